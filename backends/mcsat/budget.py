@@ -1,0 +1,23 @@
+"""The cheap call that every long loop makes, so that limits are polled often enough."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from mcsat.limits import Limits
+
+_STEPS_PER_POLL: Final = 2000
+
+
+class Budget:
+    """Counts steps of about a microsecond, and polls `limits` every so many."""
+
+    def __init__(self) -> None:
+        self.limits = Limits()
+        self._steps_left = _STEPS_PER_POLL
+
+    def spend(self, steps: int) -> None:
+        self._steps_left -= steps
+        if self._steps_left < 0:
+            self._steps_left = _STEPS_PER_POLL
+            self.limits.poll()

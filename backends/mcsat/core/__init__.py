@@ -1,0 +1,1 @@
+"""The search, which names no theory: trail, clauses, conflict analysis, theory protocol."""

@@ -1,0 +1,120 @@
+"""Tseitin's translation of formulas to clauses over slots."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import final
+
+from mcsat.core.search import Search
+from mcsat.core.theory import Host, Theory
+from mcsat.core.trail import Literal, Slot
+from mcsat.options import Options
+from mcsat.terms.boolean import (
+    BOOL,
+    And,
+    Iff,
+    Ite,
+    Not,
+    atom_of,
+    conjuncts,
+    disjuncts,
+    negate,
+)
+from mcsat.terms.term import Term, TermTable, Variable
+
+TheoryFinder = Callable[[Term], type[Theory]]
+
+
+@final
+class Encoder(Host):
+    """Gates are defined in both directions, so the trail has the true value of each subformula."""
+
+    def __init__(self, table: TermTable, options: Options, find_theory: TheoryFinder) -> None:
+        search = Search(table, options)
+        super().__init__(table, options, search.trail)
+        self.search = search
+        self.variables: list[Slot] = []  # the slots that a model reports
+        self._find_theory = find_theory
+        self._undefined: list[Slot] = []  # gates and if-then-elses that have no clauses yet
+
+    def add(self, formula: Term) -> None:
+        for conjunct in conjuncts(formula):
+            self.add_clause(disjuncts(conjunct))
+
+    def add_clause(self, formulas: list[Term]) -> None:
+        self.search.add_clause([self.encode(formula) for formula in formulas])
+
+    def encode(self, formula: Term) -> Literal:
+        """The literal that stands for `formula`."""
+        literal = self._literal(formula)
+        while self._undefined:
+            self._define(self._undefined.pop())
+        return literal
+
+    def derive(self, formula: Term) -> Literal:
+        atom = atom_of(formula)
+        slot = self.search.slot_of.get(atom)
+        if slot is None:
+            slot = self._new_slot(atom)
+            slot.derived = True
+        return slot.positive if atom is formula else slot.negative
+
+    def slot(self, term: Term) -> Slot:
+        slot = self.search.slot_of.get(term)
+        if slot is None:
+            return self._new_slot(term)
+        slot.derived = False
+        return slot
+
+    def theory(self, term: Term) -> Theory:
+        """The theory of an atom or a first-order term, started if this is its first."""
+        kind = self._find_theory(term)
+        for theory in self.search.theories:
+            if type(theory) is kind:
+                return theory
+        theory = kind(self)
+        self.search.theories.append(theory)
+        return theory
+
+    def _literal(self, formula: Term) -> Literal:
+        if isinstance(formula, Not):
+            return self.slot(formula.args[0]).negative
+        return self.slot(formula).positive
+
+    def _new_slot(self, term: Term) -> Slot:
+        self.table.budget.spend(2)
+        is_gate = isinstance(term, (And, Iff, Ite))
+        if term.sort is BOOL and (is_gate or isinstance(term, Variable)):
+            slot = Slot(term)
+        else:
+            theory = self.theory(term)
+            slot = theory.new_slot(term)
+            if slot.first_order:
+                self.search.theory_of[term.sort] = theory
+        self.search.add_slot(slot)
+        if is_gate:
+            self._undefined.append(slot)
+        elif isinstance(term, Variable):
+            self.variables.append(slot)
+        return slot
+
+    def _define(self, slot: Slot) -> None:
+        term, yes, no = slot.term, slot.positive, slot.negative
+        add = self.search.add_clause
+        if slot.first_order:
+            condition = term.args[0]
+            for guard, branch in ((negate(condition), term.args[1]), (condition, term.args[2])):
+                equality = term.sort.equal(self.table, term, branch)
+                add([self._literal(guard), self._literal(equality)])
+            return
+        args = [self._literal(arg) for arg in term.args]
+        if isinstance(term, And):
+            for arg in args:
+                self.search.add_clause([no, arg])
+            self.search.add_clause([yes] + [arg.negation for arg in args])
+            return
+        # `a <=> b` is `if a then b else not b`.
+        otherwise = args[2] if isinstance(term, Ite) else args[1].negation
+        for unless, value in ((args[0].negation, args[1]), (args[0], otherwise)):
+            add([unless, no, value])
+            add([unless, yes, value.negation])

@@ -1,0 +1,84 @@
+"""The protocol between the search and a theory."""
+
+from __future__ import annotations
+
+from mcsat.core.trail import Literal, Slot, Trail
+from mcsat.options import Options
+from mcsat.terms.model import Model
+from mcsat.terms.term import Term, TermTable, Value
+
+
+class Host:
+    """All that a theory sees of the engine."""
+
+    def __init__(self, table: TermTable, options: Options, trail: Trail) -> None:
+        self.table = table
+        self.options = options
+        self.trail = trail
+
+    def slot(self, term: Term) -> Slot:
+        """The slot of a first-order term, made if it is new."""
+        raise NotImplementedError
+
+    def derive(self, formula: Term) -> Literal:
+        """The literal of an atom, or a negated one, that an explanation needs. It may be new."""
+        raise NotImplementedError
+
+
+class Theory:
+    """A theory assigns the first-order slots of its sorts, and evaluates its atoms.
+
+    It keeps the trail consistent: an atom whose variables have values is assigned, as it
+    evaluates. Its lemmas must come from a finite basis, or the search may not end.
+    """
+
+    def __init__(self, host: Host) -> None:
+        self.host = host
+
+    def new_slot(self, term: Term) -> Slot:
+        """Take on an atom or a first-order term."""
+        raise NotImplementedError
+
+    def delete(self, atoms: set[Slot]) -> None:
+        """Drop derived atoms that no clause mentions any more. The trail is at level 0."""
+        raise NotImplementedError
+
+    def is_ready(self, assumed: list[Slot]) -> bool:
+        """Whether values can be assumed for these slots, in this order, without `prepare`."""
+        raise NotImplementedError
+
+    def prepare(self, assumed: list[Slot]) -> None:
+        """Make it so. The trail is at level 0."""
+        raise NotImplementedError
+
+    def assume(self, slot: Slot, value: Value) -> Literal | None:
+        """Assign `value` on the level just opened. Return a true literal that it falsifies."""
+        raise NotImplementedError
+
+    def decide(self) -> None:
+        """Assign a feasible value to an unassigned slot, on the level just opened."""
+        raise NotImplementedError
+
+    def propagate(self) -> list[Literal] | None:
+        """Read the new entries of the trail. Explain a conflict by a valid clause, all false."""
+        raise NotImplementedError
+
+    def backtrack(self, level: int, size: int) -> None:
+        """The trail is back at `level`; its first `size` entries are as they were."""
+        raise NotImplementedError
+
+    def value(self, slot: Slot) -> Value:
+        """The value of an assigned first-order slot."""
+        raise NotImplementedError
+
+    def project(self, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
+        """Eliminate this theory's variables, all but `kept`, from a cube that `model` satisfies.
+
+        The result holds in `model` and implies that the cube has a solution. Over all models
+        there are finitely many results.
+        """
+        raise NotImplementedError
+
+    def is_valid(self, lemma: list[Term]) -> bool:
+        """For self-checks: decide a clause by plain means that share nothing with the search."""
+        raise NotImplementedError

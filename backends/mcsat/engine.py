@@ -1,0 +1,152 @@
+"""The engine as its clients see it: assertions, and the operations SMA, MBU and MBO."""
+
+from __future__ import annotations
+
+from typing import final
+
+from mcsat.core.encoder import Encoder
+from mcsat.core.implicant import Implicant
+from mcsat.core.search import Assumption
+from mcsat.core.trail import Literal
+from mcsat.options import Options
+from mcsat.terms.boolean import BOOL, atom_of, disjunction
+from mcsat.terms.model import Model
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.term import Term, TermTable, Value, Variable
+from mcsat.theories import theory_for
+
+
+@final
+class Engine:
+    """An incremental solver for quantifier-free formulas modulo an assignment.
+
+    Formulas are only ever added. To retract one, guard it by a Boolean variable and assume that.
+    An operation that an exception cuts short loses what was learnt, and nothing else.
+    """
+
+    def __init__(self, table: TermTable, options: Options | None = None) -> None:
+        self._table = table
+        self._options = options or Options()
+        self._formulas: list[Term] = []
+        self._encoder = Encoder(table, self._options, theory_for)
+        self._encoded = 0  # how many of the formulas
+        self._busy = False  # still set at the next call if a search was cut short
+        self._model: Model | None = None
+        self._refuted = False
+        self._assumed: dict[Literal, Term] = {}  # the last assumptions, by their negations
+
+    def add(self, formula: Term) -> None:
+        """Assert a quantifier-free formula."""
+        _require_formula(formula)
+        self._formulas.append(formula)
+
+    def extend(
+        self, assignment: dict[Term, Value], assumptions: list[Term] | None = None
+    ) -> Model | None:
+        """SMA: a model of the assertions and `assumptions` that extends `assignment`, if any.
+
+        Calls are faster when the entries that change least often come first.
+        """
+        for variable, value in assignment.items():
+            if not isinstance(variable, Variable) or not variable.sort.admits(value):
+                raise ValueError(f"cannot assign {value!r} to {variable!r}")
+        assumptions = assumptions or []
+        for formula in assumptions:
+            _require_formula(formula)
+        self._options.statistics.sma_calls += 1
+        self._model, self._refuted = None, False
+        if self._busy:
+            self._encoder, self._encoded = Encoder(self._table, self._options, theory_for), 0
+        self._busy = True
+        satisfiable = self._encoder.search.solve(self._encode(assignment, assumptions))
+        self._busy = False
+        if not satisfiable:
+            self._refuted = True
+            return None
+        model = self._model = self._read_model(assignment)
+        if self._options.self_check and not model.satisfies(self._formulas + assumptions):
+            raise AssertionError("self-check: a model falsifies an assertion")
+        return model
+
+    def implicant(self) -> Implicant:
+        """An empty cube, to grow from the last model. It is good until the next `extend`."""
+        return Implicant(self._table, self._last_model(), self._encoder.search.slot_of)
+
+    def generalize(self, formulas: list[Term], kept: set[Term]) -> list[Term]:
+        """MBU: a cube over `kept`, true in the last model, wherever `formulas` have a solution.
+
+        That is, the cube implies that the other variables can satisfy `formulas`, all of which
+        must hold in the last model.
+        """
+        model = self._last_model()
+        if self._options.self_check and not model.satisfies(formulas):
+            raise AssertionError("self-check: MBU was given a formula that the model falsifies")
+        self._options.statistics.mbu_calls += 1
+        cube = [
+            literal
+            for literal in self.implicant().cover(formulas)
+            if not isinstance(atom_of(literal), Variable) or atom_of(literal) in kept
+        ]
+        for variable in free_variables(self._table, cube):
+            if variable not in kept:
+                self._encoder.theory(variable)  # it may be new: the formulas need not be asserted
+        for theory in self._encoder.search.theories:
+            cube = theory.project(cube, kept, model)
+        return cube
+
+    def interpolant(self) -> Term:
+        """MBO: a clause over the assigned variables that the assignment falsifies.
+
+        The assertions and the assumptions of `core` imply it.
+        """
+        self._options.statistics.mbo_calls += 1
+        literals = [each.term() for each in self._refutation() if each not in self._assumed]
+        return disjunction(self._table, literals)
+
+    def core(self) -> list[Term]:
+        """The assumptions that the last refutation needed."""
+        return [self._assumed[each] for each in self._refutation() if each in self._assumed]
+
+    def _encode(self, assignment: dict[Term, Value], formulas: list[Term]) -> list[Assumption]:
+        encoder = self._encoder
+        while self._encoded < len(self._formulas):
+            encoder.add(self._formulas[self._encoded])
+            self._encoded += 1
+        # Formulas come before values, so that none of them is evaluated before it is assumed.
+        assumptions: list[Assumption] = []
+        self._assumed = {}
+        for formula in formulas:
+            literal = encoder.encode(formula)
+            assumptions.append(Assumption(literal))
+            self._assumed[literal.negation] = formula
+        for variable, value in assignment.items():
+            slot = encoder.search.slot_of.get(variable)
+            if slot is not None and slot.first_order:
+                assumptions.append(Assumption(slot.positive, value))
+            elif slot is not None:
+                assumptions.append(Assumption(slot.positive if value else slot.negative))
+        return assumptions
+
+    def _read_model(self, assignment: dict[Term, Value]) -> Model:
+        values = assignment.copy()
+        for slot in self._encoder.variables:
+            if slot.first_order:
+                values[slot.term] = self._encoder.search.theory_of[slot.term.sort].value(slot)
+            else:
+                values[slot.term] = slot.positive.true
+        return Model(self._table, values)
+
+    def _last_model(self) -> Model:
+        if self._model is None:
+            raise ValueError("the last call of extend found no model")
+        return self._model
+
+    def _refutation(self) -> list[Literal]:
+        if not self._refuted:
+            raise ValueError("the last call of extend found no refutation")
+        return self._encoder.search.refutation
+
+
+def _require_formula(term: Term) -> None:
+    if term.sort is not BOOL or term.quantified:
+        raise ValueError("the engine takes quantifier-free formulas only")

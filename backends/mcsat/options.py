@@ -1,0 +1,44 @@
+"""What the engines of one solver share: their options and their counters."""
+
+from __future__ import annotations
+
+
+class Statistics:
+    """Counts of work done."""
+
+    def __init__(self) -> None:
+        self.sma_calls = 0
+        self.mbu_calls = 0
+        self.mbo_calls = 0
+        self.decisions = 0
+        self.conflicts = 0
+        self.semantic_splits = 0
+        self.evaluations = 0
+        self.restarts = 0
+        self.deleted_clauses = 0
+        self.deleted_atoms = 0
+
+    def as_dict(self) -> dict[str, int]:
+        return {
+            "sma-calls": self.sma_calls,
+            "mbu-calls": self.mbu_calls,
+            "mbo-calls": self.mbo_calls,
+            "decisions": self.decisions,
+            "conflicts": self.conflicts,
+            "semantic-splits": self.semantic_splits,
+            "evaluations": self.evaluations,
+            "restarts": self.restarts,
+            "deleted-clauses": self.deleted_clauses,
+            "deleted-atoms": self.deleted_atoms,
+        }
+
+
+class Options:
+    """The table of options. None of them changes an answer."""
+
+    def __init__(self, seed: int = 0, self_check: bool = False) -> None:
+        self.seed = seed  # other than 0: shuffles the first decisions
+        self.self_check = self_check  # verify each lemma, model and approximation; slow
+        self.restart_unit = 100  # conflicts between restarts, times the Luby sequence
+        self.first_reduction = 500  # learnt clauses held before any is deleted
+        self.statistics = Statistics()

@@ -1,0 +1,1 @@
+"""Sorts, hash-consed terms, linear forms, values and evaluation."""

@@ -1,0 +1,61 @@
+"""Quantified formulas, for the engine's clients. The engine itself refuses them.
+
+Invariant: within one formula, no variable is both free and bound, or bound in its own scope.
+Binding fresh variables keeps it, and so does `substitute`.
+"""
+
+from __future__ import annotations
+
+from typing import final
+
+from mcsat.terms.boolean import BOOL, negate
+from mcsat.terms.term import Term, TermTable, Variable, term_id
+
+
+@final
+class Exists(Term):
+    def __init__(self, bound: list[Variable], free: list[Variable], body: Term) -> None:
+        super().__init__(BOOL, [body])
+        self.quantified = True
+        self.bound = bound  # each occurs in the body
+        self.free = free
+
+    def rebuild(self, table: TermTable, args: list[Term]) -> Term:
+        return exists(table, self.bound, args[0])
+
+
+def exists(table: TermTable, variables: list[Variable], body: Term) -> Term:
+    if isinstance(body, Exists):
+        variables, body = variables + body.bound, body.args[0]
+    binding = set(variables)
+    occurring = free_variables(table, [body])
+    bound = [variable for variable in occurring if variable in binding]
+    if not bound:
+        return body
+    free = [variable for variable in occurring if variable not in binding]
+    key = ("exists", body, *bound)
+    return table.find(key) or table.add(key, Exists(bound, free, body))
+
+
+def forall(table: TermTable, variables: list[Variable], body: Term) -> Term:
+    return negate(exists(table, variables, negate(body)))
+
+
+def free_variables(table: TermTable, terms: list[Term]) -> list[Variable]:
+    """The variables free in `terms`, oldest first."""
+    found: list[Variable] = []
+    seen: set[Term] = set()
+    stack = list(terms)
+    while stack:
+        term = stack.pop()
+        if term not in seen:
+            table.budget.spend(1)
+            seen.add(term)
+            if isinstance(term, Variable):
+                found.append(term)
+            elif isinstance(term, Exists):
+                stack.extend(term.free)
+            else:
+                stack.extend(term.args)
+    found.sort(key=term_id)
+    return found

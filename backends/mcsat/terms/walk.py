@@ -1,0 +1,97 @@
+"""Walks over terms. All use explicit stacks: compiled recursion has no depth check."""
+
+from __future__ import annotations
+
+from typing import cast, final
+
+from mcsat.terms.quantifier import Exists, exists
+from mcsat.terms.term import NO_ARGS, Term, TermTable, Variable, term_id
+
+
+def subterms(table: TermTable, roots: list[Term]) -> list[Term]:
+    """Every subterm of `roots`, once, arguments first."""
+    seen: set[Term] = set()
+    stack = list(roots)
+    while stack:
+        term = stack.pop()
+        if term not in seen:
+            table.budget.spend(1)
+            seen.add(term)
+            stack.extend(term.args)
+    return sorted(seen, key=term_id)
+
+
+class Rewriter:
+    """Rewrites a DAG from the leaves up, each term once. Subclasses say how."""
+
+    def __init__(self, table: TermTable) -> None:
+        self.table = table
+        self.results: dict[Term, Term] = {}
+
+    def operands(self, term: Term) -> list[Term]:
+        """The terms to rewrite before `term`."""
+        return term.args
+
+    def combine(self, term: Term, operands: list[Term]) -> Term:
+        """The result for `term`, given those for its operands."""
+        for index in range(len(operands)):
+            if operands[index] is not term.args[index]:
+                return term.rebuild(self.table, operands)
+        return term
+
+    def rewrite(self, root: Term) -> Term:
+        results = self.results
+        stack = [root]
+        while stack:
+            term = stack[-1]
+            if term in results:
+                stack.pop()
+                continue
+            self.table.budget.spend(1)
+            operands = self.operands(term)
+            missing = [operand for operand in operands if operand not in results]
+            if missing:
+                stack.extend(missing[::-1])
+            else:
+                results[term] = self.combine(term, [results[operand] for operand in operands])
+        return results[root]
+
+
+class QuantifierRewriter(Rewriter):
+    """Replaces the outermost quantified subformulas. Subclasses say by what."""
+
+    def replace(self, term: Exists) -> Term:
+        raise NotImplementedError
+
+    def operands(self, term: Term) -> list[Term]:
+        return term.args if term.quantified and not isinstance(term, Exists) else NO_ARGS
+
+    def combine(self, term: Term, operands: list[Term]) -> Term:
+        return self.replace(term) if isinstance(term, Exists) else super().combine(term, operands)
+
+
+@final
+class _Substitution(Rewriter):
+    """A quantifier whose body changes gets fresh variables, so nothing is captured."""
+
+    def operands(self, term: Term) -> list[Term]:
+        if isinstance(term, Exists):
+            if all(self.results.get(variable, variable) is variable for variable in term.free):
+                return NO_ARGS
+            for variable in term.bound:
+                if variable not in self.results:
+                    self.results[variable] = self.table.variable(variable.name, variable.sort)
+        return term.args
+
+    def combine(self, term: Term, operands: list[Term]) -> Term:
+        if operands and isinstance(term, Exists):
+            fresh = [cast(Variable, self.results[variable]) for variable in term.bound]
+            return exists(self.table, fresh, operands[0])
+        return super().combine(term, operands)
+
+
+def substitute(table: TermTable, term: Term, replacements: dict[Term, Term]) -> Term:
+    """`term` with its free variables replaced, all at once."""
+    substitution = _Substitution(table)
+    substitution.results.update(replacements)
+    return substitution.rewrite(term)

@@ -1,0 +1,45 @@
+"""Plain Fourier-Motzkin elimination, to check lemmas by other code than made them."""
+
+from __future__ import annotations
+
+from mcsat.terms.boolean import atom_of
+from mcsat.terms.linear import EQ, GE, Constraint
+from mcsat.terms.term import Term
+
+# Coefficients by variable, with the constant under None; and whether the sum is above zero,
+# rather than at least zero.
+_Inequality = tuple[dict[Term | None, int], bool]
+
+
+def is_valid(lemma: list[Term]) -> bool:
+    cases: list[list[_Inequality]] = [[]]
+    for literal in lemma:
+        cases = [case + more for case in cases for more in _ways_to_fail(literal)]
+    return not any(_is_feasible(case) for case in cases)
+
+
+def _ways_to_fail(literal: Term) -> list[list[_Inequality]]:
+    atom = atom_of(literal)
+    assert isinstance(atom, Constraint)
+    above: dict[Term | None, int] = {None: atom.row.constant}
+    above.update(zip(atom.args, atom.row.coefficients, strict=True))
+    below = {variable: -coefficient for variable, coefficient in above.items()}
+    if atom.relation != EQ:
+        weak = atom.relation == GE
+        return [[(below, weak) if atom is literal else (above, not weak)]]
+    if atom is literal:
+        return [[(above, True)], [(below, True)]]
+    return [[(above, False), (below, False)]]
+
+
+def _is_feasible(system: list[_Inequality]) -> bool:
+    for variable in {key for row, _ in system for key in row if key is not None}:
+        lowers = [each for each in system if each[0].get(variable, 0) > 0]
+        uppers = [each for each in system if each[0].get(variable, 0) < 0]
+        system = [each for each in system if each[0].get(variable, 0) == 0]
+        for low, low_strict in lowers:
+            for high, high_strict in uppers:
+                a, b = -high[variable], low[variable]
+                row = {key: a * low.get(key, 0) + b * high.get(key, 0) for key in {*low, *high}}
+                system.append((row, low_strict or high_strict))
+    return all(row[None] > 0 if strict else row[None] >= 0 for row, strict in system)

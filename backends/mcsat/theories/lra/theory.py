@@ -1,0 +1,126 @@
+"""The MCSAT plugin for linear real arithmetic."""
+
+from __future__ import annotations
+
+from typing import cast, final
+
+from mcsat.core.theory import Host, Theory
+from mcsat.core.trail import UNASSIGNED, Literal, Slot
+from mcsat.terms.linear import Constraint
+from mcsat.terms.model import Model
+from mcsat.terms.rational import Rational
+from mcsat.terms.term import Term, Value
+from mcsat.theories.lra.atoms import Atom, RealVariable, estimate
+from mcsat.theories.lra.audit import is_valid
+from mcsat.theories.lra.feasible import FeasibleSets, choose_value
+from mcsat.theories.lra.projection import project
+
+
+@final
+class LinearReals(Theory):
+    """Assigns variables in one order, the assumed ones first, so lemmas never eliminate those
+    before the others, and a refutation ends in atoms over them alone."""
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._order: list[RealVariable] = []
+        self._assigned = 0  # so many at the front of the order
+        self._feasible = FeasibleSets(host)
+        self._read = 0  # entries of the trail
+        self._clock = 0  # the last stamp
+
+    def new_slot(self, term: Term) -> Slot:
+        if not isinstance(term, Constraint):
+            self._order.append(RealVariable(term, len(self._order)))
+            return self._order[-1]
+        atom = Atom(term, [cast(RealVariable, self.host.slot(arg)) for arg in term.args])
+        atom.place()
+        if atom.top.level != UNASSIGNED:
+            self.host.trail.assign_evaluated(atom.evaluate(), atom.top.level)
+        return atom
+
+    def delete(self, atoms: set[Slot]) -> None:
+        for variable in self._order:
+            variable.atoms = [atom for atom in variable.atoms if atom not in atoms]
+
+    def is_ready(self, assumed: list[Slot]) -> bool:
+        return all(self._order[rank] is assumed[rank] for rank in range(len(assumed)))
+
+    def prepare(self, assumed: list[Slot]) -> None:
+        self.backtrack(-1, 0)
+        first = set(assumed)
+        rest = [variable for variable in self._order if variable not in first]
+        self._order = [cast(RealVariable, slot) for slot in assumed] + rest
+        atoms: list[Atom] = []
+        for rank, variable in enumerate(self._order):
+            variable.rank = rank
+            atoms.extend(variable.atoms)
+            variable.atoms = []
+        for atom in atoms:
+            self.host.table.budget.spend(1)
+            atom.place()
+
+    def assume(self, slot: Slot, value: Value) -> Literal | None:
+        variable = cast(RealVariable, slot)
+        self._assign(variable, cast(Rational, value))
+        for atom in variable.atoms:
+            if not atom.evaluated:
+                literal = atom.evaluate()
+                if literal.false:
+                    return literal.negation
+        return None
+
+    def decide(self) -> None:
+        variable = self._order[self._assigned]
+        self._assign(variable, choose_value(variable))
+
+    def propagate(self) -> list[Literal] | None:
+        entries = self.host.trail.entries
+        while self._read < len(entries):
+            literal = entries[self._read]
+            self._read += 1
+            slot = literal.slot
+            if slot.evaluated:
+                continue
+            if isinstance(slot, Atom):
+                lemma = self._feasible.restrict(literal)
+                if lemma is not None:
+                    return lemma
+            elif isinstance(slot, RealVariable):
+                for waiting in slot.waiting:
+                    lemma = self._feasible.restrict(waiting)
+                    if lemma is not None:
+                        return lemma
+        return None
+
+    def backtrack(self, level: int, size: int) -> None:
+        self._read = min(self._read, size)
+        self._feasible.backtrack(level)
+        while self._assigned > 0 and self._order[self._assigned - 1].level == UNASSIGNED:
+            self._assigned -= 1
+
+    def value(self, slot: Slot) -> Value:
+        return cast(RealVariable, slot).value
+
+    def project(self, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
+        return project(self.host.table, cube, kept, model)
+
+    def is_valid(self, lemma: list[Term]) -> bool:
+        return is_valid(lemma)
+
+    def _assign(self, variable: RealVariable, value: Rational) -> None:
+        """Give the next variable its value, and evaluate the atoms that this completes."""
+        trail = self.host.trail
+        if value is not variable.value:
+            variable.value = value
+            variable.estimate = estimate(value.numerator, value.denominator)
+            self._clock += 1
+            variable.stamp = self._clock
+        elif self._assigned > 0:
+            variable.stamp = max(variable.stamp, self._order[self._assigned - 1].stamp)
+        self._assigned += 1
+        trail.assign(variable.positive, None)
+        for atom in variable.atoms:
+            if atom.level == UNASSIGNED:
+                trail.assign_evaluated(atom.evaluate(), trail.level)
+        self.host.options.statistics.evaluations += len(variable.atoms)

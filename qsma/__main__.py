@@ -1,0 +1,3 @@
+from qsma.cli.main import run
+
+run()

@@ -1,0 +1,1 @@
+"""The `qsma` command: one module for each of its commands."""

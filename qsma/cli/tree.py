@@ -1,0 +1,64 @@
+"""`qsma tree`."""
+
+from mcsat.options import Options
+from mcsat.terms.boolean import conjunction
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.term import TermTable
+from qsma.cli.streams import open_reader, report, write
+from qsma.errors import InputError
+from qsma.game.solver import Solver
+from qsma.game.tree import Node, Tree
+from qsma.smtlib.context import Context
+from qsma.smtlib.printer import Printer
+
+
+def tree(file: str, dot: bool) -> int:
+    table = TermTable()
+    context = Context(Solver(table, Options()))
+    try:
+        context.load(open_reader(file, table.budget))
+    except InputError as error:
+        return report(file, error)
+    formula = conjunction(table, context.solver.assertions())
+    built = Tree(table)
+    built.root.variables = free_variables(table, [formula])
+    built.root.formulas.append(built.abstract(formula))
+    printer = Printer(table)
+    labels = {node: _label(node, printer) for node in built.nodes()}
+    write("stdout", _as_dot(labels, printer) if dot else _as_text(built.root, labels, printer))
+    return 0
+
+
+def _label(node: Node, printer: Printer) -> str:
+    variables = " ".join(f"({printer.name(v)} {v.sort.name})" for v in node.variables)
+    return f"exists ({variables}) {printer.term(node.formulas[0])}"
+
+
+def _as_text(root: Node, labels: dict[Node, str], printer: Printer) -> str:
+    lines: list[str] = []
+    shown: set[Node] = set()
+    stack = [(root, 0)]
+    while stack:
+        node, depth = stack.pop()
+        name = "root" if node is root else printer.name(node.proxy)
+        lines.append(f"{'  ' * depth}{name}: {'as above' if node in shown else labels[node]}\n")
+        if node not in shown:
+            shown.add(node)
+            stack.extend((child, depth + 1) for child in reversed(node.children))
+    return "".join(lines)
+
+
+def _as_dot(labels: dict[Node, str], printer: Printer) -> str:
+    lines = ["digraph qsma {", "  node [shape=box];"]
+    for node, label in labels.items():
+        lines.append(f"  n{node.number} [label={_dot_string(label)}];")
+        for child in node.children:
+            arc = _dot_string(printer.name(child.proxy))
+            lines.append(f"  n{node.number} -> n{child.number} [label={arc}];")
+    return "\n".join([*lines, "}\n"])
+
+
+def _dot_string(text: str) -> str:
+    for character, escape in (("\\", "\\\\"), ('"', '\\"'), ("\n", "\\n"), ("&", "&amp;")):
+        text = text.replace(character, escape)
+    return f'"{text}"'

@@ -1,0 +1,1 @@
+"""The QSMA-tree and the algorithms that play on it. Nothing here names a theory."""

@@ -1,0 +1,125 @@
+"""What QSMA and OptiQSMA share: calls on nodes, their verdicts, and a stack to recurse on."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator
+from typing import cast, final
+
+from mcsat.options import Options
+from mcsat.terms.boolean import TRUE, conjunction, negate
+from mcsat.terms.model import Model
+from mcsat.terms.term import NO_ARGS, Term, Value
+from qsma.game.player import Player
+from qsma.game.tree import Node, Tree
+
+
+@final
+class Call:
+    """Is the node true under this assignment to its rigid variables?"""
+
+    def __init__(self, node: Node, assignment: dict[Term, Value]) -> None:
+        self.node = node
+        self.assignment = assignment
+        self.assumptions = NO_ARGS  # further conjuncts of F, for this call only
+        self.wants_reason = True
+
+
+@final
+class Verdict:
+    def __init__(self, holds: bool, reason: Term, model: Model | None = None) -> None:
+        self.holds = holds
+        self.reason = reason  # true of the assignment; wherever it is true the answer is the same
+        self.model = model  # the winning move, if one was searched for
+
+
+# A play yields where the paper recurses, and is sent the result. The depth of the tree is thus
+# not bounded by the machine's stack.
+Play = Generator[Call, Verdict, Verdict]
+
+
+@final
+class Move:
+    """For observers: a node chose values (`model`), or found a `verdict`."""
+
+    def __init__(self, call: Call, depth: int, model: Model | None, verdict: Verdict | None):
+        self.call = call
+        self.depth = depth
+        self.model = model
+        self.verdict = verdict
+
+
+Observer = Callable[[Move], None]
+
+
+class Game:
+    def __init__(self, tree: Tree, options: Options, observers: list[Observer]) -> None:
+        self.tree = tree
+        self.table = tree.table
+        self.horizon = 0  # how far the players look ahead
+        self._options = options
+        self._observers = observers
+        self._players: dict[Node, Player] = {}
+        self._stack: list[tuple[Call, Play]] = []
+
+    def play(self, call: Call) -> Play:
+        raise NotImplementedError
+
+    def run(self, call: Call) -> Verdict:
+        stack = self._stack = [(call, self.play(call))]
+        verdict: Verdict | None = None
+        while True:
+            call, play = stack[-1]
+            try:
+                call = next(play) if verdict is None else play.send(verdict)
+            except StopIteration as stop:
+                verdict = cast(Verdict, stop.value)
+                self._announce(call, None, verdict)
+                stack.pop()
+                if not stack:
+                    return verdict
+            else:
+                stack.append((call, self.play(call)))
+                verdict = None
+
+    def player(self, node: Node) -> Player:
+        player = self._players.get(node)
+        if player is None:
+            player = self._players[node] = Player(node, self.table, self._options, self.horizon)
+        return player
+
+    def dismiss_players(self) -> None:
+        """Drop the players of the nodes that have left the tree."""
+        self._players = {n: p for n, p in self._players.items() if n.proxy in self.tree.node_of}
+
+    def descend(self, child: Node, model: Model) -> Call:
+        return Call(child, {variable: model.value(variable) for variable in child.rigid})
+
+    def extend(self, call: Call) -> Model | None:
+        """SMA(L, M)."""
+        model = self.player(call.node).extend(call.assignment, call.assumptions)
+        if model is not None:
+            self._announce(call, model, None)
+        return model
+
+    def lose(self, call: Call) -> Verdict:
+        """O <- O and MBO(L, M)."""
+        if not call.wants_reason:
+            return Verdict(False, TRUE)
+        clause = self.player(call.node).engine.interpolant()
+        if call.node is not self.tree.root:
+            call.node.over.append(clause)
+        return Verdict(False, negate(clause))
+
+    def win(self, call: Call, model: Model, sufficient: list[Term]) -> Verdict:
+        """U <- U or MBU(L', M'), where L' is the conjunction of `sufficient`."""
+        if not call.wants_reason:
+            return Verdict(True, TRUE, model)
+        literals = self.player(call.node).engine.generalize(sufficient, set(call.assignment))
+        cube = conjunction(self.table, literals)
+        if call.node is not self.tree.root:
+            call.node.under.append(cube)
+        return Verdict(True, cube, model)
+
+    def _announce(self, call: Call, model: Model | None, verdict: Verdict | None) -> None:
+        for observer in self._observers:
+            observer(Move(call, len(self._stack) - 1, model, verdict))

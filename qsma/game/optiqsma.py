@@ -1,0 +1,71 @@
+"""OptiQSMA: QSMA with look-ahead, which recurses only where the quantifiers alternate."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from mcsat.options import Options
+from mcsat.terms.boolean import atom_of
+from mcsat.terms.term import Term
+from qsma.game.game import Call, Game, Observer, Play, Verdict
+from qsma.game.tree import Node, Tree
+
+# Each node has its own engine, so looking ahead without a bound would copy a deep tree
+# quadratically often. A true proxy beyond the horizon is checked by recursion, as in QSMA.
+_HORIZON: Final = 8
+
+
+@final
+class OptiQsma(Game):
+    def __init__(self, tree: Tree, options: Options, observers: list[Observer]) -> None:
+        super().__init__(tree, options, observers)
+        self.horizon = _HORIZON
+        self._last: dict[Node, tuple[Call, Verdict]] = {}
+
+    def play(self, call: Call) -> Play:
+        """Satisfaction with look-ahead. It ends for the same reason as `Qsma.play`."""
+        while True:
+            model = self.extend(call)
+            if model is None:
+                return self.lose(call)
+            sufficient, alternations = self._first_alternations(call)
+            for child in alternations:
+                # A node with several parents would else be asked the same exponentially often.
+                question = self.descend(child, model)
+                last = self._last.get(child)
+                if last is not None and last[0].assignment == question.assignment:
+                    verdict = last[1]
+                else:
+                    verdict = yield question
+                    self._last[child] = (question, verdict)
+                if verdict.holds != model.holds(child.proxy):
+                    break
+                sufficient.append(verdict.reason)
+            else:
+                return self.win(call, model, sufficient)
+
+    def dismiss_players(self) -> None:
+        super().dismiss_players()
+        self._last = {}
+
+    def _first_alternations(self, call: Call) -> tuple[list[Term], list[Node]]:
+        """An implicant of the look-ahead formula, and the FAN nodes that it relies on.
+
+        A needed proxy that is true marks a NAN node: the model satisfies that node's formula
+        already, so the walk goes on into it.
+        """
+        if not call.node.children and not call.wants_reason:
+            return [], []
+        player = self.player(call.node)
+        implicant = player.engine.implicant()
+        literals = implicant.cover(call.node.formulas + call.assumptions)
+        alternations: list[Node] = []
+        for literal in literals:
+            child = self.tree.node_of.get(atom_of(literal))
+            if child is None:
+                continue
+            if literal is child.proxy and child in player.seen_ahead:
+                literals.extend(implicant.cover(child.formulas))
+            else:
+                alternations.append(child)
+        return literals, alternations

@@ -1,0 +1,43 @@
+"""The QSMA algorithm (Bonacina, Graham-Lengrand and Vauthier, CADE 2023)."""
+
+from __future__ import annotations
+
+from typing import final
+
+from mcsat.terms.boolean import atom_of, negate
+from mcsat.terms.model import Model
+from qsma.game.game import Call, Game, Play, Verdict
+
+
+@final
+class Qsma(Game):
+    def play(self, call: Call) -> Play:
+        """subtreeIsSolved(n, M).
+
+        Termination: a round that fails has refined a child's U or O, so that L excludes the last
+        model. MBU and MBO have finite bases, so that happens finitely often.
+        """
+        node = call.node
+        given = Model(self.table, call.assignment.copy())
+        for cube in node.under:
+            if given.holds(cube):
+                return Verdict(True, cube)
+        for clause in node.over:
+            if not given.holds(clause):
+                return Verdict(False, negate(clause))
+        while True:
+            model = self.extend(call)
+            if model is None:
+                return self.lose(call)
+            # A proxy outside this implicant of F counts as unassigned, and L' must not rely on it.
+            needed = self.player(node).engine.implicant().cover(node.formulas + call.assumptions)
+            sufficient = list(needed)
+            for literal in needed:  # solutionForAllChildren(n, M')
+                child = self.tree.node_of.get(atom_of(literal))
+                if child is not None:
+                    verdict = yield self.descend(child, model)
+                    if verdict.holds != model.holds(child.proxy):
+                        break
+                    sufficient.append(verdict.reason)  # the part of U, or of not O, that holds
+            else:
+                return self.win(call, model, sufficient)

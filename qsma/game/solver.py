@@ -1,0 +1,175 @@
+"""An incremental solver for quantified formulas: an assertion stack over a game."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from mcsat.options import Options
+from mcsat.terms.boolean import BOOL, FALSE, TRUE, atom_of, implies, negate
+from mcsat.terms.model import Model
+from mcsat.terms.quantifier import Exists, free_variables
+from mcsat.terms.term import NO_ARGS, Term, TermTable, Value
+from mcsat.terms.walk import QuantifierRewriter, subterms
+from qsma.game.game import Call, Game, Move, Observer, Verdict
+from qsma.game.optiqsma import OptiQsma
+from qsma.game.qsma import Qsma
+from qsma.game.tree import Tree
+
+ALGORITHMS: Final = ("optiqsma", "qsma")
+_TOLERATED_GARBAGE: Final = 300  # terms, beyond as many as are in use
+
+
+@final
+class _Assertion:
+    def __init__(self, formula: Term, depth: int, guard: Term | None, tracked: bool) -> None:
+        self.formula = formula
+        self.depth = depth  # of the stack when it was added
+        self.guard = guard  # a Boolean variable that switches it on, if it can be switched off
+        self.tracked = tracked
+
+
+@final
+class Solver:
+    """Popped assertions stay in the root's engine, switched off, until they outweigh the rest.
+    Then the root is built anew. So no theory needs to support deletion, and memory is bounded."""
+
+    def __init__(self, table: TermTable, options: Options, algorithm: str = "optiqsma") -> None:
+        if algorithm not in ALGORITHMS:
+            raise ValueError(f"unknown algorithm {algorithm!r}; choose one of {ALGORITHMS}")
+        self.table = table
+        self.options = options
+        self.algorithm = algorithm
+        self.depth = 0  # how many pushes are open
+        self.observers: list[Observer] = [self._audit] if options.self_check else []
+        self.core: list[Term] = []  # after unsat: the tracked assertions and assumptions to blame
+        self._assertions: list[_Assertion] = []
+        self._game: Game | None = None
+        self._planted = 0  # how many of the assertions are in the root
+        self._retired: list[_Assertion] = []  # in the root, and popped since the last check
+        self._garbage = 0
+        self._garbage_limit = _TOLERATED_GARBAGE
+
+    def add(self, formula: Term, tracked: bool = False) -> None:
+        """Assert `formula`. If it is `tracked`, cores name it."""
+        guard: Term | None = None
+        last = self._assertions[-1] if self._assertions else None
+        if not tracked and last is not None and last.depth == self.depth and not last.tracked:
+            guard = last.guard
+        elif tracked or self.depth > 0:
+            guard = self.table.variable("guard", BOOL)
+        self._assertions.append(_Assertion(formula, self.depth, guard, tracked))
+
+    def push(self, levels: int = 1) -> None:
+        self.depth += levels
+
+    def pop(self, levels: int = 1) -> None:
+        if levels > self.depth:
+            raise ValueError(f"cannot pop {levels} levels: the stack has {self.depth}")
+        self.depth -= levels
+        while self._assertions and self._assertions[-1].depth > self.depth:
+            assertion = self._assertions.pop()
+            if self._planted > len(self._assertions):
+                self._planted -= 1
+                self._retired.append(assertion)
+
+    def clear(self) -> None:
+        self.depth, self._assertions, self._game = 0, [], None
+        self.table.retain([])
+
+    def assertions(self) -> list[Term]:
+        return [assertion.formula for assertion in self._assertions]
+
+    def sibling(self) -> Solver:
+        """An empty solver with the same table and options."""
+        return Solver(self.table, self.options, self.algorithm)
+
+    def check(
+        self,
+        assignment: dict[Term, Value] | None = None,
+        assumptions: list[Term] = NO_ARGS,
+        wants_reason: bool = False,
+    ) -> Verdict:
+        """Can `assignment` be extended to a model of the assertions and `assumptions`?"""
+        # The game is put back only at the end: one that an exception cut short is not reused.
+        game, self._game = self._game, None
+        game = self._updated(game)
+        blame = {a.guard: a for a in self._assertions if a.guard is not None}
+        abstractions = [game.tree.abstract(formula) for formula in assumptions]
+        self._garbage += len(subterms(self.table, [a for a in assumptions if atom_of(a).args]))
+        call = Call(game.tree.root, assignment or {})
+        call.assumptions = [*blame, *abstractions]
+        call.wants_reason = wants_reason
+        verdict = game.run(call)
+        core = set() if verdict.holds else set(game.player(call.node).engine.core())
+        self.core = [a.formula for guard, a in blame.items() if a.tracked and guard in core]
+        self.core += [assumptions[i] for i in range(len(assumptions)) if abstractions[i] in core]
+        self._game = game
+        return verdict
+
+    def evaluate(self, term: Term, model: Model) -> Value:
+        """The value of a term that may hold quantifiers."""
+        return model.value(_Decider(self, model).rewrite(term))
+
+    def _updated(self, game: Game | None) -> Game:
+        """`game`, or a new one, with the root as the assertion stack now is."""
+        if game is None:
+            tree = Tree(self.table)
+            if self.algorithm == "qsma":
+                game = Qsma(tree, self.options, self.observers)
+            else:
+                game = OptiQsma(tree, self.options, self.observers)
+            self._planted, self._retired, self._garbage = 0, [], 0
+        if self._retired:
+            self._garbage += len(subterms(self.table, [a.formula for a in self._retired])) + 1
+            guards = {a.guard: None for a in self._retired if a.guard is not None}
+            game.tree.root.formulas.extend([negate(guard) for guard in guards])
+            self._retired = []
+        if self._garbage > self._garbage_limit:
+            self._collect_garbage(game)
+        for assertion in self._assertions[self._planted :]:
+            formula = game.tree.abstract(assertion.formula)
+            if assertion.guard is not None:
+                formula = implies(self.table, assertion.guard, formula)
+            game.tree.root.formulas.append(formula)
+        self._planted = len(self._assertions)
+        return game
+
+    def _collect_garbage(self, game: Game) -> None:
+        live = subterms(self.table, self.assertions())
+        self._garbage_limit = len(live) + _TOLERATED_GARBAGE
+        if self._garbage > self._garbage_limit:
+            game.tree.replant(set(live))
+            game.dismiss_players()
+            self.table.retain(live)
+            self._planted, self._garbage = 0, 0
+
+    def _audit(self, move: Move) -> None:
+        """Check a reason against its node's formula, by a new game of the other algorithm."""
+        verdict, call = move.verdict, move.call
+        if verdict is None or call.node.number == 0:
+            return
+        if not all(v in call.assignment for v in free_variables(self.table, [verdict.reason])):
+            raise AssertionError("self-check: an approximation has a variable that is not rigid")
+        if not Model(self.table, call.assignment.copy()).holds(verdict.reason):
+            raise AssertionError("self-check: an approximation misses the assignment")
+        judge = Solver(self.table, Options(), ALGORITHMS[self.algorithm == ALGORITHMS[0]])
+        judge.add(verdict.reason)
+        judge.add(negate(call.node.source) if verdict.holds else call.node.source)
+        if judge.check().holds:
+            raise AssertionError("self-check: an approximation is wrong")
+
+
+@final
+class _Decider(QuantifierRewriter):
+    """Replaces each quantified subformula by its truth value in a model."""
+
+    def __init__(self, solver: Solver, model: Model) -> None:
+        super().__init__(solver.table)
+        self._solver = solver
+        self._model = model
+
+    def replace(self, term: Exists) -> Term:
+        solver = self._solver.sibling()
+        solver.add(term)
+        verdict = solver.check({variable: self._model.value(variable) for variable in term.free})
+        return TRUE if verdict.holds else FALSE

@@ -1,0 +1,1 @@
+"""Reading, sort-checking, running and printing SMT-LIB 2.6."""

@@ -1,0 +1,146 @@
+"""The commands that state a problem: declarations, definitions and the assertion stack."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from mcsat.terms.boolean import BOOL
+from mcsat.terms.term import Term
+from qsma.game.solver import Solver
+from qsma.smtlib.elaborator import Elaborator, labels
+from qsma.smtlib.reader import Reader
+from qsma.smtlib.symbols import Definition, Symbols
+from qsma.smtlib.syntax import Expr
+
+_UNSUPPORTED: Final = (
+    "declare-sort",
+    "declare-datatype",
+    "declare-datatypes",
+    "define-fun-rec",
+    "define-funs-rec",
+)
+_NOT_PART_OF_THE_PROBLEM: Final = ("check-sat", "get-", "set-", "echo", "apply")  # prefixes
+
+
+@final
+class Statement:
+    """An assertion as it was written."""
+
+    def __init__(self, formula: Term, names: list[str], command: str, depth: int) -> None:
+        self.formula = formula
+        self.names = names
+        self.command = command
+        self.depth = depth
+
+
+@final
+class Context:
+    """A command that fails leaves it unchanged."""
+
+    def __init__(self, solver: Solver) -> None:
+        self.table = solver.table
+        self.solver = solver
+        self.symbols = Symbols()
+        self.statements: list[Statement] = []
+        self.global_declarations = False
+
+    def elaborator(self) -> Elaborator:
+        return Elaborator(self.table, self.symbols)
+
+    def load(self, reader: Reader) -> None:
+        """Take in the problem that a script ends with, and pass over its queries."""
+        while (command := reader.next()) is not None:
+            name = command_name(command)
+            if name == "exit":
+                return
+            if not self.execute(command, reader) and not name.startswith(_NOT_PART_OF_THE_PROBLEM):
+                raise command.error(f"unknown command {name}")
+
+    def execute(self, command: Expr, reader: Reader) -> bool:
+        """Carry out the command just read, if it is one of those here."""
+        name = command_name(command)
+        self.symbols.depth = None if self.global_declarations else self.solver.depth
+        if name == "assert":
+            self._assert(command.arguments(1, "(assert term)")[0], reader.last_text())
+        elif name == "declare-const":
+            symbol, sort = command.arguments(2, "(declare-const name sort)")
+            self._declare(symbol, sort)
+        elif name == "declare-fun":
+            symbol, domain, sort = command.arguments(3, "(declare-fun name (sort ...) sort)")
+            if domain.elements():
+                raise domain.unsupported("an uninterpreted function with arguments")
+            self._declare(symbol, sort)
+        elif name == "define-const":
+            symbol, sort, body = command.arguments(3, "(define-const name sort term)")
+            self._define(symbol, None, sort, body)
+        elif name == "define-fun":
+            form = "(define-fun name ((name sort) ...) sort term)"
+            symbol, parameters, sort, body = command.arguments(4, form)
+            self._define(symbol, parameters, sort, body)
+        elif name == "define-sort":
+            symbol, parameters, body = command.arguments(3, "(define-sort name (name ...) sort)")
+            self.symbols.define_sort(symbol, parameters.elements(), body)
+        elif name == "push":
+            self.solver.push(_levels(command))
+        elif name == "pop":
+            self._pop(command)
+        elif name == "reset-assertions" or name == "reset":
+            command.arguments(0, f"({name})")
+            self._reset(name == "reset")
+        elif name in _UNSUPPORTED:
+            raise command.unsupported(name)
+        else:
+            return False
+        return True
+
+    def _assert(self, expr: Expr, text: str) -> None:
+        elaborator = self.elaborator()
+        formula = elaborator.term(expr, BOOL)
+        elaborator.commit()
+        names = [label.text for label in labels(expr)]
+        self.solver.add(formula, tracked=bool(names))
+        self.statements.append(Statement(formula, names, text, self.solver.depth))
+
+    def _declare(self, symbol: Expr, sort: Expr) -> None:
+        name = self.symbols.require_new(symbol)
+        variable = self.table.variable(name, self.symbols.sort(sort))
+        self.symbols.define(name, Definition([], variable, "declared"))
+
+    def _define(self, symbol: Expr, parameters: Expr | None, sort: Expr, body: Expr) -> None:
+        name = self.symbols.require_new(symbol)
+        elaborator = self.elaborator()
+        variables = [] if parameters is None else elaborator.bind_variables(parameters)
+        term = elaborator.term(body, self.symbols.sort(sort))
+        if name in elaborator.names:
+            raise symbol.error(f"{symbol.brief()} also names a term in its own definition")
+        elaborator.commit()
+        self.symbols.define(name, Definition(variables, term, "defined"))
+
+    def _pop(self, command: Expr) -> None:
+        levels = _levels(command)
+        if levels > self.solver.depth:
+            raise command.error(f"cannot pop more levels than the {self.solver.depth} pushed")
+        self.solver.pop(levels)
+        self.symbols.drop_above(self.solver.depth)
+        while self.statements and self.statements[-1].depth > self.solver.depth:
+            self.statements.pop()
+
+    def _reset(self, everything: bool) -> None:
+        self.solver.clear()
+        self.statements = []
+        self.symbols.drop_above(-1)
+        if everything:
+            self.symbols = Symbols()
+            self.global_declarations = False
+
+
+def command_name(command: Expr) -> str:
+    if not command.items or not command.items[0].is_symbol():
+        raise command.error(f"expected a command in parentheses, found {command.brief()}")
+    return command.items[0].text
+
+
+def _levels(command: Expr) -> int:
+    if len(command.items) == 1:
+        return 1
+    return command.arguments(1, f"({command.items[0].text} numeral)")[0].numeral()

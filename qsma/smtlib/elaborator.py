@@ -1,0 +1,274 @@
+"""S-expressions to sort-checked terms."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from mcsat.terms.boolean import BOOL
+from mcsat.terms.linear import number
+from mcsat.terms.quantifier import exists, forall, free_variables
+from mcsat.terms.rational import Rational, ratio
+from mcsat.terms.term import Sort, Term, TermTable, Variable
+from mcsat.terms.walk import substitute
+from qsma.errors import InputError
+from qsma.smtlib.operators import CONSTANTS, OPERATORS, Application, foreign_theory
+from qsma.smtlib.symbols import Definition, Symbols
+from qsma.smtlib.syntax import (
+    BITS,
+    DECIMAL,
+    LIST,
+    NUMERAL,
+    STRING,
+    SYMBOL,
+    Expr,
+    parse_integer,
+    quote_symbol,
+)
+
+# The steps of the walk. Each but the first finds the terms that it needs on the value stack.
+_ENTER: Final = 0
+_APPLY: Final = 1
+_BIND_LET: Final = 2
+_LEAVE_LET: Final = 3
+_QUANTIFY: Final = 4
+_ANNOTATE: Final = 5
+_ASCRIBE: Final = 6
+
+
+@final
+class Elaborator:
+    """Serves one command. The names that it meets take effect only at `commit`."""
+
+    def __init__(self, table: TermTable, symbols: Symbols) -> None:
+        self.names: dict[str, Term] = {}  # given by `:named`
+        self._table = table
+        self._symbols = symbols
+        self._scopes: dict[str, list[Term]] = {}  # local names; the innermost binding is last
+        self._bound: set[Variable] = set()
+        self._blocks: list[list[Variable]] = []  # of the open quantifiers
+        self._numbers: dict[str, Term] = {}
+        self._steps: list[int] = []
+        self._exprs: list[Expr] = []  # one for each step
+        self._values: list[Term] = []
+
+    def term(self, expr: Expr, sort: Sort | None = None) -> Term:
+        self._schedule(_ENTER, expr)
+        while self._steps:
+            self._table.budget.spend(1)
+            step, item = self._steps.pop(), self._exprs.pop()
+            if step == _ENTER:
+                self._enter(item)
+            elif step == _APPLY:
+                self._values.append(self._apply(item, self._take(len(item.items) - 1)))
+            elif step == _BIND_LET:
+                bindings = item.items[1].items
+                self._bind(bindings, self._take(len(bindings)))
+            elif step == _LEAVE_LET:
+                self._unbind(item.items[1].items)
+            elif step == _QUANTIFY:
+                self._quantify(item)
+            elif step == _ANNOTATE:
+                self._annotate(item, self._values[-1])
+            else:
+                _require_sort(item, self._values[-1], self._symbols.sort(item.items[2]))
+        term = self._values.pop()
+        if sort is not None:
+            _require_sort(expr, term, sort)
+        return term
+
+    def bind_variables(self, declarations: Expr) -> list[Variable]:
+        """Bring `((name sort) ...)` into scope, as new variables."""
+        pairs = _pairs(declarations, "(name sort)")
+        variables = [
+            self._table.variable(pair.items[0].text, self._symbols.sort(pair.items[1]))
+            for pair in pairs
+        ]
+        self._bind(pairs, list(variables))
+        self._bound.update(variables)
+        return variables
+
+    def commit(self) -> None:
+        for name, term in self.names.items():
+            self._symbols.define(name, Definition([], term, "named"))
+
+    def _schedule(self, step: int, expr: Expr) -> None:
+        self._steps.append(step)
+        self._exprs.append(expr)
+
+    def _take(self, count: int) -> list[Term]:
+        start = len(self._values) - count
+        taken = self._values[start:]
+        del self._values[start:]
+        return taken
+
+    def _enter(self, expr: Expr) -> None:
+        if expr.kind != LIST:
+            self._values.append(self._leaf(expr))
+            return
+        items = expr.items
+        if not items:
+            raise expr.error("expected a term, found ()")
+        if items[0].kind == LIST:
+            raise items[0].unsupported(f"the function {items[0].brief()}")
+        word = items[0].text if items[0].kind == SYMBOL else ""
+        if word in OPERATORS or not self._enter_special_form(word, expr):
+            self._schedule(_APPLY, expr)
+            for index in range(len(items) - 1, 0, -1):
+                self._schedule(_ENTER, items[index])
+
+    def _enter_special_form(self, word: str, expr: Expr) -> bool:
+        if word == "let":
+            bindings, body = expr.arguments(2, "(let ((name term) ...) term)")
+            self._schedule(_LEAVE_LET, expr)
+            self._schedule(_ENTER, body)
+            self._schedule(_BIND_LET, expr)  # only after all the terms: `let` is parallel
+            for pair in reversed(_pairs(bindings, "(name term)")):
+                self._schedule(_ENTER, pair.items[1])
+        elif word == "forall" or word == "exists":
+            chain = _quantifier_chain(expr)
+            self._blocks.append([v for link in chain for v in self.bind_variables(link.items[1])])
+            self._schedule(_QUANTIFY, expr)
+            self._schedule(_ENTER, chain[-1].items[2])
+        elif word == "!":
+            if len(expr.items) < 3:
+                raise expr.error("expected (! term attribute ...)")
+            self._schedule(_ANNOTATE, expr)
+            self._schedule(_ENTER, expr.items[1])
+        elif word == "as":
+            self._schedule(_ASCRIBE, expr)
+            self._schedule(_ENTER, expr.arguments(2, "(as name sort)")[0])
+        elif word == "_" or word == "match" or word == "lambda":
+            raise expr.unsupported(expr.brief() if word == "_" else word)
+        else:
+            return False
+        return True
+
+    def _leaf(self, token: Expr) -> Term:
+        if token.is_symbol():
+            return self._constant(token)
+        if token.kind == NUMERAL or token.kind == DECIMAL:
+            term = self._numbers.get(token.text)
+            if term is None:
+                term = self._numbers[token.text] = number(self._table, _number(token.text))
+            return term
+        if token.kind == BITS or token.kind == STRING:
+            what = "bit-vector" if token.kind == BITS else "string"
+            raise token.unsupported(f"the {what} {token.brief()}")
+        raise token.error(f"expected a term, found {token.brief()}")
+
+    def _constant(self, token: Expr) -> Term:
+        name = token.text
+        scope = self._scopes.get(name)
+        if scope:
+            return scope[-1]
+        definition = self._symbols.functions.get(name)
+        if definition is not None and not definition.parameters:
+            return definition.body
+        term = CONSTANTS.get(name) or self.names.get(name)
+        if term is not None:
+            return term
+        if definition is not None or name in OPERATORS:
+            raise token.error(f"{quote_symbol(name)} is a function and needs arguments")
+        if name.startswith("-") and name[1:].replace(".", "", 1).isdecimal() and name.isascii():
+            return number(self._table, _number(name[1:]).negated())  # as z3 reads it
+        raise self._unknown(token)
+
+    def _apply(self, expr: Expr, args: list[Term]) -> Term:
+        name = expr.items[0].symbol()
+        call = Application(self._table, expr, args)
+        operator = OPERATORS.get(name)
+        if operator is not None:
+            return operator(call)
+        definition = self._symbols.functions.get(name)
+        if self._scopes.get(name) or (definition is not None and not definition.parameters):
+            raise expr.error(f"{quote_symbol(name)} is not a function")
+        if definition is None:
+            raise self._unknown(expr.items[0])
+        parameters = definition.parameters
+        call.require_count(len(parameters), len(parameters))
+        for index, parameter in enumerate(parameters):
+            call.require_sort(index, parameter.sort)
+        key = tuple(args)
+        if key not in definition.instances:
+            replacements: dict[Term, Term] = dict(zip(parameters, args, strict=True))
+            definition.instances[key] = substitute(self._table, definition.body, replacements)
+        return definition.instances[key]
+
+    def _unknown(self, name: Expr) -> InputError:
+        theory = foreign_theory(name.text)
+        if theory is not None:
+            return name.unsupported(f"the {theory} function {name.brief()}")
+        return name.error(f"unknown name {name.brief()}")
+
+    def _bind(self, pairs: list[Expr], terms: list[Term]) -> None:
+        for index in range(len(pairs)):
+            self._scopes.setdefault(pairs[index].items[0].text, []).append(terms[index])
+
+    def _unbind(self, pairs: list[Expr]) -> None:
+        for pair in pairs:
+            self._scopes[pair.items[0].text].pop()
+
+    def _quantify(self, expr: Expr) -> None:
+        chain = _quantifier_chain(expr)
+        body, variables = self._values.pop(), self._blocks.pop()
+        _require_sort(chain[-1].items[2], body, BOOL)
+        for link in chain:
+            self._unbind(link.items[1].items)
+        if expr.items[0].text == "exists":
+            self._values.append(exists(self._table, variables, body))
+        else:
+            self._values.append(forall(self._table, variables, body))
+
+    def _annotate(self, expr: Expr, term: Term) -> None:
+        """Record the names. Other attributes, such as patterns, are hints that we do not need."""
+        for label in labels(expr):
+            name = self._symbols.require_new(label)
+            if name in self.names:
+                raise label.error(f"{quote_symbol(name)} is already declared")
+            if self._bound and not self._bound.isdisjoint(free_variables(self._table, [term])):
+                raise label.error("a named term must not have a bound variable free in it")
+            self.names[name] = term
+
+
+def labels(expr: Expr) -> list[Expr]:
+    """The names that `expr` gives its term, if it is an annotation."""
+    items = expr.items
+    if len(items) < 3 or not items[0].is_word("!"):
+        return []
+    items[2].keyword()
+    if items[-1].text == ":named":
+        raise items[-1].error(":named needs a symbol")
+    return [items[i] for i in range(3, len(items)) if items[i - 1].text == ":named"]
+
+
+def _quantifier_chain(expr: Expr) -> list[Expr]:
+    """`expr` and the quantifiers of its kind directly in it, which make one block."""
+    word = expr.items[0].text
+    chain: list[Expr] = []
+    while expr.items and expr.items[0].is_word(word):
+        chain.append(expr)
+        expr = expr.arguments(2, f"({word} ((name sort) ...) term)")[1]
+    return chain
+
+
+def _pairs(expr: Expr, form: str) -> list[Expr]:
+    pairs = expr.elements()
+    names: set[str] = set()
+    for pair in pairs:
+        if len(pair.items) != 2:
+            raise pair.error(f"expected {form}")
+        name = pair.items[0].symbol()
+        if name in names:
+            raise pair.error(f"{quote_symbol(name)} is bound twice")
+        names.add(name)
+    return pairs
+
+
+def _require_sort(expr: Expr, term: Term, sort: Sort) -> None:
+    if term.sort is not sort:
+        raise expr.error(f"this term has sort {term.sort.name}, but {sort.name} is expected")
+
+
+def _number(text: str) -> Rational:
+    whole, _, fraction = text.partition(".")
+    return ratio(parse_integer(whole + fraction), 10 ** len(fraction))

@@ -1,0 +1,185 @@
+"""The predefined functions: their sort rules, and the terms that they stand for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Final, final
+
+from mcsat.terms import boolean, linear
+from mcsat.terms.boolean import BOOL, FALSE, TRUE, conjunction, negate
+from mcsat.terms.linear import GE, GT, REAL, as_number, compare, number, scale
+from mcsat.terms.rational import ONE, ZERO, Rational
+from mcsat.terms.term import Sort, Term, TermTable
+from qsma.smtlib.syntax import Expr
+
+_ANY_NUMBER: Final = -1
+_MINUS_ONE: Final = Rational(-1)
+
+
+@final
+class Application:
+    """A function's arguments, with the expression to blame for what is wrong with them."""
+
+    def __init__(self, table: TermTable, expr: Expr, args: list[Term]) -> None:
+        self.table = table
+        self.expr = expr
+        self.args = args
+
+    def require_count(self, least: int, most: int) -> None:
+        if len(self.args) < least or _ANY_NUMBER < most < len(self.args):
+            wanted = f"{least}" if least == most else f"at least {least}"
+            raise self.expr.error(
+                f"{self.expr.items[0].brief()} takes {wanted} argument{'s' * (least != 1)}, "
+                f"not {len(self.args)}"
+            )
+
+    def require_sort(self, index: int, sort: Sort) -> None:
+        found = self.args[index].sort
+        if found is not sort:
+            raise self.expr.items[index + 1].error(
+                f"argument {index + 1} of {self.expr.items[0].brief()} has sort {found.name}, "
+                f"but {sort.name} is expected"
+            )
+
+    def all_of(self, sort: Sort | None, least: int, most: int = _ANY_NUMBER) -> list[Term]:
+        """The arguments, checked to be of `sort`, or else all of one sort."""
+        self.require_count(least, most)
+        for index in range(len(self.args)):
+            self.require_sort(index, sort or self.args[0].sort)
+        return self.args
+
+
+def _not(call: Application) -> Term:
+    return negate(call.all_of(BOOL, 1, 1)[0])
+
+
+def _and(call: Application) -> Term:
+    return conjunction(call.table, call.all_of(BOOL, 0))
+
+
+def _or(call: Application) -> Term:
+    return boolean.disjunction(call.table, call.all_of(BOOL, 0))
+
+
+def _implies(call: Application) -> Term:
+    args = call.all_of(BOOL, 2)
+    return boolean.disjunction(call.table, [*boolean.negate_all(args[:-1]), args[-1]])
+
+
+def _xor(call: Application) -> Term:
+    result = FALSE
+    for arg in call.all_of(BOOL, 1):
+        result = negate(boolean.iff(call.table, result, arg))
+    return result
+
+
+def _equal(call: Application) -> Term:
+    args = call.all_of(None, 2)
+    links = [args[0].sort.equal(call.table, args[i - 1], args[i]) for i in range(1, len(args))]
+    return conjunction(call.table, links)
+
+
+def _distinct(call: Application) -> Term:
+    args, table = call.all_of(None, 2), call.table
+    pairs = [args[0].sort.equal(table, a, b) for i, b in enumerate(args) for a in args[:i]]
+    return conjunction(table, boolean.negate_all(pairs))
+
+
+def _ite(call: Application) -> Term:
+    call.require_count(3, 3)
+    call.require_sort(0, BOOL)
+    call.require_sort(2, call.args[1].sort)
+    return boolean.ite(call.table, call.args[0], call.args[1], call.args[2])
+
+
+def _add(call: Application) -> Term:
+    return linear.add(call.table, call.all_of(REAL, 1))
+
+
+def _subtract(call: Application) -> Term:
+    args = call.all_of(REAL, 1)
+    if len(args) == 1:
+        return scale(call.table, _MINUS_ONE, args[0])
+    return linear.add(call.table, [args[0]] + [scale(call.table, _MINUS_ONE, a) for a in args[1:]])
+
+
+def _multiply(call: Application) -> Term:
+    factor = ONE
+    unknown: list[Term] = []
+    for arg in call.all_of(REAL, 1):
+        value = as_number(arg)
+        if value is None:
+            unknown.append(arg)
+        else:
+            factor = factor.times(value)
+    if not unknown or factor.numerator == 0:
+        return number(call.table, factor)
+    if len(unknown) > 1:
+        raise call.expr.unsupported("nonlinear multiplication")
+    return scale(call.table, factor, unknown[0])
+
+
+def _divide(call: Application) -> Term:
+    args = call.all_of(REAL, 2)
+    factor = ONE
+    for arg in args[1:]:
+        value = as_number(arg)
+        if value is None:
+            raise call.expr.unsupported("division by a term that is not constant")
+        if value.numerator == 0:
+            raise call.expr.unsupported("division by zero")
+        factor = factor.over(value)
+    return scale(call.table, factor, args[0])
+
+
+def _abs(call: Application) -> Term:
+    arg, table = call.all_of(REAL, 1, 1)[0], call.table
+    is_positive = compare(table, arg, GE, number(table, ZERO))
+    return boolean.ite(table, is_positive, arg, scale(table, _MINUS_ONE, arg))
+
+
+def _to_real(call: Application) -> Term:
+    return call.all_of(REAL, 1, 1)[0]  # numerals are read as reals already
+
+
+def _descending(table: TermTable, args: list[Term], relation: int) -> Term:
+    if len(args) == 2:
+        return compare(table, args[0], relation, args[1])
+    links = [compare(table, args[i - 1], relation, args[i]) for i in range(1, len(args))]
+    return conjunction(table, links)
+
+
+CONSTANTS: Final[dict[str, Term]] = {"true": TRUE, "false": FALSE}
+OPERATORS: Final[dict[str, Callable[[Application], Term]]] = {
+    "not": _not,
+    "and": _and,
+    "or": _or,
+    "=>": _implies,
+    "xor": _xor,
+    "=": _equal,
+    "distinct": _distinct,
+    "ite": _ite,
+    "+": _add,
+    "-": _subtract,
+    "*": _multiply,
+    "/": _divide,
+    "abs": _abs,
+    "to_real": _to_real,
+    ">=": lambda call: _descending(call.table, call.all_of(REAL, 2), GE),
+    ">": lambda call: _descending(call.table, call.all_of(REAL, 2), GT),
+    "<=": lambda call: _descending(call.table, call.all_of(REAL, 2)[::-1], GE),
+    "<": lambda call: _descending(call.table, call.all_of(REAL, 2)[::-1], GT),
+}
+
+
+def foreign_theory(name: str) -> str | None:
+    """The theory, of those that we lack, that a standard function belongs to."""
+    if name in ("div", "mod", "to_int", "is_int"):
+        return "integer"
+    if name in ("select", "store"):
+        return "array"
+    if name.startswith("bv") or name == "concat":
+        return "bit-vector"
+    if name.startswith(("str.", "re.")):
+        return "string"
+    return "floating-point" if name.startswith("fp.") else None

@@ -1,0 +1,158 @@
+"""Quantifier-free terms and values as SMT-LIB text."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from mcsat.terms.boolean import FALSE, TRUE, And, Iff, Ite, atom_of, negate_all
+from mcsat.terms.linear import EQ, GE, Constraint, Sum
+from mcsat.terms.rational import Rational, ratio
+from mcsat.terms.row import Row
+from mcsat.terms.term import Term, TermTable, Value, Variable
+from mcsat.terms.walk import subterms
+from qsma.smtlib.syntax import format_integer, quote_symbol
+
+_Piece = str | Term
+# A term is written out in full unless that makes it this many times the size of its DAG.
+_TOLERATED_GROWTH: Final = 6
+
+
+def format_value(value: Value) -> str:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    assert isinstance(value, Rational)
+    text = format_integer(abs(value.numerator)) + ".0"
+    if value.denominator != 1:
+        text = f"(/ {text} {format_integer(value.denominator)}.0)"
+    return f"(- {text})" if value.numerator < 0 else text
+
+
+@final
+class Printer:
+    """Gives distinct variables distinct names: the first of a name to be printed keeps it."""
+
+    def __init__(self, table: TermTable) -> None:
+        self._table = table
+        self._names: dict[Term, str] = {}
+        self._taken: dict[str, int] = {}  # with the last suffix tried for it
+
+    def name(self, variable: Variable) -> str:
+        if variable not in self._names:
+            self._names[variable] = self._fresh(variable.name)
+        return self._names[variable]
+
+    def term(self, root: Term) -> str:
+        terms = subterms(self._table, [root])
+        shared = {term: self.name(term) for term in terms if isinstance(term, Variable)}
+        names: dict[Term, str] = dict(shared.items())
+        parts: list[str] = []
+        repeated = _worth_naming(terms)
+        for term in repeated:
+            name = self._fresh("?t")
+            parts.append(f"(let (({name} {self._text(term, names)})) ")
+            names[term] = name
+        return "".join(parts) + self._text(root, names) + ")" * len(repeated)
+
+    def _fresh(self, stem: str) -> str:
+        name = stem
+        while name in self._taken:
+            self._taken[stem] += 1
+            name = f"{stem}!{self._taken[stem]}"
+        self._taken[name] = 0
+        return quote_symbol(name)
+
+    def _text(self, root: Term, names: dict[Term, str]) -> str:
+        parts: list[str] = []
+        stack: list[_Piece] = [root]
+        while stack:
+            self._table.budget.spend(1)
+            piece = stack.pop()
+            if isinstance(piece, str):
+                parts.append(piece)
+            elif piece in names:
+                parts.append(names[piece])
+            elif atom_of(piece) in names:
+                parts.append(f"(not {names[atom_of(piece)]})")
+            else:
+                stack.extend(_pieces(piece)[::-1])
+        return "".join(parts)
+
+
+def _worth_naming(terms: list[Term]) -> list[Term]:
+    """Of all subterms, arguments first, those to bind by `let`."""
+    limit = _TOLERATED_GROWTH * sum(1 + len(term.args) for term in terms)
+    sizes: dict[Term, int] = {}
+    uses: dict[Term, int] = {}
+    for term in terms:
+        sizes[term] = min(limit, 1 + sum(sizes[arg] for arg in term.args))
+        for arg in term.args if atom_of(term) is term else []:
+            uses[atom_of(arg)] = uses.get(atom_of(arg), 0) + 1
+    if sizes[terms[-1]] < limit:
+        return []
+    return [term for term in terms if term.args and uses.get(term, 0) > 1]
+
+
+def _pieces(term: Term) -> list[_Piece]:
+    """The outermost layer of `term`."""
+    if term is TRUE or term is FALSE:
+        return [format_value(term is TRUE)]
+    atom = atom_of(term)
+    positive = atom is term
+    if isinstance(atom, And):
+        return _call("and", atom.args) if positive else _call("or", negate_all(atom.args))
+    if isinstance(atom, Iff):
+        return _call("=" if positive else "xor", atom.args)
+    if isinstance(atom, Constraint) and (positive or atom.relation != EQ):
+        left, right = sides(atom.row)
+        return [f"({comparison(atom, positive)} ", *_sum(left, 1), " ", *_sum(right, 1), ")"]
+    if not positive:
+        return _call("not", [atom])
+    if isinstance(atom, Ite):
+        return _call("ite", atom.args)
+    assert isinstance(atom, Sum)
+    return _sum(atom.row, atom.denominator)
+
+
+def comparison(atom: Constraint, positive: bool) -> str:
+    """The sign between the `sides` of a constraint, or of a negated inequality."""
+    if atom.relation == EQ:
+        return "="
+    if positive:
+        return ">=" if atom.relation == GE else ">"
+    return "<" if atom.relation == GE else "<="
+
+
+def sides(row: Row) -> tuple[Row, Row]:
+    """`row` as a difference, with positive coefficients only and the constant on the right."""
+    left, right = Row([], [], 0), Row([], [], -row.constant)
+    for variable, coefficient in zip(row.variables, row.coefficients, strict=True):
+        side = left if coefficient > 0 else right
+        side.variables.append(variable)
+        side.coefficients.append(abs(coefficient))
+    return left, right
+
+
+def _call(function: str, args: list[Term]) -> list[_Piece]:
+    pieces: list[_Piece] = ["(" + function]
+    for arg in args:
+        pieces += [" ", arg]
+    return [*pieces, ")"]
+
+
+def _sum(row: Row, denominator: int) -> list[_Piece]:
+    summands: list[list[_Piece]] = []
+    for variable, coefficient in zip(row.variables, row.coefficients, strict=True):
+        if coefficient == denominator:
+            summands.append([variable])
+        elif coefficient == -denominator:
+            summands.append(["(- ", variable, ")"])
+        else:
+            summands.append([f"(* {format_value(ratio(coefficient, denominator))} ", variable, ")"])
+    if row.constant != 0 or not summands:
+        summands.append([format_value(ratio(row.constant, denominator))])
+    if len(summands) == 1:
+        return summands[0]
+    pieces: list[_Piece] = ["(+"]
+    for summand in summands:
+        pieces += [" ", *summand]
+    return [*pieces, ")"]

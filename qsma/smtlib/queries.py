@@ -1,0 +1,146 @@
+"""The commands that ask for satisfiability, and those that ask about the last answer."""
+
+from __future__ import annotations
+
+from typing import final
+
+from mcsat.limits import GaveUp
+from mcsat.terms.boolean import BOOL, FALSE, negate
+from mcsat.terms.model import Model
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.term import Term, Value, Variable
+from qsma.game.game import Verdict
+from qsma.smtlib.context import Context
+from qsma.smtlib.printer import Printer, format_value
+from qsma.smtlib.reader import Reader
+from qsma.smtlib.syntax import Expr, quote_symbol
+
+
+@final
+class Queries:
+    """Each method takes its command and returns the reply."""
+
+    def __init__(self, context: Context) -> None:
+        self.reason_unknown: str | None = None
+        self._context = context
+        self._verdict: Verdict | None = None  # of the last check, while the assertions stand
+        self._assumptions: list[tuple[Term, Expr]] = []
+        self._assigned = False  # the last check had an assignment
+
+    def invalidate(self) -> None:
+        self._verdict = None
+
+    def check_sat(self, command: Expr) -> str:
+        command.arguments(0, "(check-sat)")
+        return self._check({}, [])
+
+    def check_sat_assuming(self, command: Expr) -> str:
+        exprs = command.arguments(1, "(check-sat-assuming (term ...))")[0].elements()
+        elaborator = self._context.elaborator()
+        return self._check({}, [(elaborator.term(expr, BOOL), expr) for expr in exprs])
+
+    def check_sat_assuming_model(self, command: Expr) -> str:
+        names, values = command.arguments(2, "(check-sat-assuming-model (name ...) (value ...))")
+        if len(names.elements()) != len(values.elements()):
+            raise values.error("there must be as many values as names")
+        table, elaborator = self._context.table, self._context.elaborator()
+        assignment: dict[Term, Value] = {}
+        for name, value in zip(names.items, values.items, strict=True):
+            variable = elaborator.term(name)
+            if not isinstance(variable, Variable):
+                raise name.error(f"{name.brief()} is not a declared constant")
+            if variable in assignment:
+                raise name.error(f"{name.brief()} is assigned twice")
+            term = elaborator.term(value, variable.sort)
+            if term.quantified or free_variables(table, [term]):
+                raise value.error(f"{value.brief()} is not a value")
+            assignment[variable] = Model(table, {}).value(term)
+        return self._check(assignment, [])
+
+    def get_model(self, command: Expr) -> str:
+        command.arguments(0, "(get-model)")
+        return self.format_model(self._model(command))
+
+    def format_model(self, model: Model) -> str:
+        lines = [
+            f"  (define-fun {quote_symbol(name)} () {term.sort.name} "
+            f"{format_value(model.value(term))})\n"
+            for name, term in self._context.symbols.of_origin("declared").items()
+        ]
+        return "(\n" + "".join(lines) + ")"
+
+    def last_model(self) -> Model | None:
+        return None if self._verdict is None else self._verdict.model
+
+    def get_value(self, command: Expr) -> str:
+        exprs = command.arguments(1, "(get-value (term ...))")[0].elements()
+        elaborator = self._context.elaborator()
+        return self._values(command, [(expr.render(), elaborator.term(expr)) for expr in exprs])
+
+    def get_assignment(self, command: Expr) -> str:
+        command.arguments(0, "(get-assignment)")
+        named = self._context.symbols.of_origin("named").items()
+        return self._values(command, [(quote_symbol(n), t) for n, t in named if t.sort is BOOL])
+
+    def get_assertions(self, command: Expr) -> str:
+        command.arguments(0, "(get-assertions)")
+        lines: list[str] = []
+        for statement in self._context.statements:
+            expr = Reader(self._context.table.budget, statement.command).next()
+            assert expr is not None
+            lines.append(expr.items[1].render())
+        return "(" + "\n ".join(lines) + ")"
+
+    def get_unsat_core(self, command: Expr) -> str:
+        core = self._core(command)
+        names: list[str] = []
+        for statement in self._context.statements:
+            if statement.names and statement.formula in core:
+                core.remove(statement.formula)
+                names.append(quote_symbol(statement.names[0]))
+        return "(" + " ".join(names) + ")"
+
+    def get_unsat_assumptions(self, command: Expr) -> str:
+        core = self._core(command)
+        blamed = {term: expr.render() for term, expr in self._assumptions if term in core}
+        return "(" + " ".join(blamed.values()) + ")"
+
+    def get_unsat_model_interpolant(self, command: Expr) -> str:
+        reason = self._refutation(command).reason
+        if self._assumptions:
+            raise command.error("there is no model interpolant after check-sat-assuming")
+        return Printer(self._context.table).term(negate(reason) if self._assigned else FALSE)
+
+    def _check(self, assignment: dict[Term, Value], assumptions: list[tuple[Term, Expr]]) -> str:
+        self._verdict, self.reason_unknown = None, None
+        self._assumptions, self._assigned = assumptions, bool(assignment)
+        formulas = [formula for formula, _ in assumptions]
+        try:
+            verdict = self._context.solver.check(assignment, formulas, self._assigned)
+        except GaveUp as stop:
+            self.reason_unknown = stop.reason
+            return "unknown"
+        self._verdict = verdict
+        return "sat" if verdict.holds else "unsat"
+
+    def _values(self, command: Expr, terms: list[tuple[str, Term]]) -> str:
+        model, solver = self._model(command), self._context.solver
+        pairs = [f"({text} {format_value(solver.evaluate(term, model))})" for text, term in terms]
+        return "(" + " ".join(pairs) + ")"
+
+    def _model(self, command: Expr) -> Model:
+        model = self.last_model()
+        if model is None:
+            raise command.error("there is no model: it takes a check that has just said sat")
+        return model
+
+    def _refutation(self, command: Expr) -> Verdict:
+        name = command.items[0].text
+        command.arguments(0, f"({name})")
+        if self._verdict is None or self._verdict.holds:
+            raise command.error(f"{name} takes a check that has just said unsat")
+        return self._verdict
+
+    def _core(self, command: Expr) -> set[Term]:
+        self._refutation(command)
+        return set(self._context.solver.core)

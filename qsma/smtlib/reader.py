@@ -1,0 +1,183 @@
+"""Text to s-expressions, one command at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Final, final
+
+from mcsat.budget import Budget
+from qsma.errors import InputError
+from qsma.smtlib.syntax import (
+    BITS,
+    DECIMAL,
+    KEYWORD,
+    LIST,
+    NUMERAL,
+    QUOTED,
+    STRING,
+    SYMBOL,
+    Expr,
+)
+
+_END: Final = -1
+_NEWLINE: Final = 10
+_SPACE: Final = 32
+_QUOTE: Final = 34
+_HASH: Final = 35
+_OPEN: Final = 40
+_CLOSE: Final = 41
+_ZERO: Final = 48
+_NINE: Final = 57
+_COLON: Final = 58
+_SEMICOLON: Final = 59
+_BAR: Final = 124
+
+
+@final
+class Reader:
+    """Reads `text`, and then whatever `more` returns, until that is empty.
+
+    It asks for more only while a command is incomplete, so a pipe gets each reply in time.
+    """
+
+    def __init__(self, budget: Budget, text: str, more: Callable[[], str] | None = None) -> None:
+        self._budget = budget
+        self._text = text
+        self._more = more
+        self._position = 0
+        self._start = 0  # of the last command
+        self._line = 1
+        self._line_start = 0
+        self._error: InputError | None = None  # the first in this command
+
+    def next(self) -> Expr | None:
+        """The next expression, or None at the end. One with an error is still read whole."""
+        self._error = None
+        self._discard_read_text()
+        open_lists: list[Expr] = []
+        while True:
+            self._budget.spend(1)
+            code = self._skip_blanks()
+            if not open_lists:
+                self._start = self._position
+            if code == _END:
+                if open_lists:
+                    raise self._error or open_lists[0].error("this parenthesis is never closed")
+                return None
+            expr = self._token(code) if code != _CLOSE else self._close(open_lists)
+            if code == _OPEN:
+                open_lists.append(expr)
+            elif open_lists:
+                open_lists[-1].items.append(expr)
+            elif self._error is not None:
+                raise self._error
+            else:
+                return expr
+
+    def last_text(self) -> str:
+        """The last expression as it was written."""
+        return self._text[self._start : self._position]
+
+    def _discard_read_text(self) -> None:
+        if self._more is not None and 2 * self._position > len(self._text):
+            self._text = self._text[self._position :]
+            self._line_start -= self._position
+            self._position = 0
+
+    def _peek(self) -> int:
+        if self._position == len(self._text):
+            more = "" if self._more is None else self._more()
+            if not more:
+                self._more = None
+                return _END
+            self._text += more
+        return ord(self._text[self._position])
+
+    def _advance(self, code: int) -> int:
+        """Step over `code`, and return the character after it."""
+        self._position += 1
+        if code == _NEWLINE:
+            self._line += 1
+            self._line_start = self._position
+        return self._peek()
+
+    def _skip_blanks(self) -> int:
+        code = self._peek()
+        while code == _SEMICOLON or _is_blank(code):
+            if code == _SEMICOLON:
+                while code != _NEWLINE and code != _END:
+                    code = self._advance(code)
+            else:
+                code = self._advance(code)
+        return code
+
+    def _close(self, open_lists: list[Expr]) -> Expr:
+        self._position += 1
+        if not open_lists:
+            column = self._position - self._line_start
+            raise InputError("this parenthesis closes nothing", self._line, column)
+        return open_lists.pop()
+
+    def _token(self, code: int) -> Expr:
+        start = self._position
+        column = start - self._line_start + 1
+        if code == _OPEN:
+            self._position += 1
+            return Expr(LIST, "", self._line, column)
+        if code == _BAR or code == _QUOTE:
+            return self._quoted(Expr(QUOTED if code == _BAR else STRING, "", self._line, column))
+        first = code
+        while code > _SPACE and not _is_delimiter(code):
+            self._position += 1
+            code = self._peek()
+        if self._position == start:
+            self._position += 1
+        token = Expr(SYMBOL, self._text[start : self._position], self._line, column)
+        if first == _COLON:
+            token.kind = KEYWORD
+        elif first == _HASH:
+            token.kind = BITS
+        elif _ZERO <= first <= _NINE:
+            self._classify_number(token)
+        elif first < _SPACE:
+            self._fail(token, f"unexpected control character U+{first:04X}")
+        return token
+
+    def _quoted(self, token: Expr) -> Expr:
+        start = self._position + 1
+        delimiter = code = self._peek()
+        while True:
+            code = self._advance(code)
+            if code == _END:
+                what = "string" if token.kind == STRING else "quoted symbol"
+                raise token.error(f"this {what} is never closed")
+            if code == delimiter:
+                self._position += 1
+                if delimiter == _BAR or self._peek() != _QUOTE:
+                    break
+        token.text = self._text[start : self._position - 1]
+        if token.kind == STRING:
+            token.text = token.text.replace('""', '"')
+        return token
+
+    def _classify_number(self, token: Expr) -> None:
+        points = 0
+        for index in range(len(token.text)):
+            code = ord(token.text[index])
+            if code < _ZERO or code > _NINE:
+                points += 1 if code == ord(".") else 2
+        token.kind = DECIMAL if points else NUMERAL
+        if points > 1:
+            self._fail(token, f"{token.brief()} is not a numeral or a decimal")
+
+    def _fail(self, token: Expr, cause: str) -> None:
+        if self._error is None:
+            self._error = token.error(cause)
+
+
+def _is_blank(code: int) -> bool:
+    return code == _SPACE or 9 <= code <= 13
+
+
+def _is_delimiter(code: int) -> bool:
+    return code == _OPEN or code == _CLOSE or code == _BAR or code == _QUOTE or code == _SEMICOLON

@@ -1,0 +1,163 @@
+"""Runs SMT-LIB commands and replies to them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Final, final
+
+from mcsat.limits import GaveUp
+from qsma import __version__
+from qsma.errors import InputError
+from qsma.game.solver import Solver
+from qsma.smtlib.context import Context, command_name
+from qsma.smtlib.queries import Queries
+from qsma.smtlib.reader import Reader
+from qsma.smtlib.settings import Settings
+from qsma.smtlib.syntax import STRING, Expr, quote_string
+
+_SUCCESS: Final = ""  # the reply that is printed only under :print-success
+_INVALIDATING: Final = ("assert", "push", "pop", "reset", "reset-assertions")
+_QUERIES: Final[dict[str, Callable[[Queries, Expr], str]]] = {
+    "check-sat": Queries.check_sat,
+    "check-sat-assuming": Queries.check_sat_assuming,
+    "check-sat-assuming-model": Queries.check_sat_assuming_model,
+    "get-assertions": Queries.get_assertions,
+    "get-assignment": Queries.get_assignment,
+    "get-model": Queries.get_model,
+    "get-unsat-assumptions": Queries.get_unsat_assumptions,
+    "get-unsat-core": Queries.get_unsat_core,
+    "get-unsat-model-interpolant": Queries.get_unsat_model_interpolant,
+    "get-value": Queries.get_value,
+}
+
+
+@final
+class Session:
+    """`write` is given each reply, with its channel: "stdout" or "stderr"."""
+
+    def __init__(self, solver: Solver, write: Callable[[str, str], None]) -> None:
+        self.interactive = False  # go on after an error, and time each command by itself
+        self.timeout: float | None = None  # for a query and, in a file, the commands before it
+        self.print_models = False  # after each sat
+        self._write = write
+        self._context = Context(solver)
+        self._queries = Queries(self._context)
+        self._settings = Settings()
+
+    def run(self, reader: Reader, source: str) -> int:
+        """Run commands to the end, and return the exit status. `source` names them in errors."""
+        self._start_clock(not self.interactive)
+        while True:
+            command: Expr | None = None
+            try:
+                command = reader.next()
+                if command is None or not self._step(command, reader):
+                    return 0
+            except InputError as error:
+                self._reply(format_error(f"{source}:{error}"))
+                if not self.interactive:
+                    return 1
+            except GaveUp as stop:
+                if not self.interactive:
+                    self._reply("unknown")  # the rest of the file would lack this command
+                    return 0
+                assert command is not None
+                self._reply(format_error(f"{source}:{command.error(stop.reason)}"))
+            if self.interactive:
+                self._start_clock(False)
+
+    def _step(self, command: Expr, reader: Reader) -> bool:
+        """Carry out a command and reply. Return whether to go on."""
+        name = command_name(command)
+        if self.interactive:
+            self._start_clock(True)
+        prints_success = self._settings.flags[":print-success"]
+        query = _QUERIES.get(name)
+        if query is not None:
+            reply = query(self._queries, command)
+            self._start_clock(True)
+        elif self._context.execute(command, reader):
+            reply = _SUCCESS
+            if name in _INVALIDATING:
+                self._queries.invalidate()
+        else:
+            reply = self._administer(name, command)
+            prints_success = self._settings.flags[":print-success"]
+        if reply != _SUCCESS or prints_success:
+            self._reply(reply or "success")
+        model = self._queries.last_model()
+        if self.print_models and reply == "sat" and model is not None:
+            self._reply(self._queries.format_model(model))
+        if name == "reset":
+            self._settings = Settings()
+        return name != "exit"
+
+    def _administer(self, name: str, command: Expr) -> str:
+        if name == "set-logic":
+            command.arguments(1, "(set-logic name)")[0].symbol()
+        elif name == "set-info":
+            if len(command.items) not in (2, 3):
+                raise command.error("expected (set-info keyword value)")
+            command.items[1].keyword()
+        elif name == "set-option":
+            option, value = command.arguments(2, "(set-option keyword value)")
+            return self._set_option(option.keyword(), value)
+        elif name == "get-option":
+            return self._settings.get(command.arguments(1, "(get-option keyword)")[0].keyword())
+        elif name == "get-info":
+            return self._get_info(command.arguments(1, "(get-info keyword)")[0])
+        elif name == "echo":
+            text = command.arguments(1, "(echo string)")[0]
+            if text.kind != STRING:
+                raise text.error(f"expected a string, found {text.brief()}")
+            return quote_string(text.text)
+        elif name == "get-proof":
+            return "unsupported"
+        elif name == "exit":
+            command.arguments(0, "(exit)")
+        else:
+            raise command.error(f"unknown command {command.items[0].brief()}")
+        return _SUCCESS
+
+    def _set_option(self, option: str, value: Expr) -> str:
+        if not self._settings.set(option, value):
+            return "unsupported"
+        if option == ":global-declarations":
+            self._context.global_declarations = self._settings.flags[option]
+        elif option == ":random-seed":
+            self._context.solver.options.seed = self._settings.numbers[option]
+        elif option == ":timeout":
+            self._start_clock(True)
+        return _SUCCESS
+
+    def _get_info(self, keyword: Expr) -> str:
+        flag, solver = keyword.keyword(), self._context.solver
+        if flag == ":all-statistics":
+            return format_statistics(solver.options.statistics.as_dict())
+        if flag == ":reason-unknown" and self._queries.reason_unknown is None:
+            raise keyword.error("the last check did not say unknown")
+        value = {
+            ":name": '"qsma"',
+            ":version": quote_string(__version__),
+            ":authors": '"the qsma developers"',
+            ":error-behavior": "continued-execution" if self.interactive else "immediate-exit",
+            ":assertion-stack-levels": str(solver.depth),
+            ":reason-unknown": self._queries.reason_unknown,
+        }.get(flag)
+        return "unsupported" if value is None else f"({flag} {value})"
+
+    def _start_clock(self, running: bool) -> None:
+        limits = [self.timeout, self._settings.numbers[":timeout"] / 1000 or None]
+        given = [limit for limit in limits if limit is not None and running]
+        self._context.table.budget.limits.set_timeout(min(given) if given else None)
+
+    def _reply(self, text: str) -> None:
+        self._write(self._settings.channels[":regular-output-channel"], text + "\n")
+
+
+def format_error(message: str) -> str:
+    return f"(error {quote_string(message)})"
+
+
+def format_statistics(counts: dict[str, int]) -> str:
+    return "(" + "\n ".join(f":{name} {count}" for name, count in counts.items()) + ")"
