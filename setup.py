@@ -9,7 +9,8 @@ from setuptools import Distribution, Extension, find_packages, setup
 from setuptools.errors import BaseError, CCompilerError
 
 COMPILED = ["backends/mcsat", "qsma/game", "qsma/smtlib"]
-NEVER_COMPILED = {"backends/mcsat/limits.py"}
+# A compiled package cannot import its own compiled modules; limits.py says why it is here.
+NEVER_COMPILED = {"__init__.py", "limits.py"}
 
 
 def can_compile() -> bool:
@@ -34,8 +35,8 @@ def extensions() -> list[Extension]:
         return []
     from mypyc.build import mypycify
 
-    files = sorted(path.as_posix() for root in COMPILED for path in Path(root).rglob("*.py"))
-    files = [file for file in files if file not in NEVER_COMPILED]
+    paths = [path for root in COMPILED for path in Path(root).rglob("*.py")]
+    files = sorted(path.as_posix() for path in paths if path.name not in NEVER_COMPILED)
     return mypycify(files, opt_level="2", debug_level="0", group_name="qsma._native")
 
 

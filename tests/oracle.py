@@ -1,0 +1,54 @@
+"""One set of declarations, read both by qsma and by z3."""
+
+import z3
+from formulas import DECLARATIONS
+
+from mcsat.options import Options
+from mcsat.terms.term import TermTable
+from qsma.game.solver import Solver
+from qsma.smtlib.context import Context
+from qsma.smtlib.printer import Printer, format_value
+from qsma.smtlib.reader import Reader
+
+
+class World:
+    def __init__(self, declarations=DECLARATIONS):
+        self.declarations = declarations
+        self.table = TermTable()
+        self.context = Context(Solver(self.table, Options()))
+        self.context.load(Reader(self.table.budget, declarations))
+        self.variables = self.context.symbols.of_origin("declared")
+
+    def term(self, text):
+        return self.context.elaborator().term(Reader(self.table.budget, text).next())
+
+    def text(self, term):
+        return Printer(self.table).term(term)
+
+    def pins(self, assignment):
+        return [f"(= {v.name} {format_value(value)})" for v, value in assignment.items()]
+
+    def model_pins(self, model):
+        return self.pins({v: model.value(v) for v in self.variables.values()})
+
+    def is_sat(self, *texts):
+        """z3's answer. Its default strategy gives up on some quantified input; `qsat` does not."""
+        script = self.declarations + "".join(f"(assert {text})" for text in texts)
+        quantified = "(forall" in script or "(exists" in script
+        steps = ["simplify", "qe-light", "qsat"]
+        solver = z3.Then(*steps).solver() if quantified else z3.SimpleSolver()
+        solver.from_string(script)
+        answer = solver.check()
+        assert answer != z3.unknown, solver.reason_unknown()
+        return answer == z3.sat
+
+    def implies(self, premise, conclusion):
+        return not self.is_sat(premise, f"(not {conclusion})")
+
+
+def stressed_options(seed=0):
+    """Self-checks on, with restarts and deletion frequent enough for small formulas to meet."""
+    options = Options(seed, self_check=True)
+    options.restart_unit = 1
+    options.first_reduction = 2
+    return options
