@@ -21,12 +21,11 @@ def run() -> None:
     except OSError as error:
         print(f"qsma: {error.strerror}", file=sys.stderr)
         status = 1
-    sys.stderr.flush()
     os._exit(status)
 
 
 def main(argv: list[str]) -> int:
-    if len(argv) == 2 and argv[0] == "solve" and not argv[1].startswith("-"):
+    if len(argv) == 2 and argv[0] == "solve" and (argv[1] == "-" or argv[1][:1] != "-"):
         # Setting up argparse takes longer than solving a typical file.
         from qsma.cli.solve import solve
 

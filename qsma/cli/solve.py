@@ -22,12 +22,12 @@ def solve(
 ) -> int:
     start = perf_counter()
     solver = Solver(TermTable(), Options(seed, self_check), algorithm)
+    session = Session(solver, write)
+    session.interactive, session.timeout, session.print_models = file == "-", timeout, model
     if trace:
         from qsma.cli.trace import Tracer
 
-        solver.observers.append(Tracer(solver.table).show)
-    session = Session(solver, write)
-    session.interactive, session.timeout, session.print_models = file == "-", timeout, model
+        solver.observers.append(Tracer(session.context).show)
     try:
         reader = open_reader(file, solver.table.budget)
     except InputError as error:

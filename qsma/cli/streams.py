@@ -1,6 +1,7 @@
 """The input and output that the commands share."""
 
 import codecs
+import os
 import sys
 
 from mcsat.budget import Budget
@@ -8,7 +9,7 @@ from qsma.errors import InputError
 from qsma.smtlib.reader import Reader
 from qsma.smtlib.session import format_error
 
-_CHUNK = 1 << 20
+_CHUNK = 1 << 16
 
 
 def source_name(file: str) -> str:
@@ -32,7 +33,7 @@ class _StandardInput:
     def read(self) -> str:
         """Whatever has arrived, waiting only if nothing has. Empty at the end."""
         while True:
-            data = sys.stdin.buffer.read1(_CHUNK)  # type: ignore[union-attr]
+            data = os.read(0, _CHUNK)
             text = self._decoder.decode(data, final=not data)
             if text or not data:
                 return text

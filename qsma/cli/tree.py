@@ -31,6 +31,8 @@ def tree(file: str, dot: bool) -> int:
 
 def _label(node: Node, printer: Printer) -> str:
     variables = " ".join(f"({printer.name(v)} {v.sort.name})" for v in node.variables)
+    for child in node.children:
+        printer.proxy(child.proxy)
     return f"exists ({variables}) {printer.term(node.formulas[0])}"
 
 
@@ -40,7 +42,7 @@ def _as_text(root: Node, labels: dict[Node, str], printer: Printer) -> str:
     stack = [(root, 0)]
     while stack:
         node, depth = stack.pop()
-        name = "root" if node is root else printer.name(node.proxy)
+        name = "root" if node is root else printer.proxy(node.proxy)
         lines.append(f"{'  ' * depth}{name}: {'as above' if node in shown else labels[node]}\n")
         if node not in shown:
             shown.add(node)
@@ -53,7 +55,7 @@ def _as_dot(labels: dict[Node, str], printer: Printer) -> str:
     for node, label in labels.items():
         lines.append(f"  n{node.number} [label={_dot_string(label)}];")
         for child in node.children:
-            arc = _dot_string(printer.name(child.proxy))
+            arc = _dot_string(printer.proxy(child.proxy))
             lines.append(f"  n{node.number} -> n{child.number} [label={arc}];")
     return "\n".join([*lines, "}\n"])
 

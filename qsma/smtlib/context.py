@@ -6,11 +6,13 @@ from typing import Final, final
 
 from mcsat.terms.boolean import BOOL
 from mcsat.terms.term import Term
+from qsma.errors import InputError
 from qsma.game.solver import Solver
 from qsma.smtlib.elaborator import Elaborator, labels
 from qsma.smtlib.reader import Reader
+from qsma.smtlib.settings import Settings
 from qsma.smtlib.symbols import Definition, Symbols
-from qsma.smtlib.syntax import Expr
+from qsma.smtlib.syntax import Expr, format_integer
 
 _UNSUPPORTED: Final = (
     "declare-sort",
@@ -19,7 +21,7 @@ _UNSUPPORTED: Final = (
     "define-fun-rec",
     "define-funs-rec",
 )
-_NOT_PART_OF_THE_PROBLEM: Final = ("check-sat", "get-", "set-", "echo", "apply")  # prefixes
+_PASSED_OVER: Final = ("check-sat", "get-", "set-", "echo", "apply")  # prefixes
 
 
 @final
@@ -42,7 +44,8 @@ class Context:
         self.solver = solver
         self.symbols = Symbols()
         self.statements: list[Statement] = []
-        self.global_declarations = False
+        self.settings = Settings()
+        self._first_seed = solver.options.seed
 
     def elaborator(self) -> Elaborator:
         return Elaborator(self.table, self.symbols)
@@ -53,13 +56,24 @@ class Context:
             name = command_name(command)
             if name == "exit":
                 return
-            if not self.execute(command, reader) and not name.startswith(_NOT_PART_OF_THE_PROBLEM):
-                raise command.error(f"unknown command {name}")
+            if name == "set-option":
+                self.set_option(command)
+            elif not self.execute(command, reader) and not name.startswith(_PASSED_OVER):
+                raise unknown_command(command)
+
+    def set_option(self, command: Expr) -> bool:
+        """Whether the option is supported."""
+        option, value = command.arguments(2, "(set-option keyword value)")
+        supported = self.settings.set(option.keyword(), value)
+        if option.text == ":random-seed":
+            self.solver.options.seed = self.settings.numbers[option.text]
+        return supported
 
     def execute(self, command: Expr, reader: Reader) -> bool:
         """Carry out the command just read, if it is one of those here."""
         name = command_name(command)
-        self.symbols.depth = None if self.global_declarations else self.solver.depth
+        is_global = self.settings.flags[":global-declarations"]
+        self.symbols.depth = None if is_global else self.solver.depth
         if name == "assert":
             self._assert(command.arguments(1, "(assert term)")[0], reader.last_text())
         elif name == "declare-const":
@@ -119,7 +133,8 @@ class Context:
     def _pop(self, command: Expr) -> None:
         levels = _levels(command)
         if levels > self.solver.depth:
-            raise command.error(f"cannot pop more levels than the {self.solver.depth} pushed")
+            pushed = format_integer(self.solver.depth)
+            raise command.error(f"cannot pop more levels than the {pushed} pushed")
         self.solver.pop(levels)
         self.symbols.drop_above(self.solver.depth)
         while self.statements and self.statements[-1].depth > self.solver.depth:
@@ -130,14 +145,18 @@ class Context:
         self.statements = []
         self.symbols.drop_above(-1)
         if everything:
-            self.symbols = Symbols()
-            self.global_declarations = False
+            self.symbols, self.settings = Symbols(), Settings()
+            self.solver.options.seed = self._first_seed
 
 
 def command_name(command: Expr) -> str:
     if not command.items or not command.items[0].is_symbol():
         raise command.error(f"expected a command in parentheses, found {command.brief()}")
     return command.items[0].text
+
+
+def unknown_command(command: Expr) -> InputError:
+    return command.error(f"unknown command {command.items[0].brief()}")
 
 
 def _levels(command: Expr) -> int:

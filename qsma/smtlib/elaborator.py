@@ -16,6 +16,7 @@ from qsma.smtlib.symbols import Definition, Symbols
 from qsma.smtlib.syntax import (
     BITS,
     DECIMAL,
+    KEYWORD,
     LIST,
     NUMERAL,
     STRING,
@@ -169,21 +170,18 @@ class Elaborator:
             return term
         if definition is not None or name in OPERATORS:
             raise token.error(f"{quote_symbol(name)} is a function and needs arguments")
-        if name.startswith("-") and name[1:].replace(".", "", 1).isdecimal() and name.isascii():
+        if token.kind == SYMBOL and _is_negative_number(name):
             return number(self._table, _number(name[1:]).negated())  # as z3 reads it
-        raise self._unknown(token)
+        raise token.error(f"unknown name {token.brief()}")
 
     def _apply(self, expr: Expr, args: list[Term]) -> Term:
         name = expr.items[0].symbol()
         call = Application(self._table, expr, args)
-        operator = OPERATORS.get(name)
-        if operator is not None:
+        operator, definition = OPERATORS.get(name), self._symbols.functions.get(name)
+        if operator is not None and definition is None:
             return operator(call)
-        definition = self._symbols.functions.get(name)
-        if self._scopes.get(name) or (definition is not None and not definition.parameters):
-            raise expr.error(f"{quote_symbol(name)} is not a function")
-        if definition is None:
-            raise self._unknown(expr.items[0])
+        if definition is None or not definition.parameters or self._scopes.get(name):
+            raise self._not_a_function(expr.items[0])
         parameters = definition.parameters
         call.require_count(len(parameters), len(parameters))
         for index, parameter in enumerate(parameters):
@@ -194,8 +192,12 @@ class Elaborator:
             definition.instances[key] = substitute(self._table, definition.body, replacements)
         return definition.instances[key]
 
-    def _unknown(self, name: Expr) -> InputError:
-        theory = foreign_theory(name.text)
+    def _not_a_function(self, name: Expr) -> InputError:
+        text = name.text
+        is_global = text in self._symbols.functions or text in self.names or text in CONSTANTS
+        if is_global or self._scopes.get(text):
+            return name.error(f"{name.brief()} is not a function")
+        theory = foreign_theory(text)
         if theory is not None:
             return name.unsupported(f"the {theory} function {name.brief()}")
         return name.error(f"unknown name {name.brief()}")
@@ -235,10 +237,12 @@ def labels(expr: Expr) -> list[Expr]:
     items = expr.items
     if len(items) < 3 or not items[0].is_word("!"):
         return []
-    items[2].keyword()
-    if items[-1].text == ":named":
+    for index in range(2, len(items)):
+        if index == 2 or items[index - 1].kind != KEYWORD:
+            items[index].keyword()  # an attribute has one value at most
+    if items[-1].is_keyword(":named"):
         raise items[-1].error(":named needs a symbol")
-    return [items[i] for i in range(3, len(items)) if items[i - 1].text == ":named"]
+    return [items[i] for i in range(3, len(items)) if items[i - 1].is_keyword(":named")]
 
 
 def _quantifier_chain(expr: Expr) -> list[Expr]:
@@ -267,6 +271,11 @@ def _pairs(expr: Expr, form: str) -> list[Expr]:
 def _require_sort(expr: Expr, term: Term, sort: Sort) -> None:
     if term.sort is not sort:
         raise expr.error(f"this term has sort {term.sort.name}, but {sort.name} is expected")
+
+
+def _is_negative_number(text: str) -> bool:
+    digits = text[1:].replace(".", "", 1)
+    return text.startswith("-") and digits.isdecimal() and digits.isascii() and text[1] != "."
 
 
 def _number(text: str) -> Rational:

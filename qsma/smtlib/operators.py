@@ -170,6 +170,8 @@ OPERATORS: Final[dict[str, Callable[[Application], Term]]] = {
     "<=": lambda call: _descending(call.table, call.all_of(REAL, 2)[::-1], GE),
     "<": lambda call: _descending(call.table, call.all_of(REAL, 2)[::-1], GT),
 }
+# The logic LRA does not have these, so a script is free to give them a meaning of its own.
+REDEFINABLE: Final = ("abs", "to_real")
 
 
 def foreign_theory(name: str) -> str | None:

@@ -10,11 +10,14 @@ from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import subterms
+from qsma.smtlib.operators import CONSTANTS, OPERATORS, REDEFINABLE
 from qsma.smtlib.syntax import format_integer, quote_symbol
 
 _Piece = str | Term
 # A term is written out in full unless that makes it this many times the size of its DAG.
 _TOLERATED_GROWTH: Final = 6
+# A bound variable may have such a name, but would then hide the operator in what we print.
+_PREDEFINED: Final = [name for name in [*CONSTANTS, *OPERATORS] if name not in REDEFINABLE]
 
 
 def format_value(value: Value) -> str:
@@ -34,11 +37,15 @@ class Printer:
     def __init__(self, table: TermTable) -> None:
         self._table = table
         self._names: dict[Term, str] = {}
-        self._taken: dict[str, int] = {}  # with the last suffix tried for it
+        self._taken = dict.fromkeys(_PREDEFINED, 0)  # each with the last suffix tried for it
 
-    def name(self, variable: Variable) -> str:
+    def proxy(self, variable: Variable) -> str:
+        """Name a variable of the solver's own making, with the prefix that SMT-LIB reserves."""
+        return self.name(variable, "@")
+
+    def name(self, variable: Variable, prefix: str = "") -> str:
         if variable not in self._names:
-            self._names[variable] = self._fresh(variable.name)
+            self._names[variable] = self._fresh(prefix + variable.name)
         return self._names[variable]
 
     def term(self, root: Term) -> str:

@@ -28,7 +28,7 @@ class Queries:
         self._assigned = False  # the last check had an assignment
 
     def invalidate(self) -> None:
-        self._verdict = None
+        self._verdict, self.reason_unknown = None, None
 
     def check_sat(self, command: Expr) -> str:
         command.arguments(0, "(check-sat)")
@@ -112,7 +112,7 @@ class Queries:
         return Printer(self._context.table).term(negate(reason) if self._assigned else FALSE)
 
     def _check(self, assignment: dict[Term, Value], assumptions: list[tuple[Term, Expr]]) -> str:
-        self._verdict, self.reason_unknown = None, None
+        self.invalidate()
         self._assumptions, self._assigned = assumptions, bool(assignment)
         formulas = [formula for formula, _ in assumptions]
         try:
@@ -125,7 +125,10 @@ class Queries:
 
     def _values(self, command: Expr, terms: list[tuple[str, Term]]) -> str:
         model, solver = self._model(command), self._context.solver
-        pairs = [f"({text} {format_value(solver.evaluate(term, model))})" for text, term in terms]
+        try:
+            pairs = [f"({text} {format_value(solver.evaluate(t, model))})" for text, t in terms]
+        except GaveUp as stop:
+            raise command.error(stop.reason) from None  # only a check may say unknown
         return "(" + " ".join(pairs) + ")"
 
     def _model(self, command: Expr) -> Model:

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from time import monotonic
 from typing import Final, final
 
 from mcsat.limits import GaveUp
 from qsma import __version__
 from qsma.errors import InputError
 from qsma.game.solver import Solver
-from qsma.smtlib.context import Context, command_name
+from qsma.smtlib.context import Context, command_name, unknown_command
 from qsma.smtlib.queries import Queries
 from qsma.smtlib.reader import Reader
 from qsma.smtlib.settings import Settings
-from qsma.smtlib.syntax import STRING, Expr, quote_string
+from qsma.smtlib.syntax import STRING, Expr, format_integer, quote_string
 
 _SUCCESS: Final = ""  # the reply that is printed only under :print-success
 _INVALIDATING: Final = ("assert", "push", "pop", "reset", "reset-assertions")
@@ -39,57 +40,54 @@ class Session:
         self.interactive = False  # go on after an error, and time each command by itself
         self.timeout: float | None = None  # for a query and, in a file, the commands before it
         self.print_models = False  # after each sat
+        self.context = Context(solver)
         self._write = write
-        self._context = Context(solver)
-        self._queries = Queries(self._context)
-        self._settings = Settings()
+        self._queries = Queries(self.context)
+        self._limits = solver.table.budget.limits
 
     def run(self, reader: Reader, source: str) -> int:
         """Run commands to the end, and return the exit status. `source` names them in errors."""
-        self._start_clock(not self.interactive)
+        self._limits.set_timeout(None if self.interactive else self.timeout)
         while True:
             command: Expr | None = None
+            settings = self.context.settings  # `reset` replaces them, but replies under the old
             try:
                 command = reader.next()
-                if command is None or not self._step(command, reader):
+                if command is None or not self._step(command, reader, settings):
                     return 0
             except InputError as error:
-                self._reply(format_error(f"{source}:{error}"))
+                self._reply(settings, format_error(f"{source}:{error}"))
                 if not self.interactive:
                     return 1
             except GaveUp as stop:
-                if not self.interactive:
-                    self._reply("unknown")  # the rest of the file would lack this command
+                if command is None or not self.interactive:
+                    self._reply(settings, "unknown")  # the rest would lack this command
                     return 0
-                assert command is not None
-                self._reply(format_error(f"{source}:{command.error(stop.reason)}"))
+                self._reply(settings, format_error(f"{source}:{command.error(stop.reason)}"))
             if self.interactive:
-                self._start_clock(False)
+                self._limits.set_timeout(None)
 
-    def _step(self, command: Expr, reader: Reader) -> bool:
+    def _step(self, command: Expr, reader: Reader, settings: Settings) -> bool:
         """Carry out a command and reply. Return whether to go on."""
         name = command_name(command)
         if self.interactive:
-            self._start_clock(True)
-        prints_success = self._settings.flags[":print-success"]
+            self._limits.set_timeout(self.timeout)
         query = _QUERIES.get(name)
         if query is not None:
+            self._shorten_deadline(settings.numbers[":timeout"])
             reply = query(self._queries, command)
-            self._start_clock(True)
-        elif self._context.execute(command, reader):
+            self._limits.set_timeout(self.timeout)
+        elif self.context.execute(command, reader):
             reply = _SUCCESS
             if name in _INVALIDATING:
                 self._queries.invalidate()
         else:
             reply = self._administer(name, command)
-            prints_success = self._settings.flags[":print-success"]
-        if reply != _SUCCESS or prints_success:
-            self._reply(reply or "success")
+        if reply != _SUCCESS or settings.flags[":print-success"]:
+            self._reply(settings, reply or "success")
         model = self._queries.last_model()
         if self.print_models and reply == "sat" and model is not None:
-            self._reply(self._queries.format_model(model))
-        if name == "reset":
-            self._settings = Settings()
+            self._reply(settings, self._queries.format_model(model))
         return name != "exit"
 
     def _administer(self, name: str, command: Expr) -> str:
@@ -100,10 +98,10 @@ class Session:
                 raise command.error("expected (set-info keyword value)")
             command.items[1].keyword()
         elif name == "set-option":
-            option, value = command.arguments(2, "(set-option keyword value)")
-            return self._set_option(option.keyword(), value)
+            return _SUCCESS if self.context.set_option(command) else "unsupported"
         elif name == "get-option":
-            return self._settings.get(command.arguments(1, "(get-option keyword)")[0].keyword())
+            option = command.arguments(1, "(get-option keyword)")[0]
+            return self.context.settings.get(option.keyword())
         elif name == "get-info":
             return self._get_info(command.arguments(1, "(get-info keyword)")[0])
         elif name == "echo":
@@ -116,22 +114,11 @@ class Session:
         elif name == "exit":
             command.arguments(0, "(exit)")
         else:
-            raise command.error(f"unknown command {command.items[0].brief()}")
-        return _SUCCESS
-
-    def _set_option(self, option: str, value: Expr) -> str:
-        if not self._settings.set(option, value):
-            return "unsupported"
-        if option == ":global-declarations":
-            self._context.global_declarations = self._settings.flags[option]
-        elif option == ":random-seed":
-            self._context.solver.options.seed = self._settings.numbers[option]
-        elif option == ":timeout":
-            self._start_clock(True)
+            raise unknown_command(command)
         return _SUCCESS
 
     def _get_info(self, keyword: Expr) -> str:
-        flag, solver = keyword.keyword(), self._context.solver
+        flag, solver = keyword.keyword(), self.context.solver
         if flag == ":all-statistics":
             return format_statistics(solver.options.statistics.as_dict())
         if flag == ":reason-unknown" and self._queries.reason_unknown is None:
@@ -141,18 +128,19 @@ class Session:
             ":version": quote_string(__version__),
             ":authors": '"the qsma developers"',
             ":error-behavior": "continued-execution" if self.interactive else "immediate-exit",
-            ":assertion-stack-levels": str(solver.depth),
+            ":assertion-stack-levels": format_integer(solver.depth),
             ":reason-unknown": self._queries.reason_unknown,
         }.get(flag)
         return "unsupported" if value is None else f"({flag} {value})"
 
-    def _start_clock(self, running: bool) -> None:
-        limits = [self.timeout, self._settings.numbers[":timeout"] / 1000 or None]
-        given = [limit for limit in limits if limit is not None and running]
-        self._context.table.budget.limits.set_timeout(min(given) if given else None)
+    def _shorten_deadline(self, milliseconds: int) -> None:
+        """Apply a script's own :timeout. As in z3 it is for queries only, and 0 means none."""
+        if milliseconds:
+            deadline = monotonic() + milliseconds / 1000
+            self._limits.deadline = min(deadline, self._limits.deadline or deadline)
 
-    def _reply(self, text: str) -> None:
-        self._write(self._settings.channels[":regular-output-channel"], text + "\n")
+    def _reply(self, settings: Settings, text: str) -> None:
+        self._write(settings.channels[":regular-output-channel"], text + "\n")
 
 
 def format_error(message: str) -> str:

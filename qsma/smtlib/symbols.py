@@ -7,12 +7,13 @@ from typing import Final, final
 from mcsat.terms.boolean import BOOL
 from mcsat.terms.linear import REAL
 from mcsat.terms.term import Sort, Term, Variable
-from qsma.smtlib.operators import CONSTANTS, OPERATORS
+from qsma.smtlib.operators import CONSTANTS, OPERATORS, REDEFINABLE
 from qsma.smtlib.syntax import LIST, Expr, quote_symbol
 
 _SORTS: Final[dict[str, Sort]] = {"Bool": BOOL, "Real": REAL}
 _FOREIGN_SORTS: Final = frozenset(
-    ["Int", "_", "Array", "String", "RegLan", "Seq", "RoundingMode", "Float32", "Float64"]
+    ["Int", "_", "Array", "String", "RegLan", "Seq", "RoundingMode"]
+    + [f"Float{width}" for width in (16, 32, 64, 128)]
 )
 _DEEPEST_SORT: Final = 100
 
@@ -43,9 +44,9 @@ class Symbols:
 
     def require_new(self, name: Expr) -> str:
         text = name.symbol()
-        if text in self.functions or text in CONSTANTS:
+        if text in self.functions:
             raise name.error(f"{quote_symbol(text)} is already declared")
-        if text in OPERATORS:
+        if text in CONSTANTS or (text in OPERATORS and text not in REDEFINABLE):
             raise name.error(f"{quote_symbol(text)} is predefined")
         return text
 
@@ -94,5 +95,6 @@ class Symbols:
         parameters, result = self._sorts[name]
         args = [self._sort(item, bound, nesting + 1) for item in expr.items[1:]]
         if len(args) != len(parameters):
-            raise expr.error(f"the sort {quote_symbol(name)} takes {len(parameters)} arguments")
+            wanted = f"{len(parameters)} argument{'s' * (len(parameters) != 1)}"
+            raise expr.error(f"the sort {quote_symbol(name)} takes {wanted}, not {len(args)}")
         return args[parameters.index(result)] if result in parameters else result

@@ -53,6 +53,9 @@ class Expr:
     def is_word(self, word: str) -> bool:
         return self.kind == SYMBOL and self.text == word
 
+    def is_keyword(self, keyword: str) -> bool:
+        return self.kind == KEYWORD and self.text == keyword
+
     def symbol(self) -> str:
         if not self.is_symbol():
             raise self.error(f"expected a symbol, found {self.brief()}")
@@ -105,7 +108,8 @@ class Expr:
 
 
 def quote_symbol(name: str) -> str:
-    simple = name != "" and not name[0].isdigit() and SYMBOL_CHARACTERS.issuperset(name)
+    numeric = name.removeprefix("-")[:1].isdigit()  # z3 reads -1 as a number
+    simple = name != "" and not numeric and SYMBOL_CHARACTERS.issuperset(name)
     return name if simple and name not in _RESERVED else f"|{name}|"
 
 
