@@ -1,6 +1,7 @@
 """Compiles the solver with mypyc. Without a C compiler, or with QSMA_INTERPRETED=1, it doesn't."""
 
 import os
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -37,9 +38,13 @@ def extensions() -> list[Extension]:
 
     paths = [path for root in COMPILED for path in Path(root).rglob("*.py")]
     files = sorted(path.as_posix() for path in paths if path.name not in NEVER_COMPILED)
-    return mypycify(files, opt_level="2", debug_level="0", group_name="qsma._native")
+    # The library lies outside both packages: in the checkout's root, `qsma` is the source folder.
+    return mypycify(files, opt_level="2", debug_level="0", group_name="_qsma")
 
 
+if "bdist_wheel" in sys.argv:
+    for stale in Path("build").glob("lib*"):  # setuptools would put all that is there in the wheel
+        shutil.rmtree(stale)
 modules = extensions()
 setup(
     packages=find_packages(include=["qsma*"]) + find_packages("backends"),

@@ -108,7 +108,14 @@ class Solver:
 
     def evaluate(self, term: Term, model: Model) -> Value:
         """The value of a term that may hold quantifiers."""
-        return model.value(_Decider(self, model).rewrite(term))
+
+        def decide(formula: Exists) -> Term:
+            solver = self.sibling()
+            solver.add(formula)
+            assignment: dict[Term, Value] = {v: model.value(v) for v in formula.free}
+            return TRUE if solver.check(assignment).holds else FALSE
+
+        return model.value(QuantifierRewriter(self.table, decide).rewrite(term))
 
     def _updated(self, game: Game | None) -> Game:
         """`game`, or a new one, with the root as the assertion stack now is."""
@@ -157,19 +164,3 @@ class Solver:
         judge.add(negate(call.node.source) if verdict.holds else call.node.source)
         if judge.check().holds:
             raise AssertionError("self-check: an approximation is wrong")
-
-
-@final
-class _Decider(QuantifierRewriter):
-    """Replaces each quantified subformula by its truth value in a model."""
-
-    def __init__(self, solver: Solver, model: Model) -> None:
-        super().__init__(solver.table)
-        self._solver = solver
-        self._model = model
-
-    def replace(self, term: Exists) -> Term:
-        solver = self._solver.sibling()
-        solver.add(term)
-        verdict = solver.check({variable: self._model.value(variable) for variable in term.free})
-        return TRUE if verdict.holds else FALSE

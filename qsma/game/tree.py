@@ -28,16 +28,17 @@ class Node:
 
 
 @final
-class Tree(QuantifierRewriter):
-    """Builds nodes. As a rewriter it replaces quantified subformulas by their proxies."""
+class Tree:
+    """Grows as formulas are put at its root."""
 
     def __init__(self, table: TermTable) -> None:
-        super().__init__(table)
+        self.table = table
         self.root = Node(0, TRUE, table.variable("p0", BOOL))
         self.node_of: dict[Term, Node] = {}  # by proxy
         self._count = 0
         self._owned: set[Variable] = set()  # the variables of all nodes
         self._unexpanded: list[Node] = []
+        self._proxies = QuantifierRewriter(table, self._new_proxy)
 
     def abstract(self, formula: Term) -> Term:
         """The quantifier-free form of `formula`. Its subformulas become children of the root."""
@@ -63,10 +64,10 @@ class Tree(QuantifierRewriter):
         nodes = self.nodes()[1:]
         self.root.children = []
         self.node_of = {node.proxy: node for node in nodes}
-        self.results = {node.source: node.proxy for node in nodes}
+        self._proxies.results = {node.source: node.proxy for node in nodes}
         self._owned = {variable for node in nodes for variable in node.variables}
 
-    def replace(self, term: Exists) -> Term:
+    def _new_proxy(self, term: Exists) -> Term:
         self._count += 1
         node = Node(self._count, term, self.table.variable(f"p{self._count}", BOOL))
         self.node_of[node.proxy] = node
@@ -86,10 +87,10 @@ class Tree(QuantifierRewriter):
         node.formulas.append(self._adopt(node, body))
 
     def _adopt(self, parent: Node, formula: Term) -> Term:
-        abstraction = self.rewrite(formula)
+        abstraction = self._proxies.rewrite(formula)
         known = set(parent.children) if formula.quantified else set()
         for subformula, positive in _quantified_subformulas(formula):
-            child = self.node_of[self.results[subformula]]
+            child = self.node_of[self._proxies.results[subformula]]
             if child not in known:
                 known.add(child)
                 parent.children.append(child)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import cast, final
 
 from mcsat.terms.quantifier import Exists, exists
@@ -57,17 +58,19 @@ class Rewriter:
         return results[root]
 
 
+@final
 class QuantifierRewriter(Rewriter):
-    """Replaces the outermost quantified subformulas. Subclasses say by what."""
+    """Replaces each outermost quantified subformula by what `replace` makes of it."""
 
-    def replace(self, term: Exists) -> Term:
-        raise NotImplementedError
+    def __init__(self, table: TermTable, replace: Callable[[Exists], Term]) -> None:
+        super().__init__(table)
+        self._replace = replace
 
     def operands(self, term: Term) -> list[Term]:
         return term.args if term.quantified and not isinstance(term, Exists) else NO_ARGS
 
     def combine(self, term: Term, operands: list[Term]) -> Term:
-        return self.replace(term) if isinstance(term, Exists) else super().combine(term, operands)
+        return self._replace(term) if isinstance(term, Exists) else super().combine(term, operands)
 
 
 @final
