@@ -7,6 +7,7 @@ from typing import final
 from mcsat.core.encoder import Encoder
 from mcsat.core.implicant import Implicant
 from mcsat.core.search import Assumption
+from mcsat.core.theory import Theory
 from mcsat.core.trail import Literal
 from mcsat.options import Options
 from mcsat.terms.boolean import BOOL, atom_of, disjunction
@@ -106,6 +107,10 @@ class Engine:
     def core(self) -> list[Term]:
         """The assumptions that the last refutation needed."""
         return [self._assumed[each] for each in self._refutation() if each in self._assumed]
+
+    def theory(self, variable: Term) -> Theory:
+        """The theory of a first-order variable, for its `witness` and `extremum`."""
+        return self._encoder.theory(variable)
 
     def _encode(self, assignment: dict[Term, Value], formulas: list[Term]) -> list[Assumption]:
         encoder = self._encoder

@@ -46,6 +46,7 @@ class Solver:
         self._game: Game | None = None
         self._planted = 0  # how many of the assertions are in the root
         self._retired: list[_Assertion] = []  # in the root, and popped since the last check
+        self._assumed: set[Term] = set()  # in the root, and perhaps never needed again
         self._garbage = 0
         self._garbage_limit = _TOLERATED_GARBAGE
 
@@ -95,7 +96,9 @@ class Solver:
         game = self._updated(game)
         blame = {a.guard: a for a in self._assertions if a.guard is not None}
         abstractions = [game.tree.abstract(formula) for formula in assumptions]
-        self._garbage += len(subterms(self.table, [a for a in assumptions if atom_of(a).args]))
+        unseen = [atom_of(a) for a in assumptions if atom_of(a) not in self._assumed]
+        self._assumed.update(unseen)
+        self._garbage += len(subterms(self.table, [atom for atom in unseen if atom.args]))
         call = Call(game.tree.root, assignment or {})
         call.assumptions = [*blame, *abstractions]
         call.wants_reason = wants_reason
@@ -125,7 +128,7 @@ class Solver:
                 game = Qsma(tree, self.options, self.observers)
             else:
                 game = OptiQsma(tree, self.options, self.observers)
-            self._planted, self._retired, self._garbage = 0, [], 0
+            self._planted, self._retired, self._assumed, self._garbage = 0, [], set(), 0
         if self._retired:
             self._garbage += len(subterms(self.table, [a.formula for a in self._retired])) + 1
             guards = {a.guard: None for a in self._retired if a.guard is not None}
@@ -145,10 +148,10 @@ class Solver:
         live = subterms(self.table, self.assertions())
         self._garbage_limit = len(live) + _TOLERATED_GARBAGE
         if self._garbage > self._garbage_limit:
-            game.tree.replant(set(live))
+            game.tree.replant(self.assertions())
             game.dismiss_players()
             self.table.retain(live)
-            self._planted, self._garbage = 0, 0
+            self._planted, self._assumed, self._garbage = 0, set(), 0
 
     def _audit(self, move: Move) -> None:
         """Check a reason against its node's formula, by a new game of the other algorithm."""

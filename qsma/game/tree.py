@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import final
 
-from mcsat.terms.boolean import BOOL, TRUE, And, Ite, Not
+from mcsat.terms.boolean import BOOL, TRUE
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import QuantifierRewriter, substitute
+from qsma.game.polarity import quantified_subformulas
+from qsma.game.simplify import Simplifier
 
 
 @final
@@ -38,11 +40,12 @@ class Tree:
         self._count = 0
         self._owned: set[Variable] = set()  # the variables of all nodes
         self._unexpanded: list[Node] = []
+        self._simplifier = Simplifier(table)
         self._proxies = QuantifierRewriter(table, self._new_proxy)
 
     def abstract(self, formula: Term) -> Term:
         """The quantifier-free form of `formula`. Its subformulas become children of the root."""
-        abstraction = self._adopt(self.root, formula)
+        abstraction = self._adopt(self.root, self._simplifier.rewrite(formula))
         while self._unexpanded:
             self._expand(self._unexpanded.pop())
         return abstraction
@@ -57,12 +60,14 @@ class Tree:
                     nodes.append(child)
         return nodes
 
-    def replant(self, kept: set[Term]) -> None:
-        """Start a new root. The nodes of the subformulas in `kept` stay, with what they know."""
+    def replant(self, formulas: list[Term]) -> None:
+        """Start a new root. The nodes that `formulas` need stay, with what they know."""
         self.root = Node(0, TRUE, self.root.proxy)
-        self.root.children = [node for node in self.node_of.values() if node.source in kept]
+        for formula in formulas:
+            self.abstract(formula)
+        self._simplifier.keep_only(formulas)
         nodes = self.nodes()[1:]
-        self.root.children = []
+        self.root = Node(0, TRUE, self.root.proxy)
         self.node_of = {node.proxy: node for node in nodes}
         self._proxies.results = {node.source: node.proxy for node in nodes}
         self._owned = {variable for node in nodes for variable in node.variables}
@@ -89,7 +94,7 @@ class Tree:
     def _adopt(self, parent: Node, formula: Term) -> Term:
         abstraction = self._proxies.rewrite(formula)
         known = set(parent.children) if formula.quantified else set()
-        for subformula, positive in _quantified_subformulas(formula):
+        for subformula, positive in quantified_subformulas(formula):
             child = self.node_of[self._proxies.results[subformula]]
             if child not in known:
                 known.add(child)
@@ -97,25 +102,3 @@ class Tree:
             if positive:
                 parent.positive.add(child)
         return abstraction
-
-
-def _quantified_subformulas(formula: Term) -> list[tuple[Term, bool]]:
-    """The outermost ones, each with every polarity that it has."""
-    found: list[tuple[Term, bool]] = []
-    seen: set[tuple[Term, bool]] = set()
-    stack = [(formula, True)]
-    while stack:
-        term, positive = stack.pop()
-        if not term.quantified or (term, positive) in seen:
-            continue
-        seen.add((term, positive))
-        if isinstance(term, Exists):
-            found.append((term, positive))
-            continue
-        for index in range(len(term.args) - 1, -1, -1):
-            is_branch = isinstance(term, Ite) and term.sort is BOOL and index > 0
-            if not isinstance(term, Not):
-                stack.append((term.args[index], positive))
-            if not isinstance(term, And) and not is_branch:
-                stack.append((term.args[index], not positive))
-    return found

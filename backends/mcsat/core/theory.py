@@ -79,6 +79,20 @@ class Theory:
         """
         raise NotImplementedError
 
+    def witness(self, variable: Term, cube: list[Term], model: Model) -> Term:
+        """A term without `variable` that, put in its place, keeps `cube` true in `model`.
+
+        Over all models there are finitely many results.
+        """
+        raise NotImplementedError
+
+    def extremum(self, variable: Term, cube: list[Term], model: Model, upward: bool) -> Value:
+        """The supremum, or infimum, of a stretch of solutions around the value in `model`.
+
+        `cube` has no other variable. The result is None if the stretch has no end.
+        """
+        raise NotImplementedError
+
     def is_valid(self, lemma: list[Term]) -> bool:
         """For self-checks: decide a clause by plain means that share nothing with the search."""
         raise NotImplementedError

@@ -28,6 +28,9 @@ class RealSort(Sort):
     def equal(self, table: TermTable, left: Term, right: Term) -> Term:
         return compare(table, left, EQ, right)
 
+    def exceeds(self, table: TermTable, left: Term, right: Term) -> Term:
+        return compare(table, left, GT, right)
+
 
 REAL: Final = RealSort("Real", ZERO)
 

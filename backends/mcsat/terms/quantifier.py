@@ -17,7 +17,7 @@ class Exists(Term):
     def __init__(self, bound: list[Variable], free: list[Variable], body: Term) -> None:
         super().__init__(BOOL, [body])
         self.quantified = True
-        self.bound = bound  # each occurs in the body
+        self.bound = bound
         self.free = free
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
@@ -25,16 +25,13 @@ class Exists(Term):
 
 
 def exists(table: TermTable, variables: list[Variable], body: Term) -> Term:
-    if isinstance(body, Exists):
-        variables, body = variables + body.bound, body.args[0]
-    binding = set(variables)
-    occurring = free_variables(table, [body])
-    bound = [variable for variable in occurring if variable in binding]
-    if not bound:
+    """The formula as stated: a variable that is not used stays bound."""
+    if not variables:
         return body
-    free = [variable for variable in occurring if variable not in binding]
-    key = ("exists", body, *bound)
-    return table.find(key) or table.add(key, Exists(bound, free, body))
+    binding = set(variables)
+    free = [variable for variable in free_variables(table, [body]) if variable not in binding]
+    key = ("exists", body, *variables)
+    return table.find(key) or table.add(key, Exists(variables, free, body))
 
 
 def forall(table: TermTable, variables: list[Variable], body: Term) -> Term:

@@ -26,6 +26,10 @@ class Sort:
     def equal(self, table: TermTable, left: Term, right: Term) -> Term:
         raise NotImplementedError
 
+    def exceeds(self, table: TermTable, left: Term, right: Term) -> Term:
+        """`left > right`, for a sort that is ordered."""
+        raise ValueError(f"the sort {self.name} is not ordered")
+
     def __repr__(self) -> str:
         return self.name
 

@@ -60,14 +60,21 @@ class Rewriter:
 
 @final
 class QuantifierRewriter(Rewriter):
-    """Replaces each outermost quantified subformula by what `replace` makes of it."""
+    """Replaces each outermost quantified subformula by what `replace` makes of it.
 
-    def __init__(self, table: TermTable, replace: Callable[[Exists], Term]) -> None:
+    If `nested`, it replaces the inner ones first, and `results` has the new body by then.
+    """
+
+    def __init__(
+        self, table: TermTable, replace: Callable[[Exists], Term], nested: bool = False
+    ) -> None:
         super().__init__(table)
         self._replace = replace
+        self._nested = nested
 
     def operands(self, term: Term) -> list[Term]:
-        return term.args if term.quantified and not isinstance(term, Exists) else NO_ARGS
+        enters = term.quantified and (self._nested or not isinstance(term, Exists))
+        return term.args if enters else NO_ARGS
 
     def combine(self, term: Term, operands: list[Term]) -> Term:
         return self._replace(term) if isinstance(term, Exists) else super().combine(term, operands)

@@ -5,37 +5,21 @@ A model only chooses among finitely many ways to combine the rows, so the basis 
 
 from __future__ import annotations
 
-from typing import Final, cast, final
+from typing import Final
 
 from mcsat.terms.boolean import atom_of
-from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, constraint, oriented
+from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, constraint
 from mcsat.terms.model import Model
-from mcsat.terms.rational import Rational
-from mcsat.terms.row import Row, cancel
+from mcsat.terms.row import cancel
 from mcsat.terms.term import Term, TermTable
+from mcsat.theories.lra.facts import Fact, facts_of, tightest
 
 _EXTRA_ROWS: Final = 2  # that exact resolution may add
 
 
-@final
-class _Fact:
-    """A row in some relation to zero, true in the model."""
-
-    def __init__(self, row: Row, relation: int) -> None:
-        self.row = row
-        self.relation = relation
-
-
 def project(table: TermTable, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
-    others: list[Term] = []
-    facts: list[_Fact] = []
-    for literal in cube:
-        atom = atom_of(literal)
-        if isinstance(atom, Constraint):
-            row, relation = oriented(atom, atom is literal)
-            facts.append(_Fact(row, relation))
-        else:
-            others.append(literal)
+    others = [literal for literal in cube if not isinstance(atom_of(literal), Constraint)]
+    facts = facts_of(cube)
     while True:
         table.budget.spend(2 * len(facts))
         facts = _without_parallels(facts)
@@ -47,7 +31,7 @@ def project(table: TermTable, cube: list[Term], kept: set[Term], model: Model) -
         facts.extend(_eliminate(variable, involved, model))
 
 
-def _cheapest(facts: list[_Fact], kept: set[Term]) -> Term | None:
+def _cheapest(facts: list[Fact], kept: set[Term]) -> Term | None:
     """A variable that an equality defines, or else the one with the fewest pairs of bounds."""
     counts: dict[Term, list[int]] = {}
     for fact in facts:
@@ -69,7 +53,7 @@ def _cheapest(facts: list[_Fact], kept: set[Term]) -> Term | None:
     return best
 
 
-def _eliminate(variable: Term, facts: list[_Fact], model: Model) -> list[_Fact]:
+def _eliminate(variable: Term, facts: list[Fact], model: Model) -> list[Fact]:
     for fact in facts:
         if fact.relation == EQ:
             return _substitute(variable, facts, fact)
@@ -81,56 +65,38 @@ def _eliminate(variable: Term, facts: list[_Fact], model: Model) -> list[_Fact]:
     # An interval with more than one point has room to avoid any disequalities.
     needs_room = len(bounds) < len(facts)
     if needs_room:
-        lower, upper = _tightest(variable, lowers, model), _tightest(variable, uppers, model)
-        if _value(lower.row, model).numerator == 0 and _value(upper.row, model).numerator == 0:
+        lower, upper = tightest(variable, lowers, model), tightest(variable, uppers, model)
+        if lower.value(model).numerator == 0 and upper.value(model).numerator == 0:
             return _substitute(variable, facts, lower)
-    result: list[_Fact] = []
+    result: list[Fact] = []
     if len(lowers) * len(uppers) > len(bounds) + _EXTRA_ROWS:
         if len(uppers) < len(lowers):
             lowers, uppers = uppers, lowers
-        tightest = _tightest(variable, lowers, model)
+        nearest = tightest(variable, lowers, model)
         for other in lowers:
-            if other is not tightest:
-                strict = other.relation == GT and tightest.relation == GE
-                result.append(
-                    _Fact(cancel(variable, other.row, tightest.row), GT if strict else GE)
-                )
-        lowers = [tightest]
+            if other is not nearest:
+                strict = other.relation == GT and nearest.relation == GE
+                result.append(Fact(cancel(variable, other.row, nearest.row), GT if strict else GE))
+        lowers = [nearest]
     for lower in lowers:
         for upper in uppers:
             strict = needs_room or lower.relation == GT or upper.relation == GT
-            result.append(_Fact(cancel(variable, lower.row, upper.row), GT if strict else GE))
+            result.append(Fact(cancel(variable, lower.row, upper.row), GT if strict else GE))
     return result
 
 
-def _substitute(variable: Term, facts: list[_Fact], pivot: _Fact) -> list[_Fact]:
+def _substitute(variable: Term, facts: list[Fact], pivot: Fact) -> list[Fact]:
     """Put for `variable` the root of `pivot`, which is its value in the model."""
     return [
-        _Fact(cancel(variable, fact.row, pivot.row), fact.relation)
+        Fact(cancel(variable, fact.row, pivot.row), fact.relation)
         for fact in facts
         if fact is not pivot
     ]
 
 
-def _tightest(variable: Term, bounds: list[_Fact], model: Model) -> _Fact:
-    """The bound nearest to the variable's value; of equals, a strict one."""
-    best = bounds[0]
-    least: Rational | None = None
-    for bound in bounds:
-        distance = _value(bound.row, model).over(Rational(abs(bound.row.coefficient(variable))))
-        order = -1 if least is None else distance.compare(least)
-        if order < 0 or (order == 0 and bound.relation == GT):
-            best, least = bound, distance
-    return best
-
-
-def _value(row: Row, model: Model) -> Rational:
-    return row.value([cast(Rational, model.value(variable)) for variable in row.variables])
-
-
-def _without_parallels(facts: list[_Fact]) -> list[_Fact]:
+def _without_parallels(facts: list[Fact]) -> list[Fact]:
     """Drop constant facts, and of inequalities with one direction keep the strongest."""
-    strongest: dict[object, _Fact] = {}
+    strongest: dict[object, Fact] = {}
     for fact in facts:
         row = fact.row
         if not row.variables:

@@ -14,6 +14,7 @@ from mcsat.theories.lra.atoms import Atom, RealVariable, estimate
 from mcsat.theories.lra.audit import is_valid
 from mcsat.theories.lra.feasible import FeasibleSets, choose_value
 from mcsat.theories.lra.projection import project
+from mcsat.theories.lra.witness import extremum, witness
 
 
 @final
@@ -104,6 +105,12 @@ class LinearReals(Theory):
 
     def project(self, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
         return project(self.host.table, cube, kept, model)
+
+    def witness(self, variable: Term, cube: list[Term], model: Model) -> Term:
+        return witness(self.host.table, variable, cube, model)
+
+    def extremum(self, variable: Term, cube: list[Term], model: Model, upward: bool) -> Value:
+        return extremum(variable, cube, model, upward)
 
     def is_valid(self, lemma: list[Term]) -> bool:
         return is_valid(lemma)

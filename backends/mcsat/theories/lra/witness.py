@@ -1,0 +1,59 @@
+"""Terms that can stand for a variable in a cube (the test points of Ferrante and Rackoff)."""
+
+from __future__ import annotations
+
+from typing import final
+
+from mcsat.terms.linear import EQ, GE, GT, NE, add, number, quotient, scale
+from mcsat.terms.model import Model
+from mcsat.terms.rational import ZERO, Rational, ratio
+from mcsat.terms.row import Row, combine
+from mcsat.terms.term import Term, TermTable
+from mcsat.theories.lra.facts import Fact, facts_of, tightest
+
+
+@final
+class _Stretch:
+    """The nearest bounds on a variable. A disequality bounds the side that the model is on."""
+
+    def __init__(self, variable: Term, cube: list[Term], model: Model) -> None:
+        bounds: list[Fact] = []
+        for fact in facts_of(cube):
+            if fact.relation == EQ:
+                bounds = [Fact(fact.row, GE), Fact(fact.row.scaled(-1), GE), *bounds]
+            elif fact.relation == NE:
+                bounds.append(
+                    Fact(fact.row.scaled(1 if fact.value(model).numerator > 0 else -1), GT)
+                )
+            else:
+                bounds.append(fact)
+        lowers = [fact for fact in bounds if fact.row.coefficient(variable) > 0]
+        uppers = [fact for fact in bounds if fact.row.coefficient(variable) < 0]
+        self.lower = tightest(variable, lowers, model) if lowers else None
+        self.upper = tightest(variable, uppers, model) if uppers else None
+
+
+def witness(table: TermTable, variable: Term, cube: list[Term], model: Model) -> Term:
+    stretch = _Stretch(variable, cube, model)
+    ends = [end for end in (stretch.lower, stretch.upper) if end is not None]
+    roots = [_root(table, variable, end) for end in ends]
+    for end, root in zip(ends, roots, strict=True):
+        if end.relation == GE:
+            return root
+    if len(roots) == 2:
+        return scale(table, ratio(1, 2), add(table, roots))
+    if roots:
+        return add(table, [roots[0], number(table, Rational(1 if stretch.upper is None else -1))])
+    return number(table, ZERO)
+
+
+def extremum(variable: Term, cube: list[Term], model: Model, upward: bool) -> Rational | None:
+    stretch = _Stretch(variable, cube, model)
+    end = stretch.upper if upward else stretch.lower
+    return None if end is None else ratio(-end.row.constant, end.row.coefficient(variable))
+
+
+def _root(table: TermTable, variable: Term, fact: Fact) -> Term:
+    coefficient = fact.row.coefficient(variable)
+    rest = combine(1, fact.row, -coefficient, Row([variable], [1], 0))
+    return quotient(table, rest.scaled(-1 if coefficient > 0 else 1), abs(coefficient))

@@ -1,0 +1,48 @@
+"""Exact optima under quantified constraints."""
+
+from __future__ import annotations
+
+from typing import final
+
+from mcsat.engine import Engine
+from mcsat.terms.boolean import conjuncts
+from mcsat.terms.model import Model
+from mcsat.terms.term import Term, Value
+from qsma.game.solver import Solver
+
+
+@final
+class Optimum:
+    def __init__(self, status: str, value: Value, attained: bool, model: Model | None) -> None:
+        self.status = status  # "optimal", "unbounded" or "infeasible"
+        self.value = value  # the supremum or infimum, if optimal
+        self.attained = attained
+        self.model = model  # a solution; one with that value, if it is attained
+
+
+def optimize(solver: Solver, objective: Term, formula: Term, maximize: bool) -> Optimum:
+    """Each solution generalises to a stretch of objective values; the next must lie beyond it.
+
+    MBU has a finite basis, so there are finitely many stretches.
+    """
+    table, sort = solver.table, objective.sort
+    score = table.variable("objective", sort)
+    theory = Engine(table).theory(score)
+    search = solver.sibling()
+    search.add(formula)
+    search.add(sort.equal(table, score, objective))
+    best: Value = None
+    model: Model | None = None
+    beyond: list[Term] = []
+    while (found := search.check(assumptions=beyond).model) is not None:
+        model = found
+        stretch = search.check({score: model.value(score)}, wants_reason=True).reason
+        best = theory.extremum(score, conjuncts(stretch), model, maximize)
+        if best is None:
+            return Optimum("unbounded", None, False, model)
+        end = sort.constant(table, best)
+        beyond = [sort.exceeds(table, score, end) if maximize else sort.exceeds(table, end, score)]
+    if model is None:
+        return Optimum("infeasible", None, False, None)
+    optimal = search.check({score: best}).model
+    return Optimum("optimal", best, optimal is not None, optimal or model)

@@ -1,0 +1,162 @@
+"""Skolem functions: how the existential player wins."""
+
+from __future__ import annotations
+
+from typing import final
+
+from mcsat.engine import Engine
+from mcsat.terms.boolean import (
+    BOOL,
+    TRUE,
+    Not,
+    conjunction,
+    conjuncts,
+    disjunction,
+    disjuncts,
+    ite,
+    negate,
+)
+from mcsat.terms.model import Model
+from mcsat.terms.quantifier import Exists, free_variables
+from mcsat.terms.term import Term, TermTable, Value, Variable
+from mcsat.terms.walk import substitute, subterms
+from qsma.game.polarity import quantified_subformulas
+from qsma.game.solver import Solver
+
+_Strategy = dict[Variable, Term]
+
+
+@final
+class Claim:
+    """A formula read as `forall inputs. exists outputs. body`."""
+
+    def __init__(self, table: TermTable, formula: Term) -> None:
+        free = free_variables(table, [formula])
+        self.inputs = list(free)
+        self.outputs: list[Variable] = []
+        while isinstance(formula, Not) and isinstance(formula.args[0], Exists):
+            self.inputs.extend(formula.args[0].bound)
+            formula = negate(formula.args[0].args[0])
+        while True:
+            blocks = _positive_blocks(table, formula, set(self.outputs))
+            if not blocks:
+                break
+            self.outputs.extend([variable for block in blocks for variable in block.bound])
+            formula = substitute(table, formula, {block: block.args[0] for block in blocks})
+        self.body = formula
+        self.alternates = len(self.inputs) > len(free) and bool(self.outputs)
+
+
+@final
+class Synthesis:
+    """Either a term for each output, or values of the inputs that have no outputs."""
+
+    def __init__(self, terms: _Strategy | None, counterexample: dict[Variable, Value] | None):
+        self.terms = terms
+        self.counterexample = counterexample
+
+
+def synthesize(solver: Solver, claim: Claim) -> Synthesis:
+    table, outputs = solver.table, set(claim.outputs)
+    cases = disjuncts(claim.body)
+    excuses = [case for case in cases if outputs.isdisjoint(free_variables(table, [case]))]
+    goal = disjunction(table, [case for case in cases if case not in excuses])
+    premise = negate(disjunction(table, excuses))
+    terms = {y: y.sort.constant(table, y.sort.default) for y in claim.outputs}
+    for part in _independent_parts(table, goal, outputs):
+        result = _synthesize_part(solver, premise, part, outputs)
+        if isinstance(result, Model):
+            return Synthesis(None, {x: result.value(x) for x in claim.inputs})
+        terms.update(result)
+    return Synthesis(terms, None)
+
+
+def _synthesize_part(
+    solver: Solver, premise: Term, goal: Term, all_outputs: set[Variable]
+) -> _Strategy | Model:
+    """Answer one input that no case covers yet, and generalise the answer to a new case."""
+    table = solver.table
+    variables = free_variables(table, [goal])
+    outputs = [variable for variable in variables if variable in all_outputs]
+    inputs = [variable for variable in variables if variable not in all_outputs]
+    challenger, responder = solver.sibling(), solver.sibling()
+    challenger.add(premise)
+    responder.add(goal)
+    cases: list[tuple[Term, _Strategy]] = []
+    while (challenge := challenger.check().model) is not None:
+        response = responder.check({x: challenge.value(x) for x in inputs}).model
+        if response is None:
+            return challenge
+        point: dict[Term, Value] = {v: response.value(v) for v in variables}
+        guard = responder.check(point, wants_reason=True).reason
+        strategy = _solve_cube(table, guard, outputs, response)
+        # The whole goal is the widest guard, but a guard must be free of quantifiers.
+        guard = substitute(table, guard if goal.quantified else goal, dict(strategy.items()))
+        cases.append((guard, strategy))
+        challenger.add(negate(guard))
+    terms = dict(cases.pop()[1]) if cases else {}
+    for guard, strategy in reversed(_shortened(solver, premise, cases)):
+        terms = {y: ite(table, guard, strategy[y], terms[y]) for y in outputs}
+    return terms
+
+
+def _shortened(
+    solver: Solver, premise: Term, cases: list[tuple[Term, _Strategy]]
+) -> list[tuple[Term, _Strategy]]:
+    """Drop from each guard the conjuncts that the rest, and the failed guards before it, imply."""
+    context = solver.sibling()
+    context.add(premise)
+    shortened: list[tuple[Term, _Strategy]] = []
+    for guard, strategy in cases:
+        kept, untried = [TRUE], conjuncts(guard)
+        while untried:
+            conjunct = untried.pop()
+            if context.check(assumptions=[*kept, *untried, negate(conjunct)]).holds:
+                kept.append(conjunct)
+        shortened.append((conjunction(solver.table, kept), strategy))
+        context.add(negate(guard))
+    return shortened
+
+
+def _solve_cube(table: TermTable, cube: Term, outputs: list[Variable], model: Model) -> _Strategy:
+    """Terms for the outputs, over the inputs alone, that keep `cube` true in `model`."""
+    engine = Engine(table)
+    strategy: _Strategy = {}
+    for y in outputs:
+        if y.sort is BOOL:
+            strategy[y] = BOOL.constant(table, model.value(y))
+        else:
+            strategy[y] = engine.theory(y).witness(y, conjuncts(cube), model)
+        cube = substitute(table, cube, {y: strategy[y]})
+    solved: dict[Term, Term] = {}
+    for y in reversed(outputs):
+        solved[y] = strategy[y] = substitute(table, strategy[y], solved)
+    return strategy
+
+
+def _independent_parts(table: TermTable, goal: Term, outputs: set[Variable]) -> list[Term]:
+    """Conjuncts of `goal` with no output in common. Solved together, their cases would multiply."""
+    parts: list[tuple[set[Variable], list[Term]]] = []
+    for conjunct in conjuncts(goal):
+        variables, members = outputs.intersection(free_variables(table, [conjunct])), [conjunct]
+        others: list[tuple[set[Variable], list[Term]]] = []
+        for part in parts:
+            if part[0] == variables or not part[0].isdisjoint(variables):
+                variables, members = variables | part[0], part[1] + members
+            else:
+                others.append(part)
+        parts = [*others, (variables, members)]
+    return [conjunction(table, members) for _, members in parts]
+
+
+def _positive_blocks(table: TermTable, formula: Term, taken: set[Variable]) -> list[Exists]:
+    """The outermost existential subformulas whose quantifiers can move to the front."""
+    found = quantified_subformulas(formula)
+    blocked: set[Term] = {term for term, positive in found if not positive}
+    blocked.update(subterms(table, [term.args[0] for term, _ in found]))
+    blocks: list[Exists] = []
+    for term, _ in found:
+        if term not in blocked and taken.isdisjoint(term.bound):
+            taken.update(term.bound)
+            blocks.append(term)
+    return blocks
