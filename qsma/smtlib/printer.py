@@ -53,7 +53,7 @@ class Printer:
         shared = {term: self.name(term) for term in terms if isinstance(term, Variable)}
         names: dict[Term, str] = dict(shared.items())
         parts: list[str] = []
-        repeated = _worth_naming(terms)
+        repeated = worth_naming(terms)
         for term in repeated:
             name = self._fresh("?t")
             parts.append(f"(let (({name} {self._text(term, names)})) ")
@@ -85,8 +85,8 @@ class Printer:
         return "".join(parts)
 
 
-def _worth_naming(terms: list[Term]) -> list[Term]:
-    """Of all subterms, arguments first, those to bind by `let`."""
+def worth_naming(terms: list[Term]) -> list[Term]:
+    """Of all subterms, arguments first, those to write once and then refer to by name."""
     limit = _TOLERATED_GROWTH * sum(1 + len(term.args) for term in terms)
     sizes: dict[Term, int] = {}
     uses: dict[Term, int] = {}
