@@ -89,6 +89,13 @@ def z3_answer(text):
     """What z3 says of the assertions in `text`: sat or unsat."""
     import z3
 
-    solver = z3.Then("qe", "smt").solver()
+    solver = z3.Then("simplify", "qe-light", "qsat").solver()
     solver.add(z3.parse_smt2_string(text))
     return str(solver.check())
+
+
+def z3_equivalent(declarations, result, formula):
+    """Whether `result` is free of quantifiers and, for z3, equivalent to `formula`."""
+    if "(forall " in result or "(exists " in result:
+        return False
+    return z3_answer(f"(set-logic LRA){declarations}(assert (xor {result} {formula}))") == "unsat"

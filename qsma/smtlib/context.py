@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from mcsat.terms.boolean import BOOL
+from mcsat.terms.boolean import BOOL, conjunction
+from mcsat.terms.linear import REAL
 from mcsat.terms.term import Term
 from qsma.errors import InputError
 from qsma.game.solver import Solver
@@ -36,6 +37,15 @@ class Statement:
 
 
 @final
+class Objective:
+    def __init__(self, term: Term, text: str, maximize: bool, depth: int) -> None:
+        self.term = term
+        self.text = text
+        self.maximize = maximize
+        self.depth = depth
+
+
+@final
 class Context:
     """A command that fails leaves it unchanged."""
 
@@ -44,22 +54,30 @@ class Context:
         self.solver = solver
         self.symbols = Symbols()
         self.statements: list[Statement] = []
+        self.objectives: list[Objective] = []
         self.settings = Settings()
+        self.keeps_unused = False  # see `Elaborator`
         self._first_seed = solver.options.seed
 
     def elaborator(self) -> Elaborator:
-        return Elaborator(self.table, self.symbols)
+        return Elaborator(self.table, self.symbols, self.keeps_unused)
+
+    def formula(self) -> Term:
+        """The conjunction of the assertions."""
+        return conjunction(self.table, self.solver.assertions())
 
     def load(self, reader: Reader) -> None:
         """Take in the problem that a script ends with, and pass over its queries."""
-        while (command := reader.next()) is not None:
-            name = command_name(command)
-            if name == "exit":
-                return
-            if name == "set-option":
-                self.set_option(command)
-            elif not self.execute(command, reader) and not name.startswith(_PASSED_OVER):
-                raise unknown_command(command)
+        while (command := reader.next()) is not None and command_name(command) != "exit":
+            self.take(command, reader)
+
+    def take(self, command: Expr, reader: Reader) -> None:
+        """Carry out the command just read, unless it only asks or tells."""
+        name = command_name(command)
+        if name == "set-option":
+            self.set_option(command)
+        elif not self.execute(command, reader) and not name.startswith(_PASSED_OVER):
+            raise unknown_command(command)
 
     def set_option(self, command: Expr) -> bool:
         """Whether the option is supported."""
@@ -94,6 +112,10 @@ class Context:
         elif name == "define-sort":
             symbol, parameters, body = command.arguments(3, "(define-sort name (name ...) sort)")
             self.symbols.define_sort(symbol, parameters.elements(), body)
+        elif name == "maximize" or name == "minimize":
+            expr = command.arguments(1, f"({name} term)")[0]
+            term, depth = self.elaborator().term(expr, REAL), self.solver.depth
+            self.objectives.append(Objective(term, expr.render(), name == "maximize", depth))
         elif name == "push":
             self.solver.push(_levels(command))
         elif name == "pop":
@@ -139,10 +161,12 @@ class Context:
         self.symbols.drop_above(self.solver.depth)
         while self.statements and self.statements[-1].depth > self.solver.depth:
             self.statements.pop()
+        while self.objectives and self.objectives[-1].depth > self.solver.depth:
+            self.objectives.pop()
 
     def _reset(self, everything: bool) -> None:
         self.solver.clear()
-        self.statements = []
+        self.statements, self.objectives = [], []
         self.symbols.drop_above(-1)
         if everything:
             self.symbols, self.settings = Symbols(), Settings()

@@ -39,6 +39,11 @@ class Printer:
         self._names: dict[Term, str] = {}
         self._taken = dict.fromkeys(_PREDEFINED, 0)  # each with the last suffix tried for it
 
+    def reserve(self, names: list[str]) -> None:
+        """Give none of `names` to a variable that has no name yet."""
+        for name in names:
+            self._taken.setdefault(name, 0)
+
     def proxy(self, variable: Variable) -> str:
         """Name a variable of the solver's own making, with the prefix that SMT-LIB reserves."""
         return self.name(variable, "@")

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from typing import final
+from typing import Final, final
 
 from mcsat.limits import GaveUp
-from mcsat.terms.boolean import BOOL, FALSE, negate
+from mcsat.terms.boolean import BOOL, FALSE, conjunction, negate
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, Value, Variable
@@ -14,6 +14,8 @@ from qsma.smtlib.context import Context
 from qsma.smtlib.printer import Printer, format_value
 from qsma.smtlib.reader import Reader
 from qsma.smtlib.syntax import Expr, quote_symbol
+
+_NO_OPTIMUM: Final = "(interval (* (- 1) oo) oo)"
 
 
 @final
@@ -26,6 +28,7 @@ class Queries:
         self._verdict: Verdict | None = None  # of the last check, while the assertions stand
         self._assumptions: list[tuple[Term, Expr]] = []
         self._assigned = False  # the last check had an assignment
+        self._optima: list[str] = []  # after sat: one for each objective
 
     def invalidate(self) -> None:
         self._verdict, self.reason_unknown = None, None
@@ -82,6 +85,24 @@ class Queries:
         named = self._context.symbols.of_origin("named").items()
         return self._values(command, [(quote_symbol(n), t) for n, t in named if t.sort is BOOL])
 
+    def get_objectives(self, command: Expr) -> str:
+        command.arguments(0, "(get-objectives)")
+        objectives = self._context.objectives
+        if objectives and self._verdict is None and self.reason_unknown is None:
+            raise command.error("there are no optima: it takes a check after the last change")
+        optima = [_NO_OPTIMUM] * len(objectives) if self.last_model() is None else self._optima
+        lines = [f" ({objectives[i].text} {optima[i]})\n" for i in range(len(objectives))]
+        return "(objectives\n" + "".join(lines) + ")"
+
+    def get_qe(self, command: Expr) -> str:
+        from qsma.game.elimination import eliminate
+
+        formula = self._context.elaborator().term(command.arguments(1, "(get-qe term)")[0], BOOL)
+        try:
+            return Printer(self._context.table).term(eliminate(self._context.solver, formula))
+        except GaveUp as stop:
+            raise command.error(stop.reason) from None
+
     def get_assertions(self, command: Expr) -> str:
         command.arguments(0, "(get-assertions)")
         lines: list[str] = []
@@ -117,11 +138,23 @@ class Queries:
         formulas = [formula for formula, _ in assumptions]
         try:
             verdict = self._context.solver.check(assignment, formulas, self._assigned)
+            if verdict.holds and self._context.objectives:
+                verdict = Verdict(True, verdict.reason, self._optimize(assignment, formulas))
         except GaveUp as stop:
             self.reason_unknown = stop.reason
             return "unknown"
         self._verdict = verdict
         return "sat" if verdict.holds else "unsat"
+
+    def _optimize(self, assignment: dict[Term, Value], assumptions: list[Term]) -> Model:
+        from qsma.smtlib.objectives import Lexicographic
+
+        context, table = self._context, self._context.table
+        pins = [v.sort.equal(table, v, v.sort.constant(table, x)) for v, x in assignment.items()]
+        formula = conjunction(table, [context.formula(), *assumptions, *pins])
+        search = Lexicographic(context.solver, formula)
+        self._optima = [search.optimize(goal.term, goal.maximize) for goal in context.objectives]
+        return search.model()
 
     def _values(self, command: Expr, terms: list[tuple[str, Term]]) -> str:
         model, solver = self._model(command), self._context.solver

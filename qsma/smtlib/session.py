@@ -17,7 +17,15 @@ from qsma.smtlib.settings import Settings
 from qsma.smtlib.syntax import STRING, Expr, format_integer, quote_string
 
 _SUCCESS: Final = ""  # the reply that is printed only under :print-success
-_INVALIDATING: Final = ("assert", "push", "pop", "reset", "reset-assertions")
+_INVALIDATING: Final = (
+    "assert",
+    "push",
+    "pop",
+    "reset",
+    "reset-assertions",
+    "maximize",
+    "minimize",
+)
 _QUERIES: Final[dict[str, Callable[[Queries, Expr], str]]] = {
     "check-sat": Queries.check_sat,
     "check-sat-assuming": Queries.check_sat_assuming,
@@ -25,6 +33,8 @@ _QUERIES: Final[dict[str, Callable[[Queries, Expr], str]]] = {
     "get-assertions": Queries.get_assertions,
     "get-assignment": Queries.get_assignment,
     "get-model": Queries.get_model,
+    "get-objectives": Queries.get_objectives,
+    "get-qe": Queries.get_qe,
     "get-unsat-assumptions": Queries.get_unsat_assumptions,
     "get-unsat-core": Queries.get_unsat_core,
     "get-unsat-model-interpolant": Queries.get_unsat_model_interpolant,
@@ -86,7 +96,7 @@ class Session:
         if reply != _SUCCESS or settings.flags[":print-success"]:
             self._reply(settings, reply or "success")
         model = self._queries.last_model()
-        if self.print_models and reply == "sat" and model is not None:
+        if self.print_models and name.startswith("check-sat") and model is not None:
             self._reply(settings, self._queries.format_model(model))
         return name != "exit"
 

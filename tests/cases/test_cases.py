@@ -1,4 +1,4 @@
-"""Each script here lists its answers in an `; expect:` line."""
+"""Each script here lists its answers in an `; expect:` line, or has one `; equivalent:` term."""
 
 import re
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from qsma.game.solver import ALGORITHMS
-from scripts import replies
+from scripts import replies, z3_equivalent
 
 CASES = sorted(Path(__file__).parent.glob("*.smt2"))
 
@@ -16,4 +16,9 @@ CASES = sorted(Path(__file__).parent.glob("*.smt2"))
 def test_case(case, algorithm):
     text = case.read_text()
     expected = re.search(r"^; expect:(.*)", text, re.MULTILINE)[1].split()
-    assert replies(text, algorithm=algorithm) == expected
+    equivalent = re.search(r"^; equivalent:(.*)", text, re.MULTILINE)
+    written = replies(text, algorithm=algorithm)
+    if equivalent:
+        declarations = "".join(re.findall(r"^\(declare-.*", text, re.MULTILINE))
+        assert z3_equivalent(declarations, written.pop(), equivalent[1])
+    assert written == expected

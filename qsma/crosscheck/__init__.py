@@ -1,0 +1,1 @@
+"""Comparing qsma with z3. No answer of the solver depends on this package."""

@@ -1,0 +1,99 @@
+"""Several objectives in order of priority, with optima written as z3 writes them."""
+
+from __future__ import annotations
+
+from typing import cast, final
+
+from mcsat.terms.boolean import conjunction, implies
+from mcsat.terms.linear import EQ, GE, GT, REAL, add, compare, number, scale
+from mcsat.terms.model import Model
+from mcsat.terms.quantifier import exists, forall, free_variables
+from mcsat.terms.rational import ONE, ZERO, Rational
+from mcsat.terms.term import Term
+from qsma.game.optimum import optimize
+from qsma.game.solver import Solver
+from qsma.smtlib.printer import format_value
+
+
+@final
+class Lexicographic:
+    """Narrows a satisfiable formula to the best solutions for one objective after another.
+
+    An optimum that is not attained has no best solutions. Later objectives are then optimised in
+    the limit, among the solutions that come ever nearer to it.
+    """
+
+    def __init__(self, solver: Solver, formula: Term) -> None:
+        self._solver = solver
+        self._table = solver.table
+        self._formula = formula
+        self._gap = solver.table.variable("gap", REAL)
+        self._height = solver.table.variable("height", REAL)
+        self._level = solver.table.variable("level", REAL)
+        self._nearness: list[Term] = []  # within the gap of a supremum, or above the height
+        self._model: Model | None = None  # of the formula, if one is at hand
+
+    def optimize(self, objective: Term, maximize: bool) -> str:
+        """The optimum of the next objective."""
+        score = objective if maximize else scale(self._table, ONE.negated(), objective)
+        if self._nearness:
+            reached = self._in_the_limit(compare(self._table, score, GE, self._level))
+            optimum, self._model = optimize(self._solver, self._level, reached, True), None
+        else:
+            optimum = optimize(self._solver, score, self._formula, True)
+            self._model = optimum.model
+        if optimum.status == "infeasible":  # the score falls without bound as the others rise
+            return _infinity(not maximize)
+        if optimum.status == "unbounded":
+            self._nearness.append(compare(self._table, score, GT, self._height))
+            return _infinity(maximize)
+        best = cast(Rational, optimum.value)
+        side = self._narrow(score, number(self._table, best), optimum.attained)
+        return _finite(best, side) if maximize else _finite(best.negated(), -side)
+
+    def model(self) -> Model:
+        if self._model is not None:
+            return self._model
+        search = self._solver.sibling()
+        search.add(self._formula)
+        model = search.check().model
+        assert model is not None
+        return model
+
+    def _narrow(self, score: Term, best: Term, attained: bool) -> int:
+        """Hold `score` to its optimum. Return on which side of `best` it stays: -1, 0 or 1."""
+        table = self._table
+        if not attained:
+            self._nearness.append(compare(table, add(table, [score, self._gap]), GT, best))
+            return -1
+        above = compare(table, score, GT, best)
+        descends = False
+        if self._nearness:
+            search = self._solver.sibling()
+            search.add(self._in_the_limit(above))
+            descends = search.check().holds
+        bound = above if descends else compare(table, score, EQ, best)
+        self._formula = conjunction(table, [self._formula, bound])
+        return 1 if descends else 0
+
+    def _in_the_limit(self, condition: Term) -> Term:
+        """Solutions that meet `condition` come as near as one likes to the optima so far."""
+        table = self._table
+        near = conjunction(table, [self._formula, condition, *self._nearness])
+        own = (self._gap, self._height, self._level)
+        solution = [variable for variable in free_variables(table, [near]) if variable not in own]
+        is_positive = compare(table, self._gap, GT, number(table, ZERO))
+        body = implies(table, is_positive, exists(table, solution, near))
+        return forall(table, [self._gap, self._height], body)
+
+
+def _infinity(positive: bool) -> str:
+    return "oo" if positive else "(* (- 1) oo)"
+
+
+def _finite(value: Rational, side: int) -> str:
+    text = format_value(value)
+    if side == 0:
+        return text.replace(".0", "") if value.denominator == 1 else text
+    epsilon = "epsilon" if side > 0 else "(* (- 1.0) epsilon)"
+    return epsilon if value.numerator == 0 else f"(+ {text} {epsilon})"
