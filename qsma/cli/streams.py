@@ -5,7 +5,11 @@ import os
 import sys
 
 from mcsat.budget import Budget
+from mcsat.options import Options
+from mcsat.terms.term import TermTable
 from qsma.errors import InputError
+from qsma.game.solver import Solver
+from qsma.smtlib.context import Context
 from qsma.smtlib.reader import Reader
 from qsma.smtlib.session import format_error
 
@@ -24,6 +28,15 @@ def open_reader(file: str, budget: Budget) -> Reader:
             return Reader(budget, stream.read())
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror}") from None
+
+
+def load(file: str, timeout: float | None = None, keeps_unused: bool = False) -> Context:
+    """The problem that a script ends with. The time starts to run now."""
+    context = Context(Solver(TermTable(), Options()))
+    context.keeps_unused = keeps_unused
+    context.table.budget.limits.set_timeout(timeout)
+    context.load(open_reader(file, context.table.budget))
+    return context
 
 
 class _StandardInput:

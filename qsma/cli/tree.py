@@ -1,25 +1,18 @@
 """`qsma tree`."""
 
-from mcsat.options import Options
-from mcsat.terms.boolean import conjunction
 from mcsat.terms.quantifier import free_variables
-from mcsat.terms.term import TermTable
-from qsma.cli.streams import open_reader, report, write
+from qsma.cli.streams import load, report, write
 from qsma.errors import InputError
-from qsma.game.solver import Solver
 from qsma.game.tree import Node, Tree
-from qsma.smtlib.context import Context
 from qsma.smtlib.printer import Printer
 
 
 def tree(file: str, dot: bool) -> int:
-    table = TermTable()
-    context = Context(Solver(table, Options()))
     try:
-        context.load(open_reader(file, table.budget))
+        context = load(file)
     except InputError as error:
         return report(file, error)
-    formula = conjunction(table, context.solver.assertions())
+    table, formula = context.table, context.formula()
     built = Tree(table)
     built.root.variables = free_variables(table, [formula])
     built.root.formulas.append(built.abstract(formula))

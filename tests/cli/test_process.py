@@ -91,6 +91,9 @@ def test_solve_imports_nothing_slow():
     assert result.stdout == "sat\n"
     assert "qsma.cli.solve" in imported
     assert imported.isdisjoint(["argparse", "dataclasses", "fractions", "pysmt", "z3"])
+    assert imported.isdisjoint(
+        f"qsma.game.{name}" for name in ["elimination", "optimum", "witness"]
+    )
 
 
 def test_version():

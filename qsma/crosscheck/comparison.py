@@ -1,0 +1,108 @@
+"""Runs a script, and has z3 judge the answer and the model of each check."""
+
+from collections.abc import Iterator
+
+from mcsat.options import Options
+from mcsat.terms.term import TermTable
+from qsma.crosscheck.findings import Finding, Outcome
+from qsma.crosscheck.oracle import NoAnswerError, is_satisfiable
+from qsma.errors import InputError
+from qsma.game.solver import Solver
+from qsma.smtlib.context import Context, command_name
+from qsma.smtlib.printer import format_value
+from qsma.smtlib.queries import Queries
+from qsma.smtlib.reader import Reader
+from qsma.smtlib.syntax import Expr, quote_symbol
+
+_CHECKS = {
+    "check-sat": Queries.check_sat,
+    "check-sat-assuming": Queries.check_sat_assuming,
+    "check-sat-assuming-model": Queries.check_sat_assuming_model,
+}
+_GLOBAL = -1  # the depth of a declaration that no pop removes
+
+
+def compare(reader: Reader, timeout: float) -> Iterator[Finding]:
+    """A finding for each check. Raises `InputError` at the script's first error."""
+    context = Context(Solver(TermTable(), Options()))
+    transcript = _Transcript()
+    while (command := reader.next()) is not None and command_name(command) != "exit":
+        if command_name(command) in _CHECKS:
+            yield Finding(command.line, *_compare_check(context, command, transcript, timeout))
+        else:
+            context.take(command, reader)
+            transcript.follow(command, context)
+
+
+class _Transcript:
+    """The commands in force. z3 gets their text and not our terms, so that reading is checked."""
+
+    def __init__(self) -> None:
+        self._commands: list[tuple[int, str]] = []  # each with its depth
+
+    def follow(self, command: Expr, context: Context) -> None:
+        name, depth = command_name(command), context.solver.depth
+        if name == "assert":
+            self._commands.append((depth, command.render()))
+        elif name.startswith(("declare-", "define-")):
+            is_global = context.settings.flags[":global-declarations"]
+            self._commands.append((_GLOBAL if is_global else depth, command.render()))
+        elif name == "reset":
+            self._commands = []
+        elif name in ("pop", "reset-assertions"):
+            deepest = depth if name == "pop" else _GLOBAL
+            self._commands = [entry for entry in self._commands if entry[0] <= deepest]
+
+    def script(self, assumptions: list[str]) -> str:
+        commands = [text for _, text in self._commands]
+        return "\n".join(commands + [f"(assert {text})" for text in assumptions])
+
+
+def _compare_check(
+    context: Context, command: Expr, transcript: _Transcript, timeout: float
+) -> tuple[Outcome, str]:
+    queries, limits = Queries(context), context.table.budget.limits
+    limits.set_timeout(timeout)
+    try:
+        answer = _CHECKS[command_name(command)](queries, command)
+    except InputError:
+        raise
+    except Exception as error:  # a crash is a fault to report and to shrink, like any other
+        return Outcome.DISAGREED, f"qsma failed with {error!r}"
+    finally:
+        limits.set_timeout(None)
+    if answer == "unknown":
+        return Outcome.QSMA_GAVE_UP, str(queries.reason_unknown)
+    assumptions = _assumptions(command)
+    model = queries.last_model()
+    try:
+        if model is not None:
+            pins = [
+                f"(= {quote_symbol(name)} {format_value(model.value(constant))})"
+                for name, constant in context.symbols.of_origin("declared").items()
+            ]
+            if is_satisfiable(transcript.script(assumptions + pins), timeout):
+                return Outcome.AGREED, ""
+            return Outcome.DISAGREED, _blame(transcript.script(assumptions), pins, timeout)
+        if is_satisfiable(transcript.script(assumptions), timeout):
+            return Outcome.DISAGREED, "qsma says unsat, z3 says sat"
+    except NoAnswerError as reason:
+        return Outcome.Z3_GAVE_UP, f"{reason}; qsma says {answer}"
+    return Outcome.AGREED, ""
+
+
+def _blame(script: str, pins: list[str], timeout: float) -> str:
+    """z3 has refuted a model. Is the answer wrong too?"""
+    try:
+        if not is_satisfiable(script, timeout):
+            return "qsma says sat, z3 says unsat"
+    except NoAnswerError:
+        pass
+    return "z3 refutes qsma's model " + " ".join(pins)
+
+
+def _assumptions(check: Expr) -> list[str]:
+    lists = [[item.render() for item in argument.items] for argument in check.items[1:]]
+    if len(lists) == 2:
+        return [f"(= {name} {value})" for name, value in zip(*lists, strict=True)]
+    return lists[0] if lists else []

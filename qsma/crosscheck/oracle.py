@@ -1,0 +1,43 @@
+"""z3, asked whether a script's assertions are satisfiable."""
+
+from concurrent.futures import ThreadPoolExecutor
+from math import ceil
+
+import z3  # type: ignore[import-untyped, unused-ignore]
+
+_LONGEST_TIMEOUT = 2**32 - 1  # milliseconds
+
+
+class NoAnswerError(Exception):
+    """z3 could not read or decide the script. The message is its reason."""
+
+
+def is_satisfiable(script: str, timeout: float) -> bool:
+    try:
+        # Under this logic z3 reads numerals as reals, as qsma does.
+        assertions = z3.parse_smt2_string("(set-logic LRA)" + script)
+        # z3's default strategy gives up on much quantified input that `qsat` decides.
+        quantified = z3.Then("simplify", "qe-light", "qsat")
+        solver = z3.Cond(z3.Probe("has-quantifiers"), quantified, "smt").solver()
+        solver.set(timeout=ceil(min(1000 * timeout, _LONGEST_TIMEOUT)), ctrl_c=False)
+        solver.add(assertions)
+        answer = _check(solver)
+    except z3.Z3Exception as error:
+        message = error.value.decode(errors="replace") if isinstance(error.value, bytes) else error
+        raise NoAnswerError(str(message).partition("\n")[0]) from None
+    except UnicodeEncodeError:
+        raise NoAnswerError("the script is not UTF-8") from None
+    if answer == z3.unknown:
+        reason = solver.reason_unknown()
+        raise NoAnswerError("timeout" if reason == "canceled" else reason)
+    return bool(answer == z3.sat)
+
+
+def _check(solver: z3.Solver) -> z3.CheckSatResult:
+    """In a thread, since z3's own handler would make Ctrl-C look like a timeout."""
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            return pool.submit(solver.check).result()
+        except KeyboardInterrupt:
+            solver.ctx.interrupt()
+            raise

@@ -1,0 +1,83 @@
+"""Cuts a script down while it still shows a fault.
+
+It knows nothing of sorts or scopes: a cut that breaks the script no longer shows the fault.
+It recurses, and so is meant for generated scripts, which are shallow.
+"""
+
+from collections.abc import Callable, Iterator
+
+from mcsat.budget import Budget
+from qsma.smtlib.reader import Reader
+from qsma.smtlib.syntax import LIST, Expr
+
+_Tree = str | list["_Tree"]
+_SIMPLEST = ["true", "false", "0.0"]
+
+
+def shrink(script: str, is_faulty: Callable[[str], bool]) -> str:
+    """A script, one command a line, of which `is_faulty` holds but of no single further cut."""
+    commands = _read(script)
+
+    def still_faulty() -> bool:
+        return is_faulty(_script(commands))
+
+    while True:
+        if not _cut(commands, still_faulty):
+            smaller = next(filter(is_faulty, _cuts_of_all_copies(commands)), None)
+            if smaller is None:
+                return _script(commands)
+            commands[:] = _read(smaller)
+
+
+def _cut(items: list[_Tree], still_faulty: Callable[[], bool]) -> bool:
+    """One pass, in place, with the largest cuts first. Return whether it changed anything."""
+    changed = False
+    for index in reversed(range(len(items))):
+        item = items[index]
+        if index == 0 and isinstance(item, str):
+            continue  # an operator
+        for replacement in _replacements(item):
+            items[index : index + 1] = replacement
+            if still_faulty():
+                changed = True
+                break
+            items[index : index + len(replacement)] = [item]
+    for item in items:
+        if isinstance(item, list):
+            changed |= _cut(item, still_faulty)
+    return changed
+
+
+def _replacements(item: _Tree) -> Iterator[list[_Tree]]:
+    yield []
+    if isinstance(item, list):
+        for smaller in [*_SIMPLEST, *item[1:]]:
+            yield [smaller]
+
+
+def _cuts_of_all_copies(commands: list[_Tree]) -> Iterator[str]:
+    """For faults that need two terms to stay equal."""
+    script, stack = _script(commands), list(commands)
+    while stack:
+        item = stack.pop()
+        if isinstance(item, list):
+            stack.extend(item)
+            if script.count(_text(item)) > 1:
+                for replacement in _replacements(item):
+                    yield script.replace(_text(item), "".join(map(_text, replacement)))
+
+
+def _read(script: str) -> list[_Tree]:
+    return [_tree(command) for command in iter(Reader(Budget(), script).next, None)]
+
+
+def _tree(expr: Expr) -> _Tree:
+    return [_tree(item) for item in expr.items] if expr.kind == LIST else expr.render()
+
+
+def _text(tree: _Tree) -> str:
+    return tree if isinstance(tree, str) else f"({' '.join(map(_text, tree))})"
+
+
+def _script(commands: list[_Tree]) -> str:
+    return "".join(_text(command) + "\n" for command in commands)

@@ -1,0 +1,94 @@
+"""The forall-exists claim that a script makes, and the replies to it."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from mcsat.terms.boolean import conjunction, negate
+from mcsat.terms.quantifier import Exists, exists, free_variables
+from mcsat.terms.term import Term, Value, Variable, term_id
+from mcsat.terms.walk import substitute
+from qsma.errors import InputError
+from qsma.game.witness import Claim
+from qsma.smtlib.context import Context, Statement
+from qsma.smtlib.printer import Printer, format_value
+from qsma.smtlib.reader import Reader
+
+# A bound variable may have such a name, but z3 lets no function have it.
+_BUILT_IN: Final = """abs to_real to_int is_int div mod rem implies ^ sin cos tan asin acos atan
+    sinh cosh tanh asinh acosh atanh"""
+
+
+def read_claim(context: Context, negated: bool | None) -> Claim:
+    """The assertions or their negation. If `negated` is None, their form says which."""
+    table, formula = context.table, context.formula()
+    statements = [s for s in context.statements if s.formula.quantified] or context.statements
+    last = statements[-1] if statements else None
+    if negated is None:
+        negated = last is not None and _is_written_negated(context, last)
+        if not negated and free_variables(table, [formula]) and not Claim(table, formula).outputs:
+            refuted = Claim(table, negate(formula))  # (assert (forall (y) (not body)))
+            negated = bool(refuted.outputs) and not refuted.body.quantified
+    if negated and last is not None and isinstance(last.formula, Exists):
+        formula = _with_premises(context, last.formula)
+    claim = Claim(table, negate(formula) if negated else formula)
+    if not claim.outputs and claim.body.quantified:
+        subject = "the negation of the assertions is" if negated else "the assertions are"
+        raise InputError(f"{subject} not of the form (forall (...) (exists (...) body))")
+    return claim
+
+
+def format_witness(context: Context, claim: Claim, terms: dict[Variable, Term]) -> str:
+    printer = Printer(context.table)
+    inputs = _inputs(context, claim)
+    parameters = " ".join([f"({printer.name(x)} {x.sort.name})" for x in inputs])
+    printer.reserve([*context.symbols.functions, *_BUILT_IN.split()])
+    names = {y: printer.name(y) for y in sorted(claim.outputs, key=term_id)}
+    lines = [
+        f"(define-fun {name} ({parameters}) {y.sort.name} {printer.term(terms[y])})"
+        for y, name in names.items()
+    ]
+    return "\n".join(lines) or "; the claim holds, and needs no witness"
+
+
+def format_counterexample(context: Context, claim: Claim, values: dict[Variable, Value]) -> str:
+    printer = Printer(context.table)
+    pairs = [
+        f" ({printer.name(x)} {format_value(values.get(x, x.sort.default))})"
+        for x in _inputs(context, claim)
+    ]
+    return "(counterexample" + "".join(pairs) + ")"
+
+
+def _inputs(context: Context, claim: Claim) -> list[Variable]:
+    """Also the constants that do not occur, so that a signature is known beforehand."""
+    declared = free_variables(context.table, list(context.symbols.of_origin("declared").values()))
+    return declared + sorted(set(claim.inputs).difference(declared), key=term_id)
+
+
+def _is_written_negated(context: Context, statement: Statement) -> bool:
+    """Terms do not tell: `(not (exists ...))` and `(forall ...)` become the same."""
+    command = Reader(context.table.budget, statement.command).next()
+    assert command is not None
+    expr, negated = command.items[1], False
+    while expr.items:
+        head = expr.items[0]
+        if head.is_word("let"):
+            expr = expr.items[2]
+        elif head.is_word("!") or (head.is_word("and") and len(expr.items) == 2):
+            expr = expr.items[1]
+        elif head.is_word("not"):
+            expr, negated = expr.items[1], not negated
+        else:
+            break
+    return negated
+
+
+def _with_premises(context: Context, denial: Exists) -> Term:
+    """The assertions, with the quantifier of one of them, a negated `forall`, moved in front."""
+    table = context.table
+    fresh = [table.variable(variable.name, variable.sort) for variable in denial.bound]
+    renaming: dict[Term, Term] = dict(zip(denial.bound, fresh, strict=True))
+    premises = [formula for formula in context.solver.assertions() if formula is not denial]
+    body = conjunction(table, [*premises, substitute(table, denial.args[0], renaming)])
+    return exists(table, fresh, body)

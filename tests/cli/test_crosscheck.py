@@ -1,0 +1,111 @@
+import sys
+
+import pytest
+
+from qsma.cli.main import main
+from qsma.smtlib.operators import OPERATORS
+from scripts import pigeonhole
+
+X = "(declare-const x Real)"
+
+
+def summary(agreed=0, disagreed=0, z3=0, qsma=0):
+    return f"agreed: {agreed}, disagreed: {disagreed}, z3 gave up: {z3}, qsma gave up: {qsma}\n"
+
+
+@pytest.fixture
+def faulty(monkeypatch):
+    """A solver that takes each `<` for `<=`, and each `>=` for `>`."""
+    monkeypatch.setitem(OPERATORS, "<", OPERATORS["<="])
+    monkeypatch.setitem(OPERATORS, ">=", OPERATORS[">"])
+
+
+def test_every_check_is_compared_under_the_commands_in_force(qsma):
+    script = f"""{X}(define-fun f () Real 1)(assert (> x f))(check-sat)(get-model)
+        (push 2)(declare-const y Bool)(assert (< x 0))(check-sat)(pop 1)(declare-const y Real)
+        (check-sat)(check-sat-assuming ((< x y 0)))(check-sat-assuming-model (x) (0))
+        (reset-assertions){X}(assert (< x 0))(check-sat)
+        (reset)(set-option :global-declarations true)(push 1){X}(assert false)(pop 1)
+        (assert (= x 1))(check-sat)(exit)(check-sat)"""
+    assert qsma(script, "crosscheck") == (0, summary(agreed=7), "")
+
+
+def test_wrong_answers_and_models(qsma, faulty):
+    script = f"""{X}(check-sat-assuming ((< x x)))
+        (check-sat-assuming ((>= x x)))
+        (check-sat-assuming-model (x) (1))
+        (assert (or (and (<= 1 x) (< x 1)) (and (>= x 7) (<= x 7))))(check-sat)"""
+    status, text, _ = qsma(script, "crosscheck")
+    assert status == 1
+    assert text.splitlines(keepends=True) == [
+        "in.smt2:1: disagreed: qsma says sat, z3 says unsat\n",
+        "in.smt2:2: disagreed: qsma says unsat, z3 says sat\n",
+        "in.smt2:4: disagreed: z3 refutes qsma's model (= x 1.0)\n",
+        summary(agreed=1, disagreed=3),
+    ]
+
+
+def test_a_crash_is_a_disagreement(qsma, monkeypatch):
+    monkeypatch.setitem(OPERATORS, "<", lambda call: 1 // 0)
+    status, text, _ = qsma("(check-sat-assuming ((< 0 1)))", "crosscheck")
+    assert status == 1
+    assert text.startswith("in.smt2:1: disagreed: qsma failed with ZeroDivisionError")
+
+
+def test_qsma_giving_up_is_no_disagreement(qsma):
+    declarations, hard = pigeonhole()
+    result = qsma(f"{declarations}(assert {hard})(check-sat)", "crosscheck", "--timeout", "0.05")
+    assert result == (0, "in.smt2:1: qsma gave up: timeout\n" + summary(qsma=1), "")
+
+
+def test_z3_giving_up_is_no_disagreement(qsma, monkeypatch):
+    monkeypatch.setitem(OPERATORS, "xor", OPERATORS["distinct"])
+    declarations, hard = pigeonhole()
+    script = f"{declarations}(assert (xor false false {hard}))(check-sat)"  # hard for z3 alone
+    result = qsma(script, "crosscheck", "--timeout", "0.3")
+    assert result == (0, "in.smt2:1: z3 gave up: timeout; qsma says unsat\n" + summary(z3=1), "")
+
+
+def test_a_script_that_z3_cannot_read(qsma):
+    status, text, _ = qsma("(define-fun abs ((x Real)) Real x)(check-sat)", "crosscheck")
+    assert status == 0
+    assert text.endswith(summary(z3=1))
+
+
+def test_it_goes_on_after_a_file_with_an_error(qsma):
+    status, text, _ = qsma("(check-sat)", "crosscheck", "none.smt2")
+    assert status == 1
+    assert text.startswith('(error "none.smt2: cannot read')
+    assert text.endswith(summary(agreed=1))
+
+
+def test_random_formulas(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["crosscheck", "--random", "20"]) == 0
+    assert capsys.readouterr().out == summary(agreed=20)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_disagreement_is_shrunk_and_saved(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    with monkeypatch.context() as patch:
+        patch.setitem(OPERATORS, "<", OPERATORS["<="])
+        assert main(["crosscheck", "--random", "10", "--seed", "100"]) == 1
+        saved = min(tmp_path.iterdir())
+        assert f"saved a shrunk script as {saved.name}\n" in capsys.readouterr().out
+        assert len(saved.read_text()) < 100
+        assert main(["crosscheck", saved.name]) == 1
+    assert main(["crosscheck", saved.name]) == 0
+
+
+def test_without_z3(qsma, monkeypatch):
+    monkeypatch.setitem(sys.modules, "z3", None)
+    status, text, complaint = qsma("(check-sat)", "crosscheck")
+    assert (status, text) == (2, "")
+    assert "qsma[crosscheck]" in complaint
+
+
+@pytest.mark.parametrize("arguments", [[], ["--random", "0"], ["--random", "many"]])
+def test_usage(arguments):
+    with pytest.raises(SystemExit, match="2"):
+        main(["crosscheck", *arguments])
