@@ -1,4 +1,68 @@
-"""qsma: a solver for quantified SMT."""
+"""qsma: a solver for quantified SMT.
+
+The names in `__all__` are the public API; every submodule is private.
+
+>>> import qsma
+>>> qsma.eliminate("(declare-const a Real) (assert (exists ((x Real)) (< a x 1)))")
+'(< a 1.0)'
+"""
 
 __version__ = "0.1.0"
-__all__ = ["__version__"]
+__all__ = [
+    "GaveUpError",
+    "InputError",
+    "Model",
+    "Optimum",
+    "QsmaError",
+    "Result",
+    "Solver",
+    "UnsupportedError",
+    "Witness",
+    "__version__",
+    "approximate",
+    "eliminate",
+    "equivalent",
+    "interpolate",
+    "is_valid",
+    "maximize",
+    "minimize",
+    "plot",
+    "register_pysmt",
+    "solve",
+    "witness",
+]
+
+# The command line passes through here, and importing `typing` takes longer than a typical file.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from qsma.api.functions import (
+        approximate,
+        eliminate,
+        equivalent,
+        interpolate,
+        is_valid,
+        maximize,
+        minimize,
+        register_pysmt,
+        solve,
+        witness,
+    )
+    from qsma.api.plotting import plot
+    from qsma.api.results import Model, Optimum, Result, Witness
+    from qsma.api.solver import Solver
+    from qsma.errors import GaveUpError, InputError, QsmaError, UnsupportedError
+else:
+    _HOMES = ("errors", "api.results", "api.solver", "api.functions", "api.plotting")
+
+    def __getattr__(name):
+        for home in _HOMES if name in __all__ else ():
+            module = __import__(f"qsma.{home}", fromlist=[name])
+            if hasattr(module, name):
+                return globals().setdefault(name, getattr(module, name))
+        raise AttributeError(f"module 'qsma' has no attribute {name!r}")
+
+    def __dir__():
+        return __all__
+
+
+del TYPE_CHECKING

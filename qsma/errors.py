@@ -20,3 +20,14 @@ class InputError(QsmaError):
 
 class UnsupportedError(InputError):
     """The input is well formed, but has a construct that qsma does not decide."""
+
+
+class GaveUpError(QsmaError):
+    """There is no answer. `reason` says why, such as "timeout" or "interrupted"."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return f"gave up: {self.reason}"

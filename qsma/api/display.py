@@ -1,0 +1,38 @@
+"""Values and formulas as text and HTML of a bounded length."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from html import escape
+
+from qsma.api.language import is_node
+from qsma.smtlib.syntax import format_integer
+
+_LONGEST = 1000  # characters of one formula or value
+
+
+def show(item: object) -> str:
+    if is_node(item):
+        from qsma.bridge.nodes import beginning
+
+        text = beginning(item, _LONGEST)
+    elif isinstance(item, Fraction):
+        text = "-" * (item < 0) + format_integer(abs(item.numerator))
+        text += f"/{format_integer(item.denominator)}" if item.denominator != 1 else ""
+    elif isinstance(item, tuple):
+        text = "[" + ", ".join(map(show, item)) + "]"
+    else:
+        text = str(item)
+    return text if len(text) <= _LONGEST else text[:_LONGEST] + "..."
+
+
+def html_table(caption: str, rows: Iterable[tuple[object, object]]) -> str:
+    def cell(item: object) -> str:
+        nested = getattr(type(item), "_repr_html_", None)
+        content = nested(item) if nested else f"<code>{escape(show(item))}</code>"
+        return f'<td style="text-align: left">{content}</td>'
+
+    body = "".join(f"<tr>{cell(left)}{cell(right)}</tr>" for left, right in rows)
+    head = f'<tr><th colspan="2" style="text-align: left">{escape(caption)}</th></tr>'
+    return f"<table>{head if caption else ''}{body}</table>"

@@ -1,0 +1,54 @@
+"""What the two kinds of formula, SMT-LIB text and pySMT, have in common."""
+
+from __future__ import annotations
+
+import sys
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+from mcsat.terms.term import Term, Variable
+
+if TYPE_CHECKING:
+    from pysmt.fnode import FNode
+
+Formula = TypeVar("Formula", bound="str | FNode")
+
+
+class Part(NamedTuple):
+    """A term of an argument. A script has one for each assertion."""
+
+    term: Term
+    name: str | None = None
+
+
+class Language(ABC):
+    """Reads and writes one kind of formula, and knows the symbols met so far.
+
+    It replaces its tables rather than change them, so a shallow copy is a snapshot.
+    """
+
+    @abstractmethod
+    def read(self, arguments: list[Any]) -> list[list[Part]]: ...
+
+    @abstractmethod
+    def write(self, term: Term) -> Any: ...
+
+    @abstractmethod
+    def variables(self) -> list[Variable]:
+        """Those that a model gives values to."""
+
+    @abstractmethod
+    def find(self, name: str) -> Variable | None: ...
+
+    @abstractmethod
+    def key(self, variable: Variable) -> Any:
+        """What stands for `variable` in a mapping."""
+
+    @abstractmethod
+    def knows(self, name: str) -> bool:
+        """Whether a symbol of our own making must avoid `name`."""
+
+
+def is_node(value: object) -> bool:
+    """Whether `value` is a pySMT formula. Users of text never pay for importing pySMT."""
+    return isinstance(value, getattr(sys.modules.get("pysmt.fnode"), "FNode", ()))

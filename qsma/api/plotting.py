@@ -1,0 +1,120 @@
+"""Regions on matplotlib's axes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from mcsat.terms.boolean import BOOL
+from mcsat.terms.linear import REAL
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.term import Term, Variable
+from mcsat.terms.walk import substitute
+from qsma.api.language import Formula
+from qsma.api.regions import Drawing, Point, Span, cells, draw, natural_spans
+from qsma.api.text_language import TextLanguage
+from qsma.api.workspace import Workspace, require_mapping, workspace
+from qsma.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_Range = tuple[float | Fraction, float | Fraction]
+_INSIDE = ("#7fb2dc", "#1b4f7d")  # fill and boundary
+_UNDECIDED = ("#fbe3b5", "#b9770e")
+
+
+def plot(
+    formula: Formula | tuple[Formula, Formula],
+    x: Formula | str,
+    y: Formula | str,
+    *,
+    assignment: Mapping[Any, object] | None = None,
+    xlim: _Range | None = None,
+    ylim: _Range | None = None,
+    ax: Axes | None = None,
+    timeout: float | None = None,
+) -> Axes:
+    """Draw where a formula, or a pair `(under, over)`, is true, and return the axes.
+
+    `x` and `y` are real symbols or their names; `assignment` fixes all the other free variables.
+    """
+    try:
+        import matplotlib  # noqa: F401
+    except ImportError as error:
+        raise ImportError('qsma.plot needs matplotlib: pip install "qsma[plot]"') from error
+    is_pair = isinstance(formula, tuple | list) and len(formula) == 2
+    given = [*formula] if is_pair else [formula]
+    with workspace(timeout) as space:
+        terms, across, up = _read(space, given, x, y, require_mapping(assignment))
+        regions = [cells(space.solver, term, across, up) for term in terms]
+        xs, ys = natural_spans([cell for region in regions for cell in region])
+        xs, ys = _span("xlim", xlim, xs), _span("ylim", ylim, ys)
+        drawings = [draw(space.table.budget, region, xs, ys) for region in regions]
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots()[1]
+    if is_pair:
+        _paint(ax, drawings[1], _UNDECIDED, "over")
+    _paint(ax, drawings[0], _INSIDE, "under" if is_pair else None)
+    ax.set(xlim=tuple(map(float, xs)), ylim=tuple(map(float, ys)))
+    ax.set_xlabel(across.name, parse_math=False)
+    ax.set_ylabel(up.name, parse_math=False)
+    return ax
+
+
+def _read(
+    space: Workspace, given: list[Any], x: object, y: object, fixed: Mapping[Any, object]
+) -> tuple[list[Term], Variable, Variable]:
+    if isinstance(given[0], str):  # a term that qsma has returned comes with no declarations
+        language = TextLanguage(space.table)
+        for name, value in [(x, 0), (y, 0), *fixed.items()]:
+            if isinstance(name, str):
+                language.declare(name, BOOL if isinstance(value, bool) else REAL)
+        space.restore(language)
+    terms = space.formulas(given)
+    across, up, values = space.variable(x), space.variable(y), space.assignment(fixed)
+    if across is up or across.sort is not REAL or up.sort is not REAL:
+        raise InputError("the axes must be two different variables of sort Real")
+    if across in values or up in values:
+        raise InputError("a variable on an axis cannot be assigned")
+    constants = {v: v.sort.constant(space.table, value) for v, value in values.items()}
+    terms = [substitute(space.table, term, constants) for term in terms]
+    loose = [v.name for v in free_variables(space.table, terms) if v not in (across, up)]
+    if loose:
+        raise InputError(f"neither on an axis nor in the assignment: {', '.join(loose)}")
+    return terms, across, up
+
+
+def _span(name: str, limits: _Range | None, default: Span) -> Span:
+    try:
+        low, high = (Fraction(end) for end in (default if limits is None else limits))
+        if low < high:
+            return low, high
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"{name} must be two finite numbers, the lower first, not {limits!r}")
+
+
+def _paint(ax: Axes, drawing: Drawing, colors: tuple[str, str], label: str | None) -> None:
+    from matplotlib.collections import LineCollection
+    from matplotlib.patches import PathPatch
+    from matplotlib.path import Path
+
+    fill, line = colors
+    # As one path, cells that touch show no seam.
+    outlines = [Path(_floats([*p, p[0]]), closed=True) for p in drawing.polygons]
+    path = Path.make_compound_path(*outlines)
+    ax.add_artist(PathPatch(path, facecolor=fill, edgecolor="none", label=label))
+    for edges, style in [(drawing.closed_edges, "solid"), (drawing.open_edges, "dashed")]:
+        segments = [_floats(edge) for edge in edges]
+        ax.add_collection(LineCollection(segments, colors=line, linestyles=style), autolim=False)
+    for points, face in [(drawing.dots, line), (drawing.holes, "white")]:
+        if points:
+            ax.plot(*zip(*_floats(points), strict=True), "o", color=line, markerfacecolor=face)
+
+
+def _floats(points: Iterable[Point]) -> list[tuple[float, float]]:
+    return [(float(x), float(y)) for x, y in points]

@@ -1,0 +1,102 @@
+"""Arguments that are SMT-LIB text: a script, or a bare term over what scripts have declared."""
+
+from __future__ import annotations
+
+import re
+
+from mcsat.options import Options
+from mcsat.terms.term import Sort, Term, TermTable, Variable
+from qsma.api.language import Language, Part
+from qsma.errors import InputError
+from qsma.game.solver import Solver
+from qsma.smtlib.context import Context, command_name
+from qsma.smtlib.elaborator import Elaborator
+from qsma.smtlib.printer import Printer
+from qsma.smtlib.reader import Reader
+from qsma.smtlib.symbols import Definition, Symbols
+from qsma.smtlib.syntax import Expr
+
+_SCRIPT = re.compile(
+    r"""(?:\s|;.*)*+ (?: \Z | \( (?:\s|;.*)*+
+    (?: assert | check-sat[\w-]* | echo | exit | pop | push | reset(?:-assertions)?
+      | (?:declare|define)-(?:const|datatypes?|funs?(?:-rec)?|sort)
+      | get-(?:info|option) | set-(?:info|logic|option) ) [\s()|;"] )""",
+    re.VERBOSE,
+)
+_INTRODUCERS = ("declare-const", "declare-fun", "define-const", "define-fun")
+
+
+class TextLanguage(Language):
+    def __init__(self, table: TermTable) -> None:
+        self._table = table
+        self._functions: dict[str, Definition] = {}
+
+    def read(self, arguments: list[str]) -> list[list[Part]]:
+        scripts = [self._script(text) if _SCRIPT.match(text) else None for text in arguments]
+        return [
+            [Part(self._term(text))] if parts is None else parts
+            for text, parts in zip(arguments, scripts, strict=True)
+        ]
+
+    def write(self, term: Term) -> str:
+        return Printer(self._table).term(term)
+
+    def variables(self) -> list[Variable]:
+        return [variable for variable in map(self.find, self._functions) if variable is not None]
+
+    def find(self, name: str) -> Variable | None:
+        definition = self._functions.get(name)
+        if definition is None or definition.origin != "declared":
+            return None
+        assert isinstance(definition.body, Variable)
+        return definition.body
+
+    def key(self, variable: Variable) -> str:
+        return variable.name
+
+    def knows(self, name: str) -> bool:
+        return name in self._functions
+
+    def declare(self, name: str, sort: Sort) -> None:
+        definition = Definition([], self._table.variable(name, sort), "declared")
+        self._functions = self._functions | {name: definition}
+
+    def _term(self, text: str) -> Term:
+        reader, symbols = Reader(self._table.budget, text), Symbols()
+        expr, extra = reader.next(), reader.next()
+        if expr is None:
+            raise InputError("expected a term or commands")
+        if extra is not None:
+            raise expr.error(f"expected commands or a single term, found {expr.brief()} and more")
+        symbols.functions = self._functions
+        return Elaborator(self._table, symbols).term(expr)
+
+    def _script(self, text: str) -> list[Part]:
+        """A script has an assertion stack of its own, and a failed one declares nothing."""
+        context = Context(Solver(self._table, Options()))
+        context.symbols.functions = self._functions.copy()
+        reader = Reader(self._table.budget, text)
+        while (command := reader.next()) is not None and command_name(command) != "exit":
+            if command_name(command) in _INTRODUCERS and len(command.items) > 1:
+                self._introduce(context, command, reader)
+            else:
+                context.take(command, reader)
+        functions = context.symbols.functions
+        if ":named" in text:  # so that the next script may use the same labels
+            functions = {name: d for name, d in functions.items() if d.origin != "named"}
+        self._functions = self._functions | functions
+        return [Part(s.formula, s.names[0] if s.names else None) for s in context.statements]
+
+    def _introduce(self, context: Context, command: Expr, reader: Reader) -> None:
+        """A script may repeat the declaration of an earlier one, and replace its definitions."""
+        symbol, functions = command.items[1], context.symbols.functions
+        name = symbol.symbol()
+        earlier = self._functions.get(name)
+        if earlier is not None and functions.get(name) is earlier:
+            del functions[name]
+        context.execute(command, reader)
+        if earlier is not None and earlier.origin == "declared":
+            sort = earlier.body.sort
+            if functions[name].origin != "declared" or functions[name].body.sort is not sort:
+                raise symbol.error(f"{symbol.brief()} is already declared, with sort {sort.name}")
+            functions[name] = earlier

@@ -1,0 +1,131 @@
+"""What stands behind one call or one `Solver`: a table of terms, its limits, and a language."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from copy import copy
+from typing import Any
+
+from mcsat.limits import GaveUp
+from mcsat.options import Options
+from mcsat.terms.boolean import BOOL, conjunction
+from mcsat.terms.model import Model as EngineModel
+from mcsat.terms.term import Term, TermTable, Value, Variable
+from qsma.api.language import Language, Part, is_node
+from qsma.api.results import Model
+from qsma.api.text_language import TextLanguage
+from qsma.api.values import from_python, to_python
+from qsma.errors import GaveUpError, InputError
+from qsma.game.solver import Solver
+
+
+class Workspace:
+    def __init__(self) -> None:
+        self.table = TermTable()
+        self.limits = self.table.budget.limits
+        self.solver = Solver(self.table, Options())
+        self._language: Language | None = None  # the first formula settles it
+
+    @property
+    def language(self) -> Language:
+        return self._language or TextLanguage(self.table)
+
+    def snapshot(self) -> Language | None:
+        return copy(self._language)
+
+    def restore(self, snapshot: Language | None) -> None:
+        self._language = copy(snapshot)
+
+    def start(self, timeout: float | None) -> None:
+        """Set the limits of a new call."""
+        is_number = isinstance(timeout, numbers.Real) and not isinstance(timeout, bool)
+        if timeout is not None and not (is_number and timeout >= 0):
+            raise InputError(f"the timeout must be a number of seconds or None, not {timeout!r}")
+        self.limits.interrupted = False
+        self.limits.set_timeout(timeout)
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        try:
+            self.limits.poll()
+            yield
+        except GaveUp as stop:
+            raise GaveUpError(stop.reason) from None
+
+    def read(self, arguments: list[Any]) -> list[list[Part]]:
+        for argument in arguments:
+            self._adopt(argument)
+        return self.language.read(arguments)
+
+    def formulas(self, arguments: list[Any]) -> list[Term]:
+        return [self.conjoin(parts) for parts in self.read(arguments)]
+
+    def conjoin(self, parts: list[Part]) -> Term:
+        return conjunction(self.table, [require_formula(part.term) for part in parts])
+
+    def variable(self, key: Any) -> Variable:
+        """The variable for a symbol or a name."""
+        if is_node(key) and key.is_symbol():
+            if self._language is None:
+                self._adopt(key)
+            key = key.symbol_name()
+        if not isinstance(key, str):
+            raise InputError(f"expected a symbol or a name, not {key!r}")
+        variable = self.language.find(key)
+        if variable is None:
+            raise InputError(f"{key} is not a declared constant")
+        return variable
+
+    def assignment(self, given: Mapping[Any, object] | None) -> dict[Term, Value]:
+        values: dict[Term, Value] = {}
+        for key, value in require_mapping(given).items():
+            variable = self.variable(key)
+            if variable in values:
+                raise InputError(f"{variable.name} is assigned twice")
+            values[variable] = from_python(variable, value)
+        return values
+
+    def model(self, model: EngineModel) -> Model[Any]:
+        return self.values({v: model.value(v) for v in self.language.variables()})
+
+    def values(self, values: dict[Variable, Value]) -> Model[Any]:
+        key = self.language.key
+        return Model({key(v): to_python(v.sort, value) for v, value in values.items()})
+
+    def _adopt(self, argument: object) -> None:
+        is_text = isinstance(argument, str)
+        if not is_text and not is_node(argument):
+            found = type(argument).__name__
+            raise InputError(f"expected a pySMT formula or SMT-LIB text, not {found}")
+        if self._language is not None:
+            if is_text != isinstance(self._language, TextLanguage):
+                raise InputError("pySMT formulas and SMT-LIB text cannot be mixed")
+        elif is_text:
+            self._language = TextLanguage(self.table)
+        else:
+            from qsma.api.pysmt_language import PysmtLanguage
+
+            self._language = PysmtLanguage(self.table, argument)
+
+
+@contextmanager
+def workspace(timeout: float | None) -> Iterator[Workspace]:
+    """A workspace for one call."""
+    space = Workspace()
+    space.start(timeout)
+    with space.working():
+        yield space
+
+
+def require_formula(term: Term) -> Term:
+    if term.sort is not BOOL:
+        raise InputError(f"expected a formula, not a term of sort {term.sort.name}")
+    return term
+
+
+def require_mapping(assignment: Mapping[Any, object] | None) -> Mapping[Any, object]:
+    if assignment is not None and not isinstance(assignment, Mapping):
+        raise InputError(f"the assignment must be a mapping, not {type(assignment).__name__}")
+    return assignment or {}

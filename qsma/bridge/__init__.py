@@ -1,0 +1,1 @@
+"""pySMT: conversion both ways, and registration as one of its solvers."""

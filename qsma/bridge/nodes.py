@@ -1,0 +1,104 @@
+"""What pySMT's formulas lack: a way to their environment, pickling, and bounded printing."""
+
+from __future__ import annotations
+
+import gc
+from io import StringIO
+from threading import RLock
+from typing import Any
+from weakref import WeakSet
+
+from pysmt import operators as op
+from pysmt.environment import ENVIRONMENTS_STACK, Environment, get_env
+from pysmt.fnode import FNode
+from pysmt.printers import HRPrinter
+
+from qsma.errors import InputError
+
+BUILDING = RLock()  # held to make a node: a formula manager is not safe between threads
+
+_known: WeakSet[Environment] = WeakSet()
+_Step = tuple[int, list[int], Any]  # operator, the places of its operands, payload
+
+
+def environment_of(node: FNode) -> Environment:
+    with BUILDING:
+        for environment in [*reversed(ENVIRONMENTS_STACK), *_known]:
+            if node in environment.formula_manager:
+                return environment
+        # Nothing lists the environments that were never entered, but each refers to its class.
+        for referrer in gc.get_referrers(Environment, *Environment.__subclasses__()):
+            built = issubclass(type(referrer), Environment) and hasattr(referrer, "formula_manager")
+            if built and node in referrer.formula_manager:
+                _known.add(referrer)
+                return referrer
+    raise InputError(
+        "the formula is in no pySMT environment; "
+        "pass an unpickled one through get_env().formula_manager.normalize"
+    )
+
+
+class Portable:
+    """Unpickles as its formula, in the environment that is current then.
+
+    A formula pickled as it is overflows the stack if deep, and its copy equals no other formula.
+    """
+
+    def __init__(self, node: FNode) -> None:
+        self._node = node
+
+    def __reduce__(self) -> tuple[object, ...]:
+        places: dict[FNode, int] = {}
+        steps: list[_Step] = []
+        stack = [self._node]
+        while stack:
+            node = stack.pop()
+            if node not in places:
+                operands = [*node.args(), *(node.quantifier_vars() if node.is_quantifier() else [])]
+                if missing := [operand for operand in operands if operand not in places]:
+                    stack += [node, *missing]
+                else:
+                    places[node] = len(steps)
+                    payload = None if node.is_quantifier() else node._content.payload
+                    steps.append((node.node_type(), [places[o] for o in operands], payload))
+        return _rebuild, (steps,)
+
+
+def _rebuild(steps: list[_Step]) -> FNode:
+    environment = get_env()
+    manager = environment.formula_manager
+    nodes: list[FNode] = []
+    with BUILDING:
+        for kind, places, payload in steps:
+            args = tuple(nodes[place] for place in places)
+            if kind == op.SYMBOL:
+                name, pysmt_type = payload
+                nodes.append(manager.Symbol(name, environment.type_manager.normalize(pysmt_type)))
+            elif kind in op.QUANTIFIERS:
+                nodes.append(manager.create_node(kind, args[:1], args[1:]))
+            else:
+                nodes.append(manager.create_node(kind, args, payload))
+    return nodes[-1]
+
+
+class _ShortStream(StringIO):
+    def __init__(self, limit: int) -> None:
+        super().__init__()
+        self._limit = limit
+
+    def write(self, text: str) -> int:
+        if self.tell() > self._limit:
+            raise OverflowError
+        return super().write(text)
+
+
+def beginning(node: FNode, length: int) -> str:
+    """`node` in pySMT's notation, or a start of that longer than `length`."""
+    stream = _ShortStream(length)
+    try:
+        HRPrinter(stream).printer(node)
+    except OverflowError:
+        pass
+    except ValueError:  # a numeral that Python will not print
+        return stream.getvalue() + "..."
+    return stream.getvalue()

@@ -1,0 +1,247 @@
+"""qsma as a solver, a quantifier eliminator and an interpolator of pySMT."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from pysmt import logics
+from pysmt.environment import Environment, get_env
+from pysmt.exceptions import (
+    PysmtTypeError,
+    PysmtValueError,
+    SolverReturnedUnknownResultError,
+    SolverStatusError,
+)
+from pysmt.fnode import FNode
+from pysmt.solvers.eager import EagerModel
+from pysmt.solvers.interpolation import Interpolator
+from pysmt.solvers.options import SolverOptions
+from pysmt.solvers.qelim import QuantifierEliminator
+from pysmt.solvers.solver import IncrementalTrackingSolver, UnsatCoreSolver
+
+from mcsat.limits import GaveUp
+from mcsat.options import Options
+from mcsat.terms.boolean import BOOL, TRUE, conjunction
+from mcsat.terms.model import Model
+from mcsat.terms.term import Term, TermTable, Variable
+from qsma.bridge.reading import read
+from qsma.bridge.writing import write
+from qsma.errors import InputError
+from qsma.game.elimination import eliminate
+from qsma.game.interpolation import interpolate
+from qsma.game.solver import Solver
+
+_NAME = "qsma"
+_LOGICS = [logic for logic in logics.PYSMT_LOGICS if logic <= logics.LRA]
+
+
+def register(environment: Environment | None) -> None:
+    """pySMT has no hook for this, so write to the tables of its factory."""
+    if environment is not None and not isinstance(environment, Environment):
+        raise InputError(f"expected a pySMT Environment, not {type(environment).__name__}")
+    factory = (environment or get_env()).factory
+    factory._all_solvers[_NAME] = factory._all_unsat_core_solvers[_NAME] = QsmaSolver
+    factory._all_qelims[_NAME] = QsmaEliminator
+    factory._all_interpolators[_NAME] = QsmaInterpolator
+    if hasattr(factory, "preferences"):  # after 0.9.6
+        factory.preferences = {kind: _last(names) for kind, names in factory.preferences.items()}
+    else:
+        for kind in ("solver", "qelim", "interpolation"):
+            attribute = f"{kind}_preference_list"
+            setattr(factory, attribute, _last(getattr(factory, attribute)))
+
+
+def _last(names: list[str]) -> list[str]:
+    """A new list, as all environments share the default ones."""
+    return names if _NAME in names else [*names, _NAME]
+
+
+class _Converter:
+    def __init__(self, environment: Environment, seed: int = 0) -> None:
+        self.environment = environment
+        self.table = TermTable()
+        self.solver = Solver(self.table, Options(seed))
+        self.variables: dict[str, Variable] = {}
+
+    def term(self, node: FNode) -> Term:
+        return read(self.table, self.environment, node, self.variables)
+
+    def formula(self, node: FNode) -> Term:
+        term = self.term(node)
+        if term.sort is not BOOL:
+            raise PysmtTypeError("Argument must be boolean.")
+        return term
+
+    def back(self, term: Term) -> FNode:
+        return write(self.table, self.environment, term)
+
+
+class _Options(SolverOptions):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        for name, value in self.solver_options.items():
+            if name != "timeout":
+                raise PysmtValueError(f"unknown option {name!r}: qsma has only 'timeout'")
+            if value is not None and not (isinstance(value, int | float) and value >= 0):
+                raise PysmtValueError(f"the timeout must be a number of seconds, not {value!r}")
+
+    def __call__(self, solver: QsmaSolver) -> None:
+        pass
+
+
+class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver):
+    LOGICS = _LOGICS
+    OptionsClass = _Options
+    pending_pop: bool
+
+    def __init__(self, environment: Environment, logic: logics.Logic, **options: Any) -> None:
+        super().__init__(environment, logic, **options)
+        self._terms = _Converter(environment, self.options.random_seed or 0)
+        self._solver = self._terms.solver
+        self._model: Model | None = None
+        self._assumed: list[tuple[Term, FNode]] = []
+        self._tracked: list[tuple[int, Term, str | None, FNode]] = []  # the depth comes first
+
+    def _clear_pending_pop(self) -> None:
+        """`is_sat` leaves its formula asserted, so that the model can be read."""
+        if self.pending_pop:
+            self.pending_pop = False
+            self.pop()
+
+    def _reset_assertions(self) -> None:
+        self._clear_pending_pop()
+        self._solver.clear()
+        self._terms.variables.clear()
+        self._backtrack_points.clear()
+        self._tracked, self._model = [], None
+
+    def _add_assertion(self, formula: FNode, named: str | None = None) -> FNode:
+        self._clear_pending_pop()
+        term, mode = self._terms.formula(formula), self.options.unsat_cores_mode
+        tracked = mode == "all" or (mode == "named" and named is not None)
+        self._solver.add(term, tracked)
+        if tracked:
+            self._tracked.append((self._solver.depth, term, named, formula))
+        self._model = None
+        return formula
+
+    def _push(self, levels: int = 1) -> None:
+        self._clear_pending_pop()
+        self._solver.push(levels)
+
+    def _pop(self, levels: int = 1) -> None:
+        self._clear_pending_pop()
+        if not 0 <= levels <= self._solver.depth:
+            raise PysmtValueError(f"cannot pop {levels} levels: the stack has {self._solver.depth}")
+        self._solver.pop(levels)
+        while self._tracked and self._tracked[-1][0] > self._solver.depth:
+            self._tracked.pop()
+
+    def is_sat(self, formula: FNode) -> bool:
+        self._clear_pending_pop()
+        depth = self._solver.depth
+        try:
+            return bool(super().is_sat(formula))
+        finally:  # pySMT forgets to pop after an exception
+            self.pending_pop = self._solver.depth > depth
+
+    def _solve(self, assumptions: Iterable[FNode] | None = None) -> bool:
+        self._clear_pending_pop()
+        self._model = self._last_result = None
+        self._assumed = [(self._terms.formula(node), node) for node in assumptions or []]
+        limits = self._terms.table.budget.limits
+        try:
+            limits.set_timeout(self.options.solver_options.get("timeout"))
+            limits.poll()
+            verdict = self._solver.check(assumptions=[term for term, _ in self._assumed])
+        except GaveUp as stop:
+            raise SolverReturnedUnknownResultError(stop.reason) from None
+        finally:
+            limits.set_timeout(None)
+        self._model = verdict.model
+        return verdict.holds
+
+    def get_value(self, formula: FNode) -> FNode:
+        return self._value(self._terms.term(formula), self._last_model())
+
+    def get_model(self) -> EagerModel:
+        model, variables = self._last_model(), self._terms.variables.values()
+        values = {self._terms.back(v): self._value(v, model) for v in variables}
+        return EagerModel(values, self.environment)
+
+    def print_model(self, name_filter: str | None = None) -> None:
+        for symbol, value in self.get_model():
+            if name_filter is None or not symbol.symbol_name().startswith(name_filter):
+                print(f"{symbol} = {value}")
+
+    def get_unsat_core(self) -> set[FNode]:
+        return set(self.get_named_unsat_core().values())
+
+    def get_named_unsat_core(self) -> dict[str, FNode]:
+        self._check_unsat_core_config()
+        core = set(self._solver.core)
+        suspects = [entry[1:] for entry in self._tracked]
+        suspects += [(term, None, node) for term, node in self._assumed]
+        return {
+            f"_a_{index}" if name is None else name: node
+            for index, (term, name, node) in enumerate(suspects)
+            if term in core
+        }
+
+    def _last_model(self) -> Model:
+        if self._model is None:
+            raise SolverStatusError("there is no model: it takes a check that has just said sat")
+        return self._model
+
+    def _value(self, term: Term, model: Model) -> FNode:
+        value = self._solver.evaluate(term, model)
+        return self._terms.back(term.sort.constant(self._terms.table, value))
+
+    def _exit(self) -> None:
+        self._solver.clear()
+
+
+class QsmaEliminator(QuantifierEliminator):
+    LOGICS = _LOGICS
+
+    def __init__(self, environment: Environment, logic: logics.Logic | None = None) -> None:
+        super().__init__()
+        self.environment = environment
+        self.logic = logic
+
+    def eliminate_quantifiers(self, formula: FNode) -> FNode:
+        terms = _Converter(self.environment)
+        return terms.back(eliminate(terms.solver, terms.formula(formula)))
+
+    def _exit(self) -> None:
+        pass
+
+
+class QsmaInterpolator(Interpolator):
+    LOGICS = _LOGICS
+
+    def __init__(self, environment: Environment, logic: logics.Logic | None = None) -> None:
+        super().__init__()
+        self.environment = environment
+        self.logic = logic
+
+    def binary_interpolant(self, a: FNode, b: FNode) -> FNode | None:
+        sequence = self.sequence_interpolant([a, b])
+        return None if sequence is None else sequence[0]
+
+    def sequence_interpolant(self, formulas: Iterable[FNode]) -> list[FNode] | None:
+        """Each interpolant, with the next formula, implies the next interpolant."""
+        terms = _Converter(self.environment)
+        parts = [terms.formula(formula) for formula in formulas]
+        sequence = [TRUE]
+        for cut in range(1, len(parts)):
+            before = conjunction(terms.table, [sequence[-1], parts[cut - 1]])
+            interpolant = interpolate(terms.solver, before, conjunction(terms.table, parts[cut:]))
+            if interpolant is None:
+                return None
+            sequence.append(interpolant)
+        return [terms.back(interpolant) for interpolant in sequence[1:]]
+
+    def _exit(self) -> None:
+        pass

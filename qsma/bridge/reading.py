@@ -1,0 +1,178 @@
+"""pySMT formulas to terms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator
+from typing import cast
+
+from pysmt import operators as op
+from pysmt.environment import Environment
+from pysmt.fnode import FNode
+
+from mcsat.terms import boolean, linear
+from mcsat.terms.boolean import BOOL, negate
+from mcsat.terms.linear import GE, GT, as_number, compare, number, scale
+from mcsat.terms.quantifier import exists, forall, free_variables
+from mcsat.terms.rational import ONE, Rational, ratio
+from mcsat.terms.term import Term, TermTable, Variable
+from qsma.bridge.sorts import sort_of, unsupported
+from qsma.errors import InputError
+
+# A conversion yields each body that it needs and is sent its term, so depth costs no stack.
+_Conversion = Generator[FNode, Term, Term]
+_QUANTIFIERS = {op.EXISTS: exists, op.FORALL: forall}
+
+
+def read(
+    table: TermTable, environment: Environment, node: FNode, free: dict[str, Variable]
+) -> Term:
+    """The term for `node`. Its free symbols are looked up in `free`, or else added to it."""
+    if not isinstance(node, FNode):
+        raise InputError(f"expected a pySMT formula, not {type(node).__name__}")
+    if node not in environment.formula_manager:
+        raise InputError("the formulas belong to different pySMT environments")
+    reading = _Reading(table, environment, free)
+    stack = [reading.scope(node)]
+    term: Term | None = None
+    while True:
+        try:
+            body = next(stack[-1]) if term is None else stack[-1].send(term)
+        except StopIteration as stop:
+            term = cast(Term, stop.value)
+            stack.pop()
+            if not stack:
+                return term
+        else:
+            stack.append(reading.scope(body))
+            term = None
+
+
+class _Reading:
+    """pySMT binds one symbol in many places, and shares subformulas between them. Here each binder
+    has variables of its own, so a node is converted once for each scope that it is in. A quantified
+    one is converted only once for each meaning of its free symbols."""
+
+    def __init__(self, table: TermTable, environment: Environment, free: dict[str, Variable]):
+        self.table = table
+        self.environment = environment
+        self._free = free
+        self._bound: dict[str, list[Variable]] = {}  # the innermost binding is last
+        self._names_free_in: dict[FNode, list[str]] = {}
+        self._quantified: dict[tuple[object, ...], Term] = {}
+
+    def scope(self, root: FNode) -> _Conversion:
+        terms: dict[FNode, Term] = {}
+        stack = [root]
+        while stack:
+            self.table.budget.spend(2)
+            node = stack[-1]
+            kind = node.node_type()
+            if node in terms:
+                stack.pop()
+            elif kind in _QUANTIFIERS:
+                terms[node] = yield from self._quantifier(node)
+            elif kind not in _OPERATORS:
+                raise unsupported(_construct(node))
+            elif missing := [arg for arg in node.args() if arg not in terms]:
+                stack.extend(reversed(missing))
+            else:
+                terms[node] = _OPERATORS[kind](self, node, [terms[arg] for arg in node.args()])
+        return terms[root]
+
+    def variable(self, symbol: FNode) -> Variable:
+        name = symbol.symbol_name()
+        variable = self._meaning(name)
+        if variable is None:
+            variable = self._free[name] = self.table.variable(name, sort_of(symbol))
+        return variable
+
+    def _meaning(self, name: str) -> Variable | None:
+        bindings = self._bound.get(name)
+        return bindings[-1] if bindings else self._free.get(name)
+
+    def _key(self, node: FNode) -> tuple[object, ...]:
+        return (node, *map(self._meaning, self._names_free_in.get(node, [])))
+
+    def _quantifier(self, node: FNode) -> _Conversion:
+        known = self._quantified.get(self._key(node))
+        if known is not None:
+            return known
+        symbols: dict[FNode, None] = {}
+        body = node
+        while body.node_type() == node.node_type():  # a chain is one block
+            symbols.update(dict.fromkeys(body.quantifier_vars()))
+            body = body.arg(0)
+        variables = [self.table.variable(s.symbol_name(), sort_of(s)) for s in symbols]
+        for variable in variables:
+            self._bound.setdefault(variable.name, []).append(variable)
+        term = _QUANTIFIERS[node.node_type()](self.table, variables, (yield body))
+        for variable in variables:
+            self._bound[variable.name].pop()
+        self._names_free_in[node] = [v.name for v in free_variables(self.table, [term])]
+        self._quantified[self._key(node)] = term
+        return term
+
+
+def _construct(node: FNode) -> str:
+    if node.is_function_application():
+        return f"the uninterpreted function {node.function_name().symbol_name()}"
+    return f"the operator {op.op_to_str(node.node_type())}"
+
+
+def _number(reading: _Reading, node: FNode, args: list[Term]) -> Term:
+    value = node.constant_value()
+    return number(reading.table, ratio(int(value.numerator), int(value.denominator)))
+
+
+def _minus(reading: _Reading, node: FNode, args: list[Term]) -> Term:
+    return linear.add(reading.table, [args[0], scale(reading.table, Rational(-1), args[1])])
+
+
+def _times(reading: _Reading, node: FNode, args: list[Term]) -> Term:
+    factor = ONE
+    unknown: list[Term] = []
+    for arg in args:
+        value = as_number(arg)
+        if value is None:
+            unknown.append(arg)
+        else:
+            factor = factor.times(value)
+    if not unknown or factor.numerator == 0:
+        return number(reading.table, factor)
+    if len(unknown) > 1:
+        raise unsupported("nonlinear multiplication")
+    return scale(reading.table, factor, unknown[0])
+
+
+def _divide(reading: _Reading, node: FNode, args: list[Term]) -> Term:
+    if reading.environment.stc.get_type(node.arg(1)).is_int_type():
+        raise unsupported("integer division")
+    divisor = as_number(args[1])
+    if divisor is None:
+        raise unsupported("division by a term that is not constant")
+    if divisor.numerator == 0:
+        raise unsupported("division by zero")
+    return scale(reading.table, ONE.over(divisor), args[0])
+
+
+_OPERATORS: dict[int, Callable[[_Reading, FNode, list[Term]], Term]] = {
+    op.SYMBOL: lambda r, node, args: r.variable(node),
+    op.BOOL_CONSTANT: lambda r, node, args: BOOL.constant(r.table, node.constant_value()),
+    op.NOT: lambda r, node, args: negate(args[0]),
+    op.AND: lambda r, node, args: boolean.conjunction(r.table, args),
+    op.OR: lambda r, node, args: boolean.disjunction(r.table, args),
+    op.IMPLIES: lambda r, node, args: boolean.implies(r.table, *args),
+    op.IFF: lambda r, node, args: boolean.iff(r.table, *args),
+    op.ITE: lambda r, node, args: boolean.ite(r.table, *args),
+    op.EQUALS: lambda r, node, args: args[0].sort.equal(r.table, *args),
+    op.REAL_CONSTANT: _number,
+    # With no integer symbols or division, an integer term means the same over the reals.
+    op.INT_CONSTANT: _number,
+    op.TOREAL: lambda r, node, args: args[0],
+    op.PLUS: lambda r, node, args: linear.add(r.table, args),
+    op.MINUS: _minus,
+    op.TIMES: _times,
+    op.DIV: _divide,
+    op.LE: lambda r, node, args: compare(r.table, args[1], GE, args[0]),
+    op.LT: lambda r, node, args: compare(r.table, args[1], GT, args[0]),
+}

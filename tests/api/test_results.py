@@ -1,0 +1,97 @@
+"""Pickling and display."""
+
+import copy
+import pickle
+from fractions import Fraction
+
+import pytest
+from pysmt.environment import Environment
+from pysmt.shortcuts import REAL, And, Exists, ForAll, Iff, Ite, Or, Symbol
+
+import qsma
+
+
+def answers(kind):
+    if kind == "text":
+        x, below = "x", "(declare-const x Real) (assert (< (* 3 x) 1))"
+        above = "(forall ((y Real)) (=> (< y 1) (< y x)))"
+        claims = [f"(forall ((x Real)) (exists ((y Real)) (< {a} y x)))" for a in ("(- x 1)", "0")]
+    else:
+        x, y = Symbol("x", REAL), Symbol("y", REAL)
+        below, above = x * 3 < 1, ForAll([y], (y < 1).Implies(y < x))
+        claims = [ForAll([x], Exists([y], And(y > a, y < x))) for a in (x - 1, 0)]
+    solver = qsma.Solver()
+    solver.add(below, name="below")
+    return [
+        solver.check(assignment={x: Fraction(-1, 2)}),
+        solver.check([above]),
+        solver.check(timeout=0),
+        qsma.maximize(x, below),
+        *map(qsma.witness, claims),
+    ]
+
+
+@pytest.mark.parametrize("kind", ["text", "pysmt"])
+def test_results_pickle(kind):
+    results = answers(kind)
+    data = pickle.dumps(results)
+    assert b"mcsat" not in data
+    assert pickle.loads(data) == results
+    assert results[-1] != qsma.witness("true")
+    with Environment() as other:  # as in another process
+        other.enable_infix_notation = True
+        assert pickle.loads(data) == answers(kind)
+        assert [copy.copy(result) for result in results] == copy.deepcopy(results) == results
+
+
+def test_errors_pickle():
+    for call in [lambda: qsma.solve("\n oops"), lambda: qsma.is_valid("true", timeout=0)]:
+        with pytest.raises(qsma.QsmaError) as caught:
+            call()
+        twin = pickle.loads(pickle.dumps(caught.value))
+        assert (type(twin), vars(twin)) == (caught.type, vars(caught.value))
+        assert str(twin) == str(caught.value)
+
+
+def test_a_formula_that_was_pickled_alone_is_refused_with_advice():
+    with pytest.raises(qsma.InputError, match="normalize"):
+        qsma.solve(pickle.loads(pickle.dumps(Symbol("a"))))
+
+
+def test_repr():
+    sat, unsat, unknown, optimum, _, refuted = map(repr, answers("text"))
+    assert sat == "Result(sat, model={x: -1/2}, generalization=(< (* 3.0 x) 1.0))"
+    assert unsat.startswith("Result(unsat, core=[below, (forall")
+    assert unknown == "Result(unknown, reason=timeout)"
+    assert optimum.startswith("Optimum(optimal, value=1/3, attained=False, model={x: ")
+    assert refuted.startswith("Witness(counterexample={x: ")
+
+
+def test_html_is_escaped():
+    name = "<b>&"
+    x, y = Symbol(name, REAL), Symbol("y", REAL)
+    for result in [
+        qsma.solve(f"(declare-const {name} Real) (assert (< {name} 1))", {name: 0}),
+        qsma.solve(x < 1).model,
+        qsma.maximize(x, x <= 1),
+        qsma.witness(Exists([y], y > x)),
+        qsma.witness(x > 0),
+    ]:
+        html = result._repr_html_()
+        assert "&lt;b&gt;&amp;" in html and "<b>" not in html
+
+
+def test_huge_formulas_and_numbers_print_briefly_and_pickle():
+    a, b = Symbol("a"), Symbol("b")
+    formula = a
+    for _ in range(2000):  # deeper than Python's stack, and exponential as a tree
+        formula = Ite(b, Or(formula, a), Iff(formula, b))
+    result = qsma.Result("unsat", core=(formula,))
+    assert len(repr(result)) < 1100
+    assert pickle.loads(pickle.dumps(result)).core[0] is formula
+    assert len(repr(qsma.solve("(declare-const x Real)", {"x": 10**5000}))) < 1100
+
+
+def test_a_status_is_not_mistaken_for_a_truth_value():
+    with pytest.raises(TypeError, match="status"):
+        bool(qsma.solve("false"))
