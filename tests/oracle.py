@@ -1,10 +1,10 @@
 """One set of declarations, read both by qsma and by z3."""
 
 import z3
-from formulas import DECLARATIONS
 
 from mcsat.options import Options
 from mcsat.terms.term import TermTable
+from qsma.crosscheck.formulas import DECLARATIONS
 from qsma.game.solver import Solver
 from qsma.smtlib.context import Context
 from qsma.smtlib.printer import Printer, format_value
@@ -51,4 +51,5 @@ def stressed_options(seed=0):
     options = Options(seed, self_check=True)
     options.restart_unit = 1
     options.first_reduction = 2
+    options.simplex_dimension = (1, 3, 100)[seed % 3]
     return options

@@ -14,6 +14,7 @@ class Statistics:
         self.conflicts = 0
         self.semantic_splits = 0
         self.evaluations = 0
+        self.pivots = 0
         self.restarts = 0
         self.deleted_clauses = 0
         self.deleted_atoms = 0
@@ -27,6 +28,7 @@ class Statistics:
             "conflicts": self.conflicts,
             "semantic-splits": self.semantic_splits,
             "evaluations": self.evaluations,
+            "pivots": self.pivots,
             "restarts": self.restarts,
             "deleted-clauses": self.deleted_clauses,
             "deleted-atoms": self.deleted_atoms,
@@ -41,4 +43,5 @@ class Options:
         self.self_check = self_check  # verify each lemma, model and approximation; slow
         self.restart_unit = 100  # conflicts between restarts, times the Luby sequence
         self.first_reduction = 500  # learnt clauses held before any is deleted
+        self.simplex_dimension = 4  # this many open reals call for the simplex
         self.statistics = Statistics()

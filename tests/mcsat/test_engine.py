@@ -3,14 +3,14 @@
 import itertools
 
 import pytest
-from formulas import Formulas
-from oracle import World, stressed_options
 
 from mcsat import Engine, conjunction, ratio
 from mcsat.limits import GaveUp
 from mcsat.terms.boolean import BOOL
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
+from oracle import World, stressed_options
+from qsma.crosscheck.formulas import Formulas
 
 
 def engine_for(world, texts, options=None):
@@ -36,7 +36,7 @@ def closed_over(world, kept, texts):
 @pytest.mark.parametrize("seed", range(150))
 def test_contracts_hold_over_a_run_of_calls(seed):
     world, source = World(), Formulas(seed)
-    engine, texts = Engine(world.table, stressed_options(seed % 3)), []
+    engine, texts = Engine(world.table, stressed_options(seed)), []
     for _ in range(6):
         for text in [*source.clauses(2), source.formula(2, 0)][: source.random.randint(1, 3)]:
             texts.append(text)
@@ -107,6 +107,7 @@ def crowded_interval(count):
 def test_restarts_and_deletion_keep_the_answer():
     world, texts = crowded_interval(5)
     options = stressed_options()
+    options.simplex_dimension = 100
     assert engine_for(world, texts, options).extend({}) is None
     counts = options.statistics
     assert min(counts.restarts, counts.deleted_clauses, counts.deleted_atoms) > 0

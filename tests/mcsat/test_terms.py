@@ -2,11 +2,11 @@ import random
 from fractions import Fraction
 
 import pytest
-from oracle import World
 
 from mcsat.terms.model import Model
 from mcsat.terms.rational import ratio, simplest_between
 from mcsat.theories.lra.audit import is_valid
+from oracle import World
 
 
 def fraction(value):

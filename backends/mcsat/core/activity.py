@@ -44,7 +44,7 @@ class ActivityHeap:
         heap = self._heap
         while heap:
             top = heap[0]
-            if top.level == UNASSIGNED:
+            if top.level == UNASSIGNED and not top.deferred:
                 return top
             top.heap_index = -1
             last = heap.pop()

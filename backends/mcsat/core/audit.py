@@ -20,10 +20,13 @@ class Audit:
 
     def lemma(self, clause: list[Literal], theory: Theory) -> None:
         self.given(clause)
-        if not all(literal.false for literal in clause):
-            raise AssertionError("self-check: an explanation is not false on the trail")
         if not theory.is_valid(self._clauses[-1]):
             raise AssertionError("self-check: a theory lemma is not valid")
+
+    def explanation(self, clause: list[Literal], theory: Theory) -> None:
+        if not all(literal.false for literal in clause):
+            raise AssertionError("self-check: an explanation is not false on the trail")
+        self.lemma(clause, theory)
 
     def learnt(self, clause: list[Literal]) -> None:
         if not self._propagation_refutes({literal.term() for literal in clause}):

@@ -7,7 +7,7 @@ from typing import final
 
 from mcsat.core.search import Search
 from mcsat.core.theory import Host, Theory
-from mcsat.core.trail import Literal, Slot
+from mcsat.core.trail import Clause, Literal, Slot
 from mcsat.options import Options
 from mcsat.terms.boolean import (
     BOOL,
@@ -58,6 +58,19 @@ class Encoder(Host):
             slot = self._new_slot(atom)
             slot.derived = True
         return slot.positive if atom is formula else slot.negative
+
+    def imply(self, lemma: list[Literal]) -> None:
+        self._audit(lemma)
+        self.trail.assign(lemma[0], Clause(lemma, 1))
+
+    def split(self, lemma: list[Term]) -> None:
+        literals = [self.encode(formula) for formula in lemma]
+        self._audit(literals)
+        self.search.add_clause(literals)
+
+    def _audit(self, lemma: list[Literal]) -> None:
+        if self.search.audit is not None:
+            self.search.audit.lemma(lemma, self.theory(lemma[0].slot.term))
 
     def slot(self, term: Term) -> Slot:
         slot = self.search.slot_of.get(term)

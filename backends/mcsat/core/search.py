@@ -41,7 +41,7 @@ class Search:
         self._table = table
         self._options = options
         self._statistics = options.statistics
-        self._audit = Audit() if options.self_check else None
+        self.audit = Audit() if options.self_check else None
         self._learnt_limit = options.first_reduction
         self._restarts = 0
         self._conflicts_left = options.restart_unit  # until the next restart
@@ -65,12 +65,10 @@ class Search:
             elif self.trail.level < len(assumptions):
                 if not self._assume(assumptions[self.trail.level]):
                     return False
-            elif len(self.trail.entries) == len(self.heap.slots):
-                return True
             elif self._conflicts_left <= 0:
                 self._restart()
-            else:
-                self._decide()
+            elif not self._decide() and all(theory.complete() for theory in self.theories):
+                return True
         self.refutation = []
         return False
 
@@ -80,8 +78,8 @@ class Search:
 
     def add_clause(self, literals: list[Literal]) -> None:
         """Add a clause for good, at any time. The trail is undone only as far as it requires."""
-        if self._audit is not None:
-            self._audit.given(literals)
+        if self.audit is not None:
+            self.audit.given(literals)
         self._insert(literals, 0)
 
     def _begin(self, assumptions: list[Assumption]) -> None:
@@ -105,6 +103,7 @@ class Search:
             if not theory.is_ready(assumed):
                 self._backtrack(0)
                 theory.prepare(assumed)
+                self.heap.keep_only(self.heap.slots)  # some may be deferred no longer
 
     def _propagate(self) -> list[Literal] | None:
         """Run the clauses and the theories to a fixed point, or return a false clause."""
@@ -119,8 +118,8 @@ class Search:
             for theory in self.theories:
                 lemma = theory.propagate()
                 if lemma is not None:
-                    if self._audit is not None:
-                        self._audit.lemma(lemma, theory)
+                    if self.audit is not None:
+                        self.audit.explanation(lemma, theory)
                     return lemma
             if size == len(self.trail.entries):
                 return None
@@ -142,22 +141,25 @@ class Search:
             [violated, *self._analysis.final([violated.negation])], self.trail.level
         )
 
-    def _decide(self) -> None:
-        slot = self.heap.best()
-        assert slot is not None
+    def _decide(self) -> bool:
+        """Make a decision, unless none is left to make."""
+        slot = self.heap.best() if len(self.trail.entries) < len(self.heap.slots) else None
+        if slot is None:
+            return False
         self._statistics.decisions += 1
         self.trail.open_level()
         if slot.first_order:
             self.theory_of[slot.term.sort].decide()
         else:
             self.trail.assign(slot.preferred(), None)
+        return True
 
     def _recover(self, learnt: list[Literal]) -> None:
         """Learn a clause whose literals of the top level come first, and leave the conflict."""
         self._statistics.conflicts += 1
         self._conflicts_left -= 1
-        if self._audit is not None:
-            self._audit.learnt(learnt)
+        if self.audit is not None:
+            self.audit.learnt(learnt)
         is_split = len(learnt) > 1 and learnt[1].slot.level == self.trail.level
         self._insert(learnt, len({literal.slot.level for literal in learnt}))
         if is_split:
@@ -168,8 +170,8 @@ class Search:
 
     def _refute(self, clause: list[Literal], level: int) -> bool:
         """End a search whose conflict at `level` rests on assumptions alone."""
-        if self._audit is not None:
-            self._audit.learnt(clause)
+        if self.audit is not None:
+            self.audit.learnt(clause)
         self.refutation = clause
         self._inconsistent = not clause
         self._backtrack(max(level - 1, 0))

@@ -24,6 +24,14 @@ class Host:
         """The literal of an atom, or a negated one, that an explanation needs. It may be new."""
         raise NotImplementedError
 
+    def imply(self, lemma: list[Literal]) -> None:
+        """Assign the first literal of a valid clause, whose others are false."""
+        raise NotImplementedError
+
+    def split(self, lemma: list[Term]) -> None:
+        """Add a valid clause for good. This may backtrack."""
+        raise NotImplementedError
+
 
 class Theory:
     """A theory assigns the first-order slots of its sorts, and evaluates its atoms.
@@ -61,6 +69,10 @@ class Theory:
 
     def propagate(self) -> list[Literal] | None:
         """Read the new entries of the trail. Explain a conflict by a valid clause, all false."""
+        raise NotImplementedError
+
+    def complete(self) -> bool:
+        """All but the deferred slots are assigned. Give those values, or else `split`."""
         raise NotImplementedError
 
     def backtrack(self, level: int, size: int) -> None:

@@ -20,6 +20,7 @@ class Slot:
         self.reason: Clause | None = None  # None if decided, assumed or evaluated
         self.evaluated = False  # its value follows from first-order assignments
         self.derived = False  # only lemmas mention it, so it can be deleted with them
+        self.deferred = False  # first-order, and given its value only by `Theory.complete`
         self.phase = False  # its last value
         self.activity = 0.0
         self.heap_index = -1

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from math import gcd, lcm
 from typing import Final, cast, final
 
-from mcsat.terms.boolean import BOOL, FALSE, TRUE, negate
+from mcsat.terms.boolean import BOOL, FALSE, TRUE, atom_of, negate
+from mcsat.terms.integers import gcd, lcm
 from mcsat.terms.rational import ONE, ZERO, Rational, ratio
 from mcsat.terms.row import Row, combine, total
 from mcsat.terms.term import Sort, Term, TermTable, Value, term_id
@@ -27,6 +27,9 @@ class RealSort(Sort):
 
     def equal(self, table: TermTable, left: Term, right: Term) -> Term:
         return compare(table, left, EQ, right)
+
+    def between(self, near: Value, far: Value) -> Value:
+        return cast(Rational, near).plus(cast(Rational, far)).over(Rational(2))
 
     def exceeds(self, table: TermTable, left: Term, right: Term) -> Term:
         return compare(table, left, GT, right)
@@ -69,6 +72,24 @@ class Constraint(Term):
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         row, _ = linear_form(_row_over(table, self.row, args))
         return constraint(table, row, self.relation)
+
+    def meet(self, table: TermTable, positive: bool, literal: Term) -> Term | None:
+        other, row = atom_of(literal), self.row
+        if not isinstance(other, Constraint) or other.row.constant != row.constant:
+            return None
+        if other.row.variables != row.variables or other.row.coefficients != row.coefficients:
+            return None
+        signs = [
+            holds(self.relation, sign) == positive
+            and holds(other.relation, sign) == (other is literal)
+            for sign in (-1, 0, 1)
+        ]
+        for relation in (GE, GT, EQ):
+            pattern = [holds(relation, sign) for sign in (-1, 0, 1)]
+            if signs == pattern or signs == [not each for each in pattern]:
+                atom = constraint(table, row, relation)
+                return atom if signs == pattern else negate(atom)
+        return FALSE
 
 
 def holds(relation: int, value: int) -> bool:
@@ -179,7 +200,9 @@ def _flatten(root: Sum) -> tuple[Row, int]:
                 weights[arg] = weights[arg].plus(weight.times(Rational(coefficient)))
     variables = [term for term in reached if weights.get(term, ZERO).numerator != 0]
     numbers = [weights[variable] for variable in variables] + [constant]
-    denominator = lcm(*[n.denominator for n in numbers])
+    denominator = 1
+    for each in numbers:
+        denominator = lcm(denominator, each.denominator)
     integers = [n.numerator * (denominator // n.denominator) for n in numbers]
     return Row(variables, integers[:-1], integers[-1]), denominator
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from math import gcd
 from typing import Final, final
+
+from mcsat.terms.integers import gcd, product, sign
 
 
 @final
@@ -15,21 +16,29 @@ class Rational:
         self.denominator = denominator  # positive
 
     def plus(self, other: Rational) -> Rational:
-        if self.denominator == other.denominator:
-            return ratio(self.numerator + other.numerator, self.denominator)
-        return ratio(
-            self.numerator * other.denominator + other.numerator * self.denominator,
-            self.denominator * other.denominator,
-        )
+        return self.plus_multiple(1, 1, other)
 
     def minus(self, other: Rational) -> Rational:
-        return self.plus(other.negated())
+        return self.plus_multiple(-1, 1, other)
+
+    def plus_multiple(self, numerator: int, denominator: int, other: Rational) -> Rational:
+        """`self + numerator / denominator * other`."""
+        if other.numerator == 0:
+            return self
+        numerator = product(numerator, other.numerator)
+        denominator = product(denominator, other.denominator)
+        if denominator == self.denominator:
+            return ratio(self.numerator + numerator, denominator)
+        return ratio(
+            product(self.numerator, denominator) + product(numerator, self.denominator),
+            product(self.denominator, denominator),
+        )
 
     def times(self, other: Rational) -> Rational:
-        return ratio(self.numerator * other.numerator, self.denominator * other.denominator)
+        return ZERO.plus_multiple(other.numerator, other.denominator, self)
 
     def over(self, other: Rational) -> Rational:
-        return ratio(self.numerator * other.denominator, self.denominator * other.numerator)
+        return ZERO.plus_multiple(other.denominator, other.numerator, self)
 
     def negated(self) -> Rational:
         return Rational(-self.numerator, self.denominator)
@@ -41,7 +50,9 @@ class Rational:
         """The sign of `self - other`."""
         if self.denominator == other.denominator:
             return sign(self.numerator - other.numerator)
-        return sign(self.numerator * other.denominator - other.numerator * self.denominator)
+        return sign(
+            product(self.numerator, other.denominator) - product(other.numerator, self.denominator)
+        )
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -61,10 +72,6 @@ ZERO: Final = Rational(0)
 ONE: Final = Rational(1)
 
 
-def sign(number: int) -> int:
-    return 1 if number > 0 else -1 if number < 0 else 0
-
-
 def ratio(numerator: int, denominator: int) -> Rational:
     """`numerator / denominator` in lowest terms."""
     if denominator == 1:
@@ -74,6 +81,8 @@ def ratio(numerator: int, denominator: int) -> Rational:
     divisor = gcd(numerator, denominator)
     if denominator < 0:
         divisor = -divisor
+    if divisor == 1:
+        return Rational(numerator, denominator)
     return Rational(numerator // divisor, denominator // divisor)
 
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from math import gcd
 from typing import final
 
+from mcsat.terms.integers import gcd, product
 from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.term import Term
 
@@ -32,7 +32,9 @@ class Row:
             return self
         if factor == 0:
             return Row([], [], 0)
-        return Row(self.variables, [c * factor for c in self.coefficients], self.constant * factor)
+        return Row(
+            self.variables, [product(c, factor) for c in self.coefficients], self.constant * factor
+        )
 
     def divided(self, divisor: int) -> Row:
         """`divisor` must divide every number of the row."""
@@ -56,18 +58,25 @@ class Row:
 
     def value(self, values: list[Rational]) -> Rational:
         """The value at `values`, one for each variable."""
-        numerator, denominator = self.constant, 1
-        for index in range(len(values)):
-            value = values[index]
-            product = self.coefficients[index] * value.numerator
-            if value.denominator == denominator:
-                numerator += product
-            elif product != 0:
-                shared = 1 if denominator == 1 else gcd(denominator, value.denominator)
-                missing = value.denominator // shared
-                numerator = numerator * missing + product * (denominator // shared)
-                denominator *= missing
-        return ratio(numerator, denominator)
+        return dot(self.constant, self.coefficients, values)
+
+
+def dot(constant: int, coefficients: list[int], values: list[Rational]) -> Rational:
+    """`constant + sum(coefficients[i] * values[i])`."""
+    numerator, denominator = constant, 1
+    for index in range(len(values)):
+        value = values[index]
+        if value.numerator == 0:
+            continue
+        summand = product(coefficients[index], value.numerator)
+        if value.denominator == denominator:
+            numerator += summand
+        else:
+            shared = gcd(denominator, value.denominator)
+            missing = value.denominator // shared
+            numerator = product(numerator, missing) + product(summand, denominator // shared)
+            denominator = product(denominator, missing)
+    return ratio(numerator, denominator)
 
 
 def combine(a: int, left: Row, b: int, right: Row) -> Row:
@@ -78,20 +87,20 @@ def combine(a: int, left: Row, b: int, right: Row) -> Row:
     left_size, right_size = len(left.variables), len(right.variables)
     while i < left_size or j < right_size:
         if j == right_size or (i < left_size and left.variables[i].id < right.variables[j].id):
-            variable, coefficient = left.variables[i], a * left.coefficients[i]
+            variable, coefficient = left.variables[i], product(a, left.coefficients[i])
             i += 1
         elif i == left_size or left.variables[i] is not right.variables[j]:
-            variable, coefficient = right.variables[j], b * right.coefficients[j]
+            variable, coefficient = right.variables[j], product(b, right.coefficients[j])
             j += 1
         else:
             variable = left.variables[i]
-            coefficient = a * left.coefficients[i] + b * right.coefficients[j]
+            coefficient = product(a, left.coefficients[i]) + product(b, right.coefficients[j])
             i += 1
             j += 1
         if coefficient != 0:
             variables.append(variable)
             coefficients.append(coefficient)
-    return Row(variables, coefficients, a * left.constant + b * right.constant)
+    return Row(variables, coefficients, product(a, left.constant) + product(b, right.constant))
 
 
 def total(rows: list[Row]) -> Row:

@@ -26,6 +26,10 @@ class Sort:
     def equal(self, table: TermTable, left: Term, right: Term) -> Term:
         raise NotImplementedError
 
+    def between(self, near: Value, far: Value) -> Value:
+        """A value halfway, if the sort has one."""
+        return far
+
     def exceeds(self, table: TermTable, left: Term, right: Term) -> Term:
         """`left > right`, for a sort that is ordered."""
         raise ValueError(f"the sort {self.name} is not ordered")
@@ -56,6 +60,10 @@ class Term:
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         """The same operation on other arguments, simplified."""
         raise NotImplementedError
+
+    def meet(self, table: TermTable, positive: bool, literal: Term) -> Term | None:
+        """One literal that says this atom (or its negation) and `literal`, if there plainly is."""
+        return None
 
 
 @final

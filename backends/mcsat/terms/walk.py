@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import cast, final
 
-from mcsat.terms.quantifier import Exists, exists
+from mcsat.terms.quantifier import Exists, exists, free_variables
 from mcsat.terms.term import NO_ARGS, Term, TermTable, Variable, term_id
 
 
@@ -20,6 +20,31 @@ def subterms(table: TermTable, roots: list[Term]) -> list[Term]:
             seen.add(term)
             stack.extend(term.args)
     return sorted(seen, key=term_id)
+
+
+def independent_groups(
+    table: TermTable, terms: list[Term], among: set[Variable] | None
+) -> list[list[Term]]:
+    """The finest partition of `terms` in which no two groups share a free variable of `among`."""
+    variables_of = [free_variables(table, [term]) for term in terms]
+    users: dict[Variable, list[int]] = {}
+    for index, variables in enumerate(variables_of):
+        for variable in variables:
+            if among is None or variable in among:
+                users.setdefault(variable, []).append(index)
+    groups: list[list[Term]] = []
+    grouped: set[int] = set()
+    for start in range(len(terms)):
+        members = [] if start in grouped else [start]
+        grouped.add(start)
+        for member in members:
+            for variable in variables_of[member]:
+                linked = [index for index in users.pop(variable, []) if index not in grouped]
+                grouped.update(linked)
+                members.extend(linked)
+        if members:
+            groups.append([terms[index] for index in sorted(members)])
+    return groups
 
 
 class Rewriter:

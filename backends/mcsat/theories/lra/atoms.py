@@ -1,31 +1,49 @@
 """Real variables and linear atoms as the search holds them, and their evaluation.
 
-Variables are assigned in a fixed order. Once all of an atom's variables but its last, the `top`,
-have values, it compares `top` with one number: its root. A root is first estimated in floating
-point, with a bound on the error; exact arithmetic decides whenever the estimate cannot.
+Variables are assigned in a fixed order. An atom bounds its last variable, or, under the simplex,
+the sum of all its open ones. Once its other variables have values, it compares that quantity with
+one number: its root. A root is first estimated in floating point, with a bound on the error; exact
+arithmetic decides whenever the estimate cannot.
 """
 
 from __future__ import annotations
 
 from math import nan
-from typing import Final, final
+from typing import Final, cast, final
 
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
-from mcsat.terms.linear import Constraint, holds
+from mcsat.terms.linear import GT, Constraint, holds
 from mcsat.terms.rational import ZERO, Rational
+from mcsat.terms.row import dot
 from mcsat.terms.term import Term
 
-_EPSILON: Final = 2.0**-51  # four times the relative error of one rounding
+EPSILON: Final = 2.0**-51  # four times the relative error of one rounding
+_EXACT: Final = 2**53  # smaller integers are floats
 _SAFE_BITS: Final = 400  # products of such numbers neither overflow nor underflow
 
 
 def estimate(numerator: int, denominator: int) -> float:
     """The nearest float; or NaN, which fails every comparison and so forces exact arithmetic."""
+    if -_EXACT < numerator < _EXACT and -_EXACT < denominator < _EXACT:
+        return float(numerator) / float(denominator)
     if numerator == 0:
         return 0.0
     if abs(numerator.bit_length() - denominator.bit_length()) > _SAFE_BITS:
         return nan
     return numerator / denominator
+
+
+class Range:
+    """The feasible set of a quantity: the tightest bounds, and the disequalities, on the trail."""
+
+    def __init__(self) -> None:
+        self.lower: Literal | None = None
+        self.upper: Literal | None = None
+        self.excluded: list[Literal] = []
+
+    def side(self, atom: Atom) -> int:
+        """The sign of the quantity's latest value minus the root of one of its atoms."""
+        return atom.side(atom.top.value, atom.top.estimate)
 
 
 @final
@@ -38,9 +56,7 @@ class RealVariable(Slot):
         self.stamp = 0  # when it, or a variable before it, last changed value
         self.atoms: list[Atom] = []  # those whose top it is
         self.waiting: list[Literal] = []  # true literals that become bounds once it has a value
-        self.lower: Literal | None = None  # the tightest bounds on the trail
-        self.upper: Literal | None = None
-        self.excluded: list[Literal] = []  # disequalities on the trail
+        self.range = Range()
 
 
 @final
@@ -50,10 +66,13 @@ class Atom(Slot):
         self.row = constraint.row
         self.relation = constraint.relation
         self.variables = variables  # of the row, in its order
-        self.arguments.extend(variables)
-        self.top = variables[0]
-        self.second: RealVariable | None = None  # the variable before the top
-        self.rising = True  # the top's coefficient is positive
+        self.top = variables[0]  # a variable of the quantity that it bounds
+        self.range = variables[0].range  # of that quantity
+        self.slope = 1  # the quantity's coefficient in the row
+        self.rising = True  # that is positive
+        self.second: RealVariable | None = None  # the last of the known variables
+        self._known: list[RealVariable] = []  # those that the root depends on
+        self._coefficients: list[int] = []  # theirs
         self._weights: list[float] = []  # the root is `offset + sum(weight * variable)`
         self._offset = 0.0
         self._stamp = -1  # of `second` when the root was computed
@@ -61,64 +80,75 @@ class Atom(Slot):
         self._error = 0.0
         self._root: Rational | None = None
 
-    def place(self) -> None:
-        """Solve for the last variable in the present order, and join its atoms."""
-        variables, coefficients = self.variables, self.row.coefficients
-        top, second = 0, -1
-        for index in range(1, len(variables)):
-            if variables[index].rank > variables[top].rank:
-                top, second = index, top
-            elif second < 0 or variables[index].rank > variables[second].rank:
-                second = index
-        self.top = variables[top]
-        self.second = variables[second] if second >= 0 else None
-        self.rising = coefficients[top] > 0
-        divisor = -coefficients[top]
-        self._weights = [estimate(coefficient, divisor) for coefficient in coefficients]
-        self._weights[top] = 0.0
-        self._offset = estimate(self.row.constant, divisor)
+    def last_variable(self) -> RealVariable:
+        last = self.variables[0]
+        for variable in self.variables:
+            if variable.rank > last.rank:
+                last = variable
+        return last
+
+    def place(self, top: RealVariable, bounded: Range, slope: int, known: int) -> None:
+        """Make it a bound on a quantity. The variables of rank below `known` are not in that."""
+        self.top, self.range, self.slope, self.rising = top, bounded, slope, slope > 0
+        self._known, self._coefficients, self._weights = [], [], []
+        second: RealVariable | None = None
+        for index in range(len(self.variables)):
+            variable = self.variables[index]
+            if variable.rank < known:
+                self._known.append(variable)
+                self._coefficients.append(self.row.coefficients[index])
+                self._weights.append(estimate(self.row.coefficients[index], -slope))
+                if second is None or variable.rank > second.rank:
+                    second = variable
+        self.second = second
+        self._offset = estimate(self.row.constant, -slope)
         self._stamp = -1
-        self.top.atoms.append(self)
 
     def is_unit(self) -> bool:
-        """Whether every variable but the top has a value."""
+        """Whether the root is known."""
         second = self.second
         return second is None or second.level != UNASSIGNED
 
     def root(self) -> Rational:
-        """The value of the top at which the row is zero."""
+        """The value of the quantity at which the row is zero."""
         self._refresh()
         root = self._root
         if root is None:
-            rest = self.row.value([ZERO if v is self.top else v.value for v in self.variables])
-            root = self._root = rest.over(Rational(-self.row.coefficient(self.top.term)))
+            rest = dot(self.row.constant, self._coefficients, [v.value for v in self._known])
+            root = self._root = ZERO.plus_multiple(-1, self.slope, rest)
         return root
+
+    def rough_root(self) -> float:
+        self._refresh()
+        return self._estimate
+
+    def clear_side(self, value: float, error: float) -> int:
+        """The sign of `value - root`, or 0 if the errors leave it in doubt."""
+        gap = value - self.rough_root()
+        if abs(gap) > self._error + error:
+            return 1 if gap > 0.0 else -1
+        return 0
 
     def side(self, value: Rational, nearest: float) -> int:
         """The sign of `value - root`, where `nearest` is the estimate of `value`."""
-        self._refresh()
-        gap = nearest - self._estimate
-        if abs(gap) > self._error + _EPSILON * abs(nearest):
-            return 1 if gap > 0.0 else -1
-        return value.compare(self.root())
+        return self.clear_side(nearest, EPSILON * abs(nearest)) or value.compare(self.root())
 
     def compare_roots(self, other: Atom) -> int:
         """The sign of this root minus the other's."""
         self._refresh()
-        other._refresh()
-        gap = self._estimate - other._estimate
-        if abs(gap) > self._error + other._error:
-            return 1 if gap > 0.0 else -1
-        return self.root().compare(other.root())
+        return other.clear_side(self._estimate, self._error) or self.root().compare(other.root())
 
-    def evaluate(self) -> Literal:
-        """The literal that holds at the value of the top."""
-        side = self.side(self.top.value, self.top.estimate)
+    def literal_at(self, side: int) -> Literal:
+        """The literal that holds where the quantity is on this side of the root."""
         true = holds(self.relation, side if self.rising else -side)
         return self.positive if true else self.negative
 
+    def evaluate(self) -> Literal:
+        """The literal that holds at the value of the top, which must be all that it bounds."""
+        return self.literal_at(self.side(self.top.value, self.top.estimate))
+
     def preferred(self) -> Literal:
-        return self.evaluate() if self.is_unit() else super().preferred()
+        return self.literal_at(self.range.side(self)) if self.is_unit() else super().preferred()
 
     def _refresh(self) -> None:
         second = self.second
@@ -127,13 +157,20 @@ class Atom(Slot):
             return
         total = self._offset
         magnitude = abs(total)
-        for index in range(len(self.variables)):
-            if self.variables[index] is not self.top:
-                product = self._weights[index] * self.variables[index].estimate
-                total += product
-                magnitude += abs(product)
+        for index in range(len(self._known)):
+            product = self._weights[index] * self._known[index].estimate
+            total += product
+            magnitude += abs(product)
         self._stamp = stamp
         self._estimate = total
         # A product carries three roundings, and each addition one more.
-        self._error = magnitude * _EPSILON * (len(self.variables) + 3)
+        self._error = magnitude * EPSILON * float(len(self._known) + 3)
         self._root = None
+
+
+def atom_at(literal: Literal) -> Atom:
+    return cast(Atom, literal.slot)
+
+
+def is_strict(bound: Literal) -> bool:
+    return (atom_at(bound).relation == GT) == bound.positive

@@ -1,37 +1,33 @@
-"""Feasible sets: an interval less some points, for each variable, with an undo log."""
+"""Feasible sets: an interval less some points, for each quantity, with an undo log."""
 
 from __future__ import annotations
 
-from typing import cast, final
+from typing import final
 
 from mcsat.core.theory import Host
 from mcsat.core.trail import Literal
-from mcsat.terms.linear import EQ, GT
+from mcsat.terms.linear import EQ
 from mcsat.terms.rational import Rational, simplest_between
-from mcsat.theories.lra.atoms import Atom, RealVariable, estimate
+from mcsat.theories.lra.atoms import Range, RealVariable, atom_at, estimate, is_strict
 from mcsat.theories.lra.explain import exclude_point, resolve_bounds
 
 
 @final
 class _Snapshot:
-    """A variable's feasible set and waiting list, before a change at `level`."""
+    """A feasible set before a change at `level`, and the list that the change appended to."""
 
-    def __init__(self, variable: RealVariable, level: int) -> None:
-        self.variable = variable
+    def __init__(self, changed: Range, level: int, grown: list[Literal] | None) -> None:
+        self.range = changed
         self.level = level
-        self.lower = variable.lower
-        self.upper = variable.upper
-        self.excluded = len(variable.excluded)
-        self.waiting = len(variable.waiting)
+        self.lower = changed.lower
+        self.upper = changed.upper
+        self.grown = grown
 
     def restore(self) -> None:
-        variable = self.variable
-        variable.lower = self.lower
-        variable.upper = self.upper
-        if len(variable.excluded) > self.excluded:
-            variable.excluded.pop()
-        if len(variable.waiting) > self.waiting:
-            variable.waiting.pop()
+        self.range.lower = self.lower
+        self.range.upper = self.upper
+        if self.grown is not None:
+            self.grown.pop()
 
 
 @final
@@ -41,50 +37,49 @@ class FeasibleSets:
         self._log: list[_Snapshot] = []
 
     def restrict(self, literal: Literal) -> list[Literal] | None:
-        """Take in a true literal. Return a lemma if it leaves its top variable no value."""
-        atom = _atom(literal)
-        second = atom.second
+        """Take in a true literal. Return a lemma if it leaves its quantity no value."""
+        atom = atom_at(literal)
+        feasible, second = atom.range, atom.second
         if second is not None and not atom.is_unit():
-            self._save(second)
+            self._save(feasible, second.waiting)
             second.waiting.append(literal)
             return None
-        variable = atom.top
         is_equality = atom.relation == EQ
         if is_equality and not literal.positive:
-            self._save(variable)
-            variable.excluded.append(literal)
-            return self._conflict(variable)
+            self._save(feasible, feasible.excluded)
+            feasible.excluded.append(literal)
+            return self._conflict(feasible)
         is_lower = literal.positive == atom.rising
-        raises = (is_equality or is_lower) and _is_tighter(literal, variable.lower, 1)
-        lowers = (is_equality or not is_lower) and _is_tighter(literal, variable.upper, -1)
+        raises = (is_equality or is_lower) and _is_tighter(literal, feasible.lower, 1)
+        lowers = (is_equality or not is_lower) and _is_tighter(literal, feasible.upper, -1)
         if not raises and not lowers:
             return None
-        self._save(variable)
+        self._save(feasible, None)
         if raises:
-            variable.lower = literal
+            feasible.lower = literal
         if lowers:
-            variable.upper = literal
-        return self._conflict(variable)
+            feasible.upper = literal
+        return self._conflict(feasible)
 
     def backtrack(self, level: int) -> None:
         while self._log and self._log[-1].level > level:
             self._log.pop().restore()
 
-    def _save(self, variable: RealVariable) -> None:
-        self._log.append(_Snapshot(variable, self._host.trail.level))
+    def _save(self, feasible: Range, grown: list[Literal] | None) -> None:
+        self._log.append(_Snapshot(feasible, self._host.trail.level, grown))
 
-    def _conflict(self, variable: RealVariable) -> list[Literal] | None:
-        lower, upper = variable.lower, variable.upper
+    def _conflict(self, feasible: Range) -> list[Literal] | None:
+        lower, upper = feasible.lower, feasible.upper
         if lower is None or upper is None:
             return None
-        order = 0 if lower is upper else _atom(lower).compare_roots(_atom(upper))
+        order = 0 if lower is upper else atom_at(lower).compare_roots(atom_at(upper))
         if order < 0:
             return None
-        strict = _is_strict(lower) or _is_strict(upper)
+        strict = is_strict(lower) or is_strict(upper)
         if order > 0 or strict:
             return resolve_bounds(self._host, lower, upper, strict)
-        for disequality in variable.excluded:
-            if _atom(disequality).compare_roots(_atom(lower)) == 0:
+        for disequality in feasible.excluded:
+            if atom_at(disequality).compare_roots(atom_at(lower)) == 0:
                 return exclude_point(self._host, lower, upper, disequality)
         return None
 
@@ -94,15 +89,15 @@ def choose_value(variable: RealVariable) -> Rational:
 
     Inner points are preferred to the ends, as what holds there generalises to a wider region.
     """
-    lower, upper, value = variable.lower, variable.upper, variable.value
+    lower, upper, value = variable.range.lower, variable.range.upper, variable.value
     if (
-        (lower is None or _atom(lower).side(value, variable.estimate) > 0)
-        and (upper is None or _atom(upper).side(value, variable.estimate) < 0)
+        (lower is None or atom_at(lower).side(value, variable.estimate) > 0)
+        and (upper is None or atom_at(upper).side(value, variable.estimate) < 0)
         and not _is_excluded(variable, value)
     ):
         return value
-    low = None if lower is None else _atom(lower).root()
-    high = None if upper is None else _atom(upper).root()
+    low = None if lower is None else atom_at(lower).root()
+    high = None if upper is None else atom_at(upper).root()
     if low is not None and low == high:
         return low
     value = simplest_between(low, high)
@@ -112,24 +107,16 @@ def choose_value(variable: RealVariable) -> Rational:
 
 
 def _is_excluded(variable: RealVariable, value: Rational) -> bool:
-    if not variable.excluded:
+    if not variable.range.excluded:
         return False
     nearest = estimate(value.numerator, value.denominator)
-    return any(_atom(literal).side(value, nearest) == 0 for literal in variable.excluded)
+    return any(atom_at(literal).side(value, nearest) == 0 for literal in variable.range.excluded)
 
 
 def _is_tighter(literal: Literal, bound: Literal | None, direction: int) -> bool:
     if bound is None:
         return True
-    order = _atom(literal).compare_roots(_atom(bound))
+    order = atom_at(literal).compare_roots(atom_at(bound))
     if order != 0:
         return order == direction
-    return not _is_strict(bound) and (_is_strict(literal) or _atom(literal).relation == EQ)
-
-
-def _is_strict(bound: Literal) -> bool:
-    return (_atom(bound).relation == GT) == bound.positive
-
-
-def _atom(literal: Literal) -> Atom:
-    return cast(Atom, literal.slot)
+    return not is_strict(bound) and (is_strict(literal) or atom_at(literal).relation == EQ)

@@ -14,52 +14,71 @@ from mcsat.theories.lra.atoms import Atom, RealVariable, estimate
 from mcsat.theories.lra.audit import is_valid
 from mcsat.theories.lra.feasible import FeasibleSets, choose_value
 from mcsat.theories.lra.projection import project
+from mcsat.theories.lra.simplex import Simplex
 from mcsat.theories.lra.witness import extremum, witness
 
 
 @final
 class LinearReals(Theory):
-    """Assigns variables in one order, the assumed ones first, so lemmas never eliminate those
-    before the others, and a refutation ends in atoms over them alone."""
+    """Assigns variables in one order, the assumed ones first. So lemmas eliminate the others
+    first, and a refutation ends in atoms over the assumed ones alone.
+
+    Fourier-Motzkin blows up with the dimension. When many variables are open, they are deferred:
+    a simplex keeps their bounds feasible, and gives them values once all atoms are assigned.
+    """
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self._order: list[RealVariable] = []
-        self._assigned = 0  # so many at the front of the order
+        self._assumed = 0  # so many at the front of the order
+        self._assigned = 0  # likewise
+        self._atoms: list[Atom] = []
+        self._started = False  # until `prepare`, there is no order to place atoms in
         self._feasible = FeasibleSets(host)
+        self._simplex: Simplex | None = None
         self._read = 0  # entries of the trail
         self._clock = 0  # the last stamp
 
     def new_slot(self, term: Term) -> Slot:
         if not isinstance(term, Constraint):
-            self._order.append(RealVariable(term, len(self._order)))
-            return self._order[-1]
+            variable = RealVariable(term, len(self._order))
+            variable.deferred = self._simplex is not None
+            self._order.append(variable)
+            return variable
         atom = Atom(term, [cast(RealVariable, self.host.slot(arg)) for arg in term.args])
-        atom.place()
-        if atom.top.level != UNASSIGNED:
-            self.host.trail.assign_evaluated(atom.evaluate(), atom.top.level)
+        self._atoms.append(atom)
+        if self._started:
+            self._place(atom)
+            if atom.top.level != UNASSIGNED:
+                self.host.trail.assign_evaluated(atom.evaluate(), atom.top.level)
         return atom
 
     def delete(self, atoms: set[Slot]) -> None:
+        self._atoms = [atom for atom in self._atoms if atom not in atoms]
         for variable in self._order:
             variable.atoms = [atom for atom in variable.atoms if atom not in atoms]
 
     def is_ready(self, assumed: list[Slot]) -> bool:
-        return all(self._order[rank] is assumed[rank] for rank in range(len(assumed)))
+        return (
+            self._started
+            and len(assumed) == self._assumed
+            and self._wants_simplex() == (self._simplex is not None)
+            and all(self._order[rank] is assumed[rank] for rank in range(len(assumed)))
+        )
 
     def prepare(self, assumed: list[Slot]) -> None:
         self.backtrack(-1, 0)
         first = set(assumed)
         rest = [variable for variable in self._order if variable not in first]
         self._order = [cast(RealVariable, slot) for slot in assumed] + rest
-        atoms: list[Atom] = []
+        self._started, self._assumed = True, len(assumed)
+        self._simplex = Simplex(self.host, len(assumed)) if self._wants_simplex() else None
         for rank, variable in enumerate(self._order):
-            variable.rank = rank
-            atoms.extend(variable.atoms)
-            variable.atoms = []
-        for atom in atoms:
+            variable.rank, variable.atoms = rank, []
+            variable.deferred = self._simplex is not None and rank >= len(assumed)
+        for atom in self._atoms:
             self.host.table.budget.spend(1)
-            atom.place()
+            self._place(atom)
 
     def assume(self, slot: Slot, value: Value) -> Literal | None:
         variable = cast(RealVariable, slot)
@@ -77,6 +96,7 @@ class LinearReals(Theory):
 
     def propagate(self) -> list[Literal] | None:
         entries = self.host.trail.entries
+        size = len(entries)
         while self._read < len(entries):
             literal = entries[self._read]
             self._read += 1
@@ -84,15 +104,21 @@ class LinearReals(Theory):
             if slot.evaluated:
                 continue
             if isinstance(slot, Atom):
-                lemma = self._feasible.restrict(literal)
+                lemma = self._restrict(literal)
                 if lemma is not None:
                     return lemma
             elif isinstance(slot, RealVariable):
                 for waiting in slot.waiting:
-                    lemma = self._feasible.restrict(waiting)
+                    lemma = self._restrict(waiting)
                     if lemma is not None:
                         return lemma
-        return None
+        if self._simplex is None or self._assigned < self._assumed:
+            return None
+        # Boolean propagation is cheaper, so what bounds have just implied goes through it first.
+        return self._simplex.check() if len(entries) == size else None
+
+    def complete(self) -> bool:
+        return self._simplex is None or self._simplex.complete()
 
     def backtrack(self, level: int, size: int) -> None:
         self._read = min(self._read, size)
@@ -114,6 +140,25 @@ class LinearReals(Theory):
 
     def is_valid(self, lemma: list[Term]) -> bool:
         return is_valid(lemma)
+
+    def _wants_simplex(self) -> bool:
+        return len(self._order) - self._assumed >= self.host.options.simplex_dimension
+
+    def _place(self, atom: Atom) -> None:
+        last = atom.last_variable()
+        if last.deferred and self._simplex is not None:
+            atom.arguments = []
+            self._simplex.place(atom)
+        else:
+            atom.arguments = list(atom.variables)
+            atom.place(last, last.range, atom.row.coefficient(last.term), last.rank)
+            last.atoms.append(atom)
+
+    def _restrict(self, literal: Literal) -> list[Literal] | None:
+        lemma = self._feasible.restrict(literal)
+        if lemma is None and self._simplex is not None:
+            self._simplex.notice(literal)
+        return lemma
 
     def _assign(self, variable: RealVariable, value: Rational) -> None:
         """Give the next variable its value, and evaluate the atoms that this completes."""

@@ -1,3 +1,0 @@
-from qsma.crosscheck.formulas import DECLARATIONS, Formulas
-
-__all__ = ["DECLARATIONS", "Formulas"]
