@@ -30,10 +30,9 @@ def open_reader(file: str, budget: Budget) -> Reader:
         raise InputError(f"cannot read the file: {error.strerror}") from None
 
 
-def load(file: str, timeout: float | None = None, keeps_unused: bool = False) -> Context:
+def load(file: str, timeout: float | None = None) -> Context:
     """The problem that a script ends with. The time starts to run now."""
     context = Context(Solver(TermTable(), Options()))
-    context.keeps_unused = keeps_unused
     context.table.budget.limits.set_timeout(timeout)
     context.load(open_reader(file, context.table.budget))
     return context

@@ -11,7 +11,7 @@ _REFUTED = 3
 
 def witness(file: str, claim: str | None, timeout: float | None) -> int:
     try:
-        context = load(file, timeout, keeps_unused=True)
+        context = load(file, timeout)
         stated = read_claim(context, None if claim is None else claim == "negated")
         result = synthesize(context.solver, stated)
         if result.terms is None:

@@ -19,7 +19,7 @@ from mcsat.terms.boolean import (
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
-from mcsat.terms.walk import substitute, subterms
+from mcsat.terms.walk import independent_groups, substitute, subterms
 from qsma.game.polarity import quantified_subformulas
 from qsma.game.solver import Solver
 
@@ -34,13 +34,10 @@ class Claim:
         free = free_variables(table, [formula])
         self.inputs = list(free)
         self.outputs: list[Variable] = []
-        while isinstance(formula, Not) and isinstance(formula.args[0], Exists):
-            self.inputs.extend(formula.args[0].bound)
-            formula = negate(formula.args[0].args[0])
-        while True:
-            blocks = _positive_blocks(table, formula, set(self.outputs))
-            if not blocks:
-                break
+        while (universal := _leading_universal(formula)) is not None:
+            self.inputs.extend(universal.bound)
+            formula = substitute(table, formula, {universal: universal.args[0]})
+        while blocks := _positive_blocks(table, formula, set(self.outputs)):
             self.outputs.extend([variable for block in blocks for variable in block.bound])
             formula = substitute(table, formula, {block: block.args[0] for block in blocks})
         self.body = formula
@@ -63,8 +60,9 @@ def synthesize(solver: Solver, claim: Claim) -> Synthesis:
     goal = disjunction(table, [case for case in cases if case not in excuses])
     premise = negate(disjunction(table, excuses))
     terms = {y: y.sort.constant(table, y.sort.default) for y in claim.outputs}
-    for part in _independent_parts(table, goal, outputs):
-        result = _synthesize_part(solver, premise, part, outputs)
+    # Parts with no output in common are solved apart, or their cases would multiply.
+    for part in independent_groups(table, conjuncts(goal), outputs):
+        result = _synthesize_part(solver, premise, conjunction(table, part), outputs)
         if isinstance(result, Model):
             return Synthesis(None, {x: result.value(x) for x in claim.inputs})
         terms.update(result)
@@ -134,19 +132,14 @@ def _solve_cube(table: TermTable, cube: Term, outputs: list[Variable], model: Mo
     return strategy
 
 
-def _independent_parts(table: TermTable, goal: Term, outputs: set[Variable]) -> list[Term]:
-    """Conjuncts of `goal` with no output in common. Solved together, their cases would multiply."""
-    parts: list[tuple[set[Variable], list[Term]]] = []
-    for conjunct in conjuncts(goal):
-        variables, members = outputs.intersection(free_variables(table, [conjunct])), [conjunct]
-        others: list[tuple[set[Variable], list[Term]]] = []
-        for part in parts:
-            if part[0] == variables or not part[0].isdisjoint(variables):
-                variables, members = variables | part[0], part[1] + members
-            else:
-                others.append(part)
-        parts = [*others, (variables, members)]
-    return [conjunction(table, members) for _, members in parts]
+def _leading_universal(formula: Term) -> Exists | None:
+    """In `premise => forall xs. rest`, with a premise that has no quantifier, the block of xs."""
+    quantified = [case for case in disjuncts(formula) if case.quantified]
+    if len(quantified) == 1 and isinstance(quantified[0], Not):
+        block = quantified[0].args[0]
+        if isinstance(block, Exists):
+            return block
+    return None
 
 
 def _positive_blocks(table: TermTable, formula: Term, taken: set[Variable]) -> list[Exists]:

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from typing import Final
 
-from mcsat.terms.boolean import conjunction, negate
-from mcsat.terms.quantifier import Exists, exists, free_variables
+from mcsat.terms.boolean import negate
+from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, Value, Variable, term_id
-from mcsat.terms.walk import substitute
 from qsma.errors import InputError
 from qsma.game.witness import Claim
 from qsma.smtlib.context import Context, Statement
@@ -29,8 +28,6 @@ def read_claim(context: Context, negated: bool | None) -> Claim:
         if not negated and free_variables(table, [formula]) and not Claim(table, formula).outputs:
             refuted = Claim(table, negate(formula))  # (assert (forall (y) (not body)))
             negated = bool(refuted.outputs) and not refuted.body.quantified
-    if negated and last is not None and isinstance(last.formula, Exists):
-        formula = _with_premises(context, last.formula)
     claim = Claim(table, negate(formula) if negated else formula)
     if not claim.outputs and claim.body.quantified:
         subject = "the negation of the assertions is" if negated else "the assertions are"
@@ -82,13 +79,3 @@ def _is_written_negated(context: Context, statement: Statement) -> bool:
         else:
             break
     return negated
-
-
-def _with_premises(context: Context, denial: Exists) -> Term:
-    """The assertions, with the quantifier of one of them, a negated `forall`, moved in front."""
-    table = context.table
-    fresh = [table.variable(variable.name, variable.sort) for variable in denial.bound]
-    renaming: dict[Term, Term] = dict(zip(denial.bound, fresh, strict=True))
-    premises = [formula for formula in context.solver.assertions() if formula is not denial]
-    body = conjunction(table, [*premises, substitute(table, denial.args[0], renaming)])
-    return exists(table, fresh, body)

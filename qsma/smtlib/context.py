@@ -56,11 +56,10 @@ class Context:
         self.statements: list[Statement] = []
         self.objectives: list[Objective] = []
         self.settings = Settings()
-        self.keeps_unused = False  # see `Elaborator`
         self._first_seed = solver.options.seed
 
     def elaborator(self) -> Elaborator:
-        return Elaborator(self.table, self.symbols, self.keeps_unused)
+        return Elaborator(self.table, self.symbols)
 
     def formula(self) -> Term:
         """The conjunction of the assertions."""

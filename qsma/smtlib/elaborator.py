@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Final, final
 
-from mcsat.terms.boolean import BOOL, conjunction, negate
+from mcsat.terms.boolean import BOOL
 from mcsat.terms.linear import number
-from mcsat.terms.quantifier import Exists, exists, free_variables
+from mcsat.terms.quantifier import exists, forall, free_variables
 from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.term import Sort, Term, TermTable, Variable
 from mcsat.terms.walk import substitute
@@ -38,16 +38,12 @@ _ASCRIBE: Final = 6
 
 @final
 class Elaborator:
-    """Serves one command. The names that it meets take effect only at `commit`.
+    """Serves one command. The names that it meets take effect only at `commit`."""
 
-    A quantifier loses the variables that its body does not use, unless `keeps_unused`.
-    """
-
-    def __init__(self, table: TermTable, symbols: Symbols, keeps_unused: bool = False) -> None:
+    def __init__(self, table: TermTable, symbols: Symbols) -> None:
         self.names: dict[str, Term] = {}  # given by `:named`
         self._table = table
         self._symbols = symbols
-        self._keeps_unused = keeps_unused
         self._scopes: dict[str, list[Term]] = {}  # local names; the innermost binding is last
         self._bound: set[Variable] = set()
         self._blocks: list[list[Variable]] = []  # of the open quantifiers
@@ -220,24 +216,8 @@ class Elaborator:
         _require_sort(chain[-1].items[2], body, BOOL)
         for link in chain:
             self._unbind(link.items[1].items)
-        if expr.items[0].text == "exists":
-            self._values.append(self._exists(variables, body))
-        else:
-            self._values.append(negate(self._exists(variables, negate(body))))
-
-    def _exists(self, variables: list[Variable], body: Term) -> Term:
-        table = self._table
-        if self._keeps_unused:
-            if isinstance(body, Exists):
-                variables, body = variables + body.bound, body.args[0]
-            used = set(free_variables(table, [body]))
-            pins = [
-                v.sort.equal(table, v, v.sort.constant(table, v.sort.default))
-                for v in variables
-                if v not in used
-            ]
-            body = conjunction(table, [body, *pins])
-        return exists(table, variables, body)
+        quantifier = exists if expr.items[0].text == "exists" else forall
+        self._values.append(quantifier(self._table, variables, body))
 
     def _annotate(self, expr: Expr, term: Term) -> None:
         """Record the names. Other attributes, such as patterns, are hints that we do not need."""

@@ -52,8 +52,7 @@ class Reader:
 
     def next(self) -> Expr | None:
         """The next expression, or None at the end. One with an error is still read whole."""
-        self._error = None
-        self._discard_read_text()
+        self._start_command()
         open_lists: list[Expr] = []
         while True:
             self._budget.spend(1)
@@ -78,7 +77,8 @@ class Reader:
         """The last expression as it was written."""
         return self._text[self._start : self._position]
 
-    def _discard_read_text(self) -> None:
+    def _start_command(self) -> None:
+        self._error = None
         if self._more is not None and 2 * self._position > len(self._text):
             self._text = self._text[self._position :]
             self._line_start -= self._position

@@ -1,10 +1,10 @@
 import pytest
-from formulas import Formulas
-from oracle import World, stressed_options
 
 from mcsat import ratio
 from mcsat.options import Options
 from mcsat.terms.model import Model
+from oracle import World, stressed_options
+from qsma.crosscheck.formulas import Formulas
 from qsma.game.solver import ALGORITHMS, Solver
 
 each_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -25,7 +25,8 @@ def solver_for(world, algorithm, *texts, options=None):
         (PREFIX.format("(>= (+ y z) 0)"), True),
         (PREFIX.format("(<= (+ y z) 0)"), False),
         (
-            "(and (exists ((y Real)) (= x (* 2 y))) (forall ((z Real)) (distinct (* 3 x) (* 2 z))))",
+            "(and (exists ((y Real)) (= x (* 2 y)))"
+            " (forall ((z Real)) (distinct (* 3 x) (* 2 z))))",
             False,
         ),
         ("(=> (forall ((y Real)) (or (< y x) (> y 0))) (forall ((z Real)) (< z x)))", True),
@@ -40,7 +41,7 @@ def test_the_examples_of_the_paper(algorithm, text, holds):
 def test_random_formulas_agree_with_z3(algorithm, seed):
     world, source = World(), Formulas(seed)
     texts = [source.formula(3, 4), source.formula(2, 3)]
-    verdict = solver_for(world, algorithm, *texts).check()
+    verdict = solver_for(world, algorithm, *texts, options=stressed_options(seed)).check()
     assert verdict.holds == world.is_sat(*texts)
     if verdict.holds:
         assert world.is_sat(*texts, *world.model_pins(verdict.model))
@@ -51,7 +52,7 @@ def test_random_formulas_agree_with_z3(algorithm, seed):
 def test_an_initial_assignment_is_respected_and_generalised(algorithm, seed):
     world, source = World(), Formulas(1000 + seed)
     text = source.formula(3, 3)
-    solver = solver_for(world, algorithm, text)
+    solver = solver_for(world, algorithm, text, options=stressed_options(seed))
     closed = f"(exists ((z Real) (w Real) (b Bool)) {text})"
     for _ in range(3):
         assignment = {
@@ -69,7 +70,7 @@ def test_an_initial_assignment_is_respected_and_generalised(algorithm, seed):
 @pytest.mark.parametrize("seed", range(15))
 def test_random_incremental_use(algorithm, seed):
     world, source = World(), Formulas(2000 + seed)
-    solver, frames = solver_for(world, algorithm), [[]]
+    solver, frames = solver_for(world, algorithm, options=stressed_options(seed)), [[]]
     for _ in range(40):
         if len(frames) > 1 and source.random.random() < 0.6:
             solver.pop()
