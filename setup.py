@@ -39,7 +39,11 @@ def extensions() -> list[Extension]:
     paths = [path for root in COMPILED for path in Path(root).rglob("*.py")]
     files = sorted(path.as_posix() for path in paths if path.name not in NEVER_COMPILED)
     # The library lies outside both packages: in the checkout's root, `qsma` is the source folder.
-    return mypycify(files, opt_level="2", debug_level="0", group_name="_qsma")
+    modules = mypycify(files, opt_level="2", debug_level="0", group_name="_qsma")
+    for module in modules if sys.platform != "win32" else []:
+        # Without this the compiler may inline nothing, not even reading from a list.
+        module.extra_compile_args += ["-fvisibility=hidden"]
+    return modules
 
 
 if "bdist_wheel" in sys.argv:

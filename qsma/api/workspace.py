@@ -40,8 +40,7 @@ class Workspace:
 
     def start(self, timeout: float | None) -> None:
         """Set the limits of a new call."""
-        is_number = isinstance(timeout, numbers.Real) and not isinstance(timeout, bool)
-        if timeout is not None and not (is_number and timeout >= 0):
+        if timeout is not None and not _is_duration(timeout):
             raise InputError(f"the timeout must be a number of seconds or None, not {timeout!r}")
         self.limits.interrupted = False
         self.limits.set_timeout(timeout)
@@ -129,3 +128,7 @@ def require_mapping(assignment: Mapping[Any, object] | None) -> Mapping[Any, obj
     if assignment is not None and not isinstance(assignment, Mapping):
         raise InputError(f"the assignment must be a mapping, not {type(assignment).__name__}")
     return assignment or {}
+
+
+def _is_duration(value: object) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool) and float(value) >= 0
