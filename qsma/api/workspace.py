@@ -131,4 +131,4 @@ def require_mapping(assignment: Mapping[Any, object] | None) -> Mapping[Any, obj
 
 
 def _is_duration(value: object) -> bool:
-    return isinstance(value, numbers.Real) and not isinstance(value, bool) and float(value) >= 0
+    return not isinstance(value, bool) and isinstance(value, numbers.Real) and float(value) >= 0
