@@ -10,8 +10,8 @@ from setuptools import Distribution, Extension, find_packages, setup
 from setuptools.errors import BaseError, CCompilerError
 
 COMPILED = ["backends/mcsat", "qsma/game", "qsma/smtlib"]
-# A compiled package cannot import its own compiled modules; limits.py says why it is here.
-NEVER_COMPILED = {"__init__.py", "limits.py"}
+# A compiled package cannot import its own compiled modules; the others say why they are here.
+NEVER_COMPILED = {"__init__.py", "hints.py", "limits.py"}
 
 
 def can_compile() -> bool:

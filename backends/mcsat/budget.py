@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final
-
+from mcsat.hints import Final
 from mcsat.limits import Limits
 
 _STEPS_PER_POLL: Final = 2000

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from typing import final
-
 from mcsat.core.encoder import Encoder
 from mcsat.core.implicant import Implicant
 from mcsat.core.search import Assumption
 from mcsat.core.theory import Theory
 from mcsat.core.trail import Literal
+from mcsat.hints import final
 from mcsat.options import Options
 from mcsat.terms.boolean import BOOL, atom_of, disjunction
 from mcsat.terms.model import Model

@@ -43,5 +43,5 @@ class Options:
         self.self_check = self_check  # verify each lemma, model and approximation; slow
         self.restart_unit = 100  # conflicts between restarts, times the Luby sequence
         self.first_reduction = 500  # learnt clauses held before any is deleted
-        self.simplex_dimension = 4  # this many open reals call for the simplex
+        self.simplex_dimension = 5  # this many open reals call for the simplex
         self.statistics = Statistics()

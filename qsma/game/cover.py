@@ -5,9 +5,8 @@ Samples suggest each cube, and the game either proves it or supplies a sample th
 
 from __future__ import annotations
 
-from typing import final
-
-from mcsat.terms.boolean import BOOL, conjunction, disjunction, negate, negate_all
+from mcsat.hints import final
+from mcsat.terms.boolean import BOOL, atom_of, conjunction, disjunction, negate, negate_all
 from mcsat.terms.term import Term
 from qsma.game.samples import Sample, Samples
 from qsma.game.solver import Solver
@@ -78,6 +77,10 @@ class Cover:
     def _prime(self, seed: Sample) -> list[Term]:
         """A cube around `seed` within the region. A sample outside it vouches for each literal."""
         samples = self._samples
+        reason = samples.reason(seed)
+        if all(atom_of(literal) in samples.atoms for literal in reason):
+            # At one point the game is much easier than over a whole cube, and this may settle it.
+            self._outside.add(negate(conjunction(self._table, reason)))
         cube: list[Term] = []
         while True:
             cube = self._separating(seed, cube)

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Final, final
-
+from mcsat.hints import Final, Iterator, final
 from mcsat.terms.boolean import And, atom_of, conjunction, conjuncts, negate
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term

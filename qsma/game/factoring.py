@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final
-
+from mcsat.hints import Final
 from mcsat.terms.boolean import atom_of, conjunction, disjunction, negate
 from mcsat.terms.term import Term, TermTable
 

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator
-from typing import cast, final
-
+from mcsat.hints import Callable, Generator, cast, final
 from mcsat.options import Options
 from mcsat.terms.boolean import TRUE, conjunction, negate
 from mcsat.terms.model import Model
@@ -22,6 +20,10 @@ class Call:
         self.assignment = assignment
         self.assumptions = NO_ARGS  # further conjuncts of F, for this call only
         self.wants_reason = True
+
+    def obligations(self) -> list[Term]:
+        """What a winning move has to justify. Unless a reason is wanted, only proxies matter."""
+        return (self.node.formulas if self.wants_reason else self.node.proxied) + self.assumptions
 
 
 @final

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, final
-
+from mcsat.hints import Final, final
 from mcsat.options import Options
 from mcsat.terms.boolean import atom_of
 from mcsat.terms.term import Term
@@ -54,11 +53,9 @@ class OptiQsma(Game):
         A needed proxy that is true marks a NAN node: the model satisfies that node's formula
         already, so the walk goes on into it.
         """
-        if not call.node.children and not call.wants_reason:
-            return [], []
         player = self.player(call.node)
         implicant = player.engine.implicant()
-        literals = implicant.cover(call.node.formulas + call.assumptions)
+        literals = implicant.cover(call.obligations())
         alternations: list[Node] = []
         for literal in literals:
             child = self.tree.node_of.get(atom_of(literal))

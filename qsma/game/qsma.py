@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import final
-
+from mcsat.hints import final
 from mcsat.terms.boolean import atom_of, negate
 from mcsat.terms.model import Model
 from qsma.game.game import Call, Game, Play, Verdict
@@ -30,7 +29,7 @@ class Qsma(Game):
             if model is None:
                 return self.lose(call)
             # A proxy outside this implicant of F counts as unassigned, and L' must not rely on it.
-            needed = self.player(node).engine.implicant().cover(node.formulas + call.assumptions)
+            needed = self.player(node).engine.implicant().cover(call.obligations())
             sufficient = list(needed)
             for literal in needed:  # solutionForAllChildren(n, M')
                 child = self.tree.node_of.get(atom_of(literal))

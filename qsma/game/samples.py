@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, final
-
+from mcsat.hints import Final, final
 from mcsat.terms.boolean import atom_of, conjuncts, negate
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
@@ -62,6 +61,10 @@ class Samples:
         atom = atom_of(literal)
         self.atoms[atom] = sum(sample.bit for sample in self.all if sample.model.holds(atom))
 
+    def reason(self, sample: Sample) -> list[Term]:
+        """A cube around the sample, in which the formula has one value."""
+        return self._judged(sample.point)[1]
+
     def separate(self, inside: Sample, outside: Sample) -> None:
         """Learn an atom that differs on two samples, where the formula does too.
 
@@ -71,7 +74,7 @@ class Samples:
         formula needs. The atom is always from a reason, so only finitely many can be learnt.
         """
         near, far = inside, outside
-        near_reason, far_reason = self._judged(near.point)[1], self._judged(far.point)[1]
+        near_reason, far_reason = self.reason(near), self.reason(far)
         for _ in range(_BISECTIONS):
             for literal in far_reason:
                 if negate(literal) in near_reason and _parts(literal, outside, inside):
@@ -90,7 +93,7 @@ class Samples:
                 else:
                     far, far_reason = middle, reason
         candidates = [literal for literal in far_reason if not near.model.holds(literal)]
-        candidates += self._judged(outside.point)[1]
+        candidates += self.reason(outside)
         self.learn(next(each for each in candidates if _parts(each, outside, inside)))
 
     def _sample(self, point: dict[Term, Value], holds: bool) -> Sample:

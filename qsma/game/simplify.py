@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import final
-
+from mcsat.hints import final
 from mcsat.terms.quantifier import Exists, exists, free_variables
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import QuantifierRewriter

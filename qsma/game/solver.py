@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, final
-
+from mcsat.hints import Final, final
 from mcsat.options import Options
 from mcsat.terms.boolean import BOOL, FALSE, TRUE, atom_of, implies, negate
 from mcsat.terms.model import Model
@@ -43,6 +42,7 @@ class Solver:
         self.observers: list[Observer] = [self._audit] if options.self_check else []
         self.core: list[Term] = []  # after unsat: the tracked assertions and assumptions to blame
         self._assertions: list[_Assertion] = []
+        self._guarded: dict[Term, _Assertion] = {}  # the first under each live guard
         self._game: Game | None = None
         self._planted = 0  # how many of the assertions are in the root
         self._retired: list[_Assertion] = []  # in the root, and popped since the last check
@@ -58,7 +58,10 @@ class Solver:
             guard = last.guard
         elif tracked or self.depth > 0:
             guard = self.table.variable("guard", BOOL)
-        self._assertions.append(_Assertion(formula, self.depth, guard, tracked))
+        assertion = _Assertion(formula, self.depth, guard, tracked)
+        self._assertions.append(assertion)
+        if guard is not None:
+            self._guarded.setdefault(guard, assertion)
 
     def push(self, levels: int = 1) -> None:
         self.depth += levels
@@ -69,12 +72,14 @@ class Solver:
         self.depth -= levels
         while self._assertions and self._assertions[-1].depth > self.depth:
             assertion = self._assertions.pop()
+            if assertion.guard is not None:
+                self._guarded.pop(assertion.guard, None)
             if self._planted > len(self._assertions):
                 self._planted -= 1
                 self._retired.append(assertion)
 
     def clear(self) -> None:
-        self.depth, self._assertions, self._game = 0, [], None
+        self.depth, self._assertions, self._guarded, self._game = 0, [], {}, None
         self.table.retain([])
 
     def assertions(self) -> list[Term]:
@@ -94,7 +99,7 @@ class Solver:
         # The game is put back only at the end: one that an exception cut short is not reused.
         game, self._game = self._game, None
         game = self._updated(game)
-        blame = {a.guard: a for a in self._assertions if a.guard is not None}
+        blame = self._guarded
         abstractions = [game.tree.abstract(formula) for formula in assumptions]
         unseen = [atom_of(a) for a in assumptions if atom_of(a) not in self._assumed]
         self._assumed.update(unseen)
@@ -133,6 +138,8 @@ class Solver:
             self._garbage += len(subterms(self.table, [a.formula for a in self._retired])) + 1
             guards = {a.guard: None for a in self._retired if a.guard is not None}
             game.tree.root.formulas.extend([negate(guard) for guard in guards])
+            proxied = game.tree.root.proxied
+            del proxied[len(proxied) - sum(a.formula.quantified for a in self._retired) :]
             self._retired = []
         if self._garbage > self._garbage_limit:
             self._collect_garbage(game)
@@ -140,7 +147,7 @@ class Solver:
             formula = game.tree.abstract(assertion.formula)
             if assertion.guard is not None:
                 formula = implies(self.table, assertion.guard, formula)
-            game.tree.root.formulas.append(formula)
+            game.tree.root.add(formula, assertion.formula.quantified)
         self._planted = len(self._assertions)
         return game
 

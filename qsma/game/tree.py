@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import final
-
+from mcsat.hints import final
 from mcsat.terms.boolean import BOOL, TRUE
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term, TermTable, Variable
@@ -23,10 +22,16 @@ class Node:
         self.variables: list[Variable] = []
         self.rigid: list[Variable] = []  # the free variables of `source`, outermost first
         self.formulas: list[Term] = []  # their conjunction is F
+        self.proxied: list[Term] = []  # those of them that have a proxy
         self.children: list[Node] = []
         self.positive: set[Node] = set()  # the children whose proxy F may need to be true
         self.under: list[Term] = []  # U is their disjunction: U implies `source`
         self.over: list[Term] = []  # O is their conjunction: `source` implies O
+
+    def add(self, formula: Term, has_proxies: bool) -> None:
+        self.formulas.append(formula)
+        if has_proxies:
+            self.proxied.append(formula)
 
 
 @final
@@ -89,7 +94,7 @@ class Tree:
             renaming: dict[Term, Term] = dict(zip(source.bound, node.variables, strict=True))
             body = substitute(self.table, body, renaming)
         self._owned.update(node.variables)
-        node.formulas.append(self._adopt(node, body))
+        node.add(self._adopt(node, body), body.quantified)
 
     def _adopt(self, parent: Node, formula: Term) -> Term:
         abstraction = self._proxies.rewrite(formula)

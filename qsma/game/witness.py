@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from typing import final
-
 from mcsat.engine import Engine
+from mcsat.hints import final
 from mcsat.terms.boolean import (
     BOOL,
     TRUE,

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final
-
+from mcsat.hints import Final
 from mcsat.terms.boolean import negate
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, Value, Variable, term_id

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, final
-
+from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL, conjunction
 from mcsat.terms.linear import REAL
 from mcsat.terms.term import Term

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, final
-
+from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL
 from mcsat.terms.linear import number
 from mcsat.terms.quantifier import exists, forall, free_variables

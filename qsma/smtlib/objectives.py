@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import cast, final
-
+from mcsat.hints import cast, final
 from mcsat.terms.boolean import conjunction, implies
 from mcsat.terms.linear import EQ, GE, GT, REAL, add, compare, number, scale
 from mcsat.terms.model import Model

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Final, final
-
+from mcsat.hints import Callable, Final, final
 from mcsat.terms import boolean, linear
 from mcsat.terms.boolean import BOOL, FALSE, TRUE, conjunction, negate
 from mcsat.terms.linear import GE, GT, REAL, as_number, compare, number, scale

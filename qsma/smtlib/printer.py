@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, final
-
+from mcsat.hints import Final, final
 from mcsat.terms.boolean import FALSE, TRUE, And, Iff, Ite, atom_of, negate_all
 from mcsat.terms.linear import EQ, GE, Constraint, Sum
 from mcsat.terms.rational import Rational, ratio

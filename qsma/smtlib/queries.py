@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, final
-
+from mcsat.hints import Final, final
 from mcsat.limits import GaveUp
 from mcsat.terms.boolean import BOOL, FALSE, conjunction, negate
 from mcsat.terms.model import Model

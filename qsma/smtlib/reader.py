@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Final, final
-
 from mcsat.budget import Budget
+from mcsat.hints import Callable, Final, final
 from qsma.errors import InputError
 from qsma.smtlib.syntax import (
     BITS,

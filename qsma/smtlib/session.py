@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from time import monotonic
-from typing import Final, final
 
+from mcsat.hints import Callable, Final, final
 from mcsat.limits import GaveUp
 from qsma import __version__
 from qsma.errors import InputError

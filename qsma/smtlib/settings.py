@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, final
-
+from mcsat.hints import Final, final
 from qsma.smtlib.syntax import STRING, Expr, quote_string
 
 # Models, cores and the like are always available, so most of these change nothing.

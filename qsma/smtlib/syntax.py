@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, final
-
+from mcsat.hints import Final, final
 from qsma.errors import InputError, UnsupportedError
 
 # Kinds of expression.

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Final, final
-
 from mcsat.core.trail import UNASSIGNED, Slot
+from mcsat.hints import Final, final
 
 _GROWTH: Final = 1 / 0.95
 _LIMIT: Final = 1e100

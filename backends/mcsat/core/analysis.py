@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Final, final
-
 from mcsat.core.activity import ActivityHeap
 from mcsat.core.trail import Clause, Literal, Slot, Trail
+from mcsat.hints import Final, final
 
 # Marks on slots.
 _IMPLIED: Final = 1  # in the clause, resolved out of it, or implied by its literals

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from typing import final
-
 from mcsat.core.theory import Theory
 from mcsat.core.trail import Literal
+from mcsat.hints import final
 from mcsat.terms.boolean import negate
 from mcsat.terms.term import Term
 

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Final, final
-
 from mcsat.core.trail import Clause, Literal, Slot, Trail
+from mcsat.hints import Final, final
 
 _KEPT_GLUE: Final = 2  # clauses this tight are worth keeping (Audemard and Simon)
 

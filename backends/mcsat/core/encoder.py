@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import final
-
 from mcsat.core.search import Search
 from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import Clause, Literal, Slot
+from mcsat.hints import Callable, final
 from mcsat.options import Options
 from mcsat.terms.boolean import (
     BOOL,
@@ -27,7 +25,11 @@ TheoryFinder = Callable[[Term], type[Theory]]
 
 @final
 class Encoder(Host):
-    """Gates are defined in both directions, so the trail has the true value of each subformula."""
+    """Gates are defined in both directions, so none is left to decide once the atoms have values.
+
+    The literals that the formulas can depend on are marked `needed`. A theory may ignore the
+    others: if one is on the trail and false in the model, the formulas hold all the more.
+    """
 
     def __init__(self, table: TermTable, options: Options, find_theory: TheoryFinder) -> None:
         search = Search(table, options)
@@ -36,6 +38,7 @@ class Encoder(Host):
         self.variables: list[Slot] = []  # the slots that a model reports
         self._find_theory = find_theory
         self._undefined: list[Slot] = []  # gates and if-then-elses that have no clauses yet
+        self._newly_needed: list[Literal] = []
 
     def add(self, formula: Term) -> None:
         for conjunct in conjuncts(formula):
@@ -45,10 +48,13 @@ class Encoder(Host):
         self.search.add_clause([self.encode(formula) for formula in formulas])
 
     def encode(self, formula: Term) -> Literal:
-        """The literal that stands for `formula`."""
+        """The literal that stands for `formula`, which may be needed true."""
         literal = self._literal(formula)
+        self._newly_needed.append(literal)
         while self._undefined:
             self._define(self._undefined.pop())
+        while self._newly_needed:
+            self._need(self._newly_needed.pop())
         return literal
 
     def derive(self, formula: Term) -> Literal:
@@ -63,8 +69,13 @@ class Encoder(Host):
         self._audit(lemma)
         self.trail.assign(lemma[0], Clause(lemma, 1))
 
-    def split(self, lemma: list[Term]) -> None:
-        literals = [self.encode(formula) for formula in lemma]
+    def restart(self) -> None:
+        self.search.reset()
+
+    def add_lemma(self, lemma: list[Term], needed: list[Term]) -> None:
+        for formula in needed:
+            self.encode(formula)
+        literals = [self._literal(formula) for formula in lemma]
         self._audit(literals)
         self.search.add_clause(literals)
 
@@ -118,7 +129,9 @@ class Encoder(Host):
             condition = term.args[0]
             for guard, branch in ((negate(condition), term.args[1]), (condition, term.args[2])):
                 equality = term.sort.equal(self.table, term, branch)
-                add([self._literal(guard), self._literal(equality)])
+                clause = [self._literal(guard), self._literal(equality)]
+                self._newly_needed.extend(clause)
+                add(clause)
             return
         args = [self._literal(arg) for arg in term.args]
         if isinstance(term, And):
@@ -131,3 +144,19 @@ class Encoder(Host):
         for unless, value in ((args[0].negation, args[1]), (args[0], otherwise)):
             add([unless, no, value])
             add([unless, yes, value.negation])
+
+    def _need(self, literal: Literal) -> None:
+        if literal.needed:
+            return
+        literal.needed = True
+        term = literal.slot.term
+        if not isinstance(term, (And, Iff, Ite)):
+            self.search.retract(literal)
+            return
+        for index in range(len(term.args)):
+            arg = self._literal(term.args[index])
+            both = isinstance(term, Iff) or (isinstance(term, Ite) and index == 0)
+            if both or literal.positive:
+                self._newly_needed.append(arg)
+            if both or not literal.positive:
+                self._newly_needed.append(arg.negation)

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from typing import final
-
 from mcsat.core.trail import Slot
-from mcsat.terms.boolean import BOOL, And, Iff, Ite, Not, atom_of, negate
+from mcsat.hints import final
+from mcsat.terms.boolean import BOOL, And, Iff, Ite, Not, atom_of, negate, negate_all
 from mcsat.terms.model import Model
 from mcsat.terms.term import NO_ARGS, Term, TermTable
 from mcsat.terms.walk import Rewriter
@@ -69,16 +68,14 @@ class Implicant(Rewriter):
 
     def _choose(self, conjunction: Term) -> Term:
         """The negation of one false conjunct, at best one that the cube implies already."""
+        reasons = negate_all(conjunction.args)
         best: Term | None = None
-        for arg in conjunction.args:
-            if not self._holds(arg):
-                reason = negate(arg)
-                if reason in self._implied:
-                    return reason
-                if best is None:
-                    best = reason
-        assert best is not None, "the formula is false in the model"
-        return best
+        for reason in reasons:
+            if reason in self._implied:
+                return reason
+            if best is None and self._on_trail(reason):
+                best = reason
+        return best or next(reason for reason in reasons if self._model.holds(reason))
 
     def _require(self, formula: Term) -> None:
         """Have the cube fix the value that `formula` has."""
@@ -88,7 +85,14 @@ class Implicant(Rewriter):
         return ite.args[1] if self._holds(ite.args[0]) else ite.args[2]
 
     def _holds(self, formula: Term) -> bool:
+        if self._on_trail(formula):
+            return True
+        return not self._on_trail(negate(formula)) and self._model.holds(formula)
+
+    def _on_trail(self, formula: Term) -> bool:
+        """Whether the trail vouches for `formula`: only its needed literals are sure to hold."""
         slot = self._slot_of.get(atom_of(formula))
         if slot is None:
-            return self._model.holds(formula)
-        return slot.positive.true != isinstance(formula, Not)
+            return False
+        literal = slot.negative if isinstance(formula, Not) else slot.positive
+        return literal.true and literal.needed

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Final, final
-
 from mcsat.core.activity import ActivityHeap
 from mcsat.core.analysis import Analysis
 from mcsat.core.audit import Audit
 from mcsat.core.clauses import Clauses
 from mcsat.core.theory import Theory
 from mcsat.core.trail import UNASSIGNED, Clause, Literal, Slot, Trail
+from mcsat.hints import Final, final
 from mcsat.options import Options
 from mcsat.terms.term import Sort, Term, TermTable, Value
 
@@ -82,6 +81,16 @@ class Search:
             self.audit.given(literals)
         self._insert(literals, 0)
 
+    def retract(self, literal: Literal) -> None:
+        """Undo an assignment above level 0, so that the theories meet it again."""
+        if literal.true and literal.slot.level > 0:
+            self._backtrack(literal.slot.level - 1)
+
+    def reset(self) -> None:
+        """Backtrack to level 0, and put the deferred slots back in the heap."""
+        self._backtrack(0)
+        self.heap.keep_only(self.heap.slots)
+
     def _begin(self, assumptions: list[Assumption]) -> None:
         """Keep the levels of the assumptions that the last call shares."""
         previous, self._assumptions = self._assumptions, assumptions
@@ -100,10 +109,7 @@ class Search:
                 for assumption in assumptions
                 if self.theory_of.get(assumption.literal.slot.term.sort) is theory
             ]
-            if not theory.is_ready(assumed):
-                self._backtrack(0)
-                theory.prepare(assumed)
-                self.heap.keep_only(self.heap.slots)  # some may be deferred no longer
+            theory.prepare(assumed)
 
     def _propagate(self) -> list[Literal] | None:
         """Run the clauses and the theories to a fixed point, or return a false clause."""

@@ -28,8 +28,12 @@ class Host:
         """Assign the first literal of a valid clause, whose others are false."""
         raise NotImplementedError
 
-    def split(self, lemma: list[Term]) -> None:
-        """Add a valid clause for good. This may backtrack."""
+    def restart(self) -> None:
+        """Backtrack to level 0, where a theory may change which slots it defers."""
+        raise NotImplementedError
+
+    def add_lemma(self, lemma: list[Term], needed: list[Term]) -> None:
+        """Add a valid clause for good, and mark some literals as needed. This may backtrack."""
         raise NotImplementedError
 
 
@@ -51,12 +55,8 @@ class Theory:
         """Drop derived atoms that no clause mentions any more. The trail is at level 0."""
         raise NotImplementedError
 
-    def is_ready(self, assumed: list[Slot]) -> bool:
-        """Whether values can be assumed for these slots, in this order, without `prepare`."""
-        raise NotImplementedError
-
     def prepare(self, assumed: list[Slot]) -> None:
-        """Make it so. The trail is at level 0."""
+        """A search begins, which will assume values for these slots, in this order."""
         raise NotImplementedError
 
     def assume(self, slot: Slot, value: Value) -> Literal | None:
@@ -72,7 +72,7 @@ class Theory:
         raise NotImplementedError
 
     def complete(self) -> bool:
-        """All but the deferred slots are assigned. Give those values, or else `split`."""
+        """All but the deferred slots are assigned. Give those values, or else add a lemma."""
         raise NotImplementedError
 
     def backtrack(self, level: int, size: int) -> None:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, final
-
+from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL, negate
 from mcsat.terms.term import Term
 
@@ -43,6 +42,7 @@ class Literal:
         self.positive = positive
         self.true = False
         self.false = False
+        self.needed = False  # an assertion or an assumption may depend on its being true
         self.watchers: list[Clause] = []  # to visit when this literal becomes false
         self.negation = self
 

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, final
-
+from mcsat.hints import Final, final
 from mcsat.terms.term import NO_ARGS, Sort, Term, TermTable, Value, term_id
 
 # Merging a wider conjunction into its parent would make a long chain cost quadratic time.

@@ -7,10 +7,8 @@ wraps silently, so each use stands behind a test of the range.
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Final
 
-if TYPE_CHECKING:
-    from mypy_extensions import i64
+from mcsat.hints import Final, i64
 
 _FACTOR_LIMIT: Final = 2**31 - 1
 _WORD_LIMIT: Final = 2**61

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final, cast, final
-
+from mcsat.hints import Final, cast, final
 from mcsat.terms.boolean import BOOL, FALSE, TRUE, atom_of, negate
 from mcsat.terms.integers import gcd, lcm
 from mcsat.terms.rational import ONE, ZERO, Rational, ratio

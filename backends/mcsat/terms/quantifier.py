@@ -6,8 +6,7 @@ Binding fresh variables keeps it, and so does `substitute`.
 
 from __future__ import annotations
 
-from typing import final
-
+from mcsat.hints import final
 from mcsat.terms.boolean import BOOL, negate
 from mcsat.terms.term import Term, TermTable, Variable, term_id
 

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import final
-
+from mcsat.hints import final
 from mcsat.terms.integers import gcd, product
 from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.term import Term

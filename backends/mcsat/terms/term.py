@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Final, final
-
 from mcsat.budget import Budget
+from mcsat.hints import Final, final
 
 Value = object  # `bool` for Bool and `Rational` for Real; each sort names its own
 NO_ARGS: Final[list[Term]] = []

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import cast, final
-
+from mcsat.hints import Callable, cast, final
 from mcsat.terms.quantifier import Exists, exists, free_variables
 from mcsat.terms.term import NO_ARGS, Term, TermTable, Variable, term_id
 

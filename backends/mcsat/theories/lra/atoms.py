@@ -9,9 +9,9 @@ arithmetic decides whenever the estimate cannot.
 from __future__ import annotations
 
 from math import nan
-from typing import Final, cast, final
 
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
+from mcsat.hints import Final, cast, final
 from mcsat.terms.linear import GT, Constraint, holds
 from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.row import dot

@@ -10,8 +10,7 @@ A value is `real + delta * d` for an infinitesimal d, which makes strict bounds 
 
 from __future__ import annotations
 
-from typing import final
-
+from mcsat.hints import final
 from mcsat.terms.integers import gcd, lcm, product, sign
 from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.row import dot
@@ -88,8 +87,28 @@ class Axis:
     def __init__(self, index: int, form: Form) -> None:
         self.index = index
         self.form = form
-        self.users: set[Coordinate] = set()  # the variables whose combination has it
+        self.length = 0  # how many variables have it in their combination
         self.scratch = 0
+        self._users: list[Coordinate] = []  # those; with repeats and former ones, until read
+
+    def add(self, user: Coordinate) -> None:
+        if len(self._users) > 2 * self.length + 8:
+            self.users()
+        self._users.append(user)
+        self.length += 1
+
+    def users(self) -> list[Coordinate]:
+        if len(self._users) != self.length:
+            current: list[Coordinate] = []
+            for user in self._users:
+                combination = user.combination
+                if not user.listed and combination.axes[combination.position(self)] is self:
+                    user.listed = True
+                    current.append(user)
+            for user in current:
+                user.listed = False
+            self._users = current
+        return self._users
 
 
 @final
@@ -128,6 +147,7 @@ class Coordinate:
         self.estimate = 0.0
         self.forms: list[Form] = []  # that it occurs in
         self.combination = Combination([], [], 1)
+        self.listed = False  # scratch
 
 
 def express(form: Form) -> Combination:
@@ -161,7 +181,7 @@ def express(form: Form) -> Combination:
 
 def shift(axis: Axis, real: Rational, delta: Rational) -> None:
     """Move along `axis` by so much. The values of forms are left to be invalidated."""
-    for user in axis.users:
+    for user in axis.users():
         combination = user.combination
         coefficient = combination.coefficients[combination.position(axis)]
         user.real = user.real.plus_multiple(coefficient, combination.denominator, real)
@@ -176,11 +196,11 @@ def pivot(axis: Axis, form: Form, row: Combination) -> int:
     coefficients = [product(-direction, coefficient) for coefficient in row.coefficients]
     coefficients[place] = product(direction, row.denominator)
     old_axis = Combination(row.axes, coefficients, abs(row.coefficients[place]))
-    for user in axis.users:
+    for user in axis.users():
         _substitute(user, axis, old_axis)
     axis.form.axis = None
     axis.form, form.axis = form, axis
-    return len(axis.users) * len(row.axes)
+    return axis.length * len(row.axes)
 
 
 def _substitute(user: Coordinate, axis: Axis, value: Combination) -> None:
@@ -203,9 +223,9 @@ def _substitute(user: Coordinate, axis: Axis, value: Combination) -> None:
                 coefficient += product(scale, old.coefficients[i])
             i += 1
         else:
-            other.users.add(user)
+            other.add(user)
         if coefficient == 0:
-            other.users.discard(user)
+            other.length -= 1
         else:
             axes.append(other)
             coefficients.append(coefficient)

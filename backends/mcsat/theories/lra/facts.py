@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import cast, final
-
+from mcsat.hints import cast, final
 from mcsat.terms.boolean import atom_of
 from mcsat.terms.linear import GT, Constraint, oriented
 from mcsat.terms.model import Model

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from typing import final
-
 from mcsat.core.theory import Host
 from mcsat.core.trail import Literal
+from mcsat.hints import final
 from mcsat.terms.linear import EQ
 from mcsat.terms.rational import Rational, simplest_between
 from mcsat.theories.lra.atoms import Range, RealVariable, atom_at, estimate, is_strict

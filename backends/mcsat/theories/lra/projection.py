@@ -5,8 +5,7 @@ A model only chooses among finitely many ways to combine the rows, so the basis 
 
 from __future__ import annotations
 
-from typing import Final
-
+from mcsat.hints import Final
 from mcsat.terms.boolean import atom_of
 from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, constraint
 from mcsat.terms.model import Model

@@ -5,18 +5,20 @@ Assumed variables are no part of it: they only move the roots of atoms.
 
 from __future__ import annotations
 
-from typing import Final, final
-
 from mcsat.core.theory import Host
 from mcsat.core.trail import UNASSIGNED, Literal
+from mcsat.hints import Final, final
+from mcsat.terms.boolean import negate, negate_all
 from mcsat.terms.integers import gcd
-from mcsat.terms.linear import GT, constraint
+from mcsat.terms.linear import EQ, GE, constraint
 from mcsat.terms.rational import ONE, ZERO, Rational
 from mcsat.theories.lra.atoms import Atom, RealVariable, atom_at, estimate, is_strict
 from mcsat.theories.lra.basis import Axis, Combination, Coordinate, Form, express, pivot, shift
 from mcsat.theories.lra.explain import farkas
 
 _HALF: Final = Rational(1, 2)
+_CANDIDATES: Final = 30  # violated forms to compare for one pivot; all would be quadratic
+_BOUNDED: Final = 1e15  # the cost of moving an axis that may have to be moved back
 
 
 @final
@@ -29,6 +31,7 @@ class Simplex:
         self._coordinates: dict[RealVariable, Coordinate] = {}
         self._forms: dict[object, Form] = {}
         self._suspects: list[Form] = []
+        self._undefined: list[Literal] = []  # equalities and disequalities
 
     def place(self, atom: Atom) -> None:
         coordinates: list[Coordinate] = []
@@ -43,8 +46,24 @@ class Simplex:
             slope = -slope
         form = self._form(coordinates, [coefficient // slope for coefficient in coefficients])
         atom.place(coordinates[0].variable, form, slope, self._assumed)
-        if atom.second is None:
+        if atom.relation == EQ:
+            self._undefined += [atom.positive, atom.negative]
+        elif atom.second is None:
             form.atoms.append(atom)
+
+    def define_equalities(self) -> None:
+        """Tie each needed equality to two bounds. A lemma can then blame just one of them."""
+        table = self._host.table
+        needed = [literal for literal in self._undefined if literal.needed]
+        self._undefined = [literal for literal in self._undefined if not literal.needed]
+        for literal in needed:
+            atom = atom_at(literal)
+            bounds = [constraint(table, atom.row.scaled(sign), GE) for sign in (1, -1)]
+            if literal.positive:
+                for bound in bounds:
+                    self._host.add_lemma([negate(atom.term), bound], [bound])
+            else:
+                self._host.add_lemma([atom.term, *negate_all(bounds)], negate_all(bounds))
 
     def notice(self, literal: Literal) -> None:
         """`literal` has been taken into its feasible set."""
@@ -52,12 +71,10 @@ class Simplex:
         form = atom.range
         if not isinstance(form, Form):
             return
-        is_lower, is_upper = form.lower is literal, form.upper is literal
-        if not is_lower and not is_upper:
-            return
-        self._suspect(form)
-        if atom.second is None:
-            self._imply_weaker(form, literal, is_lower, is_upper)
+        if form.lower is literal or form.upper is literal:
+            self._suspect(form)
+            if atom.second is None:
+                self._imply_weaker(form, literal, 1 if form.lower is literal else -1)
 
     def check(self) -> list[Literal] | None:
         """Pivot until every bound holds, or return a Farkas lemma.
@@ -82,20 +99,8 @@ class Simplex:
                 self._host.table.budget.spend(10 + pivot(axis, form, row))
                 free_pivots -= 1
 
-    def complete(self) -> bool:
-        """Choose a number for the infinitesimal, unless a disequality fails and must be split."""
-        violated = [
-            atom_at(literal)
-            for form in self._forms.values()
-            for literal in form.excluded
-            if form.side(atom_at(literal)) == 0
-        ]
-        table = self._host.table
-        for atom in violated:
-            above, below = (constraint(table, atom.row.scaled(s), GT) for s in (1, -1))
-            self._host.split([atom.term, above, below])
-        if violated:
-            return False
+    def assign_values(self) -> None:
+        """Choose a number for the infinitesimal."""
         delta = ONE
         if any(coordinate.delta.numerator != 0 for coordinate in self._coordinates.values()):
             for form in self._forms.values():
@@ -104,7 +109,6 @@ class Simplex:
         for variable, coordinate in self._coordinates.items():
             variable.value = coordinate.real.plus(coordinate.delta.times(delta))
             variable.estimate = estimate(variable.value.numerator, variable.value.denominator)
-        return True
 
     def _coordinate(self, variable: RealVariable) -> Coordinate:
         coordinate = self._coordinates.get(variable)
@@ -112,7 +116,7 @@ class Simplex:
             coordinate = self._coordinates[variable] = Coordinate(variable)
             form = self._form([coordinate], [1])
             axis = form.axis = Axis(len(self._coordinates), form)
-            axis.users.add(coordinate)
+            axis.add(coordinate)
             coordinate.combination = Combination([axis], [1], 1)
         return coordinate
 
@@ -130,32 +134,28 @@ class Simplex:
             form.suspect = True
             self._suspects.append(form)
 
-    def _imply_weaker(self, form: Form, bound: Literal, is_lower: bool, is_upper: bool) -> None:
+    def _imply_weaker(self, form: Form, bound: Literal, inward: int) -> None:
         """Assign the atoms of the same form that `bound` settles."""
         for atom in form.atoms:
-            if atom.level != UNASSIGNED:
-                continue
-            side = atom_at(bound).compare_roots(atom)  # where the bound is, seen from the root
-            if is_lower != is_upper:
-                direction = 1 if is_lower else -1
-                touches = side == 0 and not is_strict(bound)
-                if side == -direction or (
-                    touches and atom.literal_at(0) is not atom.literal_at(direction)
+            if atom.level == UNASSIGNED:
+                margin = atom_at(bound).compare_roots(atom)
+                implied = atom.literal_at(inward)
+                if margin == inward or (
+                    margin == 0 and (is_strict(bound) or not is_strict(implied))
                 ):
-                    continue
-                side = direction
-            self._host.imply([atom.literal_at(side), bound.negation])
+                    self._host.imply([implied, bound.negation])
 
     def _violated(self, bland: bool) -> Form | None:
         """A nonbasic form out of its bounds; or else the basic one that is furthest out."""
         suspects = self._suspects
-        self._host.table.budget.spend(len(suspects) >> 2)
         best: Form | None = None
         best_score = 0.0
         index = len(suspects)
-        while index > 0:
+        candidates = 0
+        while index > 0 and (bland or candidates < _CANDIDATES):
             index -= 1
             form = suspects[index]
+            self._host.table.budget.spend(1)
             direction = _direction(form)
             if direction == 0:
                 form.suspect = False
@@ -167,6 +167,7 @@ class Simplex:
                 return form
             bound = form.lower if direction > 0 else form.upper
             assert bound is not None
+            candidates += 1
             distance = abs(form.rough_value() - atom_at(bound).rough_root()) / form.norm
             score = -float(form.index) if bland else distance
             if best is None or score > best_score:
@@ -187,7 +188,7 @@ class Simplex:
         )
         axis.form.invalidate()
         self._suspect(axis.form)
-        for coordinate in axis.users:
+        for coordinate in axis.users():
             for other in coordinate.forms:
                 if other.axis is None:
                     other.invalidate()
@@ -206,6 +207,11 @@ class Simplex:
         return farkas(self._host, bounds, weights)
 
 
+def takes_part(literal: Literal) -> bool:
+    """Whether the simplex has to heed a true literal. One of level 0 may be needed later."""
+    return atom_at(literal).relation != EQ and (literal.needed or literal.slot.level == 0)
+
+
 def _direction(form: Form) -> int:
     """Which way the form must move to come within its bounds, if any."""
     if _slack(form, form.lower, 1) < 0:
@@ -222,15 +228,21 @@ def _slack(form: Form, bound: Literal | None, inward: int) -> int:
 
 
 def _movable_axis(row: Combination, direction: int, bland: bool) -> Axis | None:
-    """An axis along which `row` can move in `direction`. A short column keeps the basis sparse."""
+    """An axis along which `row` can move in `direction`.
+
+    A short column keeps the basis sparse, and a high rate makes the step small.
+    """
     best: Axis | None = None
-    least = 0
+    least = 0.0
     for index in range(len(row.axes)):
         axis = row.axes[index]
         form = axis.form
-        cost = form.index if bland else len(axis.users)
-        if not bland and (form.lower is not None or form.upper is not None):
-            cost += 1000000
+        cost = float(form.index)
+        if not bland:
+            rate = abs(estimate(row.coefficients[index], row.denominator)) * form.norm
+            cost = float(axis.length) / rate
+            if form.lower is not None or form.upper is not None:
+                cost += _BOUNDED
         if best is not None and cost >= least:
             continue
         rises = (row.coefficients[index] > 0) == (direction > 0)
@@ -241,7 +253,7 @@ def _movable_axis(row: Combination, direction: int, bland: bool) -> Axis | None:
 
 def _keeps_its_sides(form: Form, delta: Rational) -> bool:
     """Whether no infinitesimal up to `delta` takes the form onto or across a root that binds it."""
-    literals = [bound for bound in (form.lower, form.upper) if bound is not None] + form.excluded
+    literals = [bound for bound in (form.lower, form.upper) if bound is not None]
     if not literals or form.delta().numerator == 0:
         return True
     value = form.real().plus(form.delta().times(delta))

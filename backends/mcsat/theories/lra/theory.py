@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from typing import cast, final
-
 from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
+from mcsat.hints import cast, final
 from mcsat.terms.linear import Constraint
 from mcsat.terms.model import Model
 from mcsat.terms.rational import Rational
@@ -14,7 +13,7 @@ from mcsat.theories.lra.atoms import Atom, RealVariable, estimate
 from mcsat.theories.lra.audit import is_valid
 from mcsat.theories.lra.feasible import FeasibleSets, choose_value
 from mcsat.theories.lra.projection import project
-from mcsat.theories.lra.simplex import Simplex
+from mcsat.theories.lra.simplex import Simplex, takes_part
 from mcsat.theories.lra.witness import extremum, witness
 
 
@@ -58,15 +57,19 @@ class LinearReals(Theory):
         for variable in self._order:
             variable.atoms = [atom for atom in variable.atoms if atom not in atoms]
 
-    def is_ready(self, assumed: list[Slot]) -> bool:
-        return (
+    def prepare(self, assumed: list[Slot]) -> None:
+        if not (
             self._started
             and len(assumed) == self._assumed
             and self._wants_simplex() == (self._simplex is not None)
             and all(self._order[rank] is assumed[rank] for rank in range(len(assumed)))
-        )
+        ):
+            self._reorder(assumed)
+        if self._simplex is not None:
+            self._simplex.define_equalities()
 
-    def prepare(self, assumed: list[Slot]) -> None:
+    def _reorder(self, assumed: list[Slot]) -> None:
+        self.host.restart()
         self.backtrack(-1, 0)
         first = set(assumed)
         rest = [variable for variable in self._order if variable not in first]
@@ -104,6 +107,8 @@ class LinearReals(Theory):
             if slot.evaluated:
                 continue
             if isinstance(slot, Atom):
+                if slot.top.deferred and not takes_part(literal):
+                    continue
                 lemma = self._restrict(literal)
                 if lemma is not None:
                     return lemma
@@ -118,7 +123,9 @@ class LinearReals(Theory):
         return self._simplex.check() if len(entries) == size else None
 
     def complete(self) -> bool:
-        return self._simplex is None or self._simplex.complete()
+        if self._simplex is not None:
+            self._simplex.assign_values()
+        return True
 
     def backtrack(self, level: int, size: int) -> None:
         self._read = min(self._read, size)

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from typing import final
-
+from mcsat.hints import final
 from mcsat.terms.linear import EQ, GE, GT, NE, add, number, quotient, scale
 from mcsat.terms.model import Model
 from mcsat.terms.rational import ZERO, Rational, ratio

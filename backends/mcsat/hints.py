@@ -1,0 +1,23 @@
+"""Names for type annotations, with stand-ins at run time. This module is never compiled.
+
+Importing `typing` would take a third of the time that `qsma solve` needs for a typical file.
+"""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Generator, Iterator
+    from typing import Final, cast, final
+
+    from mypy_extensions import i64
+else:
+    Callable = Final = Generator = Iterator = list  # any class that takes subscripts
+    i64 = int
+
+    def cast(_type, value):
+        return value
+
+    def final(cls):
+        return cls
+
+
+__all__ = ["Callable", "Final", "Generator", "Iterator", "cast", "final", "i64"]
