@@ -12,6 +12,7 @@ from mcsat.terms.term import Term, Value
 from mcsat.theories.lra.atoms import Atom, RealVariable, estimate
 from mcsat.theories.lra.audit import is_valid
 from mcsat.theories.lra.feasible import FeasibleSets, choose_value
+from mcsat.theories.lra.hull import Hulls
 from mcsat.theories.lra.projection import project
 from mcsat.theories.lra.simplex import Simplex, takes_part
 from mcsat.theories.lra.witness import extremum, witness
@@ -35,6 +36,7 @@ class LinearReals(Theory):
         self._started = False  # until `prepare`, there is no order to place atoms in
         self._feasible = FeasibleSets(host)
         self._simplex: Simplex | None = None
+        self._hulls = Hulls(host.table)
         self._read = 0  # entries of the trail
         self._clock = 0  # the last stamp
 
@@ -137,7 +139,8 @@ class LinearReals(Theory):
         return cast(RealVariable, slot).value
 
     def project(self, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
-        return project(self.host.table, cube, kept, model)
+        exact = self._hulls.project(cube, kept)
+        return project(self.host.table, cube, kept, model) if exact is None else exact
 
     def witness(self, variable: Term, cube: list[Term], model: Model) -> Term:
         return witness(self.host.table, variable, cube, model)
