@@ -9,7 +9,7 @@ from mcsat.core.theory import Theory
 from mcsat.core.trail import Literal
 from mcsat.hints import final
 from mcsat.options import Options
-from mcsat.terms.boolean import BOOL, atom_of, disjunction
+from mcsat.terms.boolean import BOOL, And, atom_of, disjunction
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
@@ -33,6 +33,7 @@ class Engine:
         self._busy = False  # still set at the next call if a search was cut short
         self._model: Model | None = None
         self._refuted = False
+        self.implies_generalization = False  # the assertions are known to imply the last MBU
         self._assumed: dict[Literal, Term] = {}  # the last assumptions, by their negations
 
     def add(self, formula: Term) -> None:
@@ -90,9 +91,12 @@ class Engine:
         for variable in free_variables(self._table, cube):
             if variable not in kept:
                 self._encoder.theory(variable)  # it may be new: the formulas need not be asserted
+        projection, exact = cube, bool(self._encoder.search.theories)
         for theory in self._encoder.search.theories:
-            cube = theory.project(cube, kept, model)
-        return cube
+            projection = theory.project(projection, kept, model)
+            exact = exact and theory.projected_exactly
+        self.implies_generalization = exact and self._conjuncts().issuperset(cube)
+        return projection
 
     def interpolant(self) -> Term:
         """MBO: a clause over the assigned variables that the assignment falsifies.
@@ -110,6 +114,15 @@ class Engine:
     def theory(self, variable: Term) -> Theory:
         """The theory of a first-order variable, for its `witness` and `extremum`."""
         return self._encoder.theory(variable)
+
+    def _conjuncts(self) -> set[Term]:
+        queue, found = list(self._formulas), set(self._formulas)
+        for formula in queue:
+            self._table.budget.spend(1)
+            if isinstance(formula, And):
+                queue.extend([arg for arg in formula.args if arg not in found])
+                found.update(formula.args)
+        return found
 
     def _encode(self, assignment: dict[Term, Value], formulas: list[Term]) -> list[Assumption]:
         encoder = self._encoder

@@ -116,10 +116,13 @@ class Game:
         """U <- U or MBU(L', M'), where L' is the conjunction of `sufficient`."""
         if not call.wants_reason:
             return Verdict(True, TRUE, model)
-        literals = self.player(call.node).engine.generalize(sufficient, set(call.assignment))
+        engine = self.player(call.node).engine
+        literals = engine.generalize(sufficient, set(call.assignment))
         cube = conjunction(self.table, literals)
         if call.node is not self.tree.root:
             call.node.under.append(cube)
+            if engine.implies_generalization:
+                call.node.over.extend(literals)  # else the parent would prove each one again
         return Verdict(True, cube, model)
 
     def _announce(self, call: Call, model: Model | None, verdict: Verdict | None) -> None:

@@ -90,3 +90,22 @@ def test_the_vertices_of_a_cube_give_its_facets():
     assert engine.extend(centre, formulas) is not None
     facets = {world.term(text) for x in xs for text in (f"(>= {x} 0)", f"(<= {x} 1)")}
     assert set(engine.generalize(formulas, set(centre))) == facets
+    assert not engine.implies_generalization  # the formulas were only assumed
+    engine.add(conjunction(world.table, formulas))
+    assert engine.extend(centre) is not None
+    assert set(engine.generalize(formulas, set(centre))) == facets
+    assert engine.implies_generalization
+
+
+def test_a_wide_cube_is_projected_from_a_basis():
+    random, weights = Random(0), [f"w{i}" for i in range(600)]
+    world = declare(KEPT + weights)
+    texts = [f"(>= (* 3 {w}) 1)" for w in weights] + [f"(< (+ {' '.join(weights)}) 300)"]
+    for x in KEPT:
+        summands = " ".join(f"(* {random.randint(1, 9)} {w})" for w in weights)
+        texts.append(f"(= {x} (+ {summands}))")
+    formulas, engine = [world.term(text) for text in texts], Engine(world.table)
+    model = engine.extend({world.variables[x]: ratio(1100, 1) for x in KEPT}, formulas)
+    cube = engine.generalize(formulas, {world.variables[x] for x in KEPT})
+    assert model.satisfies(cube)
+    check_inside(world, random, texts, cube)

@@ -46,6 +46,7 @@ class Theory:
 
     def __init__(self, host: Host) -> None:
         self.host = host
+        self.projected_exactly = False  # the last cube is known to imply what `project` made of it
 
     def new_slot(self, term: Term) -> Slot:
         """Take on an atom or a first-order term."""

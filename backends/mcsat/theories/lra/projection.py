@@ -9,16 +9,18 @@ from mcsat.hints import Final
 from mcsat.terms.boolean import atom_of
 from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, constraint
 from mcsat.terms.model import Model
-from mcsat.terms.row import cancel
+from mcsat.terms.rational import ZERO, Rational, ratio
+from mcsat.terms.row import Row, cancel
 from mcsat.terms.term import Term, TermTable
 from mcsat.theories.lra.facts import Fact, facts_of, tightest
 
 _EXTRA_ROWS: Final = 2  # that exact resolution may add
+_MANY_PINS: Final = 500  # eliminating so many variables one by one takes seconds
 
 
 def project(table: TermTable, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
     others = [literal for literal in cube if not isinstance(atom_of(literal), Constraint)]
-    facts = facts_of(cube)
+    facts = _pin_nonbasic(table, facts_of(cube), kept, model)
     while True:
         table.budget.spend(2 * len(facts))
         facts = _without_parallels(facts)
@@ -28,6 +30,30 @@ def project(table: TermTable, cube: list[Term], kept: set[Term], model: Model) -
         involved = [fact for fact in facts if fact.row.coefficient(variable) != 0]
         facts = [fact for fact in facts if fact.row.coefficient(variable) == 0]
         facts.extend(_eliminate(variable, involved, model))
+
+
+def _pin_nonbasic(table: TermTable, facts: list[Fact], kept: set[Term], model: Model) -> list[Fact]:
+    """Projection from a basis: if many variables rest on constant bounds, fix them all there."""
+    if len(facts) < _MANY_PINS:
+        return facts
+    pins: dict[Term, Rational] = {}
+    for fact in facts:
+        row = fact.row
+        is_bound = len(row.variables) == 1 and row.variables[0] not in kept
+        if is_bound and fact.value(model).numerator == 0:
+            pins[row.variables[0]] = ratio(-row.constant, row.coefficients[0])
+    if len(pins) < _MANY_PINS:
+        return facts
+    result: list[Fact] = []
+    for fact in facts:
+        row = fact.row
+        table.budget.spend(len(row.variables))
+        constant = row.value([pins.get(variable, ZERO) for variable in row.variables])
+        places = [i for i, variable in enumerate(row.variables) if variable not in pins]
+        coefficients = [row.coefficients[i] * constant.denominator for i in places]
+        rest = Row([row.variables[i] for i in places], coefficients, constant.numerator)
+        result.append(Fact(rest, fact.relation))
+    return result
 
 
 def _cheapest(facts: list[Fact], kept: set[Term]) -> Term | None:

@@ -140,6 +140,7 @@ class LinearReals(Theory):
 
     def project(self, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
         exact = self._hulls.project(cube, kept)
+        self.projected_exactly = exact is not None
         return project(self.host.table, cube, kept, model) if exact is None else exact
 
     def witness(self, variable: Term, cube: list[Term], model: Model) -> Term:
