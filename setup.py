@@ -9,7 +9,7 @@ from pathlib import Path
 from setuptools import Distribution, Extension, find_packages, setup
 from setuptools.errors import BaseError, CCompilerError
 
-COMPILED = ["backends/mcsat", "qsma/game", "qsma/smtlib"]
+COMPILED = ["backends/mcsat", "qsma/certificate", "qsma/game", "qsma/smtlib"]
 # A compiled package cannot import its own compiled modules; the others say why they are here.
 NEVER_COMPILED = {"__init__.py", "hints.py", "limits.py"}
 

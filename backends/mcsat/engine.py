@@ -115,6 +115,13 @@ class Engine:
         """The theory of a first-order variable, for its `witness` and `extremum`."""
         return self._encoder.theory(variable)
 
+    def take_journal(self) -> list[tuple[int, list[Term]]]:
+        """The clauses used since the last call, if `Options.journal` is on."""
+        journal = self._encoder.search.journal
+        assert journal is not None
+        entries, journal.entries = journal.entries, []
+        return entries
+
     def _conjuncts(self) -> set[Term]:
         queue, found = list(self._formulas), set(self._formulas)
         for formula in queue:

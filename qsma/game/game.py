@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from mcsat.core.implicant import Implicant
 from mcsat.hints import Callable, Generator, cast, final
 from mcsat.options import Options
 from mcsat.terms.boolean import TRUE, conjunction, negate
@@ -102,6 +103,10 @@ class Game:
         if model is not None:
             self._announce(call, model, None)
         return model
+
+    def implicant(self, call: Call) -> Implicant:
+        """An empty cube, to grow from the model that `extend` has just found."""
+        return self.player(call.node).engine.implicant()
 
     def lose(self, call: Call) -> Verdict:
         """O <- O and MBO(L, M)."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
+from mcsat.hints import Final
 from mcsat.options import Options
 from mcsat.terms.boolean import atom_of
 from mcsat.terms.term import Term
@@ -14,7 +14,6 @@ from qsma.game.tree import Node, Tree
 _HORIZON: Final = 8
 
 
-@final
 class OptiQsma(Game):
     def __init__(self, tree: Tree, options: Options, observers: list[Observer]) -> None:
         super().__init__(tree, options, observers)
@@ -54,7 +53,7 @@ class OptiQsma(Game):
         already, so the walk goes on into it.
         """
         player = self.player(call.node)
-        implicant = player.engine.implicant()
+        implicant = self.implicant(call)
         literals = implicant.cover(call.obligations())
         alternations: list[Node] = []
         for literal in literals:

@@ -31,7 +31,7 @@ class Player:
 
     def __init__(self, node: Node, table: TermTable, options: Options, horizon: int) -> None:
         self.engine = Engine(table, options)
-        self.seen_ahead: set[Node] = set()  # the descendants whose formula is in L
+        self.seen_ahead: dict[Node, None] = {}  # descendants whose formula is in L, top down
         self._node = node
         self._table = table
         self._horizon = horizon
@@ -58,6 +58,10 @@ class Player:
                 link.over += 1
         return engine.extend(assignment, assumptions)
 
+    def linked(self) -> list[Node]:
+        """The descendants whose proxy is in L."""
+        return list(self._links)
+
     def _link_descendants(self) -> None:
         queue = [(self._node, 0)]
         for parent, depth in queue:
@@ -66,7 +70,7 @@ class Player:
                     self._links[child] = _Link(child)
                 in_sight = depth < self._horizon and child in parent.positive
                 if in_sight and child not in self.seen_ahead:
-                    self.seen_ahead.add(child)
+                    self.seen_ahead[child] = None
                     for formula in child.formulas:
                         self.engine.add(implies(self._table, child.proxy, formula))
                     queue.append((child, depth + 1))

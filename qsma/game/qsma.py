@@ -29,7 +29,7 @@ class Qsma(Game):
             if model is None:
                 return self.lose(call)
             # A proxy outside this implicant of F counts as unassigned, and L' must not rely on it.
-            needed = self.player(node).engine.implicant().cover(call.obligations())
+            needed = self.implicant(call).cover(call.obligations())
             sufficient = list(needed)
             for literal in needed:  # solutionForAllChildren(n, M')
                 child = self.tree.node_of.get(atom_of(literal))

@@ -38,8 +38,9 @@ class Node:
 class Tree:
     """Grows as formulas are put at its root."""
 
-    def __init__(self, table: TermTable) -> None:
+    def __init__(self, table: TermTable, simplifies: bool = True) -> None:
         self.table = table
+        self._simplifies = simplifies
         self.root = Node(0, TRUE, table.variable("p0", BOOL))
         self.node_of: dict[Term, Node] = {}  # by proxy
         self._count = 0
@@ -50,7 +51,9 @@ class Tree:
 
     def abstract(self, formula: Term) -> Term:
         """The quantifier-free form of `formula`. Its subformulas become children of the root."""
-        abstraction = self._adopt(self.root, self._simplifier.rewrite(formula))
+        if self._simplifies:
+            formula = self._simplifier.rewrite(formula)
+        abstraction = self._adopt(self.root, formula)
         while self._unexpanded:
             self._expand(self._unexpanded.pop())
         return abstraction

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from mcsat.core.journal import GATE, GIVEN
 from mcsat.core.search import Search
 from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import Clause, Literal, Slot
@@ -42,10 +43,7 @@ class Encoder(Host):
 
     def add(self, formula: Term) -> None:
         for conjunct in conjuncts(formula):
-            self.add_clause(disjuncts(conjunct))
-
-    def add_clause(self, formulas: list[Term]) -> None:
-        self.search.add_clause([self.encode(formula) for formula in formulas])
+            self._add_clause(GIVEN, [self.encode(disjunct) for disjunct in disjuncts(conjunct)])
 
     def encode(self, formula: Term) -> Literal:
         """The literal that stands for `formula`, which may be needed true."""
@@ -66,7 +64,7 @@ class Encoder(Host):
         return slot.positive if atom is formula else slot.negative
 
     def imply(self, lemma: list[Literal]) -> None:
-        self._audit(lemma)
+        self._record_lemma(lemma)
         self.trail.assign(lemma[0], Clause(lemma, 1))
 
     def restart(self) -> None:
@@ -76,12 +74,17 @@ class Encoder(Host):
         for formula in needed:
             self.encode(formula)
         literals = [self._literal(formula) for formula in lemma]
-        self._audit(literals)
+        self._record_lemma(literals)
         self.search.add_clause(literals)
 
-    def _audit(self, lemma: list[Literal]) -> None:
-        if self.search.audit is not None:
-            self.search.audit.lemma(lemma, self.theory(lemma[0].slot.term))
+    def _add_clause(self, kind: int, clause: list[Literal]) -> None:
+        if self.search.journal is not None:
+            self.search.journal.record(kind, clause)
+        self.search.add_clause(clause)
+
+    def _record_lemma(self, lemma: list[Literal]) -> None:
+        if self.search.journal is not None:
+            self.search.journal.lemma(lemma, self.theory(lemma[0].slot.term))
 
     def slot(self, term: Term) -> Slot:
         slot = self.search.slot_of.get(term)
@@ -124,26 +127,25 @@ class Encoder(Host):
 
     def _define(self, slot: Slot) -> None:
         term, yes, no = slot.term, slot.positive, slot.negative
-        add = self.search.add_clause
         if slot.first_order:
             condition = term.args[0]
             for guard, branch in ((negate(condition), term.args[1]), (condition, term.args[2])):
                 equality = term.sort.equal(self.table, term, branch)
                 clause = [self._literal(guard), self._literal(equality)]
                 self._newly_needed.extend(clause)
-                add(clause)
+                self._add_clause(GATE, clause)
             return
         args = [self._literal(arg) for arg in term.args]
         if isinstance(term, And):
             for arg in args:
-                self.search.add_clause([no, arg])
-            self.search.add_clause([yes] + [arg.negation for arg in args])
+                self._add_clause(GATE, [no, arg])
+            self._add_clause(GATE, [yes] + [arg.negation for arg in args])
             return
         # `a <=> b` is `if a then b else not b`.
         otherwise = args[2] if isinstance(term, Ite) else args[1].negation
         for unless, value in ((args[0].negation, args[1]), (args[0], otherwise)):
-            add([unless, no, value])
-            add([unless, yes, value.negation])
+            self._add_clause(GATE, [unless, no, value])
+            self._add_clause(GATE, [unless, yes, value.negation])
 
     def _need(self, literal: Literal) -> None:
         if literal.needed:

@@ -19,6 +19,7 @@ class Implicant(Rewriter):
 
     def __init__(self, table: TermTable, model: Model, slot_of: dict[Term, Slot]) -> None:
         super().__init__(table)
+        self.resolved: list[tuple[Term, Term]] = []  # literals before and after that rewriting
         self._model = model
         self._slot_of = slot_of
         self._implied: set[Term] = set()
@@ -51,6 +52,7 @@ class Implicant(Rewriter):
                 self._require(self._branch(atom))
             elif atom.branching:
                 self._required.append(self.rewrite(formula))
+                self.resolved.append((formula, self._required[-1]))
             else:
                 literals.append(formula)
         return literals

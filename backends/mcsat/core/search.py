@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from mcsat.core.activity import ActivityHeap
 from mcsat.core.analysis import Analysis
-from mcsat.core.audit import Audit
 from mcsat.core.clauses import Clauses
+from mcsat.core.journal import LEARNT, Journal
 from mcsat.core.theory import Theory
 from mcsat.core.trail import UNASSIGNED, Clause, Literal, Slot, Trail
 from mcsat.hints import Final, final
@@ -40,7 +40,9 @@ class Search:
         self._table = table
         self._options = options
         self._statistics = options.statistics
-        self.audit = Audit() if options.self_check else None
+        self.journal = (
+            Journal(options.self_check) if options.self_check or options.journal else None
+        )
         self._learnt_limit = options.first_reduction
         self._restarts = 0
         self._conflicts_left = options.restart_unit  # until the next restart
@@ -77,8 +79,6 @@ class Search:
 
     def add_clause(self, literals: list[Literal]) -> None:
         """Add a clause for good, at any time. The trail is undone only as far as it requires."""
-        if self.audit is not None:
-            self.audit.given(literals)
         self._insert(literals, 0)
 
     def retract(self, literal: Literal) -> None:
@@ -124,8 +124,8 @@ class Search:
             for theory in self.theories:
                 lemma = theory.propagate()
                 if lemma is not None:
-                    if self.audit is not None:
-                        self.audit.explanation(lemma, theory)
+                    if self.journal is not None:
+                        self.journal.explanation(lemma, theory)
                     return lemma
             if size == len(self.trail.entries):
                 return None
@@ -164,8 +164,8 @@ class Search:
         """Learn a clause whose literals of the top level come first, and leave the conflict."""
         self._statistics.conflicts += 1
         self._conflicts_left -= 1
-        if self.audit is not None:
-            self.audit.learnt(learnt)
+        if self.journal is not None:
+            self.journal.record(LEARNT, learnt)
         is_split = len(learnt) > 1 and learnt[1].slot.level == self.trail.level
         self._insert(learnt, len({literal.slot.level for literal in learnt}))
         if is_split:
@@ -176,8 +176,8 @@ class Search:
 
     def _refute(self, clause: list[Literal], level: int) -> bool:
         """End a search whose conflict at `level` rests on assumptions alone."""
-        if self.audit is not None:
-            self.audit.learnt(clause)
+        if self.journal is not None:
+            self.journal.record(LEARNT, clause)
         self.refutation = clause
         self._inconsistent = not clause
         self._backtrack(max(level - 1, 0))

@@ -125,6 +125,12 @@ class _Substitution(Rewriter):
 
 def substitute(table: TermTable, term: Term, replacements: dict[Term, Term]) -> Term:
     """`term` with its free variables replaced, all at once."""
+    return substitute_all(table, [term], replacements)[0]
+
+
+def substitute_all(
+    table: TermTable, terms: list[Term], replacements: dict[Term, Term]
+) -> list[Term]:
     substitution = _Substitution(table)
     substitution.results.update(replacements)
-    return substitution.rewrite(term)
+    return [substitution.rewrite(term) for term in terms]

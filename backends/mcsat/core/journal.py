@@ -1,25 +1,35 @@
-"""The self-check of a search: every clause that it uses is given, valid, or follows by RUP."""
+"""A record of every clause that a search uses, for certificates and for self-checks."""
 
 from __future__ import annotations
 
 from mcsat.core.theory import Theory
 from mcsat.core.trail import Literal
-from mcsat.hints import final
+from mcsat.hints import Final, final
 from mcsat.terms.boolean import negate
 from mcsat.terms.term import Term
 
+# Where a clause comes from.
+GIVEN: Final = 0  # part of an asserted formula
+GATE: Final = 1  # the meaning of a connective
+THEORY: Final = 2  # valid in a theory
+LEARNT: Final = 3  # follows from earlier clauses by unit propagation
+
 
 @final
-class Audit:
-    def __init__(self) -> None:
-        self._clauses: list[list[Term]] = []
+class Journal:
+    def __init__(self, checks: bool) -> None:
+        self.entries: list[tuple[int, list[Term]]] = []
+        self._checks = checks
 
-    def given(self, clause: list[Literal]) -> None:
-        self._clauses.append([literal.term() for literal in clause])
+    def record(self, kind: int, clause: list[Literal]) -> None:
+        terms = [literal.term() for literal in clause]
+        if self._checks and kind == LEARNT and not self._propagation_refutes(set(terms)):
+            raise AssertionError("self-check: a learnt clause does not follow")
+        self.entries.append((kind, terms))
 
     def lemma(self, clause: list[Literal], theory: Theory) -> None:
-        self.given(clause)
-        if not theory.is_valid(self._clauses[-1]):
+        self.record(THEORY, clause)
+        if self._checks and not theory.is_valid(self.entries[-1][1]):
             raise AssertionError("self-check: a theory lemma is not valid")
 
     def explanation(self, clause: list[Literal], theory: Theory) -> None:
@@ -27,18 +37,13 @@ class Audit:
             raise AssertionError("self-check: an explanation is not false on the trail")
         self.lemma(clause, theory)
 
-    def learnt(self, clause: list[Literal]) -> None:
-        if not self._propagation_refutes({literal.term() for literal in clause}):
-            raise AssertionError("self-check: a learnt clause does not follow")
-        self.given(clause)
-
     def _propagation_refutes(self, false: set[Term]) -> bool:
         if any(negate(literal) in false for literal in false):
             return True
         size = -1
         while size != len(false):
             size = len(false)
-            for clause in self._clauses:
+            for _, clause in self.entries:
                 remaining = {literal for literal in clause if literal not in false}
                 if not remaining:
                     return True

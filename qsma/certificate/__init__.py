@@ -1,0 +1,1 @@
+"""Writing certificates, and checking them. See docs/certificates.md."""

@@ -1,0 +1,116 @@
+"""Writes the steps of one proof, and defines terms as the steps come to need them."""
+
+from __future__ import annotations
+
+from mcsat.hints import final
+from mcsat.terms.boolean import BOOL, And, Iff, Ite, Not, atom_of
+from mcsat.terms.linear import EQ, GE, Constraint, Sum, constraint
+from mcsat.terms.quantifier import Exists
+from mcsat.terms.row import Row
+from mcsat.terms.term import Term, TermTable, Variable
+from qsma.certificate.checker import RELATIONS, named_terms
+from qsma.certificate.farkas import farkas_weights
+from qsma.game.tree import Tree
+from qsma.smtlib.syntax import format_integer
+
+
+@final
+class Script:
+    """A proxy is written as the quantifier that it stands for."""
+
+    def __init__(self, table: TermTable, problem: Term, tree: Tree) -> None:
+        self.lines: list[str] = []
+        self._table = table
+        self._tree = tree
+        self._places: dict[Term, int] = {}  # of the problem's own variables and quantifiers
+        for terms in named_terms(table, problem):
+            self._places.update({term: place for place, term in enumerate(terms, 1)})
+        self._numbers: dict[Term, int] = {}
+        self._relations = {relation: word for word, relation in RELATIONS.items()}
+        self._lemmas = 0
+        self._scope = -1
+
+    def step(self, rule: str, numbers: list[int]) -> None:
+        self._table.budget.spend(len(numbers))
+        words = [format_integer(n) if n >= 0 else "-" + format_integer(-n) for n in numbers]
+        self.lines.append(f"({' '.join([rule, *words])})")
+
+    def about(self, rule: str, terms: list[Term]) -> None:
+        self.step(rule, [self._number(term) for term in terms])
+
+    def enter(self, scope: int) -> None:
+        if scope != self._scope:
+            self._scope = scope
+            self.step("scope", [scope])
+
+    def conclude(self, clause: list[Term]) -> int:
+        self.about("conclude", clause)
+        self._lemmas += 1
+        return self._lemmas
+
+    def instance(self, lemma: int, terms: dict[Variable, Term]) -> int:
+        self.substitution("instance", lemma, terms)
+        self._lemmas += 1
+        return self._lemmas
+
+    def substitution(self, rule: str, lemma: int, terms: dict[Variable, Term]) -> None:
+        numbers = [lemma]
+        for variable, term in terms.items():
+            numbers += [self._number(variable), self._number(term)]
+        self.step(rule, numbers)
+
+    def arithmetic(self, clause: list[Term]) -> None:
+        """Derive a valid clause of linear constraints. At most one is an equality."""
+        for literal in clause:
+            if isinstance(literal, Constraint) and literal.relation == EQ:
+                others = [other for other in clause if other is not literal]
+                for sign in (1, -1):
+                    self._farkas([*others, constraint(self._table, literal.row.scaled(sign), GE)])
+                self.about("antisymmetry", [literal])
+                self.about("resolve", clause)
+                return
+        self._farkas(clause)
+
+    def _farkas(self, clause: list[Term]) -> None:
+        weights = farkas_weights(self._table, clause)
+        numbers: list[int] = []
+        for literal, weight in zip(weights.variables, weights.coefficients, strict=True):
+            numbers += [weight, self._number(literal)]
+        self.step("farkas", numbers)
+
+    def _number(self, root: Term) -> int:
+        atom = atom_of(root)
+        stack = [] if atom in self._numbers else [atom]
+        while stack:
+            term = stack[-1]
+            args = [] if isinstance(term, Exists) else [atom_of(arg) for arg in term.args]
+            missing = [arg for arg in args if arg not in self._numbers]
+            if missing:
+                stack.extend(missing)
+            elif stack.pop() not in self._numbers:
+                self._define(term)
+                self._numbers[term] = len(self._numbers) + 1
+        return -self._numbers[atom] if isinstance(root, Not) else self._numbers[atom]
+
+    def _define(self, term: Term) -> None:
+        node = self._tree.node_of.get(term) if term.sort is BOOL else None
+        if node is not None or isinstance(term, Exists):
+            self.step("quantifier", [self._places[term if node is None else node.source]])
+        elif isinstance(term, Variable):
+            self.step("variable", [self._places[term]])
+        elif isinstance(term, Constraint):
+            self.step(self._relations[term.relation], self._row(term.row))
+        elif isinstance(term, Sum):
+            self.step("sum", [term.denominator, *self._row(term.row)])
+        else:
+            assert isinstance(term, (And, Iff, Ite))
+            self.about(
+                "and" if isinstance(term, And) else "iff" if isinstance(term, Iff) else "ite",
+                term.args,
+            )
+
+    def _row(self, row: Row) -> list[int]:
+        numbers = [row.constant]
+        for variable, coefficient in zip(row.variables, row.coefficients, strict=True):
+            numbers += [coefficient, self._numbers[variable]]
+        return numbers

@@ -1,0 +1,6 @@
+(declare-const x Real)
+(declare-const a Bool)
+(define-fun near ((u Real) (v Real)) Bool (exists ((d Real)) (and (< (abs d) 1) (= u (+ v d)))))
+(assert (xor a (< x 0)))
+(assert (forall ((y Real)) (=> (<= 0 y 1) (and (near y x) (distinct (* 3 x) (+ y 1))))))
+(check-sat)

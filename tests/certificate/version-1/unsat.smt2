@@ -1,0 +1,5 @@
+(declare-const x Real)
+(declare-const a Bool)
+(assert (exists ((w Real)) (and (<= x w) (<= w (ite a x (- x 1))) (or (distinct w x)
+  (forall ((y Real)) (exists ((z Real)) (and (>= z 0) (<= (+ y z) (/ w 2)))))))))
+(check-sat)
