@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import re
 
-from mcsat.options import Options
 from mcsat.terms.term import Sort, Term, TermTable, Variable
 from qsma.api.language import Language, Part
 from qsma.errors import InputError
-from qsma.game.solver import Solver
 from qsma.smtlib.context import Context, command_name
 from qsma.smtlib.elaborator import Elaborator
 from qsma.smtlib.printer import Printer
@@ -73,7 +71,7 @@ class TextLanguage(Language):
 
     def _script(self, text: str) -> list[Part]:
         """A script has an assertion stack of its own, and a failed one declares nothing."""
-        context = Context(Solver(self._table, Options()))
+        context = Context(self._table)
         context.symbols.functions = self._functions.copy()
         reader = Reader(self._table.budget, text)
         while (command := reader.next()) is not None and command_name(command) != "exit":

@@ -8,17 +8,13 @@ from qsma.crosscheck.findings import Finding, Outcome
 from qsma.crosscheck.oracle import NoAnswerError, is_satisfiable
 from qsma.errors import InputError
 from qsma.game.solver import Solver
+from qsma.smtlib.checks import CHECKS
 from qsma.smtlib.context import Context, command_name
 from qsma.smtlib.printer import format_value
 from qsma.smtlib.queries import Queries
 from qsma.smtlib.reader import Reader
 from qsma.smtlib.syntax import Expr, quote_symbol
 
-_CHECKS = {
-    "check-sat": Queries.check_sat,
-    "check-sat-assuming": Queries.check_sat_assuming,
-    "check-sat-assuming-model": Queries.check_sat_assuming_model,
-}
 _GLOBAL = -1  # the depth of a declaration that no pop removes
 
 
@@ -27,7 +23,7 @@ def compare(reader: Reader, timeout: float) -> Iterator[Finding]:
     context = Context(Solver(TermTable(), Options()))
     transcript = _Transcript()
     while (command := reader.next()) is not None and command_name(command) != "exit":
-        if command_name(command) in _CHECKS:
+        if command_name(command) in CHECKS:
             yield Finding(command.line, *_compare_check(context, command, transcript, timeout))
         else:
             context.take(command, reader)
@@ -64,7 +60,7 @@ def _compare_check(
     queries, limits = Queries(context), context.table.budget.limits
     limits.set_timeout(timeout)
     try:
-        answer = _CHECKS[command_name(command)](queries, command)
+        answer = queries.check(command)
     except InputError:
         raise
     except Exception as error:  # a crash is a fault to report and to shrink, like any other

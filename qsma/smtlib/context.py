@@ -5,14 +5,17 @@ from __future__ import annotations
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL, conjunction
 from mcsat.terms.linear import REAL
-from mcsat.terms.term import Term
+from mcsat.terms.term import Term, TermTable
 from qsma.errors import InputError
-from qsma.game.solver import Solver
 from qsma.smtlib.elaborator import Elaborator, labels
 from qsma.smtlib.reader import Reader
 from qsma.smtlib.settings import Settings
 from qsma.smtlib.symbols import Definition, Symbols
 from qsma.smtlib.syntax import Expr, format_integer
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:  # checking a certificate reads scripts, and must load no solving code
+    from qsma.game.solver import Solver
 
 _UNSUPPORTED: Final = (
     "declare-sort",
@@ -46,23 +49,36 @@ class Objective:
 
 @final
 class Context:
-    """A command that fails leaves it unchanged."""
+    """A command that fails leaves it unchanged.
 
-    def __init__(self, solver: Solver) -> None:
-        self.table = solver.table
-        self.solver = solver
+    Given a solver, it keeps that solver's assertions in step. Given a table, it only reads.
+    """
+
+    def __init__(self, target: Solver | TermTable) -> None:
+        solver = None if isinstance(target, TermTable) else target
+        self.table = target if isinstance(target, TermTable) else target.table
+        self.depth = 0  # how many pushes are open
         self.symbols = Symbols()
         self.statements: list[Statement] = []
         self.objectives: list[Objective] = []
         self.settings = Settings()
-        self._first_seed = solver.options.seed
+        self._solver = solver
+        self._first_seed = 0 if solver is None else solver.options.seed
+
+    @property
+    def solver(self) -> Solver:
+        assert self._solver is not None
+        return self._solver
 
     def elaborator(self) -> Elaborator:
         return Elaborator(self.table, self.symbols)
 
+    def assertions(self) -> list[Term]:
+        return [statement.formula for statement in self.statements]
+
     def formula(self) -> Term:
         """The conjunction of the assertions."""
-        return conjunction(self.table, self.solver.assertions())
+        return conjunction(self.table, self.assertions())
 
     def load(self, reader: Reader) -> None:
         """Take in the problem that a script ends with, and pass over its queries."""
@@ -81,15 +97,15 @@ class Context:
         """Whether the option is supported."""
         option, value = command.arguments(2, "(set-option keyword value)")
         supported = self.settings.set(option.keyword(), value)
-        if option.text == ":random-seed":
-            self.solver.options.seed = self.settings.numbers[option.text]
+        if option.text == ":random-seed" and self._solver is not None:
+            self._solver.options.seed = self.settings.numbers[option.text]
         return supported
 
     def execute(self, command: Expr, reader: Reader) -> bool:
         """Carry out the command just read, if it is one of those here."""
         name = command_name(command)
         is_global = self.settings.flags[":global-declarations"]
-        self.symbols.depth = None if is_global else self.solver.depth
+        self.symbols.depth = None if is_global else self.depth
         if name == "assert":
             self._assert(command.arguments(1, "(assert term)")[0], reader.last_text())
         elif name == "declare-const":
@@ -112,10 +128,10 @@ class Context:
             self.symbols.define_sort(symbol, parameters.elements(), body)
         elif name == "maximize" or name == "minimize":
             expr = command.arguments(1, f"({name} term)")[0]
-            term, depth = self.elaborator().term(expr, REAL), self.solver.depth
+            term, depth = self.elaborator().term(expr, REAL), self.depth
             self.objectives.append(Objective(term, expr.render(), name == "maximize", depth))
         elif name == "push":
-            self.solver.push(_levels(command))
+            self._push(_levels(command))
         elif name == "pop":
             self._pop(command)
         elif name == "reset-assertions" or name == "reset":
@@ -132,8 +148,9 @@ class Context:
         formula = elaborator.term(expr, BOOL)
         elaborator.commit()
         names = [label.text for label in labels(expr)]
-        self.solver.add(formula, tracked=bool(names))
-        self.statements.append(Statement(formula, names, text, self.solver.depth))
+        if self._solver is not None:
+            self._solver.add(formula, tracked=bool(names))
+        self.statements.append(Statement(formula, names, text, self.depth))
 
     def _declare(self, symbol: Expr, sort: Expr) -> None:
         name = self.symbols.require_new(symbol)
@@ -150,25 +167,34 @@ class Context:
         elaborator.commit()
         self.symbols.define(name, Definition(variables, term, "defined"))
 
+    def _push(self, levels: int) -> None:
+        self.depth += levels
+        if self._solver is not None:
+            self._solver.push(levels)
+
     def _pop(self, command: Expr) -> None:
         levels = _levels(command)
-        if levels > self.solver.depth:
-            pushed = format_integer(self.solver.depth)
+        if levels > self.depth:
+            pushed = format_integer(self.depth)
             raise command.error(f"cannot pop more levels than the {pushed} pushed")
-        self.solver.pop(levels)
-        self.symbols.drop_above(self.solver.depth)
-        while self.statements and self.statements[-1].depth > self.solver.depth:
+        self.depth -= levels
+        if self._solver is not None:
+            self._solver.pop(levels)
+        self.symbols.drop_above(self.depth)
+        while self.statements and self.statements[-1].depth > self.depth:
             self.statements.pop()
-        while self.objectives and self.objectives[-1].depth > self.solver.depth:
+        while self.objectives and self.objectives[-1].depth > self.depth:
             self.objectives.pop()
 
     def _reset(self, everything: bool) -> None:
-        self.solver.clear()
-        self.statements, self.objectives = [], []
+        self.depth, self.statements, self.objectives = 0, [], []
         self.symbols.drop_above(-1)
         if everything:
             self.symbols, self.settings = Symbols(), Settings()
-            self.solver.options.seed = self._first_seed
+        if self._solver is not None:
+            self._solver.clear()
+            if everything:
+                self._solver.options.seed = self._first_seed
 
 
 def command_name(command: Expr) -> str:

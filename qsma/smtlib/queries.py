@@ -6,9 +6,9 @@ from mcsat.hints import Final, final
 from mcsat.limits import GaveUp
 from mcsat.terms.boolean import BOOL, FALSE, conjunction, negate
 from mcsat.terms.model import Model
-from mcsat.terms.quantifier import free_variables
-from mcsat.terms.term import Term, Value, Variable
+from mcsat.terms.term import Term
 from qsma.game.game import Verdict
+from qsma.smtlib.checks import Check
 from qsma.smtlib.context import Context
 from qsma.smtlib.printer import Printer, format_value
 from qsma.smtlib.reader import Reader
@@ -23,41 +23,34 @@ class Queries:
 
     def __init__(self, context: Context) -> None:
         self.reason_unknown: str | None = None
+        self.checks = 0  # how many there have been
         self._context = context
         self._verdict: Verdict | None = None  # of the last check, while the assertions stand
-        self._assumptions: list[tuple[Term, Expr]] = []
-        self._assigned = False  # the last check had an assignment
+        self._check: Check | None = None
         self._optima: list[str] = []  # after sat: one for each objective
 
     def invalidate(self) -> None:
         self._verdict, self.reason_unknown = None, None
 
-    def check_sat(self, command: Expr) -> str:
-        command.arguments(0, "(check-sat)")
-        return self._check({}, [])
-
-    def check_sat_assuming(self, command: Expr) -> str:
-        exprs = command.arguments(1, "(check-sat-assuming (term ...))")[0].elements()
-        elaborator = self._context.elaborator()
-        return self._check({}, [(elaborator.term(expr, BOOL), expr) for expr in exprs])
-
-    def check_sat_assuming_model(self, command: Expr) -> str:
-        names, values = command.arguments(2, "(check-sat-assuming-model (name ...) (value ...))")
-        if len(names.elements()) != len(values.elements()):
-            raise values.error("there must be as many values as names")
-        table, elaborator = self._context.table, self._context.elaborator()
-        assignment: dict[Term, Value] = {}
-        for name, value in zip(names.items, values.items, strict=True):
-            variable = elaborator.term(name)
-            if not isinstance(variable, Variable):
-                raise name.error(f"{name.brief()} is not a declared constant")
-            if variable in assignment:
-                raise name.error(f"{name.brief()} is assigned twice")
-            term = elaborator.term(value, variable.sort)
-            if term.quantified or free_variables(table, [term]):
-                raise value.error(f"{value.brief()} is not a value")
-            assignment[variable] = Model(table, {}).value(term)
-        return self._check(assignment, [])
+    def check(self, command: Expr) -> str:
+        """Any command of `CHECKS`."""
+        self.checks += 1
+        check = Check(self._context, command)
+        self.invalidate()
+        self._check = check
+        try:
+            solver = self._context.solver
+            verdict = solver.check(check.assignment, check.assumptions, bool(check.assignment))
+            if verdict.holds and self._context.objectives:
+                verdict = Verdict(True, verdict.reason, self._optimize(check))
+        except GaveUp as stop:
+            self.reason_unknown = stop.reason
+            return "unknown"
+        except MemoryError:
+            self.reason_unknown = "memout"
+            return "unknown"
+        self._verdict = verdict
+        return "sat" if verdict.holds else "unsat"
 
     def get_model(self, command: Expr) -> str:
         command.arguments(0, "(get-model)")
@@ -121,36 +114,26 @@ class Queries:
         return "(" + " ".join(names) + ")"
 
     def get_unsat_assumptions(self, command: Expr) -> str:
-        core = self._core(command)
-        blamed = {term: expr.render() for term, expr in self._assumptions if term in core}
+        core, check = self._core(command), self._last_check()
+        pairs = zip(check.assumptions, check.written, strict=True)
+        blamed = {term: expr.render() for term, expr in pairs if term in core}
         return "(" + " ".join(blamed.values()) + ")"
 
     def get_unsat_model_interpolant(self, command: Expr) -> str:
-        reason = self._refutation(command).reason
-        if self._assumptions:
+        reason, check = self._refutation(command).reason, self._last_check()
+        if check.assumptions:
             raise command.error("there is no model interpolant after check-sat-assuming")
-        return Printer(self._context.table).term(negate(reason) if self._assigned else FALSE)
+        return Printer(self._context.table).term(negate(reason) if check.assignment else FALSE)
 
-    def _check(self, assignment: dict[Term, Value], assumptions: list[tuple[Term, Expr]]) -> str:
-        self.invalidate()
-        self._assumptions, self._assigned = assumptions, bool(assignment)
-        formulas = [formula for formula, _ in assumptions]
-        try:
-            verdict = self._context.solver.check(assignment, formulas, self._assigned)
-            if verdict.holds and self._context.objectives:
-                verdict = Verdict(True, verdict.reason, self._optimize(assignment, formulas))
-        except GaveUp as stop:
-            self.reason_unknown = stop.reason
-            return "unknown"
-        self._verdict = verdict
-        return "sat" if verdict.holds else "unsat"
+    def _last_check(self) -> Check:
+        assert self._check is not None
+        return self._check
 
-    def _optimize(self, assignment: dict[Term, Value], assumptions: list[Term]) -> Model:
+    def _optimize(self, check: Check) -> Model:
         from qsma.smtlib.objectives import Lexicographic
 
-        context, table = self._context, self._context.table
-        pins = [v.sort.equal(table, v, v.sort.constant(table, x)) for v, x in assignment.items()]
-        formula = conjunction(table, [context.formula(), *assumptions, *pins])
+        context = self._context
+        formula = conjunction(context.table, check.assertions())
         search = Lexicographic(context.solver, formula)
         self._optima = [search.optimize(goal.term, goal.maximize) for goal in context.objectives]
         return search.model()

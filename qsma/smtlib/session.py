@@ -26,9 +26,9 @@ _INVALIDATING: Final = (
     "minimize",
 )
 _QUERIES: Final[dict[str, Callable[[Queries, Expr], str]]] = {
-    "check-sat": Queries.check_sat,
-    "check-sat-assuming": Queries.check_sat_assuming,
-    "check-sat-assuming-model": Queries.check_sat_assuming_model,
+    "check-sat": Queries.check,
+    "check-sat-assuming": Queries.check,
+    "check-sat-assuming-model": Queries.check,
     "get-assertions": Queries.get_assertions,
     "get-assignment": Queries.get_assignment,
     "get-model": Queries.get_model,
