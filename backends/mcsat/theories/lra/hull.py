@@ -21,6 +21,7 @@ _LARGEST_TABLEAU: Final = 250_000  # entries; a pivot cannot be interrupted
 _MOST_HULLS: Final = 64  # remembered at a time
 _LARGE: Final = 256  # coefficients; even one piece of such a cube is a burden on the caller
 _WAGE: Final = 16  # times the square of the size, which is how the caller's cost of a piece grows
+_CHEAP_BITS: Final = 12  # determinants of longer coefficients are slow to multiply
 _MOST_WAGE: Final = 50_000_000  # operations on integers
 
 
@@ -59,7 +60,7 @@ class Hulls:
         if hull is None:
             going = sorted(variables - staying, key=term_id)
             hull = _Hull(self._table, facts_of(weak), sorted(staying, key=term_id), going)
-            if self._eager and hull.size >= _LARGE:
+            if self._eager and hull.size >= _LARGE and len(going) > 1:
                 hull.advance()
                 self._eager = hull.literals is not None
         else:
@@ -75,6 +76,8 @@ class _Hull:
     def __init__(self, table: TermTable, facts: list[Fact], kept: list[Term], others: list[Term]):
         self.literals: list[Term] | None = None  # the result
         self.size = sum(len(fact.row.variables) for fact in facts)
+        bits = max(abs(c) for fact in facts for c in fact.row.coefficients).bit_length()
+        self._price = max(1, bits // _CHEAP_BITS) ** 2  # of one operation
         self._table = table
         self._kept = kept
         self._steps = self._grow(facts, others)
@@ -89,7 +92,7 @@ class _Hull:
             work = next(self._steps, None)
             if work is None:
                 return
-            self._allowance -= work + 1
+            self._allowance -= (work + 1) * self._price
             self._table.budget.spend(1 + (work >> 3))
 
     def _grow(self, facts: list[Fact], others: list[Term]) -> Iterator[int]:
