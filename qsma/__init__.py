@@ -9,6 +9,7 @@ The names in `__all__` are the public API; every submodule is private.
 
 __version__ = "0.1.0"
 __all__ = [
+    "CertificateError",
     "GaveUpError",
     "InputError",
     "Model",
@@ -20,6 +21,8 @@ __all__ = [
     "Witness",
     "__version__",
     "approximate",
+    "certify",
+    "check_certificate",
     "eliminate",
     "equivalent",
     "interpolate",
@@ -35,6 +38,7 @@ __all__ = [
 # The command line passes through here, and importing `typing` takes longer than a typical file.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from qsma.api.certificates import certify, check_certificate
     from qsma.api.functions import (
         approximate,
         eliminate,
@@ -50,9 +54,16 @@ if TYPE_CHECKING:
     from qsma.api.plotting import plot
     from qsma.api.results import Model, Optimum, Result, Witness
     from qsma.api.solver import Solver
-    from qsma.errors import GaveUpError, InputError, QsmaError, UnsupportedError
+    from qsma.errors import CertificateError, GaveUpError, InputError, QsmaError, UnsupportedError
 else:
-    _HOMES = ("errors", "api.results", "api.solver", "api.functions", "api.plotting")
+    _HOMES = (
+        "errors",
+        "api.results",
+        "api.solver",
+        "api.functions",
+        "api.certificates",
+        "api.plotting",
+    )
 
     def __getattr__(name):
         for home in _HOMES if name in __all__ else ():

@@ -22,6 +22,10 @@ class UnsupportedError(InputError):
     """The input is well formed, but has a construct that qsma does not decide."""
 
 
+class CertificateError(InputError):
+    """A certificate does not prove what it claims. `line` is a line of the certificate."""
+
+
 class GaveUpError(QsmaError):
     """There is no answer. `reason` says why, such as "timeout" or "interrupted"."""
 

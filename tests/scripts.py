@@ -38,10 +38,11 @@ def replies(text, **options):
     return written
 
 
-def run_qsma(*arguments, stdin="", **options):
-    """The command, run to its end."""
+def run_qsma(*arguments, stdin="", program=None, **options):
+    """The command, or a Python `program` in its place, run to its end."""
+    command = COMMAND if program is None else [sys.executable, "-P", "-c", program]
     return subprocess.run(
-        [*COMMAND, *map(str, arguments)],
+        [*command, *map(str, arguments)],
         input=stdin,
         capture_output=True,
         encoding="utf-8",

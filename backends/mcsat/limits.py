@@ -1,14 +1,20 @@
-"""Deadlines and cancellation.
+"""Deadlines, memory limits and cancellation.
 
 This module is never compiled. Compiled loops see neither signals nor other threads; entering
 `Limits.poll`, an interpreted function, lets Python deliver Ctrl-C and switch threads.
 """
 
+import gc
+import os
+import sys
 from time import monotonic
+
+_SECONDS_PER_MEASUREMENT = 0.01
+_SECONDS_OF_GRACE = 0.05  # after a memout, so that the cheap commands which follow it can run
 
 
 class GaveUp(Exception):  # noqa: N818 - an outcome, not a fault
-    """The work was abandoned. `reason` says why, such as "timeout" or "interrupted"."""
+    """The work was abandoned. `reason` says why: "timeout", "memout" or "interrupted"."""
 
     def __init__(self, reason: str) -> None:
         super().__init__(reason)
@@ -20,15 +26,48 @@ class Limits:
 
     def __init__(self) -> None:
         self.deadline: float | None = None
+        self.memory: int | None = None  # resident bytes of the whole process
         self.interrupted = False
+        self.stopped = False  # `poll` has raised since the clock was last set
+        self._next_measurement = 0.0
+        self._overflowed = False  # the abandoned work may still hold memory
 
     def set_timeout(self, seconds: float | None) -> None:
         """Stop `seconds` from now, or never."""
         self.deadline = None if seconds is None else monotonic() + seconds
+        if self.stopped and self._overflowed:
+            self._next_measurement = monotonic() + _SECONDS_OF_GRACE
+        self.stopped = False
 
     def poll(self) -> None:
         """Raise `GaveUp` if a limit has been reached."""
         if self.interrupted:
-            raise GaveUp("interrupted")
+            raise self._stop("interrupted")
         if self.deadline is not None and monotonic() >= self.deadline:
-            raise GaveUp("timeout")
+            raise self._stop("timeout")
+        if self.memory is not None and monotonic() >= self._next_measurement:
+            self._measure(self.memory)
+
+    def _measure(self, limit: int) -> None:
+        if self._overflowed:
+            gc.collect()
+        self._overflowed = resident_bytes() > limit
+        self._next_measurement = monotonic() + _SECONDS_PER_MEASUREMENT
+        if self._overflowed:
+            raise self._stop("memout")
+
+    def _stop(self, reason: str) -> GaveUp:
+        self.stopped = True
+        return GaveUp(reason)
+
+
+def resident_bytes() -> int:
+    """The memory that this process holds; where the system does not say, the most it has held."""
+    try:
+        with open("/proc/self/statm", "rb", buffering=0) as counts:
+            return int(counts.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    except OSError:
+        import resource
+
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        return peak if sys.platform == "darwin" else peak * 1024

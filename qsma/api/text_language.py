@@ -24,12 +24,18 @@ _SCRIPT = re.compile(
 _INTRODUCERS = ("declare-const", "declare-fun", "define-const", "define-fun")
 
 
+def normalized(text: str) -> str:
+    """`text` as it would be read from a file."""
+    return text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
 class TextLanguage(Language):
     def __init__(self, table: TermTable) -> None:
         self._table = table
         self._functions: dict[str, Definition] = {}
 
     def read(self, arguments: list[str]) -> list[list[Part]]:
+        arguments = [normalized(text) for text in arguments]
         scripts = [self._script(text) if _SCRIPT.match(text) else None for text in arguments]
         return [
             [Part(self._term(text))] if parts is None else parts

@@ -4,12 +4,12 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from math import inf
 
 from qsma import __version__
-from qsma.game import solver
+from qsma.smtlib import reader
 
 
 def parse(argv: list[str]) -> Namespace:
     parser = ArgumentParser(prog="qsma", description="A solver for quantified SMT.")
-    build = "interpreted" if solver.__file__.endswith(".py") else "compiled"
+    build = "interpreted" if reader.__file__.endswith(".py") else "compiled"
     parser.add_argument("--version", action="version", version=f"qsma {__version__} ({build})")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
@@ -23,9 +23,10 @@ def parse(argv: list[str]) -> Namespace:
 
     solve = command("solve", "run an SMT-LIB script")
     solve.add_argument(
-        "--algorithm", choices=solver.ALGORITHMS, default="optiqsma", help="default: optiqsma"
+        "--algorithm", choices=["optiqsma", "qsma"], default="optiqsma", help="default: optiqsma"
     )
-    _add_timeout(solve, "for each query; then it is unknown")
+    _add_limits(solve, "for each query; then it is unknown")
+    solve.add_argument("--certificate", metavar="OUT", help="write a proof of the answers to OUT")
     solve.add_argument("--model", action="store_true", help="print a model after each sat")
     solve.add_argument("--stats", action="store_true", help="print statistics to stderr")
     solve.add_argument("--trace", action="store_true", help="print the game's moves to stderr")
@@ -34,9 +35,13 @@ def parse(argv: list[str]) -> Namespace:
         "--self-check", action="store_true", help="verify each step of the solver (slow)"
     )
 
+    check = command("check", "verify a certificate against its script")
+    check.add_argument("certificate", metavar="CERTIFICATE", help="from qsma solve --certificate")
+    _add_limits(check, "for the whole run")
+
     qe = command("qe", "print a quantifier-free equivalent of a file's assertions")
     qe.add_argument("--pretty", action="store_true", help="write it in infix notation")
-    _add_timeout(qe, "for the whole run")
+    _add_limits(qe, "for the whole run")
 
     witness = command("witness", "print functions that make a forall-exists claim true")
     witness.add_argument(
@@ -44,7 +49,7 @@ def parse(argv: list[str]) -> Namespace:
         choices=["asserted", "negated"],
         help="whether the file asserts the claim or its negation; default: by its form",
     )
-    _add_timeout(witness, "for the whole run")
+    _add_limits(witness, "for the whole run")
 
     crosscheck = bare_command("crosscheck", "compare answers and models with z3")
     crosscheck.add_argument(
@@ -60,11 +65,23 @@ def parse(argv: list[str]) -> Namespace:
 
     tree = command("tree", "show the QSMA-tree of a file's assertions")
     tree.add_argument("--dot", action="store_true", help="write it for Graphviz")
+    _add_limits(tree, "for the whole run")
 
     options = parser.parse_args(argv)
     if options.command == "crosscheck" and not options.files and not options.random:
         crosscheck.error("give a FILE or --random N")
+    if options.command == "check" and options.file == options.certificate == "-":
+        check.error("only one of FILE and CERTIFICATE can be standard input")
+    if options.command == "solve" and options.certificate == "":
+        solve.error("argument --certificate: the name is empty")
     return options
+
+
+def _add_limits(command: ArgumentParser, scope: str) -> None:
+    _add_timeout(command, scope)
+    command.add_argument(
+        "--memory-limit", type=_megabytes, metavar="MB", help="give up beyond this much memory"
+    )
 
 
 def _add_timeout(command: ArgumentParser, scope: str, default: float | None = None) -> None:
@@ -75,6 +92,11 @@ def _count(text: str) -> int:
     if not text.isdecimal() or int(text) == 0:
         raise ArgumentTypeError(f"{text!r} is not a positive integer")
     return int(text)
+
+
+def _megabytes(text: str) -> int:
+    """In bytes."""
+    return _count(text) << 20
 
 
 def _seconds(text: str) -> float:

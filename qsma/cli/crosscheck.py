@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterable
 from importlib.util import find_spec
-from pathlib import Path
 
 from mcsat.budget import Budget
+from qsma.cli.files import write_whole
 from qsma.cli.streams import open_reader, report, source_name, write
 from qsma.crosscheck.findings import Finding, Outcome
 from qsma.crosscheck.formulas import random_script
@@ -43,8 +43,8 @@ def crosscheck(files: list[str], random: int, seed: int, timeout: float) -> int:
         for finding in findings:
             _record(f"seed {number}", finding, counts)
         if _any_disagreement(findings):
-            path = Path(f"crosscheck-{number}.smt2")
-            path.write_text(shrink(script, disagrees), encoding="utf-8")
+            path = f"crosscheck-{number}.smt2"
+            write_whole(path, shrink(script, disagrees))
             write("stdout", f"seed {number}: saved a shrunk script as {path}\n")
     write("stdout", ", ".join(f"{outcome.value}: {counts[outcome]}" for outcome in Outcome) + "\n")
     return 1 if counts[Outcome.DISAGREED] else status

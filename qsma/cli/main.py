@@ -1,27 +1,54 @@
 """The entry point. Start-up is most of what a user waits for, so imports are made late."""
 
+import _signal  # type: ignore[import-not-found]  # `signal` would import `enum`
 import gc
 import os
 import sys
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 _INTERRUPTED = 130
 _BROKEN_PIPE = 141
+
+owns_process = False  # whether a command may set timers, and exit
 
 
 def run() -> None:
     """Run the command line, and leave without freeing memory one object at a time."""
+    global owns_process
+    owns_process = True
     gc.set_threshold(400_000, 10, 10)
+    if _signal.getsignal(_signal.SIGINT) is _signal.default_int_handler:
+        # Unwinding is slow after much work, and compiled arithmetic aborts on an exception.
+        _signal.signal(_signal.SIGINT, lambda *_: os._exit(_INTERRUPTED))
+    os._exit(status_of(lambda: main(sys.argv[1:])))
+
+
+def status_of(action: "Callable[[], int]") -> int:
+    """Carry out `action`, with a message and a status for each failure of the system."""
     try:
-        status = main(sys.argv[1:])
-        sys.stdout.flush()
+        try:
+            status = action()
+        except SystemExit as stop:  # from argparse, whose output may yet fail
+            status = int(stop.code or 0)
+        if sys.stdout is not None:
+            sys.stdout.flush()
+        return status
     except KeyboardInterrupt:
-        status = _INTERRUPTED
+        return _INTERRUPTED
     except BrokenPipeError:
-        status = _BROKEN_PIPE
+        return _BROKEN_PIPE
+    except MemoryError:
+        cause = "out of memory"
     except OSError as error:
-        print(f"qsma: {error.strerror}", file=sys.stderr)
-        status = 1
-    os._exit(status)
+        cause = error.strerror or str(error)
+    try:
+        os.write(2, f"qsma: {cause}\n".encode(errors="replace"))
+    except OSError:
+        return 1
+    return 1
 
 
 def main(argv: list[str]) -> int:

@@ -1,21 +1,22 @@
 """`qsma qe`."""
 
-from mcsat.limits import GaveUp
-from qsma.cli.streams import load, report, write
-from qsma.errors import InputError
+from mcsat.options import Options
+from mcsat.terms.term import TermTable
+from qsma.cli.running import run_limited
+from qsma.cli.streams import open_reader, write
 from qsma.game.elimination import eliminate
+from qsma.game.solver import Solver
+from qsma.smtlib.context import Context
 from qsma.smtlib.pretty import pretty as infix
 from qsma.smtlib.printer import Printer
 
 
-def qe(file: str, pretty: bool, timeout: float | None) -> int:
-    try:
-        context = load(file, timeout)
-        result = eliminate(context.solver, context.formula())
-        text = infix(context.table, result) if pretty else Printer(context.table).term(result)
-    except InputError as error:
-        return report(file, error)
-    except GaveUp as stop:
-        return report(file, InputError(stop.reason))  # `unknown` would be read as a term
-    write("stdout", text + "\n")
-    return 0
+def qe(file: str, pretty: bool, timeout: float | None, memory_limit: int | None) -> int:
+    def work(table: TermTable) -> int:
+        context = Context(table)
+        context.load(open_reader(file, table.budget))
+        result = eliminate(Solver(table, Options()), context.formula())
+        write("stdout", (infix(table, result) if pretty else Printer(table).term(result)) + "\n")
+        return 0
+
+    return run_limited(file, timeout, memory_limit, work)

@@ -2,9 +2,10 @@
 
 from time import perf_counter
 
+from mcsat.limits import GaveUp
 from mcsat.options import Options
 from mcsat.terms.term import TermTable
-from qsma.cli.streams import open_reader, report, source_name, write
+from qsma.cli.streams import note, open_reader, report, source_name, write
 from qsma.errors import InputError
 from qsma.game.solver import Solver
 from qsma.smtlib.session import Session, format_statistics
@@ -14,6 +15,8 @@ def solve(
     file: str,
     algorithm: str = "optiqsma",
     timeout: float | None = None,
+    memory_limit: int | None = None,
+    certificate: str | None = None,
     model: bool = False,
     stats: bool = False,
     trace: bool = False,
@@ -22,19 +25,46 @@ def solve(
 ) -> int:
     start = perf_counter()
     solver = Solver(TermTable(), Options(seed, self_check), algorithm)
+    limits = solver.table.budget.limits
+    limits.memory = memory_limit
     session = Session(solver, write)
     session.interactive, session.timeout, session.print_models = file == "-", timeout, model
     if trace:
         from qsma.cli.trace import Tracer
 
         solver.observers.append(Tracer(session.context).show)
+    certifier = None
+    if certificate is not None:
+        from qsma.cli.certifying import Certifier
+
+        certifier = Certifier(certificate)
+        if refusal := certifier.start(file):
+            return refusal
+        session.after_check = certifier.add
+
+    def finish(status: int) -> int:
+        limits.stopped = True
+        if status == 0 and session.is_mute():
+            note(f"{source_name(file)} asks nothing: it has no (check-sat) or other query")
+        if certifier is not None:
+            status = certifier.finish(session.failed or status != 0) or status
+        if stats:
+            counts = solver.options.statistics.as_dict()
+            counts["milliseconds"] = round(1000 * (perf_counter() - start))
+            write("stderr", format_statistics(counts) + "\n")
+        return status
+
+    if timeout is not None or memory_limit is not None:
+        from qsma.cli.watchdog import watch
+
+        watch(limits, lambda reason: finish(session.abandon(reason)))
+    session.start_clock()
     try:
-        reader = open_reader(file, solver.table.budget)
+        reader = open_reader(file, solver.table.budget, session.interactive)
     except InputError as error:
-        return report(file, error)
-    status = session.run(reader, source_name(file))
-    if stats:
-        counts = solver.options.statistics.as_dict()
-        counts["milliseconds"] = round(1000 * (perf_counter() - start))
-        write("stderr", format_statistics(counts) + "\n")
-    return status
+        return finish(report(file, error))
+    except GaveUp as stop:
+        return finish(session.abandon(stop.reason))
+    except MemoryError:
+        return finish(session.abandon("memout"))
+    return finish(session.run(reader, source_name(file), clock_runs=True))

@@ -1,65 +1,111 @@
 """The input and output that the commands share."""
 
-import codecs
+from __future__ import annotations
+
+import errno
 import os
 import sys
 
 from mcsat.budget import Budget
-from mcsat.options import Options
-from mcsat.terms.term import TermTable
+from mcsat.hints import Iterator
+from mcsat.limits import Limits
+from qsma.cli.decoding import decode
 from qsma.errors import InputError
-from qsma.game.solver import Solver
-from qsma.smtlib.context import Context
-from qsma.smtlib.reader import Reader
-from qsma.smtlib.session import format_error
+from qsma.smtlib.reader import LONGEST_TEXT, TOO_LONG, Reader
+from qsma.smtlib.syntax import format_error, printable
 
 _CHUNK = 1 << 16
+_BEGINNINGS = {
+    "(benchmark": "an SMT-LIB 1 benchmark",
+    "(qsma-certificate": "a certificate",
+    "p cnf": "DIMACS",
+    "fof(": "TPTP",
+    "tff(": "TPTP",
+    "cnf(": "TPTP",
+    "<": "HTML or XML",
+    "{\\rtf": "rich text",
+    "{": "JSON",
+    "version https://git-lfs": "a Git LFS pointer",
+}
+
+writing = False  # the watchdog must not cut a reply in two
 
 
 def source_name(file: str) -> str:
     return "<stdin>" if file == "-" else file
 
 
-def open_reader(file: str, budget: Budget) -> Reader:
-    if file == "-":
-        return Reader(budget, "", _StandardInput().read)
+def open_reader(file: str, budget: Budget, interactive: bool = False) -> Reader:
+    """If `interactive`, it reads only as far as each command needs."""
+    if interactive:
+        pieces = _script(decode(_chunks(file), budget.limits))
+        return Reader(budget, "", lambda: next(pieces, ""))
+    text = read_text(file, budget.limits)
+    _reject_other_formats(text)
+    return Reader(budget, text)
+
+
+def read_text(file: str, limits: Limits) -> str:
+    pieces: list[str] = []
+    length = 0
+    for piece in decode(_chunks(file), limits):
+        length += len(piece)
+        if length > LONGEST_TEXT:
+            raise InputError(f"the text {TOO_LONG}")
+        if pieces:
+            limits.poll()
+        pieces.append(piece)
+    return "".join(pieces)
+
+
+def _chunks(file: str) -> Iterator[bytes]:
+    """Whatever has arrived, waiting only if nothing has."""
     try:
-        with open(file, encoding="utf-8-sig", errors="surrogateescape") as stream:
-            return Reader(budget, stream.read())
+        with open(0 if file == "-" else file, "rb", buffering=0, closefd=file != "-") as stream:
+            while data := os.read(stream.fileno(), _CHUNK):
+                yield data
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror}") from None
 
 
-def load(file: str, timeout: float | None = None) -> Context:
-    """The problem that a script ends with. The time starts to run now."""
-    context = Context(Solver(TermTable(), Options()))
-    context.table.budget.limits.set_timeout(timeout)
-    context.load(open_reader(file, context.table.budget))
-    return context
+def _script(pieces: Iterator[str]) -> Iterator[str]:
+    first = next(pieces, "")
+    _reject_other_formats(first)
+    yield first
+    yield from pieces
 
 
-class _StandardInput:
-    def __init__(self) -> None:
-        self._decoder = codecs.getincrementaldecoder("utf-8-sig")("surrogateescape")
-
-    def read(self) -> str:
-        """Whatever has arrived, waiting only if nothing has. Empty at the end."""
-        while True:
-            data = os.read(0, _CHUNK)
-            text = self._decoder.decode(data, final=not data)
-            if text or not data:
-                return text
+def _reject_other_formats(text: str) -> None:
+    for line in text[:4000].split("\n"):
+        start = line.lstrip()
+        if start and start != "c" and not start.startswith((";", "%", "c ")):  # their comments
+            for beginning, name in _BEGINNINGS.items():
+                if start.startswith(beginning):
+                    raise InputError(f"this looks like {name}, not an SMT-LIB 2 script")
+            return
 
 
 def write(channel: str, text: str) -> None:
-    """Write UTF-8 whatever the locale. Input bytes that were not UTF-8 come back unchanged."""
+    """Write UTF-8 whatever the locale. The bytes of a file's name come back unchanged."""
+    global writing
     stream = sys.stdout if channel == "stdout" else sys.stderr
-    stream.buffer.write(text.encode("utf-8", "surrogateescape"))
-    stream.buffer.flush()
+    if stream is None:
+        raise OSError(errno.EBADF, f"{channel} is closed")
+    writing = True
+    try:
+        data = memoryview(text.encode("utf-8", "surrogateescape"))
+        while data:  # under `python -u`, a signal can end a write early
+            data = data[stream.buffer.write(data) :]
+        stream.buffer.flush()
+    finally:
+        writing = False
+
+
+def note(text: str) -> None:
+    write("stderr", f"qsma: {printable(text)}\n")
 
 
 def report(file: str, error: InputError) -> int:
     """Print an error as SMT-LIB does, and return the exit status."""
-    separator = ":" if error.line else ": "
-    write("stdout", format_error(f"{source_name(file)}{separator}{error}") + "\n")
+    write("stdout", format_error(source_name(file), error) + "\n")
     return 1

@@ -8,6 +8,7 @@ from qsma.game.game import Call, Move
 from qsma.game.tree import Node
 from qsma.smtlib.context import Context
 from qsma.smtlib.printer import Printer, format_value
+from qsma.smtlib.syntax import printable
 
 
 class Tracer:
@@ -30,7 +31,7 @@ class Tracer:
             if move.call.wants_reason:
                 text += f" wherever {self._printer.term(verdict.reason)}"
         name = self._printer.proxy(node.proxy) if node.number else "root"
-        write("stderr", f"; {'  ' * move.depth}{name} {text}\n")
+        write("stderr", f"; {'  ' * move.depth}{name} {printable(text)}\n")
 
     def _begin(self, check: Call) -> None:
         """Find the user's part of the root, which also holds guards and popped assertions."""

@@ -1,18 +1,23 @@
 """`qsma tree`."""
 
 from mcsat.terms.quantifier import free_variables
-from qsma.cli.streams import load, report, write
-from qsma.errors import InputError
+from mcsat.terms.term import TermTable
+from qsma.cli.running import run_limited
+from qsma.cli.streams import open_reader, write
 from qsma.game.tree import Node, Tree
+from qsma.smtlib.context import Context
 from qsma.smtlib.printer import Printer
+from qsma.smtlib.syntax import printable
 
 
-def tree(file: str, dot: bool) -> int:
-    try:
-        context = load(file)
-    except InputError as error:
-        return report(file, error)
-    table, formula = context.table, context.formula()
+def tree(file: str, dot: bool, timeout: float | None, memory_limit: int | None) -> int:
+    return run_limited(file, timeout, memory_limit, lambda table: _show(table, file, dot))
+
+
+def _show(table: TermTable, file: str, dot: bool) -> int:
+    context = Context(table)
+    context.load(open_reader(file, table.budget))
+    formula = context.formula()
     built = Tree(table)
     built.root.variables = free_variables(table, [formula])
     built.root.formulas.append(built.abstract(formula))
@@ -54,6 +59,7 @@ def _as_dot(labels: dict[Node, str], printer: Printer) -> str:
 
 
 def _dot_string(text: str) -> str:
+    text = "\n".join(map(printable, text.split("\n")))
     for character, escape in (("\\", "\\\\"), ('"', '\\"'), ("\n", "\\n"), ("&", "&amp;")):
         text = text.replace(character, escape)
     return f'"{text}"'

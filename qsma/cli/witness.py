@@ -1,26 +1,28 @@
 """`qsma witness`."""
 
-from mcsat.limits import GaveUp
-from qsma.cli.streams import load, report, write
-from qsma.errors import InputError
+from mcsat.options import Options
+from mcsat.terms.term import TermTable
+from qsma.cli.running import run_limited
+from qsma.cli.streams import open_reader, write
+from qsma.game.solver import Solver
 from qsma.game.witness import synthesize
 from qsma.smtlib.claims import format_counterexample, format_witness, read_claim
+from qsma.smtlib.context import Context
 
 _REFUTED = 3
 
 
-def witness(file: str, claim: str | None, timeout: float | None) -> int:
-    try:
-        context = load(file, timeout)
+def witness(file: str, claim: str | None, timeout: float | None, memory_limit: int | None) -> int:
+    def work(table: TermTable) -> int:
+        context = Context(table)
+        context.load(open_reader(file, table.budget))
         stated = read_claim(context, None if claim is None else claim == "negated")
-        result = synthesize(context.solver, stated)
+        result = synthesize(Solver(table, Options()), stated)
         if result.terms is None:
             text = format_counterexample(context, stated, result.counterexample or {})
         else:
             text = format_witness(context, stated, result.terms)
-    except InputError as error:
-        return report(file, error)
-    except GaveUp as stop:
-        return report(file, InputError(stop.reason))
-    write("stdout", text + "\n")
-    return _REFUTED if result.terms is None else 0
+        write("stdout", text + "\n")
+        return _REFUTED if result.terms is None else 0
+
+    return run_limited(file, timeout, memory_limit, work)

@@ -25,6 +25,11 @@ _UNSUPPORTED: Final = (
     "define-funs-rec",
 )
 _PASSED_OVER: Final = ("check-sat", "get-", "set-", "echo", "apply")  # prefixes
+_COMMANDS: Final = """assert check-sat check-sat-assuming check-sat-assuming-model declare-const
+    declare-fun define-const define-fun define-sort echo exit get-assertions get-assignment get-info
+    get-model get-objectives get-option get-proof get-qe get-unsat-assumptions get-unsat-core
+    get-unsat-model-interpolant get-value maximize minimize pop push reset reset-assertions set-info
+    set-logic set-option"""
 
 
 @final
@@ -90,8 +95,20 @@ class Context:
         name = command_name(command)
         if name == "set-option":
             self.set_option(command)
+        elif name == "get-value" or name == "get-qe":
+            self._rehearse(command)
         elif not self.execute(command, reader) and not name.startswith(_PASSED_OVER):
             raise unknown_command(command)
+
+    def _rehearse(self, query: Expr) -> None:
+        """Expand macros as answering would: certificates number variables in order of creation."""
+        is_list = command_name(query) == "get-value" and len(query.items) == 2
+        elaborator = self.elaborator()
+        try:
+            for expr in query.items[1].items if is_list else query.items[1:]:
+                elaborator.term(expr)
+        except InputError:
+            return  # the query is passed over, whatever it asks
 
     def set_option(self, command: Expr) -> bool:
         """Whether the option is supported."""
@@ -204,7 +221,10 @@ def command_name(command: Expr) -> str:
 
 
 def unknown_command(command: Expr) -> InputError:
-    return command.error(f"unknown command {command.items[0].brief()}")
+    from qsma.smtlib.spelling import suggestion
+
+    hint = suggestion(command.items[0].text, _COMMANDS.split(), quoted=False)
+    return command.error(f"unknown command {command.items[0].brief()}{hint}")
 
 
 def _levels(command: Expr) -> int:

@@ -33,6 +33,7 @@ _LEAVE_LET: Final = 3
 _QUANTIFY: Final = 4
 _ANNOTATE: Final = 5
 _ASCRIBE: Final = 6
+_BINDERS: Final = ("let", "forall", "exists")
 
 
 @final
@@ -111,10 +112,21 @@ class Elaborator:
         if items[0].kind == LIST:
             raise items[0].unsupported(f"the function {items[0].brief()}")
         word = items[0].text if items[0].kind == SYMBOL else ""
+        if len(items) == 3 and _is_binding_list(items[1]) and word not in _BINDERS:
+            self._reject_misspelt_binder(items[0])
         if word in OPERATORS or not self._enter_special_form(word, expr):
             self._schedule(_APPLY, expr)
             for index in range(len(items) - 1, 0, -1):
                 self._schedule(_ENTER, items[index])
+
+    def _reject_misspelt_binder(self, head: Expr) -> None:
+        """Or else the blame would fall on its list of variables."""
+        if head.is_symbol() and head.text not in OPERATORS:
+            from qsma.smtlib.spelling import suggestion
+
+            hint = suggestion(head.text, list(_BINDERS), quoted=False)
+            if hint and head.kind == SYMBOL and head.text not in self._symbols.functions:
+                raise head.error(f"unknown name {head.brief()}{hint}")
 
     def _enter_special_form(self, word: str, expr: Expr) -> bool:
         if word == "let":
@@ -171,7 +183,7 @@ class Elaborator:
             raise token.error(f"{quote_symbol(name)} is a function and needs arguments")
         if token.kind == SYMBOL and _is_negative_number(name):
             return number(self._table, _number(name[1:]).negated())  # as z3 reads it
-        raise token.error(f"unknown name {token.brief()}")
+        raise self._unknown_name(token, list(CONSTANTS))
 
     def _apply(self, expr: Expr, args: list[Term]) -> Term:
         name = expr.items[0].symbol()
@@ -199,7 +211,14 @@ class Elaborator:
         theory = foreign_theory(text)
         if theory is not None:
             return name.unsupported(f"the {theory} function {name.brief()}")
-        return name.error(f"unknown name {name.brief()}")
+        return self._unknown_name(name, list(OPERATORS))
+
+    def _unknown_name(self, name: Expr, predefined: list[str]) -> InputError:
+        from qsma.smtlib.spelling import suggestion
+
+        local = [text for text, scope in self._scopes.items() if scope]
+        known = [*local, *self._symbols.functions, *self.names, *predefined]
+        return name.error(f"unknown name {name.brief()}{suggestion(name.text, known)}")
 
     def _bind(self, pairs: list[Expr], terms: list[Term]) -> None:
         for index in range(len(pairs)):
@@ -250,6 +269,10 @@ def _quantifier_chain(expr: Expr) -> list[Expr]:
         chain.append(expr)
         expr = expr.arguments(2, f"({word} ((name sort) ...) term)")[1]
     return chain
+
+
+def _is_binding_list(expr: Expr) -> bool:
+    return len(expr.items) > 0 and expr.items[0].kind == LIST
 
 
 def _pairs(expr: Expr, form: str) -> list[Expr]:

@@ -7,6 +7,7 @@ from mcsat.limits import GaveUp
 from mcsat.terms.boolean import BOOL, FALSE, conjunction, negate
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term
+from qsma.errors import UnsupportedError
 from qsma.game.game import Verdict
 from qsma.smtlib.checks import Check
 from qsma.smtlib.context import Context
@@ -27,10 +28,11 @@ class Queries:
         self._context = context
         self._verdict: Verdict | None = None  # of the last check, while the assertions stand
         self._check: Check | None = None
+        self._proof = ""  # of the verdict, once it has been asked for
         self._optima: list[str] = []  # after sat: one for each objective
 
     def invalidate(self) -> None:
-        self._verdict, self.reason_unknown = None, None
+        self._verdict, self.reason_unknown, self._proof = None, None, ""
 
     def check(self, command: Expr) -> str:
         """Any command of `CHECKS`."""
@@ -51,6 +53,30 @@ class Queries:
             return "unknown"
         self._verdict = verdict
         return "sat" if verdict.holds else "unsat"
+
+    def proof(self) -> str:
+        """The part of a certificate that proves the last answer, which must be sat or unsat."""
+        from qsma.certificate.writer import prove
+
+        assert self._verdict is not None
+        if not self._proof:
+            context, assertions = self._context, self._last_check().assertions()
+            answer, proof = prove(context.table, context.solver.options, self.checks, assertions)
+            if (answer == "sat") != self._verdict.holds:
+                raise UnsupportedError(f"the proof says {answer}, so qsma has a bug")
+            self._proof = proof
+        return self._proof
+
+    def get_proof(self, command: Expr) -> str:
+        from qsma.certificate.writer import certificate
+
+        command.arguments(0, "(get-proof)")
+        if self._verdict is None:
+            raise command.error("get-proof takes a check that has just said sat or unsat")
+        try:
+            return certificate([self.proof()]).rstrip()
+        except UnsupportedError as error:
+            raise command.error(f"there is no certificate: {error.cause}") from None
 
     def get_model(self, command: Expr) -> str:
         command.arguments(0, "(get-model)")
@@ -90,10 +116,7 @@ class Queries:
         from qsma.game.elimination import eliminate
 
         formula = self._context.elaborator().term(command.arguments(1, "(get-qe term)")[0], BOOL)
-        try:
-            return Printer(self._context.table).term(eliminate(self._context.solver, formula))
-        except GaveUp as stop:
-            raise command.error(stop.reason) from None
+        return Printer(self._context.table).term(eliminate(self._context.solver, formula))
 
     def get_assertions(self, command: Expr) -> str:
         command.arguments(0, "(get-assertions)")
@@ -140,10 +163,7 @@ class Queries:
 
     def _values(self, command: Expr, terms: list[tuple[str, Term]]) -> str:
         model, solver = self._model(command), self._context.solver
-        try:
-            pairs = [f"({text} {format_value(solver.evaluate(t, model))})" for text, t in terms]
-        except GaveUp as stop:
-            raise command.error(stop.reason) from None  # only a check may say unknown
+        pairs = [f"({text} {format_value(solver.evaluate(t, model))})" for text, t in terms]
         return "(" + " ".join(pairs) + ")"
 
     def _model(self, command: Expr) -> Model:

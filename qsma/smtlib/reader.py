@@ -17,6 +17,10 @@ from qsma.smtlib.syntax import (
     Expr,
 )
 
+LONGEST_TEXT: Final = 1 << 28  # characters of a file, or of one command on a pipe
+TOO_LONG: Final = "is longer than the limit of 256 MiB"
+DEEPEST_NESTING: Final = 1_000_000
+
 _END: Final = -1
 _NEWLINE: Final = 10
 _SPACE: Final = 32
@@ -29,6 +33,10 @@ _NINE: Final = 57
 _COLON: Final = 58
 _SEMICOLON: Final = 59
 _BAR: Final = 124
+_NO_BREAK_SPACE: Final = 0xA0  # in text copied from a web page
+_BYTE_ORDER_MARK: Final = 0xFEFF  # in the middle, where files were joined
+_DOS_END: Final = 0x1A
+_WINDOW: Final = 1 << 14  # characters scanned between two charges to the budget
 
 
 @final
@@ -39,24 +47,33 @@ class Reader:
     """
 
     def __init__(self, budget: Budget, text: str, more: Callable[[], str] | None = None) -> None:
+        self.broken = False  # an error has made the rest unreadable
         self._budget = budget
         self._text = text
         self._more = more
         self._position = 0
+        self._stop = 0  # the end of the text, or of the window
         self._start = 0  # of the last command
+        self._mark = 0  # the start of the last token
+        self._earlier: list[str] = []  # the last command's text, where it is before `_text`
+        self._dropped = 0  # characters before `_text`
+        self._allowance = LONGEST_TEXT  # how far this command may reach
         self._line = 1
         self._line_start = 0
         self._error: InputError | None = None  # the first in this command
 
     def next(self) -> Expr | None:
         """The next expression, or None at the end. One with an error is still read whole."""
-        self._start_command()
+        self._error = None
+        self._allowance = self._dropped + self._position + LONGEST_TEXT
         open_lists: list[Expr] = []
         while True:
             self._budget.spend(1)
             code = self._skip_blanks()
+            self._mark = self._position
             if not open_lists:
                 self._start = self._position
+                self._earlier.clear()
             if code == _END:
                 if open_lists:
                     raise self._error or open_lists[0].error("this parenthesis is never closed")
@@ -64,6 +81,9 @@ class Reader:
             expr = self._token(code) if code != _CLOSE else self._close(open_lists)
             if code == _OPEN:
                 open_lists.append(expr)
+                if len(open_lists) > DEEPEST_NESTING:
+                    self.broken = True
+                    raise expr.error("parentheses are nested deeper than the limit of 1,000,000")
             elif open_lists:
                 open_lists[-1].items.append(expr)
             elif self._error is not None:
@@ -73,23 +93,41 @@ class Reader:
 
     def last_text(self) -> str:
         """The last expression as it was written."""
-        return self._text[self._start : self._position]
-
-    def _start_command(self) -> None:
-        self._error = None
-        if self._more is not None and 2 * self._position > len(self._text):
-            self._text = self._text[self._position :]
-            self._line_start -= self._position
-            self._position = 0
+        return "".join(self._earlier) + self._text[self._start : self._position]
 
     def _peek(self) -> int:
-        if self._position == len(self._text):
-            more = "" if self._more is None else self._more()
-            if not more:
-                self._more = None
-                return _END
-            self._text += more
+        if self._position == self._stop and not self._widen():
+            return _END
         return ord(self._text[self._position])
+
+    def _widen(self) -> bool:
+        """Move `_stop` on, unless the input has ended."""
+        if self._position == len(self._text):
+            self._fetch()
+        elif self._position > 0:
+            self._budget.spend(_WINDOW)
+        self._stop = min(len(self._text), self._position + _WINDOW)
+        return self._position < self._stop
+
+    def _fetch(self) -> None:
+        """Add more text. What is before the last token is set aside, so as not to be copied."""
+        if self._more is None:
+            return
+        self.broken = True  # until the source has given its text
+        if self._dropped + self._position > self._allowance:
+            raise InputError(f"a command {TOO_LONG}")
+        more = self._more()
+        self.broken = False
+        if not more:
+            self._more = None
+            return
+        mark = self._mark
+        self._earlier.append(self._text[self._start : mark])
+        self._text = self._text[mark:] + more
+        self._dropped += mark
+        self._position -= mark
+        self._line_start -= mark
+        self._start = self._mark = 0
 
     def _advance(self, code: int) -> int:
         """Step over `code`, and return the character after it."""
@@ -100,13 +138,13 @@ class Reader:
         return self._peek()
 
     def _skip_blanks(self) -> int:
+        self._mark = self._position
         code = self._peek()
-        while code == _SEMICOLON or _is_blank(code):
-            if code == _SEMICOLON:
-                while code != _NEWLINE and code != _END:
-                    code = self._advance(code)
-            else:
-                code = self._advance(code)
+        in_comment = False
+        while code != _END and (in_comment or code == _SEMICOLON or _is_blank(code)):
+            in_comment = code != _NEWLINE and (in_comment or code == _SEMICOLON)
+            self._mark = self._position
+            code = self._advance(code)
         return code
 
     def _close(self, open_lists: list[Expr]) -> Expr:
@@ -117,20 +155,19 @@ class Reader:
         return open_lists.pop()
 
     def _token(self, code: int) -> Expr:
-        start = self._position
-        column = start - self._line_start + 1
+        column = self._position - self._line_start + 1
         if code == _OPEN:
             self._position += 1
             return Expr(LIST, "", self._line, column)
         if code == _BAR or code == _QUOTE:
             return self._quoted(Expr(QUOTED if code == _BAR else STRING, "", self._line, column))
         first = code
-        while code > _SPACE and not _is_delimiter(code):
+        while code > _SPACE and code != _NO_BREAK_SPACE and not _is_delimiter(code):
             self._position += 1
             code = self._peek()
-        if self._position == start:
+        if self._position == self._mark:
             self._position += 1
-        token = Expr(SYMBOL, self._text[start : self._position], self._line, column)
+        token = Expr(SYMBOL, self._text[self._mark : self._position], self._line, column)
         if first == _COLON:
             token.kind = KEYWORD
         elif first == _HASH:
@@ -142,7 +179,6 @@ class Reader:
         return token
 
     def _quoted(self, token: Expr) -> Expr:
-        start = self._position + 1
         delimiter = code = self._peek()
         while True:
             code = self._advance(code)
@@ -153,7 +189,7 @@ class Reader:
                 self._position += 1
                 if delimiter == _BAR or self._peek() != _QUOTE:
                     break
-        token.text = self._text[start : self._position - 1]
+        token.text = self._text[self._mark + 1 : self._position - 1]
         if token.kind == STRING:
             token.text = token.text.replace('""', '"')
         return token
@@ -174,7 +210,9 @@ class Reader:
 
 
 def _is_blank(code: int) -> bool:
-    return code == _SPACE or 9 <= code <= 13
+    if code <= _SPACE:
+        return code == _SPACE or 9 <= code <= 13 or code == _DOS_END
+    return code == _NO_BREAK_SPACE or code == _BYTE_ORDER_MARK
 
 
 def _is_delimiter(code: int) -> bool:

@@ -9,11 +9,12 @@ from mcsat.limits import GaveUp
 from qsma import __version__
 from qsma.errors import InputError
 from qsma.game.solver import Solver
+from qsma.smtlib.checks import CHECKS
 from qsma.smtlib.context import Context, command_name, unknown_command
 from qsma.smtlib.queries import Queries
 from qsma.smtlib.reader import Reader
 from qsma.smtlib.settings import Settings
-from qsma.smtlib.syntax import STRING, Expr, format_integer, quote_string
+from qsma.smtlib.syntax import STRING, Expr, format_error, format_integer, quote_string
 
 _SUCCESS: Final = ""  # the reply that is printed only under :print-success
 _INVALIDATING: Final = (
@@ -33,6 +34,7 @@ _QUERIES: Final[dict[str, Callable[[Queries, Expr], str]]] = {
     "get-assignment": Queries.get_assignment,
     "get-model": Queries.get_model,
     "get-objectives": Queries.get_objectives,
+    "get-proof": Queries.get_proof,
     "get-qe": Queries.get_qe,
     "get-unsat-assumptions": Queries.get_unsat_assumptions,
     "get-unsat-core": Queries.get_unsat_core,
@@ -49,36 +51,79 @@ class Session:
         self.interactive = False  # go on after an error, and time each command by itself
         self.timeout: float | None = None  # for a query and, in a file, the commands before it
         self.print_models = False  # after each sat
+        self.after_check: Callable[[Queries], None] | None = None  # it has a timeout of its own
+        self.failed = False  # a command other than a `get-` has had an error
         self.context = Context(solver)
         self._write = write
+        self._source = ""
         self._queries = Queries(self.context)
         self._limits = solver.table.budget.limits
+        self._command: Expr | None = None  # the one in hand
+        self._answered = False  # it has had its reply
+        self._addressed = False  # the script has had a query, or a reply that it asked for
 
-    def run(self, reader: Reader, source: str) -> int:
-        """Run commands to the end, and return the exit status. `source` names them in errors."""
+    def start_clock(self) -> None:
         self._limits.set_timeout(None if self.interactive else self.timeout)
+
+    def run(self, reader: Reader, source: str, clock_runs: bool = False) -> int:
+        """Run commands to the end, and return the exit status. `source` names them in errors."""
+        self._source = source
+        if not clock_runs:
+            self.start_clock()
         while True:
-            command: Expr | None = None
-            settings = self.context.settings  # `reset` replaces them, but replies under the old
+            self._command, self._answered = None, False
+            reason = ""
             try:
-                command = reader.next()
-                if command is None or not self._step(command, reader, settings):
+                command = self._command = reader.next()
+                if command is None or not self._step(command, reader):
                     return 0
             except InputError as error:
-                self._reply(settings, format_error(f"{source}:{error}"))
-                if not self.interactive:
+                self._report(error)
+                if reader.broken or not self.interactive:
                     return 1
             except GaveUp as stop:
-                if command is None or not self.interactive:
-                    self._reply(settings, "unknown")  # the rest would lack this command
-                    return 0
-                self._reply(settings, format_error(f"{source}:{command.error(stop.reason)}"))
+                reason = stop.reason
+            except MemoryError:
+                reason = "memout"
+            if reason:
+                dropped = self._command
+                if dropped is None or not self.interactive:
+                    return self.abandon(reason)  # the rest would lack this command
+                self._report(dropped.error(reason))
             if self.interactive:
-                self._limits.set_timeout(None)
+                self.start_clock()
 
-    def _step(self, command: Expr, reader: Reader, settings: Settings) -> bool:
+    def abandon(self, reason: str) -> int:
+        """Give the last reply of a run that a limit has ended, and return the exit status."""
+        command = self._command
+        self._limits.stopped = self._addressed = True
+        if command is not None and self._is_getting():
+            self._report(command.error(reason))
+            return 1
+        if not self._answered:
+            self._reply(self.context.settings, "unknown")
+        self._write("stderr", f"qsma: {reason}; the rest of the script is not run\n")
+        return 0
+
+    def is_mute(self) -> bool:
+        """Whether the script has asked nothing."""
+        return not self._addressed
+
+    def _is_getting(self) -> bool:
+        """Only a check may say unknown, and the failure of a `get-` command loses nothing."""
+        command = self._command
+        items = [] if command is None else command.items
+        return len(items) > 0 and items[0].text.startswith("get-")
+
+    def _report(self, error: InputError) -> None:
+        self._addressed = True
+        self.failed = self.failed or not self._is_getting()
+        self._reply(self.context.settings, format_error(self._source, error))
+
+    def _step(self, command: Expr, reader: Reader) -> bool:
         """Carry out a command and reply. Return whether to go on."""
         name = command_name(command)
+        settings = self.context.settings  # `reset` replaces them, but replies under the old
         if self.interactive:
             self._limits.set_timeout(self.timeout)
         query = _QUERIES.get(name)
@@ -93,11 +138,23 @@ class Session:
         else:
             reply = self._administer(name, command)
         if reply != _SUCCESS or settings.flags[":print-success"]:
+            self._answered = True
+            self._addressed = self._addressed or self.interactive or self._is_getting()
             self._reply(settings, reply or "success")
-        model = self._queries.last_model()
-        if self.print_models and name.startswith("check-sat") and model is not None:
-            self._reply(settings, self._queries.format_model(model))
+        if query is not None:
+            self._addressed = True
+            if name in CHECKS:
+                self._follow_check(settings)
+            self.start_clock()  # the reader of the replies may have been slow
         return name != "exit"
+
+    def _follow_check(self, settings: Settings) -> None:
+        model = self._queries.last_model()
+        if self.print_models and model is not None:
+            self._reply(settings, self._queries.format_model(model))
+        if self.after_check is not None:
+            self._limits.set_timeout(self.timeout)
+            self.after_check(self._queries)
 
     def _administer(self, name: str, command: Expr) -> str:
         if name == "set-logic":
@@ -118,8 +175,6 @@ class Session:
             if text.kind != STRING:
                 raise text.error(f"expected a string, found {text.brief()}")
             return quote_string(text.text)
-        elif name == "get-proof":
-            return "unsupported"
         elif name == "exit":
             command.arguments(0, "(exit)")
         else:
@@ -150,10 +205,6 @@ class Session:
 
     def _reply(self, settings: Settings, text: str) -> None:
         self._write(settings.channels[":regular-output-channel"], text + "\n")
-
-
-def format_error(message: str) -> str:
-    return f"(error {quote_string(message)})"
 
 
 def format_statistics(counts: dict[str, int]) -> str:

@@ -90,7 +90,10 @@ class Symbols:
         if name not in self._sorts:
             if name in _FOREIGN_SORTS:
                 raise expr.unsupported(f"the sort {expr.brief()}")
-            raise expr.error(f"unknown sort {expr.brief()}")
+            from qsma.smtlib.spelling import suggestion
+
+            hint = suggestion(name, [*bound, *self._sorts, *_SORTS])
+            raise expr.error(f"unknown sort {expr.brief()}{hint}")
         parameters, result = self._sorts[name]
         args = [self._sort(item, bound, nesting + 1) for item in expr.items[1:]]
         if len(args) != len(parameters):

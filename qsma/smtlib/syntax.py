@@ -82,13 +82,14 @@ class Expr:
         return self.items[1:]
 
     def brief(self) -> str:
-        text = self.render()
+        text = self.render(120)
         return text if len(text) <= 60 else text[:57] + "..."
 
-    def render(self) -> str:
+    def render(self, most: int = -1) -> str:
+        """The text; or its beginning, with at least `most` tokens and blanks."""
         parts: list[str] = []
         stack: list[Expr | None] = [self]  # None closes a list
-        while stack:
+        while stack and not 0 <= most <= len(parts):
             expr = stack.pop()
             if expr is None:
                 parts.append(")")
@@ -114,6 +115,18 @@ def quote_symbol(name: str) -> str:
 
 def quote_string(text: str) -> str:
     return '"' + text.replace('"', '""') + '"'
+
+
+def printable(text: str) -> str:
+    """`text` on one line, with SMT-LIB's escapes for what a terminal would not show as it is."""
+    if text.isprintable():
+        return text
+    return "".join([c if c.isprintable() else "\\u{" + hex(ord(c))[2:] + "}" for c in text])
+
+
+def format_error(source: str, error: InputError) -> str:
+    separator = ":" if error.line else ": "
+    return f"(error {quote_string(printable(source + separator + str(error)))})"
 
 
 def parse_integer(digits: str) -> int:

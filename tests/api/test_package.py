@@ -36,7 +36,9 @@ def test_every_public_name_is_documented():
     assert not hasattr(qsma, "Claim")
 
 
-@pytest.mark.parametrize("module", ["qsma", "qsma.api.functions", "qsma.api.solver"])
+@pytest.mark.parametrize(
+    "module", ["qsma", "qsma.api.certificates", "qsma.api.functions", "qsma.api.solver"]
+)
 def test_docstring_examples(module):
     result = doctest.testmod(import_module(module))
     assert result.attempted > 0 and result.failed == 0

@@ -79,9 +79,9 @@ def test_a_missing_file(tmp_path):
     assert (result.returncode, result.stdout) == (1, f'(error "{tmp_path}/none.smt2: {cause}")\n')
 
 
-def test_bytes_come_back_unchanged_in_any_locale():
+def test_output_is_utf8_in_any_locale():
     result = run_qsma("solve", "-", stdin='(echo "é\udcff")', env=os.environ | {"LC_ALL": "C"})
-    assert result.stdout == '"é\udcff"\n'
+    assert result.stdout == '"éÿ"\n'
 
 
 def test_solve_imports_nothing_slow():
@@ -91,6 +91,7 @@ def test_solve_imports_nothing_slow():
     assert result.stdout == "sat\n"
     assert "qsma.cli.solve" in imported
     assert imported.isdisjoint(["argparse", "dataclasses", "fractions", "pysmt", "z3"])
+    assert imported.isdisjoint(["bz2", "lzma", "qsma.certificate", "qsma.cli.watchdog", "signal"])
     assert imported.isdisjoint(
         f"qsma.game.{name}" for name in ["elimination", "optimum", "witness"]
     )

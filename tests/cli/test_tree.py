@@ -37,4 +37,5 @@ def test_it_shows_the_assertions_that_the_script_ends_with(qsma):
 
 
 def test_errors(qsma):
-    assert qsma("(asert true)", "tree") == (1, '(error "in.smt2:1:1: unknown command asert")\n', "")
+    error = '(error "in.smt2:1:1: unknown command asert; did you mean assert?")\n'
+    assert qsma("(asert true)", "tree") == (1, error, "")

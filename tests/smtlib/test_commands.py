@@ -123,8 +123,8 @@ SCRIPTS = {
     "options": (
         "(get-option :print-success)(set-option :random-seed 7)(get-option :random-seed)"
         "(get-option :regular-output-channel)(set-option :colour red)(get-option :colour)"
-        '(set-option :regular-output-channel "log.txt")(get-proof)',
-        ["false", "7", '"stdout"', *["unsupported"] * 4],
+        '(set-option :regular-output-channel "log.txt")',
+        ["false", "7", '"stdout"', *["unsupported"] * 3],
     ),
     "output-channel": (
         '(set-option :regular-output-channel "stderr")(echo "a")'

@@ -27,7 +27,7 @@ ERRORS = {
     "(declare-const ^|x| Bool)": "x is already declared",
     "(declare-const ^true Bool)": "true is predefined",
     "(declare-const ^and Bool)": "and is predefined",
-    "(declare-const y ^real)": "unknown sort real",
+    "(declare-const y ^real)": "unknown sort real; did you mean Real?",
     "(define-sort ^Real () Bool)": "the sort Real is already defined",
     "(define-sort S (A) A)(declare-const y ^S)": "the sort S takes 1 argument, not 0",
     "(define-fun g ((a Real)) Real (^g a))": "unknown name g",

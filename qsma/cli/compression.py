@@ -1,0 +1,52 @@
+"""Decompression in small steps, so that limits hold however much a few bytes expand to."""
+
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any
+
+from mcsat.limits import Limits
+from qsma.errors import InputError
+
+_STEP = 1 << 18  # bytes of output
+
+
+def decompress(name: str, head: bytes, rest: Iterator[bytes], limits: Limits) -> Iterator[bytes]:
+    """The content of one stream or, as parallel compressors write, of several in a row."""
+    stream, damage = _start(name)
+    for data in chain([head], rest):
+        pending = False  # the last step was full, so more may come without more input
+        while data or pending:
+            limits.poll()
+            if stream.eof:
+                data = data.lstrip(b"\0")  # padding
+                if not data:
+                    break
+                stream, damage = _start(name)
+            try:
+                output = stream.decompress(data, _STEP)
+            except damage:
+                raise InputError(f"the {name} data is damaged") from None
+            data = stream.unused_data if stream.eof else getattr(stream, "unconsumed_tail", b"")
+            pending = bool(output) and not stream.eof
+            if output:
+                yield output
+    if not stream.eof:
+        raise InputError(f"the {name} data is cut short")
+
+
+def _start(name: str) -> tuple[Any, type[Exception]]:
+    """A decompressor, and what it raises for bad data."""
+    try:
+        if name == "gzip":
+            import zlib
+
+            return zlib.decompressobj(16 + zlib.MAX_WBITS), zlib.error
+        if name == "xz":
+            import lzma
+
+            return lzma.LZMADecompressor(), lzma.LZMAError
+        import bz2
+
+        return bz2.BZ2Decompressor(), OSError
+    except ImportError:
+        raise InputError(f"this Python was built without {name}; decompress it first") from None

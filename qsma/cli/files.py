@@ -1,0 +1,75 @@
+"""Files that appear whole or not at all."""
+
+import os
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from qsma.cli.streams import write
+
+
+def is_open_as(path: str, descriptor: int) -> bool:
+    try:
+        return os.path.samestat(os.stat(path), os.fstat(descriptor))
+    except OSError:
+        return False
+
+
+def make_way(path: str) -> None:
+    """Remove an older file, and fail now if a new one could not be written."""
+    if os.path.isdir(path):
+        open(path, "wb").close()  # for the system's own error
+    if not _is_stream(path):
+        target = Path(os.path.realpath(path))
+        with _temporary(target):
+            target.unlink(missing_ok=True)
+
+
+def write_whole(path: str, text: str) -> None:
+    if path == "-" or is_open_as(path, 1):
+        write("stdout", text)
+    elif is_open_as(path, 2):
+        write("stderr", text)
+    elif _is_stream(path):
+        Path(path).write_bytes(text.encode())
+    else:
+        target = Path(os.path.realpath(path))
+        with _temporary(target) as temporary:
+            with temporary.open("wb") as stream:
+                stream.write(text.encode())
+                stream.flush()
+                os.fsync(stream.fileno())
+            temporary.replace(target)
+
+
+def _is_stream(path: str) -> bool:
+    """Whether it must be written to, and not replaced."""
+    is_special = os.path.exists(path) and not os.path.isfile(path)
+    return path == "-" or is_special or is_open_as(path, 1) or is_open_as(path, 2)
+
+
+@contextmanager
+def _temporary(target: Path) -> Iterator[Path]:
+    path = target.with_name(f".qsma-{os.urandom(6).hex()}.tmp")
+    with _signals_deferred():
+        path.touch(exist_ok=False)
+        try:
+            yield path
+        finally:
+            with suppress(OSError):
+                path.unlink()
+
+
+@contextmanager
+def _signals_deferred() -> Iterator[None]:
+    """These end the process on the spot, which would leave a temporary file behind."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    fatal = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGALRM}
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, fatal)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)

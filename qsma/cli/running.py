@@ -1,0 +1,37 @@
+"""The frame of a command that gives one reply: its limits, and its errors."""
+
+from collections.abc import Callable
+
+from mcsat.limits import GaveUp
+from mcsat.terms.term import TermTable
+from qsma.cli.streams import report
+from qsma.errors import InputError
+
+
+def run_limited(
+    file: str, timeout: float | None, memory_limit: int | None, work: Callable[[TermTable], int]
+) -> int:
+    """The exit status of `work`. Giving up is an error: `unknown` would be read as a term."""
+    table = TermTable()
+    limits = table.budget.limits
+    limits.memory = memory_limit
+    limits.set_timeout(timeout)
+
+    def abandon(reason: str) -> int:
+        return report(file, InputError(reason))
+
+    if timeout is not None or memory_limit is not None:
+        from qsma.cli.watchdog import watch
+
+        watch(limits, abandon)
+    try:
+        return work(table)
+    except InputError as error:
+        return report(file, error)
+    except GaveUp as stop:
+        return abandon(stop.reason)
+    except MemoryError:
+        pass  # replying has to wait until the traceback lets go of the memory
+    finally:
+        limits.stopped = True
+    return abandon("memout")
