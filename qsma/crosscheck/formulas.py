@@ -5,21 +5,57 @@ disequalities coincide. Bound names shadow each other, and some go unused.
 """
 
 import random
+from dataclasses import dataclass
 
+LOGICS = {"LRA": "Real"}  # with the sort of its numbers
 REALS = ["x", "y", "z", "w"]
 BOOLS = ["a", "b"]
-DECLARATIONS = "".join(
-    [f"(declare-const {name} Real)" for name in REALS]
-    + [f"(declare-const {name} Bool)" for name in BOOLS]
-)
+# Neighbours that floats cannot tell apart, the ends of machine integers, and those of floats.
+_EXTREMES = [
+    ["1.0", "1.00000000000000000001", "0.99999999999999999999", "1.0000000000000002"],
+    ["(/ 1.0 3.0)", "0.3333333333333333", "0.33333333333333333333333334"],
+    *([f"{2**bits + step}.0" for step in (-1, 0, 1)] for bits in (30, 53, 63)),
+    *([f"{10**digits + step}.0" for step in (0, 1)] for digits in (20, 160, 310)),
+    *([f"(/ 1.0 {10**digits + step}.0)" for step in (0, 1)] for digits in (20, 160, 330)),
+]
+
+
+@dataclass(frozen=True)
+class Style:
+    """What formulas are made of."""
+
+    logic: str = "LRA"
+    dimension: int = len(REALS)  # how many numeric variables; at least 3
+    extreme: float = 0.0  # the share of numbers that are huge, tiny or all but equal
+
+    def sorts(self) -> dict[str, str]:
+        names = REALS + [f"v{index}" for index in range(len(REALS), self.dimension)]
+        numeric = dict.fromkeys(names[: self.dimension], LOGICS[self.logic])
+        return numeric | dict.fromkeys(BOOLS, "Bool")
+
+    def declarations(self) -> list[str]:
+        return [f"(declare-const {name} {sort})" for name, sort in self.sorts().items()]
+
+
+_PLAIN = Style()
+DECLARATIONS = "".join(_PLAIN.declarations())
 
 
 class Formulas:
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, style: Style = _PLAIN) -> None:
         self.random = random.Random(seed)
+        self.style = style
+        self.sorts = style.sorts()
+        self.numeric = [name for name in self.sorts if name not in BOOLS]
         self.sums: list[str] = []
+        # Few families, so that neighbours meet.
+        families = self.random.sample(_EXTREMES, 2) if style.extreme else []
+        self._extremes = [text for family in families for text in family]
 
     def number(self) -> str:
+        if self._extremes and self.random.random() < self.style.extreme:
+            text = self.random.choice(self._extremes)
+            return f"(- {text})" if self.random.random() < 0.4 else text
         value = self.random.choice([0, 0, 1, 1, 2, 3, 5])
         text = f"(/ {value}.0 3.0)" if self.random.random() < 0.1 else f"{value}.0"
         return f"(- {text})" if self.random.random() < 0.4 else text
@@ -29,7 +65,7 @@ class Formulas:
             return self.random.choice(self.sums)
         if depth > 0 and self.random.random() < 0.15:
             return f"(ite {self.formula(depth - 1, 0)} {self.sum(depth - 1)} {self.sum()})"
-        names = self.random.sample(REALS, self.random.choice([1, 1, 2, 2, 3]))
+        names = self.random.sample(self.numeric, self.random.choice([1, 1, 2, 2, 3]))
         parts = [n if self.random.random() < 0.5 else f"(* {self.number()} {n})" for n in names]
         self.sums.append(parts[0] if len(parts) == 1 else f"(+ {' '.join(parts)})")
         return self.sums[-1]
@@ -44,8 +80,8 @@ class Formulas:
     def formula(self, depth: int, quantifiers: int) -> str:
         """A formula with at most `quantifiers` of them on any path."""
         if quantifiers > 0 and self.random.random() < 0.45:
-            names = self.random.sample(REALS + BOOLS, self.random.choice([1, 1, 2]))
-            block = " ".join(f"({n} {'Real' if n in REALS else 'Bool'})" for n in names)
+            names = self.random.sample(list(self.sorts), self.random.choice([1, 1, 2]))
+            block = self._block(names)
             kind = self.random.choice(["forall", "exists"])
             return f"({kind} ({block}) {self.formula(depth, quantifiers - 1)})"
         if depth == 0:
@@ -60,6 +96,27 @@ class Formulas:
     def clauses(self, count: int) -> list[str]:
         widths = [self.random.choice([1, 2, 2, 3, 3]) for _ in range(count)]
         return [f"(or false {' '.join(self.atom() for _ in range(n))})" for n in widths]
+
+    def cube(self, count: int) -> str:
+        """A convex set. Often it is closed, as exact projection needs, and often not empty."""
+        relations = self.random.choice([["<="], ["<="] * 5 + ["="], ["<=", "<=", "<", ">=", "="]])
+        slack = self.random.choice(["{}", "(+ 3.0 {})"])
+        rows = [
+            f"({self.random.choice(relations)} {self._row()} {slack.format(self.number())})"
+            for _ in range(count)
+        ]
+        return f"(and true {' '.join(rows)})"
+
+    def projection(self, count: int) -> str:
+        """A cube with all but a few of the variables bound."""
+        names = self.random.sample(self.numeric, len(self.numeric) - self.random.choice([1, 2]))
+        return f"(exists ({self._block(names)}) {self.cube(count)})"
+
+    def _row(self) -> str:
+        return self.sum() if self.random.random() < 0.5 else f"(- {self.sum()} {self.sum()})"
+
+    def _block(self, names: list[str]) -> str:
+        return " ".join(f"({name} {self.sorts[name]})" for name in names)
 
 
 def random_script(seed: int) -> str:

@@ -1,0 +1,117 @@
+"""Two ways to give qsma a command: as on a pipe, and as calls of the Python API."""
+
+from fractions import Fraction
+from typing import Any, Protocol
+
+import qsma
+from campaign import FaultError
+from mcsat.budget import Budget
+from mcsat.limits import GaveUp
+from qsma.api.results import Result
+from qsma.api.solver import Solver
+from qsma.smtlib.reader import Reader
+from qsma.smtlib.session import Session
+from qsma.smtlib.syntax import Expr
+from setups import Setup
+
+
+class RefusedError(Exception):
+    """The command got a clean error, whose cause is the message."""
+
+
+class Client(Protocol):
+    def send(self, command: Expr) -> str | None:
+        """The reply in SMT-LIB, or None if the client has no such command."""
+
+
+def parse(text: str) -> list[Expr]:
+    return list(iter(Reader(Budget(), text).next, None))
+
+
+def split_name(term: Expr) -> tuple[str, str | None]:
+    """The text of an asserted term, and its name."""
+    if len(term.items) == 4 and term.items[0].is_word("!"):
+        return term.items[1].render(), term.items[3].text
+    return term.render(), None
+
+
+class PipeClient:
+    def __init__(self, setup: Setup, timeout: float) -> None:
+        self._replies: list[str] = []
+        self._session = Session(setup.solver(), lambda _, reply: self._replies.append(reply))
+        self._session.interactive, self._session.timeout = True, timeout
+
+    def send(self, command: Expr) -> str | None:
+        self._replies.clear()
+        self._session.run(Reader(Budget(), command.render()), "in")
+        if len(self._replies) > 1:
+            raise FaultError("one command gets several replies", "".join(self._replies))
+        reply = "".join(self._replies).strip()
+        if reply.startswith("(error "):
+            cause = parse(reply)[0].items[1].text.partition(" ")[2]
+            raise GaveUp(cause) if cause == "timeout" else RefusedError(cause)
+        return reply
+
+
+class ApiClient:
+    def __init__(self, timeout: float) -> None:
+        self._solver: Solver[str] = qsma.Solver()
+        self._timeout = timeout
+        self._result: Result[str] | None = None
+        self._assumptions: list[str] = []
+
+    def send(self, command: Expr) -> str | None:
+        name, arguments = command.items[0].text, command.items[1:]
+        try:
+            if name.startswith("get-"):
+                return self._get(name)
+            if name.startswith("check-sat"):
+                return self._check([argument.items for argument in arguments])
+            if name == "assert" and len(arguments) == 1:
+                text, label = split_name(arguments[0])
+                self._solver.add(text, name=label)
+            elif name == "push":
+                self._solver.push(arguments[0].numeral())
+            elif name == "pop":
+                self._solver.pop(arguments[0].numeral())
+            elif name == "reset-assertions":
+                self._solver = qsma.Solver()
+            else:
+                self._solver.add(command.render())
+        except qsma.InputError as error:
+            raise RefusedError(error.cause) from None
+        return ""
+
+    def _check(self, lists: list[list[Expr]]) -> str:
+        assumptions = [term.render() for term in lists[0]] if len(lists) == 1 else []
+        pairs = zip(*lists, strict=True) if len(lists) == 2 else []
+        assignment = {name.text: _value(value) for name, value in pairs}
+        self._result = self._solver.check(assumptions, assignment=assignment, timeout=self._timeout)
+        self._assumptions = assumptions
+        return self._result.status
+
+    def _get(self, name: str) -> str | None:
+        result = self._result
+        if result is not None and result.model is not None and name == "get-model":
+            entries = [f"(define-fun {key} () _ {_text(v)})" for key, v in result.model.items()]
+            return f"({' '.join(entries)})"
+        if result is None or result.core is None:
+            return None
+        if name in ("get-unsat-core", "get-unsat-assumptions"):
+            assumed = name == "get-unsat-assumptions"
+            return f"({' '.join(c for c in result.core if (c in self._assumptions) == assumed)})"
+        return f"(not {result.generalization})" if name == "get-unsat-model-interpolant" else None
+
+
+def _value(expr: Expr) -> bool | Fraction:
+    if not expr.items:
+        return expr.text == "true" if expr.is_symbol() else Fraction(expr.text)
+    operands = [Fraction(_value(item)) for item in expr.items[1:]]
+    return -operands[0] if expr.items[0].text == "-" else operands[0] / operands[1]
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    text = f"(/ {abs(value.numerator)}.0 {value.denominator}.0)"
+    return f"(- {text})" if value < 0 else text

@@ -1,0 +1,134 @@
+"""Random formulas against z3: answers, models, elimination and certificates."""
+
+import sys
+from collections import Counter
+from functools import partial
+from random import Random
+
+from campaign import Campaign, FaultError, parser
+from judge import Judge
+from mcsat.budget import Budget
+from mcsat.limits import GaveUp
+from qsma.certificate.checker import read_proofs, verify
+from qsma.certificate.writer import certificate, prove
+from qsma.crosscheck.formulas import LOGICS, Formulas, Style
+from qsma.crosscheck.oracle import NoAnswerError
+from qsma.crosscheck.shrinking import shrink
+from qsma.errors import InputError
+from qsma.game.elimination import eliminate
+from qsma.smtlib.context import command_name
+from qsma.smtlib.printer import Printer, format_value
+from qsma.smtlib.reader import Reader
+from setups import Setup, random_setup
+
+_CERTIFIED = 0.3  # shares of the cases
+_ELIMINATED = 0.1
+
+
+def random_problem(random: Random, logic: str, dimension: int) -> str:
+    style = Style(logic, dimension, extreme=random.choice([0, 0, 0, 0.15, 0.5]))
+    source, shape = Formulas(random.getrandbits(64), style), random.random()
+    if shape < 0.6:
+        count = random.choice([1, 2])
+        assertions = [
+            source.formula(random.randint(2, 3), random.randint(1, 3)) for _ in range(count)
+        ]
+        assertions += source.clauses(random.choice([0, 3, 6]))
+    elif shape < 0.8:
+        assertions = [source.cube(random.randint(0, dimension))]
+        assertions += source.clauses(random.randint(5, 4 * dimension))
+    else:
+        inner, outer = (source.projection(random.randint(3, dimension + 3)) for _ in range(2))
+        assertions = [f"(not {inner})", random.choice([outer, source.cube(3)])]
+        assertions += source.clauses(random.choice([0, 2]))
+    return "\n".join(style.declarations() + [f"(assert {text})" for text in assertions])
+
+
+class Trial:
+    """All that is random about a case but its script, which shrinking changes."""
+
+    def __init__(self, random: Random, judge: Judge, timeout: float) -> None:
+        self._setup = random_setup(random)
+        self._certifies = random.random() < _CERTIFIED
+        self._eliminates = random.random() < _ELIMINATED
+        self._judge = judge
+        self._timeout = timeout
+
+    def run(self, script: str, counts: Counter[str]) -> None:
+        stage = "solving"
+        try:
+            answer = self._solve(script)
+            counts[f"agreed on {answer}"] += 1
+            if self._certifies:
+                stage = "certifying"
+                self._certify(script, answer)
+                counts["certified"] += 1
+            if self._eliminates:
+                stage = "eliminating"
+                self._eliminate(script)
+                counts["eliminated"] += 1
+        except GaveUp:
+            counts[f"qsma gave up {stage}"] += 1
+        except NoAnswerError:
+            counts[f"z3 gave up {stage}"] += 1
+
+    def present(self, seed: int, script: str) -> str:
+        return f"; --seed {seed} --count 1\n; {self._setup}\n{script}(check-sat)\n"
+
+    def _solve(self, script: str) -> str:
+        context = self._setup.load(script, self._timeout)
+        model = context.solver.check().model
+        if model is None:
+            self._judge.require_unsat(script, [], "qsma says unsat, z3 says sat")
+            return "unsat"
+        constants = context.symbols.of_origin("declared").items()
+        pins = [f"(= {name} {format_value(model.value(term))})" for name, term in constants]
+        self._judge.require_model(script, pins)
+        return "sat"
+
+    def _certify(self, script: str, answer: str) -> None:
+        context = self._setup.load(script, self._timeout)
+        claim, part = prove(context.table, context.solver.options, 1, context.solver.assertions())
+        fresh = Setup().load(script, self._timeout)
+        try:
+            [proof] = read_proofs(certificate([part]))
+            verify(fresh.table, proof, fresh.solver.assertions())
+        except InputError as error:
+            raise FaultError("the checker rejects the certificate", str(error)) from None
+        if not answer == claim == proof.answer:
+            raise FaultError("the certificate is of the wrong answer")
+
+    def _eliminate(self, script: str) -> None:
+        context = self._setup.load(script, self._timeout)
+        term = eliminate(context.solver, context.formula())
+        if term.quantified:
+            raise FaultError("elimination leaves a quantifier")
+        result = Printer(context.table).term(term)
+        declarations, assertions = "", "true"
+        for command in iter(Reader(Budget(), script).next, None):
+            if command_name(command) == "assert":
+                assertions += " " + command.items[1].render()
+            else:
+                declarations += command.render()
+        self._judge.require_unsat(script, [f"(not {result})"], "elimination loses models")
+        outside = [result, f"(not (and {assertions}))"]
+        self._judge.require_unsat(declarations, outside, "elimination adds models")
+
+
+def main() -> int:
+    command_line = parser(__doc__, timeout=0.5)
+    command_line.add_argument("--logic", choices=LOGICS, default="LRA")
+    campaign = Campaign("formulas", command_line)
+    logic = campaign.arguments.logic
+    judge = Judge(logic, campaign.timeout)
+    while (seed := campaign.next_case()) is not None:
+        random = Random(seed)
+        dimension = random.choice([3, 4, 4, 4, random.randint(6, 10)])
+        script = random_problem(random, logic, dimension)
+        trial = Trial(random, judge, campaign.timeout)
+        campaign.attempt(f"{seed}.smt2", script, trial.run, shrink, partial(trial.present, seed))
+    return campaign.finish()
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,44 @@
+"""Solvers with random options, and the steps that several fuzzers take with them."""
+
+from dataclasses import dataclass
+from random import Random
+
+from mcsat.options import Options
+from mcsat.terms.term import TermTable
+from qsma.game.solver import ALGORITHMS, Solver
+from qsma.smtlib.context import Context
+from qsma.smtlib.reader import Reader
+
+
+@dataclass(frozen=True)
+class Setup:
+    algorithm: str = ALGORITHMS[0]
+    seed: int = 0
+    restart_unit: int = 100
+    first_reduction: int = 500
+    simplex_dimension: int = 5
+
+    def solver(self) -> Solver:
+        options = Options(self.seed, self_check=True)
+        options.restart_unit = self.restart_unit
+        options.first_reduction = self.first_reduction
+        options.simplex_dimension = self.simplex_dimension
+        return Solver(TermTable(), options, self.algorithm)
+
+    def load(self, script: str, timeout: float | None = None) -> Context:
+        """`script` in a table of its own. The time starts once it is read."""
+        context = Context(self.solver())
+        context.load(Reader(context.table.budget, script))
+        context.table.budget.limits.set_timeout(timeout)
+        return context
+
+
+def random_setup(random: Random) -> Setup:
+    """Small formulas meet restarts and deletion only at the lowest settings."""
+    return Setup(
+        algorithm=random.choice(ALGORITHMS),
+        seed=random.choice([0, random.randrange(2**32)]),
+        restart_unit=random.choice([1, 1, 3, 100]),
+        first_reduction=random.choice([1, 2, 10, 500]),
+        simplex_dimension=random.choice([1, 2, 3, 5, 100]),
+    )

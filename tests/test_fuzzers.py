@@ -1,0 +1,86 @@
+"""A short seeded run of each fuzzer, and one with a fault put in, which it must find."""
+
+import platform
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+FOLDER = Path(__file__).parent.parent / "fuzz"
+guided = pytest.mark.skipif(
+    (sys.platform, platform.machine()) != ("linux", "x86_64") or sys.version_info >= (3, 14),
+    reason="the extra `fuzz` installs atheris only where it has wheels",
+)
+MISREADING = """
+import setups
+reader = setups.Reader
+setups.Reader = lambda budget, text: reader(budget, text.replace("(< ", "(>= "))
+"""
+SPOILING = """
+import clients
+send = clients.PipeClient.send
+def faulty(self, command):
+    reply = send(self, command)
+    if command.render() == "(pop 1)":
+        send(self, clients.parse("(assert false)")[0])
+    return reply
+clients.PipeClient.send = faulty
+"""
+FORGETTING = """
+from qsma.api.solver import Solver
+add = Solver.add
+Solver.add = lambda self, text, name=None: add(self, "true" if name else text, name=name)
+"""
+CRASHING = """
+from qsma.smtlib.queries import Queries
+Queries._refutation = lambda self, command: 1 / 0
+"""
+TRUSTING = "fuzzer.verify = lambda *arguments: None"
+
+
+def run(name, count, folder, fault=""):
+    program = f"import sys; sys.path.insert(0, {str(FOLDER)!r}); import {name} as fuzzer\n"
+    program += "import campaign; campaign._MOST_FINDINGS = 1\n"
+    program += f"{fault}\nsys.exit(fuzzer.main())"
+    arguments = ["--seed", "0", "--count", str(count), "--out", str(folder)]
+    command = [sys.executable, "-P", "-c", program, *arguments]
+    return subprocess.run(command, capture_output=True, text=True, timeout=120)
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "exercised"),
+    [
+        ("formulas", 60, ["agreed on sat", "agreed on unsat", "certified", "eliminated"]),
+        ("incremental", 9, ["on a pipe", "through the API", "interpolants", "values"]),
+        pytest.param("smtlib_reader", 300, ["error replies", "other replies"], marks=guided),
+        pytest.param("certificate_reader", 500, ["accepted", "rejected"], marks=guided),
+    ],
+)
+def test_a_short_run_finds_nothing(name, count, exercised, tmp_path):
+    done = run(name, count, tmp_path)
+    assert done.returncode == 0, done.stdout + done.stderr
+    counts = dict(line.split(": ") for line in done.stdout.splitlines())
+    assert (counts["cases"], counts["findings"]) == (str(count), "0")
+    assert counts.keys() >= set(exercised)
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "fault", "complaint", "longest"),
+    [
+        ("formulas", MISREADING, "z3", 400),
+        ("incremental", SPOILING, "the core is satisfiable", 400),
+        ("incremental", FORGETTING, "z3 refutes the model", 200),
+        pytest.param("smtlib_reader", CRASHING, "ZeroDivisionError", 40, marks=guided),
+        pytest.param("certificate_reader", TRUSTING, "wrong answer", 900, marks=guided),
+    ],
+    ids=["formulas", "pipe", "api", "smtlib", "certificate"],
+)
+def test_a_fault_is_found_shrunk_and_saved(name, fault, complaint, longest, tmp_path):
+    done = run(name, 200, tmp_path, fault)
+    assert done.returncode == 1, done.stdout + done.stderr
+    assert complaint in done.stdout
+    assert "findings: 1\n" in done.stdout
+    [saved] = tmp_path.iterdir()
+    assert 0 < len(saved.read_bytes()) <= longest
