@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import errno
 import os
 import sys
+from time import monotonic
 
 from mcsat.budget import Budget
 from mcsat.hints import Iterator
@@ -39,7 +39,7 @@ def open_reader(file: str, budget: Budget, interactive: bool = False) -> Reader:
     """If `interactive`, it reads only as far as each command needs."""
     if interactive:
         pieces = _script(decode(_chunks(file), budget.limits))
-        return Reader(budget, "", lambda: next(pieces, ""))
+        return Reader(budget, "", lambda: _await(pieces, budget.limits))
     text = read_text(file, budget.limits)
     _reject_other_formats(text)
     return Reader(budget, text)
@@ -68,6 +68,15 @@ def _chunks(file: str) -> Iterator[bytes]:
         raise InputError(f"cannot read the file: {error.strerror}") from None
 
 
+def _await(pieces: Iterator[str], limits: Limits) -> str:
+    """The next piece. The clock stands still meanwhile."""
+    deadline, limits.deadline, start = limits.deadline, None, monotonic()
+    piece = next(pieces, "")
+    if deadline is not None:
+        limits.deadline = deadline + monotonic() - start
+    return piece
+
+
 def _script(pieces: Iterator[str]) -> Iterator[str]:
     first = next(pieces, "")
     _reject_other_formats(first)
@@ -90,7 +99,7 @@ def write(channel: str, text: str) -> None:
     global writing
     stream = sys.stdout if channel == "stdout" else sys.stderr
     if stream is None:
-        raise OSError(errno.EBADF, f"{channel} is closed")
+        raise OSError(f"{channel} is closed")
     writing = True
     try:
         data = memoryview(text.encode("utf-8", "surrogateescape"))

@@ -17,6 +17,8 @@ from qsma.smtlib.settings import Settings
 from qsma.smtlib.syntax import STRING, Expr, format_error, format_integer, quote_string
 
 _SUCCESS: Final = ""  # the reply that is printed only under :print-success
+# Seconds. A pipe can go on after a command that fails, but not after one that is half read.
+_READING_GRACE: Final = 0.2
 _INVALIDATING: Final = (
     "assert",
     "push",
@@ -63,7 +65,10 @@ class Session:
         self._addressed = False  # the script has had a query, or a reply that it asked for
 
     def start_clock(self) -> None:
-        self._limits.set_timeout(None if self.interactive else self.timeout)
+        timeout = self.timeout
+        if timeout is not None and self.interactive:
+            timeout += _READING_GRACE
+        self._limits.set_timeout(timeout)
 
     def run(self, reader: Reader, source: str, clock_runs: bool = False) -> int:
         """Run commands to the end, and return the exit status. `source` names them in errors."""
@@ -124,8 +129,9 @@ class Session:
         """Carry out a command and reply. Return whether to go on."""
         name = command_name(command)
         settings = self.context.settings  # `reset` replaces them, but replies under the old
-        if self.interactive:
-            self._limits.set_timeout(self.timeout)
+        deadline = self._limits.deadline
+        if self.interactive and deadline is not None:
+            self._limits.deadline = deadline - _READING_GRACE
         query = _QUERIES.get(name)
         if query is not None:
             self._shorten_deadline(settings.numbers[":timeout"])

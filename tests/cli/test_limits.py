@@ -1,6 +1,7 @@
 """Time, memory and Ctrl-C, against work that would otherwise outlast the test's patience."""
 
 import signal
+import time
 
 import pytest
 
@@ -29,6 +30,15 @@ def test_a_timeout_cuts_huge_arithmetic_short(file):
 def test_a_timeout_ends_the_wait_for_a_whole_script():
     with running_qsma("qe", "--timeout", 0.1, "-") as process:
         assert process.stdout.readline() == '(error "<stdin>: timeout")\n'
+
+
+def test_on_a_pipe_reading_is_timed_and_waiting_is_not():
+    with running_qsma("solve", "--timeout", 0.2, "-") as process:
+        assert ask(process, "(check-sat)(assert ") == "sat"
+        time.sleep(0.8)
+        assert ask(process, "false)(check-sat)") == "unsat"
+    result = run_qsma("solve", "--timeout", 0.01, "-", stdin="(assert (or" + " a" * 20_000_000)
+    assert result.stdout == "unknown\n"
 
 
 def test_ctrl_c_cuts_huge_arithmetic_short():
