@@ -39,6 +39,7 @@ class Simplex:
         slope = 0
         for index in range(len(atom.variables)):
             if atom.variables[index].rank >= self._assumed:
+                self._host.table.budget.spend(1)
                 coordinates.append(self._coordinate(atom.variables[index]))
                 coefficients.append(atom.row.coefficients[index])
                 slope = gcd(slope, coefficients[-1])
@@ -136,6 +137,7 @@ class Simplex:
 
     def _imply_weaker(self, form: Form, bound: Literal, inward: int) -> None:
         """Assign the atoms of the same form that `bound` settles."""
+        self._host.table.budget.spend(len(form.atoms))
         for atom in form.atoms:
             if atom.level == UNASSIGNED:
                 margin = atom_at(bound).compare_roots(atom)
