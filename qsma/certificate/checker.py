@@ -148,6 +148,11 @@ class _Checker:
             self._lemmas.append(scope.conclude(self._formulas(numbers)))
         elif rule == "instance":
             self._lemmas.append(kernel.instance(table, self._lemma(numbers), self._map(numbers)))
+        elif rule == "project":
+            require(2 <= len(numbers) <= 3, "it takes a lemma, a variable and perhaps a pivot")
+            pivot = self._term(numbers[2], BOOL) if len(numbers) == 3 else None
+            variable = self._term(numbers[1], None)
+            self._lemmas.append(kernel.project(table, self._lemma(numbers), variable, pivot))
         elif rule == "assume":
             scope.assume(self._term(_one(numbers), BOOL))
         elif rule == "unfold" or rule == "introduce":

@@ -7,10 +7,10 @@ from __future__ import annotations
 
 from mcsat.hints import final
 from mcsat.terms.boolean import FALSE, atom_of, negate, negate_all
-from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, constraint, oriented
+from mcsat.terms.linear import EQ, GE, GT, NE, REAL, Constraint, constraint, oriented
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists, free_variables
-from mcsat.terms.row import Row, total
+from mcsat.terms.row import Row, cancel, total
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import substitute_all
 from qsma.certificate.propagation import Propagation
@@ -104,6 +104,53 @@ def instance(table: TermTable, lemma: Lemma, terms: dict[Term, Term]) -> Lemma:
     require(set(terms).isdisjoint(free_variables(table, quantified)), "a quantifier would change")
     plain = substitute_all(table, [each for each in lemma.literals if not each.quantified], terms)
     return Lemma([literal for literal in plain if literal is not FALSE] + quantified)
+
+
+def project(table: TermTable, lemma: Lemma, variable: Term, pivot: Term | None) -> Lemma:
+    return Lemma(shadow(table, lemma.literals, variable, pivot))
+
+
+def shadow(table: TermTable, clause: list[Term], variable: Term, pivot: Term | None) -> list[Term]:
+    """A clause without `variable` that is false only where some value of it falsifies `clause`.
+
+    The negated literals bound the variable. There is a value if each lower bound is below each
+    upper one (Fourier and Motzkin); or if `pivot` is the tightest on its side, and is below or
+    above the others. To avoid disequalities too, the comparisons across must be strict.
+    """
+    require(isinstance(variable, Variable) and variable.sort is REAL, "it takes a real variable")
+    rest: list[Term] = []
+    sides: tuple[dict[Term, tuple[Row, int]], dict[Term, tuple[Row, int]]] = ({}, {})
+    has_holes = False
+    for literal in clause:
+        atom = atom_of(literal)
+        if not isinstance(atom, Constraint) or atom.branching or variable not in atom.args:
+            rest.append(literal)
+            continue
+        row, relation = oriented(atom, atom is not literal)
+        require(relation != EQ, "an equality calls for an instance")
+        if relation == NE:
+            has_holes = True
+        else:
+            sides[int(row.coefficient(variable) > 0)][literal] = (row, relation)
+    require(variable not in free_variables(table, rest), "the variable is in another literal")
+    near, far = sides if pivot in sides[0] else (sides[1], sides[0])
+    facts: list[tuple[Row, bool]] = []  # each is above zero if strict, and else at least zero
+    if pivot is not None:
+        require(pivot in near, "the pivot is not a bound")
+        tight, tight_relation = near[pivot]
+        for literal, (row, relation) in near.items():
+            if literal is not pivot:
+                facts.append(
+                    (cancel(variable, row, tight), relation == GT and tight_relation == GE)
+                )
+        near = {pivot: near[pivot]}
+    for row, relation in near.values():
+        for other, other_relation in far.values():
+            facts.append(
+                (cancel(variable, row, other), has_holes or GT in (relation, other_relation))
+            )
+    rest += [negate(constraint(table, row, GT if strict else GE)) for row, strict in facts]
+    return [literal for literal in dict.fromkeys(rest) if literal is not FALSE]
 
 
 def require_refuted(lemma: Lemma, problem: Term) -> None:

@@ -27,8 +27,9 @@ class Script:
             self._places.update({term: place for place, term in enumerate(terms, 1)})
         self._numbers: dict[Term, int] = {}
         self._relations = {relation: word for word, relation in RELATIONS.items()}
-        self._lemmas = 0
-        self._scope = -1
+        self.lemmas = 0  # how many there are, and so the number of the last
+        self._new_scopes = 0
+        self._scope: int | None = None
 
     def step(self, rule: str, numbers: list[int]) -> None:
         self._table.budget.spend(len(numbers))
@@ -43,18 +44,26 @@ class Script:
             self._scope = scope
             self.step("scope", [scope])
 
-    def conclude(self, clause: list[Term]) -> int:
+    def enter_new_scope(self) -> None:
+        self._new_scopes += 1
+        self.enter(-self._new_scopes)
+
+    def conclude(self, clause: list[Term]) -> None:
         self.about("conclude", clause)
-        self._lemmas += 1
-        return self._lemmas
+        self.lemmas += 1
 
-    def instance(self, lemma: int, terms: dict[Variable, Term]) -> int:
-        self.substitution("instance", lemma, terms)
-        self._lemmas += 1
-        return self._lemmas
+    def instance(self, terms: dict[Variable, Term]) -> None:
+        self.substitution("instance", terms)
+        self.lemmas += 1
 
-    def substitution(self, rule: str, lemma: int, terms: dict[Variable, Term]) -> None:
-        numbers = [lemma]
+    def project(self, variable: Term, pivot: Term | None) -> None:
+        terms = [variable] if pivot is None else [variable, pivot]
+        self.step("project", [self.lemmas] + [self._number(term) for term in terms])
+        self.lemmas += 1
+
+    def substitution(self, rule: str, terms: dict[Variable, Term]) -> None:
+        """A step on the last lemma."""
+        numbers = [self.lemmas]
         for variable, term in terms.items():
             numbers += [self._number(variable), self._number(term)]
         self.step(rule, numbers)

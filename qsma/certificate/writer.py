@@ -1,6 +1,6 @@
 """Plays the game again, in a form whose every step the checker can follow.
 
-Quantifiers are not simplified, and MBU puts witness terms for the variables that it eliminates.
+Quantifiers are not simplified, and MBU takes no exact projections of whole polyhedra.
 """
 
 from __future__ import annotations
@@ -27,14 +27,14 @@ from mcsat.terms.linear import REAL, Constraint, Sum
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term, TermTable, Variable
-from mcsat.terms.walk import substitute, subterms
+from mcsat.terms.walk import subterms
 from qsma.certificate.checker import VERSION
+from qsma.certificate.projecting import project
 from qsma.certificate.script import Script
 from qsma.errors import UnsupportedError
 from qsma.game.game import Call, Verdict
 from qsma.game.optiqsma import OptiQsma
 from qsma.game.tree import Node, Tree
-from qsma.game.witness import solve_cube
 
 
 def prove(
@@ -97,10 +97,10 @@ class _Prover(OptiQsma):
             elif kind != GATE:
                 script.about("resolve", clause)
         verdict = super().lose(call)
-        lemma = script.conclude(disjuncts(negate(verdict.reason)))
+        script.conclude(disjuncts(negate(verdict.reason)))
         if node is self.tree.root:
-            script.step("refuted", [lemma])
-        self._lemmas.setdefault(node, []).append(lemma)
+            script.step("refuted", [script.lemmas])
+        self._lemmas.setdefault(node, []).append(script.lemmas)
         return verdict
 
     def win(self, call: Call, model: Model, sufficient: list[Term]) -> Verdict:
@@ -110,15 +110,16 @@ class _Prover(OptiQsma):
             self._justify_branches(literal, plain, model)
         literals = conjuncts(conjunction(table, sufficient))
         cube = [literal for literal in literals if atom_of(literal) not in self.tree.node_of]
-        lemma = script.conclude([*negate_all(cube), self._claim(node)])
-        outputs = [v for v in free_variables(table, cube) if v not in call.assignment]
+        script.conclude([*negate_all(cube), self._claim(node)])
         if node is self.tree.root:
-            values = {v: v.sort.constant(table, model.value(v)) for v in outputs}
-            script.substitution("satisfied", lemma, values)
+            values = {
+                v: v.sort.constant(table, model.value(v)) for v in free_variables(table, cube)
+            }
+            script.substitution("satisfied", values)
             return Verdict(True, TRUE, model)
-        terms = solve_cube(table, conjunction(table, cube), outputs, model)
-        self._lemmas.setdefault(node, []).append(script.instance(lemma, terms))
-        node.under.append(substitute(table, conjunction(table, cube), dict(terms.items())))
+        cube = project(table, script, node.proxy, cube, set(call.assignment), model)
+        self._lemmas.setdefault(node, []).append(script.lemmas)
+        node.under.append(conjunction(table, cube))
         return Verdict(True, node.under[-1], model)
 
     def _claim(self, node: Node) -> Term:

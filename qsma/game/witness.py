@@ -86,7 +86,7 @@ def _synthesize_part(
             return challenge
         point: dict[Term, Value] = {v: response.value(v) for v in variables}
         guard = responder.check(point, wants_reason=True).reason
-        strategy = solve_cube(table, guard, outputs, response)
+        strategy = _solve_cube(table, guard, outputs, response)
         # The whole goal is the widest guard, but a guard must be free of quantifiers.
         guard = substitute(table, guard if goal.quantified else goal, dict(strategy.items()))
         cases.append((guard, strategy))
@@ -115,7 +115,7 @@ def _shortened(
     return shortened
 
 
-def solve_cube(table: TermTable, cube: Term, outputs: list[Variable], model: Model) -> _Strategy:
+def _solve_cube(table: TermTable, cube: Term, outputs: list[Variable], model: Model) -> _Strategy:
     """Terms for the outputs, over the inputs alone, that keep `cube` true in `model`."""
     engine = Engine(table)
     strategy: _Strategy = {}

@@ -7,6 +7,7 @@ import pytest
 from mcsat.options import Options
 from oracle import World
 from qsma.certificate.checker import read_proofs, verify
+from qsma.certificate.kernel import shadow
 from qsma.certificate.writer import certificate, prove
 from qsma.crosscheck.formulas import Formulas
 from qsma.errors import InputError
@@ -111,6 +112,9 @@ SOME_TERMS = "variable 1; variable 2; quantifier 1; > 0 -1 1 1 2; > 0 1 1; and 3
         ("unsat", "farkas 1 -5 -1 -5", "not positive"),
         ("unsat", ">= 0 1 1; >= 0 -1 1; farkas 1 -7 1 -8", "not false"),
         ("unsat", "= 0 1 1; farkas 1 7 1 5", "disequality"),
+        ("unsat", "conclude 3 -3; project 1 1", "in another literal"),
+        ("unsat", "conclude 5 -5; project 1 1 4", "not a bound"),
+        ("unsat", "= 0 1 1; conclude 7 -7; project 1 1", "calls for an instance"),
         ("unsat", "and 1 2", "wrong sort"),
         ("sat", "conclude 3 -3; satisfied 1", "not false"),
         ("sat", "conclude 5 -5; and; satisfied 1 5 7", "bad value"),
@@ -128,6 +132,17 @@ def test_stored_certificates_of_version_1_still_check(answer):
     (proof,) = read_proofs((STORED / f"{answer}.certificate").read_text())
     verify(world.table, proof, [world.context.formula()])
     assert proof.answer == answer
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_shadow_fails_only_where_some_value_falsifies_the_clause(seed):
+    world, source = World(), random.Random(seed)
+    signs = ["<", "<=", ">", ">=", "<=", ">=", "="]
+    texts = [f"({source.choice(signs)} x {source.choice('yzw01')})" for _ in range(4)]
+    pivot = source.choice([None, *(world.term(text) for text in texts if "(= " not in text)])
+    clause = shadow(world.table, [world.term(t) for t in texts], world.variables["x"], pivot)
+    always = f"(forall ((x Real)) (or {' '.join(texts)}))"
+    assert world.implies(always, f"(or false {' '.join(map(world.text, clause))})")
 
 
 def test_a_later_version_is_refused_by_name():

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from math import gcd
+
 from mcsat.terms.boolean import atom_of
 from mcsat.terms.linear import EQ, GE, Constraint
 from mcsat.terms.term import Term
@@ -33,13 +35,21 @@ def _ways_to_fail(literal: Term) -> list[list[_Inequality]]:
 
 
 def _is_feasible(system: list[_Inequality]) -> bool:
-    for variable in {key for row, _ in system for key in row if key is not None}:
-        lowers = [each for each in system if each[0].get(variable, 0) > 0]
-        uppers = [each for each in system if each[0].get(variable, 0) < 0]
-        system = [each for each in system if each[0].get(variable, 0) == 0]
-        for low, low_strict in lowers:
-            for high, high_strict in uppers:
+    """Rows are keyed by the set of inputs that they combine, as a bit mask. After k eliminations,
+    one that combines more than k + 1 is redundant (Chernikov)."""
+    rows = {1 << index: each for index, each in enumerate(system)}
+    variables = {key: None for row, _ in system for key in row if key is not None}
+    for eliminated, variable in enumerate(variables, 1):
+        lowers = [item for item in rows.items() if item[1][0].get(variable, 0) > 0]
+        uppers = [item for item in rows.items() if item[1][0].get(variable, 0) < 0]
+        rows = {inputs: each for inputs, each in rows.items() if each[0].get(variable, 0) == 0}
+        for low_inputs, (low, low_strict) in lowers:
+            for high_inputs, (high, high_strict) in uppers:
+                inputs = low_inputs | high_inputs
+                if inputs.bit_count() > eliminated + 1 or inputs in rows:
+                    continue
                 a, b = -high[variable], low[variable]
                 row = {key: a * low.get(key, 0) + b * high.get(key, 0) for key in {*low, *high}}
-                system.append((row, low_strict or high_strict))
-    return all(row[None] > 0 if strict else row[None] >= 0 for row, strict in system)
+                divisor = gcd(*row.values()) or 1
+                rows[inputs] = {k: c // divisor for k, c in row.items()}, low_strict or high_strict
+    return all(row[None] > 0 if strict else row[None] >= 0 for row, strict in rows.values())

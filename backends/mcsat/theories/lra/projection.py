@@ -23,8 +23,8 @@ def project(table: TermTable, cube: list[Term], kept: set[Term], model: Model) -
     facts = _pin_nonbasic(table, facts_of(cube), kept, model)
     while True:
         table.budget.spend(2 * len(facts))
-        facts = _without_parallels(facts)
-        variable = _cheapest(facts, kept)
+        facts = without_parallels(facts)
+        variable = cheapest(facts, kept)
         if variable is None:
             return others + [constraint(table, fact.row, fact.relation) for fact in facts]
         involved = [fact for fact in facts if fact.row.coefficient(variable) != 0]
@@ -56,7 +56,7 @@ def _pin_nonbasic(table: TermTable, facts: list[Fact], kept: set[Term], model: M
     return result
 
 
-def _cheapest(facts: list[Fact], kept: set[Term]) -> Term | None:
+def cheapest(facts: list[Fact], kept: set[Term]) -> Term | None:
     """A variable that an equality defines, or else the one with the fewest pairs of bounds."""
     counts: dict[Term, list[int]] = {}
     for fact in facts:
@@ -78,26 +78,43 @@ def _cheapest(facts: list[Fact], kept: set[Term]) -> Term | None:
     return best
 
 
-def _eliminate(variable: Term, facts: list[Fact], model: Model) -> list[Fact]:
+def pivot_of(variable: Term, facts: list[Fact], model: Model) -> tuple[Fact | None, bool]:
+    """The fact to compare the others with, unless all pairs are few; and whether the variable is
+    pinned to its root, by an equality or by bounds that leave no room to avoid a disequality."""
     for fact in facts:
         if fact.relation == EQ:
-            return _substitute(variable, facts, fact)
-    bounds = [fact for fact in facts if fact.relation != NE]
-    lowers = [fact for fact in bounds if fact.row.coefficient(variable) > 0]
-    uppers = [fact for fact in bounds if fact.row.coefficient(variable) < 0]
+            return fact, True
+    lowers, uppers = _sides(variable, facts)
     if not lowers or not uppers:
-        return []
-    # An interval with more than one point has room to avoid any disequalities.
-    needs_room = len(bounds) < len(facts)
-    if needs_room:
+        return None, False
+    if len(lowers) + len(uppers) < len(facts):
         lower, upper = tightest(variable, lowers, model), tightest(variable, uppers, model)
         if lower.value(model).numerator == 0 and upper.value(model).numerator == 0:
-            return _substitute(variable, facts, lower)
+            return lower, True
+    if len(lowers) * len(uppers) <= len(lowers) + len(uppers) + _EXTRA_ROWS:
+        return None, False
+    return tightest(variable, uppers if len(uppers) < len(lowers) else lowers, model), False
+
+
+def _sides(variable: Term, facts: list[Fact]) -> tuple[list[Fact], list[Fact]]:
+    bounds = [fact for fact in facts if fact.relation != NE]
+    return (
+        [fact for fact in bounds if fact.row.coefficient(variable) > 0],
+        [fact for fact in bounds if fact.row.coefficient(variable) < 0],
+    )
+
+
+def _eliminate(variable: Term, facts: list[Fact], model: Model) -> list[Fact]:
+    nearest, is_pinned = pivot_of(variable, facts, model)
+    if nearest is not None and is_pinned:
+        return _substitute(variable, facts, nearest)
+    lowers, uppers = _sides(variable, facts)
+    # An interval with more than one point has room to avoid any disequalities.
+    needs_room = len(lowers) + len(uppers) < len(facts)
     result: list[Fact] = []
-    if len(lowers) * len(uppers) > len(bounds) + _EXTRA_ROWS:
-        if len(uppers) < len(lowers):
+    if nearest is not None:
+        if nearest in uppers:
             lowers, uppers = uppers, lowers
-        nearest = tightest(variable, lowers, model)
         for other in lowers:
             if other is not nearest:
                 strict = other.relation == GT and nearest.relation == GE
@@ -119,20 +136,26 @@ def _substitute(variable: Term, facts: list[Fact], pivot: Fact) -> list[Fact]:
     ]
 
 
-def _without_parallels(facts: list[Fact]) -> list[Fact]:
+def direction(fact: Fact) -> object:
+    """A key that parallel inequalities share, and equal equalities."""
+    row = fact.row
+    slope = row.content(0)
+    coefficients = row.coefficients if slope == 1 else [c // slope for c in row.coefficients]
+    kind = None if fact.relation in (GE, GT) else (fact.relation, row.constant, slope)
+    return (kind, *row.variables, *coefficients)
+
+
+def without_parallels(facts: list[Fact]) -> list[Fact]:
     """Drop constant facts, and of inequalities with one direction keep the strongest."""
     strongest: dict[object, Fact] = {}
     for fact in facts:
         row = fact.row
         if not row.variables:
             continue
-        slope = row.content(0)
-        direction = row.coefficients if slope == 1 else [c // slope for c in row.coefficients]
-        kind = None if fact.relation in (GE, GT) else (fact.relation, row.constant, slope)
-        key = (kind, *row.variables, *direction)
+        key = direction(fact)
         rival = strongest.get(key)
         if rival is not None:
-            margin = rival.row.constant * slope - row.constant * rival.row.content(0)
+            margin = rival.row.constant * row.content(0) - row.constant * rival.row.content(0)
             if margin < 0 or (margin == 0 and fact.relation != GT):
                 continue
         strongest[key] = fact
