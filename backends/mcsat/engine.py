@@ -64,7 +64,7 @@ class Engine:
         if not satisfiable:
             self._refuted = True
             return None
-        model = self._model = self._read_model(assignment)
+        model = self._model = Model(self._table, self._encoder.values() | assignment)
         if self._options.self_check and not model.satisfies(self._formulas + assumptions):
             raise AssertionError("self-check: a model falsifies an assertion")
         return model
@@ -150,15 +150,6 @@ class Engine:
             elif slot is not None:
                 assumptions.append(Assumption(slot.positive if value else slot.negative))
         return assumptions
-
-    def _read_model(self, assignment: dict[Term, Value]) -> Model:
-        values = assignment.copy()
-        for slot in self._encoder.variables:
-            if slot.first_order:
-                values[slot.term] = self._encoder.search.theory_of[slot.term.sort].value(slot)
-            else:
-                values[slot.term] = slot.positive.true
-        return Model(self._table, values)
 
     def _last_model(self) -> Model:
         if self._model is None:

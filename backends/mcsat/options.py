@@ -41,6 +41,7 @@ class Options:
     def __init__(self, seed: int = 0, self_check: bool = False) -> None:
         self.seed = seed  # other than 0: shuffles the first decisions
         self.self_check = self_check  # verify each lemma, model and approximation; slow
+        self.nested = False  # this is a theory's own subproblem, whose integers are bounded
         self.journal = False  # record every clause, for a certificate
         self.restart_unit = 100  # conflicts between restarts, times the Luby sequence
         self.first_reduction = 500  # learnt clauses held before any is deleted

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from mcsat.core.theory import Theory
 from mcsat.engine import Engine
 from mcsat.hints import final
 from mcsat.terms.boolean import (
@@ -118,17 +119,16 @@ def _shortened(
 def _solve_cube(table: TermTable, cube: Term, outputs: list[Variable], model: Model) -> _Strategy:
     """Terms for the outputs, over the inputs alone, that keep `cube` true in `model`."""
     engine = Engine(table)
-    strategy: _Strategy = {}
+    solved: dict[Term, Term] = {
+        y: BOOL.constant(table, model.value(y)) for y in outputs if y.sort is BOOL
+    }
+    groups: dict[Theory, list[Term]] = {}
     for y in outputs:
-        if y.sort is BOOL:
-            strategy[y] = BOOL.constant(table, model.value(y))
-        else:
-            strategy[y] = engine.theory(y).witness(y, conjuncts(cube), model)
-        cube = substitute(table, cube, {y: strategy[y]})
-    solved: dict[Term, Term] = {}
-    for y in reversed(outputs):
-        solved[y] = strategy[y] = substitute(table, strategy[y], solved)
-    return strategy
+        if y.sort is not BOOL:
+            groups.setdefault(engine.theory(y), []).append(y)
+    for theory, variables in groups.items():
+        solved.update(theory.witnesses(variables, conjuncts(cube), model))
+    return {y: solved[y] for y in outputs}
 
 
 def _leading_universal(formula: Term) -> Exists | None:

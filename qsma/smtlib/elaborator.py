@@ -4,13 +4,20 @@ from __future__ import annotations
 
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL
-from mcsat.terms.linear import number
+from mcsat.terms.linear import REAL, number
 from mcsat.terms.quantifier import exists, forall, free_variables
 from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.term import Sort, Term, TermTable, Variable
 from mcsat.terms.walk import substitute
 from qsma.errors import InputError
-from qsma.smtlib.operators import CONSTANTS, OPERATORS, Application, foreign_theory
+from qsma.smtlib.operators import (
+    CONSTANTS,
+    OPERATORS,
+    Application,
+    coerced,
+    foreign_theory,
+    indexed,
+)
 from qsma.smtlib.symbols import Definition, Symbols
 from qsma.smtlib.syntax import (
     BITS,
@@ -71,11 +78,11 @@ class Elaborator:
             elif step == _ANNOTATE:
                 self._annotate(item, self._values[-1])
             else:
-                _require_sort(item, self._values[-1], self._symbols.sort(item.items[2]))
+                self._values.append(
+                    self._fitted(item, self._values.pop(), self._symbols.sort(item.items[2]))
+                )
         term = self._values.pop()
-        if sort is not None:
-            _require_sort(expr, term, sort)
-        return term
+        return term if sort is None else self._fitted(expr, term, sort)
 
     def bind_variables(self, declarations: Expr) -> list[Variable]:
         """Bring `((name sort) ...)` into scope, as new variables."""
@@ -91,6 +98,12 @@ class Elaborator:
     def commit(self) -> None:
         for name, term in self.names.items():
             self._symbols.define(name, Definition([], term, "named"))
+
+    def _fitted(self, expr: Expr, term: Term, sort: Sort) -> Term:
+        fitted = coerced(self._table, term, sort)
+        if fitted is None:
+            raise expr.error(f"this term has sort {term.sort.name}, but {sort.name} is expected")
+        return fitted
 
     def _schedule(self, step: int, expr: Expr) -> None:
         self._steps.append(step)
@@ -109,7 +122,7 @@ class Elaborator:
         items = expr.items
         if not items:
             raise expr.error("expected a term, found ()")
-        if items[0].kind == LIST:
+        if items[0].kind == LIST and not items[0].render().startswith("(_ divisible "):
             raise items[0].unsupported(f"the function {items[0].brief()}")
         word = items[0].text if items[0].kind == SYMBOL else ""
         if len(items) == 3 and _is_binding_list(items[1]) and word not in _BINDERS:
@@ -160,8 +173,9 @@ class Elaborator:
             return self._constant(token)
         if token.kind == NUMERAL or token.kind == DECIMAL:
             term = self._numbers.get(token.text)
-            if term is None:
-                term = self._numbers[token.text] = number(self._table, _number(token.text))
+            sort = self._symbols.numerals if token.kind == NUMERAL else REAL
+            if term is None or term.sort is not sort:
+                term = self._numbers[token.text] = number(self._table, _number(token.text), sort)
             return term
         if token.kind == BITS or token.kind == STRING:
             what = "bit-vector" if token.kind == BITS else "string"
@@ -182,12 +196,15 @@ class Elaborator:
         if definition is not None or name in OPERATORS:
             raise token.error(f"{quote_symbol(name)} is a function and needs arguments")
         if token.kind == SYMBOL and _is_negative_number(name):
-            return number(self._table, _number(name[1:]).negated())  # as z3 reads it
+            sort = REAL if "." in name else self._symbols.numerals
+            return number(self._table, _number(name[1:]).negated(), sort)  # as z3 reads it
         raise self._unknown_name(token, list(CONSTANTS))
 
     def _apply(self, expr: Expr, args: list[Term]) -> Term:
-        name = expr.items[0].symbol()
         call = Application(self._table, expr, args)
+        if expr.items[0].kind == LIST:
+            return indexed(call)
+        name = expr.items[0].symbol()
         operator, definition = OPERATORS.get(name), self._symbols.functions.get(name)
         if operator is not None and definition is None:
             return operator(call)
@@ -231,7 +248,7 @@ class Elaborator:
     def _quantify(self, expr: Expr) -> None:
         chain = _quantifier_chain(expr)
         body, variables = self._values.pop(), self._blocks.pop()
-        _require_sort(chain[-1].items[2], body, BOOL)
+        self._fitted(chain[-1].items[2], body, BOOL)
         for link in chain:
             self._unbind(link.items[1].items)
         quantifier = exists if expr.items[0].text == "exists" else forall
@@ -286,11 +303,6 @@ def _pairs(expr: Expr, form: str) -> list[Expr]:
             raise pair.error(f"{quote_symbol(name)} is bound twice")
         names.add(name)
     return pairs
-
-
-def _require_sort(expr: Expr, term: Term, sort: Sort) -> None:
-    if term.sort is not sort:
-        raise expr.error(f"this term has sort {term.sort.name}, but {sort.name} is expected")
 
 
 def _is_negative_number(text: str) -> bool:

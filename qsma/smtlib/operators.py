@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from mcsat.hints import Callable, Final, final
 from mcsat.terms import boolean, linear
-from mcsat.terms.boolean import BOOL, FALSE, TRUE, conjunction, negate
-from mcsat.terms.linear import GE, GT, REAL, as_number, compare, number, scale
+from mcsat.terms.boolean import BOOL, FALSE, TRUE, Ite, conjunction, negate
+from mcsat.terms.linear import EQ, GE, GT, INT, REAL, Sum, as_number, compare, floor, number, scale
 from mcsat.terms.rational import ONE, ZERO, Rational
 from mcsat.terms.term import Sort, Term, TermTable
 from qsma.smtlib.syntax import Expr
@@ -33,7 +33,10 @@ class Application:
 
     def require_sort(self, index: int, sort: Sort) -> None:
         found = self.args[index].sort
-        if found is not sort:
+        fitted = coerced(self.table, self.args[index], sort)
+        if fitted is not None:
+            self.args[index] = fitted
+        else:
             raise self.expr.items[index + 1].error(
                 f"argument {index + 1} of {self.expr.items[0].brief()} has sort {found.name}, "
                 f"but {sort.name} is expected"
@@ -42,9 +45,42 @@ class Application:
     def all_of(self, sort: Sort | None, least: int, most: int = _ANY_NUMBER) -> list[Term]:
         """The arguments, checked to be of `sort`, or else all of one sort."""
         self.require_count(least, most)
+        sort = sort or _common_sort(self.args)
         for index in range(len(self.args)):
-            self.require_sort(index, sort or self.args[0].sort)
+            self.require_sort(index, sort)
         return self.args
+
+    def numbers(self, least: int, most: int = _ANY_NUMBER) -> list[Term]:
+        """The arguments, checked to be arithmetic. Rows can mix sorts, so none is converted."""
+        self.require_count(least, most)
+        for index in range(len(self.args)):
+            if self.args[index].sort is not INT:
+                self.require_sort(index, REAL)
+        return self.args
+
+
+def coerced(table: TermTable, term: Term, sort: Sort) -> Term | None:
+    """`term` as one of `sort`. An integer is a real, and whole numerals are integers."""
+    if term.sort is sort:
+        return term
+    if term.sort is INT and sort is REAL:
+        return linear.to_real(table, term)
+    if term.sort is not REAL or sort is not INT:
+        return None
+    parts, seen = [term], {term}
+    for part in parts:
+        if not isinstance(part, Ite) and not (isinstance(part, Sum) and part.denominator == 1):
+            return None
+        fresh = [arg for arg in part.args if arg.sort is not BOOL and arg not in seen]
+        seen.update(fresh)
+        parts.extend(fresh)
+    return floor(table, term)
+
+
+def _common_sort(terms: list[Term]) -> Sort:
+    if terms[0].sort is INT and any(term.sort is REAL for term in terms):
+        return REAL
+    return terms[0].sort
 
 
 def _not(call: Application) -> Term:
@@ -86,16 +122,18 @@ def _distinct(call: Application) -> Term:
 def _ite(call: Application) -> Term:
     call.require_count(3, 3)
     call.require_sort(0, BOOL)
-    call.require_sort(2, call.args[1].sort)
+    sort = _common_sort(call.args[1:])
+    call.require_sort(1, sort)
+    call.require_sort(2, sort)
     return boolean.ite(call.table, call.args[0], call.args[1], call.args[2])
 
 
 def _add(call: Application) -> Term:
-    return linear.add(call.table, call.all_of(REAL, 1))
+    return linear.add(call.table, call.numbers(1))
 
 
 def _subtract(call: Application) -> Term:
-    args = call.all_of(REAL, 1)
+    args = call.numbers(1)
     if len(args) == 1:
         return scale(call.table, _MINUS_ONE, args[0])
     return linear.add(call.table, [args[0]] + [scale(call.table, _MINUS_ONE, a) for a in args[1:]])
@@ -104,40 +142,71 @@ def _subtract(call: Application) -> Term:
 def _multiply(call: Application) -> Term:
     factor = ONE
     unknown: list[Term] = []
-    for arg in call.all_of(REAL, 1):
+    for arg in call.numbers(1):
         value = as_number(arg)
         if value is None:
             unknown.append(arg)
         else:
             factor = factor.times(value)
     if not unknown or factor.numerator == 0:
-        return number(call.table, factor)
+        return number(call.table, factor, _common_sort(call.args))
     if len(unknown) > 1:
         raise call.expr.unsupported("nonlinear multiplication")
-    return scale(call.table, factor, unknown[0])
+    result = scale(call.table, factor, unknown[0])
+    return result if _common_sort(call.args) is INT else linear.to_real(call.table, result)
 
 
 def _divide(call: Application) -> Term:
-    args = call.all_of(REAL, 2)
+    args = call.numbers(2)
     factor = ONE
     for arg in args[1:]:
-        value = as_number(arg)
-        if value is None:
-            raise call.expr.unsupported("division by a term that is not constant")
-        if value.numerator == 0:
-            raise call.expr.unsupported("division by zero")
-        factor = factor.over(value)
-    return scale(call.table, factor, args[0])
+        factor = factor.over(_divisor(call, arg))
+    return linear.to_real(call.table, scale(call.table, factor, args[0]))
+
+
+def _divisor(call: Application, term: Term) -> Rational:
+    value = as_number(term)
+    if value is None:
+        raise call.expr.unsupported("division by a term that is not constant")
+    if value.numerator == 0:
+        raise call.expr.unsupported("division by zero")
+    return value
+
+
+def _div(call: Application) -> Term:
+    result = call.all_of(INT, 2)[0]
+    for arg in call.args[1:]:
+        result = linear.div(call.table, result, _divisor(call, arg).numerator)
+    return result
+
+
+def _mod(call: Application) -> Term:
+    dividend, divisor = call.all_of(INT, 2, 2)
+    return linear.mod(call.table, dividend, _divisor(call, divisor).numerator)
+
+
+def indexed(call: Application) -> Term:
+    """`((_ divisible n) x)`, the only indexed function so far."""
+    index = call.expr.items[0].arguments(2, "(_ divisible numeral)")[1]
+    if index.numeral() == 0:
+        raise index.error("divisible takes a positive numeral")
+    remainder = linear.mod(call.table, call.all_of(INT, 1, 1)[0], index.numeral())
+    return compare(call.table, remainder, EQ, number(call.table, ZERO))
+
+
+def _is_int(call: Application) -> Term:
+    arg = call.numbers(1, 1)[0]
+    return compare(call.table, arg, EQ, floor(call.table, arg))
 
 
 def _abs(call: Application) -> Term:
-    arg, table = call.all_of(REAL, 1, 1)[0], call.table
+    arg, table = call.numbers(1, 1)[0], call.table
     is_positive = compare(table, arg, GE, number(table, ZERO))
     return boolean.ite(table, is_positive, arg, scale(table, _MINUS_ONE, arg))
 
 
 def _to_real(call: Application) -> Term:
-    return call.all_of(REAL, 1, 1)[0]  # numerals are read as reals already
+    return call.all_of(REAL, 1, 1)[0]
 
 
 def _descending(table: TermTable, args: list[Term], relation: int) -> Term:
@@ -163,19 +232,21 @@ OPERATORS: Final[dict[str, Callable[[Application], Term]]] = {
     "/": _divide,
     "abs": _abs,
     "to_real": _to_real,
-    ">=": lambda call: _descending(call.table, call.all_of(REAL, 2), GE),
-    ">": lambda call: _descending(call.table, call.all_of(REAL, 2), GT),
-    "<=": lambda call: _descending(call.table, call.all_of(REAL, 2)[::-1], GE),
-    "<": lambda call: _descending(call.table, call.all_of(REAL, 2)[::-1], GT),
+    "to_int": lambda call: floor(call.table, call.numbers(1, 1)[0]),
+    "is_int": _is_int,
+    "div": _div,
+    "mod": _mod,
+    ">=": lambda call: _descending(call.table, call.numbers(2), GE),
+    ">": lambda call: _descending(call.table, call.numbers(2), GT),
+    "<=": lambda call: _descending(call.table, call.numbers(2)[::-1], GE),
+    "<": lambda call: _descending(call.table, call.numbers(2)[::-1], GT),
 }
 # The logic LRA does not have these, so a script is free to give them a meaning of its own.
-REDEFINABLE: Final = ("abs", "to_real")
+REDEFINABLE: Final = ("abs", "to_real", "to_int", "is_int", "div", "mod")
 
 
 def foreign_theory(name: str) -> str | None:
     """The theory, of those that we lack, that a standard function belongs to."""
-    if name in ("div", "mod", "to_int", "is_int"):
-        return "integer"
     if name in ("select", "store"):
         return "array"
     if name.startswith("bv") or name == "concat":

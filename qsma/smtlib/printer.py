@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import FALSE, TRUE, And, Iff, Ite, atom_of, negate_all
-from mcsat.terms.linear import EQ, GE, Constraint, Sum
+from mcsat.terms.linear import EQ, GE, INT, REAL, Constraint, Floor, Sum, is_integral, linear_form
 from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.row import Row
-from mcsat.terms.term import Term, TermTable, Value, Variable
+from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import subterms
 from qsma.smtlib.operators import CONSTANTS, OPERATORS, REDEFINABLE
 from qsma.smtlib.syntax import format_integer, quote_symbol
@@ -19,11 +19,11 @@ _TOLERATED_GROWTH: Final = 6
 _PREDEFINED: Final = [name for name in [*CONSTANTS, *OPERATORS] if name not in REDEFINABLE]
 
 
-def format_value(value: Value) -> str:
+def format_value(value: Value, sort: Sort = REAL) -> str:
     if isinstance(value, bool):
         return "true" if value else "false"
     assert isinstance(value, Rational)
-    text = format_integer(abs(value.numerator)) + ".0"
+    text = format_integer(abs(value.numerator)) + ("" if sort is INT else ".0")
     if value.denominator != 1:
         text = f"(/ {text} {format_integer(value.denominator)}.0)"
     return f"(- {text})" if value.numerator < 0 else text
@@ -115,13 +115,25 @@ def _pieces(term: Term) -> list[_Piece]:
         return _call("=" if positive else "xor", atom.args)
     if isinstance(atom, Constraint) and (positive or atom.relation != EQ):
         left, right = sides(atom.row)
-        return [f"({comparison(atom, positive)} ", *_sum(left, 1), " ", *_sum(right, 1), ")"]
+        sort = INT if atom.integral else REAL
+        return [
+            f"({comparison(atom, positive)} ",
+            *_sum(left, 1, sort),
+            " ",
+            *_sum(right, 1, sort),
+            ")",
+        ]
     if not positive:
         return _call("not", [atom])
     if isinstance(atom, Ite):
         return _call("ite", atom.args)
+    if isinstance(atom, Floor):
+        row, denominator = linear_form(atom.args[0])
+        if is_integral(row):
+            return ["(div ", *_sum(row, 1, INT), f" {format_integer(denominator)})"]
+        return _call("to_int", atom.args)
     assert isinstance(atom, Sum)
-    return _sum(atom.row, atom.denominator)
+    return _sum(atom.row, atom.denominator, atom.sort)
 
 
 def comparison(atom: Constraint, positive: bool) -> str:
@@ -150,17 +162,20 @@ def _call(function: str, args: list[Term]) -> list[_Piece]:
     return [*pieces, ")"]
 
 
-def _sum(row: Row, denominator: int) -> list[_Piece]:
+def _sum(row: Row, denominator: int, sort: Sort) -> list[_Piece]:
     summands: list[list[_Piece]] = []
     for variable, coefficient in zip(row.variables, row.coefficients, strict=True):
+        factor: list[_Piece] = [variable] if variable.sort is sort else _call("to_real", [variable])
         if coefficient == denominator:
-            summands.append([variable])
+            summands.append(factor)
         elif coefficient == -denominator:
-            summands.append(["(- ", variable, ")"])
+            summands.append(["(- ", *factor, ")"])
         else:
-            summands.append([f"(* {format_value(ratio(coefficient, denominator))} ", variable, ")"])
+            summands.append(
+                [f"(* {format_value(ratio(coefficient, denominator), sort)} ", *factor, ")"]
+            )
     if row.constant != 0 or not summands:
-        summands.append([format_value(ratio(row.constant, denominator))])
+        summands.append([format_value(ratio(row.constant, denominator), sort)])
     if len(summands) == 1:
         return summands[0]
     pieces: list[_Piece] = ["(+"]

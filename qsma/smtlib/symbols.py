@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL
-from mcsat.terms.linear import REAL
+from mcsat.terms.linear import INT, REAL
 from mcsat.terms.term import Sort, Term, Variable
 from qsma.smtlib.operators import CONSTANTS, OPERATORS, REDEFINABLE
 from qsma.smtlib.syntax import LIST, Expr, quote_symbol
 
-_SORTS: Final[dict[str, Sort]] = {"Bool": BOOL, "Real": REAL}
+_SORTS: Final[dict[str, Sort]] = {"Bool": BOOL, "Int": INT, "Real": REAL}
 _FOREIGN_SORTS: Final = frozenset(
-    ["Int", "_", "Array", "String", "RegLan", "Seq", "RoundingMode"]
+    ["_", "Array", "String", "RegLan", "Seq", "RoundingMode"]
     + [f"Float{width}" for width in (16, 32, 64, 128)]
 )
 _DEEPEST_SORT: Final = 100
@@ -38,6 +38,7 @@ class Symbols:
     def __init__(self) -> None:
         self.functions: dict[str, Definition] = {}
         self.depth: int | None = 0  # the level that new names belong to; None for global ones
+        self.numerals = REAL  # their sort: Int once the script has named that sort
         self._sorts: dict[str, tuple[list[Sort], Sort]] = {}
         self._scoped: list[tuple[int, bool, str]] = []  # depth, whether a sort, name
 
@@ -79,7 +80,10 @@ class Symbols:
         return {name: d.body for name, d in self.functions.items() if d.origin == origin}
 
     def sort(self, expr: Expr) -> Sort:
-        return self._sort(expr, {}, 0)
+        sort = self._sort(expr, {}, 0)
+        if sort is INT:
+            self.numerals = INT
+        return sort
 
     def _sort(self, expr: Expr, bound: dict[str, Sort], nesting: int) -> Sort:
         if nesting > _DEEPEST_SORT:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from mcsat.core.journal import GATE, GIVEN
-from mcsat.core.search import Search
-from mcsat.core.theory import Host, Theory
+from mcsat.core.search import Assumption, Search
+from mcsat.core.theory import Host, Subproblem, Theory
 from mcsat.core.trail import Clause, Literal, Slot
 from mcsat.hints import Callable, final
 from mcsat.options import Options
@@ -19,7 +19,8 @@ from mcsat.terms.boolean import (
     disjuncts,
     negate,
 )
-from mcsat.terms.term import Term, TermTable, Variable
+from mcsat.terms.model import Model
+from mcsat.terms.term import Term, TermTable, Value, Variable
 
 TheoryFinder = Callable[[Term], type[Theory]]
 
@@ -38,7 +39,7 @@ class Encoder(Host):
         self.search = search
         self.variables: list[Slot] = []  # the slots that a model reports
         self._find_theory = find_theory
-        self._undefined: list[Slot] = []  # gates and if-then-elses that have no clauses yet
+        self._undefined: list[Slot] = []  # gates and compound terms that have no clauses yet
         self._newly_needed: list[Literal] = []
 
     def add(self, formula: Term) -> None:
@@ -67,12 +68,18 @@ class Encoder(Host):
         self._record_lemma(lemma)
         self.trail.assign(lemma[0], Clause(lemma, 1))
 
+    def need(self, formula: Term) -> None:
+        self.encode(formula)
+
+    def subproblem(self) -> Subproblem:
+        options = Options(self.options.seed)
+        options.statistics, options.nested = self.options.statistics, True
+        return _Subproblem(Encoder(self.table, options, self._find_theory))
+
     def restart(self) -> None:
         self.search.reset()
 
-    def add_lemma(self, lemma: list[Term], needed: list[Term]) -> None:
-        for formula in needed:
-            self.encode(formula)
+    def add_lemma(self, lemma: list[Term]) -> None:
         literals = [self._literal(formula) for formula in lemma]
         self._record_lemma(literals)
         self.search.add_clause(literals)
@@ -92,6 +99,16 @@ class Encoder(Host):
             return self._new_slot(term)
         slot.derived = False
         return slot
+
+    def values(self) -> dict[Term, Value]:
+        """Those of the variables, after a search that succeeded."""
+        theory_of = self.search.theory_of
+        return {
+            slot.term: theory_of[slot.term.sort].value(slot)
+            if slot.first_order
+            else slot.positive.true
+            for slot in self.variables
+        }
 
     def theory(self, term: Term) -> Theory:
         """The theory of an atom or a first-order term, started if this is its first."""
@@ -123,10 +140,17 @@ class Encoder(Host):
             self._undefined.append(slot)
         elif isinstance(term, Variable):
             self.variables.append(slot)
+        elif slot.first_order:
+            self._undefined.append(slot)
         return slot
 
     def _define(self, slot: Slot) -> None:
         term, yes, no = slot.term, slot.positive, slot.negative
+        if slot.first_order and not isinstance(term, Ite):
+            for formula in term.definition(self.table):
+                self._newly_needed.append(self._literal(formula))
+                self._add_clause(GATE, [self._newly_needed[-1]])
+            return
         if slot.first_order:
             condition = term.args[0]
             for guard, branch in ((negate(condition), term.args[1]), (condition, term.args[2])):
@@ -162,3 +186,21 @@ class Encoder(Host):
                 self._newly_needed.append(arg)
             if both or not literal.positive:
                 self._newly_needed.append(arg.negation)
+
+
+@final
+class _Subproblem(Subproblem):
+    def __init__(self, encoder: Encoder) -> None:
+        self._encoder = encoder
+        self._literals: list[Literal] = []
+
+    def solve(self, formulas: list[Term]) -> Model | None:
+        encoder = self._encoder
+        self._literals = [encoder.encode(formula) for formula in formulas]
+        if encoder.search.solve([Assumption(literal) for literal in self._literals]):
+            return Model(encoder.table, encoder.values())
+        return None
+
+    def core(self) -> list[int]:
+        refutation = set(self._encoder.search.refutation)
+        return [index for index, each in enumerate(self._literals) if each.negation in refutation]

@@ -8,6 +8,17 @@ from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable, Value
 
 
+class Subproblem:
+    """A search of its own, for a theory's side questions."""
+
+    def solve(self, formulas: list[Term]) -> Model | None:
+        raise NotImplementedError
+
+    def core(self) -> list[int]:
+        """The places of the formulas that the last refutation needed."""
+        raise NotImplementedError
+
+
 class Host:
     """All that a theory sees of the engine."""
 
@@ -32,8 +43,15 @@ class Host:
         """Backtrack to level 0, where a theory may change which slots it defers."""
         raise NotImplementedError
 
-    def add_lemma(self, lemma: list[Term], needed: list[Term]) -> None:
-        """Add a valid clause for good, and mark some literals as needed. This may backtrack."""
+    def add_lemma(self, lemma: list[Term]) -> None:
+        """Add a valid clause for good. This may backtrack."""
+        raise NotImplementedError
+
+    def need(self, formula: Term) -> None:
+        """Mark a literal as needed. This may backtrack."""
+        raise NotImplementedError
+
+    def subproblem(self) -> Subproblem:
         raise NotImplementedError
 
 
@@ -73,7 +91,8 @@ class Theory:
         raise NotImplementedError
 
     def complete(self) -> bool:
-        """All but the deferred slots are assigned. Give those values, or else add a lemma."""
+        """All but the deferred slots are assigned. Give those values, or else return False,
+        having made a new atom or found a conflict for `propagate` to report."""
         raise NotImplementedError
 
     def backtrack(self, level: int, size: int) -> None:
@@ -92,8 +111,8 @@ class Theory:
         """
         raise NotImplementedError
 
-    def witness(self, variable: Term, cube: list[Term], model: Model) -> Term:
-        """A term without `variable` that, put in its place, keeps `cube` true in `model`.
+    def witnesses(self, variables: list[Term], cube: list[Term], model: Model) -> dict[Term, Term]:
+        """Terms without `variables` that, put in their places, keep `cube` true in `model`.
 
         Over all models there are finitely many results.
         """

@@ -1,4 +1,7 @@
-"""Linear real arithmetic: sums, and constraints in one normal form."""
+"""Linear arithmetic over reals and integers: sums, floors, and constraints in one normal form.
+
+Values of both sorts are `Rational`. A row may mix variables of both.
+"""
 
 from __future__ import annotations
 
@@ -20,29 +23,37 @@ _WIDEST_MERGED: Final = 64
 
 
 @final
-class RealSort(Sort):
+class NumberSort(Sort):
+    def admits(self, value: Value) -> bool:
+        return isinstance(value, Rational) and (self is REAL or value.denominator == 1)
+
     def constant(self, table: TermTable, value: Value) -> Term:
-        return number(table, cast(Rational, value))
+        return number(table, cast(Rational, value), self)
 
     def equal(self, table: TermTable, left: Term, right: Term) -> Term:
         return compare(table, left, EQ, right)
 
     def between(self, near: Value, far: Value) -> Value:
-        return cast(Rational, near).plus(cast(Rational, far)).over(Rational(2))
+        middle = cast(Rational, near).plus(cast(Rational, far)).over(Rational(2))
+        return middle if self is REAL else Rational(middle.floor())
 
     def exceeds(self, table: TermTable, left: Term, right: Term) -> Term:
         return compare(table, left, GT, right)
 
 
-REAL: Final = RealSort("Real", ZERO)
+REAL: Final[Sort] = NumberSort("Real", ZERO)
+INT: Final[Sort] = NumberSort("Int", ZERO)
 
 
 @final
 class Sum(Term):
-    """`row / denominator`, in lowest terms. A number is a sum of no variables."""
+    """`row / denominator`, in lowest terms. A number is a sum of no variables.
 
-    def __init__(self, row: Row, denominator: int) -> None:
-        super().__init__(REAL, row.variables)
+    A sum of sort Int has integer variables and no denominator. The converse does not hold.
+    """
+
+    def __init__(self, row: Row, denominator: int, sort: Sort) -> None:
+        super().__init__(sort, row.variables)
         self.row = row
         self.denominator = denominator
 
@@ -50,7 +61,22 @@ class Sum(Term):
         return self.row.value(cast(list[Rational], values)).over(Rational(self.denominator))
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
-        return scale(table, ratio(1, self.denominator), _row_over(table, self.row, args))
+        term = scale(table, ratio(1, self.denominator), _row_over(table, self.row, args))
+        return to_real(table, term) if self.sort is REAL else term
+
+
+@final
+class Floor(Term):
+    """The greatest integer that is at most its argument. `div`, `mod` and `to_int` come to this."""
+
+    def evaluate(self, values: list[Value]) -> Value:
+        return Rational(cast(Rational, values[0]).floor())
+
+    def rebuild(self, table: TermTable, args: list[Term]) -> Term:
+        return floor(table, args[0])
+
+    def definition(self, table: TermTable) -> list[Term]:
+        return floor_bounds(table, self, self.args[0])
 
 
 @final
@@ -58,12 +84,14 @@ class Constraint(Term):
     """`row >= 0`, `row > 0` or `row = 0`.
 
     The row is primitive, its first coefficient is positive, and none of its variables is a sum.
+    Over integers alone, the coefficients have no common factor and the relation is not `>`.
     """
 
     def __init__(self, row: Row, relation: int) -> None:
         super().__init__(BOOL, row.variables)
         self.row = row
         self.relation = relation
+        self.integral = is_integral(row)
 
     def evaluate(self, values: list[Value]) -> Value:
         return holds(self.relation, self.row.value(cast(list[Rational], values)).numerator)
@@ -74,7 +102,9 @@ class Constraint(Term):
 
     def meet(self, table: TermTable, positive: bool, literal: Term) -> Term | None:
         other, row = atom_of(literal), self.row
-        if not isinstance(other, Constraint) or other.row.constant != row.constant:
+        if not isinstance(other, Constraint) or self.integral:
+            return _meet_integers(table, self, positive, literal)
+        if other.row.constant != row.constant:
             return None
         if other.row.variables != row.variables or other.row.coefficients != row.coefficients:
             return None
@@ -98,33 +128,94 @@ def holds(relation: int, value: int) -> bool:
     return relation == NE or (value > 0 and relation != EQ)
 
 
-def number(table: TermTable, value: Rational) -> Term:
-    return quotient(table, Row([], [], value.numerator), value.denominator)
+def is_integral(row: Row) -> bool:
+    for variable in row.variables:  # noqa: SIM110 - a generator is slower, and this is hot
+        if variable.sort is not INT:
+            return False
+    return True
+
+
+def number(table: TermTable, value: Rational, sort: Sort = REAL) -> Term:
+    return quotient(table, Row([], [], value.numerator), value.denominator, sort)
 
 
 def add(table: TermTable, terms: list[Term]) -> Term:
-    denominator = 1
+    """The sum, which is of sort Int if all the terms are."""
+    denominator, sort = 1, INT
     for term in terms:
-        if isinstance(term, Sum) and term.denominator != 1:
-            denominator = lcm(denominator, term.denominator)
-    return quotient(table, total([_multiple(term, denominator) for term in terms]), denominator)
+        if term.sort is not INT:
+            sort = REAL
+            if isinstance(term, Sum):
+                denominator = lcm(denominator, term.denominator)
+    row = total([_multiple(term, denominator) for term in terms])
+    return quotient(table, row, denominator, sort)
 
 
 def scale(table: TermTable, factor: Rational, term: Term) -> Term:
+    """The product, which is of sort Int if the term is and the factor is whole."""
     denominator = term.denominator if isinstance(term, Sum) else 1
     row = _multiple(term, denominator * factor.numerator)
-    return quotient(table, row, denominator * factor.denominator)
+    sort = term.sort if factor.denominator == 1 else REAL
+    return quotient(table, row, denominator * factor.denominator, sort)
 
 
-def quotient(table: TermTable, row: Row, denominator: int) -> Term:
+def to_real(table: TermTable, term: Term) -> Term:
+    return term if term.sort is REAL else quotient(table, _multiple(term, 1), 1)
+
+
+def quotient(table: TermTable, row: Row, denominator: int, sort: Sort = REAL) -> Term:
     """The term `row / denominator`, for a positive denominator."""
     if denominator != 1:
         divisor = row.content(gcd(denominator, row.constant))
         row, denominator = row.divided(divisor), denominator // divisor
-    if len(row.variables) == 1 and row.constant == 0 and row.coefficients[0] == denominator:
+    is_plain = len(row.variables) == 1 and row.constant == 0 and row.coefficients[0] == denominator
+    if is_plain and row.variables[0].sort is sort:
         return row.variables[0]
-    key = ("+", denominator, row.constant, *row.variables, *row.coefficients)
-    return table.find(key) or table.add(key, Sum(row, denominator))
+    key = (sort, denominator, row.constant, *row.variables, *row.coefficients)
+    return table.find(key) or table.add(key, Sum(row, denominator, sort))
+
+
+def floor(table: TermTable, term: Term) -> Term:
+    row, denominator = linear_form(term)
+    return quotient(table, floor_row(table, row, denominator), 1, INT)
+
+
+def div(table: TermTable, term: Term, divisor: int) -> Term:
+    """SMT-LIB's quotient, which leaves a remainder that is not negative."""
+    rounded = floor(table, scale(table, ratio(1, abs(divisor)), term))
+    return rounded if divisor > 0 else scale(table, Rational(-1), rounded)
+
+
+def mod(table: TermTable, term: Term, divisor: int) -> Term:
+    return add(table, [term, scale(table, Rational(-divisor), div(table, term, divisor))])
+
+
+def floor_row(table: TermTable, row: Row, denominator: int) -> Row:
+    """`floor(row / denominator)`, with what is whole taken out of the floor."""
+    whole, rest = Row([], [], 0), Row([], [], row.constant)
+    for variable, coefficient in zip(row.variables, row.coefficients, strict=True):
+        is_whole = variable.sort is INT and coefficient % denominator == 0
+        part = whole if is_whole else rest
+        part.variables.append(variable)
+        part.coefficients.append(coefficient // denominator if is_whole else coefficient)
+    if is_integral(rest):
+        divisor = rest.content(denominator)
+        rest, denominator = rest.divided(divisor), denominator // divisor
+    whole.constant, rest.constant = divmod(rest.constant, denominator)
+    if not rest.variables:
+        return whole
+    argument = quotient(table, rest, denominator)
+    key = ("floor", argument)
+    term = table.find(key) or table.add(key, Floor(INT, [argument]))
+    return combine(1, whole, 1, Row([term], [1], 0))
+
+
+def floor_bounds(table: TermTable, integer: Term, argument: Term) -> list[Term]:
+    """The two constraints which say that `integer` is the floor of `argument`."""
+    row, denominator = linear_form(argument)
+    remainder = combine(1, row, -denominator, Row([integer], [1], 0))
+    room = combine(1, Row([], [], denominator), -1, remainder)
+    return [constraint(table, remainder, GE), constraint(table, room, GT)]
 
 
 def as_number(term: Term) -> Rational | None:
@@ -147,6 +238,8 @@ def constraint(table: TermTable, row: Row, relation: int) -> Term:
     """The literal `row >= 0` for `GE`, and so on. No variable of `row` may be a sum."""
     if not row.variables:
         return TRUE if holds(relation, row.constant) else FALSE
+    if is_integral(row):
+        return _integer_constraint(table, row, relation)
     negated = relation == NE
     divisor = row.content(row.constant)
     if negated:
@@ -155,10 +248,57 @@ def constraint(table: TermTable, row: Row, relation: int) -> Term:
         divisor = -divisor
         if relation != EQ:
             negated, relation = True, GT if relation == GE else GE
-    row = row.divided(divisor)
+    return _literal(table, row.divided(divisor), relation, negated)
+
+
+def _integer_constraint(table: TermTable, row: Row, relation: int) -> Term:
+    divisor = row.content(0)
+    if relation == EQ or relation == NE:
+        if row.constant % divisor != 0:
+            return FALSE if relation == EQ else TRUE
+        row = row.divided(divisor if row.coefficients[0] > 0 else -divisor)
+        return _literal(table, row, EQ, relation == NE)
+    row = tightened(row, relation)
+    negated = row.coefficients[0] < 0
+    return _literal(table, _complement(row) if negated else row, GE, negated)
+
+
+def tightened(row: Row, relation: int) -> Row:
+    """For an inequality over integers, the row with coprime coefficients that says it as `GE`."""
+    shifted = row if relation == GE else Row(row.variables, row.coefficients, row.constant - 1)
+    return shifted.divided(shifted.content(0) or 1)
+
+
+def _complement(row: Row) -> Row:
+    """Over integers, `row >= 0` fails just if `-row - 1 >= 0`."""
+    return Row(row.variables, [-c for c in row.coefficients], -row.constant - 1)
+
+
+def _literal(table: TermTable, row: Row, relation: int, negated: bool) -> Term:
     key = (relation, row.constant, *row.variables, *row.coefficients)
     atom = table.find(key) or table.add(key, Constraint(row, relation))
     return negate(atom) if negated else atom
+
+
+def _meet_integers(
+    table: TermTable, atom: Constraint, positive: bool, literal: Term
+) -> Term | None:
+    """Two bounds that leave one value, or two values: `r >= 0` and `r != 0` are `r >= 1`."""
+    other = atom_of(literal)
+    if not isinstance(other, Constraint) or not other.integral:
+        return None
+    (row, relation), (other_row, other_relation) = (
+        oriented(atom, positive),
+        oriented(other, other is literal),
+    )
+    if relation == NE:
+        row, relation, other_row, other_relation = other_row, other_relation, row, relation
+    equality = constraint(table, row, EQ)
+    if relation != GE or other_relation == EQ or equality is not constraint(table, other_row, EQ):
+        return None
+    if other_relation == NE:
+        return constraint(table, row, GT)
+    return equality if row.coefficients[0] != other_row.coefficients[0] else None
 
 
 def oriented(atom: Constraint, positive: bool) -> tuple[Row, int]:
@@ -167,6 +307,8 @@ def oriented(atom: Constraint, positive: bool) -> tuple[Row, int]:
         return atom.row, atom.relation
     if atom.relation == EQ:
         return atom.row, NE
+    if atom.integral:
+        return _complement(atom.row), GE
     return atom.row.scaled(-1), GT if atom.relation == GE else GE
 
 
@@ -216,5 +358,5 @@ def _multiple(term: Term, factor: int) -> Row:
 def _row_over(table: TermTable, row: Row, args: list[Term]) -> Term:
     """`row` with `args` in place of its variables."""
     terms = [scale(table, Rational(row.coefficients[i]), args[i]) for i in range(len(args))]
-    terms.append(number(table, Rational(row.constant)))
+    terms.append(number(table, Rational(row.constant), INT))
     return add(table, terms)

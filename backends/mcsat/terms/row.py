@@ -36,7 +36,7 @@ class Row:
         )
 
     def divided(self, divisor: int) -> Row:
-        """`divisor` must divide every number of the row."""
+        """`divisor` must divide every coefficient. The constant is rounded down."""
         if divisor == 1:
             return self
         coefficients = [c // divisor for c in self.coefficients]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from mcsat.budget import Budget
 from mcsat.hints import Final, final
 
-Value = object  # `bool` for Bool and `Rational` for Real; each sort names its own
+Value = object  # `bool` for Bool and `Rational` for numbers; each sort names its own
 NO_ARGS: Final[list[Term]] = []
 
 
@@ -59,6 +59,10 @@ class Term:
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         """The same operation on other arguments, simplified."""
         raise NotImplementedError
+
+    def definition(self, table: TermTable) -> list[Term]:
+        """Valid formulas that fix this term's value, if a theory takes it for a variable."""
+        return []
 
     def meet(self, table: TermTable, positive: bool, literal: Term) -> Term | None:
         """One literal that says this atom (or its negation) and `literal`, if there plainly is."""

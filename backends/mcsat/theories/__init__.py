@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from mcsat.core.theory import Theory
-from mcsat.terms.linear import REAL, Constraint
+from mcsat.terms.linear import INT, REAL, Constraint
 from mcsat.terms.term import Term
-from mcsat.theories.lra.theory import LinearReals
+from mcsat.theories.lia.theory import LinearIntegers
 
 
 def theory_for(term: Term) -> type[Theory]:
     """The theory of an atom or a first-order term."""
-    if isinstance(term, Constraint) or term.sort is REAL:
-        return LinearReals
+    if isinstance(term, Constraint) or term.sort is REAL or term.sort is INT:
+        return LinearIntegers  # it extends the reals, and acts as they do until it meets an integer
     raise ValueError(f"no theory takes terms of sort {term.sort.name}")

@@ -12,9 +12,9 @@ from math import nan
 
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
 from mcsat.hints import Final, cast, final
-from mcsat.terms.linear import GT, Constraint, holds
+from mcsat.terms.linear import GE, GT, Constraint, holds
 from mcsat.terms.rational import ZERO, Rational
-from mcsat.terms.row import dot
+from mcsat.terms.row import Row, dot
 from mcsat.terms.term import Term
 
 EPSILON: Final = 2.0**-51  # four times the relative error of one rounding
@@ -57,6 +57,11 @@ class RealVariable(Slot):
         self.atoms: list[Atom] = []  # those whose top it is
         self.waiting: list[Literal] = []  # true literals that become bounds once it has a value
         self.range = Range()
+        self.anchor = self  # the variable whose assignment gives it its value
+
+    def set_value(self, value: Rational) -> None:
+        self.value = value
+        self.estimate = estimate(value.numerator, value.denominator)
 
 
 @final
@@ -79,6 +84,11 @@ class Atom(Slot):
         self._estimate = 0.0
         self._error = 0.0
         self._root: Rational | None = None
+        # Over integers, the negation of `row >= 0` is the tighter bound that `row + 1 > 0` fails.
+        self.twin: Atom | None = None
+        if constraint.integral and constraint.relation == GE:
+            row = Row(self.row.variables, self.row.coefficients, self.row.constant + 1)
+            self.twin = Atom(Constraint(row, GT), variables)
 
     def last_variable(self) -> RealVariable:
         last = self.variables[0]
@@ -88,21 +98,23 @@ class Atom(Slot):
         return last
 
     def place(self, top: RealVariable, bounded: Range, slope: int, known: int) -> None:
-        """Make it a bound on a quantity. The variables of rank below `known` are not in that."""
+        """Make it a bound on a quantity. The others of rank below `known` are not in that."""
         self.top, self.range, self.slope, self.rising = top, bounded, slope, slope > 0
         self._known, self._coefficients, self._weights = [], [], []
         second: RealVariable | None = None
         for index in range(len(self.variables)):
             variable = self.variables[index]
-            if variable.rank < known:
+            if variable.rank < known and variable is not top:
                 self._known.append(variable)
                 self._coefficients.append(self.row.coefficients[index])
                 self._weights.append(estimate(self.row.coefficients[index], -slope))
                 if second is None or variable.rank > second.rank:
-                    second = variable
+                    second = variable.anchor
         self.second = second
         self._offset = estimate(self.row.constant, -slope)
         self._stamp = -1
+        if self.twin is not None:
+            self.twin.place(top, bounded, slope, known)
 
     def is_unit(self) -> bool:
         """Whether the root is known."""
@@ -169,7 +181,9 @@ class Atom(Slot):
 
 
 def atom_at(literal: Literal) -> Atom:
-    return cast(Atom, literal.slot)
+    """The atom whose root is the literal's bound."""
+    atom = cast(Atom, literal.slot)
+    return atom if literal.positive or atom.twin is None else atom.twin
 
 
 def is_strict(bound: Literal) -> bool:

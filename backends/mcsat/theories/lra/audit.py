@@ -26,6 +26,10 @@ def _ways_to_fail(literal: Term) -> list[list[_Inequality]]:
     above: dict[Term | None, int] = {None: atom.row.constant}
     above.update(zip(atom.args, atom.row.coefficients, strict=True))
     below = {variable: -coefficient for variable, coefficient in above.items()}
+    if atom.integral and atom is literal:
+        below[None] -= 1
+        above[None] -= 1
+        return [[(below, False)]] + [[(above, False)]] * (atom.relation == EQ)
     if atom.relation != EQ:
         weak = atom.relation == GE
         return [[(below, weak) if atom is literal else (above, not weak)]]

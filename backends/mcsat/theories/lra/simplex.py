@@ -6,9 +6,9 @@ Assumed variables are no part of it: they only move the roots of atoms.
 from __future__ import annotations
 
 from mcsat.core.theory import Host
-from mcsat.core.trail import UNASSIGNED, Literal
+from mcsat.core.trail import UNASSIGNED, Literal, Slot
 from mcsat.hints import Final, final
-from mcsat.terms.boolean import negate, negate_all
+from mcsat.terms.boolean import negate_all
 from mcsat.terms.integers import gcd
 from mcsat.terms.linear import EQ, GE, constraint
 from mcsat.terms.rational import ONE, ZERO, Rational
@@ -60,11 +60,16 @@ class Simplex:
         for literal in needed:
             atom = atom_at(literal)
             bounds = [constraint(table, atom.row.scaled(sign), GE) for sign in (1, -1)]
-            if literal.positive:
-                for bound in bounds:
-                    self._host.add_lemma([negate(atom.term), bound], [bound])
-            else:
-                self._host.add_lemma([atom.term, *negate_all(bounds)], negate_all(bounds))
+            if not literal.positive:
+                bounds = negate_all(bounds)
+            for bound in bounds:
+                self._host.need(bound)
+            for clause in [[bound] for bound in bounds] if literal.positive else [bounds]:
+                self._host.add_lemma([literal.negation.term(), *clause])
+
+    def delete(self, atoms: set[Slot]) -> None:
+        for form in self._forms.values():
+            form.atoms = [atom for atom in form.atoms if atom not in atoms]
 
     def notice(self, literal: Literal) -> None:
         """`literal` has been taken into its feasible set."""
@@ -108,8 +113,7 @@ class Simplex:
                 while not _keeps_its_sides(form, delta):
                     delta = delta.times(_HALF)
         for variable, coordinate in self._coordinates.items():
-            variable.value = coordinate.real.plus(coordinate.delta.times(delta))
-            variable.estimate = estimate(variable.value.numerator, variable.value.denominator)
+            variable.set_value(coordinate.real.plus(coordinate.delta.times(delta)))
 
     def _coordinate(self, variable: RealVariable) -> Coordinate:
         coordinate = self._coordinates.get(variable)
@@ -140,8 +144,8 @@ class Simplex:
         self._host.table.budget.spend(len(form.atoms))
         for atom in form.atoms:
             if atom.level == UNASSIGNED:
-                margin = atom_at(bound).compare_roots(atom)
                 implied = atom.literal_at(inward)
+                margin = atom_at(bound).compare_roots(atom_at(implied))
                 if margin == inward or (
                     margin == 0 and (is_strict(bound) or not is_strict(implied))
                 ):
@@ -211,7 +215,8 @@ class Simplex:
 
 def takes_part(literal: Literal) -> bool:
     """Whether the simplex has to heed a true literal. One of level 0 may be needed later."""
-    return atom_at(literal).relation != EQ and (literal.needed or literal.slot.level == 0)
+    slot = literal.slot
+    return atom_at(literal).relation != EQ and (literal.needed or slot.derived or slot.level == 0)
 
 
 def _direction(form: Form) -> int:

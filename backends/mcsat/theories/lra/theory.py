@@ -4,21 +4,20 @@ from __future__ import annotations
 
 from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
-from mcsat.hints import cast, final
+from mcsat.hints import cast
 from mcsat.terms.linear import Constraint
 from mcsat.terms.model import Model
 from mcsat.terms.rational import Rational
 from mcsat.terms.term import Term, Value
-from mcsat.theories.lra.atoms import Atom, RealVariable, estimate
+from mcsat.theories.lra.atoms import Atom, RealVariable
 from mcsat.theories.lra.audit import is_valid
 from mcsat.theories.lra.feasible import FeasibleSets, choose_value
 from mcsat.theories.lra.hull import Hulls
 from mcsat.theories.lra.projection import project
 from mcsat.theories.lra.simplex import Simplex, takes_part
-from mcsat.theories.lra.witness import extremum, witness
+from mcsat.theories.lra.witness import extremum, witnesses
 
 
-@final
 class LinearReals(Theory):
     """Assigns variables in one order, the assumed ones first. So lemmas eliminate the others
     first, and a refutation ends in atoms over the assumed ones alone.
@@ -50,14 +49,16 @@ class LinearReals(Theory):
         self._atoms.append(atom)
         if self._started:
             self._place(atom)
-            if atom.top.level != UNASSIGNED:
-                self.host.trail.assign_evaluated(atom.evaluate(), atom.top.level)
+            if atom.top.anchor.level != UNASSIGNED:
+                self.host.trail.assign_evaluated(atom.evaluate(), atom.top.anchor.level)
         return atom
 
     def delete(self, atoms: set[Slot]) -> None:
         self._atoms = [atom for atom in self._atoms if atom not in atoms]
         for variable in self._order:
             variable.atoms = [atom for atom in variable.atoms if atom not in atoms]
+        if self._simplex is not None:
+            self._simplex.delete(atoms)
 
     def prepare(self, assumed: list[Slot]) -> None:
         if not (
@@ -79,8 +80,9 @@ class LinearReals(Theory):
         self._started, self._assumed = True, len(assumed)
         self._simplex = Simplex(self.host, len(assumed)) if self._wants_simplex() else None
         for rank, variable in enumerate(self._order):
-            variable.rank, variable.atoms = rank, []
+            variable.rank, variable.atoms, variable.anchor = rank, [], variable
             variable.deferred = self._simplex is not None and rank >= len(assumed)
+        self._anchor_all()
         for atom in self._atoms:
             self.host.table.budget.spend(1)
             self._place(atom)
@@ -109,7 +111,7 @@ class LinearReals(Theory):
             if slot.evaluated:
                 continue
             if isinstance(slot, Atom):
-                if slot.top.deferred and not takes_part(literal):
+                if slot.top.anchor.deferred and not takes_part(literal):
                     continue
                 lemma = self._restrict(literal)
                 if lemma is not None:
@@ -143,8 +145,8 @@ class LinearReals(Theory):
         self.projected_exactly = exact is not None
         return project(self.host.table, cube, kept, model) if exact is None else exact
 
-    def witness(self, variable: Term, cube: list[Term], model: Model) -> Term:
-        return witness(self.host.table, variable, cube, model)
+    def witnesses(self, variables: list[Term], cube: list[Term], model: Model) -> dict[Term, Term]:
+        return witnesses(self.host.table, variables, cube, model)[0]
 
     def extremum(self, variable: Term, cube: list[Term], model: Model, upward: bool) -> Value:
         return extremum(variable, cube, model, upward)
@@ -155,15 +157,21 @@ class LinearReals(Theory):
     def _wants_simplex(self) -> bool:
         return len(self._order) - self._assumed >= self.host.options.simplex_dimension
 
+    def _anchor_all(self) -> None:
+        """For subclasses with variables that are functions of the assumed ones: find them."""
+
+    def _follow(self, anchor: RealVariable) -> None:
+        """Give values to those that `anchor` completes."""
+
     def _place(self, atom: Atom) -> None:
         last = atom.last_variable()
-        if last.deferred and self._simplex is not None:
+        if last.anchor.deferred and self._simplex is not None:
             atom.arguments = []
             self._simplex.place(atom)
         else:
             atom.arguments = list(atom.variables)
-            atom.place(last, last.range, atom.row.coefficient(last.term), last.rank)
-            last.atoms.append(atom)
+            atom.place(last, last.range, atom.row.coefficient(last.term), last.rank + 1)
+            last.anchor.atoms.append(atom)
 
     def _restrict(self, literal: Literal) -> list[Literal] | None:
         lemma = self._feasible.restrict(literal)
@@ -175,13 +183,13 @@ class LinearReals(Theory):
         """Give the next variable its value, and evaluate the atoms that this completes."""
         trail = self.host.trail
         if value is not variable.value:
-            variable.value = value
-            variable.estimate = estimate(value.numerator, value.denominator)
+            variable.set_value(value)
             self._clock += 1
             variable.stamp = self._clock
         elif self._assigned > 0:
             variable.stamp = max(variable.stamp, self._order[self._assigned - 1].stamp)
         self._assigned += 1
+        self._follow(variable)
         trail.assign(variable.positive, None)
         for atom in variable.atoms:
             if atom.level == UNASSIGNED:

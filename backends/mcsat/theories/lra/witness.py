@@ -8,6 +8,7 @@ from mcsat.terms.model import Model
 from mcsat.terms.rational import ZERO, Rational, ratio
 from mcsat.terms.row import Row, combine
 from mcsat.terms.term import Term, TermTable
+from mcsat.terms.walk import substitute, substitute_all
 from mcsat.theories.lra.facts import Fact, facts_of, tightest
 
 
@@ -44,6 +45,20 @@ def witness(table: TermTable, variable: Term, cube: list[Term], model: Model) ->
     if roots:
         return add(table, [roots[0], number(table, Rational(1 if stretch.upper is None else -1))])
     return number(table, ZERO)
+
+
+def witnesses(
+    table: TermTable, variables: list[Term], cube: list[Term], model: Model
+) -> tuple[dict[Term, Term], list[Term]]:
+    """A term for each variable, over none of them; and the cube with the terms put in."""
+    terms: list[Term] = []
+    for variable in variables:
+        terms.append(witness(table, variable, cube, model))
+        cube = substitute_all(table, cube, {variable: terms[-1]})
+    solved: dict[Term, Term] = {}
+    for index in range(len(variables) - 1, -1, -1):
+        solved[variables[index]] = substitute(table, terms[index], solved)
+    return solved, cube
 
 
 def extremum(variable: Term, cube: list[Term], model: Model, upward: bool) -> Rational | None:

@@ -1,0 +1,1 @@
+"""Linear integer arithmetic, alone or beside reals."""
