@@ -62,7 +62,7 @@ ERRORS = {
     "(check-sat-assuming-model (p) (^1))": "this term has sort Real, but Bool is expected",
 }
 UNSUPPORTED = {
-    "(declare-const n ^Int)": "the sort Int",
+    "(declare-const n ^String)": "the sort String",
     "(declare-const n ^(_ BitVec 8))": "the sort (_ BitVec 8)",
     "(declare-const n ^(Array Real Real))": "the sort (Array Real Real)",
     "(declare-fun g ^(Real) Real)": "an uninterpreted function with arguments",
@@ -71,9 +71,9 @@ UNSUPPORTED = {
     "(assert (= 1 ^(* x x)))": "nonlinear multiplication",
     "(assert (= 1 ^(/ 1 x)))": "division by a term that is not constant",
     "(assert (= 1 ^(/ x 0)))": "division by zero",
-    "(assert (= 1 (^mod x 2)))": "the integer function mod",
+    "(assert (= 1 (^str.len x)))": "the string function str.len",
     "(assert (= ^#xff #xff))": "the bit-vector #xff",
-    "(assert (^(_ divisible 2) x))": "the function (_ divisible 2)",
+    "(assert (^(_ extract 1 0) x))": "the function (_ extract 1 0)",
     "(assert ^(match x ((y p))))": "match",
 }
 ERRORS |= {text: f"{construct} is not supported" for text, construct in UNSUPPORTED.items()}
@@ -107,9 +107,9 @@ def test_a_change_of_assertions_ends_the_model(change):
         "(define-fun a ((x Bool)) Real x)",
         "(define-fun b () Real (! p :named a))",
         "(define-fun a () Bool (! p :named a))",
-        "(declare-const a Int)",
+        "(declare-const a String)",
         "(declare-const x Bool)",
-        "(define-sort S () Int)",
+        "(define-sort S () String)",
         "(pop 2)",
         "(reset 1)",
         "(exit 1)",
