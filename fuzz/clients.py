@@ -113,5 +113,6 @@ def _value(expr: Expr) -> bool | Fraction:
 def _text(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
-    text = f"(/ {abs(value.numerator)}.0 {value.denominator}.0)"
+    size = abs(value.numerator)
+    text = str(size) if isinstance(value, int) else f"(/ {size}.0 {value.denominator}.0)"
     return f"(- {text})" if value < 0 else text

@@ -30,8 +30,10 @@ def random_problem(random: Random, logic: str, dimension: int) -> str:
     source, shape = Formulas(random.getrandbits(64), style), random.random()
     if shape < 0.6:
         count = random.choice([1, 2])
+        most = 2 if source.integers else 3  # z3 gives up on larger integer formulas
         assertions = [
-            source.formula(random.randint(2, 3), random.randint(1, 3)) for _ in range(count)
+            source.formula(random.randint(most - 1, most), random.randint(1, most))
+            for _ in range(count)
         ]
         assertions += source.clauses(random.choice([0, 3, 6]))
     elif shape < 0.8:
@@ -47,9 +49,9 @@ def random_problem(random: Random, logic: str, dimension: int) -> str:
 class Trial:
     """All that is random about a case but its script, which shrinking changes."""
 
-    def __init__(self, random: Random, judge: Judge, timeout: float) -> None:
+    def __init__(self, random: Random, logic: str, judge: Judge, timeout: float) -> None:
         self._setup = random_setup(random)
-        self._certifies = random.random() < _CERTIFIED
+        self._certifies = random.random() < _CERTIFIED and logic == "LRA"
         self._eliminates = random.random() < _ELIMINATED
         self._judge = judge
         self._timeout = timeout
@@ -82,7 +84,7 @@ class Trial:
             self._judge.require_unsat(script, [], "qsma says unsat, z3 says sat")
             return "unsat"
         constants = context.symbols.of_origin("declared").items()
-        pins = [f"(= {name} {format_value(model.value(term))})" for name, term in constants]
+        pins = [f"(= {name} {format_value(model.value(t), t.sort)})" for name, t in constants]
         self._judge.require_model(script, pins)
         return "sat"
 
@@ -125,7 +127,7 @@ def main() -> int:
         random = Random(seed)
         dimension = random.choice([3, 4, 4, 4, random.randint(6, 10)])
         script = random_problem(random, logic, dimension)
-        trial = Trial(random, judge, campaign.timeout)
+        trial = Trial(random, logic, judge, campaign.timeout)
         campaign.attempt(f"{seed}.smt2", script, trial.run, shrink, partial(trial.present, seed))
     return campaign.finish()
 

@@ -10,7 +10,7 @@ from campaign import Campaign, FaultError, parser
 from clients import ApiClient, Client, PipeClient, RefusedError, parse, split_name
 from judge import Judge
 from mcsat.limits import GaveUp
-from qsma.crosscheck.formulas import BOOLS, LOGICS, Formulas, Style
+from qsma.crosscheck.formulas import LOGICS, Formulas, Style
 from qsma.crosscheck.oracle import NoAnswerError
 from qsma.crosscheck.shrinking import shrink
 from qsma.smtlib.syntax import Expr
@@ -82,10 +82,7 @@ def random_commands(random: Random, logic: str) -> str:
             commands.append(f"(check-sat-assuming ({' '.join(assumptions)}))")
         elif step < 0.93:
             names = random.sample(list(source.sorts), random.randint(1, 3))
-            values = [
-                random.choice(["true", "false"]) if name in BOOLS else source.number()
-                for name in names
-            ]
+            values = [source.value(name) for name in names]
             commands.append(f"(check-sat-assuming-model ({' '.join(names)}) ({' '.join(values)}))")
         else:
             commands += ["(check-sat)"] * random.randint(0, 1)

@@ -11,6 +11,7 @@ from qsma.crosscheck.oracle import NoAnswerError
 
 class Judge:
     def __init__(self, logic: str, timeout: float) -> None:
+        logic = "LRA" if logic == "LRA" else "ALL"  # z3 has no LIRA, and takes LIA too strictly
         self._preamble = f"(set-logic {logic})(set-option :timeout {ceil(1000 * timeout)})"
         self._restart()
 

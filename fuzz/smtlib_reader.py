@@ -28,6 +28,8 @@ _SCRIPTS = [
     "(assert (< x 3))(maximize x)(minimize y)(check-sat)(get-objectives)(reset-assertions)",
     "(define-const c Real (to_real 1))(check-sat)(get-value (c (as x Real)))(get-info :name)",
     "(set-option :produce-proofs true)(assert (forall ((x Real)) (< x y)))(check-sat)(get-proof)",
+    "(declare-const n Int)(assert (< (mod n 3) (div n 2) x 9))(maximize n)(check-sat)(get-model)",
+    "(get-qe (exists ((n Int)) (and ((_ divisible 2) n) (is_int x) (< (to_int y) n x))))",
 ]
 _WORDS = """forall exists let ite distinct xor => and or not true false _ ! as par match Int Array
     #b01 #xff 0.0 1. 99999999999999999999 () || "" ; * - div mod :pattern :global-declarations

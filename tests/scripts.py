@@ -99,4 +99,6 @@ def z3_equivalent(declarations, result, formula):
     """Whether `result` is free of quantifiers and, for z3, equivalent to `formula`."""
     if "(forall " in result or "(exists " in result:
         return False
-    return z3_answer(f"(set-logic LRA){declarations}(assert (xor {result} {formula}))") == "unsat"
+    logic = "ALL" if " Int)" in declarations else "LRA"
+    script = f"(set-logic {logic}){declarations}(assert (xor {result} {formula}))"
+    return z3_answer(script) == "unsat"

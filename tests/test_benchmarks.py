@@ -21,7 +21,7 @@ from problems import Problem, expected_answers
 from reporting import summary_table
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
-SMALL = {"alternating": 6, "cinderella": 2, "long": 20, "incremental": 8}
+SMALL = {"alternating": 6, "cinderella": 2, "frobenius": 1, "long": 20, "incremental": 8}
 
 
 def text_of(family: str, size: int, seed: int) -> str:

@@ -39,11 +39,11 @@ Queries._refutation = lambda self, command: 1 / 0
 TRUSTING = "fuzzer.verify = lambda *arguments: None"
 
 
-def run(name, count, folder, fault=""):
+def run(name, count, folder, fault="", options=()):
     program = f"import sys; sys.path.insert(0, {str(FOLDER)!r}); import {name} as fuzzer\n"
     program += "import campaign; campaign._MOST_FINDINGS = 1\n"
     program += f"{fault}\nsys.exit(fuzzer.main())"
-    arguments = ["--seed", "0", "--count", str(count), "--out", str(folder)]
+    arguments = ["--seed", "0", "--count", str(count), "--out", str(folder), *options]
     command = [sys.executable, "-P", "-c", program, *arguments]
     return subprocess.run(command, capture_output=True, text=True, timeout=120)
 
@@ -64,6 +64,14 @@ def test_a_short_run_finds_nothing(name, count, exercised, tmp_path):
     assert (counts["cases"], counts["findings"]) == (str(count), "0")
     assert counts.keys() >= set(exercised)
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("logic", ["LIA", "LIRA"])
+@pytest.mark.parametrize(("name", "count"), [("formulas", 10), ("incremental", 2)])
+def test_a_short_run_over_integers_finds_nothing(name, count, logic, tmp_path):
+    done = run(name, count, tmp_path, options=["--logic", logic, "--timeout", "0.2"])
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "agreed on sat" in done.stdout
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,21 @@
 """An exact, incremental MCSAT engine that offers SMA, MBU and MBO. See docs/engine.md."""
 
 from mcsat.terms.boolean import BOOL, conjunction, disjunction, iff, ite, negate
-from mcsat.terms.linear import EQ, GE, GT, REAL, add, compare, number, scale
+from mcsat.terms.linear import (
+    EQ,
+    GE,
+    GT,
+    INT,
+    REAL,
+    add,
+    compare,
+    div,
+    floor,
+    mod,
+    number,
+    scale,
+    to_real,
+)
 from mcsat.terms.rational import ratio
 from mcsat.terms.term import TermTable
 
@@ -24,6 +38,7 @@ __all__ = [
     "EQ",
     "GE",
     "GT",
+    "INT",
     "REAL",
     "Engine",
     "TermTable",
@@ -31,10 +46,14 @@ __all__ = [
     "compare",
     "conjunction",
     "disjunction",
+    "div",
+    "floor",
     "iff",
     "ite",
+    "mod",
     "negate",
     "number",
     "ratio",
     "scale",
+    "to_real",
 ]

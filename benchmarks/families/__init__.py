@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from families import alternating, cinderella, incremental, long_file
+from families import alternating, cinderella, frobenius, incremental, long_file
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,7 @@ class Family:
 FAMILIES = {
     "alternating": Family(alternating.script, usual_size=20, seeds=10),
     "cinderella": Family(cinderella.script, usual_size=2, seeds=len(cinderella.CAPACITIES)),
+    "frobenius": Family(frobenius.script, usual_size=4, seeds=4),
     "long": Family(long_file.script, usual_size=1000, seeds=2),
     "incremental": Family(incremental.script, usual_size=100, seeds=2),
 }

@@ -7,20 +7,21 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from mcsat.terms.boolean import BOOL
-from mcsat.terms.linear import REAL
+from mcsat.terms.linear import INT, REAL, Floor
 from mcsat.terms.quantifier import free_variables
-from mcsat.terms.term import Term, Variable
-from mcsat.terms.walk import substitute
+from mcsat.terms.term import Sort, Term, Variable
+from mcsat.terms.walk import substitute, subterms
 from qsma.api.language import Formula
 from qsma.api.regions import Drawing, Point, Span, cells, draw, natural_spans
 from qsma.api.text_language import TextLanguage
 from qsma.api.workspace import Workspace, require_mapping, workspace
-from qsma.errors import InputError
+from qsma.errors import InputError, UnsupportedError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _Range = tuple[float | Fraction, float | Fraction]
+_SORTS: dict[type, Sort] = {bool: BOOL, int: INT}
 _INSIDE = ("#7fb2dc", "#1b4f7d")  # fill and boundary
 _UNDECIDED = ("#fbe3b5", "#b9770e")
 
@@ -70,9 +71,9 @@ def _read(
 ) -> tuple[list[Term], Variable, Variable]:
     if isinstance(given[0], str):  # a term that qsma has returned comes with no declarations
         language = TextLanguage(space.table)
-        for name, value in [(x, 0), (y, 0), *fixed.items()]:
+        for name, value in [*fixed.items(), (x, None), (y, None)]:
             if isinstance(name, str):
-                language.declare(name, BOOL if isinstance(value, bool) else REAL)
+                language.declare(name, _SORTS.get(type(value), REAL))
         space.restore(language)
     terms = space.formulas(given)
     across, up, values = space.variable(x), space.variable(y), space.assignment(fixed)
@@ -85,6 +86,9 @@ def _read(
     loose = [v.name for v in free_variables(space.table, terms) if v not in (across, up)]
     if loose:
         raise InputError(f"neither on an axis nor in the assignment: {', '.join(loose)}")
+    for term in subterms(space.table, terms):  # such a region may have infinitely many cells
+        if isinstance(term, Floor) or (isinstance(term, Variable) and term.sort is INT):
+            raise UnsupportedError("plotting with integers that are not assigned is not supported")
     return terms, across, up
 
 

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping
 from threading import RLock
 from typing import Any, Generic
 
-from mcsat.terms.boolean import TRUE
-from mcsat.terms.term import Term
+from mcsat.terms.boolean import TRUE, conjunction
+from mcsat.terms.term import Term, Value
 from qsma.api.language import Formula, Language, Part
 from qsma.api.results import Result
 from qsma.api.workspace import Workspace, require_formula
-from qsma.errors import GaveUpError, InputError
+from qsma.errors import GaveUpError, InputError, UnsupportedError
 
 
 class Solver(Generic[Formula]):
@@ -99,7 +99,7 @@ class Solver(Generic[Formula]):
                 assumptions = space.formulas(given)
                 values = space.assignment(assignment)
                 verdict = space.solver.check(values, assumptions, bool(values))
-                reason = space.language.write(verdict.reason if values else TRUE)
+                reason = self._generalization(verdict.reason if values else TRUE, values)
                 if verdict.model is not None:
                     return Result("sat", space.model(verdict.model), reason)
                 return Result("unsat", None, reason, self._core(assumptions, given))
@@ -107,6 +107,14 @@ class Solver(Generic[Formula]):
             return Result("unknown", reason=stop.reason)
         finally:
             space.restore(before)
+
+    def _generalization(self, reason: Term, values: dict[Term, Value]) -> Any:
+        language, table = self._space.language, self._space.table
+        try:
+            return language.write(reason)
+        except UnsupportedError:  # pySMT has no to_int, which must not cost the answer
+            pins = [v.sort.equal(table, v, v.sort.constant(table, values[v])) for v in values]
+            return language.write(conjunction(table, pins))
 
     def _core(self, assumptions: list[Term], given: list[Any]) -> tuple[Any, ...]:
         suspects = [(term, name) for name, (_, term) in self._named.items()]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from mcsat.terms.linear import INT, REAL
 from mcsat.terms.term import Sort, Term, TermTable, Variable
 from qsma.api.language import Language, Part
 from qsma.errors import InputError
@@ -33,6 +34,8 @@ class TextLanguage(Language):
     def __init__(self, table: TermTable) -> None:
         self._table = table
         self._functions: dict[str, Definition] = {}
+        self._numerals = REAL  # as in one script: Int once that sort has been named
+        self._guessed: frozenset[str] = frozenset()
 
     def read(self, arguments: list[str]) -> list[list[Part]]:
         arguments = [normalized(text) for text in arguments]
@@ -62,6 +65,10 @@ class TextLanguage(Language):
         return name in self._functions
 
     def declare(self, name: str, sort: Sort) -> None:
+        """`sort` is a guess, which a script's own declaration overrides."""
+        self._guessed |= {name}
+        if sort is INT:
+            self._numerals = INT
         definition = Definition([], self._table.variable(name, sort), "declared")
         self._functions = self._functions | {name: definition}
 
@@ -72,13 +79,14 @@ class TextLanguage(Language):
             raise InputError("expected a term or commands")
         if extra is not None:
             raise expr.error(f"expected commands or a single term, found {expr.brief()} and more")
-        symbols.functions = self._functions
+        symbols.functions, symbols.numerals = self._functions, self._numerals
         return Elaborator(self._table, symbols).term(expr)
 
     def _script(self, text: str) -> list[Part]:
         """A script has an assertion stack of its own, and a failed one declares nothing."""
         context = Context(self._table)
         context.symbols.functions = self._functions.copy()
+        context.symbols.numerals = self._numerals
         reader = Reader(self._table.budget, text)
         while (command := reader.next()) is not None and command_name(command) != "exit":
             if command_name(command) in _INTRODUCERS and len(command.items) > 1:
@@ -89,6 +97,7 @@ class TextLanguage(Language):
         if ":named" in text:  # so that the next script may use the same labels
             functions = {name: d for name, d in functions.items() if d.origin != "named"}
         self._functions = self._functions | functions
+        self._numerals = context.symbols.numerals
         return [Part(s.formula, s.names[0] if s.names else None) for s in context.statements]
 
     def _introduce(self, context: Context, command: Expr, reader: Reader) -> None:
@@ -99,8 +108,14 @@ class TextLanguage(Language):
         if earlier is not None and functions.get(name) is earlier:
             del functions[name]
         context.execute(command, reader)
+        is_guess, self._guessed = name in self._guessed, self._guessed - {name}
         if earlier is not None and earlier.origin == "declared":
             sort = earlier.body.sort
-            if functions[name].origin != "declared" or functions[name].body.sort is not sort:
+            is_declared, agrees = (
+                functions[name].origin == "declared",
+                functions[name].body.sort is sort,
+            )
+            if is_declared and agrees:
+                functions[name] = earlier
+            elif not (is_declared and is_guess):
                 raise symbol.error(f"{symbol.brief()} is already declared, with sort {sort.name}")
-            functions[name] = earlier

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from mcsat.terms.boolean import BOOL
-from mcsat.terms.linear import REAL
+from mcsat.terms.linear import INT, REAL
 from mcsat.terms.rational import ratio
 from mcsat.terms.term import Sort, Value, Variable
 from qsma.api.language import is_node
@@ -27,13 +27,19 @@ def _real(value: object) -> Value:
     return ratio(int(value.numerator), int(value.denominator))
 
 
+def _integer(value: object) -> Value:
+    return _real(value) if isinstance(value, numbers.Rational) and value.denominator == 1 else None
+
+
 # For each sort: a conversion that gives None for what it refuses, and what it takes.
 _FROM_PYTHON: dict[Sort, tuple[Callable[[object], Value], str]] = {
     BOOL: (_boolean, "a bool"),
+    INT: (_integer, "an int"),
     REAL: (_real, "an int or a Fraction"),
 }
 _TO_PYTHON: dict[Sort, Callable[[Any], PythonValue]] = {
     BOOL: bool,
+    INT: lambda value: value.numerator,
     REAL: lambda value: Fraction(value.numerator, value.denominator),
 }
 

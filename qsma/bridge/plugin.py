@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 from pysmt import logics
@@ -27,13 +28,18 @@ from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable, Variable
 from qsma.bridge.reading import read
 from qsma.bridge.writing import write
-from qsma.errors import InputError
+from qsma.errors import InputError, UnsupportedError
 from qsma.game.elimination import eliminate
 from qsma.game.interpolation import interpolate
 from qsma.game.solver import Solver
 
 _NAME = "qsma"
-_LOGICS = [logic for logic in logics.PYSMT_LOGICS if logic <= logics.LRA]
+# pySMT has no quantified LIRA, and files such a formula under UFLIRA.
+_LOGICS = [
+    logic
+    for logic in logics.PYSMT_LOGICS
+    if logic == logics.UFLIRA or (logic <= logics.UFLIRA and not logic.theory.uninterpreted)
+]
 
 
 def register(environment: Environment | None) -> None:
@@ -75,6 +81,27 @@ class _Converter:
 
     def back(self, term: Term) -> FNode:
         return write(self.table, self.environment, term)
+
+    def value(self, term: Term, model: Model) -> FNode:
+        return self.back(term.sort.constant(self.table, self.solver.evaluate(term, model)))
+
+
+class _ExactModel(EagerModel):
+    """pySMT's own evaluation divides integers as floats."""
+
+    def get_value(self, formula: FNode, model_completion: bool = True) -> FNode:
+        if formula.is_symbol():
+            return super().get_value(formula, model_completion)
+        symbols = formula.get_free_variables()
+        if model_completion:
+            self._complete_model(symbols)
+        values = self.completed_assignment if model_completion else self.assignment
+        if all(symbol in values for symbol in symbols):
+            terms = _Converter(self.environment)
+            ground = self.environment.substituter.substitute(formula, values)
+            with suppress(UnsupportedError):
+                return terms.value(terms.term(ground), Model(terms.table, {}))
+        return super().get_value(formula, model_completion)
 
 
 class _Options(SolverOptions):
@@ -163,12 +190,12 @@ class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver):
         return verdict.holds
 
     def get_value(self, formula: FNode) -> FNode:
-        return self._value(self._terms.term(formula), self._last_model())
+        return self._terms.value(self._terms.term(formula), self._last_model())
 
     def get_model(self) -> EagerModel:
         model, variables = self._last_model(), self._terms.variables.values()
-        values = {self._terms.back(v): self._value(v, model) for v in variables}
-        return EagerModel(values, self.environment)
+        values = {self._terms.back(v): self._terms.value(v, model) for v in variables}
+        return _ExactModel(values, self.environment)
 
     def print_model(self, name_filter: str | None = None) -> None:
         for symbol, value in self.get_model():
@@ -193,10 +220,6 @@ class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver):
         if self._model is None:
             raise SolverStatusError("there is no model: it takes a check that has just said sat")
         return self._model
-
-    def _value(self, term: Term, model: Model) -> FNode:
-        value = self._solver.evaluate(term, model)
-        return self._terms.back(term.sort.constant(self._terms.table, value))
 
     def _exit(self) -> None:
         self._solver.clear()

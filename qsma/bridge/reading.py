@@ -11,7 +11,7 @@ from pysmt.fnode import FNode
 
 from mcsat.terms import boolean, linear
 from mcsat.terms.boolean import BOOL, negate
-from mcsat.terms.linear import GE, GT, as_number, compare, number, scale
+from mcsat.terms.linear import GE, GT, INT, REAL, as_number, compare, number, scale
 from mcsat.terms.quantifier import exists, forall, free_variables
 from mcsat.terms.rational import ONE, Rational, ratio
 from mcsat.terms.term import Term, TermTable, Variable
@@ -31,7 +31,7 @@ def read(
         raise InputError(f"expected a pySMT formula, not {type(node).__name__}")
     if node not in environment.formula_manager:
         raise InputError("the formulas belong to different pySMT environments")
-    reading = _Reading(table, environment, free)
+    reading = _Reading(table, free)
     stack = [reading.scope(node)]
     term: Term | None = None
     while True:
@@ -52,9 +52,8 @@ class _Reading:
     has variables of its own, so a node is converted once for each scope that it is in. A quantified
     one is converted only once for each meaning of its free symbols."""
 
-    def __init__(self, table: TermTable, environment: Environment, free: dict[str, Variable]):
+    def __init__(self, table: TermTable, free: dict[str, Variable]):
         self.table = table
-        self.environment = environment
         self._free = free
         self._bound: dict[str, list[Variable]] = {}  # the innermost binding is last
         self._names_free_in: dict[FNode, list[str]] = {}
@@ -121,7 +120,8 @@ def _construct(node: FNode) -> str:
 
 def _number(reading: _Reading, node: FNode, args: list[Term]) -> Term:
     value = node.constant_value()
-    return number(reading.table, ratio(int(value.numerator), int(value.denominator)))
+    sort = INT if node.is_int_constant() else REAL
+    return number(reading.table, ratio(int(value.numerator), int(value.denominator)), sort)
 
 
 def _minus(reading: _Reading, node: FNode, args: list[Term]) -> Term:
@@ -138,20 +138,20 @@ def _times(reading: _Reading, node: FNode, args: list[Term]) -> Term:
         else:
             factor = factor.times(value)
     if not unknown or factor.numerator == 0:
-        return number(reading.table, factor)
+        return number(reading.table, factor, args[0].sort)
     if len(unknown) > 1:
         raise unsupported("nonlinear multiplication")
     return scale(reading.table, factor, unknown[0])
 
 
 def _divide(reading: _Reading, node: FNode, args: list[Term]) -> Term:
-    if reading.environment.stc.get_type(node.arg(1)).is_int_type():
-        raise unsupported("integer division")
     divisor = as_number(args[1])
     if divisor is None:
         raise unsupported("division by a term that is not constant")
     if divisor.numerator == 0:
         raise unsupported("division by zero")
+    if args[0].sort is INT:
+        return linear.div(reading.table, args[0], divisor.numerator)
     return scale(reading.table, ONE.over(divisor), args[0])
 
 
@@ -166,9 +166,8 @@ _OPERATORS: dict[int, Callable[[_Reading, FNode, list[Term]], Term]] = {
     op.ITE: lambda r, node, args: boolean.ite(r.table, *args),
     op.EQUALS: lambda r, node, args: args[0].sort.equal(r.table, *args),
     op.REAL_CONSTANT: _number,
-    # With no integer symbols or division, an integer term means the same over the reals.
     op.INT_CONSTANT: _number,
-    op.TOREAL: lambda r, node, args: args[0],
+    op.TOREAL: lambda r, node, args: linear.to_real(r.table, args[0]),
     op.PLUS: lambda r, node, args: linear.add(r.table, args),
     op.MINUS: _minus,
     op.TIMES: _times,

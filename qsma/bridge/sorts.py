@@ -6,11 +6,11 @@ from pysmt import typing as types
 from pysmt.fnode import FNode
 
 from mcsat.terms.boolean import BOOL
-from mcsat.terms.linear import REAL
+from mcsat.terms.linear import INT, REAL
 from mcsat.terms.term import Sort
 from qsma.errors import UnsupportedError
 
-TYPES: dict[Sort, types.PySMTType] = {BOOL: types.BOOL, REAL: types.REAL}
+TYPES: dict[Sort, types.PySMTType] = {BOOL: types.BOOL, INT: types.INT, REAL: types.REAL}
 _SORTS = {pysmt_type: sort for sort, pysmt_type in TYPES.items()}
 
 

@@ -11,12 +11,13 @@ from pysmt.fnode import FNode
 from pysmt.formula import FormulaManager
 
 from mcsat.terms.boolean import And, Iff, Ite, Not, negate_all
-from mcsat.terms.linear import EQ, GE, Constraint, Sum
+from mcsat.terms.linear import INT, REAL, Constraint, Floor, Sum
 from mcsat.terms.row import Row
-from mcsat.terms.term import Term, TermTable, Variable
+from mcsat.terms.term import Sort, Term, TermTable, Variable
 from qsma.bridge.nodes import BUILDING
 from qsma.bridge.sorts import TYPES
-from qsma.smtlib.printer import sides
+from qsma.errors import UnsupportedError
+from qsma.smtlib.layout import comparison, division
 
 
 def write(table: TermTable, environment: Environment, root: Term) -> FNode:
@@ -43,6 +44,8 @@ def _operands(term: Term) -> list[Term]:
         return negate_all(term.args[0].args)
     if isinstance(term, Not) and isinstance(term.args[0], Constraint):
         return term.args[0].args
+    if isinstance(term, Floor):
+        return _division(term)[0].variables
     return term.args
 
 
@@ -57,21 +60,39 @@ def _constraint(
     manager: FormulaManager, atom: Constraint, args: list[FNode], positive: bool = True
 ) -> FNode:
     nodes = dict(zip(atom.args, args, strict=True))
-    left, right = (_sum(manager, s, 1, [nodes[v] for v in s.variables]) for s in sides(atom.row))
-    if atom.relation == EQ:
-        return (manager.Equals if positive else manager.NotEquals)(left, right)
-    if positive:
-        return (manager.GE if atom.relation == GE else manager.GT)(left, right)
-    return (manager.LT if atom.relation == GE else manager.LE)(left, right)
+    left, sign, right = comparison(atom, positive, atom.row)
+    sort = INT if atom.integral else REAL
+    sides = [_sum(manager, s, 1, sort, [nodes[v] for v in s.variables]) for s in (left, right)]
+    equality = manager.Equals if positive else manager.NotEquals
+    relations = {"<": manager.LT, "<=": manager.LE, ">": manager.GT, ">=": manager.GE}
+    return relations.get(sign, equality)(*sides)
 
 
-def _sum(manager: FormulaManager, row: Row, denominator: int, args: list[FNode]) -> FNode:
-    summands = [
-        arg if c == denominator else manager.Times(manager.Real(Fraction(c, denominator)), arg)
-        for c, arg in zip(row.coefficients, args, strict=True)
-    ]
+def _division(floor: Floor) -> tuple[Row, int]:
+    parts = division(floor)
+    if parts is None:
+        raise UnsupportedError("the answer needs to_int, which pySMT lacks; ask in SMT-LIB text")
+    return parts
+
+
+def _floor(manager: FormulaManager, floor: Floor, args: list[FNode]) -> FNode:
+    dividend, divisor = _division(floor)
+    return manager.Div(_sum(manager, dividend, 1, INT, args), manager.Int(divisor))
+
+
+def _sum(
+    manager: FormulaManager, row: Row, denominator: int, sort: Sort, args: list[FNode]
+) -> FNode:
+    def number(value: int) -> FNode:
+        return manager.Int(value) if sort is INT else manager.Real(Fraction(value, denominator))
+
+    summands = []
+    for variable, coefficient, arg in zip(row.variables, row.coefficients, args, strict=True):
+        factor = arg if variable.sort is sort else manager.ToReal(arg)
+        is_plain = coefficient == denominator
+        summands.append(factor if is_plain else manager.Times(number(coefficient), factor))
     if row.constant != 0 or not summands:
-        summands.append(manager.Real(Fraction(row.constant, denominator)))
+        summands.append(number(row.constant))
     return manager.Plus(summands)
 
 
@@ -82,5 +103,6 @@ _WRITERS: dict[type[Term], Callable[[FormulaManager, Any, list[FNode]], FNode]] 
     Iff: lambda manager, term, args: manager.Iff(*args),
     Ite: lambda manager, term, args: manager.Ite(*args),
     Constraint: _constraint,
-    Sum: lambda manager, term, args: _sum(manager, term.row, term.denominator, args),
+    Floor: _floor,
+    Sum: lambda manager, term, args: _sum(manager, term.row, term.denominator, term.sort, args),
 }

@@ -61,6 +61,9 @@ def parse(argv: list[str]) -> Namespace:
     crosscheck.add_argument(
         "--seed", type=int, default=0, metavar="N", help="of the first of them; default: 0"
     )
+    crosscheck.add_argument(
+        "--logic", choices=["LRA", "LIA", "LIRA"], default="LRA", help="of them all; default: LRA"
+    )
     _add_timeout(crosscheck, "for each call of either solver; default: 10", 10.0)
 
     tree = command("tree", "show the QSMA-tree of a file's assertions")

@@ -14,7 +14,7 @@ from qsma.errors import InputError
 from qsma.smtlib.reader import Reader
 
 
-def crosscheck(files: list[str], random: int, seed: int, timeout: float) -> int:
+def crosscheck(files: list[str], random: int, seed: int, logic: str, timeout: float) -> int:
     if find_spec("z3") is None:
         write("stderr", 'qsma: crosscheck needs z3; install the extra "qsma[crosscheck]"\n')
         return 2
@@ -38,7 +38,7 @@ def crosscheck(files: list[str], random: int, seed: int, timeout: float) -> int:
         except InputError as error:
             status = report(file, error)
     for number in range(seed, seed + random):
-        script = random_script(number)
+        script = random_script(number, logic)
         findings = compare_text(script)
         for finding in findings:
             _record(f"seed {number}", finding, counts)

@@ -49,5 +49,5 @@ class Tracer:
         children = node.children if node.number else self._children
         named = [(self._printer.name(variable), variable) for variable in variables]
         named += [(self._printer.proxy(child.proxy), child.proxy) for child in children]
-        pairs = [f"{name} = {format_value(model.value(variable))}" for name, variable in named]
+        pairs = [f"{name} = {format_value(model.value(v), v.sort)}" for name, v in named]
         return ", ".join(pairs) or "nothing"

@@ -74,7 +74,7 @@ def _compare_check(
     try:
         if model is not None:
             pins = [
-                f"(= {quote_symbol(name)} {format_value(model.value(constant))})"
+                f"(= {quote_symbol(name)} {format_value(model.value(constant), constant.sort)})"
                 for name, constant in context.symbols.of_origin("declared").items()
             ]
             if is_satisfiable(transcript.script(assumptions + pins), timeout):

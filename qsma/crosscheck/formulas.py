@@ -1,13 +1,15 @@
 """Seeded random formulas as SMT-LIB text, made to trip arithmetic solvers.
 
 Numbers are small and sums are reused, so that strict and weak bounds, equalities and
-disequalities coincide. Bound names shadow each other, and some go unused.
+disequalities coincide. Bound names shadow each other, and some go unused. Integer
+formulas have small moduli, and a share of their quantifiers are bounded, or z3 would seldom answer.
 """
 
 import random
 from dataclasses import dataclass
+from itertools import cycle
 
-LOGICS = {"LRA": "Real"}  # with the sort of its numbers
+LOGICS = {"LRA": ["Real"], "LIA": ["Int"], "LIRA": ["Int", "Real"]}  # variables take turns
 REALS = ["x", "y", "z", "w"]
 BOOLS = ["a", "b"]
 # Neighbours that floats cannot tell apart, the ends of machine integers, and those of floats.
@@ -18,6 +20,8 @@ _EXTREMES = [
     *([f"{10**digits + step}.0" for step in (0, 1)] for digits in (20, 160, 310)),
     *([f"(/ 1.0 {10**digits + step}.0)" for step in (0, 1)] for digits in (20, 160, 330)),
 ]
+_WHOLE_EXTREMES = [[str(2**bits + step) for step in (-1, 0, 1)] for bits in (30, 32, 53, 63, 200)]
+_DIVISORS = ["2", "2", "3", "4", "(- 3)"]
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,7 @@ class Style:
 
     def sorts(self) -> dict[str, str]:
         names = REALS + [f"v{index}" for index in range(len(REALS), self.dimension)]
-        numeric = dict.fromkeys(names[: self.dimension], LOGICS[self.logic])
+        numeric = dict(zip(names[: self.dimension], cycle(LOGICS[self.logic])))
         return numeric | dict.fromkeys(BOOLS, "Bool")
 
     def declarations(self) -> list[str]:
@@ -47,9 +51,12 @@ class Formulas:
         self.style = style
         self.sorts = style.sorts()
         self.numeric = [name for name in self.sorts if name not in BOOLS]
+        self.integers = [name for name, sort in self.sorts.items() if sort == "Int"]
+        self._whole = style.logic == "LIA"  # otherwise every sum is of sort Real
         self.sums: list[str] = []
         # Few families, so that neighbours meet.
-        families = self.random.sample(_EXTREMES, 2) if style.extreme else []
+        pool = _WHOLE_EXTREMES if self._whole else _EXTREMES
+        families = self.random.sample(pool, 2) if style.extreme else []
         self._extremes = [text for family in families for text in family]
 
     def number(self) -> str:
@@ -57,8 +64,19 @@ class Formulas:
             text = self.random.choice(self._extremes)
             return f"(- {text})" if self.random.random() < 0.4 else text
         value = self.random.choice([0, 0, 1, 1, 2, 3, 5])
-        text = f"(/ {value}.0 3.0)" if self.random.random() < 0.1 else f"{value}.0"
+        if self._whole:
+            text = str(value)
+        else:
+            text = f"(/ {value}.0 3.0)" if self.random.random() < 0.1 else f"{value}.0"
         return f"(- {text})" if self.random.random() < 0.4 else text
+
+    def value(self, name: str) -> str:
+        """One that the variable `name` can take."""
+        if name in BOOLS:
+            return self.random.choice(["true", "false"])
+        if name in self.integers and not self._whole:
+            return self.random.choice(["0", "1", "2", "5", "(- 1)", "(- 3)"])
+        return self.number()
 
     def sum(self, depth: int = 0) -> str:
         if self.sums and self.random.random() < 0.35:
@@ -66,7 +84,8 @@ class Formulas:
         if depth > 0 and self.random.random() < 0.15:
             return f"(ite {self.formula(depth - 1, 0)} {self.sum(depth - 1)} {self.sum()})"
         names = self.random.sample(self.numeric, self.random.choice([1, 1, 2, 2, 3]))
-        parts = [n if self.random.random() < 0.5 else f"(* {self.number()} {n})" for n in names]
+        factors = [self._factor(name) for name in names]
+        parts = [f if self.random.random() < 0.5 else f"(* {self.number()} {f})" for f in factors]
         self.sums.append(parts[0] if len(parts) == 1 else f"(+ {' '.join(parts)})")
         return self.sums[-1]
 
@@ -81,9 +100,8 @@ class Formulas:
         """A formula with at most `quantifiers` of them on any path."""
         if quantifiers > 0 and self.random.random() < 0.45:
             names = self.random.sample(list(self.sorts), self.random.choice([1, 1, 2]))
-            block = self._block(names)
             kind = self.random.choice(["forall", "exists"])
-            return f"({kind} ({block}) {self.formula(depth, quantifiers - 1)})"
+            return self._quantified(kind, names, self.formula(depth, quantifiers - 1))
         if depth == 0:
             return self.atom()
         operator = self.random.choice(["and", "or"] * 4 + ["not", "=", "xor", "=>", "ite", "let"])
@@ -100,7 +118,7 @@ class Formulas:
     def cube(self, count: int) -> str:
         """A convex set. Often it is closed, as exact projection needs, and often not empty."""
         relations = self.random.choice([["<="], ["<="] * 5 + ["="], ["<=", "<=", "<", ">=", "="]])
-        slack = self.random.choice(["{}", "(+ 3.0 {})"])
+        slack = self.random.choice(["{}", "(+ 3 {})" if self._whole else "(+ 3.0 {})"])
         rows = [
             f"({self.random.choice(relations)} {self._row()} {slack.format(self.number())})"
             for _ in range(count)
@@ -110,20 +128,38 @@ class Formulas:
     def projection(self, count: int) -> str:
         """A cube with all but a few of the variables bound."""
         names = self.random.sample(self.numeric, len(self.numeric) - self.random.choice([1, 2]))
-        return f"(exists ({self._block(names)}) {self.cube(count)})"
+        return self._quantified("exists", names, self.cube(count))
 
     def _row(self) -> str:
         return self.sum() if self.random.random() < 0.5 else f"(- {self.sum()} {self.sum()})"
 
-    def _block(self, names: list[str]) -> str:
-        return " ".join(f"({name} {self.sorts[name]})" for name in names)
+    def _factor(self, name: str) -> str:
+        if not self.integers:
+            return name
+        rounds = self.random.random() < 0.12
+        if name not in self.integers:
+            return f"(to_real (to_int {name}))" if rounds else name
+        if rounds:
+            dividend = self.random.choice([name, f"(+ {name} {self.random.choice(self.integers)})"])
+            operator = self.random.choice(["div", "mod"])
+            name = f"({operator} {dividend} {self.random.choice(_DIVISORS)})"
+        return name if self._whole else f"(to_real {name})"
+
+    def _quantified(self, kind: str, names: list[str], body: str) -> str:
+        ranges = [f"(<= (- 3) {name} 3)" for name in names if name in self.integers]
+        if ranges and self.random.random() < 0.5:
+            body = f"({'and' if kind == 'exists' else '=>'} {' '.join(ranges)} {body})"
+        block = " ".join(f"({name} {self.sorts[name]})" for name in names)
+        return f"({kind} ({block}) {body})"
 
 
-def random_script(seed: int) -> str:
+def random_script(seed: int, logic: str = "LRA") -> str:
     """A few assertions and one check."""
-    formulas = Formulas(seed)
+    formulas = Formulas(seed, Style(logic))
     choose = formulas.random.choice
     count = choose([1, 2])
-    assertions = [formulas.formula(choose([2, 3]), choose([1, 2, 3])) for _ in range(count)]
+    depths, nestings = ([1, 2], [1, 2]) if formulas.integers else ([2, 3], [1, 2, 3])
+    assertions = [formulas.formula(choose(depths), choose(nestings)) for _ in range(count)]
     assertions += formulas.clauses(choose([0, 3, 6]))
-    return DECLARATIONS + "".join(f"(assert {text})" for text in assertions) + "(check-sat)"
+    commands = formulas.style.declarations() + [f"(assert {text})" for text in assertions]
+    return "".join(commands) + "(check-sat)"

@@ -1,11 +1,13 @@
 """z3, asked whether a script's assertions are satisfiable."""
 
+import re
 from concurrent.futures import ThreadPoolExecutor
 from math import ceil
 
 import z3  # type: ignore[import-untyped, unused-ignore]
 
 _LONGEST_TIMEOUT = 2**32 - 1  # milliseconds
+_INTEGERS = re.compile(r"[\s()](?:Int|to_int|is_int)[\s()]")
 
 
 class NoAnswerError(Exception):
@@ -14,8 +16,9 @@ class NoAnswerError(Exception):
 
 def is_satisfiable(script: str, timeout: float) -> bool:
     try:
-        # Under this logic z3 reads numerals as reals, as qsma does.
-        assertions = z3.parse_smt2_string("(set-logic LRA)" + script)
+        # Under LRA z3 reads numerals as reals, as qsma does in a script with no integers.
+        logic = "ALL" if _INTEGERS.search(script) else "LRA"
+        assertions = z3.parse_smt2_string(f"(set-logic {logic}){script}")
         # z3's default strategy gives up on much quantified input that `qsat` decides.
         quantified = z3.Then("simplify", "qe-light", "qsat")
         solver = z3.Cond(z3.Probe("has-quantifiers"), quantified, "smt").solver()

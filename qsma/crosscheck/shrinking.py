@@ -11,7 +11,7 @@ from qsma.smtlib.reader import Reader
 from qsma.smtlib.syntax import LIST, Expr
 
 _Tree = str | list["_Tree"]
-_SIMPLEST = ["true", "false", "0.0"]
+_SIMPLEST = ["true", "false", "0.0", "0"]
 
 
 def shrink(script: str, is_faulty: Callable[[str], bool]) -> str:

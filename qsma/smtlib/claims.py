@@ -50,7 +50,7 @@ def format_witness(context: Context, claim: Claim, terms: dict[Variable, Term]) 
 def format_counterexample(context: Context, claim: Claim, values: dict[Variable, Value]) -> str:
     printer = Printer(context.table)
     pairs = [
-        f" ({printer.name(x)} {format_value(values.get(x, x.sort.default))})"
+        f" ({printer.name(x)} {format_value(values.get(x, x.sort.default), x.sort)})"
         for x in _inputs(context, claim)
     ]
     return "(counterexample" + "".join(pairs) + ")"

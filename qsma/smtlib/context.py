@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL, conjunction
-from mcsat.terms.linear import REAL
 from mcsat.terms.term import Term, TermTable
 from qsma.errors import InputError
 from qsma.smtlib.elaborator import Elaborator, labels
@@ -145,7 +144,7 @@ class Context:
             self.symbols.define_sort(symbol, parameters.elements(), body)
         elif name == "maximize" or name == "minimize":
             expr = command.arguments(1, f"({name} term)")[0]
-            term, depth = self.elaborator().term(expr, REAL), self.depth
+            term, depth = self.elaborator().numeric_term(expr), self.depth
             self.objectives.append(Objective(term, expr.render(), name == "maximize", depth))
         elif name == "push":
             self._push(_levels(command))

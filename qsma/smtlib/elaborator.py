@@ -84,6 +84,10 @@ class Elaborator:
         term = self._values.pop()
         return term if sort is None else self._fitted(expr, term, sort)
 
+    def numeric_term(self, expr: Expr) -> Term:
+        term = self.term(expr)
+        return self._fitted(expr, term, REAL) if term.sort is BOOL else term
+
     def bind_variables(self, declarations: Expr) -> list[Variable]:
         """Bring `((name sort) ...)` into scope, as new variables."""
         pairs = _pairs(declarations, "(name sort)")

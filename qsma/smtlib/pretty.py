@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import FALSE, TRUE, And, Iff, Ite, atom_of, negate
-from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, Sum, oriented
+from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, Floor, Sum, oriented
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import subterms
-from qsma.smtlib.printer import sides, worth_naming
+from qsma.smtlib.layout import Folded, congruence, division, reads_strictly, sides
+from qsma.smtlib.printer import worth_naming
 from qsma.smtlib.syntax import format_integer
 
-_Piece = str | Term
+_Piece = str | Term | Row  # a row is a sum of integers
 _KEYWORDS: Final = ("true", "false", "not", "and", "or", "xor", "if", "then", "else", "where")
 _SIGNS: Final = {GE: " >= ", GT: " > ", EQ: " = ", NE: " != "}
 _MIRRORED: Final = {GE: " <= ", GT: " < ", EQ: " = ", NE: " != "}
@@ -33,16 +34,21 @@ def pretty_number(value: Rational) -> str:
 class _Comparison:
     """A literal as `form >= bound` or the like, where `form` is the same for parallel ones."""
 
-    def __init__(self, atom: Constraint, positive: bool) -> None:
-        divisor = atom.row.content(0)
-        self.row, self.relation = oriented(atom, positive)
-        self.form = Row(atom.row.variables, atom.row.coefficients, 0).divided(divisor)
-        self.bound = ratio(-atom.row.constant, divisor)
-        self.is_lower = atom.relation != EQ and positive
-        self.is_upper = atom.relation != EQ and not positive
+    def __init__(self, atom: Constraint, positive: bool, names: dict[Term, str]) -> None:
+        unfolded, self.relation = oriented(atom, positive)
+        folded = Folded(unfolded, names)
+        self.row, self.remainders, self.integral = folded.row, folded.remainders, atom.integral
+        self.congruence = congruence(atom, positive, names)
+        rises = self.row.coefficients[0] > 0
+        row = self.row if rises else self.row.scaled(-1)
+        divisor = row.content(0)
+        self.form = Row(row.variables, row.coefficients, 0).divided(divisor)
+        self.bound = ratio(-row.constant, divisor)
+        self.is_lower = atom.relation != EQ and rises
+        self.is_upper = atom.relation != EQ and not rises
 
     def key(self) -> tuple[object, ...]:
-        return (*self.form.variables, *self.form.coefficients)
+        return (*self.form.variables, *self.form.coefficients, *self.remainders)
 
 
 @final
@@ -85,6 +91,8 @@ class _Writer:
             piece = stack.pop()
             if isinstance(piece, str):
                 parts.append(piece)
+            elif isinstance(piece, Row):
+                stack.extend(self._folded_sum(piece, 1)[::-1])
             elif piece in self._names:
                 parts.append(self._names[piece])
             elif atom_of(piece) in self._names:
@@ -102,7 +110,7 @@ class _Writer:
         if isinstance(atom, And):
             return self._junction(atom, positive)
         if isinstance(atom, Constraint):
-            return self._comparison(_Comparison(atom, positive))
+            return self._comparison(_Comparison(atom, positive, self._names))
         if isinstance(atom, Iff):
             sign = " <=> " if positive else " xor "
             return [*self._enclosed(atom.args[0]), sign, *self._enclosed(atom.args[1])]
@@ -115,8 +123,10 @@ class _Writer:
         if isinstance(atom, Ite):
             condition, then = self._branch(atom.args[0]), self._branch(atom.args[1])
             return ["if ", *condition, " then ", *then, " else ", atom.args[2]]
+        if isinstance(atom, Floor):
+            return _rounding(atom, "div")
         assert isinstance(atom, Sum)
-        return self._sum(atom.row, atom.denominator)
+        return self._folded_sum(atom.row, atom.denominator)
 
     def _enclosed(self, term: Term) -> list[_Piece]:
         return [term] if atom_of(term) in self._names else ["(", term, ")"]
@@ -141,8 +151,8 @@ class _Writer:
             elif isinstance(arg, And):
                 stack.extend(arg.args[::-1])
             elif isinstance(atom, Constraint):
-                comparisons.append(_Comparison(atom, operand is atom))
-            elif _is_interval(operand) and not any(atom_of(a) in self._names for a in atom.args):
+                comparisons.append(_Comparison(atom, operand is atom, self._names))
+            elif _is_interval(operand, self._names):
                 others.append([operand])
             else:
                 others.append(["(", operand, ")"])
@@ -168,15 +178,25 @@ class _Writer:
             elif comparison is lower:
                 start = pretty_number(lower.bound) + _MIRRORED[lower.relation]
                 end = _MIRRORED[upper.relation] + pretty_number(upper.bound)
-                items.append([start, *self._sum(lower.form, 1), end])
+                items.append([start, *self._sum(lower.form, 1, lower.remainders), end])
         return items
 
     def _comparison(self, comparison: _Comparison) -> list[_Piece]:
-        relation = comparison.relation
+        test = comparison.congruence
+        if test is not None:
+            modulus, sign = format_integer(test.modulus), _SIGNS[EQ if test.holds else NE]
+            return ["mod(", test.form, f", {modulus}){sign}{format_integer(test.residue)}"]
+        row, relation, remainders = comparison.row, comparison.relation, comparison.remainders
         if len(comparison.form.variables) == 1:
             sign = _MIRRORED[relation] if comparison.is_upper else _SIGNS[relation]
-            return [*self._sum(comparison.form, 1), sign, pretty_number(comparison.bound)]
-        left, right = sides(comparison.row)
+            return [
+                *self._sum(comparison.form, 1, remainders),
+                sign,
+                pretty_number(comparison.bound),
+            ]
+        if comparison.integral and relation == GE and reads_strictly(row):
+            row, relation = Row(row.variables, row.coefficients, 0), GT
+        left, right = sides(row)
         if not left.variables or not right.variables:
             mirrored = not left.variables
         elif right.constant != 0:
@@ -184,11 +204,15 @@ class _Writer:
         else:
             mirrored = len(left.variables) > len(right.variables)
         if mirrored:
-            left, right = sides(comparison.row.scaled(-1))
+            left, right = sides(row.scaled(-1))
         sign = _MIRRORED[relation] if mirrored else _SIGNS[relation]
-        return [*self._sum(left, 1), sign, *self._sum(right, 1)]
+        return [*self._sum(left, 1, remainders), sign, *self._sum(right, 1, remainders)]
 
-    def _sum(self, row: Row, denominator: int) -> list[_Piece]:
+    def _folded_sum(self, row: Row, denominator: int) -> list[_Piece]:
+        folded = Folded(row, self._names)
+        return self._sum(folded.row, denominator, folded.remainders)
+
+    def _sum(self, row: Row, denominator: int, remainders: list[Term]) -> list[_Piece]:
         added: list[_Piece] = []
         subtracted: list[_Piece] = []
         for variable, coefficient in zip(row.variables, row.coefficients, strict=True):
@@ -197,7 +221,12 @@ class _Writer:
             side.append(" + " if coefficient > 0 else " - ")
             if factor.numerator != 1:
                 side.append(format_integer(factor.numerator) + "*")
-            side.extend([variable] if isinstance(variable, Variable) else self._enclosed(variable))
+            if variable in remainders:
+                side.extend(_rounding(variable, "mod"))
+            elif isinstance(variable, (Variable, Floor)):
+                side.append(variable)
+            else:
+                side.extend(self._enclosed(variable))
             if factor.denominator != 1:
                 side.append("/" + format_integer(factor.denominator))
         constant: list[_Piece] = []
@@ -212,19 +241,29 @@ class _Writer:
         return pieces
 
 
+def _rounding(floor: Term, function: str) -> list[_Piece]:
+    parts = division(floor)
+    if parts is None:
+        return ["floor(", floor.args[0], ")"]
+    return [f"{function}(", parts[0], f", {format_integer(parts[1])})"]
+
+
 def _simplicity(comparison: _Comparison) -> list[int]:
     variables = comparison.form.variables
     return [len(variables), *[variable.id for variable in variables], comparison.bound.floor()]
 
 
-def _is_interval(term: Term) -> bool:
+def _is_interval(term: Term, names: dict[Term, str]) -> bool:
     """Whether `term` is written as one chain, such as `0 <= x < 3`."""
     if not isinstance(term, And) or len(term.args) != 2:
         return False
     first, second = atom_of(term.args[0]), atom_of(term.args[1])
     if not isinstance(first, Constraint) or not isinstance(second, Constraint):
         return False
-    a, b = _Comparison(first, first is term.args[0]), _Comparison(second, second is term.args[1])
+    if first in names or second in names:
+        return False
+    a = _Comparison(first, first is term.args[0], names)
+    b = _Comparison(second, second is term.args[1], names)
     return a.key() == b.key() and ((a.is_lower and b.is_upper) or (a.is_upper and b.is_lower))
 
 

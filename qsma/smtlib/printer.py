@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import FALSE, TRUE, And, Iff, Ite, atom_of, negate_all
-from mcsat.terms.linear import EQ, GE, INT, REAL, Constraint, Floor, Sum, is_integral, linear_form
+from mcsat.terms.linear import EQ, INT, REAL, Constraint, Floor, Sum
 from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.row import Row
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import subterms
+from qsma.smtlib.layout import Folded, comparison, congruence, division
 from qsma.smtlib.operators import CONSTANTS, OPERATORS, REDEFINABLE
 from qsma.smtlib.syntax import format_integer, quote_symbol
 
-_Piece = str | Term
+_Piece = str | Term | Row  # a row is a sum of integers
 # A term is written out in full unless that makes it this many times the size of its DAG.
 _TOLERATED_GROWTH: Final = 6
 # A bound variable may have such a name, but would then hide the operator in what we print.
@@ -80,12 +81,15 @@ class Printer:
             piece = stack.pop()
             if isinstance(piece, str):
                 parts.append(piece)
+            elif isinstance(piece, Row):
+                folded = Folded(piece, names)
+                stack.extend(_sum(folded.row, 1, INT, folded.remainders)[::-1])
             elif piece in names:
                 parts.append(names[piece])
             elif atom_of(piece) in names:
                 parts.append(f"(not {names[atom_of(piece)]})")
             else:
-                stack.extend(_pieces(piece)[::-1])
+                stack.extend(_pieces(piece, names)[::-1])
         return "".join(parts)
 
 
@@ -103,7 +107,7 @@ def worth_naming(terms: list[Term]) -> list[Term]:
     return [term for term in terms if term.args and uses.get(term, 0) > 1]
 
 
-def _pieces(term: Term) -> list[_Piece]:
+def _pieces(term: Term, names: dict[Term, str]) -> list[_Piece]:
     """The outermost layer of `term`."""
     if term is TRUE or term is FALSE:
         return [format_value(term is TRUE)]
@@ -113,46 +117,33 @@ def _pieces(term: Term) -> list[_Piece]:
         return _call("and", atom.args) if positive else _call("or", negate_all(atom.args))
     if isinstance(atom, Iff):
         return _call("=" if positive else "xor", atom.args)
+    test = congruence(atom, positive, names) if isinstance(atom, Constraint) else None
+    if test is not None:
+        end = f" {format_integer(test.modulus)}) {format_integer(test.residue)})"
+        if test.holds:
+            return ["(= (mod ", test.form, end]
+        return ["(not (= (mod ", test.form, end + ")"]
     if isinstance(atom, Constraint) and (positive or atom.relation != EQ):
-        left, right = sides(atom.row)
-        sort = INT if atom.integral else REAL
-        return [
-            f"({comparison(atom, positive)} ",
-            *_sum(left, 1, sort),
-            " ",
-            *_sum(right, 1, sort),
-            ")",
-        ]
+        folded, sort = Folded(atom.row, names), INT if atom.integral else REAL
+        left, sign, right = comparison(atom, positive, folded.row)
+        first = _sum(left, 1, sort, folded.remainders)
+        return [f"({sign} ", *first, " ", *_sum(right, 1, sort, folded.remainders), ")"]
     if not positive:
         return _call("not", [atom])
     if isinstance(atom, Ite):
         return _call("ite", atom.args)
     if isinstance(atom, Floor):
-        row, denominator = linear_form(atom.args[0])
-        if is_integral(row):
-            return ["(div ", *_sum(row, 1, INT), f" {format_integer(denominator)})"]
-        return _call("to_int", atom.args)
+        return _rounding(atom, "div")
     assert isinstance(atom, Sum)
-    return _sum(atom.row, atom.denominator, atom.sort)
+    folded = Folded(atom.row, names)
+    return _sum(folded.row, atom.denominator, atom.sort, folded.remainders)
 
 
-def comparison(atom: Constraint, positive: bool) -> str:
-    """The sign between the `sides` of a constraint, or of a negated inequality."""
-    if atom.relation == EQ:
-        return "="
-    if positive:
-        return ">=" if atom.relation == GE else ">"
-    return "<" if atom.relation == GE else "<="
-
-
-def sides(row: Row) -> tuple[Row, Row]:
-    """`row` as a difference, with positive coefficients only and the constant on the right."""
-    left, right = Row([], [], 0), Row([], [], -row.constant)
-    for variable, coefficient in zip(row.variables, row.coefficients, strict=True):
-        side = left if coefficient > 0 else right
-        side.variables.append(variable)
-        side.coefficients.append(abs(coefficient))
-    return left, right
+def _rounding(floor: Term, function: str) -> list[_Piece]:
+    parts = division(floor)
+    if parts is None:
+        return _call("to_int", floor.args)
+    return [f"({function} ", parts[0], f" {format_integer(parts[1])})"]
 
 
 def _call(function: str, args: list[Term]) -> list[_Piece]:
@@ -162,10 +153,12 @@ def _call(function: str, args: list[Term]) -> list[_Piece]:
     return [*pieces, ")"]
 
 
-def _sum(row: Row, denominator: int, sort: Sort) -> list[_Piece]:
+def _sum(row: Row, denominator: int, sort: Sort, remainders: list[Term]) -> list[_Piece]:
     summands: list[list[_Piece]] = []
     for variable, coefficient in zip(row.variables, row.coefficients, strict=True):
-        factor: list[_Piece] = [variable] if variable.sort is sort else _call("to_real", [variable])
+        factor: list[_Piece] = _rounding(variable, "mod") if variable in remainders else [variable]
+        if variable.sort is not sort:
+            factor = ["(to_real ", *factor, ")"]
         if coefficient == denominator:
             summands.append(factor)
         elif coefficient == -denominator:

@@ -85,7 +85,7 @@ class Queries:
     def format_model(self, model: Model) -> str:
         lines = [
             f"  (define-fun {quote_symbol(name)} () {term.sort.name} "
-            f"{format_value(model.value(term))})\n"
+            f"{format_value(model.value(term), term.sort)})\n"
             for name, term in self._context.symbols.of_origin("declared").items()
         ]
         return "(\n" + "".join(lines) + ")"
@@ -163,7 +163,7 @@ class Queries:
 
     def _values(self, command: Expr, terms: list[tuple[str, Term]]) -> str:
         model, solver = self._model(command), self._context.solver
-        pairs = [f"({text} {format_value(solver.evaluate(t, model))})" for text, t in terms]
+        pairs = [f"({text} {format_value(solver.evaluate(t, model), t.sort)})" for text, t in terms]
         return "(" + " ".join(pairs) + ")"
 
     def _model(self, command: Expr) -> Model:

@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import pytest
 from pysmt import shortcuts as s
-from pysmt.typing import INT, REAL, ArrayType, BVType, FunctionType
+from pysmt.typing import INT, REAL, STRING, ArrayType, BVType, FunctionType
 
 import qsma
 from mcsat.terms.term import TermTable
@@ -99,7 +99,7 @@ def test_deep_sums_and_quantifiers(environment):
     assert list(free) == ["y"]
 
 
-def test_integer_constants_are_read_as_reals():
+def test_integer_constants_under_to_real():
     x, a = s.Symbol("x", REAL), s.Symbol("a")
     value = s.Div(s.ToReal(s.Ite(a, s.Int(7), s.Int(1) + s.Int(2))), s.Real(1) + s.Real(1))
     assert qsma.solve(x.Equals(value), {a: True}).model[x] == Fraction(7, 2)
@@ -109,7 +109,7 @@ def test_integer_constants_are_read_as_reals():
 @pytest.mark.parametrize(
     ("build", "construct"),
     [
-        (lambda x: s.ToReal(s.Symbol("n", INT)), "the sort Int of n"),
+        (lambda x: s.ToReal(s.StrLength(s.Symbol("t", STRING))), "STR_LENGTH"),
         (lambda x: s.Ite(s.Exists([s.Symbol("v", BVType(8))], x > 0), x, x), "the sort BV.8. of v"),
         (lambda x: s.Select(s.Symbol("m", ArrayType(REAL, REAL)), x), "ARRAY_SELECT"),
         (lambda x: s.Symbol("f", FunctionType(REAL, [REAL]))(x), "uninterpreted function f"),
@@ -117,7 +117,7 @@ def test_integer_constants_are_read_as_reals():
         (lambda x: s.Pow(x, s.Real(2)), "POW"),
         (lambda x: s.Div(s.Real(1), x), "not constant"),
         (lambda x: s.Div(x, s.Real(0)), "division by zero"),
-        (lambda x: s.ToReal(s.Div(s.Int(7), s.Int(2))), "integer division"),
+        (lambda x: s.ToReal(s.Div(s.Int(7), s.Symbol("n", INT))), "not constant"),
     ],
 )
 def test_unsupported_constructs_are_named(build, construct):

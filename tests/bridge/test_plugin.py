@@ -11,7 +11,7 @@ from pysmt.exceptions import (
     SolverStatusError,
 )
 from pysmt.logics import LRA
-from pysmt.typing import INT, REAL
+from pysmt.typing import REAL, STRING
 
 import qsma
 from oracle import World
@@ -34,7 +34,7 @@ def test_shortcuts(xyz):
     assert s.get_model(between, solver_name="qsma").get_py_value(x < y)
     assert s.get_unsat_core([x > 0, y > 0, x < 0], solver_name="qsma") == {x > 0, x < 0}
     with pytest.raises(NoSolverAvailableError):
-        s.is_sat(s.Symbol("n", INT) > 0, solver_name="qsma")
+        s.is_sat(s.Symbol("t", STRING).Equals(s.String("a")), solver_name="qsma")
 
 
 def test_interpolants(xyz):

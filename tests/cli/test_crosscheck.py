@@ -86,6 +86,13 @@ def test_random_formulas(tmp_path, monkeypatch, capsys):
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.parametrize("logic", ["LIA", "LIRA"])
+def test_random_integer_formulas(logic, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["crosscheck", "--random", "5", "--logic", logic]) == 0
+    assert capsys.readouterr().out == summary(agreed=5)
+
+
 def test_a_disagreement_is_shrunk_and_saved(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     with monkeypatch.context() as patch:
