@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from mcsat.budget import Budget
 from mcsat.core.trail import UNASSIGNED, Slot
 from mcsat.hints import Final, final
 
@@ -13,7 +14,8 @@ _LIMIT: Final = 1e100
 class ActivityHeap:
     """Holds every unassigned slot. Assigned ones leave only when they reach the top."""
 
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, budget: Budget) -> None:
+        self._budget = budget
         self.slots: list[Slot] = []  # all, in the heap or not
         self._heap: list[Slot] = []
         self._increment = 1.0
@@ -30,6 +32,7 @@ class ActivityHeap:
         self.slots = slots
         self._heap = []
         for slot in slots:
+            self._budget.spend(1)
             slot.heap_index = -1
             self.restore(slot)
 
@@ -45,6 +48,7 @@ class ActivityHeap:
             top = heap[0]
             if top.level == UNASSIGNED and not top.deferred:
                 return top
+            self._budget.spend(1)
             top.heap_index = -1
             last = heap.pop()
             if heap:

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from mcsat.budget import Budget
 from mcsat.core.trail import Clause, Literal, Slot, Trail
 from mcsat.hints import Final, final
 
 _KEPT_GLUE: Final = 2  # clauses this tight are worth keeping (Audemard and Simon)
+_LONGEST_RESCAN: Final = 32  # more false literals go to the back, or a long clause is quadratic
+_ENTRIES_PER_CHARGE: Final = 1024  # one propagation can run through the whole input
 
 
 @final
 class Clauses:
-    def __init__(self, trail: Trail) -> None:
+    def __init__(self, trail: Trail, budget: Budget) -> None:
         self.trail = trail
+        self._budget = budget
         self.permanent: list[Clause] = []
         self.learnt: list[Clause] = []
         self.propagated = 0  # the entries of the trail before this one have been propagated
@@ -29,6 +33,8 @@ class Clauses:
         while self.propagated < len(entries):
             falsified = entries[self.propagated].negation
             self.propagated += 1
+            if self.propagated % _ENTRIES_PER_CHARGE == 0:
+                self._budget.spend(_ENTRIES_PER_CHARGE)
             if falsified.watchers:
                 conflict = self._visit_watchers(falsified)
                 if conflict is not None:
@@ -67,13 +73,21 @@ class Clauses:
         for clause in loose[: len(loose) // 2]:
             clause.deleted = True
         before = len(self.permanent) + len(self.learnt)
-        self.permanent = _survivors(self.permanent)
-        self.learnt = _survivors(self.learnt)
+        self.permanent = self._survivors(self.permanent)
+        self.learnt = self._survivors(self.learnt)
         for slot in slots:
+            self._budget.spend(1)
             for literal in (slot.positive, slot.negative):
                 if literal.watchers:
                     literal.watchers = [c for c in literal.watchers if not c.deleted]
         return before - len(self.permanent) - len(self.learnt)
+
+    def _survivors(self, clauses: list[Clause]) -> list[Clause]:
+        for clause in clauses:
+            self._budget.spend(1)
+            if clause.first.true or clause.second.true or any(other.true for other in clause.rest):
+                clause.deleted = True
+        return [clause for clause in clauses if not clause.deleted]
 
 
 def _move_second_watch(clause: Clause) -> bool:
@@ -84,15 +98,11 @@ def _move_second_watch(clause: Clause) -> bool:
             rest[index] = clause.second
             clause.second = literal
             literal.watchers.append(clause)
+            if index > _LONGEST_RESCAN:
+                rest.extend(rest[:index])
+                del rest[:index]
             return True
     return False
-
-
-def _survivors(clauses: list[Clause]) -> list[Clause]:
-    for clause in clauses:
-        if clause.first.true or clause.second.true or any(other.true for other in clause.rest):
-            clause.deleted = True
-    return [clause for clause in clauses if not clause.deleted]
 
 
 def _last_used(clause: Clause) -> int:

@@ -174,6 +174,7 @@ class Encoder(Host):
     def _need(self, literal: Literal) -> None:
         if literal.needed:
             return
+        self.table.budget.spend(1)
         literal.needed = True
         term = literal.slot.term
         if not isinstance(term, (And, Iff, Ite)):

@@ -28,12 +28,12 @@ class Assumption:
 class Search:
     def __init__(self, table: TermTable, options: Options) -> None:
         self.trail = Trail()
-        self.heap = ActivityHeap(options.seed)
+        self.heap = ActivityHeap(options.seed, table.budget)
         self.slot_of: dict[Term, Slot] = {}
         self.theories: list[Theory] = []
         self.theory_of: dict[Sort, Theory] = {}  # who assigns the first-order slots of a sort
         self.refutation: list[Literal] = []  # after unsat: an implied clause, false as assumed
-        self._clauses = Clauses(self.trail)
+        self._clauses = Clauses(self.trail, table.budget)
         self._analysis = Analysis(self.trail, self.heap)
         self._assumptions: list[Assumption] = []  # the one at index i opens level i + 1
         self._inconsistent = False  # the clauses have no model at all
@@ -79,6 +79,7 @@ class Search:
 
     def add_clause(self, literals: list[Literal]) -> None:
         """Add a clause for good, at any time. The trail is undone only as far as it requires."""
+        self._table.budget.spend(len(literals))
         self._insert(literals, 0)
 
     def retract(self, literal: Literal) -> None:
@@ -211,6 +212,7 @@ class Search:
         if level >= self.trail.level:
             return
         size = self.trail.end_of(level)
+        self._table.budget.spend((len(self.trail.entries) - size) >> 2)
         for literal in self.trail.undo(level):
             self.heap.restore(literal.slot)
         self._clauses.propagated = min(self._clauses.propagated, size)

@@ -20,6 +20,19 @@ def subterms(table: TermTable, roots: list[Term]) -> list[Term]:
     return sorted(seen, key=term_id)
 
 
+def subterms_where(table: TermTable, root: Term, wanted: Callable[[Term], bool]) -> list[Term]:
+    """The subterms that are reached through `wanted` ones only, once, arguments first."""
+    seen: set[Term] = set()
+    stack = [root]
+    while stack:
+        term = stack.pop()
+        table.budget.spend(1)
+        if term not in seen and wanted(term):
+            seen.add(term)
+            stack.extend(term.args)
+    return sorted(seen, key=term_id)
+
+
 def independent_groups(
     table: TermTable, terms: list[Term], among: set[Variable] | None
 ) -> list[list[Term]]:
@@ -104,7 +117,7 @@ class QuantifierRewriter(Rewriter):
 
 
 @final
-class _Substitution(Rewriter):
+class Substitution(Rewriter):
     """A quantifier whose body changes gets fresh variables, so nothing is captured."""
 
     def operands(self, term: Term) -> list[Term]:
@@ -131,6 +144,6 @@ def substitute(table: TermTable, term: Term, replacements: dict[Term, Term]) -> 
 def substitute_all(
     table: TermTable, terms: list[Term], replacements: dict[Term, Term]
 ) -> list[Term]:
-    substitution = _Substitution(table)
+    substitution = Substitution(table)
     substitution.results.update(replacements)
     return [substitution.rewrite(term) for term in terms]

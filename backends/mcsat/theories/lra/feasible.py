@@ -100,8 +100,11 @@ def choose_value(variable: RealVariable) -> Rational:
     if low is not None and low == high:
         return low
     value = simplest_between(low, high)
-    while _is_excluded(variable, value):
-        value = simplest_between(value, high)
+    if _is_excluded(variable, value):
+        # The next candidates may all be excluded too, and a scan for each would be quadratic.
+        points = {atom_at(literal).root() for literal in variable.range.excluded}
+        while value in points:
+            value = simplest_between(value, high)
     return value
 
 
