@@ -20,6 +20,7 @@ from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import independent_groups, substitute, subterms
+from qsma.game.definitions import solve_definitions
 from qsma.game.polarity import quantified_subformulas
 from qsma.game.solver import Solver
 
@@ -58,6 +59,7 @@ def synthesize(solver: Solver, claim: Claim) -> Synthesis:
     cases = disjuncts(claim.body)
     excuses = [case for case in cases if outputs.isdisjoint(free_variables(table, [case]))]
     goal = disjunction(table, [case for case in cases if case not in excuses])
+    defined, goal = solve_definitions(table, claim.outputs, goal)
     premise = negate(disjunction(table, excuses))
     terms = {y: y.sort.constant(table, y.sort.default) for y in claim.outputs}
     # Parts with no output in common are solved apart, or their cases would multiply.
@@ -66,6 +68,9 @@ def synthesize(solver: Solver, claim: Claim) -> Synthesis:
         if isinstance(result, Model):
             return Synthesis(None, {x: result.value(x) for x in claim.inputs})
         terms.update(result)
+    for y in claim.outputs:
+        if y in defined:
+            terms[y] = substitute(table, defined[y], dict(terms.items()))
     return Synthesis(terms, None)
 
 

@@ -40,6 +40,8 @@ class Problems:
                 self.random.choice(["3", "(- 4)", "7"]),
             )
             parts[0] = f"({operator} (to_int (+ 0.0 {self.term(depth - 1)})) {divisor})"
+        elif depth and self.random.random() < 0.15:
+            parts[0] = f"(* 2 (ite (< x z) {self.term(0)} {self.random.choice('xz')}))"
         elif self.random.random() < 0.3:
             parts.append(self.random.choice("xyzw"))
         return f"(+ {' '.join(parts)})"

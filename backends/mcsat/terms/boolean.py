@@ -52,6 +52,10 @@ class Iff(Term):
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         return iff(table, args[0], args[1])
 
+    def solved_for(self, table: TermTable, positive: bool, variable: Term) -> Term | None:
+        other = self.args[1] if variable is self.args[0] else self.args[0]
+        return other if positive else negate(other)
+
 
 @final
 class Ite(Term):

@@ -100,6 +100,14 @@ class Constraint(Term):
         row, _ = linear_form(_row_over(table, self.row, args))
         return constraint(table, row, self.relation)
 
+    def solved_for(self, table: TermTable, positive: bool, variable: Term) -> Term | None:
+        if self.relation != EQ or not positive or (len(self.args) > 2 and not self.branching):
+            return None  # a long sum would only make other rows dense
+        slope = self.row.coefficient(variable)
+        if variable.sort is INT and not (self.integral and abs(slope) == 1):
+            return None
+        return root(table, self.row, variable)
+
     def meet(self, table: TermTable, positive: bool, literal: Term) -> Term | None:
         other, row = atom_of(literal), self.row
         if not isinstance(other, Constraint) or self.integral:
@@ -173,6 +181,13 @@ def quotient(table: TermTable, row: Row, denominator: int, sort: Sort = REAL) ->
         return row.variables[0]
     key = (sort, denominator, row.constant, *row.variables, *row.coefficients)
     return table.find(key) or table.add(key, Sum(row, denominator, sort))
+
+
+def root(table: TermTable, row: Row, variable: Term) -> Term:
+    """The value of `variable` at which `row` is zero. For an integer it must be whole."""
+    slope = row.coefficient(variable)
+    rest = combine(1, row, -slope, Row([variable], [1], 0))
+    return quotient(table, rest.scaled(-1 if slope > 0 else 1), abs(slope), variable.sort)
 
 
 def floor(table: TermTable, term: Term) -> Term:
@@ -322,10 +337,10 @@ def linear_form(term: Term) -> tuple[Row, int]:
     return term.row, term.denominator
 
 
-def _flatten(root: Sum) -> tuple[Row, int]:
+def _flatten(top: Sum) -> tuple[Row, int]:
     """Push weights down a DAG of sums, parents first, so that each is visited once."""
-    weights: dict[Term, Rational] = {root: ONE}
-    reached: list[Term] = [root]
+    weights: dict[Term, Rational] = {top: ONE}
+    reached: list[Term] = [top]
     for term in reached:
         for arg in term.args if isinstance(term, Sum) else []:
             if arg not in weights:

@@ -64,6 +64,10 @@ class Term:
         """Valid formulas that fix this term's value, if a theory takes it for a variable."""
         return []
 
+    def solved_for(self, table: TermTable, positive: bool, variable: Term) -> Term | None:
+        """A term t such that this atom (or its negation) says `variable = t`, if worth having."""
+        return self.sort.constant(table, positive) if self is variable else None
+
     def meet(self, table: TermTable, positive: bool, literal: Term) -> Term | None:
         """One literal that says this atom (or its negation) and `literal`, if there plainly is."""
         return None

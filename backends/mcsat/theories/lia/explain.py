@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from mcsat.core.theory import Host
-from mcsat.terms.boolean import negate
+from mcsat.terms.boolean import atom_of, negate
+from mcsat.terms.linear import Floor
 from mcsat.terms.model import Model
-from mcsat.terms.term import Term, Value, Variable
+from mcsat.terms.term import Term, TermTable, Value, Variable
+from mcsat.terms.walk import substitute_all
 from mcsat.theories.lia.conjunction import solve_conjunction
 from mcsat.theories.lia.projection import Projection, opened
 
@@ -19,6 +21,7 @@ def explain(host: Host, core: list[Term], assumed: dict[Term, Value]) -> list[Te
     table = host.table
     point = Model(table, assumed.copy())
     kept: set[Term] = {term for term in assumed if isinstance(term, Variable)}
+    core = _over_variables(table, core, assumed)
     excluded: list[Term] = []
     while True:
         outcome = solve_conjunction(host, opened(table, core + excluded), {})
@@ -27,3 +30,11 @@ def explain(host: Host, core: list[Term], assumed: dict[Term, Value]) -> list[Te
         model = Model(table, dict(outcome.model.items()))
         projection = Projection(host, core, kept, model).cube()
         excluded.append(negate(next(each for each in projection if not point.holds(each))))
+
+
+def _over_variables(table: TermTable, core: list[Term], assumed: dict[Term, Value]) -> list[Term]:
+    """Put variables for the open terms that `core` does not define, such as if-then-elses."""
+    rows = [atom_of(literal) for literal in opened(table, core)]
+    terms = [each for row in rows for each in row.args if each not in assumed]
+    opaque = [term for term in dict.fromkeys(terms) if not isinstance(term, (Variable, Floor))]
+    return substitute_all(table, core, {each: table.variable("open", each.sort) for each in opaque})

@@ -158,7 +158,7 @@ class Projection:
                 self._add(row.scaled(-1), GE)
 
     def _solve(self, equality: Fact) -> None:
-        """A step of Euclid's algorithm; or, with one variable left, substitution and divisibility."""
+        """A step of Euclid's algorithm; or else substitution, and a divisibility."""
         row, going = equality.row, self._going(equality.row)
         variable = going[0]
         for other in going:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from mcsat.hints import final
-from mcsat.terms.linear import EQ, GE, GT, NE, add, number, quotient, scale
+from mcsat.terms.linear import EQ, GE, GT, NE, add, number, root, scale
 from mcsat.terms.model import Model
 from mcsat.terms.rational import ZERO, Rational, ratio
-from mcsat.terms.row import Row, combine
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import substitute, substitute_all
 from mcsat.theories.lra.facts import Fact, facts_of, tightest
@@ -36,10 +35,10 @@ class _Stretch:
 def witness(table: TermTable, variable: Term, cube: list[Term], model: Model) -> Term:
     stretch = _Stretch(variable, cube, model)
     ends = [end for end in (stretch.lower, stretch.upper) if end is not None]
-    roots = [_root(table, variable, end) for end in ends]
-    for end, root in zip(ends, roots, strict=True):
+    roots = [root(table, end.row, variable) for end in ends]
+    for end, term in zip(ends, roots, strict=True):
         if end.relation == GE:
-            return root
+            return term
     if len(roots) == 2:
         return scale(table, ratio(1, 2), add(table, roots))
     if roots:
@@ -65,9 +64,3 @@ def extremum(variable: Term, cube: list[Term], model: Model, upward: bool) -> Ra
     stretch = _Stretch(variable, cube, model)
     end = stretch.upper if upward else stretch.lower
     return None if end is None else ratio(-end.row.constant, end.row.coefficient(variable))
-
-
-def _root(table: TermTable, variable: Term, fact: Fact) -> Term:
-    coefficient = fact.row.coefficient(variable)
-    rest = combine(1, fact.row, -coefficient, Row([variable], [1], 0))
-    return quotient(table, rest.scaled(-1 if coefficient > 0 else 1), abs(coefficient))

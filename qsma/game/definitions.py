@@ -1,0 +1,62 @@
+"""Variables that a conjunct defines: `exists y. y = t and F` is F with t in the place of y.
+
+Left to the game, each case of an if-then-else in t would take a round of its own.
+"""
+
+from __future__ import annotations
+
+from mcsat.terms.boolean import atom_of, conjunction, conjuncts
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.term import Term, TermTable, Variable
+from mcsat.terms.walk import Substitution
+
+
+def solve_definitions(
+    table: TermTable, variables: list[Variable], body: Term
+) -> tuple[dict[Term, Term], Term]:
+    """Terms for some of `variables`, over the rest; and `body` with those terms put in."""
+    block = set(variables)
+    found: dict[Term, tuple[Term, list[Variable]]] = {}  # each with those of the block in it
+    rest: list[Term] = []
+    for conjunct in conjuncts(body):
+        atom = atom_of(conjunct)
+        for candidate in [] if atom.quantified else [atom, *atom.args]:
+            if candidate in block and candidate not in found:
+                term = atom.solved_for(table, atom is conjunct, candidate)
+                uses = (
+                    [] if term is None else [v for v in free_variables(table, [term]) if v in block]
+                )
+                if term is not None and not _reaches(table, found, uses, candidate):
+                    found[candidate] = (term, uses)
+                    break
+        else:
+            rest.append(conjunct)
+    if not found:
+        return {}, body
+    substitution = Substitution(table)
+    stack = list(found)
+    while stack:
+        term, uses = found[stack[-1]]
+        pending = [v for v in uses if v in found and v not in substitution.results]
+        if pending:
+            stack.extend(pending)
+        else:
+            substitution.results[stack.pop()] = substitution.rewrite(term)
+    terms = {variable: substitution.results[variable] for variable in found}
+    return terms, substitution.rewrite(conjunction(table, rest))
+
+
+def _reaches(
+    table: TermTable,
+    found: dict[Term, tuple[Term, list[Variable]]],
+    start: list[Variable],
+    goal: Term,
+) -> bool:
+    """Whether a definition of `goal` from `start` would be circular."""
+    queue, seen = list(start), set(start)
+    for variable in queue:
+        table.budget.spend(1)
+        if variable in found:
+            queue.extend([used for used in found[variable][1] if used not in seen])
+            seen.update(found[variable][1])
+    return goal in seen
