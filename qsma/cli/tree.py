@@ -18,7 +18,7 @@ def _show(table: TermTable, file: str, dot: bool) -> int:
     context = Context(table)
     context.load(open_reader(file, table.budget))
     formula = context.formula()
-    built = Tree(table)
+    built = Tree(table, simplifies=False)
     built.root.variables = free_variables(table, [formula])
     built.root.formulas.append(built.abstract(formula))
     printer = Printer(table)

@@ -62,7 +62,7 @@ def test_only_optiqsma_looks_ahead(qsma, algorithm, descends):
 
 def test_trace_tells_proxies_and_bound_variables_from_constants(qsma):
     script = """(declare-const p1 Real)(assert (= p1 1))
-        (assert (let ((c p1)) (forall ((p1 Real)) (distinct p1 c))))(check-sat)"""
+        (assert (let ((c p1)) (forall ((p1 Real)) (or (< p1 c) (> p1 c)))))(check-sat)"""
     status, output, trace = qsma(script, "solve", "--trace")
     assert (status, output) == (0, "unsat\n")
     lines = trace.splitlines()
