@@ -141,7 +141,7 @@ class _Prover(OptiQsma):
             scope.used[child] = len(lemmas)
 
     def _justify_branches(self, literal: Term, plain: Term, model: Model) -> None:
-        """`plain`, and each if-then-else being equal to the branch that it takes, imply `literal`."""
+        """`plain` implies `literal` where each if-then-else equals the branch that it takes."""
         clause = [literal] if plain is TRUE else [literal, negate(plain)]
         reached = list(atom_of(literal).args)
         seen = set(reached)

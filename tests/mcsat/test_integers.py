@@ -135,7 +135,8 @@ def test_witnesses(seed):
 def test_optima(seed):
     source = Problems(seed)
     world, objective = source.world, source.term()
-    text = f"(and {source.formula(3)} (<= (- 9) x 9) (< (- 9) y 9) (<= 0 z 5) {'(< (- 4) w 4)' * (seed % 4 > 0)})"
+    box = "(<= (- 9) x 9) (< (- 9) y 9) (<= 0 z 5)" + " (< (- 4) w 4)" * (seed % 4 > 0)
+    text = f"(and {source.formula(3)} {box})"
     optimum = optimize(
         Solver(world.table, Options()), world.term(objective), world.term(text), True
     )
@@ -177,7 +178,8 @@ def test_unbounded_problems_and_large_moduli(text, holds):
 
 def test_the_frobenius_number_of_two_coins():
     world = Problems(0).world
-    gap = "(forall ((i Int) (j Int)) (=> (and (>= i 0) (>= j 0)) (distinct (+ (* 101 i) (* 103 j)) {})))"
+    differs = "(distinct (+ (* 101 i) (* 103 j)) {})"
+    gap = f"(forall ((i Int) (j Int)) (=> (and (>= i 0) (>= j 0)) {differs}))"
     solver = Solver(world.table, Options())
     solver.add(
         world.term(f"(and {gap.format('x')} (forall ((n Int)) (=> {gap.format('n')} (<= n x))))")
