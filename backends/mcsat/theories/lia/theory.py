@@ -19,7 +19,7 @@ from mcsat.theories.lia.witness import extremum, witnesses
 from mcsat.theories.lra.atoms import Atom, RealVariable
 from mcsat.theories.lra.theory import LinearReals
 
-_FIRST_BRANCHES: Final = 8  # between two calls of the complete procedure
+_WORK_PER_BRANCH: Final = 16  # so that branching and the complete procedure get like shares
 
 
 @final
@@ -36,7 +36,6 @@ class LinearIntegers(LinearReals):
         self._integers: list[RealVariable] = []  # arguments before their floors
         self._followers: dict[RealVariable, list[RealVariable]] = {}  # floors, by anchor
         self._conflict: list[Literal] | None = None
-        self._branches = _FIRST_BRANCHES
         self._branches_left = 0
 
     def new_slot(self, term: Term) -> Slot:
@@ -100,8 +99,8 @@ class LinearIntegers(LinearReals):
 
     def _decide_conjunction(self) -> bool:
         host = self.host
-        self._branches += self._branches // 2
-        self._branches_left = self._branches
+        statistics = host.options.statistics
+        start = statistics.decisions + statistics.pivots
         literals = {
             literal.term(): literal
             for literal in host.trail.entries
@@ -110,6 +109,8 @@ class LinearIntegers(LinearReals):
         known = [each for each in self._order if not each.anchor.deferred]
         values: dict[Term, Value] = {each.term: each.value for each in known}
         outcome = solve_conjunction(host, list(literals), values)
+        work = statistics.decisions + statistics.pivots - start + len(literals)
+        self._branches_left = work // _WORK_PER_BRANCH
         if outcome.model is not None:
             for variable in self._order:
                 if variable.anchor.deferred:
