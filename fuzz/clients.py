@@ -9,6 +9,8 @@ from mcsat.budget import Budget
 from mcsat.limits import GaveUp
 from qsma.api.results import Result
 from qsma.api.solver import Solver
+from qsma.bridge.algebraic import irrational
+from qsma.smtlib.printer import format_value
 from qsma.smtlib.reader import Reader
 from qsma.smtlib.session import Session
 from qsma.smtlib.syntax import Expr
@@ -113,6 +115,8 @@ def _value(expr: Expr) -> bool | Fraction:
 def _text(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, qsma.Algebraic):
+        return format_value(irrational(value))
     size = abs(value.numerator)
     text = str(size) if isinstance(value, int) else f"(/ {size}.0 {value.denominator}.0)"
     return f"(- {text})" if value < 0 else text

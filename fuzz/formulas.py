@@ -30,7 +30,7 @@ def random_problem(random: Random, logic: str, dimension: int) -> str:
     source, shape = Formulas(random.getrandbits(64), style), random.random()
     if shape < 0.6:
         count = random.choice([1, 2])
-        most = 2 if source.integers else 3  # z3 gives up on larger integer formulas
+        most = 3 if logic == "LRA" else 2  # z3 gives up on larger formulas of the others
         assertions = [
             source.formula(random.randint(most - 1, most), random.randint(1, most))
             for _ in range(count)
@@ -126,7 +126,7 @@ def main() -> int:
     while (seed := campaign.next_case()) is not None:
         random = Random(seed)
         dimension = random.choice([3, 4, 4, 4, random.randint(6, 10)])
-        script = random_problem(random, logic, dimension)
+        script = random_problem(random, logic, 3 if logic == "NRA" else dimension)
         trial = Trial(random, logic, judge, campaign.timeout)
         campaign.attempt(f"{seed}.smt2", script, trial.run, shrink, partial(trial.present, seed))
     return campaign.finish()

@@ -20,7 +20,7 @@ from setups import Setup, random_setup
 _FAILING = [
     "(assert (and false missing))",
     "(assert (and (! false :named spare) missing))",
-    "(assert (and false (< (* x x) 0.0)))",
+    "(assert (and false (< (str.len x) 0.0)))",
     "(assert (! (+ x 1.0) :named spare))",
     "(assert spare)",
     "(assert false false)",
@@ -34,7 +34,8 @@ _FAILING = [
 
 
 def random_commands(random: Random, logic: str) -> str:
-    style = Style(logic, random.choice([3, 4, 4, 6]), extreme=random.choice([0, 0, 0, 0.2]))
+    dimension = 3 if logic == "NRA" else random.choice([3, 4, 4, 6])
+    style = Style(logic, dimension, extreme=random.choice([0, 0, 0, 0.2]))
     source = Formulas(random.getrandbits(64), style)
     commands = style.declarations()
     frames: list[list[str]] = [[]]  # the Booleans that each level has introduced

@@ -11,7 +11,9 @@ from qsma.crosscheck.oracle import NoAnswerError
 
 class Judge:
     def __init__(self, logic: str, timeout: float) -> None:
-        logic = "LRA" if logic == "LRA" else "ALL"  # z3 has no LIRA, and takes LIA too strictly
+        self._nonlinear = logic == "NRA"
+        # z3 has no LIRA, and takes LIA too strictly.
+        logic = logic if logic in ("LRA", "NRA") else "ALL"
         self._preamble = f"(set-logic {logic})(set-option :timeout {ceil(1000 * timeout)})"
         self._restart()
 
@@ -19,7 +21,9 @@ class Judge:
         """Raises `NoAnswerError` if z3 gives up."""
         script += "".join(f"(assert {formula})" for formula in formulas)
         check = "(check-sat)"
-        if "(forall " in script or "(exists " in script:
+        if self._nonlinear:
+            check = "(check-sat-using default)"
+        elif "(forall " in script or "(exists " in script:
             check = "(check-sat-using (then simplify qe-light qsat))"
         try:
             reply = self._run(f"(push){script}{check}(pop)")

@@ -9,6 +9,7 @@ The names in `__all__` are the public API; every submodule is private.
 
 __version__ = "0.1.0"
 __all__ = [
+    "Algebraic",
     "CertificateError",
     "GaveUpError",
     "InputError",
@@ -54,10 +55,12 @@ if TYPE_CHECKING:
     from qsma.api.plotting import plot
     from qsma.api.results import Model, Optimum, Result, Witness
     from qsma.api.solver import Solver
+    from qsma.bridge.algebraic import Algebraic
     from qsma.errors import CertificateError, GaveUpError, InputError, QsmaError, UnsupportedError
 else:
     _HOMES = (
         "errors",
+        "bridge.algebraic",
         "api.results",
         "api.solver",
         "api.functions",

@@ -86,19 +86,19 @@ def pigeonhole(holes=14):
     return declarations, f"(and {' '.join(clauses)})"
 
 
-def z3_answer(text):
+def z3_answer(text, nonlinear=False):
     """What z3 says of the assertions in `text`: sat or unsat."""
     import z3
 
-    solver = z3.Then("simplify", "qe-light", "qsat").solver()
+    solver = z3.Then("simplify", "qe-light", "nlqsat" if nonlinear else "qsat").solver()
     solver.add(z3.parse_smt2_string(text))
     return str(solver.check())
 
 
-def z3_equivalent(declarations, result, formula):
+def z3_equivalent(declarations, result, formula, nonlinear=False):
     """Whether `result` is free of quantifiers and, for z3, equivalent to `formula`."""
     if "(forall " in result or "(exists " in result:
         return False
-    logic = "ALL" if " Int)" in declarations else "LRA"
+    logic = "ALL" if " Int)" in declarations else "NRA" if nonlinear else "LRA"
     script = f"(set-logic {logic}){declarations}(assert (xor {result} {formula}))"
-    return z3_answer(script) == "unsat"
+    return z3_answer(script, nonlinear) == "unsat"

@@ -66,9 +66,9 @@ def test_a_short_run_finds_nothing(name, count, exercised, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
-@pytest.mark.parametrize("logic", ["LIA", "LIRA"])
+@pytest.mark.parametrize("logic", ["LIA", "LIRA", "NRA"])
 @pytest.mark.parametrize(("name", "count"), [("formulas", 10), ("incremental", 2)])
-def test_a_short_run_over_integers_finds_nothing(name, count, logic, tmp_path):
+def test_a_short_run_in_another_logic_finds_nothing(name, count, logic, tmp_path):
     done = run(name, count, tmp_path, options=["--logic", logic, "--timeout", "0.2"])
     assert done.returncode == 0, done.stdout + done.stderr
     assert "agreed on sat" in done.stdout

@@ -13,7 +13,7 @@ from mcsat.terms.boolean import BOOL, And, atom_of, disjunction
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
-from mcsat.theories import theory_for
+from mcsat.theories.signature import Signature
 
 
 @final
@@ -28,7 +28,8 @@ class Engine:
         self._table = table
         self._options = options or Options()
         self._formulas: list[Term] = []
-        self._encoder = Encoder(table, self._options, theory_for)
+        self._signature = Signature(table)
+        self._encoder = Encoder(table, self._options, self._signature.theory_for)
         self._encoded = 0  # how many of the formulas
         self._busy = False  # still set at the next call if a search was cut short
         self._model: Model | None = None
@@ -56,9 +57,10 @@ class Engine:
             _require_formula(formula)
         self._options.statistics.sma_calls += 1
         self._model, self._refuted = None, False
-        if self._busy:
-            self._encoder, self._encoded = Encoder(self._table, self._options, theory_for), 0
-        self._busy = True
+        was_cut_short, self._busy = self._busy, True
+        self._admit(
+            self._formulas[self._encoded :] + assumptions, list(assignment.values()), was_cut_short
+        )
         satisfiable = self._encoder.search.solve(self._encode(assignment, assumptions))
         self._busy = False
         if not satisfiable:
@@ -88,11 +90,18 @@ class Engine:
             for literal in self.implicant().cover(formulas)
             if not isinstance(atom_of(literal), Variable) or atom_of(literal) in kept
         ]
-        for variable in free_variables(self._table, cube):
-            if variable not in kept:
-                self._encoder.theory(variable)  # it may be new: the formulas need not be asserted
-        projection, exact = cube, bool(self._encoder.search.theories)
-        for theory in self._encoder.search.theories:
+        # The formulas need not be asserted, so they may call for a theory that the search has not.
+        variables = free_variables(self._table, cube)
+        values = [model.value(variable) for variable in variables]
+        signature = Signature(self._table)
+        signature.widen(cube, values)
+        theories = {
+            self._encoder.projector(signature.theory_for(v)): None
+            for v in variables
+            if v not in kept
+        }
+        projection, exact = cube, bool(theories)
+        for theory in theories:
             projection = theory.project(projection, kept, model)
             exact = exact and theory.projected_exactly
         self.implies_generalization = exact and self._conjuncts().issuperset(cube)
@@ -111,8 +120,10 @@ class Engine:
         """The assumptions that the last refutation needed."""
         return [self._assumed[each] for each in self._refutation() if each in self._assumed]
 
-    def theory(self, variable: Term) -> Theory:
-        """The theory of a first-order variable, for its `witness` and `extremum`."""
+    def theory(self, variable: Term, formulas: list[Term], values: list[Value]) -> Theory:
+        """The theory of a first-order variable among these formulas and values, for its witnesses
+        and extrema."""
+        self._admit(formulas, values, False)
         return self._encoder.theory(variable)
 
     def take_journal(self) -> list[tuple[int, list[Term]]]:
@@ -130,6 +141,12 @@ class Engine:
                 queue.extend([arg for arg in formula.args if arg not in found])
                 found.update(formula.args)
         return found
+
+    def _admit(self, formulas: list[Term], values: list[Value], afresh: bool) -> None:
+        """Start the search anew if the formulas or values call for another theory."""
+        if self._signature.widen(formulas, values) or afresh:
+            self._encoder = Encoder(self._table, self._options, self._signature.theory_for)
+            self._encoded = 0
 
     def _encode(self, assignment: dict[Term, Value], formulas: list[Term]) -> list[Assumption]:
         encoder = self._encoder

@@ -9,6 +9,8 @@ import os
 import sys
 from time import monotonic
 
+from mcsat.hints import Callable
+
 _SECONDS_PER_MEASUREMENT = 0.01
 _SECONDS_OF_GRACE = 0.05  # after a memout, so that the cheap commands which follow it can run
 
@@ -29,6 +31,8 @@ class Limits:
         self.memory: int | None = None  # resident bytes of the whole process
         self.interrupted = False
         self.stopped = False  # `poll` has raised since the clock was last set
+        self.on_new_deadline: Callable[[], None] | None = None
+        self.before_native_calls: Callable[[], None] | None = None  # called once, if there are any
         self._next_measurement = 0.0
         self._overflowed = False  # the abandoned work may still hold memory
 
@@ -38,6 +42,14 @@ class Limits:
         if self.stopped and self._overflowed:
             self._next_measurement = monotonic() + _SECONDS_OF_GRACE
         self.stopped = False
+        if self.on_new_deadline is not None:
+            self.on_new_deadline()
+
+    def expect_native_calls(self) -> None:
+        """Calls into a library will follow, during which nothing polls."""
+        callback, self.before_native_calls = self.before_native_calls, None
+        if callback is not None:
+            callback()
 
     def poll(self) -> None:
         """Raise `GaveUp` if a limit has been reached."""
@@ -61,10 +73,10 @@ class Limits:
         return GaveUp(reason)
 
 
-def resident_bytes() -> int:
-    """The memory that this process holds; where the system does not say, the most it has held."""
+def resident_bytes(process: int | str = "self") -> int:
+    """The memory that a process holds; if the system does not say, the peak of this one."""
     try:
-        with open("/proc/self/statm", "rb", buffering=0) as counts:
+        with open(f"/proc/{process}/statm", "rb", buffering=0) as counts:
             return int(counts.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
     except OSError:
         import resource

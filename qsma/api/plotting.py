@@ -6,16 +6,20 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from mcsat.terms.boolean import BOOL
+from mcsat.terms.boolean import BOOL, conjunction
 from mcsat.terms.linear import INT, REAL, Floor
-from mcsat.terms.quantifier import free_variables
-from mcsat.terms.term import Sort, Term, Variable
+from mcsat.terms.quantifier import exists, free_variables
+from mcsat.terms.reals import Irrational
+from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import substitute, subterms
 from qsma.api.language import Formula
 from qsma.api.regions import Drawing, Point, Span, cells, draw, natural_spans
+from qsma.api.sampling import DEFAULT_SPAN, sample
 from qsma.api.text_language import TextLanguage
 from qsma.api.workspace import Workspace, require_mapping, workspace
 from qsma.errors import InputError, UnsupportedError
+from qsma.game.elimination import eliminate
+from qsma.smtlib.roots import pinned
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,10 +53,15 @@ def plot(
     given = [*formula] if is_pair else [formula]
     with workspace(timeout) as space:
         terms, across, up = _read(space, given, x, y, require_mapping(assignment))
-        regions = [cells(space.solver, term, across, up) for term in terms]
-        xs, ys = natural_spans([cell for region in regions for cell in region])
-        xs, ys = _span("xlim", xlim, xs), _span("ylim", ylim, ys)
-        drawings = [draw(space.table.budget, region, xs, ys) for region in regions]
+        if any(term.nonlinear for term in terms):
+            xs, ys = _span("xlim", xlim, DEFAULT_SPAN), _span("ylim", ylim, DEFAULT_SPAN)
+            terms = [eliminate(space.solver, term) if term.quantified else term for term in terms]
+            drawings = [sample(space.table, term, across, up, xs, ys) for term in terms]
+        else:
+            regions = [cells(space.solver, term, across, up) for term in terms]
+            xs, ys = natural_spans([cell for region in regions for cell in region])
+            xs, ys = _span("xlim", xlim, xs), _span("ylim", ylim, ys)
+            drawings = [draw(space.table.budget, region, xs, ys) for region in regions]
     if ax is None:
         from matplotlib import pyplot
 
@@ -81,15 +90,25 @@ def _read(
         raise InputError("the axes must be two different variables of sort Real")
     if across in values or up in values:
         raise InputError("a variable on an axis cannot be assigned")
-    constants = {v: v.sort.constant(space.table, value) for v, value in values.items()}
-    terms = [substitute(space.table, term, constants) for term in terms]
+    terms = [_assigned(space.table, term, values) for term in terms]
     loose = [v.name for v in free_variables(space.table, terms) if v not in (across, up)]
     if loose:
         raise InputError(f"neither on an axis nor in the assignment: {', '.join(loose)}")
     for term in subterms(space.table, terms):  # such a region may have infinitely many cells
         if isinstance(term, Floor) or (isinstance(term, Variable) and term.sort is INT):
             raise UnsupportedError("plotting with integers that are not assigned is not supported")
-    return terms, across, up
+    return [space.solver.specified(term) for term in terms], across, up
+
+
+def _assigned(table: TermTable, formula: Term, values: dict[Term, Value]) -> Term:
+    roots = [v for v in free_variables(table, [formula]) if isinstance(values.get(v), Irrational)]
+    constants = {
+        variable: variable.sort.constant(table, value)
+        for variable, value in values.items()
+        if not isinstance(value, Irrational)
+    }
+    pins = [pinned(table, root, values[root]) for root in roots]
+    return exists(table, roots, conjunction(table, [*pins, substitute(table, formula, constants)]))
 
 
 def _span(name: str, limits: _Range | None, default: Span) -> Span:

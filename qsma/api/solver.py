@@ -12,6 +12,7 @@ from qsma.api.language import Formula, Language, Part
 from qsma.api.results import Result
 from qsma.api.workspace import Workspace, require_formula
 from qsma.errors import GaveUpError, InputError, UnsupportedError
+from qsma.smtlib.roots import pinned
 
 
 class Solver(Generic[Formula]):
@@ -113,7 +114,7 @@ class Solver(Generic[Formula]):
         try:
             return language.write(reason)
         except UnsupportedError:  # pySMT has no to_int, which must not cost the answer
-            pins = [v.sort.equal(table, v, v.sort.constant(table, values[v])) for v in values]
+            pins = [pinned(table, variable, value) for variable, value in values.items()]
             return language.write(conjunction(table, pins))
 
     def _core(self, assumptions: list[Term], given: list[Any]) -> tuple[Any, ...]:

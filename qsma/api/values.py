@@ -10,11 +10,13 @@ from typing import Any
 from mcsat.terms.boolean import BOOL
 from mcsat.terms.linear import INT, REAL
 from mcsat.terms.rational import ratio
+from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, Value, Variable
 from qsma.api.language import is_node
+from qsma.bridge.algebraic import Algebraic, irrational
 from qsma.errors import InputError
 
-PythonValue = bool | int | Fraction
+PythonValue = bool | int | Fraction | Algebraic
 
 
 def _boolean(value: object) -> Value:
@@ -23,7 +25,7 @@ def _boolean(value: object) -> Value:
 
 def _real(value: object) -> Value:
     if isinstance(value, bool) or not isinstance(value, numbers.Rational):
-        return None
+        return irrational(value)
     return ratio(int(value.numerator), int(value.denominator))
 
 
@@ -45,6 +47,8 @@ _TO_PYTHON: dict[Sort, Callable[[Any], PythonValue]] = {
 
 
 def to_python(sort: Sort, value: Value) -> PythonValue:
+    if isinstance(value, Irrational):
+        return Algebraic(value.polynomial(), value.index())
     return _TO_PYTHON[sort](value)
 
 

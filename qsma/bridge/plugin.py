@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from copy import copy
 from typing import Any
 
 from pysmt import logics
@@ -25,7 +26,10 @@ from mcsat.limits import GaveUp
 from mcsat.options import Options
 from mcsat.terms.boolean import BOOL, TRUE, conjunction
 from mcsat.terms.model import Model
+from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Term, TermTable, Variable
+from qsma.bridge.algebraic import Payload
+from qsma.bridge.nodes import BUILDING
 from qsma.bridge.reading import read
 from qsma.bridge.writing import write
 from qsma.errors import InputError, UnsupportedError
@@ -40,6 +44,9 @@ _LOGICS = [
     for logic in logics.PYSMT_LOGICS
     if logic == logics.UFLIRA or (logic <= logics.UFLIRA and not logic.theory.uninterpreted)
 ]
+_LOGICS += [logics.QF_NRA, logics.QF_NIA, logics.QF_NIRA, logics.NRA, logics.NIA]
+# Given no logic, pySMT looks for one that includes all the others.
+_LOGICS.append(logics.Logic("UFNIRA", "", theory=logics.UFLIRA.theory.set_linear(False)))
 
 
 def register(environment: Environment | None) -> None:
@@ -83,24 +90,42 @@ class _Converter:
         return write(self.table, self.environment, term)
 
     def value(self, term: Term, model: Model) -> FNode:
-        return self.back(term.sort.constant(self.table, self.solver.evaluate(term, model)))
+        with _answering():
+            value = self.solver.evaluate(term, model)
+        if isinstance(value, Irrational):
+            with BUILDING:
+                payload = Payload(value.polynomial(), value.index())
+                return self.environment.formula_manager._Algebraic(payload)
+        return self.back(term.sort.constant(self.table, value))
+
+
+@contextmanager
+def _answering() -> Iterator[None]:
+    try:
+        yield
+    except GaveUp as stop:
+        raise SolverReturnedUnknownResultError(stop.reason) from None
 
 
 class _ExactModel(EagerModel):
-    """pySMT's own evaluation divides integers as floats."""
+    """pySMT's own evaluation divides integers as floats, and knows no irrational numbers."""
+
+    def __init__(self, terms: _Converter, model: Model) -> None:
+        values = {terms.back(v): terms.value(v, model) for v in terms.variables.values()}
+        super().__init__(values, terms.environment)
+        self._terms, self._model = copy(terms), model
+        self._terms.variables = terms.variables.copy()
 
     def get_value(self, formula: FNode, model_completion: bool = True) -> FNode:
-        if formula.is_symbol():
-            return super().get_value(formula, model_completion)
+        if formula.is_symbol() and formula in self.assignment:
+            return self.assignment[formula]
         symbols = formula.get_free_variables()
         if model_completion:
-            self._complete_model(symbols)
+            self._complete_model(symbols)  # with the values that our model has by default
         values = self.completed_assignment if model_completion else self.assignment
         if all(symbol in values for symbol in symbols):
-            terms = _Converter(self.environment)
-            ground = self.environment.substituter.substitute(formula, values)
             with suppress(UnsupportedError):
-                return terms.value(terms.term(ground), Model(terms.table, {}))
+                return self._terms.value(self._terms.term(formula), self._model)
         return super().get_value(formula, model_completion)
 
 
@@ -193,9 +218,7 @@ class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver):
         return self._terms.value(self._terms.term(formula), self._last_model())
 
     def get_model(self) -> EagerModel:
-        model, variables = self._last_model(), self._terms.variables.values()
-        values = {self._terms.back(v): self._terms.value(v, model) for v in variables}
-        return _ExactModel(values, self.environment)
+        return _ExactModel(self._terms, self._last_model())
 
     def print_model(self, name_filter: str | None = None) -> None:
         for symbol, value in self.get_model():
@@ -235,7 +258,8 @@ class QsmaEliminator(QuantifierEliminator):
 
     def eliminate_quantifiers(self, formula: FNode) -> FNode:
         terms = _Converter(self.environment)
-        return terms.back(eliminate(terms.solver, terms.formula(formula)))
+        with _answering():
+            return terms.back(eliminate(terms.solver, terms.formula(formula)))
 
     def _exit(self) -> None:
         pass
@@ -260,7 +284,9 @@ class QsmaInterpolator(Interpolator):
         sequence = [TRUE]
         for cut in range(1, len(parts)):
             before = conjunction(terms.table, [sequence[-1], parts[cut - 1]])
-            interpolant = interpolate(terms.solver, before, conjunction(terms.table, parts[cut:]))
+            after = conjunction(terms.table, parts[cut:])
+            with _answering():
+                interpolant = interpolate(terms.solver, before, after)
             if interpolant is None:
                 return None
             sequence.append(interpolant)

@@ -9,14 +9,16 @@ from pysmt import operators as op
 from pysmt.environment import Environment
 from pysmt.fnode import FNode
 
-from mcsat.terms import boolean, linear
+from mcsat.terms import boolean, linear, nonlinear
 from mcsat.terms.boolean import BOOL, negate
 from mcsat.terms.linear import GE, GT, INT, REAL, as_number, compare, number, scale
 from mcsat.terms.quantifier import exists, forall, free_variables
 from mcsat.terms.rational import ONE, Rational, ratio
 from mcsat.terms.term import Term, TermTable, Variable
+from qsma.bridge.algebraic import irrational
 from qsma.bridge.sorts import sort_of, unsupported
 from qsma.errors import InputError
+from qsma.smtlib.roots import pinned
 
 # A conversion yields each body that it needs and is sent its term, so depth costs no stack.
 _Conversion = Generator[FNode, Term, Term]
@@ -41,7 +43,7 @@ def read(
             term = cast(Term, stop.value)
             stack.pop()
             if not stack:
-                return term
+                return reading.closed(term)
         else:
             stack.append(reading.scope(body))
             term = None
@@ -58,6 +60,7 @@ class _Reading:
         self._bound: dict[str, list[Variable]] = {}  # the innermost binding is last
         self._names_free_in: dict[FNode, list[str]] = {}
         self._quantified: dict[tuple[object, ...], Term] = {}
+        self._roots: dict[FNode, tuple[Variable, Term]] = {}  # each with the formula that fixes it
 
     def scope(self, root: FNode) -> _Conversion:
         terms: dict[FNode, Term] = {}
@@ -84,6 +87,25 @@ class _Reading:
         if variable is None:
             variable = self._free[name] = self.table.variable(name, sort_of(symbol))
         return variable
+
+    def root(self, constant: FNode) -> Variable:
+        """No term denotes an irrational number, so a variable stands for it."""
+        if constant not in self._roots:
+            value = irrational(constant.constant_value())
+            if value is None:
+                raise unsupported(f"the algebraic constant {constant}")
+            variable = self.table.variable("root", REAL)
+            self._roots[constant] = variable, pinned(self.table, variable, value)
+        return self._roots[constant][0]
+
+    def closed(self, term: Term) -> Term:
+        """`term` with the variables for irrational numbers bound to them."""
+        if not self._roots:
+            return term
+        if term.sort is not BOOL:
+            raise unsupported("an algebraic constant outside a formula")
+        body = boolean.conjunction(self.table, [term, *(pin for _, pin in self._roots.values())])
+        return exists(self.table, [variable for variable, _ in self._roots.values()], body)
 
     def _meaning(self, name: str) -> Variable | None:
         bindings = self._bound.get(name)
@@ -139,20 +161,26 @@ def _times(reading: _Reading, node: FNode, args: list[Term]) -> Term:
             factor = factor.times(value)
     if not unknown or factor.numerator == 0:
         return number(reading.table, factor, args[0].sort)
-    if len(unknown) > 1:
-        raise unsupported("nonlinear multiplication")
-    return scale(reading.table, factor, unknown[0])
+    result = scale(reading.table, factor, unknown[0])
+    for arg in unknown[1:]:
+        result = nonlinear.multiply(reading.table, result, arg)
+    return result
+
+
+def _power(reading: _Reading, node: FNode, args: list[Term]) -> Term:
+    exponent = as_number(args[1])
+    if exponent is None or exponent.denominator != 1 or exponent.numerator < 1:
+        raise unsupported("a power whose exponent is not a positive integer")
+    result = args[0]
+    for _ in range(exponent.numerator - 1):
+        result = nonlinear.multiply(reading.table, result, args[0])
+    return linear.to_real(reading.table, result)  # pySMT's powers are all real
 
 
 def _divide(reading: _Reading, node: FNode, args: list[Term]) -> Term:
-    divisor = as_number(args[1])
-    if divisor is None:
-        raise unsupported("division by a term that is not constant")
-    if divisor.numerator == 0:
-        raise unsupported("division by zero")
     if args[0].sort is INT:
-        return linear.div(reading.table, args[0], divisor.numerator)
-    return scale(reading.table, ONE.over(divisor), args[0])
+        return nonlinear.integer_division(reading.table, "div", *args)
+    return nonlinear.divide(reading.table, *args)
 
 
 _OPERATORS: dict[int, Callable[[_Reading, FNode, list[Term]], Term]] = {
@@ -167,10 +195,12 @@ _OPERATORS: dict[int, Callable[[_Reading, FNode, list[Term]], Term]] = {
     op.EQUALS: lambda r, node, args: args[0].sort.equal(r.table, *args),
     op.REAL_CONSTANT: _number,
     op.INT_CONSTANT: _number,
+    op.ALGEBRAIC_CONSTANT: lambda r, node, args: r.root(node),
     op.TOREAL: lambda r, node, args: linear.to_real(r.table, args[0]),
     op.PLUS: lambda r, node, args: linear.add(r.table, args),
     op.MINUS: _minus,
     op.TIMES: _times,
+    op.POW: _power,
     op.DIV: _divide,
     op.LE: lambda r, node, args: compare(r.table, args[1], GE, args[0]),
     op.LT: lambda r, node, args: compare(r.table, args[1], GT, args[0]),

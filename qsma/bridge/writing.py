@@ -12,6 +12,7 @@ from pysmt.formula import FormulaManager
 
 from mcsat.terms.boolean import And, Iff, Ite, Not, negate_all
 from mcsat.terms.linear import INT, REAL, Constraint, Floor, Sum
+from mcsat.terms.nonlinear import Product, Quotient
 from mcsat.terms.row import Row
 from mcsat.terms.term import Sort, Term, TermTable, Variable
 from qsma.bridge.nodes import BUILDING
@@ -96,6 +97,17 @@ def _sum(
     return manager.Plus(summands)
 
 
+def _converted(manager: FormulaManager, term: Term, args: list[FNode]) -> list[FNode]:
+    """The arguments, in the sort of `term`."""
+    pairs = zip(term.args, args, strict=True)
+    return [node if arg.sort is term.sort else manager.ToReal(node) for arg, node in pairs]
+
+
+def _quotient(manager: FormulaManager, term: Quotient, args: list[FNode]) -> FNode:
+    (dividend, divisor), zero = _converted(manager, term, args), manager.Real(0)
+    return manager.Ite(manager.Equals(divisor, zero), zero, manager.Div(dividend, divisor))
+
+
 _WRITERS: dict[type[Term], Callable[[FormulaManager, Any, list[FNode]], FNode]] = {
     Variable: lambda manager, term, args: manager.Symbol(term.name, TYPES[term.sort]),
     Not: _not,
@@ -104,5 +116,7 @@ _WRITERS: dict[type[Term], Callable[[FormulaManager, Any, list[FNode]], FNode]] 
     Ite: lambda manager, term, args: manager.Ite(*args),
     Constraint: _constraint,
     Floor: _floor,
+    Product: lambda manager, term, args: manager.Times(_converted(manager, term, args)),
+    Quotient: _quotient,
     Sum: lambda manager, term, args: _sum(manager, term.row, term.denominator, term.sort, args),
 }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import Final, final
 from mcsat.terms import linear
-from mcsat.terms.boolean import BOOL, conjunction, iff, ite, negate
+from mcsat.terms.boolean import BOOL, And, Iff, Ite, Not, conjunction, iff, ite, negate
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.row import Row, total
@@ -12,7 +12,7 @@ from mcsat.terms.term import Sort, Term, TermTable, Variable
 from mcsat.terms.walk import subterms
 from qsma.certificate import kernel
 from qsma.certificate.kernel import Lemma, Scope, require
-from qsma.errors import InputError
+from qsma.errors import InputError, UnsupportedError
 from qsma.smtlib.syntax import parse_integer
 
 VERSION: Final = 1
@@ -60,7 +60,9 @@ def read_proofs(text: str) -> list[Proof]:
 
 def verify(table: TermTable, proof: Proof, assertions: list[Term]) -> None:
     """Raise `InputError` at the first bad step, unless `assertions` have the proof's answer."""
-    checker = _Checker(table, conjunction(table, assertions))
+    problem = conjunction(table, assertions)
+    require_linear_reals(table, problem)
+    checker = _Checker(table, problem)
     number = proof.line
     for number, line in proof.steps:
         try:
@@ -71,6 +73,16 @@ def verify(table: TermTable, proof: Proof, assertions: list[Term]) -> None:
             raise InputError(f"bad step {shown}: {error}", number, 1) from None
     if checker.answer != proof.answer:
         raise InputError(f"the steps end without a proof of {proof.answer}", number, 1)
+
+
+def require_linear_reals(table: TermTable, problem: Term) -> None:
+    """The rules are sound for these terms only."""
+    for term in subterms(table, [problem]):
+        known = isinstance(
+            term, (Variable, Not, And, Iff, Ite, Exists, linear.Constraint, linear.Sum)
+        )
+        if not known or (term.sort is not BOOL and term.sort is not linear.REAL):
+            raise UnsupportedError("certificates cover Booleans and linear real arithmetic only")
 
 
 def named_terms(table: TermTable, problem: Term) -> tuple[list[Term], list[Term]]:

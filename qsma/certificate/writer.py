@@ -10,12 +10,8 @@ from mcsat.core.journal import GATE, THEORY
 from mcsat.hints import final
 from mcsat.options import Options
 from mcsat.terms.boolean import (
-    BOOL,
     TRUE,
-    And,
-    Iff,
     Ite,
-    Not,
     atom_of,
     conjunction,
     conjuncts,
@@ -23,15 +19,12 @@ from mcsat.terms.boolean import (
     negate,
     negate_all,
 )
-from mcsat.terms.linear import REAL, Constraint, Sum
 from mcsat.terms.model import Model
-from mcsat.terms.quantifier import Exists, free_variables
-from mcsat.terms.term import Term, TermTable, Variable
-from mcsat.terms.walk import subterms
-from qsma.certificate.checker import VERSION
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.term import Term, TermTable
+from qsma.certificate.checker import VERSION, require_linear_reals
 from qsma.certificate.projecting import project
 from qsma.certificate.script import Script
-from qsma.errors import UnsupportedError
 from qsma.game.game import Call, Verdict
 from qsma.game.optiqsma import OptiQsma
 from qsma.game.tree import Node, Tree
@@ -42,10 +35,7 @@ def prove(
 ) -> tuple[str, str]:
     """The answer to a query, and its part of a certificate."""
     problem = conjunction(table, assertions)
-    for term in subterms(table, [problem]):
-        is_linear = isinstance(term, (Variable, Not, And, Iff, Ite, Exists, Constraint, Sum))
-        if not is_linear or (term.sort is not BOOL and term.sort is not REAL):
-            raise UnsupportedError("certificates cover Booleans and linear real arithmetic only")
+    require_linear_reals(table, problem)
     journaling = Options(options.seed)
     journaling.journal = True
     tree = Tree(table, simplifies=False)

@@ -62,7 +62,10 @@ def parse(argv: list[str]) -> Namespace:
         "--seed", type=int, default=0, metavar="N", help="of the first of them; default: 0"
     )
     crosscheck.add_argument(
-        "--logic", choices=["LRA", "LIA", "LIRA"], default="LRA", help="of them all; default: LRA"
+        "--logic",
+        choices=["LRA", "LIA", "LIRA", "NRA"],
+        default="LRA",
+        help="of them all; default: LRA",
     )
     _add_timeout(crosscheck, "for each call of either solver; default: 10", 10.0)
 

@@ -9,6 +9,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from mcsat.limits import Limits
+
 _INTERRUPTED = 130
 _BROKEN_PIPE = 141
 
@@ -24,6 +26,25 @@ def run() -> None:
         # Unwinding is slow after much work, and compiled arithmetic aborts on an exception.
         _signal.signal(_signal.SIGINT, lambda *_: os._exit(_INTERRUPTED))
     os._exit(status_of(lambda: main(sys.argv[1:])))
+
+
+def impose(limits: "Limits", abandon: "Callable[[str], int]", limited: bool) -> None:
+    """Make Ctrl-C, and any limits, hold whatever the work is doing.
+
+    `abandon` is told the reason, reports it, and returns the exit status.
+    """
+
+    def fork() -> None:
+        from qsma.cli.supervisor import supervise
+
+        supervise(limits, abandon)
+
+    if owns_process and hasattr(os, "fork"):
+        limits.before_native_calls = fork
+    if limited:
+        from qsma.cli.watchdog import watch
+
+        watch(limits, abandon)
 
 
 def status_of(action: "Callable[[], int]") -> int:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from mcsat.limits import GaveUp
 from mcsat.terms.term import TermTable
+from qsma.cli.main import impose
 from qsma.cli.streams import report
 from qsma.errors import InputError
 
@@ -20,10 +21,7 @@ def run_limited(
     def abandon(reason: str) -> int:
         return report(file, InputError(reason))
 
-    if timeout is not None or memory_limit is not None:
-        from qsma.cli.watchdog import watch
-
-        watch(limits, abandon)
+    impose(limits, abandon, timeout is not None or memory_limit is not None)
     try:
         return work(table)
     except InputError as error:

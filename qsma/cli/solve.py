@@ -5,6 +5,7 @@ from time import perf_counter
 from mcsat.limits import GaveUp
 from mcsat.options import Options
 from mcsat.terms.term import TermTable
+from qsma.cli.main import impose
 from qsma.cli.streams import note, open_reader, report, source_name, write
 from qsma.errors import InputError
 from qsma.game.solver import Solver
@@ -54,10 +55,8 @@ def solve(
             write("stderr", format_statistics(counts) + "\n")
         return status
 
-    if timeout is not None or memory_limit is not None:
-        from qsma.cli.watchdog import watch
-
-        watch(limits, lambda reason: finish(session.abandon(reason)))
+    limited = timeout is not None or memory_limit is not None
+    impose(limits, lambda reason: finish(session.abandon(reason)), limited)
     session.start_clock()
     try:
         reader = open_reader(file, solver.table.budget, session.interactive)

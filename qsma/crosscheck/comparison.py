@@ -1,6 +1,7 @@
 """Runs a script, and has z3 judge the answer and the model of each check."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from mcsat.options import Options
 from mcsat.terms.term import TermTable
@@ -8,7 +9,7 @@ from qsma.crosscheck.findings import Finding, Outcome
 from qsma.crosscheck.oracle import NoAnswerError, is_satisfiable
 from qsma.errors import InputError
 from qsma.game.solver import Solver
-from qsma.smtlib.checks import CHECKS
+from qsma.smtlib.checks import CHECKS, Check
 from qsma.smtlib.context import Context, command_name
 from qsma.smtlib.printer import format_value
 from qsma.smtlib.queries import Queries
@@ -71,26 +72,28 @@ def _compare_check(
         return Outcome.QSMA_GAVE_UP, str(queries.reason_unknown)
     assumptions = _assumptions(command)
     model = queries.last_model()
+    nonlinear = any(t.nonlinear or t.unspecified for t in Check(context, command).assertions())
+    ask = partial(is_satisfiable, timeout=timeout, nonlinear=nonlinear)
     try:
         if model is not None:
             pins = [
                 f"(= {quote_symbol(name)} {format_value(model.value(constant), constant.sort)})"
                 for name, constant in context.symbols.of_origin("declared").items()
             ]
-            if is_satisfiable(transcript.script(assumptions + pins), timeout):
+            if ask(transcript.script(assumptions + pins)):
                 return Outcome.AGREED, ""
-            return Outcome.DISAGREED, _blame(transcript.script(assumptions), pins, timeout)
-        if is_satisfiable(transcript.script(assumptions), timeout):
+            return Outcome.DISAGREED, _blame(transcript.script(assumptions), pins, ask)
+        if ask(transcript.script(assumptions)):
             return Outcome.DISAGREED, "qsma says unsat, z3 says sat"
     except NoAnswerError as reason:
         return Outcome.Z3_GAVE_UP, f"{reason}; qsma says {answer}"
     return Outcome.AGREED, ""
 
 
-def _blame(script: str, pins: list[str], timeout: float) -> str:
+def _blame(script: str, pins: list[str], ask: Callable[[str], bool]) -> str:
     """z3 has refuted a model. Is the answer wrong too?"""
     try:
-        if not is_satisfiable(script, timeout):
+        if not ask(script):
             return "qsma says sat, z3 says unsat"
     except NoAnswerError:
         pass

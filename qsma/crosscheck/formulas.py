@@ -3,13 +3,15 @@
 Numbers are small and sums are reused, so that strict and weak bounds, equalities and
 disequalities coincide. Bound names shadow each other, and some go unused. Integer
 formulas have small moduli, and a share of their quantifiers are bounded, or z3 would seldom answer.
+Nonlinear ones have low degrees, with tangents, double roots and irrational points.
 """
 
 import random
 from dataclasses import dataclass
 from itertools import cycle
 
-LOGICS = {"LRA": ["Real"], "LIA": ["Int"], "LIRA": ["Int", "Real"]}  # variables take turns
+# Variables take turns at the sorts.
+LOGICS = {"LRA": ["Real"], "LIA": ["Int"], "LIRA": ["Int", "Real"], "NRA": ["Real"]}
 REALS = ["x", "y", "z", "w"]
 BOOLS = ["a", "b"]
 # Neighbours that floats cannot tell apart, the ends of machine integers, and those of floats.
@@ -22,6 +24,19 @@ _EXTREMES = [
 ]
 _WHOLE_EXTREMES = [[str(2**bits + step) for step in (-1, 0, 1)] for bits in (30, 32, 53, 63, 200)]
 _DIVISORS = ["2", "2", "3", "4", "(- 3)"]
+_CURVES = [
+    "(* {0} {1})",
+    "(* {0} {0})",
+    "(- (* {0} {0}) 2.0)",  # irrational roots
+    "(- (* {0} {0} {0}) {0} 1.0)",
+    "(* (- {0} 1.0) (- {0} 1.0))",  # double roots
+    "(* (- {0} {1}) (- {0} {1}))",
+    "(+ (* {0} {0}) (* {1} {1}) (- 1.0))",  # a circle, and three curves that touch it
+    "(+ (* (- {0} 2.0) (- {0} 2.0)) (* {1} {1}) (- 1.0))",
+    "(- {1} (* {0} {0}) 1.0)",
+    "(- (* 2.0 {0} {1}) 1.0)",
+    "(+ (* {0} {1} {1}) {1} 1.0)",  # a leading coefficient that vanishes
+]
 
 
 @dataclass(frozen=True)
@@ -56,7 +71,8 @@ class Formulas:
         self.sums: list[str] = []
         # Few families, so that neighbours meet.
         pool = _WHOLE_EXTREMES if self._whole else _EXTREMES
-        families = self.random.sample(pool, 2) if style.extreme else []
+        # With huge coefficients, one call of FLINT or z3 can outlast any timeout.
+        families = self.random.sample(pool, 2) if style.extreme and style.logic != "NRA" else []
         self._extremes = [text for family in families for text in family]
 
     def number(self) -> str:
@@ -83,6 +99,11 @@ class Formulas:
             return self.random.choice(self.sums)
         if depth > 0 and self.random.random() < 0.15:
             return f"(ite {self.formula(depth - 1, 0)} {self.sum(depth - 1)} {self.sum()})"
+        if self.style.logic == "NRA" and self.random.random() < 0.5:
+            self.sums.append(
+                self.random.choice(_CURVES).format(*self.random.sample(self.numeric, 2))
+            )
+            return self.sums[-1]
         names = self.random.sample(self.numeric, self.random.choice([1, 1, 2, 2, 3]))
         factors = [self._factor(name) for name in names]
         parts = [f if self.random.random() < 0.5 else f"(* {self.number()} {f})" for f in factors]
@@ -155,10 +176,10 @@ class Formulas:
 
 def random_script(seed: int, logic: str = "LRA") -> str:
     """A few assertions and one check."""
-    formulas = Formulas(seed, Style(logic))
+    formulas = Formulas(seed, Style(logic, 3) if logic == "NRA" else Style(logic))
     choose = formulas.random.choice
     count = choose([1, 2])
-    depths, nestings = ([1, 2], [1, 2]) if formulas.integers else ([2, 3], [1, 2, 3])
+    depths, nestings = ([1, 2], [1, 2]) if logic != "LRA" else ([2, 3], [1, 2, 3])
     assertions = [formulas.formula(choose(depths), choose(nestings)) for _ in range(count)]
     assertions += formulas.clauses(choose([0, 3, 6]))
     commands = formulas.style.declarations() + [f"(assert {text})" for text in assertions]

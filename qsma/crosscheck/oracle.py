@@ -14,14 +14,15 @@ class NoAnswerError(Exception):
     """z3 could not read or decide the script. The message is its reason."""
 
 
-def is_satisfiable(script: str, timeout: float) -> bool:
+def is_satisfiable(script: str, timeout: float, nonlinear: bool = False) -> bool:
     try:
         # Under LRA z3 reads numerals as reals, as qsma does in a script with no integers.
-        logic = "ALL" if _INTEGERS.search(script) else "LRA"
+        logic = "ALL" if _INTEGERS.search(script) else "NRA" if nonlinear else "LRA"
         assertions = z3.parse_smt2_string(f"(set-logic {logic}){script}")
         # z3's default strategy gives up on much quantified input that `qsat` decides.
         quantified = z3.Then("simplify", "qe-light", "qsat")
-        solver = z3.Cond(z3.Probe("has-quantifiers"), quantified, "smt").solver()
+        linear = z3.Cond(z3.Probe("has-quantifiers"), quantified, "smt")
+        solver = (z3.Tactic("default") if nonlinear else linear).solver()
         solver.set(timeout=ceil(min(1000 * timeout, _LONGEST_TIMEOUT)), ctrl_c=False)
         solver.add(assertions)
         answer = _check(solver)

@@ -38,7 +38,7 @@ class _Elimination:
 
 def approximations(solver: Solver, formula: Term) -> Iterator[tuple[Term, Term]]:
     """Ever tighter bounds (under, over) on `formula`. The last two are one term."""
-    elimination = _Elimination(solver, formula)
+    elimination = _Elimination(solver, solver.specified(formula))
     while (result := elimination.refine()) is None:
         yield elimination.under.formula(), elimination.over.formula()
     yield result, result
@@ -46,6 +46,7 @@ def approximations(solver: Solver, formula: Term) -> Iterator[tuple[Term, Term]]
 
 def eliminate(solver: Solver, formula: Term) -> Term:
     """An equivalent formula without quantifiers."""
+    formula = solver.specified(formula)
     table, atom = solver.table, atom_of(formula)
     if not isinstance(atom, And):
         return _eliminate_whole(solver, formula)

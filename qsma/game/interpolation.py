@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from mcsat.limits import GaveUp
 from mcsat.terms.boolean import conjunction, negate
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term
@@ -23,6 +24,9 @@ def interpolate(solver: Solver, a: Term, b: Term) -> Term | None:
     while (model := proposer.check().model) is not None:
         verdict = refuter.check({v: model.value(v) for v in shared}, wants_reason=True)
         if verdict.holds:
+            # Each side has chosen the results of division by zero for itself.
+            if a.unspecified and b.unspecified and not refuter.check(assumptions=[b]).holds:
+                raise GaveUp("an interpolant would have to speak of division by zero")
             return None
         clauses.append(negate(verdict.reason))
         proposer.add(clauses[-1], tracked=True)

@@ -26,7 +26,6 @@ def optimize(solver: Solver, objective: Term, formula: Term, maximize: bool) -> 
     """
     table, sort = solver.table, objective.sort
     score = table.variable("objective", sort)
-    theory = Engine(table).theory(score)
     search = solver.sibling()
     search.add(formula)
     search.add(sort.equal(table, score, objective))
@@ -36,11 +35,11 @@ def optimize(solver: Solver, objective: Term, formula: Term, maximize: bool) -> 
     while (found := search.check(assumptions=beyond).model) is not None:
         model = found
         stretch = search.check({score: model.value(score)}, wants_reason=True).reason
+        theory = Engine(table).theory(score, [stretch], [model.value(score)])
         best = theory.extremum(score, conjuncts(stretch), model, maximize)
         if best is None:
             return Optimum("unbounded", None, False, model)
-        end = sort.constant(table, best)
-        beyond = [sort.exceeds(table, score, end) if maximize else sort.exceeds(table, end, score)]
+        beyond = [theory.beyond(score, best, maximize)]
     if model is None:
         return Optimum("infeasible", None, False, None)
     optimal = search.check({score: best}).model

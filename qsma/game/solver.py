@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
+from mcsat.limits import GaveUp
 from mcsat.options import Options
 from mcsat.terms.boolean import BOOL, FALSE, TRUE, atom_of, implies, negate
 from mcsat.terms.model import Model
@@ -16,6 +17,7 @@ from qsma.game.tree import Tree
 
 ALGORITHMS: Final = ("optiqsma", "qsma")
 _TOLERATED_GARBAGE: Final = 300  # terms, beyond as many as are in use
+_NONLINEAR: Final = "nonlinear"
 
 
 @final
@@ -25,6 +27,8 @@ class _Assertion:
         self.depth = depth  # of the stack when it was added
         self.guard = guard  # a Boolean variable that switches it on, if it can be switched off
         self.tracked = tracked
+        self.divides = formula.unspecified  # it, or one below it, may divide by zero
+        self.nonlinear = formula.nonlinear  # likewise
 
 
 @final
@@ -48,6 +52,7 @@ class Solver:
         self._retired: list[_Assertion] = []  # in the root, and popped since the last check
         self._assumed: set[Term] = set()  # in the root, and perhaps never needed again
         self._garbage = 0
+        self._garbage_kinds: set[object] = set()
         self._garbage_limit = _TOLERATED_GARBAGE
 
     def add(self, formula: Term, tracked: bool = False) -> None:
@@ -59,6 +64,8 @@ class Solver:
         elif tracked or self.depth > 0:
             guard = self.table.variable("guard", BOOL)
         assertion = _Assertion(formula, self.depth, guard, tracked)
+        assertion.divides = assertion.divides or (last is not None and last.divides)
+        assertion.nonlinear = assertion.nonlinear or (last is not None and last.nonlinear)
         self._assertions.append(assertion)
         if guard is not None:
             self._guarded.setdefault(guard, assertion)
@@ -96,14 +103,17 @@ class Solver:
         wants_reason: bool = False,
     ) -> Verdict:
         """Can `assignment` be extended to a model of the assertions and `assumptions`?"""
+        divides = len(self._assertions) > 0 and self._assertions[-1].divides
+        if divides or any(formula.unspecified for formula in assumptions):
+            return self._check_divisions(assignment or {}, assumptions, wants_reason)
         # The game is put back only at the end: one that an exception cut short is not reused.
         game, self._game = self._game, None
-        game = self._updated(game)
+        game = self._updated(game, assumptions)
         blame = self._guarded
         abstractions = [game.tree.abstract(formula) for formula in assumptions]
         unseen = [atom_of(a) for a in assumptions if atom_of(a) not in self._assumed]
         self._assumed.update(unseen)
-        self._garbage += len(subterms(self.table, [atom for atom in unseen if atom.args]))
+        self._count_garbage([atom for atom in unseen if atom.args])
         call = Call(game.tree.root, assignment or {})
         call.assumptions = [*blame, *abstractions]
         call.wants_reason = wants_reason
@@ -123,9 +133,54 @@ class Solver:
             assignment: dict[Term, Value] = {v: model.value(v) for v in formula.free}
             return TRUE if solver.check(assignment).holds else FALSE
 
+        if term.unspecified:
+            from qsma.game.division import functions_of
+
+            term = functions_of(model).applied(self.table, term)
         return model.value(QuantifierRewriter(self.table, decide).rewrite(term))
 
-    def _updated(self, game: Game | None) -> Game:
+    def specified(self, formula: Term) -> Term:
+        """An equivalent of `formula` with no division by zero. Gives up unless that is proved."""
+        if not formula.unspecified:
+            return formula
+        from qsma.game.division import DEPENDS, Functions
+
+        chosen = Functions().applied(self.table, formula)
+        for difference in ([formula, negate(chosen)], [negate(formula), chosen]):
+            if self.sibling().check(assumptions=difference).holds:
+                raise GaveUp(DEPENDS)
+        return chosen
+
+    def _check_divisions(
+        self, assignment: dict[Term, Value], assumptions: list[Term], wants_reason: bool
+    ) -> Verdict:
+        """The functions tie all formulas together, so each such check has games of its own."""
+        from qsma.game.division import DEPENDS, Separation
+
+        stated, count = self.assertions() + assumptions, len(self._assertions)
+        blamable = [a.tracked for a in self._assertions] + [True] * len(assumptions)
+        separation = Separation(self.table, stated)
+        for relaxed in (False, True):
+            formulas = separation.relaxed() if relaxed else separation.chosen()
+            solver = self.sibling()
+            solver.observers = self.observers
+            for definition in separation.definitions:
+                solver.add(definition)
+            for index in range(count):
+                solver.add(formulas[index], blamable[index])
+            verdict = solver.check(assignment, formulas[count:], wants_reason)
+            if verdict.model is not None and not relaxed:
+                self.core = []
+                return Verdict(
+                    True, verdict.reason, separation.completed(verdict.model, assignment)
+                )
+            if not verdict.holds and (relaxed or separation.exact):
+                core = set(solver.core)
+                self.core = [f for i, f in enumerate(stated) if blamable[i] and formulas[i] in core]
+                return verdict
+        raise GaveUp(DEPENDS)
+
+    def _updated(self, game: Game | None, assumptions: list[Term]) -> Game:
         """`game`, or a new one, with the root as the assertion stack now is."""
         if game is None:
             tree = Tree(self.table)
@@ -134,13 +189,17 @@ class Solver:
             else:
                 game = OptiQsma(tree, self.options, self.observers)
             self._planted, self._retired, self._assumed, self._garbage = 0, [], set(), 0
+            self._garbage_kinds = set()
         if self._retired:
-            self._garbage += len(subterms(self.table, [a.formula for a in self._retired])) + 1
+            self._garbage += 1
+            self._count_garbage([a.formula for a in self._retired])
             guards = {a.guard: None for a in self._retired if a.guard is not None}
             game.tree.root.formulas.extend([negate(guard) for guard in guards])
             proxied = game.tree.root.proxied
             del proxied[len(proxied) - sum(a.formula.quantified for a in self._retired) :]
             self._retired = []
+        if self._is_hampered(assumptions):
+            return self._updated(None, assumptions)
         if self._garbage > self._garbage_limit:
             self._collect_garbage(game)
         for assertion in self._assertions[self._planted :]:
@@ -150,6 +209,21 @@ class Solver:
             game.tree.root.add(formula, assertion.formula.quantified)
         self._planted = len(self._assertions)
         return game
+
+    def _count_garbage(self, formulas: list[Term]) -> None:
+        terms = subterms(self.table, formulas)
+        self._garbage += len(terms)
+        self._garbage_kinds.update(_kinds(terms))
+
+    def _is_hampered(self, assumptions: list[Term]) -> bool:
+        """Whether only garbage brings products and some sort together, at a cost in power."""
+        if not self._garbage_kinds:
+            return False
+        nonlinear = len(self._assertions) > 0 and self._assertions[-1].nonlinear
+        if not nonlinear and not any(formula.nonlinear for formula in assumptions):
+            return _NONLINEAR in self._garbage_kinds
+        live = subterms(self.table, self.assertions() + assumptions)
+        return not self._garbage_kinds.issubset(_kinds(live))
 
     def _collect_garbage(self, game: Game) -> None:
         live = subterms(self.table, self.assertions())
@@ -174,3 +248,11 @@ class Solver:
         judge.add(negate(call.node.source) if verdict.holds else call.node.source)
         if judge.check().holds:
             raise AssertionError("self-check: an approximation is wrong")
+
+
+def _kinds(terms: list[Term]) -> set[object]:
+    """What an engine chooses its theory by."""
+    kinds: set[object] = {term.sort for term in terms}
+    if any(term.nonlinear for term in terms):
+        kinds.add(_NONLINEAR)
+    return kinds

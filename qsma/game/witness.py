@@ -5,6 +5,7 @@ from __future__ import annotations
 from mcsat.core.theory import Theory
 from mcsat.engine import Engine
 from mcsat.hints import final
+from mcsat.limits import GaveUp
 from mcsat.terms.boolean import (
     BOOL,
     TRUE,
@@ -55,8 +56,23 @@ class Synthesis:
 
 
 def synthesize(solver: Solver, claim: Claim) -> Synthesis:
+    """Either result holds whatever division by zero gives."""
+    if not claim.body.unspecified:
+        return _synthesize(solver, claim, claim.body)
+    from qsma.game.division import DEPENDS, bounds
+
+    sufficient, necessary = bounds(solver.table, claim.body)
+    result = _synthesize(solver, claim, sufficient)
+    if result.terms is None:
+        result = _synthesize(solver, claim, necessary)
+        if result.terms is not None:
+            raise GaveUp(DEPENDS)
+    return result
+
+
+def _synthesize(solver: Solver, claim: Claim, body: Term) -> Synthesis:
     table, outputs = solver.table, set(claim.outputs)
-    cases = disjuncts(claim.body)
+    cases = disjuncts(body)
     excuses = [case for case in cases if outputs.isdisjoint(free_variables(table, [case]))]
     goal = disjunction(table, [case for case in cases if case not in excuses])
     defined, goal = solve_definitions(table, claim.outputs, goal)
@@ -124,13 +140,16 @@ def _shortened(
 def _solve_cube(table: TermTable, cube: Term, outputs: list[Variable], model: Model) -> _Strategy:
     """Terms for the outputs, over the inputs alone, that keep `cube` true in `model`."""
     engine = Engine(table)
-    solved: dict[Term, Term] = {
-        y: BOOL.constant(table, model.value(y)) for y in outputs if y.sort is BOOL
-    }
+    free = free_variables(table, [cube])
+    # The cube's theory need not know the sort of an output that the cube lacks.
+    solved: dict[Term, Term] = {y: y.sort.constant(table, y.sort.default) for y in outputs}
+    values = [model.value(variable) for variable in free]
     groups: dict[Theory, list[Term]] = {}
     for y in outputs:
-        if y.sort is not BOOL:
-            groups.setdefault(engine.theory(y), []).append(y)
+        if y.sort is BOOL:
+            solved[y] = BOOL.constant(table, model.value(y))
+        elif y in free:
+            groups.setdefault(engine.theory(y, [cube], values), []).append(y)
     for theory, variables in groups.items():
         solved.update(theory.witnesses(variables, conjuncts(cube), model))
     return {y: solved[y] for y in outputs}

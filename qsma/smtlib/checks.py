@@ -50,6 +50,6 @@ class Check:
             if variable in self.assignment:
                 raise name.error(f"{name.brief()} is assigned twice")
             term = elaborator.term(value, variable.sort)
-            if term.quantified or free_variables(table, [term]):
+            if term.quantified or term.unspecified or free_variables(table, [term]):
                 raise value.error(f"{value.brief()} is not a value")
             self.assignment[variable] = Model(table, {}).value(term)

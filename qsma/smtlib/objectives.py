@@ -8,10 +8,12 @@ from mcsat.terms.linear import EQ, GE, GT, REAL, add, compare, number, scale
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import exists, forall, free_variables
 from mcsat.terms.rational import ONE, ZERO, Rational
+from mcsat.terms.reals import Irrational, Real, is_zero, real_product
 from mcsat.terms.term import Term
 from qsma.game.optimum import optimize
 from qsma.game.solver import Solver
 from qsma.smtlib.printer import format_value
+from qsma.smtlib.roots import pinned
 
 
 @final
@@ -46,9 +48,11 @@ class Lexicographic:
         if optimum.status == "unbounded":
             self._nearness.append(compare(self._table, score, GT, self._height))
             return _infinity(maximize)
-        best = cast(Rational, optimum.value)
-        side = self._narrow(score, number(self._table, best), optimum.attained)
-        return _finite(best, side) if maximize else _finite(best.negated(), -side)
+        best = cast(Real, optimum.value)
+        side = self._narrow(score, self._term_for(best), optimum.attained)
+        if maximize:
+            return _finite(best, side)
+        return _finite(real_product([best, ONE.negated()]), -side)
 
     def model(self) -> Model:
         if self._model is not None:
@@ -58,6 +62,13 @@ class Lexicographic:
         model = search.check().model
         assert model is not None
         return model
+
+    def _term_for(self, value: Real) -> Term:
+        if not isinstance(value, Irrational):
+            return number(self._table, value)
+        root = self._table.variable("optimum", REAL)
+        self._formula = conjunction(self._table, [self._formula, pinned(self._table, root, value)])
+        return root
 
     def _narrow(self, score: Term, best: Term, attained: bool) -> int:
         """Hold `score` to its optimum. Return on which side of `best` it stays: -1, 0 or 1."""
@@ -79,6 +90,8 @@ class Lexicographic:
         """Solutions that meet `condition` come as near as one likes to the optima so far."""
         table = self._table
         near = conjunction(table, [self._formula, condition, *self._nearness])
+        if near.unspecified:  # each solution could have its own results of division by zero
+            near = self._solver.specified(near)
         own = (self._gap, self._height, self._level)
         solution = [variable for variable in free_variables(table, [near]) if variable not in own]
         is_positive = compare(table, self._gap, GT, number(table, ZERO))
@@ -90,9 +103,10 @@ def _infinity(positive: bool) -> str:
     return "oo" if positive else "(* (- 1) oo)"
 
 
-def _finite(value: Rational, side: int) -> str:
+def _finite(value: Real, side: int) -> str:
     text = format_value(value)
     if side == 0:
-        return text.replace(".0", "") if value.denominator == 1 else text
+        is_whole = isinstance(value, Rational) and value.denominator == 1
+        return text.replace(".0", "") if is_whole else text
     epsilon = "epsilon" if side > 0 else "(* (- 1.0) epsilon)"
-    return epsilon if value.numerator == 0 else f"(+ {text} {epsilon})"
+    return epsilon if is_zero(value) else f"(+ {text} {epsilon})"

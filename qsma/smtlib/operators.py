@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Callable, Final, final
-from mcsat.terms import boolean, linear
+from mcsat.terms import boolean, linear, nonlinear
 from mcsat.terms.boolean import BOOL, FALSE, TRUE, Ite, conjunction, negate
 from mcsat.terms.linear import EQ, GE, GT, INT, REAL, Sum, as_number, compare, floor, number, scale
 from mcsat.terms.rational import ONE, ZERO, Rational
@@ -150,39 +150,29 @@ def _multiply(call: Application) -> Term:
             factor = factor.times(value)
     if not unknown or factor.numerator == 0:
         return number(call.table, factor, _common_sort(call.args))
-    if len(unknown) > 1:
-        raise call.expr.unsupported("nonlinear multiplication")
     result = scale(call.table, factor, unknown[0])
+    for arg in unknown[1:]:
+        result = nonlinear.multiply(call.table, result, arg)
     return result if _common_sort(call.args) is INT else linear.to_real(call.table, result)
 
 
 def _divide(call: Application) -> Term:
-    args = call.numbers(2)
-    factor = ONE
-    for arg in args[1:]:
-        factor = factor.over(_divisor(call, arg))
-    return linear.to_real(call.table, scale(call.table, factor, args[0]))
-
-
-def _divisor(call: Application, term: Term) -> Rational:
-    value = as_number(term)
-    if value is None:
-        raise call.expr.unsupported("division by a term that is not constant")
-    if value.numerator == 0:
-        raise call.expr.unsupported("division by zero")
-    return value
+    result = call.numbers(2)[0]
+    for arg in call.args[1:]:
+        result = nonlinear.divide(call.table, result, arg)
+    return result
 
 
 def _div(call: Application) -> Term:
     result = call.all_of(INT, 2)[0]
     for arg in call.args[1:]:
-        result = linear.div(call.table, result, _divisor(call, arg).numerator)
+        result = nonlinear.integer_division(call.table, "div", result, arg)
     return result
 
 
 def _mod(call: Application) -> Term:
     dividend, divisor = call.all_of(INT, 2, 2)
-    return linear.mod(call.table, dividend, _divisor(call, divisor).numerator)
+    return nonlinear.integer_division(call.table, "mod", dividend, divisor)
 
 
 def indexed(call: Application) -> Term:

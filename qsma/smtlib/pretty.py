@@ -5,6 +5,7 @@ from __future__ import annotations
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import FALSE, TRUE, And, Iff, Ite, atom_of, negate
 from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, Floor, Sum, oriented
+from mcsat.terms.nonlinear import ByZero, Product, Quotient
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.row import Row
@@ -125,8 +126,30 @@ class _Writer:
             return ["if ", *condition, " then ", *then, " else ", atom.args[2]]
         if isinstance(atom, Floor):
             return _rounding(atom, "div")
+        if isinstance(atom, Product):
+            return self._product(atom)
+        if isinstance(atom, Quotient):
+            dividend, divisor = self._factor(atom.args[0]), self._factor(atom.args[1])
+            return ["if ", *divisor, " = 0 then 0 else ", *dividend, "/", *divisor]
+        if isinstance(atom, ByZero):
+            if atom.operator == "/":
+                return [*self._factor(atom.args[0]), "/0"]
+            return [f"{atom.operator}(", atom.args[0], ", 0)"]
         assert isinstance(atom, Sum)
         return self._folded_sum(atom.row, atom.denominator)
+
+    def _product(self, product: Product) -> list[_Piece]:
+        powers: dict[Term, int] = {}
+        for arg in product.args:
+            powers[arg] = powers.get(arg, 0) + 1
+        pieces: list[_Piece] = []
+        for base, power in powers.items():
+            pieces += ["*", *self._factor(base), f"^{power}" if power > 1 else ""]
+        return pieces[1:]
+
+    def _factor(self, term: Term) -> list[_Piece]:
+        is_whole = isinstance(term, Sum) and not term.args and term.denominator == 1
+        return [term] if is_whole or isinstance(term, (Variable, Floor)) else self._enclosed(term)
 
     def _enclosed(self, term: Term) -> list[_Piece]:
         return [term] if atom_of(term) in self._names else ["(", term, ")"]
@@ -223,7 +246,7 @@ class _Writer:
                 side.append(format_integer(factor.numerator) + "*")
             if variable in remainders:
                 side.extend(_rounding(variable, "mod"))
-            elif isinstance(variable, (Variable, Floor)):
+            elif isinstance(variable, (Variable, Floor, Product)):
                 side.append(variable)
             else:
                 side.extend(self._enclosed(variable))

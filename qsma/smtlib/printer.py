@@ -5,12 +5,15 @@ from __future__ import annotations
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import FALSE, TRUE, And, Iff, Ite, atom_of, negate_all
 from mcsat.terms.linear import EQ, INT, REAL, Constraint, Floor, Sum
+from mcsat.terms.nonlinear import ByZero, Product, Quotient
 from mcsat.terms.rational import Rational, ratio
+from mcsat.terms.reals import Irrational
 from mcsat.terms.row import Row
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import subterms
 from qsma.smtlib.layout import Folded, comparison, congruence, division
 from qsma.smtlib.operators import CONSTANTS, OPERATORS, REDEFINABLE
+from qsma.smtlib.roots import format_root
 from qsma.smtlib.syntax import format_integer, quote_symbol
 
 _Piece = str | Term | Row  # a row is a sum of integers
@@ -23,6 +26,8 @@ _PREDEFINED: Final = [name for name in [*CONSTANTS, *OPERATORS] if name not in R
 def format_value(value: Value, sort: Sort = REAL) -> str:
     if isinstance(value, bool):
         return "true" if value else "false"
+    if isinstance(value, Irrational):
+        return format_root(value)
     assert isinstance(value, Rational)
     text = format_integer(abs(value.numerator)) + ("" if sort is INT else ".0")
     if value.denominator != 1:
@@ -99,8 +104,9 @@ def worth_naming(terms: list[Term]) -> list[Term]:
     sizes: dict[Term, int] = {}
     uses: dict[Term, int] = {}
     for term in terms:
-        sizes[term] = min(limit, 1 + sum(sizes[arg] for arg in term.args))
-        for arg in term.args if atom_of(term) is term else []:
+        written = [*term.args, term.args[1]] if isinstance(term, Quotient) else term.args
+        sizes[term] = min(limit, 1 + sum(sizes[arg] for arg in written))
+        for arg in written if atom_of(term) is term else []:
             uses[atom_of(arg)] = uses.get(atom_of(arg), 0) + 1
     if sizes[terms[-1]] < limit:
         return []
@@ -134,9 +140,28 @@ def _pieces(term: Term, names: dict[Term, str]) -> list[_Piece]:
         return _call("ite", atom.args)
     if isinstance(atom, Floor):
         return _rounding(atom, "div")
+    if isinstance(atom, Product):
+        return ["(* ", *_factors(atom), ")"]
+    if isinstance(atom, Quotient):  # ours is zero where the standard's is unspecified
+        dividend, divisor = _as(REAL, atom.args[0]), _as(REAL, atom.args[1])
+        return ["(ite (= ", *divisor, " 0.0) 0.0 (/ ", *dividend, " ", *divisor, "))"]
+    if isinstance(atom, ByZero):
+        zero = format_value(atom.sort.default, atom.sort)
+        return [f"({atom.operator} ", *_as(atom.sort, atom.args[0]), f" {zero})"]
     assert isinstance(atom, Sum)
     folded = Folded(atom.row, names)
     return _sum(folded.row, atom.denominator, atom.sort, folded.remainders)
+
+
+def _as(sort: Sort, term: Term) -> list[_Piece]:
+    return [term] if term.sort is sort else ["(to_real ", term, ")"]
+
+
+def _factors(product: Term) -> list[_Piece]:
+    pieces: list[_Piece] = []
+    for arg in product.args:
+        pieces += [" ", *_as(product.sort, arg)]
+    return pieces[1:]
 
 
 def _rounding(floor: Term, function: str) -> list[_Piece]:
@@ -164,6 +189,9 @@ def _sum(row: Row, denominator: int, sort: Sort, remainders: list[Term]) -> list
         elif coefficient == -denominator:
             summands.append(["(- ", *factor, ")"])
         else:
+            is_monomial = isinstance(variable, Product) and not any(a.args for a in variable.args)
+            if is_monomial and variable.sort is sort:
+                factor = _factors(variable)
             summands.append(
                 [f"(* {format_value(ratio(coefficient, denominator), sort)} ", *factor, ")"]
             )

@@ -6,13 +6,15 @@ from mcsat.hints import Final, final
 from mcsat.limits import GaveUp
 from mcsat.terms.boolean import BOOL, FALSE, conjunction, negate
 from mcsat.terms.model import Model
-from mcsat.terms.term import Term
+from mcsat.terms.reals import Irrational
+from mcsat.terms.term import Term, Value
 from qsma.errors import UnsupportedError
 from qsma.game.game import Verdict
 from qsma.smtlib.checks import Check
 from qsma.smtlib.context import Context
 from qsma.smtlib.printer import Printer, format_value
 from qsma.smtlib.reader import Reader
+from qsma.smtlib.roots import format_decimal
 from qsma.smtlib.syntax import Expr, quote_symbol
 
 _NO_OPTIMUM: Final = "(interval (* (- 1) oo) oo)"
@@ -85,7 +87,7 @@ class Queries:
     def format_model(self, model: Model) -> str:
         lines = [
             f"  (define-fun {quote_symbol(name)} () {term.sort.name} "
-            f"{format_value(model.value(term), term.sort)})\n"
+            f"{format_value(model.value(term), term.sort)}){_remark(model.value(term))}\n"
             for name, term in self._context.symbols.of_origin("declared").items()
         ]
         return "(\n" + "".join(lines) + ")"
@@ -182,3 +184,7 @@ class Queries:
     def _core(self, command: Expr) -> set[Term]:
         self._refutation(command)
         return set(self._context.solver.core)
+
+
+def _remark(value: Value) -> str:
+    return f" ; {format_decimal(value)}" if isinstance(value, Irrational) else ""

@@ -191,7 +191,8 @@ class Session:
         flag, solver = keyword.keyword(), self.context.solver
         if flag == ":all-statistics":
             return format_statistics(solver.options.statistics.as_dict())
-        if flag == ":reason-unknown" and self._queries.reason_unknown is None:
+        reason = self._queries.reason_unknown
+        if flag == ":reason-unknown" and reason is None:
             raise keyword.error("the last check did not say unknown")
         value = {
             ":name": '"qsma"',
@@ -199,7 +200,9 @@ class Session:
             ":authors": '"the qsma developers"',
             ":error-behavior": "continued-execution" if self.interactive else "immediate-exit",
             ":assertion-stack-levels": format_integer(solver.depth),
-            ":reason-unknown": self._queries.reason_unknown,
+            ":reason-unknown": reason
+            if reason is None or reason.isalpha()
+            else quote_string(reason),
         }.get(flag)
         return "unsupported" if value is None else f"({flag} {value})"
 

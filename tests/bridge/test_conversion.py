@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import pytest
 from pysmt import shortcuts as s
-from pysmt.typing import INT, REAL, STRING, ArrayType, BVType, FunctionType
+from pysmt.typing import REAL, STRING, ArrayType, BVType, FunctionType
 
 import qsma
 from mcsat.terms.term import TermTable
@@ -105,7 +105,6 @@ def test_integer_constants_under_to_real():
     assert qsma.solve(x.Equals(value), {a: True}).model[x] == Fraction(7, 2)
 
 
-@pytest.mark.filterwarnings("ignore:.*Division by 0")
 @pytest.mark.parametrize(
     ("build", "construct"),
     [
@@ -113,11 +112,7 @@ def test_integer_constants_under_to_real():
         (lambda x: s.Ite(s.Exists([s.Symbol("v", BVType(8))], x > 0), x, x), "the sort BV.8. of v"),
         (lambda x: s.Select(s.Symbol("m", ArrayType(REAL, REAL)), x), "ARRAY_SELECT"),
         (lambda x: s.Symbol("f", FunctionType(REAL, [REAL]))(x), "uninterpreted function f"),
-        (lambda x: x * x, "nonlinear multiplication"),
-        (lambda x: s.Pow(x, s.Real(2)), "POW"),
-        (lambda x: s.Div(s.Real(1), x), "not constant"),
-        (lambda x: s.Div(x, s.Real(0)), "division by zero"),
-        (lambda x: s.ToReal(s.Div(s.Int(7), s.Symbol("n", INT))), "not constant"),
+        (lambda x: s.Pow(x, s.Real(-2)), "not a positive integer"),
     ],
 )
 def test_unsupported_constructs_are_named(build, construct):

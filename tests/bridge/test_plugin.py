@@ -63,7 +63,7 @@ def test_incremental_use(xyz):
             solver.get_model()
         solver.pop()
         with pytest.raises(qsma.UnsupportedError):
-            solver.is_sat(x * x > 0)
+            solver.is_sat(s.Pow(x, s.Real(-1)) > 0)
         with pytest.raises(PysmtValueError):
             solver.pop()
         assert solver.assertions == [x > 0]

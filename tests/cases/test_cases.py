@@ -20,5 +20,5 @@ def test_case(case, algorithm):
     written = replies(text, algorithm=algorithm)
     if equivalent:
         declarations = "".join(re.findall(r"^\(declare-.*", text, re.MULTILINE))
-        assert z3_equivalent(declarations, written.pop(), equivalent[1])
+        assert z3_equivalent(declarations, written.pop(), equivalent[1], "NRA" in text)
     assert written == expected

@@ -145,6 +145,11 @@ def test_a_shadow_fails_only_where_some_value_falsifies_the_clause(seed):
     assert world.implies(always, f"(or false {' '.join(map(world.text, clause))})")
 
 
+def test_other_theories_are_refused_by_the_checker_itself():
+    with pytest.raises(InputError, match="linear real arithmetic only"):
+        check(["(> (* x x) x)"], write(["(> x 0)"])[1])
+
+
 def test_a_later_version_is_refused_by_name():
     with pytest.raises(InputError, match="format version 2"):
         read_proofs("(qsma-certificate 2\n)")

@@ -58,6 +58,7 @@ ERRORS = {
     "(check-sat-assuming-model (x) ^(1 2))": "there must be as many values as names",
     "(check-sat-assuming-model (x ^x) (1 2))": "x is assigned twice",
     "(check-sat-assuming-model (x) (^x))": "x is not a value",
+    "(check-sat-assuming-model (x) (^(/ 1 0)))": "(/ 1 0) is not a value",
     "(check-sat-assuming-model (^true) (true))": "true is not a declared constant",
     "(check-sat-assuming-model (p) (^1))": "this term has sort Real, but Bool is expected",
 }
@@ -68,9 +69,6 @@ UNSUPPORTED = {
     "(declare-fun g ^(Real) Real)": "an uninterpreted function with arguments",
     "^(declare-sort U 0)": "declare-sort",
     "^(define-fun-rec g () Real 1)": "define-fun-rec",
-    "(assert (= 1 ^(* x x)))": "nonlinear multiplication",
-    "(assert (= 1 ^(/ 1 x)))": "division by a term that is not constant",
-    "(assert (= 1 ^(/ x 0)))": "division by zero",
     "(assert (= 1 (^str.len x)))": "the string function str.len",
     "(assert (= ^#xff #xff))": "the bit-vector #xff",
     "(assert (^(_ extract 1 0) x))": "the function (_ extract 1 0)",

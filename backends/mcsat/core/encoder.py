@@ -39,6 +39,7 @@ class Encoder(Host):
         self.search = search
         self.variables: list[Slot] = []  # the slots that a model reports
         self._find_theory = find_theory
+        self._projectors: list[Theory] = []
         self._undefined: list[Slot] = []  # gates and compound terms that have no clauses yet
         self._newly_needed: list[Literal] = []
 
@@ -112,12 +113,18 @@ class Encoder(Host):
 
     def theory(self, term: Term) -> Theory:
         """The theory of an atom or a first-order term, started if this is its first."""
-        kind = self._find_theory(term)
-        for theory in self.search.theories:
+        return self._instance(self._find_theory(term), self.search.theories)
+
+    def projector(self, kind: type[Theory]) -> Theory:
+        """A theory that only projects, and takes no part in the search."""
+        return self._instance(kind, self._projectors)
+
+    def _instance(self, kind: type[Theory], theories: list[Theory]) -> Theory:
+        for theory in theories:
             if type(theory) is kind:
                 return theory
         theory = kind(self)
-        self.search.theories.append(theory)
+        theories.append(theory)
         return theory
 
     def _literal(self, formula: Term) -> Literal:
@@ -148,8 +155,9 @@ class Encoder(Host):
         term, yes, no = slot.term, slot.positive, slot.negative
         if slot.first_order and not isinstance(term, Ite):
             for formula in term.definition(self.table):
-                self._newly_needed.append(self._literal(formula))
-                self._add_clause(GATE, [self._newly_needed[-1]])
+                clause = [self._literal(disjunct) for disjunct in disjuncts(formula)]
+                self._newly_needed.extend(clause)
+                self._add_clause(GATE, clause)
             return
         if slot.first_order:
             condition = term.args[0]

@@ -125,6 +125,12 @@ class Theory:
         """
         raise NotImplementedError
 
+    def beyond(self, variable: Term, value: Value, upward: bool) -> Term:
+        """That `variable` is above `value`, or below."""
+        table, sort = self.host.table, variable.sort
+        end = sort.constant(table, value)
+        return sort.exceeds(table, variable, end) if upward else sort.exceeds(table, end, variable)
+
     def is_valid(self, lemma: list[Term]) -> bool:
         """For self-checks: decide a clause by plain means that share nothing with the search."""
         raise NotImplementedError

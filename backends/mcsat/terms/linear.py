@@ -9,6 +9,7 @@ from mcsat.hints import Final, cast, final
 from mcsat.terms.boolean import BOOL, FALSE, TRUE, atom_of, negate
 from mcsat.terms.integers import gcd, lcm
 from mcsat.terms.rational import ONE, ZERO, Rational, ratio
+from mcsat.terms.reals import Irrational, Real, real_dot, real_floor, real_sign
 from mcsat.terms.row import Row, combine, total
 from mcsat.terms.term import Sort, Term, TermTable, Value, term_id
 
@@ -25,7 +26,9 @@ _WIDEST_MERGED: Final = 64
 @final
 class NumberSort(Sort):
     def admits(self, value: Value) -> bool:
-        return isinstance(value, Rational) and (self is REAL or value.denominator == 1)
+        if isinstance(value, Rational):
+            return self is REAL or value.denominator == 1
+        return self is REAL and isinstance(value, Irrational)
 
     def constant(self, table: TermTable, value: Value) -> Term:
         return number(table, cast(Rational, value), self)
@@ -34,7 +37,7 @@ class NumberSort(Sort):
         return compare(table, left, EQ, right)
 
     def between(self, near: Value, far: Value) -> Value:
-        middle = cast(Rational, near).plus(cast(Rational, far)).over(Rational(2))
+        middle = _rational_near(near).plus(_rational_near(far)).over(Rational(2))
         return middle if self is REAL else Rational(middle.floor())
 
     def exceeds(self, table: TermTable, left: Term, right: Term) -> Term:
@@ -58,7 +61,8 @@ class Sum(Term):
         self.denominator = denominator
 
     def evaluate(self, values: list[Value]) -> Value:
-        return self.row.value(cast(list[Rational], values)).over(Rational(self.denominator))
+        value = _row_value(self.row, values)
+        return value if self.denominator == 1 else value.times(Rational(1, self.denominator))
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         term = scale(table, ratio(1, self.denominator), _row_over(table, self.row, args))
@@ -70,7 +74,7 @@ class Floor(Term):
     """The greatest integer that is at most its argument. `div`, `mod` and `to_int` come to this."""
 
     def evaluate(self, values: list[Value]) -> Value:
-        return Rational(cast(Rational, values[0]).floor())
+        return Rational(real_floor(cast(Real, values[0])))
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         return floor(table, args[0])
@@ -94,7 +98,7 @@ class Constraint(Term):
         self.integral = is_integral(row)
 
     def evaluate(self, values: list[Value]) -> Value:
-        return holds(self.relation, self.row.value(cast(list[Rational], values)).numerator)
+        return holds(self.relation, real_sign(_row_value(self.row, values)))
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         row, _ = linear_form(_row_over(table, self.row, args))
@@ -127,6 +131,17 @@ class Constraint(Term):
                 atom = constraint(table, row, relation)
                 return atom if signs == pattern else negate(atom)
         return FALSE
+
+
+def _row_value(row: Row, values: list[Value]) -> Real:
+    for value in values:
+        if isinstance(value, Irrational):
+            return real_dot(row.constant, row.coefficients, cast(list[Real], values))
+    return row.value(cast(list[Rational], values))
+
+
+def _rational_near(value: Value) -> Rational:
+    return value.bounds(40)[0] if isinstance(value, Irrational) else cast(Rational, value)
 
 
 def holds(relation: int, value: int) -> bool:

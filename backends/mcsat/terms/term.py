@@ -5,7 +5,9 @@ from __future__ import annotations
 from mcsat.budget import Budget
 from mcsat.hints import Final, final
 
-Value = object  # `bool` for Bool and `Rational` for numbers; each sort names its own
+Value = (
+    object  # `bool` for Bool and `Rational` or `Irrational` for numbers; each sort names its own
+)
 NO_ARGS: Final[list[Term]] = []
 
 
@@ -48,7 +50,11 @@ class Term:
         self.negation: Term | None = None  # cached by `negate`
         self.quantified = False  # a quantifier occurs in it
         self.branching = False  # an if-then-else of a sort other than Bool occurs in it
+        self.nonlinear = False  # a product or a quotient of variables occurs in it
+        self.unspecified = False  # a division by zero occurs in it
         for arg in args:
+            self.nonlinear = self.nonlinear or arg.nonlinear
+            self.unspecified = self.unspecified or arg.unspecified
             self.quantified = self.quantified or arg.quantified
             self.branching = self.branching or arg.branching
 

@@ -111,6 +111,11 @@ class Projection:
         values: dict[Term, Value] = dict(self.values.items())
         for variable in free_variables(self._table, self.literals):
             values.setdefault(variable, self._model.value(variable))
+        # In an explanation, a product has a value of its own, whatever its factors are.
+        for literal in self.literals:
+            for term in atom_of(literal).args:
+                if term.nonlinear:
+                    values[term] = self._model.value(term)
         return Model(self._table, values)
 
     def eliminate_integers(self, literals: list[Term]) -> None:

@@ -5,20 +5,24 @@ from __future__ import annotations
 from mcsat.core.theory import Host
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
 from mcsat.hints import Final, cast, final
-from mcsat.terms.boolean import negate
+from mcsat.limits import GaveUp
+from mcsat.terms.boolean import FALSE, TRUE, negate
 from mcsat.terms.linear import EQ, GE, INT, Floor, constraint, linear_form
 from mcsat.terms.model import Model
-from mcsat.terms.rational import Rational
+from mcsat.terms.nonlinear import Product, Quotient
+from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.row import Row
-from mcsat.terms.term import Term, Value
+from mcsat.terms.term import Term, TermTable, Value
 from mcsat.theories.lia import audit
 from mcsat.theories.lia.conjunction import solve_conjunction
 from mcsat.theories.lia.explain import explain
+from mcsat.theories.lia.linearisation import UNDECIDABLE, halves, linearised, tangents
 from mcsat.theories.lia.projection import Projection, has_integers
 from mcsat.theories.lia.witness import extremum, witnesses
 from mcsat.theories.lra.atoms import Atom, RealVariable
 from mcsat.theories.lra.theory import LinearReals
 
+_MOST_REFINEMENTS: Final = 30_000  # lemmas about products, in one search
 _WORK_PER_BRANCH: Final = 16  # so that branching and the complete procedure get like shares
 
 
@@ -33,23 +37,29 @@ class LinearIntegers(LinearReals):
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
-        self._integers: list[RealVariable] = []  # arguments before their floors
-        self._followers: dict[RealVariable, list[RealVariable]] = {}  # floors, by anchor
+        self._integers: list[RealVariable] = []
+        self._functions: list[RealVariable] = []  # floors, products and quotients, inner ones first
+        self._followers: dict[RealVariable, list[RealVariable]] = {}  # those, by anchor
+        self._lemmas: set[frozenset[Term]] = set()  # about products
+        self._refinements = 0
         self._conflict: list[Literal] | None = None
         self._branches_left = 0
 
     def new_slot(self, term: Term) -> Slot:
-        for argument in _arguments(term):
+        arguments = _arguments(self.host.table, term)
+        for argument in arguments:
             self.host.slot(argument)
         slot = super().new_slot(term)
         if isinstance(slot, RealVariable) and term.sort is INT:
             self._integers.append(slot)
+        if isinstance(slot, RealVariable) and arguments:
+            self._functions.append(slot)
             if self._started:
                 self._anchor(slot)
         return slot
 
     def prepare(self, assumed: list[Slot]) -> None:
-        self._conflict, self._branches_left = None, 0
+        self._conflict, self._branches_left, self._refinements = None, 0, 0
         super().prepare(assumed)
 
     def propagate(self) -> list[Literal] | None:
@@ -60,7 +70,7 @@ class LinearIntegers(LinearReals):
         super().complete()
         fractional = [each for each in self._integers if each.value.denominator != 1]
         if not fractional:
-            return True
+            return self._products_hold()
         if not self.host.options.nested and (self._assumed > 0 or self._branches_left <= 0):
             return self._decide_conjunction()
         self._branches_left -= 1
@@ -68,25 +78,59 @@ class LinearIntegers(LinearReals):
         return False
 
     def project(self, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
-        if not has_integers(cube):
+        if _is_nonlinear(cube):
+            # The products that remain must stay, but the reals' projection keeps only `kept`.
+            cube = linearised(self.host.table, cube, kept, model)
+        elif not has_integers(cube):
             return super().project(cube, kept, model)
         self.projected_exactly = False
         return Projection(self.host, cube, kept, model).cube()
 
     def witnesses(self, variables: list[Term], cube: list[Term], model: Model) -> dict[Term, Term]:
+        if _is_nonlinear(cube):
+            raise GaveUp("witnesses over nonlinear integers")
         if not has_integers(cube) and all(variable.sort is not INT for variable in variables):
             return super().witnesses(variables, cube, model)
         return witnesses(self.host, variables, cube, model)
 
     def extremum(self, variable: Term, cube: list[Term], model: Model, upward: bool) -> Value:
+        if _is_nonlinear(cube):
+            raise GaveUp("optima over nonlinear integers")
         if not has_integers(cube):
             return super().extremum(variable, cube, model, upward)
         return extremum(self.host, variable, cube, model, upward)
 
     def is_valid(self, lemma: list[Term]) -> bool:
-        if has_integers(lemma):
+        if has_integers(lemma) or _is_nonlinear(lemma):
             return audit.has_no_small_counterexample(self.host.table, lemma)
         return super().is_valid(lemma)
+
+    def _products_hold(self) -> bool:
+        """If not, add lemmas that the present values falsify."""
+        host, table = self.host, self.host.table
+        lemmas: list[list[Term]] = []
+        for product in self._functions:
+            if isinstance(product.term, Product):
+                a, b = (self._value(half) for half in halves(table, product.term))
+                if product.value != a.times(b):
+                    lemmas += tangents(table, product.term, a, b) + tangents(
+                        table, product.term, ZERO, ZERO
+                    )
+        self._refinements += len(lemmas)
+        if self._refinements > _MOST_REFINEMENTS:
+            raise GaveUp(UNDECIDABLE)
+        for lemma in lemmas:
+            if TRUE not in lemma and frozenset(lemma) not in self._lemmas:
+                self._lemmas.add(frozenset(lemma))
+                for literal in lemma:
+                    host.need(literal)
+                host.add_lemma([literal for literal in lemma if literal is not FALSE])
+        if lemmas and self._simplex is not None:
+            self._simplex.define_equalities()
+        return not lemmas
+
+    def _value(self, term: Term) -> Rational:
+        return cast(RealVariable, self.host.slot(term)).value
 
     def _branch(self, variable: RealVariable) -> None:
         """Make an atom that cuts the variable's value off, whichever way it is decided."""
@@ -115,45 +159,56 @@ class LinearIntegers(LinearReals):
             for variable in self._order:
                 if variable.anchor.deferred:
                     variable.set_value(outcome.model.get(variable.term, Rational(0)))
-            return True
+            return self._products_hold()
         self._conflict = [literals[formula].negation for formula in outcome.core]
         if values:
             self._conflict += [host.derive(each) for each in explain(host, outcome.core, values)]
         return False
 
     def _wants_simplex(self) -> bool:
-        return bool(self._integers) or super()._wants_simplex()
+        return bool(self._integers or self._functions) or super()._wants_simplex()
 
     def _anchor_all(self) -> None:
         self._followers = {}
-        for variable in self._integers:
+        for variable in self._functions:
             self._anchor(variable)
 
     def _anchor(self, variable: RealVariable) -> None:
-        """A floor of assumed variables is not open: it takes its value with the last of them."""
+        """A function of assumed variables is not open: it takes its value with the last of them."""
         last: RealVariable | None = None
-        for argument in _arguments(variable.term):
+        for argument in _arguments(self.host.table, variable.term):
             anchor = cast(RealVariable, self.host.slot(argument)).anchor
             if last is None or anchor.rank > last.rank:
                 last = anchor
         if last is not None and last.rank < self._assumed:
             variable.anchor, variable.rank, variable.deferred = last, last.rank, True
             self._followers.setdefault(last, []).append(variable)
-            self._evaluate_floor(variable)
+            self._evaluate(variable)
 
     def _follow(self, anchor: RealVariable) -> None:
         if self._followers:
             for follower in self._followers.get(anchor, []):
-                self._evaluate_floor(follower)
+                self._evaluate(follower)
 
-    def _evaluate_floor(self, variable: RealVariable) -> None:
-        row, denominator = linear_form(variable.term.args[0])
-        value = row.value([cast(RealVariable, self.host.slot(v)).value for v in row.variables])
-        variable.set_value(Rational(value.numerator // (value.denominator * denominator)))
+    def _evaluate(self, variable: RealVariable) -> None:
+        table = self.host.table
+        values: dict[Term, Value] = {a: self._value(a) for a in _arguments(table, variable.term)}
+        if isinstance(variable.term, Product):
+            values.update({factor: self._value(factor) for factor in variable.term.args})
+        variable.set_value(cast(Rational, Model(table, values).value(variable.term)))
 
 
-def _arguments(term: Term) -> list[Term]:
-    return linear_form(term.args[0])[0].variables if isinstance(term, Floor) else []
+def _arguments(table: TermTable, term: Term) -> list[Term]:
+    """The variables of the theory that `term` is a function of."""
+    if isinstance(term, Product):
+        return halves(table, term)
+    if isinstance(term, (Floor, Quotient)):
+        return [variable for arg in term.args for variable in linear_form(arg)[0].variables]
+    return []
+
+
+def _is_nonlinear(cube: list[Term]) -> bool:
+    return any(literal.nonlinear for literal in cube)
 
 
 def _is_open_bound(slot: Slot) -> bool:

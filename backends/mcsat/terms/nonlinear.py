@@ -1,0 +1,167 @@
+"""Products and quotients. Polynomials are sums whose variables are monomials."""
+
+from __future__ import annotations
+
+from mcsat.hints import cast, final
+from mcsat.terms.boolean import disjunction, ite, negate
+from mcsat.terms.linear import (
+    EQ,
+    GT,
+    INT,
+    REAL,
+    add,
+    as_number,
+    compare,
+    div,
+    floor,
+    linear_form,
+    mod,
+    number,
+    quotient,
+    scale,
+    to_real,
+)
+from mcsat.terms.rational import ONE, ZERO, Rational
+from mcsat.terms.reals import Real, is_zero, real_inverse, real_product
+from mcsat.terms.row import Row, total
+from mcsat.terms.term import Sort, Term, TermTable, Value, term_id
+
+
+@final
+class Product(Term):
+    """A monomial of two or more factors, by ascending id. No factor is a sum or a product."""
+
+    def __init__(self, sort: Sort, factors: list[Term]) -> None:
+        super().__init__(sort, factors)
+        self.nonlinear = True
+
+    def evaluate(self, values: list[Value]) -> Value:
+        return real_product(cast(list[Real], values))
+
+    def rebuild(self, table: TermTable, args: list[Term]) -> Term:
+        result = args[0]
+        for arg in args[1:]:
+            result = multiply(table, result, arg)
+        return result
+
+
+@final
+class Quotient(Term):
+    """Real division, made total by `a / 0 = 0`. `divide` adds SMT-LIB's meaning."""
+
+    def __init__(self, args: list[Term]) -> None:
+        super().__init__(REAL, args)
+        self.nonlinear = True
+
+    def evaluate(self, values: list[Value]) -> Value:
+        dividend, divisor = cast(Real, values[0]), cast(Real, values[1])
+        return ZERO if is_zero(divisor) else real_product([dividend, real_inverse(divisor)])
+
+    def rebuild(self, table: TermTable, args: list[Term]) -> Term:
+        return total_quotient(table, args[0], args[1])
+
+    def cases(self, table: TermTable) -> tuple[Term, Term, Term]:
+        """That the divisor is zero; what holds if so; and what holds if not."""
+        zero = number(table, ZERO)
+        undone = compare(table, multiply(table, self, self.args[1]), EQ, self.args[0])
+        return compare(table, self.args[1], EQ, zero), compare(table, self, EQ, zero), undone
+
+    def definition(self, table: TermTable) -> list[Term]:
+        by_zero, then, otherwise = self.cases(table)
+        return [
+            disjunction(table, [negate(by_zero), then]),
+            disjunction(table, [by_zero, otherwise]),
+        ]
+
+
+@final
+class ByZero(Term):
+    """The result of `operator` on a divisor of zero: some function of the dividend.
+
+    The engine refuses it. Its clients replace it, as they do quantifiers.
+    """
+
+    def __init__(self, operator: str, sort: Sort, dividend: Term) -> None:
+        super().__init__(sort, [dividend])
+        self.operator = operator  # "/", "div" or "mod"
+        self.unspecified = True
+
+    def rebuild(self, table: TermTable, args: list[Term]) -> Term:
+        return by_zero(table, self.operator, args[0])
+
+
+def multiply(table: TermTable, left: Term, right: Term) -> Term:
+    """The product, expanded."""
+    (a, a_denominator), (b, b_denominator) = linear_form(left), linear_form(right)
+    rows = [b.scaled(a.constant), Row(a.variables, a.coefficients, 0).scaled(b.constant)]
+    for i in range(len(a.variables)):
+        for j in range(len(b.variables)):
+            term = monomial(table, factors(a.variables[i]) + factors(b.variables[j]))
+            rows.append(Row([term], [a.coefficients[i] * b.coefficients[j]], 0))
+    sort = INT if left.sort is INT and right.sort is INT else REAL
+    return quotient(table, total(rows), a_denominator * b_denominator, sort)
+
+
+def factors(term: Term) -> list[Term]:
+    return term.args if isinstance(term, Product) else [term]
+
+
+def monomial(table: TermTable, parts: list[Term]) -> Term:
+    if len(parts) == 1:
+        return parts[0]
+    parts = sorted(parts, key=term_id)
+    key = ("*", *parts)
+    sort = INT if all(part.sort is INT for part in parts) else REAL
+    return table.find(key) or table.add(key, Product(sort, parts))
+
+
+def total_quotient(table: TermTable, dividend: Term, divisor: Term) -> Term:
+    value = as_number(divisor)
+    if value is not None:
+        factor = ZERO if value.numerator == 0 else ONE.over(value)
+        return to_real(table, scale(table, factor, dividend))
+    if as_number(dividend) == Rational(0):
+        return number(table, ZERO)
+    key = ("/", dividend, divisor)
+    return table.find(key) or table.add(key, Quotient([dividend, divisor]))
+
+
+def by_zero(table: TermTable, operator: str, dividend: Term) -> Term:
+    key = ("by zero", operator, dividend)
+    sort = REAL if operator == "/" else INT
+    return table.find(key) or table.add(key, ByZero(operator, sort, dividend))
+
+
+def divide(table: TermTable, dividend: Term, divisor: Term) -> Term:
+    """SMT-LIB's `/`."""
+    if _is_nonzero_number(divisor):
+        return total_quotient(table, dividend, divisor)
+    is_by_zero = compare(table, divisor, EQ, number(table, ZERO))
+    unspecified = by_zero(table, "/", to_real(table, dividend))
+    return ite(table, is_by_zero, unspecified, total_quotient(table, dividend, divisor))
+
+
+def integer_division(table: TermTable, operator: str, dividend: Term, divisor: Term) -> Term:
+    """SMT-LIB's `div` or `mod`."""
+    value = as_number(divisor)
+    if value is not None and value.numerator != 0:
+        return (div if operator == "div" else mod)(table, dividend, value.numerator)
+    zero, minus = number(table, ZERO), Rational(-1)
+    branches: list[Term] = []
+    for size in (divisor, scale(table, minus, divisor)):
+        rounded = floor(table, total_quotient(table, dividend, size))
+        if operator == "div":
+            branches.append(rounded if size is divisor else scale(table, minus, rounded))
+        else:
+            branches.append(
+                add(table, [dividend, scale(table, minus, multiply(table, size, rounded))])
+            )
+    defined = ite(table, compare(table, divisor, GT, zero), branches[0], branches[1])
+    return ite(
+        table, compare(table, divisor, EQ, zero), by_zero(table, operator, dividend), defined
+    )
+
+
+def _is_nonzero_number(term: Term) -> bool:
+    value = as_number(term)
+    return value is not None and value.numerator != 0

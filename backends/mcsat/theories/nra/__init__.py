@@ -1,0 +1,1 @@
+"""Nonlinear real arithmetic. Only this folder imports FLINT."""

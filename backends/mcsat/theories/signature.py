@@ -1,0 +1,53 @@
+"""The registry that says which theory takes a term."""
+
+from __future__ import annotations
+
+from mcsat.core.theory import Theory
+from mcsat.hints import final
+from mcsat.limits import GaveUp
+from mcsat.terms.linear import INT, REAL, Constraint, Sum
+from mcsat.terms.reals import Irrational
+from mcsat.terms.term import Term, TermTable, Value
+from mcsat.terms.walk import subterms
+from mcsat.theories.lia.theory import LinearIntegers
+
+
+@final
+class Signature:
+    """What an engine has met. It decides which plugin takes the reals."""
+
+    def __init__(self, table: TermTable) -> None:
+        self._table = table
+        self._formulas: list[Term] = []  # not yet searched for integers
+        self._nonlinear = False
+        self._irrational = False
+        self._integers = False
+
+    def widen(self, formulas: list[Term], values: list[Value]) -> bool:
+        """Take more in, and return whether that changes the plugin."""
+        before = self._is_algebraic()
+        self._formulas += formulas
+        self._irrational = self._irrational or any(isinstance(v, Irrational) for v in values)
+        self._nonlinear = self._nonlinear or any(formula.nonlinear for formula in formulas)
+        if self._nonlinear or self._irrational:
+            terms, self._formulas = subterms(self._table, self._formulas), []
+            self._integers = self._integers or any(
+                term.sort is INT and not isinstance(term, Sum) for term in terms
+            )
+            if self._integers and any(isinstance(value, Irrational) for value in values):
+                raise GaveUp("integers beside irrational numbers")
+        return before != self._is_algebraic()
+
+    def theory_for(self, term: Term) -> type[Theory]:
+        """The theory of an atom or a first-order term."""
+        if self._is_algebraic():
+            self._table.budget.limits.expect_native_calls()
+            from mcsat.theories.nra.theory import NonlinearReals  # FLINT is slow to load
+
+            return NonlinearReals
+        if isinstance(term, Constraint) or term.sort is REAL or term.sort is INT:
+            return LinearIntegers  # until it meets an integer, it acts as the plain reals do
+        raise ValueError(f"no theory takes terms of sort {term.sort.name}")
+
+    def _is_algebraic(self) -> bool:
+        return (self._nonlinear or self._irrational) and not self._integers
