@@ -17,7 +17,7 @@ def show(item: object) -> str:
         from qsma.bridge.nodes import beginning
 
         text = beginning(item, _LONGEST)
-    elif isinstance(item, Fraction):
+    elif isinstance(item, Fraction | int) and not isinstance(item, bool):
         text = "-" * (item < 0) + format_integer(abs(item.numerator))
         text += f"/{format_integer(item.denominator)}" if item.denominator != 1 else ""
     elif isinstance(item, tuple):

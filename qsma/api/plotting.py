@@ -12,6 +12,7 @@ from mcsat.terms.quantifier import exists, free_variables
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import substitute, subterms
+from mcsat.terms.words import width_of
 from qsma.api.language import Formula
 from qsma.api.regions import Drawing, Point, Span, cells, draw, natural_spans
 from qsma.api.sampling import DEFAULT_SPAN, sample
@@ -97,6 +98,10 @@ def _read(
     for term in subterms(space.table, terms):  # such a region may have infinitely many cells
         if isinstance(term, Floor) or (isinstance(term, Variable) and term.sort is INT):
             raise UnsupportedError("plotting with integers that are not assigned is not supported")
+        if width_of(term):
+            raise UnsupportedError(
+                "plotting with bit-vectors that are not assigned is not supported"
+            )
     return [space.solver.specified(term) for term in terms], across, up
 
 

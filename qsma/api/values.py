@@ -5,13 +5,14 @@ from __future__ import annotations
 import numbers
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from mcsat.terms.boolean import BOOL
 from mcsat.terms.linear import INT, REAL
 from mcsat.terms.rational import ratio
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, Value, Variable
+from mcsat.terms.words import WordSort, width_of
 from qsma.api.language import is_node
 from qsma.bridge.algebraic import Algebraic, irrational
 from qsma.errors import InputError
@@ -49,12 +50,26 @@ _TO_PYTHON: dict[Sort, Callable[[Any], PythonValue]] = {
 def to_python(sort: Sort, value: Value) -> PythonValue:
     if isinstance(value, Irrational):
         return Algebraic(value.polynomial(), value.index())
-    return _TO_PYTHON[sort](value)
+    return cast(int, value) if isinstance(sort, WordSort) else _TO_PYTHON[sort](value)
+
+
+def _word(variable: Variable, value: object) -> int:
+    wanted = f"the value of {variable.name} must be an int"
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise InputError(f"{wanted}, not {type(value).__name__}")
+    if not variable.sort.admits(int(value)):
+        raise InputError(f"{wanted} from 0 to 2**{width_of(variable)} - 1")
+    return int(value)
 
 
 def from_python(variable: Variable, value: Any) -> Value:
     if is_node(value) and value.is_constant():
+        if value.is_bv_constant() and value.bv_width() != width_of(variable):
+            cause = f"must have sort {variable.sort.name}, not (_ BitVec {value.bv_width()})"
+            raise InputError(f"the value of {variable.name} {cause}")
         value = value.constant_value()
+    if width_of(variable):
+        return _word(variable, value)
     convert, wanted = _FROM_PYTHON[variable.sort]
     converted = convert(value)
     if converted is None:

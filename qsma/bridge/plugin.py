@@ -45,8 +45,10 @@ _LOGICS = [
     if logic == logics.UFLIRA or (logic <= logics.UFLIRA and not logic.theory.uninterpreted)
 ]
 _LOGICS += [logics.QF_NRA, logics.QF_NIA, logics.QF_NIRA, logics.NRA, logics.NIA]
+_LOGICS += [logics.QF_BV, logics.BV]
 # Given no logic, pySMT looks for one that includes all the others.
-_LOGICS.append(logics.Logic("UFNIRA", "", theory=logics.UFLIRA.theory.set_linear(False)))
+_EVERYTHING = logics.UFLIRA.theory.set_linear(False).combine(logics.BV.theory)
+_LOGICS.append(logics.Logic("UFBVNIRA", "", theory=_EVERYTHING))
 
 
 def register(environment: Environment | None) -> None:

@@ -17,6 +17,7 @@ from mcsat.terms.rational import ONE, Rational, ratio
 from mcsat.terms.term import Term, TermTable, Variable
 from qsma.bridge.algebraic import irrational
 from qsma.bridge.sorts import sort_of, unsupported
+from qsma.bridge.words import KINDS, read_word
 from qsma.errors import InputError
 from qsma.smtlib.roots import pinned
 
@@ -204,4 +205,5 @@ _OPERATORS: dict[int, Callable[[_Reading, FNode, list[Term]], Term]] = {
     op.DIV: _divide,
     op.LE: lambda r, node, args: compare(r.table, args[1], GE, args[0]),
     op.LT: lambda r, node, args: compare(r.table, args[1], GT, args[0]),
+    **dict.fromkeys(KINDS, lambda r, node, args: read_word(r.table, node, args)),
 }

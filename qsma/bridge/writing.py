@@ -15,8 +15,10 @@ from mcsat.terms.linear import INT, REAL, Constraint, Floor, Sum
 from mcsat.terms.nonlinear import Product, Quotient
 from mcsat.terms.row import Row
 from mcsat.terms.term import Sort, Term, TermTable, Variable
+from mcsat.terms.words import Word
 from qsma.bridge.nodes import BUILDING
-from qsma.bridge.sorts import TYPES
+from qsma.bridge.sorts import type_of
+from qsma.bridge.words import write_word
 from qsma.errors import UnsupportedError
 from qsma.smtlib.layout import comparison, division
 
@@ -109,7 +111,9 @@ def _quotient(manager: FormulaManager, term: Quotient, args: list[FNode]) -> FNo
 
 
 _WRITERS: dict[type[Term], Callable[[FormulaManager, Any, list[FNode]], FNode]] = {
-    Variable: lambda manager, term, args: manager.Symbol(term.name, TYPES[term.sort]),
+    Variable: lambda manager, term, args: manager.Symbol(
+        term.name, type_of(manager.env, term.sort)
+    ),
     Not: _not,
     And: lambda manager, term, args: manager.And(args),
     Iff: lambda manager, term, args: manager.Iff(*args),
@@ -118,5 +122,6 @@ _WRITERS: dict[type[Term], Callable[[FormulaManager, Any, list[FNode]], FNode]] 
     Floor: _floor,
     Product: lambda manager, term, args: manager.Times(_converted(manager, term, args)),
     Quotient: _quotient,
+    Word: write_word,
     Sum: lambda manager, term, args: _sum(manager, term.row, term.denominator, term.sort, args),
 }

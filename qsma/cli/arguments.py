@@ -63,7 +63,7 @@ def parse(argv: list[str]) -> Namespace:
     )
     crosscheck.add_argument(
         "--logic",
-        choices=["LRA", "LIA", "LIRA", "NRA"],
+        choices=["LRA", "LIA", "LIRA", "NRA", "BV"],
         default="LRA",
         help="of them all; default: LRA",
     )

@@ -4,6 +4,7 @@ Numbers are small and sums are reused, so that strict and weak bounds, equalitie
 disequalities coincide. Bound names shadow each other, and some go unused. Integer
 formulas have small moduli, and a share of their quantifiers are bounded, or z3 would seldom answer.
 Nonlinear ones have low degrees, with tangents, double roots and irrational points.
+Bit-vectors are narrow, so that overflow, division by zero and oversized shifts are common.
 """
 
 import random
@@ -12,6 +13,7 @@ from itertools import cycle
 
 # Variables take turns at the sorts.
 LOGICS = {"LRA": ["Real"], "LIA": ["Int"], "LIRA": ["Int", "Real"], "NRA": ["Real"]}
+LOGICS["BV"] = ["(_ BitVec 4)"]
 REALS = ["x", "y", "z", "w"]
 BOOLS = ["a", "b"]
 # Neighbours that floats cannot tell apart, the ends of machine integers, and those of floats.
@@ -37,6 +39,19 @@ _CURVES = [
     "(- (* 2.0 {0} {1}) 1.0)",
     "(+ (* {0} {1} {1}) {1} 1.0)",  # a leading coefficient that vanishes
 ]
+_BINARY = "add sub mul and or xor nand nor xnor udiv urem sdiv srem smod shl lshr ashr"
+_WORDS = [
+    *(f"(bv{name} {{0}} {{1}})" for name in _BINARY.split()),
+    "(bvnot {0})",
+    "(bvneg {0})",
+    "(concat ((_ extract 2 1) {0}) ((_ extract 3 2) {1}))",
+    "((_ sign_extend 1) ((_ extract 2 0) {0}))",
+    "((_ zero_extend 3) (bvcomp {0} {1}))",
+    "((_ repeat 2) ((_ extract 1 0) {0}))",
+    "((_ rotate_left 1) {0})",
+    "((_ rotate_right 5) {0})",
+]
+_WORD_ORDERS = [f"bv{kind}{order}" for kind in "us" for order in ("lt", "le", "gt", "ge")]
 
 
 @dataclass(frozen=True)
@@ -174,9 +189,37 @@ class Formulas:
         return f"({kind} ({block}) {body})"
 
 
+class WordFormulas(Formulas):
+    """The same Boolean structure over bit-vectors. It has no cubes or projections."""
+
+    def number(self) -> str:
+        return "#x" + self.random.choice("0011234778ef")
+
+    def sum(self, depth: int = 0) -> str:
+        if self.sums and self.random.random() < 0.25:
+            return self.random.choice(self.sums)
+        if depth > 0 and self.random.random() < 0.15:
+            return f"(ite {self.formula(depth - 1, 0)} {self.sum(depth - 1)} {self.sum()})"
+        leaves = [*self.numeric, self.number()]
+        operands = [
+            self.sum(depth - 1) if depth > 0 and self.random.random() < 0.4 else leaf
+            for leaf in self.random.sample(leaves, 2)
+        ]
+        self.sums.append(self.random.choice(["{0}"] * 8 + _WORDS).format(*operands))
+        return self.sums[-1]
+
+    def atom(self) -> str:
+        if self.random.random() < 0.12:
+            return self.random.choice(BOOLS)
+        relation = self.random.choice(["=", "distinct"] * 3 + _WORD_ORDERS)
+        right = self.number() if self.random.random() < 0.4 else self.sum()
+        return f"({relation} {self.sum(1)} {right})"
+
+
 def random_script(seed: int, logic: str = "LRA") -> str:
     """A few assertions and one check."""
-    formulas = Formulas(seed, Style(logic, 3) if logic == "NRA" else Style(logic))
+    style = Style(logic, 3) if logic in ("NRA", "BV") else Style(logic)
+    formulas = (WordFormulas if logic == "BV" else Formulas)(seed, style)
     choose = formulas.random.choice
     count = choose([1, 2])
     depths, nestings = ([1, 2], [1, 2]) if logic != "LRA" else ([2, 3], [1, 2, 3])

@@ -6,6 +6,7 @@ from mcsat.hints import Final
 from mcsat.terms.boolean import negate
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, Value, Variable, term_id
+from mcsat.terms.words import width_of
 from qsma.errors import InputError
 from qsma.game.witness import Claim
 from qsma.smtlib.context import Context, Statement
@@ -37,6 +38,10 @@ def read_claim(context: Context, negated: bool | None) -> Claim:
 def format_witness(context: Context, claim: Claim, terms: dict[Variable, Term]) -> str:
     printer = Printer(context.table)
     inputs = _inputs(context, claim)
+    if any(width_of(variable) for variable in inputs + claim.outputs):
+        from qsma.smtlib.bitvectors import FUNCTIONS
+
+        printer.reserve(list(FUNCTIONS))
     parameters = " ".join([f"({printer.name(x)} {x.sort.name})" for x in inputs])
     printer.reserve([*context.symbols.functions, *_BUILT_IN.split()])
     names = {y: printer.name(y) for y in sorted(claim.outputs, key=term_id)}

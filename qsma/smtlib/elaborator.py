@@ -126,8 +126,6 @@ class Elaborator:
         items = expr.items
         if not items:
             raise expr.error("expected a term, found ()")
-        if items[0].kind == LIST and not items[0].render().startswith("(_ divisible "):
-            raise items[0].unsupported(f"the function {items[0].brief()}")
         word = items[0].text if items[0].kind == SYMBOL else ""
         if len(items) == 3 and _is_binding_list(items[1]) and word not in _BINDERS:
             self._reject_misspelt_binder(items[0])
@@ -166,6 +164,8 @@ class Elaborator:
         elif word == "as":
             self._schedule(_ASCRIBE, expr)
             self._schedule(_ENTER, expr.arguments(2, "(as name sort)")[0])
+        elif word == "_" and len(expr.items) > 1 and _is_word_numeral(expr.items[1].text):
+            self._values.append(self._word_literal(expr))
         elif word == "_" or word == "match" or word == "lambda":
             raise expr.unsupported(expr.brief() if word == "_" else word)
         else:
@@ -181,10 +181,16 @@ class Elaborator:
             if term is None or term.sort is not sort:
                 term = self._numbers[token.text] = number(self._table, _number(token.text), sort)
             return term
-        if token.kind == BITS or token.kind == STRING:
-            what = "bit-vector" if token.kind == BITS else "string"
-            raise token.unsupported(f"the {what} {token.brief()}")
+        if token.kind == BITS:
+            return self._word_literal(token)
+        if token.kind == STRING:
+            raise token.unsupported(f"the string {token.brief()}")
         raise token.error(f"expected a term, found {token.brief()}")
+
+    def _word_literal(self, expr: Expr) -> Term:
+        from qsma.smtlib.bitvectors import literal
+
+        return literal(self._table, expr)
 
     def _constant(self, token: Expr) -> Term:
         name = token.text
@@ -212,6 +218,11 @@ class Elaborator:
         operator, definition = OPERATORS.get(name), self._symbols.functions.get(name)
         if operator is not None and definition is None:
             return operator(call)
+        if definition is None and (name.startswith("bv") or name == "concat"):
+            from qsma.smtlib import bitvectors
+
+            if name in bitvectors.FUNCTIONS:
+                return bitvectors.function(call, name)
         if definition is None or not definition.parameters or self._scopes.get(name):
             raise self._not_a_function(expr.items[0])
         parameters = definition.parameters
@@ -232,6 +243,10 @@ class Elaborator:
         theory = foreign_theory(text)
         if theory is not None:
             return name.unsupported(f"the {theory} function {name.brief()}")
+        if text.lower().startswith("bv"):
+            from qsma.smtlib.bitvectors import FUNCTIONS
+
+            return self._unknown_name(name, [*sorted(FUNCTIONS), *OPERATORS])
         return self._unknown_name(name, list(OPERATORS))
 
     def _unknown_name(self, name: Expr, predefined: list[str]) -> InputError:
@@ -317,3 +332,7 @@ def _is_negative_number(text: str) -> bool:
 def _number(text: str) -> Rational:
     whole, _, fraction = text.partition(".")
     return ratio(parse_integer(whole + fraction), 10 ** len(fraction))
+
+
+def _is_word_numeral(text: str) -> bool:
+    return text.startswith("bv") and text.isascii() and text[2:].isdigit()

@@ -10,10 +10,12 @@ from mcsat.terms.quantifier import exists, forall, free_variables
 from mcsat.terms.rational import ONE, ZERO, Rational
 from mcsat.terms.reals import Irrational, Real, is_zero, real_product
 from mcsat.terms.term import Term
+from mcsat.terms.words import width_of
 from qsma.game.optimum import optimize
 from qsma.game.solver import Solver
 from qsma.smtlib.printer import format_value
 from qsma.smtlib.roots import pinned
+from qsma.smtlib.syntax import format_integer
 
 
 @final
@@ -36,9 +38,11 @@ class Lexicographic:
 
     def optimize(self, objective: Term, maximize: bool) -> str:
         """The optimum of the next objective."""
+        if width_of(objective):
+            return self._optimize_word(objective, maximize)
         score = objective if maximize else scale(self._table, ONE.negated(), objective)
         if self._nearness:
-            reached = self._in_the_limit(compare(self._table, score, GE, self._level))
+            reached = self._in_the_limit(compare(self._table, score, GE, self._level), self._level)
             optimum, self._model = optimize(self._solver, self._level, reached, True), None
         else:
             optimum = optimize(self._solver, score, self._formula, True)
@@ -63,6 +67,19 @@ class Lexicographic:
         assert model is not None
         return model
 
+    def _optimize_word(self, objective: Term, maximize: bool) -> str:
+        """A bit-vector has finitely many values, so its optimum is attained, even in the limit."""
+        table, sort = self._table, objective.sort
+        if self._nearness:
+            level = table.variable("level", sort)
+            reached = self._in_the_limit(sort.equal(table, objective, level), level)
+            optimum, self._model = optimize(self._solver, level, reached, maximize), None
+        else:
+            optimum = optimize(self._solver, objective, self._formula, maximize)
+            self._model = optimum.model
+        self._formula = conjunction(table, [self._formula, pinned(table, objective, optimum.value)])
+        return format_integer(cast(int, optimum.value))
+
     def _term_for(self, value: Real) -> Term:
         if not isinstance(value, Irrational):
             return number(self._table, value)
@@ -80,19 +97,19 @@ class Lexicographic:
         descends = False
         if self._nearness:
             search = self._solver.sibling()
-            search.add(self._in_the_limit(above))
+            search.add(self._in_the_limit(above, self._level))
             descends = search.check().holds
         bound = above if descends else compare(table, score, EQ, best)
         self._formula = conjunction(table, [self._formula, bound])
         return 1 if descends else 0
 
-    def _in_the_limit(self, condition: Term) -> Term:
+    def _in_the_limit(self, condition: Term, level: Term) -> Term:
         """Solutions that meet `condition` come as near as one likes to the optima so far."""
         table = self._table
         near = conjunction(table, [self._formula, condition, *self._nearness])
         if near.unspecified:  # each solution could have its own results of division by zero
             near = self._solver.specified(near)
-        own = (self._gap, self._height, self._level)
+        own = (self._gap, self._height, level)
         solution = [variable for variable in free_variables(table, [near]) if variable not in own]
         is_positive = compare(table, self._gap, GT, number(table, ZERO))
         body = implies(table, is_positive, exists(table, solution, near))

@@ -176,7 +176,15 @@ def _mod(call: Application) -> Term:
 
 
 def indexed(call: Application) -> Term:
-    """`((_ divisible n) x)`, the only indexed function so far."""
+    """A function such as `(_ divisible n)`."""
+    head = call.expr.items[0]
+    name = head.items[1].text if len(head.items) > 2 and head.items[0].is_word("_") else ""
+    if name != "divisible":
+        from qsma.smtlib import bitvectors
+
+        if name not in bitvectors.INDEXED:
+            raise head.unsupported(f"the function {head.brief()}")
+        return bitvectors.indexed(call, name)
     index = call.expr.items[0].arguments(2, "(_ divisible numeral)")[1]
     if index.numeral() == 0:
         raise index.error("divisible takes a positive numeral")
@@ -239,8 +247,8 @@ def foreign_theory(name: str) -> str | None:
     """The theory, of those that we lack, that a standard function belongs to."""
     if name in ("select", "store"):
         return "array"
-    if name.startswith("bv") or name == "concat":
-        return "bit-vector"
+    if name in ("bv2nat", "bv2int", "ubv_to_int", "sbv_to_int"):
+        return "conversion"
     if name.startswith(("str.", "re.")):
         return "string"
     return "floating-point" if name.startswith("fp.") else None

@@ -11,13 +11,19 @@ from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import subterms
+from mcsat.terms.words import Word, width_of
 from qsma.smtlib.layout import Folded, congruence, division, reads_strictly, sides
-from qsma.smtlib.printer import worth_naming
+from qsma.smtlib.printer import format_value, worth_naming
 from qsma.smtlib.syntax import format_integer
 
 _Piece = str | Term | Row  # a row is a sum of integers
 _KEYWORDS: Final = ("true", "false", "not", "and", "or", "xor", "if", "then", "else", "where")
 _SIGNS: Final = {GE: " >= ", GT: " > ", EQ: " = ", NE: " != "}
+_WORD_SIGNS: Final = {
+    "=": (" = ", " != "),
+    "bvult": (" <u ", " >=u "),
+    "bvslt": (" <s ", " >=s "),
+}
 _MIRRORED: Final = {GE: " <= ", GT: " < ", EQ: " = ", NE: " != "}
 
 
@@ -119,6 +125,8 @@ class _Writer:
             block = ", ".join([self._names[variable] for variable in atom.bound])
             body = atom.args[0]
             return [f"exists {block}. ", body] if positive else [f"forall {block}. ", negate(body)]
+        if isinstance(atom, Word):
+            return self._word(atom, positive)
         if not positive:
             return ["not (", atom, ")"]
         if isinstance(atom, Ite):
@@ -137,6 +145,44 @@ class _Writer:
             return [f"{atom.operator}(", atom.args[0], ", 0)"]
         assert isinstance(atom, Sum)
         return self._folded_sum(atom.row, atom.denominator)
+
+    def _word(self, word: Word, positive: bool) -> list[_Piece]:
+        operator, args = word.operator, word.args
+        if operator == "sum":
+            return self._word_sum(word)
+        if operator in _WORD_SIGNS:
+            sign = _WORD_SIGNS[operator][0 if positive else 1]
+            return [*self._branch(args[0]), sign, *self._branch(args[1])]
+        if operator == "bit":
+            return [*self._word_factor(args[0]), f"[{word.numbers[0]}] = #b{int(positive)}"]
+        if operator == "extract":
+            low = word.numbers[0]
+            return [*self._word_factor(args[0]), f"[{low + word.width - 1}:{low}]"]
+        if operator == "sign_extend":
+            return ["sign_extend(", args[0], f", {word.width - width_of(args[0])})"]
+        if operator == "bvnot":
+            return ["bvnot(", args[0], ")"]
+        return [f"{operator}(", args[0], ", ", args[1], ")"]
+
+    def _word_sum(self, word: Word) -> list[_Piece]:
+        added: list[_Piece] = []
+        subtracted: list[_Piece] = []
+        for arg, weight in zip(word.args, word.numbers, strict=False):
+            if weight == 1:
+                added += [" + ", *self._word_factor(arg)]
+            elif weight + 1 == 1 << word.width:
+                subtracted += [" - ", *self._word_factor(arg)]
+            else:
+                added += [" + ", format_value(weight, word.sort) + "*", *self._word_factor(arg)]
+        if word.numbers[-1] or not word.args:
+            added += [" + ", format_value(word.numbers[-1], word.sort)]
+        pieces = added + subtracted
+        pieces[0] = "" if added else "-"
+        return pieces
+
+    def _word_factor(self, term: Term) -> list[_Piece]:
+        is_tight = isinstance(term, Word) and (term.operator != "sum" or not term.args)
+        return [term] if is_tight else self._enclosed(term)
 
     def _product(self, product: Product) -> list[_Piece]:
         powers: dict[Term, int] = {}
@@ -175,7 +221,7 @@ class _Writer:
                 stack.extend(arg.args[::-1])
             elif isinstance(atom, Constraint):
                 comparisons.append(_Comparison(atom, operand is atom, self._names))
-            elif _is_interval(operand, self._names):
+            elif isinstance(atom, Word) or _is_interval(operand, self._names):
                 others.append([operand])
             else:
                 others.append(["(", operand, ")"])

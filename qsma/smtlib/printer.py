@@ -11,6 +11,7 @@ from mcsat.terms.reals import Irrational
 from mcsat.terms.row import Row
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import subterms
+from mcsat.terms.words import Word, WordSort
 from qsma.smtlib.layout import Folded, comparison, congruence, division
 from qsma.smtlib.operators import CONSTANTS, OPERATORS, REDEFINABLE
 from qsma.smtlib.roots import format_root
@@ -26,6 +27,10 @@ _PREDEFINED: Final = [name for name in [*CONSTANTS, *OPERATORS] if name not in R
 def format_value(value: Value, sort: Sort = REAL) -> str:
     if isinstance(value, bool):
         return "true" if value else "false"
+    if isinstance(value, int) and isinstance(sort, WordSort):
+        from qsma.smtlib.bitvectors import format_word
+
+        return format_word(value, sort.width)
     if isinstance(value, Irrational):
         return format_root(value)
     assert isinstance(value, Rational)
@@ -138,6 +143,10 @@ def _pieces(term: Term, names: dict[Term, str]) -> list[_Piece]:
         return _call("not", [atom])
     if isinstance(atom, Ite):
         return _call("ite", atom.args)
+    if isinstance(atom, Word):
+        from qsma.smtlib.bitvectors import pieces
+
+        return list(pieces(atom))
     if isinstance(atom, Floor):
         return _rounding(atom, "div")
     if isinstance(atom, Product):

@@ -60,11 +60,11 @@ class Reader:
         self._allowance = LONGEST_TEXT  # how far this command may reach
         self._line = 1
         self._line_start = 0
-        self._error: InputError | None = None  # the first in this command
+        self._errors: list[InputError] = []  # the first in this command, if any
 
     def next(self) -> Expr | None:
         """The next expression, or None at the end. One with an error is still read whole."""
-        self._error = None
+        self._errors.clear()
         self._allowance = self._dropped + self._position + LONGEST_TEXT
         open_lists: list[Expr] = []
         while True:
@@ -76,7 +76,8 @@ class Reader:
                 self._earlier.clear()
             if code == _END:
                 if open_lists:
-                    raise self._error or open_lists[0].error("this parenthesis is never closed")
+                    self._fail(open_lists[0], "this parenthesis is never closed")
+                    raise self._errors[0]
                 return None
             expr = self._token(code) if code != _CLOSE else self._close(open_lists)
             if code == _OPEN:
@@ -86,8 +87,8 @@ class Reader:
                     raise expr.error("parentheses are nested deeper than the limit of 1,000,000")
             elif open_lists:
                 open_lists[-1].items.append(expr)
-            elif self._error is not None:
-                raise self._error
+            elif self._errors:
+                raise self._errors[0]
             else:
                 return expr
 
@@ -205,8 +206,8 @@ class Reader:
             self._fail(token, f"{token.brief()} is not a numeral or a decimal")
 
     def _fail(self, token: Expr, cause: str) -> None:
-        if self._error is None:
-            self._error = token.error(cause)
+        if not self._errors:
+            self._errors.append(token.error(cause))
 
 
 def _is_blank(code: int) -> bool:

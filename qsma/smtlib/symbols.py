@@ -6,6 +6,7 @@ from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL
 from mcsat.terms.linear import INT, REAL
 from mcsat.terms.term import Sort, Term, Variable
+from mcsat.terms.words import word_sort
 from qsma.smtlib.operators import CONSTANTS, OPERATORS, REDEFINABLE
 from qsma.smtlib.syntax import LIST, Expr, quote_symbol
 
@@ -91,6 +92,10 @@ class Symbols:
         name = (expr.items[0] if expr.items else expr).symbol()
         if expr.kind != LIST and (name in bound or name in _SORTS):
             return bound.get(name) or _SORTS[name]
+        if len(expr.items) == 3 and name == "_" and expr.items[1].is_word("BitVec"):
+            from qsma.smtlib.bitvectors import checked_width
+
+            return word_sort(checked_width(expr, expr.items[2].numeral()))
         if name not in self._sorts:
             if name in _FOREIGN_SORTS:
                 raise expr.unsupported(f"the sort {expr.brief()}")

@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import pytest
 from pysmt import shortcuts as s
-from pysmt.typing import REAL, STRING, ArrayType, BVType, FunctionType
+from pysmt.typing import REAL, STRING, ArrayType, FunctionType
 
 import qsma
 from mcsat.terms.term import TermTable
@@ -109,7 +109,7 @@ def test_integer_constants_under_to_real():
     ("build", "construct"),
     [
         (lambda x: s.ToReal(s.StrLength(s.Symbol("t", STRING))), "STR_LENGTH"),
-        (lambda x: s.Ite(s.Exists([s.Symbol("v", BVType(8))], x > 0), x, x), "the sort BV.8. of v"),
+        (lambda x: s.Ite(s.Exists([s.Symbol("v", STRING)], x > 0), x, x), "the sort String of v"),
         (lambda x: s.Select(s.Symbol("m", ArrayType(REAL, REAL)), x), "ARRAY_SELECT"),
         (lambda x: s.Symbol("f", FunctionType(REAL, [REAL]))(x), "uninterpreted function f"),
         (lambda x: s.Pow(x, s.Real(-2)), "not a positive integer"),

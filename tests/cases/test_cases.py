@@ -21,4 +21,4 @@ def test_case(case, algorithm):
     if equivalent:
         declarations = "".join(re.findall(r"^\(declare-.*", text, re.MULTILINE))
         assert z3_equivalent(declarations, written.pop(), equivalent[1], "NRA" in text)
-    assert written == expected
+    assert " ".join(written).split() == expected

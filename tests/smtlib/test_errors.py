@@ -43,6 +43,7 @@ ERRORS = {
     "(assert (^true))": "true is not a function",
     "(assert (let ((f p)) (^f x)))": "f is not a function",
     "(assert ^bvar)": "unknown name bvar",
+    "(assert (^bvutl #x0 #x1))": "unknown name bvutl; did you mean bvult?",
     "(assert (= x ^|-1|))": "unknown name |-1|",
     '(assert ^|a"b|)': 'unknown name |a""b|',
     "(assert (let ((a p) (b ^a)) b))": "unknown name a",
@@ -64,14 +65,14 @@ ERRORS = {
 }
 UNSUPPORTED = {
     "(declare-const n ^String)": "the sort String",
-    "(declare-const n ^(_ BitVec 8))": "the sort (_ BitVec 8)",
+    "(declare-const n ^(_ FloatingPoint 8 24))": "the sort (_ FloatingPoint 8 24)",
     "(declare-const n ^(Array Real Real))": "the sort (Array Real Real)",
     "(declare-fun g ^(Real) Real)": "an uninterpreted function with arguments",
     "^(declare-sort U 0)": "declare-sort",
     "^(define-fun-rec g () Real 1)": "define-fun-rec",
     "(assert (= 1 (^str.len x)))": "the string function str.len",
-    "(assert (= ^#xff #xff))": "the bit-vector #xff",
-    "(assert (^(_ extract 1 0) x))": "the function (_ extract 1 0)",
+    "(assert (= 1 (^bv2nat #xff)))": "the conversion function bv2nat",
+    "(assert (^(_ int2bv 8) x))": "the function (_ int2bv 8)",
     "(assert ^(match x ((y p))))": "match",
 }
 ERRORS |= {text: f"{construct} is not supported" for text, construct in UNSUPPORTED.items()}

@@ -69,6 +69,9 @@ class Encoder(Host):
         self._record_lemma(lemma)
         self.trail.assign(lemma[0], Clause(lemma, 1))
 
+    def define(self, formula: Term) -> None:
+        self.add(formula)
+
     def need(self, formula: Term) -> None:
         self.encode(formula)
 

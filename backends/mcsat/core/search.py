@@ -104,7 +104,7 @@ class Search:
             shared += 1
         if shared < max(len(previous), len(assumptions)):
             self._backtrack(shared)
-        for theory in self.theories:
+        for theory in self.theories:  # one may start another, which then joins the list
             assumed = [
                 assumption.literal.slot
                 for assumption in assumptions

@@ -47,6 +47,10 @@ class Host:
         """Add a valid clause for good. This may backtrack."""
         raise NotImplementedError
 
+    def define(self, formula: Term) -> None:
+        """Assert a valid formula that gives an atom its meaning. This may backtrack."""
+        raise NotImplementedError
+
     def need(self, formula: Term) -> None:
         """Mark a literal as needed. This may backtrack."""
         raise NotImplementedError

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from mcsat.hints import final
+from mcsat.hints import cast, final
+from mcsat.terms.linear import Constraint, holds
+from mcsat.terms.nonlinear import factors
+from mcsat.terms.reals import Irrational, Real
 from mcsat.terms.term import Term, TermTable, Value
 
 
@@ -13,6 +16,7 @@ class Model:
     def __init__(self, table: TermTable, values: dict[Term, Value]) -> None:
         self._budget = table.budget
         self._values = values  # grows by the terms evaluated
+        self._irrationals: list[Irrational] | None = None  # among the values; found on demand
 
     def value(self, root: Term) -> Value:
         """The value of a quantifier-free term."""
@@ -27,12 +31,20 @@ class Model:
             term = stack[-1]
             self._budget.spend(1)
             height = len(stack)
-            for arg in term.args:
+            args = term.args
+            irrational = self._irrational() if isinstance(term, Constraint) else None
+            if irrational is not None:
+                args = [factor for arg in args for factor in factors(arg)]
+            for arg in args:
                 if arg not in values:
                     stack.append(arg)
             if len(stack) == height:
                 stack.pop()
-                if term not in values:
+                if irrational is not None and isinstance(term, Constraint):
+                    point = {arg: cast(Real, values[arg]) for arg in args}
+                    sign = irrational.sign_of(term.row, point, self._budget)
+                    values[term] = holds(term.relation, sign)
+                elif term not in values:
                     values[term] = term.evaluate([values[arg] for arg in term.args])
         return values[root]
 
@@ -41,3 +53,10 @@ class Model:
 
     def satisfies(self, formulas: list[Term]) -> bool:
         return all(self.holds(formula) for formula in formulas)
+
+    def _irrational(self) -> Irrational | None:
+        found = self._irrationals
+        if found is None:
+            found = [value for value in self._values.values() if isinstance(value, Irrational)]
+            self._irrationals = found
+        return found[0] if found else None

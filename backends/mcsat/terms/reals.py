@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from mcsat.budget import Budget
 from mcsat.terms.rational import ONE, ZERO, Rational
+from mcsat.terms.row import Row
+from mcsat.terms.term import Term
 
 
 class Irrational:
@@ -22,6 +25,10 @@ class Irrational:
 
     def index(self) -> int:
         """Which of that polynomial's real roots it is, from the least, counting from 1."""
+        raise NotImplementedError
+
+    def sign_of(self, row: Row, values: dict[Term, Real], budget: Budget) -> int:
+        """Of a polynomial at a point that has such numbers. Summing them would raise degrees."""
         raise NotImplementedError
 
     def plus(self, other: Real) -> Real:

@@ -9,6 +9,7 @@ from mcsat.terms.linear import INT, REAL, Constraint, Sum
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Term, TermTable, Value
 from mcsat.terms.walk import subterms
+from mcsat.terms.words import Word, WordSort
 from mcsat.theories.lia.theory import LinearIntegers
 
 
@@ -40,6 +41,10 @@ class Signature:
 
     def theory_for(self, term: Term) -> type[Theory]:
         """The theory of an atom or a first-order term."""
+        if isinstance(term, Word) or isinstance(term.sort, WordSort):
+            from mcsat.theories.bv.theory import BitVectors
+
+            return BitVectors
         if self._is_algebraic():
             self._table.budget.limits.expect_native_calls()
             from mcsat.theories.nra.theory import NonlinearReals  # FLINT is slow to load

@@ -6,10 +6,14 @@ from typing import Any
 
 from flint import fmpz_mpoly_ctx, fmpz_poly
 
+from mcsat.budget import Budget
 from mcsat.hints import final
 from mcsat.terms.integers import sign
 from mcsat.terms.rational import Rational, ratio, simplest_between
 from mcsat.terms.reals import Irrational, Real, real_compare
+from mcsat.terms.row import Row
+from mcsat.terms.term import Term
+from mcsat.theories.nra.polynomials import Polynomial
 
 
 @final
@@ -48,6 +52,11 @@ class Algebraic(Irrational):
             self._bisect()
             other._bisect()
         return 1 if self._low.compare(other._high) >= 0 else -1
+
+    def sign_of(self, row: Row, values: dict[Term, Real], budget: Budget) -> int:
+        from mcsat.theories.nra.point import Point  # which is built on this module
+
+        return Point(budget, values).sign(Polynomial(row))
 
     def plus(self, other: Real) -> Real:
         return self._combined(other, False)

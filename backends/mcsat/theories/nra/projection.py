@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import cast
 from mcsat.terms.boolean import TRUE, atom_of, negate
-from mcsat.terms.linear import EQ, Constraint
+from mcsat.terms.linear import EQ, REAL, Constraint
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import Quotient
 from mcsat.terms.quantifier import free_variables
@@ -21,7 +21,9 @@ def project(ring: Ring, cube: list[Term], kept: set[Term], model: Model) -> list
     """A quotient with a variable that goes is an unknown that goes, under its definition."""
     table = ring.table
     going: list[Term] = [
-        variable for variable in free_variables(table, cube) if variable not in kept
+        variable
+        for variable in free_variables(table, cube)
+        if variable not in kept and variable.sort is REAL
     ]
     for term in subterms(table, cube):
         if isinstance(term, Quotient) and not kept.issuperset(free_variables(table, [term])):

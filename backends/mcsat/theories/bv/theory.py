@@ -1,0 +1,197 @@
+"""The plugin for bit-vectors: atoms are tied to circuits, and the search solves those."""
+
+from __future__ import annotations
+
+from mcsat.core.theory import Host, Theory
+from mcsat.core.trail import UNASSIGNED, Literal, Slot
+from mcsat.hints import Final, cast, final
+from mcsat.terms.boolean import atom_of, iff, implies, negate
+from mcsat.terms.model import Model
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.rewriting import apply, constant
+from mcsat.terms.term import Term, Value, Variable
+from mcsat.terms.walk import subterms
+from mcsat.terms.words import Word, width_of
+from mcsat.theories.bv.blasting import Blaster
+from mcsat.theories.bv.projection import Projection
+
+_MOST_SPECIALISED: Final = 12  # values of an operand, before a multiplier is blasted whole
+
+
+@final
+class BitVectors(Theory):
+    """An assumed value evaluates its bits, and the atoms that it completes.
+
+    Such atoms are not blasted, and a refutation that ends in them stays at word level.
+    """
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._blaster = Blaster(host.table)
+        self._bits: dict[Term, list[Slot]] = {}  # of each variable
+        self._early: Slot | None = None  # a bit met before its variable; the host lacks it yet
+        self._atoms: list[Slot] = []
+        self._unblasted: list[Slot] = []
+        self._assumed: list[Slot] | None = None  # None if atoms have come since `prepare`
+        self._completed: dict[Slot, list[Slot]] = {}  # atoms, by their last assumed variable
+        self._values: dict[Term, Value] = {}  # the assumed ones
+        self._specialised: dict[Term, set[Term]] = {}  # postponed products, with such values
+        self._projections = 0
+
+    def new_slot(self, term: Term) -> Slot:
+        slot = Slot(term)
+        if slot.first_order:
+            slot.deferred = True
+            self._bits[term], early = [], self._early
+            bits = self._blaster.bits(term)
+            self._bits[term] = [
+                early if early and early.term is b else self.host.slot(b) for b in bits
+            ]
+        elif self._is_free_bit(term):
+            if isinstance(term.args[0], Variable) and term.args[0] not in self._bits:
+                self._early = slot
+                self.host.slot(term.args[0])
+        else:
+            self._atoms.append(slot)
+            self._unblasted.append(slot)
+            self._assumed = None
+            for variable in free_variables(self.host.table, [term]):
+                self.host.slot(variable)
+        return slot
+
+    def delete(self, atoms: set[Slot]) -> None:
+        """It derives none."""
+
+    def prepare(self, assumed: list[Slot]) -> None:
+        host, table = self.host, self.host.table
+        ranks = {slot.term: rank for rank, slot in enumerate(assumed)}
+        if assumed != self._assumed:
+            host.restart()
+            self._completed = {slot: [] for slot in assumed}
+        evaluated: set[Slot] = set()
+        done = 0
+        while assumed != self._assumed:  # blasting meets new atoms in conditions
+            self._assumed = assumed
+            for slot in self._atoms[done:] if assumed else []:
+                places = [ranks.get(v, -1) for v in free_variables(table, [slot.term])]
+                if places and min(places) >= 0:
+                    self._completed[assumed[max(places)]].append(slot)
+                    evaluated.add(slot)
+            done = len(self._atoms)
+            waiting, self._unblasted = (
+                self._unblasted,
+                [s for s in self._unblasted if s in evaluated],
+            )
+            for slot in waiting:
+                if slot not in evaluated:
+                    host.define(iff(table, slot.term, self._blaster.atom(cast(Word, slot.term))))
+            for condition in self._blaster.conditions:
+                host.need(condition)
+                host.need(negate(condition))
+
+    def assume(self, slot: Slot, value: Value) -> Literal | None:
+        trail = self.host.trail
+        trail.assign(slot.positive, None)
+        self._values[slot.term] = value
+        model = Model(self.host.table, self._values.copy())
+        truths = [(atom, model.holds(atom.term)) for atom in self._completed[slot]]
+        truths += [
+            (bit, cast(int, value) >> i & 1 == 1) for i, bit in enumerate(self._bits[slot.term])
+        ]
+        for atom, true in truths:
+            literal = atom.positive if true else atom.negative
+            if literal.false:
+                return literal.negation
+            if atom.level == UNASSIGNED:
+                trail.assign_evaluated(literal, trail.level)
+        return None
+
+    def propagate(self) -> list[Literal] | None:
+        return None
+
+    def complete(self) -> bool:
+        """Blast the postponed operators under each atom that the trail has wrong."""
+        host, table, blaster = self.host, self.host.table, self._blaster
+        if not blaster.postponed:
+            return True
+        values: dict[Term, Value] = {v: _number(bits) for v, bits in self._bits.items()}
+        values.update({atom_of(c): host.slot(atom_of(c)).positive.true for c in blaster.conditions})
+        model = Model(table, values)
+        wrong = [
+            slot.term
+            for slot in self._atoms
+            if (slot.positive if slot.positive.true else slot.negative).needed
+            and not slot.evaluated
+            and slot.term.evaluate([model.value(arg) for arg in slot.term.args])
+            != slot.positive.true
+        ]
+        culprits = [term for term in subterms(table, wrong) if term in blaster.postponed]
+        assumed = self._assumed or []
+        for term in culprits:
+            if not self._specialise(cast(Word, term), {slot.term for slot in assumed}, model):
+                blaster.postponed.remove(term)
+                circuit = blaster.circuit(cast(Word, term))
+                for bit, formula in zip(blaster.bits(term), circuit, strict=True):
+                    host.define(iff(table, bit, formula))
+        self.prepare(assumed)
+        return not culprits
+
+    def _specialise(self, word: Word, assumed: set[Term], model: Model) -> bool:
+        """If a factor is assumed, define `word` for its value only: a far smaller circuit."""
+        table, seen = self.host.table, self._specialised.setdefault(word, set())
+        fixed = [arg for arg in word.args if assumed.issuperset(free_variables(table, [arg]))]
+        if word.operator != "bvmul" or not fixed:
+            return False
+        value = constant(table, cast(int, model.value(fixed[0])), word.width)
+        if value in seen or len(seen) >= _MOST_SPECIALISED:
+            return value in seen  # if so it is right already, and the fault lies with another
+        seen.add(value)
+        special = apply(table, "bvmul", value, word.args[int(word.args[0] is fixed[0])])
+        premise = apply(table, "=", fixed[0], value)
+        self.host.define(implies(table, premise, apply(table, "=", word, special)))
+        return True
+
+    def backtrack(self, level: int, size: int) -> None:
+        """The trail holds all its state."""
+
+    def value(self, slot: Slot) -> Value:
+        return _number(self._bits[slot.term])
+
+    def project(self, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
+        going: list[Term] = [
+            v for v in free_variables(self.host.table, cube) if width_of(v) and v not in kept
+        ]
+        self._projections += 1
+        projection = Projection(self.host.table, cube, model, self._projections % 2 == 0)
+        return projection.cube(going)
+
+    def witnesses(self, variables: list[Term], cube: list[Term], model: Model) -> dict[Term, Term]:
+        return Projection(self.host.table, cube, model, False).witnesses(variables)
+
+    def extremum(self, variable: Term, cube: list[Term], model: Model, upward: bool) -> Value:
+        """As an unsigned number, by bisection."""
+        table, width, search = self.host.table, width_of(variable), self.host.subproblem()
+        best, limit = cast(int, model.value(variable)), (1 << width) if upward else -1
+        while abs(limit - best) > 1:
+            middle = constant(table, (best + limit) // 2, width)
+            short = (
+                apply(table, "bvult", variable, middle)
+                if upward
+                else apply(table, "bvult", middle, variable)
+            )
+            found = search.solve([*cube, negate(short)])
+            if found is None:
+                limit = (best + limit) // 2
+            else:
+                best = cast(int, found.value(variable))
+        return best
+
+    def _is_free_bit(self, term: Term) -> bool:
+        word = cast(Word, term)
+        return word.operator == "bit" and (
+            isinstance(word.args[0], Variable) or word.args[0] in self._blaster.postponed
+        )
+
+
+def _number(bits: list[Slot]) -> int:
+    return sum([1 << index for index in range(len(bits)) if bits[index].positive.true])

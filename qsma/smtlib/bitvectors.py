@@ -1,0 +1,220 @@
+"""The bit-vector functions of SMT-LIB, in terms of the engine's few, and their printing."""
+
+from __future__ import annotations
+
+from mcsat.hints import Final
+from mcsat.terms.boolean import conjunction, iff, ite, negate
+from mcsat.terms.rewriting import apply, complement, constant, extend, extract, linear
+from mcsat.terms.term import Term, TermTable
+from mcsat.terms.words import Word, width_of
+from qsma.smtlib.operators import Application
+from qsma.smtlib.syntax import Expr, parse_integer
+
+WIDEST: Final = 1 << 20
+_CHAINS: Final = ("bvadd", "bvsub", "bvand", "bvor", "bvxor", "bvmul", "bvxnor")
+_PRIMITIVE: Final = (
+    "bvand",
+    "bvor",
+    "bvxor",
+    "bvmul",
+    "bvudiv",
+    "bvurem",
+    "bvshl",
+    "bvlshr",
+    "bvashr",
+)
+_COMPLEMENTED: Final = {"bvnand": "bvand", "bvnor": "bvor", "bvxnor": "bvxor"}
+_COMPARISONS: Final = [f"bv{kind}{order}" for kind in "us" for order in ("lt", "le", "gt", "ge")]
+_OVERFLOWS: Final = [f"bv{kind}{name}o" for kind in "us" for name in ("add", "sub", "mul")]
+_OTHERS: Final = ("bvcomp", "bvsdiv", "bvsrem", "bvsmod", "bvsdivo")
+_DIVISIONS: Final = (
+    "bvudiv_i",
+    "bvurem_i",
+    "bvsdiv_i",
+    "bvsrem_i",
+    "bvsmod_i",
+)  # as z3 prints them
+_UNARY: Final = ("bvnot", "bvneg", "bvnego")
+FUNCTIONS: Final = frozenset(
+    [
+        *_CHAINS,
+        *_PRIMITIVE,
+        *_COMPLEMENTED,
+        *_COMPARISONS,
+        *_OVERFLOWS,
+        *_OTHERS,
+        *_DIVISIONS,
+        *_UNARY,
+        "concat",
+    ]
+)
+INDEXED: Final = ("extract", "zero_extend", "sign_extend", "repeat", "rotate_left", "rotate_right")
+
+
+def checked_width(expr: Expr, width: int) -> int:
+    if not 0 < width <= WIDEST:
+        raise expr.error(f"the width of a bit-vector must be from 1 to {WIDEST}")
+    return width
+
+
+def literal(table: TermTable, expr: Expr) -> Term:
+    """`#b01`, `#xff` or `(_ bv5 8)`."""
+    if expr.items:
+        name, width = expr.arguments(2, "(_ bvN width)")
+        return constant(table, parse_integer(name.text[2:]), checked_width(width, width.numeral()))
+    digits, size = expr.text[2:], 1 if expr.text.startswith("#b") else 4
+    allowed = "01" if size == 1 else "0123456789abcdefABCDEF"
+    if expr.text[:2] not in ("#b", "#x") or not digits or digits.strip(allowed):
+        raise expr.error(f"{expr.brief()} is not a binary or hexadecimal constant")
+    return constant(table, int(digits, 1 << size), checked_width(expr, size * len(digits)))
+
+
+def function(call: Application, name: str) -> Term:
+    table = call.table
+    count = 1 if name in _UNARY else 2
+    call.require_count(count, -1 if name in _CHAINS or name == "concat" else count)
+    result = _word(call, 0)
+    if name == "bvnot":
+        return complement(table, result)
+    if name == "bvneg":
+        return _negative(table, result)
+    if name == "bvnego":
+        return apply(
+            table, "=", result, constant(table, 1 << (width_of(result) - 1), width_of(result))
+        )
+    for index in range(1, len(call.args)):
+        if name == "concat":
+            checked_width(call.expr, width_of(result) + width_of(_word(call, index)))
+        else:
+            call.require_sort(index, call.args[0].sort)
+        result = binary(table, name.removesuffix("_i"), result, call.args[index])
+    return result
+
+
+def indexed(call: Application, name: str) -> Term:
+    table, head = call.table, call.expr.items[0]
+    call.require_count(1, 1)
+    word, width = _word(call, 0), width_of(call.args[0])
+    if name == "extract":
+        _, high, low = head.arguments(3, "(_ extract high low)")
+        if not width > high.numeral() >= low.numeral():
+            raise head.error(f"{head.brief()} does not fit a width of {width}")
+        return extract(table, word, low.numeral(), high.numeral() - low.numeral() + 1)
+    count = head.arguments(2, f"(_ {name} numeral)")[1].numeral()
+    if name == "repeat":
+        checked_width(head, width * count)
+        result = word
+        for _ in range(count - 1):
+            result = apply(table, "concat", result, word)
+        return result
+    if name.endswith("extend"):
+        return extend(table, word, checked_width(head, width + count), name == "sign_extend")
+    return rotate_right(table, word, count if name == "rotate_right" else -count)
+
+
+def rotate_right(table: TermTable, word: Term, count: int) -> Term:
+    width = width_of(word)
+    cut = count % width
+    if cut == 0:
+        return word
+    return apply(
+        table, "concat", extract(table, word, 0, cut), extract(table, word, cut, width - cut)
+    )
+
+
+def _word(call: Application, index: int) -> Term:
+    if width_of(call.args[index]) == 0:
+        name, sort = call.expr.items[0].brief(), call.args[index].sort.name
+        raise call.expr.items[index + 1].error(
+            f"argument {index + 1} of {name} has sort {sort}, but a bit-vector is expected"
+        )
+    return call.args[index]
+
+
+def binary(table: TermTable, name: str, a: Term, b: Term) -> Term:
+    width = width_of(a)
+    if name in _PRIMITIVE or name == "concat":
+        return apply(table, name, a, b)
+    if name == "bvadd" or name == "bvsub":
+        return linear(table, [a, b], [1, 1 if name == "bvadd" else -1, 0], width)
+    if name in _COMPLEMENTED:
+        return complement(table, apply(table, _COMPLEMENTED[name], a, b))
+    if name in _COMPARISONS:
+        less = (
+            apply(table, name[:3] + "lt", a, b)
+            if name[3:] in ("lt", "ge")
+            else apply(table, name[:3] + "lt", b, a)
+        )
+        return less if name.endswith("t") else negate(less)
+    if name == "bvcomp":
+        return ite(table, apply(table, "=", a, b), constant(table, 1, 1), constant(table, 0, 1))
+    if name == "bvsdivo":
+        least = apply(table, "=", a, constant(table, 1 << (width - 1), width))
+        return conjunction(table, [least, apply(table, "=", b, constant(table, -1, width))])
+    if (
+        name in _OVERFLOWS
+    ):  # the exact result, in a width that holds it, is not that of the operands
+        wide, is_signed = 2 * width if name[3:-1] == "mul" else width + 1, name[2] == "s"
+        exact = binary(
+            table,
+            "bv" + name[3:-1],
+            extend(table, a, wide, is_signed),
+            extend(table, b, wide, is_signed),
+        )
+        return negate(
+            apply(
+                table, "=", exact, extend(table, extract(table, exact, 0, width), wide, is_signed)
+            )
+        )
+    return _signed_division(table, name, a, b)
+
+
+def _signed_division(table: TermTable, name: str, a: Term, b: Term) -> Term:
+    zero = constant(table, 0, width_of(a))
+    a_negative, b_negative = apply(table, "bvslt", a, zero), apply(table, "bvslt", b, zero)
+    sizes = [
+        ite(table, sign, _negative(table, x), x) for sign, x in ((a_negative, a), (b_negative, b))
+    ]
+    same_sign = iff(table, a_negative, b_negative)
+    if name == "bvsdiv":
+        quotient = apply(table, "bvudiv", sizes[0], sizes[1])
+        return ite(table, same_sign, quotient, _negative(table, quotient))
+    size = apply(table, "bvurem", sizes[0], sizes[1])
+    remainder = ite(table, a_negative, _negative(table, size), size)
+    if name == "bvsrem":
+        return remainder
+    shifted = ite(table, same_sign, remainder, binary(table, "bvadd", remainder, b))
+    return ite(table, apply(table, "=", size, zero), zero, shifted)
+
+
+def _negative(table: TermTable, word: Term) -> Term:
+    return linear(table, [word], [-1, 0], width_of(word))
+
+
+def format_word(value: int, width: int) -> str:
+    return f"#x{value:0{width // 4}x}" if width % 4 == 0 else f"#b{value:0{width}b}"
+
+
+def pieces(word: Word) -> list[str | Term]:
+    """The outermost layer of `word`."""
+    operator, args, width = word.operator, word.args, word.width
+    if operator == "bit":
+        return [f"(= ((_ extract {word.numbers[0]} {word.numbers[0]}) ", args[0], ") #b1)"]
+    if operator == "extract":
+        return [f"((_ extract {word.numbers[0] + width - 1} {word.numbers[0]}) ", args[0], ")"]
+    if operator == "sign_extend":
+        return [f"((_ sign_extend {width - width_of(args[0])}) ", args[0], ")"]
+    if operator == "bvnot":
+        return ["(bvnot ", args[0], ")"]
+    if operator != "sum":
+        return [f"({operator} ", args[0], " ", args[1], ")"]
+    summands: list[list[str | Term]] = []
+    for arg, weight in zip(args, word.numbers, strict=False):
+        start = "(bvneg " if weight + 1 == 1 << width else f"(bvmul {format_word(weight, width)} "
+        summands.append([arg] if weight == 1 else [start, arg, ")"])
+    if word.numbers[-1] or not summands:
+        summands.append([format_word(word.numbers[-1], width)])
+    result: list[str | Term] = ["(bvadd " * (len(summands) - 1), *summands[0]]
+    for summand in summands[1:]:
+        result += [" ", *summand, ")"]
+    return result
