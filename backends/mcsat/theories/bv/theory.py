@@ -144,7 +144,7 @@ class BitVectors(Theory):
             return False
         value = constant(table, cast(int, model.value(fixed[0])), word.width)
         if value in seen or len(seen) >= _MOST_SPECIALISED:
-            return value in seen  # if so it is right already, and the fault lies with another
+            return False
         seen.add(value)
         special = apply(table, "bvmul", value, word.args[int(word.args[0] is fixed[0])])
         premise = apply(table, "=", fixed[0], value)
