@@ -14,9 +14,29 @@ from qsma.smtlib.reader import Reader
 _EFFORT = 5_000_000  # z3's own steps, so that the limit is the same on every machine
 
 
+def linear_oracle(quantified):
+    """z3's default strategy gives up on some quantified input; `qsat` does not."""
+    solver = z3.Then("simplify", "qe-light", "qsat").solver() if quantified else z3.SimpleSolver()
+    solver.set(rlimit=_EFFORT)
+    return solver
+
+
+def nonlinear_oracle(quantified):
+    solver = z3.Then("simplify", "nlqsat" if quantified else "qfnra-nlsat").solver()
+    solver.set(timeout=1000)
+    return solver
+
+
+def general_oracle(_quantified):
+    solver = z3.Solver()
+    solver.set(timeout=2000)
+    return solver
+
+
 class World:
-    def __init__(self, declarations=DECLARATIONS):
+    def __init__(self, declarations=DECLARATIONS, oracle=linear_oracle):
         self.declarations = declarations
+        self.oracle = oracle
         self.table = TermTable()
         self.context = Context(Solver(self.table, Options()))
         self.context.load(Reader(self.table.budget, declarations))
@@ -35,12 +55,9 @@ class World:
         return self.pins({v: model.value(v) for v in self.variables.values()})
 
     def is_sat(self, *texts):
-        """z3's answer. Its default strategy gives up on some quantified input; `qsat` does not."""
+        """z3's answer. The test is skipped if it has none."""
         script = self.declarations + "".join(f"(assert {text})" for text in texts)
-        quantified = "(forall" in script or "(exists" in script
-        steps = ["simplify", "qe-light", "qsat"]
-        solver = z3.Then(*steps).solver() if quantified else z3.SimpleSolver()
-        solver.set(rlimit=_EFFORT)
+        solver = self.oracle("(forall" in script or "(exists" in script)
         solver.from_string(script)
         answer = solver.check()
         if answer == z3.unknown:

@@ -10,7 +10,7 @@ from mcsat import Engine, conjunction
 from mcsat.options import Options
 from mcsat.terms.model import Model
 from mcsat.theories.bv.blasting import Blaster
-from oracle import World, stressed_options
+from oracle import World, general_oracle, stressed_options
 from qsma.game.elimination import eliminate
 from qsma.game.optimum import optimize
 from qsma.game.solver import ALGORITHMS, Solver
@@ -41,7 +41,9 @@ SHAPES = [
 
 
 def world_of(width):
-    return World("".join(f"(declare-const {name} (_ BitVec {width}))" for name in "xyz"))
+    return World(
+        "".join(f"(declare-const {name} (_ BitVec {width}))" for name in "xyz"), general_oracle
+    )
 
 
 @pytest.mark.parametrize("width", [2, 3])
@@ -88,16 +90,6 @@ def random_formula(source, width):
     return f"(and {atoms[0]} (or {atoms[1]} {atoms[2]}))"
 
 
-def is_sat(world, *texts):
-    solver = z3.Solver()
-    solver.set(timeout=2000)
-    solver.from_string(world.declarations + "".join(f"(assert {text})" for text in texts))
-    answer = solver.check()
-    if answer == z3.unknown:
-        pytest.skip("z3 gave up")
-    return answer == z3.sat
-
-
 @pytest.mark.parametrize("seed", range(80))
 def test_quantified_formulas(seed):
     source, world = random.Random(seed), world_of(3)
@@ -106,7 +98,7 @@ def test_quantified_formulas(seed):
         text = f"({source.choice(['forall', 'exists'])} (({name} (_ BitVec 3))) {text})"
     solver = Solver(world.table, stressed_options(seed), ALGORITHMS[seed // 2 % 2])
     solver.add(world.term(text))
-    assert solver.check().holds == is_sat(world, text)
+    assert solver.check().holds == world.is_sat(text)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -118,11 +110,11 @@ def test_postponed_multipliers_under_assignments(seed):
     for names in ["xy", "xy", "xyz"]:
         point = {world.variables[name]: source.randrange(9) for name in names}
         model = engine.extend(point)
-        assert (model is not None) == is_sat(world, text, *world.pins(point))
+        assert (model is not None) == world.is_sat(text, *world.pins(point))
         if model is None:
-            assert not is_sat(world, text, *world.pins(point), world.text(engine.interpolant()))
+            assert not world.is_sat(text, *world.pins(point), world.text(engine.interpolant()))
         else:
-            assert is_sat(world, text, *world.model_pins(model))
+            assert world.is_sat(text, *world.model_pins(model))
 
 
 INVERTIBLE = ["x", "(bvadd x y)", "(bvsub y x)", "(bvnot x)", "(bvxor x y)"]
@@ -157,19 +149,17 @@ def test_elimination_witnesses_and_optima(seed):
     source, world = random.Random(seed), world_of(3)
     body, solver = random_formula(source, 3), Solver(world.table, Options())
     text = f"(exists ((z (_ BitVec 3))) {body})"
-    assert not is_sat(world, f"(xor {text} {world.text(eliminate(solver, world.term(text)))})")
+    assert not world.is_sat(f"(xor {text} {world.text(eliminate(solver, world.term(text)))})")
     synthesis = synthesize(solver, Claim(world.table, world.term(text)))
     if synthesis.terms is None:
-        assert not is_sat(world, body, *world.pins(synthesis.counterexample))
+        assert not world.is_sat(body, *world.pins(synthesis.counterexample))
     else:
         (term,) = synthesis.terms.values()
-        assert not is_sat(world, f"(not (let ((z {world.text(term)})) {body}))")
+        assert not world.is_sat(f"(not (let ((z {world.text(term)})) {body}))")
     best = optimize(solver, world.term("(bvadd x y)"), world.term(text), True).value
     if best is not None:
-        assert is_sat(world, text, f"(= (bvadd x y) (_ bv{best} 3))")
-    assert not is_sat(
-        world, text, "true" if best is None else f"(bvugt (bvadd x y) (_ bv{best} 3))"
-    )
+        assert world.is_sat(text, f"(= (bvadd x y) (_ bv{best} 3))")
+    assert not world.is_sat(text, "true" if best is None else f"(bvugt (bvadd x y) (_ bv{best} 3))")
 
 
 def test_bit_vectors_beside_other_sorts():

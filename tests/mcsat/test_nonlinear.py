@@ -3,7 +3,6 @@
 import random
 
 import pytest
-import z3
 
 from mcsat import Engine, conjunction, ratio
 from mcsat.limits import GaveUp
@@ -13,7 +12,7 @@ from mcsat.terms.quantifier import free_variables
 from mcsat.terms.reals import real_compare, real_floor
 from mcsat.theories.nra.algebraic import real_roots, root_of
 from mcsat.theories.nra.polynomials import Ring
-from oracle import World, stressed_options
+from oracle import World, nonlinear_oracle, stressed_options
 from qsma.game.optimum import optimize
 from qsma.game.solver import ALGORITHMS, Solver
 from qsma.game.witness import Claim, synthesize
@@ -38,7 +37,7 @@ SHAPES = [
 
 
 def world_of(sort="Real"):
-    return World("".join(f"(declare-const {name} {sort})" for name in "xyz"))
+    return World("".join(f"(declare-const {name} {sort})" for name in "xyz"), nonlinear_oracle)
 
 
 def formula(source, count):
@@ -50,19 +49,6 @@ def formula(source, count):
 
     parts = [atom() if source.random() < 0.7 else f"(or {atom()} {atom()})" for _ in range(count)]
     return f"(and {' '.join(parts)})"
-
-
-def is_sat(world, *texts):
-    solver = z3.Then(
-        "simplify",
-        "nlqsat" if "(exists" in "".join(texts) or "(forall" in "".join(texts) else "qfnra-nlsat",
-    ).solver()
-    solver.set(timeout=1000)
-    solver.from_string(world.declarations + "".join(f"(assert {text})" for text in texts))
-    answer = solver.check()
-    if answer == z3.unknown:
-        pytest.skip("z3 gave up")
-    return answer == z3.sat
 
 
 def pins(point):
@@ -90,14 +76,14 @@ def test_contracts(seed):
     for names in ["", "x", "xy", "xy"]:
         point = {world.variables[name]: source.choice(VALUES) for name in names}
         model = engine.extend(point)
-        assert (model is not None) == is_sat(world, text, *pins(point))
+        assert (model is not None) == world.is_sat(text, *pins(point))
         if model is None:
             result = engine.interpolant()
-            assert not is_sat(world, text, f"(not {world.text(result)})")
+            assert not world.is_sat(text, f"(not {world.text(result)})")
         else:
             result = conjunction(world.table, engine.generalize([world.term(text)], set(point)))
             others = " ".join(f"({name} Real)" for name in "xyz" if name not in names)
-            assert not is_sat(world, world.text(result), f"(forall ({others}) (not {text}))")
+            assert not world.is_sat(world.text(result), f"(forall ({others}) (not {text}))")
         assert set(free_variables(world.table, [result])) <= set(point)
         assert Model(world.table, dict(point)).holds(result) == (model is not None)
 
@@ -110,7 +96,7 @@ def test_quantified_formulas(seed):
         text = f"({source.choice(['forall', 'exists'])} (({name} Real)) {text})"
     solver = Solver(world.table, Options(), ALGORITHMS[seed % 2])
     solver.add(world.term(text))
-    assert solver.check().holds == is_sat(world, text)
+    assert solver.check().holds == world.is_sat(text)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -158,7 +144,7 @@ def test_a_witness_is_a_term_or_is_refused():
     world = world_of()
     claim = Claim(world.table, world.term("(exists ((w Real)) (> w (* x x)))"))
     (term,) = synthesize(Solver(world.table, Options()), claim).terms.values()
-    assert not is_sat(world, f"(<= {world.text(term)} (* x x))")
+    assert not world.is_sat(f"(<= {world.text(term)} (* x x))")
     claim = Claim(world.table, world.term("(exists ((w Real)) (= (* w w w) x))"))
     with pytest.raises(GaveUp, match="not a term"):
         synthesize(Solver(world.table, Options()), claim)

@@ -10,7 +10,8 @@ from __future__ import annotations
 
 from math import nan
 
-from mcsat.core.trail import UNASSIGNED, Literal, Slot
+from mcsat.core.ordered import OrderedAtom, OrderedVariable
+from mcsat.core.trail import UNASSIGNED, Literal
 from mcsat.hints import Final, cast, final
 from mcsat.terms.linear import GE, GT, Constraint, holds
 from mcsat.terms.rational import ZERO, Rational
@@ -47,15 +48,11 @@ class Range:
 
 
 @final
-class RealVariable(Slot):
+class RealVariable(OrderedVariable):
     def __init__(self, term: Term, rank: int) -> None:
-        super().__init__(term)
-        self.rank = rank  # its place in the order
+        super().__init__(term, rank)
         self.value = ZERO  # kept when it is unassigned, to be tried again
         self.estimate = 0.0
-        self.stamp = 0  # when it, or a variable before it, last changed value
-        self.atoms: list[Atom] = []  # those whose top it is
-        self.waiting: list[Literal] = []  # true literals that become bounds once it has a value
         self.range = Range()
         self.anchor = self  # the variable whose assignment gives it its value
 
@@ -65,7 +62,7 @@ class RealVariable(Slot):
 
 
 @final
-class Atom(Slot):
+class Atom(OrderedAtom):
     def __init__(self, constraint: Constraint, variables: list[RealVariable]) -> None:
         super().__init__(constraint)
         self.row = constraint.row

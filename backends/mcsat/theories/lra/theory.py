@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from mcsat.core.theory import Host, Theory
+from mcsat.core.ordered import OrderedTheory, OrderedVariable
+from mcsat.core.theory import Host
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
 from mcsat.hints import cast
 from mcsat.terms.linear import Constraint
@@ -18,26 +19,19 @@ from mcsat.theories.lra.simplex import Simplex, takes_part
 from mcsat.theories.lra.witness import extremum, witnesses
 
 
-class LinearReals(Theory):
-    """Assigns variables in one order, the assumed ones first. So lemmas eliminate the others
-    first, and a refutation ends in atoms over the assumed ones alone.
+class LinearReals(OrderedTheory):
+    """Picks each value between its bounds, and explains a clash of bounds by Fourier-Motzkin.
 
-    Fourier-Motzkin blows up with the dimension. When many variables are open, they are deferred:
-    a simplex keeps their bounds feasible, and gives them values once all atoms are assigned.
+    That blows up with the dimension. When many variables are open, they are deferred: a simplex
+    keeps their bounds feasible, and gives them values once all atoms are assigned.
     """
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
-        self._order: list[RealVariable] = []
-        self._assumed = 0  # so many at the front of the order
-        self._assigned = 0  # likewise
-        self._atoms: list[Atom] = []
         self._started = False  # until `prepare`, there is no order to place atoms in
         self._feasible = FeasibleSets(host)
         self._simplex: Simplex | None = None
         self._hulls = Hulls(host.table)
-        self._read = 0  # entries of the trail
-        self._clock = 0  # the last stamp
 
     def new_slot(self, term: Term) -> Slot:
         if not isinstance(term, Constraint):
@@ -54,51 +48,22 @@ class LinearReals(Theory):
         return atom
 
     def delete(self, atoms: set[Slot]) -> None:
-        self._atoms = [atom for atom in self._atoms if atom not in atoms]
-        for variable in self._order:
-            variable.atoms = [atom for atom in variable.atoms if atom not in atoms]
+        super().delete(atoms)
         if self._simplex is not None:
             self._simplex.delete(atoms)
 
     def prepare(self, assumed: list[Slot]) -> None:
         if not (
             self._started
-            and len(assumed) == self._assumed
+            and self._is_ordered_for(assumed)
             and self._wants_simplex() == (self._simplex is not None)
-            and all(self._order[rank] is assumed[rank] for rank in range(len(assumed)))
         ):
             self._reorder(assumed)
         if self._simplex is not None:
             self._simplex.define_equalities()
 
-    def _reorder(self, assumed: list[Slot]) -> None:
-        self.host.restart()
-        self.backtrack(-1, 0)
-        first = set(assumed)
-        rest = [variable for variable in self._order if variable not in first]
-        self._order = [cast(RealVariable, slot) for slot in assumed] + rest
-        self._started, self._assumed = True, len(assumed)
-        self._simplex = Simplex(self.host, len(assumed)) if self._wants_simplex() else None
-        for rank, variable in enumerate(self._order):
-            variable.rank, variable.atoms, variable.anchor = rank, [], variable
-            variable.deferred = self._simplex is not None and rank >= len(assumed)
-        self._anchor_all()
-        for atom in self._atoms:
-            self.host.table.budget.spend(1)
-            self._place(atom)
-
-    def assume(self, slot: Slot, value: Value) -> Literal | None:
-        variable = cast(RealVariable, slot)
-        self._assign(variable, cast(Rational, value))
-        for atom in variable.atoms:
-            if not atom.evaluated:
-                literal = atom.evaluate()
-                if literal.false:
-                    return literal.negation
-        return None
-
     def decide(self) -> None:
-        variable = self._order[self._assigned]
+        variable = cast(RealVariable, self._order[self._assigned])
         self._assign(variable, choose_value(variable))
 
     def propagate(self) -> list[Literal] | None:
@@ -132,10 +97,8 @@ class LinearReals(Theory):
         return True
 
     def backtrack(self, level: int, size: int) -> None:
-        self._read = min(self._read, size)
+        super().backtrack(level, size)
         self._feasible.backtrack(level)
-        while self._assigned > 0 and self._order[self._assigned - 1].level == UNASSIGNED:
-            self._assigned -= 1
 
     def value(self, slot: Slot) -> Value:
         return cast(RealVariable, slot).value
@@ -153,6 +116,29 @@ class LinearReals(Theory):
 
     def is_valid(self, lemma: list[Term]) -> bool:
         return is_valid(lemma)
+
+    def _store(self, variable: OrderedVariable, value: Value) -> bool:
+        real = cast(RealVariable, variable)
+        changed = value is not real.value
+        if changed:
+            real.set_value(cast(Rational, value))
+        self._follow(real)
+        return changed
+
+    def _reorder(self, assumed: list[Slot]) -> None:
+        super()._reorder(assumed)
+        self._started = True
+        self._simplex = Simplex(self.host, len(assumed)) if self._wants_simplex() else None
+        for variable in self._variables():
+            variable.anchor = variable
+            variable.deferred = self._simplex is not None and variable.rank >= len(assumed)
+        self._anchor_all()
+        for atom in self._atoms:
+            self.host.table.budget.spend(1)
+            self._place(cast(Atom, atom))
+
+    def _variables(self) -> list[RealVariable]:
+        return cast("list[RealVariable]", self._order)
 
     def _wants_simplex(self) -> bool:
         return len(self._order) - self._assumed >= self.host.options.simplex_dimension
@@ -178,20 +164,3 @@ class LinearReals(Theory):
         if lemma is None and self._simplex is not None:
             self._simplex.notice(literal)
         return lemma
-
-    def _assign(self, variable: RealVariable, value: Rational) -> None:
-        """Give the next variable its value, and evaluate the atoms that this completes."""
-        trail = self.host.trail
-        if value is not variable.value:
-            variable.set_value(value)
-            self._clock += 1
-            variable.stamp = self._clock
-        elif self._assigned > 0:
-            variable.stamp = max(variable.stamp, self._order[self._assigned - 1].stamp)
-        self._assigned += 1
-        self._follow(variable)
-        trail.assign(variable.positive, None)
-        for atom in variable.atoms:
-            if atom.level == UNASSIGNED:
-                trail.assign_evaluated(atom.evaluate(), trail.level)
-        self.host.options.statistics.evaluations += len(variable.atoms)

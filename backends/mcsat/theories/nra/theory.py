@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from mcsat.core.theory import Host, Theory
+from mcsat.core.ordered import OrderedAtom, OrderedTheory, OrderedVariable
+from mcsat.core.theory import Host
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
 from mcsat.hints import cast, final
 from mcsat.terms.boolean import TRUE, negate
@@ -20,20 +21,18 @@ from mcsat.theories.nra.projection import project
 
 
 @final
-class _Unknown(Slot):
-    def __init__(self, term: Term) -> None:
-        super().__init__(term)
-        self.rank = 0
-        self.stamp = 0  # when it, or an unknown before it, last changed value
-        self.atoms: list[_Atom] = []  # those whose last unknown it is
-        self.waiting: list[Literal] = []  # true literals that restrict a later one once it is set
+class _Unknown(OrderedVariable):
+    def __init__(self, term: Term, rank: int) -> None:
+        super().__init__(term, rank)
         self.restrictions: list[Literal] = []
         self.feasible = EVERYTHING
 
 
 @final
-class _Atom(Slot):
-    def __init__(self, term: Constraint, polynomial: Polynomial, unknowns: list[_Unknown]) -> None:
+class _Atom(OrderedAtom):
+    def __init__(
+        self, term: Constraint, polynomial: Polynomial, unknowns: list[_Unknown], point: Point
+    ) -> None:
         super().__init__(term)
         self.relation = term.relation
         self.polynomial = polynomial
@@ -41,80 +40,55 @@ class _Atom(Slot):
         self.arguments = list(unknowns)
         self.stamp = -1  # of the last but one, when `table` was made
         self.table = SignTable([], [0])
+        self._point = point
+
+    def place(self) -> None:
+        self.unknowns.sort(key=_rank)
+        self.unknowns[-1].atoms.append(self)
+        self.stamp = -1
+
+    def evaluate(self) -> Literal:
+        true = holds(self.relation, self._point.sign(self.polynomial))
+        return self.positive if true else self.negative
 
 
 @final
-class NonlinearReals(Theory):
-    """Unknowns are assigned in one order: the assumed ones, and then by Brown's heuristic."""
+class NonlinearReals(OrderedTheory):
+    """Picks each value from a union of intervals, and explains an empty one by a cell."""
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self._ring = Ring(host.table)
         self._point = Point(host.table.budget, {})  # the last values, assigned or not
-        self._order: list[_Unknown] = []
-        self._assumed: list[Slot] | None = None  # None while the order is out of date
-        self._assigned = 0
-        self._atoms: list[_Atom] = []
+        self._sorted = False  # a new unknown puts the order out of date
         self._log: list[tuple[int, _Unknown, Intervals, list[Literal]]] = []  # to undo, by level
-        self._read = 0
-        self._clock = 0
 
     def new_slot(self, term: Term) -> Slot:
         if not isinstance(term, Constraint):
-            unknown = _Unknown(term)
-            unknown.rank, self._assumed = len(self._order), None
+            unknown = _Unknown(term, len(self._order))
             self._order.append(unknown)
+            self._sorted = False
             self._point.values[term] = ZERO
             return unknown
         polynomial = self._ring.of(term.row)
-        atom = _Atom(
-            term, polynomial, [cast(_Unknown, self.host.slot(u)) for u in polynomial.degrees]
-        )
+        unknowns = [cast(_Unknown, self.host.slot(each)) for each in polynomial.degrees]
+        atom = _Atom(term, polynomial, unknowns, self._point)
         self._atoms.append(atom)
-        _place(atom)
+        atom.place()
         if atom.unknowns[-1].level != UNASSIGNED:
-            self.host.trail.assign_evaluated(self._evaluate(atom), atom.unknowns[-1].level)
+            self.host.trail.assign_evaluated(atom.evaluate(), atom.unknowns[-1].level)
         return atom
 
-    def delete(self, atoms: set[Slot]) -> None:
-        self._atoms = [atom for atom in self._atoms if atom not in atoms]
-        for unknown in self._order:
-            unknown.atoms = [atom for atom in unknown.atoms if atom not in atoms]
-
     def prepare(self, assumed: list[Slot]) -> None:
-        if assumed == self._assumed:
+        if self._sorted and self._is_ordered_for(assumed):
             return
-        self.host.restart()
-        self.backtrack(-1, 0)
-        weights = {unknown: [0, 0] for unknown in self._order}
+        self._reorder(assumed)
+        self._sorted = True
         for atom in self._atoms:
-            for unknown in [] if atom.derived else atom.unknowns:
-                weight = weights[unknown]
-                weight[0] = min(weight[0], -atom.polynomial.degree(unknown.term))
-                weight[1] -= 1
-        rest = [unknown for unknown in self._order if unknown not in assumed]
-        # A defined term goes last, where an equality that is linear in it fixes it.
-        rest.sort(
-            key=lambda u: (0, *weights[u]) if isinstance(u.term, Variable) else (1, u.term.id, 0)
-        )
-        self._order, self._assumed = [cast(_Unknown, slot) for slot in assumed] + rest, assumed
-        for rank, unknown in enumerate(self._order):
-            unknown.rank, unknown.atoms = rank, []
-        for atom in self._atoms:
-            _place(atom)
-
-    def assume(self, slot: Slot, value: Value) -> Literal | None:
-        unknown = cast(_Unknown, slot)
-        self._assign(unknown, cast(Real, value))
-        for atom in unknown.atoms:
-            if not atom.evaluated:
-                literal = self._evaluate(atom)
-                if literal.false:
-                    return literal.negation
-        return None
+            cast(_Atom, atom).place()
 
     def decide(self) -> None:
-        unknown = self._order[self._assigned]
+        unknown = cast(_Unknown, self._order[self._assigned])
         self._assign(unknown, choose(unknown.feasible, self._point.values[unknown.term]))
 
     def propagate(self) -> list[Literal] | None:
@@ -134,13 +108,11 @@ class NonlinearReals(Theory):
         return True
 
     def backtrack(self, level: int, size: int) -> None:
-        self._read = min(self._read, size)
+        super().backtrack(level, size)
         while self._log and self._log[-1][0] > level:
             _, unknown, feasible, grown = self._log.pop()
             unknown.feasible = feasible
             grown.pop()
-        while self._assigned > 0 and self._order[self._assigned - 1].level == UNASSIGNED:
-            self._assigned -= 1
 
     def value(self, slot: Slot) -> Value:
         return self._point.values[slot.term]
@@ -160,24 +132,24 @@ class NonlinearReals(Theory):
     def is_valid(self, lemma: list[Term]) -> bool:
         return audit.has_no_counterexample_near(self._ring, self._point, lemma)
 
-    def _assign(self, unknown: _Unknown, value: Real) -> None:
-        trail = self.host.trail
-        if value is not self._point.values[unknown.term]:
-            self._point.values[unknown.term] = value
-            self._clock += 1
-            unknown.stamp = self._clock
-        elif self._assigned > 0:
-            unknown.stamp = max(unknown.stamp, self._order[self._assigned - 1].stamp)
-        self._assigned += 1
-        trail.assign(unknown.positive, None)
-        for atom in unknown.atoms:
-            if atom.level == UNASSIGNED:
-                trail.assign_evaluated(self._evaluate(atom), trail.level)
-        self.host.options.statistics.evaluations += len(unknown.atoms)
+    def _store(self, variable: OrderedVariable, value: Value) -> bool:
+        changed = value is not self._point.values[variable.term]
+        self._point.values[variable.term] = cast(Real, value)
+        return changed
 
-    def _evaluate(self, atom: _Atom) -> Literal:
-        true = holds(atom.relation, self._point.sign(atom.polynomial))
-        return atom.positive if true else atom.negative
+    def _sort(self, variables: list[OrderedVariable]) -> None:
+        """By Brown's heuristic."""
+        weights = {unknown: [0, 0] for unknown in self._order}
+        for each in self._atoms:
+            atom = cast(_Atom, each)
+            for unknown in [] if atom.derived else atom.unknowns:
+                weight = weights[unknown]
+                weight[0] = min(weight[0], -atom.polynomial.degree(unknown.term))
+                weight[1] -= 1
+        # A defined term goes last, where an equality that is linear in it fixes it.
+        variables.sort(
+            key=lambda u: (0, *weights[u]) if isinstance(u.term, Variable) else (1, u.term.id, 0)
+        )
 
     def _restrict(self, literal: Literal) -> list[Literal] | None:
         unknowns, level = cast(_Atom, literal.slot).unknowns, self.host.trail.level
@@ -227,12 +199,6 @@ class NonlinearReals(Theory):
             self.host.derive(negate(each)) for each in dict.fromkeys(cube) if each is not TRUE
         ]
         return [literal.negation for literal in core] + outside
-
-
-def _place(atom: _Atom) -> None:
-    atom.unknowns.sort(key=_rank)
-    atom.unknowns[-1].atoms.append(atom)
-    atom.stamp = -1
 
 
 def _rank(unknown: _Unknown) -> int:
