@@ -1,5 +1,6 @@
 """`qsma tree`."""
 
+from mcsat.terms.nonlinear import is_by_zero
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import TermTable
 from qsma.cli.running import run_limited
@@ -19,7 +20,7 @@ def _show(table: TermTable, file: str, dot: bool) -> int:
     context.load(open_reader(file, table.budget))
     formula = context.formula()
     built = Tree(table, simplifies=False)
-    built.root.variables = free_variables(table, [formula])
+    built.root.variables = [v for v in free_variables(table, [formula]) if not is_by_zero(v)]
     built.root.formulas.append(built.abstract(formula))
     printer = Printer(table)
     labels = {node: _label(node, printer) for node in built.nodes()}

@@ -47,9 +47,14 @@ class Check:
             variable = elaborator.term(name)
             if not isinstance(variable, Variable):
                 raise name.error(f"{name.brief()} is not a declared constant")
+            if variable.sort.uninterpreted:
+                raise name.error(
+                    f"{name.brief()} cannot be assigned: only a model gives values "
+                    f"to the sort {variable.sort.name}"
+                )
             if variable in self.assignment:
                 raise name.error(f"{name.brief()} is assigned twice")
             term = elaborator.term(value, variable.sort)
-            if term.quantified or term.unspecified or free_variables(table, [term]):
+            if term.quantified or term.uninterpreted or free_variables(table, [term]):
                 raise value.error(f"{value.brief()} is not a value")
             self.assignment[variable] = Model(table, {}).value(term)

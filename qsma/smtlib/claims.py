@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import Final
 from mcsat.terms.boolean import negate
+from mcsat.terms.functions import FunctionSort
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, Value, Variable, term_id
 from mcsat.terms.words import width_of
@@ -25,7 +26,11 @@ def read_claim(context: Context, negated: bool | None) -> Claim:
     last = statements[-1] if statements else None
     if negated is None:
         negated = last is not None and _is_written_negated(context, last)
-        if not negated and free_variables(table, [formula]) and not Claim(table, formula).outputs:
+        if (
+            not negated
+            and _constants(free_variables(table, [formula]))
+            and not Claim(table, formula).outputs
+        ):
             refuted = Claim(table, negate(formula))  # (assert (forall (y) (not body)))
             negated = bool(refuted.outputs) and not refuted.body.quantified
     claim = Claim(table, negate(formula) if negated else formula)
@@ -64,7 +69,11 @@ def format_counterexample(context: Context, claim: Claim, values: dict[Variable,
 def _inputs(context: Context, claim: Claim) -> list[Variable]:
     """Also the constants that do not occur, so that a signature is known beforehand."""
     declared = free_variables(context.table, list(context.symbols.of_origin("declared").values()))
-    return declared + sorted(set(claim.inputs).difference(declared), key=term_id)
+    return _constants(declared + sorted(set(claim.inputs).difference(declared), key=term_id))
+
+
+def _constants(variables: list[Variable]) -> list[Variable]:
+    return [variable for variable in variables if not isinstance(variable.sort, FunctionSort)]
 
 
 def _is_written_negated(context: Context, statement: Statement) -> bool:

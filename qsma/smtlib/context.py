@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL, conjunction
+from mcsat.terms.functions import FunctionSort
 from mcsat.terms.term import Term, TermTable
 from qsma.errors import InputError
 from qsma.smtlib.elaborator import Elaborator, labels
@@ -17,7 +18,6 @@ if TYPE_CHECKING:  # checking a certificate reads scripts, and must load no solv
     from qsma.game.solver import Solver
 
 _UNSUPPORTED: Final = (
-    "declare-sort",
     "declare-datatype",
     "declare-datatypes",
     "define-fun-rec",
@@ -25,10 +25,10 @@ _UNSUPPORTED: Final = (
 )
 _PASSED_OVER: Final = ("check-sat", "get-", "set-", "echo", "apply")  # prefixes
 _COMMANDS: Final = """assert check-sat check-sat-assuming check-sat-assuming-model declare-const
-    declare-fun define-const define-fun define-sort echo exit get-assertions get-assignment get-info
-    get-model get-objectives get-option get-proof get-qe get-unsat-assumptions get-unsat-core
-    get-unsat-model-interpolant get-value maximize minimize pop push reset reset-assertions set-info
-    set-logic set-option"""
+    declare-fun declare-sort define-const define-fun define-sort echo exit get-assertions
+    get-assignment get-info get-model get-objectives get-option get-proof get-qe
+    get-unsat-assumptions get-unsat-core get-unsat-model-interpolant get-value maximize minimize pop
+    push reset reset-assertions set-info set-logic set-option"""
 
 
 @final
@@ -126,12 +126,15 @@ class Context:
             self._assert(command.arguments(1, "(assert term)")[0], reader.last_text())
         elif name == "declare-const":
             symbol, sort = command.arguments(2, "(declare-const name sort)")
-            self._declare(symbol, sort)
+            self._declare(symbol, [], sort)
         elif name == "declare-fun":
             symbol, domain, sort = command.arguments(3, "(declare-fun name (sort ...) sort)")
-            if domain.elements():
-                raise domain.unsupported("an uninterpreted function with arguments")
-            self._declare(symbol, sort)
+            self._declare(symbol, domain.elements(), sort)
+        elif name == "declare-sort":
+            if len(command.items) != 2:  # as in z3, an arity of 0 may be left out
+                command.arguments(2, "(declare-sort name numeral)")
+            arity = command.items[2].numeral() if len(command.items) == 3 else 0
+            self.symbols.declare_sort(command.items[1], arity)
         elif name == "define-const":
             symbol, sort, body = command.arguments(3, "(define-const name sort term)")
             self._define(symbol, None, sort, body)
@@ -168,9 +171,10 @@ class Context:
             self._solver.add(formula, tracked=bool(names))
         self.statements.append(Statement(formula, names, text, self.depth))
 
-    def _declare(self, symbol: Expr, sort: Expr) -> None:
+    def _declare(self, symbol: Expr, domain: list[Expr], result: Expr) -> None:
         name = self.symbols.require_new(symbol)
-        variable = self.table.variable(name, self.symbols.sort(sort))
+        sorts, sort = [self.symbols.sort(expr) for expr in domain], self.symbols.sort(result)
+        variable = self.table.variable(name, FunctionSort(sorts, sort) if sorts else sort)
         self.symbols.define(name, Definition([], variable, "declared"))
 
     def _define(self, symbol: Expr, parameters: Expr | None, sort: Expr, body: Expr) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL
+from mcsat.terms.functions import apply
 from mcsat.terms.linear import REAL, number
 from mcsat.terms.quantifier import exists, forall, free_variables
 from mcsat.terms.rational import Rational, ratio
@@ -41,6 +42,7 @@ _QUANTIFY: Final = 4
 _ANNOTATE: Final = 5
 _ASCRIBE: Final = 6
 _BINDERS: Final = ("let", "forall", "exists")
+_ACCESSES: Final = ("select", "store")  # not in every logic, so a script may have its own
 
 
 @final
@@ -86,6 +88,10 @@ class Elaborator:
 
     def numeric_term(self, expr: Expr) -> Term:
         term = self.term(expr)
+        if term.sort.uninterpreted:
+            raise expr.error(
+                f"a term of sort {term.sort.name} cannot be optimised: it has no order"
+            )
         return self._fitted(expr, term, REAL) if term.sort is BOOL else term
 
     def bind_variables(self, declarations: Expr) -> list[Variable]:
@@ -198,7 +204,7 @@ class Elaborator:
         if scope:
             return scope[-1]
         definition = self._symbols.functions.get(name)
-        if definition is not None and not definition.parameters:
+        if definition is not None and not definition.domain:
             return definition.body
         term = CONSTANTS.get(name) or self.names.get(name)
         if term is not None:
@@ -208,13 +214,27 @@ class Elaborator:
         if token.kind == SYMBOL and _is_negative_number(name):
             sort = REAL if "." in name else self._symbols.numerals
             return number(self._table, _number(name[1:]).negated(), sort)  # as z3 reads it
+        if name in _ACCESSES:
+            raise token.error(f"{name} is a function and needs arguments")
         raise self._unknown_name(token, list(CONSTANTS))
 
     def _apply(self, expr: Expr, args: list[Term]) -> Term:
         call = Application(self._table, expr, args)
-        if expr.items[0].kind == LIST:
+        head = expr.items[0]
+        if head.kind != LIST:
+            return self._call(head, call)
+        if not head.items or not head.items[0].is_word("as"):
             return indexed(call)
-        name = expr.items[0].symbol()
+        symbol, written = head.arguments(2, "(as name sort)")
+        sort = self._symbols.sort(written)
+        if symbol.is_word("const") and "const" not in self._symbols.functions:
+            from qsma.smtlib.arrays import constant
+
+            return constant(call, sort)
+        return self._fitted(expr, self._call(symbol, call), sort)
+
+    def _call(self, symbol: Expr, call: Application) -> Term:
+        name, args = symbol.symbol(), call.args
         operator, definition = OPERATORS.get(name), self._symbols.functions.get(name)
         if operator is not None and definition is None:
             return operator(call)
@@ -223,12 +243,18 @@ class Elaborator:
 
             if name in bitvectors.FUNCTIONS:
                 return bitvectors.function(call, name)
-        if definition is None or not definition.parameters or self._scopes.get(name):
-            raise self._not_a_function(expr.items[0])
+        if definition is None and name in _ACCESSES and not self._scopes.get(name):
+            from qsma.smtlib.arrays import access
+
+            return access(call, name)
+        if definition is None or not definition.domain or self._scopes.get(name):
+            raise self._not_a_function(symbol)
+        call.require_count(len(definition.domain), len(definition.domain))
+        for index, sort in enumerate(definition.domain):
+            call.require_sort(index, sort)
         parameters = definition.parameters
-        call.require_count(len(parameters), len(parameters))
-        for index, parameter in enumerate(parameters):
-            call.require_sort(index, parameter.sort)
+        if not parameters:
+            return apply(self._table, definition.body, args)
         key = tuple(args)
         if key not in definition.instances:
             replacements: dict[Term, Term] = dict(zip(parameters, args, strict=True))
@@ -247,7 +273,7 @@ class Elaborator:
             from qsma.smtlib.bitvectors import FUNCTIONS
 
             return self._unknown_name(name, [*sorted(FUNCTIONS), *OPERATORS])
-        return self._unknown_name(name, list(OPERATORS))
+        return self._unknown_name(name, [*OPERATORS, *_ACCESSES])
 
     def _unknown_name(self, name: Expr, predefined: list[str]) -> InputError:
         from qsma.smtlib.spelling import suggestion
@@ -308,7 +334,10 @@ def _quantifier_chain(expr: Expr) -> list[Expr]:
 
 
 def _is_binding_list(expr: Expr) -> bool:
-    return len(expr.items) > 0 and expr.items[0].kind == LIST
+    if not expr.items or expr.items[0].kind != LIST:
+        return False
+    first = expr.items[0].items
+    return not first or not first[0].is_word("as")
 
 
 def _pairs(expr: Expr, form: str) -> list[Expr]:

@@ -107,7 +107,7 @@ class Lexicographic:
         """Solutions that meet `condition` come as near as one likes to the optima so far."""
         table = self._table
         near = conjunction(table, [self._formula, condition, *self._nearness])
-        if near.unspecified:  # each solution could have its own results of division by zero
+        if near.uninterpreted:  # each solution could have its own results of division by zero
             near = self._solver.specified(near)
         own = (self._gap, self._height, level)
         solution = [variable for variable in free_variables(table, [near]) if variable not in own]

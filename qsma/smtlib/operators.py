@@ -5,8 +5,8 @@ from __future__ import annotations
 from mcsat.hints import Callable, Final, final
 from mcsat.terms import boolean, linear, nonlinear
 from mcsat.terms.boolean import BOOL, FALSE, TRUE, Ite, conjunction, negate
-from mcsat.terms.linear import EQ, GE, GT, INT, REAL, Sum, as_number, compare, floor, number, scale
-from mcsat.terms.rational import ONE, ZERO, Rational
+from mcsat.terms.linear import EQ, GE, GT, INT, REAL, Sum, compare, floor, number, scale
+from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.term import Sort, Term, TermTable
 from qsma.smtlib.syntax import Expr
 
@@ -139,23 +139,6 @@ def _subtract(call: Application) -> Term:
     return linear.add(call.table, [args[0]] + [scale(call.table, _MINUS_ONE, a) for a in args[1:]])
 
 
-def _multiply(call: Application) -> Term:
-    factor = ONE
-    unknown: list[Term] = []
-    for arg in call.numbers(1):
-        value = as_number(arg)
-        if value is None:
-            unknown.append(arg)
-        else:
-            factor = factor.times(value)
-    if not unknown or factor.numerator == 0:
-        return number(call.table, factor, _common_sort(call.args))
-    result = scale(call.table, factor, unknown[0])
-    for arg in unknown[1:]:
-        result = nonlinear.multiply(call.table, result, arg)
-    return result if _common_sort(call.args) is INT else linear.to_real(call.table, result)
-
-
 def _divide(call: Application) -> Term:
     result = call.numbers(2)[0]
     for arg in call.args[1:]:
@@ -226,7 +209,7 @@ OPERATORS: Final[dict[str, Callable[[Application], Term]]] = {
     "ite": _ite,
     "+": _add,
     "-": _subtract,
-    "*": _multiply,
+    "*": lambda call: nonlinear.product(call.table, call.numbers(1)),
     "/": _divide,
     "abs": _abs,
     "to_real": _to_real,
@@ -245,8 +228,6 @@ REDEFINABLE: Final = ("abs", "to_real", "to_int", "is_int", "div", "mod")
 
 def foreign_theory(name: str) -> str | None:
     """The theory, of those that we lack, that a standard function belongs to."""
-    if name in ("select", "store"):
-        return "array"
     if name in ("bv2nat", "bv2int", "ubv_to_int", "sbv_to_int"):
         return "conversion"
     if name.startswith(("str.", "re.")):

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import FALSE, TRUE, And, Iff, Ite, atom_of, negate
+from mcsat.terms.functions import Application, Apply, Equal
 from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, Floor, Sum, oriented
-from mcsat.terms.nonlinear import ByZero, Product, Quotient
+from mcsat.terms.nonlinear import Product, Quotient, is_by_zero
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.row import Row
@@ -13,10 +14,10 @@ from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import subterms
 from mcsat.terms.words import Word, width_of
 from qsma.smtlib.layout import Folded, congruence, division, reads_strictly, sides
-from qsma.smtlib.printer import format_value, worth_naming
+from qsma.smtlib.printer import format_value
 from qsma.smtlib.syntax import format_integer
+from qsma.smtlib.writing import Notation, Piece, joined, worth_naming
 
-_Piece = str | Term | Row  # a row is a sum of integers
 _KEYWORDS: Final = ("true", "false", "not", "and", "or", "xor", "if", "then", "else", "where")
 _SIGNS: Final = {GE: " >= ", GT: " > ", EQ: " = ", NE: " != "}
 _WORD_SIGNS: Final = {
@@ -59,56 +60,35 @@ class _Comparison:
 
 
 @final
-class _Writer:
+class _Writer(Notation):
     def __init__(self, table: TermTable) -> None:
-        self._table = table
+        super().__init__(table)
         self._names: dict[Term, str] = {}
-        self._taken: dict[str, int] = {}  # each with the last suffix tried for it
 
     def write(self, root: Term) -> str:
-        terms = subterms(self._table, [root])
-        variables = free_variables(self._table, [root])  # first, so that they keep their names
+        terms = subterms(self.table, [root])
+        variables = free_variables(self.table, [root])  # first, so that they keep their names
         for term in terms:
             variables += term.bound if isinstance(term, Exists) else []
         for variable in variables:
-            if variable not in self._names:
-                self._names[variable] = self._fresh(variable.name)
+            if variable not in self._names and not is_by_zero(variable):
+                name = variable.name
+                is_bare = _is_plain(name) and name not in _KEYWORDS
+                self._names[variable] = self.fresh(name if is_bare else f"|{name}|")
         definitions: list[str] = []
         for term in worth_naming(terms):
-            name = self._fresh(f"t{len(definitions) + 1}")
-            definitions.append(f"{name} := {self._text(term)}")
+            name = self.fresh(f"t{len(definitions) + 1}")
+            definitions.append(f"{name} := {self.text(term, self._names)}")
             self._names[term] = name
-        return self._text(root) + (" where " + "; ".join(definitions) if definitions else "")
+        where = " where " + "; ".join(definitions) if definitions else ""
+        return self.text(root, self._names) + where
 
-    def _fresh(self, stem: str) -> str:
-        if stem in _KEYWORDS or not _is_plain(stem):
-            stem = f"|{stem}|"
-        name = stem
-        while name in self._taken:
-            self._taken[stem] += 1
-            name = f"{stem}!{self._taken[stem]}"
-        self._taken[name] = 0
-        return name
+    def layer(self, piece: Term | Row, names: dict[Term, str]) -> list[Piece]:
+        if isinstance(piece, Row):
+            return self._folded_sum(piece, 1)
+        return ["not ", atom_of(piece)] if atom_of(piece) in names else self._pieces(piece)
 
-    def _text(self, root: Term) -> str:
-        parts: list[str] = []
-        stack: list[_Piece] = [root]
-        while stack:
-            self._table.budget.spend(1)
-            piece = stack.pop()
-            if isinstance(piece, str):
-                parts.append(piece)
-            elif isinstance(piece, Row):
-                stack.extend(self._folded_sum(piece, 1)[::-1])
-            elif piece in self._names:
-                parts.append(self._names[piece])
-            elif atom_of(piece) in self._names:
-                parts.append("not " + self._names[atom_of(piece)])
-            else:
-                stack.extend(self._pieces(piece)[::-1])
-        return "".join(parts)
-
-    def _pieces(self, term: Term) -> list[_Piece]:
+    def _pieces(self, term: Term) -> list[Piece]:
         """The outermost layer of `term`."""
         if term is TRUE or term is FALSE:
             return ["true" if term is TRUE else "false"]
@@ -127,8 +107,11 @@ class _Writer:
             return [f"exists {block}. ", body] if positive else [f"forall {block}. ", negate(body)]
         if isinstance(atom, Word):
             return self._word(atom, positive)
+        if isinstance(atom, Equal):
+            sign = _SIGNS[EQ if positive else NE]
+            return [*self._branch(atom.args[0]), sign, *self._branch(atom.args[1])]
         if not positive:
-            return ["not (", atom, ")"]
+            return ["not ", *self._factor(atom)]
         if isinstance(atom, Ite):
             condition, then = self._branch(atom.args[0]), self._branch(atom.args[1])
             return ["if ", *condition, " then ", *then, " else ", atom.args[2]]
@@ -139,14 +122,27 @@ class _Writer:
         if isinstance(atom, Quotient):
             dividend, divisor = self._factor(atom.args[0]), self._factor(atom.args[1])
             return ["if ", *divisor, " = 0 then 0 else ", *dividend, "/", *divisor]
-        if isinstance(atom, ByZero):
-            if atom.operator == "/":
-                return [*self._factor(atom.args[0]), "/0"]
-            return [f"{atom.operator}(", atom.args[0], ", 0)"]
-        assert isinstance(atom, Sum)
-        return self._folded_sum(atom.row, atom.denominator)
+        if isinstance(atom, Sum):
+            return self._folded_sum(atom.row, atom.denominator)
+        return self._application(atom) if isinstance(atom, Apply) else self._array(atom)
 
-    def _word(self, word: Word, positive: bool) -> list[_Piece]:
+    def _application(self, term: Apply) -> list[Piece]:
+        symbol, args = term.args[0], term.args[1:]
+        if not isinstance(symbol, Variable) or not is_by_zero(symbol):
+            return [symbol, "(", *joined(args, ", "), ")"]
+        if symbol.name == "/":
+            return [*self._factor(args[0]), "/0"]
+        return [f"{symbol.name}(", args[0], ", 0)"]
+
+    def _array(self, term: Term) -> list[Piece]:
+        from qsma.smtlib.arrays import operator_of
+
+        operator, args = operator_of(term), term.args
+        if operator == "const":
+            return ["const(", args[0], ")"]
+        return [*self._branch(args[0]), "[", *joined(args[1:], " := "), "]"]
+
+    def _word(self, word: Word, positive: bool) -> list[Piece]:
         operator, args = word.operator, word.args
         if operator == "sum":
             return self._word_sum(word)
@@ -164,9 +160,9 @@ class _Writer:
             return ["bvnot(", args[0], ")"]
         return [f"{operator}(", args[0], ", ", args[1], ")"]
 
-    def _word_sum(self, word: Word) -> list[_Piece]:
-        added: list[_Piece] = []
-        subtracted: list[_Piece] = []
+    def _word_sum(self, word: Word) -> list[Piece]:
+        added: list[Piece] = []
+        subtracted: list[Piece] = []
         for arg, weight in zip(word.args, word.numbers, strict=False):
             if weight == 1:
                 added += [" + ", *self._word_factor(arg)]
@@ -180,39 +176,40 @@ class _Writer:
         pieces[0] = "" if added else "-"
         return pieces
 
-    def _word_factor(self, term: Term) -> list[_Piece]:
+    def _word_factor(self, term: Term) -> list[Piece]:
         is_tight = isinstance(term, Word) and (term.operator != "sum" or not term.args)
-        return [term] if is_tight else self._enclosed(term)
+        return [term] if is_tight or _is_look_up(term) else self._enclosed(term)
 
-    def _product(self, product: Product) -> list[_Piece]:
+    def _product(self, product: Product) -> list[Piece]:
         powers: dict[Term, int] = {}
         for arg in product.args:
             powers[arg] = powers.get(arg, 0) + 1
-        pieces: list[_Piece] = []
+        pieces: list[Piece] = []
         for base, power in powers.items():
             pieces += ["*", *self._factor(base), f"^{power}" if power > 1 else ""]
         return pieces[1:]
 
-    def _factor(self, term: Term) -> list[_Piece]:
+    def _factor(self, term: Term) -> list[Piece]:
         is_whole = isinstance(term, Sum) and not term.args and term.denominator == 1
-        return [term] if is_whole or isinstance(term, (Variable, Floor)) else self._enclosed(term)
+        is_tight = is_whole or isinstance(term, (Variable, Floor)) or _is_look_up(term)
+        return [term] if is_tight else self._enclosed(term)
 
-    def _enclosed(self, term: Term) -> list[_Piece]:
+    def _enclosed(self, term: Term) -> list[Piece]:
         return [term] if atom_of(term) in self._names else ["(", term, ")"]
 
-    def _branch(self, term: Term) -> list[_Piece]:
+    def _branch(self, term: Term) -> list[Piece]:
         """`term`, in parentheses if it would otherwise reach as far to the right as it can."""
         is_open = isinstance(term, Ite) or isinstance(atom_of(term), Exists)
         return self._enclosed(term) if is_open else [term]
 
-    def _junction(self, root: And, positive: bool) -> list[_Piece]:
+    def _junction(self, root: And, positive: bool) -> list[Piece]:
         """Names first, then comparisons from the simplest, then the rest."""
-        names: list[list[_Piece]] = []
-        others: list[list[_Piece]] = []
+        names: list[list[Piece]] = []
+        others: list[list[Piece]] = []
         comparisons: list[_Comparison] = []
         stack = root.args[::-1]
         while stack:
-            self._table.budget.spend(1)
+            self.table.budget.spend(1)
             arg = stack.pop()
             operand, atom = arg if positive else negate(arg), atom_of(arg)
             if atom in self._names:
@@ -221,7 +218,7 @@ class _Writer:
                 stack.extend(arg.args[::-1])
             elif isinstance(atom, Constraint):
                 comparisons.append(_Comparison(atom, operand is atom, self._names))
-            elif isinstance(atom, Word) or _is_interval(operand, self._names):
+            elif isinstance(atom, (Word, Equal, Application)) or _is_interval(operand, self._names):
                 others.append([operand])
             else:
                 others.append(["(", operand, ")"])
@@ -230,16 +227,16 @@ class _Writer:
             middle = self._chained(comparisons)
         else:
             middle = [self._comparison(comparison) for comparison in comparisons]
-        pieces: list[_Piece] = []
+        pieces: list[Piece] = []
         for item in names + middle + others:
             pieces += [" and " if positive else " or ", *item]
         return pieces[1:]
 
-    def _chained(self, comparisons: list[_Comparison]) -> list[list[_Piece]]:
+    def _chained(self, comparisons: list[_Comparison]) -> list[list[Piece]]:
         """Conjuncts, where a lower and an upper bound on the same form become one."""
         lowers = {c.key(): c for c in comparisons if c.is_lower}
         uppers = {c.key(): c for c in comparisons if c.is_upper}
-        items: list[list[_Piece]] = []
+        items: list[list[Piece]] = []
         for comparison in comparisons:
             lower, upper = lowers.get(comparison.key()), uppers.get(comparison.key())
             if lower is None or upper is None or comparison not in (lower, upper):
@@ -250,7 +247,7 @@ class _Writer:
                 items.append([start, *self._sum(lower.form, 1, lower.remainders), end])
         return items
 
-    def _comparison(self, comparison: _Comparison) -> list[_Piece]:
+    def _comparison(self, comparison: _Comparison) -> list[Piece]:
         test = comparison.congruence
         if test is not None:
             modulus, sign = format_integer(test.modulus), _SIGNS[EQ if test.holds else NE]
@@ -277,13 +274,13 @@ class _Writer:
         sign = _MIRRORED[relation] if mirrored else _SIGNS[relation]
         return [*self._sum(left, 1, remainders), sign, *self._sum(right, 1, remainders)]
 
-    def _folded_sum(self, row: Row, denominator: int) -> list[_Piece]:
+    def _folded_sum(self, row: Row, denominator: int) -> list[Piece]:
         folded = Folded(row, self._names)
         return self._sum(folded.row, denominator, folded.remainders)
 
-    def _sum(self, row: Row, denominator: int, remainders: list[Term]) -> list[_Piece]:
-        added: list[_Piece] = []
-        subtracted: list[_Piece] = []
+    def _sum(self, row: Row, denominator: int, remainders: list[Term]) -> list[Piece]:
+        added: list[Piece] = []
+        subtracted: list[Piece] = []
         for variable, coefficient in zip(row.variables, row.coefficients, strict=True):
             factor = ratio(abs(coefficient), denominator)
             side = added if coefficient > 0 else subtracted
@@ -292,13 +289,13 @@ class _Writer:
                 side.append(format_integer(factor.numerator) + "*")
             if variable in remainders:
                 side.extend(_rounding(variable, "mod"))
-            elif isinstance(variable, (Variable, Floor, Product)):
+            elif isinstance(variable, (Variable, Floor, Product)) or _is_look_up(variable):
                 side.append(variable)
             else:
                 side.extend(self._enclosed(variable))
             if factor.denominator != 1:
                 side.append("/" + format_integer(factor.denominator))
-        constant: list[_Piece] = []
+        constant: list[Piece] = []
         if row.constant != 0 or not row.variables:
             size = pretty_number(ratio(abs(row.constant), denominator))
             constant = [" - " if row.constant < 0 else " + ", size]
@@ -310,11 +307,16 @@ class _Writer:
         return pieces
 
 
-def _rounding(floor: Term, function: str) -> list[_Piece]:
+def _rounding(floor: Term, function: str) -> list[Piece]:
     parts = division(floor)
     if parts is None:
         return ["floor(", floor.args[0], ")"]
     return [f"{function}(", parts[0], f", {format_integer(parts[1])})"]
+
+
+def _is_look_up(term: Term) -> bool:
+    """Whether `term` is written as `f(x)` or `a[i]`, and so needs no parentheses."""
+    return isinstance(term, Application) and not is_by_zero(term.args[0])
 
 
 def _simplicity(comparison: _Comparison) -> list[int]:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import FALSE, TRUE, And, Iff, Ite, atom_of, negate_all
+from mcsat.terms.functions import Apply, Equal
 from mcsat.terms.linear import EQ, INT, REAL, Constraint, Floor, Sum
-from mcsat.terms.nonlinear import ByZero, Product, Quotient
+from mcsat.terms.nonlinear import Product, Quotient, is_by_zero
 from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.reals import Irrational
 from mcsat.terms.row import Row
@@ -16,15 +17,17 @@ from qsma.smtlib.layout import Folded, comparison, congruence, division
 from qsma.smtlib.operators import CONSTANTS, OPERATORS, REDEFINABLE
 from qsma.smtlib.roots import format_root
 from qsma.smtlib.syntax import format_integer, quote_symbol
+from qsma.smtlib.writing import Notation, Piece, joined, worth_naming
 
-_Piece = str | Term | Row  # a row is a sum of integers
-# A term is written out in full unless that makes it this many times the size of its DAG.
-_TOLERATED_GROWTH: Final = 6
 # A bound variable may have such a name, but would then hide the operator in what we print.
 _PREDEFINED: Final = [name for name in [*CONSTANTS, *OPERATORS] if name not in REDEFINABLE]
 
 
 def format_value(value: Value, sort: Sort = REAL) -> str:
+    if sort.uninterpreted:
+        from qsma.smtlib.interpretations import format_made_up
+
+        return format_made_up(value, sort)
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, int) and isinstance(sort, WordSort):
@@ -41,18 +44,13 @@ def format_value(value: Value, sort: Sort = REAL) -> str:
 
 
 @final
-class Printer:
+class Printer(Notation):
     """Gives distinct variables distinct names: the first of a name to be printed keeps it."""
 
     def __init__(self, table: TermTable) -> None:
-        self._table = table
+        super().__init__(table)
         self._names: dict[Term, str] = {}
-        self._taken = dict.fromkeys(_PREDEFINED, 0)  # each with the last suffix tried for it
-
-    def reserve(self, names: list[str]) -> None:
-        """Give none of `names` to a variable that has no name yet."""
-        for name in names:
-            self._taken.setdefault(name, 0)
+        self.reserve(_PREDEFINED)
 
     def proxy(self, variable: Variable) -> str:
         """Name a variable of the solver's own making, with the prefix that SMT-LIB reserves."""
@@ -60,65 +58,32 @@ class Printer:
 
     def name(self, variable: Variable, prefix: str = "") -> str:
         if variable not in self._names:
-            self._names[variable] = self._fresh(prefix + variable.name)
+            self._names[variable] = quote_symbol(self.fresh(prefix + variable.name))
         return self._names[variable]
 
     def term(self, root: Term) -> str:
-        terms = subterms(self._table, [root])
-        shared = {term: self.name(term) for term in terms if isinstance(term, Variable)}
-        names: dict[Term, str] = dict(shared.items())
+        terms = subterms(self.table, [root])
+        names: dict[Term, str] = {
+            term: self.name(term)
+            for term in terms
+            if isinstance(term, Variable) and not is_by_zero(term)
+        }
         parts: list[str] = []
         repeated = worth_naming(terms)
         for term in repeated:
-            name = self._fresh("?t")
-            parts.append(f"(let (({name} {self._text(term, names)})) ")
+            name = self.fresh("?t")
+            parts.append(f"(let (({name} {self.text(term, names)})) ")
             names[term] = name
-        return "".join(parts) + self._text(root, names) + ")" * len(repeated)
+        return "".join(parts) + self.text(root, names) + ")" * len(repeated)
 
-    def _fresh(self, stem: str) -> str:
-        name = stem
-        while name in self._taken:
-            self._taken[stem] += 1
-            name = f"{stem}!{self._taken[stem]}"
-        self._taken[name] = 0
-        return quote_symbol(name)
-
-    def _text(self, root: Term, names: dict[Term, str]) -> str:
-        parts: list[str] = []
-        stack: list[_Piece] = [root]
-        while stack:
-            self._table.budget.spend(1)
-            piece = stack.pop()
-            if isinstance(piece, str):
-                parts.append(piece)
-            elif isinstance(piece, Row):
-                folded = Folded(piece, names)
-                stack.extend(_sum(folded.row, 1, INT, folded.remainders)[::-1])
-            elif piece in names:
-                parts.append(names[piece])
-            elif atom_of(piece) in names:
-                parts.append(f"(not {names[atom_of(piece)]})")
-            else:
-                stack.extend(_pieces(piece, names)[::-1])
-        return "".join(parts)
+    def layer(self, piece: Term | Row, names: dict[Term, str]) -> list[Piece]:
+        if isinstance(piece, Row):
+            folded = Folded(piece, names)
+            return _sum(folded.row, 1, INT, folded.remainders)
+        return _call("not", [atom_of(piece)]) if atom_of(piece) in names else _pieces(piece, names)
 
 
-def worth_naming(terms: list[Term]) -> list[Term]:
-    """Of all subterms, arguments first, those to write once and then refer to by name."""
-    limit = _TOLERATED_GROWTH * sum(1 + len(term.args) for term in terms)
-    sizes: dict[Term, int] = {}
-    uses: dict[Term, int] = {}
-    for term in terms:
-        written = [*term.args, term.args[1]] if isinstance(term, Quotient) else term.args
-        sizes[term] = min(limit, 1 + sum(sizes[arg] for arg in written))
-        for arg in written if atom_of(term) is term else []:
-            uses[atom_of(arg)] = uses.get(atom_of(arg), 0) + 1
-    if sizes[terms[-1]] < limit:
-        return []
-    return [term for term in terms if term.args and uses.get(term, 0) > 1]
-
-
-def _pieces(term: Term, names: dict[Term, str]) -> list[_Piece]:
+def _pieces(term: Term, names: dict[Term, str]) -> list[Piece]:
     """The outermost layer of `term`."""
     if term is TRUE or term is FALSE:
         return [format_value(term is TRUE)]
@@ -154,43 +119,53 @@ def _pieces(term: Term, names: dict[Term, str]) -> list[_Piece]:
     if isinstance(atom, Quotient):  # ours is zero where the standard's is unspecified
         dividend, divisor = _as(REAL, atom.args[0]), _as(REAL, atom.args[1])
         return ["(ite (= ", *divisor, " 0.0) 0.0 (/ ", *dividend, " ", *divisor, "))"]
-    if isinstance(atom, ByZero):
-        zero = format_value(atom.sort.default, atom.sort)
-        return [f"({atom.operator} ", *_as(atom.sort, atom.args[0]), f" {zero})"]
-    assert isinstance(atom, Sum)
-    folded = Folded(atom.row, names)
-    return _sum(folded.row, atom.denominator, atom.sort, folded.remainders)
+    if isinstance(atom, Sum):
+        folded = Folded(atom.row, names)
+        return _sum(folded.row, atom.denominator, atom.sort, folded.remainders)
+    return _uninterpreted(atom)
 
 
-def _as(sort: Sort, term: Term) -> list[_Piece]:
+def _uninterpreted(term: Term) -> list[Piece]:
+    if isinstance(term, Equal):
+        return _call("=", term.args)
+    if isinstance(term, Apply):
+        symbol = term.args[0]
+        if isinstance(symbol, Variable) and is_by_zero(symbol):
+            zero = format_value(term.sort.default, term.sort)
+            return [f"({symbol.name} ", term.args[1], f" {zero})"]
+        return ["(", *joined(term.args, " "), ")"]
+    from qsma.smtlib.arrays import operator_of
+
+    operator = operator_of(term)
+    return _call(f"(as const {term.sort.name})" if operator == "const" else operator, term.args)
+
+
+def _as(sort: Sort, term: Term) -> list[Piece]:
     return [term] if term.sort is sort else ["(to_real ", term, ")"]
 
 
-def _factors(product: Term) -> list[_Piece]:
-    pieces: list[_Piece] = []
+def _factors(product: Term) -> list[Piece]:
+    pieces: list[Piece] = []
     for arg in product.args:
         pieces += [" ", *_as(product.sort, arg)]
     return pieces[1:]
 
 
-def _rounding(floor: Term, function: str) -> list[_Piece]:
+def _rounding(floor: Term, function: str) -> list[Piece]:
     parts = division(floor)
     if parts is None:
         return _call("to_int", floor.args)
     return [f"({function} ", parts[0], f" {format_integer(parts[1])})"]
 
 
-def _call(function: str, args: list[Term]) -> list[_Piece]:
-    pieces: list[_Piece] = ["(" + function]
-    for arg in args:
-        pieces += [" ", arg]
-    return [*pieces, ")"]
+def _call(function: str, args: list[Term]) -> list[Piece]:
+    return [f"({function} ", *joined(args, " "), ")"]
 
 
-def _sum(row: Row, denominator: int, sort: Sort, remainders: list[Term]) -> list[_Piece]:
-    summands: list[list[_Piece]] = []
+def _sum(row: Row, denominator: int, sort: Sort, remainders: list[Term]) -> list[Piece]:
+    summands: list[list[Piece]] = []
     for variable, coefficient in zip(row.variables, row.coefficients, strict=True):
-        factor: list[_Piece] = _rounding(variable, "mod") if variable in remainders else [variable]
+        factor: list[Piece] = _rounding(variable, "mod") if variable in remainders else [variable]
         if variable.sort is not sort:
             factor = ["(to_real ", *factor, ")"]
         if coefficient == denominator:
@@ -208,7 +183,7 @@ def _sum(row: Row, denominator: int, sort: Sort, remainders: list[Term]) -> list
         summands.append([format_value(ratio(row.constant, denominator), sort)])
     if len(summands) == 1:
         return summands[0]
-    pieces: list[_Piece] = ["(+"]
+    pieces: list[Piece] = ["(+"]
     for summand in summands:
         pieces += [" ", *summand]
     return [*pieces, ")"]

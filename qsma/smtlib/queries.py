@@ -5,9 +5,10 @@ from __future__ import annotations
 from mcsat.hints import Final, final
 from mcsat.limits import GaveUp
 from mcsat.terms.boolean import BOOL, FALSE, conjunction, negate
+from mcsat.terms.functions import FunctionSort
 from mcsat.terms.model import Model
 from mcsat.terms.reals import Irrational
-from mcsat.terms.term import Term, Value
+from mcsat.terms.term import Sort, Term, Value
 from qsma.errors import UnsupportedError
 from qsma.game.game import Verdict
 from qsma.smtlib.checks import Check
@@ -85,12 +86,14 @@ class Queries:
         return self.format_model(self._model(command))
 
     def format_model(self, model: Model) -> str:
-        lines = [
-            f"  (define-fun {quote_symbol(name)} () {term.sort.name} "
-            f"{format_value(model.value(term), term.sort)}){_remark(model.value(term))}\n"
-            for name, term in self._context.symbols.of_origin("declared").items()
-        ]
-        return "(\n" + "".join(lines) + ")"
+        context = self._context
+        declared = context.symbols.of_origin("declared").items()
+        lines = [_definition(name, term.sort, model.value(term)) for name, term in declared]
+        if context.symbols.sorts:
+            from qsma.smtlib.interpretations import size_comments
+
+            lines = size_comments(context, model) + lines
+        return "(\n" + "".join([f"  {line}\n" for line in lines]) + ")"
 
     def last_model(self) -> Model | None:
         return None if self._verdict is None else self._verdict.model
@@ -186,5 +189,10 @@ class Queries:
         return set(self._context.solver.core)
 
 
-def _remark(value: Value) -> str:
-    return f" ; {format_decimal(value)}" if isinstance(value, Irrational) else ""
+def _definition(name: str, sort: Sort, value: Value) -> str:
+    if isinstance(sort, FunctionSort):
+        from qsma.smtlib.interpretations import format_function
+
+        return f"(define-fun {quote_symbol(name)} {format_function(value, sort)})"
+    remark = f" ; {format_decimal(value)}" if isinstance(value, Irrational) else ""
+    return f"(define-fun {quote_symbol(name)} () {sort.name} {format_value(value, sort)}){remark}"

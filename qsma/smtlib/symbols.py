@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL
+from mcsat.terms.functions import FunctionSort
 from mcsat.terms.linear import INT, REAL
 from mcsat.terms.term import Sort, Term, Variable
 from mcsat.terms.words import word_sort
 from qsma.smtlib.operators import CONSTANTS, OPERATORS, REDEFINABLE
-from qsma.smtlib.syntax import LIST, Expr, quote_symbol
+from qsma.smtlib.sorts import ARRAY, Constructor, Shape, SortDefinition
+from qsma.smtlib.syntax import LIST, Expr, format_integer, quote_symbol
 
 _SORTS: Final[dict[str, Sort]] = {"Bool": BOOL, "Int": INT, "Real": REAL}
 _FOREIGN_SORTS: Final = frozenset(
-    ["_", "Array", "String", "RegLan", "Seq", "RoundingMode"]
+    ["_", "String", "RegLan", "Seq", "RoundingMode"]
     + [f"Float{width}" for width in (16, 32, 64, 128)]
 )
 _DEEPEST_SORT: Final = 100
@@ -20,27 +22,26 @@ _DEEPEST_SORT: Final = 100
 
 @final
 class Definition:
-    """A constant, a macro or a named term. A declared constant's body is its variable."""
+    """A macro, a named term, or a declared constant or function, whose body is its variable."""
 
     def __init__(self, parameters: list[Variable], body: Term, origin: str) -> None:
         self.parameters = parameters
         self.body = body
+        sort = body.sort
+        self.domain = (
+            sort.domain if isinstance(sort, FunctionSort) else [p.sort for p in parameters]
+        )
         self.origin = origin  # "declared", "defined" or "named"
         self.instances: dict[tuple[Term, ...], Term] = {}  # so equal calls share one term
-
-
-@final
-class _Parameter(Sort):
-    """Stands for an argument of a `define-sort`."""
 
 
 @final
 class Symbols:
     def __init__(self) -> None:
         self.functions: dict[str, Definition] = {}
+        self.sorts: dict[str, SortDefinition] = {}
         self.depth: int | None = 0  # the level that new names belong to; None for global ones
         self.numerals = REAL  # their sort: Int once the script has named that sort
-        self._sorts: dict[str, tuple[list[Sort], Sort]] = {}
         self._scoped: list[tuple[int, bool, str]] = []  # depth, whether a sort, name
 
     def require_new(self, name: Expr) -> str:
@@ -55,15 +56,24 @@ class Symbols:
         self.functions[name] = definition
         self._scope(False, name)
 
+    def declare_sort(self, name: Expr, arity: int) -> None:
+        text = self._new_sort(name)
+        self.sorts[text] = SortDefinition(arity, Constructor(quote_symbol(text), True))
+        self._scope(True, text)
+
     def define_sort(self, name: Expr, parameters: list[Expr], body: Expr) -> None:
-        text = name.symbol()
-        if text in self._sorts or text in _SORTS:
-            raise name.error(f"the sort {quote_symbol(text)} is already defined")
-        bound: dict[str, Sort] = {p.symbol(): _Parameter(p.text, None) for p in parameters}
+        text = self._new_sort(name)
+        bound = {parameter.symbol(): place for place, parameter in enumerate(parameters)}
         if len(bound) < len(parameters):
             raise parameters[-1].error("two parameters have the same name")
-        self._sorts[text] = (list(bound.values()), self._sort(body, bound, 0))
+        self.sorts[text] = SortDefinition(len(bound), self._shape(body, bound, 0))
         self._scope(True, text)
+
+    def _new_sort(self, name: Expr) -> str:
+        text = name.symbol()
+        if text in self.sorts or text in _SORTS:
+            raise name.error(f"the sort {quote_symbol(text)} is already defined")
+        return text
 
     def _scope(self, is_sort: bool, name: str) -> None:
         if self.depth is not None:
@@ -73,7 +83,7 @@ class Symbols:
         while self._scoped and self._scoped[-1][0] > depth:
             _, is_sort, name = self._scoped.pop()
             if is_sort:
-                del self._sorts[name]
+                del self.sorts[name]
             else:
                 del self.functions[name]
 
@@ -81,31 +91,34 @@ class Symbols:
         return {name: d.body for name, d in self.functions.items() if d.origin == origin}
 
     def sort(self, expr: Expr) -> Sort:
-        sort = self._sort(expr, {}, 0)
-        if sort is INT:
-            self.numerals = INT
+        sort = self._shape(expr, {}, 0)
+        assert isinstance(sort, Sort)
         return sort
 
-    def _sort(self, expr: Expr, bound: dict[str, Sort], nesting: int) -> Sort:
+    def _shape(self, expr: Expr, bound: dict[str, int], nesting: int) -> Shape:
         if nesting > _DEEPEST_SORT:
             raise expr.error(f"a sort is nested more than {_DEEPEST_SORT} deep")
         name = (expr.items[0] if expr.items else expr).symbol()
-        if expr.kind != LIST and (name in bound or name in _SORTS):
-            return bound.get(name) or _SORTS[name]
+        if expr.kind != LIST and name in bound:
+            return bound[name]
+        if expr.kind != LIST and name in _SORTS:
+            if name == "Int":
+                self.numerals = INT
+            return _SORTS[name]
         if len(expr.items) == 3 and name == "_" and expr.items[1].is_word("BitVec"):
             from qsma.smtlib.bitvectors import checked_width
 
             return word_sort(checked_width(expr, expr.items[2].numeral()))
-        if name not in self._sorts:
+        definition = self.sorts.get(name, ARRAY if name == "Array" else None)
+        if definition is None:
             if name in _FOREIGN_SORTS:
                 raise expr.unsupported(f"the sort {expr.brief()}")
             from qsma.smtlib.spelling import suggestion
 
-            hint = suggestion(name, [*bound, *self._sorts, *_SORTS])
+            hint = suggestion(name, [*bound, *self.sorts, *_SORTS, "Array"])
             raise expr.error(f"unknown sort {expr.brief()}{hint}")
-        parameters, result = self._sorts[name]
-        args = [self._sort(item, bound, nesting + 1) for item in expr.items[1:]]
-        if len(args) != len(parameters):
-            wanted = f"{len(parameters)} argument{'s' * (len(parameters) != 1)}"
+        args = [self._shape(item, bound, nesting + 1) for item in expr.items[1:]]
+        if len(args) != definition.arity:
+            wanted = f"{format_integer(definition.arity)} argument{'s' * (definition.arity != 1)}"
             raise expr.error(f"the sort {quote_symbol(name)} takes {wanted}, not {len(args)}")
-        return args[parameters.index(result)] if result in parameters else result
+        return definition.applied(expr, args)

@@ -1,0 +1,74 @@
+"""What the notations share: distinct names, and writing a term one layer at a time."""
+
+from __future__ import annotations
+
+from mcsat.hints import Final
+from mcsat.terms.boolean import atom_of
+from mcsat.terms.nonlinear import Quotient
+from mcsat.terms.row import Row
+from mcsat.terms.term import Term, TermTable
+
+Piece = str | Term | Row  # a row is a sum of integers
+# A term is written out in full unless that makes it this many times the size of its DAG.
+_TOLERATED_GROWTH: Final = 6
+
+
+class Notation:
+    """Subclasses say what the layers look like."""
+
+    def __init__(self, table: TermTable) -> None:
+        self.table = table
+        self._taken: dict[str, int] = {}  # each name with the last suffix tried for it
+
+    def layer(self, piece: Term | Row, names: dict[Term, str]) -> list[Piece]:
+        """The outermost layer of a piece that has no name. Its negation may have one."""
+        raise NotImplementedError
+
+    def reserve(self, names: list[str]) -> None:
+        """Give out none of `names` from now on."""
+        for name in names:
+            self._taken.setdefault(name, 0)
+
+    def fresh(self, stem: str) -> str:
+        name = stem
+        while name in self._taken:
+            self._taken[stem] += 1
+            name = f"{stem}!{self._taken[stem]}"
+        self._taken[name] = 0
+        return name
+
+    def text(self, root: Term, names: dict[Term, str]) -> str:
+        parts: list[str] = []
+        stack: list[Piece] = [root]
+        while stack:
+            self.table.budget.spend(1)
+            piece = stack.pop()
+            if isinstance(piece, str):
+                parts.append(piece)
+            elif isinstance(piece, Term) and piece in names:
+                parts.append(names[piece])
+            else:
+                stack.extend(self.layer(piece, names)[::-1])
+        return "".join(parts)
+
+
+def joined(items: list[Term], separator: str) -> list[Piece]:
+    pieces: list[Piece] = []
+    for item in items:
+        pieces += [separator, item]
+    return pieces[1:]
+
+
+def worth_naming(terms: list[Term]) -> list[Term]:
+    """Of all subterms, arguments first, those to write once and then refer to by name."""
+    limit = _TOLERATED_GROWTH * sum(1 + len(term.args) for term in terms)
+    sizes: dict[Term, int] = {}
+    uses: dict[Term, int] = {}
+    for term in terms:
+        written = [*term.args, term.args[1]] if isinstance(term, Quotient) else term.args
+        sizes[term] = min(limit, 1 + sum(sizes[arg] for arg in written))
+        for arg in written if atom_of(term) is term else []:
+            uses[atom_of(arg)] = uses.get(atom_of(arg), 0) + 1
+    if sizes[terms[-1]] < limit:
+        return []
+    return [term for term in terms if term.args and uses.get(term, 0) > 1]
