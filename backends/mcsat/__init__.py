@@ -1,6 +1,7 @@
 """An exact, incremental MCSAT engine that offers SMA, MBU and MBO. See docs/engine.md."""
 
 from mcsat.terms.boolean import BOOL, conjunction, disjunction, iff, ite, negate
+from mcsat.terms.functions import DeclaredSort, apply, function
 from mcsat.terms.linear import (
     EQ,
     GE,
@@ -40,14 +41,17 @@ __all__ = [
     "GT",
     "INT",
     "REAL",
+    "DeclaredSort",
     "Engine",
     "TermTable",
     "add",
+    "apply",
     "compare",
     "conjunction",
     "disjunction",
     "div",
     "floor",
+    "function",
     "iff",
     "ite",
     "mod",

@@ -7,9 +7,10 @@ from mcsat.core.implicant import Implicant
 from mcsat.core.search import Assumption
 from mcsat.core.theory import Theory
 from mcsat.core.trail import Literal
-from mcsat.hints import final
+from mcsat.hints import cast, final
 from mcsat.options import Options
-from mcsat.terms.boolean import BOOL, And, atom_of, disjunction
+from mcsat.terms.boolean import BOOL, And, atom_of, conjuncts, disjunction
+from mcsat.terms.functions import FunctionSort, Procedure
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
@@ -31,7 +32,9 @@ class Engine:
         self._signature = Signature(table)
         self._encoder = Encoder(table, self._options, self._signature.theory_for)
         self._encoded = 0  # how many of the formulas
-        self._busy = False  # still set at the next call if a search was cut short
+        self._procedures: list[tuple[list[Term], Procedure]] = []
+        self._is_first_search = True
+        self._stale = False  # the last search was cut short, or its clauses held for it alone
         self._model: Model | None = None
         self._refuted = False
         self.implies_generalization = False  # the assertions are known to imply the last MBU
@@ -41,6 +44,13 @@ class Engine:
         """Assert a quantifier-free formula."""
         _require_formula(formula)
         self._formulas.append(formula)
+
+    def attach(self, predicates: list[Term], procedure: Procedure) -> None:
+        """Give these function symbols, of result Bool, the meaning that `procedure` gives them."""
+        for symbol in predicates:
+            if not isinstance(symbol.sort, FunctionSort) or symbol.sort.result is not BOOL:
+                raise ValueError(f"{symbol!r} is not a predicate")
+        self._procedures.append((list(predicates), procedure))
 
     def extend(
         self, assignment: dict[Term, Value], assumptions: list[Term] | None = None
@@ -57,12 +67,15 @@ class Engine:
             _require_formula(formula)
         self._options.statistics.sma_calls += 1
         self._model, self._refuted = None, False
-        was_cut_short, self._busy = self._busy, True
+        afresh, self._stale = self._stale, True
         self._admit(
-            self._formulas[self._encoded :] + assumptions, list(assignment.values()), was_cut_short
+            self._formulas[self._encoded :] + assumptions, list(assignment.values()), afresh
         )
-        satisfiable = self._encoder.search.solve(self._encode(assignment, assumptions))
-        self._busy = False
+        assumed = self._encode(assignment, assumptions)
+        is_narrowed = self._is_first_search and not assumed and self._break_symmetries()
+        self._is_first_search = False
+        satisfiable = self._encoder.search.solve(assumed)
+        self._stale = is_narrowed
         if not satisfiable:
             self._refuted = True
             return None
@@ -85,9 +98,17 @@ class Engine:
         if self._options.self_check and not model.satisfies(formulas):
             raise AssertionError("self-check: MBU was given a formula that the model falsifies")
         self._options.statistics.mbu_calls += 1
+        implicant = self.implicant()
+        if any(formula.uninterpreted for formula in formulas):
+            from mcsat.theories.uf.arrangement import arranged
+
+            if self._procedures or any(variable.sort.uninterpreted for variable in kept):
+                raise ValueError("MBU can neither keep a function or an array, nor ask a procedure")
+            formulas, model = arranged(self._table, implicant.cover(formulas), model)
+            implicant = Implicant(self._table, model, {})
         cube = [
             literal
-            for literal in self.implicant().cover(formulas)
+            for literal in implicant.cover(formulas)
             if not isinstance(atom_of(literal), Variable) or atom_of(literal) in kept
         ]
         # The formulas need not be asserted, so they may call for a theory that the search has not.
@@ -134,13 +155,7 @@ class Engine:
         return entries
 
     def _conjuncts(self) -> set[Term]:
-        queue, found = list(self._formulas), set(self._formulas)
-        for formula in queue:
-            self._table.budget.spend(1)
-            if isinstance(formula, And):
-                queue.extend([arg for arg in formula.args if arg not in found])
-                found.update(formula.args)
-        return found
+        return set(conjuncts(And(BOOL, self._formulas)))
 
     def _admit(self, formulas: list[Term], values: list[Value], afresh: bool) -> None:
         """Start the search anew if the formulas or values call for another theory."""
@@ -151,8 +166,18 @@ class Engine:
     def _encode(self, assignment: dict[Term, Value], formulas: list[Term]) -> list[Assumption]:
         encoder = self._encoder
         while self._encoded < len(self._formulas):
-            encoder.add(self._formulas[self._encoded])
+            formula = self._formulas[self._encoded]
+            encoder.add(formula)
+            if formula.uninterpreted:
+                from mcsat.theories.uf.diamonds import common_equalities
+
+                for consequence in common_equalities(self._table, formula):
+                    encoder.add(consequence)
             self._encoded += 1
+        if self._procedures:
+            from mcsat.theories.blackbox.theory import BlackBoxes
+
+            cast(BlackBoxes, encoder.partner(BlackBoxes)).procedures = self._procedures
         # Formulas come before values, so that none of them is evaluated before it is assumed.
         assumptions: list[Assumption] = []
         self._assumed = {}
@@ -161,12 +186,24 @@ class Engine:
             assumptions.append(Assumption(literal))
             self._assumed[literal.negation] = formula
         for variable, value in assignment.items():
+            if self._signature.uninterpreted:  # it may be an argument, which has no slot yet
+                encoder.share(variable)
             slot = encoder.search.slot_of.get(variable)
             if slot is not None and slot.first_order:
                 assumptions.append(Assumption(slot.positive, value))
             elif slot is not None:
                 assumptions.append(Assumption(slot.positive if value else slot.negative))
         return assumptions
+
+    def _break_symmetries(self) -> bool:
+        if not self._signature.uninterpreted:
+            return False
+        from mcsat.theories.uf.symmetry import symmetry_breakers
+
+        clauses = symmetry_breakers(self._table, self._formulas)
+        for clause in clauses:
+            self._encoder.add(clause)
+        return bool(clauses)
 
     def _last_model(self) -> Model:
         if self._model is None:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from mcsat.limits import GaveUp
 from mcsat.terms.boolean import conjunction, negate
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term
-from qsma.game.solver import Solver
+from qsma.game.instantiation import dependence
+from qsma.game.solver import DEPENDS, Solver
 
 
 def interpolate(solver: Solver, a: Term, b: Term) -> Term | None:
@@ -17,6 +17,7 @@ def interpolate(solver: Solver, a: Term, b: Term) -> Term | None:
     table = solver.table
     in_b = set(free_variables(table, [b]))
     shared = [variable for variable in free_variables(table, [a]) if variable in in_b]
+    shared = [variable for variable in shared if not variable.sort.uninterpreted]
     refuter, proposer = solver.sibling(), solver.sibling()
     refuter.add(a)
     proposer.add(b)
@@ -24,9 +25,9 @@ def interpolate(solver: Solver, a: Term, b: Term) -> Term | None:
     while (model := proposer.check().model) is not None:
         verdict = refuter.check({v: model.value(v) for v in shared}, wants_reason=True)
         if verdict.holds:
-            # Each side has chosen the results of division by zero for itself.
-            if a.unspecified and b.unspecified and not refuter.check(assumptions=[b]).holds:
-                raise GaveUp("an interpolant would have to speak of division by zero")
+            # Each side has chosen the functions for itself.
+            if a.uninterpreted and b.uninterpreted and not refuter.check(assumptions=[b]).holds:
+                raise dependence(table, [a, b], DEPENDS)
             return None
         clauses.append(negate(verdict.reason))
         proposer.add(clauses[-1], tracked=True)

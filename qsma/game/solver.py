@@ -5,7 +5,7 @@ from __future__ import annotations
 from mcsat.hints import Final, final
 from mcsat.limits import GaveUp
 from mcsat.options import Options
-from mcsat.terms.boolean import BOOL, FALSE, TRUE, atom_of, implies, negate
+from mcsat.terms.boolean import BOOL, FALSE, TRUE, atom_of, conjunction, implies, negate
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import NO_ARGS, Term, TermTable, Value
@@ -16,6 +16,7 @@ from qsma.game.qsma import Qsma
 from qsma.game.tree import Tree
 
 ALGORITHMS: Final = ("optiqsma", "qsma")
+DEPENDS: Final = "the result may depend on a function, an array or a declared sort"
 _TOLERATED_GARBAGE: Final = 300  # terms, beyond as many as are in use
 _NONLINEAR: Final = "nonlinear"
 
@@ -27,7 +28,7 @@ class _Assertion:
         self.depth = depth  # of the stack when it was added
         self.guard = guard  # a Boolean variable that switches it on, if it can be switched off
         self.tracked = tracked
-        self.divides = formula.unspecified  # it, or one below it, may divide by zero
+        self.impure = _is_impure(formula)  # or one below it is
         self.nonlinear = formula.nonlinear  # likewise
 
 
@@ -64,7 +65,7 @@ class Solver:
         elif tracked or self.depth > 0:
             guard = self.table.variable("guard", BOOL)
         assertion = _Assertion(formula, self.depth, guard, tracked)
-        assertion.divides = assertion.divides or (last is not None and last.divides)
+        assertion.impure = assertion.impure or (last is not None and last.impure)
         assertion.nonlinear = assertion.nonlinear or (last is not None and last.nonlinear)
         self._assertions.append(assertion)
         if guard is not None:
@@ -103,9 +104,14 @@ class Solver:
         wants_reason: bool = False,
     ) -> Verdict:
         """Can `assignment` be extended to a model of the assertions and `assumptions`?"""
-        divides = len(self._assertions) > 0 and self._assertions[-1].divides
-        if divides or any(formula.unspecified for formula in assumptions):
-            return self._check_divisions(assignment or {}, assumptions, wants_reason)
+        impure = len(self._assertions) > 0 and self._assertions[-1].impure
+        if impure or any(_is_impure(formula) for formula in assumptions):
+            return self._instantiate(assignment or {}, assumptions, wants_reason)
+        return self._play(assignment or {}, assumptions, wants_reason)
+
+    def _play(
+        self, assignment: dict[Term, Value], assumptions: list[Term], wants_reason: bool
+    ) -> Verdict:
         # The game is put back only at the end: one that an exception cut short is not reused.
         game, self._game = self._game, None
         game = self._updated(game, assumptions)
@@ -114,7 +120,7 @@ class Solver:
         unseen = [atom_of(a) for a in assumptions if atom_of(a) not in self._assumed]
         self._assumed.update(unseen)
         self._count_garbage([atom for atom in unseen if atom.args])
-        call = Call(game.tree.root, assignment or {})
+        call = Call(game.tree.root, assignment)
         call.assumptions = [*blame, *abstractions]
         call.wants_reason = wants_reason
         verdict = game.run(call)
@@ -128,57 +134,69 @@ class Solver:
         """The value of a term that may hold quantifiers."""
 
         def decide(formula: Exists) -> Term:
-            solver = self.sibling()
-            solver.add(formula)
-            assignment: dict[Term, Value] = {v: model.value(v) for v in formula.free}
-            return TRUE if solver.check(assignment).holds else FALSE
+            plain, values = self._interpreted(formula, model)
+            values |= {v: model.value(v) for v in formula.free if not v.sort.uninterpreted}
+            return FALSE if self._solution(plain, values) is None else TRUE
 
-        if term.unspecified:
-            from qsma.game.division import functions_of
-
-            term = functions_of(model).applied(self.table, term)
         return model.value(QuantifierRewriter(self.table, decide).rewrite(term))
 
     def specified(self, formula: Term) -> Term:
-        """An equivalent of `formula` with no division by zero. Gives up unless that is proved."""
-        if not formula.unspecified:
+        """An equivalent of `formula` with no function or array. Gives up unless that is proved."""
+        if not formula.uninterpreted:
             return formula
-        from qsma.game.division import DEPENDS, Functions
+        from qsma.game.instantiation import dependence
 
-        chosen = Functions().applied(self.table, formula)
+        chosen = self._interpreted(formula, Model(self.table, {}))[0]
         for difference in ([formula, negate(chosen)], [negate(formula), chosen]):
             if self.sibling().check(assumptions=difference).holds:
-                raise GaveUp(DEPENDS)
+                raise dependence(self.table, [formula], DEPENDS)
         return chosen
 
-    def _check_divisions(
+    def _interpreted(self, formula: Term, model: Model) -> tuple[Term, dict[Term, Value]]:
+        """`formula` under the functions of `model`, and the values of the variables that adds."""
+        if not formula.uninterpreted:
+            return formula, {}
+        from qsma.game.interpretation import Interpretation
+
+        view = Interpretation(self.table, model)
+        return view.rewrite(formula), view.assignment
+
+    def _solution(self, formula: Term, assignment: dict[Term, Value]) -> Model | None:
+        solver = self.sibling()
+        solver.add(formula)
+        return solver.check(assignment).model
+
+    def _instantiate(
         self, assignment: dict[Term, Value], assumptions: list[Term], wants_reason: bool
     ) -> Verdict:
-        """The functions tie all formulas together, so each such check has games of its own."""
-        from qsma.game.division import DEPENDS, Separation
+        """Instances tie all formulas together, so each such check has a game of its own."""
+        from qsma.game.instantiation import Instantiation
 
         stated, count = self.assertions() + assumptions, len(self._assertions)
         blamable = [a.tracked for a in self._assertions] + [True] * len(assumptions)
-        separation = Separation(self.table, stated)
-        for relaxed in (False, True):
-            formulas = separation.relaxed() if relaxed else separation.chosen()
-            solver = self.sibling()
-            solver.observers = self.observers
-            for definition in separation.definitions:
-                solver.add(definition)
-            for index in range(count):
-                solver.add(formulas[index], blamable[index])
-            verdict = solver.check(assignment, formulas[count:], wants_reason)
-            if verdict.model is not None and not relaxed:
-                self.core = []
-                return Verdict(
-                    True, verdict.reason, separation.completed(verdict.model, assignment)
-                )
-            if not verdict.holds and (relaxed or separation.exact):
-                core = set(solver.core)
-                self.core = [f for i, f in enumerate(stated) if blamable[i] and formulas[i] in core]
-                return verdict
-        raise GaveUp(DEPENDS)
+        instantiation = Instantiation(self.table, self._solution)
+        formulas = [instantiation.abstract(formula) for formula in stated]
+        solver = self.sibling()
+        solver.observers = self.observers
+        for index in range(count):
+            solver.add(formulas[index], blamable[index])
+        while True:
+            for lemma in instantiation.take_lemmas():
+                solver.add(lemma)
+            verdict = solver._play(assignment, formulas[count:], wants_reason)
+            if verdict.model is None or not instantiation.refine(verdict.model):
+                break
+        core = set(solver.core)
+        self.core = [f for i, f in enumerate(stated) if blamable[i] and formulas[i] in core]
+        if verdict.model is None or not wants_reason or instantiation.is_exact():
+            return verdict
+        # The instances may be too few elsewhere, so the reason is found for these functions.
+        plain, values = self._interpreted(conjunction(self.table, stated), verdict.model)
+        if values:
+            raise GaveUp("generalising over functions with irrational values")
+        solver = self.sibling()
+        solver.add(plain)
+        return Verdict(True, solver.check(assignment, wants_reason=True).reason, verdict.model)
 
     def _updated(self, game: Game | None, assumptions: list[Term]) -> Game:
         """`game`, or a new one, with the root as the assertion stack now is."""
@@ -250,9 +268,14 @@ class Solver:
             raise AssertionError("self-check: an approximation is wrong")
 
 
+def _is_impure(formula: Term) -> bool:
+    """Whether a quantifier may have a function or an array under it."""
+    return formula.quantified and formula.uninterpreted
+
+
 def _kinds(terms: list[Term]) -> set[object]:
     """What an engine chooses its theory by."""
-    kinds: set[object] = {term.sort for term in terms}
+    kinds: set[object] = {term.sort for term in terms if not term.sort.uninterpreted}
     if any(term.nonlinear for term in terms):
         kinds.add(_NONLINEAR)
     return kinds

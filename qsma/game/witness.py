@@ -23,7 +23,7 @@ from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import independent_groups, substitute, subterms
 from qsma.game.definitions import solve_definitions
 from qsma.game.polarity import quantified_subformulas
-from qsma.game.solver import Solver
+from qsma.game.solver import DEPENDS, Solver
 
 _Strategy = dict[Variable, Term]
 
@@ -33,7 +33,7 @@ class Claim:
     """A formula read as `forall inputs. exists outputs. body`."""
 
     def __init__(self, table: TermTable, formula: Term) -> None:
-        free = free_variables(table, [formula])
+        free = [v for v in free_variables(table, [formula]) if not v.sort.uninterpreted]
         self.inputs = list(free)
         self.outputs: list[Variable] = []
         while (universal := _leading_universal(formula)) is not None:
@@ -56,17 +56,20 @@ class Synthesis:
 
 
 def synthesize(solver: Solver, claim: Claim) -> Synthesis:
-    """Either result holds whatever division by zero gives."""
-    if not claim.body.unspecified:
+    """Either result holds whatever the functions are."""
+    if any(variable.sort.uninterpreted for variable in claim.inputs + claim.outputs):
+        raise GaveUp("witnesses over arrays or a declared sort")
+    if not claim.body.uninterpreted:
         return _synthesize(solver, claim, claim.body)
-    from qsma.game.division import DEPENDS, bounds
+    from qsma.game.instantiation import dependence
+    from qsma.game.relaxation import bounds
 
     sufficient, necessary = bounds(solver.table, claim.body)
     result = _synthesize(solver, claim, sufficient)
     if result.terms is None:
         result = _synthesize(solver, claim, necessary)
         if result.terms is not None:
-            raise GaveUp(DEPENDS)
+            raise dependence(solver.table, [claim.body], DEPENDS)
     return result
 
 

@@ -41,11 +41,10 @@ class Analysis:
             if literal.slot.mark == 0 or literal.slot.level != self._trail.level:
                 continue
             self._open -= 1
-            reason = literal.slot.reason
-            if reason is None or (self._open == 0 and not top):
+            if literal.slot.reason is None or (self._open == 0 and not top):
                 top.append(literal.negation)
             else:
-                self._resolve(reason)
+                self._resolve(_reason(literal.slot))
         top.extend([literal for literal in self._lower if not self._is_redundant(literal.slot)])
         self._clear_marks()
         self._heap.decay()
@@ -60,10 +59,10 @@ class Analysis:
             slot = literal.slot
             if slot.mark == 0 and slot.level > 0:
                 self._mark(slot, _IMPLIED)
-                reason = slot.reason
-                if reason is None:
+                if slot.reason is None:
                     result.append(literal)
                 else:
+                    reason = _reason(slot)
                     reason.last_used = self._count
                     stack.append(reason.second)
                     stack.extend(reason.rest)
@@ -123,9 +122,16 @@ class Analysis:
         clause.last_used = self._count
 
 
-def _unproved_premise(slot: Slot) -> Slot | None:
+def _reason(slot: Slot) -> Clause:
     reason = slot.reason
     assert reason is not None
+    if reason.author is not None:
+        reason = slot.reason = reason.author.explain(slot)
+    return reason
+
+
+def _unproved_premise(slot: Slot) -> Slot | None:
+    reason = _reason(slot)
     if reason.second.slot.mark != _IMPLIED and reason.second.slot.level != 0:
         return reason.second.slot
     for literal in reason.rest:

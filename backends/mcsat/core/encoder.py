@@ -10,6 +10,8 @@ from mcsat.hints import Callable, final
 from mcsat.options import Options
 from mcsat.terms.boolean import (
     BOOL,
+    FALSE,
+    TRUE,
     And,
     Iff,
     Ite,
@@ -19,6 +21,7 @@ from mcsat.terms.boolean import (
     disjuncts,
     negate,
 )
+from mcsat.terms.functions import Application
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable, Value, Variable
 
@@ -39,9 +42,10 @@ class Encoder(Host):
         self.search = search
         self.variables: list[Slot] = []  # the slots that a model reports
         self._find_theory = find_theory
-        self._projectors: list[Theory] = []
+        self._projectors: dict[type[Theory], Theory] = {}
         self._undefined: list[Slot] = []  # gates and compound terms that have no clauses yet
         self._newly_needed: list[Literal] = []
+        self._learnt: set[frozenset[Term]] = set()
 
     def add(self, formula: Term) -> None:
         for conjunct in conjuncts(formula):
@@ -51,11 +55,19 @@ class Encoder(Host):
         """The literal that stands for `formula`, which may be needed true."""
         literal = self._literal(formula)
         self._newly_needed.append(literal)
+        self._finish()
+        return literal
+
+    def share(self, term: Term) -> Slot:
+        slot = self.slot(term)
+        self._finish()
+        return slot
+
+    def _finish(self) -> None:
         while self._undefined:
             self._define(self._undefined.pop())
         while self._newly_needed:
             self._need(self._newly_needed.pop())
-        return literal
 
     def derive(self, formula: Term) -> Literal:
         atom = atom_of(formula)
@@ -65,12 +77,13 @@ class Encoder(Host):
             slot.derived = True
         return slot.positive if atom is formula else slot.negative
 
-    def imply(self, lemma: list[Literal]) -> None:
-        self._record_lemma(lemma)
+    def imply(self, lemma: list[Literal], theory: Theory | None = None) -> None:
+        self._record_lemma(lemma, theory)
         self.trail.assign(lemma[0], Clause(lemma, 1))
 
     def define(self, formula: Term) -> None:
         self.add(formula)
+        self.search.unprepared = self.search.unprepared or formula.uninterpreted
 
     def need(self, formula: Term) -> None:
         self.encode(formula)
@@ -85,24 +98,39 @@ class Encoder(Host):
 
     def add_lemma(self, lemma: list[Term]) -> None:
         literals = [self._literal(formula) for formula in lemma]
-        self._record_lemma(literals)
+        self._record_lemma(literals, None)
         self.search.add_clause(literals)
+
+    def learn(self, theory: Theory, lemmas: list[list[Term]]) -> None:
+        for lemma in lemmas:
+            if TRUE not in lemma and frozenset(lemma) not in self._learnt:
+                self._learnt.add(frozenset(lemma))
+                literals = [self.encode(formula) for formula in lemma if formula is not FALSE]
+                self._record_lemma(literals, theory)
+                self.search.add_clause(literals)
+                self.search.unprepared = True
 
     def _add_clause(self, kind: int, clause: list[Literal]) -> None:
         if self.search.journal is not None:
             self.search.journal.record(kind, clause)
         self.search.add_clause(clause)
 
-    def _record_lemma(self, lemma: list[Literal]) -> None:
+    def _record_lemma(self, lemma: list[Literal], theory: Theory | None) -> None:
         if self.search.journal is not None:
-            self.search.journal.lemma(lemma, self.theory(lemma[0].slot.term))
+            self.search.journal.lemma(lemma, theory or self.theory(lemma[0].slot.term))
 
     def slot(self, term: Term) -> Slot:
         slot = self.search.slot_of.get(term)
         if slot is None:
-            return self._new_slot(term)
+            slot = self._new_slot(term)
+        elif not slot.derived:
+            return slot
         slot.derived = False
+        self.slots.append(slot)
         return slot
+
+    def value(self, term: Term) -> Value:
+        return self.search.theory_of[term.sort].value(self.search.slot_of[term])
 
     def values(self) -> dict[Term, Value]:
         """Those of the variables, after a search that succeeded."""
@@ -116,19 +144,19 @@ class Encoder(Host):
 
     def theory(self, term: Term) -> Theory:
         """The theory of an atom or a first-order term, started if this is its first."""
-        return self._instance(self._find_theory(term), self.search.theories)
+        return self.partner(self._find_theory(term))
 
-    def projector(self, kind: type[Theory]) -> Theory:
-        """A theory that only projects, and takes no part in the search."""
-        return self._instance(kind, self._projectors)
-
-    def _instance(self, kind: type[Theory], theories: list[Theory]) -> Theory:
-        for theory in theories:
+    def partner(self, kind: type[Theory]) -> Theory:
+        for theory in self.search.theories:
             if type(theory) is kind:
                 return theory
         theory = kind(self)
-        theories.append(theory)
+        self.search.add_theory(theory)
         return theory
+
+    def projector(self, kind: type[Theory]) -> Theory:
+        """A theory that only projects, and takes no part in the search."""
+        return self._projectors.get(kind) or self._projectors.setdefault(kind, kind(self))
 
     def _literal(self, formula: Term) -> Literal:
         if isinstance(formula, Not):
@@ -152,6 +180,8 @@ class Encoder(Host):
             self.variables.append(slot)
         elif slot.first_order:
             self._undefined.append(slot)
+        if isinstance(term, Application):
+            self.theory(term.args[0])  # it finds the slot when it prepares
         return slot
 
     def _define(self, slot: Slot) -> None:
@@ -187,6 +217,7 @@ class Encoder(Host):
             return
         self.table.budget.spend(1)
         literal.needed = True
+        self.search.needed += 1
         term = literal.slot.term
         if not isinstance(term, (And, Iff, Ite)):
             self.search.retract(literal)

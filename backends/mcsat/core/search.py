@@ -30,7 +30,9 @@ class Search:
         self.trail = Trail()
         self.heap = ActivityHeap(options.seed, table.budget)
         self.slot_of: dict[Term, Slot] = {}
-        self.theories: list[Theory] = []
+        self.theories: list[Theory] = []  # those that read values come last
+        self.needed = 0  # how many literals are
+        self.unprepared = False  # some theory has yet to hear of new slots
         self.theory_of: dict[Sort, Theory] = {}  # who assigns the first-order slots of a sort
         self.refutation: list[Literal] = []  # after unsat: an implied clause, false as assumed
         self._clauses = Clauses(self.trail, table.budget)
@@ -56,6 +58,9 @@ class Search:
         """
         self._begin(assumptions)
         while not self._inconsistent:
+            if self.unprepared:
+                self._prepare()
+                continue
             conflict = self._propagate()
             if conflict is not None:
                 level = _top_level(conflict)
@@ -72,6 +77,13 @@ class Search:
                 return True
         self.refutation = []
         return False
+
+    def add_theory(self, theory: Theory) -> None:
+        place = len(
+            [each for each in self.theories if theory.reads_values or not each.reads_values]
+        )
+        self.theories.insert(place, theory)
+        self.unprepared = True
 
     def add_slot(self, slot: Slot) -> None:
         self.slot_of[slot.term] = slot
@@ -104,13 +116,23 @@ class Search:
             shared += 1
         if shared < max(len(previous), len(assumptions)):
             self._backtrack(shared)
-        for theory in self.theories:  # one may start another, which then joins the list
+        for theory in self.theories:
+            theory.begin()
+        self._prepare()
+
+    def _prepare(self) -> None:
+        """One theory may make slots for another, or start another."""
+        size = len(self.heap.slots) + self.needed
+        self.unprepared = False
+        for theory in self.theories.copy():
             assumed = [
                 assumption.literal.slot
-                for assumption in assumptions
+                for assumption in self._assumptions
                 if self.theory_of.get(assumption.literal.slot.term.sort) is theory
             ]
             theory.prepare(assumed)
+        if len(self.theories) > 1 and size != len(self.heap.slots) + self.needed:
+            self.unprepared = True
 
     def _propagate(self) -> list[Literal] | None:
         """Run the clauses and the theories to a fixed point, or return a false clause."""
@@ -122,7 +144,7 @@ class Search:
             if clause is not None:
                 self._analysis.stamp(clause)
                 return clause.literals()
-            for theory in self.theories:
+            for theory in reversed(self.theories):  # congruence is cheaper than arithmetic
                 lemma = theory.propagate()
                 if lemma is not None:
                     if self.journal is not None:

@@ -1,8 +1,8 @@
-"""The protocol between the search and a theory."""
+"""The protocol between the search and a theory. docs/theories.md walks through it."""
 
 from __future__ import annotations
 
-from mcsat.core.trail import Literal, Slot, Trail
+from mcsat.core.trail import Author, Literal, Slot, Trail
 from mcsat.options import Options
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable, Value
@@ -26,61 +26,96 @@ class Host:
         self.table = table
         self.options = options
         self.trail = trail
+        self.slots: list[Slot] = []  # those that stay for good, oldest first
+
+    # Slots
 
     def slot(self, term: Term) -> Slot:
-        """The slot of a first-order term, made if it is new."""
+        """The slot of a term, made if it is new. For use while formulas are being taken on."""
+        raise NotImplementedError
+
+    def share(self, term: Term) -> Slot:
+        """Likewise, at any other time. This may backtrack."""
         raise NotImplementedError
 
     def derive(self, formula: Term) -> Literal:
         """The literal of an atom, or a negated one, that an explanation needs. It may be new."""
         raise NotImplementedError
 
-    def imply(self, lemma: list[Literal]) -> None:
-        """Assign the first literal of a valid clause, whose others are false."""
+    def value(self, term: Term) -> Value:
+        """What the theory of its sort has assigned to a first-order slot."""
+        raise NotImplementedError
+
+    # Inferences. All but the first may backtrack.
+
+    def imply(self, lemma: list[Literal], theory: Theory | None = None) -> None:
+        """Assign the first literal of a valid clause, whose others are false.
+
+        A `theory` whose lemmas hold the atoms of others names itself.
+        """
+        raise NotImplementedError
+
+    def add_lemma(self, lemma: list[Term]) -> None:
+        """Add for good a valid clause over the caller's own atoms."""
+        raise NotImplementedError
+
+    def learn(self, theory: Theory, lemmas: list[list[Term]]) -> None:
+        """Add for good valid clauses over any terms. Every theory then prepares again."""
+        raise NotImplementedError
+
+    def define(self, formula: Term) -> None:
+        """Assert a formula that gives meaning to an atom or a new variable."""
+        raise NotImplementedError
+
+    def need(self, formula: Term) -> None:
+        """Mark a literal as needed."""
         raise NotImplementedError
 
     def restart(self) -> None:
         """Backtrack to level 0, where a theory may change which slots it defers."""
         raise NotImplementedError
 
-    def add_lemma(self, lemma: list[Term]) -> None:
-        """Add a valid clause for good. This may backtrack."""
-        raise NotImplementedError
+    # Help
 
-    def define(self, formula: Term) -> None:
-        """Assert a valid formula that gives an atom its meaning. This may backtrack."""
-        raise NotImplementedError
-
-    def need(self, formula: Term) -> None:
-        """Mark a literal as needed. This may backtrack."""
+    def partner(self, kind: type[Theory]) -> Theory:
+        """Another theory, started if need be. It prepares and completes before the caller."""
         raise NotImplementedError
 
     def subproblem(self) -> Subproblem:
         raise NotImplementedError
 
 
-class Theory:
-    """A theory assigns the first-order slots of its sorts, and evaluates its atoms.
+class Theory(Author):
+    """A theory assigns the first-order slots of its sorts, and keeps its atoms consistent.
 
-    It keeps the trail consistent: an atom whose variables have values is assigned, as it
-    evaluates. Its lemmas must come from a finite basis, or the search may not end.
+    It does so step by step, in `decide` and `propagate`, or all at the end, in `complete`. An atom
+    whose variables are on the trail must be there too, as it evaluates. Lemmas must come from a
+    finite basis, or the search may not end.
     """
 
     def __init__(self, host: Host) -> None:
         self.host = host
+        self.reads_values = False  # it completes after the theories that do not
         self.projected_exactly = False  # the last cube is known to imply what `project` made of it
+
+    # Slots
 
     def new_slot(self, term: Term) -> Slot:
         """Take on an atom or a first-order term."""
-        raise NotImplementedError
+        slot = Slot(term)
+        slot.deferred = slot.first_order
+        return slot
 
     def delete(self, atoms: set[Slot]) -> None:
         """Drop derived atoms that no clause mentions any more. The trail is at level 0."""
-        raise NotImplementedError
+
+    # SMA and MBO
+
+    def begin(self) -> None:
+        """A search begins."""
 
     def prepare(self, assumed: list[Slot]) -> None:
-        """A search begins, which will assume values for these slots, in this order."""
-        raise NotImplementedError
+        """There may be new slots. The search assumes values for these, in this order."""
 
     def assume(self, slot: Slot, value: Value) -> Literal | None:
         """Assign `value` on the level just opened. Return a true literal that it falsifies."""
@@ -92,20 +127,21 @@ class Theory:
 
     def propagate(self) -> list[Literal] | None:
         """Read the new entries of the trail. Explain a conflict by a valid clause, all false."""
-        raise NotImplementedError
+        return None
 
     def complete(self) -> bool:
         """All but the deferred slots are assigned. Give those values, or else return False,
-        having made a new atom or found a conflict for `propagate` to report."""
-        raise NotImplementedError
+        having made a new atom or lemma, or found a conflict for `propagate` to report."""
+        return True
 
     def backtrack(self, level: int, size: int) -> None:
         """The trail is back at `level`; its first `size` entries are as they were."""
-        raise NotImplementedError
 
     def value(self, slot: Slot) -> Value:
         """The value of an assigned first-order slot."""
         raise NotImplementedError
+
+    # MBU, and what rests on it: for the sorts that a quantifier may bind
 
     def project(self, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
         """Eliminate this theory's variables, all but `kept`, from a cube that `model` satisfies.
@@ -134,6 +170,8 @@ class Theory:
         table, sort = self.host.table, variable.sort
         end = sort.constant(table, value)
         return sort.exceeds(table, variable, end) if upward else sort.exceeds(table, end, variable)
+
+    # Self-checks
 
     def is_valid(self, lemma: list[Term]) -> bool:
         """For self-checks: decide a clause by plain means that share nothing with the search."""

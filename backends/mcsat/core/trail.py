@@ -50,6 +50,13 @@ class Literal:
         return self.slot.term if self.positive else negate(self.slot.term)
 
 
+class Author:
+    """It implies literals, and gives the reason for one only when conflict analysis asks."""
+
+    def explain(self, slot: Slot) -> Clause:
+        raise NotImplementedError
+
+
 @final
 class Clause:
     """A disjunction of two or more literals. It watches `first` and `second`."""
@@ -61,6 +68,7 @@ class Clause:
         self.glue = glue  # the number of levels in it when it was learnt; 0 if it is kept for good
         self.last_used = 0  # the conflict that it last took part in
         self.deleted = False
+        self.author: Author | None = None  # if set, this only stands in for the reasons it gives
 
     def literals(self) -> list[Literal]:
         return [self.first, self.second, *self.rest]

@@ -11,6 +11,9 @@ _WIDEST_MERGED: Final = 12
 
 @final
 class BoolSort(Sort):
+    def size(self, values: dict[Term, Value]) -> int:
+        return 2
+
     def constant(self, table: TermTable, value: Value) -> Term:
         return TRUE if value else FALSE
 

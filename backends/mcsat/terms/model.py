@@ -6,7 +6,7 @@ from mcsat.hints import cast, final
 from mcsat.terms.linear import Constraint, holds
 from mcsat.terms.nonlinear import factors
 from mcsat.terms.reals import Irrational, Real
-from mcsat.terms.term import Term, TermTable, Value
+from mcsat.terms.term import Sort, Term, TermTable, Value
 
 
 @final
@@ -45,8 +45,12 @@ class Model:
                     sign = irrational.sign_of(term.row, point, self._budget)
                     values[term] = holds(term.relation, sign)
                 elif term not in values:
-                    values[term] = term.evaluate([values[arg] for arg in term.args])
+                    values[term] = term.evaluate_among(values)
         return values[root]
+
+    def size(self, sort: Sort) -> int:
+        """How many values the sort has here; 0 if there is no end to them."""
+        return sort.size(self._values)
 
     def holds(self, formula: Term) -> bool:
         return self.value(formula) is True

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from mcsat.hints import cast, final
+from mcsat.hints import Final, cast, final
 from mcsat.terms.boolean import disjunction, ite, negate
+from mcsat.terms.functions import FunctionSort, apply
 from mcsat.terms.linear import (
     EQ,
     GT,
@@ -24,7 +25,7 @@ from mcsat.terms.linear import (
 from mcsat.terms.rational import ONE, ZERO, Rational
 from mcsat.terms.reals import Real, is_zero, real_inverse, real_product
 from mcsat.terms.row import Row, total
-from mcsat.terms.term import Sort, Term, TermTable, Value, term_id
+from mcsat.terms.term import Sort, Term, TermTable, Value, Variable, term_id
 
 
 @final
@@ -74,20 +75,17 @@ class Quotient(Term):
         ]
 
 
-@final
-class ByZero(Term):
-    """The result of `operator` on a divisor of zero: some function of the dividend.
+# What an operator gives for a divisor of zero: an uninterpreted function of the dividend.
+_BY_ZERO: Final = {
+    "/": Variable("/", FunctionSort([REAL], REAL)),
+    "div": Variable("div", FunctionSort([INT], INT)),
+    "mod": Variable("mod", FunctionSort([INT], INT)),
+}
 
-    The engine refuses it. Its clients replace it, as they do quantifiers.
-    """
 
-    def __init__(self, operator: str, sort: Sort, dividend: Term) -> None:
-        super().__init__(sort, [dividend])
-        self.operator = operator  # "/", "div" or "mod"
-        self.unspecified = True
-
-    def rebuild(self, table: TermTable, args: list[Term]) -> Term:
-        return by_zero(table, self.operator, args[0])
+def is_by_zero(symbol: Term) -> bool:
+    """Whether a function symbol is one of those. It then bears the name of its operator."""
+    return isinstance(symbol, Variable) and _BY_ZERO.get(symbol.name) is symbol
 
 
 def multiply(table: TermTable, left: Term, right: Term) -> Term:
@@ -100,6 +98,25 @@ def multiply(table: TermTable, left: Term, right: Term) -> Term:
             rows.append(Row([term], [a.coefficients[i] * b.coefficients[j]], 0))
     sort = INT if left.sort is INT and right.sort is INT else REAL
     return quotient(table, total(rows), a_denominator * b_denominator, sort)
+
+
+def product(table: TermTable, terms: list[Term]) -> Term:
+    """Of any number of terms, expanded. It is an integer if they all are."""
+    sort = INT if all(term.sort is INT for term in terms) else REAL
+    coefficient = ONE
+    unknown: list[Term] = []
+    for term in terms:
+        value = as_number(term)
+        if value is None:
+            unknown.append(term)
+        else:
+            coefficient = coefficient.times(value)
+    if not unknown or coefficient.numerator == 0:
+        return number(table, coefficient, sort)
+    result = scale(table, coefficient, unknown[0])
+    for term in unknown[1:]:
+        result = multiply(table, result, term)
+    return result if sort is INT else to_real(table, result)
 
 
 def factors(term: Term) -> list[Term]:
@@ -127,18 +144,16 @@ def total_quotient(table: TermTable, dividend: Term, divisor: Term) -> Term:
 
 
 def by_zero(table: TermTable, operator: str, dividend: Term) -> Term:
-    key = ("by zero", operator, dividend)
-    sort = REAL if operator == "/" else INT
-    return table.find(key) or table.add(key, ByZero(operator, sort, dividend))
+    return apply(table, _BY_ZERO[operator], [dividend])
 
 
 def divide(table: TermTable, dividend: Term, divisor: Term) -> Term:
     """SMT-LIB's `/`."""
     if _is_nonzero_number(divisor):
         return total_quotient(table, dividend, divisor)
-    is_by_zero = compare(table, divisor, EQ, number(table, ZERO))
+    is_zero_divisor = compare(table, divisor, EQ, number(table, ZERO))
     unspecified = by_zero(table, "/", to_real(table, dividend))
-    return ite(table, is_by_zero, unspecified, total_quotient(table, dividend, divisor))
+    return ite(table, is_zero_divisor, unspecified, total_quotient(table, dividend, divisor))
 
 
 def integer_division(table: TermTable, operator: str, dividend: Term, divisor: Term) -> Term:

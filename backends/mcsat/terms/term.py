@@ -17,6 +17,11 @@ class Sort:
     def __init__(self, name: str, default: Value) -> None:
         self.name = name
         self.default = default  # the value of a variable that nothing constrains
+        self.uninterpreted = False  # a declared sort, or one of functions or of arrays
+
+    def size(self, values: dict[Term, Value]) -> int:
+        """How many values it has in a model; 0 if they are too many ever to be listed."""
+        return 0
 
     def admits(self, value: Value) -> bool:
         return isinstance(value, type(self.default))
@@ -51,16 +56,20 @@ class Term:
         self.quantified = False  # a quantifier occurs in it
         self.branching = False  # an if-then-else of a sort other than Bool occurs in it
         self.nonlinear = False  # a product or a quotient of variables occurs in it
-        self.unspecified = False  # a division by zero occurs in it
+        self.uninterpreted = sort.uninterpreted  # a term of such a sort occurs in it
         for arg in args:
             self.nonlinear = self.nonlinear or arg.nonlinear
-            self.unspecified = self.unspecified or arg.unspecified
+            self.uninterpreted = self.uninterpreted or arg.uninterpreted
             self.quantified = self.quantified or arg.quantified
             self.branching = self.branching or arg.branching
 
     def evaluate(self, values: list[Value]) -> Value:
         """The value of this term, given those of `args`."""
         raise NotImplementedError
+
+    def evaluate_among(self, values: dict[Term, Value]) -> Value:
+        """Likewise, given all of a model that is known. It has the values of `args`."""
+        return self.evaluate([values[arg] for arg in self.args])
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         """The same operation on other arguments, simplified."""

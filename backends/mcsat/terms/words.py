@@ -18,6 +18,9 @@ class WordSort(Sort):
         super().__init__(f"(_ BitVec {width})", 0)
         self.width = width
 
+    def size(self, values: dict[Term, Value]) -> int:
+        return 1 << self.width if self.width < 64 else 0
+
     def admits(self, value: Value) -> bool:
         return type(value) is int and 0 <= value < 1 << self.width
 

@@ -5,6 +5,8 @@ from __future__ import annotations
 from mcsat.core.theory import Theory
 from mcsat.hints import final
 from mcsat.limits import GaveUp
+from mcsat.terms.boolean import BOOL
+from mcsat.terms.functions import Application, Equal
 from mcsat.terms.linear import INT, REAL, Constraint, Sum
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Term, TermTable, Value
@@ -20,6 +22,7 @@ class Signature:
     def __init__(self, table: TermTable) -> None:
         self._table = table
         self._formulas: list[Term] = []  # not yet searched for integers
+        self.uninterpreted = False
         self._nonlinear = False
         self._irrational = False
         self._integers = False
@@ -28,6 +31,7 @@ class Signature:
         """Take more in, and return whether that changes the plugin."""
         before = self._is_algebraic()
         self._formulas += formulas
+        self.uninterpreted = self.uninterpreted or any(f.uninterpreted for f in formulas)
         self._irrational = self._irrational or any(isinstance(v, Irrational) for v in values)
         self._nonlinear = self._nonlinear or any(formula.nonlinear for formula in formulas)
         if self._nonlinear or self._irrational:
@@ -41,6 +45,10 @@ class Signature:
 
     def theory_for(self, term: Term) -> type[Theory]:
         """The theory of an atom or a first-order term."""
+        if term.sort.uninterpreted or (
+            term.sort is BOOL and isinstance(term, (Application, Equal))
+        ):
+            return _uninterpreted_theory(term)
         if isinstance(term, Word) or isinstance(term.sort, WordSort):
             from mcsat.theories.bv.theory import BitVectors
 
@@ -56,3 +64,15 @@ class Signature:
 
     def _is_algebraic(self) -> bool:
         return (self._nonlinear or self._irrational) and not self._integers
+
+
+def _uninterpreted_theory(term: Term) -> type[Theory]:
+    from mcsat.terms.arrays import ArraySort
+
+    if isinstance(term.sort, ArraySort):
+        from mcsat.theories.arrays.theory import Arrays
+
+        return Arrays
+    from mcsat.theories.uf.theory import Functions
+
+    return Functions

@@ -6,11 +6,12 @@ from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
 from mcsat.hints import Final, cast, final
 from mcsat.terms.boolean import atom_of, iff, implies, negate
+from mcsat.terms.functions import Application
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.rewriting import apply, constant
 from mcsat.terms.term import Term, Value, Variable
-from mcsat.terms.walk import subterms
+from mcsat.terms.walk import subterms, subterms_where
 from mcsat.terms.words import Word, width_of
 from mcsat.theories.bv.blasting import Blaster
 from mcsat.theories.bv.projection import Projection
@@ -36,6 +37,7 @@ class BitVectors(Theory):
         self._completed: dict[Slot, list[Slot]] = {}  # atoms, by their last assumed variable
         self._values: dict[Term, Value] = {}  # the assumed ones
         self._specialised: dict[Term, set[Term]] = {}  # postponed products, with such values
+        self._visited: set[Term] = set()  # the variables in these have slots
         self._projections = 0
 
     def new_slot(self, term: Term) -> Slot:
@@ -48,19 +50,18 @@ class BitVectors(Theory):
                 early if early and early.term is b else self.host.slot(b) for b in bits
             ]
         elif self._is_free_bit(term):
-            if isinstance(term.args[0], Variable) and term.args[0] not in self._bits:
+            if _is_variable(term.args[0]) and term.args[0] not in self._bits:
                 self._early = slot
                 self.host.slot(term.args[0])
         else:
             self._atoms.append(slot)
             self._unblasted.append(slot)
             self._assumed = None
-            for variable in free_variables(self.host.table, [term]):
-                self.host.slot(variable)
+            for each in subterms_where(self.host.table, term, self._is_unvisited):
+                self._visited.add(each)
+                if _is_variable(each):
+                    self.host.slot(each)
         return slot
-
-    def delete(self, atoms: set[Slot]) -> None:
-        """It derives none."""
 
     def prepare(self, assumed: list[Slot]) -> None:
         host, table = self.host, self.host.table
@@ -106,9 +107,6 @@ class BitVectors(Theory):
                 trail.assign_evaluated(literal, trail.level)
         return None
 
-    def propagate(self) -> list[Literal] | None:
-        return None
-
     def complete(self) -> bool:
         """Blast the postponed operators under each atom that the trail has wrong."""
         host, table, blaster = self.host, self.host.table, self._blaster
@@ -151,9 +149,6 @@ class BitVectors(Theory):
         self.host.define(implies(table, premise, apply(table, "=", word, special)))
         return True
 
-    def backtrack(self, level: int, size: int) -> None:
-        """The trail holds all its state."""
-
     def value(self, slot: Slot) -> Value:
         return _number(self._bits[slot.term])
 
@@ -186,11 +181,18 @@ class BitVectors(Theory):
                 best = cast(int, found.value(variable))
         return best
 
+    def _is_unvisited(self, term: Term) -> bool:
+        return term not in self._visited
+
     def _is_free_bit(self, term: Term) -> bool:
         word = cast(Word, term)
         return word.operator == "bit" and (
-            isinstance(word.args[0], Variable) or word.args[0] in self._blaster.postponed
+            _is_variable(word.args[0]) or word.args[0] in self._blaster.postponed
         )
+
+
+def _is_variable(term: Term) -> bool:
+    return isinstance(term, (Variable, Application))
 
 
 def _number(bits: list[Slot]) -> int:

@@ -6,7 +6,7 @@ from mcsat.core.theory import Host
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
 from mcsat.hints import Final, cast, final
 from mcsat.limits import GaveUp
-from mcsat.terms.boolean import FALSE, TRUE, negate
+from mcsat.terms.boolean import negate
 from mcsat.terms.linear import EQ, GE, INT, Floor, constraint, linear_form
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import Product, Quotient
@@ -40,7 +40,6 @@ class LinearIntegers(LinearReals):
         self._integers: list[RealVariable] = []
         self._functions: list[RealVariable] = []  # floors, products and quotients, inner ones first
         self._followers: dict[RealVariable, list[RealVariable]] = {}  # those, by anchor
-        self._lemmas: set[frozenset[Term]] = set()  # about products
         self._refinements = 0
         self._conflict: list[Literal] | None = None
         self._branches_left = 0
@@ -58,9 +57,12 @@ class LinearIntegers(LinearReals):
                 self._anchor(slot)
         return slot
 
-    def prepare(self, assumed: list[Slot]) -> None:
+    def begin(self) -> None:
         self._conflict, self._branches_left, self._refinements = None, 0, 0
-        super().prepare(assumed)
+
+    def backtrack(self, level: int, size: int) -> None:
+        self._conflict = None
+        super().backtrack(level, size)
 
     def propagate(self) -> list[Literal] | None:
         conflict, self._conflict = self._conflict, None
@@ -119,14 +121,7 @@ class LinearIntegers(LinearReals):
         self._refinements += len(lemmas)
         if self._refinements > _MOST_REFINEMENTS:
             raise GaveUp(UNDECIDABLE)
-        for lemma in lemmas:
-            if TRUE not in lemma and frozenset(lemma) not in self._lemmas:
-                self._lemmas.add(frozenset(lemma))
-                for literal in lemma:
-                    host.need(literal)
-                host.add_lemma([literal for literal in lemma if literal is not FALSE])
-        if lemmas and self._simplex is not None:
-            self._simplex.define_equalities()
+        host.learn(self, lemmas)
         return not lemmas
 
     def _value(self, term: Term) -> Rational:
@@ -150,13 +145,13 @@ class LinearIntegers(LinearReals):
             for literal in host.trail.entries
             if literal.needed and _is_open_bound(literal.slot)
         }
-        known = [each for each in self._order if not each.anchor.deferred]
+        known = [each for each in self._variables() if not each.anchor.deferred]
         values: dict[Term, Value] = {each.term: each.value for each in known}
         outcome = solve_conjunction(host, list(literals), values)
         work = statistics.decisions + statistics.pivots - start + len(literals)
         self._branches_left = work // _WORK_PER_BRANCH
         if outcome.model is not None:
-            for variable in self._order:
+            for variable in self._variables():
                 if variable.anchor.deferred:
                     variable.set_value(outcome.model.get(variable.term, Rational(0)))
             return self._products_hold()

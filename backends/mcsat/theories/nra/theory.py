@@ -104,9 +104,6 @@ class NonlinearReals(OrderedTheory):
                         return lemma
         return None
 
-    def complete(self) -> bool:
-        return True
-
     def backtrack(self, level: int, size: int) -> None:
         super().backtrack(level, size)
         while self._log and self._log[-1][0] > level:

@@ -1,0 +1,100 @@
+"""Extensional arrays. A value is a `Mapping` from indices."""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, cast, final
+from mcsat.terms.functions import Application, Mapping, UninterpretedSort
+from mcsat.terms.term import Sort, Term, TermTable, Value
+
+_INEXHAUSTIBLE_BITS: Final = 64  # no model lists so many values
+
+
+@final
+class ArraySort(UninterpretedSort):
+    def __init__(self, index: Sort, element: Sort) -> None:
+        super().__init__(f"(Array {index.name} {element.name})", Mapping({}, element.default))
+        self.index = index
+        self.element = element
+        self.depth: int = 1 + max(depth_of(index), depth_of(element))
+
+    def size(self, values: dict[Term, Value]) -> int:
+        indices, elements = self.index.size(values), self.element.size(values)
+        if elements == 1:
+            return 1
+        if elements == 0 or indices == 0 or indices >= _INEXHAUSTIBLE_BITS:
+            return 0
+        size = cast(int, elements**indices)
+        return size if size.bit_length() <= _INEXHAUSTIBLE_BITS else 0
+
+
+_SORTS: Final[dict[tuple[Sort, Sort], ArraySort]] = {}  # sorts compare by identity
+
+
+def array_sort(index: Sort, element: Sort) -> ArraySort:
+    key = (index, element)
+    return _SORTS.get(key) or _SORTS.setdefault(key, ArraySort(index, element))
+
+
+def depth_of(sort: Sort) -> int:
+    """How deeply arrays nest in it. Code may recurse on this, so readers must bound it."""
+    return sort.depth if isinstance(sort, ArraySort) else 0
+
+
+@final
+class Select(Application):
+    def evaluate(self, values: list[Value]) -> Value:
+        return cast(Mapping, values[0]).at(values[1])
+
+    def rebuild(self, table: TermTable, args: list[Term]) -> Term:
+        return select(table, args[0], args[1])
+
+
+@final
+class Store(Term):
+    def evaluate_among(self, values: dict[Term, Value]) -> Value:
+        array, index, element = self.args
+        old = cast(Mapping, values[array])
+        entries = old.entries.copy()
+        entries[values[index]] = values[element]
+        return Mapping(entries, old.default, index.sort.size(values))
+
+    def rebuild(self, table: TermTable, args: list[Term]) -> Term:
+        return store(table, args[0], args[1], args[2])
+
+
+@final
+class ConstantArray(Term):
+    def evaluate(self, values: list[Value]) -> Value:
+        return Mapping({}, values[0])
+
+    def rebuild(self, table: TermTable, args: list[Term]) -> Term:
+        return constant_array(table, cast(ArraySort, self.sort), args[0])
+
+
+def select(table: TermTable, array: Term, index: Term) -> Term:
+    if isinstance(array, ConstantArray):
+        return array.args[0]
+    if isinstance(array, Store) and array.args[1] is index:
+        return array.args[2]
+    return read(table, array, index)
+
+
+def read(table: TermTable, array: Term, index: Term) -> Term:
+    """`select`, not simplified."""
+    key = ("select", array, index)
+    sort = cast(ArraySort, array.sort).element
+    return table.find(key) or table.add(key, Select(sort, [array, index]))
+
+
+def store(table: TermTable, array: Term, index: Term, element: Term) -> Term:
+    if isinstance(array, Store) and array.args[1] is index:
+        array = array.args[0]
+    if isinstance(element, Select) and element.args == [array, index]:
+        return array
+    key = ("store", array, index, element)
+    return table.find(key) or table.add(key, Store(array.sort, [array, index, element]))
+
+
+def constant_array(table: TermTable, sort: ArraySort, element: Term) -> Term:
+    key = ("constant array", sort, element)
+    return table.find(key) or table.add(key, ConstantArray(sort, [element]))

@@ -1,0 +1,121 @@
+"""Declared sorts, uninterpreted functions, and equality where no other theory gives it meaning.
+
+A function symbol is a variable of a `FunctionSort`, and the first argument of its applications.
+"""
+
+from __future__ import annotations
+
+from mcsat.hints import Callable, Final, cast, final
+from mcsat.terms.boolean import BOOL, TRUE
+from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
+
+# A predicate, its arguments as numbers that are equal where they are, and whether it holds.
+Fact = tuple[Term, tuple[int, ...], bool]
+Procedure = Callable[[list[Fact]], list[Fact] | None]  # some facts that cannot all hold, if any
+
+
+@final
+class Mapping:
+    """The value of a function or an array: some entries, and one result everywhere else.
+
+    A function's keys are tuples. Two arrays are equal if they agree at every index.
+    """
+
+    def __init__(self, entries: dict[Value, Value], default: Value, size: int = 0) -> None:
+        self.entries = entries
+        self.default = default
+        self.size = size  # how many keys there can be; 0 if entries cannot exhaust them
+
+    def at(self, key: Value) -> Value:
+        return self.entries.get(key, self.default)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Mapping):
+            return False
+        keys = self.entries.keys() | other.entries.keys()
+        exhausted = 0 < max(self.size, other.size) == len(keys)
+        if not exhausted and self.default != other.default:
+            return False
+        return all(self.at(key) == other.at(key) for key in keys)
+
+    def __hash__(self) -> int:
+        return 0  # equal arrays need share neither entries nor default
+
+
+class UninterpretedSort(Sort):
+    """A sort whose values a model makes up. They cannot be assigned, nor written as terms."""
+
+    def __init__(self, name: str, default: Value) -> None:
+        super().__init__(name, default)
+        self.uninterpreted = True
+
+    def admits(self, value: Value) -> bool:
+        return False
+
+    def equal(self, table: TermTable, left: Term, right: Term) -> Term:
+        if left is right:
+            return TRUE
+        args = [left, right] if left.id < right.id else [right, left]
+        key = ("equal", *args)
+        return table.find(key) or table.add(key, Equal(BOOL, args))
+
+
+_CARDINAL: Final = UninterpretedSort("Cardinal", 1)
+
+
+@final
+class DeclaredSort(UninterpretedSort):
+    """In a model its elements are the `int`s from 0 up to the value of `cardinality`."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name, 0)
+        self.cardinality = Variable(name, _CARDINAL)
+
+    def size(self, values: dict[Term, Value]) -> int:
+        return cast(int, values.get(self.cardinality, 1))
+
+
+@final
+class FunctionSort(UninterpretedSort):
+    def __init__(self, domain: list[Sort], result: Sort) -> None:
+        name = f"({' '.join([sort.name for sort in domain])}) {result.name}"
+        super().__init__(name, Mapping({}, result.default))
+        self.domain = domain
+        self.result = result
+
+
+@final
+class Equal(Term):
+    """Of two terms of an `UninterpretedSort`."""
+
+    def evaluate(self, values: list[Value]) -> Value:
+        return values[0] == values[1]
+
+    def rebuild(self, table: TermTable, args: list[Term]) -> Term:
+        return args[0].sort.equal(table, args[0], args[1])
+
+
+class Application(Term):
+    """A look-up in `args[0]`, a function or an array. To the theory of its sort, a variable."""
+
+
+@final
+class Apply(Application):
+    def evaluate(self, values: list[Value]) -> Value:
+        return cast(Mapping, values[0]).at(tuple(values[1:]))
+
+    def rebuild(self, table: TermTable, args: list[Term]) -> Term:
+        return apply(table, args[0], args[1:])
+
+
+def function(table: TermTable, name: str, domain: list[Sort], result: Sort) -> Variable:
+    """A new function symbol."""
+    return table.variable(name, FunctionSort(domain, result))
+
+
+def apply(table: TermTable, symbol: Term, args: list[Term]) -> Term:
+    sort = symbol.sort
+    if not isinstance(sort, FunctionSort) or [arg.sort for arg in args] != sort.domain:
+        raise ValueError(f"{symbol!r} does not take these arguments")
+    key = ("apply", symbol, *args)
+    return table.find(key) or table.add(key, Apply(sort.result, [symbol, *args]))

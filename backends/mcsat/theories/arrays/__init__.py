@@ -1,0 +1,1 @@
+"""Extensional arrays."""

@@ -1,0 +1,121 @@
+"""The classes of arrays of one sort, joined by stores, and what the reads put in them."""
+
+from __future__ import annotations
+
+from mcsat.hints import final
+from mcsat.terms.arrays import ConstantArray, Store
+from mcsat.terms.term import Value
+from mcsat.theories.uf.closure import Node
+from mcsat.theories.uf.theory import Functions
+
+
+@final
+class Cell:
+    """A read, as it holds for some class: its own, or one that it came to from `before`."""
+
+    def __init__(self, read: Node, array: Node | None, before: Cell | None) -> None:
+        self.read = read
+        self.array = array  # the store that it passed last, or the constant array that it met
+        self.before = before
+
+    def route(self) -> list[Node]:
+        arrays: list[Node] = []
+        cell: Cell | None = self
+        while cell is not None and cell.array is not None:
+            arrays.append(cell.array)
+            cell = cell.before
+        return arrays
+
+
+@final
+class StoreGraph:
+    """A read passes, up or down, each store at an index of another value."""
+
+    def __init__(self, functions: Functions, arrays: list[Node], reads: list[Node]) -> None:
+        self.cells: dict[Node, dict[Value, Cell]] = {}  # by root, and by the key of the index
+        self.clashes: list[list[Cell]] = []  # two cells, or one with a constant array, at odds
+        self.components: list[list[Node]] = []  # of roots
+        self._functions = functions
+        self._budget = functions.host.table.budget
+        self._stores: dict[Node, list[Node]] = {}  # those at either end of which a root is
+        self._constants: dict[Node, list[Node]] = {}
+        self._written: dict[Node, Value] = {}  # the key of a store's index
+        self._component_of: dict[Node, list[Node]] = {}
+        for array in arrays:
+            self._budget.spend(1)
+            self.cells.setdefault(array.root, {})
+            if isinstance(array.term, Store):
+                self._written[array] = functions.key(array.args[1])
+                for end in (array, array.args[0]):
+                    self._stores.setdefault(end.root, []).append(array)
+            elif isinstance(array.term, ConstantArray):
+                self._constants.setdefault(array.root, []).append(array)
+        self._spread(reads)
+        for root in self.cells:
+            if root not in self._component_of:
+                component = list(self._paths_from(root))
+                self.components.append(component)
+                self._component_of.update(dict.fromkeys(component, component))
+
+    def constants_in(self, component: list[Node]) -> list[Node]:
+        return [array for root in component for array in self._constants.get(root, [])]
+
+    def component_constants(self, array: Node) -> list[Node]:
+        return self.constants_in(self._component_of[array.root])
+
+    def has_cell(self, array: Node, index: Node) -> bool:
+        return self._functions.key(index) in self.cells[array.root]
+
+    def unequal_constants(self) -> list[tuple[Node, list[Node], Node]]:
+        """Pairs of constant arrays of different elements, each with the stores between them."""
+        key = self._functions.key
+        found: list[tuple[Node, list[Node], Node]] = []
+        for component in self.components:
+            constants = self.constants_in(component)
+            others = [c for c in constants if key(c.args[0]) != key(constants[0].args[0])]
+            if others:
+                towards, root = self._paths_from(others[0].root), constants[0].root
+                path: list[Node] = []
+                while (store := towards[root]) is not None:
+                    path.append(store)
+                    root = _across(store, root)
+                found.append((constants[0], path, others[0]))
+        return found
+
+    def _spread(self, reads: list[Node]) -> None:
+        """Breadth first, so that a clash names few stores."""
+        key = self._functions.key
+        queue = [(read.args[0].root, key(read.args[1]), Cell(read, None, None)) for read in reads]
+        stopped: set[Node] = set()  # reads that have clashed
+        for root, index, cell in queue:
+            self._budget.spend(1)
+            read = cell.read
+            held = self.cells[root].setdefault(index, cell)
+            if held is not cell:
+                if held.read is not read and read not in stopped and key(held.read) != key(read):
+                    stopped.add(read)
+                    self.clashes.append([cell, held])
+                continue
+            for constant in self._constants.get(root, []):
+                if key(constant.args[0]) != key(read):
+                    self.clashes.append([Cell(read, constant, cell)])
+            for store in self._stores.get(root, []):
+                if store is not cell.array and self._written[store] != index:
+                    queue.append((_across(store, root), index, Cell(read, store, cell)))
+
+    def _paths_from(self, start: Node) -> dict[Node, Node | None]:
+        """The roots connected to `start`, each with the store that leads back."""
+        towards: dict[Node, Node | None] = {start: None}
+        queue = [start]
+        for root in queue:
+            self._budget.spend(1)
+            for store in self._stores.get(root, []):
+                other = _across(store, root)
+                if other not in towards:
+                    towards[other] = store
+                    queue.append(other)
+        return towards
+
+
+def _across(store: Node, root: Node) -> Node:
+    return store.args[0].root if store.root is root else store.root

@@ -1,0 +1,1 @@
+"""Procedures for conjunctions, supplied by the user."""

@@ -1,0 +1,51 @@
+"""A self-check of lemmas about functions and arrays. It can refute a lemma, but not prove one."""
+
+from __future__ import annotations
+
+from random import Random
+
+from mcsat.hints import Final
+from mcsat.terms.arrays import ArraySort
+from mcsat.terms.boolean import BOOL
+from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping
+from mcsat.terms.linear import NumberSort
+from mcsat.terms.model import Model
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.rational import Rational
+from mcsat.terms.term import Sort, Term, TermTable, Value
+from mcsat.terms.walk import subterms
+
+_TRIALS: Final = 20
+_MOST_ENTRIES: Final = 32
+
+
+def has_no_small_counterexample(table: TermTable, lemma: list[Term]) -> bool:
+    """With two values a sort, the equalities that a lemma assumes often hold."""
+    random = Random(len(lemma))
+    sorts = {term.sort for term in subterms(table, lemma)}
+    for _ in range(_TRIALS):
+        values = {s.cardinality: 3 for s in sorts if isinstance(s, DeclaredSort)}
+        point: dict[Term, Value] = dict(values.items())
+        for variable in free_variables(table, lemma):
+            point[variable] = _sample(random, variable.sort, point)
+        model = Model(table, point)
+        if not any(model.holds(literal) for literal in lemma):
+            return False
+    return True
+
+
+def _sample(random: Random, sort: Sort, point: dict[Term, Value]) -> Value:
+    if isinstance(sort, ArraySort):
+        entries = {_sample(random, sort.index, point): _sample(random, sort.element, point)}
+        return Mapping(entries, _sample(random, sort.element, point), sort.index.size(point))
+    if isinstance(sort, FunctionSort):
+        keys = [
+            tuple([_sample(random, each, point) for each in sort.domain])
+            for _ in range(_MOST_ENTRIES)
+        ]
+        results: dict[Value, Value] = {key: _sample(random, sort.result, point) for key in keys}
+        return Mapping(results, sort.result.default)
+    bit = random.randrange(2)
+    if sort is BOOL:
+        return bit == 1
+    return Rational(bit) if isinstance(sort, NumberSort) else bit

@@ -1,0 +1,272 @@
+"""The plugin for declared sorts and uninterpreted functions."""
+
+from __future__ import annotations
+
+from mcsat.core.theory import Host, Theory
+from mcsat.core.trail import UNASSIGNED, Clause, Literal, Slot
+from mcsat.hints import Final, final
+from mcsat.terms.boolean import BOOL, FALSE, TRUE, Iff, Ite, atom_of, negate
+from mcsat.terms.functions import Application, Apply, DeclaredSort, Equal, Mapping
+from mcsat.terms.term import Sort, Term, Value, Variable
+from mcsat.theories.uf.audit import has_no_small_counterexample
+from mcsat.theories.uf.closure import EQUATION, LEAF, Closure, Mark, Node
+
+_NO_NODES: Final[list[Node]] = []
+
+
+@final
+class _Level:
+    """Where things stood when work on a level of the trail began."""
+
+    def __init__(self, level: int, read: int, mark: Mark) -> None:
+        self.level = level
+        self.read = read
+        self.mark = mark
+
+
+@final
+class Functions(Theory):
+    """Congruence closure follows the trail. The elements of a declared sort are its classes.
+
+    An application of another sort is a variable to that sort's theory, and its arguments are
+    variables there too. Once these have values, equal arguments must give equal results; where
+    they do not, the congruence axiom is learnt for that pair. There are finitely many pairs.
+    """
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self.reads_values = True
+        self.closure = Closure(host.table.budget)
+        self.applications: dict[Term, list[Node]] = {}  # by function symbol
+        self.elements: dict[Sort, list[Node]] = {}  # a term of each class, by its value
+        self.made_up: dict[Node, Value] = {}  # the values of uninterpreted sorts, by root
+        self._node_of: dict[Term, Node] = {TRUE: self.closure.true, FALSE: self.closure.false}
+        self._constants: dict[tuple[Sort, Value], Node] = {}
+        self._symbols: dict[object, int] = {}
+        self._readers: dict[Slot, list[Node]] = {}  # the nodes that take their truth from a slot
+        self._implied_by: dict[Slot, Node] = {}
+        self._lookups: list[Node] = []  # applications and selects
+        self._levels: list[_Level] = []
+        self._read = 0  # entries of the trail
+        self._admitted = 0  # of the host's slots
+        self._postponed: Clause | None = None  # the reason for all that it implies, until asked
+
+    def prepare(self, assumed: list[Slot]) -> None:
+        host = self.host
+        if self._postponed is None:
+            host.need(TRUE)
+            self._postponed = Clause([host.slot(TRUE).negative] * 2, 1)
+            self._postponed.author = self
+        while self._admitted < len(host.slots):
+            slot = host.slots[self._admitted]
+            self._admitted += 1
+            host.table.budget.spend(1)
+            term = slot.term
+            if term.sort.uninterpreted or isinstance(term, (Application, Equal)):
+                self.node(term)
+            elif not slot.first_order and 0 < len(term.args) <= 2 and not isinstance(term, Iff):
+                self._link(slot)
+
+    def propagate(self) -> list[Literal] | None:
+        trail, closure = self.host.trail, self.closure
+        entries = trail.entries
+        if self._read == len(entries) and not closure.is_behind():
+            return None
+        if not self._levels or self._levels[-1].level < trail.level:
+            self._levels.append(_Level(trail.level, self._read, closure.mark()))
+        conflict = closure.close()
+        while conflict is None and self._read < len(entries):
+            literal = entries[self._read]
+            self._read += 1
+            if literal.slot.reason is not self._postponed or len(self._readers[literal.slot]) > 1:
+                for node in self._readers.get(literal.slot, _NO_NODES):
+                    closure.assign(node, literal)
+                conflict = closure.close()
+        if conflict is None:
+            for node in closure.decided:
+                self._imply(node)
+        closure.decided.clear()
+        return conflict
+
+    def explain(self, slot: Slot) -> Clause:
+        premises = self.closure.premises(self._implied_by[slot])
+        literal = slot.positive if slot.positive.true else slot.negative
+        return Clause([literal, *(premises or [self.host.slot(TRUE).negative])], 1)
+
+    def backtrack(self, level: int, size: int) -> None:
+        self._read = min(self._read, size)
+        while self._levels and self._levels[-1].level > level:
+            undone = self._levels.pop()
+            self._read = min(self._read, undone.read)
+            self.closure.restore(undone.mark)
+
+    def complete(self) -> bool:
+        first: dict[object, Node] = {}
+        lemmas: list[list[Term]] = []
+        for node in self._lookups:
+            self.host.table.budget.spend(1)
+            twin = first.setdefault((node.symbol, *[self.key(arg) for arg in node.args]), node)
+            if twin is not node and self.key(twin) != self.key(node):
+                lemmas.append(self._congruence(twin, node))
+        if lemmas:
+            self.host.learn(self, lemmas)
+            return False
+        self._number_elements()
+        return True
+
+    def value(self, slot: Slot) -> Value:
+        term = slot.term
+        for sort, elements in self.elements.items():
+            if isinstance(sort, DeclaredSort) and term is sort.cardinality:
+                return len(elements)
+        if term in self.applications:
+            return tabulated(
+                {
+                    tuple([self.value_of(arg) for arg in node.args]): self.value_of(node)
+                    for node in self.applications[term]
+                }
+            )
+        return self.made_up.get(self._node_of[term].root, term.sort.default)
+
+    def is_valid(self, lemma: list[Term]) -> bool:
+        return has_no_small_counterexample(self.host.table, lemma)
+
+    def key(self, node: Node) -> Value:
+        """What tells nodes of one sort apart, once the other theories have chosen values."""
+        term = node.term
+        if term.sort.uninterpreted:
+            return node.root
+        if term.sort is BOOL:
+            return node.root is self.closure.true
+        return term.evaluate([]) if node.constant else self.host.value(term)
+
+    def value_of(self, node: Node) -> Value:
+        return self.made_up[node.root] if node.term.sort.uninterpreted else self.key(node)
+
+    def equality(self, left: Node, right: Node) -> Term:
+        return left.term.sort.equal(self.host.table, left.term, right.term)
+
+    def node(self, root: Term) -> Node:
+        """The node of a term, made if it is new."""
+        node_of = self._node_of
+        stack = [root]
+        while stack:
+            self.host.table.budget.spend(1)
+            term = stack[-1]
+            missing = [] if term in node_of else [a for a in _operands(term) if a not in node_of]
+            if missing:
+                stack.extend(missing)
+            elif stack.pop() not in node_of:
+                node_of[term] = self._new_node(term)
+        return node_of[root]
+
+    def _new_node(self, term: Term) -> Node:
+        host, closure, sort = self.host, self.closure, term.sort
+        operands = _operands(term)
+        if not operands and not sort.uninterpreted and sort is not BOOL:
+            if not term.args and not isinstance(term, Variable):
+                return self._constant(term)
+            if term.args:  # its theory gives values to variables only
+                name = host.table.variable("argument", sort)
+                host.define(sort.equal(host.table, name, term))
+                return self.node(name)
+        node = closure.add(term, self._symbol(term), [self._node_of[arg] for arg in operands])
+        slot = host.share(atom_of(term))
+        for operand in operands:
+            if operand.sort is BOOL:
+                host.need(operand)
+                host.need(negate(operand))
+        if sort is BOOL:
+            self._watch(node, slot.positive if term is slot.term else slot.negative)
+        elif isinstance(sort, DeclaredSort) and sort not in self.elements:
+            self.elements[sort] = []
+            host.share(sort.cardinality)
+        if isinstance(term, Application):
+            self._lookups.append(node)
+        if isinstance(term, Apply):
+            host.share(term.args[0])
+            self.applications.setdefault(term.args[0], []).append(node)
+        return node
+
+    def _constant(self, term: Term) -> Node:
+        key = (term.sort, term.evaluate([]))
+        node = self._constants.get(key)
+        if node is None:
+            node = self._constants[key] = self.closure.add(term, LEAF, [])
+            node.constant = True
+        return node
+
+    def _symbol(self, term: Term) -> int:
+        if not _operands(term):
+            return LEAF
+        if isinstance(term, Equal):
+            return EQUATION
+        name = term.args[0] if isinstance(term, Apply) else (type(term), term.sort)
+        return self._symbols.setdefault(name, EQUATION + 1 + len(self._symbols))
+
+    def _link(self, slot: Slot) -> None:
+        """Follow another theory's atom, if it equates two nodes. That only saves lemmas."""
+        atom = slot.term
+        for side in atom.args:
+            if side.sort is not BOOL and isinstance(side, (Variable, Application)):
+                other = atom.solved_for(self.host.table, True, side)
+                if other is not None and (
+                    other in self._node_of or not other.args or isinstance(other, Application)
+                ):
+                    sides = [self.node(side), self.node(other)]
+                    self._watch(self.closure.add(atom, EQUATION, sides), slot.positive)
+                    return
+
+    def _watch(self, node: Node, literal: Literal) -> None:
+        node.literal = literal
+        self._readers.setdefault(literal.slot, []).append(node)
+
+    def _imply(self, node: Node) -> None:
+        literal, host = node.literal, self.host
+        if literal is not None and literal.slot.level == UNASSIGNED:
+            self._implied_by[literal.slot] = node
+            implied = literal if node.root is self.closure.true else literal.negation
+            if host.options.self_check:
+                premises = self.closure.premises(node) or [host.slot(TRUE).negative]
+                host.imply([implied, *premises], self)
+            else:
+                host.trail.assign(implied, self._postponed)
+
+    def _congruence(self, left: Node, right: Node) -> list[Term]:
+        """x1 = y1 and ... and xn = yn imply f(x1, ..., xn) = f(y1, ..., yn)."""
+        pairs = zip(left.args, right.args, strict=True)
+        return [self.equality(left, right), *[negate(self.equality(x, y)) for x, y in pairs]]
+
+    def _number_elements(self) -> None:
+        self.made_up = {}
+        self.elements = {sort: [] for sort in self.elements}
+        for node in self.closure.nodes:
+            if isinstance(node.term.sort, DeclaredSort) and node.root not in self.made_up:
+                elements = self.elements[node.term.sort]
+                self.made_up[node.root] = len(elements)
+                elements.append(node)
+
+
+def tabulated(entries: dict[Value, Value]) -> Mapping:
+    """With its most frequent result elsewhere: the likeliest to suit a client's quantifiers."""
+    return Mapping(entries, most_frequent(list(entries.values())))
+
+
+def most_frequent(values: list[Value]) -> Value:
+    """Of equals, the latest."""
+    counts: dict[Value, int] = {}
+    best = values[0]
+    for value in values:
+        counts[value] = counts.get(value, 0) + 1
+        if counts[value] >= counts[best]:
+            best = value
+    return best
+
+
+def _operands(term: Term) -> list[Term]:
+    """The arguments that congruence looks at."""
+    if isinstance(term, Apply):
+        return term.args[1:]
+    if isinstance(term, (Application, Equal)):
+        return term.args
+    return term.args if term.sort.uninterpreted and not isinstance(term, Ite) else []

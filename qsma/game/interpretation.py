@@ -1,0 +1,132 @@
+"""A formula with a model's functions, arrays and declared sorts written out, for the game."""
+
+from __future__ import annotations
+
+from mcsat.hints import cast, final
+from mcsat.limits import GaveUp
+from mcsat.terms.arrays import ArraySort, ConstantArray, Select, Store
+from mcsat.terms.boolean import conjunction, implies, ite
+from mcsat.terms.functions import Apply, DeclaredSort, Equal, FunctionSort, Mapping
+from mcsat.terms.linear import INT
+from mcsat.terms.model import Model
+from mcsat.terms.quantifier import Exists, exists, forall
+from mcsat.terms.rational import Rational
+from mcsat.terms.reals import Irrational
+from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
+from mcsat.terms.walk import substitute, subterms
+
+
+@final
+class Interpretation:
+    """An element becomes an integer. An array becomes the term for its element at a placeholder
+    index, one for each array sort."""
+
+    def __init__(self, table: TermTable, model: Model) -> None:
+        self.assignment: dict[Term, Value] = {}  # variables for the values that no term says
+        self._table = table
+        self._model = model
+        self._integers: dict[Term, Variable] = {}  # for the bound variables of declared sorts
+        self._placeholders: dict[Sort, Variable] = {}
+
+    def rewrite(self, root: Term) -> Term:
+        """`root` with the free variables of uninterpreted sorts replaced by their values."""
+        table = self._table
+        terms = subterms(table, [root])
+        bound = {v for term in terms if isinstance(term, Exists) for v in term.bound}
+        results: dict[Term, Term] = {}
+        for term in terms:
+            if not term.uninterpreted or isinstance(term.sort, FunctionSort):
+                continue
+            if term in bound:
+                results[term] = self.variable(term)
+            elif isinstance(term, Variable):
+                results[term] = self.constant(self._model.value(term), term.sort)
+            else:
+                results[term] = self._combine(term, [results.get(arg, arg) for arg in term.args])
+        return results.get(root, root)
+
+    def variable(self, variable: Variable) -> Variable:
+        """What stands for a bound variable."""
+        if not variable.sort.uninterpreted:
+            return variable
+        if variable not in self._integers:
+            self._integers[variable] = self._table.variable(variable.name, _plain(variable.sort))
+        return self._integers[variable]
+
+    def constant(self, value: Value, sort: Sort) -> Term:
+        table = self._table
+        if isinstance(sort, ArraySort):
+            keys: list[tuple[Term, Sort]] = [(self._placeholder(sort), sort.index)]
+            return self._chain(cast(Mapping, value), keys, sort.element, False)
+        if isinstance(sort, DeclaredSort):
+            return INT.constant(table, Rational(cast(int, value)))
+        if isinstance(value, Irrational):
+            name = table.variable("irrational", sort)
+            self.assignment[name] = value
+            return name
+        return sort.constant(table, value)
+
+    def in_range(self, variable: Term, sort: Sort) -> list[Term]:
+        """That what stands for a variable of this sort stands for one of its values."""
+        if not isinstance(sort, DeclaredSort):
+            return []
+        table, size = self._table, self._model.size(sort)
+        below, above = INT.constant(table, Rational(-1)), INT.constant(table, Rational(size))
+        return [INT.exceeds(table, variable, below), INT.exceeds(table, above, variable)]
+
+    def _combine(self, term: Term, args: list[Term]) -> Term:
+        table, sort = self._table, term.args[0].sort
+        if isinstance(term, Apply):
+            keys = list(zip(args[1:], cast(FunctionSort, sort).domain, strict=True))
+            return self._chain(cast(Mapping, self._model.value(args[0])), keys, term.sort, True)
+        if isinstance(term, Select):
+            return substitute(table, args[0], {self._placeholder(sort): args[1]})
+        if isinstance(term, Store):
+            hit = args[1].sort.equal(table, self._placeholder(sort), args[1])
+            return ite(table, hit, args[2], args[0])
+        if isinstance(term, ConstantArray):
+            return args[0]
+        if isinstance(term, Equal):
+            return self._equal(args[0], args[1], sort)
+        if isinstance(term, Exists):
+            bound = [self.variable(each) for each in term.bound]
+            ranges = [c for v in term.bound for c in self.in_range(self.variable(v), v.sort)]
+            return exists(table, bound, conjunction(table, [*ranges, args[0]]))
+        return term.rebuild(table, args)
+
+    def _chain(
+        self, mapping: Mapping, keys: list[tuple[Term, Sort]], sort: Sort, has_tuples: bool
+    ) -> Term:
+        table = self._table
+        result = self.constant(mapping.default, sort)
+        for key, value in mapping.entries.items():
+            point = cast(tuple[Value, ...], key) if has_tuples else (key,)
+            hits = [
+                self._equal(term, self.constant(point[place], kind), kind)
+                for place, (term, kind) in enumerate(keys)
+            ]
+            result = ite(table, conjunction(table, hits), self.constant(value, sort), result)
+        return result
+
+    def _equal(self, left: Term, right: Term, sort: Sort) -> Term:
+        """Arrays are equal if they are at every index."""
+        table = self._table
+        formula = left.sort.equal(table, left, right)
+        while isinstance(sort, ArraySort):
+            index = table.variable("index", _plain(sort.index))
+            formula = substitute(table, formula, {self._placeholder(sort): index})
+            within = conjunction(table, self.in_range(index, sort.index))
+            formula, sort = forall(table, [index], implies(table, within, formula)), sort.element
+        return formula
+
+    def _placeholder(self, sort: Sort) -> Variable:
+        if sort not in self._placeholders:
+            index = _plain(cast(ArraySort, sort).index)
+            self._placeholders[sort] = self._table.variable("index", index)
+        return self._placeholders[sort]
+
+
+def _plain(sort: Sort) -> Sort:
+    if isinstance(sort, ArraySort):
+        raise GaveUp("a quantifier ranges over arrays")
+    return INT if isinstance(sort, DeclaredSort) else sort

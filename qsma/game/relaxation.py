@@ -1,0 +1,72 @@
+"""Bounds on a formula that hold whatever its functions and arrays are."""
+
+from __future__ import annotations
+
+from mcsat.terms.boolean import (
+    BOOL,
+    FALSE,
+    TRUE,
+    And,
+    Iff,
+    Ite,
+    Not,
+    conjunction,
+    disjunction,
+    implies,
+    ite,
+    negate,
+)
+from mcsat.terms.functions import Application, Equal
+from mcsat.terms.quantifier import Exists
+from mcsat.terms.term import Term, TermTable
+from mcsat.terms.walk import subterms_where
+
+
+def bounds(table: TermTable, formula: Term) -> tuple[Term, Term]:
+    """What implies `formula` whatever the functions are, and what it implies whatever they are."""
+    # For other sorts, the pair is when a term may depend on a function, and its value if not.
+    pairs: dict[Term, tuple[Term, Term]] = {}
+    for term in subterms_where(table, formula, _is_uninterpreted):
+        args = [pairs.get(arg, (arg if arg.sort is BOOL else FALSE, arg)) for arg in term.args]
+        firsts, seconds = [pair[0] for pair in args], [pair[1] for pair in args]
+        if term.sort.uninterpreted:
+            continue  # only applications and equalities take it
+        if isinstance(term, (Application, Equal)):
+            default = term.sort.constant(table, term.sort.default)
+            pairs[term] = (FALSE, TRUE) if term.sort is BOOL else (TRUE, default)
+        elif isinstance(term, Not):
+            pairs[term] = (negate(seconds[0]), negate(firsts[0]))
+        elif isinstance(term, (And, Exists)):
+            pairs[term] = (term.rebuild(table, firsts), term.rebuild(table, seconds))
+        elif isinstance(term, Iff):
+            pairs[term] = _branch(table, args[0], args[1], (negate(seconds[1]), negate(firsts[1])))
+        elif isinstance(term, Ite) and term.sort is BOOL:
+            pairs[term] = _branch(table, args[0], args[1], args[2])
+        elif isinstance(term, Ite):
+            must, may = args[0]
+            undecided = conjunction(table, [may, negate(must)])
+            is_open = disjunction(table, [undecided, ite(table, may, firsts[1], firsts[2])])
+            value = seconds[2] if firsts[1] is TRUE else term.rebuild(table, seconds)
+            pairs[term] = (is_open, value)
+        else:
+            is_open, value = disjunction(table, firsts), term.rebuild(table, seconds)
+            if term.sort is BOOL:
+                must = conjunction(table, [negate(is_open), value])
+                pairs[term] = (must, disjunction(table, [is_open, value]))
+            else:
+                pairs[term] = (is_open, value)
+    return pairs.get(formula, (formula, formula))
+
+
+def _branch(
+    table: TermTable, test: tuple[Term, Term], then: tuple[Term, Term], other: tuple[Term, Term]
+) -> tuple[Term, Term]:
+    """The bounds of an if-then-else, from those of its parts."""
+    must, may = test
+    lower = [implies(table, may, then[0]), disjunction(table, [must, other[0]])]
+    upper = [conjunction(table, [may, then[1]]), conjunction(table, [negate(must), other[1]])]
+    return conjunction(table, lower), disjunction(table, upper)
+
+
+def _is_uninterpreted(term: Term) -> bool:
+    return term.uninterpreted
