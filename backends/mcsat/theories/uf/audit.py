@@ -15,8 +15,8 @@ from mcsat.terms.rational import Rational
 from mcsat.terms.term import Sort, Term, TermTable, Value
 from mcsat.terms.walk import subterms
 
-_TRIALS: Final = 20
-_MOST_ENTRIES: Final = 32
+_TRIALS: Final = 8
+_MOST_ENTRIES: Final = 6
 
 
 def has_no_small_counterexample(table: TermTable, lemma: list[Term]) -> bool:

@@ -8,7 +8,7 @@ from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL, FALSE, TRUE, Iff, Ite, atom_of, negate
 from mcsat.terms.functions import Application, Apply, DeclaredSort, Equal, Mapping
 from mcsat.terms.term import Sort, Term, Value, Variable
-from mcsat.theories.uf.audit import has_no_small_counterexample
+from mcsat.terms.walk import substitute_all
 from mcsat.theories.uf.closure import EQUATION, LEAF, Closure, Mark, Node
 
 _NO_NODES: Final[list[Node]] = []
@@ -42,6 +42,7 @@ class Functions(Theory):
         self.made_up: dict[Node, Value] = {}  # the values of uninterpreted sorts, by root
         self._node_of: dict[Term, Node] = {TRUE: self.closure.true, FALSE: self.closure.false}
         self._constants: dict[tuple[Sort, Value], Node] = {}
+        self._named: dict[Term, Term] = {}  # arguments, by the variables that stand for them
         self._symbols: dict[object, int] = {}
         self._readers: dict[Slot, list[Node]] = {}  # the nodes that take their truth from a slot
         self._implied_by: dict[Slot, Node] = {}
@@ -129,7 +130,10 @@ class Functions(Theory):
         return self.made_up.get(self._node_of[term].root, term.sort.default)
 
     def is_valid(self, lemma: list[Term]) -> bool:
-        return has_no_small_counterexample(self.host.table, lemma)
+        from mcsat.theories.uf.audit import has_no_small_counterexample
+
+        table = self.host.table
+        return has_no_small_counterexample(table, substitute_all(table, lemma, self._named))
 
     def key(self, node: Node) -> Value:
         """What tells nodes of one sort apart, once the other theories have chosen values."""
@@ -168,6 +172,7 @@ class Functions(Theory):
                 return self._constant(term)
             if term.args:  # its theory gives values to variables only
                 name = host.table.variable("argument", sort)
+                self._named[name] = term
                 host.define(sort.equal(host.table, name, term))
                 return self.node(name)
         node = closure.add(term, self._symbol(term), [self._node_of[arg] for arg in operands])

@@ -1,0 +1,106 @@
+"""Quantifiers beside functions, arrays and declared sorts."""
+
+from random import Random
+
+import pytest
+import z3
+
+from scripts import replies
+
+DECLARATIONS = """(declare-sort U 0)(declare-const c U)(declare-const d U)(declare-const e U)
+    (declare-fun f (Int) Int)(declare-fun g (U) U)(declare-fun p (U) Bool)(declare-fun n (U) Int)
+    (declare-const a Int)(declare-const b Int)(declare-const m (Array Int Int))
+    (declare-const k (Array Int Int))(declare-const grid (Array Int (Array U Int)))"""
+
+
+def answer(*formulas):
+    """After sat, the model is evaluated too."""
+    script = DECLARATIONS + "".join(f"(assert {formula})" for formula in formulas) + "(check-sat)"
+    result, value = replies(f"{script}(get-value ((and true {' '.join(formulas)})))", pipe=True)
+    assert result != "sat" or value.endswith(" true))")
+    return result
+
+
+@pytest.mark.parametrize(
+    ("expected", "formulas"),
+    [
+        ("sat", ["(forall ((x Int)) (exists ((y Int)) (> y (+ x (f a)))))"]),
+        ("unsat", ["(forall ((x Int)) (or (< x (f a)) (>= x (f b))))", "(< (f a) (f b))"]),
+        ("unsat", ["(exists ((x Int)) (< (select m a) x (select m b)))", "(= a b)"]),
+        ("sat", ["(forall ((x Int)) (= c (ite (> x a) d e)))"]),
+        ("unsat", ["(forall ((x Int)) (= m (ite (> x a) k (store k 0 1))))", "(< (select k 0) 1)"]),
+        ("sat", ["(forall ((x U)) (= x c))", "(p d)"]),
+        ("unsat", ["(forall ((x U)) (= x c))", "(distinct d e)"]),
+        ("sat", ["(forall ((x U)) (or (= x c) (= x d)))", "(distinct (g c) c)"]),
+        ("sat", ["(exists ((x U) (y U)) (distinct (g x) (g y) c))"]),
+        ("unsat", ["(forall ((x U)) (=> (p x) (p (g x))))", "(p c)", "(not (p (g (g (g c)))))"]),
+        ("unsat", ["(forall ((x Int)) (> (f x) x))", "(< (f a) a)"]),
+        ("unsat", ["(forall ((x Int)) (> (f (+ x 3)) x))", "(< (f a) (- a 3))"]),
+        ("sat", ["(forall ((x Int)) (> (f x) a))", "(> a 5)", "(> (f 1) (f 2))"]),
+        ("sat", ["(forall ((x Int)) (=> (<= 0 x 3) (= (select m x) (* 2 x))))"]),
+        ("unsat", ["(forall ((x Int)) (= (select m x) (select k x)))", "(distinct m k)"]),
+        ("sat", ["(forall ((x Int) (y U)) (> (select (select grid x) y) 2))"]),
+        ("unsat", ["(forall ((x (Array Int Int))) (> (select x 0) 0))", "(= (select m 0) 0)"]),
+        (
+            "unsat",
+            ["(forall ((x U)) (exists ((y U)) (> (n y) (n x))))", "(forall ((x U)) (= x c))"],
+        ),
+    ],
+)
+def test_known_answers(expected, formulas):
+    assert answer(*formulas) == expected
+
+
+@pytest.mark.parametrize(
+    ("formula", "reason"),
+    [
+        ("(forall ((x Int)) (> (f x) x))", "instantiation did not settle"),
+        ("(forall ((x (Array Int Int))) (exists ((y Int)) (> y (select x 0))))", "over arrays"),
+    ],
+)
+def test_what_has_no_proof_is_unknown(formula, reason):
+    said = replies(f"{DECLARATIONS}(assert {formula})(check-sat)(get-info :reason-unknown)")
+    assert said[0] == "unknown"
+    assert reason in said[1]
+
+
+def test_cores_name_the_quantified_assertions():
+    script = f"""{DECLARATIONS}(assert (! (forall ((x Int)) (> (f x) 0)) :named positive))
+        (assert (! (p c) :named idle))(push)(assert (! (< (f a) 0) :named negative))
+        (check-sat)(get-unsat-core)(pop)(check-sat)"""
+    assert replies(script) == ["unsat", "(positive negative)", "sat"]
+
+
+def random_formula(random, numbers, arguments):
+    def number(depth):
+        if depth == 0:
+            return random.choice([*numbers, "a", "1"])
+        argument = random.choice([*arguments, "a", "b", "(f a)"])
+        return random.choice(
+            [f"(f {argument})", f"(select (store m b 0) {argument})", f"(+ {number(depth - 1)} 1)"]
+        )
+
+    def atom():
+        element = f"(ite (< {number(0)} {number(1)}) c (g d))"
+        return random.choice(
+            [f"({random.choice('<=')} {number(2)} {number(0)})", f"(= e {element})"]
+        )
+
+    return random.choice([f"(or {atom()} {atom()})", f"(xor {atom()} {atom()})", atom()])
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_bounded_quantifiers_agree_with_their_expansion(seed):
+    """Even seeds keep the bound variables out of arguments, and must be decided."""
+    random = Random(seed)
+    stated, expanded = [], []
+    for _ in range(3):
+        body = random_formula(random, "xy", "xy" if seed % 2 else "")
+        sign = random.choice(["{}", "(not {})"]).format
+        inner = f"(exists ((y Int)) (and (<= 0 y 1) {body}))"
+        stated.append(sign(f"(forall ((x Int)) (=> (<= 0 x 1) {inner}))"))
+        rows = [f"(or (let ((x {x}) (y 0)) {body}) (let ((x {x}) (y 1)) {body}))" for x in (0, 1)]
+        expanded.append(sign(f"(and {' '.join(rows)})"))
+    judge = z3.Solver()
+    judge.from_string(DECLARATIONS + "".join(f"(assert {formula})" for formula in expanded))
+    assert answer(*stated) in [str(judge.check()), *["unknown"] * (seed % 2)]
