@@ -11,13 +11,15 @@ from mcsat.budget import Budget
 from mcsat.limits import GaveUp
 from qsma.certificate.checker import read_proofs, verify
 from qsma.certificate.writer import certificate, prove
+from qsma.crosscheck import combined
 from qsma.crosscheck.formulas import LOGICS, Formulas, Style
+from qsma.crosscheck.interpretation import Interpretation
 from qsma.crosscheck.oracle import NoAnswerError
 from qsma.crosscheck.shrinking import shrink
 from qsma.errors import InputError
 from qsma.game.elimination import eliminate
 from qsma.smtlib.context import command_name
-from qsma.smtlib.printer import Printer, format_value
+from qsma.smtlib.printer import Printer
 from qsma.smtlib.reader import Reader
 from setups import Setup, random_setup
 
@@ -26,6 +28,8 @@ _ELIMINATED = 0.1
 
 
 def random_problem(random: Random, logic: str, dimension: int) -> str:
+    if logic in combined.LOGICS:
+        return combined.combined_script(random.getrandbits(64), logic).removesuffix("(check-sat)")
     style = Style(logic, dimension, extreme=random.choice([0, 0, 0, 0.15, 0.5]))
     source, shape = Formulas(random.getrandbits(64), style), random.random()
     if shape < 0.6:
@@ -83,9 +87,9 @@ class Trial:
         if model is None:
             self._judge.require_unsat(script, [], "qsma says unsat, z3 says sat")
             return "unsat"
-        constants = context.symbols.of_origin("declared").items()
-        pins = [f"(= {name} {format_value(model.value(t), t.sort)})" for name, t in constants]
-        self._judge.require_model(script, pins)
+        meaning = Interpretation(context, context.assertions(), model)
+        commands = list(iter(Reader(Budget(), script).next, None))
+        self._judge.require_model("".join(meaning.applied(commands)), meaning.pins)
         return "sat"
 
     def _certify(self, script: str, answer: str) -> None:
@@ -119,7 +123,7 @@ class Trial:
 
 def main() -> int:
     command_line = parser(__doc__, timeout=0.5)
-    command_line.add_argument("--logic", choices=LOGICS, default="LRA")
+    command_line.add_argument("--logic", choices=[*LOGICS, *combined.LOGICS], default="LRA")
     campaign = Campaign("formulas", command_line)
     logic = campaign.arguments.logic
     judge = Judge(logic, campaign.timeout)

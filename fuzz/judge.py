@@ -6,12 +6,13 @@ from math import ceil
 import z3  # type: ignore[import-untyped, unused-ignore]
 
 from campaign import FaultError
+from qsma.crosscheck import combined
 from qsma.crosscheck.oracle import NoAnswerError
 
 
 class Judge:
     def __init__(self, logic: str, timeout: float) -> None:
-        self._nonlinear = logic == "NRA"
+        self._beyond_qsat = logic == "NRA" or logic in combined.LOGICS
         # z3 has no LIRA, and takes LIA too strictly.
         logic = logic if logic in ("LRA", "NRA") else "ALL"
         self._preamble = f"(set-logic {logic})(set-option :timeout {ceil(1000 * timeout)})"
@@ -21,7 +22,7 @@ class Judge:
         """Raises `NoAnswerError` if z3 gives up."""
         script += "".join(f"(assert {formula})" for formula in formulas)
         check = "(check-sat)"
-        if self._nonlinear:
+        if self._beyond_qsat:
             check = "(check-sat-using default)"
         elif "(forall " in script or "(exists " in script:
             check = "(check-sat-using (then simplify qe-light qsat))"

@@ -10,7 +10,7 @@ from mcsat.terms.term import Term, Variable
 from qsma.api.language import Formula
 from qsma.api.results import Optimum, Result, Witness
 from qsma.api.solver import check_once
-from qsma.api.values import to_python
+from qsma.api.values import to_scalar
 from qsma.api.workspace import Workspace, workspace
 from qsma.errors import InputError
 from qsma.game import elimination, interpolation
@@ -143,10 +143,12 @@ def _optimize(
         if len(goal) != 1 or goal[0].term.sort is BOOL:
             raise InputError("the objective must be a numeric term, not a formula")
         term = goal[0].term
+        if term.sort.uninterpreted:
+            raise InputError(f"the objective must be numeric, not of sort {term.sort.name}")
         best = optimize(space.solver, term, space.conjoin(constraints), upward)
         return Optimum(
             cast(Literal["optimal", "unbounded", "infeasible"], best.status),
-            None if best.value is None else to_python(term.sort, best.value),
+            None if best.value is None else to_scalar(term.sort, best.value),
             best.attained,
             None if best.model is None else space.model(best.model),
         )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from mcsat.terms.boolean import BOOL, conjunction
 from mcsat.terms.linear import INT, REAL, Floor
+from mcsat.terms.nonlinear import is_by_zero
 from mcsat.terms.quantifier import exists, free_variables
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
@@ -92,7 +93,10 @@ def _read(
     if across in values or up in values:
         raise InputError("a variable on an axis cannot be assigned")
     terms = [_assigned(space.table, term, values) for term in terms]
-    loose = [v.name for v in free_variables(space.table, terms) if v not in (across, up)]
+    if any(t.sort.uninterpreted and not is_by_zero(t) for t in subterms(space.table, terms)):
+        raise UnsupportedError("plotting with functions, arrays or declared sorts is not supported")
+    free = free_variables(space.table, terms)
+    loose = [v.name for v in free if v not in (across, up) and not is_by_zero(v)]
     if loose:
         raise InputError(f"neither on an axis nor in the assignment: {', '.join(loose)}")
     for term in subterms(space.table, terms):  # such a region may have infinitely many cells

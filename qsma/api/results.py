@@ -8,7 +8,7 @@ from typing import Any, Generic, Literal, NoReturn, Self, TypeVar
 
 from qsma.api.display import html_table, show
 from qsma.api.language import Formula, is_node
-from qsma.api.values import PythonValue
+from qsma.api.values import PythonValue, Scalar
 
 _Item = TypeVar("_Item")
 
@@ -157,7 +157,7 @@ class Optimum(_Report, Generic[Formula]):
     """The answer of `maximize` or `minimize`."""
 
     status: Literal["optimal", "unbounded", "infeasible"]
-    value: PythonValue | None = None  # the supremum or infimum, if it is finite
+    value: Scalar | None = None  # the supremum or infimum, if it is finite
     attained: bool = False
     model: Model[Formula] | None = None  # a solution; an optimal one, if the value is attained
 

@@ -7,17 +7,21 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, cast
 
+from mcsat.terms.arrays import ArraySort
 from mcsat.terms.boolean import BOOL
+from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping
 from mcsat.terms.linear import INT, REAL
 from mcsat.terms.rational import ratio
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, Value, Variable
 from mcsat.terms.words import WordSort, width_of
 from qsma.api.language import is_node
+from qsma.api.tables import Table
 from qsma.bridge.algebraic import Algebraic, irrational
 from qsma.errors import InputError
 
-PythonValue = bool | int | Fraction | Algebraic
+Scalar = bool | int | Fraction | Algebraic
+PythonValue = Scalar | str | Table
 
 
 def _boolean(value: object) -> Value:
@@ -40,7 +44,7 @@ _FROM_PYTHON: dict[Sort, tuple[Callable[[object], Value], str]] = {
     INT: (_integer, "an int"),
     REAL: (_real, "an int or a Fraction"),
 }
-_TO_PYTHON: dict[Sort, Callable[[Any], PythonValue]] = {
+_TO_PYTHON: dict[Sort, Callable[[Any], Scalar]] = {
     BOOL: bool,
     INT: lambda value: value.numerator,
     REAL: lambda value: Fraction(value.numerator, value.denominator),
@@ -48,6 +52,24 @@ _TO_PYTHON: dict[Sort, Callable[[Any], PythonValue]] = {
 
 
 def to_python(sort: Sort, value: Value) -> PythonValue:
+    if isinstance(sort, DeclaredSort):
+        return f"@{sort.name}_{value}"
+    if not isinstance(sort, ArraySort | FunctionSort):
+        return to_scalar(sort, value)
+    table = cast(Mapping, value)
+    result = sort.element if isinstance(sort, ArraySort) else sort.result
+    entries = {_key(sort, key): to_python(result, item) for key, item in table.entries.items()}
+    return Table(entries, to_python(result, table.default), table.size)
+
+
+def _key(sort: ArraySort | FunctionSort, key: Any) -> object:
+    if isinstance(sort, ArraySort):
+        return to_python(sort.index, key)
+    arguments = tuple(map(to_python, sort.domain, key))
+    return arguments[0] if len(arguments) == 1 else arguments
+
+
+def to_scalar(sort: Sort, value: Value) -> Scalar:
     if isinstance(value, Irrational):
         return Algebraic(value.polynomial(), value.index())
     return cast(int, value) if isinstance(sort, WordSort) else _TO_PYTHON[sort](value)
@@ -63,7 +85,10 @@ def _word(variable: Variable, value: object) -> int:
 
 
 def from_python(variable: Variable, value: Any) -> Value:
-    if is_node(value) and value.is_constant():
+    if variable.sort.uninterpreted:
+        cause = "only Booleans, numbers and bit-vectors can; assert an equation instead"
+        raise InputError(f"{variable.name} cannot be assigned: {cause}")
+    if is_node(value) and value.is_constant() and not value.is_array_value():
         if value.is_bv_constant() and value.bv_width() != width_of(variable):
             cause = f"must have sort {variable.sort.name}, not (_ BitVec {value.bv_width()})"
             raise InputError(f"the value of {variable.name} {cause}")

@@ -12,6 +12,7 @@ from pysmt import operators as op
 from pysmt.environment import ENVIRONMENTS_STACK, Environment, get_env
 from pysmt.fnode import FNode
 from pysmt.printers import HRPrinter
+from pysmt.typing import PySMTType
 
 from qsma.errors import InputError
 
@@ -54,14 +55,27 @@ class Portable:
         while stack:
             node = stack.pop()
             if node not in places:
-                operands = [*node.args(), *(node.quantifier_vars() if node.is_quantifier() else [])]
+                symbols = _symbols_in_payload(node)
+                operands = [*node.args(), *symbols]
                 if missing := [operand for operand in operands if operand not in places]:
                     stack += [node, *missing]
                 else:
                     places[node] = len(steps)
-                    payload = None if node.is_quantifier() else node._content.payload
+                    payload = None if symbols else node._content.payload
                     steps.append((node.node_type(), [places[o] for o in operands], payload))
         return _rebuild, (steps,)
+
+
+def _symbols_in_payload(node: FNode) -> list[FNode]:
+    if node.is_function_application():
+        return [node.function_name()]
+    return list(node.quantifier_vars()) if node.is_quantifier() else []
+
+
+def _normalized(environment: Environment, pysmt_type: PySMTType) -> PySMTType:
+    """pySMT garbles a custom type with parameters inside another type. A copy is as good."""
+    is_plain = pysmt_type.arity == 0
+    return environment.type_manager.normalize(pysmt_type) if is_plain else pysmt_type
 
 
 def _rebuild(steps: list[_Step]) -> FNode:
@@ -73,9 +87,14 @@ def _rebuild(steps: list[_Step]) -> FNode:
             args = tuple(nodes[place] for place in places)
             if kind == op.SYMBOL:
                 name, pysmt_type = payload
-                nodes.append(manager.Symbol(name, environment.type_manager.normalize(pysmt_type)))
+                nodes.append(manager.Symbol(name, _normalized(environment, pysmt_type)))
             elif kind in op.QUANTIFIERS:
                 nodes.append(manager.create_node(kind, args[:1], args[1:]))
+            elif kind == op.FUNCTION:
+                nodes.append(manager.Function(args[-1], args[:-1]))
+            elif kind == op.ARRAY_VALUE:  # its entries are in the order of their addresses
+                entries = dict(zip(args[1::2], args[2::2], strict=True))
+                nodes.append(manager.Array(_normalized(environment, payload), args[0], entries))
             else:
                 nodes.append(manager.create_node(kind, args, payload))
     return nodes[-1]

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
-from copy import copy
+from collections.abc import Iterable
+from functools import reduce
 from typing import Any
 
 from pysmt import logics
@@ -25,30 +24,21 @@ from pysmt.solvers.solver import IncrementalTrackingSolver, UnsatCoreSolver
 from mcsat.limits import GaveUp
 from mcsat.options import Options
 from mcsat.terms.boolean import BOOL, TRUE, conjunction
-from mcsat.terms.model import Model
-from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Term, TermTable, Variable
-from qsma.bridge.algebraic import Payload
-from qsma.bridge.nodes import BUILDING
+from qsma.bridge.models import ExactModel, Values, answering
 from qsma.bridge.reading import read
 from qsma.bridge.writing import write
-from qsma.errors import InputError, UnsupportedError
+from qsma.errors import InputError
 from qsma.game.elimination import eliminate
 from qsma.game.interpolation import interpolate
 from qsma.game.solver import Solver
 
 _NAME = "qsma"
-# pySMT has no quantified LIRA, and files such a formula under UFLIRA.
-_LOGICS = [
-    logic
-    for logic in logics.PYSMT_LOGICS
-    if logic == logics.UFLIRA or (logic <= logics.UFLIRA and not logic.theory.uninterpreted)
-]
-_LOGICS += [logics.QF_NRA, logics.QF_NIA, logics.QF_NIRA, logics.NRA, logics.NIA]
-_LOGICS += [logics.QF_BV, logics.BV]
+_LOGICS = [logic for logic in logics.PYSMT_LOGICS if not logic.theory.strings]
+_LOGICS += [logics.NRA, logics.NIA]
 # Given no logic, pySMT looks for one that includes all the others.
-_EVERYTHING = logics.UFLIRA.theory.set_linear(False).combine(logics.BV.theory)
-_LOGICS.append(logics.Logic("UFBVNIRA", "", theory=_EVERYTHING))
+_EVERYTHING = reduce(logics.Theory.combine, [logic.theory for logic in _LOGICS])
+_LOGICS.append(logics.Logic("AUFBVNIRA", "", theory=_EVERYTHING))
 
 
 def register(environment: Environment | None) -> None:
@@ -79,56 +69,14 @@ class _Converter:
         self.solver = Solver(self.table, Options(seed))
         self.variables: dict[str, Variable] = {}
 
-    def term(self, node: FNode) -> Term:
-        return read(self.table, self.environment, node, self.variables)
-
     def formula(self, node: FNode) -> Term:
-        term = self.term(node)
+        term = read(self.table, self.environment, node, self.variables)
         if term.sort is not BOOL:
             raise PysmtTypeError("Argument must be boolean.")
         return term
 
     def back(self, term: Term) -> FNode:
         return write(self.table, self.environment, term)
-
-    def value(self, term: Term, model: Model) -> FNode:
-        with _answering():
-            value = self.solver.evaluate(term, model)
-        if isinstance(value, Irrational):
-            with BUILDING:
-                payload = Payload(value.polynomial(), value.index())
-                return self.environment.formula_manager._Algebraic(payload)
-        return self.back(term.sort.constant(self.table, value))
-
-
-@contextmanager
-def _answering() -> Iterator[None]:
-    try:
-        yield
-    except GaveUp as stop:
-        raise SolverReturnedUnknownResultError(stop.reason) from None
-
-
-class _ExactModel(EagerModel):
-    """pySMT's own evaluation divides integers as floats, and knows no irrational numbers."""
-
-    def __init__(self, terms: _Converter, model: Model) -> None:
-        values = {terms.back(v): terms.value(v, model) for v in terms.variables.values()}
-        super().__init__(values, terms.environment)
-        self._terms, self._model = copy(terms), model
-        self._terms.variables = terms.variables.copy()
-
-    def get_value(self, formula: FNode, model_completion: bool = True) -> FNode:
-        if formula.is_symbol() and formula in self.assignment:
-            return self.assignment[formula]
-        symbols = formula.get_free_variables()
-        if model_completion:
-            self._complete_model(symbols)  # with the values that our model has by default
-        values = self.completed_assignment if model_completion else self.assignment
-        if all(symbol in values for symbol in symbols):
-            with suppress(UnsupportedError):
-                return self._terms.value(self._terms.term(formula), self._model)
-        return super().get_value(formula, model_completion)
 
 
 class _Options(SolverOptions):
@@ -153,7 +101,7 @@ class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver):
         super().__init__(environment, logic, **options)
         self._terms = _Converter(environment, self.options.random_seed or 0)
         self._solver = self._terms.solver
-        self._model: Model | None = None
+        self._values: Values | None = None
         self._assumed: list[tuple[Term, FNode]] = []
         self._tracked: list[tuple[int, Term, str | None, FNode]] = []  # the depth comes first
 
@@ -168,7 +116,7 @@ class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver):
         self._solver.clear()
         self._terms.variables.clear()
         self._backtrack_points.clear()
-        self._tracked, self._model = [], None
+        self._tracked, self._values = [], None
 
     def _add_assertion(self, formula: FNode, named: str | None = None) -> FNode:
         self._clear_pending_pop()
@@ -177,7 +125,7 @@ class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver):
         self._solver.add(term, tracked)
         if tracked:
             self._tracked.append((self._solver.depth, term, named, formula))
-        self._model = None
+        self._values = None
         return formula
 
     def _push(self, levels: int = 1) -> None:
@@ -202,7 +150,7 @@ class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver):
 
     def _solve(self, assumptions: Iterable[FNode] | None = None) -> bool:
         self._clear_pending_pop()
-        self._model = self._last_result = None
+        self._values = self._last_result = None
         self._assumed = [(self._terms.formula(node), node) for node in assumptions or []]
         limits = self._terms.table.budget.limits
         try:
@@ -213,14 +161,16 @@ class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver):
             raise SolverReturnedUnknownResultError(stop.reason) from None
         finally:
             limits.set_timeout(None)
-        self._model = verdict.model
+        if verdict.model is not None:
+            variables = self._terms.variables
+            self._values = Values(self.environment, self._solver, variables, verdict.model)
         return verdict.holds
 
     def get_value(self, formula: FNode) -> FNode:
-        return self._terms.value(self._terms.term(formula), self._last_model())
+        return self._last_values().of(formula)
 
     def get_model(self) -> EagerModel:
-        return _ExactModel(self._terms, self._last_model())
+        return ExactModel(self._last_values())
 
     def print_model(self, name_filter: str | None = None) -> None:
         for symbol, value in self.get_model():
@@ -241,10 +191,10 @@ class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver):
             if term in core
         }
 
-    def _last_model(self) -> Model:
-        if self._model is None:
+    def _last_values(self) -> Values:
+        if self._values is None:
             raise SolverStatusError("there is no model: it takes a check that has just said sat")
-        return self._model
+        return self._values
 
     def _exit(self) -> None:
         self._solver.clear()
@@ -260,7 +210,7 @@ class QsmaEliminator(QuantifierEliminator):
 
     def eliminate_quantifiers(self, formula: FNode) -> FNode:
         terms = _Converter(self.environment)
-        with _answering():
+        with answering():
             return terms.back(eliminate(terms.solver, terms.formula(formula)))
 
     def _exit(self) -> None:
@@ -287,7 +237,7 @@ class QsmaInterpolator(Interpolator):
         for cut in range(1, len(parts)):
             before = conjunction(terms.table, [sequence[-1], parts[cut - 1]])
             after = conjunction(terms.table, parts[cut:])
-            with _answering():
+            with answering():
                 interpolant = interpolate(terms.solver, before, after)
             if interpolant is None:
                 return None

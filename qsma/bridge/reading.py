@@ -9,14 +9,14 @@ from pysmt import operators as op
 from pysmt.environment import Environment
 from pysmt.fnode import FNode
 
-from mcsat.terms import boolean, linear, nonlinear
+from mcsat.terms import arrays, boolean, functions, linear, nonlinear
 from mcsat.terms.boolean import BOOL, negate
 from mcsat.terms.linear import GE, GT, INT, REAL, as_number, compare, number, scale
 from mcsat.terms.quantifier import exists, forall, free_variables
-from mcsat.terms.rational import ONE, Rational, ratio
+from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.term import Term, TermTable, Variable
 from qsma.bridge.algebraic import irrational
-from qsma.bridge.sorts import sort_of, unsupported
+from qsma.bridge.sorts import sort_for, sort_of, unsupported
 from qsma.bridge.words import KINDS, read_word
 from qsma.errors import InputError
 from qsma.smtlib.roots import pinned
@@ -75,7 +75,7 @@ class _Reading:
             elif kind in _QUANTIFIERS:
                 terms[node] = yield from self._quantifier(node)
             elif kind not in _OPERATORS:
-                raise unsupported(_construct(node))
+                raise unsupported(f"the operator {op.op_to_str(kind)}")
             elif missing := [arg for arg in node.args() if arg not in terms]:
                 stack.extend(reversed(missing))
             else:
@@ -124,21 +124,19 @@ class _Reading:
         while body.node_type() == node.node_type():  # a chain is one block
             symbols.update(dict.fromkeys(body.quantifier_vars()))
             body = body.arg(0)
+        for symbol in symbols:
+            if symbol.symbol_type().is_function_type():
+                raise unsupported(f"quantifying over the function {symbol.symbol_name()}")
         variables = [self.table.variable(s.symbol_name(), sort_of(s)) for s in symbols]
         for variable in variables:
             self._bound.setdefault(variable.name, []).append(variable)
         term = _QUANTIFIERS[node.node_type()](self.table, variables, (yield body))
         for variable in variables:
             self._bound[variable.name].pop()
-        self._names_free_in[node] = [v.name for v in free_variables(self.table, [term])]
+        free = free_variables(self.table, [term])
+        self._names_free_in[node] = [v.name for v in free if not nonlinear.is_by_zero(v)]
         self._quantified[self._key(node)] = term
         return term
-
-
-def _construct(node: FNode) -> str:
-    if node.is_function_application():
-        return f"the uninterpreted function {node.function_name().symbol_name()}"
-    return f"the operator {op.op_to_str(node.node_type())}"
 
 
 def _number(reading: _Reading, node: FNode, args: list[Term]) -> Term:
@@ -149,23 +147,6 @@ def _number(reading: _Reading, node: FNode, args: list[Term]) -> Term:
 
 def _minus(reading: _Reading, node: FNode, args: list[Term]) -> Term:
     return linear.add(reading.table, [args[0], scale(reading.table, Rational(-1), args[1])])
-
-
-def _times(reading: _Reading, node: FNode, args: list[Term]) -> Term:
-    factor = ONE
-    unknown: list[Term] = []
-    for arg in args:
-        value = as_number(arg)
-        if value is None:
-            unknown.append(arg)
-        else:
-            factor = factor.times(value)
-    if not unknown or factor.numerator == 0:
-        return number(reading.table, factor, args[0].sort)
-    result = scale(reading.table, factor, unknown[0])
-    for arg in unknown[1:]:
-        result = nonlinear.multiply(reading.table, result, arg)
-    return result
 
 
 def _power(reading: _Reading, node: FNode, args: list[Term]) -> Term:
@@ -184,6 +165,15 @@ def _divide(reading: _Reading, node: FNode, args: list[Term]) -> Term:
     return nonlinear.divide(reading.table, *args)
 
 
+def _array(reading: _Reading, node: FNode, args: list[Term]) -> Term:
+    """The default comes first, and then each index with its element."""
+    sort = arrays.array_sort(sort_for(node.array_value_index_type(), "an index"), args[0].sort)
+    array = arrays.constant_array(reading.table, sort, args[0])
+    for index, element in zip(args[1::2], args[2::2], strict=True):
+        array = arrays.store(reading.table, array, index, element)
+    return array
+
+
 _OPERATORS: dict[int, Callable[[_Reading, FNode, list[Term]], Term]] = {
     op.SYMBOL: lambda r, node, args: r.variable(node),
     op.BOOL_CONSTANT: lambda r, node, args: BOOL.constant(r.table, node.constant_value()),
@@ -200,10 +190,16 @@ _OPERATORS: dict[int, Callable[[_Reading, FNode, list[Term]], Term]] = {
     op.TOREAL: lambda r, node, args: linear.to_real(r.table, args[0]),
     op.PLUS: lambda r, node, args: linear.add(r.table, args),
     op.MINUS: _minus,
-    op.TIMES: _times,
+    op.TIMES: lambda r, node, args: nonlinear.product(r.table, args),
     op.POW: _power,
     op.DIV: _divide,
     op.LE: lambda r, node, args: compare(r.table, args[1], GE, args[0]),
     op.LT: lambda r, node, args: compare(r.table, args[1], GT, args[0]),
+    op.FUNCTION: lambda r, node, args: functions.apply(
+        r.table, r.variable(node.function_name()), args
+    ),
+    op.ARRAY_SELECT: lambda r, node, args: arrays.select(r.table, *args),
+    op.ARRAY_STORE: lambda r, node, args: arrays.store(r.table, *args),
+    op.ARRAY_VALUE: _array,
     **dict.fromkeys(KINDS, lambda r, node, args: read_word(r.table, node, args)),
 }

@@ -10,9 +10,11 @@ from pysmt.environment import Environment
 from pysmt.fnode import FNode
 from pysmt.formula import FormulaManager
 
+from mcsat.terms.arrays import ConstantArray, Select, Store
 from mcsat.terms.boolean import And, Iff, Ite, Not, negate_all
+from mcsat.terms.functions import Apply, Equal
 from mcsat.terms.linear import INT, REAL, Constraint, Floor, Sum
-from mcsat.terms.nonlinear import Product, Quotient
+from mcsat.terms.nonlinear import Product, Quotient, is_by_zero
 from mcsat.terms.row import Row
 from mcsat.terms.term import Sort, Term, TermTable, Variable
 from mcsat.terms.words import Word
@@ -49,6 +51,8 @@ def _operands(term: Term) -> list[Term]:
         return term.args[0].args
     if isinstance(term, Floor):
         return _division(term)[0].variables
+    if isinstance(term, Apply) and is_by_zero(term.args[0]):
+        raise UnsupportedError("the answer divides by zero; ask in SMT-LIB text")
     return term.args
 
 
@@ -123,5 +127,12 @@ _WRITERS: dict[type[Term], Callable[[FormulaManager, Any, list[FNode]], FNode]] 
     Product: lambda manager, term, args: manager.Times(_converted(manager, term, args)),
     Quotient: _quotient,
     Word: write_word,
+    Equal: lambda manager, term, args: manager.Equals(*args),
+    Apply: lambda manager, term, args: manager.Function(args[0], args[1:]),
+    Select: lambda manager, term, args: manager.Select(*args),
+    Store: lambda manager, term, args: manager.Store(*args),
+    ConstantArray: lambda manager, term, args: manager.Array(
+        type_of(manager.env, term.sort.index), args[0]
+    ),
     Sum: lambda manager, term, args: _sum(manager, term.row, term.denominator, term.sort, args),
 }

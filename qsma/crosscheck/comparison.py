@@ -6,15 +6,15 @@ from functools import partial
 from mcsat.options import Options
 from mcsat.terms.term import TermTable
 from qsma.crosscheck.findings import Finding, Outcome
+from qsma.crosscheck.interpretation import Interpretation
 from qsma.crosscheck.oracle import NoAnswerError, is_satisfiable
 from qsma.errors import InputError
 from qsma.game.solver import Solver
 from qsma.smtlib.checks import CHECKS, Check
 from qsma.smtlib.context import Context, command_name
-from qsma.smtlib.printer import format_value
 from qsma.smtlib.queries import Queries
 from qsma.smtlib.reader import Reader
-from qsma.smtlib.syntax import Expr, quote_symbol
+from qsma.smtlib.syntax import Expr
 
 _GLOBAL = -1  # the depth of a declaration that no pop removes
 
@@ -35,23 +35,27 @@ class _Transcript:
     """The commands in force. z3 gets their text and not our terms, so that reading is checked."""
 
     def __init__(self) -> None:
-        self._commands: list[tuple[int, str]] = []  # each with its depth
+        self._commands: list[tuple[int, Expr]] = []  # each with its depth
 
     def follow(self, command: Expr, context: Context) -> None:
         name, depth = command_name(command), context.solver.depth
         if name == "assert":
-            self._commands.append((depth, command.render()))
+            self._commands.append((depth, command))
         elif name.startswith(("declare-", "define-")):
             is_global = context.settings.flags[":global-declarations"]
-            self._commands.append((_GLOBAL if is_global else depth, command.render()))
+            self._commands.append((_GLOBAL if is_global else depth, command))
         elif name == "reset":
             self._commands = []
         elif name in ("pop", "reset-assertions"):
             deepest = depth if name == "pop" else _GLOBAL
             self._commands = [entry for entry in self._commands if entry[0] <= deepest]
 
-    def script(self, assumptions: list[str]) -> str:
-        commands = [text for _, text in self._commands]
+    def script(self, assumptions: list[str], model: Interpretation | None = None) -> str:
+        standing = [command for _, command in self._commands]
+        if model is None:
+            commands = [command.render() for command in standing]
+        else:
+            commands, assumptions = model.applied(standing), assumptions + model.pins
         return "\n".join(commands + [f"(assert {text})" for text in assumptions])
 
 
@@ -72,17 +76,17 @@ def _compare_check(
         return Outcome.QSMA_GAVE_UP, str(queries.reason_unknown)
     assumptions = _assumptions(command)
     model = queries.last_model()
-    nonlinear = any(t.nonlinear or t.unspecified for t in Check(context, command).assertions())
+    assertions = Check(context, command).assertions()
+    nonlinear = any(t.nonlinear or t.uninterpreted for t in assertions)
     ask = partial(is_satisfiable, timeout=timeout, nonlinear=nonlinear)
     try:
         if model is not None:
-            pins = [
-                f"(= {quote_symbol(name)} {format_value(model.value(constant), constant.sort)})"
-                for name, constant in context.symbols.of_origin("declared").items()
-            ]
-            if ask(transcript.script(assumptions + pins)):
-                return Outcome.AGREED, ""
-            return Outcome.DISAGREED, _blame(transcript.script(assumptions), pins, ask)
+            meaning = Interpretation(context, assertions, model)
+            if not ask(transcript.script(assumptions, meaning)):
+                return Outcome.DISAGREED, _blame(transcript.script(assumptions), meaning, ask)
+            if not model.satisfies([t for t in assertions if not t.quantified]):
+                return Outcome.DISAGREED, f"qsma refutes its own model {meaning}"
+            return Outcome.AGREED, ""
         if ask(transcript.script(assumptions)):
             return Outcome.DISAGREED, "qsma says unsat, z3 says sat"
     except NoAnswerError as reason:
@@ -90,14 +94,14 @@ def _compare_check(
     return Outcome.AGREED, ""
 
 
-def _blame(script: str, pins: list[str], ask: Callable[[str], bool]) -> str:
+def _blame(script: str, model: Interpretation, ask: Callable[[str], bool]) -> str:
     """z3 has refuted a model. Is the answer wrong too?"""
     try:
         if not ask(script):
             return "qsma says sat, z3 says unsat"
     except NoAnswerError:
         pass
-    return "z3 refutes qsma's model " + " ".join(pins)
+    return f"z3 refutes qsma's model {model}"
 
 
 def _assumptions(check: Expr) -> list[str]:

@@ -11,6 +11,8 @@ import random
 from dataclasses import dataclass
 from itertools import cycle
 
+from qsma.crosscheck import combined
+
 # Variables take turns at the sorts.
 LOGICS = {"LRA": ["Real"], "LIA": ["Int"], "LIRA": ["Int", "Real"], "NRA": ["Real"]}
 LOGICS["BV"] = ["(_ BitVec 4)"]
@@ -218,6 +220,8 @@ class WordFormulas(Formulas):
 
 def random_script(seed: int, logic: str = "LRA") -> str:
     """A few assertions and one check."""
+    if logic in combined.LOGICS:
+        return combined.combined_script(seed, logic)
     style = Style(logic, 3) if logic in ("NRA", "BV") else Style(logic)
     formulas = (WordFormulas if logic == "BV" else Formulas)(seed, style)
     choose = formulas.random.choice

@@ -9,6 +9,7 @@ import z3  # type: ignore[import-untyped, unused-ignore]
 _LONGEST_TIMEOUT = 2**32 - 1  # milliseconds
 _INTEGERS = re.compile(r"[\s()](?:Int|to_int|is_int)[\s()]")
 _WORDS = re.compile(r"\(_ (?:BitVec |bv\d)|[\s(]#[bx]")
+_UNINTERPRETED = re.compile(r"\((?:Array|declare-sort|declare-datatypes|declare-fun \S+ \((?!\)))")
 
 
 class NoAnswerError(Exception):
@@ -18,13 +19,13 @@ class NoAnswerError(Exception):
 def is_satisfiable(script: str, timeout: float, nonlinear: bool = False) -> bool:
     try:
         # Under LRA z3 reads numerals as reals, as qsma does in a script with no integers.
-        words = _WORDS.search(script)
-        logic = "ALL" if words or _INTEGERS.search(script) else "NRA" if nonlinear else "LRA"
+        general = _WORDS.search(script) or _UNINTERPRETED.search(script)
+        logic = "ALL" if general or _INTEGERS.search(script) else "NRA" if nonlinear else "LRA"
         assertions = z3.parse_smt2_string(f"(set-logic {logic}){script}")
         # z3's default strategy gives up on much quantified input that `qsat` decides.
         quantified = z3.Then("simplify", "qe-light", "qsat")
         linear = z3.Cond(z3.Probe("has-quantifiers"), quantified, "smt")
-        solver = (z3.Tactic("default") if nonlinear or words else linear).solver()
+        solver = (z3.Tactic("default") if nonlinear or general else linear).solver()
         solver.set(timeout=ceil(min(1000 * timeout, _LONGEST_TIMEOUT)), ctrl_c=False)
         solver.add(assertions)
         answer = _check(solver)

@@ -105,13 +105,17 @@ def test_integer_constants_under_to_real():
     assert qsma.solve(x.Equals(value), {a: True}).model[x] == Fraction(7, 2)
 
 
+def function():
+    return s.Symbol("f", FunctionType(REAL, [REAL]))
+
+
 @pytest.mark.parametrize(
     ("build", "construct"),
     [
         (lambda x: s.ToReal(s.StrLength(s.Symbol("t", STRING))), "STR_LENGTH"),
         (lambda x: s.Ite(s.Exists([s.Symbol("v", STRING)], x > 0), x, x), "the sort String of v"),
-        (lambda x: s.Select(s.Symbol("m", ArrayType(REAL, REAL)), x), "ARRAY_SELECT"),
-        (lambda x: s.Symbol("f", FunctionType(REAL, [REAL]))(x), "uninterpreted function f"),
+        (lambda x: s.Select(s.Symbol("m", ArrayType(STRING, REAL)), s.String("")), "String of m"),
+        (lambda x: s.Ite(s.Exists([function()], function()(x) > 0), x, x), "over the function f"),
         (lambda x: s.Pow(x, s.Real(-2)), "not a positive integer"),
     ],
 )

@@ -1,0 +1,212 @@
+"""Seeded random scripts that combine declared sorts, functions and arrays with the other theories.
+
+Each has a signature of its own. Constants are few and terms are reused, so that arguments and
+indices coincide. Finite sorts are tiny, so that stores cover them and values run out.
+"""
+
+import random
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class _Sort:
+    text: str
+    parts: tuple["_Sort", ...] = ()  # of an array: its index and its element
+
+    def is_declared(self) -> bool:
+        return self in (_U, _V)
+
+    def holds_declared(self) -> bool:
+        return self.is_declared() or any(part.holds_declared() for part in self.parts)
+
+    def is_interpreted(self) -> bool:
+        return not self.parts and not self.is_declared()
+
+
+@dataclass(frozen=True)
+class _Logic:
+    palettes: list[list[_Sort]]  # a script takes one, and Bool
+    functions: bool = True
+    arrays: bool = True
+    quantifiers: bool = False
+    products: bool = False
+
+
+_BOOL, _INT, _REAL, _U, _V = map(_Sort, ["Bool", "Int", "Real", "U", "V"])
+_BIT, _PAIR, _NIBBLE = (_Sort(f"(_ BitVec {width})") for width in (1, 2, 4))
+_LITERALS = {
+    _BOOL: ["true", "false"],
+    _INT: ["0", "0", "1", "1", "2", "(- 1)"],
+    _REAL: ["0.0", "0.0", "1.0", "2.0", "0.5", "(- 1.0)"],
+    _BIT: ["#b0", "#b1"],
+    _PAIR: ["#b00", "#b01", "#b10", "#b11"],
+    _NIBBLE: ["#x0", "#x1", "#x7", "#x8", "#xf"],
+}
+_NUMERIC = ["(+ {0} {1})", "(- {0} {1})", "(+ {0} {n})", "(+ {0} {n})", "(* {n} {0})"]
+_WORDS = [f"(bv{name} {{0}} {{1}})" for name in ("add", "sub", "mul", "and", "xor", "lshr", "urem")]
+_OPERATIONS = {
+    _INT: [*_NUMERIC, "(mod {0} 2)", "(div {0} 2)"],
+    _REAL: _NUMERIC,
+    **{sort: [*_WORDS, "(bvnot {0})", "(bvadd {0} {n})"] for sort in (_BIT, _PAIR, _NIBBLE)},
+}
+_CONVERSIONS = {
+    (_INT, _REAL): "(to_real {})",
+    (_REAL, _INT): "(to_int {})",
+    (_PAIR, _BIT): "((_ extract 1 1) {})",
+    (_BIT, _PAIR): "((_ zero_extend 1) {})",
+    (_NIBBLE, _PAIR): "((_ extract 2 1) {})",
+    (_PAIR, _NIBBLE): "((_ sign_extend 2) {})",
+}
+_DECLARED = [[_U], [_U, _V]]
+_ARITHMETIC = [[_INT], [_REAL], [_INT, _U], [_REAL, _U], [_INT, _REAL]]
+_BIT_VECTORS = [[_BIT], [_PAIR], [_BIT, _PAIR], [_PAIR, _NIBBLE], [_BIT, _U], [_PAIR, _INT]]
+LOGICS = {
+    "QF_UF": _Logic(_DECLARED, arrays=False),
+    "QF_AX": _Logic(_DECLARED, functions=False),
+    "QF_AUFLIRA": _Logic(_ARITHMETIC),
+    "QF_AUFNRA": _Logic([[_REAL], [_REAL, _U]], products=True),
+    "QF_AUFBV": _Logic(_BIT_VECTORS),
+    "AUFLIRA": _Logic(_ARITHMETIC, quantifiers=True),
+    "AUFBV": _Logic(_BIT_VECTORS, quantifiers=True),
+}
+_Scope = tuple[tuple[str, _Sort], ...]  # the bound variables that a term may use
+
+
+def combined_script(seed: int, logic: str) -> str:
+    """Declarations, a few assertions and one check."""
+    return _Script(random.Random(seed), LOGICS[logic]).text()
+
+
+class _Script:
+    def __init__(self, source: random.Random, logic: _Logic) -> None:
+        self._random = source
+        self._logic = logic
+        choose = source.choice
+        scalars = choose(logic.palettes)
+        self._sorts = [*scalars * 3, _BOOL]  # repeats are weights
+        for _ in range(choose([1, 1, 2, 3]) if logic.arrays else 0):
+            index, element = choose(self._sorts), choose(self._sorts)
+            self._sorts += [_Sort(f"(Array {index.text} {element.text})", (index, element))] * 2
+        self._constants = {
+            sort: [f"{letter}{number}" for number in range(choose([2, 3, 3]))]
+            for sort, letter in zip(dict.fromkeys(self._sorts), "abcdek", strict=False)
+        }
+        self._functions = [
+            (name, source.choices(self._sorts, k=choose([1, 1, 2])), choose(self._sorts))
+            for name in ("fgh"[: choose([1, 2, 3])] if logic.functions else "")
+        ]
+        self._closed: dict[_Sort, list[str]] = {sort: [] for sort in self._sorts}
+        self._bound = 0  # how many variables so far
+        # Whether to keep to the quantifiers that qsma decides.
+        self._decided = source.random() < 0.6
+
+    def text(self) -> str:
+        commands = [f"(declare-sort {s.text} 0)" for s in self._constants if s.is_declared()]
+        for sort, names in self._constants.items():
+            commands += [f"(declare-const {name} {sort.text})" for name in names]
+        for name, domain, result in self._functions:
+            parameters = " ".join(sort.text for sort in domain)
+            commands.append(f"(declare-fun {name} ({parameters}) {result.text})")
+        choose = self._random.choice
+        counts = [1, 2, 4] if self._logic.quantifiers else [3, 5, 8, 12]
+        assertions = [self._formula(choose([0, 0, 1]), ()) for _ in range(choose(counts))]
+        if self._logic.quantifiers:
+            assertions += [self._quantified(()) for _ in range(choose([1, 1, 2]))]
+        return "".join(commands + [f"(assert {text})" for text in assertions]) + "(check-sat)"
+
+    def _quantified(self, scope: _Scope) -> str:
+        sort = self._random.choice(
+            [sort for sort in self._sorts if sort.is_interpreted() or not self._decided]
+        )
+        self._bound += 1
+        name = f"x{self._bound}"
+        scope += ((name, sort),)
+        is_nested = len(scope) < 2 and self._random.random() < 0.3
+        body = self._quantified(scope) if is_nested else self._formula(1, scope)
+        kind = self._random.choice(["forall", "forall", "exists"])
+        formula = f"({kind} (({name} {sort.text})) {body})"
+        if self._random.random() < 0.25:
+            return f"({self._random.choice(['or', '=', '=>'])} {formula} {self._atom(1, ())})"
+        return formula
+
+    def _formula(self, depth: int, scope: _Scope) -> str:
+        if depth == 0:
+            atom = self._atom(self._random.choice([1, 2, 2]), scope)
+            return f"(not {atom})" if self._random.random() < 0.3 else atom
+        operator = self._random.choice(["or", "or", "or", "and", "=>", "xor"])
+        return f"({operator} {self._formula(depth - 1, scope)} {self._formula(depth - 1, scope)})"
+
+    def _atom(self, depth: int, scope: _Scope) -> str:
+        sort = self._random.choice(self._sorts + [sort for _, sort in scope] * 3)
+        relations = ["=", "=", "=", "distinct"]
+        if sort in (_INT, _REAL):
+            relations += ["<", "<=", "<="]
+        elif sort in _OPERATIONS:
+            relations += ["bvult", "bvsle"]
+        relation = self._random.choice(relations)
+        count = self._random.choice([2, 2, 3]) if relation == "distinct" else 2
+        operands = [self._term(sort, depth, scope)]
+        while len(operands) < count:
+            operands.append(self._term(sort, self._random.randint(0, depth), scope))
+            if operands[-1] in operands[:-1] and self._random.random() < 0.9:
+                operands.pop()
+        return f"({relation} {' '.join(operands)})"
+
+    def _term(self, sort: _Sort, depth: int, scope: _Scope) -> str:
+        scope = scope if sort.is_interpreted() else self._within(scope)
+        chance, choose = self._random.random, self._random.choice
+        if depth == 0 or chance() < 0.1:
+            bound = [name for name, its_sort in scope if its_sort == sort]
+            if bound and chance() < 0.7:
+                return choose(bound)
+            if sort in _LITERALS and chance() < 0.25:
+                return choose(_LITERALS[sort])
+            return choose(self._constants[sort])
+        if self._closed[sort] and chance() < (0.15 if scope else 0.35):
+            return choose(self._closed[sort])
+        text = self._compound(sort, depth - 1, scope)
+        if not scope:
+            self._closed[sort].append(text)
+        return text
+
+    def _within(self, scope: _Scope) -> _Scope:
+        """What is left of `scope` in an argument of a function or an array."""
+        return () if self._decided else scope
+
+    def _compound(self, sort: _Sort, depth: int, scope: _Scope) -> str:
+        chance, choose = self._random.random, self._random.choice
+        if chance() < 0.1:
+            branches = " ".join(self._term(sort, depth, scope) for _ in range(2))
+            return f"(ite {self._atom(0, scope)} {branches})"
+        if sort == _BOOL and chance() < 0.3:
+            return self._atom(depth, scope)
+        applications = self._applications(sort)
+        if sort in _OPERATIONS and (not applications or chance() < 0.35):
+            return self._operation(sort, depth, scope)
+        if not applications:
+            return self._term(sort, 0, scope)
+        head, domain = choose(applications)
+        arguments = [self._term(part, depth, self._within(scope)) for part in domain]
+        return f"({head} {' '.join(arguments)})"
+
+    def _applications(self, sort: _Sort) -> list[tuple[str, list[_Sort]]]:
+        """The functions and array operators that give `sort`, with the sorts that they take."""
+        found = [(name, domain) for name, domain, result in self._functions if result == sort] * 2
+        found += [("select", [s, s.parts[0]]) for s in self._sorts if s.parts[1:] == (sort,)]
+        if sort.parts:
+            found += [("store", [sort, *sort.parts])] * 4
+            # z3 takes a declared sort to be large here, and qsma lets it have any size.
+            if not sort.parts[0].holds_declared():
+                found.append((f"(as const {sort.text})", [sort.parts[1]]))
+        return found
+
+    def _operation(self, sort: _Sort, depth: int, scope: _Scope) -> str:
+        choose = self._random.choice
+        sources = [source for source in self._constants if (source, sort) in _CONVERSIONS]
+        if sources and self._random.random() < 0.3:
+            source = choose(sources)
+            return _CONVERSIONS[source, sort].format(self._term(source, depth, scope))
+        products = ["(* {0} {1})", "(* {0} {0})"] * 2 + ["(/ {0} {1})"]
+        pattern = choose(_OPERATIONS[sort] + (products if self._logic.products else []))
+        operands = [self._term(sort, depth, scope), self._term(sort, 0, scope)]
+        return pattern.format(*operands, n=choose(_LITERALS[sort]))

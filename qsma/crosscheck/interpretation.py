@@ -1,0 +1,90 @@
+"""A model as SMT-LIB for z3, which must then agree that the assertions hold."""
+
+from typing import cast
+
+from mcsat.terms.arrays import ArraySort
+from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping
+from mcsat.terms.model import Model
+from mcsat.terms.term import Sort, Term, Value
+from mcsat.terms.walk import subterms
+from qsma.bridge.universes import declared_sorts
+from qsma.smtlib.context import Context
+from qsma.smtlib.printer import format_value
+from qsma.smtlib.syntax import Expr, quote_symbol
+
+
+class Interpretation:
+    """Numbers are pinned by equations. The rest replaces declarations: a sort becomes an
+    enumeration, so that its size is checked too, and a function or an array a definition."""
+
+    def __init__(self, context: Context, assertions: list[Term], model: Model) -> None:
+        symbols = context.symbols.of_origin("declared")
+        self._model = model
+        self._sorts = declared_sorts([*symbols.values(), *subterms(context.table, assertions)])
+        self.pins: list[str] = []
+        self._definitions: dict[str, str] = {}
+        for name, symbol in symbols.items():
+            if symbol.sort.uninterpreted:
+                self._definitions[name] = f"(define-fun {quote_symbol(name)} {self._body(symbol)})"
+            else:
+                value = format_value(model.value(symbol), symbol.sort)
+                self.pins.append(f"(= {quote_symbol(name)} {value})")
+
+    def __str__(self) -> str:
+        return " ".join([*self.pins, *self._definitions.values()])
+
+    def applied(self, commands: list[Expr]) -> list[str]:
+        """`commands`, with the model in place of their declarations."""
+        declared = {quote_symbol(c.items[1].symbol()): c for c in commands if _declares_sort(c)}
+        enumerated = {sort.name for sort in self._sorts}
+        texts = [c.render() for name, c in declared.items() if name not in enumerated]
+        for sort in sorted(self._sorts, key=lambda sort: sort.name not in declared):
+            texts.append(self._universe(sort, sort.name in declared))
+        for command in commands:
+            if command.items[0].text in ("declare-const", "declare-fun"):
+                texts.append(self._definitions.get(command.items[1].symbol(), command.render()))
+            elif not _declares_sort(command):
+                texts.append(command.render())
+        return texts
+
+    def _universe(self, sort: DeclaredSort, is_plain: bool) -> str:
+        elements = [self._value(sort, number) for number in range(self._model.size(sort))]
+        if is_plain:
+            constructors = " ".join(f"({element})" for element in elements)
+            return f"(declare-datatypes (({sort.name} 0)) (({constructors})))"
+        # An instance of a sort with parameters cannot be an enumeration.
+        declarations = "".join(f"(declare-const {element} {sort.name})" for element in elements)
+        cases = " ".join(f"(= x {element})" for element in elements)
+        closure = f"(forall ((x {sort.name})) (or {cases}))"
+        return f"{declarations}(assert (and (distinct {' '.join(elements)}) {closure}))"
+
+    def _body(self, symbol: Term) -> str:
+        sort, value = symbol.sort, self._model.value(symbol)
+        if not isinstance(sort, FunctionSort):
+            return f"() {sort.name} {self._value(sort, value)}"
+        table, domain = cast(Mapping, value), list(enumerate(sort.domain))
+        cases = []
+        for key, result in table.entries.items():
+            arguments = cast(tuple[Value, ...], key)
+            tests = " ".join(f"(= x{i} {self._value(part, arguments[i])})" for i, part in domain)
+            cases.append(f"(ite (and {tests}) {self._value(sort.result, result)} ")
+        body = "".join(cases) + self._value(sort.result, table.default) + ")" * len(cases)
+        parameters = " ".join(f"(x{i} {part.name})" for i, part in domain)
+        return f"({parameters}) {sort.result.name} {body}"
+
+    def _value(self, sort: Sort, value: Value) -> str:
+        if isinstance(sort, DeclaredSort):
+            return f"|element {value} of sort {self._sorts.index(sort)}|"
+        if not isinstance(sort, ArraySort):
+            return format_value(value, sort)
+        table = cast(Mapping, value)
+        stores = [
+            f" {self._value(sort.index, index)} {self._value(sort.element, element)})"
+            for index, element in table.entries.items()
+        ]
+        base = f"((as const {sort.name}) {self._value(sort.element, table.default)})"
+        return "(store " * len(stores) + base + "".join(stores)
+
+
+def _declares_sort(command: Expr) -> bool:
+    return command.items[0].text == "declare-sort"
