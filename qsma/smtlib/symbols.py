@@ -9,8 +9,11 @@ from mcsat.terms.linear import INT, REAL
 from mcsat.terms.term import Sort, Term, Variable
 from mcsat.terms.words import word_sort
 from qsma.smtlib.operators import CONSTANTS, OPERATORS, REDEFINABLE
-from qsma.smtlib.sorts import ARRAY, Constructor, Shape, SortDefinition
 from qsma.smtlib.syntax import LIST, Expr, format_integer, quote_symbol
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:  # most scripts have no sort of their own, and start sooner without the module
+    from qsma.smtlib.sorts import Shape, SortDefinition
 
 _SORTS: Final[dict[str, Sort]] = {"Bool": BOOL, "Int": INT, "Real": REAL}
 _FOREIGN_SORTS: Final = frozenset(
@@ -57,11 +60,15 @@ class Symbols:
         self._scope(False, name)
 
     def declare_sort(self, name: Expr, arity: int) -> None:
+        from qsma.smtlib.sorts import Constructor, SortDefinition
+
         text = self._new_sort(name)
         self.sorts[text] = SortDefinition(arity, Constructor(quote_symbol(text), True))
         self._scope(True, text)
 
     def define_sort(self, name: Expr, parameters: list[Expr], body: Expr) -> None:
+        from qsma.smtlib.sorts import SortDefinition
+
         text = self._new_sort(name)
         bound = {parameter.symbol(): place for place, parameter in enumerate(parameters)}
         if len(bound) < len(parameters):
@@ -109,6 +116,8 @@ class Symbols:
             from qsma.smtlib.bitvectors import checked_width
 
             return word_sort(checked_width(expr, expr.items[2].numeral()))
+        from qsma.smtlib.sorts import ARRAY
+
         definition = self.sorts.get(name, ARRAY if name == "Array" else None)
         if definition is None:
             if name in _FOREIGN_SORTS:

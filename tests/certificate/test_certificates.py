@@ -150,6 +150,17 @@ def test_other_theories_are_refused_by_the_checker_itself():
         check(["(> (* x x) x)"], write(["(> x 0)"])[1])
 
 
+@pytest.mark.parametrize("formula", ["(> (f 0) 0)", "(> (select m 0) 0)", "(= c d)"])
+def test_so_are_functions_arrays_and_declared_sorts(formula):
+    world = World(
+        "(declare-sort U 0)(declare-const c U)(declare-const d U)"
+        "(declare-fun f (Real) Real)(declare-const m (Array Real Real))"
+    )
+    (proof,) = read_proofs(write(["(> x 0)"])[1])
+    with pytest.raises(InputError, match="linear real arithmetic only"):
+        verify(world.table, proof, [world.term(formula)])
+
+
 def test_a_later_version_is_refused_by_name():
     with pytest.raises(InputError, match="format version 2"):
         read_proofs("(qsma-certificate 2\n)")

@@ -63,12 +63,42 @@ ERRORS = {
     "(check-sat-assuming-model (^true) (true))": "true is not a declared constant",
     "(check-sat-assuming-model (p) (^1))": "this term has sort Real, but Bool is expected",
 }
+THEORIES = "(declare-sort U 0)(declare-const u U)(declare-fun g (U) U)(declare-const a (Array U U))"
+DOUBLED = "(define-sort D (A) (Array A A))(declare-const y ^(D (D (D (D (D (D (D U))))))))"
+THEORY_ERRORS = {
+    "(declare-sort ^U 1)": "the sort U is already defined",
+    "(declare-sort V ^U)": "expected a numeral, found U",
+    "^(declare-sort V 0 0)": "expected (declare-sort name numeral)",
+    "(declare-const y ^(U U))": "the sort U takes 0 arguments, not 1",
+    "(declare-const y ^(Array U))": "the sort Array takes 2 arguments, not 1",
+    "(declare-const y ^(array U U))": "unknown sort (array U U); did you mean Array?",
+    DOUBLED: "written out, this sort nests more than 64 compound sorts",
+    "(declare-fun h ^U U)": "expected a list in parentheses, found U",
+    "(assert (= u ^g))": "g is a function and needs arguments",
+    "(assert (= u ^select))": "select is a function and needs arguments",
+    "(assert (= u ^(g u u)))": "g takes 1 argument, not 2",
+    "(assert (= u (g ^x)))": "argument 1 of g has sort Real, but U is expected",
+    "(assert ^((as g Bool) u))": "this term has sort U, but Bool is expected",
+    "(assert (< ^u u))": "argument 1 of < has sort U, but Real is expected",
+    "(assert (= u (^selct a u)))": "unknown name selct; did you mean select?",
+    "(assert (select ^u u))": "argument 1 of select has sort U, but an array is expected",
+    "(assert (select a ^p))": "argument 2 of select has sort Bool, but U is expected",
+    "(assert (= a (store a u ^p)))": "argument 3 of store has sort Bool, but U is expected",
+    "(assert (= a ^(store a u)))": "store takes 3 arguments, not 2",
+    "(assert (= a ((as const ^U) u)))": "const makes an array, and U is not a sort of arrays",
+    "(assert (= a ((as const (Array U U)) ^p)))": (
+        "argument 1 of (as const (Array U U)) has sort Bool, but U is expected"
+    ),
+    "(maximize ^u)": "a term of sort U cannot be optimised: it has no order",
+    "(check-sat-assuming-model (^u) (u))": (
+        "u cannot be assigned: only a model gives values to the sort U"
+    ),
+}
+ERRORS |= {THEORIES + text: cause for text, cause in THEORY_ERRORS.items()}
 UNSUPPORTED = {
     "(declare-const n ^String)": "the sort String",
     "(declare-const n ^(_ FloatingPoint 8 24))": "the sort (_ FloatingPoint 8 24)",
-    "(declare-const n ^(Array Real Real))": "the sort (Array Real Real)",
-    "(declare-fun g ^(Real) Real)": "an uninterpreted function with arguments",
-    "^(declare-sort U 0)": "declare-sort",
+    "^(declare-datatype T ((leaf)))": "declare-datatype",
     "^(define-fun-rec g () Real 1)": "define-fun-rec",
     "(assert (= 1 (^str.len x)))": "the string function str.len",
     "(assert (= 1 (^bv2nat #xff)))": "the conversion function bv2nat",

@@ -64,3 +64,19 @@ def test_a_part_that_is_named_leaves_its_chain_enclosed():
     body = "(and (xor a (< 0 x 1)) (or b (< 0 x 2)))"
     shared = "(let ((a (ite (= a b) a (not (xor a (> y 0))))))" * 30
     assert "(b or (t" in written(shared + body + ")" * 30)
+
+
+@pytest.mark.parametrize(
+    ("term", "expected"),
+    [
+        ("(> (+ (f c x) (* 2 (select m c))) 0)", "f(c, x) + 2*m[c] > 0"),
+        ("(and (distinct c d) (not (p c)))", "c != d and not p(c)"),
+        ("(= m (store (ite (p c) m n) d (/ x 0)))", "m = (if p(c) then m else n)[d := x/0]"),
+        ("(= m ((as const (Array U Real)) 1))", "m = const(1)"),
+    ],
+)
+def test_functions_and_arrays(term, expected):
+    declarations = """(declare-sort U 0)(declare-const c U)(declare-const d U)(declare-const x Real)
+        (declare-fun f (U Real) Real)(declare-fun p (U) Bool)
+        (declare-const m (Array U Real))(declare-const n (Array U Real))"""
+    assert written(term, declarations) == expected

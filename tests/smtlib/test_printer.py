@@ -11,7 +11,8 @@ from qsma.smtlib.syntax import quote_symbol
 from scripts import z3_answer
 
 DECLARATIONS = """(declare-const x Real)(declare-const |-1| Real)(declare-const |a b| Real)
-    (declare-const ?t Bool)(declare-const ?t!1 Bool)(declare-const p1 Bool)"""
+    (declare-const ?t Bool)(declare-const ?t!1 Bool)(declare-const p1 Bool)
+    (declare-fun |f 1| (Real Bool) Real)(declare-const m (Array Real Real))"""
 
 
 def printed(formula):
@@ -60,3 +61,15 @@ def test_names_that_need_bars(name):
 @pytest.mark.parametrize("name", ["a1", "-", "-a", "?t", "a.b!2"])
 def test_names_that_need_none(name):
     assert quote_symbol(name) == name
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "(> (|f 1| x (not p1)) 0.0)",
+        "(not (= m (store m x (select m 1.0))))",
+        "(= m ((as const (Array Real Real)) (/ x 0.0)))",
+    ],
+)
+def test_functions_and_arrays_print_as_written(formula):
+    assert printed(formula) == formula
