@@ -18,6 +18,7 @@ __all__ = [
     "QsmaError",
     "Result",
     "Solver",
+    "Table",
     "UnsupportedError",
     "Witness",
     "__version__",
@@ -55,12 +56,14 @@ if TYPE_CHECKING:
     from qsma.api.plotting import plot
     from qsma.api.results import Model, Optimum, Result, Witness
     from qsma.api.solver import Solver
+    from qsma.api.tables import Table
     from qsma.bridge.algebraic import Algebraic
     from qsma.errors import CertificateError, GaveUpError, InputError, QsmaError, UnsupportedError
 else:
     _HOMES = (
         "errors",
         "bridge.algebraic",
+        "api.tables",
         "api.results",
         "api.solver",
         "api.functions",

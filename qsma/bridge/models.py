@@ -12,7 +12,7 @@ from pysmt.fnode import FNode
 from pysmt.solvers.eager import EagerModel
 
 from mcsat.limits import GaveUp
-from mcsat.terms.arrays import ArraySort
+from mcsat.terms.arrays import ArraySort, declared_sorts
 from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
@@ -23,7 +23,6 @@ from qsma.bridge.algebraic import Payload
 from qsma.bridge.nodes import BUILDING
 from qsma.bridge.reading import read
 from qsma.bridge.sorts import type_of
-from qsma.bridge.universes import declared_sorts
 from qsma.bridge.writing import write
 from qsma.errors import UnsupportedError
 from qsma.game.solver import Solver

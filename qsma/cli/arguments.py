@@ -6,6 +6,8 @@ from math import inf
 from qsma import __version__
 from qsma.smtlib import reader
 
+_COMBINED = ["QF_UF", "QF_AX", "QF_AUFLIRA", "QF_AUFNRA", "QF_AUFBV", "AUFLIRA", "AUFBV"]
+
 
 def parse(argv: list[str]) -> Namespace:
     parser = ArgumentParser(prog="qsma", description="A solver for quantified SMT.")
@@ -63,7 +65,7 @@ def parse(argv: list[str]) -> Namespace:
     )
     crosscheck.add_argument(
         "--logic",
-        choices=["LRA", "LIA", "LIRA", "NRA", "BV"],
+        choices=["LRA", "LIA", "LIRA", "NRA", "BV", *_COMBINED],
         default="LRA",
         help="of them all; default: LRA",
     )

@@ -2,12 +2,11 @@
 
 from typing import cast
 
-from mcsat.terms.arrays import ArraySort
+from mcsat.terms.arrays import ArraySort, declared_sorts
 from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping
 from mcsat.terms.model import Model
 from mcsat.terms.term import Sort, Term, Value
 from mcsat.terms.walk import subterms
-from qsma.bridge.universes import declared_sorts
 from qsma.smtlib.context import Context
 from qsma.smtlib.printer import format_value
 from qsma.smtlib.syntax import Expr, quote_symbol

@@ -58,7 +58,7 @@ class Synthesis:
 def synthesize(solver: Solver, claim: Claim) -> Synthesis:
     """Either result holds whatever the functions are."""
     if any(variable.sort.uninterpreted for variable in claim.inputs + claim.outputs):
-        raise GaveUp("witnesses over arrays or a declared sort")
+        raise GaveUp("there are no witnesses over arrays or a declared sort")
     if not claim.body.uninterpreted:
         return _synthesize(solver, claim, claim.body)
     from qsma.game.instantiation import dependence

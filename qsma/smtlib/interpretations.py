@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import cast
-from mcsat.terms.arrays import ArraySort
+from mcsat.terms.arrays import ArraySort, declared_sorts
 from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists
@@ -44,23 +44,13 @@ def size_comments(context: Context, model: Model) -> list[str]:
     return comments
 
 
-def _declared_sorts(context: Context) -> list[Sort]:
+def _declared_sorts(context: Context) -> list[DeclaredSort]:
     """Those that the declared symbols and the quantifiers use."""
-    sorts = [term.sort for term in context.symbols.of_origin("declared").values()]
+    terms = list(context.symbols.of_origin("declared").values())
     for term in subterms(context.table, context.assertions()):
         if isinstance(term, Exists):
-            sorts += [variable.sort for variable in term.bound]
-    found: dict[Sort, None] = {}
-    stack = sorts[::-1]
-    while stack:
-        sort = stack.pop()
-        if isinstance(sort, FunctionSort):
-            stack += [sort.result, *sort.domain[::-1]]
-        elif isinstance(sort, ArraySort):
-            stack += [sort.element, sort.index]
-        elif isinstance(sort, DeclaredSort):
-            found[sort] = None
-    return list(found)
+            terms += term.bound
+    return declared_sorts(terms)
 
 
 def _parameters(sort: FunctionSort) -> str:

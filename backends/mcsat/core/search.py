@@ -73,6 +73,8 @@ class Search:
                     return False
             elif self._conflicts_left <= 0:
                 self._restart()
+                for theory in self.theories:
+                    theory.restarted()
             elif not self._decide() and all(theory.complete() for theory in self.theories):
                 return True
         self.refutation = []

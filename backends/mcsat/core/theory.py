@@ -137,6 +137,9 @@ class Theory(Author):
     def backtrack(self, level: int, size: int) -> None:
         """The trail is back at `level`; its first `size` entries are as they were."""
 
+    def restarted(self) -> None:
+        """The search has undone its decisions, so a lemma that can wait costs little now."""
+
     def value(self, slot: Slot) -> Value:
         """The value of an assigned first-order slot."""
         raise NotImplementedError

@@ -3,7 +3,13 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, cast, final
-from mcsat.terms.functions import Application, Mapping, UninterpretedSort
+from mcsat.terms.functions import (
+    Application,
+    DeclaredSort,
+    FunctionSort,
+    Mapping,
+    UninterpretedSort,
+)
 from mcsat.terms.term import Sort, Term, TermTable, Value
 
 _INEXHAUSTIBLE_BITS: Final = 64  # no model lists so many values
@@ -38,6 +44,21 @@ def array_sort(index: Sort, element: Sort) -> ArraySort:
 def depth_of(sort: Sort) -> int:
     """How deeply arrays nest in it. Code may recurse on this, so readers must bound it."""
     return sort.depth if isinstance(sort, ArraySort) else 0
+
+
+def declared_sorts(terms: list[Term]) -> list[DeclaredSort]:
+    """Those that the sorts of `terms` are made of, as they first occur."""
+    seen: dict[Sort, None] = {}
+    stack = [term.sort for term in terms[::-1]]
+    while stack:
+        sort = stack.pop()
+        if sort not in seen:
+            seen[sort] = None
+            if isinstance(sort, ArraySort):
+                stack += [sort.element, sort.index]
+            elif isinstance(sort, FunctionSort):
+                stack += [sort.result, *sort.domain[::-1]]
+    return [sort for sort in seen if isinstance(sort, DeclaredSort)]
 
 
 @final

@@ -5,9 +5,9 @@ from __future__ import annotations
 from random import Random
 
 from mcsat.hints import Final
-from mcsat.terms.arrays import ArraySort
+from mcsat.terms.arrays import ArraySort, declared_sorts
 from mcsat.terms.boolean import BOOL
-from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping
+from mcsat.terms.functions import FunctionSort, Mapping
 from mcsat.terms.linear import NumberSort
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
@@ -22,10 +22,9 @@ _MOST_ENTRIES: Final = 6
 def has_no_small_counterexample(table: TermTable, lemma: list[Term]) -> bool:
     """With two values a sort, the equalities that a lemma assumes often hold."""
     random = Random(len(lemma))
-    sorts = {term.sort for term in subterms(table, lemma)}
+    sorts = declared_sorts(subterms(table, lemma))
     for _ in range(_TRIALS):
-        values = {s.cardinality: 3 for s in sorts if isinstance(s, DeclaredSort)}
-        point: dict[Term, Value] = dict(values.items())
+        point: dict[Term, Value] = {sort.cardinality: 3 for sort in sorts}
         for variable in free_variables(table, lemma):
             point[variable] = _sample(random, variable.sort, point)
         model = Model(table, point)

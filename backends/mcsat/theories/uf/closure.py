@@ -23,6 +23,8 @@ _CROSSED: Final = 2  # they are equations, and their sides are equal crosswise
 _REFLEXIVE: Final = 3  # an equation with equal sides is true
 _DISTINCT: Final = 4  # one whose sides equal two constants is false
 
+_FREQUENT: Final = 30  # uses of a congruence in explanations
+_FREQUENT_PREDICATE: Final = 10  # its lemma is cheaper, as the atoms for the results exist
 _ID_BITS: Final = 28  # more nodes than memory can hold
 
 
@@ -38,6 +40,7 @@ class Node:
         self.root = self
         self.next = self  # the members of a class form a ring
         self.size = 1  # of the class, at its root
+        self.weight = 1  # roughly, what it costs to absorb the class: its members and their parents
         self.parents: list[Node] = []
         self.shadowed = False  # a congruent node stands for it in the table of signatures
         self.edge: _Edge | None = None  # towards the root of its tree in the proof forest
@@ -52,6 +55,7 @@ class _Edge:
         self.kind = kind
         self.literal = literal
         self.absorbed = left  # once merged: the root of the class that ceased to be
+        self.weight = 0  # and its weight then
         self.visit = 0
 
     def other(self, end: Node) -> Node:
@@ -76,6 +80,8 @@ class Closure:
     def __init__(self, budget: Budget) -> None:
         self.nodes: list[Node] = []
         self.decided: list[Node] = []  # they have a literal, and have just become true or false
+        self.frequent: list[tuple[Node, Node]] = []  # congruences that many explanations used
+        self._uses: dict[int, int] = {}
         self._budget = budget
         self._table: dict[int, Node] = {}  # by signature; stale entries name roots that are gone
         self._pending: list[_Edge] = []
@@ -91,6 +97,8 @@ class Closure:
     def add(self, term: Term, symbol: int, args: list[Node]) -> Node:
         node = Node(term, symbol, args, len(self.nodes))
         self.nodes.append(node)
+        for arg in args:
+            arg.weight += 1
         return node
 
     def is_behind(self) -> bool:
@@ -121,7 +129,7 @@ class Closure:
                 _unfold(edge, pairs, clause)
                 self._pending = []
                 return self._explain(pairs, clause)
-            if left.constant or (left.size > right.size and not right.constant):
+            if left.constant or (left.weight > right.weight and not right.constant):
                 self._merge(edge, edge.right, left)
             else:
                 self._merge(edge, edge.left, right)
@@ -179,6 +187,8 @@ class Closure:
         self._budget.spend(1 + (work >> 2))
         absorbed.next, root.next = root.next, absorbed.next
         root.size += absorbed.size
+        edge.weight = absorbed.weight
+        root.weight += edge.weight
 
     def _file(self, node: Node) -> None:
         """Enter a node in the table under its present signature, or find its equal there."""
@@ -191,10 +201,10 @@ class Closure:
                 self._shadow(node, truth, _REFLEXIVE if first is second else _DISTINCT)
                 return
             low, high = min(first.number, second.number), max(first.number, second.number)
-            signature = (signature << _ID_BITS | low) << _ID_BITS | high
+            signature = _pack(_pack(signature, low), high)
         else:
             for arg in args:
-                signature = signature << _ID_BITS | arg.root.number
+                signature = _pack(signature, arg.root.number)
         twin = self._table.get(signature)
         if twin is None:
             self._table[signature] = node
@@ -225,8 +235,16 @@ class Closure:
                     if edge.visit != visit:
                         edge.visit = visit
                         _unfold(edge, pairs, clause)
+                        if edge.kind == _CONGRUENT and edge.left.symbol != EQUATION:
+                            self._count(edge.left, edge.right)
                     node = edge.other(node)
         return clause
+
+    def _count(self, left: Node, right: Node) -> None:
+        pair = _pack(min(left.number, right.number), max(left.number, right.number))
+        uses = self._uses[pair] = self._uses.get(pair, 0) + 1
+        if uses == (_FREQUENT_PREDICATE if left.literal is not None else _FREQUENT):
+            self.frequent.append((left, right))
 
     def _common_ancestor(self, a: Node, b: Node) -> Node:
         self._clock += 1
@@ -238,6 +256,11 @@ class Closure:
             assert b.edge is not None
             b = b.edge.other(b)
         return b
+
+
+def _pack(prefix: int, number: int) -> int:
+    """One-to-one. A dict hashes by the low bits, so the prefix is stirred into them."""
+    return prefix << _ID_BITS | (number + (prefix & 0xFFFF) * 10007) & ((1 << _ID_BITS) - 1)
 
 
 def _unfold(edge: _Edge, pairs: list[Node], clause: list[Literal]) -> None:
@@ -272,6 +295,7 @@ def _split(edge: _Edge) -> None:
     root = absorbed.root
     absorbed.next, root.next = root.next, absorbed.next
     root.size -= absorbed.size
+    root.weight -= edge.weight
     node = absorbed
     for _ in range(absorbed.size):
         node.root = absorbed

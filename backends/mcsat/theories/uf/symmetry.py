@@ -88,7 +88,7 @@ def _shape(term: Term, args: list[int]) -> object:
 def _breakers(
     table: TermTable, constants: list[Term], terms: list[Term], operands: dict[Term, list[Term]]
 ) -> list[Term]:
-    """Terms that use up few constants go first, and of those the most frequent."""
+    """Terms that use up few constants go first; of those, variables, and then frequent ones."""
     uses = dict.fromkeys(terms, 0)
     for args in operands.values():
         for arg in args:
@@ -98,7 +98,9 @@ def _breakers(
     unused, clauses = list(constants), list[Term]()
     while inside:
         table.budget.spend(len(inside))
-        term = min(inside, key=lambda each: (len(inside[each].intersection(unused)), -uses[each]))
+        term = min(
+            inside, key=lambda t: (len(inside[t].intersection(unused)), bool(t.args), -uses[t])
+        )
         held = inside.pop(term)
         unused = [constant for constant in unused if constant not in held][1:]
         if not unused:

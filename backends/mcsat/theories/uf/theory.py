@@ -11,6 +11,7 @@ from mcsat.terms.term import Sort, Term, Value, Variable
 from mcsat.terms.walk import substitute_all
 from mcsat.theories.uf.closure import EQUATION, LEAF, Closure, Mark, Node
 
+_LEMMAS_PER_RESTART: Final = 100
 _NO_NODES: Final[list[Node]] = []
 
 
@@ -100,6 +101,12 @@ class Functions(Theory):
             undone = self._levels.pop()
             self._read = min(self._read, undone.read)
             self.closure.restore(undone.mark)
+
+    def restarted(self) -> None:
+        """Dynamic Ackermannisation (de Moura and Bjørner): new atoms make for shorter proofs."""
+        pairs = self.closure.frequent[:_LEMMAS_PER_RESTART]
+        del self.closure.frequent[:_LEMMAS_PER_RESTART]
+        self.host.learn(self, [self._congruence(left, right) for left, right in pairs])
 
     def complete(self) -> bool:
         first: dict[object, Node] = {}
