@@ -33,6 +33,7 @@ class Verdict:
         self.holds = holds
         self.reason = reason  # true of the assignment; wherever it is true the answer is the same
         self.model = model  # the winning move, if one was searched for
+        self.from_finite_basis = True  # the reason is one of finitely many
 
 
 # A play yields where the paper recurses, and is sent the result. The depth of the tree is thus

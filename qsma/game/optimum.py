@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from mcsat.engine import Engine
-from mcsat.hints import final
+from mcsat.hints import Final, final
 from mcsat.terms.boolean import conjuncts
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term, Value
-from qsma.game.solver import Solver
+from qsma.game.instantiation import dependence
+from qsma.game.solver import DEPENDS, Solver
+
+_MOST_CHOICES: Final = 30  # stretches that hold for one choice of functions under a quantifier
 
 
 @final
@@ -32,9 +35,14 @@ def optimize(solver: Solver, objective: Term, formula: Term, maximize: bool) -> 
     best: Value = None
     model: Model | None = None
     beyond: list[Term] = []
+    patience = _MOST_CHOICES
     while (found := search.check(assumptions=beyond).model) is not None:
         model = found
-        stretch = search.check({score: model.value(score)}, wants_reason=True).reason
+        verdict = search.check({score: model.value(score)}, wants_reason=True)
+        patience -= int(not verdict.from_finite_basis)
+        if patience < 0:
+            raise dependence(table, [formula, objective], DEPENDS)
+        stretch = verdict.reason
         theory = Engine(table).theory(score, [stretch], [model.value(score)])
         best = theory.extremum(score, conjuncts(stretch), model, maximize)
         if best is None:

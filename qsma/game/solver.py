@@ -18,6 +18,7 @@ from qsma.game.tree import Tree
 ALGORITHMS: Final = ("optiqsma", "qsma")
 DEPENDS: Final = "the result may depend on a function, an array or a declared sort"
 _TOLERATED_GARBAGE: Final = 300  # terms, beyond as many as are in use
+_LEMMAS_PER_TERM: Final = 10  # a dead application goes on drawing lemmas
 _NONLINEAR: Final = "nonlinear"
 
 
@@ -196,7 +197,9 @@ class Solver:
             raise GaveUp("generalising over functions with irrational values")
         solver = self.sibling()
         solver.add(plain)
-        return Verdict(True, solver.check(assignment, wants_reason=True).reason, verdict.model)
+        verdict.reason = solver.check(assignment, wants_reason=True).reason
+        verdict.from_finite_basis = False
+        return verdict
 
     def _updated(self, game: Game | None, assumptions: list[Term]) -> Game:
         """`game`, or a new one, with the root as the assertion stack now is."""
@@ -230,7 +233,7 @@ class Solver:
 
     def _count_garbage(self, formulas: list[Term]) -> None:
         terms = subterms(self.table, formulas)
-        self._garbage += len(terms)
+        self._garbage += len(terms) + _LEMMAS_PER_TERM * sum([t.uninterpreted for t in terms])
         self._garbage_kinds.update(_kinds(terms))
 
     def _is_hampered(self, assumptions: list[Term]) -> bool:

@@ -104,3 +104,24 @@ def test_bounded_quantifiers_agree_with_their_expansion(seed):
     judge = z3.Solver()
     judge.from_string(DECLARATIONS + "".join(f"(assert {formula})" for formula in expanded))
     assert answer(*stated) in [str(judge.check()), *["unknown"] * (seed % 2)]
+
+
+@pytest.mark.parametrize("algorithm", ["optiqsma", "qsma"])
+@pytest.mark.parametrize(
+    "term", ["(q {})", "(+ 1 (h {}))", "(select flags {})", "(store bits a {})", "(q (q {}))"]
+)
+def test_a_quantified_formula_can_be_an_argument(term, algorithm):
+    script = f"""{DECLARATIONS}(declare-fun q (Bool) Bool)(declare-fun h (Bool) Int)
+        (declare-const flags (Array Bool Int))(declare-const bits (Array Int Bool))"""
+    valid = term.format("(exists ((x Int)) (> x b))")
+    checks = [
+        f"(check-sat-assuming ((distinct {valid} {term.format(t)})))" for t in ("true", "false")
+    ]
+    assert replies(script + "".join(checks), algorithm=algorithm) == ["unsat", "sat"]
+
+
+def test_optimising_over_quantified_functions_ends():
+    script = f"{DECLARATIONS}(assert (forall ((x Int)) (<= (f x) 5)))"
+    goal = "(check-sat)(get-objectives)"
+    assert replies(f"{script}(maximize (f 0)){goal}") == ["sat", "(objectives\n ((f 0) 5)\n)"]
+    assert replies(f"{script}(minimize (f 0))(check-sat)") == ["unknown"]

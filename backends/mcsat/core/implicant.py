@@ -23,6 +23,7 @@ class Implicant(Rewriter):
         self._model = model
         self._slot_of = slot_of
         self._implied: set[Term] = set()
+        self._entered: set[Term] = set()  # the cube fixes the formulas in these
         self._required: list[Term] = []  # true formulas that the cube has yet to imply
 
     def cover(self, formulas: list[Term]) -> list[Term]:
@@ -55,6 +56,8 @@ class Implicant(Rewriter):
                 self.resolved.append((formula, self._required[-1]))
             else:
                 literals.append(formula)
+                if atom.uninterpreted:
+                    self._require_arguments(atom)
         return literals
 
     def operands(self, term: Term) -> list[Term]:
@@ -82,6 +85,18 @@ class Implicant(Rewriter):
     def _require(self, formula: Term) -> None:
         """Have the cube fix the value that `formula` has."""
         self._required.append(formula if self._holds(formula) else negate(formula))
+
+    def _require_arguments(self, atom: Term) -> None:
+        """A formula may be the argument of a function, or be held by an array."""
+        stack = list(atom.args)
+        while stack:
+            self.table.budget.spend(1)
+            term = stack.pop()
+            if term.sort is BOOL:
+                self._require(term)
+            elif term.uninterpreted and term not in self._entered:
+                self._entered.add(term)
+                stack.extend(term.args)
 
     def _branch(self, ite: Term) -> Term:
         return ite.args[1] if self._holds(ite.args[0]) else ite.args[2]

@@ -75,9 +75,7 @@ class Store(Term):
     def evaluate_among(self, values: dict[Term, Value]) -> Value:
         array, index, element = self.args
         old = cast(Mapping, values[array])
-        entries = old.entries.copy()
-        entries[values[index]] = values[element]
-        return Mapping(entries, old.default, index.sort.size(values))
+        return old.with_entry(values[index], values[element], index.sort.size(values))
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         return store(table, args[0], args[1], args[2])

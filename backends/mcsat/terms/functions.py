@@ -22,12 +22,31 @@ class Mapping:
     """
 
     def __init__(self, entries: dict[Value, Value], default: Value, size: int = 0) -> None:
-        self.entries = entries
+        self._entries = entries
+        self._base: Mapping | None = None  # it has the other entries; copying would be quadratic
         self.default = default
         self.size = size  # how many keys there can be; 0 if entries cannot exhaust them
 
     def at(self, key: Value) -> Value:
-        return self.entries.get(key, self.default)
+        mapping = self
+        while key not in mapping._entries and mapping._base is not None:
+            mapping = mapping._base
+        return mapping._entries.get(key, self.default)
+
+    def with_entry(self, key: Value, value: Value, size: int) -> Mapping:
+        mapping = Mapping({key: value}, self.default, size)
+        mapping._base = self
+        return mapping
+
+    @property
+    def entries(self) -> dict[Value, Value]:
+        layers = [self]
+        while (base := layers[-1]._base) is not None:
+            layers.append(base)
+        if len(layers) > 1:
+            merged = {key: value for each in layers[::-1] for key, value in each._entries.items()}
+            self._entries, self._base = merged, None
+        return self._entries
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Mapping):
