@@ -34,6 +34,13 @@ def parse(argv: list[str]) -> Namespace:
     solve.add_argument("--trace", action="store_true", help="print the game's moves to stderr")
     solve.add_argument("--seed", type=int, default=0, metavar="N", help="vary the search")
     solve.add_argument(
+        "--portfolio",
+        type=_count,
+        default=1,
+        metavar="N",
+        help="race N strategies on each check, and take the first answer",
+    )
+    solve.add_argument(
         "--self-check", action="store_true", help="verify each step of the solver (slow)"
     )
 
@@ -82,6 +89,8 @@ def parse(argv: list[str]) -> Namespace:
         check.error("only one of FILE and CERTIFICATE can be standard input")
     if options.command == "solve" and options.certificate == "":
         solve.error("argument --certificate: the name is empty")
+    if options.command == "solve" and options.portfolio > 1 and options.trace:
+        solve.error("argument --portfolio: not allowed with --trace")
     return options
 
 
