@@ -132,6 +132,11 @@ def monomial(table: TermTable, parts: list[Term]) -> Term:
     return table.find(key) or table.add(key, Product(sort, parts))
 
 
+def halves(table: TermTable, product: Term) -> list[Term]:
+    """Two terms whose product it is."""
+    return [product.args[0], monomial(table, product.args[1:])]
+
+
 def total_quotient(table: TermTable, dividend: Term, divisor: Term) -> Term:
     value = as_number(divisor)
     if value is not None:

@@ -9,7 +9,8 @@ from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import substitute_all
 from mcsat.theories.lia.conjunction import solve_conjunction
-from mcsat.theories.lia.projection import Projection, opened
+from mcsat.theories.lia.floors import opened
+from mcsat.theories.lia.projection import Projection
 
 
 def explain(host: Host, core: list[Term], assumed: dict[Term, Value]) -> list[Term]:

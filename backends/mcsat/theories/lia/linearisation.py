@@ -11,7 +11,7 @@ from mcsat.limits import GaveUp
 from mcsat.terms.boolean import negate
 from mcsat.terms.linear import EQ, GE, GT, INT, Constraint, constraint, root
 from mcsat.terms.model import Model
-from mcsat.terms.nonlinear import Product, Quotient, monomial
+from mcsat.terms.nonlinear import Product, Quotient, halves
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.rational import Rational
 from mcsat.terms.row import Row, total
@@ -26,10 +26,6 @@ def _require_small(value: Rational) -> None:
     """Values can double in length each round, until one step of arithmetic outlasts any timeout."""
     if max(abs(value.numerator), value.denominator).bit_length() > _MOST_BITS:
         raise GaveUp(UNDECIDABLE)
-
-
-def halves(table: TermTable, product: Term) -> list[Term]:
-    return [product.args[0], monomial(table, product.args[1:])]
 
 
 def tangents(table: TermTable, product: Term, a: Rational, b: Rational) -> list[list[Term]]:

@@ -16,7 +16,6 @@ from mcsat.terms.linear import (
     INT,
     NE,
     Constraint,
-    Floor,
     constraint,
     floor_bounds,
     floor_row,
@@ -28,39 +27,16 @@ from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.rational import Rational
 from mcsat.terms.row import Row, cancel, combine, total
-from mcsat.terms.term import Term, TermTable, Value, Variable, term_id
+from mcsat.terms.term import Term, Value, Variable, term_id
 from mcsat.terms.walk import substitute, substitute_all
 from mcsat.theories.lia.conjunction import maximum
+from mcsat.theories.lia.floors import floors_in
 from mcsat.theories.lia.lattice import echelon, nearest
 from mcsat.theories.lra import projection as reals
-from mcsat.theories.lra.facts import Fact, facts_of
+from mcsat.theories.lra.facts import Fact, facts_of, sides
 
 _EXTRA_ROWS: Final = 4  # that pairing all bounds may add
 _INEXACT: Final = 1000000  # the cost of a step that may lose solutions
-
-
-def has_integers(cube: list[Term]) -> bool:
-    for literal in cube:
-        for variable in atom_of(literal).args:
-            if variable.sort is INT:
-                return True
-    return False
-
-
-def floors_in(cube: list[Term]) -> list[Term]:
-    """Inner ones first."""
-    found = [v for literal in cube for v in atom_of(literal).args if isinstance(v, Floor)]
-    seen: set[Term] = set()
-    for term in found:
-        if term not in seen:
-            seen.add(term)
-            found += [v for v in linear_form(term.args[0])[0].variables if isinstance(v, Floor)]
-    return sorted(seen, key=term_id)
-
-
-def opened(table: TermTable, cube: list[Term]) -> list[Term]:
-    """`cube` with the bounds that define its floors, which can then be taken for variables."""
-    return cube + [bound for term in floors_in(cube) for bound in term.definition(table)]
 
 
 @final
@@ -195,7 +171,7 @@ class Projection:
                 uses.setdefault(variable, []).append(fact)
         costs: dict[Term, int] = {}
         for variable, facts in uses.items():
-            lowers, uppers = _sides(variable, facts)
+            lowers, uppers = sides(variable, facts)
             costs[variable] = len(lowers) * len(uppers)
             for lower in lowers:
                 for upper in uppers:
@@ -208,13 +184,13 @@ class Projection:
 
     def _eliminate(self, variable: Term) -> None:
         facts = self._take(variable)
-        lowers, uppers = _sides(variable, facts)
+        lowers, uppers = sides(variable, facts)
         if (lowers and uppers) or self.steps is not None:  # else there is room to avoid points
             for fact in facts:
                 if fact.relation == NE:
                     side = 1 if self._value(fact.row).numerator > 0 else -1
                     fact.row, fact.relation = tightened(fact.row.scaled(side), GT), GE
-            lowers, uppers = _sides(variable, facts)
+            lowers, uppers = sides(variable, facts)
         if len(lowers) * len(uppers) > len(facts) + _EXTRA_ROWS:
             tightest = self._tightest(variable, lowers if len(lowers) >= len(uppers) else uppers)
             unit = self._unit(variable, tightest.row)
@@ -349,14 +325,6 @@ class Projection:
         return row.value(
             [self.values.get(v) or cast(Rational, self._model.value(v)) for v in row.variables]
         )
-
-
-def _sides(variable: Term, facts: list[Fact]) -> tuple[list[Fact], list[Fact]]:
-    bounds = [fact for fact in facts if fact.relation == GE]
-    return (
-        [fact for fact in bounds if fact.row.coefficient(variable) > 0],
-        [fact for fact in bounds if fact.row.coefficient(variable) < 0],
-    )
 
 
 def _dark_shadow(variable: Term, lower: Row, upper: Row) -> Row:

@@ -1,4 +1,7 @@
-"""The plugin for integers: the simplex of the reals, and a check that its solution is whole."""
+"""The plugin for integers: the simplex of the reals, and a check that its solution is whole.
+
+It also serves formulas over the reals alone, so the rest of this folder is imported on demand.
+"""
 
 from __future__ import annotations
 
@@ -6,19 +9,13 @@ from mcsat.core.theory import Host
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
 from mcsat.hints import Final, cast, final
 from mcsat.limits import GaveUp
-from mcsat.terms.boolean import negate
+from mcsat.terms.boolean import atom_of, negate
 from mcsat.terms.linear import EQ, GE, INT, Floor, constraint, linear_form
 from mcsat.terms.model import Model
-from mcsat.terms.nonlinear import Product, Quotient
+from mcsat.terms.nonlinear import Product, Quotient, halves
 from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term, TermTable, Value
-from mcsat.theories.lia import audit
-from mcsat.theories.lia.conjunction import solve_conjunction
-from mcsat.theories.lia.explain import explain
-from mcsat.theories.lia.linearisation import UNDECIDABLE, halves, linearised, tangents
-from mcsat.theories.lia.projection import Projection, has_integers
-from mcsat.theories.lia.witness import extremum, witnesses
 from mcsat.theories.lra.atoms import Atom, RealVariable
 from mcsat.theories.lra.theory import LinearReals
 
@@ -81,47 +78,60 @@ class LinearIntegers(LinearReals):
 
     def project(self, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
         if _is_nonlinear(cube):
+            from mcsat.theories.lia.linearisation import linearised
+
             # The products that remain must stay, but the reals' projection keeps only `kept`.
             cube = linearised(self.host.table, cube, kept, model)
-        elif not has_integers(cube):
+        elif not _has_integers(cube):
             return super().project(cube, kept, model)
+        from mcsat.theories.lia.projection import Projection
+
         self.projected_exactly = False
         return Projection(self.host, cube, kept, model).cube()
 
     def witnesses(self, variables: list[Term], cube: list[Term], model: Model) -> dict[Term, Term]:
         if _is_nonlinear(cube):
             raise GaveUp("witnesses over nonlinear integers")
-        if not has_integers(cube) and all(variable.sort is not INT for variable in variables):
+        if not _has_integers(cube) and all(variable.sort is not INT for variable in variables):
             return super().witnesses(variables, cube, model)
+        from mcsat.theories.lia.witness import witnesses
+
         return witnesses(self.host, variables, cube, model)
 
     def extremum(self, variable: Term, cube: list[Term], model: Model, upward: bool) -> Value:
         if _is_nonlinear(cube):
             raise GaveUp("optima over nonlinear integers")
-        if not has_integers(cube):
+        if not _has_integers(cube):
             return super().extremum(variable, cube, model, upward)
+        from mcsat.theories.lia.witness import extremum
+
         return extremum(self.host, variable, cube, model, upward)
 
     def is_valid(self, lemma: list[Term]) -> bool:
-        if has_integers(lemma) or _is_nonlinear(lemma):
-            return audit.has_no_small_counterexample(self.host.table, lemma)
+        if _has_integers(lemma) or _is_nonlinear(lemma):
+            from mcsat.theories.lia.audit import has_no_small_counterexample
+
+            return has_no_small_counterexample(self.host.table, lemma)
         return super().is_valid(lemma)
 
     def _products_hold(self) -> bool:
         """If not, add lemmas that the present values falsify."""
-        host, table = self.host, self.host.table
+        products = [each for each in self._functions if isinstance(each.term, Product)]
+        if not products:
+            return True
+        from mcsat.theories.lia.linearisation import UNDECIDABLE, tangents
+
+        table = self.host.table
         lemmas: list[list[Term]] = []
-        for product in self._functions:
-            if isinstance(product.term, Product):
-                a, b = (self._value(half) for half in halves(table, product.term))
-                if product.value != a.times(b):
-                    lemmas += tangents(table, product.term, a, b) + tangents(
-                        table, product.term, ZERO, ZERO
-                    )
+        for product in products:
+            a, b = (self._value(half) for half in halves(table, product.term))
+            if product.value != a.times(b):
+                lemmas += tangents(table, product.term, a, b)
+                lemmas += tangents(table, product.term, ZERO, ZERO)
         self._refinements += len(lemmas)
         if self._refinements > _MOST_REFINEMENTS:
             raise GaveUp(UNDECIDABLE)
-        host.learn(self, lemmas)
+        self.host.learn(self, lemmas)
         return not lemmas
 
     def _value(self, term: Term) -> Rational:
@@ -137,6 +147,9 @@ class LinearIntegers(LinearReals):
             self.host.need(negate(formula))
 
     def _decide_conjunction(self) -> bool:
+        from mcsat.theories.lia.conjunction import solve_conjunction
+        from mcsat.theories.lia.explain import explain
+
         host = self.host
         statistics = host.options.statistics
         start = statistics.decisions + statistics.pivots
@@ -200,6 +213,14 @@ def _arguments(table: TermTable, term: Term) -> list[Term]:
     if isinstance(term, (Floor, Quotient)):
         return [variable for arg in term.args for variable in linear_form(arg)[0].variables]
     return []
+
+
+def _has_integers(cube: list[Term]) -> bool:
+    for literal in cube:
+        for variable in atom_of(literal).args:
+            if variable.sort is INT:
+                return True
+    return False
 
 
 def _is_nonlinear(cube: list[Term]) -> bool:

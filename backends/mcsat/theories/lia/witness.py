@@ -13,7 +13,8 @@ from mcsat.terms.row import Row, combine
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import substitute, substitute_all
 from mcsat.theories.lia.conjunction import maximum
-from mcsat.theories.lia.projection import Projection, floors_in, opened
+from mcsat.theories.lia.floors import floors_in, opened
+from mcsat.theories.lia.projection import Projection
 from mcsat.theories.lra import witness as reals
 from mcsat.theories.lra.facts import Fact
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import cast, final
 from mcsat.terms.boolean import atom_of
-from mcsat.terms.linear import GT, Constraint, oriented
+from mcsat.terms.linear import GT, NE, Constraint, oriented
 from mcsat.terms.model import Model
 from mcsat.terms.rational import Rational
 from mcsat.terms.row import Row
@@ -31,6 +31,15 @@ def facts_of(cube: list[Term]) -> list[Fact]:
             row, relation = oriented(atom, atom is literal)
             facts.append(Fact(row, relation))
     return facts
+
+
+def sides(variable: Term, facts: list[Fact]) -> tuple[list[Fact], list[Fact]]:
+    """The lower bounds on the variable, and the upper. There must be no equality."""
+    bounds = [fact for fact in facts if fact.relation != NE]
+    return (
+        [fact for fact in bounds if fact.row.coefficient(variable) > 0],
+        [fact for fact in bounds if fact.row.coefficient(variable) < 0],
+    )
 
 
 def tightest(variable: Term, bounds: list[Fact], model: Model) -> Fact:

@@ -12,7 +12,7 @@ from mcsat.terms.model import Model
 from mcsat.terms.rational import ZERO, Rational, ratio
 from mcsat.terms.row import Row, cancel
 from mcsat.terms.term import Term, TermTable
-from mcsat.theories.lra.facts import Fact, facts_of, tightest
+from mcsat.theories.lra.facts import Fact, facts_of, sides, tightest
 
 _EXTRA_ROWS: Final = 2  # that exact resolution may add
 _MANY_PINS: Final = 500  # eliminating so many variables one by one takes seconds
@@ -84,7 +84,7 @@ def pivot_of(variable: Term, facts: list[Fact], model: Model) -> tuple[Fact | No
     for fact in facts:
         if fact.relation == EQ:
             return fact, True
-    lowers, uppers = _sides(variable, facts)
+    lowers, uppers = sides(variable, facts)
     if not lowers or not uppers:
         return None, False
     if len(lowers) + len(uppers) < len(facts):
@@ -96,19 +96,11 @@ def pivot_of(variable: Term, facts: list[Fact], model: Model) -> tuple[Fact | No
     return tightest(variable, uppers if len(uppers) < len(lowers) else lowers, model), False
 
 
-def _sides(variable: Term, facts: list[Fact]) -> tuple[list[Fact], list[Fact]]:
-    bounds = [fact for fact in facts if fact.relation != NE]
-    return (
-        [fact for fact in bounds if fact.row.coefficient(variable) > 0],
-        [fact for fact in bounds if fact.row.coefficient(variable) < 0],
-    )
-
-
 def _eliminate(variable: Term, facts: list[Fact], model: Model) -> list[Fact]:
     nearest, is_pinned = pivot_of(variable, facts, model)
     if nearest is not None and is_pinned:
         return _substitute(variable, facts, nearest)
-    lowers, uppers = _sides(variable, facts)
+    lowers, uppers = sides(variable, facts)
     # An interval with more than one point has room to avoid any disequalities.
     needs_room = len(lowers) + len(uppers) < len(facts)
     result: list[Fact] = []

@@ -11,12 +11,10 @@ from mcsat.terms.model import Model
 from mcsat.terms.rational import Rational
 from mcsat.terms.term import Term, Value
 from mcsat.theories.lra.atoms import Atom, RealVariable
-from mcsat.theories.lra.audit import is_valid
 from mcsat.theories.lra.feasible import FeasibleSets, choose_value
 from mcsat.theories.lra.hull import Hulls
 from mcsat.theories.lra.projection import project
 from mcsat.theories.lra.simplex import Simplex, takes_part
-from mcsat.theories.lra.witness import extremum, witnesses
 
 
 class LinearReals(OrderedTheory):
@@ -109,12 +107,18 @@ class LinearReals(OrderedTheory):
         return project(self.host.table, cube, kept, model) if exact is None else exact
 
     def witnesses(self, variables: list[Term], cube: list[Term], model: Model) -> dict[Term, Term]:
+        from mcsat.theories.lra.witness import witnesses
+
         return witnesses(self.host.table, variables, cube, model)[0]
 
     def extremum(self, variable: Term, cube: list[Term], model: Model, upward: bool) -> Value:
+        from mcsat.theories.lra.witness import extremum
+
         return extremum(variable, cube, model, upward)
 
     def is_valid(self, lemma: list[Term]) -> bool:
+        from mcsat.theories.lra.audit import is_valid
+
         return is_valid(lemma)
 
     def _store(self, variable: OrderedVariable, value: Value) -> bool:

@@ -8,7 +8,7 @@ from mcsat.terms.model import Model
 from mcsat.terms.rational import ZERO, Rational, ratio
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import substitute, substitute_all
-from mcsat.theories.lra.facts import Fact, facts_of, tightest
+from mcsat.theories.lra.facts import Fact, facts_of, sides, tightest
 
 
 @final
@@ -26,8 +26,7 @@ class _Stretch:
                 )
             else:
                 bounds.append(fact)
-        lowers = [fact for fact in bounds if fact.row.coefficient(variable) > 0]
-        uppers = [fact for fact in bounds if fact.row.coefficient(variable) < 0]
+        lowers, uppers = sides(variable, bounds)
         self.lower = tightest(variable, lowers, model) if lowers else None
         self.upper = tightest(variable, uppers, model) if uppers else None
 
