@@ -5,14 +5,13 @@ from __future__ import annotations
 from mcsat.core.encoder import Encoder
 from mcsat.core.implicant import Implicant
 from mcsat.core.search import Assumption
-from mcsat.core.theory import Theory
 from mcsat.core.trail import Literal
 from mcsat.hints import cast, final
 from mcsat.options import Options
+from mcsat.projection import project
 from mcsat.terms.boolean import BOOL, And, atom_of, conjuncts, disjunction
 from mcsat.terms.functions import FunctionSort, Procedure
 from mcsat.terms.model import Model
-from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.theories.signature import Signature
 
@@ -68,9 +67,10 @@ class Engine:
         self._options.statistics.sma_calls += 1
         self._model, self._refuted = None, False
         afresh, self._stale = self._stale, True
-        self._admit(
-            self._formulas[self._encoded :] + assumptions, list(assignment.values()), afresh
-        )
+        unseen = self._formulas[self._encoded :] + assumptions
+        if self._signature.widen(unseen, list(assignment.values())) or afresh:
+            self._encoder = Encoder(self._table, self._options, self._signature.theory_for)
+            self._encoded = 0
         assumed = self._encode(assignment, assumptions)
         is_narrowed = self._is_first_search and not assumed and self._break_symmetries()
         self._is_first_search = False
@@ -83,10 +83,6 @@ class Engine:
         if self._options.self_check and not model.satisfies(self._formulas + assumptions):
             raise AssertionError("self-check: a model falsifies an assertion")
         return model
-
-    def implicant(self) -> Implicant:
-        """An empty cube, to grow from the last model. It is good until the next `extend`."""
-        return Implicant(self._table, self._last_model(), self._encoder.search.slot_of)
 
     def generalize(self, formulas: list[Term], kept: set[Term]) -> list[Term]:
         """MBU: a cube over `kept`, true in the last model, wherever `formulas` have a solution.
@@ -111,20 +107,7 @@ class Engine:
             for literal in implicant.cover(formulas)
             if not isinstance(atom_of(literal), Variable) or atom_of(literal) in kept
         ]
-        # The formulas need not be asserted, so they may call for a theory that the search has not.
-        variables = free_variables(self._table, cube)
-        values = [model.value(variable) for variable in variables]
-        signature = Signature(self._table)
-        signature.widen(cube, values)
-        theories = {
-            self._encoder.projector(signature.theory_for(v)): None
-            for v in variables
-            if v not in kept
-        }
-        projection, exact = cube, bool(theories)
-        for theory in theories:
-            projection = theory.project(projection, kept, model)
-            exact = exact and theory.projected_exactly
+        projection, exact = project(self._encoder, cube, kept, model)
         self.implies_generalization = exact and self._conjuncts().issuperset(cube)
         return projection
 
@@ -141,11 +124,11 @@ class Engine:
         """The assumptions that the last refutation needed."""
         return [self._assumed[each] for each in self._refutation() if each in self._assumed]
 
-    def theory(self, variable: Term, formulas: list[Term], values: list[Value]) -> Theory:
-        """The theory of a first-order variable among these formulas and values, for its witnesses
-        and extrema."""
-        self._admit(formulas, values, False)
-        return self._encoder.theory(variable)
+    # For qsma alone, as is `implies_generalization`: docs/engine.md lists what is public.
+
+    def implicant(self) -> Implicant:
+        """An empty cube, to grow from the last model. It is good until the next `extend`."""
+        return Implicant(self._table, self._last_model(), self._encoder.search.slot_of)
 
     def take_journal(self) -> list[tuple[int, list[Term]]]:
         """The clauses used since the last call, if `Options.journal` is on."""
@@ -156,12 +139,6 @@ class Engine:
 
     def _conjuncts(self) -> set[Term]:
         return set(conjuncts(And(BOOL, self._formulas)))
-
-    def _admit(self, formulas: list[Term], values: list[Value], afresh: bool) -> None:
-        """Start the search anew if the formulas or values call for another theory."""
-        if self._signature.widen(formulas, values) or afresh:
-            self._encoder = Encoder(self._table, self._options, self._signature.theory_for)
-            self._encoded = 0
 
     def _encode(self, assignment: dict[Term, Value], formulas: list[Term]) -> list[Assumption]:
         encoder = self._encoder

@@ -6,8 +6,8 @@ from pysmt import operators as op
 from pysmt.fnode import FNode
 from pysmt.formula import FormulaManager
 
-from mcsat.terms.rewriting import complement, constant, extend, extract, linear
 from mcsat.terms.term import Term, TermTable
+from mcsat.terms.word_rewriting import complement, constant, extend, extract, linear
 from mcsat.terms.words import Word, width_of
 from qsma.bridge.sorts import checked_width
 from qsma.errors import InputError

@@ -6,8 +6,8 @@ from functools import partial
 from mcsat.options import Options
 from mcsat.terms.term import TermTable
 from qsma.crosscheck.findings import Finding, Outcome
-from qsma.crosscheck.interpretation import Interpretation
 from qsma.crosscheck.oracle import NoAnswerError, is_satisfiable
+from qsma.crosscheck.pinning import PinnedModel
 from qsma.errors import InputError
 from qsma.game.solver import Solver
 from qsma.smtlib.checks import CHECKS, Check
@@ -50,7 +50,7 @@ class _Transcript:
             deepest = depth if name == "pop" else _GLOBAL
             self._commands = [entry for entry in self._commands if entry[0] <= deepest]
 
-    def script(self, assumptions: list[str], model: Interpretation | None = None) -> str:
+    def script(self, assumptions: list[str], model: PinnedModel | None = None) -> str:
         standing = [command for _, command in self._commands]
         if model is None:
             commands = [command.render() for command in standing]
@@ -81,7 +81,7 @@ def _compare_check(
     ask = partial(is_satisfiable, timeout=timeout, nonlinear=nonlinear)
     try:
         if model is not None:
-            meaning = Interpretation(context, assertions, model)
+            meaning = PinnedModel(context, assertions, model)
             if not ask(transcript.script(assumptions, meaning)):
                 return Outcome.DISAGREED, _blame(transcript.script(assumptions), meaning, ask)
             if not model.satisfies([t for t in assertions if not t.quantified]):
@@ -94,7 +94,7 @@ def _compare_check(
     return Outcome.AGREED, ""
 
 
-def _blame(script: str, model: Interpretation, ask: Callable[[str], bool]) -> str:
+def _blame(script: str, model: PinnedModel, ask: Callable[[str], bool]) -> str:
     """z3 has refuted a model. Is the answer wrong too?"""
     try:
         if not ask(script):

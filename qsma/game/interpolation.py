@@ -5,8 +5,8 @@ from __future__ import annotations
 from mcsat.terms.boolean import conjunction, negate
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term
-from qsma.game.instantiation import dependence
 from qsma.game.solver import DEPENDS, Solver
+from qsma.game.uninterpreted.dependence import dependence
 
 
 def interpolate(solver: Solver, a: Term, b: Term) -> Term | None:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from mcsat.engine import Engine
 from mcsat.hints import Final, final
+from mcsat.projection import by_theory
 from mcsat.terms.boolean import conjuncts
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term, Value
-from qsma.game.instantiation import dependence
 from qsma.game.solver import DEPENDS, Solver
+from qsma.game.uninterpreted.dependence import dependence
 
 _MOST_CHOICES: Final = 30  # stretches that hold for one choice of functions under a quantifier
 
@@ -43,7 +43,7 @@ def optimize(solver: Solver, objective: Term, formula: Term, maximize: bool) -> 
         if patience < 0:
             raise dependence(table, [formula, objective], DEPENDS)
         stretch = verdict.reason
-        theory = Engine(table).theory(score, [stretch], [model.value(score)])
+        theory = next(iter(by_theory(table, [score], stretch, [model.value(score)])))
         best = theory.extremum(score, conjuncts(stretch), model, maximize)
         if best is None:
             return Optimum("unbounded", None, False, model)

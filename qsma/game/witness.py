@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from mcsat.core.theory import Theory
-from mcsat.engine import Engine
 from mcsat.hints import final
 from mcsat.limits import GaveUp
+from mcsat.projection import by_theory
 from mcsat.terms.boolean import (
     BOOL,
     TRUE,
@@ -33,8 +32,7 @@ class Claim:
     """A formula read as `forall inputs. exists outputs. body`."""
 
     def __init__(self, table: TermTable, formula: Term) -> None:
-        free = [v for v in free_variables(table, [formula]) if not v.sort.uninterpreted]
-        self.inputs = list(free)
+        self.inputs = [v for v in free_variables(table, [formula]) if not v.sort.uninterpreted]
         self.outputs: list[Variable] = []
         while (universal := _leading_universal(formula)) is not None:
             self.inputs.extend(universal.bound)
@@ -43,7 +41,6 @@ class Claim:
             self.outputs.extend([variable for block in blocks for variable in block.bound])
             formula = substitute(table, formula, {block: block.args[0] for block in blocks})
         self.body = formula
-        self.alternates = len(self.inputs) > len(free) and bool(self.outputs)
 
 
 @final
@@ -61,8 +58,8 @@ def synthesize(solver: Solver, claim: Claim) -> Synthesis:
         raise GaveUp("there are no witnesses over arrays or a declared sort")
     if not claim.body.uninterpreted:
         return _synthesize(solver, claim, claim.body)
-    from qsma.game.instantiation import dependence
-    from qsma.game.relaxation import bounds
+    from qsma.game.uninterpreted.dependence import dependence
+    from qsma.game.uninterpreted.relaxation import bounds
 
     sufficient, necessary = bounds(solver.table, claim.body)
     result = _synthesize(solver, claim, sufficient)
@@ -142,18 +139,17 @@ def _shortened(
 
 def _solve_cube(table: TermTable, cube: Term, outputs: list[Variable], model: Model) -> _Strategy:
     """Terms for the outputs, over the inputs alone, that keep `cube` true in `model`."""
-    engine = Engine(table)
     free = free_variables(table, [cube])
     # The cube's theory need not know the sort of an output that the cube lacks.
     solved: dict[Term, Term] = {y: y.sort.constant(table, y.sort.default) for y in outputs}
     values = [model.value(variable) for variable in free]
-    groups: dict[Theory, list[Term]] = {}
+    first_order: list[Term] = []
     for y in outputs:
         if y.sort is BOOL:
             solved[y] = BOOL.constant(table, model.value(y))
         elif y in free:
-            groups.setdefault(engine.theory(y, [cube], values), []).append(y)
-    for theory, variables in groups.items():
+            first_order.append(y)
+    for theory, variables in by_theory(table, first_order, cube, values).items():
         solved.update(theory.witnesses(variables, conjuncts(cube), model))
     return {y: solved[y] for y in outputs}
 

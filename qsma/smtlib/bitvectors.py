@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from mcsat.hints import Final
 from mcsat.terms.boolean import conjunction, iff, ite, negate
-from mcsat.terms.rewriting import apply, complement, constant, extend, extract, linear
 from mcsat.terms.term import Term, TermTable
+from mcsat.terms.word_rewriting import apply, complement, constant, extend, extract, linear
 from mcsat.terms.words import Word, width_of
 from qsma.smtlib.operators import Application
 from qsma.smtlib.syntax import Expr, parse_integer

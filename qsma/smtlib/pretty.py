@@ -33,7 +33,7 @@ def pretty(table: TermTable, term: Term) -> str:
     return _Writer(table).write(term)
 
 
-def pretty_number(value: Rational) -> str:
+def _pretty_number(value: Rational) -> str:
     text = ("-" if value.numerator < 0 else "") + format_integer(abs(value.numerator))
     return text if value.denominator == 1 else f"{text}/{format_integer(value.denominator)}"
 
@@ -242,8 +242,8 @@ class _Writer(Notation):
             if lower is None or upper is None or comparison not in (lower, upper):
                 items.append(self._comparison(comparison))
             elif comparison is lower:
-                start = pretty_number(lower.bound) + _MIRRORED[lower.relation]
-                end = _MIRRORED[upper.relation] + pretty_number(upper.bound)
+                start = _pretty_number(lower.bound) + _MIRRORED[lower.relation]
+                end = _MIRRORED[upper.relation] + _pretty_number(upper.bound)
                 items.append([start, *self._sum(lower.form, 1, lower.remainders), end])
         return items
 
@@ -258,7 +258,7 @@ class _Writer(Notation):
             return [
                 *self._sum(comparison.form, 1, remainders),
                 sign,
-                pretty_number(comparison.bound),
+                _pretty_number(comparison.bound),
             ]
         if comparison.integral and relation == GE and reads_strictly(row):
             row, relation = Row(row.variables, row.coefficients, 0), GT
@@ -297,7 +297,7 @@ class _Writer(Notation):
                 side.append("/" + format_integer(factor.denominator))
         constant: list[Piece] = []
         if row.constant != 0 or not row.variables:
-            size = pretty_number(ratio(abs(row.constant), denominator))
+            size = _pretty_number(ratio(abs(row.constant), denominator))
             constant = [" - " if row.constant < 0 else " + ", size]
         if added or row.constant < 0:
             pieces = added + subtracted + constant

@@ -25,7 +25,7 @@ _PREDEFINED: Final = [name for name in [*CONSTANTS, *OPERATORS] if name not in R
 
 def format_value(value: Value, sort: Sort = REAL) -> str:
     if sort.uninterpreted:
-        from qsma.smtlib.interpretations import format_made_up
+        from qsma.smtlib.uninterpreted_values import format_made_up
 
         return format_made_up(value, sort)
     if isinstance(value, bool):

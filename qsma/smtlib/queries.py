@@ -90,7 +90,7 @@ class Queries:
         declared = context.symbols.of_origin("declared").items()
         lines = [_definition(name, term.sort, model.value(term)) for name, term in declared]
         if context.symbols.sorts:
-            from qsma.smtlib.interpretations import size_comments
+            from qsma.smtlib.uninterpreted_values import size_comments
 
             lines = size_comments(context, model) + lines
         return "(\n" + "".join([f"  {line}\n" for line in lines]) + ")"
@@ -191,7 +191,7 @@ class Queries:
 
 def _definition(name: str, sort: Sort, value: Value) -> str:
     if isinstance(sort, FunctionSort):
-        from qsma.smtlib.interpretations import format_function
+        from qsma.smtlib.uninterpreted_values import format_function
 
         return f"(define-fun {quote_symbol(name)} {format_function(value, sort)})"
     remark = f" ; {format_decimal(value)}" if isinstance(value, Irrational) else ""

@@ -96,7 +96,7 @@ class Encoder(Host):
     def restart(self) -> None:
         self.search.reset()
 
-    def add_lemma(self, lemma: list[Term]) -> None:
+    def relate(self, lemma: list[Term]) -> None:
         literals = [self._literal(formula) for formula in lemma]
         self._record_lemma(literals, None)
         self.search.add_clause(literals)

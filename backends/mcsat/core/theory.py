@@ -49,18 +49,21 @@ class Host:
     # Inferences. All but the first may backtrack.
 
     def imply(self, lemma: list[Literal], theory: Theory | None = None) -> None:
-        """Assign the first literal of a valid clause, whose others are false.
+        """Assign the first literal of a valid clause, whose others are false. The clause is only
+        its reason, and is not kept.
 
         A `theory` whose lemmas hold the atoms of others names itself.
         """
         raise NotImplementedError
 
-    def add_lemma(self, lemma: list[Term]) -> None:
-        """Add for good a valid clause over the caller's own atoms."""
+    def relate(self, lemma: list[Term]) -> None:
+        """Add for good a valid clause over the caller's own atoms. Unlike `learn`, this makes no
+        literal needed and has no theory prepare again, so `prepare` can use it at little cost."""
         raise NotImplementedError
 
     def learn(self, theory: Theory, lemmas: list[list[Term]]) -> None:
-        """Add for good valid clauses over any terms. Every theory then prepares again."""
+        """Add for good valid clauses over any terms, unless they are known. Their literals become
+        needed, and every theory prepares again."""
         raise NotImplementedError
 
     def define(self, formula: Term) -> None:

@@ -21,7 +21,7 @@ class ArraySort(UninterpretedSort):
         super().__init__(f"(Array {index.name} {element.name})", Mapping({}, element.default))
         self.index = index
         self.element = element
-        self.depth: int = 1 + max(depth_of(index), depth_of(element))
+        self.depth: int = 1 + max(_depth_of(index), _depth_of(element))
 
     def size(self, values: dict[Term, Value]) -> int:
         indices, elements = self.index.size(values), self.element.size(values)
@@ -41,7 +41,7 @@ def array_sort(index: Sort, element: Sort) -> ArraySort:
     return _SORTS.get(key) or _SORTS.setdefault(key, ArraySort(index, element))
 
 
-def depth_of(sort: Sort) -> int:
+def _depth_of(sort: Sort) -> int:
     """How deeply arrays nest in it. Code may recurse on this, so readers must bound it."""
     return sort.depth if isinstance(sort, ArraySort) else 0
 
@@ -103,6 +103,14 @@ def read(table: TermTable, array: Term, index: Term) -> Term:
     key = ("select", array, index)
     sort = cast(ArraySort, array.sort).element
     return table.find(key) or table.add(key, Select(sort, [array, index]))
+
+
+def agreement(table: TermTable, equality: Term) -> Term:
+    """That the two sides agree at a new index. Extensionality: let that imply `equality`."""
+    sort = cast(ArraySort, equality.args[0].sort)
+    index = table.variable("difference", sort.index)
+    left, right = (select(table, array, index) for array in equality.args)
+    return sort.element.equal(table, left, right)
 
 
 def store(table: TermTable, array: Term, index: Term, element: Term) -> Term:

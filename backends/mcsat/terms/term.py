@@ -5,9 +5,8 @@ from __future__ import annotations
 from mcsat.budget import Budget
 from mcsat.hints import Final, final
 
-Value = (
-    object  # `bool` for Bool and `Rational` or `Irrational` for numbers; each sort names its own
-)
+# `bool` for Bool and `Rational` or `Irrational` for numbers; each sort names its own.
+Value = object
 NO_ARGS: Final[list[Term]] = []
 
 

@@ -125,6 +125,6 @@ def constant_value(term: Term) -> int | None:
 def _build(
     table: TermTable, operator: str, args: list[Term], numbers: list[int], width: int
 ) -> Term:
-    from mcsat.terms.rewriting import build
+    from mcsat.terms.word_rewriting import build
 
     return build(table, operator, args, numbers, width)

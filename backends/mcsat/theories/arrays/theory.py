@@ -10,7 +10,7 @@ from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import Slot
 from mcsat.hints import cast, final
 from mcsat.limits import GaveUp
-from mcsat.terms.arrays import ArraySort, ConstantArray, Select, Store, read, select
+from mcsat.terms.arrays import ArraySort, ConstantArray, Select, Store, agreement, read
 from mcsat.terms.boolean import BOOL, disjunction, negate
 from mcsat.terms.functions import DeclaredSort, Equal, Mapping
 from mcsat.terms.term import Sort, Term, Value
@@ -86,11 +86,7 @@ class Arrays(Theory):
         if differing:
             self._unwitnessed = [node for node in self._unwitnessed if not _must_differ(node)]
         for equality in differing:
-            sort = cast(ArraySort, equality.args[0].sort)
-            index = table.variable("difference", sort.index)
-            left, right = (select(table, array, index) for array in equality.args)
-            agree = sort.element.equal(table, left, right)
-            self.host.define(disjunction(table, [equality, negate(agree)]))
+            self.host.define(disjunction(table, [equality, negate(agreement(table, equality))]))
         return bool(differing)
 
     def _read_over_write(self, clash: list[Cell]) -> list[list[Term]]:

@@ -14,9 +14,9 @@ from mcsat.terms.boolean import (
     negate,
     negate_all,
 )
-from mcsat.terms.rewriting import build
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import subterms_where
+from mcsat.terms.word_rewriting import build
 from mcsat.terms.words import Word, width_of
 
 _Bits = list[Term]

@@ -11,8 +11,8 @@ from mcsat.hints import cast
 from mcsat.terms.boolean import atom_of
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
-from mcsat.terms.rewriting import apply, complement, constant, extract, linear
 from mcsat.terms.term import Term, TermTable
+from mcsat.terms.word_rewriting import apply, complement, constant, extract, linear
 from mcsat.terms.words import Word, width_of
 
 

@@ -9,9 +9,9 @@ from mcsat.terms.boolean import atom_of, iff, implies, negate
 from mcsat.terms.functions import Application
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
-from mcsat.terms.rewriting import apply, constant
 from mcsat.terms.term import Term, Value, Variable
 from mcsat.terms.walk import subterms, subterms_where
+from mcsat.terms.word_rewriting import apply, constant
 from mcsat.terms.words import Word, width_of
 from mcsat.theories.bv.blasting import Blaster
 from mcsat.theories.bv.projection import Projection

@@ -65,7 +65,7 @@ class Simplex:
             for bound in bounds:
                 self._host.need(bound)
             for clause in [[bound] for bound in bounds] if literal.positive else [bounds]:
-                self._host.add_lemma([literal.negation.term(), *clause])
+                self._host.relate([literal.negation.term(), *clause])
 
     def delete(self, atoms: set[Slot]) -> None:
         for form in self._forms.values():

@@ -99,7 +99,7 @@ class Algebraic(Irrational):
         x, y, z = fmpz_mpoly_ctx.get(("v", 3), "lex").gens()
         relation = z - (x * y if multiply else x + y)
         relation = relation.resultant(horner(self._coefficients, x), 0)
-        relation = relation.resultant(horner(minimal_polynomial(other), y), 1)
+        relation = relation.resultant(horner(_minimal_polynomial(other), y), 1)
         candidates, bits = real_roots(dense(relation, 2)), 8
         while len(candidates) > 1:
             ends = [
@@ -184,7 +184,7 @@ def bounds_of(value: Real, bits: int) -> tuple[Rational, Rational]:
     return value.bounds(bits) if isinstance(value, Irrational) else (value, value)
 
 
-def minimal_polynomial(value: Real) -> list[int]:
+def _minimal_polynomial(value: Real) -> list[int]:
     if isinstance(value, Irrational):
         return value.polynomial()
     return [-value.numerator, value.denominator]

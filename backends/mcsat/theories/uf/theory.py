@@ -91,9 +91,8 @@ class Functions(Theory):
         return conflict
 
     def explain(self, slot: Slot) -> Clause:
-        premises = self.closure.premises(self._implied_by[slot])
         literal = slot.positive if slot.positive.true else slot.negative
-        return Clause([literal, *(premises or [self.host.slot(TRUE).negative])], 1)
+        return Clause(self._reason(literal), 1)
 
     def backtrack(self, level: int, size: int) -> None:
         self._read = min(self._read, size)
@@ -128,12 +127,11 @@ class Functions(Theory):
             if isinstance(sort, DeclaredSort) and term is sort.cardinality:
                 return len(elements)
         if term in self.applications:
-            return tabulated(
-                {
-                    tuple([self.value_of(arg) for arg in node.args]): self.value_of(node)
-                    for node in self.applications[term]
-                }
-            )
+            entries: dict[Value, Value] = {
+                tuple([self.value_of(arg) for arg in node.args]): self.value_of(node)
+                for node in self.applications[term]
+            }
+            return Mapping(entries, most_frequent(list(entries.values())))
         return self.made_up.get(self._node_of[term].root, term.sort.default)
 
     def is_valid(self, lemma: list[Term]) -> bool:
@@ -239,10 +237,14 @@ class Functions(Theory):
             self._implied_by[literal.slot] = node
             implied = literal if node.root is self.closure.true else literal.negation
             if host.options.self_check:
-                premises = self.closure.premises(node) or [host.slot(TRUE).negative]
-                host.imply([implied, *premises], self)
+                host.imply(self._reason(implied), self)
             else:
                 host.trail.assign(implied, self._postponed)
+
+    def _reason(self, literal: Literal) -> list[Literal]:
+        """A clause needs two literals, so a false one stands in where there is no premise."""
+        premises = self.closure.premises(self._implied_by[literal.slot])
+        return [literal, *(premises or [self.host.slot(TRUE).negative])]
 
     def _congruence(self, left: Node, right: Node) -> list[Term]:
         """x1 = y1 and ... and xn = yn imply f(x1, ..., xn) = f(y1, ..., yn)."""
@@ -259,13 +261,8 @@ class Functions(Theory):
                 elements.append(node)
 
 
-def tabulated(entries: dict[Value, Value]) -> Mapping:
-    """With its most frequent result elsewhere: the likeliest to suit a client's quantifiers."""
-    return Mapping(entries, most_frequent(list(entries.values())))
-
-
 def most_frequent(values: list[Value]) -> Value:
-    """Of equals, the latest."""
+    """Of equals, the latest. As a default, it is the likeliest to suit a client's quantifiers."""
     counts: dict[Value, int] = {}
     best = values[0]
     for value in values:

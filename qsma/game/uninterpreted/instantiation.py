@@ -11,34 +11,26 @@ from itertools import product
 
 from mcsat.hints import Callable, Final, cast, final
 from mcsat.limits import GaveUp
-from mcsat.terms.arrays import ArraySort, Store, select
+from mcsat.terms.arrays import ArraySort, Store, agreement
 from mcsat.terms.boolean import BOOL, conjunction, disjunction, implies
 from mcsat.terms.functions import Application, DeclaredSort, Equal
 from mcsat.terms.model import Model
-from mcsat.terms.nonlinear import is_by_zero
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.rational import Rational
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import QuantifierRewriter, substitute, subterms
-from qsma.game.interpretation import Interpretation
 from qsma.game.polarity import quantified_subformulas
-from qsma.game.purification import Purifier, scoped_terms
-from qsma.game.relaxation import bounds
+from qsma.game.uninterpreted.dependence import dependence
+from qsma.game.uninterpreted.interpretation import Interpretation
+from qsma.game.uninterpreted.purification import Purifier, scoped_terms
+from qsma.game.uninterpreted.relaxation import bounds
 
 # A model of a formula free of functions that extends an assignment, if there is one.
 Oracle = Callable[[Term, dict[Term, Value]], Model | None]
 
 _MOST_ROUNDS: Final = 200
 _MOST_BLIND_ROUNDS: Final = 30  # those in which no term at hand made a counterexample
-
-
-def dependence(table: TermTable, formulas: list[Term], otherwise: str) -> GaveUp:
-    """Why there is no result: division by zero if that is the only function, or `otherwise`."""
-    symbols = [each for each in free_variables(table, formulas) if each.sort.uninterpreted]
-    if symbols and all(is_by_zero(symbol) for symbol in symbols):
-        return GaveUp("the answer may depend on the result of a division by zero")
-    return GaveUp(otherwise)
 
 
 @final
@@ -125,11 +117,9 @@ class Instantiation:
             if term in scoped or term in self._terms:
                 continue
             self._terms[term] = None
-            sort = term.args[0].sort if isinstance(term, Equal) else None
-            if isinstance(sort, ArraySort):  # where two arrays differ is a place to instantiate
-                index = table.variable("difference", sort.index)
-                left, right = (select(table, array, index) for array in term.args)
-                self._pending.append(implies(table, sort.element.equal(table, left, right), term))
+            if isinstance(term, Equal) and isinstance(term.args[0].sort, ArraySort):
+                # Where two arrays differ is a place to instantiate.
+                self._pending.append(implies(table, agreement(table, term), term))
 
     def _instantiate(self, claims: list[Term], model: Model, at_hand: bool) -> bool:
         table, found = self._table, False

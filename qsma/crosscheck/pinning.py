@@ -12,7 +12,7 @@ from qsma.smtlib.printer import format_value
 from qsma.smtlib.syntax import Expr, quote_symbol
 
 
-class Interpretation:
+class PinnedModel:
     """Numbers are pinned by equations. The rest replaces declarations: a sort becomes an
     enumeration, so that its size is checked too, and a function or an array a definition."""
 

@@ -1,0 +1,1 @@
+"""Functions, arrays and declared sorts under quantifiers, reduced to what the game can play."""

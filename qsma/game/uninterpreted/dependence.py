@@ -1,0 +1,16 @@
+"""Giving up on a result that functions leave open."""
+
+from __future__ import annotations
+
+from mcsat.limits import GaveUp
+from mcsat.terms.nonlinear import is_by_zero
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.term import Term, TermTable
+
+
+def dependence(table: TermTable, formulas: list[Term], otherwise: str) -> GaveUp:
+    """Why there is no result: division by zero if that is the only function, or `otherwise`."""
+    symbols = [each for each in free_variables(table, formulas) if each.sort.uninterpreted]
+    if symbols and all(is_by_zero(symbol) for symbol in symbols):
+        return GaveUp("the answer may depend on the result of a division by zero")
+    return GaveUp(otherwise)
