@@ -2,10 +2,10 @@
 
 import sys
 from collections import Counter
-from functools import partial
 from random import Random
 
-from campaign import Campaign, FaultError, parser
+from campaign import FaultError
+from differential import Case, run
 from judge import Judge
 from mcsat.budget import Budget
 from mcsat.limits import GaveUp
@@ -13,9 +13,8 @@ from qsma.certificate.checker import read_proofs, verify
 from qsma.certificate.writer import certificate, prove
 from qsma.crosscheck import combined
 from qsma.crosscheck.formulas import LOGICS, Formulas, Style
-from qsma.crosscheck.interpretation import Interpretation
 from qsma.crosscheck.oracle import NoAnswerError
-from qsma.crosscheck.shrinking import shrink
+from qsma.crosscheck.pinning import PinnedModel
 from qsma.errors import InputError
 from qsma.game.elimination import eliminate
 from qsma.smtlib.context import command_name
@@ -54,7 +53,7 @@ class Trial:
     """All that is random about a case but its script, which shrinking changes."""
 
     def __init__(self, random: Random, logic: str, judge: Judge, timeout: float) -> None:
-        self._setup = random_setup(random)
+        self.setup = random_setup(random)
         self._certifies = random.random() < _CERTIFIED and logic == "LRA"
         self._eliminates = random.random() < _ELIMINATED
         self._judge = judge
@@ -78,22 +77,19 @@ class Trial:
         except NoAnswerError:
             counts[f"z3 gave up {stage}"] += 1
 
-    def present(self, seed: int, script: str) -> str:
-        return f"; --seed {seed} --count 1\n; {self._setup}\n{script}(check-sat)\n"
-
     def _solve(self, script: str) -> str:
-        context = self._setup.load(script, self._timeout)
+        context = self.setup.load(script, self._timeout)
         model = context.solver.check().model
         if model is None:
             self._judge.require_unsat(script, [], "qsma says unsat, z3 says sat")
             return "unsat"
-        meaning = Interpretation(context, context.assertions(), model)
+        meaning = PinnedModel(context, context.assertions(), model)
         commands = list(iter(Reader(Budget(), script).next, None))
         self._judge.require_model("".join(meaning.applied(commands)), meaning.pins)
         return "sat"
 
     def _certify(self, script: str, answer: str) -> None:
-        context = self._setup.load(script, self._timeout)
+        context = self.setup.load(script, self._timeout)
         claim, part = prove(context.table, context.solver.options, 1, context.solver.assertions())
         fresh = Setup().load(script, self._timeout)
         try:
@@ -105,7 +101,7 @@ class Trial:
             raise FaultError("the certificate is of the wrong answer")
 
     def _eliminate(self, script: str) -> None:
-        context = self._setup.load(script, self._timeout)
+        context = self.setup.load(script, self._timeout)
         term = eliminate(context.solver, context.formula())
         if term.quantified:
             raise FaultError("elimination leaves a quantifier")
@@ -121,19 +117,16 @@ class Trial:
         self._judge.require_unsat(declarations, outside, "elimination adds models")
 
 
+def _new_case(seed: int, logic: str, judge: Judge, timeout: float) -> Case:
+    random = Random(seed)
+    dimension = random.choice([3, 4, 4, 4, random.randint(6, 10)])
+    script = random_problem(random, logic, 3 if logic == "NRA" else dimension)
+    trial = Trial(random, logic, judge, timeout)
+    return Case(seed, script, trial.run, str(trial.setup), "(check-sat)\n")
+
+
 def main() -> int:
-    command_line = parser(__doc__, timeout=0.5)
-    command_line.add_argument("--logic", choices=[*LOGICS, *combined.LOGICS], default="LRA")
-    campaign = Campaign("formulas", command_line)
-    logic = campaign.arguments.logic
-    judge = Judge(logic, campaign.timeout)
-    while (seed := campaign.next_case()) is not None:
-        random = Random(seed)
-        dimension = random.choice([3, 4, 4, 4, random.randint(6, 10)])
-        script = random_problem(random, logic, 3 if logic == "NRA" else dimension)
-        trial = Trial(random, logic, judge, campaign.timeout)
-        campaign.attempt(f"{seed}.smt2", script, trial.run, shrink, partial(trial.present, seed))
-    return campaign.finish()
+    return run("formulas", __doc__, [*LOGICS, *combined.LOGICS], _new_case)
 
 
 if __name__ == "__main__":

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from functools import partial
 from random import Random
 
-from campaign import Campaign, FaultError, parser
+from campaign import FaultError
 from clients import ApiClient, Client, PipeClient, RefusedError, parse, split_name
+from differential import Case, run
 from judge import Judge
 from mcsat.limits import GaveUp
 from qsma.crosscheck.formulas import LOGICS, Formulas, Style
 from qsma.crosscheck.oracle import NoAnswerError
-from qsma.crosscheck.shrinking import shrink
 from qsma.smtlib.syntax import Expr
 from setups import Setup, random_setup
 
@@ -218,23 +218,16 @@ def _trial(
             counts["z3 gave up"] += 1
 
 
-def _present(seed: int, setup: Setup | None, script: str) -> str:
-    return f"; --seed {seed} --count 1\n; {setup or 'as calls of the Python API'}\n{script}"
+def _new_case(seed: int, logic: str, judge: Judge, timeout: float) -> Case:
+    random = Random(seed)
+    script = random_commands(random, logic)
+    setup = None if seed % 3 == 0 else random_setup(random)
+    trial = partial(_trial, setup, judge, timeout)
+    return Case(seed, script, trial, str(setup or "as calls of the Python API"))
 
 
 def main() -> int:
-    command_line = parser(__doc__, timeout=0.5)
-    command_line.add_argument("--logic", choices=LOGICS, default="LRA")
-    campaign = Campaign("incremental", command_line)
-    logic = campaign.arguments.logic
-    judge = Judge(logic, campaign.timeout)
-    while (seed := campaign.next_case()) is not None:
-        random = Random(seed)
-        script = random_commands(random, logic)
-        setup = None if seed % 3 == 0 else random_setup(random)
-        trial = partial(_trial, setup, judge, campaign.timeout)
-        campaign.attempt(f"{seed}.smt2", script, trial, shrink, partial(_present, seed, setup))
-    return campaign.finish()
+    return run("incremental", __doc__, LOGICS, _new_case)
 
 
 if __name__ == "__main__":
