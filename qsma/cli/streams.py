@@ -9,24 +9,13 @@ from time import monotonic
 from mcsat.budget import Budget
 from mcsat.hints import Iterator
 from mcsat.limits import Limits
-from qsma.cli.decoding import decode
 from qsma.errors import InputError
-from qsma.smtlib.reader import LONGEST_TEXT, TOO_LONG, Reader
+from qsma.reading.decoding import decode
+from qsma.reading.text import reject_other_formats, whole_text
+from qsma.smtlib.reader import Reader
 from qsma.smtlib.syntax import format_error, printable
 
 _CHUNK = 1 << 16
-_BEGINNINGS = {
-    "(benchmark": "an SMT-LIB 1 benchmark",
-    "(qsma-certificate": "a certificate",
-    "p cnf": "DIMACS",
-    "fof(": "TPTP",
-    "tff(": "TPTP",
-    "cnf(": "TPTP",
-    "<": "HTML or XML",
-    "{\\rtf": "rich text",
-    "{": "JSON",
-    "version https://git-lfs": "a Git LFS pointer",
-}
 
 writing = False  # the watchdog must not cut a reply in two
 
@@ -41,21 +30,12 @@ def open_reader(file: str, budget: Budget, interactive: bool = False) -> Reader:
         pieces = _script(decode(_chunks(file), budget.limits))
         return Reader(budget, "", lambda: _await(pieces, budget.limits))
     text = read_text(file, budget.limits)
-    _reject_other_formats(text)
+    reject_other_formats(text)
     return Reader(budget, text)
 
 
 def read_text(file: str, limits: Limits) -> str:
-    pieces: list[str] = []
-    length = 0
-    for piece in decode(_chunks(file), limits):
-        length += len(piece)
-        if length > LONGEST_TEXT:
-            raise InputError(f"the text {TOO_LONG}")
-        if pieces:
-            limits.poll()
-        pieces.append(piece)
-    return "".join(pieces)
+    return whole_text(_chunks(file), limits)
 
 
 def _chunks(file: str) -> Iterator[bytes]:
@@ -79,19 +59,9 @@ def _await(pieces: Iterator[str], limits: Limits) -> str:
 
 def _script(pieces: Iterator[str]) -> Iterator[str]:
     first = next(pieces, "")
-    _reject_other_formats(first)
+    reject_other_formats(first)
     yield first
     yield from pieces
-
-
-def _reject_other_formats(text: str) -> None:
-    for line in text[:4000].split("\n"):
-        start = line.lstrip()
-        if start and start != "c" and not start.startswith((";", "%", "c ")):  # their comments
-            for beginning, name in _BEGINNINGS.items():
-                if start.startswith(beginning):
-                    raise InputError(f"this looks like {name}, not an SMT-LIB 2 script")
-            return
 
 
 def write(channel: str, text: str) -> None:
