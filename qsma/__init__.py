@@ -11,6 +11,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Algebraic",
     "CertificateError",
+    "FileResult",
     "GaveUpError",
     "InputError",
     "Model",
@@ -34,12 +35,14 @@ __all__ = [
     "plot",
     "register_pysmt",
     "solve",
+    "solve_many",
     "witness",
 ]
 
 # The command line passes through here, and importing `typing` takes longer than a typical file.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from qsma.api.batches import FileResult, solve_many
     from qsma.api.certificates import certify, check_certificate
     from qsma.api.functions import (
         approximate,
@@ -68,6 +71,7 @@ else:
         "api.solver",
         "api.functions",
         "api.certificates",
+        "api.batches",
         "api.plotting",
     )
 

@@ -1,12 +1,27 @@
 """The table of commands and flags. Command `name` is the function `qsma.cli.name.name`."""
 
+import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from math import inf
 
 from qsma import __version__
 from qsma.smtlib import reader
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from qsma.batch.running import Plan
+
 _COMBINED = ["QF_UF", "QF_AX", "QF_AUFLIRA", "QF_AUFNRA", "QF_AUFBV", "AUFLIRA", "AUFBV"]
+_BATCH_FLAGS = ("jobs", "output", "resume", "scheduler")
+# With the values that ask for nothing.
+_SINGLE_FLAGS = {
+    "certificate": None,
+    "model": False,
+    "stats": False,
+    "trace": False,
+    "portfolio": 1,
+}
+_FILES = "an SMT-LIB file, a folder of them, or - for standard input"
 
 
 def parse(argv: list[str]) -> Namespace:
@@ -23,12 +38,15 @@ def parse(argv: list[str]) -> Namespace:
         sub.add_argument("file", metavar="FILE", help="an SMT-LIB file, or - for standard input")
         return sub
 
-    solve = command("solve", "run an SMT-LIB script")
+    solve = bare_command("solve", "run an SMT-LIB script, or a batch of them")
+    solve.add_argument("files", nargs="+", metavar="FILE", help=_FILES)
     solve.add_argument(
         "--algorithm", choices=["optiqsma", "qsma"], default="optiqsma", help="default: optiqsma"
     )
     _add_limits(solve, "for each query; then it is unknown")
-    solve.add_argument("--certificate", metavar="OUT", help="write a proof of the answers to OUT")
+    solve.add_argument(
+        "--certificate", type=_name, metavar="OUT", help="write a proof of the answers to OUT"
+    )
     solve.add_argument("--model", action="store_true", help="print a model after each sat")
     solve.add_argument("--stats", action="store_true", help="print statistics to stderr")
     solve.add_argument("--trace", action="store_true", help="print the game's moves to stderr")
@@ -43,6 +61,7 @@ def parse(argv: list[str]) -> Namespace:
     solve.add_argument(
         "--self-check", action="store_true", help="verify each step of the solver (slow)"
     )
+    _add_batch_flags(solve)
 
     check = command("check", "verify a certificate against its script")
     check.add_argument("certificate", metavar="CERTIFICATE", help="from qsma solve --certificate")
@@ -61,9 +80,7 @@ def parse(argv: list[str]) -> Namespace:
     _add_limits(witness, "for the whole run")
 
     crosscheck = bare_command("crosscheck", "compare answers and models with z3")
-    crosscheck.add_argument(
-        "files", nargs="*", metavar="FILE", help="an SMT-LIB file, or - for standard input"
-    )
+    crosscheck.add_argument("files", nargs="*", metavar="FILE", help=_FILES)
     crosscheck.add_argument(
         "--random", type=_count, default=0, metavar="N", help="also check N generated formulas"
     )
@@ -76,33 +93,96 @@ def parse(argv: list[str]) -> Namespace:
         default="LRA",
         help="of them all; default: LRA",
     )
-    _add_timeout(crosscheck, "for each call of either solver; default: 10", 10.0)
+    _add_limits(crosscheck, "for each call of either solver; default: 10", 10.0)
+    _add_batch_flags(crosscheck)
 
     tree = command("tree", "show the QSMA-tree of a file's assertions")
     tree.add_argument("--dot", action="store_true", help="write it for Graphviz")
     _add_limits(tree, "for the whole run")
 
-    options = parser.parse_args(argv)
-    if options.command == "crosscheck" and not options.files and not options.random:
-        crosscheck.error("give a FILE or --random N")
+    options, rest = parser.parse_known_args(argv)
+    if "files" in options and not any(word.startswith("-") for word in rest):
+        options.files += rest  # argparse takes only one run of them, with no flag between
+    elif rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if options.command == "solve":
+        _settle_solve(solve, options)
+    if options.command == "crosscheck":
+        _settle_crosscheck(crosscheck, options)
     if options.command == "check" and options.file == options.certificate == "-":
         check.error("only one of FILE and CERTIFICATE can be standard input")
-    if options.command == "solve" and options.certificate == "":
-        solve.error("argument --certificate: the name is empty")
-    if options.command == "solve" and options.portfolio > 1 and options.trace:
-        solve.error("argument --portfolio: not allowed with --trace")
     return options
 
 
-def _add_limits(command: ArgumentParser, scope: str) -> None:
-    _add_timeout(command, scope)
+def _settle_solve(command: ArgumentParser, options: Namespace) -> None:
+    if options.portfolio > 1 and options.trace:
+        command.error("argument --portfolio: not allowed with --trace")
+    plan = _take_plan(command, options)
+    if plan is None:
+        (options.file,) = vars(options).pop("files")
+        return
+    for flag, default in _SINGLE_FLAGS.items():
+        if vars(options).pop(flag) != default:
+            command.error(f"argument --{flag}: it is for one file, not for a batch")
+    del options.files
+    options.command, options.plan = "solve_many", plan
+
+
+def _settle_crosscheck(command: ArgumentParser, options: Namespace) -> None:
+    if not options.files and not options.random:
+        command.error("give a FILE or --random N")
+    for flag in (*_BATCH_FLAGS, "memory_limit"):
+        if options.random and getattr(options, flag):
+            command.error(f"argument --{flag.replace('_', '-')}: not allowed with --random")
+    options.plan = _take_plan(command, options, needs_workers=options.memory_limit is not None)
+
+
+def _take_plan(
+    command: ArgumentParser, options: Namespace, needs_workers: bool = False
+) -> "Plan | None":
+    """Remove the flags of a batch from `options`, and return its plan if there is one."""
+    files, flags = options.files, {flag: vars(options).pop(flag) for flag in _BATCH_FLAGS}
+    has_folder = any(file != "-" and os.path.isdir(file) for file in files)
+    if not (needs_workers or len(files) > 1 or has_folder or any(flags.values())):
+        return None
+    if "-" in files:
+        command.error("a batch cannot read standard input")
+    if flags["resume"] and flags["output"] is None:
+        command.error("argument --resume: it needs --output")
+    from qsma.batch.running import Plan
+
+    return Plan(files, **flags)
+
+
+def _add_batch_flags(command: ArgumentParser) -> None:
+    group = command.add_argument_group(
+        "batches", "Several files, a folder, or any of these flags make a batch."
+    )
+    group.add_argument(
+        "--jobs", type=_count, metavar="N", help="files at a time; default: 1, or a whole cluster"
+    )
+    group.add_argument(
+        "--output", type=_name, metavar="OUT", help="write a line of JSON for each file to OUT"
+    )
+    group.add_argument(
+        "--resume", action="store_true", help="go on with OUT, and pass over the files it has"
+    )
+    group.add_argument(
+        "--scheduler", type=_name, metavar="ADDRESS", help="run on this Dask cluster"
+    )
+
+
+def _add_limits(command: ArgumentParser, scope: str, timeout: float | None = None) -> None:
+    command.add_argument("--timeout", type=_seconds, default=timeout, metavar="SECONDS", help=scope)
     command.add_argument(
         "--memory-limit", type=_megabytes, metavar="MB", help="give up beyond this much memory"
     )
 
 
-def _add_timeout(command: ArgumentParser, scope: str, default: float | None = None) -> None:
-    command.add_argument("--timeout", type=_seconds, default=default, metavar="SECONDS", help=scope)
+def _name(text: str) -> str:
+    if not text:
+        raise ArgumentTypeError("the name is empty")
+    return text
 
 
 def _count(text: str) -> int:

@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from importlib.util import find_spec
 
 from mcsat.budget import Budget
+from qsma.batch.records import Run, Settings
+from qsma.batch.running import Plan
+from qsma.cli.batches import run_shown
 from qsma.cli.files import write_whole
 from qsma.cli.streams import open_reader, report, source_name, write
 from qsma.crosscheck.findings import Finding, Outcome
@@ -12,9 +15,19 @@ from qsma.crosscheck.formulas import random_script
 from qsma.crosscheck.shrinking import shrink
 from qsma.errors import InputError
 from qsma.smtlib.reader import Reader
+from qsma.smtlib.syntax import printable, quote_string
 
 
-def crosscheck(files: list[str], random: int, seed: int, logic: str, timeout: float) -> int:
+def crosscheck(
+    files: list[str],
+    plan: Plan | None,
+    random: int,
+    seed: int,
+    logic: str,
+    timeout: float,
+    memory_limit: int | None,
+) -> int:
+    """With a `plan`, the files are a batch."""
     if find_spec("z3") is None:
         write("stderr", 'qsma: crosscheck needs z3; install the extra "qsma[crosscheck]"\n')
         return 2
@@ -31,7 +44,12 @@ def crosscheck(files: list[str], random: int, seed: int, logic: str, timeout: fl
 
     counts: Counter[Outcome] = Counter()
     status = 0
-    for file in files:
+    if plan is not None:
+        runs = run_shown(plan, Settings("crosscheck", timeout, memory_limit), _describe)
+        counts.update(Outcome(check.answer) for run in runs for check in run.checks)
+        status = int(any(run.failed for run in runs))
+    elif files:
+        (file,) = files
         try:
             for finding in compare(open_reader(file, Budget()), timeout):
                 _record(f"{source_name(file)}:{finding.line}", finding, counts)
@@ -57,4 +75,21 @@ def _any_disagreement(findings: Iterable[Finding]) -> bool:
 def _record(place: str, finding: Finding, counts: Counter[Outcome]) -> None:
     counts[finding.outcome] += 1
     if finding.outcome is not Outcome.AGREED:
-        write("stdout", f"{place}: {finding.outcome.value}: {finding.detail}\n")
+        write("stdout", _line(place, finding.outcome.value, finding.detail))
+
+
+def _describe(file: str, run: Run) -> str:
+    """As for a file that is checked by itself."""
+    lines = [
+        _line(file if check.line is None else f"{file}:{check.line}", check.answer, check.reason)
+        for check in run.checks
+        if check.answer != Outcome.AGREED.value
+    ]
+    if run.error is not None:
+        separator = ":" if run.error[:1].isdigit() else ": "  # before a line and a column
+        lines.append(f"(error {quote_string(printable(file + separator + run.error))})\n")
+    return "".join(lines)
+
+
+def _line(place: str, outcome: str, detail: str | None) -> str:
+    return f"{printable(place)}: {outcome}: {detail}\n"

@@ -15,6 +15,7 @@ _INTERRUPTED = 130
 _BROKEN_PIPE = 141
 
 owns_process = False  # whether a command may set timers, and exit
+on_exit: "Callable[[int], None] | None" = None  # is told the status of a run that has ended
 
 
 def run() -> None:
@@ -25,7 +26,19 @@ def run() -> None:
     if _signal.getsignal(_signal.SIGINT) is _signal.default_int_handler:
         # Unwinding is slow after much work, and compiled arithmetic aborts on an exception.
         _signal.signal(_signal.SIGINT, lambda *_: os._exit(_INTERRUPTED))
-    os._exit(status_of(lambda: main(sys.argv[1:])))
+    leave(lambda: main(sys.argv[1:]))
+
+
+def leave(action: "Callable[[], int]") -> None:
+    """End the process with the status of `action`."""
+    status = status_of(action)
+    if on_exit is not None:
+        on_exit(status)
+    os._exit(status)
+
+
+def can_fork() -> bool:
+    return owns_process and hasattr(os, "fork")
 
 
 def impose(limits: "Limits", abandon: "Callable[[str], int]", limited: bool) -> None:
@@ -39,7 +52,7 @@ def impose(limits: "Limits", abandon: "Callable[[str], int]", limited: bool) -> 
 
         supervise(limits, abandon)
 
-    if owns_process and hasattr(os, "fork"):
+    if can_fork():
         limits.before_native_calls = fork
     if limited:
         from qsma.cli.watchdog import watch
@@ -73,7 +86,7 @@ def status_of(action: "Callable[[], int]") -> int:
 
 
 def main(argv: list[str]) -> int:
-    if len(argv) == 2 and argv[0] == "solve" and (argv[1] == "-" or argv[1][:1] != "-"):
+    if len(argv) == 2 and argv[0] == "solve" and _is_one_script(argv[1]):
         # Setting up argparse takes longer than solving a typical file.
         from qsma.cli.solve import solve
 
@@ -86,3 +99,7 @@ def main(argv: list[str]) -> int:
     module = __import__(f"qsma.cli.{name}", fromlist=[name])
     status: int = getattr(module, name)(**options)
     return status
+
+
+def _is_one_script(argument: str) -> bool:
+    return argument == "-" or (argument[:1] != "-" and not os.path.isdir(argument))

@@ -1,0 +1,117 @@
+"""Spreading a batch over the workers of a Dask cluster."""
+
+import warnings
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from itertools import islice
+from queue import Empty, SimpleQueue
+from time import monotonic
+from typing import Any
+
+from qsma import __version__
+from qsma.batch.records import Check, Finish, Run, Settings, Source, Tasks
+from qsma.errors import InputError, QsmaError
+
+_FILES_PER_THREAD = 4  # in flight: enough to hide the latency, and not the whole batch in memory
+_SECONDS_PER_CENSUS = 2
+
+
+class Cluster:
+    """A connection to a scheduler. `notify` is told when the batch has to wait for workers."""
+
+    def __init__(self, address: str, notify: Callable[[str], None]) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError('a scheduler needs Dask; install the extra "qsma[cluster]"') from None
+        self._address, self._notify = address, notify
+        self._threads: int | None = None
+        self._next_census = 0.0
+        try:
+            self._client = Client(address, set_as_default=False)
+        except Exception as error:  # of many kinds, for a bad address or a peer that is not Dask
+            raise QsmaError(f"cannot reach the scheduler at {address}: {_brief(error)}") from None
+
+    def close(self) -> None:
+        self._client.close()
+
+    def run(self, tasks: Tasks, settings: Settings, jobs: int | None, finish: Finish) -> None:
+        pending: dict[Any, Source] = {}
+        ended: SimpleQueue[Any] = SimpleQueue()
+        function = _portable_task()
+        while True:
+            threads = self._count_threads()
+            room = (jobs or _FILES_PER_THREAD * max(threads, 1)) - len(pending)
+            for source, content in islice(tasks, max(room, 0)):
+                future = self._submit(function, settings, content)
+                pending[future] = source
+                future.add_done_callback(ended.put)
+            if not pending:
+                return
+            try:
+                future = ended.get(timeout=_SECONDS_PER_CENSUS)
+            except Empty:
+                continue
+            finish(pending.pop(future), self._collect(future))
+            future.release()
+
+    def _count_threads(self) -> int:
+        """Workers may come and go."""
+        if self._threads is None or monotonic() > self._next_census:
+            try:
+                threads: int = sum(self._client.nthreads().values())
+            except Exception:
+                raise self._lost() from None
+            if threads == 0 and self._threads != 0:
+                self._notify(f"the scheduler at {self._address} has no workers; waiting for one")
+            self._threads, self._next_census = threads, monotonic() + _SECONDS_PER_CENSUS
+        return self._threads
+
+    def _submit(self, function: object, settings: Settings, content: bytes) -> Any:
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                return self._client.submit(
+                    function, __version__, settings._asdict(), content, pure=False
+                )
+        except Exception:
+            if self._client.status != "running":
+                raise self._lost() from None
+            raise
+
+    def _collect(self, future: Any) -> Run:
+        from distributed import KilledWorker
+
+        try:
+            checks, error, seconds = future.result()
+        except KilledWorker:  # Dask has already tried it on others
+            return Run([], "the worker died: so did each Dask worker that was given the file", 0.0)
+        except CancelledError:
+            raise self._lost() from None
+        except Exception as fault:
+            if self._client.status != "running":
+                raise self._lost() from None
+            raise QsmaError(f"a worker of the cluster cannot run qsma: {_brief(fault)}") from None
+        return Run([Check(*check) for check in checks], error, seconds)
+
+    def _lost(self) -> QsmaError:
+        return QsmaError(f"lost the scheduler at {self._address}")
+
+
+def _portable_task() -> Callable[[str, dict[str, Any], bytes], object]:
+    """A nested function travels as code: the scheduler needs no qsma, and workers may lack ours."""
+
+    def qsma_file(version: str, settings: dict[str, Any], content: bytes) -> object:
+        import qsma
+
+        if qsma.__version__ != version:
+            raise RuntimeError(f"it has version {qsma.__version__}, and this is {version}")
+        from qsma.batch.remote import run_task
+
+        return run_task(settings, content)
+
+    return qsma_file
+
+
+def _brief(error: Exception) -> str:
+    return str(error).partition("\n")[0] or type(error).__name__

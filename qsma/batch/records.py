@@ -1,0 +1,69 @@
+"""What a batch asks of each file, and what it learns."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from qsma.crosscheck.findings import Outcome
+
+_WORST_FIRST = (Outcome.DISAGREED, Outcome.QSMA_GAVE_UP, Outcome.Z3_GAVE_UP)
+_OUTWEIGHING = ("unknown", *(outcome.value for outcome in _WORST_FIRST))
+
+
+class Settings(NamedTuple):
+    command: str  # a function of `scripts`, which takes the other fields
+    timeout: float | None = None
+    memory_limit: int | None = None  # bytes
+    algorithm: str = "optiqsma"
+    seed: int = 0
+    self_check: bool = False
+
+
+class Source(NamedTuple):
+    file: str  # as the user named it
+    path: str  # absolute, and with no symbolic link: the same for every spelling
+    sha256: str | None = None  # of the content, once that has been read
+
+
+class Check(NamedTuple):
+    line: int | None  # None if a limit ended the script here
+    answer: str  # for crosscheck, the outcome
+    expected: str | None
+    reason: str | None
+
+    @property
+    def contradicts(self) -> bool:
+        return {self.answer, self.expected} == {"sat", "unsat"}
+
+
+class Run(NamedTuple):
+    """What came of one script."""
+
+    checks: list[Check]
+    error: str | None
+    seconds: float
+
+    @property
+    def status(self) -> str:
+        if self.error is not None:
+            return "error"
+        answers = [check.answer for check in self.checks]
+        for answer in _OUTWEIGHING:
+            if answer in answers:
+                return answer
+        return answers[-1] if answers else "none"
+
+    @property
+    def expected(self) -> str | None:
+        return self.checks[-1].expected if self.checks else None
+
+    @property
+    def contradicted(self) -> bool:
+        return any(check.contradicts for check in self.checks)
+
+    @property
+    def failed(self) -> bool:
+        return self.status in ("error", Outcome.DISAGREED.value) or self.contradicted
+
+
+Tasks = Iterator[tuple[Source, bytes]]
+Finish = Callable[[Source, Run], None]

@@ -1,0 +1,71 @@
+"""A batch from start to end: its files, its earlier results, and where the rest is run."""
+
+import os
+from contextlib import ExitStack, closing
+from typing import NamedTuple
+
+from qsma.batch import sources
+from qsma.batch.local import run_locally
+from qsma.batch.records import Run, Settings, Source, Tasks
+from qsma.errors import InputError
+
+
+class Plan(NamedTuple):
+    files: list[str]  # and folders
+    jobs: int | None = None
+    output: str | None = None
+    resume: bool = False
+    scheduler: str | None = None
+
+
+class Observer:
+    """Is told how a batch goes. This one does nothing about it."""
+
+    def started(self, total: int, resumed: list[tuple[str, Run]]) -> None:
+        pass
+
+    def finished(self, file: str, run: Run) -> None:
+        pass
+
+    def notify(self, text: str) -> None:
+        pass
+
+
+def run_batch(plan: Plan, settings: Settings, observer: Observer) -> list[tuple[str, Run]]:
+    """Each file's name and result, in the order of the files."""
+    if os.name != "posix":
+        raise InputError("a batch needs a Unix system")
+    found = sources.find(plan.files)
+    runs: dict[str, Run] = {}
+    with ExitStack() as stack:
+        spread, journal = run_locally, None
+        if plan.scheduler is not None:  # first, so that a wrong address leaves no output behind
+            from qsma.batch.cluster import Cluster
+
+            spread = stack.enter_context(closing(Cluster(plan.scheduler, observer.notify))).run
+        if plan.output is not None:
+            from qsma.batch.journal import Journal
+
+            journal = Journal(plan.output, settings.command, plan.resume)
+            runs = stack.enter_context(closing(journal)).recover(found)
+
+        def results() -> list[tuple[str, Run]]:
+            return [(source.file, runs[source.path]) for source in found if source.path in runs]
+
+        def finish(source: Source, run: Run) -> None:
+            if journal is not None:
+                journal.add(source, run)
+            runs[source.path] = run
+            observer.finished(source.file, run)
+
+        def tasks() -> Tasks:
+            for source in found:
+                if source.path not in runs:
+                    try:
+                        yield sources.read(source)
+                    except InputError as error:
+                        finish(source, Run([], str(error), 0.0))
+
+        observer.started(len(found), results())
+        spread(tasks(), settings, plan.jobs, finish)
+        return results()

@@ -1,0 +1,82 @@
+"""What a worker does with a script: a function for each command, which tells of each check."""
+
+from time import monotonic
+
+from mcsat.budget import Budget
+from mcsat.limits import GaveUp
+from mcsat.options import Options
+from mcsat.terms.term import TermTable
+from qsma.batch.messages import CHECK, DEADLINE, EXPECTED, Tell
+from qsma.game.solver import Solver
+from qsma.reading.text import reject_other_formats, whole_text
+from qsma.smtlib.checks import CHECKS
+from qsma.smtlib.context import Context, command_name
+from qsma.smtlib.queries import Queries
+from qsma.smtlib.reader import Reader
+from qsma.smtlib.syntax import Expr
+
+_CHUNK = 1 << 16
+_CALLS_PER_COMPARISON = 3  # one of qsma, and up to two of z3
+_SECONDS_TO_PREPARE = 10  # a comparison, which its timeout does not count
+
+
+def solve(
+    content: bytes,
+    tell: Tell,
+    timeout: float | None,
+    memory_limit: int | None,
+    algorithm: str,
+    seed: int,
+    self_check: bool,
+) -> None:
+    """Run the checks. Other queries are passed over, as nobody would see their replies."""
+    context = Context(Solver(TermTable(), Options(seed, self_check), algorithm))
+    queries, limits = Queries(context), context.table.budget.limits
+    limits.memory = memory_limit
+    if timeout is not None:
+        limits.on_new_deadline = lambda: tell((DEADLINE, limits.deadline))
+    limits.set_timeout(timeout)
+    try:
+        reader = _reader(content, context.table.budget)
+        while (command := reader.next()) is not None and command_name(command) != "exit":
+            if command_name(command) in CHECKS:
+                if milliseconds := context.settings.numbers[":timeout"]:
+                    deadline = monotonic() + milliseconds / 1000
+                    limits.deadline = min(deadline, limits.deadline or deadline)
+                answer = queries.check(command)
+                tell((CHECK, command.line, answer, queries.reason_unknown))
+                limits.set_timeout(timeout)
+            elif status := _declared_status(command):
+                tell((EXPECTED, status))
+            else:
+                context.take(command, reader)
+    except GaveUp as stop:
+        tell((CHECK, None, "unknown", stop.reason))
+    except MemoryError:
+        tell((CHECK, None, "unknown", "memout"))
+
+
+def crosscheck(content: bytes, tell: Tell, timeout: float, **_: object) -> None:
+    """Compare the checks with z3. The limit on memory is left to the parent."""
+    from qsma.crosscheck.comparison import compare
+
+    allowance = _CALLS_PER_COMPARISON * timeout + _SECONDS_TO_PREPARE
+    tell((DEADLINE, monotonic() + allowance))
+    for finding in compare(_reader(content, Budget()), timeout):
+        tell((CHECK, finding.line, finding.outcome.value, finding.detail or None))
+        tell((DEADLINE, monotonic() + allowance))
+
+
+def _reader(content: bytes, budget: Budget) -> Reader:
+    chunks = (content[start : start + _CHUNK] for start in range(0, len(content), _CHUNK))
+    text = whole_text(chunks, budget.limits)
+    reject_other_formats(text)
+    return Reader(budget, text)
+
+
+def _declared_status(command: Expr) -> str | None:
+    if command_name(command) != "set-info" or len(command.items) != 3:
+        return None
+    _, keyword, value = command.items
+    is_status = keyword.is_keyword(":status") and value.text in ("sat", "unsat", "unknown")
+    return value.text if is_status else None

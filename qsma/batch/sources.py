@@ -1,0 +1,74 @@
+"""Finding the files of a batch, and reading them."""
+
+import os
+import stat
+from collections.abc import Iterator
+from hashlib import sha256
+
+from qsma.batch.records import Source
+from qsma.errors import InputError
+from qsma.smtlib.reader import LONGEST_TEXT, TOO_LONG
+
+_ENDINGS = (".smt2", ".smt2.gz", ".smt2.xz", ".smt2.bz2")
+_LARGEST_FILE = 4 * LONGEST_TEXT + 4  # bytes, in the widest encoding
+
+
+def find(names: list[str]) -> list[Source]:
+    """Each file once, under the first name that leads to it."""
+    found: dict[str, Source] = {}
+    visited: set[str] = set()
+    for name in names:
+        for source in _search(name, visited):
+            found.setdefault(source.path, source)
+    if names and not found:
+        raise InputError(f"there is no .smt2 file in {', '.join(names)}")
+    return list(found.values())
+
+
+def _search(name: str, visited: set[str]) -> Iterator[Source]:
+    stack = [(Source(name, os.path.realpath(name)), os.path.isdir(name))]
+    while stack:
+        source, is_folder = stack.pop()
+        if not is_folder:
+            yield source
+        elif source.path not in visited:
+            visited.add(source.path)
+            try:
+                entries = sorted(os.scandir(source.file), key=lambda e: e.name, reverse=True)
+            except OSError:
+                yield source  # reading it will give the error
+                continue
+            for entry in entries:
+                if entry.is_symlink():  # its own `is_dir` would raise for a loop
+                    path, is_folder = os.path.realpath(entry), os.path.isdir(entry)
+                else:
+                    path, is_folder = os.path.join(source.path, entry.name), entry.is_dir()
+                if is_folder or entry.name.lower().endswith(_ENDINGS):
+                    stack.append((Source(entry.path, path), is_folder))
+
+
+def read(source: Source) -> tuple[Source, bytes]:
+    """The source with its hash, and its content."""
+    try:
+        with open(source.file, "rb", buffering=0, opener=_open_at_once) as stream:
+            facts = os.fstat(stream.fileno())
+            if not stat.S_ISREG(facts.st_mode):
+                raise InputError("a batch reads regular files only, not pipes or devices")
+            if facts.st_size > _LARGEST_FILE:
+                raise InputError(f"the text {TOO_LONG}")
+            content = stream.readall()
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror}") from None
+    return source._replace(sha256=sha256(content).hexdigest()), content
+
+
+def current_hash(source: Source) -> str | None:
+    try:
+        return read(source)[0].sha256
+    except InputError:
+        return None
+
+
+def _open_at_once(path: str, flags: int) -> int:
+    """Opening a named pipe would wait for a writer."""
+    return os.open(path, flags | os.O_NONBLOCK)

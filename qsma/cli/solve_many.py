@@ -1,0 +1,31 @@
+"""`qsma solve`, on a batch."""
+
+from qsma.batch.records import Check, Run, Settings
+from qsma.batch.running import Plan
+from qsma.cli.batches import run_shown
+from qsma.smtlib.syntax import printable
+
+
+def solve_many(
+    plan: Plan,
+    algorithm: str,
+    timeout: float | None,
+    memory_limit: int | None,
+    seed: int,
+    self_check: bool,
+) -> int:
+    settings = Settings("solve", timeout, memory_limit, algorithm, seed, self_check)
+    return int(any(run.failed for run in run_shown(plan, settings, _describe)))
+
+
+def _describe(file: str, run: Run) -> str:
+    parts = [_answer(check) for check in run.checks]
+    if run.error is not None:
+        parts.append(f"error: {run.error}")
+    return printable(f"{file}: {', '.join(parts) or 'none'}") + "\n"
+
+
+def _answer(check: Check) -> str:
+    if check.contradicts:
+        return f"{check.answer} (CONTRADICTS :status {check.expected})"
+    return check.answer if check.reason is None else f"{check.answer} ({check.reason})"
