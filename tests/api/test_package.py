@@ -24,11 +24,12 @@ def test_the_package_alone_imports_nothing():
 def test_text_needs_no_library():
     modules = imported_by("from qsma import *; repr(solve('true')); repr(witness('true'))")
     assert "qsma.api.results" in modules
-    assert not modules & {"pysmt", "matplotlib", "z3"}
+    assert not modules & {"pysmt", "matplotlib", "z3", "distributed", "tqdm"}
 
 
 def test_every_public_name_is_documented():
-    page = (Path(__file__).parents[2] / "docs/api.md").read_text()
+    docs = Path(__file__).parents[2] / "docs"
+    page = (docs / "api.md").read_text() + (docs / "batches.md").read_text()
     for name in set(dir(qsma)) - {"__version__"}:
         assert getattr(qsma, name).__name__ == name
         assert getattr(qsma, name).__doc__

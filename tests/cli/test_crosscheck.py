@@ -79,6 +79,18 @@ def test_it_goes_on_after_a_file_with_an_error(qsma):
     assert text.endswith(summary(agreed=1))
 
 
+def test_a_batch_reports_as_single_files_do_and_resumes(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    declarations, hard = pigeonhole()
+    (tmp_path / "a.smt2").write_text(f"{declarations}(assert {hard})(check-sat)(oops)")
+    assert main(["crosscheck", "./a.smt2", "--timeout", "0.05"]) == 1
+    alone = capsys.readouterr().out
+    batch = ["crosscheck", ".", "--timeout", "0.05", "--jobs", "2", "--output", "out", "--resume"]
+    for _ in range(2):
+        assert (main(batch), capsys.readouterr().out) == (1, alone)
+        assert len((tmp_path / "out").read_text().splitlines()) == 1
+
+
 def test_random_formulas(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     assert main(["crosscheck", "--random", "20"]) == 0
@@ -112,7 +124,10 @@ def test_without_z3(qsma, monkeypatch):
     assert "qsma[crosscheck]" in complaint
 
 
-@pytest.mark.parametrize("arguments", [[], ["--random", "0"], ["--random", "many"]])
+@pytest.mark.parametrize(
+    "arguments",
+    [[], ["--random", "0"], ["--random", "many"], ["--random", "1", "--jobs", "2"], ["-", "a"]],
+)
 def test_usage(arguments):
     with pytest.raises(SystemExit, match="2"):
         main(["crosscheck", *arguments])

@@ -1,0 +1,4 @@
+(check-sat)
+(assert false)
+(set-info :status unsat)
+(check-sat)

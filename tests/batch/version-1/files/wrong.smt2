@@ -1,0 +1,2 @@
+(set-info :status unsat)
+(check-sat)
