@@ -40,6 +40,7 @@ class Options:
 
     def __init__(self, seed: int = 0, self_check: bool = False) -> None:
         self.seed = seed  # other than 0: shuffles the first decisions
+        self.phase = False  # the value that a Boolean slot is first tried with
         self.self_check = self_check  # verify each lemma, model and approximation; slow
         self.nested = False  # this is a theory's own subproblem, whose integers are bounded
         self.journal = False  # record every clause, for a certificate

@@ -5,11 +5,15 @@ from time import perf_counter
 from mcsat.limits import GaveUp
 from mcsat.options import Options
 from mcsat.terms.term import TermTable
-from qsma.cli.main import impose
+from qsma.cli.main import can_fork, impose
 from qsma.cli.streams import note, open_reader, report, source_name, write
 from qsma.errors import InputError
 from qsma.game.solver import Solver
 from qsma.smtlib.session import Session, format_statistics
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from qsma.cli.portfolio import Portfolio
 
 
 def solve(
@@ -23,6 +27,7 @@ def solve(
     trace: bool = False,
     seed: int = 0,
     self_check: bool = False,
+    portfolio: int = 1,
 ) -> int:
     start = perf_counter()
     solver = Solver(TermTable(), Options(seed, self_check), algorithm)
@@ -55,15 +60,29 @@ def solve(
             write("stderr", format_statistics(counts) + "\n")
         return status
 
-    limited = timeout is not None or memory_limit is not None
-    impose(limits, lambda reason: finish(session.abandon(reason)), limited)
+    rivals: Portfolio | None = None
+
+    def abandon(reason: str) -> int:
+        if rivals is not None:
+            rivals.settle(False)
+        return finish(session.abandon(reason))
+
+    impose(limits, abandon, timeout is not None or memory_limit is not None)
+    if portfolio > 1 and can_fork():
+        import qsma.cli.portfolio
+
+        rivals = qsma.cli.portfolio.Portfolio(solver, portfolio)
+        rivals.start(abandon)
+        session.race = rivals.race
+    elif portfolio > 1:
+        note("this system cannot fork, so only one strategy is run")
     session.start_clock()
     try:
         reader = open_reader(file, solver.table.budget, session.interactive)
     except InputError as error:
         return finish(report(file, error))
     except GaveUp as stop:
-        return finish(session.abandon(stop.reason))
+        return abandon(stop.reason)
     except MemoryError:
-        return finish(session.abandon("memout"))
+        return abandon("memout")
     return finish(session.run(reader, source_name(file), clock_runs=True))

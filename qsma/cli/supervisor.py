@@ -1,13 +1,14 @@
 """Keeps Ctrl-C and the limits in force during native calls that run no signal handler.
 
 Before the first such call the process forks. The child does the work, and the parent only watches.
+A portfolio has several workers, each in a seat, and any of them may be the one that ends the run.
 """
 
 import mmap
 import os
 import select
 import signal
-import struct
+from contextlib import suppress
 from math import inf
 from time import monotonic
 
@@ -16,54 +17,109 @@ from mcsat.limits import Limits, resident_bytes
 from qsma.cli import main
 
 _TICK = 0.04  # seconds
-_PATIENCE = 0.35  # seconds; more than the worker's own watchdog takes
-_DEADLINE = struct.Struct("d")
+_PATIENCE = 0.35  # seconds; more than a worker's own watchdog takes
+_UNSET = -1
 
 
-def supervise(limits: Limits, abandon: "Callable[[str], int]") -> None:
-    """Return in the worker only. `abandon` reports a reason, and returns the exit status."""
-    shared = mmap.mmap(-1, _DEADLINE.size)
+class Crew:
+    """What the supervisor and its workers share."""
 
-    def publish() -> None:
-        _DEADLINE.pack_into(shared, 0, inf if limits.deadline is None else limits.deadline)
+    def __init__(self, seats: int) -> None:
+        self.processes = memoryview(mmap.mmap(-1, 4 * seats)).cast("i")  # 0 for an empty seat
+        self._deadline = memoryview(mmap.mmap(-1, 8)).cast("d")
+        self._status = memoryview(mmap.mmap(-1, 4)).cast("i")
+        self._status[0] = _UNSET
 
-    publish()
-    ended, alive = os.pipe()
-    timer = signal.setitimer(signal.ITIMER_REAL, 0)
-    parent, worker = os.getpid(), os.fork()
-    if worker == 0:
-        os.close(ended)
-        signal.setitimer(signal.ITIMER_REAL, timer[1], timer[1])  # a fork does not inherit it
+    def fork(self, seat: int) -> int:
+        """As `os.fork`, but the child has a seat, and keeps the timers."""
+        kinds = (signal.ITIMER_REAL, signal.ITIMER_VIRTUAL)
+        intervals = [signal.getitimer(kind)[1] for kind in kinds]
+        child = os.fork()
+        if child == 0:
+            for kind, interval in zip(kinds, intervals, strict=True):
+                signal.setitimer(kind, interval, interval)
+        else:
+            self.processes[seat] = child
+        return child
+
+    def dismiss(self) -> None:
+        """Kill all workers but the caller."""
+        for seat, process in enumerate(self.processes):
+            if process not in (0, os.getpid()):
+                self.processes[seat] = 0
+                with suppress(ProcessLookupError):
+                    os.kill(process, signal.SIGKILL)
+
+    def _work(self, limits: Limits, lifeline: int) -> None:
+        def publish() -> None:
+            self._deadline[0] = inf if limits.deadline is None else limits.deadline
+
+        def end_if_orphaned(*_: object) -> None:
+            if select.select([lifeline], [], [], 0)[0]:
+                os._exit(1)
+
         limits.on_new_deadline = publish
-        signal.signal(signal.SIGVTALRM, lambda *_: os.getppid() == parent or os._exit(1))
+        main.on_exit = lambda status: self._status.__setitem__(0, status)
+        signal.signal(signal.SIGVTALRM, end_if_orphaned)
         signal.setitimer(signal.ITIMER_VIRTUAL, _TICK, _TICK)
-        return
+
+    def _watch(self, limits: Limits, abandon: "Callable[[str], int]", ended: int) -> int:
+        """Wait for the last worker, and return the exit status."""
+        received: list[int] = []
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            if signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, lambda number, _: received.append(number))
+        within_memory, reason, fatal = monotonic(), "", 0
+        while not select.select([ended], [], [], _TICK)[0]:
+            fatal = self._reap(os.WNOHANG) or fatal
+            busy = [each for each in self.processes if each and not _sleeps(each)]
+            if limits.memory is None or all(resident_bytes(p) <= limits.memory for p in busy):
+                within_memory = monotonic()
+            if busy and monotonic() > self._deadline[0] + _PATIENCE:
+                reason = reason or "timeout"
+            if monotonic() > within_memory + _PATIENCE:
+                reason = reason or "memout"
+            if received or reason:
+                self.dismiss()  # until none is left: one may have just forked
+        fatal = self._reap(0) or fatal
+        if received:
+            return 128 + received[0]
+        if self._status[0] != _UNSET:
+            return self._status[0]
+        return abandon(reason) if reason else 128 + fatal if fatal else 1
+
+    def _reap(self, options: int) -> int:
+        """Collect the children that have ended. Return the signal that killed one, or 0."""
+        fatal = 0
+        with suppress(ChildProcessError):
+            while (ended := os.waitpid(-1, options))[0]:
+                fatal = os.WTERMSIG(ended[1]) or fatal
+                for seat, process in enumerate(self.processes):
+                    if process == ended[0]:  # the system may give its number to another
+                        self.processes[seat] = 0
+        return fatal
+
+
+def supervise(limits: Limits, abandon: "Callable[[str], int]", seats: int = 1) -> Crew:
+    """Return in the worker only. `abandon` reports a reason, and returns the exit status."""
+    crew = Crew(seats)
+    crew._deadline[0] = inf if limits.deadline is None else limits.deadline
+    (ended, alive), (lifeline, held) = os.pipe(), os.pipe()
+    if crew.fork(0) == 0:
+        os.close(ended)
+        os.close(held)
+        crew.processes[0] = os.getpid()
+        crew._work(limits, lifeline)
+        return crew
+    signal.setitimer(signal.ITIMER_REAL, 0)
     os.close(alive)
-
-    def stop(status: "Callable[[], int]") -> None:
-        os.kill(worker, signal.SIGKILL)
-        os.waitpid(worker, 0)
-        os._exit(main.status_of(status))
-
-    for number in (signal.SIGINT, signal.SIGTERM):
-        if signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, lambda received, _: stop(lambda: 128 + received))
-    within_memory = monotonic()
-    while not select.select([ended], [], [], _TICK)[0]:
-        if limits.memory is None or resident_bytes(worker) <= limits.memory or _sleeps(worker):
-            within_memory = monotonic()
-        if monotonic() > _DEADLINE.unpack(shared)[0] + _PATIENCE and not _sleeps(worker):
-            stop(lambda: abandon("timeout"))
-        if monotonic() > within_memory + _PATIENCE:
-            stop(lambda: abandon("memout"))
-    status = os.waitstatus_to_exitcode(os.waitpid(worker, 0)[1])
-    os._exit(status if status >= 0 else 128 - status)
+    os._exit(main.status_of(lambda: crew._watch(limits, abandon, ended)))
 
 
 def _sleeps(process: int) -> bool:
-    """Whether it waits for input or output, where the system says."""
+    """Whether it waits for input or output, or has ended, where the system says."""
     try:
         with open(f"/proc/{process}/stat") as fields:
-            return fields.read().rpartition(")")[2].split()[0] == "S"
+            return fields.read().rpartition(")")[2].split()[0] in ("S", "Z")
     except OSError:
-        return False
+        return os.path.exists("/proc/self")

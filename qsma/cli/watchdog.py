@@ -4,7 +4,6 @@ Python's arithmetic on huge integers runs signal handlers, but compiled code abo
 there. So the handler cannot unwind the work: it gives the last reply itself, and ends the process.
 """
 
-import os
 import signal
 from time import monotonic, process_time
 
@@ -46,4 +45,4 @@ class _Watchdog:
             self._suspicion, self._since = (reason, self._limits.deadline), now
         elif now - self._since >= _PATIENCE:
             signal.setitimer(signal.ITIMER_REAL, 0)
-            os._exit(main.status_of(lambda: self._abandon(reason)))
+            main.leave(lambda: self._abandon(reason))

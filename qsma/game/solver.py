@@ -13,6 +13,7 @@ from mcsat.terms.walk import QuantifierRewriter, subterms
 from qsma.game.game import Call, Game, Move, Observer, Verdict
 from qsma.game.optiqsma import OptiQsma
 from qsma.game.qsma import Qsma
+from qsma.game.strategies import Strategy
 from qsma.game.tree import Tree
 
 ALGORITHMS: Final = ("optiqsma", "qsma")
@@ -98,6 +99,14 @@ class Solver:
         """An empty solver with the same table and options."""
         return Solver(self.table, self.options, self.algorithm)
 
+    def strategy(self) -> Strategy:
+        return Strategy(self.algorithm, self.options.seed, self.options.phase)
+
+    def adopt(self, strategy: Strategy) -> None:
+        """Search in another way from now on. What was learnt is dropped."""
+        self.algorithm, self._game = strategy.algorithm, None
+        self.options.seed, self.options.phase = strategy.seed, strategy.phase
+
     def check(
         self,
         assignment: dict[Term, Value] | None = None,
@@ -145,7 +154,7 @@ class Solver:
         """An equivalent of `formula` with no function or array. Gives up unless that is proved."""
         if not formula.uninterpreted:
             return formula
-        from qsma.game.instantiation import dependence
+        from qsma.game.uninterpreted.dependence import dependence
 
         chosen = self._interpreted(formula, Model(self.table, {}))[0]
         for difference in ([formula, negate(chosen)], [negate(formula), chosen]):
@@ -157,7 +166,7 @@ class Solver:
         """`formula` under the functions of `model`, and the values of the variables that adds."""
         if not formula.uninterpreted:
             return formula, {}
-        from qsma.game.interpretation import Interpretation
+        from qsma.game.uninterpreted.interpretation import Interpretation
 
         view = Interpretation(self.table, model)
         return view.rewrite(formula), view.assignment
@@ -171,7 +180,7 @@ class Solver:
         self, assignment: dict[Term, Value], assumptions: list[Term], wants_reason: bool
     ) -> Verdict:
         """Instances tie all formulas together, so each such check has a game of its own."""
-        from qsma.game.instantiation import Instantiation
+        from qsma.game.uninterpreted.instantiation import Instantiation
 
         stated, count = self.assertions() + assumptions, len(self._assertions)
         blamable = [a.tracked for a in self._assertions] + [True] * len(assumptions)

@@ -54,6 +54,7 @@ class Session:
         self.timeout: float | None = None  # for a query and, in a file, the commands before it
         self.print_models = False  # after each sat
         self.after_check: Callable[[Queries], None] | None = None  # it has a timeout of its own
+        self.race: Callable[[Callable[[], str]], str] | None = None  # it carries out each check
         self.failed = False  # a command other than a `get-` has had an error
         self.context = Context(solver)
         self._write = write
@@ -135,7 +136,10 @@ class Session:
         query = _QUERIES.get(name)
         if query is not None:
             self._shorten_deadline(settings.numbers[":timeout"])
-            reply = query(self._queries, command)
+            if self.race is not None and name in CHECKS:
+                reply = self.race(lambda: self._queries.check(command))
+            else:
+                reply = query(self._queries, command)
             self._limits.set_timeout(self.timeout)
         elif self.context.execute(command, reader):
             reply = _SUCCESS

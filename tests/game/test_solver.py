@@ -6,6 +6,7 @@ from mcsat.terms.model import Model
 from oracle import World, stressed_options
 from qsma.crosscheck.formulas import Formulas
 from qsma.game.solver import ALGORITHMS, Solver
+from qsma.game.tree import Tree
 
 each_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS)
 PREFIX = "(exists ((x Real)) (forall ((y Real)) (exists ((z Real)) (and (>= z 0) (>= x 0) {}))))"
@@ -139,3 +140,13 @@ def test_the_self_check_catches_a_wrong_approximation():
     solver.observers.insert(0, corrupt)
     with pytest.raises(AssertionError, match="approximation is wrong"):
         solver.check()
+
+
+def test_a_block_written_twice_is_one_node():
+    world = World()
+    block = "(exists ((u Real) (v Real)) (and (< x u v) (< (+ u v) {})))".format
+    for other, nodes in (("y", 2), ("(+ y 1.0)", 3)):
+        tree = Tree(world.table)
+        tree.abstract(world.term(block("y")))
+        tree.abstract(world.term(f"(not {block(other)})"))
+        assert len(tree.nodes()) == nodes

@@ -89,6 +89,7 @@ class Search:
 
     def add_slot(self, slot: Slot) -> None:
         self.slot_of[slot.term] = slot
+        slot.phase = self._options.phase
         self.heap.add(slot)
 
     def add_clause(self, literals: list[Literal]) -> None:

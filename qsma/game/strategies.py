@@ -1,0 +1,22 @@
+"""Ways to search that give the same answers in very different times."""
+
+from __future__ import annotations
+
+from mcsat.hints import final
+
+
+@final
+class Strategy:
+    def __init__(self, algorithm: str, seed: int, phase: bool) -> None:
+        self.algorithm = algorithm
+        self.seed = seed
+        self.phase = phase
+
+
+def strategies(first: Strategy, count: int) -> list[Strategy]:
+    """`first`, and then those that best make up for it. docs/portfolio.md has the measurements."""
+    others = [
+        Strategy(first.algorithm, first.seed + place // 2, place % 2 == 1)
+        for place in range(1, count)
+    ]
+    return [first, *others]
