@@ -186,6 +186,15 @@ class Solver:
         blamable = [a.tracked for a in self._assertions] + [True] * len(assumptions)
         instantiation = Instantiation(self.table, self._solution)
         formulas = [instantiation.abstract(formula) for formula in stated]
+        if not instantiation.is_exact():  # often any functions will do, and the game sees that best
+            try:
+                verdict = self._check_under(Model(self.table, {}), stated, assignment, wants_reason)
+                if verdict.holds:
+                    self.core = []
+                    return verdict
+            except GaveUp:
+                if self.table.budget.limits.stopped:
+                    raise
         solver = self.sibling()
         solver.observers = self.observers
         for index in range(count):
@@ -201,12 +210,20 @@ class Solver:
         if verdict.model is None or not wants_reason or instantiation.is_exact():
             return verdict
         # The instances may be too few elsewhere, so the reason is found for these functions.
-        plain, values = self._interpreted(conjunction(self.table, stated), verdict.model)
+        fixed = self._check_under(verdict.model, stated, assignment, True)
+        fixed.model = verdict.model
+        return fixed
+
+    def _check_under(
+        self, model: Model, formulas: list[Term], assignment: dict[Term, Value], wants_reason: bool
+    ) -> Verdict:
+        """A check with the functions, arrays and declared sorts as `model` has them."""
+        plain, values = self._interpreted(conjunction(self.table, formulas), model)
         if values:
             raise GaveUp("generalising over functions with irrational values")
         solver = self.sibling()
         solver.add(plain)
-        verdict.reason = solver.check(assignment, wants_reason=True).reason
+        verdict = solver.check(assignment, wants_reason=wants_reason)
         verdict.from_finite_basis = False
         return verdict
 

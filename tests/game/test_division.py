@@ -113,3 +113,10 @@ def test_results_that_do_not_depend_on_the_function():
 def test_results_that_depend_on_it_are_refused(call):
     with pytest.raises(qsma.GaveUpError, match="division by zero"):
         call()
+
+
+def test_a_bound_dividend_over_the_integers():
+    script = """(declare-const d Int)(declare-const m Int)
+        (assert (forall ((z Int)) (or (< z 0) (< d z) (= d (+ m z)) (= (mod (+ m z) d) (+ m z)))))
+        (assert (distinct d m))(check-sat)"""
+    assert replies(script, timeout=30) == ["sat"]
