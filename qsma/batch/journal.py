@@ -49,22 +49,22 @@ class Journal:
         runs: dict[str, Run] = {}
         kept: list[bytes] = []
         with open(self._descriptor, "rb", closefd=False) as stream:
-            for number, line in enumerate(stream, 1):
-                if line.isspace() or lines.is_torn(line):
+            found = stream.read()
+        for number, line in enumerate(lines.split(found), 1):
+            if line.isspace() or lines.is_torn(line):
+                continue
+            try:
+                stored, run = lines.decode(self._command, line)
+            except InputError as error:
+                raise InputError(f"cannot resume {self._name}: line {number} {error}") from None
+            path = self._locate(stored)
+            if path in wanted:
+                if path in runs or stored.sha256 != current_hash(wanted[path]):
                     continue
-                try:
-                    stored, run = lines.decode(self._command, line)
-                except InputError as error:
-                    raise InputError(f"cannot resume {self._name}: line {number} {error}") from None
-                path = self._locate(stored)
-                if path in wanted:
-                    if path in runs or stored.sha256 != current_hash(wanted[path]):
-                        continue
-                    runs[path] = run
-                kept.append(line if line.endswith(b"\n") else line + b"\n")
-            stream.seek(0)
-            if (content := b"".join(kept)) != stream.read():
-                self._replace(content)
+                runs[path] = run
+            kept.append(line if line.endswith(b"\n") else line + b"\n")
+        if (content := b"".join(kept)) != found:
+            self._replace(content)
         return runs
 
     def _locate(self, stored: Source) -> str:

@@ -66,15 +66,18 @@ def test_an_output_that_cannot_be_written(bench, output):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("(check-sat)", "line 1 is not a result"),
-        ('{"version": 1}', "line 1 is not a result"),
-        ("[1]\n", "line 1 is not a result"),
+        ("(check-sat)", "line 1 is not a result of qsma: it is not valid JSON"),
+        ('{"version": 1}', '"command" is missing'),
+        ("[1]\n", "it is not a JSON object"),
+        (LINE + LINE, "line 1 is not a result"),
+        (json.dumps({**json.loads(LINE), "seconds": "n/a"}), '"seconds" cannot be "n/a"'),
+        (LINE.replace("[]", '[{"line": 1, "answer": "SAT"}]'), '"answer" cannot be "SAT"'),
         (f"{LINE}\n{LINE[:50]}\n{LINE}\n", "line 2 is not a result"),
         (json.dumps({**json.loads(LINE), "checks": [1]}), "line 1 is not a result"),
         (json.dumps({**json.loads(LINE), "command": "crosscheck"}), "a result of crosscheck"),
         (f'{LINE}\n{{"version": 2}}\n', "line 2 has format 2, and needs a newer qsma"),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_a_foreign_file_is_refused_unharmed(bench, content, cause):
     bench.write(a="sat")
@@ -136,3 +139,16 @@ def test_a_stopped_batch_leaves_its_results_and_no_process(bench, number, status
     assert bench.run(*RESUME, "--timeout", 0.5)[0] == 0
     assert bench.records()[0] == first
     assert bench.statuses() == [("a", "sat"), ("b", "unknown"), ("c", "unsat")]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "newline"),
+    [("utf-8", "\r"), ("utf-8", "\r\n"), ("utf-8-sig", "\n"), ("utf-16", "\r\n")],
+)
+def test_results_that_an_editor_has_saved(bench, encoding, newline):
+    bench.write(a="sat", b="unsat")
+    bench.run(*WRITE)
+    Path("out").write_text(Path("out").read_text(), encoding, newline=newline)
+    bench.write(c="sat")
+    assert bench.run(*RESUME) == (0, "./c.smt2: sat\n", "")
+    assert bench.statuses() == [("a", "sat"), ("b", "unsat"), ("c", "sat")]
