@@ -67,5 +67,5 @@ def run_batch(plan: Plan, settings: Settings, observer: Observer) -> list[tuple[
                         finish(source, Run([], str(error), 0.0))
 
         observer.started(len(found), results())
-        spread(tasks(), settings, plan.jobs, finish)
+        spread(tasks(), settings, plan.jobs and min(plan.jobs, len(found)), finish)
         return results()

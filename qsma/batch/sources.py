@@ -10,6 +10,7 @@ from qsma.errors import InputError
 from qsma.smtlib.reader import LONGEST_TEXT, TOO_LONG
 
 _ENDINGS = (".smt2", ".smt2.gz", ".smt2.xz", ".smt2.bz2")
+_SIDE_FILES = ("._", ".#")  # what macOS and Emacs leave beside a file, under its name
 _LARGEST_FILE = 4 * LONGEST_TEXT + 4  # bytes, in the widest encoding
 
 
@@ -39,6 +40,8 @@ def _search(name: str, visited: set[str]) -> Iterator[Source]:
                 yield source  # reading it will give the error
                 continue
             for entry in entries:
+                if entry.name.startswith(_SIDE_FILES):
+                    continue
                 if entry.is_symlink():  # its own `is_dir` would raise for a loop
                     path, is_folder = os.path.realpath(entry), os.path.isdir(entry)
                 else:

@@ -132,3 +132,22 @@ def test_a_terminal_gets_a_bar_and_a_summary(bench):
     assert (len(files), files[0]) == (3, "./a.smt2: sat")
     assert summary.startswith("3 files in ")
     assert summary.endswith("2 sat, 1 unsat; 1 CONTRADICTING :status")
+
+
+def test_side_files_are_not_scripts(bench):
+    bench.write(a="sat")
+    Path("._a.smt2").write_bytes(b"\0\5\26\7")
+    Path(".#a.smt2").symlink_to("someone.123")
+    assert bench.run("solve", ".") == (0, "./a.smt2: sat\n", "")
+
+
+def test_an_unknown_kind_of_check_is_an_error(bench):
+    bench.write(a="(check-sat-using qsat)")
+    status, text, _ = bench.run("solve", ".")
+    assert status == 1
+    assert text.startswith("./a.smt2: error: 1:1: unknown command check-sat-using")
+
+
+def test_more_jobs_than_files(bench):
+    bench.write(a="sat")
+    assert bench.run("solve", ".", "--jobs", 10**30) == (0, "./a.smt2: sat\n", "")
