@@ -21,11 +21,16 @@ _SINGLE_FLAGS = {
     "trace": False,
     "portfolio": 1,
 }
+_MOST_RACERS = 256
 _FILES = "an SMT-LIB file, a folder of them, or - for standard input"
 
 
 def parse(argv: list[str]) -> Namespace:
-    parser = ArgumentParser(prog="qsma", description="A solver for quantified SMT.")
+    parser = ArgumentParser(
+        prog="qsma",
+        description="A solver for quantified SMT.",
+        epilog="Start with: qsma solve FILE. Each command has a --help of its own.",
+    )
     build = "interpreted" if reader.__file__.endswith(".py") else "compiled"
     parser.add_argument("--version", action="version", version=f"qsma {__version__} ({build})")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -41,9 +46,12 @@ def parse(argv: list[str]) -> Namespace:
     solve = bare_command("solve", "run an SMT-LIB script, or a batch of them")
     solve.add_argument("files", nargs="+", metavar="FILE", help=_FILES)
     solve.add_argument(
-        "--algorithm", choices=["optiqsma", "qsma"], default="optiqsma", help="default: optiqsma"
+        "--algorithm",
+        choices=["optiqsma", "qsma"],
+        default="optiqsma",
+        help="the game to play; default: optiqsma, which looks ahead",
     )
-    _add_limits(solve, "for each query; then it is unknown")
+    _add_limits(solve, "for each query, after which it says unknown")
     solve.add_argument(
         "--certificate", type=_name, metavar="OUT", help="write a proof of the answers to OUT"
     )
@@ -53,7 +61,7 @@ def parse(argv: list[str]) -> Namespace:
     solve.add_argument("--seed", type=int, default=0, metavar="N", help="vary the search")
     solve.add_argument(
         "--portfolio",
-        type=_count,
+        type=_racers,
         default=1,
         metavar="N",
         help="race N strategies on each check, and take the first answer",
@@ -85,13 +93,17 @@ def parse(argv: list[str]) -> Namespace:
         "--random", type=_count, default=0, metavar="N", help="also check N generated formulas"
     )
     crosscheck.add_argument(
-        "--seed", type=int, default=0, metavar="N", help="of the first of them; default: 0"
+        "--seed",
+        type=int,
+        default=0,
+        metavar="N",
+        help="seed of the first generated formula; default: 0",
     )
     crosscheck.add_argument(
         "--logic",
         choices=["LRA", "LIA", "LIRA", "NRA", "BV", *_COMBINED],
         default="LRA",
-        help="of them all; default: LRA",
+        help="logic of the generated formulas; default: LRA",
     )
     _add_limits(crosscheck, "for each call of either solver; default: 10", 10.0)
     _add_batch_flags(crosscheck)
@@ -100,11 +112,13 @@ def parse(argv: list[str]) -> Namespace:
     tree.add_argument("--dot", action="store_true", help="write it for Graphviz")
     _add_limits(tree, "for the whole run")
 
+    if argv and argv[0] not in commands.choices and os.path.exists(argv[0]):
+        parser.error(f"a command must come first, as in: qsma solve {argv[0]}")
     options, rest = parser.parse_known_args(argv)
     if "files" in options and not any(word.startswith("-") for word in rest):
         options.files += rest  # argparse takes only one run of them, with no flag between
     elif rest:
-        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+        commands.choices[options.command].error(f"unrecognized arguments: {' '.join(rest)}")
     if options.command == "solve":
         _settle_solve(solve, options)
     if options.command == "crosscheck":
@@ -173,7 +187,9 @@ def _add_batch_flags(command: ArgumentParser) -> None:
 
 
 def _add_limits(command: ArgumentParser, scope: str, timeout: float | None = None) -> None:
-    command.add_argument("--timeout", type=_seconds, default=timeout, metavar="SECONDS", help=scope)
+    command.add_argument(
+        "--timeout", type=_seconds, default=timeout, metavar="SECONDS", help=f"time limit {scope}"
+    )
     command.add_argument(
         "--memory-limit", type=_megabytes, metavar="MB", help="give up beyond this much memory"
     )
@@ -188,6 +204,12 @@ def _name(text: str) -> str:
 def _count(text: str) -> int:
     if not text.isdecimal() or int(text) == 0:
         raise ArgumentTypeError(f"{text!r} is not a positive integer")
+    return int(text)
+
+
+def _racers(text: str) -> int:
+    if _count(text) > _MOST_RACERS:
+        raise ArgumentTypeError(f"each racer is a process, and {_MOST_RACERS} are the most")
     return int(text)
 
 
