@@ -1,16 +1,13 @@
 """The program of a worker process: it runs one file after another, and imports little."""
 
-import fcntl
 import gc
 import marshal
 import os
-import select
-import signal
-import sys
 from time import perf_counter
 
 from mcsat.limits import resident_bytes
 from qsma.batch import scripts
+from qsma.batch.lifeline import die_with_holder
 from qsma.batch.messages import END, HEADER, Tell, pack
 from qsma.errors import InputError
 
@@ -18,7 +15,7 @@ _BLOATED = 200 << 20  # bytes; a new process is quicker than freeing these, and 
 
 
 def serve(channel: int, lifeline: int) -> None:
-    _die_with_parent(lifeline)
+    die_with_holder(lifeline)
     gc.set_threshold(400_000, 10, 10)
     with open(channel, "rb") as requests, open(channel, "wb", closefd=False) as replies:
 
@@ -47,20 +44,3 @@ def _answer(request: bytes, tell: Tell) -> None:
     except Exception as fault:  # it costs this file, and any state that it damaged is not kept
         error, failed = f"qsma failed with {fault!r}", True
     tell((END, error, perf_counter() - start, failed or resident_bytes() > _BLOATED))
-
-
-def _die_with_parent(lifeline: int) -> None:
-    """Only the parent can write to this pipe, and never does. Its closing raises SIGIO."""
-    # On Linux the default is to die, which needs no help from a thread that is deep in a library.
-    signal.signal(signal.SIGIO, signal.SIG_DFL if sys.platform == "linux" else _leave)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGIO})
-    fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
-    fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
-    closing = select.poll()
-    closing.register(lifeline, select.POLLIN)
-    if closing.poll(0):
-        _leave()
-
-
-def _leave(*_: object) -> None:
-    os._exit(1)

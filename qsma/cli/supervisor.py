@@ -14,6 +14,7 @@ from time import monotonic
 
 from mcsat.hints import Callable
 from mcsat.limits import Limits, resident_bytes
+from qsma.batch.lifeline import die_with_holder
 from qsma.cli import main
 
 _TICK = 0.04  # seconds
@@ -29,15 +30,15 @@ class Crew:
         self._deadline = memoryview(mmap.mmap(-1, 8)).cast("d")
         self._status = memoryview(mmap.mmap(-1, 4)).cast("i")
         self._status[0] = _UNSET
+        self._lifelines, self._held = zip(*(os.pipe() for _ in range(seats)), strict=True)
 
     def fork(self, seat: int) -> int:
-        """As `os.fork`, but the child has a seat, and keeps the timers."""
-        kinds = (signal.ITIMER_REAL, signal.ITIMER_VIRTUAL)
-        intervals = [signal.getitimer(kind)[1] for kind in kinds]
+        """As `os.fork`, but the child has a seat and the timer, and dies with the supervisor."""
+        interval = signal.getitimer(signal.ITIMER_REAL)[1]
         child = os.fork()
         if child == 0:
-            for kind, interval in zip(kinds, intervals, strict=True):
-                signal.setitimer(kind, interval, interval)
+            signal.setitimer(signal.ITIMER_REAL, interval, interval)
+            die_with_holder(self._lifelines[seat])
         else:
             self.processes[seat] = child
         return child
@@ -50,18 +51,14 @@ class Crew:
                 with suppress(ProcessLookupError):
                     os.kill(process, signal.SIGKILL)
 
-    def _work(self, limits: Limits, lifeline: int) -> None:
+    def _work(self, limits: Limits) -> None:
         def publish() -> None:
             self._deadline[0] = inf if limits.deadline is None else limits.deadline
 
-        def end_if_orphaned(*_: object) -> None:
-            if select.select([lifeline], [], [], 0)[0]:
-                os._exit(1)
-
+        for held in self._held:
+            os.close(held)
         limits.on_new_deadline = publish
         main.on_exit = lambda status: self._status.__setitem__(0, status)
-        signal.signal(signal.SIGVTALRM, end_if_orphaned)
-        signal.setitimer(signal.ITIMER_VIRTUAL, _TICK, _TICK)
 
     def _watch(self, limits: Limits, abandon: "Callable[[str], int]", ended: int) -> int:
         """Wait for the last worker, and return the exit status."""
@@ -102,14 +99,13 @@ class Crew:
 
 def supervise(limits: Limits, abandon: "Callable[[str], int]", seats: int = 1) -> Crew:
     """Return in the worker only. `abandon` reports a reason, and returns the exit status."""
+    ended, alive = os.pipe()
     crew = Crew(seats)
     crew._deadline[0] = inf if limits.deadline is None else limits.deadline
-    (ended, alive), (lifeline, held) = os.pipe(), os.pipe()
     if crew.fork(0) == 0:
         os.close(ended)
-        os.close(held)
         crew.processes[0] = os.getpid()
-        crew._work(limits, lifeline)
+        crew._work(limits)
         return crew
     signal.setitimer(signal.ITIMER_REAL, 0)
     os.close(alive)

@@ -2,6 +2,8 @@
 
 import os
 import signal
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -102,3 +104,23 @@ def test_the_race_outlives_a_racer(script):
         wait_for(lambda: len(processes(file)) == 3)
         os.kill(max(set(processes(file)) - {process.pid}), signal.SIGKILL)
         assert process.communicate() == ('unknown\n"after"\n', "")
+
+
+def test_a_kill_ends_racers_that_run_no_signal_handler(script):
+    program = (
+        "import itertools, qsma.cli.main, qsma.cli.portfolio as portfolio\n"
+        "race = portfolio.Portfolio.race\n"
+        "portfolio.Portfolio.race = lambda self, _: race(self, lambda: sum(itertools.repeat(0)))\n"
+        "qsma.cli.main.run()"
+    )
+    file = script("(check-sat)")
+    command = [sys.executable, "-P", "-c", program, "solve", "--portfolio", "2", file]
+    with subprocess.Popen(command) as process:
+        try:
+            wait_for(lambda: len(processes(file)) == 3)
+            time.sleep(0.2)
+            process.kill()
+            wait_for(lambda: not processes(file))
+        finally:
+            for racer in processes(file):
+                os.kill(racer, signal.SIGKILL)
