@@ -12,7 +12,7 @@ from mcsat.limits import GaveUp
 from qsma.certificate.checker import read_proofs, verify
 from qsma.certificate.writer import certificate, prove
 from qsma.crosscheck import combined
-from qsma.crosscheck.formulas import LOGICS, Formulas, Style
+from qsma.crosscheck.formulas import LOGICS, Formulas, Style, random_script
 from qsma.crosscheck.oracle import NoAnswerError
 from qsma.crosscheck.pinning import PinnedModel
 from qsma.errors import InputError
@@ -27,8 +27,8 @@ _ELIMINATED = 0.1
 
 
 def random_problem(random: Random, logic: str, dimension: int) -> str:
-    if logic in combined.LOGICS:
-        return combined.combined_script(random.getrandbits(64), logic).removesuffix("(check-sat)")
+    if logic == "BV" or logic in combined.LOGICS:
+        return random_script(random.getrandbits(64), logic).removesuffix("(check-sat)")
     style = Style(logic, dimension, extreme=random.choice([0, 0, 0, 0.15, 0.5]))
     source, shape = Formulas(random.getrandbits(64), style), random.random()
     if shape < 0.6:

@@ -227,7 +227,7 @@ def _new_case(seed: int, logic: str, judge: Judge, timeout: float) -> Case:
 
 
 def main() -> int:
-    return run("incremental", __doc__, LOGICS, _new_case)
+    return run("incremental", __doc__, [name for name in LOGICS if name != "BV"], _new_case)
 
 
 if __name__ == "__main__":

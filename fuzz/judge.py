@@ -12,7 +12,7 @@ from qsma.crosscheck.oracle import NoAnswerError
 
 class Judge:
     def __init__(self, logic: str, timeout: float) -> None:
-        self._beyond_qsat = logic == "NRA" or logic in combined.LOGICS
+        self._beyond_qsat = logic in ("NRA", "BV") or logic in combined.LOGICS
         # z3 has no LIRA, and takes LIA too strictly.
         logic = logic if logic in ("LRA", "NRA") else "ALL"
         self._preamble = f"(set-logic {logic})(set-option :timeout {ceil(1000 * timeout)})"

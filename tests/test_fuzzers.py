@@ -74,6 +74,14 @@ def test_a_short_run_in_another_logic_finds_nothing(name, count, logic, tmp_path
     assert "agreed on sat" in done.stdout
 
 
+def test_bit_vectors_are_for_formulas_only(tmp_path):
+    options = ["--logic", "BV", "--timeout", "0.2"]
+    done = run("formulas", 10, tmp_path, options=options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "agreed on sat" in done.stdout
+    assert "invalid choice" in run("incremental", 1, tmp_path, options=options).stderr
+
+
 @pytest.mark.parametrize(
     ("name", "fault", "complaint", "longest"),
     [
