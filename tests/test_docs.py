@@ -53,3 +53,12 @@ def test_python_examples(page):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_example_cluster_listens_on_loopback_only():
+    (block,) = blocks(ROOT / "docs/batches.md", "sh")
+    servers = [line for line in block.splitlines() if line.startswith("dask ")]
+    assert servers
+    for line in servers:
+        assert "--host 127.0.0.1 " in line
+        assert "--dashboard-address 127.0.0.1:" in line
