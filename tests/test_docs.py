@@ -55,6 +55,20 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_links_to_headings_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)\)", page.read_text()):
+        text = (page.parent / (file or page.name)).read_text()
+        headings = re.findall(r"^#+ (.*)", text, re.MULTILINE)
+        assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_commands_read_folders_that_exist(page):
+    folders = re.findall(r"(?:qsma solve|compare\.py) (\w+)/", page.read_text())
+    assert [folder for folder in folders if not (ROOT / folder).is_dir()] == []
+
+
 def test_the_example_cluster_listens_on_loopback_only():
     (block,) = blocks(ROOT / "docs/batches.md", "sh")
     servers = [line for line in block.splitlines() if line.startswith("dask ")]
