@@ -10,7 +10,7 @@ from qsma.batch.messages import CHECK, DEADLINE, EXPECTED, Tell
 from qsma.game.solver import Solver
 from qsma.reading.text import reject_other_formats, whole_text
 from qsma.smtlib.checks import CHECKS
-from qsma.smtlib.context import Context, command_name, unknown_command
+from qsma.smtlib.context import Context, command_name
 from qsma.smtlib.queries import Queries
 from qsma.smtlib.reader import Reader
 from qsma.smtlib.syntax import Expr
@@ -46,8 +46,6 @@ def solve(
                 answer = queries.check(command)
                 tell((CHECK, command.line, answer, queries.reason_unknown))
                 limits.set_timeout(timeout)
-            elif command_name(command).startswith("check-sat"):  # its answer would go missing
-                raise unknown_command(command)
             elif status := _declared_status(command):
                 tell((EXPECTED, status))
             else:

@@ -23,12 +23,13 @@ _UNSUPPORTED: Final = (
     "define-fun-rec",
     "define-funs-rec",
 )
-_PASSED_OVER: Final = ("check-sat", "get-", "set-", "echo", "apply")  # prefixes
 _COMMANDS: Final = """assert check-sat check-sat-assuming check-sat-assuming-model declare-const
     declare-fun declare-sort define-const define-fun define-sort echo exit get-assertions
     get-assignment get-info get-model get-objectives get-option get-proof get-qe
     get-unsat-assumptions get-unsat-core get-unsat-model-interpolant get-value maximize minimize pop
     push reset reset-assertions set-info set-logic set-option"""
+# Only these are passed over: the answer to an unknown kind of check would go missing unseen.
+_KNOWN: Final = frozenset([*_COMMANDS.split(), "apply"])
 
 
 @final
@@ -96,7 +97,7 @@ class Context:
             self.set_option(command)
         elif name == "get-value" or name == "get-qe":
             self._rehearse(command)
-        elif not self.execute(command, reader) and not name.startswith(_PASSED_OVER):
+        elif not self.execute(command, reader) and name not in _KNOWN:
             raise unknown_command(command)
 
     def _rehearse(self, query: Expr) -> None:

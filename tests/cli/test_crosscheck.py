@@ -131,3 +131,10 @@ def test_without_z3(qsma, monkeypatch):
 def test_usage(arguments):
     with pytest.raises(SystemExit, match="2"):
         main(["crosscheck", *arguments])
+
+
+@pytest.mark.parametrize("command", ["check-sat-using qsat", "get-nothing", "set-nothing"])
+def test_an_unknown_command_is_not_passed_over(qsma, command):
+    status, text, _ = qsma(f"({command})", "crosscheck")
+    assert status == 1
+    assert f"unknown command {command.split()[0]}" in text
