@@ -45,6 +45,12 @@ class Limits:
         if self.on_new_deadline is not None:
             self.on_new_deadline()
 
+    def shorten(self, milliseconds: int) -> None:
+        """Stop within this time, unless the deadline is sooner. 0 changes nothing."""
+        if milliseconds:
+            deadline = monotonic() + milliseconds / 1000
+            self.deadline = min(deadline, self.deadline or deadline)
+
     def expect_native_calls(self) -> None:
         """Calls into a library will follow, during which nothing polls."""
         callback, self.before_native_calls = self.before_native_calls, None

@@ -5,10 +5,10 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
-from math import inf
-from numbers import Integral, Real
+from numbers import Integral
 from typing import TYPE_CHECKING, Literal, NoReturn, cast
 
+from qsma.api.workspace import checked_timeout
 from qsma.errors import InputError
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ def solve_many(
     if scheduler is not None and not (isinstance(scheduler, str) and scheduler):
         raise InputError(f"the scheduler must be an address, not {scheduler!r}")
     megabytes = _count("memory_limit", memory_limit)
-    settings = Settings("solve", _seconds(timeout), megabytes and megabytes << 20)
+    settings = Settings("solve", checked_timeout(timeout), megabytes and megabytes << 20)
     target = None if output is None else _name(output)
     plan = Plan(names, _count("jobs", jobs), target, resume, scheduler)
     return [_result(file, run) for file, run in run_batch(plan, settings, Observer())]
@@ -93,11 +93,3 @@ def _count(name: str, value: object) -> int | None:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
         raise InputError(f"{name} must be a positive integer or None, not {value!r}")
     return int(value)
-
-
-def _seconds(value: object) -> float | None:
-    if value is None or value == inf:
-        return None
-    if isinstance(value, bool) or not isinstance(value, Real) or not float(value) >= 0:
-        raise InputError(f"the timeout must be a number of seconds or None, not {value!r}")
-    return float(value)

@@ -6,6 +6,7 @@ import numbers
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy
+from math import inf
 from typing import Any
 
 from mcsat.limits import GaveUp
@@ -40,10 +41,9 @@ class Workspace:
 
     def start(self, timeout: float | None) -> None:
         """Set the limits of a new call."""
-        if timeout is not None and not _is_duration(timeout):
-            raise InputError(f"the timeout must be a number of seconds or None, not {timeout!r}")
+        seconds = checked_timeout(timeout)
         self.limits.interrupted = False
-        self.limits.set_timeout(timeout)
+        self.limits.set_timeout(seconds)
 
     @contextmanager
     def working(self) -> Iterator[None]:
@@ -130,5 +130,10 @@ def require_mapping(assignment: Mapping[Any, object] | None) -> Mapping[Any, obj
     return assignment or {}
 
 
-def _is_duration(value: object) -> bool:
-    return not isinstance(value, bool) and isinstance(value, numbers.Real) and float(value) >= 0
+def checked_timeout(value: object) -> float | None:
+    """In seconds, or None for no limit."""
+    if value is None or value == inf:
+        return None
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) >= 0:
+        raise InputError(f"the timeout must be a number of seconds or None, not {value!r}")
+    return float(value)

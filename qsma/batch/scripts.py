@@ -40,9 +40,7 @@ def solve(
         reader = _reader(content, context.table.budget)
         while (command := reader.next()) is not None and command_name(command) != "exit":
             if command_name(command) in CHECKS:
-                if milliseconds := context.settings.numbers[":timeout"]:
-                    deadline = monotonic() + milliseconds / 1000
-                    limits.deadline = min(deadline, limits.deadline or deadline)
+                limits.shorten(context.settings.numbers[":timeout"])
                 answer = queries.check(command)
                 tell((CHECK, command.line, answer, queries.reason_unknown))
                 limits.set_timeout(timeout)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from time import monotonic
-
 from mcsat.hints import Callable, Final, final
 from mcsat.limits import GaveUp
 from qsma import __version__
@@ -135,7 +133,7 @@ class Session:
             self._limits.deadline = deadline - _READING_GRACE
         query = _QUERIES.get(name)
         if query is not None:
-            self._shorten_deadline(settings.numbers[":timeout"])
+            self._limits.shorten(settings.numbers[":timeout"])  # as in z3, for queries only
             if self.race is not None and name in CHECKS:
                 reply = self.race(lambda: self._queries.check(command))
             else:
@@ -209,12 +207,6 @@ class Session:
             else quote_string(reason),
         }.get(flag)
         return "unsupported" if value is None else f"({flag} {value})"
-
-    def _shorten_deadline(self, milliseconds: int) -> None:
-        """Apply a script's own :timeout. As in z3 it is for queries only, and 0 means none."""
-        if milliseconds:
-            deadline = monotonic() + milliseconds / 1000
-            self._limits.deadline = min(deadline, self._limits.deadline or deadline)
 
     def _reply(self, settings: Settings, text: str) -> None:
         self._write(settings.channels[":regular-output-channel"], text + "\n")
