@@ -80,6 +80,8 @@ class Engine:
             self._refuted = True
             return None
         model = self._model = Model(self._table, self._encoder.values() | assignment)
+        if self._options.self_check and not all(map(model.is_well_sorted, model.variables())):
+            raise AssertionError("self-check: a model has a value of the wrong sort")
         if self._options.self_check and not model.satisfies(self._formulas + assumptions):
             raise AssertionError("self-check: a model falsifies an assertion")
         return model

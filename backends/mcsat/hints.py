@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Generator, Iterator
     from typing import Final, cast, final
 
-    from mypy_extensions import i64
+    from mypy_extensions import i64, mypyc_attr
 else:
     Callable = Final = Generator = Iterator = list  # any class that takes subscripts
     i64 = int
@@ -19,5 +19,8 @@ else:
     def final(cls):
         return cls
 
+    def mypyc_attr(**_attributes):
+        return final
 
-__all__ = ["Callable", "Final", "Generator", "Iterator", "cast", "final", "i64"]
+
+__all__ = ["Callable", "Final", "Generator", "Iterator", "cast", "final", "i64", "mypyc_attr"]

@@ -46,5 +46,7 @@ class Options:
         self.journal = False  # record every clause, for a certificate
         self.restart_unit = 100  # conflicts between restarts, times the Luby sequence
         self.first_reduction = 500  # learnt clauses held before any is deleted
+        self.tolerated_garbage = 300  # retracted terms that an engine keeps, beyond those in use
+        self.sweep_interval = 0  # new terms between sweeps of the table; 0 lets the table choose
         self.simplex_dimension = 5  # this many open reals call for the simplex
         self.statistics = Statistics()

@@ -11,6 +11,7 @@ from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import NO_ARGS, Term, TermTable, Value
 from mcsat.terms.walk import QuantifierRewriter, subterms
 from qsma.game.game import Call, Game, Move, Observer, Verdict
+from qsma.game.model_check import ModelCheck
 from qsma.game.optiqsma import OptiQsma
 from qsma.game.qsma import Qsma
 from qsma.game.strategies import Strategy
@@ -18,7 +19,7 @@ from qsma.game.tree import Tree
 
 ALGORITHMS: Final = ("optiqsma", "qsma")
 DEPENDS: Final = "the result may depend on a function, an array or a declared sort"
-_TOLERATED_GARBAGE: Final = 300  # terms, beyond as many as are in use
+INTERNAL_ERROR: Final = "internal error"
 _LEMMAS_PER_TERM: Final = 10  # a dead application goes on drawing lemmas
 _NONLINEAR: Final = "nonlinear"
 
@@ -56,7 +57,8 @@ class Solver:
         self._assumed: set[Term] = set()  # in the root, and perhaps never needed again
         self._garbage = 0
         self._garbage_kinds: set[object] = set()
-        self._garbage_limit = _TOLERATED_GARBAGE
+        self._garbage_limit = options.tolerated_garbage
+        self._model_check: ModelCheck | None = None  # it has the assertions up to some height
 
     def add(self, formula: Term, tracked: bool = False) -> None:
         """Assert `formula`. If it is `tracked`, cores name it."""
@@ -87,10 +89,14 @@ class Solver:
             if self._planted > len(self._assertions):
                 self._planted -= 1
                 self._retired.append(assertion)
+        check, self._model_check = self._model_check, None
+        if check is not None:
+            check.truncate(len(self._assertions))
+        self._model_check = check
 
     def clear(self) -> None:
         self.depth, self._assertions, self._guarded, self._game = 0, [], {}, None
-        self.table.retain([])
+        self._retired, self._assumed, self._model_check = [], set(), None
 
     def assertions(self) -> list[Term]:
         return [assertion.formula for assertion in self._assertions]
@@ -114,10 +120,36 @@ class Solver:
         wants_reason: bool = False,
     ) -> Verdict:
         """Can `assignment` be extended to a model of the assertions and `assumptions`?"""
+        self.table.sweep_if_due(self.options.sweep_interval)
         impure = len(self._assertions) > 0 and self._assertions[-1].impure
         if impure or any(_is_impure(formula) for formula in assumptions):
-            return self._instantiate(assignment or {}, assumptions, wants_reason)
-        return self._play(assignment or {}, assumptions, wants_reason)
+            verdict = self._instantiate(assignment or {}, assumptions, wants_reason)
+        else:
+            verdict = self._play(assignment or {}, assumptions, wants_reason)
+        if verdict.model is not None:
+            self._confirm(verdict.model, assignment or {}, assumptions)
+        return verdict
+
+    def _confirm(
+        self, model: Model, assignment: dict[Term, Value], assumptions: list[Term]
+    ) -> None:
+        """Give up rather than answer with a model that is wrong."""
+        check, self._model_check = self._model_check or ModelCheck(self.table), None
+        for assertion in self._assertions[check.height() :]:
+            check.push(assertion.formula)
+        for formula in assumptions:
+            check.push(formula)
+        fault = check.fault(model)
+        if fault is None and any(model.value(v) != value for v, value in assignment.items()):
+            fault = "an assigned value has changed"
+        if fault is not None:
+            from warnings import warn  # slow to import
+
+            self._game = None
+            warn(f"qsma has a bug: in its model, {fault}", RuntimeWarning, stacklevel=1)
+            raise GaveUp(INTERNAL_ERROR)
+        check.truncate(len(self._assertions))
+        self._model_check = check
 
     def _play(
         self, assignment: dict[Term, Value], assumptions: list[Term], wants_reason: bool
@@ -192,8 +224,8 @@ class Solver:
                 if verdict.holds:
                     self.core = []
                     return verdict
-            except GaveUp:
-                if self.table.budget.limits.stopped:
+            except GaveUp as stop:
+                if self.table.budget.limits.stopped or stop.reason == INTERNAL_ERROR:
                     raise
         solver = self.sibling()
         solver.observers = self.observers
@@ -274,11 +306,10 @@ class Solver:
 
     def _collect_garbage(self, game: Game) -> None:
         live = subterms(self.table, self.assertions())
-        self._garbage_limit = len(live) + _TOLERATED_GARBAGE
+        self._garbage_limit = len(live) + self.options.tolerated_garbage
         if self._garbage > self._garbage_limit:
             game.tree.replant(self.assertions())
             game.dismiss_players()
-            self.table.retain(live)
             self._planted, self._assumed, self._garbage = 0, set(), 0
 
     def _audit(self, move: Move) -> None:

@@ -1,4 +1,5 @@
-"""Each script here lists its answers in an `; expect:` line, or has one `; equivalent:` term."""
+"""Each script here lists the answers to its checks in an `; expect:` line. It may also give a term
+that its elimination is `; equivalent:` to, and text that it `; prints:` or `; never prints:`."""
 
 import re
 from pathlib import Path
@@ -21,4 +22,7 @@ def test_case(case, algorithm):
     if equivalent:
         declarations = "".join(re.findall(r"^\(declare-.*", text, re.MULTILINE))
         assert z3_equivalent(declarations, written.pop(), equivalent[1], "NRA" in text)
-    assert " ".join(written).split() == expected
+    assert [reply for reply in written if not reply.startswith("(")] == expected
+    output = " ".join(" ".join(written).split())
+    for never, piece in re.findall(r"^; (never )?prints: (.*)", text, re.MULTILINE):
+        assert (piece in output) != bool(never)

@@ -1,4 +1,5 @@
-; expect: sat ((aligned true))
+; expect: sat
+; prints: ((aligned true))
 ; why: word = #xfffc is a multiple of 4, so get-value must print ((aligned true))
 (set-option :produce-models true)
 (set-logic BV)

@@ -91,7 +91,7 @@ def random_formula(random, numbers, arguments):
 
 @pytest.mark.parametrize("seed", range(80))
 def test_bounded_quantifiers_agree_with_their_expansion(seed):
-    """Even seeds keep the bound variables out of arguments, and must be decided."""
+    """Even seeds keep the bound variables out of arguments. The others take instances."""
     random = Random(seed)
     stated, expanded = [], []
     for _ in range(3):
@@ -103,7 +103,7 @@ def test_bounded_quantifiers_agree_with_their_expansion(seed):
         expanded.append(sign(f"(and {' '.join(rows)})"))
     judge = z3.Solver()
     judge.from_string(DECLARATIONS + "".join(f"(assert {formula})" for formula in expanded))
-    assert answer(*stated) in [str(judge.check()), *["unknown"] * (seed % 2)]
+    assert answer(*stated) == str(judge.check())
 
 
 @pytest.mark.parametrize("algorithm", ["optiqsma", "qsma"])

@@ -268,7 +268,7 @@ class Search:
                 theory.delete(unused)
             for slot in unused:
                 del self.slot_of[slot.term]
-                self._table.forget(slot.term)
+            self._table.sweep_if_due(self._options.sweep_interval)
 
 
 def _simplified(clause: list[Literal]) -> list[Literal] | None:

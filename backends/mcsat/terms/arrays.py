@@ -18,7 +18,8 @@ _INEXHAUSTIBLE_BITS: Final = 64  # no model lists so many values
 @final
 class ArraySort(UninterpretedSort):
     def __init__(self, index: Sort, element: Sort) -> None:
-        super().__init__(f"(Array {index.name} {element.name})", Mapping({}, element.default))
+        name = f"(Array {index.name} {element.name})"
+        super().__init__(name, Mapping({}, element.default), [index, element])
         self.index = index
         self.element = element
         self.depth: int = 1 + max(_depth_of(index), _depth_of(element))
@@ -31,6 +32,14 @@ class ArraySort(UninterpretedSort):
             return 0
         size = cast(int, elements**indices)
         return size if size.bit_length() <= _INEXHAUSTIBLE_BITS else 0
+
+    def contains(self, value: Value, values: dict[Term, Value]) -> bool:
+        if not isinstance(value, Mapping) or not self.element.contains(value.default, values):
+            return False
+        return all(
+            self.index.contains(index, values) and self.element.contains(element, values)
+            for index, element in value.entries.items()
+        )
 
 
 _SORTS: Final[dict[tuple[Sort, Sort], ArraySort]] = {}  # sorts compare by identity

@@ -64,9 +64,11 @@ class Mapping:
 class UninterpretedSort(Sort):
     """A sort whose values a model makes up. They cannot be assigned, nor written as terms."""
 
-    def __init__(self, name: str, default: Value) -> None:
+    def __init__(self, name: str, default: Value, parts: list[Sort]) -> None:
         super().__init__(name, default)
         self.uninterpreted = True
+        self.parts = parts  # the sorts that it is built from
+        self.cardinalities = list({each: None for part in parts for each in part.cardinalities})
 
     def admits(self, value: Value) -> bool:
         return False
@@ -79,7 +81,13 @@ class UninterpretedSort(Sort):
         return table.find(key) or table.add(key, Equal(BOOL, args))
 
 
-_CARDINAL: Final = UninterpretedSort("Cardinal", 1)
+@final
+class _CardinalSort(UninterpretedSort):
+    def contains(self, value: Value, values: dict[Term, Value]) -> bool:
+        return type(value) is int and value > 0
+
+
+_CARDINAL: Final = _CardinalSort("Cardinal", 1, [])
 
 
 @final
@@ -87,20 +95,35 @@ class DeclaredSort(UninterpretedSort):
     """In a model its elements are the `int`s from 0 up to the value of `cardinality`."""
 
     def __init__(self, name: str) -> None:
-        super().__init__(name, 0)
+        super().__init__(name, 0, [])
         self.cardinality = Variable(name, _CARDINAL)
+        self.cardinalities = [self.cardinality]
 
     def size(self, values: dict[Term, Value]) -> int:
         return cast(int, values.get(self.cardinality, 1))
+
+    def contains(self, value: Value, values: dict[Term, Value]) -> bool:
+        return type(value) is int and 0 <= value < self.size(values)
 
 
 @final
 class FunctionSort(UninterpretedSort):
     def __init__(self, domain: list[Sort], result: Sort) -> None:
         name = f"({' '.join([sort.name for sort in domain])}) {result.name}"
-        super().__init__(name, Mapping({}, result.default))
+        super().__init__(name, Mapping({}, result.default), [*domain, result])
         self.domain = domain
         self.result = result
+
+    def contains(self, value: Value, values: dict[Term, Value]) -> bool:
+        if not isinstance(value, Mapping) or not self.result.contains(value.default, values):
+            return False
+        for key, result in value.entries.items():
+            row = [*cast(tuple[Value, ...], key), result]
+            if len(row) != len(self.parts):
+                return False
+            if not all(self.parts[i].contains(row[i], values) for i in range(len(row))):
+                return False
+        return True
 
 
 @final

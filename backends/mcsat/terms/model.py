@@ -6,7 +6,7 @@ from mcsat.hints import cast, final
 from mcsat.terms.linear import Constraint, holds
 from mcsat.terms.nonlinear import factors
 from mcsat.terms.reals import Irrational, Real
-from mcsat.terms.term import Sort, Term, TermTable, Value
+from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 
 
 @final
@@ -47,6 +47,21 @@ class Model:
                 elif term not in values:
                     values[term] = term.evaluate_among(values)
         return values[root]
+
+    def variables(self) -> list[Term]:
+        """Those that were given a value, or have been evaluated."""
+        return [term for term in self._values if isinstance(term, Variable)]
+
+    def is_well_sorted(self, variable: Term) -> bool:
+        return variable.sort.contains(self.value(variable), self._values)
+
+    def revise(self, changes: dict[Term, Value], dependents: list[Term]) -> None:
+        """Give variables new values. `dependents` must have every term that this may change."""
+        for term in dependents:
+            self._values.pop(term, None)
+        self._values.update(changes)
+        if not self._irrationals:
+            self._irrationals = [v for v in changes.values() if isinstance(v, Irrational)]
 
     def size(self, sort: Sort) -> int:
         """How many values the sort has here; 0 if there is no end to them."""

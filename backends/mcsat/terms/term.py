@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+import gc
+import sys
+from _weakref import ReferenceType  # the module `weakref` is slow to import
+
 from mcsat.budget import Budget
-from mcsat.hints import Final, final
+from mcsat.hints import Final, final, mypyc_attr
 
 # `bool` for Bool and `Rational` or `Irrational` for numbers; each sort names its own.
 Value = object
 NO_ARGS: Final[list[Term]] = []
+
+_FEWEST_TERMS_PER_SWEEP: Final = 2000
+_BLOCKS_PER_TERM: Final = 64  # of Python's heap: a sweep visits at most about so many a new term
 
 
 class Sort:
@@ -17,13 +24,19 @@ class Sort:
         self.name = name
         self.default = default  # the value of a variable that nothing constrains
         self.uninterpreted = False  # a declared sort, or one of functions or of arrays
+        self.cardinalities: list[Term] = []  # the variables whose values in a model fix its own
 
     def size(self, values: dict[Term, Value]) -> int:
         """How many values it has in a model; 0 if they are too many ever to be listed."""
         return 0
 
     def admits(self, value: Value) -> bool:
+        """Whether a client may assign `value` to a variable of this sort."""
         return isinstance(value, type(self.default))
+
+    def contains(self, value: Value, values: dict[Term, Value]) -> bool:
+        """Whether `value` is of this sort, in a model that gives `values` to `cardinalities`."""
+        return self.admits(value)
 
     def constant(self, table: TermTable, value: Value) -> Term:
         raise NotImplementedError
@@ -43,6 +56,7 @@ class Sort:
         return self.name
 
 
+@mypyc_attr(weakrefs=True)
 class Term:
     """An immutable node of a DAG. Terms compare by identity."""
 
@@ -106,13 +120,17 @@ class Variable(Term):
 class TermTable:
     """Numbers terms and shares equal ones. Terms of two tables must not be mixed.
 
-    Sharing only saves work. No answer depends on it, so any entry may be forgotten.
+    A term is one object for as long as anyone holds it. Answers depend on that: a theory takes a
+    product or an application for a variable, and would give a second copy a value of its own.
     """
 
     def __init__(self) -> None:
         self.budget = Budget()
         self._terms: dict[object, Term] = {}
         self._last_id = 0
+        self._swept_id = -1  # `_last_id` at the last sweep, or when one was first considered
+        self._sweep_interval = _FEWEST_TERMS_PER_SWEEP  # so many new terms pay for the next one
+        self._released: list[ReferenceType[Term]] = []  # all the entries, during a sweep
 
     def variable(self, name: str, sort: Sort) -> Variable:
         """A new variable."""
@@ -122,21 +140,53 @@ class TermTable:
 
     def find(self, key: object) -> Term | None:
         self.budget.spend(1)
+        if self._released:  # an exception, such as Ctrl-C, has cut a sweep short
+            self._take_back()
         return self._terms.get(key)
 
     def add(self, key: object, term: Term) -> Term:
+        """Enter a term that `find` has just missed."""
         self._number(term)
         term.key = key
         self._terms[key] = term
         return term
 
-    def forget(self, term: Term) -> None:
-        if self._terms.get(term.key) is term:
-            del self._terms[term.key]
+    def size(self) -> int:
+        """How many compound terms it has."""
+        return len(self._terms)
 
-    def retain(self, terms: list[Term]) -> None:
-        """Forget all but `terms`."""
-        self._terms = {term.key: term for term in terms if term.key is not None}
+    def sweep_if_due(self, interval: int = 0) -> None:
+        """Sweep if enough terms are new to pay for it, or `interval` of them if that is not 0."""
+        if self._swept_id < 0:  # a problem that is solved at the first try needs no sweep
+            self._swept_id = self._last_id
+            self._sweep_interval += len(self._terms)
+        elif (self._last_id - self._swept_id) // 2 >= (interval or self._sweep_interval):
+            self.sweep()
+
+    def sweep(self) -> None:
+        """Drop the terms that nobody else holds. This is safe at any time.
+
+        Only Python's collector knows which they are. So the table lets go of all its entries, runs
+        the collector, and takes back those that are still there. Entries that were always weak
+        would slow every look-up, and make the order of terms depend on when the collector runs.
+        """
+        self._released += [ReferenceType(term) for term in self._terms.values()]
+        self._terms = {}
+        gc.collect()
+        self._take_back()
+        # The size of the heap is rounded, so that equal runs sweep at the same points.
+        heap = 1 << sys.getallocatedblocks().bit_length()
+        self._swept_id = self._last_id
+        self._sweep_interval = len(self._terms) + max(
+            _FEWEST_TERMS_PER_SWEEP, heap // _BLOCKS_PER_TERM
+        )
+
+    def _take_back(self) -> None:
+        for reference in self._released:
+            term = reference()
+            if term is not None:
+                self._terms[term.key] = term
+        self._released = []
 
     def _number(self, term: Term) -> None:
         self._last_id += 2

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from mcsat.core.theory import Host, Theory
 from mcsat.hints import cast, final
-from mcsat.terms.boolean import negate
+from mcsat.terms.boolean import FALSE, negate
 from mcsat.terms.functions import Fact, Procedure
 from mcsat.terms.term import Term, Value
 from mcsat.theories.uf.closure import Node
@@ -35,8 +35,42 @@ class BlackBoxes(Theory):
         return True
 
     def is_valid(self, lemma: list[Term]) -> bool:
-        """Nothing but the procedure knows what its predicates mean."""
-        return True
+        """However its equalities let the arguments coincide, a procedure must refute its facts.
+
+        Only the procedures know what the predicates mean. So this finds a core that is no
+        contradiction by itself, and an arrangement that the lemma leaves out.
+        """
+        return any(self._is_refuted(set(lemma), *each) for each in self.procedures)
+
+    def _is_refuted(self, lemma: set[Term], predicates: list[Term], procedure: Procedure) -> bool:
+        premises = [
+            (predicate, node, truth)
+            for predicate in predicates
+            for node in self._functions.applications.get(predicate, [])
+            for truth in (True, False)
+            if (negate(node.term) if truth else node.term) in lemma
+        ]
+        arrangements: list[dict[Node, int]] = [{}]
+        for arg in {arg: None for _, node, _ in premises for arg in node.args}:
+            arrangements = [
+                numbers | {arg: number}
+                for numbers in arrangements
+                for number in {*numbers.values(), len(numbers)}
+                if all(self._allows(lemma, arg, o, number == n) for o, n in numbers.items())
+            ]
+        return all(
+            procedure([(p, tuple([numbers[a] for a in node.args]), t) for p, node, t in premises])
+            is not None
+            for numbers in arrangements
+        )
+
+    def _allows(self, lemma: set[Term], left: Node, right: Node, equal: bool) -> bool:
+        """Whether `lemma` can be false while two arguments are equal, or else distinct."""
+        if left.term.sort is not right.term.sort:
+            return not equal
+        equality = self._functions.equality(left, right)
+        literal = equality if equal else negate(equality)
+        return literal is not FALSE and literal not in lemma
 
     def _facts(self, predicates: list[Term]) -> dict[Fact, Node]:
         key = self._functions.key

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from mcsat.hints import Final, final
 from mcsat.terms.linear import holds
-from mcsat.terms.rational import Rational
-from mcsat.terms.reals import Real, real_compare
+from mcsat.terms.rational import ZERO, Rational
+from mcsat.terms.reals import Real, real_compare, real_floor
 from mcsat.theories.nra.algebraic import rational_between
 from mcsat.theories.nra.point import SignTable
 
@@ -76,6 +76,26 @@ def choose(intervals: Intervals, last: Real) -> Real:
         if best is None or _size(inner) < _size(best):
             best = inner
     return best or next((each for each in points if isinstance(each, Rational)), points[0])
+
+
+def choose_integer(intervals: Intervals, last: Real) -> Rational | None:
+    """The last value if it is still inside; else the integer nearest to zero, if there is one."""
+    best: Rational | None = None
+    for start, end in intervals:
+        if isinstance(last, Rational) and _is_inside(last, start, end):
+            return last
+        candidates = [ZERO]
+        for value in (start.value, end.value):
+            if value is not None:
+                candidates += [Rational(real_floor(value) + step) for step in (-1, 0, 1)]
+        for each in candidates:
+            if _is_inside(each, start, end) and (best is None or _size(each) < _size(best)):
+                best = each
+    return best
+
+
+def _is_inside(value: Rational, start: Cut, end: Cut) -> bool:
+    return start.is_below(Cut(value, 1)) and Cut(value, -1).is_below(end)
 
 
 def _size(value: Rational) -> int:

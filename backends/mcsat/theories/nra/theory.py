@@ -6,15 +6,23 @@ from mcsat.core.ordered import OrderedAtom, OrderedTheory, OrderedVariable
 from mcsat.core.theory import Host
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
 from mcsat.hints import cast, final
+from mcsat.limits import GaveUp
 from mcsat.terms.boolean import TRUE, negate
-from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, holds
+from mcsat.terms.linear import EQ, GE, GT, INT, NE, Constraint, holds
 from mcsat.terms.model import Model
 from mcsat.terms.rational import ZERO
 from mcsat.terms.reals import Real
 from mcsat.terms.term import Term, Value, Variable
 from mcsat.theories.nra import audit, witness
 from mcsat.theories.nra.cells import Cells
-from mcsat.theories.nra.intervals import EVERYTHING, Intervals, choose, intersection, where
+from mcsat.theories.nra.intervals import (
+    EVERYTHING,
+    Intervals,
+    choose,
+    choose_integer,
+    intersection,
+    where,
+)
 from mcsat.theories.nra.point import Point, SignTable
 from mcsat.theories.nra.polynomials import Polynomial, Ring
 from mcsat.theories.nra.projection import project
@@ -54,7 +62,11 @@ class _Atom(OrderedAtom):
 
 @final
 class NonlinearReals(OrderedTheory):
-    """Picks each value from a union of intervals, and explains an empty one by a cell."""
+    """Picks each value from a union of intervals, and explains an empty one by a cell.
+
+    It is not chosen for formulas that have integer variables. But lemmas can make some, such as the
+    index at which two arrays differ, and those get whole values. It does not branch on them.
+    """
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
@@ -89,7 +101,14 @@ class NonlinearReals(OrderedTheory):
 
     def decide(self) -> None:
         unknown = cast(_Unknown, self._order[self._assigned])
-        self._assign(unknown, choose(unknown.feasible, self._point.values[unknown.term]))
+        last = self._point.values[unknown.term]
+        if unknown.term.sort is not INT:
+            self._assign(unknown, choose(unknown.feasible, last))
+            return
+        whole = choose_integer(unknown.feasible, last)
+        if whole is None:
+            raise GaveUp("integers beside polynomials over the reals")
+        self._assign(unknown, whole)
 
     def propagate(self) -> list[Literal] | None:
         entries = self.host.trail.entries

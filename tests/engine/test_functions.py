@@ -188,11 +188,22 @@ def test_a_black_box_agrees_with_its_axiom(seed):
     texts += [f"(p {t})" for t in random.sample(terms, 3)]
     texts += [f"(distinct {' '.join(random.sample(terms, 2))})", "(= x (+ y 1))"]
     axiom = [f"(=> (and (p {s}) (p {t})) (= {s} {t}))" for s, t in combinations(terms, 2)]
-    engine = Engine(world.table)
+    engine = Engine(world.table, stressed_options(seed))
     engine.attach([world.term("(p a)").args[0]], at_most_one)
     for text in texts:
         engine.add(world.term(text))
     assert (engine.extend({}) is not None) == world.is_sat(*texts, *axiom)
+
+
+def test_the_self_check_refuses_a_core_that_is_no_contradiction():
+    world = World(DECLARATIONS)
+    engine = Engine(world.table, stressed_options())
+    engine.attach(
+        [world.term("(p a)").args[0]], lambda facts: (at_most_one(facts) or [])[:1] or None
+    )
+    engine.add(world.term("(and (p a) (p b) (distinct a b))"))
+    with pytest.raises(AssertionError, match="a theory lemma is not valid"):
+        engine.extend({})
 
 
 def test_misuse_is_an_error():
