@@ -11,6 +11,7 @@ from time import monotonic
 
 from mcsat.hints import Callable
 
+LONGEST_TIMEOUT = 1e9  # seconds, or some 30 years; a larger number might not fit in a float
 _SECONDS_PER_MEASUREMENT = 0.01
 _SECONDS_OF_GRACE = 0.05  # after a memout, so that the cheap commands which follow it can run
 
@@ -38,7 +39,7 @@ class Limits:
 
     def set_timeout(self, seconds: float | None) -> None:
         """Stop `seconds` from now, or never."""
-        self.deadline = None if seconds is None else monotonic() + seconds
+        self.deadline = None if seconds is None else monotonic() + min(seconds, LONGEST_TIMEOUT)
         if self.stopped and self._overflowed:
             self._next_measurement = monotonic() + _SECONDS_OF_GRACE
         self.stopped = False

@@ -43,12 +43,14 @@ def solve_many(
     memory_limit: int | None = None,
     output: _Path | None = None,
     resume: bool = False,
+    retry_unknown: bool = False,
     scheduler: str | None = None,
 ) -> list[FileResult]:
     """Solve SMT-LIB files, and those in folders, in other processes. The results are in order.
 
     `timeout` is in seconds for each check, and `memory_limit` in MB for each worker. `output` is a
-    file that gets each result as it comes, and with `resume` those in it are not solved again.
+    file that gets each result as it comes, and with `resume` those in it are not solved again,
+    except for those whose status is unknown if `retry_unknown` is set.
     `scheduler` is the address of a Dask cluster.
     """
     from qsma.batch.records import Settings
@@ -58,12 +60,14 @@ def solve_many(
     names = [_name(file) for file in (cast(Iterable[object], files) if several else [files])]
     if resume and output is None:
         raise InputError("resume needs an output")
+    if retry_unknown and not resume:
+        raise InputError("retry_unknown needs resume")
     if scheduler is not None and not (isinstance(scheduler, str) and scheduler):
         raise InputError(f"the scheduler must be an address, not {scheduler!r}")
     megabytes = _count("memory_limit", memory_limit)
     settings = Settings("solve", checked_timeout(timeout), megabytes and megabytes << 20)
     target = None if output is None else _name(output)
-    plan = Plan(names, _count("jobs", jobs), target, resume, scheduler)
+    plan = Plan(names, _count("jobs", jobs), target, resume, scheduler, retry_unknown)
     return [_result(file, run) for file, run in run_batch(plan, settings, Observer())]
 
 

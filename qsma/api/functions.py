@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Literal, cast
 
-from mcsat.terms.boolean import BOOL, iff, negate
+from mcsat.terms.boolean import BOOL, TRUE, iff, negate
 from mcsat.terms.term import Term, Variable
 from qsma.api.language import Formula
 from qsma.api.results import Optimum, Result, Witness
 from qsma.api.solver import check_once
 from qsma.api.values import to_scalar
 from qsma.api.workspace import Workspace, workspace
-from qsma.errors import InputError
+from qsma.errors import InputError, UnsupportedError
 from qsma.game import elimination, interpolation
 from qsma.game.optimum import optimize
 from qsma.game.witness import Claim, synthesize
@@ -131,6 +131,7 @@ def register_pysmt(environment: Environment | None = None) -> None:
 
 
 def _is_valid(space: Workspace, formula: Term) -> bool:
+    space.solver.add(space.language.axioms(formula))
     space.solver.add(negate(formula))
     return not space.solver.check().holds
 
@@ -145,12 +146,15 @@ def _optimize(
         term = goal[0].term
         if term.sort.uninterpreted:
             raise InputError(f"the objective must be numeric, not of sort {term.sort.name}")
-        best = optimize(space.solver, term, space.conjoin(constraints), upward)
+        if space.language.axioms(term) is not TRUE:
+            raise UnsupportedError("an abstract value in an objective is not supported")
+        feasible = space.conjoin(constraints)
+        best = optimize(space.solver, term, feasible, upward)
         return Optimum(
             cast(Literal["optimal", "unbounded", "infeasible"], best.status),
-            None if best.value is None else to_scalar(term.sort, best.value),
+            None if best.value is None else to_scalar(goal[0].sort or term.sort, best.value),
             best.attained,
-            None if best.model is None else space.model(best.model),
+            None if best.model is None else space.model(best.model, [feasible]),
         )
 
 

@@ -6,7 +6,9 @@ import sys
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from mcsat.terms.term import Term, Variable
+from mcsat.terms.boolean import TRUE
+from mcsat.terms.model import Model
+from mcsat.terms.term import Sort, Term, Variable
 
 if TYPE_CHECKING:
     from pysmt.fnode import FNode
@@ -19,6 +21,7 @@ class Part(NamedTuple):
 
     term: Term
     name: str | None = None
+    sort: Sort | None = None  # as it was written, if `term` may be an equal one over the reals
 
 
 class Language(ABC):
@@ -47,6 +50,14 @@ class Language(ABC):
     @abstractmethod
     def knows(self, name: str) -> bool:
         """Whether a symbol of our own making must avoid `name`."""
+
+    def axioms(self, formula: Term) -> Term:
+        """What reading has conjoined to `formula`, to give its constants their meaning."""
+        return TRUE
+
+    def renumbered(self, model: Model, formulas: list[Term]) -> Model:
+        """`model`, with the elements of declared sorts numbered as `formulas` name them."""
+        return model
 
 
 def is_node(value: object) -> bool:

@@ -102,7 +102,8 @@ class Solver(Generic[Formula]):
                 verdict = space.solver.check(values, assumptions, bool(values))
                 reason = self._generalization(verdict.reason if values else TRUE, values)
                 if verdict.model is not None:
-                    return Result("sat", space.model(verdict.model), reason)
+                    model = space.model(verdict.model, space.solver.assertions() + assumptions)
+                    return Result("sat", model, reason)
                 return Result("unsat", None, reason, self._core(assumptions, given))
         except GaveUpError as stop:
             return Result("unknown", reason=stop.reason)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+from typing import cast
 
-from mcsat.terms.functions import FunctionSort
-from mcsat.terms.linear import INT, REAL
+from mcsat.terms.boolean import BOOL, TRUE
+from mcsat.terms.model import Model
 from mcsat.terms.term import Sort, Term, TermTable, Variable
 from qsma.api.language import Language, Part
 from qsma.errors import InputError
@@ -13,8 +14,8 @@ from qsma.smtlib.context import Context, command_name
 from qsma.smtlib.elaborator import Elaborator
 from qsma.smtlib.printer import Printer
 from qsma.smtlib.reader import Reader
-from qsma.smtlib.sorts import Constructor, SortDefinition
-from qsma.smtlib.symbols import Definition, Symbols
+from qsma.smtlib.sorts import Constructor
+from qsma.smtlib.symbols import Definition, Symbols, qualified
 from qsma.smtlib.syntax import Expr
 
 _SCRIPT = re.compile(
@@ -36,63 +37,70 @@ def normalized(text: str) -> str:
 class TextLanguage(Language):
     def __init__(self, table: TermTable) -> None:
         self._table = table
-        self._functions: dict[str, Definition] = {}
-        self._sorts: dict[str, SortDefinition] = {}
-        self._numerals = REAL  # as in one script: Int once that sort has been named
+        self._symbols = Symbols()
         self._guessed: frozenset[str] = frozenset()
 
     def read(self, arguments: list[str]) -> list[list[Part]]:
         arguments = [normalized(text) for text in arguments]
         scripts = [self._script(text) if _SCRIPT.match(text) else None for text in arguments]
         return [
-            [Part(self._term(text))] if parts is None else parts
+            [self._term(text)] if parts is None else parts
             for text, parts in zip(arguments, scripts, strict=True)
         ]
 
     def write(self, term: Term) -> str:
-        return Printer(self._table).term(term)
+        return Printer(self._table, self._symbols).term(term)
 
     def variables(self) -> list[Variable]:
-        return [variable for variable in map(self.find, self._functions) if variable is not None]
+        return cast(list[Variable], list(self._symbols.of_origin("declared").values()))
 
     def find(self, name: str) -> Variable | None:
-        definition = self._functions.get(name)
-        if definition is None or definition.origin != "declared":
-            return None
-        assert isinstance(definition.body, Variable)
-        return definition.body
+        meanings = self._symbols.functions.get(name, [])
+        if len(meanings) == 1:
+            return cast(Variable, meanings[0].body) if meanings[0].origin == "declared" else None
+        return cast(Variable | None, self._symbols.of_origin("declared").get(name))
 
     def key(self, variable: Variable) -> str:
-        return variable.name
+        meanings = [each.body for each in self._symbols.functions.get(variable.name, [])]
+        is_shared = len(meanings) > 1 and variable in meanings
+        return qualified(variable.name, variable.sort) if is_shared else variable.name
 
     def knows(self, name: str) -> bool:
-        return name in self._functions
+        return name in self._symbols.functions
+
+    def axioms(self, formula: Term) -> Term:
+        values = self._symbols.abstract_values
+        return TRUE if values is None else values.axioms(formula)
+
+    def renumbered(self, model: Model, formulas: list[Term]) -> Model:
+        values = self._symbols.abstract_values
+        return model if values is None else values.renumbered(model, formulas)
 
     def declare(self, name: str, sort: Sort) -> None:
         """`sort` is a guess, which a script's own declaration overrides."""
         self._guessed |= {name}
-        if sort is INT:
-            self._numerals = INT
-        definition = Definition([], self._table.variable(name, sort), "declared")
-        self._functions = self._functions | {name: definition}
+        self._symbols = self._symbols.copy()
+        self._symbols.functions[name] = [
+            Definition([], self._table.variable(name, sort), "declared")
+        ]
 
-    def _term(self, text: str) -> Term:
-        reader, symbols = Reader(self._table.budget, text), Symbols()
+    def _term(self, text: str) -> Part:
+        reader = Reader(self._table.budget, text)
         expr, extra = reader.next(), reader.next()
         if expr is None:
             raise InputError("expected a term or commands")
         if extra is not None:
             raise expr.error(f"expected commands or a single term, found {expr.brief()} and more")
-        symbols.functions, symbols.numerals = self._functions, self._numerals
-        symbols.sorts = self._sorts
-        return Elaborator(self._table, symbols).term(expr)
+        elaborator = Elaborator(self._table, self._symbols)
+        term = elaborator.term(expr)
+        if term.sort is BOOL:
+            return Part(elaborator.with_axioms(term))
+        return Part(elaborator.over_reals(term), sort=term.sort)
 
     def _script(self, text: str) -> list[Part]:
         """A script has an assertion stack of its own, and a failed one declares nothing."""
         context = Context(self._table)
-        context.symbols.functions = self._functions.copy()
-        context.symbols.sorts = self._sorts.copy()
-        context.symbols.numerals = self._numerals
+        context.symbols = self._symbols.copy()
         reader = Reader(self._table.budget, text)
         while (command := reader.next()) is not None and command_name(command) != "exit":
             if command_name(command) in _INTRODUCERS and len(command.items) > 1:
@@ -103,37 +111,37 @@ class TextLanguage(Language):
                 context.take(command, reader)
         functions = context.symbols.functions
         if ":named" in text:  # so that the next script may use the same labels
-            functions = {name: d for name, d in functions.items() if d.origin != "named"}
-        self._functions = self._functions | functions
-        self._sorts = self._sorts | context.symbols.sorts
-        self._numerals = context.symbols.numerals
+            functions = {
+                name: each for name, each in functions.items() if each[0].origin != "named"
+            }
+        symbols = context.symbols.copy()
+        symbols.functions = self._symbols.functions | functions
+        symbols.sorts = self._symbols.sorts | symbols.sorts
+        symbols.abstract_values = symbols.abstract_values or self._symbols.abstract_values
+        self._symbols = symbols
         return [Part(s.formula, s.names[0] if s.names else None) for s in context.statements]
 
     def _introduce(self, context: Context, command: Expr, reader: Reader) -> None:
         """A script may repeat the declaration of an earlier one, and replace its definitions."""
         symbol, functions = command.items[1], context.symbols.functions
         name = symbol.symbol()
-        earlier = self._functions.get(name)
-        if earlier is not None and functions.get(name) is earlier:
-            del functions[name]
+        earlier, meanings = self._symbols.functions.get(name, []), functions.pop(name, [])
+        if own := [each for each in meanings if each not in earlier]:
+            functions[name] = own
         context.execute(command, reader)
         is_guess, self._guessed = name in self._guessed, self._guessed - {name}
-        if earlier is not None and earlier.origin == "declared":
-            sort = earlier.body.sort
-            is_declared, agrees = (
-                functions[name].origin == "declared",
-                _signature(functions[name].body.sort) == _signature(sort),
-            )
-            if is_declared and agrees:
-                functions[name] = earlier
-            elif not (is_declared and is_guess):
-                raise symbol.error(f"{symbol.brief()} is already declared, with sort {sort.name}")
+        declared, new = [each for each in earlier if each.origin == "declared"], functions[name][-1]
+        if new.origin == "declared" and any(new.has_sorts_of(each) for each in declared):
+            functions[name] = declared + own
+        elif declared and not (new.origin == "declared" and is_guess):
+            sort = declared[0].body.sort
+            raise symbol.error(f"{symbol.brief()} is already declared, with sort {sort.name}")
 
     def _introduce_sort(self, context: Context, command: Expr, reader: Reader) -> None:
         """Likewise."""
         symbol, sorts = command.items[1], context.symbols.sorts
         name = symbol.symbol()
-        earlier = self._sorts.get(name)
+        earlier = self._symbols.sorts.get(name)
         if earlier is not None and sorts.get(name) is earlier:
             del sorts[name]
         context.execute(command, reader)
@@ -142,8 +150,3 @@ class TextLanguage(Language):
                 cause = f"is already declared, with arity {earlier.arity}"
                 raise symbol.error(f"the sort {symbol.brief()} {cause}")
             sorts[name] = earlier
-
-
-def _signature(sort: Sort) -> list[Sort]:
-    """Each function has a sort of its own, so those compare by their parts."""
-    return [*sort.domain, sort.result] if isinstance(sort, FunctionSort) else [sort]

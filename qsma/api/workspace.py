@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy
 from math import inf
-from typing import Any
+from typing import Any, cast
 
-from mcsat.limits import GaveUp
+from mcsat.limits import LONGEST_TIMEOUT, GaveUp
 from mcsat.options import Options
 from mcsat.terms.boolean import BOOL, conjunction
 from mcsat.terms.model import Model as EngineModel
@@ -86,7 +86,9 @@ class Workspace:
             values[variable] = from_python(variable, value)
         return values
 
-    def model(self, model: EngineModel) -> Model[Any]:
+    def model(self, model: EngineModel, formulas: list[Term]) -> Model[Any]:
+        """A model of `formulas`, for the user."""
+        model = self.language.renumbered(model, formulas)
         return self.values({v: model.value(v) for v in self.language.variables()})
 
     def values(self, values: dict[Variable, Value]) -> Model[Any]:
@@ -134,6 +136,10 @@ def checked_timeout(value: object) -> float | None:
     """In seconds, or None for no limit."""
     if value is None or value == inf:
         return None
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) >= 0:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Real)
+        or not cast(float, value) >= 0
+    ):
         raise InputError(f"the timeout must be a number of seconds or None, not {value!r}")
-    return float(value)
+    return float(min(cast(float, value), LONGEST_TIMEOUT))

@@ -6,7 +6,7 @@ from concurrent.futures import CancelledError
 from itertools import islice
 from queue import Empty, SimpleQueue
 from time import monotonic
-from typing import Any
+from typing import Any, NamedTuple
 
 from qsma import __version__
 from qsma.batch.records import Check, Finish, Run, Settings, Source, Tasks
@@ -14,6 +14,13 @@ from qsma.errors import InputError, QsmaError
 
 _FILES_PER_THREAD = 4  # in flight: enough to hide the latency, and not the whole batch in memory
 _SECONDS_PER_CENSUS = 2
+_MOST_CANCELLATIONS = 3  # of one file; after more, someone means to stop the batch
+
+
+class _Task(NamedTuple):
+    source: Source
+    content: bytes
+    cancellations: int
 
 
 class Cluster:
@@ -36,24 +43,36 @@ class Cluster:
         self._client.close()
 
     def run(self, tasks: Tasks, settings: Settings, jobs: int | None, finish: Finish) -> None:
-        pending: dict[Any, Source] = {}
+        pending: dict[Any, _Task] = {}
         ended: SimpleQueue[Any] = SimpleQueue()
         function = _portable_task()
+
+        def start(task: _Task) -> None:
+            future = self._submit(function, settings, task.content)
+            pending[future] = task
+            future.add_done_callback(ended.put)
+
         while True:
             threads = self._count_threads()
             room = (jobs or _FILES_PER_THREAD * max(threads, 1)) - len(pending)
             for source, content in islice(tasks, max(room, 0)):
-                future = self._submit(function, settings, content)
-                pending[future] = source
-                future.add_done_callback(ended.put)
+                start(_Task(source, content, 0))
             if not pending:
                 return
             try:
                 future = ended.get(timeout=_SECONDS_PER_CENSUS)
             except Empty:
                 continue
-            finish(pending.pop(future), self._collect(future))
+            task, run = pending.pop(future), self._collect(future)
             future.release()
+            if run is not None:
+                finish(task.source, run)
+            elif task.cancellations < _MOST_CANCELLATIONS:
+                start(task._replace(cancellations=task.cancellations + 1))
+            else:
+                raise QsmaError(
+                    f"the cluster at {self._address} keeps cancelling {task.source.file}"
+                )
 
     def _count_threads(self) -> int:
         """Workers may come and go."""
@@ -79,7 +98,8 @@ class Cluster:
                 raise self._lost() from None
             raise
 
-    def _collect(self, future: Any) -> Run:
+    def _collect(self, future: Any) -> Run | None:
+        """None if the work was cancelled, as all work is when a client restarts the cluster."""
         from distributed import KilledWorker
 
         try:
@@ -87,7 +107,9 @@ class Cluster:
         except KilledWorker:  # Dask has already tried it on others
             return Run([], "the worker died: so did each Dask worker that was given the file", 0.0)
         except CancelledError:
-            raise self._lost() from None
+            if self._client.status != "running":
+                raise self._lost() from None
+            return None
         except Exception as fault:
             if self._client.status != "running":
                 raise self._lost() from None

@@ -43,7 +43,7 @@ class Journal:
         except OSError as error:
             raise OSError(error.errno, f"cannot write {self._name}: {error.strerror}") from None
 
-    def recover(self, sources: list[Source]) -> dict[str, Run]:
+    def recover(self, sources: list[Source], retry_unknown: bool) -> dict[str, Run]:
         """The results that still stand, by path. Lines of `sources` that do not are dropped."""
         wanted = {source.path: source for source in sources}
         runs: dict[str, Run] = {}
@@ -60,6 +60,8 @@ class Journal:
             path = self._locate(stored)
             if path in wanted:
                 if path in runs or stored.sha256 != current_hash(wanted[path]):
+                    continue
+                if retry_unknown and run.gave_up:
                     continue
                 runs[path] = run
             kept.append(line if line.endswith(b"\n") else line + b"\n")

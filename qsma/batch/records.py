@@ -7,6 +7,7 @@ from qsma.crosscheck.findings import Outcome
 
 _WORST_FIRST = (Outcome.DISAGREED, Outcome.QSMA_GAVE_UP, Outcome.Z3_GAVE_UP)
 _OUTWEIGHING = ("unknown", *(outcome.value for outcome in _WORST_FIRST))
+_UNANSWERED = ("unknown", Outcome.QSMA_GAVE_UP.value, Outcome.Z3_GAVE_UP.value)
 
 
 class Settings(NamedTuple):
@@ -51,6 +52,10 @@ class Run(NamedTuple):
             if answer in answers:
                 return answer
         return answers[-1] if answers else "none"
+
+    @property
+    def gave_up(self) -> bool:
+        return self.status in _UNANSWERED
 
     @property
     def expected(self) -> str | None:

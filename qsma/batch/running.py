@@ -16,6 +16,7 @@ class Plan(NamedTuple):
     output: str | None = None
     resume: bool = False
     scheduler: str | None = None
+    retry_unknown: bool = False
 
 
 class Observer:
@@ -47,7 +48,7 @@ def run_batch(plan: Plan, settings: Settings, observer: Observer) -> list[tuple[
             from qsma.batch.journal import Journal
 
             journal = Journal(plan.output, settings.command, plan.resume)
-            runs = stack.enter_context(closing(journal)).recover(found)
+            runs = stack.enter_context(closing(journal)).recover(found, plan.retry_unknown)
 
         def results() -> list[tuple[str, Run]]:
             return [(source.file, runs[source.path]) for source in found if source.path in runs]

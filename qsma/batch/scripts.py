@@ -9,11 +9,10 @@ from mcsat.terms.term import TermTable
 from qsma.batch.messages import CHECK, DEADLINE, EXPECTED, Tell
 from qsma.game.solver import Solver
 from qsma.reading.text import reject_other_formats, whole_text
-from qsma.smtlib.checks import CHECKS
+from qsma.smtlib.checks import CHECKS, declared_status
 from qsma.smtlib.context import Context, command_name
 from qsma.smtlib.queries import Queries
 from qsma.smtlib.reader import Reader
-from qsma.smtlib.syntax import Expr
 
 _CHUNK = 1 << 16
 _CALLS_PER_COMPARISON = 3  # one of qsma, and up to two of z3
@@ -44,7 +43,7 @@ def solve(
                 answer = queries.check(command)
                 tell((CHECK, command.line, answer, queries.reason_unknown))
                 limits.set_timeout(timeout)
-            elif status := _declared_status(command):
+            elif status := declared_status(command):
                 tell((EXPECTED, status))
             else:
                 context.take(command, reader)
@@ -70,11 +69,3 @@ def _reader(content: bytes, budget: Budget) -> Reader:
     text = whole_text(chunks, budget.limits)
     reject_other_formats(text)
     return Reader(budget, text)
-
-
-def _declared_status(command: Expr) -> str | None:
-    if command_name(command) != "set-info" or len(command.items) != 3:
-        return None
-    _, keyword, value = command.items
-    is_status = keyword.is_keyword(":status") and value.text in ("sat", "unsat", "unknown")
-    return value.text if is_status else None

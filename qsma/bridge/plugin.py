@@ -19,6 +19,7 @@ from pysmt.solvers.eager import EagerModel
 from pysmt.solvers.interpolation import Interpolator
 from pysmt.solvers.options import SolverOptions
 from pysmt.solvers.qelim import QuantifierEliminator
+from pysmt.solvers.smtlib import SmtLibBasicSolver, SmtLibIgnoreMixin
 from pysmt.solvers.solver import IncrementalTrackingSolver, UnsatCoreSolver
 
 from mcsat.limits import GaveUp
@@ -92,7 +93,9 @@ class _Options(SolverOptions):
         pass
 
 
-class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver):
+class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver, SmtLibBasicSolver, SmtLibIgnoreMixin):
+    """The last two bases let a script from pySMT's parser be evaluated on it."""
+
     LOGICS = _LOGICS
     OptionsClass = _Options
     pending_pop: bool
@@ -165,6 +168,18 @@ class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver):
             variables = self._terms.variables
             self._values = Values(self.environment, self._solver, variables, verdict.model)
         return verdict.holds
+
+    def check_sat(self, assumptions: Iterable[FNode] | None = None) -> bool:
+        return bool(self.solve(assumptions))
+
+    def set_option(self, name: str, value: str) -> None:
+        """Of a script's options, these two have an effect here."""
+        if name == "timeout":
+            if not str(value).isdecimal():
+                raise PysmtValueError(f":timeout takes milliseconds, not {value!r}")
+            self.options.solver_options = {"timeout": float(value) / 1000 or None}
+        elif name == "produce-unsat-cores" and value == "true":
+            self.options.unsat_cores_mode = self.options.unsat_cores_mode or "all"
 
     def get_value(self, formula: FNode) -> FNode:
         return self._last_values().of(formula)

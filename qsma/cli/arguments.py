@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from qsma.batch.running import Plan
 
 _COMBINED = ["QF_UF", "QF_AX", "QF_AUFLIRA", "QF_AUFNRA", "QF_AUFBV", "AUFLIRA", "AUFBV"]
-_BATCH_FLAGS = ("jobs", "output", "resume", "scheduler")
+_BATCH_FLAGS = ("jobs", "output", "resume", "retry_unknown", "scheduler")
 # With the values that ask for nothing.
 _SINGLE_FLAGS = {
     "certificate": None,
@@ -163,6 +163,8 @@ def _take_plan(
         command.error("a batch cannot read standard input")
     if flags["resume"] and flags["output"] is None:
         command.error("argument --resume: it needs --output")
+    if flags["retry_unknown"] and not flags["resume"]:
+        command.error("argument --retry-unknown: it needs --resume")
     from qsma.batch.running import Plan
 
     return Plan(files, **flags)
@@ -180,6 +182,11 @@ def _add_batch_flags(command: ArgumentParser) -> None:
     )
     group.add_argument(
         "--resume", action="store_true", help="go on with OUT, and pass over the files it has"
+    )
+    group.add_argument(
+        "--retry-unknown",
+        action="store_true",
+        help="with --resume, run again the files that OUT has no answer for",
     )
     group.add_argument(
         "--scheduler", type=_name, metavar="ADDRESS", help="run on this Dask cluster"

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from mcsat.hints import Final
-from mcsat.terms.boolean import conjunction, iff, ite, negate
+from mcsat.terms.boolean import BOOL, conjunction, iff, ite, negate
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.word_rewriting import apply, complement, constant, extend, extract, linear
-from mcsat.terms.words import Word, width_of
+from mcsat.terms.words import Word, width_of, word_sort
 from qsma.smtlib.operators import Application
 from qsma.smtlib.syntax import Expr, parse_integer
 
@@ -27,6 +27,9 @@ _COMPLEMENTED: Final = {"bvnand": "bvand", "bvnor": "bvor", "bvxnor": "bvxor"}
 _COMPARISONS: Final = [f"bv{kind}{order}" for kind in "us" for order in ("lt", "le", "gt", "ge")]
 _OVERFLOWS: Final = [f"bv{kind}{name}o" for kind in "us" for name in ("add", "sub", "mul")]
 _OTHERS: Final = ("bvcomp", "bvsdiv", "bvsrem", "bvsmod", "bvsdivo")
+# z3's tests that a product is in range, and its rotations by a term.
+_IN_RANGE: Final = ("bvumul_noovfl", "bvsmul_noovfl", "bvsmul_noudfl")
+_ROTATIONS: Final = ("ext_rotate_left", "ext_rotate_right")
 _DIVISIONS: Final = (
     "bvudiv_i",
     "bvurem_i",
@@ -34,7 +37,7 @@ _DIVISIONS: Final = (
     "bvsrem_i",
     "bvsmod_i",
 )  # as z3 prints them
-_UNARY: Final = ("bvnot", "bvneg", "bvnego")
+_UNARY: Final = ("bvnot", "bvneg", "bvnego", "bvredor", "bvredand")
 FUNCTIONS: Final = frozenset(
     [
         *_CHAINS,
@@ -45,10 +48,22 @@ FUNCTIONS: Final = frozenset(
         *_OTHERS,
         *_DIVISIONS,
         *_UNARY,
+        *_IN_RANGE,
+        *_ROTATIONS,
         "concat",
+        "bvite",
+        "mkbv",
     ]
 )
-INDEXED: Final = ("extract", "zero_extend", "sign_extend", "repeat", "rotate_left", "rotate_right")
+INDEXED: Final = (
+    "extract",
+    "zero_extend",
+    "sign_extend",
+    "repeat",
+    "rotate_left",
+    "rotate_right",
+    "bit2bool",
+)
 
 
 def checked_width(expr: Expr, width: int) -> int:
@@ -71,6 +86,16 @@ def literal(table: TermTable, expr: Expr) -> Term:
 
 def function(call: Application, name: str) -> Term:
     table = call.table
+    if name == "bvite":
+        call.require_count(3, 3)
+        call.require_sort(0, word_sort(1))
+        call.require_sort(2, _word(call, 1).sort)
+        return ite(table, _is_set(table, call.args[0], 0), call.args[1], call.args[2])
+    if name == "mkbv":  # from formulas, the lowest bit first
+        word, *bits = [_as_bit(table, formula) for formula in call.all_of(BOOL, 1)]
+        for bit in bits:
+            word = apply(table, "concat", bit, word)
+        return word
     count = 1 if name in _UNARY else 2
     call.require_count(count, -1 if name in _CHAINS or name == "concat" else count)
     result = _word(call, 0)
@@ -78,6 +103,12 @@ def function(call: Application, name: str) -> Term:
         return complement(table, result)
     if name == "bvneg":
         return _negative(table, result)
+    if name == "bvredor":
+        return _as_bit(
+            table, negate(apply(table, "=", result, constant(table, 0, width_of(result))))
+        )
+    if name == "bvredand":
+        return _as_bit(table, apply(table, "=", result, constant(table, -1, width_of(result))))
     if name == "bvnego":
         return apply(
             table, "=", result, constant(table, 1 << (width_of(result) - 1), width_of(result))
@@ -101,6 +132,10 @@ def indexed(call: Application, name: str) -> Term:
             raise head.error(f"{head.brief()} does not fit a width of {width}")
         return extract(table, word, low.numeral(), high.numeral() - low.numeral() + 1)
     count = head.arguments(2, f"(_ {name} numeral)")[1].numeral()
+    if name == "bit2bool":
+        if count >= width:
+            raise head.error(f"{head.brief()} does not fit a width of {width}")
+        return _is_set(table, word, count)
     if name == "repeat":
         checked_width(head, width * count)
         result = word
@@ -120,6 +155,23 @@ def rotate_right(table: TermTable, word: Term, count: int) -> Term:
     return apply(
         table, "concat", extract(table, word, 0, cut), extract(table, word, cut, width - cut)
     )
+
+
+def _rotate_by_term(table: TermTable, word: Term, amount: Term, leftward: bool) -> Term:
+    """A barrel shifter: bit i of `amount` rotates by 2^i, which is taken modulo the width."""
+    width, step = width_of(word), 1
+    for place in range(width):
+        turned = rotate_right(table, word, -step if leftward else step)
+        word, step = ite(table, _is_set(table, amount, place), turned, word), 2 * step % width
+    return word
+
+
+def _is_set(table: TermTable, word: Term, place: int) -> Term:
+    return apply(table, "=", extract(table, word, place, 1), constant(table, 1, 1))
+
+
+def _as_bit(table: TermTable, formula: Term) -> Term:
+    return ite(table, formula, constant(table, 1, 1), constant(table, 0, 1))
 
 
 def _word(call: Application, index: int) -> Term:
@@ -147,7 +199,17 @@ def binary(table: TermTable, name: str, a: Term, b: Term) -> Term:
         )
         return less if name.endswith("t") else negate(less)
     if name == "bvcomp":
-        return ite(table, apply(table, "=", a, b), constant(table, 1, 1), constant(table, 0, 1))
+        return _as_bit(table, apply(table, "=", a, b))
+    if name in _ROTATIONS:
+        return _rotate_by_term(table, a, b, name == "ext_rotate_left")
+    if name in _IN_RANGE:
+        overflows = binary(table, name[:6] + "o", a, b)
+        if name == "bvumul_noovfl":
+            return negate(overflows)
+        # A product that is out of range is not zero, so the signs tell at which end it is.
+        upward = iff(table, _is_set(table, a, width - 1), _is_set(table, b, width - 1))
+        at_this_end = upward if name == "bvsmul_noovfl" else negate(upward)
+        return negate(conjunction(table, [overflows, at_this_end]))
     if name == "bvsdivo":
         least = apply(table, "=", a, constant(table, 1 << (width - 1), width))
         return conjunction(table, [least, apply(table, "=", b, constant(table, -1, width))])

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.terms.boolean import BOOL
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, Value, Variable
 from qsma.smtlib.context import Context, command_name
+from qsma.smtlib.roots import pinned
 from qsma.smtlib.syntax import Expr
 
 CHECKS: Final = ("check-sat", "check-sat-assuming", "check-sat-assuming-model")
@@ -28,7 +28,7 @@ class Check:
         elif name == "check-sat-assuming":
             self.written = command.arguments(1, f"({name} (term ...))")[0].elements()
             elaborator = context.elaborator()
-            self.assumptions = [elaborator.term(expr, BOOL) for expr in self.written]
+            self.assumptions = [elaborator.formula(expr) for expr in self.written]
         else:
             names, values = command.arguments(2, f"({name} (name ...) (value ...))")
             self._assign(names, values)
@@ -36,7 +36,7 @@ class Check:
     def assertions(self) -> list[Term]:
         """The formulas whose conjunction the answer is about."""
         table, values = self._context.table, self.assignment.items()
-        pins = [v.sort.equal(table, v, v.sort.constant(table, value)) for v, value in values]
+        pins = [pinned(table, variable, value) for variable, value in values]
         return self._context.assertions() + self.assumptions + pins
 
     def _assign(self, names: Expr, values: Expr) -> None:
@@ -58,3 +58,12 @@ class Check:
             if term.quantified or term.uninterpreted or free_variables(table, [term]):
                 raise value.error(f"{value.brief()} is not a value")
             self.assignment[variable] = Model(table, {}).value(term)
+
+
+def declared_status(command: Expr) -> str | None:
+    """The answer that `command` says the next check has, if it is `(set-info :status ...)`."""
+    if command_name(command) != "set-info" or len(command.items) != 3:
+        return None
+    _, keyword, value = command.items
+    is_status = keyword.is_keyword(":status") and value.text in ("sat", "unsat", "unknown")
+    return value.text if is_status else None

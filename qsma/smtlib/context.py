@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.terms.boolean import BOOL, conjunction
+from mcsat.terms.boolean import conjunction
 from mcsat.terms.functions import FunctionSort
 from mcsat.terms.term import Term, TermTable
 from qsma.errors import InputError
 from qsma.smtlib.elaborator import Elaborator, labels
+from qsma.smtlib.numerals import sort_of_numerals
 from qsma.smtlib.reader import Reader
 from qsma.smtlib.settings import Settings
 from qsma.smtlib.symbols import Definition, Symbols
@@ -17,12 +18,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:  # checking a certificate reads scripts, and must load no solving code
     from qsma.game.solver import Solver
 
-_UNSUPPORTED: Final = (
-    "declare-datatype",
-    "declare-datatypes",
-    "define-fun-rec",
-    "define-funs-rec",
-)
 _COMMANDS: Final = """assert check-sat check-sat-assuming check-sat-assuming-model declare-const
     declare-fun declare-sort define-const define-fun define-sort echo exit get-assertions
     get-assignment get-info get-model get-objectives get-option get-proof get-qe
@@ -148,7 +143,7 @@ class Context:
             self.symbols.define_sort(symbol, parameters.elements(), body)
         elif name == "maximize" or name == "minimize":
             expr = command.arguments(1, f"({name} term)")[0]
-            term, depth = self.elaborator().numeric_term(expr), self.depth
+            term, depth = self.elaborator().objective(expr), self.depth
             self.objectives.append(Objective(term, expr.render(), name == "maximize", depth))
         elif name == "push":
             self._push(_levels(command))
@@ -157,15 +152,18 @@ class Context:
         elif name == "reset-assertions" or name == "reset":
             command.arguments(0, f"({name})")
             self._reset(name == "reset")
-        elif name in _UNSUPPORTED:
-            raise command.unsupported(name)
+        elif name == "set-logic":
+            logic = command.arguments(1, "(set-logic name)")[0].symbol()
+            self.symbols.logic_sort = sort_of_numerals(logic)
+        elif name == "model-add" or name == "model-del":
+            pass  # z3 writes these after a solver's assertions; they concern its own models
         else:
             return False
         return True
 
     def _assert(self, expr: Expr, text: str) -> None:
         elaborator = self.elaborator()
-        formula = elaborator.term(expr, BOOL)
+        formula = elaborator.formula(expr)
         elaborator.commit()
         names = [label.text for label in labels(expr)]
         if self._solver is not None:
@@ -173,20 +171,23 @@ class Context:
         self.statements.append(Statement(formula, names, text, self.depth))
 
     def _declare(self, symbol: Expr, domain: list[Expr], result: Expr) -> None:
-        name = self.symbols.require_new(symbol)
+        name = symbol.symbol()
         sorts, sort = [self.symbols.sort(expr) for expr in domain], self.symbols.sort(result)
         variable = self.table.variable(name, FunctionSort(sorts, sort) if sorts else sort)
-        self.symbols.define(name, Definition([], variable, "declared"))
+        definition = Definition([], variable, "declared")
+        self.symbols.define(self.symbols.require_new(symbol, definition), definition)
 
     def _define(self, symbol: Expr, parameters: Expr | None, sort: Expr, body: Expr) -> None:
-        name = self.symbols.require_new(symbol)
+        name = symbol.symbol()
         elaborator = self.elaborator()
         variables = [] if parameters is None else elaborator.bind_variables(parameters)
         term = elaborator.term(body, self.symbols.sort(sort))
-        if name in elaborator.names:
+        if name in elaborator.labels:
             raise symbol.error(f"{symbol.brief()} also names a term in its own definition")
+        definition = Definition(variables, term, "defined")
+        self.symbols.require_new(symbol, definition)
         elaborator.commit()
-        self.symbols.define(name, Definition(variables, term, "defined"))
+        self.symbols.define(name, definition)
 
     def _push(self, levels: int) -> None:
         self.depth += levels
@@ -225,9 +226,12 @@ def command_name(command: Expr) -> str:
 
 
 def unknown_command(command: Expr) -> InputError:
-    from qsma.smtlib.spelling import suggestion
+    from qsma.smtlib import spelling, unsupported
 
-    hint = suggestion(command.items[0].text, _COMMANDS.split(), quoted=False)
+    name = command.items[0].text
+    if unsupported.is_command(name):
+        return command.unsupported(name)
+    hint = spelling.suggestion(name, [], _COMMANDS.split())
     return command.error(f"unknown command {command.items[0].brief()}{hint}")
 
 

@@ -3,22 +3,14 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.terms.boolean import BOOL
-from mcsat.terms.functions import apply
-from mcsat.terms.linear import REAL, number
+from mcsat.terms.boolean import BOOL, conjunction
+from mcsat.terms.linear import REAL
 from mcsat.terms.quantifier import exists, forall, free_variables
-from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.term import Sort, Term, TermTable, Variable
-from mcsat.terms.walk import substitute
-from qsma.errors import InputError
-from qsma.smtlib.operators import (
-    CONSTANTS,
-    OPERATORS,
-    Application,
-    coerced,
-    foreign_theory,
-    indexed,
-)
+from qsma.smtlib.library import indexed
+from qsma.smtlib.names import Names
+from qsma.smtlib.operators import OPERATORS, Application
+from qsma.smtlib.roots import read_root
 from qsma.smtlib.symbols import Definition, Symbols
 from qsma.smtlib.syntax import (
     BITS,
@@ -29,7 +21,6 @@ from qsma.smtlib.syntax import (
     STRING,
     SYMBOL,
     Expr,
-    parse_integer,
     quote_symbol,
 )
 
@@ -41,8 +32,8 @@ _LEAVE_LET: Final = 3
 _QUANTIFY: Final = 4
 _ANNOTATE: Final = 5
 _ASCRIBE: Final = 6
+_ISOLATE: Final = 7
 _BINDERS: Final = ("let", "forall", "exists")
-_ACCESSES: Final = ("select", "store")  # not in every logic, so a script may have its own
 
 
 @final
@@ -50,13 +41,13 @@ class Elaborator:
     """Serves one command. The names that it meets take effect only at `commit`."""
 
     def __init__(self, table: TermTable, symbols: Symbols) -> None:
-        self.names: dict[str, Term] = {}  # given by `:named`
         self._table = table
         self._symbols = symbols
-        self._scopes: dict[str, list[Term]] = {}  # local names; the innermost binding is last
+        self._names = Names(table, symbols)
+        self._scopes = self._names.scopes
+        self.labels = self._names.labels
         self._bound: set[Variable] = set()
         self._blocks: list[list[Variable]] = []  # of the open quantifiers
-        self._numbers: dict[str, Term] = {}
         self._steps: list[int] = []
         self._exprs: list[Expr] = []  # one for each step
         self._values: list[Term] = []
@@ -79,20 +70,45 @@ class Elaborator:
                 self._quantify(item)
             elif step == _ANNOTATE:
                 self._annotate(item, self._values[-1])
+            elif step == _ISOLATE:
+                polynomial = self._fitted(item.items[1], self._values.pop(), REAL)
+                self._values.append(
+                    read_root(self._table, item, self._scopes["x"].pop(), polynomial)
+                )
             else:
                 self._values.append(
                     self._fitted(item, self._values.pop(), self._symbols.sort(item.items[2]))
                 )
         term = self._values.pop()
-        return term if sort is None else self._fitted(expr, term, sort)
+        if sort is None:
+            return self._names.numerals.standing_alone(term)
+        return self._fitted(expr, term, sort)
 
-    def numeric_term(self, expr: Expr) -> Term:
+    def formula(self, expr: Expr) -> Term:
+        """One to assert or to assume."""
+        return self.with_axioms(self.term(expr, BOOL))
+
+    def with_axioms(self, formula: Term) -> Term:
+        """`formula`, and what gives its abstract values their meaning."""
+        values = self._symbols.abstract_values
+        if values is None or not formula.uninterpreted:
+            return formula
+        return conjunction(self._table, [formula, values.axioms(formula)])
+
+    def objective(self, expr: Expr) -> Term:
         term = self.term(expr)
         if term.sort.uninterpreted:
             raise expr.error(
                 f"a term of sort {term.sort.name} cannot be optimised: it has no order"
             )
-        return self._fitted(expr, term, REAL) if term.sort is BOOL else term
+        values = self._symbols.abstract_values
+        if values is not None and values.among([term]):
+            raise expr.unsupported("an abstract value in an objective")
+        return self._fitted(expr, term, REAL) if term.sort is BOOL else self.over_reals(term)
+
+    def over_reals(self, term: Term) -> Term:
+        """A term of equal value, which brings in no integers if it has only numerals."""
+        return self._names.numerals.preferring_reals([term])[0]
 
     def bind_variables(self, declarations: Expr) -> list[Variable]:
         """Bring `((name sort) ...)` into scope, as new variables."""
@@ -106,11 +122,11 @@ class Elaborator:
         return variables
 
     def commit(self) -> None:
-        for name, term in self.names.items():
+        for name, term in self.labels.items():
             self._symbols.define(name, Definition([], term, "named"))
 
     def _fitted(self, expr: Expr, term: Term, sort: Sort) -> Term:
-        fitted = coerced(self._table, term, sort)
+        fitted = self._names.numerals.coerced(term, sort)
         if fitted is None:
             raise expr.error(f"this term has sort {term.sort.name}, but {sort.name} is expected")
         return fitted
@@ -145,7 +161,7 @@ class Elaborator:
         if head.is_symbol() and head.text not in OPERATORS:
             from qsma.smtlib.spelling import suggestion
 
-            hint = suggestion(head.text, list(_BINDERS), quoted=False)
+            hint = suggestion(head.text, [], list(_BINDERS))
             if hint and head.kind == SYMBOL and head.text not in self._symbols.functions:
                 raise head.error(f"unknown name {head.brief()}{hint}")
 
@@ -167,9 +183,16 @@ class Elaborator:
                 raise expr.error("expected (! term attribute ...)")
             self._schedule(_ANNOTATE, expr)
             self._schedule(_ENTER, expr.items[1])
+        elif word == "as" and expr.arguments(2, "(as name sort)")[0].is_symbol():
+            sort = self._symbols.sort(expr.items[2])
+            self._values.append(self._fitted(expr, self._names.constant(expr.items[1], sort), sort))
         elif word == "as":
             self._schedule(_ASCRIBE, expr)
-            self._schedule(_ENTER, expr.arguments(2, "(as name sort)")[0])
+            self._schedule(_ENTER, expr.items[1])
+        elif word == "root-obj" and word not in self._symbols.functions:
+            self._schedule(_ISOLATE, expr)
+            self._schedule(_ENTER, expr.arguments(2, "(root-obj polynomial numeral)")[0])
+            self._scopes.setdefault("x", []).append(self._table.variable("x", REAL))
         elif word == "_" and len(expr.items) > 1 and _is_word_numeral(expr.items[1].text):
             self._values.append(self._word_literal(expr))
         elif word == "_" or word == "match" or word == "lambda":
@@ -180,13 +203,9 @@ class Elaborator:
 
     def _leaf(self, token: Expr) -> Term:
         if token.is_symbol():
-            return self._constant(token)
+            return self._names.constant(token, None)
         if token.kind == NUMERAL or token.kind == DECIMAL:
-            term = self._numbers.get(token.text)
-            sort = self._symbols.numerals if token.kind == NUMERAL else REAL
-            if term is None or term.sort is not sort:
-                term = self._numbers[token.text] = number(self._table, _number(token.text), sort)
-            return term
+            return self._names.number(token.text)
         if token.kind == BITS:
             return self._word_literal(token)
         if token.kind == STRING:
@@ -198,31 +217,11 @@ class Elaborator:
 
         return literal(self._table, expr)
 
-    def _constant(self, token: Expr) -> Term:
-        name = token.text
-        scope = self._scopes.get(name)
-        if scope:
-            return scope[-1]
-        definition = self._symbols.functions.get(name)
-        if definition is not None and not definition.domain:
-            return definition.body
-        term = CONSTANTS.get(name) or self.names.get(name)
-        if term is not None:
-            return term
-        if definition is not None or name in OPERATORS:
-            raise token.error(f"{quote_symbol(name)} is a function and needs arguments")
-        if token.kind == SYMBOL and _is_negative_number(name):
-            sort = REAL if "." in name else self._symbols.numerals
-            return number(self._table, _number(name[1:]).negated(), sort)  # as z3 reads it
-        if name in _ACCESSES:
-            raise token.error(f"{name} is a function and needs arguments")
-        raise self._unknown_name(token, list(CONSTANTS))
-
     def _apply(self, expr: Expr, args: list[Term]) -> Term:
-        call = Application(self._table, expr, args)
+        call = Application(self._table, self._names.numerals, expr, args)
         head = expr.items[0]
         if head.kind != LIST:
-            return self._call(head, call)
+            return self._names.call(head, call, None)
         if not head.items or not head.items[0].is_word("as"):
             return indexed(call)
         symbol, written = head.arguments(2, "(as name sort)")
@@ -231,56 +230,7 @@ class Elaborator:
             from qsma.smtlib.arrays import constant
 
             return constant(call, sort)
-        return self._fitted(expr, self._call(symbol, call), sort)
-
-    def _call(self, symbol: Expr, call: Application) -> Term:
-        name, args = symbol.symbol(), call.args
-        operator, definition = OPERATORS.get(name), self._symbols.functions.get(name)
-        if operator is not None and definition is None:
-            return operator(call)
-        if definition is None and (name.startswith("bv") or name == "concat"):
-            from qsma.smtlib import bitvectors
-
-            if name in bitvectors.FUNCTIONS:
-                return bitvectors.function(call, name)
-        if definition is None and name in _ACCESSES and not self._scopes.get(name):
-            from qsma.smtlib.arrays import access
-
-            return access(call, name)
-        if definition is None or not definition.domain or self._scopes.get(name):
-            raise self._not_a_function(symbol)
-        call.require_count(len(definition.domain), len(definition.domain))
-        for index, sort in enumerate(definition.domain):
-            call.require_sort(index, sort)
-        parameters = definition.parameters
-        if not parameters:
-            return apply(self._table, definition.body, args)
-        key = tuple(args)
-        if key not in definition.instances:
-            replacements: dict[Term, Term] = dict(zip(parameters, args, strict=True))
-            definition.instances[key] = substitute(self._table, definition.body, replacements)
-        return definition.instances[key]
-
-    def _not_a_function(self, name: Expr) -> InputError:
-        text = name.text
-        is_global = text in self._symbols.functions or text in self.names or text in CONSTANTS
-        if is_global or self._scopes.get(text):
-            return name.error(f"{name.brief()} is not a function")
-        theory = foreign_theory(text)
-        if theory is not None:
-            return name.unsupported(f"the {theory} function {name.brief()}")
-        if text.lower().startswith("bv"):
-            from qsma.smtlib.bitvectors import FUNCTIONS
-
-            return self._unknown_name(name, [*sorted(FUNCTIONS), *OPERATORS])
-        return self._unknown_name(name, [*OPERATORS, *_ACCESSES])
-
-    def _unknown_name(self, name: Expr, predefined: list[str]) -> InputError:
-        from qsma.smtlib.spelling import suggestion
-
-        local = [text for text, scope in self._scopes.items() if scope]
-        known = [*local, *self._symbols.functions, *self.names, *predefined]
-        return name.error(f"unknown name {name.brief()}{suggestion(name.text, known)}")
+        return self._fitted(expr, self._names.call(symbol, call, sort), sort)
 
     def _bind(self, pairs: list[Expr], terms: list[Term]) -> None:
         for index in range(len(pairs)):
@@ -303,11 +253,11 @@ class Elaborator:
         """Record the names. Other attributes, such as patterns, are hints that we do not need."""
         for label in labels(expr):
             name = self._symbols.require_new(label)
-            if name in self.names:
+            if name in self.labels:
                 raise label.error(f"{quote_symbol(name)} is already declared")
             if self._bound and not self._bound.isdisjoint(free_variables(self._table, [term])):
                 raise label.error("a named term must not have a bound variable free in it")
-            self.names[name] = term
+            self.labels[name] = term
 
 
 def labels(expr: Expr) -> list[Expr]:
@@ -351,16 +301,6 @@ def _pairs(expr: Expr, form: str) -> list[Expr]:
             raise pair.error(f"{quote_symbol(name)} is bound twice")
         names.add(name)
     return pairs
-
-
-def _is_negative_number(text: str) -> bool:
-    digits = text[1:].replace(".", "", 1)
-    return text.startswith("-") and digits.isdecimal() and digits.isascii() and text[1] != "."
-
-
-def _number(text: str) -> Rational:
-    whole, _, fraction = text.partition(".")
-    return ratio(parse_integer(whole + fraction), 10 ** len(fraction))
 
 
 def _is_word_numeral(text: str) -> bool:

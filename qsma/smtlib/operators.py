@@ -1,13 +1,14 @@
-"""The predefined functions: their sort rules, and the terms that they stand for."""
+"""The standard's core and arithmetic functions: their sort rules, and the terms they stand for."""
 
 from __future__ import annotations
 
 from mcsat.hints import Callable, Final, final
 from mcsat.terms import boolean, linear, nonlinear
-from mcsat.terms.boolean import BOOL, FALSE, TRUE, Ite, conjunction, negate
-from mcsat.terms.linear import EQ, GE, GT, INT, REAL, Sum, compare, floor, number, scale
+from mcsat.terms.boolean import BOOL, FALSE, TRUE, conjunction, negate
+from mcsat.terms.linear import EQ, GE, GT, INT, REAL, compare, floor, number, scale
 from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.term import Sort, Term, TermTable
+from qsma.smtlib.numerals import Numerals
 from qsma.smtlib.syntax import Expr
 
 _ANY_NUMBER: Final = -1
@@ -18,14 +19,16 @@ _MINUS_ONE: Final = Rational(-1)
 class Application:
     """A function's arguments, with the expression to blame for what is wrong with them."""
 
-    def __init__(self, table: TermTable, expr: Expr, args: list[Term]) -> None:
+    def __init__(self, table: TermTable, numerals: Numerals, expr: Expr, args: list[Term]) -> None:
         self.table = table
+        self.numerals = numerals
         self.expr = expr
         self.args = args
 
     def require_count(self, least: int, most: int) -> None:
         if len(self.args) < least or _ANY_NUMBER < most < len(self.args):
             wanted = f"{least}" if least == most else f"at least {least}"
+            wanted = f"{least} to {most}" if least < most else wanted
             raise self.expr.error(
                 f"{self.expr.items[0].brief()} takes {wanted} argument{'s' * (least != 1)}, "
                 f"not {len(self.args)}"
@@ -33,7 +36,7 @@ class Application:
 
     def require_sort(self, index: int, sort: Sort) -> None:
         found = self.args[index].sort
-        fitted = coerced(self.table, self.args[index], sort)
+        fitted = self.numerals.coerced(self.args[index], sort)
         if fitted is not None:
             self.args[index] = fitted
         else:
@@ -53,28 +56,19 @@ class Application:
     def numbers(self, least: int, most: int = _ANY_NUMBER) -> list[Term]:
         """The arguments, checked to be arithmetic. Rows can mix sorts, so none is converted."""
         self.require_count(least, most)
+        has_reals = False
         for index in range(len(self.args)):
             if self.args[index].sort is not INT:
                 self.require_sort(index, REAL)
-        return self.args
+                has_reals = True
+        return self.numerals.preferring_reals(self.args) if has_reals else self.args
 
-
-def coerced(table: TermTable, term: Term, sort: Sort) -> Term | None:
-    """`term` as one of `sort`. An integer is a real, and whole numerals are integers."""
-    if term.sort is sort:
-        return term
-    if term.sort is INT and sort is REAL:
-        return linear.to_real(table, term)
-    if term.sort is not REAL or sort is not INT:
-        return None
-    parts, seen = [term], {term}
-    for part in parts:
-        if not isinstance(part, Ite) and not (isinstance(part, Sum) and part.denominator == 1):
-            return None
-        fresh = [arg for arg in part.args if arg.sort is not BOOL and arg not in seen]
-        seen.update(fresh)
-        parts.extend(fresh)
-    return floor(table, term)
+    def compared(self) -> Application:
+        """Nothing gives a sort to numeral terms that are compared with each other. Either will do,
+        and the reals ask less of the solver."""
+        if self.numerals.has_all(self.args):
+            self.args = self.numerals.preferring_reals(self.args)
+        return self
 
 
 def _common_sort(terms: list[Term]) -> Sort:
@@ -108,13 +102,13 @@ def _xor(call: Application) -> Term:
 
 
 def _equal(call: Application) -> Term:
-    args = call.all_of(None, 2)
+    args = call.compared().all_of(None, 2)
     links = [args[0].sort.equal(call.table, args[i - 1], args[i]) for i in range(1, len(args))]
     return conjunction(call.table, links)
 
 
 def _distinct(call: Application) -> Term:
-    args, table = call.all_of(None, 2), call.table
+    args, table = call.compared().all_of(None, 1), call.table
     pairs = [args[0].sort.equal(table, a, b) for i, b in enumerate(args) for a in args[:i]]
     return conjunction(table, boolean.negate_all(pairs))
 
@@ -140,8 +134,9 @@ def _subtract(call: Application) -> Term:
 
 
 def _divide(call: Application) -> Term:
-    result = call.numbers(2)[0]
-    for arg in call.args[1:]:
+    args = call.numerals.preferring_reals(call.numbers(2))
+    result = args[0]
+    for arg in args[1:]:
         result = nonlinear.divide(call.table, result, arg)
     return result
 
@@ -158,16 +153,7 @@ def _mod(call: Application) -> Term:
     return nonlinear.integer_division(call.table, "mod", dividend, divisor)
 
 
-def indexed(call: Application) -> Term:
-    """A function such as `(_ divisible n)`."""
-    head = call.expr.items[0]
-    name = head.items[1].text if len(head.items) > 2 and head.items[0].is_word("_") else ""
-    if name != "divisible":
-        from qsma.smtlib import bitvectors
-
-        if name not in bitvectors.INDEXED:
-            raise head.unsupported(f"the function {head.brief()}")
-        return bitvectors.indexed(call, name)
+def divisible(call: Application) -> Term:
     index = call.expr.items[0].arguments(2, "(_ divisible numeral)")[1]
     if index.numeral() == 0:
         raise index.error("divisible takes a positive numeral")
@@ -217,19 +203,10 @@ OPERATORS: Final[dict[str, Callable[[Application], Term]]] = {
     "is_int": _is_int,
     "div": _div,
     "mod": _mod,
-    ">=": lambda call: _descending(call.table, call.numbers(2), GE),
-    ">": lambda call: _descending(call.table, call.numbers(2), GT),
-    "<=": lambda call: _descending(call.table, call.numbers(2)[::-1], GE),
-    "<": lambda call: _descending(call.table, call.numbers(2)[::-1], GT),
+    ">=": lambda call: _descending(call.table, call.compared().numbers(2), GE),
+    ">": lambda call: _descending(call.table, call.compared().numbers(2), GT),
+    "<=": lambda call: _descending(call.table, call.compared().numbers(2)[::-1], GE),
+    "<": lambda call: _descending(call.table, call.compared().numbers(2)[::-1], GT),
 }
 # The logic LRA does not have these, so a script is free to give them a meaning of its own.
 REDEFINABLE: Final = ("abs", "to_real", "to_int", "is_int", "div", "mod")
-
-
-def foreign_theory(name: str) -> str | None:
-    """The theory, of those that we lack, that a standard function belongs to."""
-    if name in ("bv2nat", "bv2int", "ubv_to_int", "sbv_to_int"):
-        return "conversion"
-    if name.startswith(("str.", "re.")):
-        return "string"
-    return "floating-point" if name.startswith("fp.") else None

@@ -6,7 +6,7 @@ from mcsat.hints import Final, final
 from mcsat.terms.boolean import FALSE, TRUE, And, Iff, Ite, atom_of, negate
 from mcsat.terms.functions import Application, Apply, Equal
 from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, Floor, Sum, oriented
-from mcsat.terms.nonlinear import Product, Quotient, is_by_zero
+from mcsat.terms.nonlinear import Product, Quotient, Root, is_by_zero
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.row import Row
@@ -15,6 +15,7 @@ from mcsat.terms.walk import subterms
 from mcsat.terms.words import Word, width_of
 from qsma.smtlib.layout import Folded, congruence, division, reads_strictly, sides
 from qsma.smtlib.printer import format_value
+from qsma.smtlib.roots import format_decimal
 from qsma.smtlib.syntax import format_integer
 from qsma.smtlib.writing import Notation, Piece, joined, worth_naming
 
@@ -117,6 +118,8 @@ class _Writer(Notation):
             return ["if ", *condition, " then ", *then, " else ", atom.args[2]]
         if isinstance(atom, Floor):
             return _rounding(atom, "div")
+        if isinstance(atom, Root):
+            return [format_decimal(atom.value)]
         if isinstance(atom, Product):
             return self._product(atom)
         if isinstance(atom, Quotient):

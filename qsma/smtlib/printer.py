@@ -6,16 +6,19 @@ from mcsat.hints import Final, final
 from mcsat.terms.boolean import FALSE, TRUE, And, Iff, Ite, atom_of, negate_all
 from mcsat.terms.functions import Apply, Equal
 from mcsat.terms.linear import EQ, INT, REAL, Constraint, Floor, Sum
-from mcsat.terms.nonlinear import Product, Quotient, is_by_zero
+from mcsat.terms.nonlinear import Product, Quotient, Root, is_by_zero
 from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.reals import Irrational
 from mcsat.terms.row import Row
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import subterms
 from mcsat.terms.words import Word, WordSort
+from qsma.errors import UnsupportedError
 from qsma.smtlib.layout import Folded, comparison, congruence, division
+from qsma.smtlib.library import predefined
 from qsma.smtlib.operators import CONSTANTS, OPERATORS, REDEFINABLE
 from qsma.smtlib.roots import format_root
+from qsma.smtlib.symbols import Symbols, qualified
 from qsma.smtlib.syntax import format_integer, quote_symbol
 from qsma.smtlib.writing import Notation, Piece, joined, worth_naming
 
@@ -45,10 +48,14 @@ def format_value(value: Value, sort: Sort = REAL) -> str:
 
 @final
 class Printer(Notation):
-    """Gives distinct variables distinct names: the first of a name to be printed keeps it."""
+    """Gives distinct variables distinct names: the first of a name to be printed keeps it.
 
-    def __init__(self, table: TermTable) -> None:
+    Given `symbols`, it writes terms that mean the same when they are read among those.
+    """
+
+    def __init__(self, table: TermTable, symbols: Symbols | None = None) -> None:
         super().__init__(table)
+        self._symbols = symbols
         self._names: dict[Term, str] = {}
         self.reserve(_PREDEFINED)
 
@@ -57,7 +64,9 @@ class Printer(Notation):
         return self.name(variable, "@")
 
     def name(self, variable: Variable, prefix: str = "") -> str:
-        if variable not in self._names:
+        if variable not in self._names and self._symbols and self._symbols.is_ambiguous(variable):
+            self._names[variable] = qualified(variable.name, variable.sort)
+        elif variable not in self._names:
             self._names[variable] = quote_symbol(self.fresh(prefix + variable.name))
         return self._names[variable]
 
@@ -74,13 +83,26 @@ class Printer(Notation):
             name = self.fresh("?t")
             parts.append(f"(let (({name} {self.text(term, names)})) ")
             names[term] = name
-        return "".join(parts) + self.text(root, names) + ")" * len(repeated)
+        text = "".join(parts) + self.text(root, names) + ")" * len(repeated)
+        if self._symbols is not None:
+            _require_visible(text, self._symbols)
+        return text
 
     def layer(self, piece: Term | Row, names: dict[Term, str]) -> list[Piece]:
         if isinstance(piece, Row):
             folded = Folded(piece, names)
             return _sum(folded.row, 1, INT, folded.remainders)
         return _call("not", [atom_of(piece)]) if atom_of(piece) in names else _pieces(piece, names)
+
+
+def _require_visible(text: str, symbols: Symbols) -> None:
+    """A script may give a predefined function a meaning of its own, which a reader would take."""
+    for name in {word.partition(" ")[0] for word in text.split("(")[1:]}:
+        is_hidden = any(each.parameters for each in symbols.functions.get(name, []))
+        if is_hidden and predefined(name) is not None:
+            raise UnsupportedError(
+                f"the result needs the standard {name}, which the script redefines"
+            )
 
 
 def _pieces(term: Term, names: dict[Term, str]) -> list[Piece]:
@@ -114,6 +136,8 @@ def _pieces(term: Term, names: dict[Term, str]) -> list[Piece]:
         return list(pieces(atom))
     if isinstance(atom, Floor):
         return _rounding(atom, "div")
+    if isinstance(atom, Root):
+        return [format_root(atom.value)]
     if isinstance(atom, Product):
         return ["(* ", *_factors(atom), ")"]
     if isinstance(atom, Quotient):  # ours is zero where the standard's is unspecified

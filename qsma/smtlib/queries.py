@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
+from mcsat.hints import Final, cast, final
 from mcsat.limits import GaveUp
 from mcsat.terms.boolean import BOOL, FALSE, conjunction, negate
 from mcsat.terms.functions import FunctionSort
 from mcsat.terms.model import Model
 from mcsat.terms.reals import Irrational
-from mcsat.terms.term import Sort, Term, Value
+from mcsat.terms.term import Sort, Term, Value, Variable
 from qsma.errors import UnsupportedError
 from qsma.game.game import Verdict
 from qsma.smtlib.checks import Check
@@ -48,6 +48,9 @@ class Queries:
             verdict = solver.check(check.assignment, check.assumptions, bool(check.assignment))
             if verdict.holds and self._context.objectives:
                 verdict = Verdict(True, verdict.reason, self._optimize(check))
+            elements = self._context.symbols.abstract_values
+            if elements is not None and verdict.model is not None:
+                verdict.model = elements.renumbered(verdict.model, check.assertions())
         except GaveUp as stop:
             self.reason_unknown = stop.reason
             return "unknown"
@@ -87,8 +90,8 @@ class Queries:
 
     def format_model(self, model: Model) -> str:
         context = self._context
-        declared = context.symbols.of_origin("declared").items()
-        lines = [_definition(name, term.sort, model.value(term)) for name, term in declared]
+        declared = cast(list[Variable], list(context.symbols.of_origin("declared").values()))
+        lines = [_definition(each.name, each.sort, model.value(each)) for each in declared]
         if context.symbols.sorts:
             from qsma.smtlib.uninterpreted_values import size_comments
 
@@ -121,7 +124,7 @@ class Queries:
         from qsma.game.elimination import eliminate
 
         formula = self._context.elaborator().term(command.arguments(1, "(get-qe term)")[0], BOOL)
-        return Printer(self._context.table).term(eliminate(self._context.solver, formula))
+        return self._printer().term(eliminate(self._context.solver, formula))
 
     def get_assertions(self, command: Expr) -> str:
         command.arguments(0, "(get-assertions)")
@@ -151,7 +154,10 @@ class Queries:
         reason, check = self._refutation(command).reason, self._last_check()
         if check.assumptions:
             raise command.error("there is no model interpolant after check-sat-assuming")
-        return Printer(self._context.table).term(negate(reason) if check.assignment else FALSE)
+        return self._printer().term(negate(reason) if check.assignment else FALSE)
+
+    def _printer(self) -> Printer:
+        return Printer(self._context.table, self._context.symbols)
 
     def _last_check(self) -> Check:
         assert self._check is not None
@@ -168,6 +174,9 @@ class Queries:
 
     def _values(self, command: Expr, terms: list[tuple[str, Term]]) -> str:
         model, solver = self._model(command), self._context.solver
+        elements = self._context.symbols.abstract_values
+        if elements is not None:
+            model = elements.extended(model, [term for _, term in terms], command)
         pairs = [f"({text} {format_value(solver.evaluate(t, model), t.sort)})" for text, t in terms]
         return "(" + " ".join(pairs) + ")"
 

@@ -1,15 +1,15 @@
-"""Irrational values, which no term denotes: their notations, and formulas that fix them."""
+"""Irrational values: their notations, and formulas that fix them."""
 
 from __future__ import annotations
 
 from mcsat.hints import Final
 from mcsat.terms.boolean import conjunction
-from mcsat.terms.linear import EQ, GT, add, compare, number
-from mcsat.terms.nonlinear import multiply
-from mcsat.terms.rational import ZERO, Rational
+from mcsat.terms.linear import linear_form
+from mcsat.terms.nonlinear import factors, isolation, real_constant
+from mcsat.terms.rational import ZERO
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Term, TermTable, Value
-from qsma.smtlib.syntax import format_integer
+from qsma.smtlib.syntax import Expr, format_integer
 
 _DIGITS: Final = 10  # significant ones, at least
 
@@ -47,11 +47,22 @@ def pinned(table: TermTable, variable: Term, value: Value) -> Term:
     """The formula that `variable` has this value."""
     if not isinstance(value, Irrational):
         return variable.sort.equal(table, variable, variable.sort.constant(table, value))
-    polynomial = zero = number(table, ZERO)
-    for coefficient in value.polynomial()[::-1]:
-        shifted = multiply(table, polynomial, variable)
-        polynomial = add(table, [shifted, number(table, Rational(coefficient))])
-    low, high = value.bounds(1)  # it holds no other root
-    above = compare(table, variable, GT, number(table, low))
-    below = compare(table, number(table, high), GT, variable)
-    return conjunction(table, [compare(table, polynomial, EQ, zero), above, below])
+    return conjunction(table, isolation(table, variable, value))
+
+
+def read_root(table: TermTable, expr: Expr, unknown: Term, polynomial: Term) -> Term:
+    """`(root-obj polynomial index)`, given the term for a polynomial in `unknown`."""
+    row = linear_form(polynomial)[0]
+    weights = {0: row.constant}
+    for monomial, coefficient in zip(row.variables, row.coefficients, strict=True):
+        if any(factor is not unknown for factor in factors(monomial)):
+            raise expr.items[1].error("expected a polynomial in x, with rational coefficients")
+        weights[len(factors(monomial))] = coefficient
+    table.budget.limits.expect_native_calls()
+    from mcsat.theories.nra.algebraic import root_of  # FLINT is slow to load
+
+    coefficients = [weights.get(degree, 0) for degree in range(max(weights) + 1)]
+    try:
+        return real_constant(table, root_of(coefficients, expr.items[2].numeral()))
+    except ValueError as error:
+        raise expr.items[2].error(f"{error}: its real roots count from 1") from None

@@ -7,12 +7,12 @@ from mcsat.limits import GaveUp
 from qsma import __version__
 from qsma.errors import InputError
 from qsma.game.solver import Solver
-from qsma.smtlib.checks import CHECKS
+from qsma.smtlib.checks import CHECKS, declared_status
 from qsma.smtlib.context import Context, command_name, unknown_command
 from qsma.smtlib.queries import Queries
 from qsma.smtlib.reader import Reader
 from qsma.smtlib.settings import Settings
-from qsma.smtlib.syntax import STRING, Expr, format_error, format_integer, quote_string
+from qsma.smtlib.syntax import STRING, Expr, format_error, format_integer, printable, quote_string
 
 _SUCCESS: Final = ""  # the reply that is printed only under :print-success
 # Seconds. A pipe can go on after a command that fails, but not after one that is half read.
@@ -60,6 +60,7 @@ class Session:
         self._queries = Queries(self.context)
         self._limits = solver.table.budget.limits
         self._command: Expr | None = None  # the one in hand
+        self._status: str | None = None  # the answer that the script expects of its next check
         self._answered = False  # it has had its reply
         self._addressed = False  # the script has had a query, or a reply that it asked for
 
@@ -152,9 +153,16 @@ class Session:
         if query is not None:
             self._addressed = True
             if name in CHECKS:
+                self._compare_status(command, reply)
                 self._follow_check(settings)
             self.start_clock()  # the reader of the replies may have been slow
         return name != "exit"
+
+    def _compare_status(self, check: Expr, answer: str) -> None:
+        status, self._status = self._status, None
+        if {answer, status} == {"sat", "unsat"}:
+            place = f"{printable(self._source)}:{check.line}:{check.column}"
+            self._write("stderr", f"qsma: {place}: {answer} contradicts :status {status}\n")
 
     def _follow_check(self, settings: Settings) -> None:
         model = self._queries.last_model()
@@ -165,12 +173,11 @@ class Session:
             self.after_check(self._queries)
 
     def _administer(self, name: str, command: Expr) -> str:
-        if name == "set-logic":
-            command.arguments(1, "(set-logic name)")[0].symbol()
-        elif name == "set-info":
+        if name == "set-info":
             if len(command.items) not in (2, 3):
                 raise command.error("expected (set-info keyword value)")
             command.items[1].keyword()
+            self._status = declared_status(command) or self._status
         elif name == "set-option":
             return _SUCCESS if self.context.set_option(command) else "unsupported"
         elif name == "get-option":

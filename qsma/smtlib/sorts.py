@@ -31,6 +31,9 @@ class Constructor:
             self._instances[key] = DeclaredSort(f"({self.name} {words})" if args else self.name)
         return self._instances[key]
 
+    def instances(self) -> list[Sort]:
+        return list(self._instances.values())
+
 
 @final
 class Pattern:

@@ -6,10 +6,55 @@ from mcsat.hints import Final
 from qsma.smtlib.syntax import quote_symbol
 
 _EFFORT: Final = 300_000  # cells of the tables of distances; an error must come at once
+_SHORTEST_WORD: Final = 5  # shorter names that are one letter apart are often different functions
+# What other languages call our names. Each pair means the same.
+_SYNONYMS: Final = {
+    "!=": "distinct",
+    "/=": "distinct",
+    "<>": "distinct",
+    "=<": "<=",
+    "==": "=",
+    "<=>": "=",
+    "<->": "=",
+    "==>": "=>",
+    "->": "=>",
+    "&&": "and",
+    "boolean": "Bool",
+    "integer": "Int",
+    "bvlshl": "bvshl",
+}
 
 
-def suggestion(name: str, known: list[str], quoted: bool = True) -> str:
-    """The end of a message: the nearest of `known`, or nothing if half of `name` would change."""
+def suggestion(name: str, declared: list[str], predefined: list[str]) -> str:
+    """The end of a message about an unknown name: the one that was meant, or nothing.
+
+    Of the script's own names, the nearest will do. A predefined name that is merely near can be the
+    opposite of what was meant, as `=` is of `!=`, so it must be plainly the same word.
+    """
+    synonym = _SYNONYMS.get(name.lower())
+    same = [synonym] if synonym in predefined else [p for p in predefined if _is_same(name, p)]
+    nearest = _nearest(name, declared) if any(c.isalnum() for c in name) else ""
+    best = same[0] if len(same) == 1 else quote_symbol(nearest) if nearest else ""
+    return f"; did you mean {best}?" if best else ""
+
+
+def _is_same(typed: str, word: str) -> bool:
+    """Whether they differ only in case, in hyphens and underscores, or by one slip of the hand."""
+    if abs(len(typed) - len(word)) > 3:
+        return False
+    a, b = (text.lower().replace("-", "").replace("_", "") for text in (typed, word))
+    if not b[:1].isalpha():
+        return False
+    ours, theirs = _differing_parts(a, b)
+    if len(ours) <= 2 and ours == theirs[::-1]:
+        return True
+    # A letter in front may be a negation, and bit-vector functions are often one letter apart.
+    is_distinctive = len(b) >= _SHORTEST_WORD and a[:1] == b[:1] and not b.startswith("bv")
+    return is_distinctive and max(len(ours), len(theirs)) == 1
+
+
+def _nearest(name: str, known: list[str]) -> str:
+    """Nothing, if half of `name` would change."""
     best, bound, effort = "", len(name) // 2 + 1, 0
     typed = name.lower()
     for candidate in known:
@@ -22,7 +67,7 @@ def suggestion(name: str, known: list[str], quoted: bool = True) -> str:
             distance = _distance(ours, theirs)
             if distance < bound:
                 best, bound = candidate, distance
-    return f"; did you mean {quote_symbol(best) if quoted else best}?" if best else ""
+    return best
 
 
 def _differing_parts(a: str, b: str) -> tuple[str, str]:

@@ -10,6 +10,7 @@ from mcsat.terms.quantifier import Exists
 from mcsat.terms.rational import Rational
 from mcsat.terms.term import Sort, Value
 from mcsat.terms.walk import subterms
+from qsma.smtlib.abstract_values import element_name
 from qsma.smtlib.context import Context
 from qsma.smtlib.printer import format_value
 from qsma.smtlib.syntax import format_integer, printable, quote_symbol
@@ -25,8 +26,7 @@ def format_made_up(value: Value, sort: Sort) -> str:
         start = f"((as const {sort.name}) {format_value(array.default, sort.element)})"
         stores = [f" {index[0]} {element})" for index, element in entries]
         return "(store " * len(stores) + start + "".join(stores)
-    stem = "_".join("".join([" " if c in "()|" else c for c in sort.name]).split())
-    return f"(as {quote_symbol(f'@{stem}_{value}')} {sort.name})"
+    return f"(as {quote_symbol(element_name(sort, value))} {sort.name})"
 
 
 def format_function(value: Value, sort: FunctionSort) -> str:

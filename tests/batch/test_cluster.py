@@ -9,6 +9,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+from distributed import Client
 
 import qsma
 from qsma.crosscheck.formulas import random_script
@@ -77,6 +78,26 @@ def test_a_cluster(bench, dask, monkeypatch):
         scheduler.kill()
         complaint = f"qsma: lost the scheduler at {address}\n"
         assert (process.wait(), process.stderr.read()) == (1, complaint)
+
+
+def test_a_batch_outlasts_a_restart_of_the_cluster(bench, dask):
+    card = Path("scheduler.json").absolute()
+    dask("scheduler", "--port", 0, "--scheduler-file", card)
+    bench.until(lambda: card.exists() and card.read_text().rstrip().endswith("}"))
+    address = json.loads(card.read_text())["address"]
+    bench.write(a="sat", b="unsat")
+    with running_qsma("solve", ".", "--scheduler", address, "--output", "out") as process:
+        assert "has no workers" in process.stderr.readline()
+        with Client(address, set_as_default=False) as other:
+            bench.until(
+                lambda: (
+                    other.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)) == 2
+                )
+            )
+            other.restart()
+        dask("worker", address, "--no-nanny", "--local-directory", card.parent / "spill")
+        assert (process.wait(), process.stderr.read()) == (0, "")
+    assert bench.statuses() == [("a", "sat"), ("b", "unsat")]
 
 
 def test_a_scheduler_that_is_not_there(bench, monkeypatch):

@@ -4,6 +4,7 @@ import hashlib
 import json
 import shutil
 import signal
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -152,3 +153,27 @@ def test_results_that_an_editor_has_saved(bench, encoding, newline):
     bench.write(c="sat")
     assert bench.run(*RESUME) == (0, "./c.smt2: sat\n", "")
     assert bench.statuses() == [("a", "sat"), ("b", "unsat"), ("c", "sat")]
+
+
+def test_the_unknown_can_be_tried_again(bench):
+    bench.write(a="sat", b="bad", c="unsat")
+    bench.run(*WRITE)
+    first, second, third = Path("out").read_text().splitlines()
+    stale = third.replace('"unsat"', '"unknown"')
+    Path("out").write_text(f"{first}\n{stale}\n{second}\n")
+    bench.run(*RESUME)
+    assert bench.statuses() == [("a", "sat"), ("b", "error"), ("c", "unknown")]
+    assert bench.run(*WRITE, "--retry-unknown")[0] == 2
+    bench.run(*RESUME, "--retry-unknown")
+    assert Path("out").read_text().splitlines()[:2] == [first, second]
+    assert bench.statuses() == [("a", "sat"), ("b", "error"), ("c", "unsat")]
+    Path("out").write_text(f"{stale}\n")
+    [result] = qsma.solve_many("c.smt2", output="out", resume=True, retry_unknown=True)
+    assert result.status == "unsat"
+
+
+@pytest.mark.parametrize("timeout", [10**400, Fraction(10**400, 3), 1e308])
+def test_a_timeout_of_any_length(bench, timeout):
+    bench.write(a="sat")
+    assert qsma.solve_many("a.smt2", timeout=timeout)[0].status == "sat"
+    assert qsma.solve("true", timeout=timeout).status == "sat"

@@ -1,4 +1,5 @@
 import sys
+from io import StringIO
 from itertools import pairwise
 
 import pytest
@@ -11,6 +12,7 @@ from pysmt.exceptions import (
     SolverStatusError,
 )
 from pysmt.logics import LRA
+from pysmt.smtlib.parser import SmtLibParser
 from pysmt.typing import REAL, STRING
 
 import qsma
@@ -118,3 +120,17 @@ def test_the_command_as_a_generic_solver(environment):
         assert not solver.is_sat(x < -1)
         assert solver.is_sat(x * 3 <= -1)
         assert solver.get_py_value(x) * 3 == -1
+
+
+def test_a_parsed_script_is_evaluated(xyz):
+    text = """(set-info :status sat)(set-logic LRA)(set-option :produce-unsat-cores true)
+        (set-option :timeout 60000)(declare-sort U 0)(declare-fun x () Real)(declare-const p Bool)
+        (define-fun twice ((a Real)) Real (* 2 a))(assert (= (twice x) 3))(check-sat)(get-value (x))
+        (get-model)(push 1)(assert (< x 0))(check-sat)(get-unsat-core)(pop 1)
+        (assert (=> p (< x 0)))(check-sat-assuming (p))(reset-assertions)(check-sat)(exit)"""
+    script = SmtLibParser().get_script(StringIO(text))
+    log = script.evaluate(s.Solver(name="qsma", solver_options={"timeout": 10**400}))
+    x, results = xyz[0], dict(log)
+    assert [r for name, r in log if name.startswith("check-sat")] == [True, False, False, True]
+    assert results["get-value"][x] == results["get-model"][x] == s.Real((3, 2))
+    assert len(results["get-unsat-core"]) == 2

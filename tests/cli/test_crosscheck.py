@@ -137,4 +137,5 @@ def test_usage(arguments):
 def test_an_unknown_command_is_not_passed_over(qsma, command):
     status, text, _ = qsma(f"({command})", "crosscheck")
     assert status == 1
-    assert f"unknown command {command.split()[0]}" in text
+    name = command.split()[0]
+    assert f"unknown command {name}" in text or f"{name} is not supported" in text

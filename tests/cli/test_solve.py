@@ -87,3 +87,9 @@ def test_a_bad_flag_has_status_2(qsma, capsys, flag):
     with pytest.raises(SystemExit, match="2"):
         qsma("(check-sat)", "solve", flag)
     assert f"argument {flag.partition('=')[0]}" in capsys.readouterr().err
+
+
+def test_a_contradicted_status_gets_a_note(qsma):
+    script = "(set-info :status unsat)\n(check-sat)(check-sat)(set-info :status sat)(check-sat)"
+    note = "qsma: in.smt2:2:1: sat contradicts :status unsat\n"
+    assert qsma(script, "solve") == (0, "sat\nsat\nsat\n", note)

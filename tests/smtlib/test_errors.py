@@ -24,7 +24,7 @@ ERRORS = {
     "(set-option :print-success ^1)": ":print-success takes true or false",
     "(set-info ^status sat)": "expected a keyword, found status",
     "(get-info ^:reason-unknown)": "the last check did not say unknown",
-    "(declare-const ^|x| Bool)": "x is already declared",
+    "(declare-const ^|x| Real)": "x is already declared",
     "(declare-const ^true Bool)": "true is predefined",
     "(declare-const ^and Bool)": "and is predefined",
     "(declare-const y ^real)": "unknown sort real; did you mean Real?",
@@ -61,7 +61,7 @@ ERRORS = {
     "(check-sat-assuming-model (x) (^x))": "x is not a value",
     "(check-sat-assuming-model (x) (^(/ 1 0)))": "(/ 1 0) is not a value",
     "(check-sat-assuming-model (^true) (true))": "true is not a declared constant",
-    "(check-sat-assuming-model (p) (^1))": "this term has sort Real, but Bool is expected",
+    "(check-sat-assuming-model (p) (^1))": "this term has sort Int, but Bool is expected",
 }
 THEORIES = "(declare-sort U 0)(declare-const u U)(declare-fun g (U) U)(declare-const a (Array U U))"
 DOUBLED = "(define-sort D (A) (Array A A))(declare-const y ^(D (D (D (D (D (D (D U))))))))"
@@ -137,7 +137,7 @@ def test_a_change_of_assertions_ends_the_model(change):
         "(define-fun b () Real (! p :named a))",
         "(define-fun a () Bool (! p :named a))",
         "(declare-const a String)",
-        "(declare-const x Bool)",
+        "(declare-const x Real)",
         "(define-sort S () String)",
         "(pop 2)",
         "(reset 1)",

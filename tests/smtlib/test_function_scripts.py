@@ -167,15 +167,6 @@ def test_a_script_may_have_its_own_arrays():
     assert replies(script + "(check-sat)") == ["sat"]
 
 
-@pytest.mark.parametrize(
-    ("declaration", "value"),
-    [("(Array Int Int)", "1"), ("(Array Real Real)", "1.0"), ("(Array Bool Int)", "1")],
-)
-def test_the_sort_of_numerals(declaration, value):
-    script = f"(declare-const a {declaration})(check-sat)(get-value (1))"
-    assert replies(script) == ["sat", f"((1 {value}))"]
-
-
 @pytest.mark.parametrize("formula", ["(= c d)", "(> (g 0 x) 0)", "(distinct s t)"])
 def test_there_is_no_proof(formula):
     answer, error = replies(f"{PRELUDE}(assert {formula})(check-sat)(get-proof)", pipe=True)

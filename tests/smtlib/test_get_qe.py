@@ -8,7 +8,7 @@ def test_it_neither_reads_nor_disturbs_the_assertions():
 
 
 def test_it_takes_a_formula():
-    error = '(error "in:1:9: this term has sort Real, but Bool is expected")'
+    error = '(error "in:1:9: this term has sort Int, but Bool is expected")'
     assert run_script("(get-qe 1)") == (1, [error])
 
 

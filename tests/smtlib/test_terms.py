@@ -73,7 +73,7 @@ def test_unequal_terms():
 def test_a_script_may_have_an_abs_of_its_own():
     script = """(push 1)(define-fun abs ((a Real)) Real (+ (abs a) 1))(declare-const to_real Bool)
         (check-sat)(get-value ((abs (- 2))))(pop 1)(check-sat)(get-value ((abs (- 2))))"""
-    assert replies(script) == ["sat", "(((abs (- 2)) 3.0))", "sat", "(((abs (- 2)) 2.0))"]
+    assert replies(script) == ["sat", "(((abs (- 2)) 3.0))", "sat", "(((abs (- 2)) 2))"]
 
 
 def test_numerals_longer_than_python_converts():

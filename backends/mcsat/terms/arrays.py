@@ -42,12 +42,15 @@ class ArraySort(UninterpretedSort):
         )
 
 
-_SORTS: Final[dict[tuple[Sort, Sort], ArraySort]] = {}  # sorts compare by identity
+_SORTS: Final[dict[tuple[Sort, Sort], Sort]] = {}  # sorts compare by identity
 
 
 def array_sort(index: Sort, element: Sort) -> ArraySort:
-    key = (index, element)
-    return _SORTS.get(key) or _SORTS.setdefault(key, ArraySort(index, element))
+    key, known = (index, element), _SORTS
+    for part in (index, element):
+        if isinstance(part, UninterpretedSort) and part.cardinalities:
+            known = part.arrays  # so that it goes when a declared sort does
+    return cast(ArraySort, known.get(key) or known.setdefault(key, ArraySort(index, element)))
 
 
 def _depth_of(sort: Sort) -> int:

@@ -68,6 +68,7 @@ class UninterpretedSort(Sort):
         super().__init__(name, default)
         self.uninterpreted = True
         self.parts = parts  # the sorts that it is built from
+        self.arrays: dict[tuple[Sort, Sort], Sort] = {}  # sorts built from it, by their parts
         self.cardinalities = list({each: None for part in parts for each in part.cardinalities})
 
     def admits(self, value: Value) -> bool:

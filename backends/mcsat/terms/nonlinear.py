@@ -1,4 +1,4 @@
-"""Products and quotients. Polynomials are sums whose variables are monomials."""
+"""Products, quotients and irrational constants. A polynomial is a sum of monomials."""
 
 from __future__ import annotations
 
@@ -23,9 +23,9 @@ from mcsat.terms.linear import (
     to_real,
 )
 from mcsat.terms.rational import ONE, ZERO, Rational
-from mcsat.terms.reals import Real, is_zero, real_inverse, real_product
+from mcsat.terms.reals import Irrational, Real, is_zero, real_inverse, real_product
 from mcsat.terms.row import Row, total
-from mcsat.terms.term import Sort, Term, TermTable, Value, Variable, term_id
+from mcsat.terms.term import NO_ARGS, Sort, Term, TermTable, Value, Variable, term_id
 
 
 @final
@@ -75,6 +75,41 @@ class Quotient(Term):
         ]
 
 
+@final
+class Root(Term):
+    """An irrational constant. To the theory it is a variable, which its definition fixes."""
+
+    def __init__(self, value: Irrational) -> None:
+        super().__init__(REAL, NO_ARGS)
+        self.nonlinear = True
+        self.value = value
+
+    def evaluate(self, values: list[Value]) -> Value:
+        return self.value
+
+    def definition(self, table: TermTable) -> list[Term]:
+        return isolation(table, self, self.value)
+
+
+def real_constant(table: TermTable, value: Real) -> Term:
+    if isinstance(value, Rational):
+        return number(table, value)
+    key = ("root", value)
+    return table.find(key) or table.add(key, Root(value))
+
+
+def isolation(table: TermTable, term: Term, value: Irrational) -> list[Term]:
+    """Constraints with rational coefficients, which together say that `term` is `value`."""
+    polynomial = zero = number(table, ZERO)
+    for coefficient in value.polynomial()[::-1]:
+        shifted = multiply(table, polynomial, term)
+        polynomial = add(table, [shifted, number(table, Rational(coefficient))])
+    low, high = value.bounds(1)  # it holds no other root
+    above = compare(table, term, GT, number(table, low))
+    below = compare(table, number(table, high), GT, term)
+    return [compare(table, polynomial, EQ, zero), above, below]
+
+
 # What an operator gives for a divisor of zero: an uninterpreted function of the dividend.
 _BY_ZERO: Final = {
     "/": Variable("/", FunctionSort([REAL], REAL)),
@@ -117,6 +152,16 @@ def product(table: TermTable, terms: list[Term]) -> Term:
     for term in unknown[1:]:
         result = multiply(table, result, term)
     return result if sort is INT else to_real(table, result)
+
+
+def power(table: TermTable, base: Term, exponent: int) -> Term:
+    """For an exponent that is not negative, by squaring. Zero to the zeroth is one."""
+    result = number(table, ONE, base.sort)
+    for place in range(exponent.bit_length() - 1, -1, -1):
+        result = multiply(table, result, result)
+        if exponent >> place & 1:
+            result = multiply(table, result, base)
+    return result
 
 
 def factors(term: Term) -> list[Term]:

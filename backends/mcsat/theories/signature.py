@@ -8,6 +8,7 @@ from mcsat.limits import GaveUp
 from mcsat.terms.boolean import BOOL
 from mcsat.terms.functions import Application, Equal
 from mcsat.terms.linear import INT, REAL, Constraint, Sum
+from mcsat.terms.nonlinear import Root
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Term, TermTable, Value
 from mcsat.terms.walk import subterms
@@ -26,6 +27,7 @@ class Signature:
         self._nonlinear = False
         self._irrational = False
         self._integers = False
+        self._roots = False  # irrational constants
 
     def widen(self, formulas: list[Term], values: list[Value]) -> bool:
         """Take more in, and return whether that changes the plugin."""
@@ -39,7 +41,8 @@ class Signature:
             self._integers = self._integers or any(
                 term.sort is INT and not isinstance(term, Sum) for term in terms
             )
-            if self._integers and any(isinstance(value, Irrational) for value in values):
+            self._roots = self._roots or any(isinstance(term, Root) for term in terms)
+            if self._integers and (self._roots or any(isinstance(v, Irrational) for v in values)):
                 raise GaveUp("integers beside irrational numbers")
         return before != self._is_algebraic()
 

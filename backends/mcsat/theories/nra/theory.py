@@ -162,9 +162,14 @@ class NonlinearReals(OrderedTheory):
                 weight = weights[unknown]
                 weight[0] = min(weight[0], -atom.polynomial.degree(unknown.term))
                 weight[1] -= 1
-        # A defined term goes last, where an equality that is linear in it fixes it.
+        # A constant goes first. Any other defined term goes last, where an equality that is linear
+        # in it fixes it.
         variables.sort(
-            key=lambda u: (0, *weights[u]) if isinstance(u.term, Variable) else (1, u.term.id, 0)
+            key=lambda u: (
+                (0, *weights[u])
+                if isinstance(u.term, Variable)
+                else (1 if u.term.args else -1, u.term.id, 0)
+            )
         )
 
     def _restrict(self, literal: Literal) -> list[Literal] | None:

@@ -7,7 +7,7 @@ from mcsat.limits import GaveUp
 from mcsat.terms.boolean import atom_of, conjunction, disjunction
 from mcsat.terms.linear import GT, Constraint, add, constraint, number, quotient, scale
 from mcsat.terms.model import Model
-from mcsat.terms.nonlinear import Quotient, monomial, total_quotient
+from mcsat.terms.nonlinear import Quotient, Root, monomial, total_quotient
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.rational import ONE, ZERO, Rational, ratio
 from mcsat.terms.reals import Real, real_compare
@@ -72,12 +72,14 @@ def extremum(
     ring: Ring, variable: Term, cube: list[Term], model: Model, upward: bool
 ) -> Real | None:
     """The nearest root, from the value in `model` on."""
-    if any(isinstance(term, Quotient) for term in subterms(ring.table, cube)):
+    terms = subterms(ring.table, cube)
+    if any(isinstance(term, Quotient) for term in terms):
         raise GaveUp("optimising through a division by the objective")
     value, side = cast(Real, model.value(variable)), 1 if upward else -1
+    point = Point(ring.table.budget, {t: t.value for t in terms if isinstance(t, Root)})
     nearest: Real | None = None
     for polynomial in _polynomials(ring, cube):
-        for root in Point(ring.table.budget, {}).table(polynomial, variable).roots:
+        for root in point.table(polynomial, variable).roots:
             if real_compare(root, value) != -side and (
                 nearest is None or real_compare(nearest, root) == side
             ):

@@ -1,0 +1,72 @@
+"""The sort of a numeral, which comes from where it stands and otherwise from the logic."""
+
+from __future__ import annotations
+
+from mcsat.hints import final
+from mcsat.terms.boolean import BOOL, Ite
+from mcsat.terms.linear import INT, REAL, Sum, floor, to_real
+from mcsat.terms.term import Sort, Term, TermTable
+
+
+def sort_of_numerals(logic: str) -> Sort | None:
+    """The one numeric sort that the logic has, if it has just one."""
+    reals = any(part in logic for part in ("LRA", "NRA", "RDL"))
+    integers = any(part in logic for part in ("LIA", "NIA", "IDL"))
+    return None if reals == integers else REAL if reals else INT
+
+
+@final
+class Numerals:
+    """The *numeral terms* of one command: those whose numbers are all numerals, as `(ite p 1 0)`.
+
+    Terms are built from the leaves up, before their place is known. So a numeral term is built as
+    an `Int`, and if it has an `ite` it is also built over the reals. The two are equal in value.
+    Merely converting the first would bring integers into a problem over the reals, which then has
+    no certificate and is not given to NLSAT.
+    """
+
+    def __init__(self, table: TermTable, logic_sort: Sort | None) -> None:
+        self.logic_sort = logic_sort
+        self._table = table
+        self._terms: set[Term] = set()
+        self._reals: dict[Term, Term] = {}  # for those with an `ite`
+
+    def add(self, term: Term, real: Term | None = None) -> Term:
+        self._terms.add(term)
+        if real is not None:
+            self._reals[term] = real
+        return term
+
+    def has_all(self, terms: list[Term]) -> bool:
+        """Whether they are all numeral terms, but for conditions."""
+        for term in terms:  # noqa: SIM110 - a generator is slower, and this is hot
+            if term.sort is not BOOL and term not in self._terms:
+                return False
+        return True
+
+    def as_real(self, term: Term) -> Term:
+        return self._reals.get(term) or to_real(self._table, term)
+
+    def preferring_reals(self, terms: list[Term]) -> list[Term]:
+        return [self._reals.get(term, term) for term in terms] if self._reals else terms
+
+    def standing_alone(self, term: Term) -> Term:
+        """`term` where nothing but the logic gives it a sort."""
+        return self.as_real(term) if self.logic_sort is REAL and term in self._terms else term
+
+    def coerced(self, term: Term, sort: Sort) -> Term | None:
+        """`term` as one of `sort`. An integer is a real, and whole decimals are integers."""
+        if term.sort is sort:
+            return term
+        if term.sort is INT and sort is REAL:
+            return self.as_real(term)
+        if term.sort is not REAL or sort is not INT:
+            return None
+        parts, seen = [term], {term}
+        for part in parts:
+            if not isinstance(part, Ite) and not (isinstance(part, Sum) and part.denominator == 1):
+                return None
+            fresh = [arg for arg in part.args if arg.sort is not BOOL and arg not in seen]
+            seen.update(fresh)
+            parts.extend(fresh)
+        return floor(self._table, term)

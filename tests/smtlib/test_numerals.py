@@ -1,0 +1,73 @@
+"""A numeral takes its sort from where it stands, and otherwise from the logic."""
+
+import pytest
+
+import qsma
+from scripts import replies
+
+DECLARATIONS = "(declare-const p Bool)(declare-const q Bool)(declare-const x Real)"
+
+
+def value(term, start):
+    script = (
+        f"{start}{DECLARATIONS}(assert (and p (not q) (= x 2.5)))(check-sat)(get-value ({term}))"
+    )
+    return replies(script)[1].removeprefix(f"(({term} ").removesuffix("))")
+
+
+@pytest.mark.parametrize(
+    "start", ["", "(declare-const n Int)", "(set-logic LRA)", "(set-logic LIA)"]
+)
+@pytest.mark.parametrize(
+    ("term", "expected"),
+    [
+        ("(+ (to_int x) 1)", "3"),
+        ("(mod (+ (to_int x) (ite p 1 2)) 2)", "1"),
+        ("(let ((k (ite q 1 2))) (+ (* k x) (div (* k (to_int x)) 3)))", "6.0"),
+        ("(ite p 1 x)", "1.0"),
+        ("(/ (ite p 1 2) 2)", "(/ 1.0 2.0)"),
+        ("(< (abs (ite p -3 2)) 3)", "false"),
+    ],
+)
+def test_the_place_gives_the_sort(term, expected, start):
+    assert value(term, start) == expected
+
+
+@pytest.mark.parametrize(
+    ("start", "expected"),
+    [
+        ("", "3"),
+        ("(set-logic ALL)", "3"),
+        ("(set-logic QF_IDL)", "3"),
+        ("(set-logic AUFLIRA)", "3"),
+        ("(set-logic QF_UFLRA)", "3.0"),
+        ("(set-logic NRA)(declare-const n Int)", "3.0"),
+        ("(set-logic NRA)(reset)", "3"),
+    ],
+)
+def test_otherwise_the_logic_does(start, expected):
+    assert value("3", start) == value("(+ 2 (ite p 1 0))", start) == expected
+
+
+COUNTS = [
+    "(< (* 2 x) (+ (ite p 1 0) (ite q 1 0)))",
+    "(= (+ (ite p 1 0) (* 2 (ite q 1 0))) 2)",
+    "(let ((k (ite p 1 (abs (ite q -2 3))))) (< k 3 (+ k x)))",
+    "(= x (/ (ite p 1 2) 3))",
+    "((_ at-most 1) p q (> x 0))",
+]
+
+
+@pytest.mark.parametrize("formula", COUNTS)
+def test_numerals_bring_no_integers_into_a_problem_over_the_reals(formula):
+    script = f"{DECLARATIONS}(assert {formula})"
+    assert qsma.check_certificate(f"{script}(check-sat)", qsma.certify(f"{script}(check-sat)"))
+    assert replies(f"{script}(declare-const r Real)(assert (= (* r r) 2))(check-sat)") == ["sat"]
+
+
+def test_an_objective_of_numerals():
+    script = f"{DECLARATIONS}(assert (= (* x x) (ite p 2 3)))"
+    best = qsma.maximize("(ite p 5 4)", script).value
+    assert (best, type(best)) == (5, int)
+    said = replies(f"{script}(maximize (ite p 5 4))(check-sat)(get-objectives)")
+    assert said == ["sat", "(objectives\n ((ite p 5 4) 5)\n)"]
