@@ -2,6 +2,7 @@
 
 import faulthandler
 import sys
+import warnings
 from argparse import ArgumentParser
 from collections import Counter
 from collections.abc import Callable
@@ -53,6 +54,7 @@ class Campaign:
         self.arguments = command_line.parse_args()
         self.timeout: float = self.arguments.timeout
         self.counts: Counter[str] = Counter()
+        warnings.filterwarnings("error", "qsma has a bug")  # a model has failed the last check
         self._name = name
         self._cases = 0
         self._findings = 0

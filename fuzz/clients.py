@@ -1,12 +1,14 @@
 """Two ways to give qsma a command: as on a pipe, and as calls of the Python API."""
 
+import re
 from fractions import Fraction
+from math import inf
 from typing import Any, Protocol
 
 import qsma
 from campaign import FaultError
-from mcsat.budget import Budget
-from mcsat.limits import GaveUp
+from mcsat.budget import STEPS_PER_POLL, Budget
+from mcsat.limits import GaveUp, Limits
 from qsma.api.results import Result
 from qsma.api.solver import Solver
 from qsma.bridge.algebraic import irrational
@@ -15,6 +17,9 @@ from qsma.smtlib.reader import Reader
 from qsma.smtlib.session import Session
 from qsma.smtlib.syntax import Expr
 from setups import Setup
+
+# The causes of an error that is a `get-` command's way to say unknown.
+_GIVING_UP = re.compile("^timeout$|may depend on|did not settle|over arrays|undecidable|beside")
 
 
 class RefusedError(Exception):
@@ -37,21 +42,50 @@ def split_name(term: Expr) -> tuple[str, str | None]:
     return term.render(), None
 
 
+class _StrikingLimits(Limits):
+    """A timeout that strikes after a number of steps, and so at the same place in every run."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.polls_left = inf
+
+    def poll(self) -> None:
+        self.polls_left -= 1
+        if self.polls_left < 0:
+            self.deadline = 0.0
+        super().poll()
+
+
 class PipeClient:
+    """`(set-info :strike n)` has the next command time out after n steps of its budget."""
+
     def __init__(self, setup: Setup, timeout: float) -> None:
+        solver = setup.solver()
+        self._budget = solver.table.budget
+        self._limits = self._budget.limits = _StrikingLimits()
+        self._strike = 0
         self._replies: list[str] = []
-        self._session = Session(setup.solver(), lambda _, reply: self._replies.append(reply))
+        self._session = Session(solver, lambda _, reply: self._replies.append(reply))
         self._session.interactive, self._session.timeout = True, timeout
 
     def send(self, command: Expr) -> str | None:
+        if len(command.items) == 3 and command.items[1].is_keyword(":strike"):
+            self._strike = command.items[2].numeral()
+            return None
         self._replies.clear()
-        self._session.run(Reader(Budget(), command.render()), "in")
+        self._session.start_clock()
+        self._limits.polls_left = inf
+        if self._strike:
+            self._budget.spend(STEPS_PER_POLL + 1)  # a poll, from which the steps count
+            self._budget.spend(STEPS_PER_POLL - self._strike % STEPS_PER_POLL)
+            self._limits.polls_left, self._strike = self._strike // STEPS_PER_POLL, 0
+        self._session.run(Reader(Budget(), command.render()), "in", clock_runs=True)
         if len(self._replies) > 1:
             raise FaultError("one command gets several replies", "".join(self._replies))
         reply = "".join(self._replies).strip()
         if reply.startswith("(error "):
             cause = parse(reply)[0].items[1].text.partition(" ")[2]
-            raise GaveUp(cause) if cause == "timeout" else RefusedError(cause)
+            raise GaveUp(cause) if _GIVING_UP.search(cause) else RefusedError(cause)
         return reply
 
 

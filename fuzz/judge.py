@@ -11,11 +11,12 @@ from qsma.crosscheck.oracle import NoAnswerError
 
 
 class Judge:
-    def __init__(self, logic: str, timeout: float) -> None:
-        self._beyond_qsat = logic in ("NRA", "BV") or logic in combined.LOGICS
+    def __init__(self, logic: str, timeout: float, definitions: str = "") -> None:
+        self._beyond_qsat = logic in ("NRA", "BV", "ALL") or logic in combined.LOGICS
         # z3 has no LIRA, and takes LIA too strictly.
         logic = logic if logic in ("LRA", "NRA") else "ALL"
         self._preamble = f"(set-logic {logic})(set-option :timeout {ceil(1000 * timeout)})"
+        self._preamble += definitions
         self._restart()
 
     def is_sat(self, script: str, formulas: Iterable[str] = ()) -> bool:

@@ -17,12 +17,17 @@ class Setup:
     restart_unit: int = 100
     first_reduction: int = 500
     simplex_dimension: int = 5
+    tolerated_garbage: int = 300
+    sweep_interval: int = 0
+    self_check: bool = True
 
     def solver(self) -> Solver:
-        options = Options(self.seed, self_check=True)
+        options = Options(self.seed, self.self_check)
         options.restart_unit = self.restart_unit
         options.first_reduction = self.first_reduction
         options.simplex_dimension = self.simplex_dimension
+        options.tolerated_garbage = self.tolerated_garbage
+        options.sweep_interval = self.sweep_interval
         return Solver(TermTable(), options, self.algorithm)
 
     def load(self, script: str, timeout: float | None = None) -> Context:
@@ -34,11 +39,13 @@ class Setup:
 
 
 def random_setup(random: Random) -> Setup:
-    """Small formulas meet restarts and deletion only at the lowest settings."""
+    """Small formulas meet restarts, deletion and collection only at the lowest settings."""
     return Setup(
         algorithm=random.choice(ALGORITHMS),
         seed=random.choice([0, random.randrange(2**32)]),
         restart_unit=random.choice([1, 1, 3, 100]),
         first_reduction=random.choice([1, 2, 10, 500]),
         simplex_dimension=random.choice([1, 2, 3, 5, 100]),
+        tolerated_garbage=random.choice([0, 0, 20, 300]),
+        sweep_interval=random.choice([1, 30, 200, 0]),
     )

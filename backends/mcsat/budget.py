@@ -5,7 +5,7 @@ from __future__ import annotations
 from mcsat.hints import Final
 from mcsat.limits import Limits
 
-_STEPS_PER_POLL: Final = 2000
+STEPS_PER_POLL: Final = 2000
 
 
 class Budget:
@@ -13,10 +13,10 @@ class Budget:
 
     def __init__(self) -> None:
         self.limits = Limits()
-        self._steps_left = _STEPS_PER_POLL
+        self._steps_left = STEPS_PER_POLL
 
     def spend(self, steps: int) -> None:
         self._steps_left -= steps
         if self._steps_left < 0:
-            self._steps_left = _STEPS_PER_POLL
+            self._steps_left = STEPS_PER_POLL
             self.limits.poll()

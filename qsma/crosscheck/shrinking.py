@@ -21,12 +21,25 @@ def shrink(script: str, is_faulty: Callable[[str], bool]) -> str:
     def still_faulty() -> bool:
         return is_faulty(_script(commands))
 
+    _drop_runs(commands, still_faulty)
     while True:
         if not _cut(commands, still_faulty):
             smaller = next(filter(is_faulty, _cuts_of_all_copies(commands)), None)
             if smaller is None:
                 return _script(commands)
             commands[:] = _read(smaller)
+
+
+def _drop_runs(commands: list[_Tree], still_faulty: Callable[[], bool]) -> None:
+    """Drop ever shorter runs of commands, in place. A long script mostly goes in a few trials."""
+    length = len(commands) // 2
+    while length > 1:
+        for start in range(len(commands) - length, -1, -max(1, length // 2)):
+            run = commands[start : start + length]
+            del commands[start : start + length]
+            if run and not still_faulty():
+                commands[start:start] = run
+        length = min(length * 2 // 3, len(commands) // 2)
 
 
 def _cut(items: list[_Tree], still_faulty: Callable[[], bool]) -> bool:

@@ -1,0 +1,273 @@
+"""Random terms of every theory at once, from one table of patterns.
+
+To have a new construct fuzzed, add a pattern that uses it. Each script takes only some of the
+sorts, constants and patterns, which is called swarm testing. Many faults need something to be
+absent, such as integer variables beside a polynomial.
+"""
+
+import re
+from random import Random
+
+# The names that patterns use for sorts.
+SORTS = {
+    "Bool": "Bool",
+    "Int": "Int",
+    "Real": "Real",
+    "Word": "(_ BitVec 3)",
+    "U": "U",
+    "Ints": "(Array Int Int)",
+    "Reals": "(Array Int Real)",
+    "Curve": "(Array Real Real)",
+    "Flags": "(Array (_ BitVec 3) Bool)",
+    "Owners": "(Array U (_ BitVec 3))",
+    "Grid": "(Array Int (Array Int Int))",
+}
+_ARRAYS = {  # with their indices and elements
+    "Ints": ("Int", "Int"),
+    "Reals": ("Int", "Real"),
+    "Curve": ("Real", "Real"),
+    "Flags": ("Word", "Bool"),
+    "Owners": ("U", "Word"),
+    "Grid": ("Int", "Ints"),
+}
+_FUNCTIONS = {  # with their arguments and result
+    "f": (["Int"], "Int"),
+    "g": (["Real"], "Real"),
+    "h": (["U"], "U"),
+    "pick": (["U", "Int"], "U"),
+    "holds": (["U"], "Bool"),
+    "code": (["Word"], "Int"),
+    "weight": (["U", "Bool"], "Real"),
+    "digest": (["Reals"], "Word"),
+}
+_LITERALS = {
+    "Bool": ["true", "false"],
+    "Int": ["0", "0", "1", "1", "2", "3", "(- 1)", "(- 2)", "7"],
+    "Real": ["0.0", "0.0", "1.0", "2.0", "3.0", "0.5", "(- 1.0)", "(/ 1 3)"],
+    "Word": ["#b000", "#b001", "#b010", "#b011", "#b100", "#b111"],
+}
+_BINARY = "add sub mul and or xor shl lshr ashr udiv urem smod"
+
+
+def _lines(text: str) -> list[str]:
+    return [pattern.strip() for pattern in re.split(r"[;\n]", text) if pattern.strip()]
+
+
+def _numeric(sort: str) -> list[str]:
+    text = """(+ {S} {S}); (- {S} {S}); (+ {S} {S#}); (* {S#} {S}); (- {S}); (abs {S})
+        (+ {S} (ite {Bool} 1 0))"""
+    return _lines(text.replace("{S", "{" + sort))
+
+
+# By the sort of the result. `{Int}` is any term, `{Int.}` a variable, and `{Int#}` a literal.
+PATTERNS = {
+    "Bool": _lines(
+        """(< {Int} {Int}); (<= {Int} {Int}); (<= {Int#} {Int.} {Int#}); (= (mod {Int} 3) 0)
+        (< {Real} {Real}); (<= {Real} {Real}); (< {Real#} {Real.} {Real#}); (is_int {Real})
+        (bvult {Word} {Word}); (bvsle {Word} {Word}); (bvuaddo {Word} {Word})"""
+    ),
+    "Int": [*_numeric("Int"), "(mod {Int} 3)", "(div {Int} 2)", "(to_int {Real})"],
+    "Real": [*_numeric("Real"), "(to_real {Int})", "(/ {Real} 2.0)"],
+    "Word": [
+        *(f"(bv{name} {{Word}} {{Word}})" for name in _BINARY.split()),
+        "(bvnot {Word})",
+        "(concat ((_ extract 1 0) {Word}) ((_ extract 2 2) {Word}))",
+        "((_ sign_extend 1) ((_ extract 2 1) {Word}))",
+    ],
+}
+NONLINEAR = {
+    "Int": _lines(
+        """(* {Int.} {Int.}); (* {Int.} {Int.} {Int.}); (* {Int.} {Int.} {Int.})
+        (* {Int.} {Int.} {Int.} {Int.}); (* {Int} {Int.}); (div {Int} {Int.}); (mod {Int} {Int.})"""
+    ),
+    "Real": _lines(
+        """(* {Real.} {Real.}); (* {Real.} {Real.} {Real.}); (* {Real} {Real.})
+        (- (* {Real.} {Real.}) 2.0); (/ {Real} {Real.})"""
+    ),
+}
+# What is not in SMT-LIB 2.6. z3 lacks `bvite` and `pow`, so `FOR_Z3` defines them.
+EXTENSIONS = {
+    "Bool": _lines(
+        """((_ at-most 1) {Bool} {Bool} {Bool}); ((_ at-least 2) {Bool} {Bool} {Bool})
+        ((_ pble 2 1 2 -1) {Bool} {Bool} {Bool}); ((_ pbge 3 2 1 2) {Bool} {Bool} {Bool})
+        ((_ pbeq 3 2 1 3) {Bool} {Bool} {Bool}); (implies {Bool} {Bool}); ((_ bit2bool 1) {Word})
+        (bvumul_noovfl {Word} {Word}); (bvsmul_noovfl {Word} {Word}); (bvsmul_noudfl {Word} {Word})
+        (< (+ (ite {Bool} 1 0) (ite {Bool} 2 (- 1))) 2)"""
+    ),
+    "Int": ["(rem {Int} (- 3))", "(** {Int.} 2)", "(^ {Int.} 3)"],
+    "Real": _lines(
+        """(^ {Real.} 2.0); (pow {Real.} 3); (^ {Real.} (- 1.0))
+        (root-obj (+ (^ x 2) (- 2)) 2); (root-obj (+ (^ x 3) (* (- 3) x) 1) 1)"""
+    ),
+    "Word": _lines(
+        """(ext_rotate_left {Word} {Word}); (ext_rotate_right {Word} {Word})
+        (concat (bvredor {Word}) (bvredand {Word}) #b1); (bvite (bvredor {Word}) {Word} {Word})"""
+    ),
+}
+FOR_Z3 = """(define-fun pow ((b Real) (e Int)) Real (^ b (to_real e)))
+    (define-fun bvite ((c (_ BitVec 1)) (a (_ BitVec 3)) (b (_ BitVec 3))) (_ BitVec 3)
+        (ite (= c #b1) a b))"""
+_HOLE = re.compile(r"\{(\w+)([.#]?)\}")
+_Scope = tuple[tuple[str, str], ...]  # the bound variables, with their sorts
+
+
+class Grammar:
+    """One signature, and terms over it. Subterms come back, so that sharing matters."""
+
+    def __init__(self, random: Random) -> None:
+        self._random = random
+        share = random.choice([0.3, 0.5, 1])
+        self.sorts = ["Bool"] + [s for s in ("Int", "Real", "Word", "U") if random.random() < share]
+        self.sorts += random.sample(["Int", "Real"], 1) if len(self.sorts) < 3 else []
+        self.sorts = list(dict.fromkeys(self.sorts))
+        self._scalars = self.sorts.copy()
+        share = random.choice([0, 0.3, 0.6])
+        for array, parts in _ARRAYS.items():
+            # An array of reals may bring the only integers: the numerals that index it.
+            if set(parts) <= {*self.sorts, "Int"} and random.random() < share:
+                self.sorts += [sort for sort in (*parts, array) if sort not in self.sorts]
+        self.constants = {
+            sort: [f"{sort.lower()}{n}" for n in range(random.choice([2, 3, 4]))]
+            if sort in self._scalars or sort in _ARRAYS
+            else []
+            for sort in self.sorts
+        }
+        share = random.choice([0, 0.3, 0.7])
+        self._functions = {
+            name: (domain, result)
+            for name, (domain, result) in _FUNCTIONS.items()
+            if {*domain, result} <= set(self.sorts) and random.random() < share
+        }
+        self._patterns = {sort: self._choose_patterns(sort) for sort in self.sorts}
+        tables = [(PATTERNS, random.choice([0.4, 0.9])), (EXTENSIONS, random.choice([0, 0, 0.3]))]
+        for table, share in [*tables, (NONLINEAR, random.choice([0, 0.5, 0.8]))]:
+            for sort in self._scalars:
+                usable = [p for p in table.get(sort, []) if self._has_variables_for(p)]
+                self._patterns[sort] += [p for p in usable if random.random() < share]
+        self._quantified_share = random.choice([0, 0.1, 0.3])
+        self._terms: dict[tuple[str, _Scope], list[str]] = {}
+
+    def declarations(self) -> list[str]:
+        commands = ["(declare-sort U 0)"] if "U" in self.sorts else []
+        for sort, names in self.constants.items():
+            commands += [f"(declare-const {name} {SORTS[sort]})" for name in names]
+        for name, (domain, result) in self._functions.items():
+            parameters = " ".join(SORTS[sort] for sort in domain)
+            commands.append(f"(declare-fun {name} ({parameters}) {SORTS[result]})")
+        return commands
+
+    def formula(self) -> str:
+        chance = self._random.random()
+        if chance < self._quantified_share:
+            return self.quantified()
+        if chance > 0.93:
+            return self.unrolled()
+        return self._junction(self._random.choice([0, 0, 1, 1, 2]), ())
+
+    def quantified(self, scope: _Scope = ()) -> str:
+        random = self._random
+        sorts = self._scalars * 4 + self.sorts
+        block = [(f"v{len(scope) + n}", random.choice(sorts)) for n in range(random.choice([1, 2]))]
+        inner = (*scope, *block)
+        is_nested = len(inner) < 3 and random.random() < 0.25
+        body = self.quantified(inner) if is_nested else self._junction(random.randint(0, 1), inner)
+        kind = random.choice(["forall", "exists"])
+        bounds = [f"(<= (- 2) {name} 3)" for name, sort in block if sort == "Int"]
+        if bounds and random.random() < 0.6:  # or else z3 seldom answers
+            body = f"({'=>' if kind == 'forall' else 'and'} (and {' '.join(bounds)}) {body})"
+        variables = " ".join(f"({name} {SORTS[sort]})" for name, sort in block)
+        formula = f"({kind} ({variables}) {body})"
+        if random.random() < 0.25:
+            return f"({random.choice(['or', '=', '=>'])} {formula} {self.atom(1, scope)})"
+        return formula
+
+    def unrolled(self) -> str:
+        """One atom at each of a range of numerals, as from a loop. It is much garbage at once."""
+        random, count = self._random, self._random.choice([2, 3, 4, 40])
+        arrays = [sort for sort in self.sorts if _ARRAYS.get(sort, ("",))[0] == "Int"]
+        if arrays and random.random() < 0.6:  # two arrays must then differ somewhere else
+            a, b = random.sample(self.constants[random.choice(arrays)], 2)
+            atom, rest = f"(= (select {a} @) (select {b} @))", f"(distinct {a} {b})"
+        else:
+            sort = random.choice(
+                [sort for sort in ("Int", "Real") if sort in self._scalars] or [""]
+            )
+            if not sort:
+                return self.atom(2, ())
+            relation = random.choice(["<", "<=", "distinct"])
+            atom, rest = f"({relation} (+ {self.term(sort, 1)} @) {self.term(sort, 1)})", "true"
+        numerals = [str(n) if n >= 0 else f"(- {-n})" for n in range(-count, count + 1)]
+        return f"(and {rest} {' '.join(atom.replace('@', numeral) for numeral in numerals)})"
+
+    def atom(self, depth: int, scope: _Scope) -> str:
+        random = self._random
+        if self._patterns["Bool"] and random.random() < 0.5:
+            return self._fill(random.choice(self._patterns["Bool"]), depth, scope)
+        sorts = [sort for sort in self.sorts if self.constants[sort]]
+        sort = random.choice(sorts + [sort for _, sort in scope] * 2)
+        if sort == "Bool" and random.random() < 0.7:
+            return self.term(sort, 0, scope)
+        relations = ["=", "=", "distinct"] + (["<", "<=", ">"] if sort in ("Int", "Real") else [])
+        left, right = (
+            self.term(sort, depth, scope),
+            self.term(sort, random.randint(0, depth), scope),
+        )
+        return f"({random.choice(relations)} {left} {right})"
+
+    def term(self, sort: str, depth: int, scope: _Scope = ()) -> str:
+        random = self._random
+        if sort == "Bool" and depth > 0:
+            return self.atom(depth - 1, scope)
+        if depth <= 0 or not self._patterns[sort] or random.random() < 0.15:
+            is_literal = sort in _LITERALS and random.random() < (0.05 if sort == "Bool" else 0.25)
+            return self.literal(sort) if is_literal else self._variable(sort, scope)
+        earlier = self._terms.setdefault((sort, scope), [])
+        if not earlier or random.random() < 0.6:
+            earlier.append(self._fill(random.choice(self._patterns[sort]), depth - 1, scope))
+            return earlier[-1]
+        return random.choice(earlier[:8] if random.random() < 0.5 else earlier)
+
+    def literal(self, sort: str) -> str:
+        return self._random.choice(_LITERALS[sort])
+
+    def _variable(self, sort: str, scope: _Scope) -> str:
+        bound = [name for name, its_sort in scope if its_sort == sort]
+        names = bound if bound and self._random.random() < 0.6 else self.constants[sort]
+        return self._random.choice(names) if names else self.literal(sort)
+
+    def _junction(self, depth: int, scope: _Scope) -> str:
+        if depth == 0:
+            atom = self.atom(self._random.choice([1, 1, 2]), scope)
+            return f"(not {atom})" if self._random.random() < 0.3 else atom
+        connective = self._random.choice(["or", "or", "and", "and", "=>", "xor"])
+        return f"({connective} {self._junction(depth - 1, scope)} {self._junction(0, scope)})"
+
+    def _fill(self, pattern: str, depth: int, scope: _Scope) -> str:
+        def term_for(hole: re.Match[str]) -> str:
+            sort, kind = hole.groups()
+            if kind:
+                return self._variable(sort, scope) if kind == "." else self.literal(sort)
+            return self.term(sort, min(depth, 1) if sort == "Bool" else depth, scope)
+
+        return _HOLE.sub(term_for, pattern)
+
+    def _has_variables_for(self, pattern: str) -> bool:
+        return all(sort in self._scalars for sort, _ in _HOLE.findall(pattern))
+
+    def _choose_patterns(self, sort: str) -> list[str]:
+        """Those of functions, arrays and `ite` that give `sort`."""
+        if not self.constants[sort]:
+            return []
+        patterns = [f"(ite {{Bool}} {{{sort}}} {{{sort}}})"] * self._random.randint(0, 1)
+        for name, (domain, result) in self._functions.items():
+            if result == sort:
+                patterns += [f"({name} {' '.join(f'{{{part}}}' for part in domain)})"] * 2
+        for array in self.sorts:
+            index, element = _ARRAYS.get(array, ("", ""))
+            if element == sort:
+                patterns += [f"(select {{{array}}} {{{index}}})"] * 2
+            if array == sort and index:
+                patterns += [f"(store {{{array}}} {{{index}}} {{{element}}})"] * 3
+                # z3 takes a declared sort to be large here, and qsma lets it have any size.
+                patterns += [f"((as const {SORTS[sort]}) {{{element}}})"] * (index != "U")
+        return patterns
