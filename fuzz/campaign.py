@@ -6,6 +6,7 @@ import warnings
 from argparse import ArgumentParser
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from time import monotonic
 from traceback import extract_tb, format_exception
@@ -90,17 +91,21 @@ class Campaign:
         first = fault_of(lambda: trial(case, self.counts))
         if first is None:
             return True
-        fault, deadline = first, monotonic() + _SHRINKING_TIME
+        fault, smallest, deadline = first, case, monotonic() + _SHRINKING_TIME
 
         def is_faulty(smaller: str) -> bool:
-            nonlocal fault
-            found = fault_of(lambda: trial(smaller, Counter())) if monotonic() < deadline else None
+            nonlocal fault, smallest
+            if monotonic() >= deadline:
+                raise TimeoutError
+            found = fault_of(lambda: trial(smaller, Counter()))
             if found is None or found.kind != first.kind:
                 return False
-            fault = found
+            fault, smallest = found, smaller
             return True
 
-        text = present(shrink(case, is_faulty))
+        with suppress(TimeoutError):
+            smallest = shrink(case, is_faulty)
+        text = present(smallest)
         self._findings += 1
         self.arguments.out.mkdir(parents=True, exist_ok=True)
         path = self.arguments.out / f"{self._name}-{label}"

@@ -116,10 +116,12 @@ class Grammar:
 
     def __init__(self, random: Random) -> None:
         self._random = random
-        share = random.choice([0.3, 0.5, 1])
-        self.sorts = ["Bool"] + [s for s in ("Int", "Real", "Word", "U") if random.random() < share]
-        self.sorts += random.sample(["Int", "Real"], 1) if len(self.sorts) < 3 else []
-        self.sorts = list(dict.fromkeys(self.sorts))
+        share = random.choice([0, 0.3, 0.5, 1])
+        numbers = random.choice(["Int", "Real"])
+        self.sorts = ["Bool"]
+        self.sorts += [
+            s for s in ("Int", "Real", "Word", "U") if s == numbers or random.random() < share
+        ]
         self._scalars = self.sorts.copy()
         share = random.choice([0, 0.3, 0.6])
         for array, parts in _ARRAYS.items():
@@ -144,7 +146,13 @@ class Grammar:
             for sort in self._scalars:
                 usable = [p for p in table.get(sort, []) if self._has_variables_for(p)]
                 self._patterns[sort] += [p for p in usable if random.random() < share]
-        self._quantified_share = random.choice([0, 0.1, 0.3])
+        for sort in self._scalars[
+            1:
+        ]:  # a favourite, so that the answers often turn on one construct
+            if self._patterns[sort] and random.random() < 0.7:
+                self._patterns[sort] += [random.choice(self._patterns[sort][-4:])] * 12
+        self._quantified_share = random.choice([0, 0.1, 0.3, 0.5])
+        self._bound_share = random.choice([0.1, 0.3, 0.8])  # of atoms: a term against a literal
         self._terms: dict[tuple[str, _Scope], list[str]] = {}
 
     def declarations(self) -> list[str]:
@@ -162,24 +170,51 @@ class Grammar:
             return self.quantified()
         if chance > 0.93:
             return self.unrolled()
+        if chance > 0.78:
+            return self.box()
         return self._junction(self._random.choice([0, 0, 1, 1, 2]), ())
 
     def quantified(self, scope: _Scope = ()) -> str:
         random = self._random
-        sorts = self._scalars * 4 + self.sorts
-        block = [(f"v{len(scope) + n}", random.choice(sorts)) for n in range(random.choice([1, 2]))]
+        main = random.choice(self._scalars[1:])
+        sorts = [main] * 2 * len(self.sorts) + self.sorts
+        count = random.choice([1, 1, 2] if scope else [1, 2, 2, 3])
+        block = [(f"v{len(scope) + n}", random.choice(sorts)) for n in range(count)]
         inner = (*scope, *block)
         is_nested = len(inner) < 3 and random.random() < 0.25
-        body = self.quantified(inner) if is_nested else self._junction(random.randint(0, 1), inner)
+        for _ in range(8):  # mostly, each variable should be used
+            body = (
+                self.quantified(inner)
+                if is_nested
+                else self._junction(random.choice([0, 0, 1]), inner)
+            )
+            if all(name in body for name, _ in block):
+                break
         kind = random.choice(["forall", "exists"])
-        bounds = [f"(<= (- 2) {name} 3)" for name, sort in block if sort == "Int"]
-        if bounds and random.random() < 0.6:  # or else z3 seldom answers
-            body = f"({'=>' if kind == 'forall' else 'and'} (and {' '.join(bounds)}) {body})"
+        ranges = [self._range(name, sort) for name, sort in block if sort in ("Int", "Real")]
+        if ranges and random.random() < 0.7:  # without them, z3 seldom answers
+            body = f"({'=>' if kind == 'forall' else 'and'} (and {' '.join(ranges)}) {body})"
         variables = " ".join(f"({name} {SORTS[sort]})" for name, sort in block)
         formula = f"({kind} ({variables}) {body})"
         if random.random() < 0.25:
             return f"({random.choice(['or', '=', '=>'])} {formula} {self.atom(1, scope)})"
         return formula
+
+    def box(self) -> str:
+        """Bounds on all the numbers. Without them, most products in a model are simply zero."""
+        names = self.constants.get("Int", []) + self.constants.get("Real", [])
+        ends = ["1", "1", "2", "(- 3)"]
+        lows = [self._random.choice(ends) for _ in names]
+        bounds = [f"(<= {low} {n} (+ {low} 2))" for low, n in zip(lows, names, strict=True)]
+        return f"(and true {' '.join(bounds)})"
+
+    def point(self) -> str:
+        """A value for each constant that can be given one."""
+        sorts = [sort for sort in self._scalars if sort in _LITERALS]
+        pins = [
+            f"(= {name} {self.literal(sort)})" for sort in sorts for name in self.constants[sort]
+        ]
+        return f"(and {' '.join(pins)})"
 
     def unrolled(self) -> str:
         """One atom at each of a range of numerals, as from a loop. It is much garbage at once."""
@@ -201,6 +236,12 @@ class Grammar:
 
     def atom(self, depth: int, scope: _Scope) -> str:
         random = self._random
+        numeric = [sort for sort in self._scalars if sort in ("Int", "Real")]
+        numeric = [sort for _, sort in scope if sort in numeric] or numeric
+        if random.random() < self._bound_share:
+            sort, relation = random.choice(numeric), random.choice(["<", "<=", "=", ">=", ">"])
+            term = self.term(sort, random.choice([0, 1, 1]), scope)
+            return f"({relation} {term} {self.literal(sort)})"
         if self._patterns["Bool"] and random.random() < 0.5:
             return self._fill(random.choice(self._patterns["Bool"]), depth, scope)
         sorts = [sort for sort in self.sorts if self.constants[sort]]
@@ -230,9 +271,13 @@ class Grammar:
     def literal(self, sort: str) -> str:
         return self._random.choice(_LITERALS[sort])
 
+    def _range(self, name: str, sort: str) -> str:
+        low = self._random.choice(["(- 2)", "1", *self.constants[sort][:2]])
+        return f"(<= {low} {name} (+ {low} 3))"
+
     def _variable(self, sort: str, scope: _Scope) -> str:
         bound = [name for name, its_sort in scope if its_sort == sort]
-        names = bound if bound and self._random.random() < 0.6 else self.constants[sort]
+        names = bound if bound and self._random.random() < 0.75 else self.constants[sort]
         return self._random.choice(names) if names else self.literal(sort)
 
     def _junction(self, depth: int, scope: _Scope) -> str:

@@ -36,6 +36,7 @@ class _Script:
             self._check_assuming: 12,
             self._check_values: 4,
             self._round: 18,
+            self._scan: 3,
             self._push: 8,
             self._pop: 10,
             self._define: 3,
@@ -99,6 +100,20 @@ class _Script:
         if self._random.random() < 0.3:
             term = self._grammar.term(self._random.choice(self._grammar.sorts[:3]), 2)
             self._work(f"(get-value ({self._formula()} {term}))")
+        self._pop()
+
+    def _scan(self) -> None:
+        """One quantified assertion under many values of the constants, each soon popped. Its node
+        of the tree then outlives several roots, and is asked something new after each."""
+        grammar = self._grammar
+        self._push()
+        self._heights[-1] += 1
+        self._commands.append(f"(assert {grammar.quantified()})")
+        for _ in range(self._random.randint(3, 8)):
+            self._push()
+            self._commands.append(f"(assert {self._random.choice([grammar.box, grammar.point])()})")
+            self._check()
+            self._pop()
         self._pop()
 
     def _push(self) -> None:

@@ -46,6 +46,6 @@ def random_setup(random: Random) -> Setup:
         restart_unit=random.choice([1, 1, 3, 100]),
         first_reduction=random.choice([1, 2, 10, 500]),
         simplex_dimension=random.choice([1, 2, 3, 5, 100]),
-        tolerated_garbage=random.choice([0, 0, 20, 300]),
+        tolerated_garbage=random.choice([-(10**6), 0, 20, 300]),  # the first collects at each check
         sweep_interval=random.choice([1, 30, 200, 0]),
     )

@@ -120,3 +120,11 @@ def test_a_bound_dividend_over_the_integers():
         (assert (forall ((z Int)) (or (< z 0) (< d z) (= d (+ m z)) (= (mod (+ m z) d) (+ m z)))))
         (assert (distinct d m))(check-sat)"""
     assert replies(script, timeout=30) == ["sat"]
+
+
+@pytest.mark.parametrize("algorithm", ["optiqsma", "qsma"])
+def test_a_product_that_drops_out_of_an_explanation(algorithm):
+    formula = "(exists ((m Int)) (forall ((n Int)) (or (= (mod (mod m m) 3) 0) (= n 0))))"
+    for seed in (0, 1, 2518498708):
+        script = f"(set-option :random-seed {seed})(get-qe {formula})"
+        assert replies(script, algorithm=algorithm) == ["true"]

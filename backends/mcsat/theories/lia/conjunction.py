@@ -70,9 +70,21 @@ def solve_conjunction(host: Host, literals: list[Term], fixed: dict[Term, Value]
             presolver.extend(values)
             failed = [place for place, row in open_rows if _value(row, values).numerator == 0]
             if not failed:
-                return Outcome(values, [])
+                return Outcome(_completed(values, literals, fixed), [])
             cases += [[*sides.items(), (failed[0], side)] for side in (-1, 1)]
     return Outcome(None, [each for place, each in enumerate(literals) if origins >> place & 1])
+
+
+def _completed(
+    values: dict[Term, Rational], literals: list[Term], fixed: dict[Term, Value]
+) -> dict[Term, Rational]:
+    """A variable that has dropped out of the rows was taken to be zero. That must be said, or else
+    a model would compute a product from its factors."""
+    for literal in literals:
+        for variable in atom_of(literal).args:
+            if variable not in fixed:
+                values.setdefault(variable, ZERO)
+    return values
 
 
 def maximum(host: Host, literals: list[Term], objective: Row, start: int) -> int | None:
