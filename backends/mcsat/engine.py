@@ -80,10 +80,8 @@ class Engine:
             self._refuted = True
             return None
         model = self._model = Model(self._table, self._encoder.values() | assignment)
-        if self._options.self_check and not all(map(model.is_well_sorted, model.variables())):
-            raise AssertionError("self-check: a model has a value of the wrong sort")
-        if self._options.self_check and not model.satisfies(self._formulas + assumptions):
-            raise AssertionError("self-check: a model falsifies an assertion")
+        if self._options.self_check:
+            self._audit(model, assumptions)
         return model
 
     def generalize(self, formulas: list[Term], kept: set[Term]) -> list[Term]:
@@ -138,6 +136,15 @@ class Engine:
         assert journal is not None
         entries, journal.entries = journal.entries, []
         return entries
+
+    def _audit(self, model: Model, assumptions: list[Term]) -> None:
+        for term in self._encoder.search.slot_of:
+            if term.key is not None and self._table.find(term.key) is not term:
+                raise AssertionError("self-check: the table has lost a term that the search holds")
+        if not all(map(model.is_well_sorted, model.variables())):
+            raise AssertionError("self-check: a model has a value of the wrong sort")
+        if not model.satisfies(self._formulas + assumptions):
+            raise AssertionError("self-check: a model falsifies an assertion")
 
     def _conjuncts(self) -> set[Term]:
         return set(conjuncts(And(BOOL, self._formulas)))

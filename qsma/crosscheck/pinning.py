@@ -1,14 +1,15 @@
 """A model as SMT-LIB for z3, which must then agree that the assertions hold."""
 
+from itertools import chain
 from typing import cast
 
 from mcsat.terms.arrays import ArraySort, declared_sorts
 from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping
 from mcsat.terms.model import Model
-from mcsat.terms.term import Sort, Term, Value
+from mcsat.terms.term import Sort, Term, Value, Variable
 from mcsat.terms.walk import subterms
 from qsma.smtlib.context import Context
-from qsma.smtlib.printer import format_value
+from qsma.smtlib.printer import Printer, format_value
 from qsma.smtlib.syntax import Expr, quote_symbol
 
 
@@ -21,16 +22,21 @@ class PinnedModel:
         self._model = model
         self._sorts = declared_sorts([*symbols.values(), *subterms(context.table, assertions)])
         self.pins: list[str] = []
-        self._definitions: dict[str, str] = {}
-        for name, symbol in symbols.items():
+        # For each declaration of a name, in order: what replaces it, if anything.
+        self._definitions: dict[str, list[str]] = {}
+        for symbol in cast(list[Variable], list(symbols.values())):
+            name, definition = quote_symbol(symbol.name), ""
             if symbol.sort.uninterpreted:
-                self._definitions[name] = f"(define-fun {quote_symbol(name)} {self._body(symbol)})"
+                definition = f"(define-fun {name} {self._body(symbol)})"
             else:
-                value = format_value(model.value(symbol), symbol.sort)
-                self.pins.append(f"(= {quote_symbol(name)} {value})")
+                reference = Printer(context.table, context.symbols).name(symbol)
+                self.pins.append(
+                    f"(= {reference} {format_value(model.value(symbol), symbol.sort)})"
+                )
+            self._definitions.setdefault(symbol.name, []).append(definition)
 
     def __str__(self) -> str:
-        return " ".join([*self.pins, *self._definitions.values()])
+        return " ".join(filter(None, chain(self.pins, *self._definitions.values())))
 
     def applied(self, commands: list[Expr]) -> list[str]:
         """`commands`, with the model in place of their declarations."""
@@ -39,9 +45,10 @@ class PinnedModel:
         texts = [c.render() for name, c in declared.items() if name not in enumerated]
         for sort in sorted(self._sorts, key=lambda sort: sort.name not in declared):
             texts.append(self._universe(sort, sort.name in declared))
+        replacements = {name: iter(each) for name, each in self._definitions.items()}
         for command in commands:
             if command.items[0].text in ("declare-const", "declare-fun"):
-                texts.append(self._definitions.get(command.items[1].symbol(), command.render()))
+                texts.append(next(replacements[command.items[1].symbol()]) or command.render())
             elif not _declares_sort(command):
                 texts.append(command.render())
         return texts

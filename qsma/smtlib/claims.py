@@ -11,7 +11,7 @@ from mcsat.terms.words import width_of
 from qsma.errors import InputError
 from qsma.game.witness import Claim
 from qsma.smtlib.context import Context, Statement
-from qsma.smtlib.printer import Printer, format_value
+from qsma.smtlib.printer import Printer, format_value, require_visible
 from qsma.smtlib.reader import Reader
 
 # A bound variable may have such a name, but z3 lets no function have it.
@@ -50,10 +50,9 @@ def format_witness(context: Context, claim: Claim, terms: dict[Variable, Term]) 
     parameters = " ".join([f"({printer.name(x)} {x.sort.name})" for x in inputs])
     printer.reserve([*context.symbols.functions, *_BUILT_IN.split()])
     names = {y: printer.name(y) for y in sorted(claim.outputs, key=term_id)}
-    lines = [
-        f"(define-fun {name} ({parameters}) {y.sort.name} {printer.term(terms[y])})"
-        for y, name in names.items()
-    ]
+    bodies = {y: printer.term(terms[y]) for y in names}
+    require_visible(" ".join(bodies.values()), context.symbols)
+    lines = [f"(define-fun {names[y]} ({parameters}) {y.sort.name} {bodies[y]})" for y in names]
     return "\n".join(lines) or "; the claim holds, and needs no witness"
 
 

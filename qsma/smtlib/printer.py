@@ -85,7 +85,7 @@ class Printer(Notation):
             names[term] = name
         text = "".join(parts) + self.text(root, names) + ")" * len(repeated)
         if self._symbols is not None:
-            _require_visible(text, self._symbols)
+            require_visible(text, self._symbols)
         return text
 
     def layer(self, piece: Term | Row, names: dict[Term, str]) -> list[Piece]:
@@ -95,7 +95,7 @@ class Printer(Notation):
         return _call("not", [atom_of(piece)]) if atom_of(piece) in names else _pieces(piece, names)
 
 
-def _require_visible(text: str, symbols: Symbols) -> None:
+def require_visible(text: str, symbols: Symbols) -> None:
     """A script may give a predefined function a meaning of its own, which a reader would take."""
     for name in {word.partition(" ")[0] for word in text.split("(")[1:]}:
         is_hidden = any(each.parameters for each in symbols.functions.get(name, []))

@@ -139,3 +139,8 @@ def test_an_unknown_command_is_not_passed_over(qsma, command):
     assert status == 1
     name = command.split()[0]
     assert f"unknown command {name}" in text or f"{name} is not supported" in text
+
+
+def test_a_name_with_two_sorts(qsma):
+    script = "(declare-const v Int)(declare-const v Bool)(assert (= (as v Bool) (> (as v Int) 0)))"
+    assert qsma(f"{script}(check-sat)", "crosscheck")[1].startswith("agreed: 1,")
