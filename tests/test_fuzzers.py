@@ -36,16 +36,38 @@ CRASHING = """
 from qsma.smtlib.queries import Queries
 Queries._refutation = lambda self, command: 1 / 0
 """
+# Faults for the fuzzer of long scripts. Compiled code cannot be patched, so these two take the
+# checkout's source: a table that forgets live terms, and an engine that loses a value.
+SOURCE = f"sys.path[:0] = [{str(FOLDER.parent)!r}, {str(FOLDER.parent / 'backends')!r}]\n"
+LOSING_TERMS = """
+from mcsat.terms.term import TermTable
+TermTable.sweep = lambda self: self._terms.clear()
+"""
+LOSING_VALUES = """
+from mcsat.core.encoder import Encoder
+values = Encoder.values
+Encoder.values = lambda self: dict(list(values(self).items())[1:])
+import setups
+setups.Options = lambda seed, _, Options=setups.Options: Options(seed)
+"""
+MISREPORTING = """
+import clients
+send = clients.PipeClient.send
+def faulty(self, command):
+    reply = send(self, command)
+    return {wrong} if command.items[0].text == {name!r} else reply
+clients.PipeClient.send = faulty
+"""
 TRUSTING = "fuzzer.verify = lambda *arguments: None"
 
 
-def run(name, count, folder, fault="", options=()):
-    program = f"import sys; sys.path.insert(0, {str(FOLDER)!r}); import {name} as fuzzer\n"
+def run(name, count, folder, fault="", options=(), start=""):
+    program = f"import sys\n{start}sys.path.insert(0, {str(FOLDER)!r}); import {name} as fuzzer\n"
     program += "import campaign; campaign._MOST_FINDINGS = 1\n"
     program += f"{fault}\nsys.exit(fuzzer.main())"
     arguments = ["--seed", "0", "--count", str(count), "--out", str(folder), *options]
     command = [sys.executable, "-P", "-c", program, *arguments]
-    return subprocess.run(command, capture_output=True, text=True, timeout=120)
+    return subprocess.run(command, capture_output=True, text=True, timeout=300)
 
 
 @pytest.mark.parametrize(
@@ -53,12 +75,13 @@ def run(name, count, folder, fault="", options=()):
     [
         ("formulas", 60, ["agreed on sat", "agreed on unsat", "certified", "eliminated"]),
         ("incremental", 9, ["on a pipe", "through the API", "interpolants", "values"]),
+        ("long_scripts", 25, ["agreed on unsat", "eliminations", "optima", "qsma gave up"]),
         pytest.param("smtlib_reader", 300, ["error replies", "other replies"], marks=guided),
         pytest.param("certificate_reader", 500, ["accepted", "rejected"], marks=guided),
     ],
 )
 def test_a_short_run_finds_nothing(name, count, exercised, tmp_path):
-    done = run(name, count, tmp_path)
+    done = run(name, count, tmp_path, options=["--timeout", "0.1"] * (name == "long_scripts"))
     assert done.returncode == 0, done.stdout + done.stderr
     counts = dict(line.split(": ") for line in done.stdout.splitlines())
     assert (counts["cases"], counts["findings"]) == (str(count), "0")
@@ -100,3 +123,21 @@ def test_a_fault_is_found_shrunk_and_saved(name, fault, complaint, longest, tmp_
     assert "findings: 1\n" in done.stdout
     [saved] = tmp_path.iterdir()
     assert 0 < len(saved.read_bytes()) <= longest
+
+
+@pytest.mark.parametrize(
+    ("fault", "start", "complaint"),
+    [
+        (LOSING_TERMS, SOURCE, "the table has lost a term"),
+        (LOSING_VALUES, SOURCE, "qsma has a bug"),
+        (MISREPORTING.format(name="get-qe", wrong="'true'"), "", "elimination"),
+        (MISREPORTING.format(name="get-objectives", wrong="'(objectives (x 9))'"), "", "optimum"),
+        (MISREPORTING.format(name="get-model", wrong="reply.replace('0.0', '9.0')"), "", "model"),
+    ],
+    ids=["terms", "values", "elimination", "optimum", "model"],
+)
+def test_a_fault_in_a_long_script_is_found(fault, start, complaint, tmp_path):
+    fault += "campaign._SHRINKING_TIME = 1"
+    done = run("long_scripts", 50, tmp_path, fault, ["--timeout", "0.1"], start)
+    assert done.returncode == 1, done.stdout + done.stderr
+    assert complaint in done.stdout.partition(".smt2: ")[2].partition("cases: ")[0]

@@ -5,6 +5,7 @@ It recurses, and so is meant for generated scripts, which are shallow.
 """
 
 from collections.abc import Callable, Iterator
+from itertools import islice
 
 from mcsat.budget import Budget
 from qsma.smtlib.reader import Reader
@@ -23,7 +24,7 @@ def shrink(script: str, is_faulty: Callable[[str], bool]) -> str:
 
     _drop_runs(commands, still_faulty)
     while True:
-        if not _cut(commands, still_faulty):
+        if not _cut(commands, still_faulty, are_commands=True):
             smaller = next(filter(is_faulty, _cuts_of_all_copies(commands)), None)
             if smaller is None:
                 return _script(commands)
@@ -42,14 +43,14 @@ def _drop_runs(commands: list[_Tree], still_faulty: Callable[[], bool]) -> None:
         length = min(length * 2 // 3, len(commands) // 2)
 
 
-def _cut(items: list[_Tree], still_faulty: Callable[[], bool]) -> bool:
+def _cut(items: list[_Tree], still_faulty: Callable[[], bool], are_commands: bool = False) -> bool:
     """One pass, in place, with the largest cuts first. Return whether it changed anything."""
     changed = False
     for index in reversed(range(len(items))):
         item = items[index]
         if index == 0 and isinstance(item, str):
             continue  # an operator
-        for replacement in _replacements(item):
+        for replacement in islice(_replacements(item), 1 if are_commands else None):
             items[index : index + 1] = replacement
             if still_faulty():
                 changed = True
@@ -62,6 +63,7 @@ def _cut(items: list[_Tree], still_faulty: Callable[[], bool]) -> bool:
 
 
 def _replacements(item: _Tree) -> Iterator[list[_Tree]]:
+    """Nothing comes first, which is all that can replace a command."""
     yield []
     if isinstance(item, list):
         for smaller in [*_SIMPLEST, *item[1:]]:
