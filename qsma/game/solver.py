@@ -93,6 +93,7 @@ class Solver:
         if check is not None:
             check.truncate(len(self._assertions))
         self._model_check = check
+        self.table.sweep_if_due(self.options.sweep_interval)
 
     def clear(self) -> None:
         self.depth, self._assertions, self._guarded, self._game = 0, [], {}, None

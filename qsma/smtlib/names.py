@@ -115,7 +115,7 @@ class Names:
         return numerals.add(result, function(Application(self._table, numerals, call.expr, reals)))
 
     def _abstract_value(self, token: Expr, sort: Sort | None) -> Term | None:
-        from qsma.smtlib.abstract_values import AbstractValues
+        from qsma.smtlib.abstract_values import AbstractValues  # late, for a quick start
 
         symbols = self._symbols
         values = symbols.abstract_values = symbols.abstract_values or AbstractValues(self._table)
@@ -123,7 +123,7 @@ class Names:
         return values.read(token, [sort] if sort is not None and sort in sorts else sorts)
 
     def _unknown(self, name: Expr, is_applied: bool) -> InputError:
-        from qsma.smtlib import spelling, unsupported
+        from qsma.smtlib import spelling, unsupported  # late, for a quick start
 
         theory = unsupported.theory_of_function(name.text)
         if theory is not None:

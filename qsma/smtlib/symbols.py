@@ -98,7 +98,7 @@ class Symbols:
         return term
 
     def declared_sorts(self) -> list[Sort]:
-        from qsma.smtlib.sorts import Constructor
+        from qsma.smtlib.sorts import Constructor  # late, for a quick start
 
         bodies = [definition.body for definition in self.sorts.values()]
         return [s for body in bodies if isinstance(body, Constructor) for s in body.instances()]

@@ -22,7 +22,7 @@ class Signature:
 
     def __init__(self, table: TermTable) -> None:
         self._table = table
-        self._formulas: list[Term] = []  # not yet searched for integers
+        self._formulas: set[Term] = set()  # not yet searched for integers; assumptions recur
         self.uninterpreted = False
         self._nonlinear = False
         self._irrational = False
@@ -32,12 +32,12 @@ class Signature:
     def widen(self, formulas: list[Term], values: list[Value]) -> bool:
         """Take more in, and return whether that changes the plugin."""
         before = self._is_algebraic()
-        self._formulas += formulas
+        self._formulas.update(formulas)
         self.uninterpreted = self.uninterpreted or any(f.uninterpreted for f in formulas)
         self._irrational = self._irrational or any(isinstance(v, Irrational) for v in values)
         self._nonlinear = self._nonlinear or any(formula.nonlinear for formula in formulas)
         if self._nonlinear or self._irrational:
-            terms, self._formulas = subterms(self._table, self._formulas), []
+            terms, self._formulas = subterms(self._table, list(self._formulas)), set()
             self._integers = self._integers or any(
                 term.sort is INT and not isinstance(term, Sum) for term in terms
             )
