@@ -85,26 +85,30 @@ NONLINEAR = {
         (- (* {Real.} {Real.}) 2.0); (/ {Real} {Real.})"""
     ),
 }
-# What is not in SMT-LIB 2.6. z3 lacks `bvite` and `pow`, so `FOR_Z3` defines them.
+# What is not in SMT-LIB 2.6. `FOR_Z3` defines those that z3 lacks.
 EXTENSIONS = {
     "Bool": _lines(
         """((_ at-most 1) {Bool} {Bool} {Bool}); ((_ at-least 2) {Bool} {Bool} {Bool})
         ((_ pble 2 1 2 -1) {Bool} {Bool} {Bool}); ((_ pbge 3 2 1 2) {Bool} {Bool} {Bool})
         ((_ pbeq 3 2 1 3) {Bool} {Bool} {Bool}); (implies {Bool} {Bool}); ((_ bit2bool 1) {Word})
         (bvumul_noovfl {Word} {Word}); (bvsmul_noovfl {Word} {Word}); (bvsmul_noudfl {Word} {Word})
+        (iff {Bool} {Bool}); (if {Bool} and or); (distinct {Int})
         (< (+ (ite {Bool} 1 0) (ite {Bool} 2 (- 1))) 2)"""
     ),
-    "Int": ["(rem {Int} (- 3))", "(** {Int.} 2)", "(^ {Int.} 3)"],
+    "Int": ["(rem {Int} (- 3))", "(** {Int.} 2)", "(^ {Int.} 3)", "(max {Int} (min {Int} 2))"],
     "Real": _lines(
         """(^ {Real.} 2.0); (pow {Real.} 3); (^ {Real.} (- 1.0))
         (root-obj (+ (^ x 2) (- 2)) 2); (root-obj (+ (^ x 3) (* (- 3) x) 1) 1)"""
     ),
     "Word": _lines(
         """(ext_rotate_left {Word} {Word}); (ext_rotate_right {Word} {Word})
-        (concat (bvredor {Word}) (bvredand {Word}) #b1); (bvite (bvredor {Word}) {Word} {Word})"""
+        (concat (bvredor {Word}) (bvredand {Word}) #b1); (bvite (bvredor {Word}) {Word} {Word})
+        (mkbv {Bool} {Bool} true)"""
     ),
 }
 FOR_Z3 = """(define-fun pow ((b Real) (e Int)) Real (^ b (to_real e)))
+    (define-fun min ((a Int) (b Int)) Int (ite (< a b) a b))
+    (define-fun max ((a Int) (b Int)) Int (ite (< a b) b a))
     (define-fun bvite ((c (_ BitVec 1)) (a (_ BitVec 3)) (b (_ BitVec 3))) (_ BitVec 3)
         (ite (= c #b1) a b))"""
 _HOLE = re.compile(r"\{(\w+)([.#]?)\}")
@@ -134,6 +138,9 @@ class Grammar:
             else []
             for sort in self.sorts
         }
+        if EXTENSIONS and random.random() < 0.2:  # one name, at every sort
+            for sort in self._scalars:
+                self.constants[sort].append(f"(as shared {SORTS[sort]})")
         share = random.choice([0, 0.3, 0.7])
         self._functions = {
             name: (domain, result)
@@ -158,6 +165,7 @@ class Grammar:
     def declarations(self) -> list[str]:
         commands = ["(declare-sort U 0)"] if "U" in self.sorts else []
         for sort, names in self.constants.items():
+            names = ["shared" if name.startswith("(as ") else name for name in names]
             commands += [f"(declare-const {name} {SORTS[sort]})" for name in names]
         for name, (domain, result) in self._functions.items():
             parameters = " ".join(SORTS[sort] for sort in domain)

@@ -1,7 +1,10 @@
-"""z3 as the judge. One interpreter serves all questions, since starting one costs the most."""
+"""z3 as the judge. One process of it serves all questions, since starting one costs the most."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from math import ceil
+from multiprocessing import Pipe, Process
+from multiprocessing.connection import Connection
 
 import z3  # type: ignore[import-untyped, unused-ignore]
 
@@ -9,15 +12,38 @@ from campaign import FaultError
 from qsma.crosscheck import combined
 from qsma.crosscheck.oracle import NoAnswerError
 
+_GRACE = 5  # seconds beyond its timeout, after which z3 is killed
+
+
+def _serve(connection: Connection, other_end: Connection, preamble: str) -> None:
+    """Answer each script that comes in, until the fuzzer has gone."""
+    other_end.close()
+    context = None
+    with suppress(EOFError, OSError):
+        while True:
+            script = connection.recv()
+            if context is None:
+                context, script = z3.Context(), preamble + script
+            try:
+                reply = str(z3.Z3_eval_smtlib2_string(context.ref(), script)).strip()
+            except z3.Z3Exception as error:
+                reply = str(error)
+            if reply not in ("sat", "unsat"):
+                context = None  # z3 may have stopped before the script's `pop`
+            connection.send(reply)
+
 
 class Judge:
+    """z3 runs in a process of its own, as it sometimes crashes or overruns its timeout."""
+
     def __init__(self, logic: str, timeout: float, definitions: str = "") -> None:
         self._beyond_qsat = logic in ("NRA", "BV", "ALL") or logic in combined.LOGICS
         # z3 has no LIRA, and takes LIA too strictly.
         logic = logic if logic in ("LRA", "NRA") else "ALL"
         self._preamble = f"(set-logic {logic})(set-option :timeout {ceil(1000 * timeout)})"
         self._preamble += definitions
-        self._restart()
+        self._patience = timeout + _GRACE
+        self._start()
 
     def is_sat(self, script: str, formulas: Iterable[str] = ()) -> bool:
         """Raises `NoAnswerError` if z3 gives up."""
@@ -27,13 +53,9 @@ class Judge:
             check = "(check-sat-using default)"
         elif "(forall " in script or "(exists " in script:
             check = "(check-sat-using (then simplify qe-light qsat))"
-        try:
-            reply = self._run(f"(push){script}{check}(pop)")
-        except z3.Z3Exception as error:
-            reply = str(error)
+        reply = self._run(f"(push){script}{check}(pop)")
         if reply in ("sat", "unsat"):
             return reply == "sat"
-        self._restart()
         if reply == "unknown" or "canceled" in reply or "timeout" in reply:
             raise NoAnswerError(reply)
         raise FaultError("z3 cannot read the question", reply)
@@ -48,9 +70,20 @@ class Judge:
         if not self.is_sat(script, pins):
             raise FaultError("z3 refutes the model", " ".join(pins))
 
-    def _restart(self) -> None:
-        self._context = z3.Context()
-        self._run(self._preamble)
+    def _start(self) -> None:
+        self._connection, theirs = Pipe()
+        self._process = Process(
+            target=_serve, args=(theirs, self._connection, self._preamble), daemon=True
+        )
+        self._process.start()
+        theirs.close()
 
-    def _run(self, commands: str) -> str:
-        return str(z3.Z3_eval_smtlib2_string(self._context.ref(), commands)).strip()
+    def _run(self, script: str) -> str:
+        with suppress(EOFError, OSError):
+            self._connection.send(script)
+            if self._connection.poll(self._patience):
+                return str(self._connection.recv())
+        self._process.kill()
+        self._process.join()
+        self._start()
+        raise NoAnswerError("z3 crashed, or hung")

@@ -208,17 +208,22 @@ class Referee:
         if not self._model:
             raise GaveUp("timeout")
         sizes = dict(_SIZE.findall(self._model))
-        entries = {entry.items[1].text: entry for entry in parse(self._model)[0].items}
+        entries: dict[str, list[Expr]] = {}  # those of a name are in the order of its declarations
+        for entry in parse(self._model)[0].items:
+            entries.setdefault(entry.items[1].text, []).append(entry)
         script, pins = "", []
         for command in [c for frame in self._frames for c in frame.declarations]:
             name, text = command.items[1].text, command.render()
             if command.items[0].text == "declare-sort":
                 elements = " ".join(f"({name}_{n})" for n in range(int(sizes.get(name, 1))))
                 text = f"(declare-datatypes (({name} 0)) (({elements})))"
-            elif name in entries and entries[name].items[2].items:
-                text = entries[name].render()
-            elif name in entries:
-                pins.append(f"(= {name} {entries[name].items[4].render()})")
+            elif entries.get(name):
+                entry = entries[name].pop(0)
+                if entry.items[2].items:
+                    text = entry.render()
+                else:
+                    constant = f"(as {name} {command.items[-1].render()})"
+                    pins.append(f"(= {constant} {entry.items[4].render()})")
             script += text
         plain = [_ELEMENT.sub(r"\1", text) for text in [script, *pins, *formulas]]
         if not self._judge.is_sat(plain[0], plain[1:]):

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from qsma.crosscheck.oracle import NoAnswerError
+
 FOLDER = Path(__file__).parent.parent / "fuzz"
 guided = pytest.mark.skipif(
     (sys.platform, platform.machine()) != ("linux", "x86_64") or sys.version_info >= (3, 14),
@@ -141,3 +143,14 @@ def test_a_fault_in_a_long_script_is_found(fault, start, complaint, tmp_path):
     done = run("long_scripts", 50, tmp_path, fault, ["--timeout", "0.1"], start)
     assert done.returncode == 1, done.stdout + done.stderr
     assert complaint in done.stdout.partition(".smt2: ")[2].partition("cases: ")[0]
+
+
+def test_the_judge_outlives_a_crash_of_z3(monkeypatch):
+    monkeypatch.syspath_prepend(FOLDER)
+    from judge import Judge
+
+    judge = Judge("LRA", timeout=60)
+    judge._process.kill()
+    with pytest.raises(NoAnswerError):
+        judge.is_sat("")
+    assert (judge.is_sat(""), judge.is_sat("", ["false"])) == (True, False)
