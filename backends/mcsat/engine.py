@@ -9,8 +9,8 @@ from mcsat.core.trail import Literal
 from mcsat.hints import cast, final
 from mcsat.options import Options
 from mcsat.projection import project
-from mcsat.terms.boolean import BOOL, And, atom_of, conjuncts, disjunction
-from mcsat.terms.functions import FunctionSort, Procedure
+from mcsat.terms.boolean import AND, BOOL, And, atom_of, conjuncts, disjunction
+from mcsat.terms.functions import FunctionSort, Procedure, has_uninterpreted, is_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.theories.signature import Signature
@@ -95,10 +95,10 @@ class Engine:
             raise AssertionError("self-check: MBU was given a formula that the model falsifies")
         self._options.statistics.mbu_calls += 1
         implicant = self.implicant()
-        if any(formula.uninterpreted for formula in formulas):
+        if any(has_uninterpreted(formula) for formula in formulas):
             from mcsat.theories.uf.arrangement import arranged
 
-            if self._procedures or any(variable.sort.uninterpreted for variable in kept):
+            if self._procedures or any(is_uninterpreted(variable.sort) for variable in kept):
                 raise ValueError("MBU can neither keep a function or an array, nor ask a procedure")
             formulas, model = arranged(self._table, implicant.cover(formulas), model)
             implicant = Implicant(self._table, model, {})
@@ -147,14 +147,14 @@ class Engine:
             raise AssertionError("self-check: a model falsifies an assertion")
 
     def _conjuncts(self) -> set[Term]:
-        return set(conjuncts(And(BOOL, self._formulas)))
+        return set(conjuncts(And(AND, BOOL, self._formulas)))
 
     def _encode(self, assignment: dict[Term, Value], formulas: list[Term]) -> list[Assumption]:
         encoder = self._encoder
         while self._encoded < len(self._formulas):
             formula = self._formulas[self._encoded]
             encoder.add(formula)
-            if formula.uninterpreted:
+            if has_uninterpreted(formula):
                 from mcsat.theories.uf.diamonds import common_equalities
 
                 for consequence in common_equalities(self._table, formula):

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Literal, cast
 
 from mcsat.terms.boolean import BOOL, TRUE, iff, negate
+from mcsat.terms.functions import is_uninterpreted
 from mcsat.terms.term import Term, Variable
 from qsma.api.language import Formula
 from qsma.api.results import Optimum, Result, Witness
@@ -144,7 +145,7 @@ def _optimize(
         if len(goal) != 1 or goal[0].term.sort is BOOL:
             raise InputError("the objective must be a numeric term, not a formula")
         term = goal[0].term
-        if term.sort.uninterpreted:
+        if is_uninterpreted(term.sort):
             raise InputError(f"the objective must be numeric, not of sort {term.sort.name}")
         if space.language.axioms(term) is not TRUE:
             raise UnsupportedError("an abstract value in an objective is not supported")

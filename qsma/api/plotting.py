@@ -7,8 +7,9 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from mcsat.terms.boolean import BOOL, conjunction
+from mcsat.terms.functions import is_uninterpreted
 from mcsat.terms.linear import INT, REAL, Floor
-from mcsat.terms.nonlinear import is_by_zero
+from mcsat.terms.nonlinear import is_by_zero, is_nonlinear, pinned
 from mcsat.terms.quantifier import exists, free_variables
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
@@ -21,7 +22,6 @@ from qsma.api.text_language import TextLanguage
 from qsma.api.workspace import Workspace, require_mapping, workspace
 from qsma.errors import InputError, UnsupportedError
 from qsma.game.elimination import eliminate
-from qsma.smtlib.roots import pinned
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,7 +55,7 @@ def plot(
     given = [*formula] if is_pair else [formula]
     with workspace(timeout) as space:
         terms, across, up = _read(space, given, x, y, require_mapping(assignment))
-        if any(term.nonlinear for term in terms):
+        if any(is_nonlinear(term) for term in terms):
             xs, ys = _span("xlim", xlim, DEFAULT_SPAN), _span("ylim", ylim, DEFAULT_SPAN)
             terms = [eliminate(space.solver, term) if term.quantified else term for term in terms]
             drawings = [sample(space.table, term, across, up, xs, ys) for term in terms]
@@ -93,7 +93,7 @@ def _read(
     if across in values or up in values:
         raise InputError("a variable on an axis cannot be assigned")
     terms = [_assigned(space.table, term, values) for term in terms]
-    if any(t.sort.uninterpreted and not is_by_zero(t) for t in subterms(space.table, terms)):
+    if any(is_uninterpreted(t.sort) and not is_by_zero(t) for t in subterms(space.table, terms)):
         raise UnsupportedError("plotting with functions, arrays or declared sorts is not supported")
     free = free_variables(space.table, terms)
     loose = [v.name for v in free if v not in (across, up) and not is_by_zero(v)]

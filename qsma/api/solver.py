@@ -7,12 +7,12 @@ from threading import RLock
 from typing import Any, Generic
 
 from mcsat.terms.boolean import TRUE, conjunction
+from mcsat.terms.nonlinear import pinned
 from mcsat.terms.term import Term, Value
 from qsma.api.language import Formula, Language, Part
 from qsma.api.results import Result
 from qsma.api.workspace import Workspace, require_formula
 from qsma.errors import GaveUpError, InputError, UnsupportedError
-from qsma.smtlib.roots import pinned
 
 
 class Solver(Generic[Formula]):

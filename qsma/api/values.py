@@ -9,7 +9,12 @@ from typing import Any, cast
 
 from mcsat.terms.arrays import ArraySort
 from mcsat.terms.boolean import BOOL
-from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping
+from mcsat.terms.functions import (
+    DeclaredSort,
+    FunctionSort,
+    Mapping,
+    is_uninterpreted,
+)
 from mcsat.terms.linear import INT, REAL
 from mcsat.terms.rational import ratio
 from mcsat.terms.reals import Irrational
@@ -85,7 +90,7 @@ def _word(variable: Variable, value: object) -> int:
 
 
 def from_python(variable: Variable, value: Any) -> Value:
-    if variable.sort.uninterpreted:
+    if is_uninterpreted(variable.sort):
         cause = "only Booleans, numbers and bit-vectors can; assert an equation instead"
         raise InputError(f"{variable.name} cannot be assigned: {cause}")
     if is_node(value) and value.is_constant() and not value.is_array_value():

@@ -12,6 +12,7 @@ from pysmt.fnode import FNode
 from mcsat.terms import arrays, boolean, functions, linear, nonlinear
 from mcsat.terms.boolean import BOOL, negate
 from mcsat.terms.linear import GE, GT, INT, REAL, as_number, compare, number, scale
+from mcsat.terms.nonlinear import pinned
 from mcsat.terms.quantifier import exists, forall, free_variables
 from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.term import Term, TermTable, Variable
@@ -19,7 +20,6 @@ from qsma.bridge.algebraic import irrational
 from qsma.bridge.sorts import sort_for, sort_of, unsupported
 from qsma.bridge.words import KINDS, read_word
 from qsma.errors import InputError
-from qsma.smtlib.roots import pinned
 
 # A conversion yields each body that it needs and is sent its term, so depth costs no stack.
 _Conversion = Generator[FNode, Term, Term]

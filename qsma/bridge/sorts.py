@@ -11,7 +11,8 @@ from mcsat.terms.boolean import BOOL
 from mcsat.terms.functions import DeclaredSort, FunctionSort
 from mcsat.terms.linear import INT, REAL
 from mcsat.terms.term import Sort
-from mcsat.terms.words import WordSort, word_sort
+from mcsat.terms.word_rewriting import word_sort
+from mcsat.terms.words import WordSort
 from qsma.bridge.nodes import BUILDING
 from qsma.errors import UnsupportedError
 from qsma.smtlib.bitvectors import WIDEST

@@ -8,7 +8,14 @@ from pysmt.formula import FormulaManager
 
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.word_rewriting import complement, constant, extend, extract, linear
-from mcsat.terms.words import Word, width_of
+from mcsat.terms.words import (
+    BIT,
+    BVSUM,
+    EXTRACT,
+    SIGN_EXTEND,
+    Word,
+    width_of,
+)
 from qsma.bridge.sorts import checked_width
 from qsma.errors import InputError
 from qsma.smtlib.bitvectors import binary, rotate_right
@@ -37,7 +44,7 @@ _BINARY = {
 _UNARY = (op.BV_NOT, op.BV_NEG, op.BV_EXTRACT, op.BV_ROL, op.BV_ROR, op.BV_ZEXT, op.BV_SEXT)
 KINDS = (op.BV_CONSTANT, *_UNARY, *_BINARY)
 _METHODS = {
-    "=": "Equals",
+    "bvequal": "Equals",
     "bvult": "BVULT",
     "bvslt": "BVSLT",
     "concat": "BVConcat",
@@ -77,16 +84,16 @@ def read_word(table: TermTable, node: FNode, args: list[Term]) -> Term:
 
 
 def write_word(manager: FormulaManager, word: Word, args: list[FNode]) -> FNode:
-    if word.operator == "sum":
+    if word.operator is BVSUM:
         return _sum(manager, word, args)
-    if word.operator == "bit":
+    if word.operator is BIT:
         bit = manager.BVExtract(args[0], word.numbers[0], word.numbers[0])
         return manager.Equals(bit, manager.BV(1, 1))
-    if word.operator == "extract":
+    if word.operator is EXTRACT:
         return manager.BVExtract(args[0], word.numbers[0], word.numbers[0] + word.width - 1)
-    if word.operator == "sign_extend":
+    if word.operator is SIGN_EXTEND:
         return manager.BVSExt(args[0], word.width - width_of(word.args[0]))
-    return getattr(manager, _METHODS[word.operator])(*args)
+    return getattr(manager, _METHODS[word.operator.name])(*args)
 
 
 def _sum(manager: FormulaManager, word: Word, args: list[FNode]) -> FNode:

@@ -24,6 +24,8 @@ from qsma.bridge.words import write_word
 from qsma.errors import UnsupportedError
 from qsma.smtlib.layout import comparison, division
 
+_Writer = Callable[[FormulaManager, Any, list[FNode]], FNode]
+
 
 def write(table: TermTable, environment: Environment, root: Term) -> FNode:
     """A variable becomes the symbol of its name."""
@@ -38,8 +40,9 @@ def write(table: TermTable, environment: Environment, root: Term) -> FNode:
             if missing := [operand for operand in operands if operand not in nodes]:
                 stack += [term, *missing]
             else:
+                writer: _Writer = write_word if isinstance(term, Word) else _WRITERS[type(term)]
                 with BUILDING:
-                    nodes[term] = _WRITERS[type(term)](manager, term, [nodes[o] for o in operands])
+                    nodes[term] = writer(manager, term, [nodes[o] for o in operands])
     return nodes[root]
 
 
@@ -114,7 +117,7 @@ def _quotient(manager: FormulaManager, term: Quotient, args: list[FNode]) -> FNo
     return manager.Ite(manager.Equals(divisor, zero), zero, manager.Div(dividend, divisor))
 
 
-_WRITERS: dict[type[Term], Callable[[FormulaManager, Any, list[FNode]], FNode]] = {
+_WRITERS: dict[type[Term], _Writer] = {
     Variable: lambda manager, term, args: manager.Symbol(
         term.name, type_of(manager.env, term.sort)
     ),
@@ -126,7 +129,6 @@ _WRITERS: dict[type[Term], Callable[[FormulaManager, Any, list[FNode]], FNode]] 
     Floor: _floor,
     Product: lambda manager, term, args: manager.Times(_converted(manager, term, args)),
     Quotient: _quotient,
-    Word: write_word,
     Equal: lambda manager, term, args: manager.Equals(*args),
     Apply: lambda manager, term, args: manager.Function(args[0], args[1:]),
     Select: lambda manager, term, args: manager.Select(*args),

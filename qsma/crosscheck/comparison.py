@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from mcsat.options import Options
+from mcsat.terms.functions import has_uninterpreted
+from mcsat.terms.nonlinear import is_nonlinear
 from mcsat.terms.term import TermTable
 from qsma.crosscheck.findings import Finding, Outcome
 from qsma.crosscheck.oracle import NoAnswerError, is_satisfiable
@@ -77,7 +79,7 @@ def _compare_check(
     assumptions = _assumptions(command)
     model = queries.last_model()
     assertions = Check(context, command).assertions()
-    nonlinear = any(t.nonlinear or t.uninterpreted for t in assertions)
+    nonlinear = any(is_nonlinear(t) or has_uninterpreted(t) for t in assertions)
     ask = partial(is_satisfiable, timeout=timeout, nonlinear=nonlinear)
     try:
         if model is not None:

@@ -4,7 +4,12 @@ from itertools import chain
 from typing import cast
 
 from mcsat.terms.arrays import ArraySort, declared_sorts
-from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping
+from mcsat.terms.functions import (
+    DeclaredSort,
+    FunctionSort,
+    Mapping,
+    is_uninterpreted,
+)
 from mcsat.terms.model import Model
 from mcsat.terms.term import Sort, Term, Value, Variable
 from mcsat.terms.walk import subterms
@@ -26,7 +31,7 @@ class PinnedModel:
         self._definitions: dict[str, list[str]] = {}
         for symbol in cast(list[Variable], list(symbols.values())):
             name, definition = quote_symbol(symbol.name), ""
-            if symbol.sort.uninterpreted:
+            if is_uninterpreted(symbol.sort):
                 definition = f"(define-fun {name} {self._body(symbol)})"
             else:
                 reference = Printer(context.table, context.symbols).name(symbol)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from mcsat.terms.boolean import conjunction, negate
+from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term
 from qsma.game.solver import DEPENDS, Solver
@@ -17,7 +18,7 @@ def interpolate(solver: Solver, a: Term, b: Term) -> Term | None:
     table = solver.table
     in_b = set(free_variables(table, [b]))
     shared = [variable for variable in free_variables(table, [a]) if variable in in_b]
-    shared = [variable for variable in shared if not variable.sort.uninterpreted]
+    shared = [variable for variable in shared if not is_uninterpreted(variable.sort)]
     refuter, proposer = solver.sibling(), solver.sibling()
     refuter.add(a)
     proposer.add(b)
@@ -26,7 +27,11 @@ def interpolate(solver: Solver, a: Term, b: Term) -> Term | None:
         verdict = refuter.check({v: model.value(v) for v in shared}, wants_reason=True)
         if verdict.holds:
             # Each side has chosen the functions for itself.
-            if a.uninterpreted and b.uninterpreted and not refuter.check(assumptions=[b]).holds:
+            if (
+                has_uninterpreted(a)
+                and has_uninterpreted(b)
+                and not refuter.check(assumptions=[b]).holds
+            ):
                 raise dependence(table, [a, b], DEPENDS)
             return None
         clauses.append(negate(verdict.reason))

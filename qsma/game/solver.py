@@ -6,7 +6,9 @@ from mcsat.hints import Final, final
 from mcsat.limits import GaveUp
 from mcsat.options import Options
 from mcsat.terms.boolean import BOOL, FALSE, TRUE, atom_of, conjunction, implies, negate
+from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
 from mcsat.terms.model import Model
+from mcsat.terms.nonlinear import is_nonlinear
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import NO_ARGS, Term, TermTable, Value
 from mcsat.terms.walk import QuantifierRewriter, subterms
@@ -32,7 +34,7 @@ class _Assertion:
         self.guard = guard  # a Boolean variable that switches it on, if it can be switched off
         self.tracked = tracked
         self.impure = _is_impure(formula)  # or one below it is
-        self.nonlinear = formula.nonlinear  # likewise
+        self.nonlinear = is_nonlinear(formula)  # likewise
 
 
 @final
@@ -178,14 +180,14 @@ class Solver:
 
         def decide(formula: Exists) -> Term:
             plain, values = self._interpreted(formula, model)
-            values |= {v: model.value(v) for v in formula.free if not v.sort.uninterpreted}
+            values |= {v: model.value(v) for v in formula.free if not is_uninterpreted(v.sort)}
             return FALSE if self._solution(plain, values) is None else TRUE
 
         return model.value(QuantifierRewriter(self.table, decide).rewrite(term))
 
     def specified(self, formula: Term) -> Term:
         """An equivalent of `formula` with no function or array. Gives up unless that is proved."""
-        if not formula.uninterpreted:
+        if not has_uninterpreted(formula):
             return formula
         from qsma.game.uninterpreted.dependence import dependence
 
@@ -197,7 +199,7 @@ class Solver:
 
     def _interpreted(self, formula: Term, model: Model) -> tuple[Term, dict[Term, Value]]:
         """`formula` under the functions of `model`, and the values of the variables that adds."""
-        if not formula.uninterpreted:
+        if not has_uninterpreted(formula):
             return formula, {}
         from qsma.game.uninterpreted.interpretation import Interpretation
 
@@ -292,7 +294,7 @@ class Solver:
 
     def _count_garbage(self, formulas: list[Term]) -> None:
         terms = subterms(self.table, formulas)
-        self._garbage += len(terms) + _LEMMAS_PER_TERM * sum([t.uninterpreted for t in terms])
+        self._garbage += len(terms) + _LEMMAS_PER_TERM * sum([has_uninterpreted(t) for t in terms])
         self._garbage_kinds.update(_kinds(terms))
 
     def _is_hampered(self, assumptions: list[Term]) -> bool:
@@ -300,7 +302,7 @@ class Solver:
         if not self._garbage_kinds:
             return False
         nonlinear = len(self._assertions) > 0 and self._assertions[-1].nonlinear
-        if not nonlinear and not any(formula.nonlinear for formula in assumptions):
+        if not nonlinear and not any(is_nonlinear(formula) for formula in assumptions):
             return _NONLINEAR in self._garbage_kinds
         live = subterms(self.table, self.assertions() + assumptions)
         return not self._garbage_kinds.issubset(_kinds(live))
@@ -331,12 +333,12 @@ class Solver:
 
 def _is_impure(formula: Term) -> bool:
     """Whether a quantifier may have a function or an array under it."""
-    return formula.quantified and formula.uninterpreted
+    return formula.quantified and has_uninterpreted(formula)
 
 
 def _kinds(terms: list[Term]) -> set[object]:
     """What an engine chooses its theory by."""
-    kinds: set[object] = {term.sort for term in terms if not term.sort.uninterpreted}
-    if any(term.nonlinear for term in terms):
+    kinds: set[object] = {term.sort for term in terms if not is_uninterpreted(term.sort)}
+    if any(is_nonlinear(term) for term in terms):
         kinds.add(_NONLINEAR)
     return kinds

@@ -16,6 +16,7 @@ from mcsat.terms.boolean import (
     ite,
     negate,
 )
+from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
@@ -32,7 +33,7 @@ class Claim:
     """A formula read as `forall inputs. exists outputs. body`."""
 
     def __init__(self, table: TermTable, formula: Term) -> None:
-        self.inputs = [v for v in free_variables(table, [formula]) if not v.sort.uninterpreted]
+        self.inputs = [v for v in free_variables(table, [formula]) if not is_uninterpreted(v.sort)]
         self.outputs: list[Variable] = []
         while (universal := _leading_universal(formula)) is not None:
             self.inputs.extend(universal.bound)
@@ -54,9 +55,9 @@ class Synthesis:
 
 def synthesize(solver: Solver, claim: Claim) -> Synthesis:
     """Either result holds whatever the functions are."""
-    if any(variable.sort.uninterpreted for variable in claim.inputs + claim.outputs):
+    if any(is_uninterpreted(variable.sort) for variable in claim.inputs + claim.outputs):
         raise GaveUp("there are no witnesses over arrays or a declared sort")
-    if not claim.body.uninterpreted:
+    if not has_uninterpreted(claim.body):
         return _synthesize(solver, claim, claim.body)
     from qsma.game.uninterpreted.dependence import dependence
     from qsma.game.uninterpreted.relaxation import bounds

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import cast
-from mcsat.terms.arrays import ArraySort, Select, Store, constant_array, select, store
+from mcsat.terms.arrays import ArraySort, constant_array, select, store
 from mcsat.terms.term import Sort, Term
 from qsma.smtlib.operators import Application
 
@@ -47,8 +47,3 @@ def constant(call: Application, sort: Sort) -> Term:
 
 def _dimensions(sort: Sort) -> int:
     return 1 + _dimensions(sort.element) if isinstance(sort, ArraySort) else 0
-
-
-def operator_of(term: Term) -> str:
-    """The function that makes a `Select`, a `Store` or a `ConstantArray`."""
-    return "select" if isinstance(term, Select) else "store" if isinstance(term, Store) else "const"

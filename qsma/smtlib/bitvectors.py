@@ -4,11 +4,37 @@ from __future__ import annotations
 
 from mcsat.hints import Final
 from mcsat.terms.boolean import BOOL, conjunction, iff, ite, negate
-from mcsat.terms.term import Term, TermTable
-from mcsat.terms.word_rewriting import apply, complement, constant, extend, extract, linear
-from mcsat.terms.words import Word, width_of, word_sort
+from mcsat.terms.operator import OPERATORS
+from mcsat.terms.term import Sort, Term, TermTable
+from mcsat.terms.word_rewriting import (
+    apply,
+    complement,
+    constant,
+    extend,
+    extract,
+    linear,
+    word_sort,
+)
+from mcsat.terms.words import (
+    BIT,
+    BVAND,
+    BVEQUAL,
+    BVOR,
+    BVSLT,
+    BVSUM,
+    BVUDIV,
+    BVULT,
+    BVUREM,
+    BVXOR,
+    CONCAT,
+    EXTRACT,
+    SIGN_EXTEND,
+    Word,
+    width_of,
+)
 from qsma.smtlib.operators import Application
 from qsma.smtlib.syntax import Expr, parse_integer
+from qsma.smtlib.writing import Piece, joined
 
 WIDEST: Final = 1 << 20
 _CHAINS: Final = ("bvadd", "bvsub", "bvand", "bvor", "bvxor", "bvmul", "bvxnor")
@@ -23,7 +49,7 @@ _PRIMITIVE: Final = (
     "bvlshr",
     "bvashr",
 )
-_COMPLEMENTED: Final = {"bvnand": "bvand", "bvnor": "bvor", "bvxnor": "bvxor"}
+_COMPLEMENTED: Final = {"bvnand": BVAND, "bvnor": BVOR, "bvxnor": BVXOR}
 _COMPARISONS: Final = [f"bv{kind}{order}" for kind in "us" for order in ("lt", "le", "gt", "ge")]
 _OVERFLOWS: Final = [f"bv{kind}{name}o" for kind in "us" for name in ("add", "sub", "mul")]
 _OTHERS: Final = ("bvcomp", "bvsdiv", "bvsrem", "bvsmod", "bvsdivo")
@@ -72,6 +98,11 @@ def checked_width(expr: Expr, width: int) -> int:
     return width
 
 
+def read_sort(expr: Expr) -> Sort:
+    """`(_ BitVec n)`."""
+    return word_sort(checked_width(expr, expr.items[2].numeral()))
+
+
 def literal(table: TermTable, expr: Expr) -> Term:
     """`#b01`, `#xff` or `(_ bv5 8)`."""
     if expr.items:
@@ -94,7 +125,7 @@ def function(call: Application, name: str) -> Term:
     if name == "mkbv":  # from formulas, the lowest bit first
         word, *bits = [_as_bit(table, formula) for formula in call.all_of(BOOL, 1)]
         for bit in bits:
-            word = apply(table, "concat", bit, word)
+            word = apply(table, CONCAT, bit, word)
         return word
     count = 1 if name in _UNARY else 2
     call.require_count(count, -1 if name in _CHAINS or name == "concat" else count)
@@ -105,13 +136,13 @@ def function(call: Application, name: str) -> Term:
         return _negative(table, result)
     if name == "bvredor":
         return _as_bit(
-            table, negate(apply(table, "=", result, constant(table, 0, width_of(result))))
+            table, negate(apply(table, BVEQUAL, result, constant(table, 0, width_of(result))))
         )
     if name == "bvredand":
-        return _as_bit(table, apply(table, "=", result, constant(table, -1, width_of(result))))
+        return _as_bit(table, apply(table, BVEQUAL, result, constant(table, -1, width_of(result))))
     if name == "bvnego":
         return apply(
-            table, "=", result, constant(table, 1 << (width_of(result) - 1), width_of(result))
+            table, BVEQUAL, result, constant(table, 1 << (width_of(result) - 1), width_of(result))
         )
     for index in range(1, len(call.args)):
         if name == "concat":
@@ -140,7 +171,7 @@ def indexed(call: Application, name: str) -> Term:
         checked_width(head, width * count)
         result = word
         for _ in range(count - 1):
-            result = apply(table, "concat", result, word)
+            result = apply(table, CONCAT, result, word)
         return result
     if name.endswith("extend"):
         return extend(table, word, checked_width(head, width + count), name == "sign_extend")
@@ -153,7 +184,7 @@ def rotate_right(table: TermTable, word: Term, count: int) -> Term:
     if cut == 0:
         return word
     return apply(
-        table, "concat", extract(table, word, 0, cut), extract(table, word, cut, width - cut)
+        table, CONCAT, extract(table, word, 0, cut), extract(table, word, cut, width - cut)
     )
 
 
@@ -167,7 +198,7 @@ def _rotate_by_term(table: TermTable, word: Term, amount: Term, leftward: bool) 
 
 
 def _is_set(table: TermTable, word: Term, place: int) -> Term:
-    return apply(table, "=", extract(table, word, place, 1), constant(table, 1, 1))
+    return apply(table, BVEQUAL, extract(table, word, place, 1), constant(table, 1, 1))
 
 
 def _as_bit(table: TermTable, formula: Term) -> Term:
@@ -186,20 +217,17 @@ def _word(call: Application, index: int) -> Term:
 def binary(table: TermTable, name: str, a: Term, b: Term) -> Term:
     width = width_of(a)
     if name in _PRIMITIVE or name == "concat":
-        return apply(table, name, a, b)
+        return apply(table, OPERATORS[name], a, b)
     if name == "bvadd" or name == "bvsub":
         return linear(table, [a, b], [1, 1 if name == "bvadd" else -1, 0], width)
     if name in _COMPLEMENTED:
         return complement(table, apply(table, _COMPLEMENTED[name], a, b))
     if name in _COMPARISONS:
-        less = (
-            apply(table, name[:3] + "lt", a, b)
-            if name[3:] in ("lt", "ge")
-            else apply(table, name[:3] + "lt", b, a)
-        )
+        left, right = (a, b) if name[3:] in ("lt", "ge") else (b, a)
+        less = apply(table, BVULT if name[2] == "u" else BVSLT, left, right)
         return less if name.endswith("t") else negate(less)
     if name == "bvcomp":
-        return _as_bit(table, apply(table, "=", a, b))
+        return _as_bit(table, apply(table, BVEQUAL, a, b))
     if name in _ROTATIONS:
         return _rotate_by_term(table, a, b, name == "ext_rotate_left")
     if name in _IN_RANGE:
@@ -211,8 +239,8 @@ def binary(table: TermTable, name: str, a: Term, b: Term) -> Term:
         at_this_end = upward if name == "bvsmul_noovfl" else negate(upward)
         return negate(conjunction(table, [overflows, at_this_end]))
     if name == "bvsdivo":
-        least = apply(table, "=", a, constant(table, 1 << (width - 1), width))
-        return conjunction(table, [least, apply(table, "=", b, constant(table, -1, width))])
+        least = apply(table, BVEQUAL, a, constant(table, 1 << (width - 1), width))
+        return conjunction(table, [least, apply(table, BVEQUAL, b, constant(table, -1, width))])
     if (
         name in _OVERFLOWS
     ):  # the exact result, in a width that holds it, is not that of the operands
@@ -225,7 +253,10 @@ def binary(table: TermTable, name: str, a: Term, b: Term) -> Term:
         )
         return negate(
             apply(
-                table, "=", exact, extend(table, extract(table, exact, 0, width), wide, is_signed)
+                table,
+                BVEQUAL,
+                exact,
+                extend(table, extract(table, exact, 0, width), wide, is_signed),
             )
         )
     return _signed_division(table, name, a, b)
@@ -233,20 +264,20 @@ def binary(table: TermTable, name: str, a: Term, b: Term) -> Term:
 
 def _signed_division(table: TermTable, name: str, a: Term, b: Term) -> Term:
     zero = constant(table, 0, width_of(a))
-    a_negative, b_negative = apply(table, "bvslt", a, zero), apply(table, "bvslt", b, zero)
+    a_negative, b_negative = apply(table, BVSLT, a, zero), apply(table, BVSLT, b, zero)
     sizes = [
         ite(table, sign, _negative(table, x), x) for sign, x in ((a_negative, a), (b_negative, b))
     ]
     same_sign = iff(table, a_negative, b_negative)
     if name == "bvsdiv":
-        quotient = apply(table, "bvudiv", sizes[0], sizes[1])
+        quotient = apply(table, BVUDIV, sizes[0], sizes[1])
         return ite(table, same_sign, quotient, _negative(table, quotient))
-    size = apply(table, "bvurem", sizes[0], sizes[1])
+    size = apply(table, BVUREM, sizes[0], sizes[1])
     remainder = ite(table, a_negative, _negative(table, size), size)
     if name == "bvsrem":
         return remainder
     shifted = ite(table, same_sign, remainder, binary(table, "bvadd", remainder, b))
-    return ite(table, apply(table, "=", size, zero), zero, shifted)
+    return ite(table, apply(table, BVEQUAL, size, zero), zero, shifted)
 
 
 def _negative(table: TermTable, word: Term) -> Term:
@@ -257,26 +288,24 @@ def format_word(value: int, width: int) -> str:
     return f"#x{value:0{width // 4}x}" if width % 4 == 0 else f"#b{value:0{width}b}"
 
 
-def pieces(word: Word) -> list[str | Term]:
+def pieces(word: Word) -> list[Piece]:
     """The outermost layer of `word`."""
     operator, args, width = word.operator, word.args, word.width
-    if operator == "bit":
+    if operator is BIT:
         return [f"(= ((_ extract {word.numbers[0]} {word.numbers[0]}) ", args[0], ") #b1)"]
-    if operator == "extract":
+    if operator is EXTRACT:
         return [f"((_ extract {word.numbers[0] + width - 1} {word.numbers[0]}) ", args[0], ")"]
-    if operator == "sign_extend":
+    if operator is SIGN_EXTEND:
         return [f"((_ sign_extend {width - width_of(args[0])}) ", args[0], ")"]
-    if operator == "bvnot":
-        return ["(bvnot ", args[0], ")"]
-    if operator != "sum":
-        return [f"({operator} ", args[0], " ", args[1], ")"]
-    summands: list[list[str | Term]] = []
+    if operator is not BVSUM:
+        return [f"({operator.spelling} ", *joined(args, " "), ")"]
+    summands: list[list[Piece]] = []
     for arg, weight in zip(args, word.numbers, strict=False):
         start = "(bvneg " if weight + 1 == 1 << width else f"(bvmul {format_word(weight, width)} "
         summands.append([arg] if weight == 1 else [start, arg, ")"])
     if word.numbers[-1] or not summands:
         summands.append([format_word(word.numbers[-1], width)])
-    result: list[str | Term] = ["(bvadd " * (len(summands) - 1), *summands[0]]
+    result: list[Piece] = ["(bvadd " * (len(summands) - 1), *summands[0]]
     for summand in summands[1:]:
         result += [" ", *summand, ")"]
     return result

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
+from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
 from mcsat.terms.model import Model
+from mcsat.terms.nonlinear import pinned
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, Value, Variable
 from qsma.smtlib.context import Context, command_name
-from qsma.smtlib.roots import pinned
 from qsma.smtlib.syntax import Expr
 
 CHECKS: Final = ("check-sat", "check-sat-assuming", "check-sat-assuming-model")
@@ -47,7 +48,7 @@ class Check:
             variable = elaborator.term(name)
             if not isinstance(variable, Variable):
                 raise name.error(f"{name.brief()} is not a declared constant")
-            if variable.sort.uninterpreted:
+            if is_uninterpreted(variable.sort):
                 raise name.error(
                     f"{name.brief()} cannot be assigned: only a model gives values "
                     f"to the sort {variable.sort.name}"
@@ -55,7 +56,7 @@ class Check:
             if variable in self.assignment:
                 raise name.error(f"{name.brief()} is assigned twice")
             term = elaborator.term(value, variable.sort)
-            if term.quantified or term.uninterpreted or free_variables(table, [term]):
+            if term.quantified or has_uninterpreted(term) or free_variables(table, [term]):
                 raise value.error(f"{value.brief()} is not a value")
             self.assignment[variable] = Model(table, {}).value(term)
 

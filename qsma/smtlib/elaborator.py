@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL, conjunction
+from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
 from mcsat.terms.linear import REAL
 from mcsat.terms.quantifier import exists, forall, free_variables
 from mcsat.terms.term import Sort, Term, TermTable, Variable
@@ -91,13 +92,13 @@ class Elaborator:
     def with_axioms(self, formula: Term) -> Term:
         """`formula`, and what gives its abstract values their meaning."""
         values = self._symbols.abstract_values
-        if values is None or not formula.uninterpreted:
+        if values is None or not has_uninterpreted(formula):
             return formula
         return conjunction(self._table, [formula, values.axioms(formula)])
 
     def objective(self, expr: Expr) -> Term:
         term = self.term(expr)
-        if term.sort.uninterpreted:
+        if is_uninterpreted(term.sort):
             raise expr.error(
                 f"a term of sort {term.sort.name} cannot be optimised: it has no order"
             )

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from mcsat.hints import cast, final
 from mcsat.terms.boolean import conjunction, implies
+from mcsat.terms.functions import has_uninterpreted
 from mcsat.terms.linear import EQ, GE, GT, REAL, add, compare, number, scale
 from mcsat.terms.model import Model
+from mcsat.terms.nonlinear import pinned
 from mcsat.terms.quantifier import exists, forall, free_variables
 from mcsat.terms.rational import ONE, ZERO, Rational
 from mcsat.terms.reals import Irrational, Real, is_zero, real_product
@@ -14,7 +16,6 @@ from mcsat.terms.words import width_of
 from qsma.game.optimum import optimize
 from qsma.game.solver import Solver
 from qsma.smtlib.printer import format_value
-from qsma.smtlib.roots import pinned
 from qsma.smtlib.syntax import format_integer
 
 
@@ -107,7 +108,7 @@ class Lexicographic:
         """Solutions that meet `condition` come as near as one likes to the optima so far."""
         table = self._table
         near = conjunction(table, [self._formula, condition, *self._nearness])
-        if near.uninterpreted:  # each solution could have its own results of division by zero
+        if has_uninterpreted(near):  # each solution could have its own results of division by zero
             near = self._solver.specified(near)
         own = (self._gap, self._height, level)
         solution = [variable for variable in free_variables(table, [near]) if variable not in own]

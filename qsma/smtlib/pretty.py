@@ -12,7 +12,17 @@ from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import subterms
-from mcsat.terms.words import Word, width_of
+from mcsat.terms.words import (
+    BIT,
+    BVEQUAL,
+    BVSLT,
+    BVSUM,
+    BVULT,
+    EXTRACT,
+    SIGN_EXTEND,
+    Word,
+    width_of,
+)
 from qsma.smtlib.layout import Folded, congruence, division, reads_strictly, sides
 from qsma.smtlib.printer import format_value
 from qsma.smtlib.roots import format_decimal
@@ -22,9 +32,9 @@ from qsma.smtlib.writing import Notation, Piece, joined, worth_naming
 _KEYWORDS: Final = ("true", "false", "not", "and", "or", "xor", "if", "then", "else", "where")
 _SIGNS: Final = {GE: " >= ", GT: " > ", EQ: " = ", NE: " != "}
 _WORD_SIGNS: Final = {
-    "=": (" = ", " != "),
-    "bvult": (" <u ", " >=u "),
-    "bvslt": (" <s ", " >=s "),
+    BVEQUAL: (" = ", " != "),
+    BVULT: (" <u ", " >=u "),
+    BVSLT: (" <s ", " >=s "),
 }
 _MIRRORED: Final = {GE: " <= ", GT: " < ", EQ: " = ", NE: " != "}
 
@@ -138,30 +148,28 @@ class _Writer(Notation):
         return [f"{symbol.name}(", args[0], ", 0)"]
 
     def _array(self, term: Term) -> list[Piece]:
-        from qsma.smtlib.arrays import operator_of
-
-        operator, args = operator_of(term), term.args
-        if operator == "const":
+        operator, args = term.operator, term.args
+        if operator.name == "const":
             return ["const(", args[0], ")"]
+        if operator.name not in ("select", "store"):
+            raise operator.unhandled()
         return [*self._branch(args[0]), "[", *joined(args[1:], " := "), "]"]
 
     def _word(self, word: Word, positive: bool) -> list[Piece]:
         operator, args = word.operator, word.args
-        if operator == "sum":
+        if operator is BVSUM:
             return self._word_sum(word)
         if operator in _WORD_SIGNS:
             sign = _WORD_SIGNS[operator][0 if positive else 1]
             return [*self._branch(args[0]), sign, *self._branch(args[1])]
-        if operator == "bit":
+        if operator is BIT:
             return [*self._word_factor(args[0]), f"[{word.numbers[0]}] = #b{int(positive)}"]
-        if operator == "extract":
+        if operator is EXTRACT:
             low = word.numbers[0]
             return [*self._word_factor(args[0]), f"[{low + word.width - 1}:{low}]"]
-        if operator == "sign_extend":
+        if operator is SIGN_EXTEND:
             return ["sign_extend(", args[0], f", {word.width - width_of(args[0])})"]
-        if operator == "bvnot":
-            return ["bvnot(", args[0], ")"]
-        return [f"{operator}(", args[0], ", ", args[1], ")"]
+        return [f"{operator.spelling}(", *joined(args, ", "), ")"]
 
     def _word_sum(self, word: Word) -> list[Piece]:
         added: list[Piece] = []
@@ -180,7 +188,7 @@ class _Writer(Notation):
         return pieces
 
     def _word_factor(self, term: Term) -> list[Piece]:
-        is_tight = isinstance(term, Word) and (term.operator != "sum" or not term.args)
+        is_tight = isinstance(term, Word) and (term.operator is not BVSUM or not term.args)
         return [term] if is_tight or _is_look_up(term) else self._enclosed(term)
 
     def _product(self, product: Product) -> list[Piece]:

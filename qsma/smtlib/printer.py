@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.terms.boolean import FALSE, TRUE, And, Iff, Ite, atom_of, negate_all
-from mcsat.terms.functions import Apply, Equal
+from mcsat.terms.boolean import FALSE, TRUE, And, Iff, atom_of, negate_all
+from mcsat.terms.functions import Apply, is_uninterpreted
 from mcsat.terms.linear import EQ, INT, REAL, Constraint, Floor, Sum
 from mcsat.terms.nonlinear import Product, Quotient, Root, is_by_zero
+from mcsat.terms.quantifier import Exists
 from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.reals import Irrational
 from mcsat.terms.row import Row
@@ -27,7 +28,7 @@ _PREDEFINED: Final = [name for name in [*CONSTANTS, *OPERATORS] if name not in R
 
 
 def format_value(value: Value, sort: Sort = REAL) -> str:
-    if sort.uninterpreted:
+    if is_uninterpreted(sort):
         from qsma.smtlib.uninterpreted_values import format_made_up
 
         return format_made_up(value, sort)
@@ -128,12 +129,10 @@ def _pieces(term: Term, names: dict[Term, str]) -> list[Piece]:
         return [f"({sign} ", *first, " ", *_sum(right, 1, sort, folded.remainders), ")"]
     if not positive:
         return _call("not", [atom])
-    if isinstance(atom, Ite):
-        return _call("ite", atom.args)
     if isinstance(atom, Word):
         from qsma.smtlib.bitvectors import pieces
 
-        return list(pieces(atom))
+        return pieces(atom)
     if isinstance(atom, Floor):
         return _rounding(atom, "div")
     if isinstance(atom, Root):
@@ -146,22 +145,16 @@ def _pieces(term: Term, names: dict[Term, str]) -> list[Piece]:
     if isinstance(atom, Sum):
         folded = Folded(atom.row, names)
         return _sum(folded.row, atom.denominator, atom.sort, folded.remainders)
-    return _uninterpreted(atom)
-
-
-def _uninterpreted(term: Term) -> list[Piece]:
-    if isinstance(term, Equal):
-        return _call("=", term.args)
-    if isinstance(term, Apply):
-        symbol = term.args[0]
+    if isinstance(atom, Apply):
+        symbol = atom.args[0]
         if isinstance(symbol, Variable) and is_by_zero(symbol):
-            zero = format_value(term.sort.default, term.sort)
-            return [f"({symbol.name} ", term.args[1], f" {zero})"]
-        return ["(", *joined(term.args, " "), ")"]
-    from qsma.smtlib.arrays import operator_of
-
-    operator = operator_of(term)
-    return _call(f"(as const {term.sort.name})" if operator == "const" else operator, term.args)
+            zero = format_value(atom.sort.default, atom.sort)
+            return [f"({symbol.name} ", atom.args[1], f" {zero})"]
+        return ["(", *joined(atom.args, " "), ")"]
+    if isinstance(atom, Exists):
+        raise atom.operator.unhandled()
+    spelling = atom.operator.spelling
+    return _call(f"(as const {atom.sort.name})" if spelling == "const" else spelling, atom.args)
 
 
 def _as(sort: Sort, term: Term) -> list[Piece]:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from mcsat.hints import Final
-from mcsat.terms.boolean import conjunction
 from mcsat.terms.linear import linear_form
-from mcsat.terms.nonlinear import factors, isolation, real_constant
+from mcsat.terms.nonlinear import factors, real_constant
 from mcsat.terms.rational import ZERO
 from mcsat.terms.reals import Irrational
-from mcsat.terms.term import Term, TermTable, Value
+from mcsat.terms.term import Term, TermTable
 from qsma.smtlib.syntax import Expr, format_integer
 
 _DIGITS: Final = 10  # significant ones, at least
@@ -41,13 +40,6 @@ def format_decimal(value: Irrational) -> str:
         else:
             digits = format_integer(size).rjust(places + 1, "0")
             return f"{'-' if negative else ''}{digits[:-places]}.{digits[-places:]}..."
-
-
-def pinned(table: TermTable, variable: Term, value: Value) -> Term:
-    """The formula that `variable` has this value."""
-    if not isinstance(value, Irrational):
-        return variable.sort.equal(table, variable, variable.sort.constant(table, value))
-    return conjunction(table, isolation(table, variable, value))
 
 
 def read_root(table: TermTable, expr: Expr, unknown: Term, polynomial: Term) -> Term:

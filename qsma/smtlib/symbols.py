@@ -9,7 +9,6 @@ from mcsat.terms.linear import INT, REAL
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Sort, Term, TermTable, Variable
 from mcsat.terms.walk import substitute
-from mcsat.terms.words import word_sort
 from qsma.smtlib.operators import CONSTANTS, OPERATORS, REDEFINABLE
 from qsma.smtlib.syntax import LIST, Expr, format_integer, quote_symbol
 
@@ -179,9 +178,9 @@ class Symbols:
         if expr.kind != LIST and name in _SORTS:
             return _SORTS[name]
         if len(expr.items) == 3 and name == "_" and expr.items[1].is_word("BitVec"):
-            from qsma.smtlib.bitvectors import checked_width
+            from qsma.smtlib.bitvectors import read_sort
 
-            return word_sort(checked_width(expr, expr.items[2].numeral()))
+            return read_sort(expr)
         from qsma.smtlib.sorts import ARRAY
 
         definition = self.sorts.get(name, ARRAY if name == "Array" else None)

@@ -21,7 +21,7 @@ from mcsat.terms.boolean import (
     disjuncts,
     negate,
 )
-from mcsat.terms.functions import Application
+from mcsat.terms.functions import Application, has_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable, Value, Variable
 
@@ -83,7 +83,7 @@ class Encoder(Host):
 
     def define(self, formula: Term) -> None:
         self.add(formula)
-        self.search.unprepared = self.search.unprepared or formula.uninterpreted
+        self.search.unprepared = self.search.unprepared or has_uninterpreted(formula)
 
     def need(self, formula: Term) -> None:
         self.encode(formula)

@@ -6,6 +6,7 @@ from mcsat.core.trail import Slot
 from mcsat.hints import final
 from mcsat.terms.boolean import BOOL, And, Iff, Ite, Not, atom_of, negate, negate_all
 from mcsat.terms.model import Model
+from mcsat.terms.operator import POLYMORPHIC
 from mcsat.terms.term import NO_ARGS, Term, TermTable
 from mcsat.terms.walk import Rewriter
 
@@ -56,7 +57,7 @@ class Implicant(Rewriter):
                 self.resolved.append((formula, self._required[-1]))
             else:
                 literals.append(formula)
-                if atom.uninterpreted:
+                if atom.symbols & POLYMORPHIC:
                     self._require_arguments(atom)
         return literals
 
@@ -94,7 +95,7 @@ class Implicant(Rewriter):
             term = stack.pop()
             if term.sort is BOOL:
                 self._require(term)
-            elif term.uninterpreted and term not in self._entered:
+            elif term.symbols & POLYMORPHIC and term not in self._entered:
                 self._entered.add(term)
                 stack.extend(term.args)
 

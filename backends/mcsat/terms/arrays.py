@@ -10,16 +10,21 @@ from mcsat.terms.functions import (
     Mapping,
     UninterpretedSort,
 )
+from mcsat.terms.operator import Operator
 from mcsat.terms.term import Sort, Term, TermTable, Value
 
 _INEXHAUSTIBLE_BITS: Final = 64  # no model lists so many values
+
+SELECT: Final = Operator("select", "Array : -> :", lambda term, values: values[0].at(values[1]))
+STORE: Final = Operator("store", "Array:a : : -> Array:a", lambda _, v: v[0].with_entry(*v[1:]))
+CONST: Final = Operator("const", ": -> Array", lambda term, values: Mapping({}, values[0]))
 
 
 @final
 class ArraySort(UninterpretedSort):
     def __init__(self, index: Sort, element: Sort) -> None:
         name = f"(Array {index.name} {element.name})"
-        super().__init__(name, Mapping({}, element.default), [index, element])
+        super().__init__(name, "Array", Mapping({}, element.default), [index, element])
         self.index = index
         self.element = element
         self.depth: int = 1 + max(_depth_of(index), _depth_of(element))
@@ -75,9 +80,6 @@ def declared_sorts(terms: list[Term]) -> list[DeclaredSort]:
 
 @final
 class Select(Application):
-    def evaluate(self, values: list[Value]) -> Value:
-        return cast(Mapping, values[0]).at(values[1])
-
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         return select(table, args[0], args[1])
 
@@ -85,9 +87,8 @@ class Select(Application):
 @final
 class Store(Term):
     def evaluate_among(self, values: dict[Term, Value]) -> Value:
-        array, index, element = self.args
-        old = cast(Mapping, values[array])
-        return old.with_entry(values[index], values[element], index.sort.size(values))
+        """Comparing arrays takes the number of indices, which only a whole model tells."""
+        return self.evaluate([*[values[arg] for arg in self.args], self.args[1].sort.size(values)])
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         return store(table, args[0], args[1], args[2])
@@ -95,9 +96,6 @@ class Store(Term):
 
 @final
 class ConstantArray(Term):
-    def evaluate(self, values: list[Value]) -> Value:
-        return Mapping({}, values[0])
-
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         return constant_array(table, cast(ArraySort, self.sort), args[0])
 
@@ -112,9 +110,9 @@ def select(table: TermTable, array: Term, index: Term) -> Term:
 
 def read(table: TermTable, array: Term, index: Term) -> Term:
     """`select`, not simplified."""
-    key = ("select", array, index)
+    key = (SELECT, array, index)
     sort = cast(ArraySort, array.sort).element
-    return table.find(key) or table.add(key, Select(sort, [array, index]))
+    return table.find(key) or table.add(key, Select(SELECT, sort, [array, index]))
 
 
 def agreement(table: TermTable, equality: Term) -> Term:
@@ -130,10 +128,10 @@ def store(table: TermTable, array: Term, index: Term, element: Term) -> Term:
         array = array.args[0]
     if isinstance(element, Select) and element.args == [array, index]:
         return array
-    key = ("store", array, index, element)
-    return table.find(key) or table.add(key, Store(array.sort, [array, index, element]))
+    key = (STORE, array, index, element)
+    return table.find(key) or table.add(key, Store(STORE, array.sort, [array, index, element]))
 
 
 def constant_array(table: TermTable, sort: ArraySort, element: Term) -> Term:
-    key = ("constant array", sort, element)
-    return table.find(key) or table.add(key, ConstantArray(sort, [element]))
+    key = (CONST, sort, element)
+    return table.find(key) or table.add(key, ConstantArray(CONST, sort, [element]))

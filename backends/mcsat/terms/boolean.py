@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
+from mcsat.terms.operator import Operator
 from mcsat.terms.term import NO_ARGS, Sort, Term, TermTable, Value, term_id
 
 # Merging a wider conjunction into its parent would make a long chain cost quadratic time.
@@ -21,18 +22,20 @@ class BoolSort(Sort):
         return iff(table, left, right)
 
 
-BOOL: Final = BoolSort("Bool", False)
+BOOL: Final = BoolSort("Bool", "Bool", False)
+
+NOT: Final = Operator("not", "Bool -> Bool", lambda term, values: not values[0])
+AND: Final = Operator("and", "Bool* -> Bool", lambda term, values: all(values))
+IFF: Final = Operator("iff", "Bool Bool -> Bool", lambda term, values: values[0] == values[1], "=")
+ITE: Final = Operator("ite", "Bool :a :a -> :a", lambda term, values: values[1 if values[0] else 2])
 
 
 @final
 class Not(Term):
     def __init__(self, atom: Term) -> None:
-        super().__init__(BOOL, [atom])
+        super().__init__(NOT, BOOL, [atom])
         self.id = atom.id + 1
         self.negation = atom
-
-    def evaluate(self, values: list[Value]) -> Value:
-        return not values[0]
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         return negate(args[0])
@@ -40,18 +43,12 @@ class Not(Term):
 
 @final
 class And(Term):
-    def evaluate(self, values: list[Value]) -> Value:
-        return all(values)
-
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         return conjunction(table, args)
 
 
 @final
 class Iff(Term):
-    def evaluate(self, values: list[Value]) -> Value:
-        return values[0] == values[1]
-
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         return iff(table, args[0], args[1])
 
@@ -65,11 +62,8 @@ class Ite(Term):
     """If-then-else, of any sort."""
 
     def __init__(self, args: list[Term]) -> None:
-        super().__init__(args[1].sort, args)
+        super().__init__(ITE, args[1].sort, args)
         self.branching = self.branching or self.sort is not BOOL
-
-    def evaluate(self, values: list[Value]) -> Value:
-        return values[1] if values[0] else values[2]
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         return ite(table, args[0], args[1], args[2])
@@ -82,7 +76,7 @@ def negate(formula: Term) -> Term:
     return negation
 
 
-TRUE: Final[Term] = And(BOOL, NO_ARGS)
+TRUE: Final[Term] = And(AND, BOOL, NO_ARGS)
 FALSE: Final = negate(TRUE)
 
 
@@ -109,8 +103,8 @@ def conjunction(table: TermTable, formulas: list[Term]) -> Term:
             args.append(formula)
     if len(args) <= 1:
         return args[0] if args else TRUE
-    key = ("and", *args)
-    return table.find(key) or table.add(key, And(BOOL, args))
+    key = (AND, *args)
+    return table.find(key) or table.add(key, And(AND, BOOL, args))
 
 
 def disjunction(table: TermTable, formulas: list[Term]) -> Term:
@@ -135,8 +129,8 @@ def iff(table: TermTable, left: Term, right: Term) -> Term:
     elif left is TRUE:
         result = right
     else:
-        key = ("iff", left, right)
-        result = table.find(key) or table.add(key, Iff(BOOL, [left, right]))
+        key = (IFF, left, right)
+        result = table.find(key) or table.add(key, Iff(IFF, BOOL, [left, right]))
     return negate(result) if negated else result
 
 
@@ -153,7 +147,7 @@ def ite(table: TermTable, condition: Term, then: Term, otherwise: Term) -> Term:
         return implies(table, condition, then)
     if otherwise is FALSE or otherwise is condition:
         return conjunction(table, [condition, then])
-    key = ("ite", condition, then, otherwise)
+    key = (ITE, condition, then, otherwise)
     return table.find(key) or table.add(key, Ite([condition, then, otherwise]))
 
 

@@ -7,11 +7,26 @@ from __future__ import annotations
 
 from mcsat.hints import Callable, Final, cast, final
 from mcsat.terms.boolean import BOOL, TRUE
+from mcsat.terms.operator import Operator, symbols
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 
 # A predicate, its arguments as numbers that are equal where they are, and whether it holds.
 Fact = tuple[Term, tuple[int, ...], bool]
 Procedure = Callable[[list[Fact]], list[Fact] | None]  # some facts that cannot all hold, if any
+
+
+EQUAL: Final = Operator("=", ":a :a -> Bool", lambda term, values: values[0] == values[1])
+APPLY: Final = Operator("apply", "Function :* -> :", lambda _, v: v[0].at(tuple(v[1:])))
+UNINTERPRETED: Final = symbols("Declared", "Cardinal", "Function", "Array")
+
+
+def is_uninterpreted(sort: Sort) -> bool:
+    return sort.symbols & UNINTERPRETED != 0
+
+
+def has_uninterpreted(term: Term) -> bool:
+    """Whether a function, an array or an element of a declared sort occurs in it."""
+    return term.symbols & UNINTERPRETED != 0
 
 
 @final
@@ -64,9 +79,8 @@ class Mapping:
 class UninterpretedSort(Sort):
     """A sort whose values a model makes up. They cannot be assigned, nor written as terms."""
 
-    def __init__(self, name: str, default: Value, parts: list[Sort]) -> None:
-        super().__init__(name, default)
-        self.uninterpreted = True
+    def __init__(self, name: str, family: str, default: Value, parts: list[Sort]) -> None:
+        super().__init__(name, family, default)
         self.parts = parts  # the sorts that it is built from
         self.arrays: dict[tuple[Sort, Sort], Sort] = {}  # sorts built from it, by their parts
         self.cardinalities = list({each: None for part in parts for each in part.cardinalities})
@@ -78,8 +92,8 @@ class UninterpretedSort(Sort):
         if left is right:
             return TRUE
         args = [left, right] if left.id < right.id else [right, left]
-        key = ("equal", *args)
-        return table.find(key) or table.add(key, Equal(BOOL, args))
+        key = (EQUAL, *args)
+        return table.find(key) or table.add(key, Equal(EQUAL, BOOL, args))
 
 
 @final
@@ -88,7 +102,7 @@ class _CardinalSort(UninterpretedSort):
         return type(value) is int and value > 0
 
 
-_CARDINAL: Final = _CardinalSort("Cardinal", 1, [])
+_CARDINAL: Final = _CardinalSort("Cardinal", "Cardinal", 1, [])
 
 
 @final
@@ -96,7 +110,7 @@ class DeclaredSort(UninterpretedSort):
     """In a model its elements are the `int`s from 0 up to the value of `cardinality`."""
 
     def __init__(self, name: str) -> None:
-        super().__init__(name, 0, [])
+        super().__init__(name, "Declared", 0, [])
         self.cardinality = Variable(name, _CARDINAL)
         self.cardinalities = [self.cardinality]
 
@@ -111,7 +125,7 @@ class DeclaredSort(UninterpretedSort):
 class FunctionSort(UninterpretedSort):
     def __init__(self, domain: list[Sort], result: Sort) -> None:
         name = f"({' '.join([sort.name for sort in domain])}) {result.name}"
-        super().__init__(name, Mapping({}, result.default), [*domain, result])
+        super().__init__(name, "Function", Mapping({}, result.default), [*domain, result])
         self.domain = domain
         self.result = result
 
@@ -131,9 +145,6 @@ class FunctionSort(UninterpretedSort):
 class Equal(Term):
     """Of two terms of an `UninterpretedSort`."""
 
-    def evaluate(self, values: list[Value]) -> Value:
-        return values[0] == values[1]
-
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         return args[0].sort.equal(table, args[0], args[1])
 
@@ -144,9 +155,6 @@ class Application(Term):
 
 @final
 class Apply(Application):
-    def evaluate(self, values: list[Value]) -> Value:
-        return cast(Mapping, values[0]).at(tuple(values[1:]))
-
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         return apply(table, args[0], args[1:])
 
@@ -160,5 +168,5 @@ def apply(table: TermTable, symbol: Term, args: list[Term]) -> Term:
     sort = symbol.sort
     if not isinstance(sort, FunctionSort) or [arg.sort for arg in args] != sort.domain:
         raise ValueError(f"{symbol!r} does not take these arguments")
-    key = ("apply", symbol, *args)
-    return table.find(key) or table.add(key, Apply(sort.result, [symbol, *args]))
+    key = (APPLY, symbol, *args)
+    return table.find(key) or table.add(key, Apply(APPLY, sort.result, [symbol, *args]))

@@ -8,6 +8,7 @@ from __future__ import annotations
 from mcsat.hints import Final, cast, final
 from mcsat.terms.boolean import BOOL, FALSE, TRUE, atom_of, negate
 from mcsat.terms.integers import gcd, lcm
+from mcsat.terms.operator import Operator
 from mcsat.terms.rational import ONE, ZERO, Rational, ratio
 from mcsat.terms.reals import Irrational, Real, real_dot, real_floor, real_sign
 from mcsat.terms.row import Row, combine, total
@@ -44,8 +45,8 @@ class NumberSort(Sort):
         return compare(table, left, GT, right)
 
 
-REAL: Final[Sort] = NumberSort("Real", ZERO)
-INT: Final[Sort] = NumberSort("Int", ZERO)
+REAL: Final[Sort] = NumberSort("Real", "Real", ZERO)
+INT: Final[Sort] = NumberSort("Int", "Int", ZERO)
 
 
 @final
@@ -56,13 +57,9 @@ class Sum(Term):
     """
 
     def __init__(self, row: Row, denominator: int, sort: Sort) -> None:
-        super().__init__(sort, row.variables)
+        super().__init__(SUM, sort, row.variables)
         self.row = row
         self.denominator = denominator
-
-    def evaluate(self, values: list[Value]) -> Value:
-        value = _row_value(self.row, values)
-        return value if self.denominator == 1 else value.times(Rational(1, self.denominator))
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         term = scale(table, ratio(1, self.denominator), _row_over(table, self.row, args))
@@ -72,9 +69,6 @@ class Sum(Term):
 @final
 class Floor(Term):
     """The greatest integer that is at most its argument. `div`, `mod` and `to_int` come to this."""
-
-    def evaluate(self, values: list[Value]) -> Value:
-        return Rational(real_floor(cast(Real, values[0])))
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         return floor(table, args[0])
@@ -92,13 +86,10 @@ class Constraint(Term):
     """
 
     def __init__(self, row: Row, relation: int) -> None:
-        super().__init__(BOOL, row.variables)
+        super().__init__(CONSTRAINT, BOOL, row.variables)
         self.row = row
         self.relation = relation
         self.integral = is_integral(row)
-
-    def evaluate(self, values: list[Value]) -> Value:
-        return holds(self.relation, real_sign(_row_value(self.row, values)))
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         row, _ = linear_form(_row_over(table, self.row, args))
@@ -131,6 +122,20 @@ class Constraint(Term):
                 atom = constraint(table, row, relation)
                 return atom if signs == pattern else negate(atom)
         return FALSE
+
+
+def _sum_value(term: Sum, values: list[Value]) -> Value:
+    value = _row_value(term.row, values)
+    return value if term.denominator == 1 else value.times(Rational(1, term.denominator))
+
+
+def _constraint_value(term: Constraint, values: list[Value]) -> Value:
+    return holds(term.relation, real_sign(_row_value(term.row, values)))
+
+
+SUM: Final = Operator("sum", "Int|Real* -> Int|Real", _sum_value, "+")
+FLOOR: Final = Operator("to_int", "Real -> Int", lambda _, values: Rational(real_floor(values[0])))
+CONSTRAINT: Final = Operator("constraint", "Int|Real* -> Bool", _constraint_value)
 
 
 def _row_value(row: Row, values: list[Value]) -> Real:
@@ -235,8 +240,8 @@ def floor_row(table: TermTable, row: Row, denominator: int) -> Row:
     if not rest.variables:
         return whole
     argument = quotient(table, rest, denominator)
-    key = ("floor", argument)
-    term = table.find(key) or table.add(key, Floor(INT, [argument]))
+    key = (FLOOR, argument)
+    term = table.find(key) or table.add(key, Floor(FLOOR, INT, [argument]))
     return combine(1, whole, 1, Row([term], [1], 0))
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final, cast, final
-from mcsat.terms.boolean import disjunction, ite, negate
+from mcsat.hints import Final, final
+from mcsat.terms.boolean import conjunction, disjunction, ite, negate
 from mcsat.terms.functions import FunctionSort, apply
 from mcsat.terms.linear import (
     EQ,
@@ -22,22 +22,31 @@ from mcsat.terms.linear import (
     scale,
     to_real,
 )
+from mcsat.terms.operator import Operator, symbols
 from mcsat.terms.rational import ONE, ZERO, Rational
 from mcsat.terms.reals import Irrational, Real, is_zero, real_inverse, real_product
 from mcsat.terms.row import Row, total
-from mcsat.terms.term import NO_ARGS, Sort, Term, TermTable, Value, Variable, term_id
+from mcsat.terms.term import NO_ARGS, Term, TermTable, Value, Variable, term_id
+
+
+def _quotient_value(term: Term, values: list[Real]) -> Value:
+    dividend, divisor = values
+    return ZERO if is_zero(divisor) else real_product([dividend, real_inverse(divisor)])
+
+
+PRODUCT: Final = Operator("*", "Int|Real* -> Int|Real", lambda term, values: real_product(values))
+QUOTIENT: Final = Operator("/", "Int|Real Int|Real -> Real", _quotient_value)
+ROOT: Final = Operator("root-obj", "-> Real", lambda term, values: term.value)
+NONLINEAR: Final = symbols("*", "/", "root-obj")
+
+
+def is_nonlinear(term: Term) -> bool:
+    return term.symbols & NONLINEAR != 0
 
 
 @final
 class Product(Term):
     """A monomial of two or more factors, by ascending id. No factor is a sum or a product."""
-
-    def __init__(self, sort: Sort, factors: list[Term]) -> None:
-        super().__init__(sort, factors)
-        self.nonlinear = True
-
-    def evaluate(self, values: list[Value]) -> Value:
-        return real_product(cast(list[Real], values))
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         result = args[0]
@@ -49,14 +58,6 @@ class Product(Term):
 @final
 class Quotient(Term):
     """Real division, made total by `a / 0 = 0`. `divide` adds SMT-LIB's meaning."""
-
-    def __init__(self, args: list[Term]) -> None:
-        super().__init__(REAL, args)
-        self.nonlinear = True
-
-    def evaluate(self, values: list[Value]) -> Value:
-        dividend, divisor = cast(Real, values[0]), cast(Real, values[1])
-        return ZERO if is_zero(divisor) else real_product([dividend, real_inverse(divisor)])
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         return total_quotient(table, args[0], args[1])
@@ -80,12 +81,8 @@ class Root(Term):
     """An irrational constant. To the theory it is a variable, which its definition fixes."""
 
     def __init__(self, value: Irrational) -> None:
-        super().__init__(REAL, NO_ARGS)
-        self.nonlinear = True
+        super().__init__(ROOT, REAL, NO_ARGS)
         self.value = value
-
-    def evaluate(self, values: list[Value]) -> Value:
-        return self.value
 
     def definition(self, table: TermTable) -> list[Term]:
         return isolation(table, self, self.value)
@@ -94,7 +91,7 @@ class Root(Term):
 def real_constant(table: TermTable, value: Real) -> Term:
     if isinstance(value, Rational):
         return number(table, value)
-    key = ("root", value)
+    key = (ROOT, value)
     return table.find(key) or table.add(key, Root(value))
 
 
@@ -108,6 +105,13 @@ def isolation(table: TermTable, term: Term, value: Irrational) -> list[Term]:
     above = compare(table, term, GT, number(table, low))
     below = compare(table, number(table, high), GT, term)
     return [compare(table, polynomial, EQ, zero), above, below]
+
+
+def pinned(table: TermTable, variable: Term, value: Value) -> Term:
+    """The formula that `variable` has this value."""
+    if not isinstance(value, Irrational):
+        return variable.sort.equal(table, variable, variable.sort.constant(table, value))
+    return conjunction(table, isolation(table, variable, value))
 
 
 # What an operator gives for a divisor of zero: an uninterpreted function of the dividend.
@@ -172,9 +176,9 @@ def monomial(table: TermTable, parts: list[Term]) -> Term:
     if len(parts) == 1:
         return parts[0]
     parts = sorted(parts, key=term_id)
-    key = ("*", *parts)
+    key = (PRODUCT, *parts)
     sort = INT if all(part.sort is INT for part in parts) else REAL
-    return table.find(key) or table.add(key, Product(sort, parts))
+    return table.find(key) or table.add(key, Product(PRODUCT, sort, parts))
 
 
 def halves(table: TermTable, product: Term) -> list[Term]:
@@ -189,8 +193,8 @@ def total_quotient(table: TermTable, dividend: Term, divisor: Term) -> Term:
         return to_real(table, scale(table, factor, dividend))
     if as_number(dividend) == Rational(0):
         return number(table, ZERO)
-    key = ("/", dividend, divisor)
-    return table.find(key) or table.add(key, Quotient([dividend, divisor]))
+    key = (QUOTIENT, dividend, divisor)
+    return table.find(key) or table.add(key, Quotient(QUOTIENT, REAL, [dividend, divisor]))
 
 
 def by_zero(table: TermTable, operator: str, dividend: Term) -> Term:

@@ -6,15 +6,23 @@ Binding fresh variables keeps it, and so does `substitute`.
 
 from __future__ import annotations
 
-from mcsat.hints import final
+from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL, negate
-from mcsat.terms.term import Term, TermTable, Variable, term_id
+from mcsat.terms.operator import Operator
+from mcsat.terms.term import Term, TermTable, Value, Variable, term_id
+
+
+def _no_value(term: Term, values: list[Value]) -> Value:
+    raise ValueError("only a solver can evaluate a quantifier")
+
+
+EXISTS: Final = Operator("exists", "Bool -> Bool", _no_value)
 
 
 @final
 class Exists(Term):
     def __init__(self, bound: list[Variable], free: list[Variable], body: Term) -> None:
-        super().__init__(BOOL, [body])
+        super().__init__(EXISTS, BOOL, [body])
         self.quantified = True
         self.bound = bound
         self.free = free
@@ -29,7 +37,7 @@ def exists(table: TermTable, variables: list[Variable], body: Term) -> Term:
         return body
     binding = set(variables)
     free = [variable for variable in free_variables(table, [body]) if variable not in binding]
-    key = ("exists", body, *variables)
+    key = (EXISTS, body, *variables)
     return table.find(key) or table.add(key, Exists(variables, free, body))
 
 

@@ -8,6 +8,7 @@ from _weakref import ReferenceType  # the module `weakref` is slow to import
 
 from mcsat.budget import Budget
 from mcsat.hints import Final, final, mypyc_attr
+from mcsat.terms.operator import Operator, symbols
 
 # `bool` for Bool and `Rational` or `Irrational` for numbers; each sort names its own.
 Value = object
@@ -20,10 +21,11 @@ _BLOCKS_PER_TERM: Final = 64  # of Python's heap: a sweep visits at most about s
 class Sort:
     """A sort, with the little that code which names no theory needs to build over it."""
 
-    def __init__(self, name: str, default: Value) -> None:
+    def __init__(self, name: str, family: str, default: Value) -> None:
         self.name = name
+        self.family = family  # the name less its parameters, such as "BitVec"
+        self.symbols = symbols(family)
         self.default = default  # the value of a variable that nothing constrains
-        self.uninterpreted = False  # a declared sort, or one of functions or of arrays
         self.cardinalities: list[Term] = []  # the variables whose values in a model fix its own
 
     def size(self, values: dict[Term, Value]) -> int:
@@ -60,29 +62,31 @@ class Sort:
 class Term:
     """An immutable node of a DAG. Terms compare by identity."""
 
-    def __init__(self, sort: Sort, args: list[Term]) -> None:
+    def __init__(self, operator: Operator, sort: Sort, args: list[Term]) -> None:
         self.id = 0  # even, and above those of `args`; a negation has its atom's plus one
         self.key: object = None  # what the table knows it by
+        self.operator = operator
         self.sort = sort
         self.args = args
         self.negation: Term | None = None  # cached by `negate`
         self.quantified = False  # a quantifier occurs in it
         self.branching = False  # an if-then-else of a sort other than Bool occurs in it
-        self.nonlinear = False  # a product or a quotient of variables occurs in it
-        self.uninterpreted = sort.uninterpreted  # a term of such a sort occurs in it
+        self.symbols = operator.symbols | sort.symbols  # the operators and sorts that occur in it
         for arg in args:
-            self.nonlinear = self.nonlinear or arg.nonlinear
-            self.uninterpreted = self.uninterpreted or arg.uninterpreted
+            self.symbols |= arg.symbols
             self.quantified = self.quantified or arg.quantified
             self.branching = self.branching or arg.branching
 
     def evaluate(self, values: list[Value]) -> Value:
         """The value of this term, given those of `args`."""
-        raise NotImplementedError
+        return self.operator.meaning(self, values)
 
     def evaluate_among(self, values: dict[Term, Value]) -> Value:
         """Likewise, given all of a model that is known. It has the values of `args`."""
         return self.evaluate([values[arg] for arg in self.args])
+
+    def is_well_sorted(self) -> bool:
+        return self.operator.takes([(t.sort.family, t.sort) for t in [*self.args, self]])
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         """The same operation on other arguments, simplified."""
@@ -101,16 +105,16 @@ class Term:
         return None
 
 
+VARIABLE: Final = Operator("variable", "-> :", lambda term, values: term.sort.default)
+
+
 @final
 class Variable(Term):
     """A variable. The name is only for printing: two of one name are still two."""
 
     def __init__(self, name: str, sort: Sort) -> None:
-        super().__init__(sort, NO_ARGS)
+        super().__init__(VARIABLE, sort, NO_ARGS)
         self.name = name
-
-    def evaluate(self, values: list[Value]) -> Value:
-        return self.sort.default
 
     def __repr__(self) -> str:
         return self.name

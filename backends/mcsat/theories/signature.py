@@ -6,9 +6,9 @@ from mcsat.core.theory import Theory
 from mcsat.hints import final
 from mcsat.limits import GaveUp
 from mcsat.terms.boolean import BOOL
-from mcsat.terms.functions import Application, Equal
+from mcsat.terms.functions import Application, Equal, has_uninterpreted, is_uninterpreted
 from mcsat.terms.linear import INT, REAL, Constraint, Sum
-from mcsat.terms.nonlinear import Root
+from mcsat.terms.nonlinear import Root, is_nonlinear
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Term, TermTable, Value
 from mcsat.terms.walk import subterms
@@ -33,9 +33,9 @@ class Signature:
         """Take more in, and return whether that changes the plugin."""
         before = self._is_algebraic()
         self._formulas.update(formulas)
-        self.uninterpreted = self.uninterpreted or any(f.uninterpreted for f in formulas)
+        self.uninterpreted = self.uninterpreted or any(has_uninterpreted(f) for f in formulas)
         self._irrational = self._irrational or any(isinstance(v, Irrational) for v in values)
-        self._nonlinear = self._nonlinear or any(formula.nonlinear for formula in formulas)
+        self._nonlinear = self._nonlinear or any(is_nonlinear(formula) for formula in formulas)
         if self._nonlinear or self._irrational:
             terms, self._formulas = subterms(self._table, list(self._formulas)), set()
             self._integers = self._integers or any(
@@ -48,7 +48,7 @@ class Signature:
 
     def theory_for(self, term: Term) -> type[Theory]:
         """The theory of an atom or a first-order term."""
-        if term.sort.uninterpreted or (
+        if is_uninterpreted(term.sort) or (
             term.sort is BOOL and isinstance(term, (Application, Equal))
         ):
             return _uninterpreted_theory(term)

@@ -13,7 +13,13 @@ from mcsat.hints import Callable, Final, cast, final
 from mcsat.limits import GaveUp
 from mcsat.terms.arrays import ArraySort, Store, agreement
 from mcsat.terms.boolean import BOOL, conjunction, disjunction, implies
-from mcsat.terms.functions import Application, DeclaredSort, Equal
+from mcsat.terms.functions import (
+    Application,
+    DeclaredSort,
+    Equal,
+    has_uninterpreted,
+    is_uninterpreted,
+)
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.rational import Rational
@@ -89,10 +95,10 @@ class Instantiation:
         return True
 
     def _replaced(self, formula: Exists) -> Term:
-        if not formula.uninterpreted:
+        if not has_uninterpreted(formula):
             return formula
         purified = self._purifier.purified(formula)
-        if not purified.uninterpreted:
+        if not has_uninterpreted(purified):
             return purified
         proxy = self._table.variable("instantiated", BOOL)
         self._sources[proxy] = cast(Exists, purified)
@@ -180,14 +186,14 @@ class Instantiation:
             value = cast(Rational, value).numerator
         if value in known:
             return known[value]
-        if sort.uninterpreted or isinstance(value, Irrational):  # any instance is sound
+        if is_uninterpreted(sort) or isinstance(value, Irrational):  # any instance is sound
             return self._table.variable("instance", sort)
         return sort.constant(self._table, value)
 
     def _candidates(self, variable: Variable, formula: Exists, model: Model) -> dict[Value, Term]:
         """Terms worth trying, by value: those that make an argument equal to one at hand."""
         table, sort = self._table, variable.sort
-        if sort.uninterpreted:
+        if is_uninterpreted(sort):
             terms = [term for term in self._terms if term.sort is sort]
         elif sort is BOOL:
             terms = []

@@ -6,7 +6,15 @@ from mcsat.hints import cast, final
 from mcsat.limits import GaveUp
 from mcsat.terms.arrays import ArraySort, ConstantArray, Select, Store
 from mcsat.terms.boolean import conjunction, implies, ite
-from mcsat.terms.functions import Apply, DeclaredSort, Equal, FunctionSort, Mapping
+from mcsat.terms.functions import (
+    Apply,
+    DeclaredSort,
+    Equal,
+    FunctionSort,
+    Mapping,
+    has_uninterpreted,
+    is_uninterpreted,
+)
 from mcsat.terms.linear import INT
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists, exists, forall
@@ -35,7 +43,7 @@ class Interpretation:
         bound = {v for term in terms if isinstance(term, Exists) for v in term.bound}
         results: dict[Term, Term] = {}
         for term in terms:
-            if not term.uninterpreted or isinstance(term.sort, FunctionSort):
+            if not has_uninterpreted(term) or isinstance(term.sort, FunctionSort):
                 continue
             if term in bound:
                 results[term] = self.variable(term)
@@ -47,7 +55,7 @@ class Interpretation:
 
     def variable(self, variable: Variable) -> Variable:
         """What stands for a bound variable."""
-        if not variable.sort.uninterpreted:
+        if not is_uninterpreted(variable.sort):
             return variable
         if variable not in self._integers:
             self._integers[variable] = self._table.variable(variable.name, _plain(variable.sort))

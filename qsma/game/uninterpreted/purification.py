@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import final
 from mcsat.terms.boolean import Ite, ite
-from mcsat.terms.functions import Equal
+from mcsat.terms.functions import Equal, has_uninterpreted, is_uninterpreted
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import subterms
@@ -35,7 +35,7 @@ class Purifier:
         scoped = scoped_terms(terms)
         results: dict[Term, Term] = {}
         for term in terms:
-            if term in scoped and term.uninterpreted and term.args:
+            if term in scoped and has_uninterpreted(term) and term.args:
                 args = [results.get(arg) or self._ground(arg) for arg in term.args]
                 results[term] = term.rebuild(table, args)
             elif term in scoped:
@@ -43,7 +43,7 @@ class Purifier:
         return results.get(formula, formula)
 
     def _ground(self, term: Term) -> Term:
-        if not term.uninterpreted or term.sort.uninterpreted:
+        if not has_uninterpreted(term) or is_uninterpreted(term.sort):
             return term
         name = self._names.get(term)
         if name is None:
@@ -58,7 +58,7 @@ class Purifier:
         scoped = scoped_terms(terms)
         results: dict[Term, Term] = {}
         for term in terms:
-            if term in scoped and term.uninterpreted and term.args:
+            if term in scoped and has_uninterpreted(term) and term.args:
                 result = term.rebuild(table, [results.get(arg, arg) for arg in term.args])
                 scoped.add(result)
                 results[term] = self._split(result, scoped) if isinstance(result, Equal) else result

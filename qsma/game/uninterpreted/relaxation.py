@@ -16,7 +16,7 @@ from mcsat.terms.boolean import (
     ite,
     negate,
 )
-from mcsat.terms.functions import Application, Equal
+from mcsat.terms.functions import Application, Equal, has_uninterpreted, is_uninterpreted
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import subterms_where
@@ -29,7 +29,7 @@ def bounds(table: TermTable, formula: Term) -> tuple[Term, Term]:
     for term in subterms_where(table, formula, _is_uninterpreted):
         args = [pairs.get(arg, (arg if arg.sort is BOOL else FALSE, arg)) for arg in term.args]
         firsts, seconds = [pair[0] for pair in args], [pair[1] for pair in args]
-        if term.sort.uninterpreted:
+        if is_uninterpreted(term.sort):
             continue  # only applications and equalities take it
         if isinstance(term, (Application, Equal)):
             default = term.sort.constant(table, term.sort.default)
@@ -69,4 +69,4 @@ def _branch(
 
 
 def _is_uninterpreted(term: Term) -> bool:
-    return term.uninterpreted
+    return has_uninterpreted(term)

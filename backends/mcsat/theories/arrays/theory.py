@@ -12,7 +12,7 @@ from mcsat.hints import cast, final
 from mcsat.limits import GaveUp
 from mcsat.terms.arrays import ArraySort, ConstantArray, Select, Store, agreement, read
 from mcsat.terms.boolean import BOOL, disjunction, negate
-from mcsat.terms.functions import DeclaredSort, Equal, Mapping
+from mcsat.terms.functions import DeclaredSort, Equal, Mapping, is_uninterpreted
 from mcsat.terms.term import Sort, Term, Value
 from mcsat.theories.arrays.graph import Cell, StoreGraph
 from mcsat.theories.uf.closure import Node
@@ -132,7 +132,7 @@ class Arrays(Theory):
         functions, table = self._functions, self.host.table
         if isinstance(sort, DeclaredSort):
             return functions.elements[sort]
-        if sort.uninterpreted:
+        if is_uninterpreted(sort):
             raise GaveUp("constant arrays whose indices are arrays of a small sort")
         values: list[Value] = [False, True] if sort is BOOL else list(range(sort.size({})))
         return [functions.node(sort.constant(table, value)) for value in values]

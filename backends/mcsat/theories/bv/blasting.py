@@ -17,7 +17,29 @@ from mcsat.terms.boolean import (
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import subterms_where
 from mcsat.terms.word_rewriting import build
-from mcsat.terms.words import Word, width_of
+from mcsat.terms.words import (
+    BIT,
+    BVAND,
+    BVASHR,
+    BVEQUAL,
+    BVLSHR,
+    BVMUL,
+    BVNOT,
+    BVOR,
+    BVSHL,
+    BVSLT,
+    BVSUM,
+    BVUDIV,
+    BVULT,
+    BVUREM,
+    BVXOR,
+    CONCAT,
+    EXTRACT,
+    MULTIPLICATIVE,
+    SIGN_EXTEND,
+    Word,
+    width_of,
+)
 
 _Bits = list[Term]
 _WIDEST_EAGER: Final = 12  # multipliers and dividers
@@ -35,12 +57,14 @@ class Blaster:
 
     def atom(self, atom: Word) -> Term:
         a, b = self.bits(atom.args[0]), self.bits(atom.args[-1])
-        if atom.operator == "bit":
+        if atom.operator is BIT:
             return a[atom.numbers[0]]
-        if atom.operator == "=":
+        if atom.operator is BVEQUAL:
             return conjunction(self._table, [iff(self._table, a[i], b[i]) for i in range(len(a))])
-        if atom.operator == "bvslt":
+        if atom.operator is BVSLT:
             a, b = [*a[:-1], negate(a[-1])], [*b[:-1], negate(b[-1])]
+        elif atom.operator is not BVULT:
+            raise atom.operator.unhandled()
         return self._less(a, b)
 
     def bits(self, root: Term) -> _Bits:
@@ -55,7 +79,7 @@ class Blaster:
                 self._bits[term] = self.circuit(term)
             else:
                 self._bits[term] = [
-                    build(table, "bit", [term], [i], 0) for i in range(width_of(term))
+                    build(table, BIT, [term], [i], 0) for i in range(width_of(term))
                 ]
                 if isinstance(term, Word):
                     self.postponed.add(term)
@@ -64,34 +88,36 @@ class Blaster:
     def circuit(self, word: Word) -> _Bits:
         """Of an operator whose arguments have their bits."""
         table, operator, width = self._table, word.operator, word.width
-        if operator == "sum":
+        if operator is BVSUM:
             return self._sum(word)
         a, b = self._bits[word.args[0]], self._bits[word.args[-1]]
-        if operator == "extract":
+        if operator is EXTRACT:
             return a[word.numbers[0] : word.numbers[0] + width]
-        if operator == "concat":
+        if operator is CONCAT:
             return b + a
-        if operator == "sign_extend":
+        if operator is SIGN_EXTEND:
             return a + a[-1:] * (width - len(a))
-        if operator == "bvnot":
+        if operator is BVNOT:
             return negate_all(a)
-        if operator == "bvand":
+        if operator is BVAND:
             return [conjunction(table, [a[i], b[i]]) for i in range(width)]
-        if operator == "bvor":
+        if operator is BVOR:
             return [disjunction(table, [a[i], b[i]]) for i in range(width)]
-        if operator == "bvxor":
+        if operator is BVXOR:
             return [negate(iff(table, a[i], b[i])) for i in range(width)]
-        if operator == "bvmul":
+        if operator is BVMUL:
             result = [FALSE] * width
             for i in range(width):
                 row = [conjunction(table, [a[j], b[i]]) for j in range(width - i)]
                 result = result[:i] + self._add(result[i:], row, FALSE)
             return result
-        if operator == "bvudiv" or operator == "bvurem":
-            return self._divide(a, b)[int(operator == "bvurem")]
-        if operator == "bvshl":
+        if operator is BVUDIV or operator is BVUREM:
+            return self._divide(a, b)[int(operator is BVUREM)]
+        if operator is BVSHL:
             return self._shift_down(a[::-1], b, FALSE)[::-1]
-        return self._shift_down(a, b, a[-1] if operator == "bvashr" else FALSE)
+        if operator is BVLSHR or operator is BVASHR:
+            return self._shift_down(a, b, a[-1] if operator is BVASHR else FALSE)
+        raise operator.unhandled()
 
     def _is_new(self, term: Term) -> bool:
         return width_of(term) > 0 and term not in self._bits
@@ -154,4 +180,4 @@ class Blaster:
 
 
 def _is_costly(word: Word) -> bool:
-    return word.width > _WIDEST_EAGER and word.operator in ("bvmul", "bvudiv", "bvurem")
+    return word.width > _WIDEST_EAGER and word.operator in MULTIPLICATIVE

@@ -8,7 +8,11 @@ from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import substitute, substitute_all, subterms
-from mcsat.terms.words import Word
+from mcsat.terms.words import (
+    BVEQUAL,
+    MULTIPLICATIVE,
+    Word,
+)
 from mcsat.theories.bv.inversion import condition, solutions
 
 _MOST_TRIED: Final = 12  # literals, to solve for one variable
@@ -72,9 +76,7 @@ class Projection:
         for literal in [each for each in involved if _is_equality(each)][:_MOST_TRIED]:
             yield from solutions(table, literal, variable, model, False)
         terms = subterms(table, involved)
-        multiplied = any(
-            isinstance(t, Word) and t.operator in ("bvmul", "bvudiv", "bvurem") for t in terms
-        )
+        multiplied = any(isinstance(t, Word) and t.operator in MULTIPLICATIVE for t in terms)
         if not (self._plain and multiplied):
             for extreme in (True, False):
                 for literal in [each for each in involved if not _is_equality(each)][:_MOST_TRIED]:
@@ -97,4 +99,4 @@ class Projection:
 
 
 def _is_equality(literal: Term) -> bool:
-    return isinstance(literal, Word) and literal.operator == "="
+    return isinstance(literal, Word) and literal.operator is BVEQUAL

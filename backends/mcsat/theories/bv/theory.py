@@ -12,7 +12,14 @@ from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, Value, Variable
 from mcsat.terms.walk import subterms, subterms_where
 from mcsat.terms.word_rewriting import apply, constant
-from mcsat.terms.words import Word, width_of
+from mcsat.terms.words import (
+    BIT,
+    BVEQUAL,
+    BVMUL,
+    BVULT,
+    Word,
+    width_of,
+)
 from mcsat.theories.bv.blasting import Blaster
 from mcsat.theories.bv.projection import Projection
 
@@ -138,15 +145,15 @@ class BitVectors(Theory):
         """If a factor is assumed, define `word` for its value only: a far smaller circuit."""
         table, seen = self.host.table, self._specialised.setdefault(word, set())
         fixed = [arg for arg in word.args if assumed.issuperset(free_variables(table, [arg]))]
-        if word.operator != "bvmul" or not fixed:
+        if word.operator is not BVMUL or not fixed:
             return False
         value = constant(table, cast(int, model.value(fixed[0])), word.width)
         if value in seen or len(seen) >= _MOST_SPECIALISED:
             return False
         seen.add(value)
-        special = apply(table, "bvmul", value, word.args[int(word.args[0] is fixed[0])])
-        premise = apply(table, "=", fixed[0], value)
-        self.host.define(implies(table, premise, apply(table, "=", word, special)))
+        special = apply(table, BVMUL, value, word.args[int(word.args[0] is fixed[0])])
+        premise = apply(table, BVEQUAL, fixed[0], value)
+        self.host.define(implies(table, premise, apply(table, BVEQUAL, word, special)))
         return True
 
     def value(self, slot: Slot) -> Value:
@@ -170,9 +177,9 @@ class BitVectors(Theory):
         while abs(limit - best) > 1:
             middle = constant(table, (best + limit) // 2, width)
             short = (
-                apply(table, "bvult", variable, middle)
+                apply(table, BVULT, variable, middle)
                 if upward
-                else apply(table, "bvult", middle, variable)
+                else apply(table, BVULT, middle, variable)
             )
             found = search.solve([*cube, negate(short)])
             if found is None:
@@ -186,7 +193,7 @@ class BitVectors(Theory):
 
     def _is_free_bit(self, term: Term) -> bool:
         word = cast(Word, term)
-        return word.operator == "bit" and (
+        return word.operator is BIT and (
             _is_variable(word.args[0]) or word.args[0] in self._blaster.postponed
         )
 

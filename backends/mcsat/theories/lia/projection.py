@@ -24,6 +24,7 @@ from mcsat.terms.linear import (
     tightened,
 )
 from mcsat.terms.model import Model
+from mcsat.terms.nonlinear import is_nonlinear
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.rational import Rational
 from mcsat.terms.row import Row, cancel, combine, total
@@ -90,7 +91,7 @@ class Projection:
         # In an explanation, a product has a value of its own, whatever its factors are.
         for literal in self.literals:
             for term in atom_of(literal).args:
-                if term.nonlinear:
+                if is_nonlinear(term):
                     values[term] = self._model.value(term)
         return Model(self._table, values)
 

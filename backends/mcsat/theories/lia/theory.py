@@ -12,7 +12,7 @@ from mcsat.limits import GaveUp
 from mcsat.terms.boolean import atom_of, negate
 from mcsat.terms.linear import EQ, GE, INT, Floor, constraint, linear_form
 from mcsat.terms.model import Model
-from mcsat.terms.nonlinear import Product, Quotient, halves
+from mcsat.terms.nonlinear import Product, Quotient, halves, is_nonlinear
 from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term, TermTable, Value
@@ -224,7 +224,7 @@ def _has_integers(cube: list[Term]) -> bool:
 
 
 def _is_nonlinear(cube: list[Term]) -> bool:
-    return any(literal.nonlinear for literal in cube)
+    return any(is_nonlinear(literal) for literal in cube)
 
 
 def _is_open_bound(slot: Slot) -> bool:

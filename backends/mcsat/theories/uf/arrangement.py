@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from mcsat.hints import cast
 from mcsat.terms.boolean import BOOL, negate
-from mcsat.terms.functions import Application, Equal
+from mcsat.terms.functions import Application, Equal, is_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.reals import Real, real_compare
@@ -26,11 +26,11 @@ def arranged(table: TermTable, formulas: list[Term], model: Model) -> tuple[list
     values: dict[Term, Value] = {v: model.value(v) for v in free_variables(table, formulas)}
     names: dict[Term, Term] = {}
     for term in terms:
-        if term.sort.uninterpreted or isinstance(term, (Application, Equal)):
+        if is_uninterpreted(term.sort) or isinstance(term, (Application, Equal)):
             shared.update(
-                {each: None for each in [term, *term.args] if not each.sort.uninterpreted}
+                {each: None for each in [term, *term.args] if not is_uninterpreted(each.sort)}
             )
-            if not term.sort.uninterpreted:
+            if not is_uninterpreted(term.sort):
                 names[term] = table.variable("shared", term.sort)
                 values[names[term]] = model.value(term)
     by_sort: dict[Sort, list[Term]] = {}

@@ -7,7 +7,7 @@ refutation in its own atoms. With `a = d` it has one.
 from __future__ import annotations
 
 from mcsat.terms.boolean import And, conjuncts, disjunction, disjuncts
-from mcsat.terms.functions import Equal
+from mcsat.terms.functions import Equal, has_uninterpreted
 from mcsat.terms.term import Term, TermTable
 
 
@@ -20,8 +20,8 @@ def common_equalities(table: TermTable, formula: Term) -> list[Term]:
         for conjunct in conjuncts(part):
             every = disjuncts(conjunct)
             table.budget.spend(len(every))
-            excuses = outer + [case for case in every if not case.uninterpreted]
-            cases = [case for case in every if case.uninterpreted]
+            excuses = outer + [case for case in every if not has_uninterpreted(case)]
+            cases = [case for case in every if has_uninterpreted(case)]
             if len(cases) > 1:
                 found += [disjunction(table, [*excuses, each]) for each in _shared(table, cases)]
             elif cases and not outer and isinstance(cases[0], And) and cases[0] not in seen:

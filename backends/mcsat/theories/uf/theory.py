@@ -6,7 +6,14 @@ from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import UNASSIGNED, Clause, Literal, Slot
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL, FALSE, TRUE, Iff, Ite, atom_of, negate
-from mcsat.terms.functions import Application, Apply, DeclaredSort, Equal, Mapping
+from mcsat.terms.functions import (
+    Application,
+    Apply,
+    DeclaredSort,
+    Equal,
+    Mapping,
+    is_uninterpreted,
+)
 from mcsat.terms.term import Sort, Term, Value, Variable
 from mcsat.terms.walk import substitute_all
 from mcsat.theories.uf.closure import EQUATION, LEAF, Closure, Mark, Node
@@ -64,7 +71,7 @@ class Functions(Theory):
             self._admitted += 1
             host.table.budget.spend(1)
             term = slot.term
-            if term.sort.uninterpreted or isinstance(term, (Application, Equal)):
+            if is_uninterpreted(term.sort) or isinstance(term, (Application, Equal)):
                 self.node(term)
             elif not slot.first_order and 0 < len(term.args) <= 2 and not isinstance(term, Iff):
                 self._link(slot)
@@ -143,14 +150,14 @@ class Functions(Theory):
     def key(self, node: Node) -> Value:
         """What tells nodes of one sort apart, once the other theories have chosen values."""
         term = node.term
-        if term.sort.uninterpreted:
+        if is_uninterpreted(term.sort):
             return node.root
         if term.sort is BOOL:
             return node.root is self.closure.true
         return term.evaluate([]) if node.constant else self.host.value(term)
 
     def value_of(self, node: Node) -> Value:
-        return self.made_up[node.root] if node.term.sort.uninterpreted else self.key(node)
+        return self.made_up[node.root] if is_uninterpreted(node.term.sort) else self.key(node)
 
     def equality(self, left: Node, right: Node) -> Term:
         return left.term.sort.equal(self.host.table, left.term, right.term)
@@ -172,7 +179,7 @@ class Functions(Theory):
     def _new_node(self, term: Term) -> Node:
         host, closure, sort = self.host, self.closure, term.sort
         operands = _operands(term)
-        if not operands and not sort.uninterpreted and sort is not BOOL:
+        if not operands and not is_uninterpreted(sort) and sort is not BOOL:
             if not term.args and not isinstance(term, Variable):
                 return self._constant(term)
             if term.args:  # its theory gives values to variables only
@@ -278,4 +285,4 @@ def _operands(term: Term) -> list[Term]:
         return term.args[1:]
     if isinstance(term, (Application, Equal)):
         return term.args
-    return term.args if term.sort.uninterpreted and not isinstance(term, Ite) else []
+    return term.args if is_uninterpreted(term.sort) and not isinstance(term, Ite) else []
