@@ -72,6 +72,7 @@ class Elaborator:
             elif step == _ANNOTATE:
                 self._annotate(item, self._values[-1])
             elif step == _ISOLATE:
+                self._names.in_root = False
                 polynomial = self._fitted(item.items[1], self._values.pop(), REAL)
                 self._values.append(
                     read_root(self._table, item, self._scopes["x"].pop(), polynomial)
@@ -124,7 +125,10 @@ class Elaborator:
 
     def commit(self) -> None:
         for name, term in self.labels.items():
-            self._symbols.define(name, Definition([], term, "named"))
+            definition = Definition([], term, "named")
+            if term.sort is not BOOL and self._names.numerals.has_all([term]):
+                definition.over_reals = self._names.numerals.as_real(term)
+            self._symbols.define(name, definition)
 
     def _fitted(self, expr: Expr, term: Term, sort: Sort) -> Term:
         fitted = self._names.numerals.coerced(term, sort)
@@ -190,7 +194,8 @@ class Elaborator:
         elif word == "as":
             self._schedule(_ASCRIBE, expr)
             self._schedule(_ENTER, expr.items[1])
-        elif word == "root-obj" and word not in self._symbols.functions:
+        elif word == "root-obj" and not self._symbols.has_function(word):
+            self._names.in_root = True
             self._schedule(_ISOLATE, expr)
             self._schedule(_ENTER, expr.arguments(2, "(root-obj polynomial numeral)")[0])
             self._scopes.setdefault("x", []).append(self._table.variable("x", REAL))
@@ -227,7 +232,7 @@ class Elaborator:
             return indexed(call)
         symbol, written = head.arguments(2, "(as name sort)")
         sort = self._symbols.sort(written)
-        if symbol.is_word("const") and "const" not in self._symbols.functions:
+        if symbol.is_word("const") and not self._symbols.has_function("const"):
             from qsma.smtlib.arrays import constant
 
             return constant(call, sort)

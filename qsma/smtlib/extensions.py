@@ -37,7 +37,7 @@ def _power(call: Application, spelling: str) -> Term:
     exponent = value.numerator
     if written.sort is REAL or (exponent < 0 and spelling == "pow"):
         base = call.numerals.as_real(base)
-    elif exponent < 0 and spelling == "^":
+    elif exponent < 0:
         base = call.numerals.standing_alone(base)
     _require_expandable(call, base, abs(exponent))
     result, one = power(table, base, abs(exponent)), number(table, ONE, base.sort)

@@ -27,6 +27,7 @@ class Names:
     def __init__(self, table: TermTable, symbols: Symbols) -> None:
         self.scopes: dict[str, list[Term]] = {}  # local names; the innermost binding is last
         self.labels: dict[str, Term] = {}  # given by `:named` in this command
+        self.in_root = False  # the polynomial of a `root-obj` uses none of the script's functions
         self.numerals = Numerals(table, symbols.logic_sort)
         self._table = table
         self._symbols = symbols
@@ -50,7 +51,8 @@ class Names:
         meanings = self._symbols.functions.get(name)
         if meanings is not None:
             if len(meanings) == 1 and not meanings[0].domain:
-                return meanings[0].body
+                body, real = meanings[0].body, meanings[0].over_reals
+                return body if real is None else self.numerals.add(body, real)
             constants = [each for each in meanings if not each.domain]
             if constants:
                 return _only(token, constants, sort).body
@@ -68,8 +70,10 @@ class Names:
     def call(self, symbol: Expr, call: Application, sort: Sort | None) -> Term:
         """`sort` is the result that `as` asks for, if any."""
         name = symbol.symbol()
-        meanings = self._symbols.functions.get(name)
-        if meanings is not None and not self.scopes.get(name):
+        meanings = None if self.in_root else self._symbols.functions.get(name)
+        if meanings is not None and self.scopes.get(name):
+            raise symbol.error(f"{symbol.brief()} is not a function")
+        if meanings is not None:
             functions = [each for each in meanings if each.domain]
             fitting = [each for each in functions if each.domain == [a.sort for a in call.args]]
             fitting = fitting or [each for each in functions if self._takes(each, call.args)]

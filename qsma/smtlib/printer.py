@@ -99,8 +99,7 @@ class Printer(Notation):
 def require_visible(text: str, symbols: Symbols) -> None:
     """A script may give a predefined function a meaning of its own, which a reader would take."""
     for name in {word.partition(" ")[0] for word in text.split("(")[1:]}:
-        is_hidden = any(each.parameters for each in symbols.functions.get(name, []))
-        if is_hidden and predefined(name) is not None:
+        if symbols.has_function(name) and predefined(name) is not None:
             raise UnsupportedError(
                 f"the result needs the standard {name}, which the script redefines"
             )

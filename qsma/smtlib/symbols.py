@@ -37,6 +37,7 @@ class Definition:
         )
         self.result = sort.result if isinstance(sort, FunctionSort) else sort
         self.origin = origin  # "declared", "defined" or "named"
+        self.over_reals: Term | None = None  # a named term of numerals has a version of each sort
         # Equal calls of a macro share one term. If it has a quantifier, each expansion has new
         # variables, and certificates number those. So `pop` keeps such a call if it can come again.
         self.instances: dict[tuple[Term, ...], Term] = {}
@@ -84,6 +85,10 @@ class Symbols:
         self.functions[name] = [*self.functions.get(name, []), definition]
         self._scope(name, definition)
 
+    def has_function(self, name: str) -> bool:
+        """Whether the script has given `name` a meaning that takes arguments."""
+        return any(each.domain for each in self.functions.get(name, []))
+
     def expansion(self, table: TermTable, macro: Definition, args: list[Term]) -> Term:
         key = tuple(args)
         term = macro.instances.get(key)
@@ -106,7 +111,10 @@ class Symbols:
         from qsma.smtlib.sorts import Constructor, SortDefinition
 
         text = self._new_sort(name)
-        self.sorts[text] = SortDefinition(arity, Constructor(quote_symbol(text), True))
+        constructor = Constructor(quote_symbol(text), True)
+        if arity == 0:
+            constructor.instance([])  # an abstract value may be its first use
+        self.sorts[text] = SortDefinition(arity, constructor)
         self._scope(text, None)
 
     def define_sort(self, name: Expr, parameters: list[Expr], body: Expr) -> None:

@@ -91,3 +91,14 @@ def test_random_scripts_agree_with_z3():
     ]
     assert [finding for finding in findings if finding.outcome is Outcome.DISAGREED] == []
     assert any(finding.outcome is Outcome.AGREED for finding in findings)
+
+
+def test_a_model_whose_values_share_a_number_field_is_checked_in_time():
+    script = """(declare-const x Real)(declare-const y Real)
+    (declare-const r Real)(declare-const c Real)
+    (assert (and (= (* r r) 8) (> r 0) (= (+ (* c c c) (* (- 3) c) 1) 0) (< 0 c 1)))
+    (assert (and (= (abs x) (- (abs y) (* r x))) (= r (+ (- 1 y) c))))(check-sat)
+    (get-value ((< (abs x) (- (abs y) (* r x) (- 0.000000000000000000000000000001)))))"""
+    answer, values = replies(script, timeout=30)
+    assert answer == "sat"
+    assert values.endswith(" true))")

@@ -71,3 +71,15 @@ def test_an_objective_of_numerals():
     assert (best, type(best)) == (5, int)
     said = replies(f"{script}(maximize (ite p 5 4))(check-sat)(get-objectives)")
     assert said == ["sat", "(objectives\n ((ite p 5 4) 5)\n)"]
+
+
+@pytest.mark.parametrize("logic", ["(set-logic QF_NRA)", ""])
+def test_a_named_term_of_numerals_is_real_where_it_is_used(logic):
+    script = f"""{logic}(declare-const p Bool)(declare-const x Real)
+    (assert (> (! (ite p 2 3) :named k) 0))(assert (= (* x x) k))(check-sat)"""
+    assert replies(script, timeout=20) == ["sat"]
+
+
+@pytest.mark.parametrize("spelling", ["**", "^", "pow"])
+def test_a_negative_power_of_a_numeral_in_a_logic_of_reals(spelling):
+    assert value(f"({spelling} 10 (- 3))", "(set-logic QF_LRA)") == "(/ 1.0 1000.0)"

@@ -159,3 +159,28 @@ def test_a_result_is_not_written_with_a_function_that_the_script_hides():
     script = """(define-fun mod ((a Int) (b Int)) Int 7)(declare-const n Int)
         (get-qe (exists ((k Int)) (= n (* 2 k))))"""
     assert "needs the standard mod, which the script redefines" in run_script(script)[1][0]
+
+
+def test_nor_with_one_that_it_declares():
+    script = "(declare-const i Int)(declare-fun mod (Int Int) Int)"
+    status, [reply] = run_script(script + "(get-qe (exists ((y Int)) (= (* 3 y) i)))")
+    assert status == 1
+    assert "needs the standard mod" in reply
+
+
+def test_the_names_of_a_script_do_not_reach_into_a_root():
+    root = "(root-obj (+ (^ x 2) (- 2)) 1)"
+    script = "(define-fun ^ ((a Real) (b Real)) Real (* a b))(declare-const root-obj Real)"
+    assert replies(f"{script}(check-sat)(get-value ({root} (^ 2 3)))") == [
+        "sat",
+        f"(({root} {root}) ((^ 2 3) 6.0))",
+    ]
+
+
+def test_an_abstract_value_may_be_the_first_use_of_its_sort():
+    assert replies("(declare-sort U 0)(assert (= @U_0 @U_1))(check-sat)") == ["unsat"]
+
+
+def test_a_local_name_hides_a_function_of_the_script():
+    script = "(define-fun max ((a Int) (b Int)) Int 0)(assert (let ((max 1)) (= (max 2 3) 3)))"
+    assert "max is not a function" in run_script(script)[1][0]

@@ -6,16 +6,17 @@ from typing import Any
 
 from flint import fmpz_mpoly_ctx
 
-from mcsat.budget import Budget
-from mcsat.hints import final
+from mcsat.budget import STEPS_PER_POLL, Budget
+from mcsat.hints import Final, final
 from mcsat.terms.integers import lcm, sign
 from mcsat.terms.nonlinear import factors
 from mcsat.terms.rational import ZERO, Rational
-from mcsat.terms.reals import Irrational, Real
+from mcsat.terms.reals import Irrational, Real, real_compare, real_dot, real_product
 from mcsat.terms.term import Term
 from mcsat.theories.nra.algebraic import dense, horner, rational_between, real_roots, sign_of
 from mcsat.theories.nra.polynomials import Polynomial
 
+_MOST_CONJUGATES: Final = 64  # the degree of the resultant that a separation bound needs
 _Terms = dict[tuple[int, ...], int]  # coefficients, by the powers of the unknowns that are left
 
 
@@ -50,6 +51,8 @@ class Point:
             low, high, scale = _enclosure(terms, numbers, bits)
             if low > 0 or high < 0:
                 return sign(low)
+            if tiny < 0 and len(numbers) > 2 and _conjugates(numbers) > _MOST_CONJUGATES:
+                return _sign_by_arithmetic(self._budget, terms, numbers)
             if tiny < 0:
                 tiny = _separation(terms, numbers)
             if tiny == 0 or (high - low).bit_length() < scale - tiny:
@@ -141,6 +144,28 @@ def _enclosure(terms: _Terms, numbers: list[Irrational], bits: int) -> tuple[int
                 low, high = min(corners), max(corners)
         least, most = least + low, most + high
     return least, most, bits * degree
+
+
+def _conjugates(numbers: list[Irrational]) -> int:
+    count = 1
+    for number in numbers:
+        count *= len(number.polynomial()) - 1
+    return count
+
+
+def _sign_by_arithmetic(budget: Budget, terms: _Terms, numbers: list[Irrational]) -> int:
+    """The values of a model mostly lie in one small number field. Each sum or product is cut down
+    to its minimal polynomial, so degrees stay within that of the field and do not multiply."""
+    total: Real = ZERO
+    order = 0
+    for place, (powers, coefficient) in enumerate(terms.items(), 1):
+        budget.spend(STEPS_PER_POLL)
+        monomial = real_product([n for i, n in enumerate(numbers) for _ in range(powers[i])])
+        if place < len(terms):
+            total = real_dot(0, [1, coefficient], [total, monomial])
+        else:  # the last sum is the costliest, and comparing saves it
+            order = real_compare(total, real_dot(0, [-coefficient], [monomial]))
+    return order
 
 
 def _eliminated(relation: Any, numbers: list[Irrational]) -> Any:
