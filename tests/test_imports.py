@@ -28,11 +28,11 @@ LAYERS = [
     "mcsat.theories",
     "mcsat.theories.blackbox",
     "mcsat.theories.arrays",
-    "mcsat.theories.uf",
-    "mcsat.theories.bv",
-    "mcsat.theories.nra",
-    "mcsat.theories.lia",
-    "mcsat.theories.lra",
+    "mcsat.theories.congruence",
+    "mcsat.theories.bitvectors",
+    "mcsat.theories.arithmetic.nonlinear",
+    "mcsat.theories.arithmetic.integer",
+    "mcsat.theories.arithmetic.linear",
     "mcsat.core",
     "mcsat.terms",
     "mcsat.options",
@@ -97,5 +97,9 @@ main(sys.argv[1:]); print(*sys.modules, file=sys.stderr)"""
     theories = {name.partition("mcsat.theories.")[2] for name in modules}
     others = {name for name in theories if name and not within(name, "lra")}
     assert others == {"signature", "lia", "lia.theory"}
-    unused = ["mcsat.theories.lra.audit", "mcsat.theories.lra.witness", "qsma.game.uninterpreted"]
+    unused = [
+        "mcsat.theories.arithmetic.linear.audit",
+        "mcsat.theories.arithmetic.linear.witness",
+        "qsma.game.uninterpreted",
+    ]
     assert [name for name in modules if within(name, *unused)] == []

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from mcsat.core.encoder import Encoder
 from mcsat.core.implicant import Implicant
+from mcsat.core.projector import project_booleans
 from mcsat.core.search import Assumption
+from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import Literal
-from mcsat.hints import cast, final
+from mcsat.hints import Callable, final
 from mcsat.options import Options
-from mcsat.projection import project
-from mcsat.terms.boolean import AND, BOOL, And, atom_of, conjuncts, disjunction
-from mcsat.terms.functions import FunctionSort, Procedure, has_uninterpreted, is_uninterpreted
+from mcsat.projection import Projection
+from mcsat.terms.boolean import AND, BOOL, And, conjuncts, disjunction
+from mcsat.terms.functions import Procedure
 from mcsat.terms.model import Model
+from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
-from mcsat.theories.signature import Signature
+from mcsat.theories.registry import theories_for
 
 
 @final
@@ -28,10 +31,12 @@ class Engine:
         self._table = table
         self._options = options or Options()
         self._formulas: list[Term] = []
-        self._signature = Signature(table)
-        self._encoder = Encoder(table, self._options, self._signature.theory_for)
-        self._encoded = 0  # how many of the formulas
-        self._procedures: list[tuple[list[Term], Procedure]] = []
+        self._encoder = Encoder(table, self._options, theories_for)
+        self._encoded = 0  # how many of the formulas the encoder has
+        self._projection = Projection(self._encoder)
+        self._attached: list[Callable[[Host], Theory]] = []  # these make the client's own theories
+        self._started = 0  # how many of those the encoder has
+        self._opaque: set[Term] = set()  # the symbols that they give a meaning to
         self._is_first_search = True
         self._stale = False  # the last search was cut short, or its clauses held for it alone
         self._model: Model | None = None
@@ -46,10 +51,10 @@ class Engine:
 
     def attach(self, predicates: list[Term], procedure: Procedure) -> None:
         """Give these function symbols, of result Bool, the meaning that `procedure` gives them."""
-        for symbol in predicates:
-            if not isinstance(symbol.sort, FunctionSort) or symbol.sort.result is not BOOL:
-                raise ValueError(f"{symbol!r} is not a predicate")
-        self._procedures.append((list(predicates), procedure))
+        from mcsat.theories.blackbox.theory import black_box  # for a quick start
+
+        self._attached.append(black_box(predicates, procedure))
+        self._opaque.update(predicates)
 
     def extend(
         self, assignment: dict[Term, Value], assumptions: list[Term] | None = None
@@ -68,9 +73,10 @@ class Engine:
         self._model, self._refuted = None, False
         afresh, self._stale = self._stale, True
         unseen = self._formulas[self._encoded :] + assumptions
-        if self._signature.widen(unseen, list(assignment.values())) or afresh:
-            self._encoder = Encoder(self._table, self._options, self._signature.theory_for)
-            self._encoded = 0
+        if afresh or not self._encoder.preview(unseen, assignment):
+            self._encoder = Encoder(self._table, self._options, theories_for)
+            self._encoded, self._started, self._projection = 0, 0, Projection(self._encoder)
+            self._encoder.preview(self._formulas + assumptions, assignment)
         assumed = self._encode(assignment, assumptions)
         is_narrowed = self._is_first_search and not assumed and self._break_symmetries()
         self._is_first_search = False
@@ -94,20 +100,10 @@ class Engine:
         if self._options.self_check and not model.satisfies(formulas):
             raise AssertionError("self-check: MBU was given a formula that the model falsifies")
         self._options.statistics.mbu_calls += 1
-        implicant = self.implicant()
-        if any(has_uninterpreted(formula) for formula in formulas):
-            from mcsat.theories.uf.arrangement import arranged
-
-            if self._procedures or any(is_uninterpreted(variable.sort) for variable in kept):
-                raise ValueError("MBU can neither keep a function or an array, nor ask a procedure")
-            formulas, model = arranged(self._table, implicant.cover(formulas), model)
-            implicant = Implicant(self._table, model, {})
-        cube = [
-            literal
-            for literal in implicant.cover(formulas)
-            if not isinstance(atom_of(literal), Variable) or atom_of(literal) in kept
-        ]
-        projection, exact = project(self._encoder, cube, kept, model)
+        if self._opaque and not self._opaque.isdisjoint(free_variables(self._table, formulas)):
+            raise ValueError("MBU cannot ask a procedure")
+        cube = project_booleans(self.implicant().cover(formulas), kept)
+        projection, exact = self._projection.project(cube, kept, model)
         self.implies_generalization = exact and self._conjuncts().issuperset(cube)
         return projection
 
@@ -130,7 +126,7 @@ class Engine:
         """An empty cube, to grow from the last model. It is good until the next `extend`."""
         return Implicant(self._table, self._last_model(), self._encoder.search.slot_of)
 
-    def take_journal(self) -> list[tuple[int, list[Term]]]:
+    def take_journal(self) -> list[tuple[int, list[Term], object]]:
         """The clauses used since the last call, if `Options.journal` is on."""
         journal = self._encoder.search.journal
         assert journal is not None
@@ -141,6 +137,8 @@ class Engine:
         for term in self._encoder.search.slot_of:
             if term.key is not None and self._table.find(term.key) is not term:
                 raise AssertionError("self-check: the table has lost a term that the search holds")
+            if not term.is_well_sorted():
+                raise AssertionError(f"self-check: {term.operator.name} is applied to wrong sorts")
         if not all(map(model.is_well_sorted, model.variables())):
             raise AssertionError("self-check: a model has a value of the wrong sort")
         if not model.satisfies(self._formulas + assumptions):
@@ -154,16 +152,13 @@ class Engine:
         while self._encoded < len(self._formulas):
             formula = self._formulas[self._encoded]
             encoder.add(formula)
-            if has_uninterpreted(formula):
-                from mcsat.theories.uf.diamonds import common_equalities
-
-                for consequence in common_equalities(self._table, formula):
+            for theory in encoder.search.theories.copy():
+                for consequence in theory.consequences(formula):
                     encoder.add(consequence)
             self._encoded += 1
-        if self._procedures:
-            from mcsat.theories.blackbox.theory import BlackBoxes
-
-            cast(BlackBoxes, encoder.partner(BlackBoxes)).procedures = self._procedures
+        for make in self._attached[self._started :]:
+            encoder.search.add_theory(make(encoder))
+        self._started = len(self._attached)
         # Formulas come before values, so that none of them is evaluated before it is assumed.
         assumptions: list[Assumption] = []
         self._assumed = {}
@@ -171,8 +166,9 @@ class Engine:
             literal = encoder.encode(formula)
             assumptions.append(Assumption(literal))
             self._assumed[literal.negation] = formula
+        is_read = any(theory.reads_values for theory in encoder.search.theories)
         for variable, value in assignment.items():
-            if self._signature.uninterpreted:  # it may be an argument, which has no slot yet
+            if is_read:  # such a theory may give the variable a slot only when it prepares
                 encoder.share(variable)
             slot = encoder.search.slot_of.get(variable)
             if slot is not None and slot.first_order:
@@ -182,11 +178,8 @@ class Engine:
         return assumptions
 
     def _break_symmetries(self) -> bool:
-        if not self._signature.uninterpreted:
-            return False
-        from mcsat.theories.uf.symmetry import symmetry_breakers
-
-        clauses = symmetry_breakers(self._table, self._formulas)
+        theories = self._encoder.search.theories
+        clauses = [c for theory in theories for c in theory.symmetry_breakers(self._formulas)]
         for clause in clauses:
             self._encoder.add(clause)
         return bool(clauses)

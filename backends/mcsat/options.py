@@ -18,6 +18,10 @@ class Statistics:
         self.restarts = 0
         self.deleted_clauses = 0
         self.deleted_atoms = 0
+        self._lemmas: dict[str, int] = {}  # by rule
+
+    def count_lemma(self, rule: str) -> None:
+        self._lemmas[rule] = self._lemmas.get(rule, 0) + 1
 
     def as_dict(self) -> dict[str, int]:
         return {
@@ -32,7 +36,7 @@ class Statistics:
             "restarts": self.restarts,
             "deleted-clauses": self.deleted_clauses,
             "deleted-atoms": self.deleted_atoms,
-        }
+        } | {f"lemmas-{rule}": count for rule, count in sorted(self._lemmas.items())}
 
 
 class Options:

@@ -1,45 +1,49 @@
-"""Theories at work on a cube, outside any search: MBU, and the witnesses and optima after it."""
+"""Projectors at work on a cube, outside any search: MBU, and the witnesses and optima after it."""
 
 from __future__ import annotations
 
 from mcsat.core.encoder import Encoder
-from mcsat.core.theory import Theory
+from mcsat.core.projector import Projector
+from mcsat.core.theory import Host
+from mcsat.hints import final
 from mcsat.options import Options
 from mcsat.terms.model import Model
-from mcsat.terms.quantifier import free_variables
-from mcsat.terms.term import Term, TermTable, Value
-from mcsat.theories.signature import Signature
+from mcsat.terms.term import Term, TermTable, symbols_in
+from mcsat.theories.registry import projector_for, theories_for
 
 
-def project(
-    encoder: Encoder, cube: list[Term], kept: set[Term], model: Model
-) -> tuple[list[Term], bool]:
-    """`cube` with each theory's variables eliminated, and whether `cube` is known to imply that.
+@final
+class Projection:
+    """Holds one projector of each kind, since they remember work from cube to cube."""
 
-    The cube alone chooses the theories. It need not be asserted, so it may call for one that the
-    search lacks; and a linear cube is best projected as such, whatever else the search has met.
-    """
-    variables = free_variables(encoder.table, cube)
-    signature = Signature(encoder.table)
-    signature.widen(cube, [model.value(variable) for variable in variables])
-    theories = {
-        encoder.projector(signature.theory_for(v)): None for v in variables if v not in kept
-    }
-    exact = bool(theories)
-    for theory in theories:
-        cube = theory.project(cube, kept, model)
-        exact = exact and theory.projected_exactly
-    return cube, exact
+    def __init__(self, host: Host) -> None:
+        self._host = host
+        self._projectors: dict[type[Projector], Projector] = {}
+
+    def project(self, cube: list[Term], kept: set[Term], model: Model) -> tuple[list[Term], bool]:
+        """`cube` with each theory's variables eliminated, and whether `cube` is known to imply it.
+
+        The cube alone chooses the projectors. It need not be asserted, so it may call for a theory
+        that the search lacks.
+        """
+        done: list[type[Projector]] = []
+        exact = True
+        while (kind := projector_for(symbols_in(cube), done)) is not None:
+            done.append(kind)
+            projector = self._projectors.get(kind)
+            if projector is None:
+                projector = self._projectors[kind] = kind(self._host)
+            cube = projector.project(cube, kept, model)
+            exact = exact and projector.was_exact
+        return cube, exact and len(done) > 0
 
 
-def by_theory(
-    table: TermTable, variables: list[Term], cube: Term, values: list[Value]
-) -> dict[Theory, list[Term]]:
-    """First-order variables, under new theories that can take `cube` at these values."""
-    signature = Signature(table)
-    signature.widen([cube], values)
-    encoder = Encoder(table, Options(), signature.theory_for)
-    groups: dict[Theory, list[Term]] = {}
+def by_projector(table: TermTable, variables: list[Term]) -> dict[Projector, list[Term]]:
+    """Variables of sorts other than Bool, under new projectors that take them."""
+    host = Encoder(table, Options(), theories_for)
+    groups: dict[type[Projector], list[Term]] = {}
     for variable in variables:
-        groups.setdefault(encoder.theory(variable), []).append(variable)
-    return groups
+        kind = projector_for(variable.sort.symbols, [])
+        assert kind is not None
+        groups.setdefault(kind, []).append(variable)
+    return {kind(host): group for kind, group in groups.items()}

@@ -24,7 +24,7 @@ class Algebraic:
     __module__ = "qsma"  # pickles name the public place
 
     def __init__(self, coefficients: Iterable[int], index: int) -> None:
-        from mcsat.theories.nra.algebraic import root_of
+        from mcsat.theories.arithmetic.nonlinear.algebraic import root_of
 
         try:
             root = root_of([operator.index(c) for c in coefficients], operator.index(index))

@@ -1,4 +1,4 @@
-"""Recovers the weights of a Farkas lemma, so that the search need not keep them."""
+"""Finds the Farkas weights of a valid clause that comes without them."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from mcsat.terms.term import Term, TermTable
 def farkas_weights(table: TermTable, clause: list[Term]) -> Row:
     """A row whose variables are literals of the valid `clause`, each with its weight.
 
-    The engine's lemmas are minimal, so their rows have one linear dependency, except for those
+    These clauses are minimal, so their rows have one linear dependency, except for those
     about a disequality, which have a literal or two to spare.
     """
     candidates = [list(dict.fromkeys(clause))]

@@ -8,9 +8,14 @@ from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import substitute_all
-from mcsat.theories.lra.facts import Fact, facts_of
-from mcsat.theories.lra.projection import cheapest, direction, pivot_of, without_parallels
-from mcsat.theories.lra.witness import witness
+from mcsat.theories.arithmetic.linear.facts import Fact, facts_of
+from mcsat.theories.arithmetic.linear.projection import (
+    cheapest,
+    direction,
+    pivot_of,
+    without_parallels,
+)
+from mcsat.theories.arithmetic.linear.witness import witness
 from qsma.certificate.kernel import shadow
 from qsma.certificate.script import Script
 

@@ -68,8 +68,11 @@ class Script:
             numbers += [self._number(variable), self._number(term)]
         self.step(rule, numbers)
 
-    def arithmetic(self, clause: list[Term]) -> None:
-        """Derive a valid clause of linear constraints. At most one is an equality."""
+    def arithmetic(self, clause: list[Term], weights: list[int] | None = None) -> None:
+        """Derive a valid clause of linear constraints, by its Farkas weights if they are known.
+
+        At most one of its literals is an equality.
+        """
         for literal in clause:
             if isinstance(literal, Constraint) and literal.relation == EQ:
                 others = [other for other in clause if other is not literal]
@@ -78,12 +81,14 @@ class Script:
                 self.about("antisymmetry", [literal])
                 self.about("resolve", clause)
                 return
-        self._farkas(clause)
+        self._farkas(clause, weights)
 
-    def _farkas(self, clause: list[Term]) -> None:
-        weights = farkas_weights(self._table, clause)
+    def _farkas(self, clause: list[Term], weights: list[int] | None = None) -> None:
+        if weights is None:
+            row = farkas_weights(self._table, clause)
+            clause, weights = row.variables, row.coefficients
         numbers: list[int] = []
-        for literal, weight in zip(weights.variables, weights.coefficients, strict=True):
+        for literal, weight in zip(clause, weights, strict=True):
             numbers += [weight, self._number(literal)]
         self.step("farkas", numbers)
 

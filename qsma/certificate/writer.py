@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from mcsat.core.implicant import Implicant
 from mcsat.core.journal import GATE, THEORY
-from mcsat.hints import final
+from mcsat.hints import cast, final
 from mcsat.options import Options
 from mcsat.terms.boolean import (
     TRUE,
@@ -81,9 +81,9 @@ class _Prover(OptiQsma):
             script.enter(2 * node.number)
             script.about("assume", [self._claim(node)])
         self._enter(2 * node.number, node, "unfold")
-        for kind, clause in self.player(node).engine.take_journal():
+        for kind, clause, hint in self.player(node).engine.take_journal():
             if kind == THEORY:
-                script.arithmetic(clause)
+                script.arithmetic(clause, cast(list[int] | None, hint))
             elif kind != GATE:
                 script.about("resolve", clause)
         verdict = super().lose(call)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.projection import by_theory
+from mcsat.projection import by_projector
 from mcsat.terms.boolean import conjuncts
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term, Value
@@ -32,6 +32,7 @@ def optimize(solver: Solver, objective: Term, formula: Term, maximize: bool) -> 
     search = solver.sibling()
     search.add(formula)
     search.add(sort.equal(table, score, objective))
+    [projector] = by_projector(table, [score])
     best: Value = None
     model: Model | None = None
     beyond: list[Term] = []
@@ -43,11 +44,10 @@ def optimize(solver: Solver, objective: Term, formula: Term, maximize: bool) -> 
         if patience < 0:
             raise dependence(table, [formula, objective], DEPENDS)
         stretch = verdict.reason
-        theory = next(iter(by_theory(table, [score], stretch, [model.value(score)])))
-        best = theory.extremum(score, conjuncts(stretch), model, maximize)
+        best = projector.extremum(score, conjuncts(stretch), model, maximize)
         if best is None:
             return Optimum("unbounded", None, False, model)
-        beyond = [theory.beyond(score, best, maximize)]
+        beyond = [projector.beyond(score, best, maximize)]
     if model is None:
         return Optimum("infeasible", None, False, None)
     optimal = search.check({score: best}).model

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import final
 from mcsat.limits import GaveUp
-from mcsat.projection import by_theory
+from mcsat.projection import by_projector
 from mcsat.terms.boolean import (
     BOOL,
     TRUE,
@@ -143,15 +143,14 @@ def _solve_cube(table: TermTable, cube: Term, outputs: list[Variable], model: Mo
     free = free_variables(table, [cube])
     # The cube's theory need not know the sort of an output that the cube lacks.
     solved: dict[Term, Term] = {y: y.sort.constant(table, y.sort.default) for y in outputs}
-    values = [model.value(variable) for variable in free]
     first_order: list[Term] = []
     for y in outputs:
         if y.sort is BOOL:
             solved[y] = BOOL.constant(table, model.value(y))
         elif y in free:
             first_order.append(y)
-    for theory, variables in by_theory(table, first_order, cube, values).items():
-        solved.update(theory.witnesses(variables, conjuncts(cube), model))
+    for projector, variables in by_projector(table, first_order).items():
+        solved.update(projector.witnesses(variables, conjuncts(cube), model))
     return {y: solved[y] for y in outputs}
 
 

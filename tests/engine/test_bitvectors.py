@@ -9,7 +9,7 @@ import z3
 from mcsat import Engine, conjunction
 from mcsat.options import Options
 from mcsat.terms.model import Model
-from mcsat.theories.bv.blasting import Blaster
+from mcsat.theories.bitvectors.blasting import Blaster
 from oracle import World, general_oracle, stressed_options
 from qsma.game.elimination import eliminate
 from qsma.game.optimum import optimize

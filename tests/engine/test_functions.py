@@ -8,7 +8,7 @@ import pytest
 from mcsat import BOOL, INT, DeclaredSort, Engine, TermTable, apply, function, ratio
 from mcsat.options import Options
 from mcsat.terms.boolean import disjunction, negate
-from mcsat.theories.uf.symmetry import symmetry_breakers
+from mcsat.theories.congruence.symmetry import symmetry_breakers
 from oracle import World, general_oracle, stressed_options
 
 ELEMENTS = "(declare-sort U 0)" + "".join(f"(declare-const {name} U)" for name in "abcd")

@@ -10,7 +10,7 @@ from mcsat.budget import Budget
 from mcsat.options import Options
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
-from mcsat.theories.lia.lattice import echelon, reduce_basis
+from mcsat.theories.arithmetic.integer.lattice import echelon, reduce_basis
 from oracle import World, stressed_options
 from qsma.game.optimum import optimize
 from qsma.game.solver import ALGORITHMS, Solver

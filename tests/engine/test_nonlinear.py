@@ -10,8 +10,8 @@ from mcsat.options import Options
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.reals import real_compare, real_floor
-from mcsat.theories.nra.algebraic import real_roots, root_of
-from mcsat.theories.nra.polynomials import Ring
+from mcsat.theories.arithmetic.nonlinear.algebraic import real_roots, root_of
+from mcsat.theories.arithmetic.nonlinear.polynomials import Ring
 from oracle import World, nonlinear_oracle, stressed_options
 from qsma.game.optimum import optimize
 from qsma.game.solver import ALGORITHMS, Solver

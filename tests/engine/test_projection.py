@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from mcsat import Engine, conjunction, ratio
-from mcsat.theories.lra.hull import Hulls
+from mcsat.theories.arithmetic.linear.hull import Hulls
 from oracle import World
 
 KEPT, OTHERS = ["x0", "x1", "x2"], ["y0", "y1", "y2"]

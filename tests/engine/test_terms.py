@@ -5,7 +5,7 @@ import pytest
 
 from mcsat.terms.model import Model
 from mcsat.terms.rational import ratio, simplest_between
-from mcsat.theories.lra.audit import is_valid
+from mcsat.theories.arithmetic.linear.audit import is_valid
 from oracle import World
 
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from mcsat.core.journal import GATE, GIVEN
+from mcsat.core.lemma import Lemma, Rule
 from mcsat.core.search import Assumption, Search
 from mcsat.core.theory import Host, Subproblem, Theory
 from mcsat.core.trail import Clause, Literal, Slot
-from mcsat.hints import Callable, final
+from mcsat.hints import Callable, cast, final
 from mcsat.options import Options
 from mcsat.terms.boolean import (
     BOOL,
@@ -21,11 +22,12 @@ from mcsat.terms.boolean import (
     disjuncts,
     negate,
 )
-from mcsat.terms.functions import Application, has_uninterpreted
 from mcsat.terms.model import Model
-from mcsat.terms.term import Term, TermTable, Value, Variable
+from mcsat.terms.operator import POLYMORPHIC
+from mcsat.terms.term import Term, TermTable, Value, Variable, symbols_in
 
-TheoryFinder = Callable[[Term], type[Theory]]
+# The theories that have registered for any of a set of symbols. See `operator.symbols`.
+Registry = Callable[[int], list[type[Theory]]]
 
 
 @final
@@ -36,16 +38,26 @@ class Encoder(Host):
     others: if one is on the trail and false in the model, the formulas hold all the more.
     """
 
-    def __init__(self, table: TermTable, options: Options, find_theory: TheoryFinder) -> None:
+    def __init__(self, table: TermTable, options: Options, registry: Registry) -> None:
         search = Search(table, options)
         super().__init__(table, options, search.trail)
         self.search = search
         self.variables: list[Slot] = []  # the slots that a model reports
-        self._find_theory = find_theory
-        self._projectors: dict[type[Theory], Theory] = {}
+        self._registry = registry
+        self._symbols = 0  # those of the formulas so far, whose theories have been started
+        self._takers: dict[int, Theory] = {}  # by the symbols of a sort or a predicate
         self._undefined: list[Slot] = []  # gates and compound terms that have no clauses yet
         self._newly_needed: list[Literal] = []
         self._learnt: set[frozenset[Term]] = set()
+
+    def preview(self, formulas: list[Term], assignment: dict[Term, Value]) -> bool:
+        """Start the theories that these call for. Return whether they can all take them."""
+        mask = symbols_in(formulas) | symbols_in(list(assignment))
+        if mask & ~self._symbols:
+            self._symbols |= mask
+            for kind in self._registry(mask):
+                self.partner(kind)
+        return all(theory.preview(formulas, assignment) for theory in self.search.theories)
 
     def add(self, formula: Term) -> None:
         for conjunct in conjuncts(formula):
@@ -77,13 +89,14 @@ class Encoder(Host):
             slot.derived = True
         return slot.positive if atom is formula else slot.negative
 
-    def imply(self, lemma: list[Literal], theory: Theory | None = None) -> None:
-        self._record_lemma(lemma, theory)
-        self.trail.assign(lemma[0], Clause(lemma, 1))
+    def imply(self, lemma: Lemma) -> None:
+        self.search.record(lemma)
+        self.trail.assign(lemma.literals[0], Clause(lemma.literals, 1))
 
     def define(self, formula: Term) -> None:
         self.add(formula)
-        self.search.unprepared = self.search.unprepared or has_uninterpreted(formula)
+        # The arguments of a polymorphic operator belong to other theories, which must hear of them.
+        self.search.unprepared = self.search.unprepared or formula.symbols & POLYMORPHIC != 0
 
     def need(self, formula: Term) -> None:
         self.encode(formula)
@@ -91,33 +104,30 @@ class Encoder(Host):
     def subproblem(self) -> Subproblem:
         options = Options(self.options.seed)
         options.statistics, options.nested = self.options.statistics, True
-        return _Subproblem(Encoder(self.table, options, self._find_theory))
+        return _Subproblem(Encoder(self.table, options, self._registry))
 
     def restart(self) -> None:
         self.search.reset()
 
-    def relate(self, lemma: list[Term]) -> None:
-        literals = [self._literal(formula) for formula in lemma]
-        self._record_lemma(literals, None)
-        self.search.add_clause(literals)
+    def relate(self, rule: Rule, clause: list[Term]) -> None:
+        self._add_lemma(Lemma(rule, [self._literal(formula) for formula in clause]))
 
-    def learn(self, theory: Theory, lemmas: list[list[Term]]) -> None:
-        for lemma in lemmas:
-            if TRUE not in lemma and frozenset(lemma) not in self._learnt:
-                self._learnt.add(frozenset(lemma))
-                literals = [self.encode(formula) for formula in lemma if formula is not FALSE]
-                self._record_lemma(literals, theory)
-                self.search.add_clause(literals)
+    def learn(self, rule: Rule, clauses: list[list[Term]], hint: object = None) -> None:
+        for clause in clauses:
+            if TRUE not in clause and frozenset(clause) not in self._learnt:
+                self._learnt.add(frozenset(clause))
+                literals = [self.encode(formula) for formula in clause if formula is not FALSE]
+                self._add_lemma(Lemma(rule, literals, hint))
                 self.search.unprepared = True
+
+    def _add_lemma(self, lemma: Lemma) -> None:
+        self.search.record(lemma)
+        self.search.add_clause(lemma.literals)
 
     def _add_clause(self, kind: int, clause: list[Literal]) -> None:
         if self.search.journal is not None:
             self.search.journal.record(kind, clause)
         self.search.add_clause(clause)
-
-    def _record_lemma(self, lemma: list[Literal], theory: Theory | None) -> None:
-        if self.search.journal is not None:
-            self.search.journal.lemma(lemma, theory or self.theory(lemma[0].slot.term))
 
     def slot(self, term: Term) -> Slot:
         slot = self.search.slot_of.get(term)
@@ -130,21 +140,11 @@ class Encoder(Host):
         return slot
 
     def value(self, term: Term) -> Value:
-        return self.search.theory_of[term.sort].value(self.search.slot_of[term])
+        return _value(self.search.slot_of[term])
 
     def values(self) -> dict[Term, Value]:
         """Those of the variables, after a search that succeeded."""
-        theory_of = self.search.theory_of
-        return {
-            slot.term: theory_of[slot.term.sort].value(slot)
-            if slot.first_order
-            else slot.positive.true
-            for slot in self.variables
-        }
-
-    def theory(self, term: Term) -> Theory:
-        """The theory of an atom or a first-order term, started if this is its first."""
-        return self.partner(self._find_theory(term))
+        return {slot.term: _value(slot) for slot in self.variables}
 
     def partner(self, kind: type[Theory]) -> Theory:
         for theory in self.search.theories:
@@ -154,9 +154,16 @@ class Encoder(Host):
         self.search.add_theory(theory)
         return theory
 
-    def projector(self, kind: type[Theory]) -> Theory:
-        """A theory that only projects, and takes no part in the search."""
-        return self._projectors.get(kind) or self._projectors.setdefault(kind, kind(self))
+    def _theory(self, term: Term) -> Theory:
+        """An atom goes to the theory of its predicate, and any other term to that of its sort."""
+        mask = term.operator.symbols if term.sort is BOOL else term.sort.symbols
+        theory = self._takers.get(mask)
+        if theory is None:
+            kinds = self._registry(mask)
+            if not kinds:
+                raise ValueError(f"no theory takes {term.operator.name} of sort {term.sort.name}")
+            theory = self._takers[mask] = self.partner(kinds[0])
+        return theory.method_for(term)
 
     def _literal(self, formula: Term) -> Literal:
         if isinstance(formula, Not):
@@ -169,10 +176,10 @@ class Encoder(Host):
         if term.sort is BOOL and (is_gate or isinstance(term, Variable)):
             slot = Slot(term)
         else:
-            theory = self.theory(term)
+            theory = self._theory(term)
             slot = theory.new_slot(term)
             if slot.first_order:
-                self.search.theory_of[term.sort] = theory
+                slot.owner = theory
         self.search.add_slot(slot)
         if is_gate:
             self._undefined.append(slot)
@@ -180,8 +187,6 @@ class Encoder(Host):
             self.variables.append(slot)
         elif slot.first_order:
             self._undefined.append(slot)
-        if isinstance(term, Application):
-            self.theory(term.args[0])  # it finds the slot when it prepares
         return slot
 
     def _define(self, slot: Slot) -> None:
@@ -217,7 +222,7 @@ class Encoder(Host):
             return
         self.table.budget.spend(1)
         literal.needed = True
-        self.search.needed += 1
+        self.search.needed_count += 1
         term = literal.slot.term
         if not isinstance(term, (And, Iff, Ite)):
             self.search.retract(literal)
@@ -231,6 +236,12 @@ class Encoder(Host):
                 self._newly_needed.append(arg.negation)
 
 
+def _value(slot: Slot) -> Value:
+    if slot.first_order:
+        return cast(Theory, slot.owner).value(slot)
+    return slot.positive.true
+
+
 @final
 class _Subproblem(Subproblem):
     def __init__(self, encoder: Encoder) -> None:
@@ -239,6 +250,8 @@ class _Subproblem(Subproblem):
 
     def solve(self, formulas: list[Term]) -> Model | None:
         encoder = self._encoder
+        if not encoder.preview(formulas, {}):
+            raise AssertionError("a subproblem cannot change its method")
         self._literals = [encoder.encode(formula) for formula in formulas]
         if encoder.search.solve([Assumption(literal) for literal in self._literals]):
             return Model(encoder.table, encoder.values())

@@ -6,11 +6,12 @@ from mcsat.core.activity import ActivityHeap
 from mcsat.core.analysis import Analysis
 from mcsat.core.clauses import Clauses
 from mcsat.core.journal import LEARNT, Journal
+from mcsat.core.lemma import Lemma
 from mcsat.core.theory import Theory
 from mcsat.core.trail import UNASSIGNED, Clause, Literal, Slot, Trail
-from mcsat.hints import Final, final
+from mcsat.hints import Final, cast, final
 from mcsat.options import Options
-from mcsat.terms.term import Sort, Term, TermTable, Value
+from mcsat.terms.term import Term, TermTable, Value
 
 _REDUCTION_GROWTH: Final = 100
 
@@ -31,9 +32,8 @@ class Search:
         self.heap = ActivityHeap(options.seed, table.budget)
         self.slot_of: dict[Term, Slot] = {}
         self.theories: list[Theory] = []  # those that read values come last
-        self.needed = 0  # how many literals are
+        self.needed_count = 0  # literals that an assertion or an assumption may depend on
         self.unprepared = False  # some theory has yet to hear of new slots
-        self.theory_of: dict[Sort, Theory] = {}  # who assigns the first-order slots of a sort
         self.refutation: list[Literal] = []  # after unsat: an implied clause, false as assumed
         self._clauses = Clauses(self.trail, table.budget)
         self._analysis = Analysis(self.trail, self.heap)
@@ -43,7 +43,7 @@ class Search:
         self._options = options
         self._statistics = options.statistics
         self.journal = (
-            Journal(options.self_check) if options.self_check or options.journal else None
+            Journal(table, options.self_check) if options.self_check or options.journal else None
         )
         self._learnt_limit = options.first_reduction
         self._restarts = 0
@@ -97,6 +97,11 @@ class Search:
         self._table.budget.spend(len(literals))
         self._insert(literals, 0)
 
+    def record(self, lemma: Lemma) -> None:
+        self._statistics.count_lemma(lemma.rule.name)
+        if self.journal is not None:
+            self.journal.lemma(lemma)
+
     def retract(self, literal: Literal) -> None:
         """Undo an assignment above level 0, so that the theories meet it again."""
         if literal.true and literal.slot.level > 0:
@@ -125,16 +130,16 @@ class Search:
 
     def _prepare(self) -> None:
         """One theory may make slots for another, or start another."""
-        size = len(self.heap.slots) + self.needed
+        size = len(self.heap.slots) + self.needed_count
         self.unprepared = False
         for theory in self.theories.copy():
             assumed = [
                 assumption.literal.slot
                 for assumption in self._assumptions
-                if self.theory_of.get(assumption.literal.slot.term.sort) is theory
+                if assumption.literal.slot.owner is theory
             ]
             theory.prepare(assumed)
-        if len(self.theories) > 1 and size != len(self.heap.slots) + self.needed:
+        if len(self.theories) > 1 and size != len(self.heap.slots) + self.needed_count:
             self.unprepared = True
 
     def _propagate(self) -> list[Literal] | None:
@@ -150,9 +155,10 @@ class Search:
             for theory in reversed(self.theories):  # congruence is cheaper than arithmetic
                 lemma = theory.propagate()
                 if lemma is not None:
-                    if self.journal is not None:
-                        self.journal.explanation(lemma, theory)
-                    return lemma
+                    self.record(lemma)
+                    if self._options.self_check and not all(e.false for e in lemma.literals):
+                        raise AssertionError("self-check: an explanation is not false on the trail")
+                    return lemma.literals
             if size == len(self.trail.entries):
                 return None
 
@@ -160,8 +166,7 @@ class Search:
         literal = assumption.literal
         self.trail.open_level()
         if literal.slot.first_order:
-            theory = self.theory_of[literal.slot.term.sort]
-            violated = theory.assume(literal.slot, assumption.value)
+            violated = cast(Theory, literal.slot.owner).assume(literal.slot, assumption.value)
         else:
             violated = literal.negation if literal.false else None
             if literal.slot.level == UNASSIGNED:
@@ -181,7 +186,7 @@ class Search:
         self._statistics.decisions += 1
         self.trail.open_level()
         if slot.first_order:
-            self.theory_of[slot.term.sort].decide()
+            cast(Theory, slot.owner).decide()
         else:
             self.trail.assign(slot.preferred(), None)
         return True

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from mcsat.core.lemma import Lemma, Rule
 from mcsat.core.trail import Author, Literal, Slot, Trail
 from mcsat.options import Options
 from mcsat.terms.model import Model
@@ -27,6 +28,7 @@ class Host:
         self.options = options
         self.trail = trail
         self.slots: list[Slot] = []  # those that stay for good, oldest first
+        self.wants_hints = options.self_check or options.journal  # else nothing reads them
 
     # Slots
 
@@ -48,20 +50,17 @@ class Host:
 
     # Inferences. All but the first may backtrack.
 
-    def imply(self, lemma: list[Literal], theory: Theory | None = None) -> None:
-        """Assign the first literal of a valid clause, whose others are false. The clause is only
-        its reason, and is not kept.
-
-        A `theory` whose lemmas hold the atoms of others names itself.
-        """
+    def imply(self, lemma: Lemma) -> None:
+        """Assign the first literal of a lemma, whose others are false. The clause is only its
+        reason, and is not kept."""
         raise NotImplementedError
 
-    def relate(self, lemma: list[Term]) -> None:
+    def relate(self, rule: Rule, clause: list[Term]) -> None:
         """Add for good a valid clause over the caller's own atoms. Unlike `learn`, this makes no
         literal needed and has no theory prepare again, so `prepare` can use it at little cost."""
         raise NotImplementedError
 
-    def learn(self, theory: Theory, lemmas: list[list[Term]]) -> None:
+    def learn(self, rule: Rule, clauses: list[list[Term]], hint: object = None) -> None:
         """Add for good valid clauses over any terms, unless they are known. Their literals become
         needed, and every theory prepares again."""
         raise NotImplementedError
@@ -99,9 +98,27 @@ class Theory(Author):
     def __init__(self, host: Host) -> None:
         self.host = host
         self.reads_values = False  # it completes after the theories that do not
-        self.projected_exactly = False  # the last cube is known to imply what `project` made of it
+
+    # Formulas
+
+    def preview(self, formulas: list[Term], assignment: dict[Term, Value]) -> bool:
+        """These are about to be asserted or assumed. Return False if they call for another method
+        than the present slots have; the engine then starts anew, and previews everything."""
+        return True
+
+    def consequences(self, formula: Term) -> list[Term]:
+        """What an asserted formula implies and the search would be slow to find."""
+        return []
+
+    def symmetry_breakers(self, formulas: list[Term]) -> list[Term]:
+        """Clauses that keep `formulas` satisfiable if they are, for as long as nothing is added."""
+        return []
 
     # Slots
+
+    def method_for(self, term: Term) -> Theory:
+        """Who takes a new term that this theory has registered for: itself, or a partner."""
+        return self
 
     def new_slot(self, term: Term) -> Slot:
         """Take on an atom or a first-order term."""
@@ -128,8 +145,8 @@ class Theory(Author):
         """Assign a feasible value to an unassigned slot, on the level just opened."""
         raise NotImplementedError
 
-    def propagate(self) -> list[Literal] | None:
-        """Read the new entries of the trail. Explain a conflict by a valid clause, all false."""
+    def propagate(self) -> Lemma | None:
+        """Read the new entries of the trail. Explain a conflict by a lemma that is false there."""
         return None
 
     def complete(self) -> bool:
@@ -145,40 +162,4 @@ class Theory(Author):
 
     def value(self, slot: Slot) -> Value:
         """The value of an assigned first-order slot."""
-        raise NotImplementedError
-
-    # MBU, and what rests on it: for the sorts that a quantifier may bind
-
-    def project(self, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
-        """Eliminate this theory's variables, all but `kept`, from a cube that `model` satisfies.
-
-        The result holds in `model` and implies that the cube has a solution. Over all models
-        there are finitely many results.
-        """
-        raise NotImplementedError
-
-    def witnesses(self, variables: list[Term], cube: list[Term], model: Model) -> dict[Term, Term]:
-        """Terms without `variables` that, put in their places, keep `cube` true in `model`.
-
-        Over all models there are finitely many results.
-        """
-        raise NotImplementedError
-
-    def extremum(self, variable: Term, cube: list[Term], model: Model, upward: bool) -> Value:
-        """The supremum, or infimum, of a stretch of solutions around the value in `model`.
-
-        `cube` has no other variable. The result is None if the stretch has no end.
-        """
-        raise NotImplementedError
-
-    def beyond(self, variable: Term, value: Value, upward: bool) -> Term:
-        """That `variable` is above `value`, or below."""
-        table, sort = self.host.table, variable.sort
-        end = sort.constant(table, value)
-        return sort.exceeds(table, variable, end) if upward else sort.exceeds(table, end, variable)
-
-    # Self-checks
-
-    def is_valid(self, lemma: list[Term]) -> bool:
-        """For self-checks: decide a clause by plain means that share nothing with the search."""
         raise NotImplementedError

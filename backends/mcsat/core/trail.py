@@ -15,6 +15,7 @@ class Slot:
     def __init__(self, term: Term) -> None:
         self.term = term
         self.first_order = term.sort is not BOOL  # its theory then holds its value
+        self.owner: Author | None = None  # that theory
         self.level = UNASSIGNED
         self.reason: Clause | None = None  # None if decided, assumed or evaluated
         self.evaluated = False  # its value follows from first-order assignments
@@ -51,7 +52,8 @@ class Literal:
 
 
 class Author:
-    """It implies literals, and gives the reason for one only when conflict analysis asks."""
+    """A theory, as the trail knows it. It may imply a literal at once, and give the reason only
+    when conflict analysis asks for it."""
 
     def explain(self, slot: Slot) -> Clause:
         raise NotImplementedError

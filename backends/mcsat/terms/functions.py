@@ -170,3 +170,14 @@ def apply(table: TermTable, symbol: Term, args: list[Term]) -> Term:
         raise ValueError(f"{symbol!r} does not take these arguments")
     key = (APPLY, symbol, *args)
     return table.find(key) or table.add(key, Apply(APPLY, sort.result, [symbol, *args]))
+
+
+def most_frequent(values: list[Value]) -> Value:
+    """Of equals, the latest. As a default, it is the likeliest to suit a client's quantifiers."""
+    counts: dict[Value, int] = {}
+    best = values[0]
+    for value in values:
+        counts[value] = counts.get(value, 0) + 1
+        if counts[value] >= counts[best]:
+            best = value
+    return best

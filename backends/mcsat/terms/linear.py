@@ -60,6 +60,9 @@ class Sum(Term):
         super().__init__(SUM, sort, row.variables)
         self.row = row
         self.denominator = denominator
+        self.symbols = SUM.symbols  # without its own sort: a numeral does not make a problem mixed
+        for variable in row.variables:
+            self.symbols |= variable.symbols
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         term = scale(table, ratio(1, self.denominator), _row_over(table, self.row, args))

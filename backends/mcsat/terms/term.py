@@ -199,3 +199,10 @@ class TermTable:
 
 def term_id(term: Term) -> int:
     return term.id
+
+
+def symbols_in(terms: list[Term]) -> int:
+    mask = 0
+    for term in terms:
+        mask |= term.symbols
+    return mask

@@ -5,8 +5,8 @@ from __future__ import annotations
 from mcsat.hints import final
 from mcsat.terms.arrays import ConstantArray, Store
 from mcsat.terms.term import Value
-from mcsat.theories.uf.closure import Node
-from mcsat.theories.uf.theory import Functions
+from mcsat.theories.congruence.closure import Node
+from mcsat.theories.congruence.theory import Congruence
 
 
 @final
@@ -31,12 +31,12 @@ class Cell:
 class StoreGraph:
     """A read passes, up or down, each store at an index of another value."""
 
-    def __init__(self, functions: Functions, arrays: list[Node], reads: list[Node]) -> None:
+    def __init__(self, congruence: Congruence, arrays: list[Node], reads: list[Node]) -> None:
         self.cells: dict[Node, dict[Value, Cell]] = {}  # by root, and by the key of the index
         self.clashes: list[list[Cell]] = []  # two cells, or one with a constant array, at odds
         self.components: list[list[Node]] = []  # of roots
-        self._functions = functions
-        self._budget = functions.host.table.budget
+        self._congruence = congruence
+        self._budget = congruence.host.table.budget
         self._stores: dict[Node, list[Node]] = {}  # those at either end of which a root is
         self._constants: dict[Node, list[Node]] = {}
         self._written: dict[Node, Value] = {}  # the key of a store's index
@@ -45,7 +45,7 @@ class StoreGraph:
             self._budget.spend(1)
             self.cells.setdefault(array.root, {})
             if isinstance(array.term, Store):
-                self._written[array] = functions.key(array.args[1])
+                self._written[array] = congruence.key(array.args[1])
                 for end in (array, array.args[0]):
                     self._stores.setdefault(end.root, []).append(array)
             elif isinstance(array.term, ConstantArray):
@@ -64,11 +64,11 @@ class StoreGraph:
         return self.constants_in(self._component_of[array.root])
 
     def has_cell(self, array: Node, index: Node) -> bool:
-        return self._functions.key(index) in self.cells[array.root]
+        return self._congruence.key(index) in self.cells[array.root]
 
     def unequal_constants(self) -> list[tuple[Node, list[Node], Node]]:
         """Pairs of constant arrays of different elements, each with the stores between them."""
-        key = self._functions.key
+        key = self._congruence.key
         found: list[tuple[Node, list[Node], Node]] = []
         for component in self.components:
             constants = self.constants_in(component)
@@ -84,7 +84,7 @@ class StoreGraph:
 
     def _spread(self, reads: list[Node]) -> None:
         """Breadth first, so that a clash names few stores."""
-        key = self._functions.key
+        key = self._congruence.key
         queue = [(read.args[0].root, key(read.args[1]), Cell(read, None, None)) for read in reads]
         stopped: set[Node] = set()  # reads that have clashed
         for root, index, cell in queue:

@@ -6,17 +6,23 @@ classes stand for, and where that fails it learns the instances of the axioms th
 
 from __future__ import annotations
 
+from mcsat.core.lemma import Rule
 from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import Slot
-from mcsat.hints import cast, final
+from mcsat.hints import Final, cast, final
 from mcsat.limits import GaveUp
 from mcsat.terms.arrays import ArraySort, ConstantArray, Select, Store, agreement, read
 from mcsat.terms.boolean import BOOL, disjunction, negate
-from mcsat.terms.functions import DeclaredSort, Equal, Mapping, is_uninterpreted
+from mcsat.terms.functions import DeclaredSort, Equal, Mapping, is_uninterpreted, most_frequent
 from mcsat.terms.term import Sort, Term, Value
 from mcsat.theories.arrays.graph import Cell, StoreGraph
-from mcsat.theories.uf.closure import Node
-from mcsat.theories.uf.theory import Functions, most_frequent
+from mcsat.theories.congruence.closure import Node
+from mcsat.theories.congruence.theory import Congruence, check_at_small_points
+
+_WRITTEN: Final = Rule("read-of-written", check_at_small_points)
+_READ_OVER_WRITE: Final = Rule("read-over-write", check_at_small_points)
+_CONSTANT: Final = Rule("constant-array", check_at_small_points)
+_SPLIT: Final = Rule("array-split", check_at_small_points)
 
 
 @final
@@ -27,7 +33,7 @@ class Arrays(Theory):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self.reads_values = True
-        self._functions = cast(Functions, host.partner(Functions))
+        self._congruence = cast(Congruence, host.partner(Congruence))
         self._nodes: dict[ArraySort, list[Node]] = {}
         self._reads: dict[ArraySort, list[Node]] = {}
         self._shared: dict[ArraySort, list[Node]] = {}  # arguments of functions, and indices
@@ -35,7 +41,7 @@ class Arrays(Theory):
         self._admitted = 0  # of the nodes
 
     def prepare(self, assumed: list[Slot]) -> None:
-        nodes = self._functions.closure.nodes
+        nodes = self._congruence.nodes
         while self._admitted < len(nodes):
             self._admit(nodes[self._admitted])
             self._admitted += 1
@@ -44,22 +50,21 @@ class Arrays(Theory):
         if self._witness_differences():
             return False
         for sort in sorted(self._nodes, key=_depth):  # the values of its parts come first
-            graph = StoreGraph(self._functions, self._nodes[sort], self._reads.get(sort, []))
+            graph = StoreGraph(self._congruence, self._nodes[sort], self._reads.get(sort, []))
             lemmas = [each for clash in graph.clashes for each in self._read_over_write(clash)]
-            lemmas = lemmas or self._compare_constants(sort, graph)
+            rule = _READ_OVER_WRITE
+            if not lemmas:
+                rule, lemmas = _CONSTANT, self._compare_constants(sort, graph)
             if not lemmas:
                 self._build_values(sort, graph)
-                lemmas = self._separate(sort)
+                rule, lemmas = _SPLIT, self._separate(sort)
             if lemmas:
-                self.host.learn(self, lemmas)
+                self._congruence.learn(rule, lemmas)
                 return False
         return True
 
     def value(self, slot: Slot) -> Value:
-        return self._functions.value(slot)
-
-    def is_valid(self, lemma: list[Term]) -> bool:
-        return self._functions.is_valid(lemma)
+        return self._congruence.value(slot)
 
     def _admit(self, node: Node) -> None:
         table, term, sort = self.host.table, node.term, node.term.sort
@@ -74,7 +79,7 @@ class Arrays(Theory):
         if isinstance(term, Store):  # store(a, i, v)[i] = v
             index, element = node.args[1].term, node.args[2].term
             written = element.sort.equal(table, read(table, term, index), element)
-            self.host.learn(self, [[written]])
+            self._congruence.learn(_WRITTEN, [[written]])
         for arg in node.args[1:2] if isinstance(term, (Select, Store)) else node.args:
             if isinstance(arg.term.sort, ArraySort) and not isinstance(term, ConstantArray):
                 self._shared.setdefault(arg.term.sort, []).append(arg)
@@ -107,18 +112,18 @@ class Arrays(Theory):
 
     def _compare_constants(self, sort: ArraySort, graph: StoreGraph) -> list[list[Term]]:
         """Constant arrays that n stores connect are equal, if there are more than n indices."""
-        functions, table = self._functions, self.host.table
+        congruence, table = self._congruence, self.host.table
         lemmas: list[list[Term]] = []
         for first, path, last in graph.unequal_constants():
             if not 0 < sort.index.size({}) <= len(path):
-                lemma = [functions.equality(first.args[0], last.args[0])]
+                lemma = [congruence.equality(first.args[0], last.args[0])]
                 for store in path:
                     near, far = store, store.args[0]
                     if near.root is not first.root:
                         near, far = far, near
-                    lemma.append(negate(functions.equality(first, near)))
+                    lemma.append(negate(congruence.equality(first, near)))
                     first = far
-                lemmas.append([*lemma, negate(functions.equality(first, last))])
+                lemmas.append([*lemma, negate(congruence.equality(first, last))])
                 continue
             for index in self._indices(sort.index):
                 for array in graph.component_constants(first):
@@ -129,44 +134,41 @@ class Arrays(Theory):
 
     def _indices(self, sort: Sort) -> list[Node]:
         """All the values of a small sort."""
-        functions, table = self._functions, self.host.table
+        congruence, table = self._congruence, self.host.table
         if isinstance(sort, DeclaredSort):
-            return functions.elements[sort]
+            return congruence.elements(sort)
         if is_uninterpreted(sort):
             raise GaveUp("constant arrays whose indices are arrays of a small sort")
         values: list[Value] = [False, True] if sort is BOOL else list(range(sort.size({})))
-        return [functions.node(sort.constant(table, value)) for value in values]
+        return [congruence.node(sort.constant(table, value)) for value in values]
 
     def _build_values(self, sort: ArraySort, graph: StoreGraph) -> None:
-        functions = self._functions
-        sizes: dict[Term, Value] = {
-            cast(DeclaredSort, each).cardinality: len(elements)
-            for each, elements in functions.elements.items()
-        }
+        congruence = self._congruence
+        size = sort.index.size(congruence.sizes())
         for component in graph.components:
             tables = [
                 {
-                    functions.value_of(cell.read.args[1]): functions.value_of(cell.read)
+                    congruence.value_of(cell.read.args[1]): congruence.value_of(cell.read)
                     for cell in graph.cells[root].values()
                 }
                 for root in component
             ]
-            results = [functions.value_of(c.args[0]) for c in graph.constants_in(component)]
+            results = [congruence.value_of(c.args[0]) for c in graph.constants_in(component)]
             results = results or [result for entries in tables for result in entries.values()]
             default = most_frequent(results) if results else sort.element.default
             for root, entries in zip(component, tables, strict=True):
-                functions.made_up[root] = Mapping(entries, default, sort.index.size(sizes))
+                congruence.set_value(root, Mapping(entries, default, size))
 
     def _separate(self, sort: ArraySort) -> list[list[Term]]:
         """Two classes of equal value must not be told apart. Have the search settle if they are."""
-        functions = self._functions
+        congruence = self._congruence
         first: dict[Value, Node] = {}
         lemmas: list[list[Term]] = []
         for node in self._shared.get(sort, []):
             self.host.table.budget.spend(1 + len(first))
-            twin = first.setdefault(functions.value_of(node), node)
+            twin = first.setdefault(congruence.value_of(node), node)
             if twin.root is not node.root:
-                equality = functions.equality(twin, node)
+                equality = congruence.equality(twin, node)
                 lemmas.append([equality, negate(equality)])
         return lemmas
 

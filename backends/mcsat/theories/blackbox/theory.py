@@ -6,46 +6,55 @@ other theories by reading their values.
 
 from __future__ import annotations
 
+from mcsat.core.lemma import Rule
 from mcsat.core.theory import Host, Theory
-from mcsat.hints import cast, final
-from mcsat.terms.boolean import FALSE, negate
-from mcsat.terms.functions import Fact, Procedure
+from mcsat.hints import Callable, Final, cast, final
+from mcsat.terms.boolean import BOOL, FALSE, negate
+from mcsat.terms.functions import Fact, FunctionSort, Procedure
 from mcsat.terms.term import Term, Value
-from mcsat.theories.uf.closure import Node
-from mcsat.theories.uf.theory import Functions
+from mcsat.theories.congruence.closure import Node
+from mcsat.theories.congruence.theory import Congruence
+from mcsat.theories.functions.theory import Functions
+
+# Only the procedure knows what its predicates mean, so the hint is the theory that can ask it.
+_REFUTED: Final = Rule("black-box", lambda table, clause, theory: theory.refutes(set(clause)))
+
+
+def black_box(predicates: list[Term], procedure: Procedure) -> Callable[[Host], Theory]:
+    """What makes the theory for an engine, each time that the engine starts anew."""
+    symbols = list(predicates)
+    for symbol in symbols:
+        if not isinstance(symbol.sort, FunctionSort) or symbol.sort.result is not BOOL:
+            raise ValueError(f"{symbol!r} is not a predicate")
+    return lambda host: _BlackBox(host, symbols, procedure)
 
 
 @final
-class BlackBoxes(Theory):
-    def __init__(self, host: Host) -> None:
+class _BlackBox(Theory):
+    def __init__(self, host: Host, predicates: list[Term], procedure: Procedure) -> None:
         super().__init__(host)
         self.reads_values = True
-        self.procedures: list[tuple[list[Term], Procedure]] = []  # each with its predicates
+        self._predicates = predicates
+        self._procedure = procedure
+        self._congruence = cast(Congruence, host.partner(Congruence))
         self._functions = cast(Functions, host.partner(Functions))
 
     def complete(self) -> bool:
-        for predicates, procedure in self.procedures:
-            atoms = self._facts(predicates)
-            core = procedure(list(atoms))
-            if core is not None:
-                if not all(fact in atoms for fact in core):
-                    raise ValueError("a procedure must return some of the facts that it was given")
-                self.host.learn(self, [self._lemma(core, atoms)])
-                return False
-        return True
+        atoms = self._facts()
+        core = self._procedure(list(atoms))
+        if core is not None:
+            if not all(fact in atoms for fact in core):
+                raise ValueError("a procedure must return some of the facts that it was given")
+            self.host.learn(_REFUTED, [self._lemma(core, atoms)], self)
+        return core is None
 
-    def is_valid(self, lemma: list[Term]) -> bool:
-        """However its equalities let the arguments coincide, a procedure must refute its facts.
-
-        Only the procedures know what the predicates mean. So this finds a core that is no
-        contradiction by itself, and an arrangement that the lemma leaves out.
-        """
-        return any(self._is_refuted(set(lemma), *each) for each in self.procedures)
-
-    def _is_refuted(self, lemma: set[Term], predicates: list[Term], procedure: Procedure) -> bool:
+    def refutes(self, lemma: set[Term]) -> bool:
+        """Whether the procedure refutes the lemma's facts, however its equalities let the arguments
+        coincide. That fails for a core that is no contradiction, or an arrangement left out."""
+        procedure = self._procedure
         premises = [
             (predicate, node, truth)
-            for predicate in predicates
+            for predicate in self._predicates
             for node in self._functions.applications.get(predicate, [])
             for truth in (True, False)
             if (negate(node.term) if truth else node.term) in lemma
@@ -68,15 +77,15 @@ class BlackBoxes(Theory):
         """Whether `lemma` can be false while two arguments are equal, or else distinct."""
         if left.term.sort is not right.term.sort:
             return not equal
-        equality = self._functions.equality(left, right)
+        equality = self._congruence.equality(left, right)
         literal = equality if equal else negate(equality)
         return literal is not FALSE and literal not in lemma
 
-    def _facts(self, predicates: list[Term]) -> dict[Fact, Node]:
-        key = self._functions.key
+    def _facts(self) -> dict[Fact, Node]:
+        key = self._congruence.key
         numbers: dict[Value, int] = {}
         atoms: dict[Fact, Node] = {}
-        for predicate in predicates:
+        for predicate in self._predicates:
             for node in self._functions.applications.get(predicate, []):
                 args = [numbers.setdefault((a.term.sort, key(a)), len(numbers)) for a in node.args]
                 atoms.setdefault((predicate, tuple(args), key(node) is True), node)
@@ -84,7 +93,7 @@ class BlackBoxes(Theory):
 
     def _lemma(self, core: list[Fact], atoms: dict[Fact, Node]) -> list[Term]:
         """One of the facts fails, or their arguments are not equal and distinct as they are now."""
-        equality = self._functions.equality
+        equality = self._congruence.equality
         first: dict[int, Node] = {}
         lemma: list[Term] = []
         for fact in core:

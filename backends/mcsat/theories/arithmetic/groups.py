@@ -1,0 +1,98 @@
+"""Connected groups of numeric variables, and which of them call for NLSAT."""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, final
+from mcsat.limits import GaveUp
+from mcsat.terms.boolean import Ite
+from mcsat.terms.linear import INT, REAL, Constraint, Floor, NumberSort, Sum
+from mcsat.terms.nonlinear import Product, Quotient, Root, factors
+from mcsat.terms.term import Sort, Term, TermTable, Variable
+
+# Traits: what a group of variables, or a cube, may have.
+INTEGERS: Final = 1
+PRODUCTS: Final = 2
+IRRATIONALS: Final = 4  # constants, or assigned values
+
+
+def needs_nlsat(traits: int) -> bool:
+    """NLSAT would ignore the sort Int, and the other methods know only rational numbers."""
+    if traits & INTEGERS and traits & IRRATIONALS:
+        raise GaveUp("integers beside irrational numbers")
+    return traits != 0 and not traits & INTEGERS
+
+
+@final
+class _Group:
+    """A node of a union-find structure."""
+
+    def __init__(self, traits: int) -> None:
+        self.parent = self
+        self.traits = traits  # of the whole group, at its root
+
+    def root(self) -> _Group:
+        group = self
+        while group.parent is not group:
+            group.parent = group.parent.parent
+            group = group.parent
+        return group
+
+    def join(self, other: _Group) -> None:
+        root, absorbed = other.root(), self.root()
+        absorbed.parent = root
+        root.traits |= absorbed.traits
+
+
+@final
+class Groups:
+    """Two variables are connected if an atom can have both.
+
+    A lemma of another theory may equate any two terms of a sort that it shares with arithmetic,
+    such as the arguments of a function. So those form one group, with all that lemmas make.
+    """
+
+    def __init__(self, table: TermTable) -> None:
+        self._table = table
+        self._seen: set[Term] = set()
+        self._groups: dict[Term, _Group] = {}
+        self._shared: dict[Sort, _Group] = {INT: _Group(INTEGERS), REAL: _Group(0)}
+
+    def add(self, formulas: list[Term]) -> None:
+        stack = list(formulas)
+        while stack:
+            term = stack.pop()
+            if term not in self._seen:
+                self._table.budget.spend(2)
+                self._seen.add(term)
+                stack.extend(term.args)
+                self._connect(term)
+
+    def mark(self, variable: Term, traits: int) -> None:
+        self._group(variable).root().traits |= traits
+
+    def traits(self, term: Term) -> int:
+        """Those of the group of an atom or a variable, which may be one that a lemma has made."""
+        variable = factors(term.args[0] if isinstance(term, Constraint) else term)[0]
+        return (self._groups.get(variable) or self._shared[variable.sort]).root().traits
+
+    def _connect(self, term: Term) -> None:
+        numbers = [arg for arg in term.args if _varies(arg)]
+        if isinstance(term, (Constraint, Sum, Floor, Product, Quotient, Ite)):
+            for arg in numbers:
+                self._group(term).join(self._group(arg))
+        elif not isinstance(term, (Variable, Root)):
+            for each in [term, *numbers] if _varies(term) else numbers:
+                self._group(each).join(self._shared[each.sort])
+
+    def _group(self, term: Term) -> _Group:
+        group = self._groups.get(term)
+        if group is None:
+            traits = INTEGERS if term.sort is INT else IRRATIONALS if isinstance(term, Root) else 0
+            traits |= PRODUCTS if isinstance(term, (Product, Quotient)) else 0
+            group = self._groups[term] = _Group(traits)
+        return group
+
+
+def _varies(term: Term) -> bool:
+    """Whether it is numeric, and not a numeral: that connects nothing."""
+    return isinstance(term.sort, NumberSort) and (len(term.args) > 0 or not isinstance(term, Sum))

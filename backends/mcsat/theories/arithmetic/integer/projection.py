@@ -1,0 +1,347 @@
+"""Model-based projection over integers, in the manner of the Omega test.
+
+A result may have floors of the kept variables, so a modulus is never enumerated. Each step is one
+of finitely many, and the model only chooses among them, so the basis is finite.
+"""
+
+from __future__ import annotations
+
+from mcsat.core.theory import Host
+from mcsat.hints import Final, cast, final
+from mcsat.terms.boolean import TRUE, atom_of
+from mcsat.terms.linear import (
+    EQ,
+    GE,
+    GT,
+    INT,
+    NE,
+    Constraint,
+    constraint,
+    floor_bounds,
+    floor_row,
+    is_integral,
+    linear_form,
+    tightened,
+)
+from mcsat.terms.model import Model
+from mcsat.terms.nonlinear import is_nonlinear
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.rational import Rational
+from mcsat.terms.row import Row, cancel, combine, total
+from mcsat.terms.term import Term, Value, Variable, term_id
+from mcsat.terms.walk import substitute, substitute_all
+from mcsat.theories.arithmetic.integer.conjunction import maximum
+from mcsat.theories.arithmetic.integer.floors import floors_in
+from mcsat.theories.arithmetic.integer.lattice import echelon, nearest
+from mcsat.theories.arithmetic.linear import projection as reals
+from mcsat.theories.arithmetic.linear.facts import Fact, facts_of, sides
+
+_EXTRA_ROWS: Final = 4  # that pairing all bounds may add
+_INEXACT: Final = 1000000  # the cost of a step that may lose solutions
+
+
+@final
+class Projection:
+    """Floors of variables that go become variables themselves. Then reals go, then integers."""
+
+    def __init__(self, host: Host, cube: list[Term], kept: set[Term], model: Model) -> None:
+        self._host = host
+        self._table = host.table
+        self.values: dict[Term, Rational] = {}  # of the variables that go
+        self._model = model
+        self.steps: list[tuple[Term, list[Fact]]] | None = None  # for witnesses: each with bounds
+        self._others = [each for each in cube if not isinstance(atom_of(each), Constraint)]
+        self.literals = [each for each in cube if isinstance(atom_of(each), Constraint)]
+        self._facts: list[Fact] = []
+        self._open_floors(kept)
+
+    def cube(self) -> list[Term]:
+        staying = {
+            v
+            for each in self.literals
+            for v in atom_of(each).args
+            if v.sort is INT or v not in self.values
+        }
+        self.eliminate_integers(reals.project(self._table, self.literals, staying, self.point()))
+        literals = [constraint(self._table, fact.row, fact.relation) for fact in self._facts]
+        return self._others + [
+            literal for literal in dict.fromkeys(literals) if literal is not TRUE
+        ]
+
+    def _open_floors(self, kept: set[Term]) -> None:
+        table = self._table
+        for variable in free_variables(table, self.literals):
+            if variable not in kept:
+                self.values[variable] = cast(Rational, self._model.value(variable))
+        renaming: dict[Term, Term] = {}
+        bounds: list[Term] = []
+        for term in floors_in(self.literals):
+            arguments = linear_form(term.args[0])[0].variables
+            if any(each in self.values or each in renaming for each in arguments):
+                fresh = self._fresh(cast(Rational, self._model.value(term)))
+                bounds += floor_bounds(table, fresh, substitute(table, term.args[0], renaming))
+                renaming[term] = fresh
+        if renaming:
+            self.literals = substitute_all(table, self.literals, renaming) + bounds
+
+    def point(self) -> Model:
+        values: dict[Term, Value] = dict(self.values.items())
+        for variable in free_variables(self._table, self.literals):
+            values.setdefault(variable, self._model.value(variable))
+        # In an explanation, a product has a value of its own, whatever its factors are.
+        for literal in self.literals:
+            for term in atom_of(literal).args:
+                if is_nonlinear(term):
+                    values[term] = self._model.value(term)
+        return Model(self._table, values)
+
+    def eliminate_integers(self, literals: list[Term]) -> None:
+        for fact in facts_of(literals):
+            self._add(fact.row, fact.relation)
+        reshaped = False
+        while True:
+            self._table.budget.spend(3 * len(self._facts))
+            self._facts = _with_equalities(reals.without_parallels(self._facts))
+            live = [fact for fact in self._facts if self._going(fact.row)]
+            if not live:
+                return
+            equality = next((fact for fact in live if fact.relation == EQ), None)
+            if equality is not None:
+                self._solve(equality)
+                continue
+            variable, cost = self._cheapest(live)
+            if cost < _INEXACT:
+                self._eliminate(variable)
+            elif self._settle_component(live, variable):
+                continue
+            elif not reshaped:
+                self._reshape(live)
+                reshaped = True
+                continue
+            else:
+                self._eliminate(variable)
+            reshaped = False
+
+    def _add(self, row: Row, relation: int) -> None:
+        """A row with a variable that goes is made integral, by a floor of its real part."""
+        if is_integral(row):
+            if relation == GE or relation == GT:
+                row, relation = tightened(row, relation), GE
+            self._facts.append(Fact(row.primitive(), relation))
+        elif not self._going(row):
+            self._facts.append(Fact(row, relation))
+        elif relation == NE:
+            self._add(row.scaled(1 if self._value(row).numerator > 0 else -1), GT)
+        elif relation == GT:
+            self._add(floor_row(self._table, row.scaled(-1), 1).scaled(-1), GT)
+        else:
+            self._add(floor_row(self._table, row, 1), GE)
+            if relation == EQ:
+                self._add(row.scaled(-1), GE)
+
+    def _solve(self, equality: Fact) -> None:
+        """A step of Euclid's algorithm; or else substitution, and a divisibility."""
+        row, going = equality.row, self._going(equality.row)
+        variable = going[0]
+        for other in going:
+            if abs(row.coefficient(other)) < abs(row.coefficient(variable)):
+                variable = other
+        slope = row.coefficient(variable)
+        if any(row.coefficient(other) % slope != 0 for other in going):
+            step = total(
+                [Row([v], [1], 0).scaled(nearest(row.coefficient(v), slope)) for v in going]
+            )
+            self._substitute(
+                variable, combine(1, step, -1, Row([self._fresh(self._value(step))], [1], 0))
+            )
+            return
+        self._substitute(variable, row)
+        if abs(slope) != 1:
+            kept = self._kept_part(row)
+            self._add(combine(1, kept, -abs(slope), floor_row(self._table, kept, abs(slope))), EQ)
+
+    def _substitute(self, variable: Term, pivot: Row) -> None:
+        self._record(variable, [Fact(pivot, GE)])
+        for fact in self._take(variable):
+            self._add(cancel(variable, fact.row, pivot), fact.relation)
+
+    def _cheapest(self, live: list[Fact]) -> tuple[Term, int]:
+        uses: dict[Term, list[Fact]] = {}
+        for fact in live:
+            for variable in self._going(fact.row):
+                uses.setdefault(variable, []).append(fact)
+        costs: dict[Term, int] = {}
+        for variable, facts in uses.items():
+            lowers, uppers = sides(variable, facts)
+            costs[variable] = len(lowers) * len(uppers)
+            for lower in lowers:
+                for upper in uppers:
+                    if self._exact_shadow(variable, lower.row, upper.row) is None:
+                        costs[variable] += (
+                            _INEXACT * abs(lower.row.coefficient(variable)).bit_length()
+                        )
+        least = min(costs.values())
+        return next(variable for variable, cost in costs.items() if cost == least), least
+
+    def _eliminate(self, variable: Term) -> None:
+        facts = self._take(variable)
+        lowers, uppers = sides(variable, facts)
+        if (lowers and uppers) or self.steps is not None:  # else there is room to avoid points
+            for fact in facts:
+                if fact.relation == NE:
+                    side = 1 if self._value(fact.row).numerator > 0 else -1
+                    fact.row, fact.relation = tightened(fact.row.scaled(side), GT), GE
+            lowers, uppers = sides(variable, facts)
+        if len(lowers) * len(uppers) > len(facts) + _EXTRA_ROWS:
+            tightest = self._tightest(variable, lowers if len(lowers) >= len(uppers) else uppers)
+            unit = self._unit(variable, tightest.row)
+            if unit is not None:
+                self._facts += facts
+                self._substitute(variable, unit)
+                return
+        shadows: list[Row] = []
+        for lower in lowers:
+            for upper in uppers:
+                shadow = self._exact_shadow(variable, lower.row, upper.row) or _dark_shadow(
+                    variable, lower.row, upper.row
+                )
+                if self._value(shadow).numerator < 0:
+                    # A splinter: outside the dark shadow, the variable is near one of the bounds.
+                    near = self._tightest(variable, [lower, upper]).row
+                    offset = Row([], [], self._value(near).numerator)
+                    self._facts += [*facts, Fact(combine(1, near, -1, offset), EQ)]
+                    return
+                shadows.append(shadow)
+        self._record(variable, lowers or uppers)
+        for shadow in shadows:
+            self._add(shadow, GE)
+
+    def _exact_shadow(self, variable: Term, lower: Row, upper: Row) -> Row | None:
+        """A row that is at least zero just if an integer lies between the two bounds."""
+        if lower.coefficient(variable) == 1 or upper.coefficient(variable) == -1:
+            return cancel(variable, lower, upper)
+        dark = _dark_shadow(variable, lower, upper)
+        if not dark.variables and dark.constant >= 0:
+            return dark
+        unit = self._unit(variable, lower)
+        if unit is not None:
+            return cancel(variable, upper, unit)
+        unit = self._unit(variable, upper)
+        return None if unit is None else cancel(variable, lower, unit)
+
+    def _unit(self, variable: Term, bound: Row) -> Row | None:
+        """The same bound with a coefficient of one, unless that takes a floor of what goes."""
+        size = abs(bound.coefficient(variable))
+        if any(bound.coefficient(other) % size != 0 for other in self._going(bound)):
+            return None
+        return floor_row(self._table, bound, size)
+
+    def _settle_component(self, live: list[Fact], variable: Term) -> bool:
+        """Remove the rows linked to `variable` at once, if at most one has a kept variable.
+
+        With none they simply have a solution. With one, only its best value matters.
+        """
+        variables, component = [variable], list[Fact]()
+        for reached in variables:
+            for fact in live:
+                if fact.row.coefficient(reached) != 0 and fact not in component:
+                    component.append(fact)
+                    variables += [v for v in self._going(fact.row) if v not in variables]
+        contacts = [fact for fact in component if self._kept_part(fact.row).variables]
+        if len(contacts) > 1 or (
+            contacts and (contacts[0].relation != GE or self.steps is not None)
+        ):
+            return False
+        self._facts = [fact for fact in self._facts if fact not in component]
+        for each in variables:
+            self._record(each, [Fact(Row([each], [1], -self.values[each].numerator), GE)])
+        if contacts:
+            kept = self._kept_part(contacts[0].row)
+            objective = combine(1, contacts[0].row, -1, kept)
+            rest = [
+                constraint(self._table, f.row, f.relation)
+                for f in component
+                if f is not contacts[0]
+            ]
+            best = maximum(self._host, rest, objective, self._value(objective).numerator)
+            if best is not None:
+                self._add(combine(1, kept, 1, Row([], [], best)), GE)
+        return True
+
+    def _reshape(self, live: list[Fact]) -> None:
+        """Change to coordinates in which the rows are triangular. Dependent variables vanish."""
+        variables = sorted({v for fact in live for v in self._going(fact.row)}, key=term_id)
+        columns = [
+            [fact.row.coefficient(v) for fact in live] + [int(other is v) for other in variables]
+            for v in variables
+        ]
+        echelon(self._table.budget, columns, len(live))
+        # The new values solve `old = U * new`, which the same algorithm does on the rows of U.
+        size = len(variables)
+        system = [
+            [column[len(live) + i] for column in columns] + [self.values[variables[i]].numerator]
+            for i in range(size)
+        ]
+        echelon(self._table.budget, system, size)
+        solution = [0] * size
+        for i in range(size - 1, -1, -1):
+            known = sum(system[i][j] * solution[j] for j in range(i + 1, size))
+            solution[i] = (system[i][size] - known) // system[i][i]
+        fresh = [self._fresh(Rational(value)) for value in solution]
+        for i, variable in enumerate(variables):
+            parts = [Row([fresh[j]], [1], 0).scaled(columns[j][len(live) + i]) for j in range(size)]
+            self._substitute(variable, combine(1, Row([variable], [1], 0), -1, total(parts)))
+
+    def _tightest(self, variable: Term, bounds: list[Fact]) -> Fact:
+        distances = [
+            self._value(each.row).numerator // abs(each.row.coefficient(variable))
+            for each in bounds
+        ]
+        return bounds[distances.index(min(distances))]
+
+    def _record(self, variable: Term, bounds: list[Fact]) -> None:
+        if self.steps is not None and bounds:
+            self.steps.append((variable, bounds))
+
+    def _take(self, variable: Term) -> list[Fact]:
+        taken = [fact for fact in self._facts if fact.row.coefficient(variable) != 0]
+        self._facts = [fact for fact in self._facts if fact.row.coefficient(variable) == 0]
+        return taken
+
+    def _fresh(self, value: Rational) -> Variable:
+        variable = self._table.variable("quotient", INT)
+        self.values[variable] = value
+        return variable
+
+    def _going(self, row: Row) -> list[Term]:
+        return [variable for variable in row.variables if variable in self.values]
+
+    def _kept_part(self, row: Row) -> Row:
+        places = [i for i, variable in enumerate(row.variables) if variable not in self.values]
+        return Row(
+            [row.variables[i] for i in places], [row.coefficients[i] for i in places], row.constant
+        )
+
+    def _value(self, row: Row) -> Rational:
+        return row.value(
+            [self.values.get(v) or cast(Rational, self._model.value(v)) for v in row.variables]
+        )
+
+
+def _dark_shadow(variable: Term, lower: Row, upper: Row) -> Row:
+    """Pugh: bounds this far apart have an integer between them."""
+    a, b = lower.coefficient(variable), -upper.coefficient(variable)
+    return combine(1, combine(b, lower, a, upper), -1, Row([], [], (a - 1) * (b - 1)))
+
+
+def _with_equalities(facts: list[Fact]) -> list[Fact]:
+    """Two opposite bounds that meet become an equality."""
+    result: dict[object, Fact] = {}
+    for fact in facts:
+        row = fact.row
+        opposite = (GE, -row.constant, *row.variables, *[-c for c in row.coefficients])
+        if fact.relation == GE and opposite in result:
+            result[opposite] = Fact(row, EQ)
+        else:
+            result[(fact.relation, row.constant, *row.variables, *row.coefficients)] = fact
+    return list(result.values())

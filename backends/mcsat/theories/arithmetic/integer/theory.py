@@ -1,0 +1,110 @@
+"""Integers: the linear theory solves the relaxation, and this makes its solution whole."""
+
+from __future__ import annotations
+
+from mcsat.core.lemma import Lemma, Rule
+from mcsat.core.theory import Host, Theory
+from mcsat.core.trail import UNASSIGNED, Slot
+from mcsat.hints import Final, cast, final
+from mcsat.terms.boolean import negate
+from mcsat.terms.linear import EQ, GE, INT, constraint
+from mcsat.terms.rational import ZERO
+from mcsat.terms.row import Row
+from mcsat.terms.term import Term, TermTable, Value
+from mcsat.theories.arithmetic.linear.atoms import Atom, RealVariable
+from mcsat.theories.arithmetic.linear.theory import LinearReals
+
+_WORK_PER_BRANCH: Final = 16  # so that branching and the complete procedure get like shares
+
+
+def check_at_small_points(table: TermTable, clause: list[Term], hint: object) -> bool:
+    from mcsat.theories.arithmetic.integer import audit  # for a quick start
+
+    return audit.has_no_small_counterexample(table, clause)
+
+
+_CONJUNCTION: Final = Rule("integer-conjunction", check_at_small_points)
+
+
+@final
+class Integers(Theory):
+    """Branching on a variable is cheap, and the search learns from it, but it may not end.
+
+    So every so often the conjunction on the trail goes to a complete procedure. That ends the
+    search or rules the conjunction out, and there are finitely many. Under assumed values it is
+    all that is used, since a branch would put those values into the lemmas.
+    """
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._linear = cast(LinearReals, host.partner(LinearReals))
+        self._linear.always_defers = True
+        self._integers: list[RealVariable] = []
+        self._admitted = 0  # how many of the host's slots have been searched for those
+        self._conflict: Lemma | None = None
+        self._branches_left = 0
+
+    def begin(self) -> None:
+        self._conflict, self._branches_left = None, 0
+
+    def backtrack(self, level: int, size: int) -> None:
+        self._conflict = None
+
+    def propagate(self) -> Lemma | None:
+        conflict, self._conflict = self._conflict, None
+        return conflict
+
+    def complete(self) -> bool:
+        for slot in self.host.slots[self._admitted :]:
+            if isinstance(slot, RealVariable) and slot.term.sort is INT:
+                self._integers.append(slot)
+        self._admitted = len(self.host.slots)
+        fractional = [each for each in self._integers if each.value.denominator != 1]
+        if not fractional:
+            return True
+        may_branch = self._branches_left > 0 and not self._linear.has_assumed_values()
+        if not may_branch and not self.host.options.nested:
+            return self._decide_conjunction()
+        self._branches_left -= 1
+        self._branch(fractional[0])
+        return False
+
+    def _branch(self, variable: RealVariable) -> None:
+        """Make an atom that cuts the variable's value off, whichever way it is decided."""
+        above = Row([variable.term], [1], -variable.value.floor() - 1)
+        formula = constraint(self.host.table, above, GE)
+        slot = self.host.derive(formula).slot
+        if slot.level != UNASSIGNED or not slot.derived:  # an input atom, ignored so far
+            self.host.need(formula)
+            self.host.need(negate(formula))
+
+    def _decide_conjunction(self) -> bool:
+        from mcsat.theories.arithmetic.integer import conjunction, explain  # for a quick start
+
+        host, variables = self.host, self._linear.variables()
+        statistics = host.options.statistics
+        start = statistics.decisions + statistics.pivots
+        literals = {
+            literal.term(): literal
+            for literal in host.trail.entries
+            if literal.needed and _is_open_bound(literal.slot)
+        }
+        values: dict[Term, Value] = {v.term: v.value for v in variables if not v.anchor.deferred}
+        outcome = conjunction.solve_conjunction(host, list(literals), values)
+        work = statistics.decisions + statistics.pivots - start + len(literals)
+        self._branches_left = work // _WORK_PER_BRANCH
+        if outcome.model is not None:
+            for variable in variables:
+                if variable.anchor.deferred:
+                    variable.set_value(outcome.model.get(variable.term, ZERO))
+            return True
+        clause = [literals[formula].negation for formula in outcome.core]
+        if values:
+            clause += [host.derive(each) for each in explain.explain(host, outcome.core, values)]
+        self._conflict = Lemma(_CONJUNCTION, clause)
+        return False
+
+
+def _is_open_bound(slot: Slot) -> bool:
+    """An equality is left out, as the bounds that define it are on the trail."""
+    return isinstance(slot, Atom) and slot.top.anchor.deferred and slot.relation != EQ

@@ -1,0 +1,276 @@
+"""Feasibility of the bounds on the trail, by the simplex of Dutertre and de Moura (CAV 2006).
+
+Assumed variables are no part of it: they only move the roots of atoms.
+"""
+
+from __future__ import annotations
+
+from mcsat.core.lemma import Lemma
+from mcsat.core.theory import Host
+from mcsat.core.trail import UNASSIGNED, Literal, Slot
+from mcsat.hints import Final, final
+from mcsat.terms.boolean import negate_all
+from mcsat.terms.integers import gcd
+from mcsat.terms.linear import EQ, GE, constraint
+from mcsat.terms.rational import ONE, ZERO, Rational
+from mcsat.theories.arithmetic.linear.atoms import Atom, RealVariable, atom_at, estimate, is_strict
+from mcsat.theories.arithmetic.linear.basis import (
+    Axis,
+    Combination,
+    Coordinate,
+    Form,
+    express,
+    pivot,
+    shift,
+)
+from mcsat.theories.arithmetic.linear.explain import EQUALITY_AS_BOUNDS, farkas, weaker_bound
+
+_HALF: Final = Rational(1, 2)
+_CANDIDATES: Final = 30  # violated forms to compare for one pivot; all would be quadratic
+_BOUNDED: Final = 1e15  # the cost of moving an axis that may have to be moved back
+
+
+@final
+class Simplex:
+    """Invariant: a form that violates one of its bounds is among the suspects."""
+
+    def __init__(self, host: Host, assumed: int) -> None:
+        self._host = host
+        self._assumed = assumed  # the variables of lower rank
+        self._coordinates: dict[RealVariable, Coordinate] = {}
+        self._forms: dict[object, Form] = {}
+        self._suspects: list[Form] = []
+        self._undefined: list[Literal] = []  # equalities and disequalities
+
+    def place(self, atom: Atom) -> None:
+        coordinates: list[Coordinate] = []
+        coefficients: list[int] = []
+        slope = 0
+        for index in range(len(atom.variables)):
+            if atom.variables[index].rank >= self._assumed:
+                self._host.table.budget.spend(1)
+                coordinates.append(self._coordinate(atom.variables[index]))
+                coefficients.append(atom.row.coefficients[index])
+                slope = gcd(slope, coefficients[-1])
+        if coefficients[0] < 0:
+            slope = -slope
+        form = self._form(coordinates, [coefficient // slope for coefficient in coefficients])
+        atom.place(coordinates[0].variable, form, slope, self._assumed)
+        if atom.relation == EQ:
+            self._undefined += [atom.positive, atom.negative]
+        elif atom.second is None:
+            form.atoms.append(atom)
+
+    def define_equalities(self) -> None:
+        """Tie each needed equality to two bounds. A lemma can then blame just one of them."""
+        table = self._host.table
+        needed = [literal for literal in self._undefined if literal.needed]
+        self._undefined = [literal for literal in self._undefined if not literal.needed]
+        for literal in needed:
+            atom = atom_at(literal)
+            bounds = [constraint(table, atom.row.scaled(sign), GE) for sign in (1, -1)]
+            if not literal.positive:
+                bounds = negate_all(bounds)
+            for bound in bounds:
+                self._host.need(bound)
+            for clause in [[bound] for bound in bounds] if literal.positive else [bounds]:
+                self._host.relate(EQUALITY_AS_BOUNDS, [literal.negation.term(), *clause])
+
+    def delete(self, atoms: set[Slot]) -> None:
+        for form in self._forms.values():
+            form.atoms = [atom for atom in form.atoms if atom not in atoms]
+
+    def notice(self, literal: Literal) -> None:
+        """`literal` has been taken into its feasible set."""
+        atom = atom_at(literal)
+        form = atom.range
+        if not isinstance(form, Form):
+            return
+        if form.lower is literal or form.upper is literal:
+            self._suspect(form)
+            if atom.second is None:
+                self._imply_weaker(form, literal, 1 if form.lower is literal else -1)
+
+    def check(self) -> Lemma | None:
+        """Pivot until every bound holds, or return a Farkas lemma.
+
+        Termination: after a number of freely chosen pivots, Bland's rule takes over.
+        """
+        free_pivots = 50 + 2 * len(self._coordinates)
+        while True:
+            form = self._violated(free_pivots <= 0)
+            if form is None:
+                return None
+            direction = _direction(form)
+            bound = form.lower if direction > 0 else form.upper
+            assert bound is not None
+            row = express(form)
+            axis = _movable_axis(row, direction, free_pivots <= 0)
+            if axis is None:
+                return self._explain(row, bound, direction)
+            self._move(form, row, axis, bound, direction)
+            if axis is not form.axis:
+                self._host.options.statistics.pivots += 1
+                self._host.table.budget.spend(10 + pivot(axis, form, row))
+                free_pivots -= 1
+
+    def assign_values(self) -> None:
+        """Choose a number for the infinitesimal."""
+        delta = ONE
+        if any(coordinate.delta.numerator != 0 for coordinate in self._coordinates.values()):
+            for form in self._forms.values():
+                while not _keeps_its_sides(form, delta):
+                    delta = delta.times(_HALF)
+        for variable, coordinate in self._coordinates.items():
+            variable.set_value(coordinate.real.plus(coordinate.delta.times(delta)))
+
+    def _coordinate(self, variable: RealVariable) -> Coordinate:
+        coordinate = self._coordinates.get(variable)
+        if coordinate is None:
+            coordinate = self._coordinates[variable] = Coordinate(variable)
+            form = self._form([coordinate], [1])
+            axis = form.axis = Axis(len(self._coordinates), form)
+            axis.add(coordinate)
+            coordinate.combination = Combination([axis], [1], 1)
+        return coordinate
+
+    def _form(self, coordinates: list[Coordinate], coefficients: list[int]) -> Form:
+        key = (*coordinates, *coefficients)
+        form = self._forms.get(key)
+        if form is None:
+            form = self._forms[key] = Form(len(self._forms), coordinates, coefficients)
+            for coordinate in coordinates:
+                coordinate.forms.append(form)
+        return form
+
+    def _suspect(self, form: Form) -> None:
+        if not form.suspect:
+            form.suspect = True
+            self._suspects.append(form)
+
+    def _imply_weaker(self, form: Form, bound: Literal, inward: int) -> None:
+        """Assign the atoms of the same form that `bound` settles."""
+        self._host.table.budget.spend(len(form.atoms))
+        for atom in form.atoms:
+            if atom.level == UNASSIGNED:
+                implied = atom.literal_at(inward)
+                margin = atom_at(bound).compare_roots(atom_at(implied))
+                if margin == inward or (
+                    margin == 0 and (is_strict(bound) or not is_strict(implied))
+                ):
+                    self._host.imply(weaker_bound(self._host, implied, bound, inward))
+
+    def _violated(self, bland: bool) -> Form | None:
+        """A nonbasic form out of its bounds; or else the basic one that is furthest out."""
+        suspects = self._suspects
+        best: Form | None = None
+        best_score = 0.0
+        index = len(suspects)
+        candidates = 0
+        while index > 0 and (bland or candidates < _CANDIDATES):
+            index -= 1
+            form = suspects[index]
+            self._host.table.budget.spend(1)
+            direction = _direction(form)
+            if direction == 0:
+                form.suspect = False
+                last = suspects.pop()
+                if last is not form:
+                    suspects[index] = last
+                continue
+            if form.axis is not None:
+                return form
+            bound = form.lower if direction > 0 else form.upper
+            assert bound is not None
+            candidates += 1
+            distance = abs(form.rough_value() - atom_at(bound).rough_root()) / form.norm
+            score = -float(form.index) if bland else distance
+            if best is None or score > best_score:
+                best, best_score = form, score
+        return best
+
+    def _move(
+        self, form: Form, row: Combination, axis: Axis, bound: Literal, direction: int
+    ) -> None:
+        """Move along `axis` until `form` meets `bound`."""
+        coefficient = row.coefficients[row.position(axis)]
+        real = atom_at(bound).root().minus(form.real())
+        delta = Rational(direction if is_strict(bound) else 0).minus(form.delta())
+        shift(
+            axis,
+            ZERO.plus_multiple(row.denominator, coefficient, real),
+            ZERO.plus_multiple(row.denominator, coefficient, delta),
+        )
+        axis.form.invalidate()
+        self._suspect(axis.form)
+        for coordinate in axis.users():
+            for other in coordinate.forms:
+                if other.axis is None:
+                    other.invalidate()
+                    if other.lower is not None or other.upper is not None:
+                        self._suspect(other)
+
+    def _explain(self, row: Combination, bound: Literal, direction: int) -> Lemma:
+        bounds, weights = [bound], [direction * row.denominator]
+        for index in range(len(row.axes)):
+            weight = -row.coefficients[index] if direction > 0 else row.coefficients[index]
+            form = row.axes[index].form
+            blocker = form.lower if weight > 0 else form.upper
+            assert blocker is not None
+            bounds.append(blocker)
+            weights.append(weight)
+        return farkas(self._host, bounds, weights)
+
+
+def takes_part(literal: Literal) -> bool:
+    """Whether the simplex has to heed a true literal. One of level 0 may be needed later."""
+    slot = literal.slot
+    return atom_at(literal).relation != EQ and (literal.needed or slot.derived or slot.level == 0)
+
+
+def _direction(form: Form) -> int:
+    """Which way the form must move to come within its bounds, if any."""
+    if _slack(form, form.lower, 1) < 0:
+        return 1
+    return -1 if _slack(form, form.upper, -1) < 0 else 0
+
+
+def _slack(form: Form, bound: Literal | None, inward: int) -> int:
+    """Positive inside a bound, zero on it, and negative beyond it."""
+    if bound is None:
+        return 1
+    order = form.compare(atom_at(bound), inward if is_strict(bound) else 0)
+    return order if inward > 0 else -order
+
+
+def _movable_axis(row: Combination, direction: int, bland: bool) -> Axis | None:
+    """An axis along which `row` can move in `direction`.
+
+    A short column keeps the basis sparse, and a high rate makes the step small.
+    """
+    best: Axis | None = None
+    least = 0.0
+    for index in range(len(row.axes)):
+        axis = row.axes[index]
+        form = axis.form
+        cost = float(form.index)
+        if not bland:
+            rate = abs(estimate(row.coefficients[index], row.denominator)) * form.norm
+            cost = float(axis.length) / rate
+            if form.lower is not None or form.upper is not None:
+                cost += _BOUNDED
+        if best is not None and cost >= least:
+            continue
+        rises = (row.coefficients[index] > 0) == (direction > 0)
+        if (_slack(form, form.upper, -1) if rises else _slack(form, form.lower, 1)) > 0:
+            best, least = axis, cost
+    return best
+
+
+def _keeps_its_sides(form: Form, delta: Rational) -> bool:
+    """Whether no infinitesimal up to `delta` takes the form onto or across a root that binds it."""
+    literals = [bound for bound in (form.lower, form.upper) if bound is not None]
+    if not literals or form.delta().numerator == 0:
+        return True
+    value = form.real().plus(form.delta().times(delta))
+    return all(value.compare(atom_at(each).root()) == form.side(atom_at(each)) for each in literals)

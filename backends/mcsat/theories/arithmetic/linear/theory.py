@@ -1,0 +1,156 @@
+"""Linear real arithmetic: MCSAT for a few variables, and a simplex for many."""
+
+from __future__ import annotations
+
+from mcsat.core.lemma import Lemma
+from mcsat.core.ordered import OrderedTheory, OrderedVariable
+from mcsat.core.theory import Host
+from mcsat.core.trail import UNASSIGNED, Literal, Slot
+from mcsat.hints import cast
+from mcsat.terms.linear import Constraint
+from mcsat.terms.rational import Rational
+from mcsat.terms.term import Term, Value
+from mcsat.theories.arithmetic.linear.atoms import Atom, RealVariable
+from mcsat.theories.arithmetic.linear.dependents import Dependents, arguments
+from mcsat.theories.arithmetic.linear.feasible import FeasibleSets, choose_value
+from mcsat.theories.arithmetic.linear.simplex import Simplex, takes_part
+
+
+class LinearReals(OrderedTheory):
+    """Picks each value between its bounds, and explains a clash of bounds by Fourier-Motzkin.
+
+    That blows up with the dimension. When many variables are open, they are deferred: a simplex
+    keeps their bounds feasible, and gives them values once all atoms are assigned.
+    """
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._started = False  # until `prepare`, there is no order to place atoms in
+        self._feasible = FeasibleSets(host)
+        self._simplex: Simplex | None = None
+        self._dependents = Dependents(host)
+        self.always_defers = False  # set by a theory that refines the simplex's solution
+
+    def new_slot(self, term: Term) -> Slot:
+        if not isinstance(term, Constraint):
+            return self._new_variable(term)
+        atom = Atom(term, [cast(RealVariable, self.host.slot(arg)) for arg in term.args])
+        self._atoms.append(atom)
+        if self._started:
+            self._place(atom)
+            if atom.top.anchor.level != UNASSIGNED:
+                self.host.trail.assign_evaluated(atom.evaluate(), atom.top.anchor.level)
+        return atom
+
+    def delete(self, atoms: set[Slot]) -> None:
+        super().delete(atoms)
+        if self._simplex is not None:
+            self._simplex.delete(atoms)
+
+    def prepare(self, assumed: list[Slot]) -> None:
+        if not (
+            self._started
+            and self._is_ordered_for(assumed)
+            and self._wants_simplex() == (self._simplex is not None)
+        ):
+            self._reorder(assumed)
+        if self._simplex is not None:
+            self._simplex.define_equalities()
+
+    def decide(self) -> None:
+        variable = cast(RealVariable, self._order[self._assigned])
+        self._assign(variable, choose_value(variable))
+
+    def propagate(self) -> Lemma | None:
+        entries = self.host.trail.entries
+        size = len(entries)
+        while self._read < len(entries):
+            literal = entries[self._read]
+            self._read += 1
+            slot = literal.slot
+            if slot.evaluated:
+                continue
+            if isinstance(slot, Atom):
+                if slot.top.anchor.deferred and not takes_part(literal):
+                    continue
+                lemma = self._restrict(literal)
+                if lemma is not None:
+                    return lemma
+            elif isinstance(slot, RealVariable):
+                for waiting in slot.waiting:
+                    lemma = self._restrict(waiting)
+                    if lemma is not None:
+                        return lemma
+        if self._simplex is None or self._assigned < self._assumed:
+            return None
+        # Boolean propagation is cheaper, so what bounds have just implied goes through it first.
+        return self._simplex.check() if len(entries) == size else None
+
+    def complete(self) -> bool:
+        if self._simplex is not None:
+            self._simplex.assign_values()
+        return True
+
+    def backtrack(self, level: int, size: int) -> None:
+        super().backtrack(level, size)
+        self._feasible.backtrack(level)
+
+    def value(self, slot: Slot) -> Value:
+        return cast(RealVariable, slot).value
+
+    def variables(self) -> list[RealVariable]:
+        return cast("list[RealVariable]", self._order)
+
+    def has_assumed_values(self) -> bool:
+        return self._assumed > 0
+
+    def _new_variable(self, term: Term) -> RealVariable:
+        inputs = [self.host.slot(argument) for argument in arguments(self.host.table, term)]
+        variable = RealVariable(term, len(self._order))
+        variable.deferred = self._simplex is not None
+        self._order.append(variable)
+        if inputs:
+            self._dependents.variables.append(variable)
+            if self._started:
+                self._dependents.anchor(variable, self._assumed)
+        return variable
+
+    def _store(self, variable: OrderedVariable, value: Value) -> bool:
+        real = cast(RealVariable, variable)
+        changed = value is not real.value
+        if changed:
+            real.set_value(cast(Rational, value))
+        self._dependents.update(real)
+        return changed
+
+    def _reorder(self, assumed: list[Slot]) -> None:
+        super()._reorder(assumed)
+        self._started = True
+        self._simplex = Simplex(self.host, len(assumed)) if self._wants_simplex() else None
+        for variable in self.variables():
+            variable.anchor = variable
+            variable.deferred = self._simplex is not None and variable.rank >= len(assumed)
+        self._dependents.anchor_all(len(assumed))
+        for atom in self._atoms:
+            self.host.table.budget.spend(1)
+            self._place(cast(Atom, atom))
+
+    def _wants_simplex(self) -> bool:
+        open_count = len(self._order) - self._assumed
+        return self.always_defers or open_count >= self.host.options.simplex_dimension
+
+    def _place(self, atom: Atom) -> None:
+        last = atom.last_variable()
+        if last.anchor.deferred and self._simplex is not None:
+            atom.arguments = []
+            self._simplex.place(atom)
+        else:
+            atom.arguments = list(atom.variables)
+            atom.place(last, last.range, atom.row.coefficient(last.term), last.rank + 1)
+            last.anchor.atoms.append(atom)
+
+    def _restrict(self, literal: Literal) -> Lemma | None:
+        lemma = self._feasible.restrict(literal)
+        if lemma is None and self._simplex is not None:
+            self._simplex.notice(literal)
+        return lemma

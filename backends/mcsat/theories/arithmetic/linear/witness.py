@@ -1,0 +1,65 @@
+"""Terms that can stand for a variable in a cube (the test points of Ferrante and Rackoff)."""
+
+from __future__ import annotations
+
+from mcsat.hints import final
+from mcsat.terms.linear import EQ, GE, GT, NE, add, number, root, scale
+from mcsat.terms.model import Model
+from mcsat.terms.rational import ZERO, Rational, ratio
+from mcsat.terms.term import Term, TermTable
+from mcsat.terms.walk import substitute, substitute_all
+from mcsat.theories.arithmetic.linear.facts import Fact, facts_of, sides, tightest
+
+
+@final
+class _Stretch:
+    """The nearest bounds on a variable. A disequality bounds the side that the model is on."""
+
+    def __init__(self, variable: Term, cube: list[Term], model: Model) -> None:
+        bounds: list[Fact] = []
+        for fact in facts_of(cube):
+            if fact.relation == EQ:
+                bounds = [Fact(fact.row, GE), Fact(fact.row.scaled(-1), GE), *bounds]
+            elif fact.relation == NE:
+                bounds.append(
+                    Fact(fact.row.scaled(1 if fact.value(model).numerator > 0 else -1), GT)
+                )
+            else:
+                bounds.append(fact)
+        lowers, uppers = sides(variable, bounds)
+        self.lower = tightest(variable, lowers, model) if lowers else None
+        self.upper = tightest(variable, uppers, model) if uppers else None
+
+
+def witness(table: TermTable, variable: Term, cube: list[Term], model: Model) -> Term:
+    stretch = _Stretch(variable, cube, model)
+    ends = [end for end in (stretch.lower, stretch.upper) if end is not None]
+    roots = [root(table, end.row, variable) for end in ends]
+    for end, term in zip(ends, roots, strict=True):
+        if end.relation == GE:
+            return term
+    if len(roots) == 2:
+        return scale(table, ratio(1, 2), add(table, roots))
+    if roots:
+        return add(table, [roots[0], number(table, Rational(1 if stretch.upper is None else -1))])
+    return number(table, ZERO)
+
+
+def witnesses(
+    table: TermTable, variables: list[Term], cube: list[Term], model: Model
+) -> tuple[dict[Term, Term], list[Term]]:
+    """A term for each variable, over none of them; and the cube with the terms put in."""
+    terms: list[Term] = []
+    for variable in variables:
+        terms.append(witness(table, variable, cube, model))
+        cube = substitute_all(table, cube, {variable: terms[-1]})
+    solved: dict[Term, Term] = {}
+    for index in range(len(variables) - 1, -1, -1):
+        solved[variables[index]] = substitute(table, terms[index], solved)
+    return solved, cube
+
+
+def extremum(variable: Term, cube: list[Term], model: Model, upward: bool) -> Rational | None:
+    stretch = _Stretch(variable, cube, model)
+    end = stretch.upper if upward else stretch.lower
+    return None if end is None else ratio(-end.row.constant, end.row.coefficient(variable))

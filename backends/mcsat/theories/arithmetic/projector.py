@@ -1,0 +1,146 @@
+"""MBU, witnesses and optima over numbers. The cube alone chooses the method, so a linear cube is
+projected as such whatever else the search has met."""
+
+from __future__ import annotations
+
+from mcsat.core.projector import Projector
+from mcsat.core.theory import Host
+from mcsat.hints import Final, cast, final
+from mcsat.limits import GaveUp
+from mcsat.terms.linear import INT, REAL, NumberSort
+from mcsat.terms.model import Model
+from mcsat.terms.nonlinear import NONLINEAR, ROOT
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.reals import Irrational
+from mcsat.terms.term import Term, Value, Variable, symbols_in
+from mcsat.terms.walk import independent_groups
+from mcsat.theories.arithmetic.groups import INTEGERS, IRRATIONALS, PRODUCTS, needs_nlsat
+from mcsat.theories.arithmetic.linear.projection import project
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from mcsat.theories.arithmetic.linear.hull import Hulls
+    from mcsat.theories.arithmetic.nonlinear.polynomials import Ring
+
+_FEWEST_LITERALS: Final = 10  # smaller cubes have few pieces, and need no exact projection
+
+
+@final
+class ArithmeticProjector(Projector):
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._hulls: Hulls | None = None
+        self._ring: Ring | None = None
+
+    def project(self, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
+        self.was_exact = False
+        variables = free_variables(self.host.table, cube)
+        going = {v for v in variables if v not in kept and isinstance(v.sort, NumberSort)}
+        parts = self._parts(cube, variables, going, model)
+        result: list[Term] = []
+        for part, traits, own in parts:
+            result += self._project(part, traits, kept, model) if own else part
+        self.was_exact = self.was_exact and len(parts) == 1
+        return result
+
+    def witnesses(self, variables: list[Term], cube: list[Term], model: Model) -> dict[Term, Term]:
+        free = free_variables(self.host.table, cube)
+        going = {v for v in free if v in variables}
+        solved: dict[Term, Term] = {}
+        for part, traits, own in self._parts(cube, free, going, model):
+            if own:
+                solved |= self._witnesses([v for v in variables if v in own], part, traits, model)
+        return solved
+
+    def extremum(self, variable: Term, cube: list[Term], model: Model, upward: bool) -> Value:
+        traits = _traits(cube, [cast(Variable, variable)], model)
+        if needs_nlsat(traits):
+            ring = self._polynomials()
+            from mcsat.theories.arithmetic.nonlinear import witness as cells  # for a quick start
+
+            return cells.extremum(ring, variable, cube, model, upward)
+        if traits & PRODUCTS:
+            raise GaveUp("optima over nonlinear integers")
+        if traits & INTEGERS:
+            from mcsat.theories.arithmetic.integer import witness as whole  # for a quick start
+
+            return whole.extremum(self.host, variable, cube, model, upward)
+        from mcsat.theories.arithmetic.linear.witness import extremum  # for a quick start
+
+        return extremum(variable, cube, model, upward)
+
+    def beyond(self, variable: Term, value: Value, upward: bool) -> Term:
+        if not isinstance(value, Irrational):
+            return super().beyond(variable, value, upward)
+        from mcsat.theories.arithmetic.nonlinear.witness import beyond  # for a quick start
+
+        return beyond(self.host.table, variable, value, upward)
+
+    def _parts(
+        self, cube: list[Term], variables: list[Variable], going: set[Variable], model: Model
+    ) -> list[tuple[list[Term], int, set[Variable]]]:
+        """Parts of the cube, each with its traits and its share of `going`. The cube is split only
+        where an integer would otherwise deny the reals their own method."""
+        table, traits = self.host.table, _traits(cube, variables, model)
+        if traits == INTEGERS or not traits & INTEGERS or not symbols_in(cube) & REAL.symbols:
+            return [(cube, traits, going)]
+        pairs = [(p, free_variables(table, p)) for p in independent_groups(table, cube, going)]
+        return [(part, _traits(part, free, model), going & set(free)) for part, free in pairs]
+
+    def _project(self, cube: list[Term], traits: int, kept: set[Term], model: Model) -> list[Term]:
+        table = self.host.table
+        if needs_nlsat(traits):
+            ring = self._polynomials()
+            from mcsat.theories.arithmetic.nonlinear import projection  # for a quick start
+
+            return projection.project(ring, cube, kept, model)
+        if traits & PRODUCTS:
+            from mcsat.theories.arithmetic.nonlinear import linearisation  # for a quick start
+
+            cube = linearisation.linearised(table, cube, kept, model)
+        if traits & INTEGERS:
+            from mcsat.theories.arithmetic.integer.projection import Projection  # for a quick start
+
+            return Projection(self.host, cube, kept, model).cube()
+        if len(cube) >= _FEWEST_LITERALS:
+            from mcsat.theories.arithmetic.linear.hull import Hulls  # for a quick start
+
+            hulls = self._hulls = self._hulls or Hulls(table)
+            exact = hulls.project(cube, kept)
+            if exact is not None:
+                self.was_exact = True
+                return exact
+        return project(table, cube, kept, model)
+
+    def _witnesses(
+        self, variables: list[Term], cube: list[Term], traits: int, model: Model
+    ) -> dict[Term, Term]:
+        if needs_nlsat(traits):
+            ring = self._polynomials()
+            from mcsat.theories.arithmetic.nonlinear import witness as cells  # for a quick start
+
+            return cells.witnesses(ring, variables, cube, model)
+        if traits & PRODUCTS:
+            raise GaveUp("witnesses over nonlinear integers")
+        if traits & INTEGERS:
+            from mcsat.theories.arithmetic.integer import witness as whole  # for a quick start
+
+            return whole.witnesses(self.host, variables, cube, model)
+        from mcsat.theories.arithmetic.linear.witness import witnesses  # for a quick start
+
+        return witnesses(self.host.table, variables, cube, model)[0]
+
+    def _polynomials(self) -> Ring:
+        self.host.table.budget.limits.expect_native_calls()
+        from mcsat.theories.arithmetic.nonlinear.polynomials import Ring  # for a quick start
+
+        ring = self._ring = self._ring or Ring(self.host.table)
+        return ring
+
+
+def _traits(cube: list[Term], variables: list[Variable], model: Model) -> int:
+    mask = symbols_in(cube)
+    traits = (INTEGERS if mask & INT.symbols else 0) | (PRODUCTS if mask & NONLINEAR else 0)
+    if mask & ROOT.symbols or any(isinstance(model.value(v), Irrational) for v in variables):
+        traits |= IRRATIONALS
+    return traits

@@ -1,0 +1,69 @@
+"""The coordinator, which picks the method for each connected group of numeric variables.
+
+| The group has                                | Method                                |
+|----------------------------------------------|---------------------------------------|
+| Reals, in linear constraints                 | `LinearReals`                         |
+| Reals, and a product or an irrational number | `NonlinearReals`, which is NLSAT      |
+| Integers                                     | `LinearReals`, refined by `Integers`  |
+| Integers and a product                       | Those two, refined by `Linearisation` |
+"""
+
+from __future__ import annotations
+
+from mcsat.core.theory import Host, Theory
+from mcsat.hints import final
+from mcsat.terms.linear import INT, REAL
+from mcsat.terms.nonlinear import Product, is_nonlinear
+from mcsat.terms.reals import Irrational
+from mcsat.terms.term import Term, Value
+from mcsat.theories.arithmetic.groups import IRRATIONALS, PRODUCTS, Groups, needs_nlsat
+from mcsat.theories.arithmetic.linear.theory import LinearReals
+
+
+@final
+class Coordinator(Theory):
+    """It has no slots of its own. Until something nonlinear comes, it needs no groups either."""
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._groups: Groups | None = None
+        self._ungrouped: dict[Term, None] = {}  # formulas; the same assumptions often recur
+        self._reals: dict[Term, bool] = {}  # those that have a slot, and whether NLSAT has it
+        self._linear: Theory | None = None
+        self._has_integers = False
+
+    def preview(self, formulas: list[Term], assignment: dict[Term, Value]) -> bool:
+        for formula in formulas:
+            self._ungrouped[formula] = None
+        irrationals = [v for v, value in assignment.items() if isinstance(value, Irrational)]
+        if self._groups is None and not irrationals and not any(is_nonlinear(f) for f in formulas):
+            return True
+        groups = self._groups = self._groups or Groups(self.host.table)
+        groups.add(list(self._ungrouped))
+        self._ungrouped = {}
+        for variable in assignment if irrationals else {}:
+            if variable.sort is REAL:  # any may be irrational next time, at the cost of a new start
+                groups.mark(variable, IRRATIONALS if variable in irrationals else PRODUCTS)
+        return all(needs_nlsat(groups.traits(term)) == has for term, has in self._reals.items())
+
+    def method_for(self, term: Term) -> Theory:
+        host = self.host
+        is_algebraic = self._groups is not None and needs_nlsat(self._groups.traits(term))
+        if term.sort is REAL:
+            self._reals[term] = is_algebraic
+        if is_algebraic:
+            host.table.budget.limits.expect_native_calls()
+            from mcsat.theories.arithmetic.nonlinear import theory  # for a quick start
+
+            return host.partner(theory.NonlinearReals)
+        linear = self._linear = self._linear or host.partner(LinearReals)
+        if term.sort is INT and not self._has_integers:
+            from mcsat.theories.arithmetic.integer.theory import Integers  # for a quick start
+
+            host.partner(Integers)
+            self._has_integers = True
+        if isinstance(term, Product):
+            from mcsat.theories.arithmetic.nonlinear import linearisation  # for a quick start
+
+            host.partner(linearisation.Linearisation)
+        return linear

@@ -1,0 +1,1 @@
+"""Equality: the congruence closure that functions and arrays share, and declared sorts."""

@@ -1,0 +1,66 @@
+"""MBU for functions and arrays: keep the arrangement of the terms that they share.
+
+Literals about functions and arrays stay satisfiable when the values of a sort are permuted. So it
+is enough to keep which shared terms are equal (Nelson and Oppen), and there are finitely many ways.
+"""
+
+from __future__ import annotations
+
+from mcsat.core.implicant import Implicant
+from mcsat.core.projector import Projector, project_booleans
+from mcsat.hints import cast, final
+from mcsat.terms.boolean import BOOL, negate
+from mcsat.terms.functions import Application, Equal, is_uninterpreted
+from mcsat.terms.model import Model
+from mcsat.terms.reals import Real, real_compare
+from mcsat.terms.term import Sort, Term, TermTable, Value
+from mcsat.terms.walk import substitute_all, subterms
+
+
+@final
+class Arrangement(Projector):
+    def project(self, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
+        if any(is_uninterpreted(variable.sort) for variable in kept):
+            raise ValueError("MBU can keep no function, array or element of a declared sort")
+        table = self.host.table
+        formulas = _arranged(table, cube, model)
+        return project_booleans(Implicant(table, model, {}).cover(formulas), kept)
+
+
+def _arranged(table: TermTable, formulas: list[Term], model: Model) -> list[Term]:
+    """Formulas with variables for the applications and equalities. `model` is extended to them.
+
+    Wherever they hold, some functions and arrays make `formulas` hold.
+    """
+    terms = subterms(table, formulas)
+    shared: dict[Term, None] = {}
+    names: dict[Term, Term] = {}
+    for term in terms:
+        if is_uninterpreted(term.sort) or isinstance(term, (Application, Equal)):
+            shared.update(
+                {each: None for each in [term, *term.args] if not is_uninterpreted(each.sort)}
+            )
+            if not is_uninterpreted(term.sort):
+                names[term] = table.variable("shared", term.sort)
+                model.revise({names[term]: model.value(term)}, [])
+    by_sort: dict[Sort, list[Term]] = {}
+    for term in shared:
+        by_sort.setdefault(term.sort, []).append(term)
+    kept = [each if model.holds(each) else negate(each) for each in by_sort.pop(BOOL, [])]
+    for sort, group in by_sort.items():
+        group.sort(key=lambda term: _Ordered(model.value(term)))
+        for index in range(1, len(group)):
+            low, high = group[index - 1], group[index]
+            same = model.value(low) == model.value(high)
+            kept.append(sort.equal(table, high, low) if same else sort.exceeds(table, high, low))
+    return substitute_all(table, formulas + kept, names)
+
+
+class _Ordered:
+    def __init__(self, value: Value) -> None:
+        self.value = value
+
+    def __lt__(self, other: _Ordered) -> bool:
+        if isinstance(self.value, int):
+            return self.value < cast(int, other.value)
+        return real_compare(cast(Real, self.value), cast(Real, other.value)) < 0

@@ -1,0 +1,304 @@
+"""Equality and congruence over all sorts. Functions, arrays and black boxes build on this."""
+
+from __future__ import annotations
+
+from mcsat.core.lemma import Lemma, Rule
+from mcsat.core.theory import Host, Theory
+from mcsat.core.trail import UNASSIGNED, Clause, Literal, Slot
+from mcsat.hints import Final, final
+from mcsat.terms.boolean import BOOL, FALSE, TRUE, Iff, Ite, atom_of, negate
+from mcsat.terms.functions import (
+    Application,
+    Apply,
+    DeclaredSort,
+    Equal,
+    has_uninterpreted,
+    is_uninterpreted,
+)
+from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
+from mcsat.terms.walk import substitute_all
+from mcsat.theories.congruence.closure import EQUATION, LEAF, Closure, Mark, Node
+from mcsat.theories.congruence.diamonds import common_equalities
+from mcsat.theories.congruence.symmetry import symmetry_breakers
+
+_LEMMAS_PER_RESTART: Final = 100
+_NO_NODES: Final[list[Node]] = []
+
+
+def check_at_small_points(table: TermTable, clause: list[Term], named: dict[Term, Term]) -> bool:
+    """The hint has the arguments that the variables in the clause stand for."""
+    from mcsat.theories.congruence import audit  # for a quick start
+
+    return audit.has_no_small_counterexample(table, substitute_all(table, clause, named))
+
+
+_CLOSURE: Final = Rule("congruence-closure", check_at_small_points)
+_AXIOM: Final = Rule("congruence-axiom", check_at_small_points)
+
+
+@final
+class _Level:
+    """Where things stood when work on a level of the trail began."""
+
+    def __init__(self, level: int, read: int, mark: Mark) -> None:
+        self.level = level
+        self.read = read
+        self.mark = mark
+
+
+@final
+class Congruence(Theory):
+    """Congruence closure follows the trail. The elements of a declared sort are its classes.
+
+    An application of another sort is a variable to that sort's theory, and its arguments are
+    variables there too. Once these have values, equal arguments must give equal results; where
+    they do not, the congruence axiom is learnt for that pair. There are finitely many pairs.
+
+    Its partners use only `nodes` and the methods under "The interface". They may read a node's
+    `term`, `args`, `literal` and `root`, which stands for its class.
+    """
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self.reads_values = True
+        self._closure = closure = Closure(host.table.budget)
+        self.nodes = closure.nodes  # oldest first; the list only grows
+        self._elements: dict[Sort, list[Node]] = {}  # a term of each class, by its value
+        self._values: dict[Node, Value] = {}  # of the classes of uninterpreted sorts, by root
+        self._node_of: dict[Term, Node] = {TRUE: closure.true, FALSE: closure.false}
+        self._constants: dict[tuple[Sort, Value], Node] = {}
+        self._named: dict[Term, Term] = {}  # arguments, by the variables that stand for them
+        self._symbols: dict[object, int] = {}
+        self._readers: dict[Slot, list[Node]] = {}  # the nodes that take their truth from a slot
+        self._implied_by: dict[Slot, Node] = {}
+        self._lookups: list[Node] = []  # applications and selects
+        self._levels: list[_Level] = []
+        self._read = 0  # entries of the trail
+        self._admitted = 0  # of the host's slots
+        self._postponed: Clause | None = None  # the reason for all that it implies, until asked
+
+    def consequences(self, formula: Term) -> list[Term]:
+        return common_equalities(self.host.table, formula) if has_uninterpreted(formula) else []
+
+    def symmetry_breakers(self, formulas: list[Term]) -> list[Term]:
+        return symmetry_breakers(self.host.table, formulas)
+
+    def prepare(self, assumed: list[Slot]) -> None:
+        host = self.host
+        if self._postponed is None:
+            host.need(TRUE)
+            self._postponed = Clause([host.slot(TRUE).negative] * 2, 1)
+            self._postponed.author = self
+        while self._admitted < len(host.slots):
+            slot = host.slots[self._admitted]
+            self._admitted += 1
+            host.table.budget.spend(1)
+            term = slot.term
+            if is_uninterpreted(term.sort) or isinstance(term, (Application, Equal)):
+                self.node(term)
+            elif not slot.first_order and 0 < len(term.args) <= 2 and not isinstance(term, Iff):
+                self._link(slot)
+
+    def propagate(self) -> Lemma | None:
+        trail, closure = self.host.trail, self._closure
+        entries = trail.entries
+        if self._read == len(entries) and not closure.is_behind():
+            return None
+        if not self._levels or self._levels[-1].level < trail.level:
+            self._levels.append(_Level(trail.level, self._read, closure.mark()))
+        conflict = closure.close()
+        while conflict is None and self._read < len(entries):
+            literal = entries[self._read]
+            self._read += 1
+            if literal.slot.reason is not self._postponed or len(self._readers[literal.slot]) > 1:
+                for node in self._readers.get(literal.slot, _NO_NODES):
+                    closure.assign(node, literal)
+                conflict = closure.close()
+        if conflict is None:
+            for node in closure.decided:
+                self._imply(node)
+        closure.decided.clear()
+        return None if conflict is None else Lemma(_CLOSURE, conflict, self._named)
+
+    def explain(self, slot: Slot) -> Clause:
+        literal = slot.positive if slot.positive.true else slot.negative
+        self.host.options.statistics.count_lemma(_CLOSURE.name)
+        return Clause(self._reason(literal), 1)
+
+    def backtrack(self, level: int, size: int) -> None:
+        self._read = min(self._read, size)
+        while self._levels and self._levels[-1].level > level:
+            undone = self._levels.pop()
+            self._read = min(self._read, undone.read)
+            self._closure.restore(undone.mark)
+
+    def restarted(self) -> None:
+        """Dynamic Ackermannisation (de Moura and Bjørner): new atoms make for shorter proofs."""
+        pairs = self._closure.frequent[:_LEMMAS_PER_RESTART]
+        del self._closure.frequent[:_LEMMAS_PER_RESTART]
+        self.learn(_AXIOM, [self._congruence(left, right) for left, right in pairs])
+
+    def complete(self) -> bool:
+        first: dict[object, Node] = {}
+        lemmas: list[list[Term]] = []
+        for node in self._lookups:
+            self.host.table.budget.spend(1)
+            twin = first.setdefault((node.symbol, *[self.key(arg) for arg in node.args]), node)
+            if twin is not node and self.key(twin) != self.key(node):
+                lemmas.append(self._congruence(twin, node))
+        if lemmas:
+            self.learn(_AXIOM, lemmas)
+            return False
+        self._number_elements()
+        return True
+
+    def value(self, slot: Slot) -> Value:
+        term = slot.term
+        for sort, elements in self._elements.items():
+            if isinstance(sort, DeclaredSort) and term is sort.cardinality:
+                return len(elements)
+        return self._values.get(self._node_of[term].root, term.sort.default)
+
+    # The interface. `key` and what follows it are for use in `complete`, and after it.
+
+    def node(self, root: Term) -> Node:
+        """The node of a term, made if it is new."""
+        node_of = self._node_of
+        stack = [root]
+        while stack:
+            self.host.table.budget.spend(1)
+            term = stack[-1]
+            missing = [] if term in node_of else [a for a in _operands(term) if a not in node_of]
+            if missing:
+                stack.extend(missing)
+            elif stack.pop() not in node_of:
+                node_of[term] = self._new_node(term)
+        return node_of[root]
+
+    def equality(self, left: Node, right: Node) -> Term:
+        return left.term.sort.equal(self.host.table, left.term, right.term)
+
+    def learn(self, rule: Rule, clauses: list[list[Term]]) -> None:
+        """Add lemmas over the terms of nodes, with the hint for `check_at_small_points`."""
+        self.host.learn(rule, clauses, self._named)
+
+    def key(self, node: Node) -> Value:
+        """What tells nodes of one sort apart, once the other theories have chosen values."""
+        term = node.term
+        if is_uninterpreted(term.sort):
+            return node.root
+        if term.sort is BOOL:
+            return node.root is self._closure.true
+        return term.evaluate([]) if node.constant else self.host.value(term)
+
+    def value_of(self, node: Node) -> Value:
+        return self._values[node.root] if is_uninterpreted(node.term.sort) else self.key(node)
+
+    def set_value(self, root: Node, value: Value) -> None:
+        """For the theory of an uninterpreted sort: give a class of that sort its value."""
+        self._values[root] = value
+
+    def elements(self, sort: Sort) -> list[Node]:
+        """A term for each element of a declared sort."""
+        return self._elements[sort]
+
+    def sizes(self) -> dict[Term, Value]:
+        """Those of the declared sorts, in the form that `Sort.size` takes."""
+        return {sort.cardinalities[0]: len(nodes) for sort, nodes in self._elements.items()}
+
+    def _new_node(self, term: Term) -> Node:
+        host, closure, sort = self.host, self._closure, term.sort
+        operands = _operands(term)
+        if not operands and not is_uninterpreted(sort) and sort is not BOOL:
+            if not term.args and not isinstance(term, Variable):
+                return self._constant(term)
+            if term.args:  # its theory gives values to variables only
+                name = host.table.variable("argument", sort)
+                self._named[name] = term
+                host.define(sort.equal(host.table, name, term))
+                return self.node(name)
+        node = closure.add(term, self._symbol(term), [self._node_of[arg] for arg in operands])
+        slot = host.share(atom_of(term))
+        for operand in operands:
+            if operand.sort is BOOL:
+                host.need(operand)
+                host.need(negate(operand))
+        if sort is BOOL:
+            self._watch(node, slot.positive if term is slot.term else slot.negative)
+        elif isinstance(sort, DeclaredSort) and sort not in self._elements:
+            self._elements[sort] = []
+            host.share(sort.cardinality)
+        if isinstance(term, Application):
+            self._lookups.append(node)
+        return node
+
+    def _constant(self, term: Term) -> Node:
+        key = (term.sort, term.evaluate([]))
+        node = self._constants.get(key)
+        if node is None:
+            node = self._constants[key] = self._closure.add(term, LEAF, [])
+            node.constant = True
+        return node
+
+    def _symbol(self, term: Term) -> int:
+        if not _operands(term):
+            return LEAF
+        if isinstance(term, Equal):
+            return EQUATION
+        name = term.args[0] if isinstance(term, Apply) else (type(term), term.sort)
+        return self._symbols.setdefault(name, EQUATION + 1 + len(self._symbols))
+
+    def _link(self, slot: Slot) -> None:
+        """Follow another theory's atom, if it equates two nodes. That only saves lemmas."""
+        atom = slot.term
+        for side in atom.args:
+            if side.sort is not BOOL and isinstance(side, (Variable, Application)):
+                other = atom.solved_for(self.host.table, True, side)
+                if other is not None and (
+                    other in self._node_of or not other.args or isinstance(other, Application)
+                ):
+                    sides = [self.node(side), self.node(other)]
+                    self._watch(self._closure.add(atom, EQUATION, sides), slot.positive)
+                    return
+
+    def _watch(self, node: Node, literal: Literal) -> None:
+        node.literal = literal
+        self._readers.setdefault(literal.slot, []).append(node)
+
+    def _imply(self, node: Node) -> None:
+        literal, host = node.literal, self.host
+        if literal is not None and literal.slot.level == UNASSIGNED:
+            self._implied_by[literal.slot] = node
+            implied = literal if node.root is self._closure.true else literal.negation
+            if host.options.self_check:
+                host.imply(Lemma(_CLOSURE, self._reason(implied), self._named))
+            else:
+                host.trail.assign(implied, self._postponed)
+
+    def _reason(self, literal: Literal) -> list[Literal]:
+        """A clause needs two literals, so a false one stands in where there is no premise."""
+        premises = self._closure.premises(self._implied_by[literal.slot])
+        return [literal, *(premises or [self.host.slot(TRUE).negative])]
+
+    def _congruence(self, left: Node, right: Node) -> list[Term]:
+        """x1 = y1 and ... and xn = yn imply f(x1, ..., xn) = f(y1, ..., yn)."""
+        pairs = zip(left.args, right.args, strict=True)
+        return [self.equality(left, right), *[negate(self.equality(x, y)) for x, y in pairs]]
+
+    def _number_elements(self) -> None:
+        self._values = {}
+        self._elements = {sort: [] for sort in self._elements}
+        for node in self._closure.nodes:
+            if isinstance(node.term.sort, DeclaredSort) and node.root not in self._values:
+                elements = self._elements[node.term.sort]
+                self._values[node.root] = len(elements)
+                elements.append(node)
+
+
+def _operands(term: Term) -> list[Term]:
+    """The arguments that congruence looks at."""
+    if isinstance(term, Apply):
+        return term.args[1:]
+    if isinstance(term, (Application, Equal)):
+        return term.args
+    return term.args if is_uninterpreted(term.sort) and not isinstance(term, Ite) else []

@@ -1,0 +1,1 @@
+"""Uninterpreted functions."""

@@ -1,0 +1,38 @@
+"""Uninterpreted functions. Congruence is their only axiom, so all that is left is to tabulate."""
+
+from __future__ import annotations
+
+from mcsat.core.theory import Host, Theory
+from mcsat.core.trail import Slot
+from mcsat.hints import cast, final
+from mcsat.terms.functions import Apply, Mapping, most_frequent
+from mcsat.terms.term import Term, Value
+from mcsat.theories.congruence.closure import Node
+from mcsat.theories.congruence.theory import Congruence
+
+
+@final
+class Functions(Theory):
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self.reads_values = True
+        self.applications: dict[Term, list[Node]] = {}  # by function symbol
+        self._congruence = cast(Congruence, host.partner(Congruence))
+        self._admitted = 0  # how many of its nodes have been searched for applications
+
+    def prepare(self, assumed: list[Slot]) -> None:
+        nodes = self._congruence.nodes
+        while self._admitted < len(nodes):
+            node = nodes[self._admitted]
+            self._admitted += 1
+            if isinstance(node.term, Apply):
+                self.host.share(node.term.args[0])
+                self.applications.setdefault(node.term.args[0], []).append(node)
+
+    def value(self, slot: Slot) -> Value:
+        congruence = self._congruence
+        entries: dict[Value, Value] = {
+            tuple([congruence.value_of(arg) for arg in node.args]): congruence.value_of(node)
+            for node in self.applications[slot.term]
+        }
+        return Mapping(entries, most_frequent(list(entries.values())))

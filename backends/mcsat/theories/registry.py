@@ -1,0 +1,53 @@
+"""The registry: which theory takes which sorts and predicates, and which projector serves it."""
+
+from __future__ import annotations
+
+from mcsat.core.projector import Projector
+from mcsat.core.theory import Theory
+from mcsat.hints import Final, cast, final
+from mcsat.terms.operator import symbols
+
+
+@final
+class _Entry:
+    """`takes` names families of sorts, and predicates. A class is named by its folder, where it is
+    in `theory.py` or `projector.py`. It is imported only when a problem needs it."""
+
+    def __init__(self, takes: str, theory: str, projector: str) -> None:
+        self.symbols = symbols(*takes.split())
+        self.theory = theory
+        self.projector = projector
+
+
+# MBU goes down this list, so a theory stands before those whose terms its own may contain.
+_ENTRIES: Final = [
+    _Entry("Declared Cardinal =", "congruence.Congruence", "congruence.Arrangement"),
+    _Entry("Function apply", "functions.Functions", "congruence.Arrangement"),
+    _Entry("Array select", "arrays.Arrays", "congruence.Arrangement"),
+    _Entry("BitVec bvequal bvult bvslt bit", "bitvectors.BitVectors", "bitvectors.WordProjector"),
+    _Entry("Int Real constraint", "arithmetic.Coordinator", "arithmetic.ArithmeticProjector"),
+]
+_CLASSES: Final[dict[str, object]] = {}
+
+
+def theories_for(mask: int) -> list[type[Theory]]:
+    """The theories that take any of these symbols."""
+    return [cast(type[Theory], _load(e.theory, "theory")) for e in _ENTRIES if e.symbols & mask]
+
+
+def projector_for(mask: int, done: list[type[Projector]]) -> type[Projector] | None:
+    """The first projector for any of these symbols, other than those that are `done`."""
+    for entry in _ENTRIES:
+        if entry.symbols & mask:
+            kind = cast(type[Projector], _load(entry.projector, "projector"))
+            if kind not in done:
+                return kind
+    return None
+
+
+def _load(path: str, file: str) -> object:
+    if path not in _CLASSES:
+        folder, _, name = path.partition(".")
+        module = __import__(f"mcsat.theories.{folder}.{file}", fromlist=[name])
+        _CLASSES[path] = getattr(module, name)
+    return _CLASSES[path]

@@ -1,1 +1,0 @@
-"""Equality with uninterpreted functions."""
