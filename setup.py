@@ -15,7 +15,7 @@ from setuptools import Distribution, Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
-COMPILED = ["backends/mcsat", "qsma/certificate", "qsma/game", "qsma/smtlib"]
+COMPILED = ["backends/mcsat", "qsma/certificate", "qsma/game", "qsma/languages/smtlib"]
 # A compiled package cannot import its own compiled modules; the others say why they are here.
 NEVER_COMPILED = {"__init__.py", "hints.py", "limits.py"}
 OBJECTS = Path("build", "objects")

@@ -11,11 +11,11 @@ from mcsat.budget import STEPS_PER_POLL, Budget
 from mcsat.limits import GaveUp, Limits
 from qsma.api.results import Result
 from qsma.api.solver import Solver
-from qsma.bridge.algebraic import irrational
-from qsma.smtlib.printer import format_value
-from qsma.smtlib.reader import Reader
-from qsma.smtlib.session import Session
-from qsma.smtlib.syntax import Expr
+from qsma.languages.algebraic import irrational
+from qsma.languages.smtlib.reader import Reader
+from qsma.languages.smtlib.syntax import Expr
+from qsma.languages.smtlib.values import format_value
+from qsma.script.session import Session
 from setups import Setup
 
 # The causes of an error that is a `get-` command's way to say unknown.

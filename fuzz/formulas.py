@@ -16,10 +16,10 @@ from qsma.crosscheck.formulas import LOGICS, Formulas, Style, random_script
 from qsma.crosscheck.oracle import NoAnswerError
 from qsma.crosscheck.pinning import PinnedModel
 from qsma.errors import InputError
-from qsma.game.elimination import eliminate
-from qsma.smtlib.context import command_name
-from qsma.smtlib.printer import Printer
-from qsma.smtlib.reader import Reader
+from qsma.languages.smtlib.printer import Printer
+from qsma.languages.smtlib.reader import Reader
+from qsma.queries.elimination import eliminate
+from qsma.script.context import command_name
 from setups import Setup, random_setup
 
 _CERTIFIED = 0.3  # shares of the cases

@@ -10,7 +10,7 @@ from clients import Client, RefusedError, parse, split_name
 from judge import Judge
 from mcsat.limits import GaveUp
 from qsma.crosscheck.oracle import NoAnswerError
-from qsma.smtlib.syntax import Expr
+from qsma.languages.smtlib.syntax import Expr
 
 # Each must be refused, and leave no trace: `spare` stays unknown, and `false` is not asserted.
 FAILING = [

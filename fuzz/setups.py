@@ -5,9 +5,9 @@ from random import Random
 
 from mcsat.options import Options
 from mcsat.terms.term import TermTable
-from qsma.game.solver import ALGORITHMS, Solver
-from qsma.smtlib.context import Context
-from qsma.smtlib.reader import Reader
+from qsma.languages.smtlib.reader import Reader
+from qsma.script.context import Context
+from qsma.solver.solver import ALGORITHMS, Solver
 
 
 @dataclass(frozen=True)

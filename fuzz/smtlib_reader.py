@@ -9,13 +9,13 @@ from campaign import Campaign, FaultError, parser
 from guided import fuzz, instrumented
 
 with instrumented():
-    import qsma.smtlib.objectives  # noqa: F401 - the session would import it too late
+    import qsma.queries.lexicographic  # noqa: F401 - the session would import it too late
     from mcsat.budget import Budget
     from qsma.crosscheck.formulas import DECLARATIONS, Formulas
     from qsma.errors import InputError
-    from qsma.smtlib.reader import Reader
-    from qsma.smtlib.session import Session
-    from qsma.smtlib.syntax import STRING
+    from qsma.languages.smtlib.reader import Reader
+    from qsma.languages.smtlib.syntax import STRING
+    from qsma.script.session import Session
     from setups import Setup
 
 _SCRIPTS = [

@@ -7,7 +7,6 @@ The names in `__all__` are the public API; every submodule is private.
 '(< a 1.0)'
 """
 
-__version__ = "0.1.0"
 __all__ = [
     "Algebraic",
     "CertificateError",
@@ -60,12 +59,14 @@ if TYPE_CHECKING:
     from qsma.api.results import Model, Optimum, Result, Witness
     from qsma.api.solver import Solver
     from qsma.api.tables import Table
-    from qsma.bridge.algebraic import Algebraic
     from qsma.errors import CertificateError, GaveUpError, InputError, QsmaError, UnsupportedError
+    from qsma.languages.algebraic import Algebraic
+    from qsma.version import __version__
 else:
     _HOMES = (
+        "version",
         "errors",
-        "bridge.algebraic",
+        "languages.algebraic",
         "api.tables",
         "api.results",
         "api.solver",

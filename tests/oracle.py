@@ -6,10 +6,11 @@ import z3
 from mcsat.options import Options
 from mcsat.terms.term import TermTable
 from qsma.crosscheck.formulas import DECLARATIONS
-from qsma.game.solver import Solver
-from qsma.smtlib.context import Context
-from qsma.smtlib.printer import Printer, format_value
-from qsma.smtlib.reader import Reader
+from qsma.languages.smtlib.printer import Printer
+from qsma.languages.smtlib.reader import Reader
+from qsma.languages.smtlib.values import format_value
+from qsma.script.context import Context
+from qsma.solver.solver import Solver
 
 _EFFORT = 5_000_000  # z3's own steps, so that the limit is the same on every machine
 

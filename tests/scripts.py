@@ -9,9 +9,9 @@ from itertools import combinations
 
 from mcsat.options import Options
 from mcsat.terms.term import TermTable
-from qsma.game.solver import Solver
-from qsma.smtlib.reader import Reader
-from qsma.smtlib.session import Session
+from qsma.languages.smtlib.reader import Reader
+from qsma.script.session import Session
+from qsma.solver.solver import Solver
 
 COMMAND = [sys.executable, "-P", "-m", "qsma"]
 PATIENCE = 60  # seconds, after which a command counts as hung

@@ -35,7 +35,7 @@ add = Solver.add
 Solver.add = lambda self, text, name=None: add(self, "true" if name else text, name=name)
 """
 CRASHING = """
-from qsma.smtlib.queries import Queries
+from qsma.script.queries import Queries
 Queries._refutation = lambda self, command: 1 / 0
 """
 # Faults for the fuzzer of long scripts. Compiled code cannot be patched, so these two take the

@@ -3,36 +3,33 @@
 import ast
 import subprocess
 import sys
+from functools import cache
+from graphlib import TopologicalSorter
 from pathlib import Path
+from typing import NamedTuple
 
 ROOT = Path(__file__).parent.parent
 
 # A module belongs to the longest of these that contains it, and imports from that or later ones.
 LAYERS = [
     "qsma.__main__",
-    "qsma.cli",
     "qsma",
+    "qsma.cli",
     "qsma.api",
     "qsma.batch",
     "qsma.crosscheck",
-    "qsma.bridge",
+    "qsma.script",
     "qsma.certificate",
-    "qsma.reading",
-    "qsma.smtlib",
+    "qsma.languages",
+    "qsma.queries",
+    "qsma.solver",
     "qsma.game",
     "qsma.errors",
-    "qsma.__version__",
+    "qsma.version",
     "mcsat",
     "mcsat.engine",
     "mcsat.projection",
     "mcsat.theories",
-    "mcsat.theories.blackbox",
-    "mcsat.theories.arrays",
-    "mcsat.theories.congruence",
-    "mcsat.theories.bitvectors",
-    "mcsat.theories.arithmetic.nonlinear",
-    "mcsat.theories.arithmetic.integer",
-    "mcsat.theories.arithmetic.linear",
     "mcsat.core",
     "mcsat.terms",
     "mcsat.options",
@@ -40,51 +37,91 @@ LAYERS = [
     "mcsat.limits",
     "mcsat.hints",
 ]
-UPWARD = {
-    ("qsma.smtlib.queries", "qsma.certificate"),  # `get-proof`; and the checker reads SMT-LIB
-    ("qsma.batch.cluster", "qsma"),  # asks which version a worker has
-}
 NEUTRAL_TERMS = [
-    f"mcsat.terms.{name}" for name in ("boolean", "model", "quantifier", "term", "walk")
+    f"mcsat.terms.{name}" for name in ("boolean", "model", "operator", "quantifier", "term", "walk")
 ]
 
 
+class Import(NamedTuple):
+    module: str
+    target: str  # the module that is imported, or that the name comes from
+    is_late: bool  # it stands inside a function
+    text: str
+
+
+@cache
 def imports():
-    """Pairs of a module and a name that it imports, at its top or late."""
-    for root, package in ((ROOT, "qsma"), (ROOT / "backends", "mcsat")):
-        for path in sorted((root / package).rglob("*.py")):
-            module = ".".join(path.relative_to(root).with_suffix("").parts)
-            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-                if isinstance(node, ast.Import):
-                    yield from ((module, alias.name) for alias in node.names)
-                elif isinstance(node, ast.ImportFrom):
-                    assert node.level == 0, f"{module} has a relative import"
-                    yield from ((module, f"{node.module}.{alias.name}") for alias in node.names)
+    sources = {
+        ".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__"): path
+        for root, package in ((ROOT, "qsma"), (ROOT / "backends", "mcsat"))
+        for path in sorted((root / package).rglob("*.py"))
+    }
+    found = []
+    for module, path in sources.items():
+        lines = path.read_text(encoding="utf-8").split("\n")
+        tree = ast.parse("\n".join(lines))
+        functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
+        late = {node for function in functions for node in ast.walk(function)}
+        for node in ast.walk(tree):
+            if not isinstance(node, (ast.Import, ast.ImportFrom)):
+                continue
+            targets = [alias.name for alias in node.names]
+            if isinstance(node, ast.ImportFrom):
+                assert node.level == 0, f"{module} has a relative import"
+                names = [f"{node.module}.{name}" for name in targets]
+                targets = [name if name in sources else node.module for name in names]
+            text = " ".join(lines[node.lineno - 1 : node.end_lineno])
+            found += [Import(module, target, node in late, text) for target in targets]
+    return found
 
 
 def within(name, *packages):
     return any(f"{name}.".startswith(f"{package}.") for package in packages)
 
 
-def layer(name):
-    return max((each for each in LAYERS if within(name, each)), key=len)
+def rank(name):
+    return LAYERS.index(max((each for each in LAYERS if within(name, each)), key=len))
+
+
+def crossings(sources, targets, allowed=()):
+    return [
+        (each.module, each.target)
+        for each in imports()
+        if within(each.module, *sources)
+        and within(each.target, *targets)
+        and not within(each.target, *allowed)
+    ]
 
 
 def test_imports_point_one_way():
-    upward = {
-        (module, layer(name))
-        for module, name in imports()
-        if within(name, "qsma", "mcsat") and LAYERS.index(layer(name)) < LAYERS.index(layer(module))
-    }
-    assert upward - UPWARD == set()
+    ours = crossings(["qsma", "mcsat"], ["qsma", "mcsat"])
+    assert len(ours) > 1000
+    assert [(module, target) for module, target in ours if rank(target) < rank(module)] == []
 
 
-def test_the_game_names_no_theory():
-    for module, name in imports():
-        if within(module, "qsma.game"):
-            assert not within(name, "mcsat.theories"), module
-            if within(name, "mcsat.terms") and not within(module, "qsma.game.uninterpreted"):
-                assert within(name, *NEUTRAL_TERMS), module
+def test_there_is_no_cycle():
+    graph = TopologicalSorter()
+    for each in imports():
+        graph.add(each.module, each.target)
+    order = list(graph.static_order())  # it raises an error that names any cycle
+    assert order.index("mcsat.terms.term") < order.index("qsma.cli.solve")
+
+
+def test_each_import_inside_a_function_says_why():
+    late = [each for each in imports() if each.is_late]
+    assert late
+    assert [each[:2] for each in late if "# for a quick start" not in each.text] == []
+
+
+def test_the_game_the_engine_and_its_core_name_no_theory():
+    neutral = ["qsma.game", "mcsat.engine", "mcsat.projection", "mcsat.core", "mcsat.terms.term"]
+    allowed = [*NEUTRAL_TERMS, "mcsat.theories.registry"]
+    assert crossings(neutral, ["mcsat.terms", "mcsat.theories"], allowed) == []
+
+
+def test_languages_solve_nothing():
+    solving = ["qsma.queries", "qsma.solver", "qsma.game", "mcsat.engine", "mcsat.core"]
+    assert crossings(["qsma.languages"], solving) == []
 
 
 def test_linear_reals_load_no_other_theory():
@@ -94,12 +131,14 @@ main(sys.argv[1:]); print(*sys.modules, file=sys.stderr)"""
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     modules = done.stderr.split()
     assert done.stdout == "unsat\n"
-    theories = {name.partition("mcsat.theories.")[2] for name in modules}
-    others = {name for name in theories if name and not within(name, "lra")}
-    assert others == {"signature", "lia", "lia.theory"}
+    theories = {name.partition("mcsat.theories.")[2] for name in modules} - {""}
+    assert {name.split(".")[0] for name in theories} == {"arithmetic", "registry"}
     unused = [
+        "mcsat.theories.arithmetic.integer",
+        "mcsat.theories.arithmetic.nonlinear",
         "mcsat.theories.arithmetic.linear.audit",
         "mcsat.theories.arithmetic.linear.witness",
-        "qsma.game.uninterpreted",
+        "qsma.languages.smtlib.printer",
+        "qsma.solver.instantiation",
     ]
     assert [name for name in modules if within(name, *unused)] == []

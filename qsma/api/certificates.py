@@ -5,12 +5,12 @@ from __future__ import annotations
 from qsma.api.text_language import normalized
 from qsma.api.workspace import workspace
 from qsma.certificate import writer
-from qsma.certificate.replay import replay
 from qsma.errors import GaveUpError, InputError
-from qsma.smtlib.checks import CHECKS
-from qsma.smtlib.context import Context, command_name
-from qsma.smtlib.queries import Queries
-from qsma.smtlib.reader import Reader
+from qsma.languages.smtlib.reader import Reader
+from qsma.script.checks import CHECKS
+from qsma.script.context import Context
+from qsma.script.queries import Queries
+from qsma.script.replay import replay
 
 
 def certify(script: str, *, timeout: float | None = None) -> str:
@@ -18,13 +18,10 @@ def certify(script: str, *, timeout: float | None = None) -> str:
     with workspace(timeout) as space:
         reader, context = Reader(space.table.budget, _text(script)), Context(space.solver)
         queries, proofs = Queries(context), []
-        while (command := reader.next()) is not None and command_name(command) != "exit":
-            if command_name(command) not in CHECKS:
-                context.take(command, reader)
-            elif queries.check(command) == "unknown":
+        for command in context.commands(reader, CHECKS):
+            if queries.check(command) == "unknown":
                 raise GaveUpError(str(queries.reason_unknown))
-            else:
-                proofs.append(queries.proof())
+            proofs.append(queries.proof())
         if not proofs:
             raise InputError("the script has no (check-sat), so there is nothing to certify")
         return writer.certificate(proofs)

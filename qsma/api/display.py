@@ -7,14 +7,14 @@ from fractions import Fraction
 from html import escape
 
 from qsma.api.language import is_node
-from qsma.smtlib.syntax import format_integer
+from qsma.languages.smtlib.syntax import format_integer
 
 _LONGEST = 1000  # characters of one formula or value
 
 
 def show(item: object) -> str:
     if is_node(item):
-        from qsma.bridge.nodes import beginning
+        from qsma.languages.pysmt.nodes import beginning
 
         text = beginning(item, _LONGEST)
     elif isinstance(item, Fraction | int) and not isinstance(item, bool):

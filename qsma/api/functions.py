@@ -14,9 +14,9 @@ from qsma.api.solver import check_once
 from qsma.api.values import to_scalar
 from qsma.api.workspace import Workspace, workspace
 from qsma.errors import InputError, UnsupportedError
-from qsma.game import elimination, interpolation
-from qsma.game.optimum import optimize
-from qsma.game.witness import Claim, synthesize
+from qsma.queries import elimination, interpolation
+from qsma.queries.optimum import optimize
+from qsma.queries.witness import Claim, synthesize
 
 if TYPE_CHECKING:
     from pysmt.environment import Environment
@@ -126,7 +126,7 @@ def interpolate(a: Formula, b: Formula, *, timeout: float | None = None) -> Form
 
 def register_pysmt(environment: Environment | None = None) -> None:
     """Make "qsma" a solver, eliminator and interpolator of `environment`, or of the current one."""
-    from qsma.bridge.plugin import register
+    from qsma.api.pysmt_solvers import register
 
     register(environment)
 

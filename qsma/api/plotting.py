@@ -21,7 +21,8 @@ from qsma.api.sampling import DEFAULT_SPAN, sample
 from qsma.api.text_language import TextLanguage
 from qsma.api.workspace import Workspace, require_mapping, workspace
 from qsma.errors import InputError, UnsupportedError
-from qsma.game.elimination import eliminate
+from qsma.queries.elimination import eliminate
+from qsma.queries.specification import specified
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -106,7 +107,7 @@ def _read(
             raise UnsupportedError(
                 "plotting with bit-vectors that are not assigned is not supported"
             )
-    return [space.solver.specified(term) for term in terms], across, up
+    return [specified(space.solver, term) for term in terms], across, up
 
 
 def _assigned(table: TermTable, formula: Term, values: dict[Term, Value]) -> Term:

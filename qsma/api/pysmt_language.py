@@ -6,9 +6,9 @@ from pysmt.fnode import FNode
 
 from mcsat.terms.term import Term, TermTable, Variable
 from qsma.api.language import Language, Part
-from qsma.bridge.nodes import environment_of
-from qsma.bridge.reading import read
-from qsma.bridge.writing import write
+from qsma.languages.pysmt.nodes import environment_of
+from qsma.languages.pysmt.reading import read
+from qsma.languages.pysmt.writing import write
 
 
 class PysmtLanguage(Language):

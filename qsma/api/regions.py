@@ -13,7 +13,7 @@ from mcsat.terms.boolean import atom_of, conjunction, conjuncts, negate
 from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, constraint, oriented
 from mcsat.terms.rational import Rational
 from mcsat.terms.term import Term, Value
-from qsma.game.solver import Solver
+from qsma.solver.solver import Solver
 
 Point = tuple[Fraction, Fraction]
 Span = tuple[Fraction, Fraction]

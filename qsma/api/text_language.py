@@ -10,13 +10,13 @@ from mcsat.terms.model import Model
 from mcsat.terms.term import Sort, Term, TermTable, Variable
 from qsma.api.language import Language, Part
 from qsma.errors import InputError
-from qsma.smtlib.context import Context, command_name
-from qsma.smtlib.elaborator import Elaborator
-from qsma.smtlib.printer import Printer
-from qsma.smtlib.reader import Reader
-from qsma.smtlib.sorts import Constructor
-from qsma.smtlib.symbols import Definition, Symbols, qualified
-from qsma.smtlib.syntax import Expr
+from qsma.languages.smtlib.elaborator import Elaborator
+from qsma.languages.smtlib.printer import Printer
+from qsma.languages.smtlib.reader import Reader
+from qsma.languages.smtlib.sorts import Constructor
+from qsma.languages.smtlib.symbols import Definition, Symbols, qualified
+from qsma.languages.smtlib.syntax import Expr
+from qsma.script.context import Context, command_name
 
 _SCRIPT = re.compile(
     r"""(?:\s|;.*)*+ (?: \Z | \( (?:\s|;.*)*+
@@ -102,13 +102,13 @@ class TextLanguage(Language):
         context = Context(self._table)
         context.symbols = self._symbols.copy()
         reader = Reader(self._table.budget, text)
-        while (command := reader.next()) is not None and command_name(command) != "exit":
-            if command_name(command) in _INTRODUCERS and len(command.items) > 1:
+        for command in context.commands(reader, _INTRODUCERS + _SORT_INTRODUCERS):
+            if len(command.items) == 1:
+                context.take(command, reader)  # which reports the error
+            elif command_name(command) in _INTRODUCERS:
                 self._introduce(context, command, reader)
-            elif command_name(command) in _SORT_INTRODUCERS and len(command.items) > 1:
-                self._introduce_sort(context, command, reader)
             else:
-                context.take(command, reader)
+                self._introduce_sort(context, command, reader)
         functions = context.symbols.functions
         if ":named" in text:  # so that the next script may use the same labels
             functions = {

@@ -22,8 +22,8 @@ from mcsat.terms.term import Sort, Value, Variable
 from mcsat.terms.words import WordSort, width_of
 from qsma.api.language import is_node
 from qsma.api.tables import Table
-from qsma.bridge.algebraic import Algebraic, irrational
 from qsma.errors import InputError
+from qsma.languages.algebraic import Algebraic, irrational
 
 Scalar = bool | int | Fraction | Algebraic
 PythonValue = Scalar | str | Table

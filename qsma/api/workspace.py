@@ -19,7 +19,7 @@ from qsma.api.results import Model
 from qsma.api.text_language import TextLanguage
 from qsma.api.values import from_python, to_python
 from qsma.errors import GaveUpError, InputError
-from qsma.game.solver import Solver
+from qsma.solver.solver import Solver
 
 
 class Workspace:

@@ -3,14 +3,15 @@
 import warnings
 from collections.abc import Callable
 from concurrent.futures import CancelledError
+from importlib import import_module
 from itertools import islice
 from queue import Empty, SimpleQueue
 from time import monotonic
 from typing import Any, NamedTuple
 
-from qsma import __version__
 from qsma.batch.records import Check, Finish, Run, Settings, Source, Tasks
 from qsma.errors import InputError, QsmaError
+from qsma.version import __version__
 
 _FILES_PER_THREAD = 4  # in flight: enough to hide the latency, and not the whole batch in memory
 _SECONDS_PER_CENSUS = 2
@@ -124,13 +125,10 @@ def _portable_task() -> Callable[[str, dict[str, Any], bytes], object]:
     """A nested function travels as code: the scheduler needs no qsma, and workers may lack ours."""
 
     def qsma_file(version: str, settings: dict[str, Any], content: bytes) -> object:
-        import qsma
-
-        if qsma.__version__ != version:
-            raise RuntimeError(f"it has version {qsma.__version__}, and this is {version}")
-        from qsma.batch.remote import run_task
-
-        return run_task(settings, content)
+        installed = import_module("qsma").__version__  # where every release has it
+        if installed != version:
+            raise RuntimeError(f"it has version {installed}, and this is {version}")
+        return import_module("qsma.batch.remote").run_task(settings, content)
 
     return qsma_file
 

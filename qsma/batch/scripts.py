@@ -7,12 +7,12 @@ from mcsat.limits import GaveUp
 from mcsat.options import Options
 from mcsat.terms.term import TermTable
 from qsma.batch.messages import CHECK, DEADLINE, EXPECTED, Tell
-from qsma.game.solver import Solver
-from qsma.reading.text import reject_other_formats, whole_text
-from qsma.smtlib.checks import CHECKS, declared_status
-from qsma.smtlib.context import Context, command_name
-from qsma.smtlib.queries import Queries
-from qsma.smtlib.reader import Reader
+from qsma.languages.smtlib.reader import Reader
+from qsma.languages.smtlib.text import reject_other_formats, whole_text
+from qsma.script.checks import CHECKS, declared_status
+from qsma.script.context import Context, command_name
+from qsma.script.queries import Queries
+from qsma.solver.solver import Solver
 
 _CHUNK = 1 << 16
 _CALLS_PER_COMPARISON = 3  # one of qsma, and up to two of z3
@@ -37,7 +37,7 @@ def solve(
     limits.set_timeout(timeout)
     try:
         reader = _reader(content, context.table.budget)
-        while (command := reader.next()) is not None and command_name(command) != "exit":
+        for command in context.commands(reader, (*CHECKS, "set-info")):
             if command_name(command) in CHECKS:
                 limits.shorten(context.settings.numbers[":timeout"])
                 answer = queries.check(command)
@@ -45,8 +45,6 @@ def solve(
                 limits.set_timeout(timeout)
             elif status := declared_status(command):
                 tell((EXPECTED, status))
-            else:
-                context.take(command, reader)
     except GaveUp as stop:
         tell((CHECK, None, "unknown", stop.reason))
     except MemoryError:

@@ -7,7 +7,7 @@ from hashlib import sha256
 
 from qsma.batch.records import Source
 from qsma.errors import InputError
-from qsma.smtlib.reader import LONGEST_TEXT, TOO_LONG
+from qsma.languages.smtlib.reader import LONGEST_TEXT, TOO_LONG
 
 _ENDINGS = (".smt2", ".smt2.gz", ".smt2.xz", ".smt2.bz2")
 _SIDE_FILES = ("._", ".#")  # what macOS and Emacs leave beside a file, under its name

@@ -12,14 +12,11 @@ from contextlib import suppress
 from math import inf
 from time import monotonic
 
-from mcsat.limits import resident_bytes
 from qsma.batch.messages import CHECK, DEADLINE, EXPECTED, HEADER, pack
 from qsma.batch.records import Check, Run, Settings
+from qsma.batch.supervisor import TICK, Supervisor
 from qsma.crosscheck.findings import Outcome
 
-_TICK = 0.04  # seconds
-_PATIENCE = 0.2  # seconds that the work gets to stop by itself
-_CAN_MEASURE = os.path.exists("/proc/self/statm")  # the memory of another process
 # With the parent's path it finds the same qsma, however that was found.
 _PROGRAM = (
     "import sys; sys.path[:] = sys.argv[3:]; "
@@ -43,7 +40,7 @@ class Worker:
         self._expected: str | None = None
         self._deadline = inf
         self._process.send(pack((settings._asdict(), content)))
-        self._start = self._within_memory = self._measured = monotonic()
+        self._start, self._supervisor = monotonic(), Supervisor()
 
     def advance(self) -> Run | None:
         """Take in what has happened, without waiting."""
@@ -84,9 +81,12 @@ class Worker:
                     self.close()
                 return Run(self._checks, error, seconds)
         error = None
+        deadline = None if process.was_heard else self._deadline
         if not is_open:
             error = f"the worker died: {process.cause_of_death()}"
-        elif reason := self._ignored_limit(process, now):
+        elif reason := self._supervisor.overrun(
+            deadline, self._settings.memory_limit, [process.pid]
+        ):
             is_solving = self._settings.command == "solve"
             self._add_check(None, "unknown" if is_solving else Outcome.QSMA_GAVE_UP.value, reason)
         else:
@@ -98,25 +98,13 @@ class Worker:
         self._checks.append(Check(line, answer, self._expected, reason))
         self._expected = None
 
-    def _ignored_limit(self, process: "_Process", now: float) -> str | None:
-        if now > self._deadline + _PATIENCE and not process.was_heard:
-            return "timeout"
-        limit = self._settings.memory_limit
-        if limit is not None and _CAN_MEASURE and now > self._measured + _TICK / 2:
-            self._measured = now
-            if resident_bytes(process.pid) <= limit:
-                self._within_memory = now
-            elif now > self._within_memory + _PATIENCE:
-                return "memout"
-        return None
-
 
 def wait(workers: Iterable[Worker]) -> None:
     """Until one of them has news, or it is time to look at the limits."""
     news = select.poll()
     for worker in workers:
         news.register(worker, select.POLLIN)
-    news.poll(1000 * _TICK)
+    news.poll(1000 * TICK)
 
 
 class _Process:

@@ -13,7 +13,7 @@ from mcsat.terms.walk import subterms
 from qsma.certificate import kernel
 from qsma.certificate.kernel import Lemma, Scope, require
 from qsma.errors import InputError, UnsupportedError
-from qsma.smtlib.syntax import parse_integer
+from qsma.languages.smtlib.syntax import parse_integer
 
 VERSION: Final = 1
 RELATIONS: Final = {">=": linear.GE, ">": linear.GT, "=": linear.EQ}

@@ -11,7 +11,7 @@ from mcsat.terms.term import Term, TermTable, Variable
 from qsma.certificate.checker import RELATIONS, named_terms
 from qsma.certificate.farkas import farkas_weights
 from qsma.game.tree import Tree
-from qsma.smtlib.syntax import format_integer
+from qsma.languages.smtlib.syntax import format_integer
 
 
 @final

@@ -38,7 +38,7 @@ def prove(
     require_linear_reals(table, problem)
     journaling = Options(options.seed)
     journaling.journal = True
-    tree = Tree(table, simplifies=False)
+    tree = Tree(table)
     tree.root.add(tree.abstract(problem), problem.quantified)
     script = Script(table, problem, tree)
     answer = "sat" if _Prover(tree, journaling, script).run(Call(tree.root, {})).holds else "unsat"

@@ -4,8 +4,8 @@ import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from math import inf
 
-from qsma import __version__
-from qsma.smtlib import reader
+from qsma.languages.smtlib import reader
+from qsma.version import __version__
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from contextlib import closing
 
 from qsma.batch.records import Run, Settings
 from qsma.batch.running import Plan, run_batch
-from qsma.cli import main
+from qsma.cli import process
 from qsma.cli.progress import Progress
 from qsma.cli.streams import note
 from qsma.errors import InputError, QsmaError
@@ -14,10 +14,10 @@ from qsma.errors import InputError, QsmaError
 
 def run_shown(plan: Plan, settings: Settings, describe: Callable[[str, Run], str]) -> list[Run]:
     """The results. If the batch cannot be run to its end, it says why and exits."""
-    if main.owns_process and signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+    if process.is_ours and signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         # This process solves nothing, so it can unwind: end the workers, and clear the bar.
         signal.signal(signal.SIGINT, signal.default_int_handler)
-    if main.owns_process and plan.scheduler is not None:
+    if process.is_ours and plan.scheduler is not None:
         import logging
 
         logging.disable()  # Dask logs a traceback for what we say in a line

@@ -7,7 +7,7 @@ from qsma.certificate.writer import certificate
 from qsma.cli.files import is_open_as, make_way, write_whole
 from qsma.cli.streams import note
 from qsma.errors import UnsupportedError
-from qsma.smtlib.queries import Queries
+from qsma.script.queries import Queries
 
 
 class Certifier:

@@ -1,10 +1,10 @@
 """`qsma check`."""
 
 from mcsat.terms.term import TermTable
-from qsma.certificate.replay import replay
 from qsma.cli.running import run_limited
 from qsma.cli.streams import note, open_reader, read_text, report, write
 from qsma.errors import CertificateError, InputError
+from qsma.script.replay import replay
 
 
 def check(file: str, certificate: str, timeout: float | None, memory_limit: int | None) -> int:

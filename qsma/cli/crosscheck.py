@@ -14,8 +14,8 @@ from qsma.crosscheck.findings import Finding, Outcome
 from qsma.crosscheck.formulas import random_script
 from qsma.crosscheck.shrinking import shrink
 from qsma.errors import InputError
-from qsma.smtlib.reader import Reader
-from qsma.smtlib.syntax import printable, quote_string
+from qsma.languages.smtlib.reader import Reader
+from qsma.languages.smtlib.syntax import printable, quote_string
 
 
 def crosscheck(

@@ -5,84 +5,17 @@ import gc
 import os
 import sys
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from collections.abc import Callable
-
-    from mcsat.limits import Limits
-
-_INTERRUPTED = 130
-_BROKEN_PIPE = 141
-
-owns_process = False  # whether a command may set timers, and exit
-on_exit: "Callable[[int], None] | None" = None  # is told the status of a run that has ended
+from qsma.cli import process
 
 
 def run() -> None:
     """Run the command line, and leave without freeing memory one object at a time."""
-    global owns_process
-    owns_process = True
+    process.is_ours = True
     gc.set_threshold(400_000, 10, 10)
     if _signal.getsignal(_signal.SIGINT) is _signal.default_int_handler:
         # Unwinding is slow after much work, and compiled arithmetic aborts on an exception.
-        _signal.signal(_signal.SIGINT, lambda *_: os._exit(_INTERRUPTED))
-    leave(lambda: main(sys.argv[1:]))
-
-
-def leave(action: "Callable[[], int]") -> None:
-    """End the process with the status of `action`."""
-    status = status_of(action)
-    if on_exit is not None:
-        on_exit(status)
-    os._exit(status)
-
-
-def can_fork() -> bool:
-    return owns_process and hasattr(os, "fork")
-
-
-def impose(limits: "Limits", abandon: "Callable[[str], int]", limited: bool) -> None:
-    """Make Ctrl-C, and any limits, hold whatever the work is doing.
-
-    `abandon` is told the reason, reports it, and returns the exit status.
-    """
-
-    def fork() -> None:
-        from qsma.cli.supervisor import supervise
-
-        supervise(limits, abandon)
-
-    if can_fork():
-        limits.before_native_calls = fork
-    if limited:
-        from qsma.cli.watchdog import watch
-
-        watch(limits, abandon)
-
-
-def status_of(action: "Callable[[], int]") -> int:
-    """Carry out `action`, with a message and a status for each failure of the system."""
-    try:
-        try:
-            status = action()
-        except SystemExit as stop:  # from argparse, whose output may yet fail
-            status = int(stop.code or 0)
-        if sys.stdout is not None:
-            sys.stdout.flush()
-        return status
-    except KeyboardInterrupt:
-        return _INTERRUPTED
-    except BrokenPipeError:
-        return _BROKEN_PIPE
-    except MemoryError:
-        cause = "out of memory"
-    except OSError as error:
-        cause = error.strerror or str(error)
-    try:
-        os.write(2, f"qsma: {cause}\n".encode(errors="replace"))
-    except OSError:
-        return 1
-    return 1
+        _signal.signal(_signal.SIGINT, lambda *_: os._exit(process.INTERRUPTED))
+    process.leave(lambda: main(sys.argv[1:]))
 
 
 def main(argv: list[str]) -> int:

@@ -4,11 +4,11 @@ from mcsat.options import Options
 from mcsat.terms.term import TermTable
 from qsma.cli.running import run_limited
 from qsma.cli.streams import open_reader, write
-from qsma.game.elimination import eliminate
-from qsma.game.solver import Solver
-from qsma.smtlib.context import Context
-from qsma.smtlib.pretty import pretty as infix
-from qsma.smtlib.printer import Printer
+from qsma.languages.smtlib.pretty import pretty as infix
+from qsma.languages.smtlib.printer import Printer
+from qsma.queries.elimination import eliminate
+from qsma.script.context import Context
+from qsma.solver.solver import Solver
 
 
 def qe(file: str, pretty: bool, timeout: float | None, memory_limit: int | None) -> int:

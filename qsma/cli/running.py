@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from mcsat.limits import GaveUp
 from mcsat.terms.term import TermTable
-from qsma.cli.main import impose
+from qsma.cli.process import impose
 from qsma.cli.streams import report
 from qsma.errors import InputError
 

@@ -5,15 +5,15 @@ from time import perf_counter
 from mcsat.limits import GaveUp
 from mcsat.options import Options
 from mcsat.terms.term import TermTable
-from qsma.cli.main import can_fork, impose
+from qsma.cli.process import can_fork, fork_crew, impose
 from qsma.cli.streams import note, open_reader, report, source_name, write
 from qsma.errors import InputError
-from qsma.game.solver import Solver
-from qsma.smtlib.session import Session, format_statistics
+from qsma.script.session import Session, format_statistics
+from qsma.solver.solver import Solver
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from qsma.cli.portfolio import Portfolio
+    from qsma.batch.portfolio import Portfolio
 
 
 def solve(
@@ -69,10 +69,9 @@ def solve(
 
     impose(limits, abandon, timeout is not None or memory_limit is not None)
     if portfolio > 1 and can_fork():
-        import qsma.cli.portfolio
+        import qsma.batch.portfolio
 
-        rivals = qsma.cli.portfolio.Portfolio(solver, portfolio)
-        rivals.start(abandon)
+        rivals = qsma.batch.portfolio.Portfolio(solver, fork_crew(limits, abandon, portfolio))
         session.race = rivals.race
     elif portfolio > 1:
         note("this system cannot fork, so only one strategy is run")

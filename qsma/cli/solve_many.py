@@ -3,7 +3,7 @@
 from qsma.batch.records import Check, Run, Settings
 from qsma.batch.running import Plan
 from qsma.cli.batches import run_shown
-from qsma.smtlib.syntax import printable
+from qsma.languages.smtlib.syntax import printable
 
 
 def solve_many(

@@ -9,15 +9,14 @@ from time import monotonic
 from mcsat.budget import Budget
 from mcsat.hints import Iterator
 from mcsat.limits import Limits
+from qsma.cli import process
 from qsma.errors import InputError
-from qsma.reading.decoding import decode
-from qsma.reading.text import reject_other_formats, whole_text
-from qsma.smtlib.reader import Reader
-from qsma.smtlib.syntax import format_error, printable
+from qsma.languages.decoding import decode
+from qsma.languages.smtlib.reader import Reader
+from qsma.languages.smtlib.syntax import format_error, printable
+from qsma.languages.smtlib.text import reject_other_formats, whole_text
 
 _CHUNK = 1 << 16
-
-writing = False  # the watchdog must not cut a reply in two
 
 
 def source_name(file: str) -> str:
@@ -51,7 +50,11 @@ def _chunks(file: str) -> Iterator[bytes]:
 def _await(pieces: Iterator[str], limits: Limits) -> str:
     """The next piece. The clock stands still meanwhile."""
     deadline, limits.deadline, start = limits.deadline, None, monotonic()
-    piece = next(pieces, "")
+    process.is_waiting = True
+    try:
+        piece = next(pieces, "")
+    finally:
+        process.is_waiting = False
     if deadline is not None:
         limits.deadline = deadline + monotonic() - start
     return piece
@@ -66,18 +69,17 @@ def _script(pieces: Iterator[str]) -> Iterator[str]:
 
 def write(channel: str, text: str) -> None:
     """Write UTF-8 whatever the locale. The bytes of a file's name come back unchanged."""
-    global writing
     stream = sys.stdout if channel == "stdout" else sys.stderr
     if stream is None:
         raise OSError(f"{channel} is closed")
-    writing = True
+    process.is_waiting = True
     try:
         data = memoryview(text.encode("utf-8", "surrogateescape"))
         while data:  # under `python -u`, a signal can end a write early
             data = data[stream.buffer.write(data) :]
         stream.buffer.flush()
     finally:
-        writing = False
+        process.is_waiting = False
 
 
 def note(text: str) -> None:

@@ -6,9 +6,10 @@ from mcsat.terms.walk import subterms
 from qsma.cli.streams import write
 from qsma.game.game import Call, Move
 from qsma.game.tree import Node
-from qsma.smtlib.context import Context
-from qsma.smtlib.printer import Printer, format_value
-from qsma.smtlib.syntax import printable
+from qsma.languages.smtlib.printer import Printer
+from qsma.languages.smtlib.syntax import printable
+from qsma.languages.smtlib.values import format_value
+from qsma.script.context import Context
 
 
 class Tracer:

@@ -6,9 +6,9 @@ from mcsat.terms.term import TermTable
 from qsma.cli.running import run_limited
 from qsma.cli.streams import open_reader, write
 from qsma.game.tree import Node, Tree
-from qsma.smtlib.context import Context
-from qsma.smtlib.printer import Printer
-from qsma.smtlib.syntax import printable
+from qsma.languages.smtlib.printer import Printer
+from qsma.languages.smtlib.syntax import printable
+from qsma.script.context import Context
 
 
 def tree(file: str, dot: bool, timeout: float | None, memory_limit: int | None) -> int:
@@ -19,7 +19,7 @@ def _show(table: TermTable, file: str, dot: bool) -> int:
     context = Context(table)
     context.load(open_reader(file, table.budget))
     formula = context.formula()
-    built = Tree(table, simplifies=False)
+    built = Tree(table)
     built.root.variables = [v for v in free_variables(table, [formula]) if not is_by_zero(v)]
     built.root.formulas.append(built.abstract(formula))
     printer = Printer(table)

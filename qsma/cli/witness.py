@@ -4,10 +4,10 @@ from mcsat.options import Options
 from mcsat.terms.term import TermTable
 from qsma.cli.running import run_limited
 from qsma.cli.streams import open_reader, write
-from qsma.game.solver import Solver
-from qsma.game.witness import synthesize
-from qsma.smtlib.claims import format_counterexample, format_witness, read_claim
-from qsma.smtlib.context import Context
+from qsma.queries.witness import synthesize
+from qsma.script.claims import format_counterexample, format_witness, read_claim
+from qsma.script.context import Context
+from qsma.solver.solver import Solver
 
 _REFUTED = 3
 

@@ -11,12 +11,12 @@ from qsma.crosscheck.findings import Finding, Outcome
 from qsma.crosscheck.oracle import NoAnswerError, is_satisfiable
 from qsma.crosscheck.pinning import PinnedModel
 from qsma.errors import InputError
-from qsma.game.solver import Solver
-from qsma.smtlib.checks import CHECKS, Check
-from qsma.smtlib.context import Context, command_name
-from qsma.smtlib.queries import Queries
-from qsma.smtlib.reader import Reader
-from qsma.smtlib.syntax import Expr
+from qsma.languages.smtlib.reader import Reader
+from qsma.languages.smtlib.syntax import Expr
+from qsma.script.checks import CHECKS, Check
+from qsma.script.context import Context, command_name
+from qsma.script.queries import Queries
+from qsma.solver.solver import Solver
 
 _GLOBAL = -1  # the depth of a declaration that no pop removes
 
@@ -25,7 +25,7 @@ def compare(reader: Reader, timeout: float) -> Iterator[Finding]:
     """A finding for each check. Raises `InputError` at the script's first error."""
     context = Context(Solver(TermTable(), Options()))
     transcript = _Transcript()
-    while (command := reader.next()) is not None and command_name(command) != "exit":
+    for command in context.commands(reader):
         if command_name(command) in CHECKS:
             yield Finding(command.line, *_compare_check(context, command, transcript, timeout))
         else:

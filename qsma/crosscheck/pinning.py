@@ -13,9 +13,10 @@ from mcsat.terms.functions import (
 from mcsat.terms.model import Model
 from mcsat.terms.term import Sort, Term, Value, Variable
 from mcsat.terms.walk import subterms
-from qsma.smtlib.context import Context
-from qsma.smtlib.printer import Printer, format_value
-from qsma.smtlib.syntax import Expr, quote_symbol
+from qsma.languages.smtlib.printer import Printer
+from qsma.languages.smtlib.syntax import Expr, quote_symbol
+from qsma.languages.smtlib.values import format_value
+from qsma.script.context import Context
 
 
 class PinnedModel:

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from mcsat.budget import Budget
-from qsma.smtlib.reader import Reader
-from qsma.smtlib.syntax import LIST, Expr
+from qsma.languages.smtlib.reader import Reader
+from qsma.languages.smtlib.syntax import LIST, Expr
 
 _Tree = str | list["_Tree"]
 _SIMPLEST = ["true", "false", "0.0", "0"]

@@ -1,1 +1,1 @@
-"""The QSMA-tree and the algorithms that play on it. Only `uninterpreted` names a theory."""
+"""The QSMA-tree, and the QSMA and OptiQSMA algorithms that play on it."""

@@ -8,7 +8,6 @@ from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import QuantifierRewriter, substitute
 from qsma.game.polarity import quantified_subformulas
-from qsma.game.simplify import Simplifier
 
 
 @final
@@ -38,21 +37,17 @@ class Node:
 class Tree:
     """Grows as formulas are put at its root."""
 
-    def __init__(self, table: TermTable, simplifies: bool = True) -> None:
+    def __init__(self, table: TermTable) -> None:
         self.table = table
-        self._simplifies = simplifies
         self.root = Node(0, TRUE, table.variable("p0", BOOL))
         self.node_of: dict[Term, Node] = {}  # by proxy
         self._count = 0
         self._owned: set[Variable] = set()  # the variables of all nodes
         self._unexpanded: list[Node] = []
-        self._simplifier = Simplifier(table)
         self._proxies = QuantifierRewriter(table, self._new_proxy)
 
     def abstract(self, formula: Term) -> Term:
         """The quantifier-free form of `formula`. Its subformulas become children of the root."""
-        if self._simplifies:
-            formula = self._simplifier.rewrite(formula)
         abstraction = self._adopt(self.root, formula)
         while self._unexpanded:
             self._expand(self._unexpanded.pop())
@@ -73,7 +68,6 @@ class Tree:
         self.root = Node(0, TRUE, self.root.proxy)
         for formula in formulas:
             self.abstract(formula)
-        self._simplifier.keep_only(formulas)
         nodes = self.nodes()[1:]
         self.root = Node(0, TRUE, self.root.proxy)
         self.node_of = {node.proxy: node for node in nodes}

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from qsma.game.solver import ALGORITHMS
+from qsma.solver.solver import ALGORITHMS
 from scripts import replies, z3_equivalent
 
 CASES = sorted(Path(__file__).parent.glob("*.smt2"))

@@ -3,7 +3,7 @@ import sys
 import pytest
 
 from qsma.cli.main import main
-from qsma.smtlib.operators import OPERATORS
+from qsma.languages.smtlib.operators import OPERATORS
 from scripts import pigeonhole
 
 X = "(declare-const x Real)"

@@ -10,7 +10,7 @@ import pytest
 
 from mcsat.limits import Limits
 from qsma.cli.main import main
-from qsma.reading.decoding import decode
+from qsma.languages.decoding import decode
 from scripts import COMMAND, PATIENCE, run_qsma
 
 SCRIPT = "; café\n(declare-const |é\nx| Real)\n(assert (= |é\nx| 2)) ; ß\n(check-sat)(get-model)"
@@ -59,7 +59,7 @@ def test_stray_blanks(solve):
 def test_the_size_limit_counts_decompressed_text(solve, monkeypatch, module):
     data = module.compress(b";" * 600_000 + b"\n(check-sat)")
     assert solve(data) == (0, "sat\n", "")
-    monkeypatch.setattr("qsma.reading.text.LONGEST_TEXT", 500_000)
+    monkeypatch.setattr("qsma.languages.smtlib.text.LONGEST_TEXT", 500_000)
     assert "longer than the limit" in solve(data)[1]
 
 

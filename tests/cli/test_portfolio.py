@@ -108,7 +108,7 @@ def test_the_race_outlives_a_racer(script):
 
 def test_a_kill_ends_racers_that_run_no_signal_handler(script):
     program = (
-        "import itertools, qsma.cli.main, qsma.cli.portfolio as portfolio\n"
+        "import itertools, qsma.cli.main, qsma.batch.portfolio as portfolio\n"
         "race = portfolio.Portfolio.race\n"
         "portfolio.Portfolio.race = lambda self, _: race(self, lambda: sum(itertools.repeat(0)))\n"
         "qsma.cli.main.run()"

@@ -6,7 +6,7 @@ import signal
 
 import pytest
 
-from qsma import __version__
+from qsma.version import __version__
 from scripts import ask, pigeonhole, run_qsma, running_qsma
 
 DIALOGUE = [
@@ -91,7 +91,7 @@ def test_solve_imports_nothing_slow():
     assert result.stdout == "sat\n"
     assert "qsma.cli.solve" in imported
     assert imported.isdisjoint(["argparse", "dataclasses", "fractions", "pysmt", "z3"])
-    assert imported.isdisjoint(["bz2", "lzma", "qsma.certificate", "qsma.cli.watchdog", "signal"])
+    assert imported.isdisjoint(["bz2", "lzma", "qsma.certificate", "qsma.batch", "signal"])
     assert imported.isdisjoint(
         f"qsma.game.{name}" for name in ["elimination", "optimum", "witness"]
     )

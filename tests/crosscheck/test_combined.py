@@ -9,8 +9,8 @@ from qsma.crosscheck.combined import LOGICS
 from qsma.crosscheck.comparison import compare
 from qsma.crosscheck.findings import Outcome
 from qsma.crosscheck.formulas import random_script
-from qsma.smtlib.queries import Queries
-from qsma.smtlib.reader import Reader
+from qsma.languages.smtlib.reader import Reader
+from qsma.script.queries import Queries
 
 SORT = "(declare-sort U 0)(declare-const u U)"
 PAIR = "(declare-sort Pair 2)(declare-const p (Pair U Int))(declare-const q (Pair U Int))"

@@ -11,11 +11,11 @@ from mcsat.options import Options
 from mcsat.terms.model import Model
 from mcsat.theories.bitvectors.blasting import Blaster
 from oracle import World, general_oracle, stressed_options
-from qsma.game.elimination import eliminate
-from qsma.game.optimum import optimize
-from qsma.game.solver import ALGORITHMS, Solver
-from qsma.game.witness import Claim, synthesize
-from qsma.smtlib.printer import format_value
+from qsma.languages.smtlib.values import format_value
+from qsma.queries.elimination import eliminate
+from qsma.queries.optimum import optimize
+from qsma.queries.witness import Claim, synthesize
+from qsma.solver.solver import ALGORITHMS, Solver
 
 NAMES = "add sub mul and or xor nand nor xnor udiv urem sdiv srem smod shl lshr ashr"
 BINARY = [f"bv{name}" for name in NAMES.split()]

@@ -12,10 +12,10 @@ from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.theories.arithmetic.integer.lattice import echelon, reduce_basis
 from oracle import World, stressed_options
-from qsma.game.optimum import optimize
-from qsma.game.solver import ALGORITHMS, Solver
-from qsma.game.witness import Claim, synthesize
-from qsma.smtlib.printer import format_value
+from qsma.languages.smtlib.values import format_value
+from qsma.queries.optimum import optimize
+from qsma.queries.witness import Claim, synthesize
+from qsma.solver.solver import ALGORITHMS, Solver
 
 
 class Problems:

@@ -13,9 +13,9 @@ from mcsat.terms.reals import real_compare, real_floor
 from mcsat.theories.arithmetic.nonlinear.algebraic import real_roots, root_of
 from mcsat.theories.arithmetic.nonlinear.polynomials import Ring
 from oracle import World, nonlinear_oracle, stressed_options
-from qsma.game.optimum import optimize
-from qsma.game.solver import ALGORITHMS, Solver
-from qsma.game.witness import Claim, synthesize
+from qsma.queries.optimum import optimize
+from qsma.queries.witness import Claim, synthesize
+from qsma.solver.solver import ALGORITHMS, Solver
 
 # Tangent curves, double roots, irrational points, and coefficients that vanish together.
 SHAPES = [

@@ -1,0 +1,106 @@
+"""What a command may do to its process: set a timer, fork, and end it."""
+
+from __future__ import annotations
+
+import os
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from mcsat.limits import Limits
+    from qsma.batch.crew import Crew
+
+    # Is told why the work has stopped, gives the last reply, and returns the exit status.
+    Abandon = Callable[[str], int]
+
+INTERRUPTED = 130
+_BROKEN_PIPE = 141
+
+is_ours = False  # false if another program has called `main`
+is_waiting = False  # for the user to send a command or to take a reply, which is never cut short
+_crew: Crew | None = None  # set in a forked worker
+
+
+def leave(action: Callable[[], int]) -> None:
+    """End the process with the status of `action`."""
+    status = _status_of(action)
+    if _crew is not None:
+        _crew.report_status(status)
+    os._exit(status)
+
+
+def can_fork() -> bool:
+    return is_ours and hasattr(os, "fork")
+
+
+def impose(limits: Limits, abandon: Abandon, limited: bool) -> None:
+    """Make Ctrl-C, and any limits, hold whatever the work is doing."""
+
+    def before_native_calls() -> None:
+        fork_crew(limits, abandon, 1)
+
+    if can_fork():
+        limits.before_native_calls = before_native_calls
+    if limited and is_ours:
+        _start_timer(limits, abandon)
+
+
+def fork_crew(limits: Limits, abandon: Abandon, seats: int) -> Crew:
+    """Go on in a child process, which this one watches. Return in the child only."""
+    from qsma.batch.crew import Crew  # for a quick start
+
+    global _crew
+    limits.before_native_calls = None
+    crew = Crew(limits, seats)
+    if not crew.start():
+        leave(lambda: crew.watch(abandon))
+    _crew = crew
+    return crew
+
+
+def _start_timer(limits: Limits, abandon: Abandon) -> None:
+    """Python's arithmetic on huge integers runs signal handlers, but compiled code aborts if one
+    raises there. So the handler cannot unwind the work: it replies, and ends the process."""
+    import signal  # for a quick start
+
+    from qsma.batch.supervisor import TICK, Supervisor  # for a quick start
+
+    supervisor = Supervisor()
+
+    def tick(_number: int, _frame: object) -> None:
+        busy = [] if limits.stopped or is_waiting else [os.getpid()]
+        reason = supervisor.overrun(limits.deadline, limits.memory, busy)
+        if reason is not None:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            leave(lambda: abandon(reason))
+
+    if hasattr(signal, "setitimer"):
+        signal.signal(signal.SIGALRM, tick)
+        signal.setitimer(signal.ITIMER_REAL, TICK, TICK)
+
+
+def _status_of(action: Callable[[], int]) -> int:
+    """Carry out `action`, with a message and a status for each failure of the system."""
+    try:
+        try:
+            status = action()
+        except SystemExit as stop:  # from argparse, whose output may yet fail
+            status = int(stop.code or 0)
+        if sys.stdout is not None:
+            sys.stdout.flush()
+        return status
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        return _BROKEN_PIPE
+    except MemoryError:
+        cause = "out of memory"
+    except OSError as error:
+        cause = error.strerror or str(error)
+    try:
+        os.write(2, f"qsma: {cause}\n".encode(errors="replace"))
+    except OSError:
+        return 1
+    return 1

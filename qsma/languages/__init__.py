@@ -1,0 +1,1 @@
+"""Text and Python objects to terms, and back. Nothing here solves."""

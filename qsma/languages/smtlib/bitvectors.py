@@ -1,0 +1,307 @@
+"""The bit-vector functions of SMT-LIB, in terms of the engine's few, and their printing."""
+
+from __future__ import annotations
+
+from mcsat.hints import Final
+from mcsat.terms.boolean import BOOL, conjunction, iff, ite, negate
+from mcsat.terms.operator import OPERATORS
+from mcsat.terms.term import Sort, Term, TermTable
+from mcsat.terms.word_rewriting import (
+    apply,
+    complement,
+    constant,
+    extend,
+    extract,
+    linear,
+    word_sort,
+)
+from mcsat.terms.words import (
+    BIT,
+    BVAND,
+    BVEQUAL,
+    BVOR,
+    BVSLT,
+    BVSUM,
+    BVUDIV,
+    BVULT,
+    BVUREM,
+    BVXOR,
+    CONCAT,
+    EXTRACT,
+    SIGN_EXTEND,
+    Word,
+    width_of,
+)
+from qsma.languages.smtlib.operators import Application
+from qsma.languages.smtlib.syntax import Expr, format_word, parse_integer
+from qsma.languages.smtlib.writing import Piece, joined
+
+WIDEST: Final = 1 << 20
+_CHAINS: Final = ("bvadd", "bvsub", "bvand", "bvor", "bvxor", "bvmul", "bvxnor")
+_PRIMITIVE: Final = (
+    "bvand",
+    "bvor",
+    "bvxor",
+    "bvmul",
+    "bvudiv",
+    "bvurem",
+    "bvshl",
+    "bvlshr",
+    "bvashr",
+)
+_COMPLEMENTED: Final = {"bvnand": BVAND, "bvnor": BVOR, "bvxnor": BVXOR}
+_COMPARISONS: Final = [f"bv{kind}{order}" for kind in "us" for order in ("lt", "le", "gt", "ge")]
+_OVERFLOWS: Final = [f"bv{kind}{name}o" for kind in "us" for name in ("add", "sub", "mul")]
+_OTHERS: Final = ("bvcomp", "bvsdiv", "bvsrem", "bvsmod", "bvsdivo")
+# z3's tests that a product is in range, and its rotations by a term.
+_IN_RANGE: Final = ("bvumul_noovfl", "bvsmul_noovfl", "bvsmul_noudfl")
+_ROTATIONS: Final = ("ext_rotate_left", "ext_rotate_right")
+_DIVISIONS: Final = (
+    "bvudiv_i",
+    "bvurem_i",
+    "bvsdiv_i",
+    "bvsrem_i",
+    "bvsmod_i",
+)  # as z3 prints them
+_UNARY: Final = ("bvnot", "bvneg", "bvnego", "bvredor", "bvredand")
+FUNCTIONS: Final = frozenset(
+    [
+        *_CHAINS,
+        *_PRIMITIVE,
+        *_COMPLEMENTED,
+        *_COMPARISONS,
+        *_OVERFLOWS,
+        *_OTHERS,
+        *_DIVISIONS,
+        *_UNARY,
+        *_IN_RANGE,
+        *_ROTATIONS,
+        "concat",
+        "bvite",
+        "mkbv",
+    ]
+)
+INDEXED: Final = (
+    "extract",
+    "zero_extend",
+    "sign_extend",
+    "repeat",
+    "rotate_left",
+    "rotate_right",
+    "bit2bool",
+)
+
+
+def checked_width(expr: Expr, width: int) -> int:
+    if not 0 < width <= WIDEST:
+        raise expr.error(f"the width of a bit-vector must be from 1 to {WIDEST}")
+    return width
+
+
+def read_sort(expr: Expr) -> Sort:
+    """`(_ BitVec n)`."""
+    return word_sort(checked_width(expr, expr.items[2].numeral()))
+
+
+def literal(table: TermTable, expr: Expr) -> Term:
+    """`#b01`, `#xff` or `(_ bv5 8)`."""
+    if expr.items:
+        name, width = expr.arguments(2, "(_ bvN width)")
+        return constant(table, parse_integer(name.text[2:]), checked_width(width, width.numeral()))
+    digits, size = expr.text[2:], 1 if expr.text.startswith("#b") else 4
+    allowed = "01" if size == 1 else "0123456789abcdefABCDEF"
+    if expr.text[:2] not in ("#b", "#x") or not digits or digits.strip(allowed):
+        raise expr.error(f"{expr.brief()} is not a binary or hexadecimal constant")
+    return constant(table, int(digits, 1 << size), checked_width(expr, size * len(digits)))
+
+
+def function(call: Application, name: str) -> Term:
+    table = call.table
+    if name == "bvite":
+        call.require_count(3, 3)
+        call.require_sort(0, word_sort(1))
+        call.require_sort(2, _word(call, 1).sort)
+        return ite(table, _is_set(table, call.args[0], 0), call.args[1], call.args[2])
+    if name == "mkbv":  # from formulas, the lowest bit first
+        word, *bits = [_as_bit(table, formula) for formula in call.all_of(BOOL, 1)]
+        for bit in bits:
+            word = apply(table, CONCAT, bit, word)
+        return word
+    count = 1 if name in _UNARY else 2
+    call.require_count(count, -1 if name in _CHAINS or name == "concat" else count)
+    result = _word(call, 0)
+    if name == "bvnot":
+        return complement(table, result)
+    if name == "bvneg":
+        return _negative(table, result)
+    if name == "bvredor":
+        return _as_bit(
+            table, negate(apply(table, BVEQUAL, result, constant(table, 0, width_of(result))))
+        )
+    if name == "bvredand":
+        return _as_bit(table, apply(table, BVEQUAL, result, constant(table, -1, width_of(result))))
+    if name == "bvnego":
+        return apply(
+            table, BVEQUAL, result, constant(table, 1 << (width_of(result) - 1), width_of(result))
+        )
+    for index in range(1, len(call.args)):
+        if name == "concat":
+            checked_width(call.expr, width_of(result) + width_of(_word(call, index)))
+        else:
+            call.require_sort(index, call.args[0].sort)
+        result = binary(table, name.removesuffix("_i"), result, call.args[index])
+    return result
+
+
+def indexed(call: Application, name: str) -> Term:
+    table, head = call.table, call.expr.items[0]
+    call.require_count(1, 1)
+    word, width = _word(call, 0), width_of(call.args[0])
+    if name == "extract":
+        _, high, low = head.arguments(3, "(_ extract high low)")
+        if not width > high.numeral() >= low.numeral():
+            raise head.error(f"{head.brief()} does not fit a width of {width}")
+        return extract(table, word, low.numeral(), high.numeral() - low.numeral() + 1)
+    count = head.arguments(2, f"(_ {name} numeral)")[1].numeral()
+    if name == "bit2bool":
+        if count >= width:
+            raise head.error(f"{head.brief()} does not fit a width of {width}")
+        return _is_set(table, word, count)
+    if name == "repeat":
+        checked_width(head, width * count)
+        result = word
+        for _ in range(count - 1):
+            result = apply(table, CONCAT, result, word)
+        return result
+    if name.endswith("extend"):
+        return extend(table, word, checked_width(head, width + count), name == "sign_extend")
+    return rotate_right(table, word, count if name == "rotate_right" else -count)
+
+
+def rotate_right(table: TermTable, word: Term, count: int) -> Term:
+    width = width_of(word)
+    cut = count % width
+    if cut == 0:
+        return word
+    return apply(
+        table, CONCAT, extract(table, word, 0, cut), extract(table, word, cut, width - cut)
+    )
+
+
+def _rotate_by_term(table: TermTable, word: Term, amount: Term, leftward: bool) -> Term:
+    """A barrel shifter: bit i of `amount` rotates by 2^i, which is taken modulo the width."""
+    width, step = width_of(word), 1
+    for place in range(width):
+        turned = rotate_right(table, word, -step if leftward else step)
+        word, step = ite(table, _is_set(table, amount, place), turned, word), 2 * step % width
+    return word
+
+
+def _is_set(table: TermTable, word: Term, place: int) -> Term:
+    return apply(table, BVEQUAL, extract(table, word, place, 1), constant(table, 1, 1))
+
+
+def _as_bit(table: TermTable, formula: Term) -> Term:
+    return ite(table, formula, constant(table, 1, 1), constant(table, 0, 1))
+
+
+def _word(call: Application, index: int) -> Term:
+    if width_of(call.args[index]) == 0:
+        name, sort = call.expr.items[0].brief(), call.args[index].sort.name
+        raise call.expr.items[index + 1].error(
+            f"argument {index + 1} of {name} has sort {sort}, but a bit-vector is expected"
+        )
+    return call.args[index]
+
+
+def binary(table: TermTable, name: str, a: Term, b: Term) -> Term:
+    width = width_of(a)
+    if name in _PRIMITIVE or name == "concat":
+        return apply(table, OPERATORS[name], a, b)
+    if name == "bvadd" or name == "bvsub":
+        return linear(table, [a, b], [1, 1 if name == "bvadd" else -1, 0], width)
+    if name in _COMPLEMENTED:
+        return complement(table, apply(table, _COMPLEMENTED[name], a, b))
+    if name in _COMPARISONS:
+        left, right = (a, b) if name[3:] in ("lt", "ge") else (b, a)
+        less = apply(table, BVULT if name[2] == "u" else BVSLT, left, right)
+        return less if name.endswith("t") else negate(less)
+    if name == "bvcomp":
+        return _as_bit(table, apply(table, BVEQUAL, a, b))
+    if name in _ROTATIONS:
+        return _rotate_by_term(table, a, b, name == "ext_rotate_left")
+    if name in _IN_RANGE:
+        overflows = binary(table, name[:6] + "o", a, b)
+        if name == "bvumul_noovfl":
+            return negate(overflows)
+        # A product that is out of range is not zero, so the signs tell at which end it is.
+        upward = iff(table, _is_set(table, a, width - 1), _is_set(table, b, width - 1))
+        at_this_end = upward if name == "bvsmul_noovfl" else negate(upward)
+        return negate(conjunction(table, [overflows, at_this_end]))
+    if name == "bvsdivo":
+        least = apply(table, BVEQUAL, a, constant(table, 1 << (width - 1), width))
+        return conjunction(table, [least, apply(table, BVEQUAL, b, constant(table, -1, width))])
+    if (
+        name in _OVERFLOWS
+    ):  # the exact result, in a width that holds it, is not that of the operands
+        wide, is_signed = 2 * width if name[3:-1] == "mul" else width + 1, name[2] == "s"
+        exact = binary(
+            table,
+            "bv" + name[3:-1],
+            extend(table, a, wide, is_signed),
+            extend(table, b, wide, is_signed),
+        )
+        return negate(
+            apply(
+                table,
+                BVEQUAL,
+                exact,
+                extend(table, extract(table, exact, 0, width), wide, is_signed),
+            )
+        )
+    return _signed_division(table, name, a, b)
+
+
+def _signed_division(table: TermTable, name: str, a: Term, b: Term) -> Term:
+    zero = constant(table, 0, width_of(a))
+    a_negative, b_negative = apply(table, BVSLT, a, zero), apply(table, BVSLT, b, zero)
+    sizes = [
+        ite(table, sign, _negative(table, x), x) for sign, x in ((a_negative, a), (b_negative, b))
+    ]
+    same_sign = iff(table, a_negative, b_negative)
+    if name == "bvsdiv":
+        quotient = apply(table, BVUDIV, sizes[0], sizes[1])
+        return ite(table, same_sign, quotient, _negative(table, quotient))
+    size = apply(table, BVUREM, sizes[0], sizes[1])
+    remainder = ite(table, a_negative, _negative(table, size), size)
+    if name == "bvsrem":
+        return remainder
+    shifted = ite(table, same_sign, remainder, binary(table, "bvadd", remainder, b))
+    return ite(table, apply(table, BVEQUAL, size, zero), zero, shifted)
+
+
+def _negative(table: TermTable, word: Term) -> Term:
+    return linear(table, [word], [-1, 0], width_of(word))
+
+
+def pieces(word: Word) -> list[Piece]:
+    """The outermost layer of `word`."""
+    operator, args, width = word.operator, word.args, word.width
+    if operator is BIT:
+        return [f"(= ((_ extract {word.numbers[0]} {word.numbers[0]}) ", args[0], ") #b1)"]
+    if operator is EXTRACT:
+        return [f"((_ extract {word.numbers[0] + width - 1} {word.numbers[0]}) ", args[0], ")"]
+    if operator is SIGN_EXTEND:
+        return [f"((_ sign_extend {width - width_of(args[0])}) ", args[0], ")"]
+    if operator is not BVSUM:
+        return [f"({operator.spelling} ", *joined(args, " "), ")"]
+    summands: list[list[Piece]] = []
+    for arg, weight in zip(args, word.numbers, strict=False):
+        start = "(bvneg " if weight + 1 == 1 << width else f"(bvmul {format_word(weight, width)} "
+        summands.append([arg] if weight == 1 else [start, arg, ")"])
+    if word.numbers[-1] or not summands:
+        summands.append([format_word(word.numbers[-1], width)])
+    result: list[Piece] = ["(bvadd " * (len(summands) - 1), *summands[0]]
+    for summand in summands[1:]:
+        result += [" ", *summand, ")"]
+    return result

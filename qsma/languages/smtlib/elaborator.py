@@ -1,0 +1,313 @@
+"""S-expressions to sort-checked terms."""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, final
+from mcsat.terms.boolean import BOOL, conjunction
+from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
+from mcsat.terms.linear import REAL
+from mcsat.terms.quantifier import exists, forall, free_variables
+from mcsat.terms.term import Sort, Term, TermTable, Variable
+from qsma.languages.smtlib.library import indexed
+from qsma.languages.smtlib.names import Names
+from qsma.languages.smtlib.operators import OPERATORS, Application
+from qsma.languages.smtlib.roots import read_root
+from qsma.languages.smtlib.symbols import Definition, Symbols
+from qsma.languages.smtlib.syntax import (
+    BITS,
+    DECIMAL,
+    KEYWORD,
+    LIST,
+    NUMERAL,
+    STRING,
+    SYMBOL,
+    Expr,
+    quote_symbol,
+)
+
+# The steps of the walk. Each but the first finds the terms that it needs on the value stack.
+_ENTER: Final = 0
+_APPLY: Final = 1
+_BIND_LET: Final = 2
+_LEAVE_LET: Final = 3
+_QUANTIFY: Final = 4
+_ANNOTATE: Final = 5
+_ASCRIBE: Final = 6
+_ISOLATE: Final = 7
+_BINDERS: Final = ("let", "forall", "exists")
+
+
+@final
+class Elaborator:
+    """Serves one command. The names that it meets take effect only at `commit`."""
+
+    def __init__(self, table: TermTable, symbols: Symbols) -> None:
+        self._table = table
+        self._symbols = symbols
+        self._names = Names(table, symbols)
+        self._scopes = self._names.scopes
+        self.labels = self._names.labels
+        self._bound: set[Variable] = set()
+        self._blocks: list[list[Variable]] = []  # of the open quantifiers
+        self._steps: list[int] = []
+        self._exprs: list[Expr] = []  # one for each step
+        self._values: list[Term] = []
+
+    def term(self, expr: Expr, sort: Sort | None = None) -> Term:
+        self._schedule(_ENTER, expr)
+        while self._steps:
+            self._table.budget.spend(1)
+            step, item = self._steps.pop(), self._exprs.pop()
+            if step == _ENTER:
+                self._enter(item)
+            elif step == _APPLY:
+                self._values.append(self._apply(item, self._take(len(item.items) - 1)))
+            elif step == _BIND_LET:
+                bindings = item.items[1].items
+                self._bind(bindings, self._take(len(bindings)))
+            elif step == _LEAVE_LET:
+                self._unbind(item.items[1].items)
+            elif step == _QUANTIFY:
+                self._quantify(item)
+            elif step == _ANNOTATE:
+                self._annotate(item, self._values[-1])
+            elif step == _ISOLATE:
+                self._names.in_root = False
+                polynomial = self._fitted(item.items[1], self._values.pop(), REAL)
+                self._values.append(
+                    read_root(self._table, item, self._scopes["x"].pop(), polynomial)
+                )
+            else:
+                self._values.append(
+                    self._fitted(item, self._values.pop(), self._symbols.sort(item.items[2]))
+                )
+        term = self._values.pop()
+        if sort is None:
+            return self._names.numerals.standing_alone(term)
+        return self._fitted(expr, term, sort)
+
+    def formula(self, expr: Expr) -> Term:
+        """One to assert or to assume."""
+        return self.with_axioms(self.term(expr, BOOL))
+
+    def with_axioms(self, formula: Term) -> Term:
+        """`formula`, and what gives its abstract values their meaning."""
+        values = self._symbols.abstract_values
+        if values is None or not has_uninterpreted(formula):
+            return formula
+        return conjunction(self._table, [formula, values.axioms(formula)])
+
+    def objective(self, expr: Expr) -> Term:
+        term = self.term(expr)
+        if is_uninterpreted(term.sort):
+            raise expr.error(
+                f"a term of sort {term.sort.name} cannot be optimised: it has no order"
+            )
+        values = self._symbols.abstract_values
+        if values is not None and values.among([term]):
+            raise expr.unsupported("an abstract value in an objective")
+        return self._fitted(expr, term, REAL) if term.sort is BOOL else self.over_reals(term)
+
+    def over_reals(self, term: Term) -> Term:
+        """A term of equal value, which brings in no integers if it has only numerals."""
+        return self._names.numerals.preferring_reals([term])[0]
+
+    def bind_variables(self, declarations: Expr) -> list[Variable]:
+        """Bring `((name sort) ...)` into scope, as new variables."""
+        pairs = _pairs(declarations, "(name sort)")
+        variables = [
+            self._table.variable(pair.items[0].text, self._symbols.sort(pair.items[1]))
+            for pair in pairs
+        ]
+        self._bind(pairs, list(variables))
+        self._bound.update(variables)
+        return variables
+
+    def commit(self) -> None:
+        for name, term in self.labels.items():
+            definition = Definition([], term, "named")
+            if term.sort is not BOOL and self._names.numerals.has_all([term]):
+                definition.over_reals = self._names.numerals.as_real(term)
+            self._symbols.define(name, definition)
+
+    def _fitted(self, expr: Expr, term: Term, sort: Sort) -> Term:
+        fitted = self._names.numerals.coerced(term, sort)
+        if fitted is None:
+            raise expr.error(f"this term has sort {term.sort.name}, but {sort.name} is expected")
+        return fitted
+
+    def _schedule(self, step: int, expr: Expr) -> None:
+        self._steps.append(step)
+        self._exprs.append(expr)
+
+    def _take(self, count: int) -> list[Term]:
+        start = len(self._values) - count
+        taken = self._values[start:]
+        del self._values[start:]
+        return taken
+
+    def _enter(self, expr: Expr) -> None:
+        if expr.kind != LIST:
+            self._values.append(self._leaf(expr))
+            return
+        items = expr.items
+        if not items:
+            raise expr.error("expected a term, found ()")
+        word = items[0].text if items[0].kind == SYMBOL else ""
+        if len(items) == 3 and _is_binding_list(items[1]) and word not in _BINDERS:
+            self._reject_misspelt_binder(items[0])
+        if word in OPERATORS or not self._enter_special_form(word, expr):
+            self._schedule(_APPLY, expr)
+            for index in range(len(items) - 1, 0, -1):
+                self._schedule(_ENTER, items[index])
+
+    def _reject_misspelt_binder(self, head: Expr) -> None:
+        """Or else the blame would fall on its list of variables."""
+        if head.is_symbol() and head.text not in OPERATORS:
+            from qsma.languages.smtlib.spelling import suggestion
+
+            hint = suggestion(head.text, [], list(_BINDERS))
+            if hint and head.kind == SYMBOL and head.text not in self._symbols.functions:
+                raise head.error(f"unknown name {head.brief()}{hint}")
+
+    def _enter_special_form(self, word: str, expr: Expr) -> bool:
+        if word == "let":
+            bindings, body = expr.arguments(2, "(let ((name term) ...) term)")
+            self._schedule(_LEAVE_LET, expr)
+            self._schedule(_ENTER, body)
+            self._schedule(_BIND_LET, expr)  # only after all the terms: `let` is parallel
+            for pair in reversed(_pairs(bindings, "(name term)")):
+                self._schedule(_ENTER, pair.items[1])
+        elif word == "forall" or word == "exists":
+            chain = _quantifier_chain(expr)
+            self._blocks.append([v for link in chain for v in self.bind_variables(link.items[1])])
+            self._schedule(_QUANTIFY, expr)
+            self._schedule(_ENTER, chain[-1].items[2])
+        elif word == "!":
+            if len(expr.items) < 3:
+                raise expr.error("expected (! term attribute ...)")
+            self._schedule(_ANNOTATE, expr)
+            self._schedule(_ENTER, expr.items[1])
+        elif word == "as" and expr.arguments(2, "(as name sort)")[0].is_symbol():
+            sort = self._symbols.sort(expr.items[2])
+            self._values.append(self._fitted(expr, self._names.constant(expr.items[1], sort), sort))
+        elif word == "as":
+            self._schedule(_ASCRIBE, expr)
+            self._schedule(_ENTER, expr.items[1])
+        elif word == "root-obj" and not self._symbols.has_function(word):
+            self._names.in_root = True
+            self._schedule(_ISOLATE, expr)
+            self._schedule(_ENTER, expr.arguments(2, "(root-obj polynomial numeral)")[0])
+            self._scopes.setdefault("x", []).append(self._table.variable("x", REAL))
+        elif word == "_" and len(expr.items) > 1 and _is_word_numeral(expr.items[1].text):
+            self._values.append(self._word_literal(expr))
+        elif word == "_" or word == "match" or word == "lambda":
+            raise expr.unsupported(expr.brief() if word == "_" else word)
+        else:
+            return False
+        return True
+
+    def _leaf(self, token: Expr) -> Term:
+        if token.is_symbol():
+            return self._names.constant(token, None)
+        if token.kind == NUMERAL or token.kind == DECIMAL:
+            return self._names.number(token.text)
+        if token.kind == BITS:
+            return self._word_literal(token)
+        if token.kind == STRING:
+            raise token.unsupported(f"the string {token.brief()}")
+        raise token.error(f"expected a term, found {token.brief()}")
+
+    def _word_literal(self, expr: Expr) -> Term:
+        from qsma.languages.smtlib.bitvectors import literal
+
+        return literal(self._table, expr)
+
+    def _apply(self, expr: Expr, args: list[Term]) -> Term:
+        call = Application(self._table, self._names.numerals, expr, args)
+        head = expr.items[0]
+        if head.kind != LIST:
+            return self._names.call(head, call, None)
+        if not head.items or not head.items[0].is_word("as"):
+            return indexed(call)
+        symbol, written = head.arguments(2, "(as name sort)")
+        sort = self._symbols.sort(written)
+        if symbol.is_word("const") and not self._symbols.has_function("const"):
+            from qsma.languages.smtlib.arrays import constant
+
+            return constant(call, sort)
+        return self._fitted(expr, self._names.call(symbol, call, sort), sort)
+
+    def _bind(self, pairs: list[Expr], terms: list[Term]) -> None:
+        for index in range(len(pairs)):
+            self._scopes.setdefault(pairs[index].items[0].text, []).append(terms[index])
+
+    def _unbind(self, pairs: list[Expr]) -> None:
+        for pair in pairs:
+            self._scopes[pair.items[0].text].pop()
+
+    def _quantify(self, expr: Expr) -> None:
+        chain = _quantifier_chain(expr)
+        body, variables = self._values.pop(), self._blocks.pop()
+        self._fitted(chain[-1].items[2], body, BOOL)
+        for link in chain:
+            self._unbind(link.items[1].items)
+        quantifier = exists if expr.items[0].text == "exists" else forall
+        self._values.append(quantifier(self._table, variables, body))
+
+    def _annotate(self, expr: Expr, term: Term) -> None:
+        """Record the names. Other attributes, such as patterns, are hints that we do not need."""
+        for label in labels(expr):
+            name = self._symbols.require_new(label)
+            if name in self.labels:
+                raise label.error(f"{quote_symbol(name)} is already declared")
+            if self._bound and not self._bound.isdisjoint(free_variables(self._table, [term])):
+                raise label.error("a named term must not have a bound variable free in it")
+            self.labels[name] = term
+
+
+def labels(expr: Expr) -> list[Expr]:
+    """The names that `expr` gives its term, if it is an annotation."""
+    items = expr.items
+    if len(items) < 3 or not items[0].is_word("!"):
+        return []
+    for index in range(2, len(items)):
+        if index == 2 or items[index - 1].kind != KEYWORD:
+            items[index].keyword()  # an attribute has one value at most
+    if items[-1].is_keyword(":named"):
+        raise items[-1].error(":named needs a symbol")
+    return [items[i] for i in range(3, len(items)) if items[i - 1].is_keyword(":named")]
+
+
+def _quantifier_chain(expr: Expr) -> list[Expr]:
+    """`expr` and the quantifiers of its kind directly in it, which make one block."""
+    word = expr.items[0].text
+    chain: list[Expr] = []
+    while expr.items and expr.items[0].is_word(word):
+        chain.append(expr)
+        expr = expr.arguments(2, f"({word} ((name sort) ...) term)")[1]
+    return chain
+
+
+def _is_binding_list(expr: Expr) -> bool:
+    if not expr.items or expr.items[0].kind != LIST:
+        return False
+    first = expr.items[0].items
+    return not first or not first[0].is_word("as")
+
+
+def _pairs(expr: Expr, form: str) -> list[Expr]:
+    pairs = expr.elements()
+    names: set[str] = set()
+    for pair in pairs:
+        if len(pair.items) != 2:
+            raise pair.error(f"expected {form}")
+        name = pair.items[0].symbol()
+        if name in names:
+            raise pair.error(f"{quote_symbol(name)} is bound twice")
+        names.add(name)
+    return pairs
+
+
+def _is_word_numeral(text: str) -> bool:
+    return text.startswith("bv") and text.isascii() and text[2:].isdigit()

@@ -1,0 +1,166 @@
+"""What a name means, where it stands alone or is applied; and what to say if it means nothing."""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, final
+from mcsat.terms.boolean import BOOL, FALSE, TRUE
+from mcsat.terms.functions import apply
+from mcsat.terms.linear import INT, REAL, number
+from mcsat.terms.rational import Rational, ratio
+from mcsat.terms.term import Sort, Term, TermTable
+from qsma.errors import InputError
+from qsma.languages.smtlib.library import Function, predefined, predefined_names
+from qsma.languages.smtlib.numerals import Numerals
+from qsma.languages.smtlib.operators import CONSTANTS, Application
+from qsma.languages.smtlib.symbols import Definition, Symbols, qualified
+from qsma.languages.smtlib.syntax import SYMBOL, Expr, parse_integer, quote_symbol
+
+# On numeral terms, these give the same value over the integers and over the reals.
+_ON_EITHER_SORT: Final = frozenset(["+", "-", "*", "abs", "ite", "if", "min", "max", "^", "pow"])
+_EMPTY_CONNECTIVES: Final = {"and": TRUE, "or": FALSE}  # z3 writes these without parentheses
+
+
+@final
+class Names:
+    """Serves one command. Local names hide the script's, and those hide the predefined ones."""
+
+    def __init__(self, table: TermTable, symbols: Symbols) -> None:
+        self.scopes: dict[str, list[Term]] = {}  # local names; the innermost binding is last
+        self.labels: dict[str, Term] = {}  # given by `:named` in this command
+        self.in_root = False  # the polynomial of a `root-obj` uses none of the script's functions
+        self.numerals = Numerals(table, symbols.logic_sort)
+        self._table = table
+        self._symbols = symbols
+        self._numbers: dict[str, Term] = {}
+
+    def number(self, text: str) -> Term:
+        """A numeral or a decimal, perhaps with a minus sign."""
+        term = self._numbers.get(text)
+        if term is None:
+            term = self._numbers[text] = number(
+                self._table, _value(text), REAL if "." in text else INT
+            )
+        return term if term.sort is REAL else self.numerals.add(term)
+
+    def constant(self, token: Expr, sort: Sort | None) -> Term:
+        """`sort` is the one that `as` gives it, if any."""
+        name = token.text
+        scope = self.scopes.get(name)
+        if scope:
+            return scope[-1]
+        meanings = self._symbols.functions.get(name)
+        if meanings is not None:
+            if len(meanings) == 1 and not meanings[0].domain:
+                body, real = meanings[0].body, meanings[0].over_reals
+                return body if real is None else self.numerals.add(body, real)
+            constants = [each for each in meanings if not each.domain]
+            if constants:
+                return _only(token, constants, sort).body
+        term = CONSTANTS.get(name) or self.labels.get(name) or _EMPTY_CONNECTIVES.get(name)
+        if term is None and name.startswith("@"):
+            term = self._abstract_value(token, sort)
+        if term is not None:
+            return term
+        if token.kind == SYMBOL and _is_negative_number(name):
+            return self.number(name)  # as z3 reads it
+        if meanings is not None or predefined(name) is not None:
+            raise token.error(f"{quote_symbol(name)} is a function and needs arguments")
+        raise self._unknown(token, False)
+
+    def call(self, symbol: Expr, call: Application, sort: Sort | None) -> Term:
+        """`sort` is the result that `as` asks for, if any."""
+        name = symbol.symbol()
+        meanings = None if self.in_root else self._symbols.functions.get(name)
+        if meanings is not None and self.scopes.get(name):
+            raise symbol.error(f"{symbol.brief()} is not a function")
+        if meanings is not None:
+            functions = [each for each in meanings if each.domain]
+            fitting = [each for each in functions if each.domain == [a.sort for a in call.args]]
+            fitting = fitting or [each for each in functions if self._takes(each, call.args)]
+            if fitting:
+                return self._defined(_only(symbol, fitting, sort), call)
+            if len(functions) == 1:
+                return self._defined(functions[0], call)  # it says which argument is wrong
+            if functions:
+                sorts = " ".join([arg.sort.name for arg in call.args])
+                raise symbol.error(f"no function {symbol.brief()} takes the sorts ({sorts})")
+        function = predefined(name)
+        if function is not None:
+            return self._predefined(name, function, call)
+        if (
+            meanings is not None
+            or name in self.labels
+            or name in CONSTANTS
+            or self.scopes.get(name)
+        ):
+            raise symbol.error(f"{symbol.brief()} is not a function")
+        raise self._unknown(symbol, True)
+
+    def _takes(self, function: Definition, args: list[Term]) -> bool:
+        return len(args) == len(function.domain) and all(
+            self.numerals.coerced(args[i], function.domain[i]) is not None for i in range(len(args))
+        )
+
+    def _defined(self, function: Definition, call: Application) -> Term:
+        call.require_count(len(function.domain), len(function.domain))
+        for index, sort in enumerate(function.domain):
+            call.require_sort(index, sort)
+        if function.parameters:
+            return self._symbols.expansion(self._table, function, call.args)
+        return apply(self._table, function.body, call.args)
+
+    def _predefined(self, name: str, function: Function, call: Application) -> Term:
+        result, numerals = function(call), self.numerals
+        if result.sort is not INT or name not in _ON_EITHER_SORT or not numerals.has_all(call.args):
+            return result
+        if not result.branching or numerals.logic_sort is INT:
+            return numerals.add(result)
+        reals = [arg if arg.sort is BOOL else numerals.as_real(arg) for arg in call.args]
+        return numerals.add(result, function(Application(self._table, numerals, call.expr, reals)))
+
+    def _abstract_value(self, token: Expr, sort: Sort | None) -> Term | None:
+        from qsma.languages.smtlib.abstract_values import AbstractValues  # late, for a quick start
+
+        symbols = self._symbols
+        values = symbols.abstract_values = symbols.abstract_values or AbstractValues(self._table)
+        sorts = symbols.declared_sorts()
+        return values.read(token, [sort] if sort is not None and sort in sorts else sorts)
+
+    def _unknown(self, name: Expr, is_applied: bool) -> InputError:
+        from qsma.languages.smtlib import spelling, unsupported  # late, for a quick start
+
+        theory = unsupported.theory_of_function(name.text)
+        if theory is not None:
+            kind = "function" if is_applied else "constant"
+            return name.unsupported(f"the {theory} {kind} {name.brief()}")
+        declared = [
+            text
+            for text, meanings in self._symbols.functions.items()
+            if any(bool(each.domain) == is_applied for each in meanings)
+        ]
+        if not is_applied:
+            declared = [*[text for text, scope in self.scopes.items() if scope], *declared]
+            declared += self.labels
+        standard = predefined_names() if is_applied else list(CONSTANTS)
+        hint = spelling.suggestion(name.text, declared, standard)
+        return name.error(f"unknown name {name.brief()}{hint}")
+
+
+def _only(name: Expr, meanings: list[Definition], sort: Sort | None) -> Definition:
+    """The one of `meanings` that is meant, given the sort that `as` asks for."""
+    chosen = [each for each in meanings if each.result is sort] or meanings
+    if len(chosen) > 1:
+        choices = " or ".join([qualified(name.text, each.result) for each in chosen])
+        raise name.error(f"{name.brief()} is declared at several sorts: write {choices}")
+    return chosen[0]
+
+
+def _is_negative_number(text: str) -> bool:
+    digits = text[1:].replace(".", "", 1)
+    return text.startswith("-") and digits.isdecimal() and digits.isascii() and text[1] != "."
+
+
+def _value(text: str) -> Rational:
+    whole, _, fraction = text.removeprefix("-").partition(".")
+    size = ratio(parse_integer(whole + fraction), 10 ** len(fraction))
+    return size.negated() if text.startswith("-") else size

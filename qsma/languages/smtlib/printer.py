@@ -1,0 +1,185 @@
+"""Quantifier-free terms and values as SMT-LIB text."""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, final
+from mcsat.terms.boolean import FALSE, TRUE, And, Iff, atom_of, negate_all
+from mcsat.terms.functions import Apply
+from mcsat.terms.linear import EQ, INT, REAL, Constraint, Floor, Sum
+from mcsat.terms.nonlinear import Product, Quotient, Root, is_by_zero
+from mcsat.terms.quantifier import Exists
+from mcsat.terms.rational import ratio
+from mcsat.terms.row import Row
+from mcsat.terms.term import Sort, Term, TermTable, Variable
+from mcsat.terms.walk import subterms
+from mcsat.terms.words import Word
+from qsma.errors import UnsupportedError
+from qsma.languages.smtlib.layout import Folded, comparison, congruence, division
+from qsma.languages.smtlib.library import predefined
+from qsma.languages.smtlib.operators import CONSTANTS, OPERATORS, REDEFINABLE
+from qsma.languages.smtlib.roots import format_root
+from qsma.languages.smtlib.symbols import Symbols, qualified
+from qsma.languages.smtlib.syntax import format_integer, quote_symbol
+from qsma.languages.smtlib.values import format_value
+from qsma.languages.smtlib.writing import Notation, Piece, joined, worth_naming
+
+# A bound variable may have such a name, but would then hide the operator in what we print.
+_PREDEFINED: Final = [name for name in [*CONSTANTS, *OPERATORS] if name not in REDEFINABLE]
+
+
+@final
+class Printer(Notation):
+    """Gives distinct variables distinct names: the first of a name to be printed keeps it.
+
+    Given `symbols`, it writes terms that mean the same when they are read among those.
+    """
+
+    def __init__(self, table: TermTable, symbols: Symbols | None = None) -> None:
+        super().__init__(table)
+        self._symbols = symbols
+        self._names: dict[Term, str] = {}
+        self.reserve(_PREDEFINED)
+
+    def proxy(self, variable: Variable) -> str:
+        """Name a variable of the solver's own making, with the prefix that SMT-LIB reserves."""
+        return self.name(variable, "@")
+
+    def name(self, variable: Variable, prefix: str = "") -> str:
+        if variable not in self._names and self._symbols and self._symbols.is_ambiguous(variable):
+            self._names[variable] = qualified(variable.name, variable.sort)
+        elif variable not in self._names:
+            self._names[variable] = quote_symbol(self.fresh(prefix + variable.name))
+        return self._names[variable]
+
+    def term(self, root: Term) -> str:
+        terms = subterms(self.table, [root])
+        names: dict[Term, str] = {
+            term: self.name(term)
+            for term in terms
+            if isinstance(term, Variable) and not is_by_zero(term)
+        }
+        parts: list[str] = []
+        repeated = worth_naming(terms)
+        for term in repeated:
+            name = self.fresh("?t")
+            parts.append(f"(let (({name} {self.text(term, names)})) ")
+            names[term] = name
+        text = "".join(parts) + self.text(root, names) + ")" * len(repeated)
+        if self._symbols is not None:
+            require_visible(text, self._symbols)
+        return text
+
+    def layer(self, piece: Term | Row, names: dict[Term, str]) -> list[Piece]:
+        if isinstance(piece, Row):
+            folded = Folded(piece, names)
+            return _sum(folded.row, 1, INT, folded.remainders)
+        return _call("not", [atom_of(piece)]) if atom_of(piece) in names else _pieces(piece, names)
+
+
+def require_visible(text: str, symbols: Symbols) -> None:
+    """A script may give a predefined function a meaning of its own, which a reader would take."""
+    for name in {word.partition(" ")[0] for word in text.split("(")[1:]}:
+        if symbols.has_function(name) and predefined(name) is not None:
+            raise UnsupportedError(
+                f"the result needs the standard {name}, which the script redefines"
+            )
+
+
+def _pieces(term: Term, names: dict[Term, str]) -> list[Piece]:
+    """The outermost layer of `term`."""
+    if term is TRUE or term is FALSE:
+        return [format_value(term is TRUE)]
+    atom = atom_of(term)
+    positive = atom is term
+    if isinstance(atom, And):
+        return _call("and", atom.args) if positive else _call("or", negate_all(atom.args))
+    if isinstance(atom, Iff):
+        return _call("=" if positive else "xor", atom.args)
+    test = congruence(atom, positive, names) if isinstance(atom, Constraint) else None
+    if test is not None:
+        end = f" {format_integer(test.modulus)}) {format_integer(test.residue)})"
+        if test.holds:
+            return ["(= (mod ", test.form, end]
+        return ["(not (= (mod ", test.form, end + ")"]
+    if isinstance(atom, Constraint) and (positive or atom.relation != EQ):
+        folded, sort = Folded(atom.row, names), INT if atom.integral else REAL
+        left, sign, right = comparison(atom, positive, folded.row)
+        first = _sum(left, 1, sort, folded.remainders)
+        return [f"({sign} ", *first, " ", *_sum(right, 1, sort, folded.remainders), ")"]
+    if not positive:
+        return _call("not", [atom])
+    if isinstance(atom, Word):
+        from qsma.languages.smtlib.bitvectors import pieces
+
+        return pieces(atom)
+    if isinstance(atom, Floor):
+        return _rounding(atom, "div")
+    if isinstance(atom, Root):
+        return [format_root(atom.value)]
+    if isinstance(atom, Product):
+        return ["(* ", *_factors(atom), ")"]
+    if isinstance(atom, Quotient):  # ours is zero where the standard's is unspecified
+        dividend, divisor = _as(REAL, atom.args[0]), _as(REAL, atom.args[1])
+        return ["(ite (= ", *divisor, " 0.0) 0.0 (/ ", *dividend, " ", *divisor, "))"]
+    if isinstance(atom, Sum):
+        folded = Folded(atom.row, names)
+        return _sum(folded.row, atom.denominator, atom.sort, folded.remainders)
+    if isinstance(atom, Apply):
+        symbol = atom.args[0]
+        if isinstance(symbol, Variable) and is_by_zero(symbol):
+            zero = format_value(atom.sort.default, atom.sort)
+            return [f"({symbol.name} ", atom.args[1], f" {zero})"]
+        return ["(", *joined(atom.args, " "), ")"]
+    if isinstance(atom, Exists):
+        raise atom.operator.unhandled()
+    spelling = atom.operator.spelling
+    return _call(f"(as const {atom.sort.name})" if spelling == "const" else spelling, atom.args)
+
+
+def _as(sort: Sort, term: Term) -> list[Piece]:
+    return [term] if term.sort is sort else ["(to_real ", term, ")"]
+
+
+def _factors(product: Term) -> list[Piece]:
+    pieces: list[Piece] = []
+    for arg in product.args:
+        pieces += [" ", *_as(product.sort, arg)]
+    return pieces[1:]
+
+
+def _rounding(floor: Term, function: str) -> list[Piece]:
+    parts = division(floor)
+    if parts is None:
+        return _call("to_int", floor.args)
+    return [f"({function} ", parts[0], f" {format_integer(parts[1])})"]
+
+
+def _call(function: str, args: list[Term]) -> list[Piece]:
+    return [f"({function} ", *joined(args, " "), ")"]
+
+
+def _sum(row: Row, denominator: int, sort: Sort, remainders: list[Term]) -> list[Piece]:
+    summands: list[list[Piece]] = []
+    for variable, coefficient in zip(row.variables, row.coefficients, strict=True):
+        factor: list[Piece] = _rounding(variable, "mod") if variable in remainders else [variable]
+        if variable.sort is not sort:
+            factor = ["(to_real ", *factor, ")"]
+        if coefficient == denominator:
+            summands.append(factor)
+        elif coefficient == -denominator:
+            summands.append(["(- ", *factor, ")"])
+        else:
+            is_monomial = isinstance(variable, Product) and not any(a.args for a in variable.args)
+            if is_monomial and variable.sort is sort:
+                factor = _factors(variable)
+            summands.append(
+                [f"(* {format_value(ratio(coefficient, denominator), sort)} ", *factor, ")"]
+            )
+    if row.constant != 0 or not summands:
+        summands.append([format_value(ratio(row.constant, denominator), sort)])
+    if len(summands) == 1:
+        return summands[0]
+    pieces: list[Piece] = ["(+"]
+    for summand in summands:
+        pieces += [" ", *summand]
+    return [*pieces, ")"]

@@ -1,0 +1,220 @@
+"""Text to s-expressions, one command at a time."""
+
+from __future__ import annotations
+
+from mcsat.budget import Budget
+from mcsat.hints import Callable, Final, final
+from qsma.errors import InputError
+from qsma.languages.smtlib.syntax import (
+    BITS,
+    DECIMAL,
+    KEYWORD,
+    LIST,
+    NUMERAL,
+    QUOTED,
+    STRING,
+    SYMBOL,
+    Expr,
+)
+
+LONGEST_TEXT: Final = 1 << 28  # characters of a file, or of one command on a pipe
+TOO_LONG: Final = "is longer than the limit of 256 MiB"
+DEEPEST_NESTING: Final = 1_000_000
+
+_END: Final = -1
+_NEWLINE: Final = 10
+_SPACE: Final = 32
+_QUOTE: Final = 34
+_HASH: Final = 35
+_OPEN: Final = 40
+_CLOSE: Final = 41
+_ZERO: Final = 48
+_NINE: Final = 57
+_COLON: Final = 58
+_SEMICOLON: Final = 59
+_BAR: Final = 124
+_NO_BREAK_SPACE: Final = 0xA0  # in text copied from a web page
+_BYTE_ORDER_MARK: Final = 0xFEFF  # in the middle, where files were joined
+_DOS_END: Final = 0x1A
+_WINDOW: Final = 1 << 14  # characters scanned between two charges to the budget
+
+
+@final
+class Reader:
+    """Reads `text`, and then whatever `more` returns, until that is empty.
+
+    It asks for more only while a command is incomplete, so a pipe gets each reply in time.
+    """
+
+    def __init__(self, budget: Budget, text: str, more: Callable[[], str] | None = None) -> None:
+        self.broken = False  # an error has made the rest unreadable
+        self._budget = budget
+        self._text = text
+        self._more = more
+        self._position = 0
+        self._stop = 0  # the end of the text, or of the window
+        self._start = 0  # of the last command
+        self._mark = 0  # the start of the last token
+        self._earlier: list[str] = []  # the last command's text, where it is before `_text`
+        self._dropped = 0  # characters before `_text`
+        self._allowance = LONGEST_TEXT  # how far this command may reach
+        self._line = 1
+        self._line_start = 0
+        self._errors: list[InputError] = []  # the first in this command, if any
+
+    def next(self) -> Expr | None:
+        """The next expression, or None at the end. One with an error is still read whole."""
+        self._errors.clear()
+        self._allowance = self._dropped + self._position + LONGEST_TEXT
+        open_lists: list[Expr] = []
+        while True:
+            self._budget.spend(1)
+            code = self._skip_blanks()
+            self._mark = self._position
+            if not open_lists:
+                self._start = self._position
+                self._earlier.clear()
+            if code == _END:
+                if open_lists:
+                    self._fail(open_lists[0], "this parenthesis is never closed")
+                    raise self._errors[0]
+                return None
+            expr = self._token(code) if code != _CLOSE else self._close(open_lists)
+            if code == _OPEN:
+                open_lists.append(expr)
+                if len(open_lists) > DEEPEST_NESTING:
+                    self.broken = True
+                    raise expr.error("parentheses are nested deeper than the limit of 1,000,000")
+            elif open_lists:
+                open_lists[-1].items.append(expr)
+            elif self._errors:
+                raise self._errors[0]
+            else:
+                return expr
+
+    def last_text(self) -> str:
+        """The last expression as it was written."""
+        return "".join(self._earlier) + self._text[self._start : self._position]
+
+    def _peek(self) -> int:
+        if self._position == self._stop and not self._widen():
+            return _END
+        return ord(self._text[self._position])
+
+    def _widen(self) -> bool:
+        """Move `_stop` on, unless the input has ended."""
+        if self._position == len(self._text):
+            self._fetch()
+        elif self._position > 0:
+            self._budget.spend(_WINDOW)
+        self._stop = min(len(self._text), self._position + _WINDOW)
+        return self._position < self._stop
+
+    def _fetch(self) -> None:
+        """Add more text. What is before the last token is set aside, so as not to be copied."""
+        if self._more is None:
+            return
+        self.broken = True  # until the source has given its text
+        if self._dropped + self._position > self._allowance:
+            raise InputError(f"a command {TOO_LONG}")
+        more = self._more()
+        self.broken = False
+        if not more:
+            self._more = None
+            return
+        mark = self._mark
+        self._earlier.append(self._text[self._start : mark])
+        self._text = self._text[mark:] + more
+        self._dropped += mark
+        self._position -= mark
+        self._line_start -= mark
+        self._start = self._mark = 0
+
+    def _advance(self, code: int) -> int:
+        """Step over `code`, and return the character after it."""
+        self._position += 1
+        if code == _NEWLINE:
+            self._line += 1
+            self._line_start = self._position
+        return self._peek()
+
+    def _skip_blanks(self) -> int:
+        self._mark = self._position
+        code = self._peek()
+        in_comment = False
+        while code != _END and (in_comment or code == _SEMICOLON or _is_blank(code)):
+            in_comment = code != _NEWLINE and (in_comment or code == _SEMICOLON)
+            self._mark = self._position
+            code = self._advance(code)
+        return code
+
+    def _close(self, open_lists: list[Expr]) -> Expr:
+        self._position += 1
+        if not open_lists:
+            column = self._position - self._line_start
+            raise InputError("this parenthesis closes nothing", self._line, column)
+        return open_lists.pop()
+
+    def _token(self, code: int) -> Expr:
+        column = self._position - self._line_start + 1
+        if code == _OPEN:
+            self._position += 1
+            return Expr(LIST, "", self._line, column)
+        if code == _BAR or code == _QUOTE:
+            return self._quoted(Expr(QUOTED if code == _BAR else STRING, "", self._line, column))
+        first = code
+        while code > _SPACE and code != _NO_BREAK_SPACE and not _is_delimiter(code):
+            self._position += 1
+            code = self._peek()
+        if self._position == self._mark:
+            self._position += 1
+        token = Expr(SYMBOL, self._text[self._mark : self._position], self._line, column)
+        if first == _COLON:
+            token.kind = KEYWORD
+        elif first == _HASH:
+            token.kind = BITS
+        elif _ZERO <= first <= _NINE:
+            self._classify_number(token)
+        elif first < _SPACE:
+            self._fail(token, f"unexpected control character U+{first:04X}")
+        return token
+
+    def _quoted(self, token: Expr) -> Expr:
+        delimiter = code = self._peek()
+        while True:
+            code = self._advance(code)
+            if code == _END:
+                what = "string" if token.kind == STRING else "quoted symbol"
+                raise token.error(f"this {what} is never closed")
+            if code == delimiter:
+                self._position += 1
+                if delimiter == _BAR or self._peek() != _QUOTE:
+                    break
+        token.text = self._text[self._mark + 1 : self._position - 1]
+        if token.kind == STRING:
+            token.text = token.text.replace('""', '"')
+        return token
+
+    def _classify_number(self, token: Expr) -> None:
+        points = 0
+        for index in range(len(token.text)):
+            code = ord(token.text[index])
+            if code < _ZERO or code > _NINE:
+                points += 1 if code == ord(".") else 2
+        token.kind = DECIMAL if points else NUMERAL
+        if points > 1:
+            self._fail(token, f"{token.brief()} is not a numeral or a decimal")
+
+    def _fail(self, token: Expr, cause: str) -> None:
+        if not self._errors:
+            self._errors.append(token.error(cause))
+
+
+def _is_blank(code: int) -> bool:
+    if code <= _SPACE:
+        return code == _SPACE or 9 <= code <= 13 or code == _DOS_END
+    return code == _NO_BREAK_SPACE or code == _BYTE_ORDER_MARK
+
+
+def _is_delimiter(code: int) -> bool:
+    return code == _OPEN or code == _CLOSE or code == _BAR or code == _QUOTE or code == _SEMICOLON

@@ -1,0 +1,212 @@
+"""The declared and defined names of a script, scoped by `push` and `pop`."""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, final
+from mcsat.terms.boolean import BOOL
+from mcsat.terms.functions import FunctionSort
+from mcsat.terms.linear import INT, REAL
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.term import Sort, Term, TermTable, Variable
+from mcsat.terms.walk import substitute
+from qsma.languages.smtlib.operators import CONSTANTS, OPERATORS, REDEFINABLE
+from qsma.languages.smtlib.syntax import LIST, Expr, format_integer, quote_symbol
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:  # most scripts have no sort of their own, and start sooner without the module
+    from qsma.languages.smtlib.abstract_values import AbstractValues
+    from qsma.languages.smtlib.sorts import Shape, SortDefinition
+
+_SORTS: Final[dict[str, Sort]] = {"Bool": BOOL, "Int": INT, "Real": REAL}
+_DEEPEST_SORT: Final = 100
+_MOST_CACHED_CALLS: Final = (
+    256  # of a macro with no quantifier, for which the cache only saves time
+)
+
+
+@final
+class Definition:
+    """A macro, a named term, or a declared constant or function, whose body is its variable."""
+
+    def __init__(self, parameters: list[Variable], body: Term, origin: str) -> None:
+        self.parameters = parameters
+        self.body = body
+        sort = body.sort
+        self.domain = (
+            sort.domain if isinstance(sort, FunctionSort) else [p.sort for p in parameters]
+        )
+        self.result = sort.result if isinstance(sort, FunctionSort) else sort
+        self.origin = origin  # "declared", "defined" or "named"
+        self.over_reals: Term | None = None  # a named term of numerals has a version of each sort
+        # Equal calls of a macro share one term. If it has a quantifier, each expansion has new
+        # variables, and certificates number those. So `pop` keeps such a call if it can come again.
+        self.instances: dict[tuple[Term, ...], Term] = {}
+
+    def has_sorts_of(self, other: Definition) -> bool:
+        return self.domain == other.domain and self.result is other.result
+
+
+# A macro with a quantifier, the arguments of a call, and their free variables.
+_Expansion = tuple[Definition, tuple[Term, ...], list[Variable]]
+
+
+@final
+class Symbols:
+    """As in z3, a name may have several meanings, if their sorts differ."""
+
+    def __init__(self) -> None:
+        self.functions: dict[str, list[Definition]] = {}  # a list is replaced, and never changed
+        self.sorts: dict[str, SortDefinition] = {}
+        self.depth: int | None = 0  # the level that new names belong to; None for global ones
+        self.logic_sort: Sort | None = None  # that of numerals, if the logic gives them one
+        self.abstract_values: AbstractValues | None = None  # once the script has used one
+        # By depth: the names of functions with their meanings, and of sorts with None.
+        self._scoped: list[tuple[int, str, Definition | None]] = []
+        self._expansions: list[tuple[int, _Expansion]] = []  # those made above depth 0
+
+    def copy(self) -> Symbols:
+        """The same names, none of which a `pop` of the copy removes."""
+        copy = Symbols()
+        copy.functions, copy.sorts = self.functions.copy(), self.sorts.copy()
+        copy.logic_sort, copy.abstract_values = self.logic_sort, self.abstract_values
+        return copy
+
+    def require_new(self, name: Expr, definition: Definition | None = None) -> str:
+        """The name must have no meaning yet; or, given a `definition`, none at the same sorts."""
+        text = name.symbol()
+        for other in self.functions.get(text, []):
+            if definition is None or other.origin == "named" or other.has_sorts_of(definition):
+                raise name.error(f"{quote_symbol(text)} is already declared")
+        if text in CONSTANTS or (text in OPERATORS and text not in REDEFINABLE):
+            raise name.error(f"{quote_symbol(text)} is predefined")
+        return text
+
+    def define(self, name: str, definition: Definition) -> None:
+        self.functions[name] = [*self.functions.get(name, []), definition]
+        self._scope(name, definition)
+
+    def has_function(self, name: str) -> bool:
+        """Whether the script has given `name` a meaning that takes arguments."""
+        return any(each.domain for each in self.functions.get(name, []))
+
+    def expansion(self, table: TermTable, macro: Definition, args: list[Term]) -> Term:
+        key = tuple(args)
+        term = macro.instances.get(key)
+        if term is None:
+            if not macro.body.quantified and len(macro.instances) >= _MOST_CACHED_CALLS:
+                macro.instances.clear()
+            replacements: dict[Term, Term] = dict(zip(macro.parameters, args, strict=True))
+            term = macro.instances[key] = substitute(table, macro.body, replacements)
+            if self.depth and macro.body.quantified:
+                self._expansions.append((self.depth, (macro, key, free_variables(table, args))))
+        return term
+
+    def declared_sorts(self) -> list[Sort]:
+        from qsma.languages.smtlib.sorts import Constructor  # late, for a quick start
+
+        bodies = [definition.body for definition in self.sorts.values()]
+        return [s for body in bodies if isinstance(body, Constructor) for s in body.instances()]
+
+    def declare_sort(self, name: Expr, arity: int) -> None:
+        from qsma.languages.smtlib.sorts import Constructor, SortDefinition
+
+        text = self._new_sort(name)
+        constructor = Constructor(quote_symbol(text), True)
+        if arity == 0:
+            constructor.instance([])  # an abstract value may be its first use
+        self.sorts[text] = SortDefinition(arity, constructor)
+        self._scope(text, None)
+
+    def define_sort(self, name: Expr, parameters: list[Expr], body: Expr) -> None:
+        from qsma.languages.smtlib.sorts import SortDefinition
+
+        text = self._new_sort(name)
+        bound = {parameter.symbol(): place for place, parameter in enumerate(parameters)}
+        if len(bound) < len(parameters):
+            raise parameters[-1].error("two parameters have the same name")
+        self.sorts[text] = SortDefinition(len(bound), self._shape(body, bound, 0))
+        self._scope(text, None)
+
+    def _new_sort(self, name: Expr) -> str:
+        text = name.symbol()
+        if text in self.sorts or text in _SORTS:
+            raise name.error(f"the sort {quote_symbol(text)} is already defined")
+        return text
+
+    def _scope(self, name: str, definition: Definition | None) -> None:
+        if self.depth is not None:
+            self._scoped.append((self.depth, name, definition))
+
+    def drop_above(self, depth: int) -> None:
+        while self._scoped and self._scoped[-1][0] > depth:
+            _, name, definition = self._scoped.pop()
+            if definition is None:
+                del self.sorts[name]
+            elif others := [each for each in self.functions[name] if each is not definition]:
+                self.functions[name] = others
+            else:
+                del self.functions[name]
+        kept: list[_Expansion] = []
+        while self._expansions and self._expansions[-1][0] > depth:
+            macro, key, constants = expansion = self._expansions.pop()[1]
+            if not all(map(self._is_declared, constants)):
+                del macro.instances[key]
+            elif depth > 0:
+                kept.append(expansion)
+        self._expansions += [(depth, expansion) for expansion in kept]
+
+    def _is_declared(self, variable: Variable) -> bool:
+        return any(each.body is variable for each in self.functions.get(variable.name, []))
+
+    def of_origin(self, origin: str) -> dict[str, Term]:
+        """By name; or by `qualified` name, where there are several meanings."""
+        return {
+            name if len(meanings) == 1 else qualified(name, each.body.sort): each.body
+            for name, meanings in self.functions.items()
+            for each in meanings
+            if each.origin == origin
+        }
+
+    def is_ambiguous(self, variable: Variable) -> bool:
+        """Whether it is a declared constant, and its name is that of another constant too."""
+        constants = [each.body for each in self.functions.get(variable.name, []) if not each.domain]
+        return len(constants) > 1 and variable in constants
+
+    def sort(self, expr: Expr) -> Sort:
+        sort = self._shape(expr, {}, 0)
+        assert isinstance(sort, Sort)
+        return sort
+
+    def _shape(self, expr: Expr, bound: dict[str, int], nesting: int) -> Shape:
+        if nesting > _DEEPEST_SORT:
+            raise expr.error(f"a sort is nested more than {_DEEPEST_SORT} deep")
+        name = (expr.items[0] if expr.items else expr).symbol()
+        if expr.kind != LIST and name in bound:
+            return bound[name]
+        if expr.kind != LIST and name in _SORTS:
+            return _SORTS[name]
+        if len(expr.items) == 3 and name == "_" and expr.items[1].is_word("BitVec"):
+            from qsma.languages.smtlib.bitvectors import read_sort
+
+            return read_sort(expr)
+        from qsma.languages.smtlib.sorts import ARRAY
+
+        definition = self.sorts.get(name, ARRAY if name == "Array" else None)
+        if definition is None:
+            from qsma.languages.smtlib import spelling, unsupported
+
+            if unsupported.is_sort(name):
+                raise expr.unsupported(f"the sort {expr.brief()}")
+            hint = spelling.suggestion(name, [*bound, *self.sorts], [*_SORTS, "Array"])
+            raise expr.error(f"unknown sort {expr.brief()}{hint}")
+        args = [self._shape(item, bound, nesting + 1) for item in expr.items[1:]]
+        while definition is ARRAY and len(args) > 2:  # z3's arrays of several indices are nested
+            args[-2:] = [ARRAY.applied(expr, args[-2:])]
+        if len(args) != definition.arity:
+            wanted = f"{format_integer(definition.arity)} argument{'s' * (definition.arity != 1)}"
+            raise expr.error(f"the sort {quote_symbol(name)} takes {wanted}, not {len(args)}")
+        return definition.applied(expr, args)
+
+
+def qualified(name: str, sort: Sort) -> str:
+    return f"(as {quote_symbol(name)} {sort.name})"

@@ -1,0 +1,45 @@
+"""What a text must be to be read: not too long, and not in some other format."""
+
+from __future__ import annotations
+
+from mcsat.hints import Iterator
+from mcsat.limits import Limits
+from qsma.errors import InputError
+from qsma.languages.decoding import decode
+from qsma.languages.smtlib.reader import LONGEST_TEXT, TOO_LONG
+
+_BEGINNINGS = {
+    "(benchmark": "an SMT-LIB 1 benchmark",
+    "(qsma-certificate": "a certificate",
+    "p cnf": "DIMACS",
+    "fof(": "TPTP",
+    "tff(": "TPTP",
+    "cnf(": "TPTP",
+    "<": "HTML or XML",
+    "{\\rtf": "rich text",
+    "{": "JSON",
+    "version https://git-lfs": "a Git LFS pointer",
+}
+
+
+def whole_text(chunks: Iterator[bytes], limits: Limits) -> str:
+    pieces: list[str] = []
+    length = 0
+    for piece in decode(chunks, limits):
+        length += len(piece)
+        if length > LONGEST_TEXT:
+            raise InputError(f"the text {TOO_LONG}")
+        if pieces:
+            limits.poll()
+        pieces.append(piece)
+    return "".join(pieces)
+
+
+def reject_other_formats(text: str) -> None:
+    for line in text[:4000].split("\n"):
+        start = line.lstrip()
+        if start and start != "c" and not start.startswith((";", "%", "c ")):  # their comments
+            for beginning, name in _BEGINNINGS.items():
+                if start.startswith(beginning):
+                    raise InputError(f"this looks like {name}, not an SMT-LIB 2 script")
+            return

@@ -1,0 +1,98 @@
+"""Values of every sort as SMT-LIB text."""
+
+from __future__ import annotations
+
+from mcsat.hints import cast
+from mcsat.terms.arrays import ArraySort
+from mcsat.terms.functions import FunctionSort, Mapping, is_uninterpreted
+from mcsat.terms.linear import INT, REAL
+from mcsat.terms.rational import Rational
+from mcsat.terms.reals import Irrational, Real, is_zero
+from mcsat.terms.term import Sort, Value
+from mcsat.terms.words import WordSort
+from qsma.languages.smtlib.abstract_values import element_name
+from qsma.languages.smtlib.roots import format_root
+from qsma.languages.smtlib.syntax import format_integer, format_word, quote_symbol
+
+
+def format_value(value: Value, sort: Sort = REAL) -> str:
+    if is_uninterpreted(sort):
+        return _format_uninterpreted(value, sort)
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, int) and isinstance(sort, WordSort):
+        return format_word(value, sort.width)
+    if isinstance(value, Irrational):
+        return format_root(value)
+    assert isinstance(value, Rational)
+    text = format_integer(abs(value.numerator)) + ("" if sort is INT else ".0")
+    if value.denominator != 1:
+        text = f"(/ {text} {format_integer(value.denominator)}.0)"
+    return f"(- {text})" if value.numerator < 0 else text
+
+
+def format_optimum(value: Value, side: int) -> str:
+    """As z3 writes it. `side` is the sign of the infinity if there is no `value`, and otherwise
+    that of the infinitesimal by which the solutions miss it."""
+    if value is None:
+        return "oo" if side > 0 else "(* (- 1) oo)"
+    if isinstance(value, int):
+        return format_integer(value)
+    text = format_value(value)
+    if side == 0:
+        is_whole = isinstance(value, Rational) and value.denominator == 1
+        return text.replace(".0", "") if is_whole else text
+    epsilon = "epsilon" if side > 0 else "(* (- 1.0) epsilon)"
+    return epsilon if is_zero(cast(Real, value)) else f"(+ {text} {epsilon})"
+
+
+def _format_uninterpreted(value: Value, sort: Sort) -> str:
+    """No term stands for a function, so that is a `lambda`."""
+    if isinstance(sort, FunctionSort):
+        return f"(lambda {_parameters(sort)} {_body(cast(Mapping, value), sort)})"
+    if isinstance(sort, ArraySort):
+        array = cast(Mapping, value)
+        entries = _entries(array, [sort.index], sort.element, False)
+        start = f"((as const {sort.name}) {format_value(array.default, sort.element)})"
+        stores = [f" {index[0]} {element})" for index, element in entries]
+        return "(store " * len(stores) + start + "".join(stores)
+    return f"(as {quote_symbol(element_name(sort, value))} {sort.name})"
+
+
+def format_function(value: Value, sort: FunctionSort) -> str:
+    """What follows the name in a `define-fun`."""
+    return f"{_parameters(sort)} {sort.result.name} {_body(cast(Mapping, value), sort)}"
+
+
+def _parameters(sort: FunctionSort) -> str:
+    return "(" + " ".join([f"(x!{i} {part.name})" for i, part in enumerate(sort.domain)]) + ")"
+
+
+def _body(function: Mapping, sort: FunctionSort) -> str:
+    cases: list[str] = []
+    for args, result in _entries(function, sort.domain, sort.result, True):
+        tests = " ".join([f"(= x!{i} {arg})" for i, arg in enumerate(args)])
+        cases.append(
+            f"(ite {tests} {result} " if len(args) == 1 else f"(ite (and {tests}) {result} "
+        )
+    return "".join(cases) + format_value(function.default, sort.result) + ")" * len(cases)
+
+
+def _entries(
+    mapping: Mapping, domain: list[Sort], result: Sort, has_tuples: bool
+) -> list[tuple[list[str], str]]:
+    """The texts of the entries that differ from the default, by ascending key."""
+    rows: list[tuple[list[int], list[str], str]] = []
+    for key, value in mapping.entries.items():
+        if value != mapping.default:
+            args = list(cast(tuple[Value, ...], key)) if has_tuples else [key]
+            texts = [format_value(args[i], domain[i]) for i in range(len(args))]
+            rows.append(([_rank(arg) for arg in args], texts, format_value(value, result)))
+    return [(texts, text) for _, texts, text in sorted(rows)]
+
+
+def _rank(value: Value) -> int:
+    """Roughly its size. The text settles ties."""
+    if isinstance(value, Rational):
+        return value.floor()
+    return int(value) if isinstance(value, int) else 0

@@ -1,0 +1,1 @@
+"""Loops over a solver: elimination, optima, witnesses and interpolants."""

@@ -1,0 +1,115 @@
+"""Covers of a formula, or of its negation, by prime cubes.
+
+Samples suggest each cube, and the game either proves it or supplies a sample that refutes it.
+"""
+
+from __future__ import annotations
+
+from mcsat.hints import final
+from mcsat.terms.boolean import BOOL, atom_of, conjunction, disjunction, negate, negate_all
+from mcsat.terms.term import Term
+from qsma.queries.samples import Sample, Samples
+from qsma.solver.solver import Solver
+
+
+@final
+class Cover:
+    """Cubes within the region where the formula's value is `holds`.
+
+    `inside` asserts that region and `outside` the rest; the opposite cover shares both.
+    """
+
+    def __init__(self, samples: Samples, holds: bool, inside: Solver, outside: Solver) -> None:
+        self.holds = holds
+        self.cubes: list[list[Term]] = []
+        self.effort = 0  # in decisions and pivots
+        self._samples = samples
+        self._inside = inside
+        self._outside = outside
+        self._table = inside.table
+        self._uncovered = inside.table.variable("uncovered", BOOL)  # implies that no cube holds
+
+    def grow(self) -> bool:
+        """Add a cube, unless the region is covered."""
+        samples, statistics = self._samples, self._inside.options.statistics
+        self.effort -= statistics.decisions + statistics.pivots
+        seeds = self._missed(self.cubes, samples.where(self.holds))
+        if not seeds:
+            model = self._inside.check(assumptions=[self._uncovered]).model
+            if model is None:
+                return False
+            seeds = samples.add(model, self.holds).bit
+        cube = self._prime(samples.first(seeds))
+        self.cubes.append(cube)
+        self._inside.add(disjunction(self._table, negate_all([self._uncovered, *cube])))
+        self._outside.add(negate(conjunction(self._table, cube)))
+        self.effort += statistics.decisions + statistics.pivots + 1
+        return True
+
+    def formula(self) -> Term:
+        """The approximation: from below if `holds`, and else from above."""
+        union = disjunction(self._table, [conjunction(self._table, c) for c in self.cubes])
+        return union if self.holds else negate(union)
+
+    def drop_redundant_cubes(self) -> None:
+        """Those that reach fewest samples go first."""
+        samples, table = self._samples, self._table
+        region = samples.where(self.holds)
+        self.cubes.sort(key=lambda cube: -samples.satisfying(cube, region).bit_count())
+        others = self._inside.sibling()
+        switches = [table.variable("switch", BOOL) for _ in self.cubes]
+        for switch, cube in zip(switches, self.cubes, strict=True):
+            others.add(disjunction(table, negate_all([switch, *cube])))
+        for index in range(len(self.cubes) - 1, -1, -1):
+            cube, switch = self.cubes.pop(index), switches.pop(index)
+            if (
+                self._missed(self.cubes, samples.satisfying(cube, region))
+                or others.check(assumptions=switches + cube).holds
+            ):
+                self.cubes.insert(index, cube)
+                others.add(switch)
+
+    def _missed(self, cubes: list[list[Term]], among: int) -> int:
+        for cube in cubes:
+            among &= ~self._samples.satisfying(cube, among)
+        return among
+
+    def _prime(self, seed: Sample) -> list[Term]:
+        """A cube around `seed` within the region. A sample outside it vouches for each literal."""
+        samples = self._samples
+        reason = samples.reason(seed)
+        if all(atom_of(literal) in samples.atoms for literal in reason):
+            # At one point the game is much easier than over a whole cube, and this may settle it.
+            self._outside.add(negate(conjunction(self._table, reason)))
+        cube: list[Term] = []
+        while True:
+            cube = self._separating(seed, cube)
+            model = self._outside.check(assumptions=cube).model
+            if model is None:
+                return cube
+            samples.add(model, not self.holds)
+
+    def _separating(self, seed: Sample, start: list[Term]) -> list[Term]:
+        """A minimal cube, true at `seed`, that no sample outside the region satisfies."""
+        samples, cube = self._samples, list(start)
+        foes = samples.where(not self.holds)
+        friends = self._missed(self.cubes, samples.where(self.holds))
+        while intruders := samples.satisfying(cube, foes):
+            self._table.budget.spend(len(samples.atoms))
+            remaining = samples.satisfying(cube, friends)
+            best: Term | None = None
+            best_score = 0
+            for atom, true in samples.atoms.items():
+                kept = true if true & seed.bit else ~true
+                score = (intruders & ~kept).bit_count() * (remaining & kept).bit_count()
+                if score > best_score:
+                    best, best_score = atom if true & seed.bit else negate(atom), score
+            if best is None:
+                samples.separate(seed, samples.first(intruders))
+            else:
+                cube.append(best)
+        for literal in list(cube):
+            shorter = [other for other in cube if other is not literal]
+            if not samples.satisfying(shorter, foes):
+                cube = shorter
+        return cube

@@ -1,0 +1,176 @@
+"""Skolem functions: how the existential player wins."""
+
+from __future__ import annotations
+
+from mcsat.hints import final
+from mcsat.limits import GaveUp
+from mcsat.projection import by_projector
+from mcsat.terms.boolean import (
+    BOOL,
+    TRUE,
+    Not,
+    conjunction,
+    conjuncts,
+    disjunction,
+    disjuncts,
+    ite,
+    negate,
+)
+from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
+from mcsat.terms.model import Model
+from mcsat.terms.quantifier import Exists, free_variables
+from mcsat.terms.term import Term, TermTable, Value, Variable
+from mcsat.terms.walk import independent_groups, substitute, subterms
+from qsma.game.polarity import quantified_subformulas
+from qsma.solver.instantiation.dependence import dependence
+from qsma.solver.instantiation.relaxation import bounds
+from qsma.solver.passes.definitions import solve_definitions
+from qsma.solver.solver import Solver
+
+_Strategy = dict[Variable, Term]
+
+
+@final
+class Claim:
+    """A formula read as `forall inputs. exists outputs. body`."""
+
+    def __init__(self, table: TermTable, formula: Term) -> None:
+        self.inputs = [v for v in free_variables(table, [formula]) if not is_uninterpreted(v.sort)]
+        self.outputs: list[Variable] = []
+        while (universal := _leading_universal(formula)) is not None:
+            self.inputs.extend(universal.bound)
+            formula = substitute(table, formula, {universal: universal.args[0]})
+        while blocks := _positive_blocks(table, formula, set(self.outputs)):
+            self.outputs.extend([variable for block in blocks for variable in block.bound])
+            formula = substitute(table, formula, {block: block.args[0] for block in blocks})
+        self.body = formula
+
+
+@final
+class Synthesis:
+    """Either a term for each output, or values of the inputs that have no outputs."""
+
+    def __init__(self, terms: _Strategy | None, counterexample: dict[Variable, Value] | None):
+        self.terms = terms
+        self.counterexample = counterexample
+
+
+def synthesize(solver: Solver, claim: Claim) -> Synthesis:
+    """Either result holds whatever the functions are."""
+    if any(is_uninterpreted(variable.sort) for variable in claim.inputs + claim.outputs):
+        raise GaveUp("there are no witnesses over arrays or a declared sort")
+    if not has_uninterpreted(claim.body):
+        return _synthesize(solver, claim, claim.body)
+    sufficient, necessary = bounds(solver.table, claim.body)
+    result = _synthesize(solver, claim, sufficient)
+    if result.terms is None:
+        result = _synthesize(solver, claim, necessary)
+        if result.terms is not None:
+            raise dependence(solver.table, [claim.body])
+    return result
+
+
+def _synthesize(solver: Solver, claim: Claim, body: Term) -> Synthesis:
+    table, outputs = solver.table, set(claim.outputs)
+    cases = disjuncts(body)
+    excuses = [case for case in cases if outputs.isdisjoint(free_variables(table, [case]))]
+    goal = disjunction(table, [case for case in cases if case not in excuses])
+    defined, goal = solve_definitions(table, claim.outputs, goal)
+    premise = negate(disjunction(table, excuses))
+    terms = {y: y.sort.constant(table, y.sort.default) for y in claim.outputs}
+    # Parts with no output in common are solved apart, or their cases would multiply.
+    for part in independent_groups(table, conjuncts(goal), outputs):
+        result = _synthesize_part(solver, premise, conjunction(table, part), outputs)
+        if isinstance(result, Model):
+            return Synthesis(None, {x: result.value(x) for x in claim.inputs})
+        terms.update(result)
+    for y in claim.outputs:
+        if y in defined:
+            terms[y] = substitute(table, defined[y], dict(terms.items()))
+    return Synthesis(terms, None)
+
+
+def _synthesize_part(
+    solver: Solver, premise: Term, goal: Term, all_outputs: set[Variable]
+) -> _Strategy | Model:
+    """Answer one input that no case covers yet, and generalise the answer to a new case."""
+    table = solver.table
+    variables = free_variables(table, [goal])
+    outputs = [variable for variable in variables if variable in all_outputs]
+    inputs = [variable for variable in variables if variable not in all_outputs]
+    challenger, responder = solver.sibling(), solver.sibling()
+    challenger.add(premise)
+    responder.add(goal)
+    cases: list[tuple[Term, _Strategy]] = []
+    while (challenge := challenger.check().model) is not None:
+        response = responder.check({x: challenge.value(x) for x in inputs}).model
+        if response is None:
+            return challenge
+        point: dict[Term, Value] = {v: response.value(v) for v in variables}
+        guard = responder.check(point, wants_reason=True).reason
+        strategy = _solve_cube(table, guard, outputs, response)
+        # The whole goal is the widest guard, but a guard must be free of quantifiers.
+        guard = substitute(table, guard if goal.quantified else goal, dict(strategy.items()))
+        cases.append((guard, strategy))
+        challenger.add(negate(guard))
+    terms = dict(cases.pop()[1]) if cases else {}
+    for guard, strategy in reversed(_shortened(solver, premise, cases)):
+        terms = {y: ite(table, guard, strategy[y], terms[y]) for y in outputs}
+    return terms
+
+
+def _shortened(
+    solver: Solver, premise: Term, cases: list[tuple[Term, _Strategy]]
+) -> list[tuple[Term, _Strategy]]:
+    """Drop from each guard the conjuncts that the rest, and the failed guards before it, imply."""
+    context = solver.sibling()
+    context.add(premise)
+    shortened: list[tuple[Term, _Strategy]] = []
+    for guard, strategy in cases:
+        kept, untried = [TRUE], conjuncts(guard)
+        while untried:
+            conjunct = untried.pop()
+            if context.check(assumptions=[*kept, *untried, negate(conjunct)]).holds:
+                kept.append(conjunct)
+        shortened.append((conjunction(solver.table, kept), strategy))
+        context.add(negate(guard))
+    return shortened
+
+
+def _solve_cube(table: TermTable, cube: Term, outputs: list[Variable], model: Model) -> _Strategy:
+    """Terms for the outputs, over the inputs alone, that keep `cube` true in `model`."""
+    free = free_variables(table, [cube])
+    # The cube's theory need not know the sort of an output that the cube lacks.
+    solved: dict[Term, Term] = {y: y.sort.constant(table, y.sort.default) for y in outputs}
+    first_order: list[Term] = []
+    for y in outputs:
+        if y.sort is BOOL:
+            solved[y] = BOOL.constant(table, model.value(y))
+        elif y in free:
+            first_order.append(y)
+    for projector, variables in by_projector(table, first_order).items():
+        solved.update(projector.witnesses(variables, conjuncts(cube), model))
+    return {y: solved[y] for y in outputs}
+
+
+def _leading_universal(formula: Term) -> Exists | None:
+    """In `premise => forall xs. rest`, with a premise that has no quantifier, the block of xs."""
+    quantified = [case for case in disjuncts(formula) if case.quantified]
+    if len(quantified) == 1 and isinstance(quantified[0], Not):
+        block = quantified[0].args[0]
+        if isinstance(block, Exists):
+            return block
+    return None
+
+
+def _positive_blocks(table: TermTable, formula: Term, taken: set[Variable]) -> list[Exists]:
+    """The outermost existential subformulas whose quantifiers can move to the front."""
+    found = quantified_subformulas(formula)
+    blocked: set[Term] = {term for term, positive in found if not positive}
+    blocked.update(subterms(table, [term.args[0] for term, _ in found]))
+    blocks: list[Exists] = []
+    for term, _ in found:
+        if term not in blocked and taken.isdisjoint(term.bound):
+            taken.update(term.bound)
+            blocks.append(term)
+    return blocks

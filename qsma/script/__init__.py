@@ -1,0 +1,1 @@
+"""Running SMT-LIB commands: the command loop, options and replies."""

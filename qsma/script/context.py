@@ -1,0 +1,252 @@
+"""The command loop, and the commands that state a problem, such as `declare-fun` and `assert`."""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, Iterator, final
+from mcsat.terms.boolean import conjunction
+from mcsat.terms.functions import FunctionSort
+from mcsat.terms.term import Term, TermTable
+from qsma.errors import InputError
+from qsma.languages.smtlib.elaborator import Elaborator, labels
+from qsma.languages.smtlib.numerals import sort_of_numerals
+from qsma.languages.smtlib.reader import Reader
+from qsma.languages.smtlib.symbols import Definition, Symbols
+from qsma.languages.smtlib.syntax import Expr, format_integer
+from qsma.script.settings import Settings
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:  # checking a certificate reads scripts, and must load no solving code
+    from qsma.solver.solver import Solver
+
+_COMMANDS: Final = """assert check-sat check-sat-assuming check-sat-assuming-model declare-const
+    declare-fun declare-sort define-const define-fun define-sort echo exit get-assertions
+    get-assignment get-info get-model get-objectives get-option get-proof get-qe
+    get-unsat-assumptions get-unsat-core get-unsat-model-interpolant get-value maximize minimize pop
+    push reset reset-assertions set-info set-logic set-option"""
+# Only these are passed over: the answer to an unknown kind of check would go missing unseen.
+_KNOWN: Final = frozenset([*_COMMANDS.split(), "apply"])
+
+
+@final
+class Statement:
+    """An assertion as it was written."""
+
+    def __init__(self, formula: Term, names: list[str], command: str, depth: int) -> None:
+        self.formula = formula
+        self.names = names
+        self.command = command
+        self.depth = depth
+
+
+@final
+class Objective:
+    def __init__(self, term: Term, text: str, maximize: bool, depth: int) -> None:
+        self.term = term
+        self.text = text
+        self.maximize = maximize
+        self.depth = depth
+
+
+@final
+class Context:
+    """A command that fails leaves it unchanged.
+
+    Given a solver, it keeps that solver's assertions in step. Given a table, it only reads.
+    """
+
+    def __init__(self, target: Solver | TermTable) -> None:
+        solver = None if isinstance(target, TermTable) else target
+        self.table = target if isinstance(target, TermTable) else target.table
+        self.depth = 0  # how many pushes are open
+        self.symbols = Symbols()
+        self.statements: list[Statement] = []
+        self.objectives: list[Objective] = []
+        self.settings = Settings()
+        self._solver = solver
+        self._first_seed = 0 if solver is None else solver.options.seed
+
+    @property
+    def solver(self) -> Solver:
+        assert self._solver is not None
+        return self._solver
+
+    def elaborator(self) -> Elaborator:
+        return Elaborator(self.table, self.symbols)
+
+    def assertions(self) -> list[Term]:
+        return [statement.formula for statement in self.statements]
+
+    def formula(self) -> Term:
+        """The conjunction of the assertions."""
+        return conjunction(self.table, self.assertions())
+
+    def commands(self, reader: Reader, wanted: tuple[str, ...] | None = None) -> Iterator[Expr]:
+        """The command loop: read a script up to `exit`, and yield the commands that the caller
+        names, or all. The caller deals with those, and the others go to `take`."""
+        while (command := reader.next()) is not None:
+            name = command_name(command)
+            if wanted is None or name in wanted:
+                yield command
+            else:
+                self.take(command, reader)
+            if name == "exit":
+                return
+
+    def load(self, reader: Reader) -> None:
+        """Take in the problem that a script ends with, and pass over its queries."""
+        list(self.commands(reader, ()))
+
+    def take(self, command: Expr, reader: Reader) -> None:
+        """Carry out the command just read, unless it only asks or tells."""
+        name = command_name(command)
+        if name == "set-option":
+            self.set_option(command)
+        elif name == "get-value" or name == "get-qe":
+            self._rehearse(command)
+        elif not self.execute(command, reader) and name not in _KNOWN:
+            raise unknown_command(command)
+
+    def _rehearse(self, query: Expr) -> None:
+        """Expand macros as answering would: certificates number variables in order of creation."""
+        is_list = command_name(query) == "get-value" and len(query.items) == 2
+        elaborator = self.elaborator()
+        try:
+            for expr in query.items[1].items if is_list else query.items[1:]:
+                elaborator.term(expr)
+        except InputError:
+            return  # the query is passed over, whatever it asks
+
+    def set_option(self, command: Expr) -> bool:
+        """Whether the option is supported."""
+        option, value = command.arguments(2, "(set-option keyword value)")
+        supported = self.settings.set(option.keyword(), value)
+        if option.text == ":random-seed" and self._solver is not None:
+            self._solver.options.seed = self.settings.numbers[option.text]
+        return supported
+
+    def execute(self, command: Expr, reader: Reader) -> bool:
+        """Carry out the command just read, if it is one of those here."""
+        name = command_name(command)
+        is_global = self.settings.flags[":global-declarations"]
+        self.symbols.depth = None if is_global else self.depth
+        if name == "assert":
+            self._assert(command.arguments(1, "(assert term)")[0], reader.last_text())
+        elif name == "declare-const":
+            symbol, sort = command.arguments(2, "(declare-const name sort)")
+            self._declare(symbol, [], sort)
+        elif name == "declare-fun":
+            symbol, domain, sort = command.arguments(3, "(declare-fun name (sort ...) sort)")
+            self._declare(symbol, domain.elements(), sort)
+        elif name == "declare-sort":
+            if len(command.items) != 2:  # as in z3, an arity of 0 may be left out
+                command.arguments(2, "(declare-sort name numeral)")
+            arity = command.items[2].numeral() if len(command.items) == 3 else 0
+            self.symbols.declare_sort(command.items[1], arity)
+        elif name == "define-const":
+            symbol, sort, body = command.arguments(3, "(define-const name sort term)")
+            self._define(symbol, None, sort, body)
+        elif name == "define-fun":
+            form = "(define-fun name ((name sort) ...) sort term)"
+            symbol, parameters, sort, body = command.arguments(4, form)
+            self._define(symbol, parameters, sort, body)
+        elif name == "define-sort":
+            symbol, parameters, body = command.arguments(3, "(define-sort name (name ...) sort)")
+            self.symbols.define_sort(symbol, parameters.elements(), body)
+        elif name == "maximize" or name == "minimize":
+            expr = command.arguments(1, f"({name} term)")[0]
+            term, depth = self.elaborator().objective(expr), self.depth
+            self.objectives.append(Objective(term, expr.render(), name == "maximize", depth))
+        elif name == "push":
+            self._push(_levels(command))
+        elif name == "pop":
+            self._pop(command)
+        elif name == "reset-assertions" or name == "reset":
+            command.arguments(0, f"({name})")
+            self._reset(name == "reset")
+        elif name == "set-logic":
+            logic = command.arguments(1, "(set-logic name)")[0].symbol()
+            self.symbols.logic_sort = sort_of_numerals(logic)
+        elif name == "model-add" or name == "model-del":
+            pass  # z3 writes these after a solver's assertions; they concern its own models
+        else:
+            return False
+        return True
+
+    def _assert(self, expr: Expr, text: str) -> None:
+        elaborator = self.elaborator()
+        formula = elaborator.formula(expr)
+        elaborator.commit()
+        names = [label.text for label in labels(expr)]
+        if self._solver is not None:
+            self._solver.add(formula, tracked=bool(names))
+        self.statements.append(Statement(formula, names, text, self.depth))
+
+    def _declare(self, symbol: Expr, domain: list[Expr], result: Expr) -> None:
+        name = symbol.symbol()
+        sorts, sort = [self.symbols.sort(expr) for expr in domain], self.symbols.sort(result)
+        variable = self.table.variable(name, FunctionSort(sorts, sort) if sorts else sort)
+        definition = Definition([], variable, "declared")
+        self.symbols.define(self.symbols.require_new(symbol, definition), definition)
+
+    def _define(self, symbol: Expr, parameters: Expr | None, sort: Expr, body: Expr) -> None:
+        name = symbol.symbol()
+        elaborator = self.elaborator()
+        variables = [] if parameters is None else elaborator.bind_variables(parameters)
+        term = elaborator.term(body, self.symbols.sort(sort))
+        if name in elaborator.labels:
+            raise symbol.error(f"{symbol.brief()} also names a term in its own definition")
+        definition = Definition(variables, term, "defined")
+        self.symbols.require_new(symbol, definition)
+        elaborator.commit()
+        self.symbols.define(name, definition)
+
+    def _push(self, levels: int) -> None:
+        self.depth += levels
+        if self._solver is not None:
+            self._solver.push(levels)
+
+    def _pop(self, command: Expr) -> None:
+        levels = _levels(command)
+        if levels > self.depth:
+            pushed = format_integer(self.depth)
+            raise command.error(f"cannot pop more levels than the {pushed} pushed")
+        self.depth -= levels
+        if self._solver is not None:
+            self._solver.pop(levels)
+        self.symbols.drop_above(self.depth)
+        while self.statements and self.statements[-1].depth > self.depth:
+            self.statements.pop()
+        while self.objectives and self.objectives[-1].depth > self.depth:
+            self.objectives.pop()
+
+    def _reset(self, everything: bool) -> None:
+        self.depth, self.statements, self.objectives = 0, [], []
+        self.symbols.drop_above(-1)
+        if everything:
+            self.symbols, self.settings = Symbols(), Settings()
+        if self._solver is not None:
+            self._solver.clear()
+            if everything:
+                self._solver.options.seed = self._first_seed
+
+
+def command_name(command: Expr) -> str:
+    if not command.items or not command.items[0].is_symbol():
+        raise command.error(f"expected a command in parentheses, found {command.brief()}")
+    return command.items[0].text
+
+
+def unknown_command(command: Expr) -> InputError:
+    from qsma.languages.smtlib import spelling, unsupported
+
+    name = command.items[0].text
+    if unsupported.is_command(name):
+        return command.unsupported(name)
+    hint = spelling.suggestion(name, [], _COMMANDS.split())
+    return command.error(f"unknown command {command.items[0].brief()}{hint}")
+
+
+def _levels(command: Expr) -> int:
+    if len(command.items) == 1:
+        return 1
+    return command.arguments(1, f"({command.items[0].text} numeral)")[0].numeral()

@@ -1,0 +1,233 @@
+"""Runs SMT-LIB commands and replies to them."""
+
+from __future__ import annotations
+
+from mcsat.hints import Callable, Final, final
+from mcsat.limits import GaveUp
+from qsma.errors import InputError
+from qsma.languages.smtlib.reader import Reader
+from qsma.languages.smtlib.syntax import (
+    STRING,
+    Expr,
+    format_error,
+    format_integer,
+    printable,
+    quote_string,
+)
+from qsma.script.checks import CHECKS, declared_status
+from qsma.script.context import Context, command_name, unknown_command
+from qsma.script.queries import Queries
+from qsma.script.settings import Settings
+from qsma.solver.solver import Solver
+from qsma.version import __version__
+
+_SUCCESS: Final = ""  # the reply that is printed only under :print-success
+# Seconds. A pipe can go on after a command that fails, but not after one that is half read.
+_READING_GRACE: Final = 0.2
+_INVALIDATING: Final = (
+    "assert",
+    "push",
+    "pop",
+    "reset",
+    "reset-assertions",
+    "maximize",
+    "minimize",
+)
+_QUERIES: Final[dict[str, Callable[[Queries, Expr], str]]] = {
+    "check-sat": Queries.check,
+    "check-sat-assuming": Queries.check,
+    "check-sat-assuming-model": Queries.check,
+    "get-assertions": Queries.get_assertions,
+    "get-assignment": Queries.get_assignment,
+    "get-model": Queries.get_model,
+    "get-objectives": Queries.get_objectives,
+    "get-proof": Queries.get_proof,
+    "get-qe": Queries.get_qe,
+    "get-unsat-assumptions": Queries.get_unsat_assumptions,
+    "get-unsat-core": Queries.get_unsat_core,
+    "get-unsat-model-interpolant": Queries.get_unsat_model_interpolant,
+    "get-value": Queries.get_value,
+}
+
+
+@final
+class Session:
+    """`write` is given each reply, with its channel: "stdout" or "stderr"."""
+
+    def __init__(self, solver: Solver, write: Callable[[str, str], None]) -> None:
+        self.interactive = False  # go on after an error, and time each command by itself
+        self.timeout: float | None = None  # for a query and, in a file, the commands before it
+        self.print_models = False  # after each sat
+        self.after_check: Callable[[Queries], None] | None = None  # it has a timeout of its own
+        self.race: Callable[[Callable[[], str]], str] | None = None  # it carries out each check
+        self.failed = False  # a command other than a `get-` has had an error
+        self.context = Context(solver)
+        self._write = write
+        self._source = ""
+        self._queries = Queries(self.context)
+        self._limits = solver.table.budget.limits
+        self._command: Expr | None = None  # the one in hand
+        self._status: str | None = None  # the answer that the script expects of its next check
+        self._answered = False  # it has had its reply
+        self._addressed = False  # the script has had a query, or a reply that it asked for
+
+    def start_clock(self) -> None:
+        timeout = self.timeout
+        if timeout is not None and self.interactive:
+            timeout += _READING_GRACE
+        self._limits.set_timeout(timeout)
+
+    def run(self, reader: Reader, source: str, clock_runs: bool = False) -> int:
+        """Run commands to the end, and return the exit status. `source` names them in errors."""
+        self._source = source
+        if not clock_runs:
+            self.start_clock()
+        while True:  # on a pipe, the command loop starts again after each error
+            self._command, self._answered = None, False
+            reason = ""
+            try:
+                for command in self.context.commands(reader):
+                    self._command = command
+                    self._step(command, reader)
+                    self._command, self._answered = None, False
+                    if self.interactive:
+                        self.start_clock()
+                return 0
+            except InputError as error:
+                self._report(error)
+                if reader.broken or not self.interactive:
+                    return 1
+            except GaveUp as stop:
+                reason = stop.reason
+            except MemoryError:
+                reason = "memout"
+            if reason:
+                dropped = self._command
+                if dropped is None or not self.interactive:
+                    return self.abandon(reason)  # the rest would lack this command
+                self._report(dropped.error(reason))
+            if self.interactive:
+                self.start_clock()
+
+    def abandon(self, reason: str) -> int:
+        """Give the last reply of a run that a limit has ended, and return the exit status."""
+        command = self._command
+        self._limits.stopped = self._addressed = True
+        if command is not None and self._is_getting():
+            self._report(command.error(reason))
+            return 1
+        if not self._answered:
+            self._reply(self.context.settings, "unknown")
+        self._write("stderr", f"qsma: {reason}; the rest of the script is not run\n")
+        return 0
+
+    def is_mute(self) -> bool:
+        """Whether the script has asked nothing."""
+        return not self._addressed
+
+    def _is_getting(self) -> bool:
+        """Only a check may say unknown, and the failure of a `get-` command loses nothing."""
+        command = self._command
+        items = [] if command is None else command.items
+        return len(items) > 0 and items[0].text.startswith("get-")
+
+    def _report(self, error: InputError) -> None:
+        self._addressed = True
+        self.failed = self.failed or not self._is_getting()
+        self._reply(self.context.settings, format_error(self._source, error))
+
+    def _step(self, command: Expr, reader: Reader) -> None:
+        """Carry out a command and reply."""
+        name = command_name(command)
+        settings = self.context.settings  # `reset` replaces them, but replies under the old
+        deadline = self._limits.deadline
+        if self.interactive and deadline is not None:
+            self._limits.deadline = deadline - _READING_GRACE
+        query = _QUERIES.get(name)
+        if query is not None:
+            self._limits.shorten(settings.numbers[":timeout"])  # as in z3, for queries only
+            if self.race is not None and name in CHECKS:
+                reply = self.race(lambda: self._queries.check(command))
+            else:
+                reply = query(self._queries, command)
+            self._limits.set_timeout(self.timeout)
+        elif self.context.execute(command, reader):
+            reply = _SUCCESS
+            if name in _INVALIDATING:
+                self._queries.invalidate()
+        else:
+            reply = self._administer(name, command)
+        if reply != _SUCCESS or settings.flags[":print-success"]:
+            self._answered = True
+            self._addressed = self._addressed or self.interactive or self._is_getting()
+            self._reply(settings, reply or "success")
+        if query is not None:
+            self._addressed = True
+            if name in CHECKS:
+                self._compare_status(command, reply)
+                self._follow_check(settings)
+            self.start_clock()  # the reader of the replies may have been slow
+
+    def _compare_status(self, check: Expr, answer: str) -> None:
+        status, self._status = self._status, None
+        if {answer, status} == {"sat", "unsat"}:
+            place = f"{printable(self._source)}:{check.line}:{check.column}"
+            self._write("stderr", f"qsma: {place}: {answer} contradicts :status {status}\n")
+
+    def _follow_check(self, settings: Settings) -> None:
+        model = self._queries.last_model()
+        if self.print_models and model is not None:
+            self._reply(settings, self._queries.format_model(model))
+        if self.after_check is not None:
+            self._limits.set_timeout(self.timeout)
+            self.after_check(self._queries)
+
+    def _administer(self, name: str, command: Expr) -> str:
+        if name == "set-info":
+            if len(command.items) not in (2, 3):
+                raise command.error("expected (set-info keyword value)")
+            command.items[1].keyword()
+            self._status = declared_status(command) or self._status
+        elif name == "set-option":
+            return _SUCCESS if self.context.set_option(command) else "unsupported"
+        elif name == "get-option":
+            option = command.arguments(1, "(get-option keyword)")[0]
+            return self.context.settings.get(option.keyword())
+        elif name == "get-info":
+            return self._get_info(command.arguments(1, "(get-info keyword)")[0])
+        elif name == "echo":
+            text = command.arguments(1, "(echo string)")[0]
+            if text.kind != STRING:
+                raise text.error(f"expected a string, found {text.brief()}")
+            return quote_string(text.text)
+        elif name == "exit":
+            command.arguments(0, "(exit)")
+        else:
+            raise unknown_command(command)
+        return _SUCCESS
+
+    def _get_info(self, keyword: Expr) -> str:
+        flag, solver = keyword.keyword(), self.context.solver
+        if flag == ":all-statistics":
+            return format_statistics(solver.options.statistics.as_dict())
+        reason = self._queries.reason_unknown
+        if flag == ":reason-unknown" and reason is None:
+            raise keyword.error("the last check did not say unknown")
+        value = {
+            ":name": '"qsma"',
+            ":version": quote_string(__version__),
+            ":authors": '"the qsma developers"',
+            ":error-behavior": "continued-execution" if self.interactive else "immediate-exit",
+            ":assertion-stack-levels": format_integer(solver.depth),
+            ":reason-unknown": reason
+            if reason is None or reason.isalpha()
+            else quote_string(reason),
+        }.get(flag)
+        return "unsupported" if value is None else f"({flag} {value})"
+
+    def _reply(self, settings: Settings, text: str) -> None:
+        self._write(settings.channels[":regular-output-channel"], text + "\n")
+
+
+def format_statistics(counts: dict[str, int]) -> str:
+    return "(" + "\n ".join(f":{name} {count}" for name, count in counts.items()) + ")"

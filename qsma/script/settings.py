@@ -1,0 +1,60 @@
+"""The options that a script sets and reads."""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, final
+from qsma.languages.smtlib.syntax import STRING, Expr, quote_string
+
+# Models, cores and the like are always available, so most of these change nothing.
+_FLAGS: Final = (
+    ":print-success",
+    ":global-declarations",
+    ":interactive-mode",
+    ":incremental",
+    ":produce-assertions",
+    ":produce-assignments",
+    ":produce-models",
+    ":produce-proofs",
+    ":produce-unsat-assumptions",
+    ":produce-unsat-cores",
+    ":produce-unsat-model-interpolants",
+)
+_NUMBERS: Final = (":random-seed", ":timeout", ":verbosity")
+
+
+@final
+class Settings:
+    def __init__(self) -> None:
+        self.flags = dict.fromkeys(_FLAGS, False)
+        self.numbers = dict.fromkeys(_NUMBERS, 0)
+        self.channels = {
+            ":regular-output-channel": "stdout",
+            ":diagnostic-output-channel": "stderr",
+        }
+
+    def set(self, option: str, value: Expr) -> bool:
+        """Whether the option, with this value, is supported."""
+        if option in self.flags:
+            if not value.is_word("true") and not value.is_word("false"):
+                raise value.error(f"{option} takes true or false")
+            self.flags[option] = value.text == "true"
+        elif option in self.numbers:
+            if value.numeral() >= 2**32:
+                raise value.error(f"{option} takes a numeral below 2^32")
+            self.numbers[option] = value.numeral()
+        elif option in self.channels:
+            if value.kind != STRING:
+                raise value.error(f"{option} takes a string")
+            if value.text not in ("stdout", "stderr"):
+                return False
+            self.channels[option] = value.text
+        else:
+            return False
+        return True
+
+    def get(self, option: str) -> str:
+        if option in self.flags:
+            return "true" if self.flags[option] else "false"
+        if option in self.numbers:
+            return str(self.numbers[option])
+        return quote_string(self.channels[option]) if option in self.channels else "unsupported"

@@ -1,1 +1,0 @@
-"""Reading, sort-checking, running and printing SMT-LIB 2.6."""

@@ -1,0 +1,1 @@
+"""The incremental solver: an assertion stack, passes, instantiation, and the check of a model."""

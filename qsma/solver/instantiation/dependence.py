@@ -1,0 +1,20 @@
+"""Giving up on a result that functions leave open."""
+
+from __future__ import annotations
+
+from mcsat.hints import Final
+from mcsat.limits import GaveUp
+from mcsat.terms.functions import is_uninterpreted
+from mcsat.terms.nonlinear import is_by_zero
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.term import Term, TermTable
+
+_DEPENDS: Final = "the result may depend on a function, an array or a declared sort"
+
+
+def dependence(table: TermTable, formulas: list[Term], otherwise: str = _DEPENDS) -> GaveUp:
+    """Why there is no result: division by zero if that is the only function, or `otherwise`."""
+    symbols = [each for each in free_variables(table, formulas) if is_uninterpreted(each.sort)]
+    if symbols and all(is_by_zero(symbol) for symbol in symbols):
+        return GaveUp("the answer may depend on the result of a division by zero")
+    return GaveUp(otherwise)

@@ -1,0 +1,157 @@
+"""The last check of a model, before `sat` leaves the solver.
+
+It reads only the values of variables, and evaluates the formulas as they were given. So it shares
+nothing with the simplifier, the game or the engine.
+"""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, final
+from mcsat.terms.boolean import BOOL, And, Ite
+from mcsat.terms.model import Model
+from mcsat.terms.quantifier import Exists
+from mcsat.terms.term import Term, TermTable, Value, Variable
+
+INTERNAL_ERROR: Final = "internal error"  # the reason for unknown, if a model fails
+
+
+@final
+class ModelCheck:
+    """Follows a stack of formulas. Of a new model, it evaluates only what the last one left open or
+    had otherwise: the new formulas, and the terms above a variable whose value has changed.
+
+    A quantified subformula has no known value, and the connectives above it follow Kleene's
+    three-valued logic. An object whose method has raised an exception must not be used again.
+    """
+
+    def __init__(self, table: TermTable) -> None:
+        self._table = table
+        self._formulas: list[Term] = []
+        self._marks: list[int] = []  # for each formula, how many of `_terms` are older
+        self._terms: list[Term] = []  # their subterms outside quantifiers, arguments first
+        self._users: dict[Term, list[Term]] = {}  # the terms directly above each, oldest first
+        self._asserted: dict[Term, int] = {}  # how often each formula is on the stack
+        self._variables: dict[Term, Value] = {}  # with their last values; None before the first
+        self._model = Model(table, {})  # caches the values of the quantifier-free terms
+        self._truths: dict[Term, bool | None] = {}  # caches those of the others
+        self._checked = 0  # so many formulas, from the bottom, were not false in the last model
+
+    def height(self) -> int:
+        return len(self._formulas)
+
+    def push(self, formula: Term) -> None:
+        self._formulas.append(formula)
+        self._marks.append(len(self._terms))
+        self._asserted[formula] = self._asserted.get(formula, 0) + 1
+        users, stack = self._users, [formula]
+        while stack:
+            self._table.budget.spend(1)
+            term, height = stack[-1], len(stack)
+            if term in users:
+                stack.pop()
+                continue
+            inputs = _inputs(term)
+            for each in inputs:
+                if each not in users:
+                    stack.append(each)
+            if len(stack) == height:
+                self._terms.append(stack.pop())
+                users[term] = []
+                for each in inputs:
+                    users[each].append(term)
+                if isinstance(term, Variable):
+                    self._variables[term] = None
+
+    def truncate(self, height: int) -> None:
+        """Keep so many formulas at most, and let go of the terms that only the others have."""
+        if height >= len(self._formulas):
+            return
+        for formula in self._formulas[height:]:
+            count = self._asserted.pop(formula)
+            if count > 1:
+                self._asserted[formula] = count - 1
+        dropped = self._terms[self._marks[height] :]
+        for term in reversed(dropped):
+            for each in _inputs(term):
+                self._users[each].pop()
+            del self._users[term]
+            self._variables.pop(term, None)
+            self._truths.pop(term, None)
+        self._model.revise({}, dropped)
+        del self._terms[self._marks[height] :]
+        del self._formulas[height:]
+        del self._marks[height:]
+        self._checked = min(self._checked, height)
+
+    def fault(self, model: Model) -> str | None:
+        """What is wrong with `model`, if anything."""
+        self._table.budget.spend(len(self._variables))
+        changes: dict[Term, Value] = {}
+        for variable, last in self._variables.items():
+            value = model.value(variable)
+            if not model.is_well_sorted(variable):
+                return f"the value of {variable!r} is not of sort {variable.sort.name}"
+            # Whether two arrays are equal depends on the sizes of sorts, which may change too.
+            if value is not last and (value != last or variable.sort.cardinalities):
+                changes[variable] = value
+        stale = self._above([v for v in changes if self._variables[v] is not None])
+        self._variables.update(changes)
+        self._model.revise(changes, stale)
+        suspects = [term for term in stale if term in self._asserted]
+        for formula in suspects + self._formulas[self._checked :]:
+            if self._truth(formula) is False:
+                return "an assertion is false"
+        self._checked = len(self._formulas)
+        return None
+
+    def _above(self, variables: list[Term]) -> list[Term]:
+        """`variables` and the terms that depend on them, whose truths are dropped."""
+        reached, seen = list(variables), set(variables)
+        for term in reached:
+            self._table.budget.spend(1)
+            if term.quantified:
+                self._truths.pop(term, None)
+            for user in self._users[term]:
+                if user not in seen:
+                    seen.add(user)
+                    reached.append(user)
+        return reached
+
+    def _truth(self, formula: Term) -> bool | None:
+        truths, stack = self._truths, [formula] if formula.quantified else []
+        while stack:
+            self._table.budget.spend(1)
+            term = stack[-1]
+            if term in truths:
+                stack.pop()
+            elif isinstance(term, Exists) or any(arg.sort is not BOOL for arg in term.args):
+                truths[stack.pop()] = None
+            elif missing := [arg for arg in term.args if arg.quantified and arg not in truths]:
+                stack.extend(missing)
+            else:
+                truths[stack.pop()] = _connect(term, [self._known(arg) for arg in term.args])
+        return self._known(formula)
+
+    def _known(self, formula: Term) -> bool | None:
+        if formula.quantified:
+            return self._truths[formula]
+        return self._model.holds(formula)
+
+
+def _inputs(term: Term) -> list[Term]:
+    """What the value of `term` depends on. That of a `store` knows how many indices there are."""
+    if isinstance(term, Exists):
+        return list(term.free)
+    if term.args and term.sort.cardinalities:
+        return term.args + term.sort.cardinalities
+    return term.args
+
+
+def _connect(connective: Term, truths: list[bool | None]) -> bool | None:
+    if isinstance(connective, And) and False in truths:
+        return False
+    if isinstance(connective, Ite) and (truths[0] is not None or truths[1] == truths[2]):
+        return truths[1] if truths[0] else truths[2]
+    if None in truths:
+        return None
+    return connective.evaluate(list(truths)) is True

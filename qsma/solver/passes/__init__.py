@@ -1,0 +1,1 @@
+"""Preprocessing: what is done to a formula before the game gets it."""

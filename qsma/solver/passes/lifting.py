@@ -1,0 +1,83 @@
+"""Lifting: `P(if c then a else b)` becomes `if c then P(a) else P(b)`.
+
+The engine takes each if-then-else for a variable, so a long chain is a problem of high dimension.
+Lifted, it is Boolean structure over small atoms.
+"""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, final
+from mcsat.terms.boolean import BOOL, Ite, Not, ite, negate
+from mcsat.terms.term import NO_ARGS, Term, TermTable
+from mcsat.terms.walk import subterms_where
+from qsma.solver.passes.base import Pass
+
+_SHORTEST_CHAIN: Final = 16  # nothing is gained on shorter ones
+_GROWTH: Final = 8  # lifting can be exponential, so it may cost only this multiple of the input
+
+
+@final
+class Lifting(Pass):
+    def __init__(self, table: TermTable) -> None:
+        super().__init__(table)
+        self._results: dict[Term, Term] = {}
+        self._lengths: dict[Term, int] = {}  # of the longest chain in a term that is no formula
+        self._lifted: dict[Term, Term] = {}  # literals
+        self._allowance = 0  # how many more arguments the new atoms may have in all
+
+    def rewrite(self, formula: Term) -> Term:
+        """`formula`, with the atoms lifted that have a single long chain."""
+        table, results, lengths = self.table, self._results, self._lengths
+        for term in subterms_where(table, formula, self._is_pending):
+            table.budget.spend(3)
+            self._allowance += _GROWTH * len(term.args)
+            args = [results.get(arg, arg) for arg in term.args]
+            result = term if args == term.args else term.rebuild(table, args)
+            length = max([lengths.get(arg, 0) for arg in term.args])
+            if term.sort is not BOOL:
+                lengths[term] = length + 1 if isinstance(term, Ite) else length
+            elif length >= _SHORTEST_CHAIN:
+                result = self._lift(result)
+            results[term] = result
+        return results.get(formula, formula)
+
+    def keep_only(self, results: list[Term]) -> None:
+        self._results, self._lengths, self._lifted, self._allowance = {}, {}, {}, 0
+
+    def _is_pending(self, term: Term) -> bool:
+        return term.branching and term not in self._results
+
+    def _lift(self, root: Term) -> Term:
+        """The literal lifted, or as it is if the allowance runs out."""
+        lifted = self._lifted
+        stack = [(root, self._cases(root))]
+        while stack and self._allowance > 0:
+            self.table.budget.spend(1)
+            literal, cases = stack[-1]
+            missing = [case for case in cases[-2:] if case not in lifted]
+            if missing:
+                stack.append((missing[0], self._cases(missing[0])))
+                continue
+            stack.pop()
+            if isinstance(literal, Not):
+                lifted[literal] = negate(lifted[cases[0]])
+            elif cases:
+                lifted[literal] = ite(self.table, cases[0], lifted[cases[1]], lifted[cases[2]])
+            else:
+                lifted[literal] = literal
+        return lifted.get(root, root)
+
+    def _cases(self, literal: Term) -> list[Term]:
+        """The atom of a negation; or the condition of an atom's only chain, and its two cases."""
+        if isinstance(literal, Not):
+            return literal.args
+        chains = [arg for arg in literal.args if arg.branching]
+        if len(chains) != 1 or not isinstance(chains[0], Ite) or chains[0].sort is BOOL:
+            return NO_ARGS
+        chain = chains[0]
+        cases = [chain.args[0]]
+        for branch in chain.args[1:]:
+            self._allowance -= len(literal.args) + len(branch.args)
+            args = [branch if arg is chain else arg for arg in literal.args]
+            cases.append(literal.rebuild(self.table, args))
+        return cases

@@ -1,0 +1,50 @@
+"""The list of passes, and running it forwards on formulas and backwards on models."""
+
+from __future__ import annotations
+
+from mcsat.hints import final
+from mcsat.terms.model import Model
+from mcsat.terms.term import Term, TermTable
+from qsma.solver.passes.base import Pass
+from qsma.solver.passes.blocks import Blocks
+from qsma.solver.passes.lifting import Lifting
+from qsma.solver.passes.miniscoping import Miniscoping
+from qsma.solver.passes.purification import Purification
+
+
+@final
+class Pipeline:
+    """A formula that comes again gets the same result, so the game finds its nodes again."""
+
+    def __init__(self, table: TermTable) -> None:
+        self._passes: list[Pass] = [
+            Purification(table),
+            Lifting(table),
+            Blocks(table),
+            Miniscoping(table),
+        ]
+        self._results: dict[Term, Term] = {}
+
+    def rewrite(self, formula: Term) -> Term:
+        if not formula.quantified and not formula.branching:
+            return formula
+        result = self._results.get(formula)
+        if result is None:
+            result = formula
+            for each in self._passes:
+                result = each.rewrite(result)
+            self._results[formula] = result
+        return result
+
+    def restore(self, model: Model) -> Model:
+        for each in reversed(self._passes):
+            model = each.restore(model)
+        return model
+
+    def keep_only(self, formulas: list[Term]) -> list[Term]:
+        """Forget all other formulas, so that their terms can be freed. Return the results."""
+        self._results = {formula: self.rewrite(formula) for formula in formulas}
+        results = list(self._results.values())
+        for each in self._passes:
+            each.keep_only(results)
+        return results

@@ -1,0 +1,133 @@
+"""Taking functions and arrays out of quantified formulas, where no bound variable is in the way."""
+
+from __future__ import annotations
+
+from mcsat.hints import final
+from mcsat.terms.boolean import Ite, conjunction, ite
+from mcsat.terms.functions import Equal, has_uninterpreted, is_uninterpreted
+from mcsat.terms.model import Model
+from mcsat.terms.quantifier import Exists, free_variables
+from mcsat.terms.term import Term, TermTable
+from mcsat.terms.walk import QuantifierRewriter, subterms
+from qsma.game.polarity import quantified_subformulas
+from qsma.solver.passes.base import Pass
+
+
+@final
+class Purification(Pass):
+    """`exists x. x > f(a)` becomes `n = f(a) and exists x. x > n`, for a new variable n."""
+
+    def __init__(self, table: TermTable) -> None:
+        super().__init__(table)
+        self._purifier = Purifier(table)
+        self._definitions: dict[Term, Term] = {}  # by the variable that each defines
+
+    def rewrite(self, formula: Term) -> Term:
+        if not formula.quantified or not has_uninterpreted(formula):
+            return formula
+        table, known = self.table, self._definitions
+        result = QuantifierRewriter(table, self._purifier.purified).rewrite(formula)
+        while self._purifier.definitions:
+            name, definition = self._purifier.definitions.popitem()
+            known[name] = definition
+        # Each formula has its own copy of the definitions, as the others may be popped.
+        needed = [known[name] for name in free_variables(table, [result]) if name in known]
+        return conjunction(table, [*needed, result])
+
+    def restore(self, model: Model) -> Model:
+        if self._definitions:
+            model.revise({}, list(self._definitions))
+        return model
+
+    def keep_only(self, results: list[Term]) -> None:
+        known, self._purifier = self._definitions, Purifier(self.table)
+        live = free_variables(self.table, results) if known else []
+        self._definitions = {name: known[name] for name in live if name in known}
+
+
+def is_playable(table: TermTable, formula: Term) -> bool:
+    """Whether purification leaves no function, array or declared sort under a quantifier."""
+    if not formula.quantified or not has_uninterpreted(formula):
+        return True
+    purifier = Purifier(table)
+    parts = [part for part, _ in quantified_subformulas(formula) if has_uninterpreted(part)]
+    return not any(has_uninterpreted(purifier.purified(part)) for part in parts)
+
+
+def scoped_terms(terms: list[Term]) -> set[Term]:
+    """Of all the subterms of a formula, arguments first, those that hold a bound variable."""
+    scoped: set[Term] = {v for term in terms if isinstance(term, Exists) for v in term.bound}
+    for term in terms:
+        if term.quantified or any(arg in scoped for arg in term.args):
+            scoped.add(term)
+    return scoped
+
+
+@final
+class Purifier:
+    """Names by a variable of the root each term that has functions but no bound variable."""
+
+    def __init__(self, table: TermTable) -> None:
+        self.definitions: dict[Term, Term] = {}  # name = term, for each name; callers take them out
+        self._table = table
+        self._names: dict[Term, Term] = {}
+
+    def purified(self, formula: Term) -> Term:
+        table = self._table
+        formula = self._lifted(formula)
+        terms = subterms(table, [formula])
+        scoped = scoped_terms(terms)
+        results: dict[Term, Term] = {}
+        for term in terms:
+            if term in scoped and has_uninterpreted(term) and term.args:
+                args = [results.get(arg) or self._ground(arg) for arg in term.args]
+                results[term] = term.rebuild(table, args)
+            elif term in scoped:
+                results[term] = term
+        return results.get(formula, formula)
+
+    def _ground(self, term: Term) -> Term:
+        if not has_uninterpreted(term) or is_uninterpreted(term.sort):
+            return term
+        name = self._names.get(term)
+        if name is None:
+            name = self._names[term] = self._table.variable("ground", term.sort)
+            self.definitions[name] = term.sort.equal(self._table, name, term)
+        return name
+
+    def _lifted(self, formula: Term) -> Term:
+        """A bound variable may only choose between terms: `a = ite(x > 0, b, c)` is split."""
+        table = self._table
+        terms = subterms(table, [formula])
+        scoped = scoped_terms(terms)
+        results: dict[Term, Term] = {}
+        for term in terms:
+            if term in scoped and has_uninterpreted(term) and term.args:
+                result = term.rebuild(table, [results.get(arg, arg) for arg in term.args])
+                scoped.add(result)
+                results[term] = self._split(result, scoped) if isinstance(result, Equal) else result
+        return results.get(formula, formula)
+
+    def _split(self, root: Term, scoped: set[Term]) -> Term:
+        table = self._table
+        results: dict[tuple[Term, Term], Term] = {}
+        stack = [(root.args[0], root.args[1])]
+        while stack:
+            table.budget.spend(1)
+            pair = stack[-1]
+            choice, other = pair if _is_choice(pair[0], scoped) else (pair[1], pair[0])
+            if not _is_choice(choice, scoped):
+                results[stack.pop()] = choice.sort.equal(table, choice, other)
+                continue
+            cases = [(branch, other) for branch in choice.args[1:]]
+            missing = [case for case in cases if case not in results]
+            if missing:
+                stack.extend(missing)
+            else:
+                then, otherwise = results[cases[0]], results[cases[1]]
+                results[stack.pop()] = ite(table, choice.args[0], then, otherwise)
+        return results[(root.args[0], root.args[1])]
+
+
+def _is_choice(term: Term, scoped: set[Term]) -> bool:
+    return isinstance(term, Ite) and term in scoped

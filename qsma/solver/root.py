@@ -1,0 +1,92 @@
+"""The game for an assertion stack: the root of its tree is kept in step with the assertions."""
+
+from __future__ import annotations
+
+from mcsat.hints import final
+from mcsat.options import Options
+from mcsat.terms.boolean import atom_of, implies, negate
+from mcsat.terms.term import Term, Value
+from qsma.game.game import Call, Game, Observer, Verdict
+from qsma.game.optiqsma import OptiQsma
+from qsma.game.qsma import Qsma
+from qsma.game.tree import Tree
+from qsma.solver.garbage import Garbage
+from qsma.solver.passes.pipeline import Pipeline
+from qsma.solver.stack import Assertion, Stack
+
+
+@final
+class Root:
+    """Popped assertions stay in the root's engine, switched off, until they outweigh the rest.
+    Then the root is built anew. So no theory needs to support deletion, and memory is bounded.
+
+    An object whose `play` has raised an exception must not be used again.
+    """
+
+    def __init__(
+        self, stack: Stack, options: Options, algorithm: str, observers: list[Observer]
+    ) -> None:
+        self.stack = stack
+        self.core: list[Term] = []  # after unsat: the tracked assertions and assumptions to blame
+        self._tree = Tree(stack.table)
+        self._game: Game = (
+            Qsma(self._tree, options, observers)
+            if algorithm == "qsma"
+            else OptiQsma(self._tree, options, observers)
+        )
+        self._passes = Pipeline(stack.table)
+        self._garbage = Garbage(stack, options.tolerated_garbage)
+        self._added: list[Assertion] = []  # the stack, as the root last saw it
+        self._assumed: set[Term] = set()  # the atoms of all assumptions that the root has had
+
+    def play(
+        self, assignment: dict[Term, Value], assumptions: list[Term], wants_reason: bool
+    ) -> Verdict:
+        self._switch_off_popped()
+        if self._garbage.is_due(assumptions):
+            self._start_anew()
+        self._add_pushed()
+        guarded = self.stack.guarded
+        abstractions = [self._abstract(formula) for formula in assumptions]
+        unseen = [atom_of(a) for a in assumptions if atom_of(a) not in self._assumed]
+        self._assumed.update(unseen)
+        self._garbage.add([atom for atom in unseen if atom.args])
+        call = Call(self._tree.root, assignment)
+        call.assumptions = [*guarded, *abstractions]
+        call.wants_reason = wants_reason
+        verdict = self._game.run(call)
+        core = set() if verdict.holds else set(self._game.player(call.node).engine.core())
+        self.core = [a.formula for guard, a in guarded.items() if a.tracked and guard in core]
+        self.core += [assumptions[i] for i in range(len(assumptions)) if abstractions[i] in core]
+        if verdict.model is not None:
+            verdict.model = self._passes.restore(verdict.model)
+        return verdict
+
+    def _abstract(self, formula: Term) -> Term:
+        return self._tree.abstract(self._passes.rewrite(formula))
+
+    def _switch_off_popped(self) -> None:
+        added, live, node = self._added, self.stack.assertions, self._tree.root
+        popped: list[Assertion] = []
+        while added and (len(added) > len(live) or added[-1] is not live[len(added) - 1]):
+            popped.append(added.pop())
+        if popped:
+            guards = {each.guard: None for each in popped if each.guard is not None}
+            self._garbage.add([*guards, *[each.formula for each in popped]])
+            node.formulas.extend([negate(guard) for guard in guards])
+            del node.proxied[len(node.proxied) - sum(each.formula.quantified for each in popped) :]
+
+    def _add_pushed(self) -> None:
+        for assertion in self.stack.assertions[len(self._added) :]:
+            formula = self._abstract(assertion.formula)
+            if assertion.guard is not None:
+                formula = implies(self.stack.table, assertion.guard, formula)
+            self._tree.root.add(formula, assertion.formula.quantified)
+            self._added.append(assertion)
+
+    def _start_anew(self) -> None:
+        """The nodes below the root keep their approximations."""
+        self._tree.replant(self._passes.keep_only(self.stack.formulas()))
+        self._game.dismiss_players()
+        self._garbage.clear()
+        self._added, self._assumed = [], set()

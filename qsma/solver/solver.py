@@ -1,0 +1,154 @@
+"""An incremental solver for quantified formulas."""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, final
+from mcsat.limits import GaveUp
+from mcsat.options import Options
+from mcsat.terms.boolean import FALSE, TRUE
+from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
+from mcsat.terms.model import Model
+from mcsat.terms.quantifier import Exists
+from mcsat.terms.term import NO_ARGS, Term, TermTable, Value
+from mcsat.terms.walk import QuantifierRewriter
+from qsma.game.game import Move, Observer, Verdict
+from qsma.solver.model_check import INTERNAL_ERROR, ModelCheck
+from qsma.solver.passes.purification import is_playable
+from qsma.solver.root import Root
+from qsma.solver.stack import Stack
+from qsma.solver.strategies import Strategy
+
+ALGORITHMS: Final = ("optiqsma", "qsma")
+
+
+@final
+class Solver:
+    """A check goes to the game, or to rounds of instantiation. Then its model is checked.
+
+    An exception can strike anywhere. So `_root` and `_model_check` are taken out while they are in
+    use and put back afterwards, and one that was cut short is not used again.
+    """
+
+    def __init__(self, table: TermTable, options: Options, algorithm: str = "optiqsma") -> None:
+        if algorithm not in ALGORITHMS:
+            raise ValueError(f"unknown algorithm {algorithm!r}; choose one of {ALGORITHMS}")
+        self.table = table
+        self.options = options
+        self.algorithm = algorithm
+        self.observers: list[Observer] = [self._audit] if options.self_check else []
+        self.core: list[Term] = []  # after unsat: the tracked assertions and assumptions to blame
+        self._stack = Stack(table)
+        self._root: Root | None = None
+        self._model_check: ModelCheck | None = None  # it has the assertions up to some height
+
+    @property
+    def depth(self) -> int:
+        """How many pushes are open."""
+        return self._stack.depth
+
+    def add(self, formula: Term, tracked: bool = False) -> None:
+        """Assert `formula`. If it is `tracked`, cores name it."""
+        self._stack.add(formula, tracked)
+
+    def push(self, levels: int = 1) -> None:
+        self._stack.depth += levels
+
+    def pop(self, levels: int = 1) -> None:
+        self._stack.pop(levels)
+        check, self._model_check = self._model_check, None
+        if check is not None:
+            check.truncate(len(self._stack.assertions))
+        self._model_check = check
+        self.table.sweep_if_due(self.options.sweep_interval)
+
+    def clear(self) -> None:
+        self._stack, self._root, self._model_check = Stack(self.table), None, None
+
+    def assertions(self) -> list[Term]:
+        return self._stack.formulas()
+
+    def sibling(self) -> Solver:
+        """An empty solver with the same table and options."""
+        return Solver(self.table, self.options, self.algorithm)
+
+    def strategy(self) -> Strategy:
+        return Strategy(self.algorithm, self.options.seed, self.options.phase)
+
+    def adopt(self, strategy: Strategy) -> None:
+        """Search in another way from now on. What was learnt is dropped."""
+        self.algorithm, self._root = strategy.algorithm, None
+        self.options.seed, self.options.phase = strategy.seed, strategy.phase
+
+    def check(
+        self,
+        assignment: dict[Term, Value] | None = None,
+        assumptions: list[Term] = NO_ARGS,
+        wants_reason: bool = False,
+    ) -> Verdict:
+        """Can `assignment` be extended to a model of the assertions and `assumptions`?"""
+        table, stack, given = self.table, self._stack, assignment or {}
+        table.sweep_if_due(self.options.sweep_interval)
+        if stack.is_playable() and all(is_playable(table, formula) for formula in assumptions):
+            root, self._root = self._root or self._new_root(stack), None
+            verdict = root.play(given, assumptions, wants_reason)
+            self._root, self.core = root, root.core
+        else:
+            from qsma.solver.instantiation.rounds import instantiate  # for a quick start
+
+            verdict, self.core = instantiate(
+                stack, self._new_root(Stack(table)), self._decide, given, assumptions, wants_reason
+            )
+        if verdict.model is not None:
+            self._confirm(verdict.model, given, assumptions)
+        return verdict
+
+    def evaluate(self, term: Term, model: Model) -> Value:
+        """The value of a term that may hold quantifiers."""
+
+        def decide(formula: Exists) -> Term:
+            plain: Term = formula
+            values: dict[Term, Value] = {
+                v: model.value(v) for v in formula.free if not is_uninterpreted(v.sort)
+            }
+            if has_uninterpreted(formula):
+                from qsma.solver.instantiation import interpretation  # for a quick start
+
+                view = interpretation.Interpretation(self.table, model)
+                plain, values = view.rewrite(formula), view.assignment | values
+            return TRUE if self._decide(plain, values, False).holds else FALSE
+
+        return model.value(QuantifierRewriter(self.table, decide).rewrite(term))
+
+    def _new_root(self, stack: Stack) -> Root:
+        return Root(stack, self.options, self.algorithm, self.observers)
+
+    def _decide(self, formula: Term, assignment: dict[Term, Value], wants_reason: bool) -> Verdict:
+        solver = self.sibling()
+        solver.add(formula)
+        return solver.check(assignment, NO_ARGS, wants_reason)
+
+    def _confirm(
+        self, model: Model, assignment: dict[Term, Value], assumptions: list[Term]
+    ) -> None:
+        """Give up rather than answer with a model that is wrong."""
+        check, self._model_check = self._model_check or ModelCheck(self.table), None
+        for assertion in self._stack.assertions[check.height() :]:
+            check.push(assertion.formula)
+        for formula in assumptions:
+            check.push(formula)
+        fault = check.fault(model)
+        if fault is None and any(model.value(v) != value for v, value in assignment.items()):
+            fault = "an assigned value has changed"
+        if fault is not None:
+            from warnings import warn  # for a quick start
+
+            self._root = None
+            warn(f"qsma has a bug: in its model, {fault}", RuntimeWarning, stacklevel=1)
+            raise GaveUp(INTERNAL_ERROR)
+        check.truncate(len(self._stack.assertions))
+        self._model_check = check
+
+    def _audit(self, move: Move) -> None:
+        from qsma.solver.audit import audit  # for a quick start
+
+        audit(self.table, move, ALGORITHMS[1 - ALGORITHMS.index(self.algorithm)])
