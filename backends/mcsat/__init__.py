@@ -29,7 +29,7 @@ else:
         """Load the search only on demand: the certificate checker uses the terms without it."""
         if name != "Engine":
             raise AttributeError(f"module 'mcsat' has no attribute {name!r}")
-        from mcsat.engine import Engine
+        from mcsat.engine import Engine  # for a quick start
 
         return Engine
 

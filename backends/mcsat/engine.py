@@ -6,17 +6,16 @@ from mcsat.core.encoder import Encoder
 from mcsat.core.implicant import Implicant
 from mcsat.core.projector import project_booleans
 from mcsat.core.search import Assumption
-from mcsat.core.theory import Host, Theory
+from mcsat.core.theory import Host, Procedure, Theory
 from mcsat.core.trail import Literal
 from mcsat.hints import Callable, final
 from mcsat.options import Options
 from mcsat.projection import Projection
 from mcsat.terms.boolean import AND, BOOL, And, conjuncts, disjunction
-from mcsat.terms.functions import Procedure
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
-from mcsat.theories.registry import theories_for
+from mcsat.theories.registry import theories_for, theory_of_procedure
 
 
 @final
@@ -51,9 +50,7 @@ class Engine:
 
     def attach(self, predicates: list[Term], procedure: Procedure) -> None:
         """Give these function symbols, of result Bool, the meaning that `procedure` gives them."""
-        from mcsat.theories.blackbox.theory import black_box  # for a quick start
-
-        self._attached.append(black_box(predicates, procedure))
+        self._attached.append(theory_of_procedure(predicates, procedure))
         self._opaque.update(predicates)
 
     def extend(

@@ -53,8 +53,8 @@ def solve_many(
     except for those whose status is unknown if `retry_unknown` is set.
     `scheduler` is the address of a Dask cluster.
     """
-    from qsma.batch.records import Settings
-    from qsma.batch.running import Observer, Plan, run_batch
+    from qsma.batch.records import Settings  # for a quick start
+    from qsma.batch.running import Observer, Plan, run_batch  # for a quick start
 
     several = isinstance(files, Iterable) and not isinstance(files, str | bytes)
     names = [_name(file) for file in (cast(Iterable[object], files) if several else [files])]

@@ -14,7 +14,7 @@ _LONGEST = 1000  # characters of one formula or value
 
 def show(item: object) -> str:
     if is_node(item):
-        from qsma.languages.pysmt.nodes import beginning
+        from qsma.languages.pysmt.nodes import beginning  # for a quick start
 
         text = beginning(item, _LONGEST)
     elif isinstance(item, Fraction | int) and not isinstance(item, bool):

@@ -126,7 +126,7 @@ def interpolate(a: Formula, b: Formula, *, timeout: float | None = None) -> Form
 
 def register_pysmt(environment: Environment | None = None) -> None:
     """Make "qsma" a solver, eliminator and interpolator of `environment`, or of the current one."""
-    from qsma.api.pysmt_solvers import register
+    from qsma.api.pysmt_solvers import register  # for a quick start
 
     register(environment)
 

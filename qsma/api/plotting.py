@@ -49,7 +49,7 @@ def plot(
     `x` and `y` are real symbols or their names; `assignment` fixes all the other free variables.
     """
     try:
-        import matplotlib  # noqa: F401
+        import matplotlib  # noqa: F401  # for a quick start
     except ImportError as error:
         raise ImportError('qsma.plot needs matplotlib: pip install "qsma[plot]"') from error
     is_pair = isinstance(formula, tuple | list) and len(formula) == 2
@@ -66,7 +66,7 @@ def plot(
             xs, ys = _span("xlim", xlim, xs), _span("ylim", ylim, ys)
             drawings = [draw(space.table.budget, region, xs, ys) for region in regions]
     if ax is None:
-        from matplotlib import pyplot
+        from matplotlib import pyplot  # for a quick start
 
         ax = pyplot.subplots()[1]
     if is_pair:
@@ -132,9 +132,9 @@ def _span(name: str, limits: _Range | None, default: Span) -> Span:
 
 
 def _paint(ax: Axes, drawing: Drawing, colors: tuple[str, str], label: str | None) -> None:
-    from matplotlib.collections import LineCollection
-    from matplotlib.patches import PathPatch
-    from matplotlib.path import Path
+    from matplotlib.collections import LineCollection  # for a quick start
+    from matplotlib.patches import PathPatch  # for a quick start
+    from matplotlib.path import Path  # for a quick start
 
     fill, line = colors
     # As one path, cells that touch show no seam.

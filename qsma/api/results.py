@@ -15,7 +15,7 @@ _Item = TypeVar("_Item")
 
 def _portable(item: object) -> object:
     if is_node(item):
-        from qsma.languages.pysmt.nodes import Portable
+        from qsma.languages.pysmt.nodes import Portable  # for a quick start
 
         return Portable(item)
     return tuple(map(_portable, item)) if isinstance(item, tuple) else item

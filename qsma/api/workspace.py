@@ -106,7 +106,7 @@ class Workspace:
         elif is_text:
             self._language = TextLanguage(self.table)
         else:
-            from qsma.api.pysmt_language import PysmtLanguage
+            from qsma.api.pysmt_language import PysmtLanguage  # for a quick start
 
             self._language = PysmtLanguage(self.table, argument)
 

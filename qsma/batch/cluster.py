@@ -29,7 +29,7 @@ class Cluster:
 
     def __init__(self, address: str, notify: Callable[[str], None]) -> None:
         try:
-            from distributed import Client
+            from distributed import Client  # for a quick start
         except ImportError:
             raise InputError('a scheduler needs Dask; install the extra "qsma[cluster]"') from None
         self._address, self._notify = address, notify
@@ -101,7 +101,7 @@ class Cluster:
 
     def _collect(self, future: Any) -> Run | None:
         """None if the work was cancelled, as all work is when a client restarts the cluster."""
-        from distributed import KilledWorker
+        from distributed import KilledWorker  # for a quick start
 
         try:
             checks, error, seconds = future.result()

@@ -5,6 +5,7 @@ from contextlib import ExitStack, closing
 from typing import NamedTuple
 
 from qsma.batch import sources
+from qsma.batch.journal import Journal
 from qsma.batch.local import run_locally
 from qsma.batch.records import Run, Settings, Source, Tasks
 from qsma.errors import InputError
@@ -41,12 +42,10 @@ def run_batch(plan: Plan, settings: Settings, observer: Observer) -> list[tuple[
     with ExitStack() as stack:
         spread, journal = run_locally, None
         if plan.scheduler is not None:  # first, so that a wrong address leaves no output behind
-            from qsma.batch.cluster import Cluster
+            from qsma.batch.cluster import Cluster  # for a quick start
 
             spread = stack.enter_context(closing(Cluster(plan.scheduler, observer.notify))).run
         if plan.output is not None:
-            from qsma.batch.journal import Journal
-
             journal = Journal(plan.output, settings.command, plan.resume)
             runs = stack.enter_context(closing(journal)).recover(found, plan.retry_unknown)
 

@@ -53,7 +53,7 @@ def solve(
 
 def crosscheck(content: bytes, tell: Tell, timeout: float, **_: object) -> None:
     """Compare the checks with z3. The limit on memory is left to the parent."""
-    from qsma.crosscheck.comparison import compare
+    from qsma.crosscheck.comparison import compare  # for a quick start
 
     allowance = _CALLS_PER_COMPARISON * timeout + _SECONDS_TO_PREPARE
     tell((DEADLINE, monotonic() + allowance))

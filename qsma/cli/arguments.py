@@ -165,7 +165,7 @@ def _take_plan(
         command.error("argument --resume: it needs --output")
     if flags["retry_unknown"] and not flags["resume"]:
         command.error("argument --retry-unknown: it needs --resume")
-    from qsma.batch.running import Plan
+    from qsma.batch.running import Plan  # for a quick start
 
     return Plan(files, **flags)
 

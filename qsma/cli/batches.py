@@ -18,7 +18,7 @@ def run_shown(plan: Plan, settings: Settings, describe: Callable[[str, Run], str
         # This process solves nothing, so it can unwind: end the workers, and clear the bar.
         signal.signal(signal.SIGINT, signal.default_int_handler)
     if process.is_ours and plan.scheduler is not None:
-        import logging
+        import logging  # for a quick start
 
         logging.disable()  # Dask logs a traceback for what we say in a line
     try:

@@ -31,7 +31,7 @@ def crosscheck(
     if find_spec("z3") is None:
         write("stderr", 'qsma: crosscheck needs z3; install the extra "qsma[crosscheck]"\n')
         return 2
-    from qsma.crosscheck.comparison import compare
+    from qsma.crosscheck.comparison import compare  # for a quick start
 
     def compare_text(script: str) -> list[Finding]:
         return list(compare(Reader(Budget(), script), timeout))

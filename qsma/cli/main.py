@@ -21,11 +21,11 @@ def run() -> None:
 def main(argv: list[str]) -> int:
     if len(argv) == 2 and argv[0] == "solve" and _is_one_script(argv[1]):
         # Setting up argparse takes longer than solving a typical file.
-        from qsma.cli.solve import solve
+        from qsma.cli.solve import solve  # for a quick start
 
         return solve(argv[1])
 
-    from qsma.cli.arguments import parse
+    from qsma.cli.arguments import parse  # for a quick start
 
     options = vars(parse(argv))
     name = options.pop("command")

@@ -29,7 +29,7 @@ class Progress(Observer):
             if run.failed:  # it decides the exit status of this run too
                 write("stdout", self._describe(file, run))
         if sys.stderr is not None and sys.stderr.isatty():
-            from tqdm import tqdm
+            from tqdm import tqdm  # for a quick start
 
             tqdm.set_lock(RLock())  # its own is a semaphore, which a quick exit would leak
             self._bar = tqdm(

@@ -36,12 +36,12 @@ def solve(
     session = Session(solver, write)
     session.interactive, session.timeout, session.print_models = file == "-", timeout, model
     if trace:
-        from qsma.cli.trace import Tracer
+        from qsma.cli.trace import Tracer  # for a quick start
 
         solver.observers.append(Tracer(session.context).show)
     certifier = None
     if certificate is not None:
-        from qsma.cli.certifying import Certifier
+        from qsma.cli.certifying import Certifier  # for a quick start
 
         certifier = Certifier(certificate)
         if refusal := certifier.start(file):
@@ -69,7 +69,7 @@ def solve(
 
     impose(limits, abandon, timeout is not None or memory_limit is not None)
     if portfolio > 1 and can_fork():
-        import qsma.batch.portfolio
+        import qsma.batch.portfolio  # for a quick start
 
         rivals = qsma.batch.portfolio.Portfolio(solver, fork_crew(limits, abandon, portfolio))
         session.race = rivals.race

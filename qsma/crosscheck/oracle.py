@@ -21,11 +21,12 @@ def is_satisfiable(script: str, timeout: float, nonlinear: bool = False) -> bool
         # Under LRA z3 reads numerals as reals, as qsma does in a script with no integers.
         general = _WORDS.search(script) or _UNINTERPRETED.search(script)
         logic = "ALL" if general or _INTEGERS.search(script) else "NRA" if nonlinear else "LRA"
-        assertions = z3.parse_smt2_string(f"(set-logic {logic}){script}")
+        context = z3.Context()  # so that no earlier question can bear on this one
+        assertions = z3.parse_smt2_string(f"(set-logic {logic}){script}", ctx=context)
         # z3's default strategy gives up on much quantified input that `qsat` decides.
-        quantified = z3.Then("simplify", "qe-light", "qsat")
-        linear = z3.Cond(z3.Probe("has-quantifiers"), quantified, "smt")
-        solver = (z3.Tactic("default") if nonlinear or general else linear).solver()
+        quantified = z3.Then("simplify", "qe-light", "qsat", ctx=context)
+        linear = z3.Cond(z3.Probe("has-quantifiers", context), quantified, "smt", context)
+        solver = (z3.Tactic("default", context) if nonlinear or general else linear).solver()
         solver.set(timeout=ceil(min(1000 * timeout, _LONGEST_TIMEOUT)), ctrl_c=False)
         solver.add(assertions)
         answer = _check(solver)

@@ -24,7 +24,7 @@ class Algebraic:
     __module__ = "qsma"  # pickles name the public place
 
     def __init__(self, coefficients: Iterable[int], index: int) -> None:
-        from mcsat.theories.arithmetic.nonlinear.algebraic import root_of
+        from mcsat.theories.arithmetic.nonlinear.algebraic import root_of  # for a quick start
 
         try:
             root = root_of([operator.index(c) for c in coefficients], operator.index(index))
@@ -110,7 +110,7 @@ class Payload(Algebraic):
 def irrational(value: object) -> Irrational | None:
     """The engine's value for an `Algebraic`, or for an irrational numeral of z3."""
     if type(value).__name__ == "Numeral" and hasattr(value, "as_ast") and hasattr(value, "ctx"):
-        import z3  # type: ignore[import-untyped, unused-ignore]
+        import z3  # type: ignore[import-untyped, unused-ignore]  # for a quick start
 
         root = z3.AlgebraicNumRef(value.as_ast(), value.ctx)
         if z3.is_algebraic_value(root):

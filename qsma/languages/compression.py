@@ -38,14 +38,14 @@ def _start(name: str) -> tuple[Any, type[Exception]]:
     """A decompressor, and what it raises for bad data."""
     try:
         if name == "gzip":
-            import zlib
+            import zlib  # for a quick start
 
             return zlib.decompressobj(16 + zlib.MAX_WBITS), zlib.error
         if name == "xz":
-            import lzma
+            import lzma  # for a quick start
 
             return lzma.LZMADecompressor(), lzma.LZMAError
-        import bz2
+        import bz2  # for a quick start
 
         return bz2.BZ2Decompressor(), OSError
     except ImportError:

@@ -29,7 +29,7 @@ def decode(chunks: Iterator[bytes], limits: Limits) -> Iterator[str]:
     head = _head(chunks)
     for magic, compression in _COMPRESSIONS.items():
         if head.startswith(magic):
-            from qsma.languages.compression import decompress
+            from qsma.languages.compression import decompress  # for a quick start
 
             chunks = decompress(compression, head, chunks, limits)
             head = _head(chunks)

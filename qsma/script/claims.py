@@ -45,7 +45,7 @@ def format_witness(context: Context, claim: Claim, terms: dict[Variable, Term]) 
     printer = Printer(context.table)
     inputs = _inputs(context, claim)
     if any(width_of(variable) for variable in inputs + claim.outputs):
-        from qsma.languages.smtlib.bitvectors import FUNCTIONS
+        from qsma.languages.smtlib.bitvectors import FUNCTIONS  # for a quick start
 
         printer.reserve(list(FUNCTIONS))
     parameters = " ".join([f"({printer.name(x)} {x.sort.name})" for x in inputs])

@@ -237,7 +237,7 @@ def command_name(command: Expr) -> str:
 
 
 def unknown_command(command: Expr) -> InputError:
-    from qsma.languages.smtlib import spelling, unsupported
+    from qsma.languages.smtlib import spelling, unsupported  # for a quick start
 
     name = command.items[0].text
     if unsupported.is_command(name):

@@ -58,7 +58,7 @@ class Queries:
 
     def proof(self) -> str:
         """The part of a certificate that proves the last answer, which must be sat or unsat."""
-        from qsma.certificate.writer import prove
+        from qsma.certificate.writer import prove  # for a quick start
 
         assert self._verdict is not None
         if not self._proof:
@@ -70,7 +70,7 @@ class Queries:
         return self._proof
 
     def get_proof(self, command: Expr) -> str:
-        from qsma.certificate.writer import certificate
+        from qsma.certificate.writer import certificate  # for a quick start
 
         command.arguments(0, "(get-proof)")
         if self._verdict is None:
@@ -112,7 +112,7 @@ class Queries:
         return "(objectives\n" + "".join(lines) + ")"
 
     def get_qe(self, command: Expr) -> str:
-        from qsma.queries.elimination import eliminate
+        from qsma.queries.elimination import eliminate  # for a quick start
 
         formula = self._context.elaborator().term(command.arguments(1, "(get-qe term)")[0], BOOL)
         return self._printed(eliminate(self._context.solver, formula))
@@ -158,7 +158,7 @@ class Queries:
 
     def _optimize(self, check: Check) -> Model:
         from qsma.languages.smtlib.values import format_optimum  # for a quick start
-        from qsma.queries.lexicographic import Lexicographic
+        from qsma.queries.lexicographic import Lexicographic  # for a quick start
 
         context = self._context
         formula = conjunction(context.table, check.assertions())

@@ -29,8 +29,12 @@ def test_what_is_retracted_costs_no_power(form, gone, left, algorithm):
     assert answers(script, algorithm=algorithm) == ["sat", "sat"]
 
 
+def test_an_unrelated_integer_leaves_irrational_values_in_reach():
+    assert answers("(assert (> i 0))(assert (= (* x x) (+ x 1)))(check-sat)") == ["sat"]
+
+
 def test_values_that_keep_growing_end_in_unknown_before_the_timeout():
-    script = "(assert (> i 0))(assert (= (* x x) (+ x 1)))(check-sat)(get-info :reason-unknown)"
+    script = "(assert (> i x))(assert (= (* x x) (+ x 1)))(check-sat)(get-info :reason-unknown)"
     answer, reason = answers(script)
     assert answer == "unknown" and "undecidable" in reason
 

@@ -9,8 +9,8 @@ from mcsat.terms.boolean import BOOL, Ite, iff, negate
 from mcsat.terms.walk import subterms
 from oracle import World
 from qsma.crosscheck.formulas import Formulas
-from qsma.solver.passes.lifting import Lifter
-from qsma.solver.passes.miniscoping import Miniscoper
+from qsma.solver.passes.lifting import Lifting
+from qsma.solver.passes.miniscoping import Miniscoping
 from qsma.solver.solver import Solver
 
 DECLARATIONS = (
@@ -66,7 +66,7 @@ def test_miniscoping_keeps_the_meaning(seed):
     world = World()
     formula = world.term(Formulas(seed).formula(3, 4))
     solver = Solver(world.table, Options())  # the formula is too shallow for it to miniscope
-    solver.add(negate(iff(world.table, formula, Miniscoper(world.table).rewrite(formula))))
+    solver.add(negate(iff(world.table, formula, Miniscoping(world.table).narrow(formula))))
     assert not solver.check().holds
 
 
@@ -89,7 +89,7 @@ def test_lifting_keeps_the_meaning(seed):
         condition = pick([f"(> x {i})", f"(= y {i})", f"(< n {i})"])
         chain = pick([f"(ite {condition} {leaf} {rest})", f"(ite {condition} {rest} {leaf})"])
     text = f"({pick(['<', '<=', '=', '>', 'distinct'])} y {chain})"
-    lifted = Lifter(world.table).rewrite(world.term(text))
+    lifted = Lifting(world.table).rewrite(world.term(text))
     assert not lifted.branching
     assert not world.is_sat(f"(distinct {text} {world.text(lifted)})")
 
@@ -98,14 +98,14 @@ def test_lifting_gives_up_where_it_would_be_exponential():
     world = World(DECLARATIONS)
     steps = [f"(let ((x (ite (> y {i}) (+ x {2**i}) x))) " for i in range(60)]
     formula = world.term(nest(steps, "(> x y)"))
-    assert Lifter(world.table).rewrite(formula) is formula
+    assert Lifting(world.table).rewrite(formula) is formula
 
 
 def test_a_chain_under_many_atoms_is_not_copied_for_each():
     world = World(DECLARATIONS)
     chain = nest([f"(ite (= x {i}) {i} " for i in range(300)], "x")
     atoms = " ".join(f"(> c (* {i + 1} y))" for i in range(300))
-    lifted = Lifter(world.table).rewrite(world.term(f"(let ((c {chain})) (or {atoms}))"))
+    lifted = Lifting(world.table).rewrite(world.term(f"(let ((c {chain})) (or {atoms}))"))
     terms = subterms(world.table, [lifted])
     assert sum(isinstance(term, Ite) and term.sort is BOOL for term in terms) < 300 * 40
 

@@ -4,9 +4,15 @@ from __future__ import annotations
 
 from mcsat.core.lemma import Lemma, Rule
 from mcsat.core.trail import Author, Literal, Slot, Trail
+from mcsat.hints import Callable
 from mcsat.options import Options
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable, Value
+
+# A client's own decision procedure is given facts: a predicate, numbers that are the same exactly
+# for equal arguments, and a truth value. It returns some facts that cannot all hold, if any.
+Fact = tuple[Term, tuple[int, ...], bool]
+Procedure = Callable[[list[Fact]], list[Fact] | None]
 
 
 class Subproblem:

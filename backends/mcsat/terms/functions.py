@@ -5,14 +5,12 @@ A function symbol is a variable of a `FunctionSort`, and the first argument of i
 
 from __future__ import annotations
 
-from mcsat.hints import Callable, Final, cast, final
+from mcsat.hints import Final, cast, final
 from mcsat.terms.boolean import BOOL, TRUE
 from mcsat.terms.operator import Operator, symbols
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 
 # A predicate, its arguments as numbers that are equal where they are, and whether it holds.
-Fact = tuple[Term, tuple[int, ...], bool]
-Procedure = Callable[[list[Fact]], list[Fact] | None]  # some facts that cannot all hold, if any
 
 
 EQUAL: Final = Operator("=", ":a :a -> Bool", lambda term, values: values[0] == values[1])

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from mcsat.core.projector import Projector
-from mcsat.core.theory import Theory
-from mcsat.hints import Final, cast, final
+from mcsat.core.theory import Host, Procedure, Theory
+from mcsat.hints import Callable, Final, cast, final
 from mcsat.terms.operator import symbols
+from mcsat.terms.term import Term
 
 
 @final
@@ -43,6 +44,13 @@ def projector_for(mask: int, done: list[type[Projector]]) -> type[Projector] | N
             if kind not in done:
                 return kind
     return None
+
+
+def theory_of_procedure(predicates: list[Term], procedure: Procedure) -> Callable[[Host], Theory]:
+    """The maker of a theory that takes a client's predicates, and asks the client about them."""
+    from mcsat.theories.blackbox.theory import black_box  # for a quick start
+
+    return black_box(predicates, procedure)
 
 
 def _load(path: str, file: str) -> object:

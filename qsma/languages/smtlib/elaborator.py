@@ -164,7 +164,7 @@ class Elaborator:
     def _reject_misspelt_binder(self, head: Expr) -> None:
         """Or else the blame would fall on its list of variables."""
         if head.is_symbol() and head.text not in OPERATORS:
-            from qsma.languages.smtlib.spelling import suggestion
+            from qsma.languages.smtlib.spelling import suggestion  # for a quick start
 
             hint = suggestion(head.text, [], list(_BINDERS))
             if hint and head.kind == SYMBOL and head.text not in self._symbols.functions:
@@ -219,7 +219,7 @@ class Elaborator:
         raise token.error(f"expected a term, found {token.brief()}")
 
     def _word_literal(self, expr: Expr) -> Term:
-        from qsma.languages.smtlib.bitvectors import literal
+        from qsma.languages.smtlib.bitvectors import literal  # for a quick start
 
         return literal(self._table, expr)
 
@@ -233,7 +233,7 @@ class Elaborator:
         symbol, written = head.arguments(2, "(as name sort)")
         sort = self._symbols.sort(written)
         if symbol.is_word("const") and not self._symbols.has_function("const"):
-            from qsma.languages.smtlib.arrays import constant
+            from qsma.languages.smtlib.arrays import constant  # for a quick start
 
             return constant(call, sort)
         return self._fitted(expr, self._names.call(symbol, call, sort), sort)

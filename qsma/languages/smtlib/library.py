@@ -15,22 +15,22 @@ def predefined(name: str) -> Function | None:
     if operator is not None:
         return operator
     if name == "select" or name == "store":
-        from qsma.languages.smtlib.arrays import access
+        from qsma.languages.smtlib.arrays import access  # for a quick start
 
         return lambda call: access(call, name)
     if name.startswith(("bv", "ext_")) or name == "concat" or name == "mkbv":
-        from qsma.languages.smtlib import bitvectors
+        from qsma.languages.smtlib import bitvectors  # for a quick start
 
         if name in bitvectors.FUNCTIONS:
             return lambda call: bitvectors.function(call, name)
         return None
-    from qsma.languages.smtlib.extensions import FUNCTIONS
+    from qsma.languages.smtlib.extensions import FUNCTIONS  # for a quick start
 
     return FUNCTIONS.get(name)
 
 
 def predefined_names() -> list[str]:
-    from qsma.languages.smtlib import bitvectors, extensions
+    from qsma.languages.smtlib import bitvectors, extensions  # for a quick start
 
     return [*OPERATORS, "select", "store", *sorted(bitvectors.FUNCTIONS), *extensions.FUNCTIONS]
 
@@ -41,7 +41,7 @@ def indexed(call: Application) -> Term:
     name = head.items[1].text if len(head.items) > 2 and head.items[0].is_word("_") else ""
     if name == "divisible":
         return divisible(call)
-    from qsma.languages.smtlib import bitvectors, extensions
+    from qsma.languages.smtlib import bitvectors, extensions  # for a quick start
 
     if name in bitvectors.INDEXED:
         return bitvectors.indexed(call, name)

@@ -109,7 +109,7 @@ def _pieces(term: Term, names: dict[Term, str]) -> list[Piece]:
     if not positive:
         return _call("not", [atom])
     if isinstance(atom, Word):
-        from qsma.languages.smtlib.bitvectors import pieces
+        from qsma.languages.smtlib.bitvectors import pieces  # for a quick start
 
         return pieces(atom)
     if isinstance(atom, Floor):

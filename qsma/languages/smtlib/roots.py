@@ -51,7 +51,7 @@ def read_root(table: TermTable, expr: Expr, unknown: Term, polynomial: Term) -> 
             raise expr.items[1].error("expected a polynomial in x, with rational coefficients")
         weights[len(factors(monomial))] = coefficient
     table.budget.limits.expect_native_calls()
-    from mcsat.theories.arithmetic.nonlinear.algebraic import root_of  # FLINT is slow to load
+    from mcsat.theories.arithmetic.nonlinear.algebraic import root_of  # for a quick start
 
     coefficients = [weights.get(degree, 0) for degree in range(max(weights) + 1)]
     try:

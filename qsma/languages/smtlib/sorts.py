@@ -22,7 +22,7 @@ class Constructor:
 
     def instance(self, args: list[Sort]) -> Sort:
         if not self._declared:
-            from mcsat.terms.arrays import array_sort
+            from mcsat.terms.arrays import array_sort  # for a quick start
 
             return array_sort(args[0], args[1])
         key = tuple(args)

@@ -108,7 +108,7 @@ class Symbols:
         return [s for body in bodies if isinstance(body, Constructor) for s in body.instances()]
 
     def declare_sort(self, name: Expr, arity: int) -> None:
-        from qsma.languages.smtlib.sorts import Constructor, SortDefinition
+        from qsma.languages.smtlib.sorts import Constructor, SortDefinition  # for a quick start
 
         text = self._new_sort(name)
         constructor = Constructor(quote_symbol(text), True)
@@ -118,7 +118,7 @@ class Symbols:
         self._scope(text, None)
 
     def define_sort(self, name: Expr, parameters: list[Expr], body: Expr) -> None:
-        from qsma.languages.smtlib.sorts import SortDefinition
+        from qsma.languages.smtlib.sorts import SortDefinition  # for a quick start
 
         text = self._new_sort(name)
         bound = {parameter.symbol(): place for place, parameter in enumerate(parameters)}
@@ -186,14 +186,14 @@ class Symbols:
         if expr.kind != LIST and name in _SORTS:
             return _SORTS[name]
         if len(expr.items) == 3 and name == "_" and expr.items[1].is_word("BitVec"):
-            from qsma.languages.smtlib.bitvectors import read_sort
+            from qsma.languages.smtlib.bitvectors import read_sort  # for a quick start
 
             return read_sort(expr)
-        from qsma.languages.smtlib.sorts import ARRAY
+        from qsma.languages.smtlib.sorts import ARRAY  # for a quick start
 
         definition = self.sorts.get(name, ARRAY if name == "Array" else None)
         if definition is None:
-            from qsma.languages.smtlib import spelling, unsupported
+            from qsma.languages.smtlib import spelling, unsupported  # for a quick start
 
             if unsupported.is_sort(name):
                 raise expr.unsupported(f"the sort {expr.brief()}")

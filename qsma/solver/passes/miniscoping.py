@@ -36,6 +36,10 @@ class Miniscoping(Pass):
     def rewrite(self, formula: Term) -> Term:
         if not formula.quantified or self._depth(formula) <= _DEEPEST_AS_STATED:
             return formula
+        return self.narrow(formula)
+
+    def narrow(self, formula: Term) -> Term:
+        """The formula miniscoped, whatever its depth."""
         return self._rewriter.rewrite(formula)
 
     def keep_only(self, results: list[Term]) -> None:

@@ -7,10 +7,10 @@ other theories by reading their values.
 from __future__ import annotations
 
 from mcsat.core.lemma import Rule
-from mcsat.core.theory import Host, Theory
+from mcsat.core.theory import Fact, Host, Procedure, Theory
 from mcsat.hints import Callable, Final, cast, final
 from mcsat.terms.boolean import BOOL, FALSE, negate
-from mcsat.terms.functions import Fact, FunctionSort, Procedure
+from mcsat.terms.functions import FunctionSort
 from mcsat.terms.term import Term, Value
 from mcsat.theories.congruence.closure import Node
 from mcsat.theories.congruence.theory import Congruence
