@@ -1,4 +1,4 @@
-"""The bit-vector functions of SMT-LIB, in terms of the engine's few, and their printing."""
+"""The bit-vector functions of SMT-LIB, expressed by the engine's smaller set of operators."""
 
 from __future__ import annotations
 
@@ -16,25 +16,19 @@ from mcsat.terms.word_rewriting import (
     word_sort,
 )
 from mcsat.terms.words import (
-    BIT,
     BVAND,
     BVEQUAL,
     BVOR,
     BVSLT,
-    BVSUM,
     BVUDIV,
     BVULT,
     BVUREM,
     BVXOR,
     CONCAT,
-    EXTRACT,
-    SIGN_EXTEND,
-    Word,
     width_of,
 )
 from qsma.languages.smtlib.operators import Application
-from qsma.languages.smtlib.syntax import Expr, format_word, parse_integer
-from qsma.languages.smtlib.writing import Piece, joined
+from qsma.languages.smtlib.syntax import Expr, parse_integer
 
 WIDEST: Final = 1 << 20
 _CHAINS: Final = ("bvadd", "bvsub", "bvand", "bvor", "bvxor", "bvmul", "bvxnor")
@@ -282,26 +276,3 @@ def _signed_division(table: TermTable, name: str, a: Term, b: Term) -> Term:
 
 def _negative(table: TermTable, word: Term) -> Term:
     return linear(table, [word], [-1, 0], width_of(word))
-
-
-def pieces(word: Word) -> list[Piece]:
-    """The outermost layer of `word`."""
-    operator, args, width = word.operator, word.args, word.width
-    if operator is BIT:
-        return [f"(= ((_ extract {word.numbers[0]} {word.numbers[0]}) ", args[0], ") #b1)"]
-    if operator is EXTRACT:
-        return [f"((_ extract {word.numbers[0] + width - 1} {word.numbers[0]}) ", args[0], ")"]
-    if operator is SIGN_EXTEND:
-        return [f"((_ sign_extend {width - width_of(args[0])}) ", args[0], ")"]
-    if operator is not BVSUM:
-        return [f"({operator.spelling} ", *joined(args, " "), ")"]
-    summands: list[list[Piece]] = []
-    for arg, weight in zip(args, word.numbers, strict=False):
-        start = "(bvneg " if weight + 1 == 1 << width else f"(bvmul {format_word(weight, width)} "
-        summands.append([arg] if weight == 1 else [start, arg, ")"])
-    if word.numbers[-1] or not summands:
-        summands.append([format_word(word.numbers[-1], width)])
-    result: list[Piece] = ["(bvadd " * (len(summands) - 1), *summands[0]]
-    for summand in summands[1:]:
-        result += [" ", *summand, ")"]
-    return result

@@ -119,7 +119,7 @@ class Names:
         return numerals.add(result, function(Application(self._table, numerals, call.expr, reals)))
 
     def _abstract_value(self, token: Expr, sort: Sort | None) -> Term | None:
-        from qsma.languages.smtlib.abstract_values import AbstractValues  # late, for a quick start
+        from qsma.languages.smtlib.abstract_values import AbstractValues  # for a quick start
 
         symbols = self._symbols
         values = symbols.abstract_values = symbols.abstract_values or AbstractValues(self._table)
@@ -127,7 +127,7 @@ class Names:
         return values.read(token, [sort] if sort is not None and sort in sorts else sorts)
 
     def _unknown(self, name: Expr, is_applied: bool) -> InputError:
-        from qsma.languages.smtlib import spelling, unsupported  # late, for a quick start
+        from qsma.languages.smtlib import spelling, unsupported  # for a quick start
 
         theory = unsupported.theory_of_function(name.text)
         if theory is not None:

@@ -12,14 +12,14 @@ from mcsat.terms.rational import ratio
 from mcsat.terms.row import Row
 from mcsat.terms.term import Sort, Term, TermTable, Variable
 from mcsat.terms.walk import subterms
-from mcsat.terms.words import Word
+from mcsat.terms.words import BIT, BVSUM, EXTRACT, SIGN_EXTEND, Word, width_of
 from qsma.errors import UnsupportedError
 from qsma.languages.smtlib.layout import Folded, comparison, congruence, division
 from qsma.languages.smtlib.library import predefined
 from qsma.languages.smtlib.operators import CONSTANTS, OPERATORS, REDEFINABLE
 from qsma.languages.smtlib.roots import format_root
 from qsma.languages.smtlib.symbols import Symbols, qualified
-from qsma.languages.smtlib.syntax import format_integer, quote_symbol
+from qsma.languages.smtlib.syntax import format_integer, format_word, quote_symbol
 from qsma.languages.smtlib.values import format_value
 from qsma.languages.smtlib.writing import Notation, Piece, joined, worth_naming
 
@@ -109,9 +109,7 @@ def _pieces(term: Term, names: dict[Term, str]) -> list[Piece]:
     if not positive:
         return _call("not", [atom])
     if isinstance(atom, Word):
-        from qsma.languages.smtlib.bitvectors import pieces  # for a quick start
-
-        return pieces(atom)
+        return _word(atom)
     if isinstance(atom, Floor):
         return _rounding(atom, "div")
     if isinstance(atom, Root):
@@ -134,6 +132,28 @@ def _pieces(term: Term, names: dict[Term, str]) -> list[Piece]:
         raise atom.operator.unhandled()
     spelling = atom.operator.spelling
     return _call(f"(as const {atom.sort.name})" if spelling == "const" else spelling, atom.args)
+
+
+def _word(word: Word) -> list[Piece]:
+    operator, args, width = word.operator, word.args, word.width
+    if operator is BIT:
+        return [f"(= ((_ extract {word.numbers[0]} {word.numbers[0]}) ", args[0], ") #b1)"]
+    if operator is EXTRACT:
+        return [f"((_ extract {word.numbers[0] + width - 1} {word.numbers[0]}) ", args[0], ")"]
+    if operator is SIGN_EXTEND:
+        return [f"((_ sign_extend {width - width_of(args[0])}) ", args[0], ")"]
+    if operator is not BVSUM:
+        return _call(operator.spelling, args)
+    summands: list[list[Piece]] = []
+    for arg, weight in zip(args, word.numbers, strict=False):
+        start = "(bvneg " if weight + 1 == 1 << width else f"(bvmul {format_word(weight, width)} "
+        summands.append([arg] if weight == 1 else [start, arg, ")"])
+    if word.numbers[-1] or not summands:
+        summands.append([format_word(word.numbers[-1], width)])
+    result: list[Piece] = ["(bvadd " * (len(summands) - 1), *summands[0]]
+    for summand in summands[1:]:
+        result += [" ", *summand, ")"]
+    return result
 
 
 def _as(sort: Sort, term: Term) -> list[Piece]:

@@ -18,7 +18,7 @@ class Constructor:
     def __init__(self, name: str, declared: bool) -> None:
         self.name = name  # as it is written
         self._declared = declared
-        self._instances: dict[tuple[Sort, ...], Sort] = {}
+        self.instances: dict[tuple[Sort, ...], Sort] = {}
 
     def instance(self, args: list[Sort]) -> Sort:
         if not self._declared:
@@ -26,13 +26,10 @@ class Constructor:
 
             return array_sort(args[0], args[1])
         key = tuple(args)
-        if key not in self._instances:
+        if key not in self.instances:
             words = " ".join([arg.name for arg in args])
-            self._instances[key] = DeclaredSort(f"({self.name} {words})" if args else self.name)
-        return self._instances[key]
-
-    def instances(self) -> list[Sort]:
-        return list(self._instances.values())
+            self.instances[key] = DeclaredSort(f"({self.name} {words})" if args else self.name)
+        return self.instances[key]
 
 
 @final
@@ -60,6 +57,10 @@ class SortDefinition:
         """The sort that `expr` names, given its arguments."""
         body = self.body
         return _built(expr, body, args) if isinstance(body, Constructor) else _put(expr, body, args)
+
+    def declared_sorts(self) -> list[Sort]:
+        """The sorts made so far with this name, if `declare-sort` introduced it."""
+        return list(self.body.instances.values()) if isinstance(self.body, Constructor) else []
 
 
 ARRAY: Final = SortDefinition(2, Constructor("Array", False))

@@ -102,10 +102,7 @@ class Symbols:
         return term
 
     def declared_sorts(self) -> list[Sort]:
-        from qsma.languages.smtlib.sorts import Constructor  # late, for a quick start
-
-        bodies = [definition.body for definition in self.sorts.values()]
-        return [s for body in bodies if isinstance(body, Constructor) for s in body.instances()]
+        return [sort for definition in self.sorts.values() for sort in definition.declared_sorts()]
 
     def declare_sort(self, name: Expr, arity: int) -> None:
         from qsma.languages.smtlib.sorts import Constructor, SortDefinition  # for a quick start
