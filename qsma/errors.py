@@ -2,7 +2,7 @@
 
 
 class QsmaError(Exception):
-    """The base of them all."""
+    """The base class of every error that qsma reports."""
 
 
 class InputError(QsmaError):

@@ -31,7 +31,7 @@ class Proof:
 
 
 def read_proofs(text: str) -> list[Proof]:
-    """Check the frame of a certificate, and split it."""
+    """Check a certificate's first and last lines, and split the rest by query."""
     lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
     header = lines[0][1].split() if lines else []
     if len(header) != 2 or header[0] != "(qsma-certificate":
@@ -78,9 +78,8 @@ def verify(table: TermTable, proof: Proof, assertions: list[Term]) -> None:
 def require_linear_reals(table: TermTable, problem: Term) -> None:
     """The rules are sound for these terms only."""
     for term in subterms(table, [problem]):
-        known = isinstance(
-            term, (Variable, Not, And, Iff, Ite, Exists, linear.Constraint, linear.Sum)
-        )
+        is_boolean = isinstance(term, (Not, And, Iff, Ite, Exists))
+        known = is_boolean or isinstance(term, (Variable, linear.Constraint, linear.Sum))
         if not known or (term.sort is not BOOL and term.sort is not linear.REAL):
             raise UnsupportedError("certificates cover Booleans and linear real arithmetic only")
 
@@ -101,7 +100,7 @@ class _Checker:
         self._problem = problem
         self._variables, self._quantifiers = named_terms(table, problem)
         self._terms: list[Term] = []
-        self._flipped: set[int] = set()  # equalities whose normal form has the opposite row
+        self._flipped: set[int] = set()  # numbers of equalities whose normal form negates the row
         self._lemmas: list[Lemma] = []
         self._scopes: dict[int, Scope] = {}
         self._scope = Scope(table)
@@ -119,9 +118,8 @@ class _Checker:
     def _define(self, rule: str, numbers: list[int]) -> Term | None:
         table = self._table
         if rule == "variable" or rule == "quantifier":
-            return _numbered(
-                self._variables if rule == "variable" else self._quantifiers, _one(numbers)
-            )
+            named = self._variables if rule == "variable" else self._quantifiers
+            return _numbered(named, _one(numbers))
         if rule == "and":
             return conjunction(table, self._formulas(numbers))
         if rule == "iff":

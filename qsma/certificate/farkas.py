@@ -11,8 +11,8 @@ from mcsat.terms.term import Term, TermTable
 def farkas_weights(table: TermTable, clause: list[Term]) -> Row:
     """A row whose variables are literals of the valid `clause`, each with its weight.
 
-    These clauses are minimal, so their rows have one linear dependency, except for those
-    about a disequality, which have a literal or two to spare.
+    The rows of a minimal clause have one linear dependency, which gives the weights. A lemma
+    about a disequality has a literal or two to spare, so ever smaller subsets are tried.
     """
     candidates = [list(dict.fromkeys(clause))]
     for literals in candidates:

@@ -36,7 +36,7 @@ class Scope:
         self._clauses = Propagation(table)
         self._hypotheses: list[Term] = []
         self._witnesses: set[Variable] = set()  # the variables of the unfolded quantifiers
-        self._fixed: set[Variable] = set()  # those, and the variables free in them
+        self._fixed: set[Variable] = set()  # those, and the quantifiers' free variables
 
     def assume(self, formula: Term) -> None:
         self._hypotheses.append(formula)
@@ -87,7 +87,7 @@ class Scope:
         self._clauses.add(clause)
 
     def conclude(self, clause: list[Term]) -> Lemma:
-        """Discharge the hypotheses. What says nothing of the witnesses holds without them."""
+        """Discharge the hypotheses. A clause without witnesses holds whatever they are."""
         self.resolve(clause)
         literals = clause + negate_all(self._hypotheses)
         variables = free_variables(self._table, literals) if self._witnesses else []
@@ -114,13 +114,14 @@ def shadow(table: TermTable, clause: list[Term], variable: Term, pivot: Term | N
     """A clause without `variable` that is false only where some value of it falsifies `clause`.
 
     The negated literals bound the variable. There is a value if each lower bound is below each
-    upper one (Fourier and Motzkin); or if `pivot` is the tightest on its side, and is below or
-    above the others. To avoid disequalities too, the comparisons across must be strict.
+    upper one (Fourier and Motzkin); or if `pivot` is the tightest on its side, and is consistent
+    with each opposite bound. With a disequality, each lower bound must be strictly below.
     """
     require(isinstance(variable, Variable) and variable.sort is REAL, "it takes a real variable")
     rest: list[Term] = []
+    # The upper bounds, then the lower ones, each by its literal.
     sides: tuple[dict[Term, tuple[Row, int]], dict[Term, tuple[Row, int]]] = ({}, {})
-    has_holes = False
+    has_disequality = False
     for literal in clause:
         atom = atom_of(literal)
         if not isinstance(atom, Constraint) or atom.branching or variable not in atom.args:
@@ -129,26 +130,24 @@ def shadow(table: TermTable, clause: list[Term], variable: Term, pivot: Term | N
         row, relation = oriented(atom, atom is not literal)
         require(relation != EQ, "an equality calls for an instance")
         if relation == NE:
-            has_holes = True
+            has_disequality = True
         else:
             sides[int(row.coefficient(variable) > 0)][literal] = (row, relation)
     require(variable not in free_variables(table, rest), "the variable is in another literal")
     near, far = sides if pivot in sides[0] else (sides[1], sides[0])
-    facts: list[tuple[Row, bool]] = []  # each is above zero if strict, and else at least zero
+    facts: list[tuple[Row, bool]] = []  # (row, strict) means row > 0 if strict, else row >= 0
     if pivot is not None:
         require(pivot in near, "the pivot is not a bound")
         tight, tight_relation = near[pivot]
         for literal, (row, relation) in near.items():
             if literal is not pivot:
-                facts.append(
-                    (cancel(variable, row, tight), relation == GT and tight_relation == GE)
-                )
+                strict = relation == GT and tight_relation == GE
+                facts.append((cancel(variable, row, tight), strict))
         near = {pivot: near[pivot]}
     for row, relation in near.values():
         for other, other_relation in far.values():
-            facts.append(
-                (cancel(variable, row, other), has_holes or GT in (relation, other_relation))
-            )
+            strict = has_disequality or GT in (relation, other_relation)
+            facts.append((cancel(variable, row, other), strict))
     rest += [negate(constraint(table, row, GT if strict else GE)) for row, strict in facts]
     return [literal for literal in dict.fromkeys(rest) if literal is not FALSE]
 

@@ -17,20 +17,19 @@ from mcsat.theories.arithmetic.linear.projection import (
 )
 from mcsat.theories.arithmetic.linear.witness import witness
 from qsma.certificate.kernel import shadow
-from qsma.certificate.script import Script
+from qsma.certificate.steps import Steps
 
 
 def project(
-    table: TermTable, script: Script, claim: Term, cube: list[Term], kept: set[Term], model: Model
+    table: TermTable, steps: Steps, claim: Term, cube: list[Term], kept: set[Term], model: Model
 ) -> list[Term]:
     """The last lemma says that `cube` implies `claim`. Derive the same of its projection."""
     booleans = [v for v in free_variables(table, cube) if v.sort is BOOL and v not in kept]
     if booleans:
-        cube = _instance(
-            table, script, cube, {v: BOOL.constant(table, model.value(v)) for v in booleans}
-        )
+        values = {v: BOOL.constant(table, model.value(v)) for v in booleans}
+        cube = _instance(table, steps, cube, values)
     while True:
-        cube = _strongest(table, script, claim, cube)
+        cube = _strongest(table, steps, claim, cube)
         facts = facts_of(cube)
         variable = cheapest(facts, kept)
         if not isinstance(variable, Variable):
@@ -39,40 +38,38 @@ def project(
         pivot, is_pinned = pivot_of(variable, involved, model)
         bound = None if pivot is None else _literal(table, pivot)
         if bound is not None and is_pinned:
-            cube = _instance(
-                table, script, cube, {variable: witness(table, variable, [bound], model)}
-            )
+            root = witness(table, variable, [bound], model)
+            cube = _instance(table, steps, cube, {variable: root})
         else:
-            script.project(variable, None if bound is None else negate(bound))
-            cube = negate_all(
-                shadow(table, negate_all(cube), variable, None if bound is None else negate(bound))
-            )
+            negated = None if bound is None else negate(bound)  # as the lemma has it
+            steps.project(variable, negated)
+            cube = negate_all(shadow(table, negate_all(cube), variable, negated))
 
 
 def _instance(
-    table: TermTable, script: Script, cube: list[Term], terms: dict[Variable, Term]
+    table: TermTable, steps: Steps, cube: list[Term], terms: dict[Variable, Term]
 ) -> list[Term]:
-    script.instance(terms)
+    steps.instance(terms)
     literals = substitute_all(table, cube, dict(terms.items()))
     return [literal for literal in dict.fromkeys(literals) if negate(literal) is not FALSE]
 
 
-def _strongest(table: TermTable, script: Script, claim: Term, cube: list[Term]) -> list[Term]:
+def _strongest(table: TermTable, steps: Steps, claim: Term, cube: list[Term]) -> list[Term]:
     """Drop the bounds that a parallel one implies."""
     bounds = [fact for fact in facts_of(cube) if fact.relation != EQ and fact.relation != NE]
     strongest = {direction(fact): fact for fact in without_parallels(bounds)}
     if len(strongest) == len(bounds):
         return cube
-    script.enter_new_scope()
-    script.step("use", [script.lemmas])
+    steps.enter_new_scope()
+    steps.on_numbers("use", [steps.last_lemma])
     dropped: set[Term] = set()
     for fact in bounds:
         literal, stronger = _literal(table, fact), _literal(table, strongest[direction(fact)])
         if literal is not stronger:
-            script.arithmetic([literal, negate(stronger)])
+            steps.arithmetic([literal, negate(stronger)])
             dropped.add(literal)
     cube = [literal for literal in cube if literal not in dropped]
-    script.conclude([*negate_all(cube), claim])
+    steps.conclude([*negate_all(cube), claim])
     return cube
 
 

@@ -9,7 +9,7 @@ from mcsat.terms.term import Term, TermTable
 
 
 def meaning(table: TermTable, term: Term) -> list[list[Term]]:
-    """The valid clauses that tie a connective to its arguments."""
+    """The valid clauses that tie a connective to its arguments, as in Tseitin's encoding."""
     args = term.args
     if isinstance(term, And):
         return [[term, *negate_all(args)]] + [[negate(term), arg] for arg in args]
@@ -35,9 +35,9 @@ class Propagation:
     def __init__(self, table: TermTable) -> None:
         self._table = table
         self._codes: dict[Term, int] = {}
-        self._unexplained: list[Term] = []
-        self._true: list[bool] = []
-        self._watchers: list[list[list[int]]] = []  # the clauses with it among their first two
+        self._pending: list[Term] = []  # terms whose `meaning` is yet to be added
+        self._true: list[bool] = []  # by literal
+        self._watchers: list[list[list[int]]] = []  # by literal: the clauses that watch it
         self._trail: list[int] = []
         self._contradictory = False
 
@@ -58,14 +58,14 @@ class Propagation:
 
     def _encode(self, clause: list[Term]) -> list[int]:
         literals = [self._code(formula) for formula in clause]
-        while self._unexplained:
+        while self._pending:
             self._table.budget.spend(5)
-            term = self._unexplained.pop()
+            term = self._pending.pop()
             if not isinstance(term, Exists):
                 for arg in term.args:
                     self._code(arg)
-                for tie in meaning(self._table, term):
-                    self._attach([self._code(formula) for formula in tie])
+                for gate in meaning(self._table, term):
+                    self._attach([self._code(formula) for formula in gate])
         return literals
 
     def _code(self, term: Term) -> int:
@@ -75,7 +75,7 @@ class Propagation:
             code = self._codes[atom] = len(self._true)
             self._true += [False, False]
             self._watchers += [[], []]
-            self._unexplained.append(atom)
+            self._pending.append(atom)
         return code if atom is term else code + 1
 
     def _attach(self, literals: list[int]) -> None:
@@ -89,7 +89,7 @@ class Propagation:
             self._contradictory = True
 
     def _assign(self, literal: int) -> bool:
-        """Make `literal` true, unless it is false."""
+        """Make `literal` true and return True, unless it is false."""
         if self._true[literal ^ 1]:
             return False
         if not self._true[literal]:

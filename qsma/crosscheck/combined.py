@@ -25,7 +25,7 @@ class _Sort:
 
 @dataclass(frozen=True)
 class _Logic:
-    palettes: list[list[_Sort]]  # a script takes one, and Bool
+    palettes: list[list[_Sort]]  # a script's scalar sorts are one of these lists, and Bool
     functions: bool = True
     arrays: bool = True
     quantifiers: bool = False
@@ -95,10 +95,10 @@ class _Script:
             (name, source.choices(self._sorts, k=choose([1, 1, 2])), choose(self._sorts))
             for name in ("fgh"[: choose([1, 2, 3])] if logic.functions else "")
         ]
-        self._closed: dict[_Sort, list[str]] = {sort: [] for sort in self._sorts}
-        self._bound = 0  # how many variables so far
-        # Whether to keep to the quantifiers that qsma decides.
-        self._decided = source.random() < 0.6
+        self._closed: dict[_Sort, list[str]] = {sort: [] for sort in self._sorts}  # terms to reuse
+        self._bound = 0  # how many variables have been bound
+        # Whether to keep to the fragment that qsma decides: see `_quantified` and `_within`.
+        self._decidable = source.random() < 0.6
 
     def text(self) -> str:
         commands = [f"(declare-sort {s.text} 0)" for s in self._constants if s.is_declared()]
@@ -115,9 +115,8 @@ class _Script:
         return "".join(commands + [f"(assert {text})" for text in assertions]) + "(check-sat)"
 
     def _quantified(self, scope: _Scope) -> str:
-        sort = self._random.choice(
-            [sort for sort in self._sorts if sort.is_interpreted() or not self._decided]
-        )
+        bindable = [sort for sort in self._sorts if sort.is_interpreted() or not self._decidable]
+        sort = self._random.choice(bindable)
         self._bound += 1
         name = f"x{self._bound}"
         scope += ((name, sort),)
@@ -170,8 +169,8 @@ class _Script:
         return text
 
     def _within(self, scope: _Scope) -> _Scope:
-        """What is left of `scope` in an argument of a function or an array."""
-        return () if self._decided else scope
+        """The bound variables that an argument of a function or an array may use."""
+        return () if self._decidable else scope
 
     def _compound(self, sort: _Sort, depth: int, scope: _Scope) -> str:
         chance, choose = self._random.random, self._random.choice

@@ -37,7 +37,7 @@ class _Transcript:
     """The commands in force. z3 gets their text and not our terms, so that reading is checked."""
 
     def __init__(self) -> None:
-        self._commands: list[tuple[int, Expr]] = []  # each with its depth
+        self._commands: list[tuple[int, Expr]] = []  # each with how many pushes were open
 
     def follow(self, command: Expr, context: Context) -> None:
         name, depth = command_name(command), context.solver.depth
@@ -83,11 +83,11 @@ def _compare_check(
     ask = partial(is_satisfiable, timeout=timeout, nonlinear=nonlinear)
     try:
         if model is not None:
-            meaning = PinnedModel(context, assertions, model)
-            if not ask(transcript.script(assumptions, meaning)):
-                return Outcome.DISAGREED, _blame(transcript.script(assumptions), meaning, ask)
+            pinned = PinnedModel(context, assertions, model)
+            if not ask(transcript.script(assumptions, pinned)):
+                return Outcome.DISAGREED, _blame(transcript.script(assumptions), pinned, ask)
             if not model.satisfies([t for t in assertions if not t.quantified]):
-                return Outcome.DISAGREED, f"qsma refutes its own model {meaning}"
+                return Outcome.DISAGREED, f"qsma refutes its own model {pinned}"
             return Outcome.AGREED, ""
         if ask(transcript.script(assumptions)):
             return Outcome.DISAGREED, "qsma says unsat, z3 says sat"
@@ -97,7 +97,7 @@ def _compare_check(
 
 
 def _blame(script: str, model: PinnedModel, ask: Callable[[str], bool]) -> str:
-    """z3 has refuted a model. Is the answer wrong too?"""
+    """The message for a model that z3 has refuted. It says if the answer is wrong too."""
     try:
         if not ask(script):
             return "qsma says sat, z3 says unsat"

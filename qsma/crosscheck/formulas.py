@@ -13,12 +13,12 @@ from itertools import cycle
 
 from qsma.crosscheck import combined
 
-# Variables take turns at the sorts.
+# The sorts of each logic, which its variables get in rotation.
 LOGICS = {"LRA": ["Real"], "LIA": ["Int"], "LIRA": ["Int", "Real"], "NRA": ["Real"]}
 LOGICS["BV"] = ["(_ BitVec 4)"]
 REALS = ["x", "y", "z", "w"]
 BOOLS = ["a", "b"]
-# Neighbours that floats cannot tell apart, the ends of machine integers, and those of floats.
+# Families of numbers too close for floats, or at the limits of machine integers or of floats.
 _EXTREMES = [
     ["1.0", "1.00000000000000000001", "0.99999999999999999999", "1.0000000000000002"],
     ["(/ 1.0 3.0)", "0.3333333333333333", "0.33333333333333333333333334"],
@@ -27,6 +27,7 @@ _EXTREMES = [
     *([f"(/ 1.0 {10**digits + step}.0)" for step in (0, 1)] for digits in (20, 160, 330)),
 ]
 _WHOLE_EXTREMES = [[str(2**bits + step) for step in (-1, 0, 1)] for bits in (30, 32, 53, 63, 200)]
+_SMALL = ["0", "0", "1", "1", "2", "3", "5"]
 _DIVISORS = ["2", "2", "3", "4", "(- 3)"]
 _CURVES = [
     "(* {0} {1})",
@@ -78,6 +79,10 @@ DECLARATIONS = "".join(_PLAIN.declarations())
 
 
 class Formulas:
+    _RELATIONS: tuple[str, ...] = ("<", "<=", ">", ">=", "<=", ">=", "=", "distinct")
+    _REUSED = 0.35  # the share of sums that repeat an earlier one
+    _AGAINST_NUMBER = 0.7  # the share of comparisons whose right side is a number
+
     def __init__(self, seed: int, style: Style = _PLAIN) -> None:
         self.random = random.Random(seed)
         self.style = style
@@ -86,25 +91,24 @@ class Formulas:
         self.integers = [name for name, sort in self.sorts.items() if sort == "Int"]
         self._whole = style.logic == "LIA"  # otherwise every sum is of sort Real
         self.sums: list[str] = []
-        # Few families, so that neighbours meet.
         pool = _WHOLE_EXTREMES if self._whole else _EXTREMES
-        # With huge coefficients, one call of FLINT or z3 can outlast any timeout.
+        # Two families only, so that close numbers meet in one formula. NRA gets none: with huge
+        # coefficients, one call of FLINT or z3 can outlast any timeout.
         families = self.random.sample(pool, 2) if style.extreme and style.logic != "NRA" else []
         self._extremes = [text for family in families for text in family]
 
     def number(self) -> str:
         if self._extremes and self.random.random() < self.style.extreme:
             text = self.random.choice(self._extremes)
-            return f"(- {text})" if self.random.random() < 0.4 else text
-        value = self.random.choice([0, 0, 1, 1, 2, 3, 5])
-        if self._whole:
-            text = str(value)
+        elif self._whole:
+            text = self.random.choice(_SMALL)
         else:
+            value = self.random.choice(_SMALL)
             text = f"(/ {value}.0 3.0)" if self.random.random() < 0.1 else f"{value}.0"
         return f"(- {text})" if self.random.random() < 0.4 else text
 
     def value(self, name: str) -> str:
-        """One that the variable `name` can take."""
+        """A value that the variable `name` can take."""
         if name in BOOLS:
             return self.random.choice(["true", "false"])
         if name in self.integers and not self._whole:
@@ -112,30 +116,22 @@ class Formulas:
         return self.number()
 
     def sum(self, depth: int = 0) -> str:
-        if self.sums and self.random.random() < 0.35:
+        if self.sums and self.random.random() < self._REUSED:
             return self.random.choice(self.sums)
         if depth > 0 and self.random.random() < 0.15:
             return f"(ite {self.formula(depth - 1, 0)} {self.sum(depth - 1)} {self.sum()})"
-        if self.style.logic == "NRA" and self.random.random() < 0.5:
-            self.sums.append(
-                self.random.choice(_CURVES).format(*self.random.sample(self.numeric, 2))
-            )
-            return self.sums[-1]
-        names = self.random.sample(self.numeric, self.random.choice([1, 1, 2, 2, 3]))
-        factors = [self._factor(name) for name in names]
-        parts = [f if self.random.random() < 0.5 else f"(* {self.number()} {f})" for f in factors]
-        self.sums.append(parts[0] if len(parts) == 1 else f"(+ {' '.join(parts)})")
+        self.sums.append(self._new_sum(depth))
         return self.sums[-1]
 
     def atom(self) -> str:
         if self.random.random() < 0.12:
             return self.random.choice(BOOLS)
-        relation = self.random.choice(["<", "<=", ">", ">=", "<=", ">=", "=", "distinct"])
-        right = self.number() if self.random.random() < 0.7 else self.sum()
+        relation = self.random.choice(self._RELATIONS)
+        right = self.number() if self.random.random() < self._AGAINST_NUMBER else self.sum()
         return f"({relation} {self.sum(1)} {right})"
 
     def formula(self, depth: int, quantifiers: int) -> str:
-        """A formula with at most `quantifiers` of them on any path."""
+        """A formula with at most `quantifiers` nested quantifiers."""
         if quantifiers > 0 and self.random.random() < 0.45:
             names = self.random.sample(list(self.sorts), self.random.choice([1, 1, 2]))
             kind = self.random.choice(["forall", "exists"])
@@ -168,6 +164,14 @@ class Formulas:
         names = self.random.sample(self.numeric, len(self.numeric) - self.random.choice([1, 2]))
         return self._quantified("exists", names, self.cube(count))
 
+    def _new_sum(self, depth: int) -> str:
+        if self.style.logic == "NRA" and self.random.random() < 0.5:
+            return self.random.choice(_CURVES).format(*self.random.sample(self.numeric, 2))
+        names = self.random.sample(self.numeric, self.random.choice([1, 1, 2, 2, 3]))
+        factors = [self._factor(name) for name in names]
+        parts = [f if self.random.random() < 0.5 else f"(* {self.number()} {f})" for f in factors]
+        return parts[0] if len(parts) == 1 else f"(+ {' '.join(parts)})"
+
     def _row(self) -> str:
         return self.sum() if self.random.random() < 0.5 else f"(- {self.sum()} {self.sum()})"
 
@@ -194,28 +198,20 @@ class Formulas:
 class WordFormulas(Formulas):
     """The same Boolean structure over bit-vectors. It has no cubes or projections."""
 
+    _RELATIONS = ("=", "distinct") * 3 + tuple(_WORD_ORDERS)
+    _REUSED = 0.25
+    _AGAINST_NUMBER = 0.4
+
     def number(self) -> str:
         return "#x" + self.random.choice("0011234778ef")
 
-    def sum(self, depth: int = 0) -> str:
-        if self.sums and self.random.random() < 0.25:
-            return self.random.choice(self.sums)
-        if depth > 0 and self.random.random() < 0.15:
-            return f"(ite {self.formula(depth - 1, 0)} {self.sum(depth - 1)} {self.sum()})"
+    def _new_sum(self, depth: int) -> str:
         leaves = [*self.numeric, self.number()]
         operands = [
             self.sum(depth - 1) if depth > 0 and self.random.random() < 0.4 else leaf
             for leaf in self.random.sample(leaves, 2)
         ]
-        self.sums.append(self.random.choice(["{0}"] * 8 + _WORDS).format(*operands))
-        return self.sums[-1]
-
-    def atom(self) -> str:
-        if self.random.random() < 0.12:
-            return self.random.choice(BOOLS)
-        relation = self.random.choice(["=", "distinct"] * 3 + _WORD_ORDERS)
-        right = self.number() if self.random.random() < 0.4 else self.sum()
-        return f"({relation} {self.sum(1)} {right})"
+        return self.random.choice(["{0}"] * 8 + _WORDS).format(*operands)
 
 
 def random_script(seed: int, logic: str = "LRA") -> str:

@@ -42,7 +42,7 @@ def is_satisfiable(script: str, timeout: float, nonlinear: bool = False) -> bool
 
 
 def _check(solver: z3.Solver) -> z3.CheckSatResult:
-    """In a thread, since z3's own handler would make Ctrl-C look like a timeout."""
+    """Check in a thread, as z3's own signal handler would make Ctrl-C look like a timeout."""
     with ThreadPoolExecutor(1) as pool:
         try:
             return pool.submit(solver.check).result()

@@ -4,12 +4,7 @@ from itertools import chain
 from typing import cast
 
 from mcsat.terms.arrays import ArraySort, declared_sorts
-from mcsat.terms.functions import (
-    DeclaredSort,
-    FunctionSort,
-    Mapping,
-    is_uninterpreted,
-)
+from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping, is_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.term import Sort, Term, Value, Variable
 from mcsat.terms.walk import subterms
@@ -20,8 +15,8 @@ from qsma.script.context import Context
 
 
 class PinnedModel:
-    """Numbers are pinned by equations. The rest replaces declarations: a sort becomes an
-    enumeration, so that its size is checked too, and a function or an array a definition."""
+    """Equations fix the constants of interpreted sorts. A declared sort becomes an enumeration,
+    so that its size is checked too, and any other declaration becomes a definition."""
 
     def __init__(self, context: Context, assertions: list[Term], model: Model) -> None:
         symbols = context.symbols.of_origin("declared")
@@ -36,9 +31,8 @@ class PinnedModel:
                 definition = f"(define-fun {name} {self._body(symbol)})"
             else:
                 reference = Printer(context.table, context.symbols).name(symbol)
-                self.pins.append(
-                    f"(= {reference} {format_value(model.value(symbol), symbol.sort)})"
-                )
+                value = format_value(model.value(symbol), symbol.sort)
+                self.pins.append(f"(= {reference} {value})")
             self._definitions.setdefault(symbol.name, []).append(definition)
 
     def __str__(self) -> str:

@@ -16,7 +16,7 @@ _SIMPLEST = ["true", "false", "0.0", "0"]
 
 
 def shrink(script: str, is_faulty: Callable[[str], bool]) -> str:
-    """A script, one command a line, of which `is_faulty` holds but of no single further cut."""
+    """A script, one command a line, that `is_faulty` but is not after any one further cut."""
     commands = _read(script)
 
     def still_faulty() -> bool:
@@ -63,7 +63,7 @@ def _cut(items: list[_Tree], still_faulty: Callable[[], bool], are_commands: boo
 
 
 def _replacements(item: _Tree) -> Iterator[list[_Tree]]:
-    """Nothing comes first, which is all that can replace a command."""
+    """What may replace `item`. Deletion comes first, as it is the only choice for a command."""
     yield []
     if isinstance(item, list):
         for smaller in [*_SIMPLEST, *item[1:]]:
@@ -71,7 +71,7 @@ def _replacements(item: _Tree) -> Iterator[list[_Tree]]:
 
 
 def _cuts_of_all_copies(commands: list[_Tree]) -> Iterator[str]:
-    """For faults that need two terms to stay equal."""
+    """Scripts with all copies of a term cut alike, for faults that need them to stay equal."""
     script, stack = _script(commands), list(commands)
     while stack:
         item = stack.pop()

@@ -1,4 +1,4 @@
-"""What QSMA and OptiQSMA share: calls on nodes, their verdicts, and a stack to recurse on."""
+"""What QSMA and OptiQSMA share: calls on nodes, their verdicts, and the steps SMA, MBU and MBO."""
 
 from __future__ import annotations
 
@@ -20,24 +20,24 @@ class Call:
         self.node = node
         self.assignment = assignment
         self.assumptions = NO_ARGS  # further conjuncts of F, for this call only
-        self.wants_reason = True
+        self.wants_reason = True  # if not, MBU and MBO are skipped; only the root may do without
 
     def obligations(self) -> list[Term]:
-        """What a winning move has to justify. Unless a reason is wanted, only proxies matter."""
+        """The conjuncts of F to take an implicant of. Without MBU, only its proxies are read."""
         return (self.node.formulas if self.wants_reason else self.node.proxied) + self.assumptions
 
 
 @final
 class Verdict:
     def __init__(self, holds: bool, reason: Term, model: Model | None = None) -> None:
-        self.holds = holds
+        self.holds = holds  # whether the node is true under the call's assignment
         self.reason = reason  # true of the assignment; wherever it is true the answer is the same
-        self.model = model  # the winning move, if one was searched for
-        self.from_finite_basis = True  # the reason is one of finitely many
+        self.model = model  # M', if the node is true and U alone did not show it
+        self.from_finite_basis = True  # the reason is one of finitely many over all assignments
 
 
-# A play yields where the paper recurses, and is sent the result. The depth of the tree is thus
-# not bounded by the machine's stack.
+# A play is one activation of the paper's recursive function. It yields each recursive call and is
+# sent the verdict, so the machine's stack does not limit the depth of the tree.
 Play = Generator[Call, Verdict, Verdict]
 
 
@@ -59,7 +59,7 @@ class Game:
     def __init__(self, tree: Tree, options: Options, observers: list[Observer]) -> None:
         self.tree = tree
         self.table = tree.table
-        self.horizon = 0  # how far the players look ahead
+        self.horizon = 0  # how many levels of descendants look-ahead puts into L
         self._options = options
         self._observers = observers
         self._players: dict[Node, Player] = {}
@@ -69,6 +69,7 @@ class Game:
         raise NotImplementedError
 
     def run(self, call: Call) -> Verdict:
+        """Answer a call, and all the recursive calls that it makes, on an explicit stack."""
         stack = self._stack = [(call, self.play(call))]
         verdict: Verdict | None = None
         while True:
@@ -91,26 +92,27 @@ class Game:
             player = self._players[node] = Player(node, self.table, self._options, self.horizon)
         return player
 
-    def dismiss_players(self) -> None:
-        """Drop the players of the nodes that have left the tree."""
+    def forget_removed_nodes(self) -> None:
+        """After `Tree.reset_root`: drop the players of the old root and of the removed nodes."""
         self._players = {n: p for n, p in self._players.items() if n.proxy in self.tree.node_of}
 
     def descend(self, child: Node, model: Model) -> Call:
+        """The recursive call on `child`, with M' restricted to its rigid variables."""
         return Call(child, {variable: model.value(variable) for variable in child.rigid})
 
     def extend(self, call: Call) -> Model | None:
-        """SMA(L, M)."""
+        """M' <- SMA(L, M)."""
         model = self.player(call.node).extend(call.assignment, call.assumptions)
         if model is not None:
             self._announce(call, model, None)
         return model
 
     def implicant(self, call: Call) -> Implicant:
-        """An empty cube, to grow from the model that `extend` has just found."""
+        """An empty set of literals true in M', which `cover` extends to an implicant."""
         return self.player(call.node).engine.implicant()
 
     def lose(self, call: Call) -> Verdict:
-        """O <- O and MBO(L, M)."""
+        """The node is false: O <- O and MBO(L, M). The root, whose F changes, keeps no U or O."""
         if not call.wants_reason:
             return Verdict(False, TRUE)
         clause = self.player(call.node).engine.interpolant()
@@ -119,7 +121,7 @@ class Game:
         return Verdict(False, negate(clause))
 
     def win(self, call: Call, model: Model, sufficient: list[Term]) -> Verdict:
-        """U <- U or MBU(L', M'), where L' is the conjunction of `sufficient`."""
+        """The node is true: U <- U or MBU(L', M'), where L' is the conjunction of `sufficient`."""
         if not call.wants_reason:
             return Verdict(True, TRUE, model)
         engine = self.player(call.node).engine
@@ -127,8 +129,8 @@ class Game:
         cube = conjunction(self.table, literals)
         if call.node is not self.tree.root:
             call.node.under.append(cube)
-            if engine.implies_generalization:
-                call.node.over.extend(literals)  # else the parent would prove each one again
+            if engine.implies_generalization:  # MBU was exact, so the cube is a valid O as well
+                call.node.over.extend(literals)
         return Verdict(True, cube, model)
 
     def _announce(self, call: Call, model: Model | None, verdict: Verdict | None) -> None:

@@ -18,17 +18,17 @@ class OptiQsma(Game):
     def __init__(self, tree: Tree, options: Options, observers: list[Observer]) -> None:
         super().__init__(tree, options, observers)
         self.horizon = _HORIZON
-        self._last: dict[Node, tuple[Call, Verdict]] = {}
+        self._last: dict[Node, tuple[Call, Verdict]] = {}  # the latest call on each node
 
     def play(self, call: Call) -> Play:
-        """Satisfaction with look-ahead. It ends for the same reason as `Qsma.play`."""
+        """As `Qsma.play`, but L has the look-ahead formula, and only FAN nodes get a call."""
         while True:
             model = self.extend(call)
             if model is None:
                 return self.lose(call)
             sufficient, alternations = self._first_alternations(call)
             for child in alternations:
-                # A node with several parents would else be asked the same exponentially often.
+                # Without this cache, a shared node would get the same call once for each path.
                 question = self.descend(child, model)
                 last = self._last.get(child)
                 if last is not None and last[0].assignment == question.assignment:
@@ -42,15 +42,15 @@ class OptiQsma(Game):
             else:
                 return self.win(call, model, sufficient)
 
-    def dismiss_players(self) -> None:
-        super().dismiss_players()
+    def forget_removed_nodes(self) -> None:
+        super().forget_removed_nodes()
         self._last = {}
 
     def _first_alternations(self, call: Call) -> tuple[list[Term], list[Node]]:
-        """An implicant of the look-ahead formula, and the FAN nodes that it relies on.
+        """An implicant of the look-ahead formula, and the first-alternation (FAN) nodes in it.
 
-        A needed proxy that is true marks a NAN node: the model satisfies that node's formula
-        already, so the walk goes on into it.
+        A true proxy within the horizon marks a no-alternation (NAN) node. M' satisfies that node's
+        F already, so the implicant is extended to it, and the loop goes on over the new literals.
         """
         player = self.player(call.node)
         implicant = self.implicant(call)

@@ -1,4 +1,4 @@
-"""The engine that plays at one node, kept in step with the tree."""
+"""The engine of one node, and the formula L that it is given piece by piece."""
 
 from __future__ import annotations
 
@@ -13,10 +13,9 @@ from qsma.game.tree import Node
 
 @final
 class _Link:
-    """How much of a descendant's approximations the engine has been told."""
+    """How many of a descendant's cubes of U, and clauses of O, the engine has been given."""
 
-    def __init__(self, node: Node) -> None:
-        self.node = node
+    def __init__(self) -> None:
         self.under = 0
         self.over = 0
 
@@ -25,8 +24,8 @@ class _Link:
 class Player:
     """Its engine holds L: the node's formula, and `U => p` and `p => O` for each proxy p in it.
 
-    With a `horizon`, L also has `p => F` for the descendants down to that depth that can be
-    needed true: the look-ahead formula of OptiQSMA.
+    With a `horizon`, L also has `p => F` for the descendants down to that depth that are reached
+    through positive occurrences. That is the look-ahead formula of OptiQSMA.
     """
 
     def __init__(self, node: Node, table: TermTable, options: Options, horizon: int) -> None:
@@ -36,20 +35,19 @@ class Player:
         self._table = table
         self._horizon = horizon
         self._links: dict[Node, _Link] = {}
-        self._formulas = 0  # how many the node had at the last call; those of the root grow
-        self._shape = (0, 0)  # likewise, its children and its positive ones
+        self._added = 0  # how many conjuncts of F the engine has; the root gains more over time
+        self._child_counts = (0, 0)  # the node's children, and positive children, at the last call
 
     def extend(self, assignment: dict[Term, Value], assumptions: list[Term]) -> Model | None:
-        """SMA on L."""
+        """Add to the engine what is new in L, and call SMA."""
         node, engine = self._node, self.engine
-        while self._formulas < len(node.formulas):
-            engine.add(node.formulas[self._formulas])
-            self._formulas += 1
-        if self._shape != (len(node.children), len(node.positive)):
-            self._shape = (len(node.children), len(node.positive))
+        while self._added < len(node.formulas):
+            engine.add(node.formulas[self._added])
+            self._added += 1
+        if self._child_counts != (len(node.children), len(node.positive)):
+            self._child_counts = (len(node.children), len(node.positive))
             self._link_descendants()
-        for link in self._links.values():
-            child = link.node
+        for child, link in self._links.items():
             while link.under < len(child.under):
                 engine.add(implies(self._table, child.under[link.under], child.proxy))
                 link.under += 1
@@ -63,13 +61,14 @@ class Player:
         return list(self._links)
 
     def _link_descendants(self) -> None:
+        """Find the proxies of L, breadth first, and add the look-ahead formula on the way."""
         queue = [(self._node, 0)]
         for parent, depth in queue:
             for child in parent.children:
                 if child not in self._links:
-                    self._links[child] = _Link(child)
-                in_sight = depth < self._horizon and child in parent.positive
-                if in_sight and child not in self.seen_ahead:
+                    self._links[child] = _Link()
+                looks_ahead = depth < self._horizon and child in parent.positive
+                if looks_ahead and child not in self.seen_ahead:
                     self.seen_ahead[child] = None
                     for formula in child.formulas:
                         self.engine.add(implies(self._table, child.proxy, formula))

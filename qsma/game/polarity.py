@@ -8,7 +8,11 @@ from mcsat.terms.term import Term
 
 
 def quantified_subformulas(formula: Term) -> list[tuple[Exists, bool]]:
-    """The outermost ones, each with every polarity that it has."""
+    """The outermost ones, each with True if it occurs positively and with False if negatively.
+
+    A conjunct and a branch of a Boolean if-then-else keep the polarity, a negation flips it, and
+    any other argument has both.
+    """
     found: list[tuple[Exists, bool]] = []
     seen: set[tuple[Term, bool]] = set()
     stack = [(formula, True)]

@@ -11,17 +11,16 @@ from qsma.game.game import Call, Game, Play, Verdict
 @final
 class Qsma(Game):
     def play(self, call: Call) -> Play:
-        """subtreeIsSolved(n, M).
+        """The paper's subtreeIsSolved(n, M).
 
-        Termination: a round that fails has refined a child's U or O, so that L excludes the last
-        model. MBU and MBO have finite bases, so that happens finitely often.
+        Termination: a child that contradicts its proxy has refined its U or O, so that L excludes
+        the last model. MBU and MBO have finite bases, so that happens finitely often.
         """
-        node = call.node
         given = Model(self.table, call.assignment.copy())
-        for cube in node.under:
+        for cube in call.node.under:
             if given.holds(cube):
                 return Verdict(True, cube)
-        for clause in node.over:
+        for clause in call.node.over:
             if not given.holds(clause):
                 return Verdict(False, negate(clause))
         while True:
@@ -30,7 +29,7 @@ class Qsma(Game):
                 return self.lose(call)
             # A proxy outside this implicant of F counts as unassigned, and L' must not rely on it.
             needed = self.implicant(call).cover(call.obligations())
-            sufficient = list(needed)
+            sufficient = list(needed)  # L': that implicant, and why each proxy in it is right
             for literal in needed:  # solutionForAllChildren(n, M')
                 child = self.tree.node_of.get(atom_of(literal))
                 if child is not None:

@@ -16,14 +16,14 @@ class Node:
 
     def __init__(self, number: int, source: Term, proxy: Variable) -> None:
         self.number = number  # 0 at the root
-        self.source = source  # the formula that it stands for
-        self.proxy = proxy
+        self.source = source  # the `Exists` that it stands for; TRUE at the root
+        self.proxy = proxy  # the Boolean variable that replaces `source` in a parent's F
         self.variables: list[Variable] = []
         self.rigid: list[Variable] = []  # the free variables of `source`, outermost first
         self.formulas: list[Term] = []  # their conjunction is F
-        self.proxied: list[Term] = []  # those of them that have a proxy
+        self.proxied: list[Term] = []  # those of `formulas` in which a proxy occurs
         self.children: list[Node] = []
-        self.positive: set[Node] = set()  # the children whose proxy F may need to be true
+        self.positive: set[Node] = set()  # the children whose proxy occurs positively in F
         self.under: list[Term] = []  # U is their disjunction: U implies `source`
         self.over: list[Term] = []  # O is their conjunction: `source` implies O
 
@@ -35,20 +35,20 @@ class Node:
 
 @final
 class Tree:
-    """Grows as formulas are put at its root."""
+    """The root stands for all assertions, with their free variables as its own."""
 
     def __init__(self, table: TermTable) -> None:
         self.table = table
         self.root = Node(0, TRUE, table.variable("p0", BOOL))
         self.node_of: dict[Term, Node] = {}  # by proxy
-        self._count = 0
+        self._count = 0  # nodes made so far
         self._owned: set[Variable] = set()  # the variables of all nodes
-        self._unexpanded: list[Node] = []
+        self._unexpanded: list[Node] = []  # new nodes, which have no F and no children yet
         self._proxies = QuantifierRewriter(table, self._new_proxy)
 
     def abstract(self, formula: Term) -> Term:
-        """The quantifier-free form of `formula`. Its subformulas become children of the root."""
-        abstraction = self._adopt(self.root, formula)
+        """`formula` with proxies for its quantifiers, whose nodes become children of the root."""
+        abstraction = self._abstract_under(self.root, formula)
         while self._unexpanded:
             self._expand(self._unexpanded.pop())
         return abstraction
@@ -63,9 +63,9 @@ class Tree:
                     nodes.append(child)
         return nodes
 
-    def replant(self, formulas: list[Term]) -> None:
-        """Start a new root. The nodes that `formulas` need stay, with what they know."""
-        self.root = Node(0, TRUE, self.root.proxy)
+    def reset_root(self, formulas: list[Term]) -> None:
+        """Start an empty root. Only the nodes that `formulas` need stay, with their U and O."""
+        self.root = Node(0, TRUE, self.root.proxy)  # a scratch root, to find those nodes
         for formula in formulas:
             self.abstract(formula)
         nodes = self.nodes()[1:]
@@ -91,9 +91,10 @@ class Tree:
             renaming: dict[Term, Term] = dict(zip(source.bound, node.variables, strict=True))
             body = substitute(self.table, body, renaming)
         self._owned.update(node.variables)
-        node.add(self._adopt(node, body), body.quantified)
+        node.add(self._abstract_under(node, body), body.quantified)
 
-    def _adopt(self, parent: Node, formula: Term) -> Term:
+    def _abstract_under(self, parent: Node, formula: Term) -> Term:
+        """As `abstract`, for any parent, and without expanding the new nodes."""
         abstraction = self._proxies.rewrite(formula)
         known = set(parent.children) if formula.quantified else set()
         for subformula, positive in quantified_subformulas(formula):

@@ -21,7 +21,7 @@ class Algebraic:
     The coefficients run from the constant term up, and `index` counts real roots from 1, the least.
     """
 
-    __module__ = "qsma"  # pickles name the public place
+    __module__ = "qsma"  # so that pickles refer to the public name, qsma.Algebraic
 
     def __init__(self, coefficients: Iterable[int], index: int) -> None:
         from mcsat.theories.arithmetic.nonlinear.algebraic import root_of  # for a quick start
@@ -95,12 +95,14 @@ class Algebraic:
 
 
 class _Approximation(Fraction):
+    """pySMT takes this for a numeral of z3, and calls `as_fraction` on it."""
+
     def as_fraction(self) -> Fraction:
         return Fraction(self.numerator, self.denominator)
 
 
 class Payload(Algebraic):
-    """With the method of z3's numerals that pySMT's `algebraic_approx_value` calls."""
+    """The value of a pySMT constant. As on z3's numerals, pySMT calls `approx` on it."""
 
     def approx(self, precision: int = 10) -> _Approximation:
         low, _ = self._root.bounds(4 * precision)

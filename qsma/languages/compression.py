@@ -7,24 +7,24 @@ from typing import Any
 from mcsat.limits import Limits
 from qsma.errors import InputError
 
-_STEP = 1 << 18  # bytes of output
+_STEP = 1 << 18  # most bytes of output between two polls of the limits
 
 
 def decompress(name: str, head: bytes, rest: Iterator[bytes], limits: Limits) -> Iterator[bytes]:
-    """The content of one stream or, as parallel compressors write, of several in a row."""
-    stream, damage = _start(name)
+    """The content of one stream, or of several in a row as parallel compressors write them."""
+    stream, data_error = _start(name)
     for data in chain([head], rest):
-        pending = False  # the last step was full, so more may come without more input
+        pending = False  # the last step gave output, so more may come without more input
         while data or pending:
             limits.poll()
             if stream.eof:
-                data = data.lstrip(b"\0")  # padding
+                data = data.lstrip(b"\0")  # zeros may pad a stream
                 if not data:
                     break
-                stream, damage = _start(name)
+                stream, data_error = _start(name)
             try:
                 output = stream.decompress(data, _STEP)
-            except damage:
+            except data_error:
                 raise InputError(f"the {name} data is damaged") from None
             data = stream.unused_data if stream.eof else getattr(stream, "unconsumed_tail", b"")
             pending = bool(output) and not stream.eof

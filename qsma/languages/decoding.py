@@ -9,7 +9,7 @@ from mcsat.limits import Limits
 from qsma.errors import InputError
 
 _COMPRESSIONS = {b"\x1f\x8b": "gzip", b"\xfd7zX": "xz", b"BZh": "bzip2"}
-_MARKS = {  # UTF-32's begins with UTF-16's
+_BYTE_ORDER_MARKS = {  # UTF-32 is tried first, as its little-endian mark begins with UTF-16's
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -21,11 +21,11 @@ _CONTAINERS = {
     b"\x28\xb5\x2f\xfd": "compressed with zstd; decompress it first",
     b"%PDF": "a PDF document, not text",
 }
-_AS_LATIN_1 = "qsma-latin-1"
+_AS_LATIN_1 = "qsma-latin-1"  # an error handler: bytes that are not UTF-8 are read as Latin-1
 
 
 def decode(chunks: Iterator[bytes], limits: Limits) -> Iterator[str]:
-    """Pieces of text, none empty. It takes a chunk only when it has nothing more to give."""
+    """Pieces of text, none empty. A chunk is read only once all earlier text has been yielded."""
     head = _head(chunks)
     for magic, compression in _COMPRESSIONS.items():
         if head.startswith(magic):
@@ -56,7 +56,7 @@ def decode(chunks: Iterator[bytes], limits: Limits) -> Iterator[str]:
 
 
 def _head(chunks: Iterator[bytes]) -> bytes:
-    """Enough to tell the format by, unless a client is already waiting for a reply."""
+    """Enough bytes to tell the format by; fewer after a `)`, as a client may await a reply."""
     head = b""
     while len(head) < 4 and b")" not in head and (chunk := next(chunks, b"")):
         head += chunk
@@ -64,7 +64,7 @@ def _head(chunks: Iterator[bytes]) -> bytes:
 
 
 def _encoding(head: bytes) -> str:
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding
     for magic, description in _CONTAINERS.items():
@@ -72,7 +72,7 @@ def _encoding(head: bytes) -> str:
             raise InputError(f"this is {description}")
     if head[257:262] == b"ustar" and b"\0" in head[:257]:
         raise InputError("this is a tar archive; unpack it first")
-    zeros = [byte == 0 for byte in head[:4]]  # a script starts in ASCII
+    zeros = [byte == 0 for byte in head[:4]]  # ASCII in UTF-16 has a zero in every other byte
     if zeros == [False, True, False, True]:
         return "utf-16-le"
     return "utf-16-be" if zeros == [True, False, True, False] else "utf-8"

@@ -47,12 +47,12 @@ class Cover:
         return True
 
     def formula(self) -> Term:
-        """The approximation: from below if `holds`, and else from above."""
+        """An under-approximation of the formula if `holds`, and else an over-approximation."""
         union = disjunction(self._table, [conjunction(self._table, c) for c in self.cubes])
         return union if self.holds else negate(union)
 
     def drop_redundant_cubes(self) -> None:
-        """Those that reach fewest samples go first."""
+        """Drop each cube that the others cover, trying first those with the fewest samples."""
         samples, table = self._samples, self._table
         region = samples.where(self.holds)
         self.cubes.sort(key=lambda cube: -samples.satisfying(cube, region).bit_count())
@@ -62,10 +62,8 @@ class Cover:
             others.add(disjunction(table, negate_all([switch, *cube])))
         for index in range(len(self.cubes) - 1, -1, -1):
             cube, switch = self.cubes.pop(index), switches.pop(index)
-            if (
-                self._missed(self.cubes, samples.satisfying(cube, region))
-                or others.check(assumptions=switches + cube).holds
-            ):
+            own_samples = self._missed(self.cubes, samples.satisfying(cube, region))
+            if own_samples or others.check(assumptions=switches + cube).holds:
                 self.cubes.insert(index, cube)
                 others.add(switch)
 
@@ -75,11 +73,11 @@ class Cover:
         return among
 
     def _prime(self, seed: Sample) -> list[Term]:
-        """A cube around `seed` within the region. A sample outside it vouches for each literal."""
+        """A prime cube around `seed`: without any one literal, it would leave the region."""
         samples = self._samples
         reason = samples.reason(seed)
         if all(atom_of(literal) in samples.atoms for literal in reason):
-            # At one point the game is much easier than over a whole cube, and this may settle it.
+            # This lemma is cheap, being found at one point, and may spare a game over the cube.
             self._outside.add(negate(conjunction(self._table, reason)))
         cube: list[Term] = []
         while True:
@@ -90,26 +88,29 @@ class Cover:
             samples.add(model, not self.holds)
 
     def _separating(self, seed: Sample, start: list[Term]) -> list[Term]:
-        """A minimal cube, true at `seed`, that no sample outside the region satisfies."""
+        """A minimal cube, true at `seed`, that no sample outside the region satisfies.
+
+        Greedily, each literal excludes many such samples and keeps many that are still uncovered.
+        """
         samples, cube = self._samples, list(start)
-        foes = samples.where(not self.holds)
-        friends = self._missed(self.cubes, samples.where(self.holds))
-        while intruders := samples.satisfying(cube, foes):
+        negatives = samples.where(not self.holds)
+        uncovered = self._missed(self.cubes, samples.where(self.holds))
+        while admitted := samples.satisfying(cube, negatives):
             self._table.budget.spend(len(samples.atoms))
-            remaining = samples.satisfying(cube, friends)
+            remaining = samples.satisfying(cube, uncovered)
             best: Term | None = None
             best_score = 0
             for atom, true in samples.atoms.items():
                 kept = true if true & seed.bit else ~true
-                score = (intruders & ~kept).bit_count() * (remaining & kept).bit_count()
+                score = (admitted & ~kept).bit_count() * (remaining & kept).bit_count()
                 if score > best_score:
                     best, best_score = atom if true & seed.bit else negate(atom), score
             if best is None:
-                samples.separate(seed, samples.first(intruders))
+                samples.separate(seed, samples.first(admitted))
             else:
                 cube.append(best)
         for literal in list(cube):
             shorter = [other for other in cube if other is not literal]
-            if not samples.satisfying(shorter, foes):
+            if not samples.satisfying(shorter, negatives):
                 cube = shorter
         return cube

@@ -13,7 +13,7 @@ from qsma.queries.samples import Samples
 from qsma.queries.specification import specified
 from qsma.solver.solver import Solver
 
-_TOLERATED_CUBES: Final = 100  # beyond the size of the input
+_TOLERATED_CUBES: Final = 100  # a cover may have this many more cubes than the input has subterms
 
 
 @final
@@ -57,7 +57,8 @@ def eliminate(solver: Solver, formula: Term) -> Term:
 
 
 def _eliminate_whole(solver: Solver, formula: Term) -> Term:
-    """Some Boolean structure, such as parity, has no small cover. Then that is kept as it is."""
+    """Eliminate by covers. If Boolean structure, such as parity, makes both of them too large,
+    keep that structure and eliminate each quantified subformula by itself."""
     elimination = _Elimination(solver, formula)
     limit = len(subterms(solver.table, [formula])) + _TOLERATED_CUBES
     while (result := elimination.refine()) is None:

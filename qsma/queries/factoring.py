@@ -6,7 +6,7 @@ from mcsat.hints import Final
 from mcsat.terms.boolean import atom_of, conjunction, disjunction, negate
 from mcsat.terms.term import Term, TermTable
 
-_DEEPEST: Final = 30  # nesting of factors
+_DEEPEST: Final = 30  # factors nest at most this deep, which bounds the recursion
 
 
 def merge_neighbours(table: TermTable, cubes: list[list[Term]]) -> list[list[Term]]:
@@ -45,6 +45,7 @@ def _joined(table: TermTable, cube: list[Term]) -> list[Term]:
 
 
 def _union(table: TermTable, left: list[Term], right: list[Term]) -> list[Term] | None:
+    """The union as one cube, if the two differ in one literal each and those can be joined."""
     table.budget.spend(len(left))
     own = [literal for literal in left if literal not in right]
     if len(left) != len(right) or len(own) != 1:
@@ -69,9 +70,8 @@ def factored(table: TermTable, cubes: list[list[Term]], depth: int = 0) -> Term:
         if most < 2:
             break
         factor = next(literal for literal, count in counts.items() if count == most)
-        quotient = [
-            [each for each in cube if each is not factor] for cube in cubes if factor in cube
-        ]
+        multiples = [cube for cube in cubes if factor in cube]
+        quotient = [[each for each in cube if each is not factor] for cube in multiples]
         cases.append(conjunction(table, [factor, factored(table, quotient, depth + 1)]))
         cubes = [cube for cube in cubes if factor not in cube]
     return disjunction(table, cases + [conjunction(table, cube) for cube in cubes])

@@ -26,12 +26,9 @@ def interpolate(solver: Solver, a: Term, b: Term) -> Term | None:
     while (model := proposer.check().model) is not None:
         verdict = refuter.check({v: model.value(v) for v in shared}, wants_reason=True)
         if verdict.holds:
-            # Each side has chosen the functions for itself.
-            if (
-                has_uninterpreted(a)
-                and has_uninterpreted(b)
-                and not refuter.check(assumptions=[b]).holds
-            ):
+            # If both sides have functions, they may interpret them differently and still conflict.
+            both_have_functions = has_uninterpreted(a) and has_uninterpreted(b)
+            if both_have_functions and not refuter.check(assumptions=[b]).holds:
                 raise dependence(table, [a, b])
             return None
         clauses.append(negate(verdict.reason))

@@ -10,7 +10,7 @@ from mcsat.terms.term import Term, Value
 from qsma.solver.instantiation.dependence import dependence
 from qsma.solver.solver import Solver
 
-_MOST_CHOICES: Final = 30  # stretches that hold for one choice of functions under a quantifier
+_MOST_CHOICES: Final = 30  # intervals that rest on a choice of functions; these might never end
 
 
 @final
@@ -19,13 +19,12 @@ class Optimum:
         self.status = status  # "optimal", "unbounded" or "infeasible"
         self.value = value  # the supremum or infimum, if optimal
         self.attained = attained
-        self.model = model  # a solution; one with that value, if it is attained
+        self.model = model  # a solution, which is optimal if the optimum is attained
 
 
 def optimize(solver: Solver, objective: Term, formula: Term, maximize: bool) -> Optimum:
-    """Each solution generalises to a stretch of objective values; the next must lie beyond it.
-
-    MBU has a finite basis, so there are finitely many stretches.
+    """MBU generalises each solution to an interval of values that the objective can take, and the
+    next solution must lie beyond it. MBU has a finite basis, so there are finitely many intervals.
     """
     table, sort = solver.table, objective.sort
     score = table.variable("objective", sort)
@@ -36,15 +35,14 @@ def optimize(solver: Solver, objective: Term, formula: Term, maximize: bool) -> 
     best: Value = None
     model: Model | None = None
     beyond: list[Term] = []
-    patience = _MOST_CHOICES
+    choices_left = _MOST_CHOICES
     while (found := search.check(assumptions=beyond).model) is not None:
         model = found
         verdict = search.check({score: model.value(score)}, wants_reason=True)
-        patience -= int(not verdict.from_finite_basis)
-        if patience < 0:
+        choices_left -= int(not verdict.from_finite_basis)
+        if choices_left < 0:
             raise dependence(table, [formula, objective])
-        stretch = verdict.reason
-        best = projector.extremum(score, conjuncts(stretch), model, maximize)
+        best = projector.extremum(score, conjuncts(verdict.reason), model, maximize)
         if best is None:
             return Optimum("unbounded", None, False, model)
         beyond = [projector.beyond(score, best, maximize)]

@@ -18,21 +18,21 @@ class Sample:
         self.point = point
         self.model = model
         self.holds = holds  # the formula's value there
-        self.bit = 0  # stands for it in a set of samples
+        self.bit = 0  # its bit in the mask of a set of samples
 
 
 @final
 class Samples:
-    """Sets of samples are bit masks."""
+    """The samples of one formula. A set of samples is a bit mask."""
 
     def __init__(self, solver: Solver, formula: Term) -> None:
         self.all: list[Sample] = []
         self.atoms: dict[Term, int] = {}  # each with the samples that satisfy it
         self._table = solver.table
         self._variables = free_variables(solver.table, [formula])
-        self._judge = solver.sibling()
-        self._judge.add(formula)
-        self._true = 0
+        self._solver = solver.sibling()
+        self._solver.add(formula)
+        self._true = 0  # the samples at which the formula holds
 
     def add(self, model: Model, holds: bool) -> Sample:
         sample = self._sample({v: model.value(v) for v in self._variables}, holds)
@@ -63,21 +63,21 @@ class Samples:
 
     def reason(self, sample: Sample) -> list[Term]:
         """A cube around the sample, in which the formula has one value."""
-        return self._judged(sample.point)[1]
+        return self._value_and_reason(sample.point)[1]
 
     def separate(self, inside: Sample, outside: Sample) -> None:
         """Learn an atom that differs on two samples, where the formula does too.
 
-        The reasons that the game gives have many atoms that only part one of its cases from the
-        next. Bisection closes in on a point where the formula itself changes. An atom that bounds
-        the reasons on both sides of that point is part of the true boundary, which any equivalent
-        formula needs. The atom is always from a reason, so only finitely many can be learnt.
+        Many atoms in the game's reasons only mark its own case splits. Bisection closes in on a
+        point where the formula itself changes its value. An atom that bounds the reasons on both
+        sides of that point is part of the true boundary, which any equivalent formula needs.
+        The atom is always from a reason, so only finitely many can be learnt.
         """
         near, far = inside, outside
         near_reason, far_reason = self.reason(near), self.reason(far)
         for _ in range(_BISECTIONS):
             for literal in far_reason:
-                if negate(literal) in near_reason and _parts(literal, outside, inside):
+                if negate(literal) in near_reason and _separates(literal, outside, inside):
                     self.learn(literal)
                     return
             point = {v: v.sort.between(x, far.point[v]) for v, x in near.point.items()}
@@ -87,22 +87,22 @@ class Samples:
             elif middle.model.satisfies(far_reason):
                 far = middle
             else:
-                holds, reason = self._judged(point)
+                holds, reason = self._value_and_reason(point)
                 if holds == inside.holds:
                     near, near_reason = middle, reason
                 else:
                     far, far_reason = middle, reason
         candidates = [literal for literal in far_reason if not near.model.holds(literal)]
         candidates += self.reason(outside)
-        self.learn(next(each for each in candidates if _parts(each, outside, inside)))
+        self.learn(next(each for each in candidates if _separates(each, outside, inside)))
 
     def _sample(self, point: dict[Term, Value], holds: bool) -> Sample:
         return Sample(point, Model(self._table, point.copy()), holds)
 
-    def _judged(self, point: dict[Term, Value]) -> tuple[bool, list[Term]]:
-        verdict = self._judge.check(point, wants_reason=True)
+    def _value_and_reason(self, point: dict[Term, Value]) -> tuple[bool, list[Term]]:
+        verdict = self._solver.check(point, wants_reason=True)
         return verdict.holds, conjuncts(verdict.reason)
 
 
-def _parts(literal: Term, satisfying: Sample, other: Sample) -> bool:
+def _separates(literal: Term, satisfying: Sample, other: Sample) -> bool:
     return satisfying.model.holds(literal) and not other.model.holds(literal)

@@ -11,7 +11,7 @@ from qsma.solver.solver import Solver
 
 
 def specified(solver: Solver, formula: Term) -> Term:
-    """An equivalent of `formula` with no function or array. Gives up unless that is proved."""
+    """`formula` with defaults for its functions and arrays. Gives up unless that is equivalent."""
     if not has_uninterpreted(formula):
         return formula
     from qsma.solver.instantiation.interpretation import Interpretation  # for a quick start

@@ -48,7 +48,7 @@ class Claim:
 
 @final
 class Synthesis:
-    """Either a term for each output, or values of the inputs that have no outputs."""
+    """Either a term for each output, or values of the inputs at which the claim fails."""
 
     def __init__(self, terms: _Strategy | None, counterexample: dict[Variable, Value] | None):
         self.terms = terms
@@ -56,7 +56,7 @@ class Synthesis:
 
 
 def synthesize(solver: Solver, claim: Claim) -> Synthesis:
-    """Either result holds whatever the functions are."""
+    """Witnesses or a counterexample, valid under every interpretation of the functions."""
     if any(is_uninterpreted(variable.sort) for variable in claim.inputs + claim.outputs):
         raise GaveUp("there are no witnesses over arrays or a declared sort")
     if not has_uninterpreted(claim.body):
@@ -73,10 +73,11 @@ def synthesize(solver: Solver, claim: Claim) -> Synthesis:
 def _synthesize(solver: Solver, claim: Claim, body: Term) -> Synthesis:
     table, outputs = solver.table, set(claim.outputs)
     cases = disjuncts(body)
-    excuses = [case for case in cases if outputs.isdisjoint(free_variables(table, [case]))]
-    goal = disjunction(table, [case for case in cases if case not in excuses])
+    # Where a case without outputs holds, any outputs will do.
+    input_only = [case for case in cases if outputs.isdisjoint(free_variables(table, [case]))]
+    goal = disjunction(table, [case for case in cases if case not in input_only])
     defined, goal = solve_definitions(table, claim.outputs, goal)
-    premise = negate(disjunction(table, excuses))
+    premise = negate(disjunction(table, input_only))
     terms = {y: y.sort.constant(table, y.sort.default) for y in claim.outputs}
     # Parts with no output in common are solved apart, or their cases would multiply.
     for part in independent_groups(table, conjuncts(goal), outputs):
@@ -93,7 +94,8 @@ def _synthesize(solver: Solver, claim: Claim, body: Term) -> Synthesis:
 def _synthesize_part(
     solver: Solver, premise: Term, goal: Term, all_outputs: set[Variable]
 ) -> _Strategy | Model:
-    """Answer one input that no case covers yet, and generalise the answer to a new case."""
+    """Find outputs for an input that no case covers, generalise them to a new case, and repeat.
+    The result is a model of the inputs if there are no outputs for it."""
     table = solver.table
     variables = free_variables(table, [goal])
     outputs = [variable for variable in variables if variable in all_outputs]
@@ -140,7 +142,7 @@ def _shortened(
 def _solve_cube(table: TermTable, cube: Term, outputs: list[Variable], model: Model) -> _Strategy:
     """Terms for the outputs, over the inputs alone, that keep `cube` true in `model`."""
     free = free_variables(table, [cube])
-    # The cube's theory need not know the sort of an output that the cube lacks.
+    # An output that the cube lacks keeps the default, as no projector need know its sort.
     solved: dict[Term, Term] = {y: y.sort.constant(table, y.sort.default) for y in outputs}
     first_order: list[Term] = []
     for y in outputs:
@@ -158,8 +160,7 @@ def _leading_universal(formula: Term) -> Exists | None:
     quantified = [case for case in disjuncts(formula) if case.quantified]
     if len(quantified) == 1 and isinstance(quantified[0], Not):
         block = quantified[0].args[0]
-        if isinstance(block, Exists):
-            return block
+        return block if isinstance(block, Exists) else None
     return None
 
 

@@ -16,11 +16,11 @@ CHECKS: Final = ("check-sat", "check-sat-assuming", "check-sat-assuming-model")
 
 @final
 class Check:
-    """A command of `CHECKS`. It is good for as long as the assertions stand."""
+    """A command of `CHECKS`. It is valid until the assertions change."""
 
     def __init__(self, context: Context, command: Expr) -> None:
         self.assumptions: list[Term] = []
-        self.written: list[Expr] = []  # one for each assumption
+        self.written: list[Expr] = []  # each assumption as it was written
         self.assignment: dict[Term, Value] = {}
         self._context = context
         name = command_name(command)
@@ -49,10 +49,8 @@ class Check:
             if not isinstance(variable, Variable):
                 raise name.error(f"{name.brief()} is not a declared constant")
             if is_uninterpreted(variable.sort):
-                raise name.error(
-                    f"{name.brief()} cannot be assigned: only a model gives values "
-                    f"to the sort {variable.sort.name}"
-                )
+                why = f"only a model gives values to the sort {variable.sort.name}"
+                raise name.error(f"{name.brief()} cannot be assigned: {why}")
             if variable in self.assignment:
                 raise name.error(f"{name.brief()} is assigned twice")
             term = elaborator.term(value, variable.sort)

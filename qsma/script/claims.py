@@ -10,12 +10,12 @@ from mcsat.terms.term import Term, Value, Variable, term_id
 from mcsat.terms.words import width_of
 from qsma.errors import InputError
 from qsma.languages.smtlib.printer import Printer, require_visible
-from qsma.languages.smtlib.reader import Reader
+from qsma.languages.smtlib.syntax import Expr
 from qsma.languages.smtlib.values import format_value
 from qsma.queries.witness import Claim
-from qsma.script.context import Context, Statement
+from qsma.script.context import Context
 
-# A bound variable may have such a name, but z3 lets no function have it.
+# z3 allows these names for a bound variable, but not for the function that is its witness.
 _BUILT_IN: Final = """abs to_real to_int is_int div mod rem implies ^ sin cos tan asin acos atan
     sinh cosh tanh asinh acosh atanh"""
 
@@ -24,15 +24,12 @@ def read_claim(context: Context, negated: bool | None) -> Claim:
     """The assertions or their negation. If `negated` is None, their form says which."""
     table, formula = context.table, context.formula()
     statements = [s for s in context.statements if s.formula.quantified] or context.statements
-    last = statements[-1] if statements else None
     if negated is None:
-        negated = last is not None and _is_written_negated(context, last)
-        if (
-            not negated
-            and _constants(free_variables(table, [formula]))
-            and not Claim(table, formula).outputs
-        ):
-            refuted = Claim(table, negate(formula))  # (assert (forall (y) (not body)))
+        negated = bool(statements) and _is_written_negated(context.written(statements[-1]))
+        constants = _constants(free_variables(table, [formula]))
+        if not negated and constants and not Claim(table, formula).outputs:
+            # (assert (forall (y) (not body))) denies that a y exists for all values of constants.
+            refuted = Claim(table, negate(formula))
             negated = bool(refuted.outputs) and not refuted.body.quantified
     claim = Claim(table, negate(formula) if negated else formula)
     if not claim.outputs and claim.body.quantified:
@@ -67,7 +64,7 @@ def format_counterexample(context: Context, claim: Claim, values: dict[Variable,
 
 
 def _inputs(context: Context, claim: Claim) -> list[Variable]:
-    """Also the constants that do not occur, so that a signature is known beforehand."""
+    """The parameters of a witness. Unused constants count too, so that the list is predictable."""
     declared = free_variables(context.table, list(context.symbols.of_origin("declared").values()))
     return _constants(declared + sorted(set(claim.inputs).difference(declared), key=term_id))
 
@@ -76,11 +73,9 @@ def _constants(variables: list[Variable]) -> list[Variable]:
     return [variable for variable in variables if not isinstance(variable.sort, FunctionSort)]
 
 
-def _is_written_negated(context: Context, statement: Statement) -> bool:
-    """Terms do not tell: `(not (exists ...))` and `(forall ...)` become the same."""
-    command = Reader(context.table.budget, statement.command).next()
-    assert command is not None
-    expr, negated = command.items[1], False
+def _is_written_negated(expr: Expr) -> bool:
+    """Only the syntax tells, as `(not (exists ...))` and `(forall ...)` become the same term."""
+    negated = False
     while expr.items:
         head = expr.items[0]
         if head.is_word("let"):

@@ -23,7 +23,7 @@ _COMMANDS: Final = """assert check-sat check-sat-assuming check-sat-assuming-mod
     get-assignment get-info get-model get-objectives get-option get-proof get-qe
     get-unsat-assumptions get-unsat-core get-unsat-model-interpolant get-value maximize minimize pop
     push reset reset-assertions set-info set-logic set-option"""
-# Only these are passed over: the answer to an unknown kind of check would go missing unseen.
+# `take` skips only these. Another command might be a check, whose answer would silently be lost.
 _KNOWN: Final = frozenset([*_COMMANDS.split(), "apply"])
 
 
@@ -33,9 +33,9 @@ class Statement:
 
     def __init__(self, formula: Term, names: list[str], command: str, depth: int) -> None:
         self.formula = formula
-        self.names = names
-        self.command = command
-        self.depth = depth
+        self.names = names  # from `:named`
+        self.command = command  # the text of the `assert` command
+        self.depth = depth  # how many pushes were open
 
 
 @final
@@ -49,9 +49,9 @@ class Objective:
 
 @final
 class Context:
-    """A command that fails leaves it unchanged.
+    """The declarations, assertions and options in force. A command that fails changes nothing.
 
-    Given a solver, it keeps that solver's assertions in step. Given a table, it only reads.
+    Given a solver, it keeps that solver's assertions in step. Given a table, it solves nothing.
     """
 
     def __init__(self, target: Solver | TermTable) -> None:
@@ -80,6 +80,12 @@ class Context:
         """The conjunction of the assertions."""
         return conjunction(self.table, self.assertions())
 
+    def written(self, statement: Statement) -> Expr:
+        """The asserted term as it was written, read again from its text."""
+        command = Reader(self.table.budget, statement.command).next()
+        assert command is not None
+        return command.items[1]
+
     def commands(self, reader: Reader, wanted: tuple[str, ...] | None = None) -> Iterator[Expr]:
         """The command loop: read a script up to `exit`, and yield the commands that the caller
         names, or all. The caller deals with those, and the others go to `take`."""
@@ -93,31 +99,32 @@ class Context:
                 return
 
     def load(self, reader: Reader) -> None:
-        """Take in the problem that a script ends with, and pass over its queries."""
+        """Read the problem that a script ends with, and skip its queries."""
         list(self.commands(reader, ()))
 
     def take(self, command: Expr, reader: Reader) -> None:
-        """Carry out the command just read, unless it only asks or tells."""
+        """Carry out the command just read if it changes the problem or an option; else skip it."""
         name = command_name(command)
         if name == "set-option":
             self.set_option(command)
         elif name == "get-value" or name == "get-qe":
-            self._rehearse(command)
+            self._elaborate_skipped(command)
         elif not self.execute(command, reader) and name not in _KNOWN:
             raise unknown_command(command)
 
-    def _rehearse(self, query: Expr) -> None:
-        """Expand macros as answering would: certificates number variables in order of creation."""
+    def _elaborate_skipped(self, query: Expr) -> None:
+        """Elaborate a skipped query's terms, as answering it would. That may create bound
+        variables, and certificates number variables in the order of their creation."""
         is_list = command_name(query) == "get-value" and len(query.items) == 2
         elaborator = self.elaborator()
         try:
             for expr in query.items[1].items if is_list else query.items[1:]:
                 elaborator.term(expr)
         except InputError:
-            return  # the query is passed over, whatever it asks
+            return  # an error in a skipped query does not matter
 
     def set_option(self, command: Expr) -> bool:
-        """Whether the option is supported."""
+        """Carry out `set-option`, and return whether the option is supported."""
         option, value = command.arguments(2, "(set-option keyword value)")
         supported = self.settings.set(option.keyword(), value)
         if option.text == ":random-seed" and self._solver is not None:
@@ -125,7 +132,7 @@ class Context:
         return supported
 
     def execute(self, command: Expr, reader: Reader) -> bool:
-        """Carry out the command just read, if it is one of those here."""
+        """Carry out the command just read if it states the problem, and return whether it does."""
         name = command_name(command)
         is_global = self.settings.flags[":global-declarations"]
         self.symbols.depth = None if is_global else self.depth

@@ -41,7 +41,7 @@ def _size_comments(context: Context, model: Model) -> list[str]:
 
 
 def _declared_sorts(context: Context) -> list[DeclaredSort]:
-    """Those that the declared symbols and the quantifiers use."""
+    """The declared sorts that the declared symbols and the quantifiers use."""
     terms = list(context.symbols.of_origin("declared").values())
     for term in subterms(context.table, context.assertions()):
         if isinstance(term, Exists):

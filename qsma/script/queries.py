@@ -9,7 +9,6 @@ from mcsat.terms.model import Model
 from mcsat.terms.term import Term
 from qsma.errors import UnsupportedError
 from qsma.game.game import Verdict
-from qsma.languages.smtlib.reader import Reader
 from qsma.languages.smtlib.syntax import Expr, quote_symbol
 from qsma.script.checks import Check
 from qsma.script.context import Context
@@ -23,7 +22,7 @@ class Queries:
 
     def __init__(self, context: Context) -> None:
         self.reason_unknown: str | None = None
-        self.checks = 0  # how many there have been
+        self.checks = 0  # how many checks the script has had
         self._context = context
         self._verdict: Verdict | None = None  # of the last check, while the assertions stand
         self._check: Check | None = None
@@ -34,7 +33,7 @@ class Queries:
         self._verdict, self.reason_unknown, self._proof = None, None, ""
 
     def check(self, command: Expr) -> str:
-        """Any command of `CHECKS`."""
+        """Answer any command of `CHECKS`."""
         self.checks += 1
         check = Check(self._context, command)
         self.invalidate()
@@ -119,11 +118,7 @@ class Queries:
 
     def get_assertions(self, command: Expr) -> str:
         command.arguments(0, "(get-assertions)")
-        lines: list[str] = []
-        for statement in self._context.statements:
-            expr = Reader(self._context.table.budget, statement.command).next()
-            assert expr is not None
-            lines.append(expr.items[1].render())
+        lines = [self._context.written(each).render() for each in self._context.statements]
         return "(" + "\n ".join(lines) + ")"
 
     def get_unsat_core(self, command: Expr) -> str:

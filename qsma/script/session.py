@@ -22,21 +22,12 @@ from qsma.solver.solver import Solver
 from qsma.version import __version__
 
 _SUCCESS: Final = ""  # the reply that is printed only under :print-success
-# Seconds. A pipe can go on after a command that fails, but not after one that is half read.
+# Extra seconds to read a command from a pipe: a timeout within reading would end the session.
 _READING_GRACE: Final = 0.2
-_INVALIDATING: Final = (
-    "assert",
-    "push",
-    "pop",
-    "reset",
-    "reset-assertions",
-    "maximize",
-    "minimize",
-)
+# After one of these commands, the last answer and its model cannot be asked about.
+_CHANGES: Final = ("assert", "push", "pop", "reset", "reset-assertions", "maximize", "minimize")
 _QUERIES: Final[dict[str, Callable[[Queries, Expr], str]]] = {
-    "check-sat": Queries.check,
-    "check-sat-assuming": Queries.check,
-    "check-sat-assuming-model": Queries.check,
+    **dict.fromkeys(CHECKS, Queries.check),
     "get-assertions": Queries.get_assertions,
     "get-assignment": Queries.get_assignment,
     "get-model": Queries.get_model,
@@ -58,18 +49,20 @@ class Session:
         self.interactive = False  # go on after an error, and time each command by itself
         self.timeout: float | None = None  # for a query and, in a file, the commands before it
         self.print_models = False  # after each sat
-        self.after_check: Callable[[Queries], None] | None = None  # it has a timeout of its own
-        self.race: Callable[[Callable[[], str]], str] | None = None  # it carries out each check
+        self.after_check: Callable[[Queries], None] | None = None  # gets a timeout of its own
+        self.race: Callable[[Callable[[], str]], str] | None = None  # runs a check in a portfolio
         self.failed = False  # a command other than a `get-` has had an error
         self.context = Context(solver)
         self._write = write
         self._source = ""
         self._queries = Queries(self.context)
         self._limits = solver.table.budget.limits
-        self._command: Expr | None = None  # the one in hand
+        self._command: Expr | None = None  # the command that is being carried out
         self._status: str | None = None  # the answer that the script expects of its next check
-        self._answered = False  # it has had its reply
-        self._addressed = False  # the script has had a query, or a reply that it asked for
+        self._answered = False  # that command has had its reply
+        self._has_asked = (
+            False  # the script has had a query, an error, or a reply that it asked for
+        )
 
     def start_clock(self) -> None:
         timeout = self.timeout
@@ -104,7 +97,7 @@ class Session:
             if reason:
                 dropped = self._command
                 if dropped is None or not self.interactive:
-                    return self.abandon(reason)  # the rest would lack this command
+                    return self.abandon(reason)  # the rest could be wrong without this command
                 self._report(dropped.error(reason))
             if self.interactive:
                 self.start_clock()
@@ -112,8 +105,8 @@ class Session:
     def abandon(self, reason: str) -> int:
         """Give the last reply of a run that a limit has ended, and return the exit status."""
         command = self._command
-        self._limits.stopped = self._addressed = True
-        if command is not None and self._is_getting():
+        self._limits.stopped = self._has_asked = True
+        if command is not None and self._in_get_command():
             self._report(command.error(reason))
             return 1
         if not self._answered:
@@ -123,23 +116,22 @@ class Session:
 
     def is_mute(self) -> bool:
         """Whether the script has asked nothing."""
-        return not self._addressed
+        return not self._has_asked
 
-    def _is_getting(self) -> bool:
-        """Only a check may say unknown, and the failure of a `get-` command loses nothing."""
-        command = self._command
-        items = [] if command is None else command.items
+    def _in_get_command(self) -> bool:
+        """A `get-` command cannot reply unknown, and its failure leaves the problem intact."""
+        items = [] if self._command is None else self._command.items
         return len(items) > 0 and items[0].text.startswith("get-")
 
     def _report(self, error: InputError) -> None:
-        self._addressed = True
-        self.failed = self.failed or not self._is_getting()
+        self._has_asked = True
+        self.failed = self.failed or not self._in_get_command()
         self._reply(self.context.settings, format_error(self._source, error))
 
     def _step(self, command: Expr, reader: Reader) -> None:
         """Carry out a command and reply."""
         name = command_name(command)
-        settings = self.context.settings  # `reset` replaces them, but replies under the old
+        settings = self.context.settings  # `reset` replaces these, but its reply follows them
         deadline = self._limits.deadline
         if self.interactive and deadline is not None:
             self._limits.deadline = deadline - _READING_GRACE
@@ -153,20 +145,20 @@ class Session:
             self._limits.set_timeout(self.timeout)
         elif self.context.execute(command, reader):
             reply = _SUCCESS
-            if name in _INVALIDATING:
+            if name in _CHANGES:
                 self._queries.invalidate()
         else:
-            reply = self._administer(name, command)
+            reply = self._execute_other(name, command)
         if reply != _SUCCESS or settings.flags[":print-success"]:
             self._answered = True
-            self._addressed = self._addressed or self.interactive or self._is_getting()
+            self._has_asked = self._has_asked or self.interactive or self._in_get_command()
             self._reply(settings, reply or "success")
         if query is not None:
-            self._addressed = True
+            self._has_asked = True
             if name in CHECKS:
                 self._compare_status(command, reply)
-                self._follow_check(settings)
-            self.start_clock()  # the reader of the replies may have been slow
+                self._finish_check(settings)
+            self.start_clock()  # time spent waiting to write the replies does not count
 
     def _compare_status(self, check: Expr, answer: str) -> None:
         status, self._status = self._status, None
@@ -174,7 +166,7 @@ class Session:
             place = f"{printable(self._source)}:{check.line}:{check.column}"
             self._write("stderr", f"qsma: {place}: {answer} contradicts :status {status}\n")
 
-    def _follow_check(self, settings: Settings) -> None:
+    def _finish_check(self, settings: Settings) -> None:
         model = self._queries.last_model()
         if self.print_models and model is not None:
             self._reply(settings, self._queries.format_model(model))
@@ -182,7 +174,8 @@ class Session:
             self._limits.set_timeout(self.timeout)
             self.after_check(self._queries)
 
-    def _administer(self, name: str, command: Expr) -> str:
+    def _execute_other(self, name: str, command: Expr) -> str:
+        """Carry out a command that neither states the problem nor asks about it."""
         if name == "set-info":
             if len(command.items) not in (2, 3):
                 raise command.error("expected (set-info keyword value)")
@@ -210,18 +203,17 @@ class Session:
         flag, solver = keyword.keyword(), self.context.solver
         if flag == ":all-statistics":
             return format_statistics(solver.options.statistics.as_dict())
-        reason = self._queries.reason_unknown
-        if flag == ":reason-unknown" and reason is None:
-            raise keyword.error("the last check did not say unknown")
+        if flag == ":reason-unknown":
+            reason = self._queries.reason_unknown
+            if reason is None:
+                raise keyword.error("the last check did not say unknown")
+            return f"({flag} {reason if reason.isalpha() else quote_string(reason)})"
         value = {
             ":name": '"qsma"',
             ":version": quote_string(__version__),
             ":authors": '"the qsma developers"',
             ":error-behavior": "continued-execution" if self.interactive else "immediate-exit",
             ":assertion-stack-levels": format_integer(solver.depth),
-            ":reason-unknown": reason
-            if reason is None or reason.isalpha()
-            else quote_string(reason),
         }.get(flag)
         return "unsupported" if value is None else f"({flag} {value})"
 

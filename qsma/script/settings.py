@@ -33,7 +33,7 @@ class Settings:
         }
 
     def set(self, option: str, value: Expr) -> bool:
-        """Whether the option, with this value, is supported."""
+        """Set the option, and return whether it is supported with this value."""
         if option in self.flags:
             if not value.is_word("true") and not value.is_word("false"):
                 raise value.error(f"{option} takes true or false")

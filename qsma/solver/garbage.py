@@ -1,4 +1,4 @@
-"""When the popped assertions and old assumptions in the root's engine call for a new one."""
+"""When to rebuild the root's engine, which cannot delete popped assertions or old assumptions."""
 
 from __future__ import annotations
 
@@ -10,16 +10,18 @@ from mcsat.terms.term import Term
 from mcsat.terms.walk import subterms
 from qsma.solver.stack import Stack
 
-_WEIGHT_OF_APPLICATIONS: Final = 10  # one that is switched off still causes lemmas
+_WEIGHT_OF_APPLICATIONS: Final = 10  # even in a popped assertion, they cause congruence lemmas
 _NUMBERS: Final = symbols("Int", "Real")
 
 
 @final
 class Garbage:
+    """The terms of those formulas: their weighted number, and the operators and sorts in them."""
+
     def __init__(self, stack: Stack, tolerated: int) -> None:
         self._stack = stack
-        self._tolerated = tolerated  # this much weight beyond the size of the live assertions
-        self._limit = tolerated  # the weight at which that size is measured again
+        self._tolerated = tolerated  # the weight allowed beyond the size of the live assertions
+        self._limit = tolerated  # that size is measured again only when the weight passes this
         self._weight = 0
         self._symbols = 0
 
@@ -32,15 +34,15 @@ class Garbage:
         self._weight, self._symbols = 0, 0
 
     def is_due(self, assumptions: list[Term]) -> bool:
-        """Whether it outweighs the assertions, or could lead arithmetic to a weaker method."""
+        """Whether to rebuild: the garbage is too large, or may cost arithmetic its best method."""
         live = self._stack.symbols()
         for formula in assumptions:
             live |= formula.symbols
         if self._symbols & NONLINEAR and not live & NONLINEAR:
-            return True  # a dead product would keep linear constraints from the simplex method
+            return True  # a popped product would send linear constraints to NLSAT, not the simplex
         is_mixed = (live | self._symbols) & _NUMBERS == _NUMBERS
         if live & NONLINEAR and is_mixed and self._symbols & _NUMBERS:
-            return True  # a dead atom may join a product of reals to an integer, which bars NLSAT
+            return True  # a popped atom may tie a real product to an integer, which rules out NLSAT
         if self._weight > self._limit:
             self._limit = len(subterms(self._stack.table, self._stack.formulas())) + self._tolerated
         return self._weight > self._limit

@@ -1,7 +1,7 @@
 """The last check of a model, before `sat` leaves the solver.
 
 It reads only the values of variables, and evaluates the formulas as they were given. So it shares
-nothing with the simplifier, the game or the engine.
+nothing with the passes, the game or the engine.
 """
 
 from __future__ import annotations
@@ -17,8 +17,8 @@ INTERNAL_ERROR: Final = "internal error"  # the reason for unknown, if a model f
 
 @final
 class ModelCheck:
-    """Follows a stack of formulas. Of a new model, it evaluates only what the last one left open or
-    had otherwise: the new formulas, and the terms above a variable whose value has changed.
+    """Checks one model after another against a stack of formulas. It caches values, and evaluates
+    only the new formulas and the terms above a variable whose value has changed.
 
     A quantified subformula has no known value, and the connectives above it follow Kleene's
     three-valued logic. An object whose method has raised an exception must not be used again.
@@ -27,14 +27,14 @@ class ModelCheck:
     def __init__(self, table: TermTable) -> None:
         self._table = table
         self._formulas: list[Term] = []
-        self._marks: list[int] = []  # for each formula, how many of `_terms` are older
+        self._marks: list[int] = []  # for each formula, the length of `_terms` before its push
         self._terms: list[Term] = []  # their subterms outside quantifiers, arguments first
-        self._users: dict[Term, list[Term]] = {}  # the terms directly above each, oldest first
+        self._parents: dict[Term, list[Term]] = {}  # the terms directly above each, oldest first
         self._asserted: dict[Term, int] = {}  # how often each formula is on the stack
         self._variables: dict[Term, Value] = {}  # with their last values; None before the first
         self._model = Model(table, {})  # caches the values of the quantifier-free terms
         self._truths: dict[Term, bool | None] = {}  # caches those of the others
-        self._checked = 0  # so many formulas, from the bottom, were not false in the last model
+        self._checked = 0  # how many formulas, from the bottom, passed with the last model
 
     def height(self) -> int:
         return len(self._formulas)
@@ -43,27 +43,27 @@ class ModelCheck:
         self._formulas.append(formula)
         self._marks.append(len(self._terms))
         self._asserted[formula] = self._asserted.get(formula, 0) + 1
-        users, stack = self._users, [formula]
+        parents, stack = self._parents, [formula]
         while stack:
             self._table.budget.spend(1)
             term, height = stack[-1], len(stack)
-            if term in users:
+            if term in parents:
                 stack.pop()
                 continue
             inputs = _inputs(term)
             for each in inputs:
-                if each not in users:
+                if each not in parents:
                     stack.append(each)
             if len(stack) == height:
                 self._terms.append(stack.pop())
-                users[term] = []
+                parents[term] = []
                 for each in inputs:
-                    users[each].append(term)
+                    parents[each].append(term)
                 if isinstance(term, Variable):
                     self._variables[term] = None
 
     def truncate(self, height: int) -> None:
-        """Keep so many formulas at most, and let go of the terms that only the others have."""
+        """Pop the formulas above `height`, and forget the terms that occur only in them."""
         if height >= len(self._formulas):
             return
         for formula in self._formulas[height:]:
@@ -73,8 +73,8 @@ class ModelCheck:
         dropped = self._terms[self._marks[height] :]
         for term in reversed(dropped):
             for each in _inputs(term):
-                self._users[each].pop()
-            del self._users[term]
+                self._parents[each].pop()
+            del self._parents[term]
             self._variables.pop(term, None)
             self._truths.pop(term, None)
         self._model.revise({}, dropped)
@@ -94,7 +94,7 @@ class ModelCheck:
             # Whether two arrays are equal depends on the sizes of sorts, which may change too.
             if value is not last and (value != last or variable.sort.cardinalities):
                 changes[variable] = value
-        stale = self._above([v for v in changes if self._variables[v] is not None])
+        stale = self._invalidate([v for v in changes if self._variables[v] is not None])
         self._variables.update(changes)
         self._model.revise(changes, stale)
         suspects = [term for term in stale if term in self._asserted]
@@ -104,17 +104,17 @@ class ModelCheck:
         self._checked = len(self._formulas)
         return None
 
-    def _above(self, variables: list[Term]) -> list[Term]:
-        """`variables` and the terms that depend on them, whose truths are dropped."""
+    def _invalidate(self, variables: list[Term]) -> list[Term]:
+        """Return `variables` and the terms that depend on them, and drop those from `_truths`."""
         reached, seen = list(variables), set(variables)
         for term in reached:
             self._table.budget.spend(1)
             if term.quantified:
                 self._truths.pop(term, None)
-            for user in self._users[term]:
-                if user not in seen:
-                    seen.add(user)
-                    reached.append(user)
+            for parent in self._parents[term]:
+                if parent not in seen:
+                    seen.add(parent)
+                    reached.append(parent)
         return reached
 
     def _truth(self, formula: Term) -> bool | None:
@@ -129,17 +129,17 @@ class ModelCheck:
             elif missing := [arg for arg in term.args if arg.quantified and arg not in truths]:
                 stack.extend(missing)
             else:
-                truths[stack.pop()] = _connect(term, [self._known(arg) for arg in term.args])
-        return self._known(formula)
+                truths[stack.pop()] = _kleene(term, [self._cached_truth(arg) for arg in term.args])
+        return self._cached_truth(formula)
 
-    def _known(self, formula: Term) -> bool | None:
+    def _cached_truth(self, formula: Term) -> bool | None:
         if formula.quantified:
             return self._truths[formula]
         return self._model.holds(formula)
 
 
 def _inputs(term: Term) -> list[Term]:
-    """What the value of `term` depends on. That of a `store` knows how many indices there are."""
+    """What the value of `term` depends on. For an array, that includes the sizes of sorts."""
     if isinstance(term, Exists):
         return list(term.free)
     if term.args and term.sort.cardinalities:
@@ -147,7 +147,8 @@ def _inputs(term: Term) -> list[Term]:
     return term.args
 
 
-def _connect(connective: Term, truths: list[bool | None]) -> bool | None:
+def _kleene(connective: Term, truths: list[bool | None]) -> bool | None:
+    """A connective in Kleene's logic, where None is unknown."""
     if isinstance(connective, And) and False in truths:
         return False
     if isinstance(connective, Ite) and (truths[0] is not None or truths[1] == truths[2]):

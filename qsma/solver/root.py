@@ -17,8 +17,8 @@ from qsma.solver.stack import Assertion, Stack
 
 @final
 class Root:
-    """Popped assertions stay in the root's engine, switched off, until they outweigh the rest.
-    Then the root is built anew. So no theory needs to support deletion, and memory is bounded.
+    """A popped assertion stays in the root's engine, with its guard false. When `Garbage` says so,
+    the root is rebuilt. So no theory needs to support deletion, and memory is bounded.
 
     An object whose `play` has raised an exception must not be used again.
     """
@@ -27,30 +27,29 @@ class Root:
         self, stack: Stack, options: Options, algorithm: str, observers: list[Observer]
     ) -> None:
         self.stack = stack
-        self.core: list[Term] = []  # after unsat: the tracked assertions and assumptions to blame
+        self.core: list[
+            Term
+        ] = []  # after unsat: the tracked assertions and assumptions in the core
         self._tree = Tree(stack.table)
-        self._game: Game = (
-            Qsma(self._tree, options, observers)
-            if algorithm == "qsma"
-            else OptiQsma(self._tree, options, observers)
-        )
+        kind: type[Game] = Qsma if algorithm == "qsma" else OptiQsma
+        self._game = kind(self._tree, options, observers)
         self._passes = Pipeline(stack.table)
         self._garbage = Garbage(stack, options.tolerated_garbage)
-        self._added: list[Assertion] = []  # the stack, as the root last saw it
+        self._added: list[Assertion] = []  # the assertions at the last call of `play`
         self._assumed: set[Term] = set()  # the atoms of all assumptions that the root has had
 
     def play(
         self, assignment: dict[Term, Value], assumptions: list[Term], wants_reason: bool
     ) -> Verdict:
-        self._switch_off_popped()
+        self._disable_popped()
         if self._garbage.is_due(assumptions):
-            self._start_anew()
+            self._rebuild()
         self._add_pushed()
         guarded = self.stack.guarded
         abstractions = [self._abstract(formula) for formula in assumptions]
         unseen = [atom_of(a) for a in assumptions if atom_of(a) not in self._assumed]
         self._assumed.update(unseen)
-        self._garbage.add([atom for atom in unseen if atom.args])
+        self._garbage.add([atom for atom in unseen if atom.args])  # an assumption lasts one call
         call = Call(self._tree.root, assignment)
         call.assumptions = [*guarded, *abstractions]
         call.wants_reason = wants_reason
@@ -65,7 +64,7 @@ class Root:
     def _abstract(self, formula: Term) -> Term:
         return self._tree.abstract(self._passes.rewrite(formula))
 
-    def _switch_off_popped(self) -> None:
+    def _disable_popped(self) -> None:
         added, live, node = self._added, self.stack.assertions, self._tree.root
         popped: list[Assertion] = []
         while added and (len(added) > len(live) or added[-1] is not live[len(added) - 1]):
@@ -84,9 +83,9 @@ class Root:
             self._tree.root.add(formula, assertion.formula.quantified)
             self._added.append(assertion)
 
-    def _start_anew(self) -> None:
-        """The nodes below the root keep their approximations."""
-        self._tree.replant(self._passes.keep_only(self.stack.formulas()))
-        self._game.dismiss_players()
+    def _rebuild(self) -> None:
+        """Start an empty root, for `_add_pushed` to fill. The nodes below keep their U and O."""
+        self._tree.reset_root(self._passes.keep_only(self.stack.formulas()))
+        self._game.forget_removed_nodes()
         self._garbage.clear()
         self._added, self._assumed = [], set()

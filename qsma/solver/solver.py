@@ -23,10 +23,10 @@ ALGORITHMS: Final = ("optiqsma", "qsma")
 
 @final
 class Solver:
-    """A check goes to the game, or to rounds of instantiation. Then its model is checked.
+    """A check goes to the game or, if that cannot decide it, to rounds of instantiation.
 
-    An exception can strike anywhere. So `_root` and `_model_check` are taken out while they are in
-    use and put back afterwards, and one that was cut short is not used again.
+    A timeout or an interrupt can leave `_root` or `_model_check` half updated. So each is set to
+    None while it is in use, and is put back only if no exception was raised.
     """
 
     def __init__(self, table: TermTable, options: Options, algorithm: str = "optiqsma") -> None:
@@ -36,10 +36,12 @@ class Solver:
         self.options = options
         self.algorithm = algorithm
         self.observers: list[Observer] = [self._audit] if options.self_check else []
-        self.core: list[Term] = []  # after unsat: the tracked assertions and assumptions to blame
+        self.core: list[
+            Term
+        ] = []  # after unsat: the tracked assertions and assumptions in the core
         self._stack = Stack(table)
         self._root: Root | None = None
-        self._model_check: ModelCheck | None = None  # it has the assertions up to some height
+        self._model_check: ModelCheck | None = None  # holds a prefix of the assertions
 
     @property
     def depth(self) -> int:
@@ -75,7 +77,7 @@ class Solver:
         return Strategy(self.algorithm, self.options.seed, self.options.phase)
 
     def adopt(self, strategy: Strategy) -> None:
-        """Search in another way from now on. What was learnt is dropped."""
+        """Use `strategy` for all later checks. What was learnt is dropped."""
         self.algorithm, self._root = strategy.algorithm, None
         self.options.seed, self.options.phase = strategy.seed, strategy.phase
 
@@ -99,7 +101,7 @@ class Solver:
                 stack, self._new_root(Stack(table)), self._decide, given, assumptions, wants_reason
             )
         if verdict.model is not None:
-            self._confirm(verdict.model, given, assumptions)
+            self._check_model(verdict.model, given, assumptions)
         return verdict
 
     def evaluate(self, term: Term, model: Model) -> Value:
@@ -107,9 +109,8 @@ class Solver:
 
         def decide(formula: Exists) -> Term:
             plain: Term = formula
-            values: dict[Term, Value] = {
-                v: model.value(v) for v in formula.free if not is_uninterpreted(v.sort)
-            }
+            assignable = [v for v in formula.free if not is_uninterpreted(v.sort)]
+            values: dict[Term, Value] = {v: model.value(v) for v in assignable}
             if has_uninterpreted(formula):
                 from qsma.solver.instantiation import interpretation  # for a quick start
 
@@ -127,7 +128,7 @@ class Solver:
         solver.add(formula)
         return solver.check(assignment, NO_ARGS, wants_reason)
 
-    def _confirm(
+    def _check_model(
         self, model: Model, assignment: dict[Term, Value], assumptions: list[Term]
     ) -> None:
         """Give up rather than answer with a model that is wrong."""

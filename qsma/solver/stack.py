@@ -13,21 +13,21 @@ class Assertion:
     def __init__(self, formula: Term, depth: int, guard: Term | None, tracked: bool) -> None:
         self.formula = formula
         self.depth = depth  # of the stack when it was added
-        self.guard = guard  # a Boolean variable that switches it on, if it can be switched off
+        self.guard = guard  # the root gets `guard => formula`; None if permanent and untracked
         self.tracked = tracked  # whether unsat cores name it
-        self.symbols = formula.symbols  # those of this assertion and of all below it
+        self.symbols = formula.symbols  # the operators and sorts in it and in all below it
 
 
 @final
 class Stack:
-    """The assertions of one level share a guard, but for the tracked ones, which have their own."""
+    """Adjacent assertions of a level share a guard. A tracked one has its own, for unsat cores."""
 
     def __init__(self, table: TermTable) -> None:
         self.table = table
         self.depth = 0  # how many pushes are open
         self.assertions: list[Assertion] = []
         self.guarded: dict[Term, Assertion] = {}  # the first assertion under each guard
-        self._playable = 0  # so many assertions, from the bottom, are known to need no instances
+        self._playable = 0  # how many assertions, from the bottom, are known to need no instances
 
     def add(self, formula: Term, tracked: bool = False) -> None:
         guard: Term | None = None

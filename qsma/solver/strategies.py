@@ -1,4 +1,4 @@
-"""Ways to search that give the same answers in very different times."""
+"""The strategies of a portfolio: they give the same answers, in very different times."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ class Strategy:
 
 
 def strategies(first: Strategy, count: int) -> list[Strategy]:
-    """`first`, and then those that best make up for it. docs/portfolio.md has the measurements."""
+    """`first`, then both phases of one seed after another. See docs/portfolio.md."""
     others = [
         Strategy(first.algorithm, first.seed + place // 2, place % 2 == 1)
         for place in range(1, count)

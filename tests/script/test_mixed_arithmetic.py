@@ -31,6 +31,7 @@ def test_what_is_retracted_costs_no_power(form, gone, left, algorithm):
 
 def test_an_unrelated_integer_leaves_irrational_values_in_reach():
     assert answers("(assert (> i 0))(assert (= (* x x) (+ x 1)))(check-sat)") == ["sat"]
+    assert answers(f"(assert (> i 0))(check-sat-assuming ({ROOT}))") == ["sat"]
 
 
 def test_values_that_keep_growing_end_in_unknown_before_the_timeout():

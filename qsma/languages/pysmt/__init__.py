@@ -1,1 +1,1 @@
-"""pySMT: conversion both ways, and registration as one of its solvers."""
+"""pySMT formulas to terms, and back."""

@@ -16,7 +16,7 @@ from pysmt.typing import PySMTType
 
 from qsma.errors import InputError
 
-BUILDING = RLock()  # held to make a node: a formula manager is not safe between threads
+BUILDING = RLock()  # hold it to make a node: a formula manager is not thread-safe
 
 _known: WeakSet[Environment] = WeakSet()
 _Step = tuple[int, list[int], Any]  # operator, the places of its operands, payload
@@ -27,7 +27,7 @@ def environment_of(node: FNode) -> Environment:
         for environment in [*reversed(ENVIRONMENTS_STACK), *_known]:
             if node in environment.formula_manager:
                 return environment
-        # Nothing lists the environments that were never entered, but each refers to its class.
+        # pySMT lists only the environments that were entered. The collector can find the others.
         for referrer in gc.get_referrers(Environment, *Environment.__subclasses__()):
             built = issubclass(type(referrer), Environment) and hasattr(referrer, "formula_manager")
             if built and node in referrer.formula_manager:
@@ -92,7 +92,7 @@ def _rebuild(steps: list[_Step]) -> FNode:
                 nodes.append(manager.create_node(kind, args[:1], args[1:]))
             elif kind == op.FUNCTION:
                 nodes.append(manager.Function(args[-1], args[:-1]))
-            elif kind == op.ARRAY_VALUE:  # its entries are in the order of their addresses
+            elif kind == op.ARRAY_VALUE:  # pySMT orders the entries by address, so sort them anew
                 entries = dict(zip(args[1::2], args[2::2], strict=True))
                 nodes.append(manager.Array(_normalized(environment, payload), args[0], entries))
             else:
@@ -112,7 +112,7 @@ class _ShortStream(StringIO):
 
 
 def beginning(node: FNode, length: int) -> str:
-    """`node` in pySMT's notation, or a start of that longer than `length`."""
+    """`node` in pySMT's notation. Printing stops once there are more than `length` characters."""
     stream = _ShortStream(length)
     try:
         HRPrinter(stream).printer(node)

@@ -21,7 +21,7 @@ from qsma.languages.algebraic import irrational
 from qsma.languages.pysmt.sorts import sort_for, sort_of, unsupported
 from qsma.languages.pysmt.words import KINDS, read_word
 
-# A conversion yields each body that it needs and is sent its term, so depth costs no stack.
+# A coroutine in place of recursion: it yields the body of a quantifier, and is sent its term.
 _Conversion = Generator[FNode, Term, Term]
 _QUANTIFIERS = {op.EXISTS: exists, op.FORALL: forall}
 
@@ -90,7 +90,7 @@ class _Reading:
         return variable
 
     def root(self, constant: FNode) -> Variable:
-        """No term denotes an irrational number, so a variable stands for it."""
+        """A variable that stands for an irrational constant. `closed` binds it to that value."""
         if constant not in self._roots:
             value = irrational(constant.constant_value())
             if value is None:
@@ -100,7 +100,7 @@ class _Reading:
         return self._roots[constant][0]
 
     def closed(self, term: Term) -> Term:
-        """`term` with the variables for irrational numbers bound to them."""
+        """`exists roots. term and (each root has its value)`, or `term` if there are no roots."""
         if not self._roots:
             return term
         if term.sort is not BOOL:
@@ -121,7 +121,7 @@ class _Reading:
             return known
         symbols: dict[FNode, None] = {}
         body = node
-        while body.node_type() == node.node_type():  # a chain is one block
+        while body.node_type() == node.node_type():  # nested quantifiers of a kind form one block
             symbols.update(dict.fromkeys(body.quantifier_vars()))
             body = body.arg(0)
         for symbol in symbols:

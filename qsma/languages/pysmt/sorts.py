@@ -1,4 +1,4 @@
-"""Which type of pySMT is which sort."""
+"""pySMT's types to sorts, and back."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from qsma.errors import UnsupportedError
 from qsma.languages.pysmt.nodes import BUILDING
 from qsma.languages.smtlib.bitvectors import WIDEST
 
-_DEEPEST_ARRAY = 64  # code recurses on sorts
+_DEEPEST_ARRAY = 64  # functions on sorts are recursive
 # Custom types join these as they are met. pySMT compares them by name, whatever the environment.
 _TYPES: dict[Sort, types.PySMTType] = {BOOL: types.BOOL, INT: types.INT, REAL: types.REAL}
 _SORTS = {pysmt_type: sort for sort, pysmt_type in _TYPES.items()}
@@ -32,7 +32,7 @@ def sort_of(symbol: FNode) -> Sort:
 
 
 def sort_for(pysmt_type: types.PySMTType, owner: str, depth: int = 0) -> Sort:
-    """`owner` is what an error blames."""
+    """`owner` names what has this type, for an error message."""
     if pysmt_type.is_bv_type():
         return word_sort(checked_width(pysmt_type.width))
     if pysmt_type.is_array_type():

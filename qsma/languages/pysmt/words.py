@@ -8,14 +8,7 @@ from pysmt.formula import FormulaManager
 
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.word_rewriting import complement, constant, extend, extract, linear
-from mcsat.terms.words import (
-    BIT,
-    BVSUM,
-    EXTRACT,
-    SIGN_EXTEND,
-    Word,
-    width_of,
-)
+from mcsat.terms.words import BIT, BVSUM, EXTRACT, SIGN_EXTEND, Word, width_of
 from qsma.errors import InputError
 from qsma.languages.pysmt.sorts import checked_width
 from qsma.languages.smtlib.bitvectors import binary, rotate_right

@@ -28,7 +28,7 @@ _Writer = Callable[[FormulaManager, Any, list[FNode]], FNode]
 
 
 def write(table: TermTable, environment: Environment, root: Term) -> FNode:
-    """A variable becomes the symbol of its name."""
+    """The formula for `root`. Each variable becomes the symbol of the same name."""
     manager = environment.formula_manager
     nodes: dict[Term, FNode] = {}
     stack = [root]
@@ -47,7 +47,7 @@ def write(table: TermTable, environment: Environment, root: Term) -> FNode:
 
 
 def _operands(term: Term) -> list[Term]:
-    """A negation goes into a conjunction or a constraint, as a person would write it."""
+    """The terms to write first. A negation is pushed into a conjunction or a constraint."""
     if isinstance(term, Not) and isinstance(term.args[0], And):
         return negate_all(term.args[0].args)
     if isinstance(term, Not) and isinstance(term.args[0], Constraint):

@@ -31,7 +31,8 @@ class AbstractValues:
         self._table = table
         self._elements: dict[Sort, list[Term]] = {}
         self._axioms: dict[Sort, list[Term]] = {}  # one for each element
-        self._numberings: dict[Sort, Term] = {}  # functions; disequalities would be quadratic
+        # Axiom i says number(@U_i) = i, as pairwise disequalities would be quadratically many.
+        self._numberings: dict[Sort, Term] = {}
         self._indices: dict[Term, int] = {}
 
     def read(self, token: Expr, sorts: list[Sort]) -> Term | None:
@@ -53,13 +54,14 @@ class AbstractValues:
         return [each for each in free_variables(self._table, terms) if each in self._indices]
 
     def axioms(self, term: Term) -> Term:
-        """That the elements in `term`, and those with lower numbers, are distinct."""
-        counts = {each.sort: self._indices[each] + 1 for each in self.among([term])}  # oldest first
+        """A formula saying that the elements in `term`, and all lower ones, are distinct."""
+        # The variables come oldest first, so the highest index of each sort is written last.
+        counts = {each.sort: self._indices[each] + 1 for each in self.among([term])}
         parts = [axiom for sort, count in counts.items() for axiom in self._axioms[sort][:count]]
         return conjunction(self._table, parts)
 
     def renumbered(self, model: Model, formulas: list[Term]) -> Model:
-        """A model of `formulas`, which have their axioms, in which `@U_2` is element number 2."""
+        """`model`, permuted so that `@U_2` is element 2. `formulas` must include their axioms."""
         numbering: _Numbering = {}
         for element in self.among(formulas):
             numbers = numbering.setdefault(element.sort, {})

@@ -10,13 +10,13 @@ from qsma.languages.smtlib.operators import Application
 
 def access(call: Application, name: str) -> Term:
     """`select` or `store`. As in z3, several indices reach into nested arrays."""
-    table, args, extra = call.table, call.args, 1 if name == "select" else 2
+    table, args = call.table, call.args
+    extra = 1 if name == "select" else 2  # the arguments that are not indices
     depth = _dimensions(args[0].sort) if args else 0
     call.require_count(extra + 1, extra + max(depth, 1))
     if depth == 0:
-        raise call.expr.items[1].error(
-            f"argument 1 of {name} has sort {args[0].sort.name}, but an array is expected"
-        )
+        cause = f"argument 1 of {name} has sort {args[0].sort.name}, but an array is expected"
+        raise call.expr.items[1].error(cause)
     arrays = [args[0]]  # each is an element of the one before
     for place in range(1, len(args) - extra + 1):
         call.require_sort(place, cast(ArraySort, arrays[-1].sort).index)

@@ -15,75 +15,30 @@ from mcsat.terms.word_rewriting import (
     linear,
     word_sort,
 )
-from mcsat.terms.words import (
-    BVAND,
-    BVEQUAL,
-    BVOR,
-    BVSLT,
-    BVUDIV,
-    BVULT,
-    BVUREM,
-    BVXOR,
-    CONCAT,
-    width_of,
-)
+from mcsat.terms.words import BVEQUAL, BVSLT, BVUDIV, BVULT, BVUREM, CONCAT, width_of
 from qsma.languages.smtlib.operators import Application
 from qsma.languages.smtlib.syntax import Expr, parse_integer
 
 WIDEST: Final = 1 << 20
-_CHAINS: Final = ("bvadd", "bvsub", "bvand", "bvor", "bvxor", "bvmul", "bvxnor")
-_PRIMITIVE: Final = (
-    "bvand",
-    "bvor",
-    "bvxor",
-    "bvmul",
-    "bvudiv",
-    "bvurem",
-    "bvshl",
-    "bvlshr",
-    "bvashr",
-)
-_COMPLEMENTED: Final = {"bvnand": BVAND, "bvnor": BVOR, "bvxnor": BVXOR}
+# These take two arguments or more, and associate to the left.
+_CHAINS: Final = ("bvadd", "bvsub", "bvand", "bvor", "bvxor", "bvmul", "bvxnor", "concat")
+_BITWISE: Final = ("bvand", "bvor", "bvxor")
+_SHIFTS: Final = ("bvshl", "bvlshr", "bvashr")
+# The engine has an operator of the same name for each of these.
+_PRIMITIVE: Final = frozenset([*_BITWISE, *_SHIFTS, "bvmul", "bvudiv", "bvurem", "concat"])
+_COMPLEMENTED: Final = {"bvnand": "bvand", "bvnor": "bvor", "bvxnor": "bvxor"}
 _COMPARISONS: Final = [f"bv{kind}{order}" for kind in "us" for order in ("lt", "le", "gt", "ge")]
 _OVERFLOWS: Final = [f"bv{kind}{name}o" for kind in "us" for name in ("add", "sub", "mul")]
-_OTHERS: Final = ("bvcomp", "bvsdiv", "bvsrem", "bvsmod", "bvsdivo")
-# z3's tests that a product is in range, and its rotations by a term.
+_UNARY: Final = ("bvnot", "bvneg", "bvnego", "bvredor", "bvredand")
+_OTHERS: Final = ("bvcomp", "bvsdiv", "bvsrem", "bvsmod", "bvsdivo", "bvite", "mkbv")
+# z3's own: tests that a product is in range, rotations by a term, and its names for divisions.
 _IN_RANGE: Final = ("bvumul_noovfl", "bvsmul_noovfl", "bvsmul_noudfl")
 _ROTATIONS: Final = ("ext_rotate_left", "ext_rotate_right")
-_DIVISIONS: Final = (
-    "bvudiv_i",
-    "bvurem_i",
-    "bvsdiv_i",
-    "bvsrem_i",
-    "bvsmod_i",
-)  # as z3 prints them
-_UNARY: Final = ("bvnot", "bvneg", "bvnego", "bvredor", "bvredand")
-FUNCTIONS: Final = frozenset(
-    [
-        *_CHAINS,
-        *_PRIMITIVE,
-        *_COMPLEMENTED,
-        *_COMPARISONS,
-        *_OVERFLOWS,
-        *_OTHERS,
-        *_DIVISIONS,
-        *_UNARY,
-        *_IN_RANGE,
-        *_ROTATIONS,
-        "concat",
-        "bvite",
-        "mkbv",
-    ]
-)
-INDEXED: Final = (
-    "extract",
-    "zero_extend",
-    "sign_extend",
-    "repeat",
-    "rotate_left",
-    "rotate_right",
-    "bit2bool",
-)
+_DIVISIONS: Final = ("bvudiv_i", "bvurem_i", "bvsdiv_i", "bvsrem_i", "bvsmod_i")
+_BINARY: Final = [*_PRIMITIVE, *_COMPLEMENTED, *_COMPARISONS, *_OVERFLOWS, *_IN_RANGE, *_ROTATIONS]
+FUNCTIONS: Final = frozenset([*_UNARY, *_BINARY, *_DIVISIONS, *_CHAINS, *_OTHERS])
+_RESIZING: Final = ("extract", "zero_extend", "sign_extend", "repeat")
+INDEXED: Final = frozenset([*_RESIZING, "rotate_left", "rotate_right", "bit2bool"])
 
 
 def checked_width(expr: Expr, width: int) -> int:
@@ -122,22 +77,18 @@ def function(call: Application, name: str) -> Term:
             word = apply(table, CONCAT, bit, word)
         return word
     count = 1 if name in _UNARY else 2
-    call.require_count(count, -1 if name in _CHAINS or name == "concat" else count)
+    call.require_count(count, -1 if name in _CHAINS else count)
     result = _word(call, 0)
     if name == "bvnot":
         return complement(table, result)
     if name == "bvneg":
         return _negative(table, result)
     if name == "bvredor":
-        return _as_bit(
-            table, negate(apply(table, BVEQUAL, result, constant(table, 0, width_of(result))))
-        )
+        return _as_bit(table, negate(_has_value(table, result, 0)))
     if name == "bvredand":
-        return _as_bit(table, apply(table, BVEQUAL, result, constant(table, -1, width_of(result))))
+        return _as_bit(table, _has_value(table, result, -1))
     if name == "bvnego":
-        return apply(
-            table, BVEQUAL, result, constant(table, 1 << (width_of(result) - 1), width_of(result))
-        )
+        return _has_value(table, result, 1 << (width_of(result) - 1))
     for index in range(1, len(call.args)):
         if name == "concat":
             checked_width(call.expr, width_of(result) + width_of(_word(call, index)))
@@ -177,9 +128,8 @@ def rotate_right(table: TermTable, word: Term, count: int) -> Term:
     cut = count % width
     if cut == 0:
         return word
-    return apply(
-        table, CONCAT, extract(table, word, 0, cut), extract(table, word, cut, width - cut)
-    )
+    low, high = extract(table, word, 0, cut), extract(table, word, cut, width - cut)
+    return apply(table, CONCAT, low, high)
 
 
 def _rotate_by_term(table: TermTable, word: Term, amount: Term, leftward: bool) -> Term:
@@ -191,8 +141,12 @@ def _rotate_by_term(table: TermTable, word: Term, amount: Term, leftward: bool) 
     return word
 
 
+def _has_value(table: TermTable, word: Term, value: int) -> Term:
+    return apply(table, BVEQUAL, word, constant(table, value, width_of(word)))
+
+
 def _is_set(table: TermTable, word: Term, place: int) -> Term:
-    return apply(table, BVEQUAL, extract(table, word, place, 1), constant(table, 1, 1))
+    return _has_value(table, extract(table, word, place, 1), 1)
 
 
 def _as_bit(table: TermTable, formula: Term) -> Term:
@@ -201,21 +155,18 @@ def _as_bit(table: TermTable, formula: Term) -> Term:
 
 def _word(call: Application, index: int) -> Term:
     if width_of(call.args[index]) == 0:
-        name, sort = call.expr.items[0].brief(), call.args[index].sort.name
-        raise call.expr.items[index + 1].error(
-            f"argument {index + 1} of {name} has sort {sort}, but a bit-vector is expected"
-        )
+        raise call.wrong_sort(index, "a bit-vector")
     return call.args[index]
 
 
 def binary(table: TermTable, name: str, a: Term, b: Term) -> Term:
     width = width_of(a)
-    if name in _PRIMITIVE or name == "concat":
+    if name in _PRIMITIVE:
         return apply(table, OPERATORS[name], a, b)
     if name == "bvadd" or name == "bvsub":
         return linear(table, [a, b], [1, 1 if name == "bvadd" else -1, 0], width)
     if name in _COMPLEMENTED:
-        return complement(table, apply(table, _COMPLEMENTED[name], a, b))
+        return complement(table, binary(table, _COMPLEMENTED[name], a, b))
     if name in _COMPARISONS:
         left, right = (a, b) if name[3:] in ("lt", "ge") else (b, a)
         less = apply(table, BVULT if name[2] == "u" else BVSLT, left, right)
@@ -228,45 +179,33 @@ def binary(table: TermTable, name: str, a: Term, b: Term) -> Term:
         overflows = binary(table, name[:6] + "o", a, b)
         if name == "bvumul_noovfl":
             return negate(overflows)
-        # A product that is out of range is not zero, so the signs tell at which end it is.
+        # A product out of range is not zero, so the factors' signs tell overflow from underflow.
         upward = iff(table, _is_set(table, a, width - 1), _is_set(table, b, width - 1))
         at_this_end = upward if name == "bvsmul_noovfl" else negate(upward)
         return negate(conjunction(table, [overflows, at_this_end]))
     if name == "bvsdivo":
-        least = apply(table, BVEQUAL, a, constant(table, 1 << (width - 1), width))
-        return conjunction(table, [least, apply(table, BVEQUAL, b, constant(table, -1, width))])
-    if (
-        name in _OVERFLOWS
-    ):  # the exact result, in a width that holds it, is not that of the operands
-        wide, is_signed = 2 * width if name[3:-1] == "mul" else width + 1, name[2] == "s"
-        exact = binary(
-            table,
-            "bv" + name[3:-1],
-            extend(table, a, wide, is_signed),
-            extend(table, b, wide, is_signed),
-        )
-        return negate(
-            apply(
-                table,
-                BVEQUAL,
-                exact,
-                extend(table, extract(table, exact, 0, width), wide, is_signed),
-            )
-        )
+        is_least = _has_value(table, a, 1 << (width - 1))
+        return conjunction(table, [is_least, _has_value(table, b, -1)])
+    if name in _OVERFLOWS:  # the exact result, computed in more bits, changes if it is truncated
+        operation, is_signed = "bv" + name[3:-1], name[2] == "s"
+        wide = 2 * width if operation == "bvmul" else width + 1
+        wide_a, wide_b = extend(table, a, wide, is_signed), extend(table, b, wide, is_signed)
+        exact = binary(table, operation, wide_a, wide_b)
+        truncated = extend(table, extract(table, exact, 0, width), wide, is_signed)
+        return negate(apply(table, BVEQUAL, exact, truncated))
     return _signed_division(table, name, a, b)
 
 
 def _signed_division(table: TermTable, name: str, a: Term, b: Term) -> Term:
     zero = constant(table, 0, width_of(a))
     a_negative, b_negative = apply(table, BVSLT, a, zero), apply(table, BVSLT, b, zero)
-    sizes = [
-        ite(table, sign, _negative(table, x), x) for sign, x in ((a_negative, a), (b_negative, b))
-    ]
+    abs_a = ite(table, a_negative, _negative(table, a), a)
+    abs_b = ite(table, b_negative, _negative(table, b), b)
     same_sign = iff(table, a_negative, b_negative)
     if name == "bvsdiv":
-        quotient = apply(table, BVUDIV, sizes[0], sizes[1])
+        quotient = apply(table, BVUDIV, abs_a, abs_b)
         return ite(table, same_sign, quotient, _negative(table, quotient))
-    size = apply(table, BVUREM, sizes[0], sizes[1])
+    size = apply(table, BVUREM, abs_a, abs_b)
     remainder = ite(table, a_negative, _negative(table, size), size)
     if name == "bvsrem":
         return remainder

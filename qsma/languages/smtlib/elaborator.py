@@ -32,14 +32,14 @@ _BIND_LET: Final = 2
 _LEAVE_LET: Final = 3
 _QUANTIFY: Final = 4
 _ANNOTATE: Final = 5
-_ASCRIBE: Final = 6
-_ISOLATE: Final = 7
+_ASCRIBE: Final = 6  # (as term sort)
+_TAKE_ROOT: Final = 7  # (root-obj polynomial index)
 _BINDERS: Final = ("let", "forall", "exists")
 
 
 @final
 class Elaborator:
-    """Serves one command. The names that it meets take effect only at `commit`."""
+    """Builds the terms of one command. Their `:named` labels take effect only at `commit`."""
 
     def __init__(self, table: TermTable, symbols: Symbols) -> None:
         self._table = table
@@ -47,8 +47,8 @@ class Elaborator:
         self._names = Names(table, symbols)
         self._scopes = self._names.scopes
         self.labels = self._names.labels
-        self._bound: set[Variable] = set()
-        self._blocks: list[list[Variable]] = []  # of the open quantifiers
+        self._bound: set[Variable] = set()  # every variable that this command has bound
+        self._blocks: list[list[Variable]] = []  # the variables of each enclosing quantifier
         self._steps: list[int] = []
         self._exprs: list[Expr] = []  # one for each step
         self._values: list[Term] = []
@@ -71,27 +71,25 @@ class Elaborator:
                 self._quantify(item)
             elif step == _ANNOTATE:
                 self._annotate(item, self._values[-1])
-            elif step == _ISOLATE:
+            elif step == _TAKE_ROOT:
                 self._names.in_root = False
-                polynomial = self._fitted(item.items[1], self._values.pop(), REAL)
-                self._values.append(
-                    read_root(self._table, item, self._scopes["x"].pop(), polynomial)
-                )
+                polynomial = self._coerced(item.items[1], self._values.pop(), REAL)
+                unknown = self._scopes["x"].pop()
+                self._values.append(read_root(self._table, item, unknown, polynomial))
             else:
-                self._values.append(
-                    self._fitted(item, self._values.pop(), self._symbols.sort(item.items[2]))
-                )
+                ascribed = self._symbols.sort(item.items[2])
+                self._values.append(self._coerced(item, self._values.pop(), ascribed))
         term = self._values.pop()
         if sort is None:
             return self._names.numerals.standing_alone(term)
-        return self._fitted(expr, term, sort)
+        return self._coerced(expr, term, sort)
 
     def formula(self, expr: Expr) -> Term:
-        """One to assert or to assume."""
+        """A formula to assert or to assume."""
         return self.with_axioms(self.term(expr, BOOL))
 
     def with_axioms(self, formula: Term) -> Term:
-        """`formula`, and what gives its abstract values their meaning."""
+        """`formula`, conjoined with the axioms that make its abstract values distinct."""
         values = self._symbols.abstract_values
         if values is None or not has_uninterpreted(formula):
             return formula
@@ -106,10 +104,10 @@ class Elaborator:
         values = self._symbols.abstract_values
         if values is not None and values.among([term]):
             raise expr.unsupported("an abstract value in an objective")
-        return self._fitted(expr, term, REAL) if term.sort is BOOL else self.over_reals(term)
+        return self._coerced(expr, term, REAL) if term.sort is BOOL else self.over_reals(term)
 
     def over_reals(self, term: Term) -> Term:
-        """A term of equal value, which brings in no integers if it has only numerals."""
+        """The `Real` version of `term`, if it is a numeral term that has one; or else `term`."""
         return self._names.numerals.preferring_reals([term])[0]
 
     def bind_variables(self, declarations: Expr) -> list[Variable]:
@@ -130,11 +128,11 @@ class Elaborator:
                 definition.over_reals = self._names.numerals.as_real(term)
             self._symbols.define(name, definition)
 
-    def _fitted(self, expr: Expr, term: Term, sort: Sort) -> Term:
-        fitted = self._names.numerals.coerced(term, sort)
-        if fitted is None:
+    def _coerced(self, expr: Expr, term: Term, sort: Sort) -> Term:
+        coerced = self._names.numerals.coerced(term, sort)
+        if coerced is None:
             raise expr.error(f"this term has sort {term.sort.name}, but {sort.name} is expected")
-        return fitted
+        return coerced
 
     def _schedule(self, step: int, expr: Expr) -> None:
         self._steps.append(step)
@@ -162,12 +160,12 @@ class Elaborator:
                 self._schedule(_ENTER, items[index])
 
     def _reject_misspelt_binder(self, head: Expr) -> None:
-        """Or else the blame would fall on its list of variables."""
-        if head.is_symbol() and head.text not in OPERATORS:
+        """Report `(forall ((x Int)) ...)` with a typo at its head, and not at its variables."""
+        name = head.text
+        if head.kind == SYMBOL and name not in OPERATORS and name not in self._symbols.functions:
             from qsma.languages.smtlib.spelling import suggestion  # for a quick start
 
-            hint = suggestion(head.text, [], list(_BINDERS))
-            if hint and head.kind == SYMBOL and head.text not in self._symbols.functions:
+            if hint := suggestion(name, [], list(_BINDERS)):
                 raise head.error(f"unknown name {head.brief()}{hint}")
 
     def _enter_special_form(self, word: str, expr: Expr) -> bool:
@@ -189,14 +187,14 @@ class Elaborator:
             self._schedule(_ANNOTATE, expr)
             self._schedule(_ENTER, expr.items[1])
         elif word == "as" and expr.arguments(2, "(as name sort)")[0].is_symbol():
-            sort = self._symbols.sort(expr.items[2])
-            self._values.append(self._fitted(expr, self._names.constant(expr.items[1], sort), sort))
+            name, sort = expr.items[1], self._symbols.sort(expr.items[2])
+            self._values.append(self._coerced(expr, self._names.constant(name, sort), sort))
         elif word == "as":
             self._schedule(_ASCRIBE, expr)
             self._schedule(_ENTER, expr.items[1])
         elif word == "root-obj" and not self._symbols.has_function(word):
             self._names.in_root = True
-            self._schedule(_ISOLATE, expr)
+            self._schedule(_TAKE_ROOT, expr)
             self._schedule(_ENTER, expr.arguments(2, "(root-obj polynomial numeral)")[0])
             self._scopes.setdefault("x", []).append(self._table.variable("x", REAL))
         elif word == "_" and len(expr.items) > 1 and _is_word_numeral(expr.items[1].text):
@@ -236,7 +234,7 @@ class Elaborator:
             from qsma.languages.smtlib.arrays import constant  # for a quick start
 
             return constant(call, sort)
-        return self._fitted(expr, self._names.call(symbol, call, sort), sort)
+        return self._coerced(expr, self._names.call(symbol, call, sort), sort)
 
     def _bind(self, pairs: list[Expr], terms: list[Term]) -> None:
         for index in range(len(pairs)):
@@ -249,14 +247,14 @@ class Elaborator:
     def _quantify(self, expr: Expr) -> None:
         chain = _quantifier_chain(expr)
         body, variables = self._values.pop(), self._blocks.pop()
-        self._fitted(chain[-1].items[2], body, BOOL)
+        self._coerced(chain[-1].items[2], body, BOOL)
         for link in chain:
             self._unbind(link.items[1].items)
         quantifier = exists if expr.items[0].text == "exists" else forall
         self._values.append(quantifier(self._table, variables, body))
 
     def _annotate(self, expr: Expr, term: Term) -> None:
-        """Record the names. Other attributes, such as patterns, are hints that we do not need."""
+        """Record the `:named` labels. Other attributes, such as patterns, are ignored."""
         for label in labels(expr):
             name = self._symbols.require_new(label)
             if name in self.labels:
@@ -280,7 +278,7 @@ def labels(expr: Expr) -> list[Expr]:
 
 
 def _quantifier_chain(expr: Expr) -> list[Expr]:
-    """`expr` and the quantifiers of its kind directly in it, which make one block."""
+    """`expr` and the quantifiers of the same kind nested directly in it: they form one block."""
     word = expr.items[0].text
     chain: list[Expr] = []
     while expr.items and expr.items[0].is_word(word):

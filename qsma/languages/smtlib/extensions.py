@@ -1,21 +1,11 @@
-"""Functions beyond SMT-LIB 2.6 that z3 and SymPy write: powers, counting, and other spellings."""
+"""Functions beyond SMT-LIB 2.6 that z3 and SymPy write: powers, cardinality, and synonyms."""
 
 from __future__ import annotations
 
 from mcsat.hints import Callable, Final
+from mcsat.terms import linear
 from mcsat.terms.boolean import BOOL, ite
-from mcsat.terms.linear import (
-    EQ,
-    GE,
-    INT,
-    REAL,
-    add,
-    as_number,
-    compare,
-    linear_form,
-    number,
-    scale,
-)
+from mcsat.terms.linear import EQ, GE, INT, REAL, as_number, compare, linear_form, number, scale
 from mcsat.terms.nonlinear import by_zero, divide, factors, integer_division, power, total_quotient
 from mcsat.terms.rational import ONE, ZERO, Rational
 from mcsat.terms.term import Term
@@ -43,7 +33,7 @@ def _power(call: Application, spelling: str) -> Term:
     result, one = power(table, base, abs(exponent)), number(table, ONE, base.sort)
     if exponent >= 0:
         return result
-    if base.sort is REAL:  # z3 makes a negative power of zero zero
+    if base.sort is REAL:  # with z3's ^, a negative power of zero is zero
         return (total_quotient if spelling == "^" else divide)(table, one, result)
     if spelling == "^":
         raise call.expr.error(
@@ -101,14 +91,14 @@ def counting(call: Application, name: str) -> Term:
         weights = [1] * len(formulas)
     elif len(weights) != len(formulas):
         raise head.error(f"{name} takes a bound, and then one weight for each argument")
-    # Like a comparison of numeral terms, it brings in no integers unless the logic has only those.
+    # The sum is over the reals, which are cheaper to solve, unless the logic has only integers.
     sort = call.numerals.logic_sort or REAL
     zero, limit = number(table, ZERO, sort), number(table, Rational(bound), sort)
     summands = [
         ite(table, formula, number(table, Rational(weight), sort), zero)
         for formula, weight in zip(formulas, weights, strict=True)
     ]
-    total = add(table, [zero, *summands])
+    total = linear.add(table, [zero, *summands])
     if name == "at-most" or name == "pble":
         return compare(table, limit, GE, total)
     return compare(table, total, EQ if name == "pbeq" else GE, limit)

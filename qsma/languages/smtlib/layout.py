@@ -1,4 +1,4 @@
-"""How a row is laid out for reading, whatever the notation."""
+"""Readable forms of linear rows, for every printer: remainders, congruences, and two sides."""
 
 from __future__ import annotations
 
@@ -22,8 +22,8 @@ def division(term: Term) -> tuple[Row, int] | None:
 class Folded:
     """A row in which each multiple of `t - d * (t div d)` has become one of `t mod d`.
 
-    There is no term for a remainder, so each of `remainders` is a quotient that stands for its own.
-    A quotient that is `named` stays, as its dividend is to be written only once.
+    There is no term for `t mod d`, so the row has `t div d` in its place, and `remainders` lists
+    the quotients to be read so. A `named` quotient is not folded, as that would write `t` again.
     """
 
     def __init__(self, row: Row, named: dict[Term, str]) -> None:
@@ -40,12 +40,8 @@ class Folded:
             if parts is None or weights[floor] % parts[1] != 0:
                 continue
             dividend, multiple = parts[0], -weights[floor] // parts[1]
-            rest = {
-                variable: weights.get(variable, 0) - multiple * coefficient
-                for variable, coefficient in zip(
-                    dividend.variables, dividend.coefficients, strict=True
-                )
-            }
+            summands = zip(dividend.variables, dividend.coefficients, strict=True)
+            rest = {v: weights.get(v, 0) - multiple * coefficient for v, coefficient in summands}
             if all(abs(rest[variable]) < abs(weights.get(variable, 0)) for variable in rest):
                 weights.update(rest)
                 weights[floor] = multiple
@@ -57,7 +53,7 @@ class Folded:
 
 @final
 class Congruence:
-    """`form mod modulus = residue`, or its negation. The form starts positive."""
+    """`form mod modulus = residue`, or its negation. The first coefficient is positive."""
 
     def __init__(self, dividend: Row, modulus: int, residue: int, holds: bool) -> None:
         sign = 1 if dividend.coefficients[0] > 0 else -1
@@ -94,7 +90,7 @@ def congruence(atom: Constraint, positive: bool, names: dict[Term, str]) -> Cong
 def comparison(atom: Constraint, positive: bool, row: Row) -> tuple[Row, str, Row]:
     """The left side, sign and right side of a constraint, or of a negated inequality.
 
-    `row` is the atom's own, or that folded.
+    `row` is the atom's row, perhaps `Folded`.
     """
     if atom.relation == EQ:
         sign = "="

@@ -1,5 +1,4 @@
-"""Finds a predefined function by its name. Most scripts need only the first table of them, and
-start sooner as the others are loaded on demand."""
+"""Finds a predefined function by name. Most scripts need only `OPERATORS`; the rest load on use."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What a name means, where it stands alone or is applied; and what to say if it means nothing."""
+"""Name resolution: the term for a constant or a call, or the error for an unknown name."""
 
 from __future__ import annotations
 
@@ -22,12 +22,12 @@ _EMPTY_CONNECTIVES: Final = {"and": TRUE, "or": FALSE}  # z3 writes these withou
 
 @final
 class Names:
-    """Serves one command. Local names hide the script's, and those hide the predefined ones."""
+    """The names in one command. Local ones hide the script's, which hide the predefined ones."""
 
     def __init__(self, table: TermTable, symbols: Symbols) -> None:
         self.scopes: dict[str, list[Term]] = {}  # local names; the innermost binding is last
         self.labels: dict[str, Term] = {}  # given by `:named` in this command
-        self.in_root = False  # the polynomial of a `root-obj` uses none of the script's functions
+        self.in_root = False  # inside a `root-obj`, where the script's functions are not in scope
         self.numerals = Numerals(table, symbols.logic_sort)
         self._table = table
         self._symbols = symbols
@@ -37,9 +37,8 @@ class Names:
         """A numeral or a decimal, perhaps with a minus sign."""
         term = self._numbers.get(text)
         if term is None:
-            term = self._numbers[text] = number(
-                self._table, _value(text), REAL if "." in text else INT
-            )
+            sort = REAL if "." in text else INT
+            term = self._numbers[text] = number(self._table, _value(text), sort)
         return term if term.sort is REAL else self.numerals.add(term)
 
     def constant(self, token: Expr, sort: Sort | None) -> Term:
@@ -55,7 +54,7 @@ class Names:
                 return body if real is None else self.numerals.add(body, real)
             constants = [each for each in meanings if not each.domain]
             if constants:
-                return _only(token, constants, sort).body
+                return _overload(token, constants, sort).body
         term = CONSTANTS.get(name) or self.labels.get(name) or _EMPTY_CONNECTIVES.get(name)
         if term is None and name.startswith("@"):
             term = self._abstract_value(token, sort)
@@ -78,21 +77,17 @@ class Names:
             fitting = [each for each in functions if each.domain == [a.sort for a in call.args]]
             fitting = fitting or [each for each in functions if self._takes(each, call.args)]
             if fitting:
-                return self._defined(_only(symbol, fitting, sort), call)
+                return self._defined(_overload(symbol, fitting, sort), call)
             if len(functions) == 1:
-                return self._defined(functions[0], call)  # it says which argument is wrong
+                return self._defined(functions[0], call)  # raises an error that names the argument
             if functions:
                 sorts = " ".join([arg.sort.name for arg in call.args])
                 raise symbol.error(f"no function {symbol.brief()} takes the sorts ({sorts})")
         function = predefined(name)
         if function is not None:
             return self._predefined(name, function, call)
-        if (
-            meanings is not None
-            or name in self.labels
-            or name in CONSTANTS
-            or self.scopes.get(name)
-        ):
+        is_constant = meanings is not None or name in self.labels or name in CONSTANTS
+        if is_constant or self.scopes.get(name):
             raise symbol.error(f"{symbol.brief()} is not a function")
         raise self._unknown(symbol, True)
 
@@ -110,6 +105,7 @@ class Names:
         return apply(self._table, function.body, call.args)
 
     def _predefined(self, name: str, function: Function, call: Application) -> Term:
+        """Apply `function`. If that gives a numeral term, record it with its `Real` version."""
         result, numerals = function(call), self.numerals
         if result.sort is not INT or name not in _ON_EITHER_SORT or not numerals.has_all(call.args):
             return result
@@ -146,8 +142,8 @@ class Names:
         return name.error(f"unknown name {name.brief()}{hint}")
 
 
-def _only(name: Expr, meanings: list[Definition], sort: Sort | None) -> Definition:
-    """The one of `meanings` that is meant, given the sort that `as` asks for."""
+def _overload(name: Expr, meanings: list[Definition], sort: Sort | None) -> Definition:
+    """The one of `meanings` with the result that `as` asks for. It is an error if several fit."""
     chosen = [each for each in meanings if each.result is sort] or meanings
     if len(chosen) > 1:
         choices = " or ".join([qualified(name.text, each.result) for each in chosen])

@@ -21,15 +21,15 @@ class Numerals:
 
     Terms are built from the leaves up, before their place is known. So a numeral term is built as
     an `Int`, and if it has an `ite` it is also built over the reals. The two are equal in value.
-    Merely converting the first would bring integers into a problem over the reals, which then has
-    no certificate and is not given to NLSAT.
+    Applying `to_real` to the first would bring integers into a problem over the reals, which would
+    then have no certificate, and would keep NLSAT from the variables connected to them.
     """
 
     def __init__(self, table: TermTable, logic_sort: Sort | None) -> None:
         self.logic_sort = logic_sort
         self._table = table
         self._terms: set[Term] = set()
-        self._reals: dict[Term, Term] = {}  # for those with an `ite`
+        self._reals: dict[Term, Term] = {}  # the `Real` version of each that has an `ite`
 
     def add(self, term: Term, real: Term | None = None) -> Term:
         self._terms.add(term)
@@ -38,7 +38,7 @@ class Numerals:
         return term
 
     def has_all(self, terms: list[Term]) -> bool:
-        """Whether they are all numeral terms, but for conditions."""
+        """Whether all are numeral terms, apart from formulas such as the condition of an `ite`."""
         for term in terms:  # noqa: SIM110 - a generator is slower, and this is hot
             if term.sort is not BOOL and term not in self._terms:
                 return False
@@ -51,11 +51,11 @@ class Numerals:
         return [self._reals.get(term, term) for term in terms] if self._reals else terms
 
     def standing_alone(self, term: Term) -> Term:
-        """`term` where nothing but the logic gives it a sort."""
+        """`term` in a place that asks for no sort, so that the logic decides that of a numeral."""
         return self.as_real(term) if self.logic_sort is REAL and term in self._terms else term
 
     def coerced(self, term: Term, sort: Sort) -> Term | None:
-        """`term` as one of `sort`. An integer is a real, and whole decimals are integers."""
+        """`term` in `sort`, or None. Any `Int` converts, and a `Real` made of whole constants."""
         if term.sort is sort:
             return term
         if term.sort is INT and sort is REAL:

@@ -8,6 +8,7 @@ from mcsat.terms.boolean import BOOL, FALSE, TRUE, conjunction, negate
 from mcsat.terms.linear import EQ, GE, GT, INT, REAL, compare, floor, number, scale
 from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.term import Sort, Term, TermTable
+from qsma.errors import InputError
 from qsma.languages.smtlib.numerals import Numerals
 from qsma.languages.smtlib.syntax import Expr
 
@@ -17,7 +18,7 @@ _MINUS_ONE: Final = Rational(-1)
 
 @final
 class Application:
-    """A function's arguments, with the expression to blame for what is wrong with them."""
+    """A function's arguments, with the expression that errors about them point to."""
 
     def __init__(self, table: TermTable, numerals: Numerals, expr: Expr, args: list[Term]) -> None:
         self.table = table
@@ -35,15 +36,15 @@ class Application:
             )
 
     def require_sort(self, index: int, sort: Sort) -> None:
-        found = self.args[index].sort
-        fitted = self.numerals.coerced(self.args[index], sort)
-        if fitted is not None:
-            self.args[index] = fitted
-        else:
-            raise self.expr.items[index + 1].error(
-                f"argument {index + 1} of {self.expr.items[0].brief()} has sort {found.name}, "
-                f"but {sort.name} is expected"
-            )
+        coerced = self.numerals.coerced(self.args[index], sort)
+        if coerced is None:
+            raise self.wrong_sort(index, sort.name)
+        self.args[index] = coerced
+
+    def wrong_sort(self, index: int, expected: str) -> InputError:
+        name, found = self.expr.items[0].brief(), self.args[index].sort.name
+        cause = f"argument {index + 1} of {name} has sort {found}, but {expected} is expected"
+        return self.expr.items[index + 1].error(cause)
 
     def all_of(self, sort: Sort | None, least: int, most: int = _ANY_NUMBER) -> list[Term]:
         """The arguments, checked to be of `sort`, or else all of one sort."""
@@ -54,7 +55,7 @@ class Application:
         return self.args
 
     def numbers(self, least: int, most: int = _ANY_NUMBER) -> list[Term]:
-        """The arguments, checked to be arithmetic. Rows can mix sorts, so none is converted."""
+        """The arguments, checked to be arithmetic. Sums may mix sorts, so `Int`s may stay."""
         self.require_count(least, most)
         has_reals = False
         for index in range(len(self.args)):
@@ -64,8 +65,7 @@ class Application:
         return self.numerals.preferring_reals(self.args) if has_reals else self.args
 
     def compared(self) -> Application:
-        """Nothing gives a sort to numeral terms that are compared with each other. Either will do,
-        and the reals ask less of the solver."""
+        """Compare numeral terms as reals: either sort would do, and reals are cheaper to solve."""
         if self.numerals.has_all(self.args):
             self.args = self.numerals.preferring_reals(self.args)
         return self
@@ -172,10 +172,6 @@ def _abs(call: Application) -> Term:
     return boolean.ite(table, is_positive, arg, scale(table, _MINUS_ONE, arg))
 
 
-def _to_real(call: Application) -> Term:
-    return call.all_of(REAL, 1, 1)[0]
-
-
 def _descending(table: TermTable, args: list[Term], relation: int) -> Term:
     if len(args) == 2:
         return compare(table, args[0], relation, args[1])
@@ -198,7 +194,7 @@ OPERATORS: Final[dict[str, Callable[[Application], Term]]] = {
     "*": lambda call: nonlinear.product(call.table, call.numbers(1)),
     "/": _divide,
     "abs": _abs,
-    "to_real": _to_real,
+    "to_real": lambda call: call.all_of(REAL, 1, 1)[0],
     "to_int": lambda call: floor(call.table, call.numbers(1, 1)[0]),
     "is_int": _is_int,
     "div": _div,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
+from mcsat.terms import words
 from mcsat.terms.boolean import FALSE, TRUE, And, Iff, Ite, atom_of, negate
 from mcsat.terms.functions import Application, Apply, Equal
 from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, Floor, Sum, oriented
@@ -12,30 +13,16 @@ from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import subterms
-from mcsat.terms.words import (
-    BIT,
-    BVEQUAL,
-    BVSLT,
-    BVSUM,
-    BVULT,
-    EXTRACT,
-    SIGN_EXTEND,
-    Word,
-    width_of,
-)
+from mcsat.terms.words import BIT, BVEQUAL, BVSLT, BVSUM, BVULT, EXTRACT, SIGN_EXTEND, Word
 from qsma.languages.smtlib.layout import Folded, congruence, division, reads_strictly, sides
 from qsma.languages.smtlib.roots import format_decimal
 from qsma.languages.smtlib.syntax import format_integer
 from qsma.languages.smtlib.values import format_value
-from qsma.languages.smtlib.writing import Notation, Piece, joined, worth_naming
+from qsma.languages.smtlib.writing import Notation, Piece, joined, joined_lists, worth_naming
 
 _KEYWORDS: Final = ("true", "false", "not", "and", "or", "xor", "if", "then", "else", "where")
 _SIGNS: Final = {GE: " >= ", GT: " > ", EQ: " = ", NE: " != "}
-_WORD_SIGNS: Final = {
-    BVEQUAL: (" = ", " != "),
-    BVULT: (" <u ", " >=u "),
-    BVSLT: (" <s ", " >=s "),
-}
+_WORD_SIGNS: Final = {BVEQUAL: (" = ", " != "), BVULT: (" <u ", " >=u "), BVSLT: (" <s ", " >=s ")}
 _MIRRORED: Final = {GE: " <= ", GT: " < ", EQ: " = ", NE: " != "}
 
 
@@ -51,7 +38,7 @@ def _pretty_number(value: Rational) -> str:
 
 @final
 class _Comparison:
-    """A literal as `form >= bound` or the like, where `form` is the same for parallel ones."""
+    """A literal as `form >= bound` or the like. Rows that are multiples share their `form`."""
 
     def __init__(self, atom: Constraint, positive: bool, names: dict[Term, str]) -> None:
         unfolded, self.relation = oriented(atom, positive)
@@ -120,11 +107,11 @@ class _Writer(Notation):
             return self._word(atom, positive)
         if isinstance(atom, Equal):
             sign = _SIGNS[EQ if positive else NE]
-            return [*self._branch(atom.args[0]), sign, *self._branch(atom.args[1])]
+            return [*self._operand(atom.args[0]), sign, *self._operand(atom.args[1])]
         if not positive:
             return ["not ", *self._factor(atom)]
         if isinstance(atom, Ite):
-            condition, then = self._branch(atom.args[0]), self._branch(atom.args[1])
+            condition, then = self._operand(atom.args[0]), self._operand(atom.args[1])
             return ["if ", *condition, " then ", *then, " else ", atom.args[2]]
         if isinstance(atom, Floor):
             return _rounding(atom, "div")
@@ -153,7 +140,7 @@ class _Writer(Notation):
             return ["const(", args[0], ")"]
         if operator.name not in ("select", "store"):
             raise operator.unhandled()
-        return [*self._branch(args[0]), "[", *joined(args[1:], " := "), "]"]
+        return [*self._operand(args[0]), "[", *joined(args[1:], " := "), "]"]
 
     def _word(self, word: Word, positive: bool) -> list[Piece]:
         operator, args = word.operator, word.args
@@ -161,14 +148,14 @@ class _Writer(Notation):
             return self._word_sum(word)
         if operator in _WORD_SIGNS:
             sign = _WORD_SIGNS[operator][0 if positive else 1]
-            return [*self._branch(args[0]), sign, *self._branch(args[1])]
+            return [*self._operand(args[0]), sign, *self._operand(args[1])]
         if operator is BIT:
             return [*self._word_factor(args[0]), f"[{word.numbers[0]}] = #b{int(positive)}"]
         if operator is EXTRACT:
             low = word.numbers[0]
             return [*self._word_factor(args[0]), f"[{low + word.width - 1}:{low}]"]
         if operator is SIGN_EXTEND:
-            return ["sign_extend(", args[0], f", {word.width - width_of(args[0])})"]
+            return ["sign_extend(", args[0], f", {word.width - words.width_of(args[0])})"]
         return [f"{operator.spelling}(", *joined(args, ", "), ")"]
 
     def _word_sum(self, word: Word) -> list[Piece]:
@@ -208,13 +195,13 @@ class _Writer(Notation):
     def _enclosed(self, term: Term) -> list[Piece]:
         return [term] if atom_of(term) in self._names else ["(", term, ")"]
 
-    def _branch(self, term: Term) -> list[Piece]:
-        """`term`, in parentheses if it would otherwise reach as far to the right as it can."""
+    def _operand(self, term: Term) -> list[Piece]:
+        """`term`, in parentheses if it is an `if` or a quantifier, which has no closing token."""
         is_open = isinstance(term, Ite) or isinstance(atom_of(term), Exists)
         return self._enclosed(term) if is_open else [term]
 
     def _junction(self, root: And, positive: bool) -> list[Piece]:
-        """Names first, then comparisons from the simplest, then the rest."""
+        """A flat `and` or `or`: first names, then comparisons from the simplest, then the rest."""
         names: list[list[Piece]] = []
         others: list[list[Piece]] = []
         comparisons: list[_Comparison] = []
@@ -238,10 +225,7 @@ class _Writer(Notation):
             middle = self._chained(comparisons)
         else:
             middle = [self._comparison(comparison) for comparison in comparisons]
-        pieces: list[Piece] = []
-        for item in names + middle + others:
-            pieces += [" and " if positive else " or ", *item]
-        return pieces[1:]
+        return joined_lists(names + middle + others, " and " if positive else " or ")
 
     def _chained(self, comparisons: list[_Comparison]) -> list[list[Piece]]:
         """Conjuncts, where a lower and an upper bound on the same form become one."""
@@ -266,11 +250,8 @@ class _Writer(Notation):
         row, relation, remainders = comparison.row, comparison.relation, comparison.remainders
         if len(comparison.form.variables) == 1:
             sign = _MIRRORED[relation] if comparison.is_upper else _SIGNS[relation]
-            return [
-                *self._sum(comparison.form, 1, remainders),
-                sign,
-                _pretty_number(comparison.bound),
-            ]
+            bound = _pretty_number(comparison.bound)
+            return [*self._sum(comparison.form, 1, remainders), sign, bound]
         if comparison.integral and relation == GE and reads_strictly(row):
             row, relation = Row(row.variables, row.coefficients, 0), GT
         left, right = sides(row)
@@ -313,7 +294,7 @@ class _Writer(Notation):
         if added or row.constant < 0:
             pieces = added + subtracted + constant
         else:
-            pieces = constant + subtracted  # 1 - x
+            pieces = constant + subtracted  # 1 - x reads better than -x + 1
         pieces[0] = "-" if pieces[0] == " - " else ""
         return pieces
 

@@ -1,4 +1,4 @@
-"""Quantifier-free terms and values as SMT-LIB text."""
+"""Quantifier-free terms as SMT-LIB text."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from qsma.languages.smtlib.roots import format_root
 from qsma.languages.smtlib.symbols import Symbols, qualified
 from qsma.languages.smtlib.syntax import format_integer, format_word, quote_symbol
 from qsma.languages.smtlib.values import format_value
-from qsma.languages.smtlib.writing import Notation, Piece, joined, worth_naming
+from qsma.languages.smtlib.writing import Notation, Piece, joined, joined_lists, worth_naming
 
 # A bound variable may have such a name, but would then hide the operator in what we print.
 _PREDEFINED: Final = [name for name in [*CONSTANTS, *OPERATORS] if name not in REDEFINABLE]
@@ -31,7 +31,7 @@ _PREDEFINED: Final = [name for name in [*CONSTANTS, *OPERATORS] if name not in R
 class Printer(Notation):
     """Gives distinct variables distinct names: the first of a name to be printed keeps it.
 
-    Given `symbols`, it writes terms that mean the same when they are read among those.
+    Given `symbols`, what it writes keeps its meaning when read in a script with those symbols.
     """
 
     def __init__(self, table: TermTable, symbols: Symbols | None = None) -> None:
@@ -77,12 +77,11 @@ class Printer(Notation):
 
 
 def require_visible(text: str, symbols: Symbols) -> None:
-    """A script may give a predefined function a meaning of its own, which a reader would take."""
+    """Refuse `text` if it calls a predefined function that the script has redefined."""
     for name in {word.partition(" ")[0] for word in text.split("(")[1:]}:
         if symbols.has_function(name) and predefined(name) is not None:
-            raise UnsupportedError(
-                f"the result needs the standard {name}, which the script redefines"
-            )
+            cause = f"the result needs the standard {name}, which the script redefines"
+            raise UnsupportedError(cause)
 
 
 def _pieces(term: Term, names: dict[Term, str]) -> list[Piece]:
@@ -116,7 +115,7 @@ def _pieces(term: Term, names: dict[Term, str]) -> list[Piece]:
         return [format_root(atom.value)]
     if isinstance(atom, Product):
         return ["(* ", *_factors(atom), ")"]
-    if isinstance(atom, Quotient):  # ours is zero where the standard's is unspecified
+    if isinstance(atom, Quotient):  # it is 0 for a zero divisor, where SMT-LIB's / is unspecified
         dividend, divisor = _as(REAL, atom.args[0]), _as(REAL, atom.args[1])
         return ["(ite (= ", *divisor, " 0.0) 0.0 (/ ", *dividend, " ", *divisor, "))"]
     if isinstance(atom, Sum):
@@ -161,10 +160,7 @@ def _as(sort: Sort, term: Term) -> list[Piece]:
 
 
 def _factors(product: Term) -> list[Piece]:
-    pieces: list[Piece] = []
-    for arg in product.args:
-        pieces += [" ", *_as(product.sort, arg)]
-    return pieces[1:]
+    return joined_lists([_as(product.sort, arg) for arg in product.args], " ")
 
 
 def _rounding(floor: Term, function: str) -> list[Piece]:
@@ -192,14 +188,8 @@ def _sum(row: Row, denominator: int, sort: Sort, remainders: list[Term]) -> list
             is_monomial = isinstance(variable, Product) and not any(a.args for a in variable.args)
             if is_monomial and variable.sort is sort:
                 factor = _factors(variable)
-            summands.append(
-                [f"(* {format_value(ratio(coefficient, denominator), sort)} ", *factor, ")"]
-            )
+            weight = format_value(ratio(coefficient, denominator), sort)
+            summands.append([f"(* {weight} ", *factor, ")"])
     if row.constant != 0 or not summands:
         summands.append([format_value(ratio(row.constant, denominator), sort)])
-    if len(summands) == 1:
-        return summands[0]
-    pieces: list[Piece] = ["(+"]
-    for summand in summands:
-        pieces += [" ", *summand]
-    return [*pieces, ")"]
+    return summands[0] if len(summands) == 1 else ["(+ ", *joined_lists(summands, " "), ")"]

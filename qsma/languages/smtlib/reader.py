@@ -33,9 +33,9 @@ _NINE: Final = 57
 _COLON: Final = 58
 _SEMICOLON: Final = 59
 _BAR: Final = 124
-_NO_BREAK_SPACE: Final = 0xA0  # in text copied from a web page
-_BYTE_ORDER_MARK: Final = 0xFEFF  # in the middle, where files were joined
-_DOS_END: Final = 0x1A
+_NO_BREAK_SPACE: Final = 0xA0  # a blank: text copied from a web page has these
+_BYTE_ORDER_MARK: Final = 0xFEFF  # a blank: concatenated files have these in the middle
+_DOS_END: Final = 0x1A  # a blank: Ctrl-Z, with which DOS editors end a file
 _WINDOW: Final = 1 << 14  # characters scanned between two charges to the budget
 
 
@@ -52,27 +52,28 @@ class Reader:
         self._text = text
         self._more = more
         self._position = 0
-        self._stop = 0  # the end of the text, or of the window
-        self._start = 0  # of the last command
-        self._mark = 0  # the start of the last token
-        self._earlier: list[str] = []  # the last command's text, where it is before `_text`
-        self._dropped = 0  # characters before `_text`
-        self._allowance = LONGEST_TEXT  # how far this command may reach
+        self._stop = 0  # the end of the window: reading past it charges the budget or fetches text
+        self._command_start = 0
+        self._token_start = 0
+        self._earlier: list[str] = []  # the part of this command that was dropped from `_text`
+        self._dropped = 0  # how many characters of the input precede `_text`
+        self._length_limit = LONGEST_TEXT  # the offset in the input that this command may reach
         self._line = 1
         self._line_start = 0
-        self._errors: list[InputError] = []  # the first in this command, if any
+        self._errors: list[InputError] = []  # holds at most one: the first in this command
 
     def next(self) -> Expr | None:
-        """The next expression, or None at the end. One with an error is still read whole."""
+        """The next expression, or None at the end. A bad token is reported only after the whole
+        expression has been read, so that the next call starts at the next command."""
         self._errors.clear()
-        self._allowance = self._dropped + self._position + LONGEST_TEXT
+        self._length_limit = self._dropped + self._position + LONGEST_TEXT
         open_lists: list[Expr] = []
         while True:
             self._budget.spend(1)
             code = self._skip_blanks()
-            self._mark = self._position
+            self._token_start = self._position
             if not open_lists:
-                self._start = self._position
+                self._command_start = self._position
                 self._earlier.clear()
             if code == _END:
                 if open_lists:
@@ -94,15 +95,15 @@ class Reader:
 
     def last_text(self) -> str:
         """The last expression as it was written."""
-        return "".join(self._earlier) + self._text[self._start : self._position]
+        return "".join(self._earlier) + self._text[self._command_start : self._position]
 
     def _peek(self) -> int:
-        if self._position == self._stop and not self._widen():
+        if self._position == self._stop and not self._next_window():
             return _END
         return ord(self._text[self._position])
 
-    def _widen(self) -> bool:
-        """Move `_stop` on, unless the input has ended."""
+    def _next_window(self) -> bool:
+        """Move `_stop` forward. Returns False at the end of the input."""
         if self._position == len(self._text):
             self._fetch()
         elif self._position > 0:
@@ -111,24 +112,24 @@ class Reader:
         return self._position < self._stop
 
     def _fetch(self) -> None:
-        """Add more text. What is before the last token is set aside, so as not to be copied."""
+        """Append more text. What precedes the current token is dropped, lest it be copied again."""
         if self._more is None:
             return
-        self.broken = True  # until the source has given its text
-        if self._dropped + self._position > self._allowance:
+        self.broken = True  # stays so if the limit is hit, or if `_more` raises
+        if self._dropped + self._position > self._length_limit:
             raise InputError(f"a command {TOO_LONG}")
         more = self._more()
         self.broken = False
         if not more:
             self._more = None
             return
-        mark = self._mark
-        self._earlier.append(self._text[self._start : mark])
-        self._text = self._text[mark:] + more
-        self._dropped += mark
-        self._position -= mark
-        self._line_start -= mark
-        self._start = self._mark = 0
+        cut = self._token_start
+        self._earlier.append(self._text[self._command_start : cut])
+        self._text = self._text[cut:] + more
+        self._dropped += cut
+        self._position -= cut
+        self._line_start -= cut
+        self._command_start = self._token_start = 0
 
     def _advance(self, code: int) -> int:
         """Step over `code`, and return the character after it."""
@@ -139,12 +140,12 @@ class Reader:
         return self._peek()
 
     def _skip_blanks(self) -> int:
-        self._mark = self._position
+        self._token_start = self._position
         code = self._peek()
         in_comment = False
         while code != _END and (in_comment or code == _SEMICOLON or _is_blank(code)):
             in_comment = code != _NEWLINE and (in_comment or code == _SEMICOLON)
-            self._mark = self._position
+            self._token_start = self._position
             code = self._advance(code)
         return code
 
@@ -166,9 +167,9 @@ class Reader:
         while code > _SPACE and code != _NO_BREAK_SPACE and not _is_delimiter(code):
             self._position += 1
             code = self._peek()
-        if self._position == self._mark:
+        if self._position == self._token_start:  # a control character is a token by itself
             self._position += 1
-        token = Expr(SYMBOL, self._text[self._mark : self._position], self._line, column)
+        token = Expr(SYMBOL, self._text[self._token_start : self._position], self._line, column)
         if first == _COLON:
             token.kind = KEYWORD
         elif first == _HASH:
@@ -190,7 +191,7 @@ class Reader:
                 self._position += 1
                 if delimiter == _BAR or self._peek() != _QUOTE:
                     break
-        token.text = self._text[self._mark + 1 : self._position - 1]
+        token.text = self._text[self._token_start + 1 : self._position - 1]
         if token.kind == STRING:
             token.text = token.text.replace('""', '"')
         return token
@@ -200,7 +201,7 @@ class Reader:
         for index in range(len(token.text)):
             code = ord(token.text[index])
             if code < _ZERO or code > _NINE:
-                points += 1 if code == ord(".") else 2
+                points += 1 if code == ord(".") else 2  # any other character is an error
         token.kind = DECIMAL if points else NUMERAL
         if points > 1:
             self._fail(token, f"{token.brief()} is not a numeral or a decimal")

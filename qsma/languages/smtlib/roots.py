@@ -1,4 +1,4 @@
-"""Irrational values: their notations, and formulas that fix them."""
+"""Irrational values: reading and writing `root-obj`, and writing their first digits."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Term, TermTable
 from qsma.languages.smtlib.syntax import Expr, format_integer
 
-_DIGITS: Final = 10  # significant ones, at least
+_DIGITS: Final = 10  # the least number of significant digits to write
 
 
 def format_root(value: Irrational) -> str:

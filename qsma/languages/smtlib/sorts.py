@@ -7,8 +7,8 @@ from mcsat.terms.functions import DeclaredSort
 from mcsat.terms.term import Sort
 from qsma.languages.smtlib.syntax import Expr
 
-# This bounds the recursion on a sort, and its name, which each definition could double.
-_MOST_NESTED: Final = 64
+# This bounds the recursion on a sort, and the length of its name, which each definition can double.
+_MOST_COMPOUND: Final = 64
 
 
 @final
@@ -34,15 +34,15 @@ class Constructor:
 
 @final
 class Pattern:
-    """A constructor applied to arguments, of which some hold a parameter."""
+    """A constructor applied to arguments that mention a parameter of a `define-sort`."""
 
     def __init__(self, constructor: Constructor, args: list[Sort | Pattern | int]) -> None:
         self.constructor = constructor
         self.args = args
-        self.nested: int = 1 + sum([_nested(arg) for arg in args])
+        self.compound_count: int = 1 + sum([_compound_count(arg) for arg in args])
 
 
-Shape = Sort | Pattern | int  # an `int` is a parameter, by its place
+Shape = Sort | Pattern | int  # an `int` is the position of a parameter
 
 
 @final
@@ -55,8 +55,9 @@ class SortDefinition:
 
     def applied(self, expr: Expr, args: list[Shape]) -> Shape:
         """The sort that `expr` names, given its arguments."""
-        body = self.body
-        return _built(expr, body, args) if isinstance(body, Constructor) else _put(expr, body, args)
+        if isinstance(self.body, Constructor):
+            return _built(expr, self.body, args)
+        return _substitute(expr, self.body, args)
 
     def declared_sorts(self) -> list[Sort]:
         """The sorts made so far with this name, if `declare-sort` introduced it."""
@@ -66,21 +67,21 @@ class SortDefinition:
 ARRAY: Final = SortDefinition(2, Constructor("Array", False))
 
 
-def _put(expr: Expr, shape: Shape, args: list[Shape]) -> Shape:
+def _substitute(expr: Expr, shape: Shape, args: list[Shape]) -> Shape:
     if isinstance(shape, Pattern):
-        return _built(expr, shape.constructor, [_put(expr, arg, args) for arg in shape.args])
+        return _built(expr, shape.constructor, [_substitute(expr, arg, args) for arg in shape.args])
     return args[shape] if isinstance(shape, int) else shape
 
 
 def _built(expr: Expr, constructor: Constructor, args: list[Shape]) -> Shape:
     pattern = Pattern(constructor, args)
-    if pattern.nested > _MOST_NESTED:
-        raise expr.error(f"written out, this sort nests more than {_MOST_NESTED} compound sorts")
+    if pattern.compound_count > _MOST_COMPOUND:
+        raise expr.error(f"written out, this sort nests more than {_MOST_COMPOUND} compound sorts")
     sorts = [arg for arg in args if isinstance(arg, Sort)]
     return constructor.instance(sorts) if len(sorts) == len(args) else pattern
 
 
-def _nested(shape: Shape) -> int:
+def _compound_count(shape: Shape) -> int:
     if isinstance(shape, Sort):
         return shape.name.count("(")
-    return shape.nested if isinstance(shape, Pattern) else 0
+    return shape.compound_count if isinstance(shape, Pattern) else 0

@@ -5,7 +5,7 @@ from __future__ import annotations
 from mcsat.hints import Final
 from qsma.languages.smtlib.syntax import quote_symbol
 
-_EFFORT: Final = 300_000  # cells of the tables of distances; an error must come at once
+_EFFORT: Final = 300_000  # cells of edit-distance tables to fill, so that an error comes promptly
 _SHORTEST_WORD: Final = 5  # shorter names that are one letter apart are often different functions
 # What other languages call our names. Each pair means the same.
 _SYNONYMS: Final = {
@@ -26,7 +26,7 @@ _SYNONYMS: Final = {
 
 
 def suggestion(name: str, declared: list[str], predefined: list[str]) -> str:
-    """The end of a message about an unknown name: the one that was meant, or nothing.
+    """The "did you mean" that ends a message about an unknown name, or the empty string.
 
     Of the script's own names, the nearest will do. A predefined name that is merely near can be the
     opposite of what was meant, as `=` is of `!=`, so it must be plainly the same word.
@@ -39,7 +39,7 @@ def suggestion(name: str, declared: list[str], predefined: list[str]) -> str:
 
 
 def _is_same(typed: str, word: str) -> bool:
-    """Whether they differ only in case, in hyphens and underscores, or by one slip of the hand."""
+    """Whether they differ only in case, in hyphens and underscores, or by one typo."""
     if abs(len(typed) - len(word)) > 3:
         return False
     a, b = (text.lower().replace("-", "").replace("_", "") for text in (typed, word))
@@ -48,13 +48,13 @@ def _is_same(typed: str, word: str) -> bool:
     ours, theirs = _differing_parts(a, b)
     if len(ours) <= 2 and ours == theirs[::-1]:
         return True
-    # A letter in front may be a negation, and bit-vector functions are often one letter apart.
+    # A first letter may negate (nand), and bit-vector functions are often one letter apart.
     is_distinctive = len(b) >= _SHORTEST_WORD and a[:1] == b[:1] and not b.startswith("bv")
     return is_distinctive and max(len(ours), len(theirs)) == 1
 
 
 def _nearest(name: str, known: list[str]) -> str:
-    """Nothing, if half of `name` would change."""
+    """The name at the least edit distance, or "" if that is more than half of `name`."""
     best, bound, effort = "", len(name) // 2 + 1, 0
     typed = name.lower()
     for candidate in known:
@@ -80,7 +80,7 @@ def _differing_parts(a: str, b: str) -> tuple[str, str]:
 
 
 def _distance(a: str, b: str) -> int:
-    """How many characters must be added, dropped, changed, or swapped with a neighbour."""
+    """The edit distance, in which a swap of two neighbours counts as one edit."""
     older: list[int] = []
     last = list(range(len(b) + 1))
     for i in range(len(a)):

@@ -19,27 +19,25 @@ if TYPE_CHECKING:  # most scripts have no sort of their own, and start sooner wi
 
 _SORTS: Final[dict[str, Sort]] = {"Bool": BOOL, "Int": INT, "Real": REAL}
 _DEEPEST_SORT: Final = 100
-_MOST_CACHED_CALLS: Final = (
-    256  # of a macro with no quantifier, for which the cache only saves time
-)
+_MOST_CACHED_CALLS: Final = 256  # for a macro with no quantifier, whose cache only saves time
 
 
 @final
 class Definition:
-    """A macro, a named term, or a declared constant or function, whose body is its variable."""
+    """A macro, a named term, or a declaration. The body of a declaration is its variable."""
 
     def __init__(self, parameters: list[Variable], body: Term, origin: str) -> None:
         self.parameters = parameters
         self.body = body
         sort = body.sort
-        self.domain = (
-            sort.domain if isinstance(sort, FunctionSort) else [p.sort for p in parameters]
-        )
-        self.result = sort.result if isinstance(sort, FunctionSort) else sort
+        self.domain = [parameter.sort for parameter in parameters]
+        self.result = sort
+        if isinstance(sort, FunctionSort):
+            self.domain, self.result = sort.domain, sort.result
         self.origin = origin  # "declared", "defined" or "named"
-        self.over_reals: Term | None = None  # a named term of numerals has a version of each sort
-        # Equal calls of a macro share one term. If it has a quantifier, each expansion has new
-        # variables, and certificates number those. So `pop` keeps such a call if it can come again.
+        self.over_reals: Term | None = None  # the `Real` version, if this names a numeral term
+        # Equal calls of a macro share one term. Expanding a quantifier makes new variables, which
+        # certificates number; so `pop` keeps such a call while its constants are still declared.
         self.instances: dict[tuple[Term, ...], Term] = {}
 
     def has_sorts_of(self, other: Definition) -> bool:
@@ -52,17 +50,17 @@ _Expansion = tuple[Definition, tuple[Term, ...], list[Variable]]
 
 @final
 class Symbols:
-    """As in z3, a name may have several meanings, if their sorts differ."""
+    """As in z3, a name may be overloaded: it has several meanings, whose sorts differ."""
 
     def __init__(self) -> None:
-        self.functions: dict[str, list[Definition]] = {}  # a list is replaced, and never changed
+        self.functions: dict[str, list[Definition]] = {}  # copies share the lists: never mutate
         self.sorts: dict[str, SortDefinition] = {}
         self.depth: int | None = 0  # the level that new names belong to; None for global ones
-        self.logic_sort: Sort | None = None  # that of numerals, if the logic gives them one
+        self.logic_sort: Sort | None = None  # the sort of numerals, if the logic fixes it
         self.abstract_values: AbstractValues | None = None  # once the script has used one
-        # By depth: the names of functions with their meanings, and of sorts with None.
-        self._scoped: list[tuple[int, str, Definition | None]] = []
-        self._expansions: list[tuple[int, _Expansion]] = []  # those made above depth 0
+        # What `pop` undoes, by ascending depth: a name with its definition, or with None if a sort.
+        self._undo: list[tuple[int, str, Definition | None]] = []
+        self._expansions: list[tuple[int, _Expansion]] = []  # each with its depth, if above 0
 
     def copy(self) -> Symbols:
         """The same names, none of which a `pop` of the copy removes."""
@@ -72,7 +70,7 @@ class Symbols:
         return copy
 
     def require_new(self, name: Expr, definition: Definition | None = None) -> str:
-        """The name must have no meaning yet; or, given a `definition`, none at the same sorts."""
+        """Check that the name is free; or, given a `definition`, that this may overload it."""
         text = name.symbol()
         for other in self.functions.get(text, []):
             if definition is None or other.origin == "named" or other.has_sorts_of(definition):
@@ -83,7 +81,7 @@ class Symbols:
 
     def define(self, name: str, definition: Definition) -> None:
         self.functions[name] = [*self.functions.get(name, []), definition]
-        self._scope(name, definition)
+        self._record(name, definition)
 
     def has_function(self, name: str) -> bool:
         """Whether the script has given `name` a meaning that takes arguments."""
@@ -112,7 +110,7 @@ class Symbols:
         if arity == 0:
             constructor.instance([])  # an abstract value may be its first use
         self.sorts[text] = SortDefinition(arity, constructor)
-        self._scope(text, None)
+        self._record(text, None)
 
     def define_sort(self, name: Expr, parameters: list[Expr], body: Expr) -> None:
         from qsma.languages.smtlib.sorts import SortDefinition  # for a quick start
@@ -122,7 +120,7 @@ class Symbols:
         if len(bound) < len(parameters):
             raise parameters[-1].error("two parameters have the same name")
         self.sorts[text] = SortDefinition(len(bound), self._shape(body, bound, 0))
-        self._scope(text, None)
+        self._record(text, None)
 
     def _new_sort(self, name: Expr) -> str:
         text = name.symbol()
@@ -130,13 +128,13 @@ class Symbols:
             raise name.error(f"the sort {quote_symbol(text)} is already defined")
         return text
 
-    def _scope(self, name: str, definition: Definition | None) -> None:
+    def _record(self, name: str, definition: Definition | None) -> None:
         if self.depth is not None:
-            self._scoped.append((self.depth, name, definition))
+            self._undo.append((self.depth, name, definition))
 
     def drop_above(self, depth: int) -> None:
-        while self._scoped and self._scoped[-1][0] > depth:
-            _, name, definition = self._scoped.pop()
+        while self._undo and self._undo[-1][0] > depth:
+            _, name, definition = self._undo.pop()
             if definition is None:
                 del self.sorts[name]
             elif others := [each for each in self.functions[name] if each is not definition]:
@@ -156,7 +154,7 @@ class Symbols:
         return any(each.body is variable for each in self.functions.get(variable.name, []))
 
     def of_origin(self, origin: str) -> dict[str, Term]:
-        """By name; or by `qualified` name, where there are several meanings."""
+        """The bodies of the definitions of that origin, by name: `qualified` if overloaded."""
         return {
             name if len(meanings) == 1 else qualified(name, each.body.sort): each.body
             for name, meanings in self.functions.items()
@@ -197,7 +195,7 @@ class Symbols:
             hint = spelling.suggestion(name, [*bound, *self.sorts], [*_SORTS, "Array"])
             raise expr.error(f"unknown sort {expr.brief()}{hint}")
         args = [self._shape(item, bound, nesting + 1) for item in expr.items[1:]]
-        while definition is ARRAY and len(args) > 2:  # z3's arrays of several indices are nested
+        while definition is ARRAY and len(args) > 2:  # z3's (Array i j e) is (Array i (Array j e))
             args[-2:] = [ARRAY.applied(expr, args[-2:])]
         if len(args) != definition.arity:
             wanted = f"{format_integer(definition.arity)} argument{'s' * (definition.arity != 1)}"

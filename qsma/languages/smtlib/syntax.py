@@ -27,7 +27,7 @@ _RESERVED: Final = frozenset(
     set-option""".split()  # noqa: SIM905 - a list would take a page
 )
 _NO_ITEMS: Final[list[Expr]] = []
-# Python refuses to convert longer numerals at once, and its limit belongs to the application.
+# Python limits the digits in int(str) and str(int), perhaps to 640. A library must not lift that.
 _DIGITS_AT_ONCE: Final = 600
 
 
@@ -76,7 +76,7 @@ class Expr:
         return self.items
 
     def arguments(self, count: int, form: str) -> list[Expr]:
-        """The items after the first, which must be `count`; `form` shows the user what is meant."""
+        """The items after the head. Unless there are `count`, the error shows the right `form`."""
         if len(self.items) != count + 1:
             raise self.error(f"expected {form}")
         return self.items[1:]
@@ -86,7 +86,7 @@ class Expr:
         return text if len(text) <= 60 else text[:57] + "..."
 
     def render(self, most: int = -1) -> str:
-        """The text; or its beginning, with at least `most` tokens and blanks."""
+        """The text. If `most` is not negative, it is cut off after about that many tokens."""
         parts: list[str] = []
         stack: list[Expr | None] = [self]  # None closes a list
         while stack and not 0 <= most <= len(parts):
@@ -145,6 +145,6 @@ def format_integer(number: int) -> str:
     """The digits of a number that is not negative."""
     if number.bit_length() <= 3 * _DIGITS_AT_ONCE:
         return str(number)
-    half = number.bit_length() * 3 // 20
+    half = number.bit_length() * 3 // 20  # of the digits: a bit is about 0.3 of a digit
     high, low = divmod(number, 10**half)
     return format_integer(high) + format_integer(low).zfill(half)

@@ -1,4 +1,4 @@
-"""What a text must be to be read: not too long, and not in some other format."""
+"""Checks on a text before it is read: it must not be too long, or in some other format."""
 
 from __future__ import annotations
 
@@ -38,7 +38,8 @@ def whole_text(chunks: Iterator[bytes], limits: Limits) -> str:
 def reject_other_formats(text: str) -> None:
     for line in text[:4000].split("\n"):
         start = line.lstrip()
-        if start and start != "c" and not start.startswith((";", "%", "c ")):  # their comments
+        is_comment = start == "c" or start.startswith((";", "%", "c "))  # SMT-LIB, TPTP or DIMACS
+        if start and not is_comment:
             for beginning, name in _BEGINNINGS.items():
                 if start.startswith(beginning):
                     raise InputError(f"this looks like {name}, not an SMT-LIB 2 script")

@@ -1,4 +1,4 @@
-"""Names that SMT-LIB or other solvers define, and qsma does not. They are no misspellings."""
+"""Names that SMT-LIB or other solvers define: an error calls them unsupported, not unknown."""
 
 from __future__ import annotations
 

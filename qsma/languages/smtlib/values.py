@@ -32,8 +32,8 @@ def format_value(value: Value, sort: Sort = REAL) -> str:
 
 
 def format_optimum(value: Value, side: int) -> str:
-    """As z3 writes it. `side` is the sign of the infinity if there is no `value`, and otherwise
-    that of the infinitesimal by which the solutions miss it."""
+    """As z3 writes it. With no `value`, the optimum is infinite and `side` is its sign. Otherwise
+    the optimum is `value + side * epsilon`."""
     if value is None:
         return "oo" if side > 0 else "(* (- 1) oo)"
     if isinstance(value, int):
@@ -47,7 +47,7 @@ def format_optimum(value: Value, side: int) -> str:
 
 
 def _format_uninterpreted(value: Value, sort: Sort) -> str:
-    """No term stands for a function, so that is a `lambda`."""
+    """A function, an array or an element of a declared sort. A function is a `lambda`."""
     if isinstance(sort, FunctionSort):
         return f"(lambda {_parameters(sort)} {_body(cast(Mapping, value), sort)})"
     if isinstance(sort, ArraySort):
@@ -72,9 +72,8 @@ def _body(function: Mapping, sort: FunctionSort) -> str:
     cases: list[str] = []
     for args, result in _entries(function, sort.domain, sort.result, True):
         tests = " ".join([f"(= x!{i} {arg})" for i, arg in enumerate(args)])
-        cases.append(
-            f"(ite {tests} {result} " if len(args) == 1 else f"(ite (and {tests}) {result} "
-        )
+        condition = tests if len(args) == 1 else f"(and {tests})"
+        cases.append(f"(ite {condition} {result} ")
     return "".join(cases) + format_value(function.default, sort.result) + ")" * len(cases)
 
 
@@ -92,7 +91,7 @@ def _entries(
 
 
 def _rank(value: Value) -> int:
-    """Roughly its size. The text settles ties."""
+    """A key to sort by: the floor of a number, or else 0. Ties are broken by the text."""
     if isinstance(value, Rational):
         return value.floor()
     return int(value) if isinstance(value, int) else 0

@@ -1,4 +1,4 @@
-"""What the notations share: distinct names, and writing a term one layer at a time."""
+"""What the SMT-LIB and infix printers share: fresh names, and printing without recursion."""
 
 from __future__ import annotations
 
@@ -8,20 +8,21 @@ from mcsat.terms.nonlinear import Quotient
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term, TermTable
 
-Piece = str | Term | Row  # a row is a sum of integers
+Piece = str | Term | Row  # text, or what is yet to be printed; a row prints as an integer sum
 # A term is written out in full unless that makes it this many times the size of its DAG.
 _TOLERATED_GROWTH: Final = 6
 
 
 class Notation:
-    """Subclasses say what the layers look like."""
+    """Prints a term from the outside in. A subclass says how to write one operator, in `layer`."""
 
     def __init__(self, table: TermTable) -> None:
         self.table = table
         self._taken: dict[str, int] = {}  # each name with the last suffix tried for it
 
     def layer(self, piece: Term | Row, names: dict[Term, str]) -> list[Piece]:
-        """The outermost layer of a piece that has no name. Its negation may have one."""
+        """The text of the top operator, around its operands. `piece` is not in `names`, but if it
+        is a negation, its atom may be."""
         raise NotImplementedError
 
     def reserve(self, names: list[str]) -> None:
@@ -59,12 +60,20 @@ def joined(items: list[Term], separator: str) -> list[Piece]:
     return pieces[1:]
 
 
+def joined_lists(items: list[list[Piece]], separator: str) -> list[Piece]:
+    pieces: list[Piece] = []
+    for item in items:
+        pieces += [separator, *item]
+    return pieces[1:]
+
+
 def worth_naming(terms: list[Term]) -> list[Term]:
-    """Of all subterms, arguments first, those to write once and then refer to by name."""
+    """The shared subterms to write once and refer to by name. `terms` lists arguments first."""
     limit = _TOLERATED_GROWTH * sum(1 + len(term.args) for term in terms)
     sizes: dict[Term, int] = {}
     uses: dict[Term, int] = {}
     for term in terms:
+        # A quotient is written with a test for zero, so its divisor appears twice.
         written = [*term.args, term.args[1]] if isinstance(term, Quotient) else term.args
         sizes[term] = min(limit, 1 + sum(sizes[arg] for arg in written))
         for arg in written if atom_of(term) is term else []:

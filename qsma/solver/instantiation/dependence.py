@@ -1,4 +1,4 @@
-"""Giving up on a result that functions leave open."""
+"""The error for a result that may depend on how functions are interpreted."""
 
 from __future__ import annotations
 

@@ -1,8 +1,8 @@
 """Quantifiers over functions and arrays: model-based instantiation (Ge and de Moura, CAV 2009).
 
-Such theories are not complete, so the game cannot play them. A quantified subformula that has them
-even when purified becomes a proxy. Where that is true it has Skolem constants. Where it is false,
-the game searches the model for a counterexample, which gives an instance.
+QSMA needs a complete theory, and these are not. So an `exists` that has them even when purified is
+replaced by a proxy. A true proxy implies the body at Skolem constants. If a model makes the proxy
+false, the game looks for values that satisfy the body in that model, and these give an instance.
 """
 
 from __future__ import annotations
@@ -36,8 +36,8 @@ from qsma.solver.passes.purification import Purifier, scoped_terms
 # Decides a formula free of functions under an assignment, with a reason if one is asked for.
 Oracle = Callable[[Term, dict[Term, Value], bool], Verdict]
 
-_MOST_ROUNDS: Final = 200
-_MOST_BLIND_ROUNDS: Final = 30  # those in which no term at hand made a counterexample
+_MOST_ROUNDS: Final = 200  # of instantiation in one check; it need not end by itself
+_MOST_VALUE_ROUNDS: Final = 30  # rounds in which no ground term was a counterexample
 
 
 @final
@@ -46,59 +46,57 @@ class Instantiation:
         self._table = table
         self._oracle = oracle
         self._purifier = Purifier(table)
-        self._proxies = QuantifierRewriter(table, self._replaced)
-        self._sources: dict[Term, Exists] = {}  # by proxy, purified
-        self._obligations: list[Term] = []  # proxies that may be needed false
-        self._met: set[tuple[Term, bool]] = set()
+        self._proxies = QuantifierRewriter(table, self._proxy_for)
+        self._sources: dict[Term, Exists] = {}  # the purified subformula of each proxy
+        self._negative: list[Term] = []  # proxies that occur negatively, and so need instances
+        self._constrained: set[tuple[Term, bool]] = set()  # proxy and polarity
         self._pending: list[Term] = []  # lemmas that are not abstracted yet
-        self._terms: dict[Term, None] = {}  # those outside quantifiers
-        self._tried: set[tuple[Term, ...]] = set()
-        self._spare: dict[Sort, Term] = {}  # for a sort that has no term at hand
+        self._ground: dict[Term, None] = {}  # the subterms so far that have no bound variable
+        self._tried: set[tuple[Term, ...]] = set()  # instances of quantifiers over arrays
+        self._fresh: dict[Sort, Term] = {}  # a variable for each sort that has no ground term
         self._rounds = 0
-        self._blind_rounds = 0
+        self._value_rounds = 0
 
     def is_exact(self) -> bool:
-        """Whether a generalisation of the abstraction holds of the formulas."""
-        return not self._obligations
+        """Whether no instances are needed: the abstraction and its lemmas imply the formulas."""
+        return not self._negative
 
     def abstract(self, formula: Term) -> Term:
-        """`formula` as the game can take it, given the lemmas."""
+        """`formula` purified, with proxies for what the game cannot decide."""
         abstraction = self._proxies.rewrite(formula)
         for subformula, positive in quantified_subformulas(formula):
             proxy = self._proxies.results[subformula]
-            if proxy in self._sources and (proxy, positive) not in self._met:
-                self._met.add((proxy, positive))
-                self._bind(proxy, self._sources[proxy], positive)
-        self._collect(abstraction)
+            if proxy in self._sources and (proxy, positive) not in self._constrained:
+                self._constrained.add((proxy, positive))
+                self._constrain(proxy, self._sources[proxy], positive)
+        self._collect_ground(abstraction)
         return abstraction
 
     def take_lemmas(self) -> list[Term]:
         """New formulas to assert. Any model of the input extends to them."""
         lemmas: list[Term] = []
-        while self._pending or self._purifier.definitions:
-            lemma = (
-                self._pending.pop() if self._pending else self._purifier.definitions.popitem()[1]
-            )
-            lemmas.append(self.abstract(lemma))
+        pending, definitions = self._pending, self._purifier.definitions
+        while pending or definitions:
+            lemmas.append(self.abstract(pending.pop() if pending else definitions.popitem()[1]))
         return lemmas
 
     def refine(self, model: Model) -> bool:
         """Find instances that `model` falsifies. If there are none, it satisfies the input."""
-        claims = [proxy for proxy in self._obligations if not model.holds(proxy)]
+        false_proxies = [proxy for proxy in self._negative if not model.holds(proxy)]
         self._rounds += 1
-        if self._instantiate(claims, model, True):
-            is_spent = self._rounds > _MOST_ROUNDS
-        elif self._instantiate(claims, model, False):
-            self._blind_rounds += 1
-            is_spent = self._blind_rounds > _MOST_BLIND_ROUNDS
+        if self._instantiate(false_proxies, model, True):
+            is_exhausted = self._rounds > _MOST_ROUNDS
+        elif self._instantiate(false_proxies, model, False):
+            self._value_rounds += 1
+            is_exhausted = self._value_rounds > _MOST_VALUE_ROUNDS
         else:
             return False
-        if is_spent:
+        if is_exhausted:
             reason = "instantiation did not settle a quantifier over functions, arrays or a sort"
             raise dependence(self._table, list(self._sources.values()), reason)
         return True
 
-    def _replaced(self, formula: Exists) -> Term:
+    def _proxy_for(self, formula: Exists) -> Term:
         if not has_uninterpreted(formula):
             return formula
         purified = self._purifier.purified(formula)
@@ -108,34 +106,35 @@ class Instantiation:
         self._sources[proxy] = cast(Exists, purified)
         return proxy
 
-    def _bind(self, proxy: Term, formula: Exists, positive: bool) -> None:
+    def _constrain(self, proxy: Term, formula: Exists, positive: bool) -> None:
+        """Skolemise a positive proxy. A negative one is implied by a function-free lower bound."""
         table = self._table
         if positive:
             constants: dict[Term, Term] = {v: table.variable(v.name, v.sort) for v in formula.bound}
             body = substitute(table, formula.args[0], constants)
             self._pending.append(implies(table, proxy, body))
         else:
-            self._obligations.append(proxy)
+            self._negative.append(proxy)
             self._pending.append(implies(table, bounds(table, formula)[0], proxy))
-            self._collect(formula)
+            self._collect_ground(formula)
 
-    def _collect(self, formula: Term) -> None:
+    def _collect_ground(self, formula: Term) -> None:
         table = self._table
         terms = subterms(table, [formula])
         scoped = scoped_terms(terms)
         for term in terms:
-            if term in scoped or term in self._terms:
+            if term in scoped or term in self._ground:
                 continue
-            self._terms[term] = None
+            self._ground[term] = None
             if isinstance(term, Equal) and isinstance(term.args[0].sort, ArraySort):
-                # Where two arrays differ is a place to instantiate.
+                # Extensionality. The index at which they differ is a new ground term to try.
                 self._pending.append(implies(table, agreement(table, term), term))
 
-    def _instantiate(self, claims: list[Term], model: Model, at_hand: bool) -> bool:
+    def _instantiate(self, false_proxies: list[Term], model: Model, ground_only: bool) -> bool:
         table, found = self._table, False
-        for proxy in claims:
+        for proxy in false_proxies:
             formula = self._sources[proxy]
-            instance = self._counterexample(formula, model, at_hand)
+            instance = self._counterexample(formula, model, ground_only)
             if instance is not None:
                 body = substitute(table, formula.args[0], instance)
                 self._pending.append(implies(table, body, proxy))
@@ -143,20 +142,20 @@ class Instantiation:
         return found
 
     def _counterexample(
-        self, formula: Exists, model: Model, at_hand: bool
+        self, formula: Exists, model: Model, ground_only: bool
     ) -> dict[Term, Term] | None:
-        """Terms for the bound variables that make the body true. If `at_hand`, only candidates."""
+        """Terms for the bound variables that make the body true in `model`, if there are any."""
         table, view = self._table, Interpretation(self._table, model)
         candidates = {v: self._candidates(v, formula, model) for v in formula.bound}
         if any(isinstance(variable.sort, ArraySort) for variable in formula.bound):
-            return self._untried(formula, candidates, at_hand)
+            return self._untried_instance(formula, candidates, ground_only)
         body = cast(Exists, view.rewrite(formula))
         conditions = [body.args[0]]
         for variable, known in candidates.items():
-            stand_in = view.variable(variable)
+            unknown = view.variable(variable)
             values = [view.constant(value, variable.sort) for value in known]
-            if at_hand and values:
-                cases = [stand_in.sort.equal(table, stand_in, value) for value in values]
+            if ground_only and values:
+                cases = [unknown.sort.equal(table, unknown, value) for value in values]
                 conditions.append(disjunction(table, cases))
         fixed: dict[Term, Value] = {v: model.value(v) for v in body.free} | view.assignment
         found = self._oracle(conjunction(table, conditions), fixed, False).model
@@ -167,15 +166,15 @@ class Instantiation:
             for v, known in candidates.items()
         }
 
-    def _untried(
-        self, formula: Exists, candidates: dict[Variable, dict[Value, Term]], at_hand: bool
+    def _untried_instance(
+        self, formula: Exists, candidates: dict[Variable, dict[Value, Term]], ground_only: bool
     ) -> dict[Term, Term] | None:
-        """The game cannot search among arrays, so the terms at hand are tried in turn."""
-        if not at_hand:
+        """The game cannot search among arrays, so tuples of ground terms are tried in turn."""
+        if not ground_only:
             raise GaveUp("a quantifier ranges over arrays")
         table = self._table
         choices = [
-            list(known.values()) or [self._spare.setdefault(v.sort, table.variable(v.name, v.sort))]
+            list(known.values()) or [self._fresh.setdefault(v.sort, table.variable(v.name, v.sort))]
             for v, known in candidates.items()
         ]
         for terms in product(*choices):
@@ -195,15 +194,15 @@ class Instantiation:
         return sort.constant(self._table, value)
 
     def _candidates(self, variable: Variable, formula: Exists, model: Model) -> dict[Value, Term]:
-        """Terms worth trying, by value: those that make an argument equal to one at hand."""
+        """Ground terms to try, one for each value: mainly those that match an argument."""
         table, sort = self._table, variable.sort
         if is_uninterpreted(sort):
-            terms = [term for term in self._terms if term.sort is sort]
+            terms = [term for term in self._ground if term.sort is sort]
         elif sort is BOOL:
             terms = []
         else:
             terms = [free for free in formula.free if free.sort is sort]
-            arguments = _arguments(list(self._terms))
+            arguments = _arguments(list(self._ground))
             for place, patterns in _arguments(subterms(table, [formula])).items():
                 for pattern in patterns:
                     if variable in free_variables(table, [pattern]):
@@ -228,7 +227,7 @@ def _arguments(terms: list[Term]) -> dict[object, dict[Term, None]]:
 def _matches(
     table: TermTable, variable: Variable, formula: Exists, pattern: Term, ground: list[Term]
 ) -> list[Term]:
-    """Terms for `variable` that make `pattern` equal to each of `ground`, where that is plain."""
+    """Solve `pattern = t` for `variable`, for each t of `ground`; [] if no term solves it."""
     if pattern is variable:
         return ground
     hole = table.variable("argument", pattern.sort)

@@ -26,11 +26,11 @@ from mcsat.terms.walk import substitute, subterms
 
 @final
 class Interpretation:
-    """An element becomes an integer. An array becomes the term for its element at a placeholder
-    index, one for each array sort."""
+    """An element of a declared sort becomes an integer, and a function a chain of if-then-elses.
+    An array becomes the term for its element at a placeholder variable, one for each array sort."""
 
     def __init__(self, table: TermTable, model: Model) -> None:
-        self.assignment: dict[Term, Value] = {}  # variables for the values that no term says
+        self.assignment: dict[Term, Value] = {}  # new variables that stand for irrational values
         self._table = table
         self._model = model
         self._integers: dict[Term, Variable] = {}  # for the bound variables of declared sorts
@@ -58,14 +58,16 @@ class Interpretation:
         if not is_uninterpreted(variable.sort):
             return variable
         if variable not in self._integers:
-            self._integers[variable] = self._table.variable(variable.name, _plain(variable.sort))
+            self._integers[variable] = self._table.variable(
+                variable.name, _encoded_sort(variable.sort)
+            )
         return self._integers[variable]
 
     def constant(self, value: Value, sort: Sort) -> Term:
         table = self._table
         if isinstance(sort, ArraySort):
             keys: list[tuple[Term, Sort]] = [(self._placeholder(sort), sort.index)]
-            return self._chain(cast(Mapping, value), keys, sort.element, False)
+            return self._lookup(cast(Mapping, value), keys, sort.element)
         if isinstance(sort, DeclaredSort):
             return INT.constant(table, Rational(cast(int, value)))
         if isinstance(value, Irrational):
@@ -74,8 +76,8 @@ class Interpretation:
             return name
         return sort.constant(table, value)
 
-    def in_range(self, variable: Term, sort: Sort) -> list[Term]:
-        """That what stands for a variable of this sort stands for one of its values."""
+    def _in_range(self, variable: Term, sort: Sort) -> list[Term]:
+        """`0 <= variable < size`, if the integer `variable` encodes a declared sort."""
         if not isinstance(sort, DeclaredSort):
             return []
         table, size = self._table, self._model.size(sort)
@@ -86,7 +88,7 @@ class Interpretation:
         table, sort = self._table, term.args[0].sort
         if isinstance(term, Apply):
             keys = list(zip(args[1:], cast(FunctionSort, sort).domain, strict=True))
-            return self._chain(cast(Mapping, self._model.value(args[0])), keys, term.sort, True)
+            return self._lookup(cast(Mapping, self._model.value(args[0])), keys, term.sort)
         if isinstance(term, Select):
             return substitute(table, args[0], {self._placeholder(sort): args[1]})
         if isinstance(term, Store):
@@ -98,17 +100,16 @@ class Interpretation:
             return self._equal(args[0], args[1], sort)
         if isinstance(term, Exists):
             bound = [self.variable(each) for each in term.bound]
-            ranges = [c for v in term.bound for c in self.in_range(self.variable(v), v.sort)]
+            ranges = [c for v in term.bound for c in self._in_range(self.variable(v), v.sort)]
             return exists(table, bound, conjunction(table, [*ranges, args[0]]))
         return term.rebuild(table, args)
 
-    def _chain(
-        self, mapping: Mapping, keys: list[tuple[Term, Sort]], sort: Sort, has_tuples: bool
-    ) -> Term:
+    def _lookup(self, mapping: Mapping, keys: list[tuple[Term, Sort]], sort: Sort) -> Term:
+        """The value of `mapping` at `keys`, which come with their sorts before encoding."""
         table = self._table
         result = self.constant(mapping.default, sort)
         for key, value in mapping.entries.items():
-            point = cast(tuple[Value, ...], key) if has_tuples else (key,)
+            point = key if isinstance(key, tuple) else (key,)  # a function's keys are tuples
             hits = [
                 self._equal(term, self.constant(point[place], kind), kind)
                 for place, (term, kind) in enumerate(keys)
@@ -121,20 +122,20 @@ class Interpretation:
         table = self._table
         formula = left.sort.equal(table, left, right)
         while isinstance(sort, ArraySort):
-            index = table.variable("index", _plain(sort.index))
+            index = table.variable("index", _encoded_sort(sort.index))
             formula = substitute(table, formula, {self._placeholder(sort): index})
-            within = conjunction(table, self.in_range(index, sort.index))
+            within = conjunction(table, self._in_range(index, sort.index))
             formula, sort = forall(table, [index], implies(table, within, formula)), sort.element
         return formula
 
     def _placeholder(self, sort: Sort) -> Variable:
         if sort not in self._placeholders:
-            index = _plain(cast(ArraySort, sort).index)
+            index = _encoded_sort(cast(ArraySort, sort).index)
             self._placeholders[sort] = self._table.variable("index", index)
         return self._placeholders[sort]
 
 
-def _plain(sort: Sort) -> Sort:
+def _encoded_sort(sort: Sort) -> Sort:
     if isinstance(sort, ArraySort):
         raise GaveUp("a quantifier ranges over arrays")
     return INT if isinstance(sort, DeclaredSort) else sort

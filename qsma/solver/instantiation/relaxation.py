@@ -23,10 +23,10 @@ from mcsat.terms.walk import subterms_where
 
 
 def bounds(table: TermTable, formula: Term) -> tuple[Term, Term]:
-    """What implies `formula` whatever the functions are, and what it implies whatever they are."""
-    # For other sorts, the pair is when a term may depend on a function, and its value if not.
+    """Formulas (must, may) without functions, where `must => formula => may` is valid."""
+    # A term of another sort has the pair: when it may depend on a function; its value otherwise.
     pairs: dict[Term, tuple[Term, Term]] = {}
-    for term in subterms_where(table, formula, _is_uninterpreted):
+    for term in subterms_where(table, formula, has_uninterpreted):
         args = [pairs.get(arg, (arg if arg.sort is BOOL else FALSE, arg)) for arg in term.args]
         firsts, seconds = [pair[0] for pair in args], [pair[1] for pair in args]
         if is_uninterpreted(term.sort):
@@ -45,16 +45,16 @@ def bounds(table: TermTable, formula: Term) -> tuple[Term, Term]:
         elif isinstance(term, Ite):
             must, may = args[0]
             undecided = conjunction(table, [may, negate(must)])
-            is_open = disjunction(table, [undecided, ite(table, may, firsts[1], firsts[2])])
+            depends = disjunction(table, [undecided, ite(table, may, firsts[1], firsts[2])])
             value = seconds[2] if firsts[1] is TRUE else term.rebuild(table, seconds)
-            pairs[term] = (is_open, value)
+            pairs[term] = (depends, value)
         else:
-            is_open, value = disjunction(table, firsts), term.rebuild(table, seconds)
+            depends, value = disjunction(table, firsts), term.rebuild(table, seconds)
             if term.sort is BOOL:
-                must = conjunction(table, [negate(is_open), value])
-                pairs[term] = (must, disjunction(table, [is_open, value]))
+                must = conjunction(table, [negate(depends), value])
+                pairs[term] = (must, disjunction(table, [depends, value]))
             else:
-                pairs[term] = (is_open, value)
+                pairs[term] = (depends, value)
     return pairs.get(formula, (formula, formula))
 
 
@@ -66,7 +66,3 @@ def _branch(
     lower = [implies(table, may, then[0]), disjunction(table, [must, other[0]])]
     upper = [conjunction(table, [may, then[1]]), conjunction(table, [negate(must), other[1]])]
     return conjunction(table, lower), disjunction(table, upper)
-
-
-def _is_uninterpreted(term: Term) -> bool:
-    return has_uninterpreted(term)

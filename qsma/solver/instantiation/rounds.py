@@ -24,16 +24,18 @@ def instantiate(
 ) -> tuple[Verdict, list[Term]]:
     """The verdict on `stack` and `assumptions`, and the unsat core. `root` must be empty.
 
-    Instances tie all formulas together, so each such check has a game of its own.
+    An instance may use the terms of any assertion, so each such check has a game of its own.
     """
     table, count = stack.table, len(stack.assertions)
     stated = stack.formulas() + assumptions
     tracked = [each.tracked for each in stack.assertions] + [True] * len(assumptions)
     instantiation = Instantiation(table, oracle)
     formulas = [instantiation.abstract(formula) for formula in stated]
-    if not instantiation.is_exact():  # constant functions often do, and cost one game to try
+    if not instantiation.is_exact():  # first try constant functions: they often give a model
         try:
-            verdict = _under(table, Model(table, {}), stated, oracle, assignment, wants_reason)
+            verdict = _check_interpreted(
+                table, Model(table, {}), stated, oracle, assignment, wants_reason
+            )
             if verdict.holds:
                 return verdict, []
         except GaveUp as stop:
@@ -48,15 +50,16 @@ def instantiate(
         if verdict.model is None or not instantiation.refine(verdict.model):
             break
     if verdict.model is not None and wants_reason and not instantiation.is_exact():
-        # The instances may be too few elsewhere, so the reason is found for these functions.
-        fixed = _under(table, verdict.model, stated, oracle, assignment, True)
+        # Under other assignments these instances may be too few, so the game's reason may be wrong.
+        # A reason for the functions of this model is right.
+        fixed = _check_interpreted(table, verdict.model, stated, oracle, assignment, True)
         fixed.model = verdict.model
         return fixed, []
     core = set(root.core)
     return verdict, [f for i, f in enumerate(stated) if tracked[i] and formulas[i] in core]
 
 
-def _under(
+def _check_interpreted(
     table: TermTable,
     model: Model,
     formulas: list[Term],

@@ -24,5 +24,5 @@ class Pass:
         return model
 
     def keep_only(self, results: list[Term]) -> None:
-        """Drop what is cached. Only models of `results`, and of later ones, need restoring."""
+        """Drop all caches, except what `restore` needs for models of `results`."""
         raise NotImplementedError

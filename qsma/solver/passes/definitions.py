@@ -10,23 +10,26 @@ from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import Substitution
 
+# For each defined variable: its term, and the variables of the block that occur in that term.
+_Definitions = dict[Term, tuple[Term, list[Variable]]]
+
 
 def solve_definitions(
     table: TermTable, variables: list[Variable], body: Term
 ) -> tuple[dict[Term, Term], Term]:
     """Terms for some of `variables`, over the rest; and `body` with those terms put in."""
     block = set(variables)
-    found: dict[Term, tuple[Term, list[Variable]]] = {}  # each with those of the block in it
+    found: _Definitions = {}
     rest: list[Term] = []
     for conjunct in conjuncts(body):
         atom = atom_of(conjunct)
         for candidate in [] if atom.quantified else [atom, *atom.args]:
             if candidate in block and candidate not in found:
                 term = atom.solved_for(table, atom is conjunct, candidate)
-                uses = (
-                    [] if term is None else [v for v in free_variables(table, [term]) if v in block]
-                )
-                if term is not None and not _reaches(table, found, uses, candidate):
+                if term is None:
+                    continue
+                uses = [v for v in free_variables(table, [term]) if v in block]
+                if not _reaches(table, found, uses, candidate):
                     found[candidate] = (term, uses)
                     break
         else:
@@ -35,7 +38,7 @@ def solve_definitions(
         return {}, body
     substitution = Substitution(table)
     stack = list(found)
-    while stack:
+    while stack:  # a definition is expanded after those that it uses
         term, uses = found[stack[-1]]
         pending = [v for v in uses if v in found and v not in substitution.results]
         if pending:
@@ -46,13 +49,8 @@ def solve_definitions(
     return terms, substitution.rewrite(conjunction(table, rest))
 
 
-def _reaches(
-    table: TermTable,
-    found: dict[Term, tuple[Term, list[Variable]]],
-    start: list[Variable],
-    goal: Term,
-) -> bool:
-    """Whether a definition of `goal` from `start` would be circular."""
+def _reaches(table: TermTable, found: _Definitions, start: list[Variable], goal: Term) -> bool:
+    """Whether `start` depends on `goal`, so that defining `goal` by them would be circular."""
     queue, seen = list(start), set(start)
     for variable in queue:
         table.budget.spend(1)

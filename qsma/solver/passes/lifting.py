@@ -21,12 +21,12 @@ class Lifting(Pass):
     def __init__(self, table: TermTable) -> None:
         super().__init__(table)
         self._results: dict[Term, Term] = {}
-        self._lengths: dict[Term, int] = {}  # of the longest chain in a term that is no formula
-        self._lifted: dict[Term, Term] = {}  # literals
+        self._lengths: dict[Term, int] = {}  # how deeply if-then-elses nest in a non-Boolean term
+        self._lifted: dict[Term, Term] = {}  # each literal, with its lifted form
         self._allowance = 0  # how many more arguments the new atoms may have in all
 
     def rewrite(self, formula: Term) -> Term:
-        """`formula`, with the atoms lifted that have a single long chain."""
+        """Lift each atom that has one long chain of if-then-elses, and no other."""
         table, results, lengths = self.table, self._results, self._lengths
         for term in subterms_where(table, formula, self._is_pending):
             table.budget.spend(3)
@@ -68,7 +68,7 @@ class Lifting(Pass):
         return lifted.get(root, root)
 
     def _cases(self, literal: Term) -> list[Term]:
-        """The atom of a negation; or the condition of an atom's only chain, and its two cases."""
+        """[c, P(a), P(b)] for `P(if c then a else b)`; [atom] for a negation; otherwise []."""
         if isinstance(literal, Not):
             return literal.args
         chains = [arg for arg in literal.args if arg.branching]

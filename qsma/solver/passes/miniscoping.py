@@ -5,7 +5,7 @@ from __future__ import annotations
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import And, Not, atom_of, conjunction, negate
 from mcsat.terms.quantifier import Exists, exists, free_variables
-from mcsat.terms.term import NO_ARGS, Term, TermTable, Variable
+from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import QuantifierRewriter, subterms_where
 from qsma.solver.passes.base import Pass
 
@@ -24,12 +24,13 @@ def block(table: TermTable, variables: list[Variable], body: Term) -> Term:
 
 @final
 class Miniscoping(Pass):
-    """A term lacks a block's variables if all its free ones are older. That takes one number a
-    term, where sets would be quadratic, and misses nothing if binders are made outermost first."""
+    """A term is free of a block's variables if all its free variables have smaller ids. This test
+    stores one number for each term, where sets of variables would take quadratic space. It is
+    exact if outer variables are made before inner ones, and sound in any case."""
 
     def __init__(self, table: TermTable) -> None:
         super().__init__(table)
-        self._depths: dict[Term, int] = {}
+        self._depths: dict[Term, int] = {}  # how deeply quantifiers nest in a term
         self._rewriter = QuantifierRewriter(table, self._narrowed, nested=True)
         self._newest: dict[Term, int] = {}  # the greatest id of a free variable
 
@@ -46,7 +47,6 @@ class Miniscoping(Pass):
         self._rewriter.results, self._depths, self._newest = {}, {}, {}
 
     def _depth(self, formula: Term) -> int:
-        """How deeply its quantifiers nest."""
         depths = self._depths
         for term in subterms_where(self.table, formula, self._lacks_depth):
             self.table.budget.spend(1)
@@ -57,10 +57,14 @@ class Miniscoping(Pass):
     def _lacks_depth(self, term: Term) -> bool:
         return term.quantified and term not in self._depths
 
+    def _lacks_newest(self, term: Term) -> bool:
+        return term not in self._newest
+
     def _narrowed(self, formula: Exists) -> Term:
+        """Move the block into nested conjunctions and disjunctions, past the parts free of it."""
         body = self._rewriter.results[formula.args[0]]
         oldest = min([variable.id for variable in formula.bound])
-        passed: list[tuple[bool, list[Term]]] = []  # whether a disjunction, and what stays outside
+        passed: list[tuple[bool, list[Term]]] = []  # per level: is it negated; the parts outside
         while isinstance(atom_of(body), And):
             inside, outside = self._split(atom_of(body), oldest)
             if not inside or not outside:
@@ -98,22 +102,14 @@ class Miniscoping(Pass):
 
     def _newest_in(self, root: Term) -> int:
         newest = self._newest
-        stack = [root]
-        while root not in newest:
-            self.table.budget.spend(1)
-            term = stack[-1]
-            args = NO_ARGS if isinstance(term, Exists) or term in newest else term.args
-            missing = [arg for arg in args if arg not in newest]
-            if missing:
-                stack.extend(missing)
-            elif stack.pop() in newest:
-                continue
-            elif isinstance(term, Exists):
-                newest[term] = term.free[-1].id if term.free else 0
-            elif args:
-                newest[term] = max([newest[arg] for arg in args])
-            else:
-                newest[term] = term.id if isinstance(term, Variable) else 0
+        if root not in newest:
+            for term in subterms_where(self.table, root, self._lacks_newest):
+                if isinstance(term, Exists):
+                    newest[term] = term.free[-1].id if term.free else 0
+                elif term.args:
+                    newest[term] = max([newest[arg] for arg in term.args])
+                else:
+                    newest[term] = term.id if isinstance(term, Variable) else 0
         return newest[root]
 
 

@@ -14,7 +14,7 @@ from qsma.solver.passes.purification import Purification
 
 @final
 class Pipeline:
-    """A formula that comes again gets the same result, so the game finds its nodes again."""
+    """Results are cached, so a formula that recurs maps to the same nodes of the tree."""
 
     def __init__(self, table: TermTable) -> None:
         self._passes: list[Pass] = [
@@ -27,7 +27,7 @@ class Pipeline:
 
     def rewrite(self, formula: Term) -> Term:
         if not formula.quantified and not formula.branching:
-            return formula
+            return formula  # no pass would change it
         result = self._results.get(formula)
         if result is None:
             result = formula

@@ -1,4 +1,4 @@
-"""Taking functions and arrays out of quantified formulas, where no bound variable is in the way."""
+"""Purification: moves function and array terms without bound variables out of quantifiers."""
 
 from __future__ import annotations
 
@@ -35,6 +35,7 @@ class Purification(Pass):
         return conjunction(table, [*needed, result])
 
     def restore(self, model: Model) -> Model:
+        """Remove the new variables from the model."""
         if self._definitions:
             model.revise({}, list(self._definitions))
         return model
@@ -55,7 +56,7 @@ def is_playable(table: TermTable, formula: Term) -> bool:
 
 
 def scoped_terms(terms: list[Term]) -> set[Term]:
-    """Of all the subterms of a formula, arguments first, those that hold a bound variable."""
+    """The terms with a bound variable or a quantifier. `terms` is a result of `subterms`."""
     scoped: set[Term] = {v for term in terms if isinstance(term, Exists) for v in term.bound}
     for term in terms:
         if term.quantified or any(arg in scoped for arg in term.args):
@@ -65,7 +66,10 @@ def scoped_terms(terms: list[Term]) -> set[Term]:
 
 @final
 class Purifier:
-    """Names by a variable of the root each term that has functions but no bound variable."""
+    """Replaces each maximal term that has functions but no bound variable by a new variable.
+
+    A term of an uninterpreted sort stays, since the game could not assign its variable.
+    """
 
     def __init__(self, table: TermTable) -> None:
         self.definitions: dict[Term, Term] = {}  # name = term, for each name; callers take them out
@@ -74,19 +78,17 @@ class Purifier:
 
     def purified(self, formula: Term) -> Term:
         table = self._table
-        formula = self._lifted(formula)
+        formula = self._split_equalities(formula)
         terms = subterms(table, [formula])
         scoped = scoped_terms(terms)
         results: dict[Term, Term] = {}
         for term in terms:
             if term in scoped and has_uninterpreted(term) and term.args:
-                args = [results.get(arg) or self._ground(arg) for arg in term.args]
+                args = [results.get(a, a) if a in scoped else self._name(a) for a in term.args]
                 results[term] = term.rebuild(table, args)
-            elif term in scoped:
-                results[term] = term
         return results.get(formula, formula)
 
-    def _ground(self, term: Term) -> Term:
+    def _name(self, term: Term) -> Term:
         if not has_uninterpreted(term) or is_uninterpreted(term.sort):
             return term
         name = self._names.get(term)
@@ -95,8 +97,8 @@ class Purifier:
             self.definitions[name] = term.sort.equal(self._table, name, term)
         return name
 
-    def _lifted(self, formula: Term) -> Term:
-        """A bound variable may only choose between terms: `a = ite(x > 0, b, c)` is split."""
+    def _split_equalities(self, formula: Term) -> Term:
+        """`a = ite(x > 0, b, c)` becomes `ite(x > 0, a = b, a = c)`, whose atoms can be named."""
         table = self._table
         terms = subterms(table, [formula])
         scoped = scoped_terms(terms)
@@ -115,8 +117,8 @@ class Purifier:
         while stack:
             table.budget.spend(1)
             pair = stack[-1]
-            choice, other = pair if _is_choice(pair[0], scoped) else (pair[1], pair[0])
-            if not _is_choice(choice, scoped):
+            choice, other = pair if _is_scoped_ite(pair[0], scoped) else (pair[1], pair[0])
+            if not _is_scoped_ite(choice, scoped):
                 results[stack.pop()] = choice.sort.equal(table, choice, other)
                 continue
             cases = [(branch, other) for branch in choice.args[1:]]
@@ -129,5 +131,5 @@ class Purifier:
         return results[(root.args[0], root.args[1])]
 
 
-def _is_choice(term: Term, scoped: set[Term]) -> bool:
+def _is_scoped_ite(term: Term, scoped: set[Term]) -> bool:
     return isinstance(term, Ite) and term in scoped

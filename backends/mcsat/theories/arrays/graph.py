@@ -1,4 +1,4 @@
-"""The classes of arrays of one sort, joined by stores, and what the reads put in them."""
+"""Propagation of reads: a graph whose vertices are classes of arrays, and edges are stores."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from mcsat.theories.congruence.theory import Congruence
 
 @final
 class Cell:
-    """A read, as it holds for some class: its own, or one that it came to from `before`."""
+    """A read that has reached a class: that of its own array, or another by way of `before`."""
 
     def __init__(self, read: Node, array: Node | None, before: Cell | None) -> None:
         self.read = read
@@ -19,6 +19,7 @@ class Cell:
         self.before = before
 
     def route(self) -> list[Node]:
+        """The stores, and the constant array if any, on the way back to the read."""
         arrays: list[Node] = []
         cell: Cell | None = self
         while cell is not None and cell.array is not None:
@@ -29,18 +30,17 @@ class Cell:
 
 @final
 class StoreGraph:
-    """A read passes, up or down, each store at an index of another value."""
+    """A read at j crosses `store(a, i, v)`, to a or from it, if i and j have different values."""
 
     def __init__(self, congruence: Congruence, arrays: list[Node], reads: list[Node]) -> None:
         self.cells: dict[Node, dict[Value, Cell]] = {}  # by root, and by the key of the index
-        self.clashes: list[list[Cell]] = []  # two cells, or one with a constant array, at odds
-        self.components: list[list[Node]] = []  # of roots
+        self.clashes: list[list[Cell]] = []  # two cells that disagree, or one at a constant array
+        self.components: list[list[Node]] = []  # the connected ones, as lists of roots
         self._congruence = congruence
         self._budget = congruence.host.table.budget
-        self._stores: dict[Node, list[Node]] = {}  # those at either end of which a root is
-        self._constants: dict[Node, list[Node]] = {}
+        self._stores: dict[Node, list[Node]] = {}  # the edges at each root
+        self._constants: dict[Node, list[Node]] = {}  # the constant arrays in each class
         self._written: dict[Node, Value] = {}  # the key of a store's index
-        self._component_of: dict[Node, list[Node]] = {}
         for array in arrays:
             self._budget.spend(1)
             self.cells.setdefault(array.root, {})
@@ -50,26 +50,24 @@ class StoreGraph:
                     self._stores.setdefault(end.root, []).append(array)
             elif isinstance(array.term, ConstantArray):
                 self._constants.setdefault(array.root, []).append(array)
-        self._spread(reads)
+        self._propagate(reads)
+        reached: set[Node] = set()
         for root in self.cells:
-            if root not in self._component_of:
-                component = list(self._paths_from(root))
-                self.components.append(component)
-                self._component_of.update(dict.fromkeys(component, component))
+            if root not in reached:
+                self.components.append(list(self._paths_from(root)))
+                reached.update(self.components[-1])
 
     def constants_in(self, component: list[Node]) -> list[Node]:
         return [array for root in component for array in self._constants.get(root, [])]
 
-    def component_constants(self, array: Node) -> list[Node]:
-        return self.constants_in(self._component_of[array.root])
-
     def has_cell(self, array: Node, index: Node) -> bool:
         return self._congruence.key(index) in self.cells[array.root]
 
-    def unequal_constants(self) -> list[tuple[Node, list[Node], Node]]:
-        """Pairs of constant arrays of different elements, each with the stores between them."""
+    def unequal_constants(self) -> list[tuple[list[Node], list[Node], Node]]:
+        """Where the constant arrays of a component differ: all of them, a path of stores from the
+        first, and the one of another element at which that path ends."""
         key = self._congruence.key
-        found: list[tuple[Node, list[Node], Node]] = []
+        found: list[tuple[list[Node], list[Node], Node]] = []
         for component in self.components:
             constants = self.constants_in(component)
             others = [c for c in constants if key(c.args[0]) != key(constants[0].args[0])]
@@ -79,10 +77,10 @@ class StoreGraph:
                 while (store := towards[root]) is not None:
                     path.append(store)
                     root = _across(store, root)
-                found.append((constants[0], path, others[0]))
+                found.append((constants, path, others[0]))
         return found
 
-    def _spread(self, reads: list[Node]) -> None:
+    def _propagate(self, reads: list[Node]) -> None:
         """Breadth first, so that a clash names few stores."""
         key = self._congruence.key
         queue = [(read.args[0].root, key(read.args[1]), Cell(read, None, None)) for read in reads]
@@ -118,4 +116,5 @@ class StoreGraph:
 
 
 def _across(store: Node, root: Node) -> Node:
+    """The other end of an edge."""
     return store.args[0].root if store.root is root else store.root

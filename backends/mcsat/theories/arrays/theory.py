@@ -1,7 +1,7 @@
-"""The plugin for arrays: lemmas on demand (Brummayer and Biere, JSAT 2009).
+"""Arrays by lemmas on demand (Brummayer and Biere, JSAT 2009).
 
-To congruence closure, `select` and `store` are functions. This plugin builds the arrays that its
-classes stand for, and where that fails it learns the instances of the axioms that were missed.
+To congruence closure, `select` and `store` are functions. This theory tries to build an array for
+each class. Where that fails, it learns the instances of the array axioms that are violated.
 """
 
 from __future__ import annotations
@@ -27,8 +27,8 @@ _SPLIT: Final = Rule("array-split", check_at_small_points)
 
 @final
 class Arrays(Theory):
-    """Termination: lemmas read the arrays at hand at the indices at hand, and an equality brings
-    one new index. What such a read gives is of a simpler sort."""
+    """Termination: lemmas only read existing arrays at existing indices, and each equality of
+    arrays adds one index. The result of such a read has a less deeply nested sort."""
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
@@ -36,20 +36,22 @@ class Arrays(Theory):
         self._congruence = cast(Congruence, host.partner(Congruence))
         self._nodes: dict[ArraySort, list[Node]] = {}
         self._reads: dict[ArraySort, list[Node]] = {}
-        self._shared: dict[ArraySort, list[Node]] = {}  # arguments of functions, and indices
-        self._unwitnessed: list[Node] = []  # equalities of arrays
-        self._admitted = 0  # of the nodes
+        self._shared: dict[ArraySort, list[Node]] = {}  # arrays that are arguments or indices
+        self._unwitnessed: list[Node] = []  # equalities of arrays that lack extensionality lemmas
+        self._nodes_seen = 0  # how many of the congruence's nodes `prepare` has looked at
 
     def prepare(self, assumed: list[Slot]) -> None:
         nodes = self._congruence.nodes
-        while self._admitted < len(nodes):
-            self._admit(nodes[self._admitted])
-            self._admitted += 1
+        while self._nodes_seen < len(nodes):
+            self._register(nodes[self._nodes_seen])
+            self._nodes_seen += 1
 
     def complete(self) -> bool:
         if self._witness_differences():
             return False
-        for sort in sorted(self._nodes, key=_depth):  # the values of its parts come first
+        for sort in sorted(
+            self._nodes, key=lambda each: each.depth
+        ):  # inner arrays need values first
             graph = StoreGraph(self._congruence, self._nodes[sort], self._reads.get(sort, []))
             lemmas = [each for clash in graph.clashes for each in self._read_over_write(clash)]
             rule = _READ_OVER_WRITE
@@ -57,7 +59,7 @@ class Arrays(Theory):
                 rule, lemmas = _CONSTANT, self._compare_constants(sort, graph)
             if not lemmas:
                 self._build_values(sort, graph)
-                rule, lemmas = _SPLIT, self._separate(sort)
+                rule, lemmas = _SPLIT, self._split_on_equalities(sort)
             if lemmas:
                 self._congruence.learn(rule, lemmas)
                 return False
@@ -66,12 +68,12 @@ class Arrays(Theory):
     def value(self, slot: Slot) -> Value:
         return self._congruence.value(slot)
 
-    def _admit(self, node: Node) -> None:
+    def _register(self, node: Node) -> None:
         table, term, sort = self.host.table, node.term, node.term.sort
         if isinstance(sort, ArraySort):
             self._nodes.setdefault(sort, []).append(node)
         if isinstance(term, Equal):
-            if isinstance(term.args[0].sort, ArraySort) and node.args:
+            if isinstance(term.args[0].sort, ArraySort):
                 self._unwitnessed.append(node)
             return
         if isinstance(term, Select):
@@ -111,10 +113,14 @@ class Arrays(Theory):
         return lemmas
 
     def _compare_constants(self, sort: ArraySort, graph: StoreGraph) -> list[list[Term]]:
-        """Constant arrays that n stores connect are equal, if there are more than n indices."""
+        """Constant arrays that n stores connect have one element, if there are more than n indices.
+
+        Otherwise each constant array is read at every index.
+        """
         congruence, table = self._congruence, self.host.table
         lemmas: list[list[Term]] = []
-        for first, path, last in graph.unequal_constants():
+        for constants, path, last in graph.unequal_constants():
+            first = constants[0]
             if not 0 < sort.index.size({}) <= len(path):
                 lemma = [congruence.equality(first.args[0], last.args[0])]
                 for store in path:
@@ -126,7 +132,7 @@ class Arrays(Theory):
                 lemmas.append([*lemma, negate(congruence.equality(first, last))])
                 continue
             for index in self._indices(sort.index):
-                for array in graph.component_constants(first):
+                for array in constants:
                     if not graph.has_cell(array, index):
                         outer = read(table, array.term, index.term)
                         lemmas.append([sort.element.equal(table, outer, array.args[0].term)])
@@ -159,24 +165,21 @@ class Arrays(Theory):
             for root, entries in zip(component, tables, strict=True):
                 congruence.set_value(root, Mapping(entries, default, size))
 
-    def _separate(self, sort: ArraySort) -> list[list[Term]]:
-        """Two classes of equal value must not be told apart. Have the search settle if they are."""
+    def _split_on_equalities(self, sort: ArraySort) -> list[list[Term]]:
+        """A function must agree on classes that got equal values, so split on their equality."""
         congruence = self._congruence
         first: dict[Value, Node] = {}
         lemmas: list[list[Term]] = []
         for node in self._shared.get(sort, []):
             self.host.table.budget.spend(1 + len(first))
-            twin = first.setdefault(congruence.value_of(node), node)
-            if twin.root is not node.root:
-                equality = congruence.equality(twin, node)
+            other = first.setdefault(congruence.value_of(node), node)
+            if other.root is not node.root:
+                equality = congruence.equality(other, node)
                 lemmas.append([equality, negate(equality)])
         return lemmas
 
 
 def _must_differ(equation: Node) -> bool:
+    """Whether the equation is false, and an assertion may depend on that."""
     literal = equation.literal
     return literal is not None and literal.false and literal.negation.needed
-
-
-def _depth(sort: ArraySort) -> int:
-    return sort.depth

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
+from mcsat.terms import words
 from mcsat.terms.boolean import (
     FALSE,
     TRUE,
@@ -17,106 +18,83 @@ from mcsat.terms.boolean import (
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import subterms_where
 from mcsat.terms.word_rewriting import build
-from mcsat.terms.words import (
-    BIT,
-    BVAND,
-    BVASHR,
-    BVEQUAL,
-    BVLSHR,
-    BVMUL,
-    BVNOT,
-    BVOR,
-    BVSHL,
-    BVSLT,
-    BVSUM,
-    BVUDIV,
-    BVULT,
-    BVUREM,
-    BVXOR,
-    CONCAT,
-    EXTRACT,
-    MULTIPLICATIVE,
-    SIGN_EXTEND,
-    Word,
-    width_of,
-)
+from mcsat.terms.words import Word, width_of
 
 _Bits = list[Term]
-_WIDEST_EAGER: Final = 12  # multipliers and dividers
+_WIDEST_EAGER: Final = 12  # wider multipliers and dividers are blasted only on demand
 
 
 @final
 class Blaster:
-    """A variable has `bit` atoms for bits. So has a wide multiplier or divider, until `circuit`."""
+    """The bits of a variable are `bit` atoms. So are those of a wide multiplier or divider, which
+    stay unconstrained until the caller ties them to its `circuit`."""
 
     def __init__(self, table: TermTable) -> None:
-        self.postponed: set[Term] = set()  # those multipliers and dividers
+        self.postponed: set[Term] = set()  # the multipliers and dividers that have no circuit yet
         self.conditions: list[Term] = []  # of the if-then-elses met
         self._table = table
         self._bits: dict[Term, _Bits] = {}
 
     def atom(self, atom: Word) -> Term:
         a, b = self.bits(atom.args[0]), self.bits(atom.args[-1])
-        if atom.operator is BIT:
+        if atom.operator is words.BIT:
             return a[atom.numbers[0]]
-        if atom.operator is BVEQUAL:
+        if atom.operator is words.BVEQUAL:
             return conjunction(self._table, [iff(self._table, a[i], b[i]) for i in range(len(a))])
-        if atom.operator is BVSLT:
+        if atom.operator is words.BVSLT:  # with the sign bits flipped, the order is unsigned
             a, b = [*a[:-1], negate(a[-1])], [*b[:-1], negate(b[-1])]
-        elif atom.operator is not BVULT:
+        elif atom.operator is not words.BVULT:
             raise atom.operator.unhandled()
         return self._less(a, b)
 
     def bits(self, root: Term) -> _Bits:
-        table = self._table
+        table, bits = self._table, self._bits
         for term in subterms_where(table, root, self._is_new):
             if isinstance(term, Ite):
-                self.conditions.append(term.args[0])
-                self._bits[term] = self._choose(
-                    term.args[0], self._bits[term.args[1]], self._bits[term.args[2]]
-                )
+                condition, then, otherwise = term.args
+                self.conditions.append(condition)
+                bits[term] = self._choose(condition, bits[then], bits[otherwise])
             elif isinstance(term, Word) and not _is_costly(term):
-                self._bits[term] = self.circuit(term)
+                bits[term] = self.circuit(term)
             else:
-                self._bits[term] = [
-                    build(table, BIT, [term], [i], 0) for i in range(width_of(term))
-                ]
+                width = width_of(term)
+                bits[term] = [build(table, words.BIT, [term], [i], 0) for i in range(width)]
                 if isinstance(term, Word):
                     self.postponed.add(term)
-        return self._bits[root]
+        return bits[root]
 
     def circuit(self, word: Word) -> _Bits:
-        """Of an operator whose arguments have their bits."""
+        """The bits of `word`, as formulas over those of its arguments, which must be known."""
         table, operator, width = self._table, word.operator, word.width
-        if operator is BVSUM:
+        if operator is words.BVSUM:
             return self._sum(word)
         a, b = self._bits[word.args[0]], self._bits[word.args[-1]]
-        if operator is EXTRACT:
+        if operator is words.EXTRACT:
             return a[word.numbers[0] : word.numbers[0] + width]
-        if operator is CONCAT:
+        if operator is words.CONCAT:
             return b + a
-        if operator is SIGN_EXTEND:
+        if operator is words.SIGN_EXTEND:
             return a + a[-1:] * (width - len(a))
-        if operator is BVNOT:
+        if operator is words.BVNOT:
             return negate_all(a)
-        if operator is BVAND:
+        if operator is words.BVAND:
             return [conjunction(table, [a[i], b[i]]) for i in range(width)]
-        if operator is BVOR:
+        if operator is words.BVOR:
             return [disjunction(table, [a[i], b[i]]) for i in range(width)]
-        if operator is BVXOR:
+        if operator is words.BVXOR:
             return [negate(iff(table, a[i], b[i])) for i in range(width)]
-        if operator is BVMUL:
+        if operator is words.BVMUL:
             result = [FALSE] * width
             for i in range(width):
                 row = [conjunction(table, [a[j], b[i]]) for j in range(width - i)]
                 result = result[:i] + self._add(result[i:], row, FALSE)
             return result
-        if operator is BVUDIV or operator is BVUREM:
-            return self._divide(a, b)[int(operator is BVUREM)]
-        if operator is BVSHL:
+        if operator is words.BVUDIV or operator is words.BVUREM:
+            return self._divide(a, b)[int(operator is words.BVUREM)]
+        if operator is words.BVSHL:
             return self._shift_down(a[::-1], b, FALSE)[::-1]
-        if operator is BVLSHR or operator is BVASHR:
-            return self._shift_down(a, b, a[-1] if operator is BVASHR else FALSE)
+        if operator is words.BVLSHR or operator is words.BVASHR:
+            return self._shift_down(a, b, a[-1] if operator is words.BVASHR else FALSE)
         raise operator.unhandled()
 
     def _is_new(self, term: Term) -> bool:
@@ -130,13 +108,10 @@ class Blaster:
             weight = word.numbers[index]
             for shift in range(width):
                 if weight & 1:
-                    bits, subtracts = self._bits[arg][: width - shift], weight & 3 == 3
-                    high = self._add(
-                        result[shift:],
-                        negate_all(bits) if subtracts else bits,
-                        TRUE if subtracts else FALSE,
-                    )
-                    result, weight = result[:shift] + high, weight + (1 if subtracts else -1)
+                    bits, carry = self._bits[arg][: width - shift], FALSE
+                    if weight & 3 == 3:  # the digit is -1, and x - y is x + not y + 1
+                        bits, carry, weight = negate_all(bits), TRUE, weight + 1
+                    result = result[:shift] + self._add(result[shift:], bits, carry)
                 weight >>= 1
         return result
 
@@ -170,6 +145,7 @@ class Blaster:
         return [quotient[::-1], remainder]
 
     def _shift_down(self, a: _Bits, amount: _Bits, fill: Term) -> _Bits:
+        """A barrel shifter. An amount of the width or more gives `fill` in every bit."""
         stages = (len(a) - 1).bit_length()
         for stage in range(stages):
             a = self._choose(amount[stage], a[1 << stage :] + [fill] * (1 << stage), a)
@@ -180,4 +156,4 @@ class Blaster:
 
 
 def _is_costly(word: Word) -> bool:
-    return word.width > _WIDEST_EAGER and word.operator in MULTIPLICATIVE
+    return word.width > _WIDEST_EAGER and word.operator in words.MULTIPLICATIVE

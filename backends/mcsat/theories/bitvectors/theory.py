@@ -1,4 +1,4 @@
-"""The plugin for bit-vectors: atoms are tied to circuits, and the search solves those."""
+"""Bit-vectors by bit-blasting: each atom is tied to a circuit, which the search solves."""
 
 from __future__ import annotations
 
@@ -12,12 +12,7 @@ from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, Value, Variable
 from mcsat.terms.walk import subterms, subterms_where
 from mcsat.terms.word_rewriting import apply, constant
-from mcsat.terms.words import (
-    BIT,
-    BVEQUAL,
-    BVMUL,
-    Word,
-)
+from mcsat.terms.words import BIT, BVEQUAL, BVMUL, Word
 from mcsat.theories.bitvectors.blasting import Blaster
 
 _MOST_SPECIALISED: Final = 12  # values of an operand, before a multiplier is blasted whole
@@ -25,23 +20,23 @@ _MOST_SPECIALISED: Final = 12  # values of an operand, before a multiplier is bl
 
 @final
 class BitVectors(Theory):
-    """An assumed value evaluates its bits, and the atoms that it completes.
+    """An atom whose variables all have assumed values is evaluated, and not blasted.
 
-    Such atoms are not blasted, and a refutation that ends in them stays at word level.
+    So a refutation that ends in such atoms gives MBO a clause at word level, and not over bits.
     """
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self._blaster = Blaster(host.table)
         self._bits: dict[Term, list[Slot]] = {}  # of each variable
-        self._early: Slot | None = None  # a bit met before its variable; the host lacks it yet
+        self._early: Slot | None = None  # a bit whose slot is being made, and is not the host's yet
         self._atoms: list[Slot] = []
         self._unblasted: list[Slot] = []
         self._assumed: list[Slot] | None = None  # None if atoms have come since `prepare`
         self._completed: dict[Slot, list[Slot]] = {}  # atoms, by their last assumed variable
         self._values: dict[Term, Value] = {}  # the assumed ones
-        self._specialised: dict[Term, set[Term]] = {}  # postponed products, with such values
-        self._visited: set[Term] = set()  # the variables in these have slots
+        self._specialised: dict[Term, set[Term]] = {}  # the factors tried for postponed products
+        self._visited: set[Term] = set()  # terms whose variables have all been given slots
 
     def new_slot(self, term: Term) -> Slot:
         slot = Slot(term)
@@ -74,7 +69,7 @@ class BitVectors(Theory):
             self._completed = {slot: [] for slot in assumed}
         evaluated: set[Slot] = set()
         done = 0
-        while assumed != self._assumed:  # blasting meets new atoms in conditions
+        while assumed != self._assumed:  # again if blasting met new atoms, in if-then-elses
             self._assumed = assumed
             for slot in self._atoms[done:] if assumed else []:
                 places = [ranks.get(v, -1) for v in free_variables(table, [slot.term])]
@@ -82,10 +77,8 @@ class BitVectors(Theory):
                     self._completed[assumed[max(places)]].append(slot)
                     evaluated.add(slot)
             done = len(self._atoms)
-            waiting, self._unblasted = (
-                self._unblasted,
-                [s for s in self._unblasted if s in evaluated],
-            )
+            waiting = self._unblasted
+            self._unblasted = [slot for slot in waiting if slot in evaluated]
             for slot in waiting:
                 if slot not in evaluated:
                     host.define(iff(table, slot.term, self._blaster.atom(cast(Word, slot.term))))
@@ -99,9 +92,8 @@ class BitVectors(Theory):
         self._values[slot.term] = value
         model = Model(self.host.table, self._values.copy())
         truths = [(atom, model.holds(atom.term)) for atom in self._completed[slot]]
-        truths += [
-            (bit, cast(int, value) >> i & 1 == 1) for i, bit in enumerate(self._bits[slot.term])
-        ]
+        bits = self._bits[slot.term]
+        truths += [(bit, cast(int, value) >> i & 1 == 1) for i, bit in enumerate(bits)]
         for atom, true in truths:
             literal = atom.positive if true else atom.negative
             if literal.false:
@@ -111,7 +103,7 @@ class BitVectors(Theory):
         return None
 
     def complete(self) -> bool:
-        """Blast the postponed operators under each atom that the trail has wrong."""
+        """Blast the postponed operators in each atom whose truth differs from its evaluation."""
         host, table, blaster = self.host, self.host.table, self._blaster
         if not blaster.postponed:
             return True
@@ -159,6 +151,7 @@ class BitVectors(Theory):
         return term not in self._visited
 
     def _is_free_bit(self, term: Term) -> bool:
+        """Whether it is an input of the circuits, and so has no circuit of its own."""
         word = cast(Word, term)
         return word.operator is BIT and (
             _is_variable(word.args[0]) or word.args[0] in self._blaster.postponed

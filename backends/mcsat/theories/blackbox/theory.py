@@ -21,7 +21,7 @@ _REFUTED: Final = Rule("black-box", lambda table, clause, theory: theory.refutes
 
 
 def black_box(predicates: list[Term], procedure: Procedure) -> Callable[[Host], Theory]:
-    """What makes the theory for an engine, each time that the engine starts anew."""
+    """A factory for the theory. An engine calls it again whenever it rebuilds its search."""
     symbols = list(predicates)
     for symbol in symbols:
         if not isinstance(symbol.sort, FunctionSort) or symbol.sort.result is not BOOL:
@@ -49,8 +49,8 @@ class _BlackBox(Theory):
         return core is None
 
     def refutes(self, lemma: set[Term]) -> bool:
-        """Whether the procedure refutes the lemma's facts, however its equalities let the arguments
-        coincide. That fails for a core that is no contradiction, or an arrangement left out."""
+        """The self-check: whether the procedure refutes the negation of `lemma` under every
+        arrangement of the arguments that this negation allows."""
         procedure = self._procedure
         premises = [
             (predicate, node, truth)
@@ -82,6 +82,7 @@ class _BlackBox(Theory):
         return literal is not FALSE and literal not in lemma
 
     def _facts(self) -> dict[Fact, Node]:
+        """The facts of the current assignment, each with an application that states it."""
         key = self._congruence.key
         numbers: dict[Value, int] = {}
         atoms: dict[Fact, Node] = {}

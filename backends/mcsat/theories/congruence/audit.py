@@ -20,7 +20,7 @@ _MOST_ENTRIES: Final = 6
 
 
 def has_no_small_counterexample(table: TermTable, lemma: list[Term]) -> bool:
-    """With two values a sort, the equalities that a lemma assumes often hold."""
+    """Samples take only two values of each sort, so that the lemma's premises often hold."""
     random = Random(len(lemma))
     sorts = declared_sorts(subterms(table, lemma))
     for _ in range(_TRIALS):

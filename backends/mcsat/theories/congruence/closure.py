@@ -12,7 +12,7 @@ from mcsat.hints import Final, final
 from mcsat.terms.boolean import FALSE, TRUE
 from mcsat.terms.term import Term
 
-# Symbols. Those of functions follow.
+# The symbol of a node. Each function and array operator gets a number above these.
 LEAF: Final = 0
 EQUATION: Final = 1
 
@@ -21,11 +21,13 @@ _GIVEN: Final = 0  # a literal says so
 _CONGRUENT: Final = 1  # their arguments are, pair by pair
 _CROSSED: Final = 2  # they are equations, and their sides are equal crosswise
 _REFLEXIVE: Final = 3  # an equation with equal sides is true
-_DISTINCT: Final = 4  # one whose sides equal two constants is false
+_DISTINCT: Final = 4  # an equation whose sides equal different constants is false
 
-_FREQUENT: Final = 30  # uses of a congruence in explanations
-_FREQUENT_PREDICATE: Final = 10  # its lemma is cheaper, as the atoms for the results exist
-_ID_BITS: Final = 28  # more nodes than memory can hold
+_FREQUENT: Final = 30  # a congruence that so many explanations have used is worth a lemma
+_FREQUENT_PREDICATE: Final = 10  # fewer for predicates, as their lemma needs no atom for results
+_ID_BITS: Final = 28  # enough for the numbers of more nodes than memory can hold
+
+Mark = tuple[int, int, int, int]  # a state to go back to: see `Closure.mark`
 
 
 @final
@@ -35,20 +37,22 @@ class Node:
         self.symbol = symbol
         self.args = args
         self.number = number
-        self.literal: Literal | None = None  # that says it is true
-        self.constant = False  # two constants are never equal; one is the root of its class
-        self.root = self
+        self.literal: Literal | None = None  # for a Boolean node, the literal that says it is true
+        self.constant = False  # constants are pairwise distinct, and each is its class's root
+        self.root = self  # the representative of its class
         self.next = self  # the members of a class form a ring
         self.size = 1  # of the class, at its root
         self.weight = 1  # roughly, what it costs to absorb the class: its members and their parents
-        self.parents: list[Node] = []
-        self.shadowed = False  # a congruent node stands for it in the table of signatures
+        self.parents: list[Node] = []  # the active nodes that have it as an argument
+        self.redundant = False  # it equals a node in the table of signatures, or true or false
         self.edge: _Edge | None = None  # towards the root of its tree in the proof forest
-        self.visit = 0
+        self.visit = 0  # `_clock` at the last search for a common ancestor that passed it
 
 
 @final
 class _Edge:
+    """An equality of two nodes: first a pending merge, and then an edge of the proof forest."""
+
     def __init__(self, left: Node, right: Node, kind: int, literal: Literal | None) -> None:
         self.left = left
         self.right = right
@@ -56,39 +60,28 @@ class _Edge:
         self.literal = literal
         self.absorbed = left  # once merged: the root of the class that ceased to be
         self.weight = 0  # and its weight then
-        self.visit = 0
+        self.visit = 0  # `_clock` at the last explanation that used it
 
     def other(self, end: Node) -> Node:
         return self.right if end is self.left else self.left
 
 
 @final
-class Mark:
-    """A state to go back to: the lengths of the logs."""
-
-    def __init__(self, merges: int, signatures: int, shadowed: int, entered: int) -> None:
-        self.merges = merges
-        self.signatures = signatures
-        self.shadowed = shadowed
-        self.entered = entered
-
-
-@final
 class Closure:
-    """Nodes are never removed. One that entered after a mark enters again after going back."""
+    """Nodes are never removed. `restore` deactivates the newer ones, and `close` activates them."""
 
     def __init__(self, budget: Budget) -> None:
         self.nodes: list[Node] = []
-        self.decided: list[Node] = []  # they have a literal, and have just become true or false
+        self.implied: list[Node] = []  # nodes with a literal that have just become true or false
         self.frequent: list[tuple[Node, Node]] = []  # congruences that many explanations used
-        self._uses: dict[int, int] = {}
+        self._uses: dict[int, int] = {}  # how often explanations used each congruent pair
         self._budget = budget
-        self._table: dict[int, Node] = {}  # by signature; stale entries name roots that are gone
+        self._table: dict[int, Node] = {}  # by signature; an entry with a former root is never hit
         self._pending: list[_Edge] = []
-        self._merges: list[_Edge] = []
+        self._merges: list[_Edge] = []  # this and the next two are the logs that `restore` undoes
         self._signatures: list[int] = []
-        self._shadowed: list[Node] = []
-        self._entered = 0  # how many of the nodes
+        self._redundant: list[Node] = []
+        self._active = 0  # how many nodes, oldest first, take part in the closure
         self._clock = 0  # for `visit`
         self.true = self.add(TRUE, LEAF, [])
         self.false = self.add(FALSE, LEAF, [])
@@ -101,11 +94,11 @@ class Closure:
             arg.weight += 1
         return node
 
-    def is_behind(self) -> bool:
-        return self._entered < len(self.nodes)
+    def has_inactive_nodes(self) -> bool:
+        return self._active < len(self.nodes)
 
     def assign(self, node: Node, literal: Literal) -> None:
-        """`literal`, which is that of the node or its negation, is true."""
+        """Note that `literal`, which is `node.literal` or its negation, has become true."""
         holds = literal is node.literal
         truth = self.true if holds else self.false
         if node.root is not truth:
@@ -115,9 +108,9 @@ class Closure:
 
     def close(self) -> list[Literal] | None:
         """Draw all consequences, or return a false clause."""
-        while self._entered < len(self.nodes):
-            self._enter(self.nodes[self._entered])
-            self._entered += 1
+        while self._active < len(self.nodes):
+            self._activate(self.nodes[self._active])
+            self._active += 1
         pending = self._pending
         for edge in pending:  # it grows; oldest first keeps the explanations short
             left, right = edge.left.root, edge.right.root
@@ -126,7 +119,7 @@ class Closure:
             if left.constant and right.constant:
                 clause: list[Literal] = []
                 pairs = [edge.left, left, edge.right, right]
-                _unfold(edge, pairs, clause)
+                _justify(edge, pairs, clause)
                 self._pending = []
                 return self._explain(pairs, clause)
             if left.constant or (left.weight > right.weight and not right.constant):
@@ -141,26 +134,27 @@ class Closure:
         return self._explain([node, node.root], [])
 
     def mark(self) -> Mark:
-        return Mark(len(self._merges), len(self._signatures), len(self._shadowed), self._entered)
+        return len(self._merges), len(self._signatures), len(self._redundant), self._active
 
     def restore(self, mark: Mark) -> None:
-        while len(self._merges) > mark.merges:
-            _split(self._merges.pop())
-        while len(self._signatures) > mark.signatures:
+        merges, signatures, redundant, active = mark
+        while len(self._merges) > merges:
+            _unmerge(self._merges.pop())
+        while len(self._signatures) > signatures:
             del self._table[self._signatures.pop()]
-        while len(self._shadowed) > mark.shadowed:
-            self._shadowed.pop().shadowed = False
-        while self._entered > mark.entered:
-            self._entered -= 1
-            for arg in self.nodes[self._entered].args:
+        while len(self._redundant) > redundant:
+            self._redundant.pop().redundant = False
+        while self._active > active:
+            self._active -= 1
+            for arg in self.nodes[self._active].args:
                 arg.parents.pop()
 
-    def _enter(self, node: Node) -> None:
+    def _activate(self, node: Node) -> None:
         self._budget.spend(1)
         for arg in node.args:
             arg.parents.append(node)
         if node.args:
-            self._file(node)
+            self._rehash(node)
         literal = node.literal
         if literal is not None and (literal.true or literal.false):
             self.assign(node, literal if literal.true else literal.negation)
@@ -169,20 +163,20 @@ class Closure:
         """The class of `member`, one end of `edge`, joins that of `root`."""
         absorbed = edge.absorbed = member.root
         self._merges.append(edge)
-        _hang(member, edge)
+        _add_proof_edge(member, edge)
         is_truth = root is self.true or root is self.false
         node = absorbed
         for _ in range(absorbed.size):
             node.root = root
             if is_truth and node.literal is not None:
-                self.decided.append(node)
+                self.implied.append(node)
             node = node.next
         work = 0
         for _ in range(absorbed.size):
             work += len(node.parents)
             for parent in node.parents:
-                if not parent.shadowed:
-                    self._file(parent)
+                if not parent.redundant:
+                    self._rehash(parent)
             node = node.next
         self._budget.spend(1 + (work >> 2))
         absorbed.next, root.next = root.next, absorbed.next
@@ -190,36 +184,41 @@ class Closure:
         edge.weight = absorbed.weight
         root.weight += edge.weight
 
-    def _file(self, node: Node) -> None:
-        """Enter a node in the table under its present signature, or find its equal there."""
+    def _rehash(self, node: Node) -> None:
+        """Enter a node under its signature (symbol and roots of arguments), or find its equal."""
         args, signature = node.args, node.symbol
         first = args[0].root
         if signature == EQUATION:
             second = args[1].root
             if first is second or (first.constant and second.constant):
                 truth = self.true if first is second else self.false
-                self._shadow(node, truth, _REFLEXIVE if first is second else _DISTINCT)
+                self._mark_redundant(node, truth, _REFLEXIVE if first is second else _DISTINCT)
                 return
             low, high = min(first.number, second.number), max(first.number, second.number)
             signature = _pack(_pack(signature, low), high)
         else:
             for arg in args:
                 signature = _pack(signature, arg.root.number)
-        twin = self._table.get(signature)
-        if twin is None:
+        equal = self._table.get(signature)
+        if equal is None:
             self._table[signature] = node
             self._signatures.append(signature)
-        elif twin is not node:
-            self._shadow(node, twin, _CONGRUENT if twin.args[0].root is first else _CROSSED)
+        elif equal is not node:
+            self._mark_redundant(
+                node, equal, _CONGRUENT if equal.args[0].root is first else _CROSSED
+            )
 
-    def _shadow(self, node: Node, twin: Node, kind: int) -> None:
-        node.shadowed = True
-        self._shadowed.append(node)
-        if node.root is not twin.root:
-            self._pending.append(_Edge(node, twin, kind, None))
+    def _mark_redundant(self, node: Node, equal: Node, kind: int) -> None:
+        node.redundant = True
+        self._redundant.append(node)
+        if node.root is not equal.root:
+            self._pending.append(_Edge(node, equal, kind, None))
 
     def _explain(self, pairs: list[Node], clause: list[Literal]) -> list[Literal]:
-        """Add to `clause` why each pair is equal. Later merges change no path of the forest."""
+        """Add to `clause` the negated literals that make the nodes of `pairs` equal, two by two.
+
+        Later merges change no path of the forest, so this may be asked long after the fact.
+        """
         self._clock += 1
         visit = self._clock
         while pairs:
@@ -234,13 +233,13 @@ class Closure:
                     assert edge is not None
                     if edge.visit != visit:
                         edge.visit = visit
-                        _unfold(edge, pairs, clause)
+                        _justify(edge, pairs, clause)
                         if edge.kind == _CONGRUENT and edge.left.symbol != EQUATION:
-                            self._count(edge.left, edge.right)
+                            self._count_use(edge.left, edge.right)
                     node = edge.other(node)
         return clause
 
-    def _count(self, left: Node, right: Node) -> None:
+    def _count_use(self, left: Node, right: Node) -> None:
         pair = _pack(min(left.number, right.number), max(left.number, right.number))
         uses = self._uses[pair] = self._uses.get(pair, 0) + 1
         if uses == (_FREQUENT_PREDICATE if left.literal is not None else _FREQUENT):
@@ -259,12 +258,12 @@ class Closure:
 
 
 def _pack(prefix: int, number: int) -> int:
-    """One-to-one. A dict hashes by the low bits, so the prefix is stirred into them."""
+    """Both numbers in one, injectively. A dict hashes by the low bits, so both affect those."""
     return prefix << _ID_BITS | (number + (prefix & 0xFFFF) * 10007) & ((1 << _ID_BITS) - 1)
 
 
-def _unfold(edge: _Edge, pairs: list[Node], clause: list[Literal]) -> None:
-    """Note what an edge rests on: a literal, or pairs of equal nodes."""
+def _justify(edge: _Edge, pairs: list[Node], clause: list[Literal]) -> None:
+    """Add the reason of an edge: its literal to `clause`, or equal nodes to `pairs`."""
     left, right = edge.left.args, edge.right.args
     if edge.literal is not None:
         clause.append(edge.literal.negation)
@@ -279,8 +278,8 @@ def _unfold(edge: _Edge, pairs: list[Node], clause: list[Literal]) -> None:
                 pairs.append(right[index if edge.kind == _CONGRUENT else 1 - index])
 
 
-def _hang(node: Node, edge: _Edge) -> None:
-    """Make `node` the root of its tree in the proof forest, and hang it from `edge`."""
+def _add_proof_edge(node: Node, edge: _Edge) -> None:
+    """Make `node` the root of its tree in the proof forest, and then give it `edge` upward."""
     while True:
         above, node.edge = node.edge, edge
         if above is None:
@@ -288,7 +287,7 @@ def _hang(node: Node, edge: _Edge) -> None:
         node, edge = above.other(node), above
 
 
-def _split(edge: _Edge) -> None:
+def _unmerge(edge: _Edge) -> None:
     """Undo the latest merge."""
     (edge.left if edge.left.edge is edge else edge.right).edge = None
     absorbed = edge.absorbed

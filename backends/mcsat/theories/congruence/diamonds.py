@@ -1,4 +1,4 @@
-"""Equalities that every case of a disjunction implies.
+"""Equalities that parts case of a disjunction implies.
 
 A chain of `(a = b and b = d) or (a = c and c = d)` has exponentially many paths, and no short
 refutation in its own atoms. With `a = d` it has one.
@@ -12,25 +12,26 @@ from mcsat.terms.term import Term, TermTable
 
 
 def common_equalities(table: TermTable, formula: Term) -> list[Term]:
-    """Consequences of `formula`. Cases of other theories, such as guards, are kept as they are."""
+    """Consequences of `formula`. Disjuncts without functions, such as guards, stay in each."""
     found: list[Term] = []
     queue: list[tuple[list[Term], Term]] = [([], formula)]
     seen: set[Term] = set()
     for outer, part in queue:
         for conjunct in conjuncts(part):
-            every = disjuncts(conjunct)
-            table.budget.spend(len(every))
-            excuses = outer + [case for case in every if not has_uninterpreted(case)]
-            cases = [case for case in every if has_uninterpreted(case)]
+            parts = disjuncts(conjunct)
+            table.budget.spend(len(parts))
+            guards = outer + [case for case in parts if not has_uninterpreted(case)]
+            cases = [case for case in parts if has_uninterpreted(case)]
             if len(cases) > 1:
-                found += [disjunction(table, [*excuses, each]) for each in _shared(table, cases)]
+                found += [disjunction(table, [*guards, each]) for each in _common_to(table, cases)]
             elif cases and not outer and isinstance(cases[0], And) and cases[0] not in seen:
                 seen.add(cases[0])
-                queue.append((excuses, cases[0]))
+                queue.append((guards, cases[0]))
     return found
 
 
-def _shared(table: TermTable, cases: list[Term]) -> list[Term]:
+def _common_to(table: TermTable, cases: list[Term]) -> list[Term]:
+    """The equalities of the common refinement of the partitions that the cases induce."""
     classes = _classes(table, cases[0])
     groups = [members for term, members in classes.items() if term is members[0]]
     for case in cases[1:]:

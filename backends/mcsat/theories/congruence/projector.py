@@ -28,18 +28,17 @@ class Arrangement(Projector):
 
 
 def _arranged(table: TermTable, formulas: list[Term], model: Model) -> list[Term]:
-    """Formulas with variables for the applications and equalities. `model` is extended to them.
+    """`formulas` and the order of the shared terms, with new variables for applications and
+    equalities. `model` is extended to those variables.
 
-    Wherever they hold, some functions and arrays make `formulas` hold.
+    Wherever the result holds, some functions and arrays make `formulas` hold.
     """
     terms = subterms(table, formulas)
     shared: dict[Term, None] = {}
     names: dict[Term, Term] = {}
     for term in terms:
         if is_uninterpreted(term.sort) or isinstance(term, (Application, Equal)):
-            shared.update(
-                {each: None for each in [term, *term.args] if not is_uninterpreted(each.sort)}
-            )
+            shared.update({t: None for t in [term, *term.args] if not is_uninterpreted(t.sort)})
             if not is_uninterpreted(term.sort):
                 names[term] = table.variable("shared", term.sort)
                 model.revise({names[term]: model.value(term)}, [])
@@ -57,6 +56,8 @@ def _arranged(table: TermTable, formulas: list[Term], model: Model) -> list[Term
 
 
 class _Ordered:
+    """A sort key for the values of words, or of numbers, which may be irrational."""
+
     def __init__(self, value: Value) -> None:
         self.value = value
 

@@ -1,8 +1,8 @@
 """Symmetry breaking (Déharbe, Fontaine, Merz and Woltzenlogel Paleo, CADE 2011).
 
 If some constants can be permuted without changing a formula, and a term must equal one of them,
-then it may as well equal one that is in use already, or the first of the others. This keeps a
-formula satisfiable, and nothing more: it is void once anything is added or assumed.
+then it may as well equal one that is in use already, or the first of the others. This preserves
+only satisfiability, so the clauses must go once anything is added or assumed.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from mcsat.terms.functions import Apply, DeclaredSort, Equal
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Variable, term_id
 
-_MOST_DOMAINS: Final = 4  # each costs three passes over the formulas
+_MOST_DOMAINS: Final = 4  # sets of constants to test; each costs three passes over the formulas
 
 
 def symmetry_breakers(table: TermTable, formulas: list[Term]) -> list[Term]:
@@ -61,7 +61,7 @@ def _operands(table: TermTable, roots: list[Term]) -> dict[Term, list[Term]]:
 def _is_symmetric(
     table: TermTable, stated: list[Term], operands: dict[Term, list[Term]], constants: list[Term]
 ) -> bool:
-    """A swap and a rotation generate all permutations."""
+    """Test one swap and one rotation of `constants`, as these generate all permutations."""
     shapes: dict[object, int] = {}
     images: list[set[int]] = []
     swapped = [constants[1], constants[0], *constants[2:]]
@@ -79,7 +79,7 @@ def _is_symmetric(
 
 
 def _shape(term: Term, args: list[int]) -> object:
-    """Terms of one shape are equivalent."""
+    """A key under which only equivalent terms coincide. `args` numbers the arguments' keys."""
     if isinstance(term, (And, Iff, Equal)):
         return (type(term), frozenset(args))
     return (type(term) if isinstance(term, (Not, Ite, Apply)) else term, *args)
@@ -88,21 +88,22 @@ def _shape(term: Term, args: list[int]) -> object:
 def _breakers(
     table: TermTable, constants: list[Term], terms: list[Term], operands: dict[Term, list[Term]]
 ) -> list[Term]:
-    """Terms that use up few constants go first; of those, variables, and then frequent ones."""
+    """Terms with the fewest unused constants go first; then variables; then frequent terms."""
     uses = dict.fromkeys(terms, 0)
     for args in operands.values():
         for arg in args:
             if arg in uses:
                 uses[arg] += 1
-    inside: dict[Term, set[Term]] = {term: set(free_variables(table, [term])) for term in uses}
+    variables: dict[Term, set[Term]] = {term: set(free_variables(table, [term])) for term in uses}
     unused, clauses = list(constants), list[Term]()
-    while inside:
-        table.budget.spend(len(inside))
+    while variables:
+        table.budget.spend(len(variables))
         term = min(
-            inside, key=lambda t: (len(inside[t].intersection(unused)), bool(t.args), -uses[t])
+            variables,
+            key=lambda t: (len(variables[t].intersection(unused)), bool(t.args), -uses[t]),
         )
-        held = inside.pop(term)
-        unused = [constant for constant in unused if constant not in held][1:]
+        mentioned = variables.pop(term)
+        unused = [constant for constant in unused if constant not in mentioned][1:]
         if not unused:
             break
         cases = [term.sort.equal(table, term, c) for c in constants if c not in unused]

@@ -26,7 +26,7 @@ _NO_NODES: Final[list[Node]] = []
 
 
 def check_at_small_points(table: TermTable, clause: list[Term], named: dict[Term, Term]) -> bool:
-    """The hint has the arguments that the variables in the clause stand for."""
+    """The check of a `Rule`. The hint maps variables to the arguments that they name."""
     from mcsat.theories.congruence import audit  # for a quick start
 
     return audit.has_no_small_counterexample(table, substitute_all(table, clause, named))
@@ -38,7 +38,7 @@ _AXIOM: Final = Rule("congruence-axiom", check_at_small_points)
 
 @final
 class _Level:
-    """Where things stood when work on a level of the trail began."""
+    """The position in the trail and the state of the closure, before any work at a level."""
 
     def __init__(self, level: int, read: int, mark: Mark) -> None:
         self.level = level
@@ -54,7 +54,7 @@ class Congruence(Theory):
     variables there too. Once these have values, equal arguments must give equal results; where
     they do not, the congruence axiom is learnt for that pair. There are finitely many pairs.
 
-    Its partners use only `nodes` and the methods under "The interface". They may read a node's
+    Other theories use only `nodes` and the methods under "The interface". They may read a node's
     `term`, `args`, `literal` and `root`, which stands for its class.
     """
 
@@ -63,19 +63,19 @@ class Congruence(Theory):
         self.reads_values = True
         self._closure = closure = Closure(host.table.budget)
         self.nodes = closure.nodes  # oldest first; the list only grows
-        self._elements: dict[Sort, list[Node]] = {}  # a term of each class, by its value
+        self._elements: dict[Sort, list[Node]] = {}  # per declared sort, a node for each value
         self._values: dict[Node, Value] = {}  # of the classes of uninterpreted sorts, by root
         self._node_of: dict[Term, Node] = {TRUE: closure.true, FALSE: closure.false}
         self._constants: dict[tuple[Sort, Value], Node] = {}
-        self._named: dict[Term, Term] = {}  # arguments, by the variables that stand for them
-        self._symbols: dict[object, int] = {}
-        self._readers: dict[Slot, list[Node]] = {}  # the nodes that take their truth from a slot
-        self._implied_by: dict[Slot, Node] = {}
-        self._lookups: list[Node] = []  # applications and selects
+        self._named: dict[Term, Term] = {}  # compound arguments, by the variables that name them
+        self._symbols: dict[object, int] = {}  # a number for each function and array operator
+        self._watchers: dict[Slot, list[Node]] = {}  # the nodes that take their truth from a slot
+        self._implied_by: dict[Slot, Node] = {}  # the node that explains a propagated slot
+        self._applications: list[Node] = []  # of functions, and selects
         self._levels: list[_Level] = []
-        self._read = 0  # entries of the trail
-        self._admitted = 0  # of the host's slots
-        self._postponed: Clause | None = None  # the reason for all that it implies, until asked
+        self._read = 0  # how many entries of the trail the closure has been given
+        self._slots_seen = 0  # how many of the host's slots `prepare` has looked at
+        self._lazy_reason: Clause | None = None  # a dummy reason; `explain` gives the real one
 
     def consequences(self, formula: Term) -> list[Term]:
         return common_equalities(self.host.table, formula) if has_uninterpreted(formula) else []
@@ -85,24 +85,24 @@ class Congruence(Theory):
 
     def prepare(self, assumed: list[Slot]) -> None:
         host = self.host
-        if self._postponed is None:
+        if self._lazy_reason is None:
             host.need(TRUE)
-            self._postponed = Clause([host.slot(TRUE).negative] * 2, 1)
-            self._postponed.author = self
-        while self._admitted < len(host.slots):
-            slot = host.slots[self._admitted]
-            self._admitted += 1
+            self._lazy_reason = Clause([host.slot(TRUE).negative] * 2, 1)
+            self._lazy_reason.author = self
+        while self._slots_seen < len(host.slots):
+            slot = host.slots[self._slots_seen]
+            self._slots_seen += 1
             host.table.budget.spend(1)
             term = slot.term
             if is_uninterpreted(term.sort) or isinstance(term, (Application, Equal)):
                 self.node(term)
             elif not slot.first_order and 0 < len(term.args) <= 2 and not isinstance(term, Iff):
-                self._link(slot)
+                self._add_foreign_equality(slot)
 
     def propagate(self) -> Lemma | None:
         trail, closure = self.host.trail, self._closure
         entries = trail.entries
-        if self._read == len(entries) and not closure.is_behind():
+        if self._read == len(entries) and not closure.has_inactive_nodes():
             return None
         if not self._levels or self._levels[-1].level < trail.level:
             self._levels.append(_Level(trail.level, self._read, closure.mark()))
@@ -110,14 +110,16 @@ class Congruence(Theory):
         while conflict is None and self._read < len(entries):
             literal = entries[self._read]
             self._read += 1
-            if literal.slot.reason is not self._postponed or len(self._readers[literal.slot]) > 1:
-                for node in self._readers.get(literal.slot, _NO_NODES):
+            slot = literal.slot
+            # A literal that the closure implied is news only to the other nodes that watch it.
+            if slot.reason is not self._lazy_reason or len(self._watchers[slot]) > 1:
+                for node in self._watchers.get(slot, _NO_NODES):
                     closure.assign(node, literal)
                 conflict = closure.close()
         if conflict is None:
-            for node in closure.decided:
+            for node in closure.implied:
                 self._imply(node)
-        closure.decided.clear()
+        closure.implied.clear()
         return None if conflict is None else Lemma(_CLOSURE, conflict, self._named)
 
     def explain(self, slot: Slot) -> Clause:
@@ -133,7 +135,7 @@ class Congruence(Theory):
             self._closure.restore(undone.mark)
 
     def restarted(self) -> None:
-        """Dynamic Ackermannisation (de Moura and Bjørner): new atoms make for shorter proofs."""
+        """Dynamic Ackermannisation (de Moura and Bjørner): learn the most used congruences."""
         pairs = self._closure.frequent[:_LEMMAS_PER_RESTART]
         del self._closure.frequent[:_LEMMAS_PER_RESTART]
         self.learn(_AXIOM, [self._congruence(left, right) for left, right in pairs])
@@ -141,11 +143,11 @@ class Congruence(Theory):
     def complete(self) -> bool:
         first: dict[object, Node] = {}
         lemmas: list[list[Term]] = []
-        for node in self._lookups:
+        for node in self._applications:
             self.host.table.budget.spend(1)
-            twin = first.setdefault((node.symbol, *[self.key(arg) for arg in node.args]), node)
-            if twin is not node and self.key(twin) != self.key(node):
-                lemmas.append(self._congruence(twin, node))
+            other = first.setdefault((node.symbol, *[self.key(arg) for arg in node.args]), node)
+            if other is not node and self.key(other) != self.key(node):
+                lemmas.append(self._congruence(other, node))
         if lemmas:
             self.learn(_AXIOM, lemmas)
             return False
@@ -183,7 +185,7 @@ class Congruence(Theory):
         self.host.learn(rule, clauses, self._named)
 
     def key(self, node: Node) -> Value:
-        """What tells nodes of one sort apart, once the other theories have chosen values."""
+        """Equal for two nodes of a sort exactly if they are equal: their class, or their value."""
         term = node.term
         if is_uninterpreted(term.sort):
             return node.root
@@ -203,7 +205,7 @@ class Congruence(Theory):
         return self._elements[sort]
 
     def sizes(self) -> dict[Term, Value]:
-        """Those of the declared sorts, in the form that `Sort.size` takes."""
+        """The sizes of the declared sorts, in the form that `Sort.size` takes."""
         return {sort.cardinalities[0]: len(nodes) for sort, nodes in self._elements.items()}
 
     def _new_node(self, term: Term) -> Node:
@@ -229,7 +231,7 @@ class Congruence(Theory):
             self._elements[sort] = []
             host.share(sort.cardinality)
         if isinstance(term, Application):
-            self._lookups.append(node)
+            self._applications.append(node)
         return node
 
     def _constant(self, term: Term) -> Node:
@@ -248,8 +250,8 @@ class Congruence(Theory):
         name = term.args[0] if isinstance(term, Apply) else (type(term), term.sort)
         return self._symbols.setdefault(name, EQUATION + 1 + len(self._symbols))
 
-    def _link(self, slot: Slot) -> None:
-        """Follow another theory's atom, if it equates two nodes. That only saves lemmas."""
+    def _add_foreign_equality(self, slot: Slot) -> None:
+        """Make an equation of another theory's atom, if it equates two nodes. It saves lemmas."""
         atom = slot.term
         for side in atom.args:
             if side.sort is not BOOL and isinstance(side, (Variable, Application)):
@@ -263,7 +265,7 @@ class Congruence(Theory):
 
     def _watch(self, node: Node, literal: Literal) -> None:
         node.literal = literal
-        self._readers.setdefault(literal.slot, []).append(node)
+        self._watchers.setdefault(literal.slot, []).append(node)
 
     def _imply(self, node: Node) -> None:
         literal, host = node.literal, self.host
@@ -273,10 +275,10 @@ class Congruence(Theory):
             if host.options.self_check:
                 host.imply(Lemma(_CLOSURE, self._reason(implied), self._named))
             else:
-                host.trail.assign(implied, self._postponed)
+                host.trail.assign(implied, self._lazy_reason)
 
     def _reason(self, literal: Literal) -> list[Literal]:
-        """A clause needs two literals, so a false one stands in where there is no premise."""
+        """A clause needs two literals, so one without a premise is padded with `false`."""
         premises = self._closure.premises(self._implied_by[literal.slot])
         return [literal, *(premises or [self.host.slot(TRUE).negative])]
 

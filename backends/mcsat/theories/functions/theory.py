@@ -1,4 +1,4 @@
-"""Uninterpreted functions. Congruence is their only axiom, so all that is left is to tabulate."""
+"""Uninterpreted functions. `Congruence` enforces their only axiom; this builds their models."""
 
 from __future__ import annotations
 
@@ -18,13 +18,13 @@ class Functions(Theory):
         self.reads_values = True
         self.applications: dict[Term, list[Node]] = {}  # by function symbol
         self._congruence = cast(Congruence, host.partner(Congruence))
-        self._admitted = 0  # how many of its nodes have been searched for applications
+        self._nodes_seen = 0  # how many of its nodes `prepare` has looked at
 
     def prepare(self, assumed: list[Slot]) -> None:
         nodes = self._congruence.nodes
-        while self._admitted < len(nodes):
-            node = nodes[self._admitted]
-            self._admitted += 1
+        while self._nodes_seen < len(nodes):
+            node = nodes[self._nodes_seen]
+            self._nodes_seen += 1
             if isinstance(node.term, Apply):
                 self.host.share(node.term.args[0])
                 self.applications.setdefault(node.term.args[0], []).append(node)

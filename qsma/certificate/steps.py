@@ -15,58 +15,58 @@ from qsma.languages.smtlib.syntax import format_integer
 
 
 @final
-class Script:
-    """A proxy is written as the quantifier that it stands for."""
+class Steps:
+    """The lines of one proof. A proxy is written as the quantifier that it stands for."""
 
     def __init__(self, table: TermTable, problem: Term, tree: Tree) -> None:
         self.lines: list[str] = []
         self._table = table
         self._tree = tree
-        self._places: dict[Term, int] = {}  # of the problem's own variables and quantifiers
+        self._places: dict[Term, int] = {}  # the k of `variable k` and `quantifier k`
         for terms in named_terms(table, problem):
             self._places.update({term: place for place, term in enumerate(terms, 1)})
-        self._numbers: dict[Term, int] = {}
+        self._numbers: dict[Term, int] = {}  # of the terms defined so far
         self._relations = {relation: word for word, relation in RELATIONS.items()}
-        self.lemmas = 0  # how many there are, and so the number of the last
-        self._new_scopes = 0
+        self.last_lemma = 0  # its number; lemmas count from 1
+        self._new_scopes = 0  # these have negative numbers, apart from those of the nodes
         self._scope: int | None = None
 
-    def step(self, rule: str, numbers: list[int]) -> None:
+    def on_numbers(self, rule: str, numbers: list[int]) -> None:
         self._table.budget.spend(len(numbers))
         words = [format_integer(n) if n >= 0 else "-" + format_integer(-n) for n in numbers]
         self.lines.append(f"({' '.join([rule, *words])})")
 
-    def about(self, rule: str, terms: list[Term]) -> None:
-        self.step(rule, [self._number(term) for term in terms])
+    def on_terms(self, rule: str, terms: list[Term]) -> None:
+        self.on_numbers(rule, [self._number(term) for term in terms])
 
     def enter(self, scope: int) -> None:
         if scope != self._scope:
             self._scope = scope
-            self.step("scope", [scope])
+            self.on_numbers("scope", [scope])
 
     def enter_new_scope(self) -> None:
         self._new_scopes += 1
         self.enter(-self._new_scopes)
 
     def conclude(self, clause: list[Term]) -> None:
-        self.about("conclude", clause)
-        self.lemmas += 1
+        self.on_terms("conclude", clause)
+        self.last_lemma += 1
 
     def instance(self, terms: dict[Variable, Term]) -> None:
         self.substitution("instance", terms)
-        self.lemmas += 1
+        self.last_lemma += 1
 
     def project(self, variable: Term, pivot: Term | None) -> None:
         terms = [variable] if pivot is None else [variable, pivot]
-        self.step("project", [self.lemmas] + [self._number(term) for term in terms])
-        self.lemmas += 1
+        self.on_numbers("project", [self.last_lemma] + [self._number(term) for term in terms])
+        self.last_lemma += 1
 
     def substitution(self, rule: str, terms: dict[Variable, Term]) -> None:
-        """A step on the last lemma."""
-        numbers = [self.lemmas]
+        """A step that puts terms for variables in the last lemma."""
+        numbers = [self.last_lemma]
         for variable, term in terms.items():
             numbers += [self._number(variable), self._number(term)]
-        self.step(rule, numbers)
+        self.on_numbers(rule, numbers)
 
     def arithmetic(self, clause: list[Term], weights: list[int] | None = None) -> None:
         """Derive a valid clause of linear constraints, by its Farkas weights if they are known.
@@ -78,8 +78,8 @@ class Script:
                 others = [other for other in clause if other is not literal]
                 for sign in (1, -1):
                     self._farkas([*others, constraint(self._table, literal.row.scaled(sign), GE)])
-                self.about("antisymmetry", [literal])
-                self.about("resolve", clause)
+                self.on_terms("antisymmetry", [literal])
+                self.on_terms("resolve", clause)
                 return
         self._farkas(clause, weights)
 
@@ -90,9 +90,10 @@ class Script:
         numbers: list[int] = []
         for literal, weight in zip(clause, weights, strict=True):
             numbers += [weight, self._number(literal)]
-        self.step("farkas", numbers)
+        self.on_numbers("farkas", numbers)
 
     def _number(self, root: Term) -> int:
+        """The number of a term, which is first defined if need be, after its arguments."""
         atom = atom_of(root)
         stack = [] if atom in self._numbers else [atom]
         while stack:
@@ -109,19 +110,17 @@ class Script:
     def _define(self, term: Term) -> None:
         node = self._tree.node_of.get(term) if term.sort is BOOL else None
         if node is not None or isinstance(term, Exists):
-            self.step("quantifier", [self._places[term if node is None else node.source]])
+            self.on_numbers("quantifier", [self._places[term if node is None else node.source]])
         elif isinstance(term, Variable):
-            self.step("variable", [self._places[term]])
+            self.on_numbers("variable", [self._places[term]])
         elif isinstance(term, Constraint):
-            self.step(self._relations[term.relation], self._row(term.row))
+            self.on_numbers(self._relations[term.relation], self._row(term.row))
         elif isinstance(term, Sum):
-            self.step("sum", [term.denominator, *self._row(term.row)])
+            self.on_numbers("sum", [term.denominator, *self._row(term.row)])
         else:
             assert isinstance(term, (And, Iff, Ite))
-            self.about(
-                "and" if isinstance(term, And) else "iff" if isinstance(term, Iff) else "ite",
-                term.args,
-            )
+            rule = "and" if isinstance(term, And) else "iff" if isinstance(term, Iff) else "ite"
+            self.on_terms(rule, term.args)
 
     def _row(self, row: Row) -> list[int]:
         numbers = [row.constant]
