@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import argument_types as types
-from contenders import SOLVERS, Command, find_executable
+from contenders import DEFAULT_SOLVERS, SOLVERS, Command, find_executable
 from families import FAMILIES
 from generate import write_suite
 from outcomes import Result, disagreements, run_solver
@@ -20,7 +20,8 @@ def build_parser() -> ArgumentParser:
     parser = ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("places", nargs="*", type=Path, metavar="FOLDER_OR_FILE", help="default: a generated suite")
-    add("--solvers", type=types.solver_names, default=",".join(SOLVERS), help="of %(default)s")
+    among = f"of {','.join(SOLVERS)} (default: %(default)s)"
+    add("--solvers", type=types.solver_names, default=DEFAULT_SOLVERS, help=among)
     add(
         "--extra",
         type=types.named_command,

@@ -28,13 +28,15 @@ def z3_command() -> Command | None:
     return [executable, "-smt2"] if executable else None
 
 
-def cvc5_command() -> Command | None:
-    driver = Path(__file__).with_name("cvc5_driver.py")
-    return [sys.executable, str(driver)] if find_spec("cvc5") else None
+def driver_command(driver: str, module: str) -> Command | None:
+    """A script of this folder, for a solver whose wheel has only a library."""
+    return [sys.executable, str(Path(__file__).with_name(driver))] if find_spec(module) else None
 
 
 SOLVERS: dict[str, Callable[[], Command | None]] = {
     "qsma": qsma_command,
     "z3": z3_command,
-    "cvc5": cvc5_command,
+    "cvc5": lambda: driver_command("cvc5_driver.py", "cvc5"),
+    "yices-qs": lambda: driver_command("yices_driver.py", "yices_solver"),
 }
+DEFAULT_SOLVERS = "qsma,z3,cvc5"  # yices-qs takes only LRA
