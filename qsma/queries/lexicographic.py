@@ -45,9 +45,7 @@ class Lexicographic:
             return value, 0
         score = objective if maximize else scale(self._table, ONE.negated(), objective)
         optimum = self._optimum(score, True)
-        if (
-            optimum.status == "infeasible"
-        ):  # the score tends to -oo as earlier ones near their optima
+        if optimum.status == "infeasible":  # the score tends to -oo as earlier ones improve
             return None, -1 if maximize else 1
         if optimum.status == "unbounded":
             self._nearness.append(compare(self._table, score, GT, self._height))

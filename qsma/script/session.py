@@ -60,9 +60,7 @@ class Session:
         self._command: Expr | None = None  # the command that is being carried out
         self._status: str | None = None  # the answer that the script expects of its next check
         self._answered = False  # that command has had its reply
-        self._has_asked = (
-            False  # the script has had a query, an error, or a reply that it asked for
-        )
+        self._has_asked = False  # there has been a query, an error, or a reply on request
 
     def start_clock(self) -> None:
         timeout = self.timeout

@@ -27,9 +27,7 @@ class Root:
         self, stack: Stack, options: Options, algorithm: str, observers: list[Observer]
     ) -> None:
         self.stack = stack
-        self.core: list[
-            Term
-        ] = []  # after unsat: the tracked assertions and assumptions in the core
+        self.core: list[Term] = []  # the unsat core, among tracked assertions and assumptions
         self._tree = Tree(stack.table)
         kind: type[Game] = Qsma if algorithm == "qsma" else OptiQsma
         self._game = kind(self._tree, options, observers)

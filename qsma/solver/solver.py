@@ -36,9 +36,7 @@ class Solver:
         self.options = options
         self.algorithm = algorithm
         self.observers: list[Observer] = [self._audit] if options.self_check else []
-        self.core: list[
-            Term
-        ] = []  # after unsat: the tracked assertions and assumptions in the core
+        self.core: list[Term] = []  # the unsat core, among tracked assertions and assumptions
         self._stack = Stack(table)
         self._root: Root | None = None
         self._model_check: ModelCheck | None = None  # holds a prefix of the assertions

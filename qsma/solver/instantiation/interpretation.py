@@ -58,9 +58,8 @@ class Interpretation:
         if not is_uninterpreted(variable.sort):
             return variable
         if variable not in self._integers:
-            self._integers[variable] = self._table.variable(
-                variable.name, _encoded_sort(variable.sort)
-            )
+            sort = _encoded_sort(variable.sort)
+            self._integers[variable] = self._table.variable(variable.name, sort)
         return self._integers[variable]
 
     def constant(self, value: Value, sort: Sort) -> Term:

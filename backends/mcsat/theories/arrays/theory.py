@@ -49,9 +49,7 @@ class Arrays(Theory):
     def complete(self) -> bool:
         if self._witness_differences():
             return False
-        for sort in sorted(
-            self._nodes, key=lambda each: each.depth
-        ):  # inner arrays need values first
+        for sort in sorted(self._nodes, key=lambda each: each.depth):  # inner arrays first
             graph = StoreGraph(self._congruence, self._nodes[sort], self._reads.get(sort, []))
             lemmas = [each for clash in graph.clashes for each in self._read_over_write(clash)]
             rule = _READ_OVER_WRITE

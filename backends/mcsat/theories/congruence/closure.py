@@ -204,9 +204,8 @@ class Closure:
             self._table[signature] = node
             self._signatures.append(signature)
         elif equal is not node:
-            self._mark_redundant(
-                node, equal, _CONGRUENT if equal.args[0].root is first else _CROSSED
-            )
+            kind = _CONGRUENT if equal.args[0].root is first else _CROSSED
+            self._mark_redundant(node, equal, kind)
 
     def _mark_redundant(self, node: Node, equal: Node, kind: int) -> None:
         node.redundant = True

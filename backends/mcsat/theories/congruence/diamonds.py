@@ -1,4 +1,4 @@
-"""Equalities that parts case of a disjunction implies.
+"""Equalities that every case of a disjunction implies.
 
 A chain of `(a = b and b = d) or (a = c and c = d)` has exponentially many paths, and no short
 refutation in its own atoms. With `a = d` it has one.
