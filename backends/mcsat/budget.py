@@ -9,7 +9,7 @@ STEPS_PER_POLL: Final = 2000
 
 
 class Budget:
-    """Counts steps of about a microsecond, and polls `limits` every so many."""
+    """Counts steps of about a microsecond, and polls `limits` once in `STEPS_PER_POLL`."""
 
     def __init__(self) -> None:
         self.limits = Limits()

@@ -34,10 +34,10 @@ class Engine:
         self._encoded = 0  # how many of the formulas the encoder has
         self._projection = Projection(self._encoder)
         self._attached: list[Callable[[Host], Theory]] = []  # these make the client's own theories
-        self._started = 0  # how many of those the encoder has
-        self._opaque: set[Term] = set()  # the symbols that they give a meaning to
+        self._started = 0  # how many of these theories the encoder has started
+        self._opaque: set[Term] = set()  # the predicates of those theories, which MBU refuses
         self._is_first_search = True
-        self._stale = False  # the last search was cut short, or its clauses held for it alone
+        self._stale = False  # the last search was cut short or broke symmetries: rebuild it
         self._model: Model | None = None
         self._refuted = False
         self.implies_generalization = False  # the assertions are known to imply the last MBU
@@ -75,10 +75,10 @@ class Engine:
             self._encoded, self._started, self._projection = 0, 0, Projection(self._encoder)
             self._encoder.preview(self._formulas + assumptions, assignment)
         assumed = self._encode(assignment, assumptions)
-        is_narrowed = self._is_first_search and not assumed and self._break_symmetries()
+        broke_symmetries = self._is_first_search and not assumed and self._break_symmetries()
         self._is_first_search = False
         satisfiable = self._encoder.search.solve(assumed)
-        self._stale = is_narrowed
+        self._stale = broke_symmetries
         if not satisfiable:
             self._refuted = True
             return None
@@ -88,10 +88,8 @@ class Engine:
         return model
 
     def generalize(self, formulas: list[Term], kept: set[Term]) -> list[Term]:
-        """MBU: a cube over `kept`, true in the last model, wherever `formulas` have a solution.
-
-        That is, the cube implies that the other variables can satisfy `formulas`, all of which
-        must hold in the last model.
+        """MBU: a cube over `kept`, true in the last model, that implies that some values of the
+        other variables satisfy `formulas`. All of `formulas` must hold in the last model.
         """
         model = self._last_model()
         if self._options.self_check and not model.satisfies(formulas):
@@ -120,7 +118,7 @@ class Engine:
     # For qsma alone, as is `implies_generalization`: docs/engine.md lists what is public.
 
     def implicant(self) -> Implicant:
-        """An empty cube, to grow from the last model. It is good until the next `extend`."""
+        """An empty cube, to grow from the last model. It is valid until the next `extend`."""
         return Implicant(self._table, self._last_model(), self._encoder.search.slot_of)
 
     def take_journal(self) -> list[tuple[int, list[Term], object]]:
@@ -163,9 +161,9 @@ class Engine:
             literal = encoder.encode(formula)
             assumptions.append(Assumption(literal))
             self._assumed[literal.negation] = formula
-        is_read = any(theory.reads_values for theory in encoder.search.theories)
+        needs_slots = any(theory.reads_values for theory in encoder.search.theories)
         for variable, value in assignment.items():
-            if is_read:  # such a theory may give the variable a slot only when it prepares
+            if needs_slots:  # else such a theory would make the slot too late, in `prepare`
                 encoder.share(variable)
             slot = encoder.search.slot_of.get(variable)
             if slot is not None and slot.first_order:

@@ -36,7 +36,7 @@ class Limits:
         self.interrupted = False
         self.stopped = False  # `poll` has raised since the clock was last set
         self.on_new_deadline: Callable[[], None] | None = None
-        self.before_native_calls: Callable[[], None] | None = None  # called once, if there are any
+        self.before_native_calls: Callable[[], None] | None = None  # see `expect_native_calls`
         self._next_measurement = 0.0
         self._overflowed = False  # the abandoned work may still hold memory
 
@@ -56,7 +56,7 @@ class Limits:
             self.deadline = min(deadline, self.deadline or deadline)
 
     def expect_native_calls(self) -> None:
-        """Calls into a library will follow, during which nothing polls."""
+        """Warn the supervisor, once, that calls into a C library follow, in which nothing polls."""
         callback, self.before_native_calls = self.before_native_calls, None
         if callback is not None:
             callback()

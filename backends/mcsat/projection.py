@@ -1,4 +1,4 @@
-"""Projectors at work on a cube, outside any search: MBU, and the witnesses and optima after it."""
+"""Hands a cube to the theories' projectors, for MBU, witnesses and optima."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ class Projection:
 
 
 def by_projector(table: TermTable, variables: list[Term]) -> dict[Projector, list[Term]]:
-    """Variables of sorts other than Bool, under new projectors that take them."""
+    """Group variables, none of them Boolean, by the projector of their sort."""
     host = Encoder(table, Options(), theories_for)
     groups: dict[type[Projector], list[Term]] = {}
     for variable in variables:

@@ -16,7 +16,7 @@ class ActivityHeap:
 
     def __init__(self, seed: int, budget: Budget) -> None:
         self._budget = budget
-        self.slots: list[Slot] = []  # all, in the heap or not
+        self.slots: list[Slot] = []  # every slot, in the heap or not
         self._heap: list[Slot] = []
         self._increment = 1.0
         self._random = seed
@@ -42,7 +42,7 @@ class ActivityHeap:
             self._sift_up(slot, len(self._heap) - 1)
 
     def best(self) -> Slot | None:
-        """The most active unassigned slot."""
+        """The most active slot that is neither assigned nor deferred."""
         heap = self._heap
         while heap:
             top = heap[0]

@@ -18,7 +18,7 @@ class Analysis:
         self._heap = heap
         self._marked: list[Slot] = []
         self._lower: list[Literal] = []  # the resolvent's literals below the top level
-        self._open = 0  # how many it has at the top level that the walk has not reached
+        self._open = 0  # how many of its literals of the top level are still to be resolved
         self._count = 0  # conflicts analysed
 
     def learn(self, conflict: list[Literal]) -> list[Literal]:
@@ -118,7 +118,7 @@ class Analysis:
         self._marked = []
 
     def stamp(self, clause: Clause) -> None:
-        """Count `clause` as used just now."""
+        """Record that `clause` took part in the latest conflict, which keeps it from deletion."""
         clause.last_used = self._count
 
 

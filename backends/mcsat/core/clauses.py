@@ -6,9 +6,9 @@ from mcsat.budget import Budget
 from mcsat.core.trail import Clause, Literal, Slot, Trail
 from mcsat.hints import Final, final
 
-_KEPT_GLUE: Final = 2  # clauses this tight are worth keeping (Audemard and Simon)
-_LONGEST_RESCAN: Final = 32  # more false literals go to the back, or a long clause is quadratic
-_ENTRIES_PER_CHARGE: Final = 1024  # one propagation can run through the whole input
+_KEPT_GLUE: Final = 2  # clauses over so few levels are never deleted (Audemard and Simon)
+_LONGEST_RESCAN: Final = 32  # a longer run of false literals moves to the back, to be read once
+_ENTRIES_PER_CHARGE: Final = 1024  # limits are polled meanwhile: one call can take long
 
 
 @final
@@ -44,7 +44,7 @@ class Clauses:
     def _visit_watchers(self, falsified: Literal) -> Clause | None:
         watchers = falsified.watchers
         index = len(watchers)
-        while index > 0:  # downwards, so that a clause that leaves is replaced by a visited one
+        while index > 0:  # downwards, so the last clause, which fills a gap, is already visited
             index -= 1
             clause = watchers[index]
             if clause.first is falsified:

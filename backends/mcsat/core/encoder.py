@@ -34,8 +34,8 @@ Registry = Callable[[int], list[type[Theory]]]
 class Encoder(Host):
     """Gates are defined in both directions, so none is left to decide once the atoms have values.
 
-    The literals that the formulas can depend on are marked `needed`. A theory may ignore the
-    others: if one is on the trail and false in the model, the formulas hold all the more.
+    A literal is marked `needed` if it occurs positively in some formula. A theory may ignore the
+    others: the formulas are monotone, so they still hold if such a literal turns out false.
     """
 
     def __init__(self, table: TermTable, options: Options, registry: Registry) -> None:
@@ -44,14 +44,14 @@ class Encoder(Host):
         self.search = search
         self.variables: list[Slot] = []  # the slots that a model reports
         self._registry = registry
-        self._symbols = 0  # those of the formulas so far, whose theories have been started
+        self._symbols = 0  # the sorts and operators seen so far, whose theories are started
         self._takers: dict[int, Theory] = {}  # by the symbols of a sort or a predicate
         self._undefined: list[Slot] = []  # gates and compound terms that have no clauses yet
         self._newly_needed: list[Literal] = []
         self._learnt: set[frozenset[Term]] = set()
 
     def preview(self, formulas: list[Term], assignment: dict[Term, Value]) -> bool:
-        """Start the theories that these call for. Return whether they can all take them."""
+        """Start the theories that these need. Return False if one must be rebuilt to take them."""
         mask = symbols_in(formulas) | symbols_in(list(assignment))
         if mask & ~self._symbols:
             self._symbols |= mask
@@ -64,7 +64,7 @@ class Encoder(Host):
             self._add_clause(GIVEN, [self.encode(disjunct) for disjunct in disjuncts(conjunct)])
 
     def encode(self, formula: Term) -> Literal:
-        """The literal that stands for `formula`, which may be needed true."""
+        """The literal that stands for `formula`. It is marked as needed."""
         literal = self._literal(formula)
         self._newly_needed.append(literal)
         self._finish()
@@ -143,7 +143,7 @@ class Encoder(Host):
         return _value(self.search.slot_of[term])
 
     def values(self) -> dict[Term, Value]:
-        """Those of the variables, after a search that succeeded."""
+        """The values of the variables, after a search that succeeded."""
         return {slot.term: _value(slot) for slot in self.variables}
 
     def partner(self, kind: type[Theory]) -> Theory:
@@ -193,17 +193,13 @@ class Encoder(Host):
         term, yes, no = slot.term, slot.positive, slot.negative
         if slot.first_order and not isinstance(term, Ite):
             for formula in term.definition(self.table):
-                clause = [self._literal(disjunct) for disjunct in disjuncts(formula)]
-                self._newly_needed.extend(clause)
-                self._add_clause(GATE, clause)
+                self._add_needed([self._literal(disjunct) for disjunct in disjuncts(formula)])
             return
         if slot.first_order:
             condition = term.args[0]
             for guard, branch in ((negate(condition), term.args[1]), (condition, term.args[2])):
                 equality = term.sort.equal(self.table, term, branch)
-                clause = [self._literal(guard), self._literal(equality)]
-                self._newly_needed.extend(clause)
-                self._add_clause(GATE, clause)
+                self._add_needed([self._literal(guard), self._literal(equality)])
             return
         args = [self._literal(arg) for arg in term.args]
         if isinstance(term, And):
@@ -216,6 +212,10 @@ class Encoder(Host):
         for unless, value in ((args[0].negation, args[1]), (args[0], otherwise)):
             self._add_clause(GATE, [unless, no, value])
             self._add_clause(GATE, [unless, yes, value.negation])
+
+    def _add_needed(self, clause: list[Literal]) -> None:
+        self._newly_needed.extend(clause)
+        self._add_clause(GATE, clause)
 
     def _need(self, literal: Literal) -> None:
         if literal.needed:

@@ -20,11 +20,11 @@ class Implicant(Rewriter):
 
     def __init__(self, table: TermTable, model: Model, slot_of: dict[Term, Slot]) -> None:
         super().__init__(table)
-        self.resolved: list[tuple[Term, Term]] = []  # literals before and after that rewriting
+        self.resolved: list[tuple[Term, Term]] = []  # literals, before and after replacing them
         self._model = model
         self._slot_of = slot_of
         self._implied: set[Term] = set()
-        self._entered: set[Term] = set()  # the cube fixes the formulas in these
+        self._entered: set[Term] = set()  # terms whose Boolean arguments the cube already fixes
         self._required: list[Term] = []  # true formulas that the cube has yet to imply
 
     def cover(self, formulas: list[Term]) -> list[Term]:
@@ -73,7 +73,7 @@ class Implicant(Rewriter):
         return super().combine(term, operands)
 
     def _choose(self, conjunction: Term) -> Term:
-        """The negation of one false conjunct, at best one that the cube implies already."""
+        """The negation of one false conjunct, preferably one that the cube implies already."""
         reasons = negate_all(conjunction.args)
         best: Term | None = None
         for reason in reasons:
@@ -88,7 +88,7 @@ class Implicant(Rewriter):
         self._required.append(formula if self._holds(formula) else negate(formula))
 
     def _require_arguments(self, atom: Term) -> None:
-        """A formula may be the argument of a function, or be held by an array."""
+        """Have the cube fix each formula that is a function's argument or stored in an array."""
         stack = list(atom.args)
         while stack:
             self.table.budget.spend(1)
@@ -108,7 +108,7 @@ class Implicant(Rewriter):
         return not self._on_trail(negate(formula)) and self._model.holds(formula)
 
     def _on_trail(self, formula: Term) -> bool:
-        """Whether the trail vouches for `formula`: only its needed literals are sure to hold."""
+        """Whether `formula` is true on the trail and needed. The model may falsify the others."""
         slot = self._slot_of.get(atom_of(formula))
         if slot is None:
             return False

@@ -21,7 +21,7 @@ class Rule:
 
 @final
 class Lemma:
-    """A valid clause. `hint` is what the rule's check needs besides, such as Farkas weights."""
+    """A valid clause. `hint` is any evidence that the rule's check needs, as Farkas weights are."""
 
     def __init__(self, rule: Rule, literals: list[Literal], hint: object = None) -> None:
         self.rule = rule

@@ -12,9 +12,9 @@ class OrderedVariable(Slot):
     def __init__(self, term: Term, rank: int) -> None:
         super().__init__(term)
         self.rank = rank  # its place in the order
-        self.stamp = 0  # when it, or a variable before it, last changed value
-        self.atoms: list[OrderedAtom] = []  # those that its value completes
-        self.waiting: list[Literal] = []  # true literals that restrict a later one once it is set
+        self.stamp = 0  # when it or an earlier variable last changed value; validates caches
+        self.atoms: list[OrderedAtom] = []  # those in which it is the last variable
+        self.waiting: list[Literal] = []  # true literals that are unit once it has its value
 
 
 class OrderedAtom(Slot):
@@ -27,18 +27,18 @@ class OrderedTheory(Theory):
     """The assumed variables come first. So lemmas eliminate the others first, and a refutation
     ends in atoms over the assumed ones alone.
 
-    A subclass appends its new slots to `_order` and `_atoms`, and files each atom under the
-    variable that completes it.
+    A subclass appends its new slots to `_order` and `_atoms`, and adds each atom to the `atoms`
+    of its last variable.
     """
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self._order: list[OrderedVariable] = []
-        self._assumed = 0  # so many at the front of the order
-        self._assigned = 0  # likewise
+        self._assumed = 0  # how many variables at the front of the order are assumed
+        self._assigned = 0  # how many at the front are assigned
         self._atoms: list[OrderedAtom] = []
-        self._read = 0  # entries of the trail
-        self._clock = 0  # the last stamp
+        self._read = 0  # how many entries of the trail `propagate` has read
+        self._clock = 0  # counts changes of value; the source of stamps
 
     def delete(self, atoms: set[Slot]) -> None:
         self._atoms = [atom for atom in self._atoms if atom not in atoms]
@@ -73,7 +73,7 @@ class OrderedTheory(Theory):
         )
 
     def _reorder(self, assumed: list[Slot]) -> None:
-        """Start over with `assumed` at the front. The subclass must then file every atom again."""
+        """Start over with `assumed` at the front. The subclass must then refill `atoms`."""
         self.host.restart()
         self.backtrack(-1, 0)
         first = set(assumed)
@@ -85,7 +85,7 @@ class OrderedTheory(Theory):
             variable.rank, variable.atoms = rank, []
 
     def _assign(self, variable: OrderedVariable, value: Value) -> None:
-        """Give the next variable its value, and evaluate the atoms that this completes."""
+        """Give the next variable its value, and evaluate the atoms in which it is the last."""
         trail = self.host.trail
         if self._store(variable, value):
             self._clock += 1

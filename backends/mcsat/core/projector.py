@@ -1,4 +1,4 @@
-"""The protocol for MBU and what rests on it. A theory needs it only to serve under quantifiers."""
+"""The protocol for MBU, witnesses and optima. A theory needs it only to serve under quantifiers."""
 
 from __future__ import annotations
 

@@ -18,7 +18,7 @@ _REDUCTION_GROWTH: Final = 100
 
 @final
 class Assumption:
-    """A literal to make true or, with a `value`, the entry of a first-order slot."""
+    """A literal to make true, or the positive literal of a first-order slot and its `value`."""
 
     def __init__(self, literal: Literal, value: Value = None) -> None:
         self.literal = literal
@@ -42,9 +42,8 @@ class Search:
         self._table = table
         self._options = options
         self._statistics = options.statistics
-        self.journal = (
-            Journal(table, options.self_check) if options.self_check or options.journal else None
-        )
+        is_recorded = options.self_check or options.journal
+        self.journal = Journal(table, options.self_check) if is_recorded else None
         self._learnt_limit = options.first_reduction
         self._restarts = 0
         self._conflicts_left = options.restart_unit  # until the next restart
@@ -81,9 +80,7 @@ class Search:
         return False
 
     def add_theory(self, theory: Theory) -> None:
-        place = len(
-            [each for each in self.theories if theory.reads_values or not each.reads_values]
-        )
+        place = sum(theory.reads_values or not each.reads_values for each in self.theories)
         self.theories.insert(place, theory)
         self.unprepared = True
 
@@ -129,7 +126,7 @@ class Search:
         self._prepare()
 
     def _prepare(self) -> None:
-        """One theory may make slots for another, or start another."""
+        """A theory may make slots for another as it prepares; then all must prepare again."""
         size = len(self.heap.slots) + self.needed_count
         self.unprepared = False
         for theory in self.theories.copy():
@@ -173,10 +170,9 @@ class Search:
                 self.trail.assign(literal, None)
         if violated is None:
             return True
-        # `violated` is true on the trail and false as assumed: it stays, beside what implied it.
-        return self._refute(
-            [violated, *self._analysis.final([violated.negation])], self.trail.level
-        )
+        # Earlier assumptions imply `violated`, and this one falsifies it: that is the refutation.
+        refutation = [violated, *self._analysis.final([violated.negation])]
+        return self._refute(refutation, self.trail.level)
 
     def _decide(self) -> bool:
         """Make a decision, unless none is left to make."""
@@ -200,7 +196,7 @@ class Search:
         is_split = len(learnt) > 1 and learnt[1].slot.level == self.trail.level
         self._insert(learnt, len({literal.slot.level for literal in learnt}))
         if is_split:
-            # T-Backjump-Decide: without the value, several literals are open. Choose one.
+            # T-Backjump-Decide: undoing the value unassigns several literals. Decide one.
             self._statistics.semantic_splits += 1
             self.trail.open_level()
             self.trail.assign(learnt[0], None)
@@ -224,7 +220,7 @@ class Search:
         _move_best_watch(literals, 0)
         first = literals[0]
         reason: Clause | None = None
-        level = 0  # from which on the clause is unit
+        level = 0  # the lowest level at which the clause is unit
         if len(literals) > 1:
             _move_best_watch(literals, 1)
             reason = self._clauses.attach(literals, glue)
@@ -277,7 +273,7 @@ class Search:
 
 
 def _simplified(clause: list[Literal]) -> list[Literal] | None:
-    """`clause` without repeats and what is false for good; None if it is true for good."""
+    """`clause` without repeats and literals false at level 0; None if it is always true."""
     literals: list[Literal] = []
     satisfied = False
     for literal in clause:

@@ -33,17 +33,17 @@ class Host:
         self.table = table
         self.options = options
         self.trail = trail
-        self.slots: list[Slot] = []  # those that stay for good, oldest first
+        self.slots: list[Slot] = []  # all but the derived slots, oldest first
         self.wants_hints = options.self_check or options.journal  # else nothing reads them
 
     # Slots
 
     def slot(self, term: Term) -> Slot:
-        """The slot of a term, made if it is new. For use while formulas are being taken on."""
+        """The slot of a term, made if it is new. Only for use within `new_slot`."""
         raise NotImplementedError
 
     def share(self, term: Term) -> Slot:
-        """Likewise, at any other time. This may backtrack."""
+        """`slot` for any other time: it also adds the term's clauses, and so may backtrack."""
         raise NotImplementedError
 
     def derive(self, formula: Term) -> Literal:
@@ -54,7 +54,7 @@ class Host:
         """What the theory of its sort has assigned to a first-order slot."""
         raise NotImplementedError
 
-    # Inferences. All but the first may backtrack.
+    # Inferences. All but `imply` may backtrack.
 
     def imply(self, lemma: Lemma) -> None:
         """Assign the first literal of a lemma, whose others are false. The clause is only its
@@ -83,7 +83,7 @@ class Host:
         """Backtrack to level 0, where a theory may change which slots it defers."""
         raise NotImplementedError
 
-    # Help
+    # Other solvers
 
     def partner(self, kind: type[Theory]) -> Theory:
         """Another theory, started if need be. It prepares and completes before the caller."""
@@ -96,20 +96,20 @@ class Host:
 class Theory(Author):
     """A theory assigns the first-order slots of its sorts, and keeps its atoms consistent.
 
-    It does so step by step, in `decide` and `propagate`, or all at the end, in `complete`. An atom
-    whose variables are on the trail must be there too, as it evaluates. Lemmas must come from a
-    finite basis, or the search may not end.
+    It does so step by step, in `decide` and `propagate`, or all at the end, in `complete`. Once the
+    variables of an atom are on the trail, the theory must put its truth value there too. Lemmas
+    must come from a finite basis, or the search may not end.
     """
 
     def __init__(self, host: Host) -> None:
         self.host = host
-        self.reads_values = False  # it completes after the theories that do not
+        self.reads_values = False  # it reads other theories' values, so it completes last
 
     # Formulas
 
     def preview(self, formulas: list[Term], assignment: dict[Term, Value]) -> bool:
-        """These are about to be asserted or assumed. Return False if they call for another method
-        than the present slots have; the engine then starts anew, and previews everything."""
+        """See what is about to be asserted or assumed. Return False if existing slots would need
+        another method; the engine then starts anew, and previews all the formulas at once."""
         return True
 
     def consequences(self, formula: Term) -> list[Term]:
@@ -123,11 +123,11 @@ class Theory(Author):
     # Slots
 
     def method_for(self, term: Term) -> Theory:
-        """Who takes a new term that this theory has registered for: itself, or a partner."""
+        """The theory that takes a new term: this one, which registered for it, or a partner."""
         return self
 
     def new_slot(self, term: Term) -> Slot:
-        """Take on an atom or a first-order term."""
+        """Make the slot of a new atom or first-order term."""
         slot = Slot(term)
         slot.deferred = slot.first_order
         return slot
@@ -138,10 +138,10 @@ class Theory(Author):
     # SMA and MBO
 
     def begin(self) -> None:
-        """A search begins."""
+        """Called once at the start of each search."""
 
     def prepare(self, assumed: list[Slot]) -> None:
-        """There may be new slots. The search assumes values for these, in this order."""
+        """Catch up with new slots. The search will assume values for `assumed`, in this order."""
 
     def assume(self, slot: Slot, value: Value) -> Literal | None:
         """Assign `value` on the level just opened. Return a true literal that it falsifies."""

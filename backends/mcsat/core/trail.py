@@ -10,23 +10,24 @@ UNASSIGNED: Final = -1
 
 
 class Slot:
-    """The engine's record of one term that the trail can assign. Theories extend it."""
+    """A term that the trail can assign, with the search's state for it: what a SAT solver calls a
+    variable. It is an atom, a gate, or a first-order term such as a real. Theories extend it."""
 
     def __init__(self, term: Term) -> None:
         self.term = term
         self.first_order = term.sort is not BOOL  # its theory then holds its value
-        self.owner: Author | None = None  # that theory
+        self.owner: Author | None = None  # the theory of a first-order slot
         self.level = UNASSIGNED
         self.reason: Clause | None = None  # None if decided, assumed or evaluated
         self.evaluated = False  # its value follows from first-order assignments
         self.derived = False  # only lemmas mention it, so it can be deleted with them
         self.deferred = False  # first-order, and given its value only by `Theory.complete`
-        self.phase = False  # its last value
+        self.phase = False  # its last truth value, which the next decision repeats
         self.activity = 0.0
         self.heap_index = -1
         self.mark = 0  # scratch, zero between uses
         self.arguments: list[Slot] = []  # the first-order slots of an atom
-        self.positive = Literal(self, True)  # stands on the trail for a first-order value too
+        self.positive = Literal(self, True)  # on the trail, also marks a first-order value
         self.negative = Literal(self, False)
         self.positive.negation = self.negative
         self.negative.negation = self.positive
@@ -70,7 +71,7 @@ class Clause:
         self.glue = glue  # the number of levels in it when it was learnt; 0 if it is kept for good
         self.last_used = 0  # the conflict that it last took part in
         self.deleted = False
-        self.author: Author | None = None  # if set, this only stands in for the reasons it gives
+        self.author: Author | None = None  # if set, a placeholder: ask the author for the reason
 
     def literals(self) -> list[Literal]:
         return [self.first, self.second, *self.rest]
@@ -113,7 +114,7 @@ class Trail:
         return self._starts[level]
 
     def undo(self, level: int) -> list[Literal]:
-        """Unassign all above `level`, and return what that was."""
+        """Unassign all above `level`. Return the entries popped; lower ones are pushed back."""
         start = self._starts[level]
         removed = self.entries[start:]
         del self.entries[start:]

@@ -13,7 +13,7 @@ from mcsat.terms.functions import (
 from mcsat.terms.operator import Operator
 from mcsat.terms.term import Sort, Term, TermTable, Value
 
-_INEXHAUSTIBLE_BITS: Final = 64  # no model lists so many values
+_INEXHAUSTIBLE_BITS: Final = 64  # a sort with more than 2^64 values counts as infinite
 
 SELECT: Final = Operator("select", "Array : -> :", lambda term, values: values[0].at(values[1]))
 STORE: Final = Operator("store", "Array:a : : -> Array:a", lambda _, v: v[0].with_entry(*v[1:]))
@@ -54,7 +54,7 @@ def array_sort(index: Sort, element: Sort) -> ArraySort:
     key, known = (index, element), _SORTS
     for part in (index, element):
         if isinstance(part, UninterpretedSort) and part.cardinalities:
-            known = part.arrays  # so that it goes when a declared sort does
+            known = part.arrays  # cached on the declared sort, so that both are freed together
     return cast(ArraySort, known.get(key) or known.setdefault(key, ArraySort(index, element)))
 
 
@@ -64,7 +64,7 @@ def _depth_of(sort: Sort) -> int:
 
 
 def declared_sorts(terms: list[Term]) -> list[DeclaredSort]:
-    """Those that the sorts of `terms` are made of, as they first occur."""
+    """The declared sorts within the sorts of `terms`, in order of first occurrence."""
     seen: dict[Sort, None] = {}
     stack = [term.sort for term in terms[::-1]]
     while stack:
@@ -87,7 +87,7 @@ class Select(Application):
 @final
 class Store(Term):
     def evaluate_among(self, values: dict[Term, Value]) -> Value:
-        """Comparing arrays takes the number of indices, which only a whole model tells."""
+        """The value records the size of the index sort, which equality of arrays depends on."""
         return self.evaluate([*[values[arg] for arg in self.args], self.args[1].sort.size(values)])
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
@@ -116,7 +116,7 @@ def read(table: TermTable, array: Term, index: Term) -> Term:
 
 
 def agreement(table: TermTable, equality: Term) -> Term:
-    """That the two sides agree at a new index. Extensionality: let that imply `equality`."""
+    """The formula that both arrays agree at a fresh index, the Skolem term of extensionality."""
     sort = cast(ArraySort, equality.args[0].sort)
     index = table.variable("difference", sort.index)
     left, right = (select(table, array, index) for array in equality.args)

@@ -10,9 +10,6 @@ from mcsat.terms.boolean import BOOL, TRUE
 from mcsat.terms.operator import Operator, symbols
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 
-# A predicate, its arguments as numbers that are equal where they are, and whether it holds.
-
-
 EQUAL: Final = Operator("=", ":a :a -> Bool", lambda term, values: values[0] == values[1])
 APPLY: Final = Operator("apply", "Function :* -> :", lambda _, v: v[0].at(tuple(v[1:])))
 UNINTERPRETED: Final = symbols("Declared", "Cardinal", "Function", "Array")
@@ -36,7 +33,7 @@ class Mapping:
 
     def __init__(self, entries: dict[Value, Value], default: Value, size: int = 0) -> None:
         self._entries = entries
-        self._base: Mapping | None = None  # it has the other entries; copying would be quadratic
+        self._base: Mapping | None = None  # holds the older entries, so a store copies nothing
         self.default = default
         self.size = size  # how many keys there can be; 0 if entries cannot exhaust them
 
@@ -141,14 +138,14 @@ class FunctionSort(UninterpretedSort):
 
 @final
 class Equal(Term):
-    """Of two terms of an `UninterpretedSort`."""
+    """An equality between two terms of an `UninterpretedSort`."""
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         return args[0].sort.equal(table, args[0], args[1])
 
 
 class Application(Term):
-    """A look-up in `args[0]`, a function or an array. To the theory of its sort, a variable."""
+    """A look-up in `args[0]`, a function or an array. Its sort's theory sees a variable."""
 
 
 @final
@@ -171,7 +168,7 @@ def apply(table: TermTable, symbol: Term, args: list[Term]) -> Term:
 
 
 def most_frequent(values: list[Value]) -> Value:
-    """Of equals, the latest. As a default, it is the likeliest to suit a client's quantifiers."""
+    """The commonest value, or the latest of several: a default that suits most axioms."""
     counts: dict[Value, int] = {}
     best = values[0]
     for value in values:

@@ -34,7 +34,7 @@ def gcd(a: int, b: int) -> int:
 
 
 def lcm(a: int, b: int) -> int:
-    """Of positive numbers."""
+    """The least common multiple of two positive numbers."""
     return a if b == 1 or a == b else product(a, b // gcd(a, b))
 
 

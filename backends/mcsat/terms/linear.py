@@ -252,7 +252,7 @@ def floor_bounds(table: TermTable, integer: Term, argument: Term) -> list[Term]:
     """The two constraints which say that `integer` is the floor of `argument`."""
     row, denominator = linear_form(argument)
     remainder = combine(1, row, -denominator, Row([integer], [1], 0))
-    room = combine(1, Row([], [], denominator), -1, remainder)
+    room = remainder.scaled(-1).shifted(denominator)
     return [constraint(table, remainder, GE), constraint(table, room, GT)]
 
 
@@ -303,7 +303,7 @@ def _integer_constraint(table: TermTable, row: Row, relation: int) -> Term:
 
 def tightened(row: Row, relation: int) -> Row:
     """For an inequality over integers, the row with coprime coefficients that says it as `GE`."""
-    shifted = row if relation == GE else Row(row.variables, row.coefficients, row.constant - 1)
+    shifted = row if relation == GE else row.shifted(-1)
     return shifted.divided(shifted.content(0) or 1)
 
 
@@ -321,14 +321,12 @@ def _literal(table: TermTable, row: Row, relation: int, negated: bool) -> Term:
 def _meet_integers(
     table: TermTable, atom: Constraint, positive: bool, literal: Term
 ) -> Term | None:
-    """Two bounds that leave one value, or two values: `r >= 0` and `r != 0` are `r >= 1`."""
+    """`meet` over integers: `r >= 0` is `r = 0` with `r <= 0`, and `r >= 1` with `r != 0`."""
     other = atom_of(literal)
     if not isinstance(other, Constraint) or not other.integral:
         return None
-    (row, relation), (other_row, other_relation) = (
-        oriented(atom, positive),
-        oriented(other, other is literal),
-    )
+    row, relation = oriented(atom, positive)
+    other_row, other_relation = oriented(other, other is literal)
     if relation == NE:
         row, relation, other_row, other_relation = other_row, other_relation, row, relation
     equality = constraint(table, row, EQ)

@@ -49,7 +49,7 @@ class Model:
         return values[root]
 
     def variables(self) -> list[Term]:
-        """Those that were given a value, or have been evaluated."""
+        """The variables that were given a value, or have been evaluated."""
         return [term for term in self._values if isinstance(term, Variable)]
 
     def is_well_sorted(self, variable: Term) -> bool:
@@ -64,7 +64,7 @@ class Model:
             self._irrationals = [v for v in changes.values() if isinstance(v, Irrational)]
 
     def size(self, sort: Sort) -> int:
-        """How many values the sort has here; 0 if there is no end to them."""
+        """How many values the sort has here; 0 if it counts as infinite."""
         return sort.size(self._values)
 
     def holds(self, formula: Term) -> bool:

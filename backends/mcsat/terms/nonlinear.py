@@ -63,7 +63,7 @@ class Quotient(Term):
         return total_quotient(table, args[0], args[1])
 
     def cases(self, table: TermTable) -> tuple[Term, Term, Term]:
-        """That the divisor is zero; what holds if so; and what holds if not."""
+        """For `q = a / b`, the three formulas `b = 0`, `q = 0` and `q * b = a`."""
         zero = number(table, ZERO)
         undone = compare(table, multiply(table, self, self.args[1]), EQ, self.args[0])
         return compare(table, self.args[1], EQ, zero), compare(table, self, EQ, zero), undone
@@ -123,7 +123,7 @@ _BY_ZERO: Final = {
 
 
 def is_by_zero(symbol: Term) -> bool:
-    """Whether a function symbol is one of those. It then bears the name of its operator."""
+    """Whether this is a function for division by zero. Its name is that of its operator."""
     return isinstance(symbol, Variable) and _BY_ZERO.get(symbol.name) is symbol
 
 
@@ -140,7 +140,7 @@ def multiply(table: TermTable, left: Term, right: Term) -> Term:
 
 
 def product(table: TermTable, terms: list[Term]) -> Term:
-    """Of any number of terms, expanded. It is an integer if they all are."""
+    """The expanded product of any number of terms. It is an integer if they all are."""
     sort = INT if all(term.sort is INT for term in terms) else REAL
     coefficient = ONE
     unknown: list[Term] = []
@@ -182,7 +182,7 @@ def monomial(table: TermTable, parts: list[Term]) -> Term:
 
 
 def halves(table: TermTable, product: Term) -> list[Term]:
-    """Two terms whose product it is."""
+    """Split a monomial into its first factor and the rest."""
     return [product.args[0], monomial(table, product.args[1:])]
 
 
@@ -222,13 +222,11 @@ def integer_division(table: TermTable, operator: str, dividend: Term, divisor: T
         if operator == "div":
             branches.append(rounded if size is divisor else scale(table, minus, rounded))
         else:
-            branches.append(
-                add(table, [dividend, scale(table, minus, multiply(table, size, rounded))])
-            )
+            multiple = multiply(table, size, rounded)
+            branches.append(add(table, [dividend, scale(table, minus, multiple)]))
     defined = ite(table, compare(table, divisor, GT, zero), branches[0], branches[1])
-    return ite(
-        table, compare(table, divisor, EQ, zero), by_zero(table, operator, dividend), defined
-    )
+    is_zero_divisor = compare(table, divisor, EQ, zero)
+    return ite(table, is_zero_divisor, by_zero(table, operator, dividend), defined)
 
 
 def _is_nonzero_number(term: Term) -> bool:

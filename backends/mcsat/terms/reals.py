@@ -28,7 +28,7 @@ class Irrational:
         raise NotImplementedError
 
     def sign_of(self, row: Row, values: dict[Term, Real], budget: Budget) -> int:
-        """Of a polynomial at a point that has such numbers. Summing them would raise degrees."""
+        """The sign of a polynomial at a point, without its value, whose degree may be huge."""
         raise NotImplementedError
 
     def plus(self, other: Real) -> Real:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import final
 from mcsat.terms.integers import gcd, product
-from mcsat.terms.rational import Rational, ratio
+from mcsat.terms.rational import ZERO, Rational, ratio
 from mcsat.terms.term import Term
 
 
@@ -34,6 +34,20 @@ class Row:
         return Row(
             self.variables, [product(c, factor) for c in self.coefficients], self.constant * factor
         )
+
+    def shifted(self, amount: int) -> Row:
+        return Row(self.variables, self.coefficients, self.constant + amount)
+
+    def part(self, places: list[int], constant: int) -> Row:
+        """The summands at `places`, and a new constant."""
+        coefficients = [self.coefficients[place] for place in places]
+        return Row([self.variables[place] for place in places], coefficients, constant)
+
+    def at(self, fixed: dict[Term, Rational]) -> Row:
+        """A positive multiple of this row, with values put for the variables that have them."""
+        constant = self.value([fixed.get(variable, ZERO) for variable in self.variables])
+        places = [i for i, variable in enumerate(self.variables) if variable not in fixed]
+        return self.part(places, 0).scaled(constant.denominator).shifted(constant.numerator)
 
     def divided(self, divisor: int) -> Row:
         """`divisor` must divide every coefficient. The constant is rounded down."""

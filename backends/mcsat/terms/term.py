@@ -15,18 +15,18 @@ Value = object
 NO_ARGS: Final[list[Term]] = []
 
 _FEWEST_TERMS_PER_SWEEP: Final = 2000
-_BLOCKS_PER_TERM: Final = 64  # of Python's heap: a sweep visits at most about so many a new term
+_BLOCKS_PER_TERM: Final = 64  # a sweep scans Python's heap: at most so many blocks per new term
 
 
 class Sort:
-    """A sort, with the little that code which names no theory needs to build over it."""
+    """A sort. Its methods let code that names no theory build constants and equalities."""
 
     def __init__(self, name: str, family: str, default: Value) -> None:
         self.name = name
         self.family = family  # the name less its parameters, such as "BitVec"
         self.symbols = symbols(family)
         self.default = default  # the value of a variable that nothing constrains
-        self.cardinalities: list[Term] = []  # the variables whose values in a model fix its own
+        self.cardinalities: list[Term] = []  # variables for the sizes of its declared sorts
 
     def size(self, values: dict[Term, Value]) -> int:
         """How many values it has in a model; 0 if they are too many ever to be listed."""
@@ -64,7 +64,7 @@ class Term:
 
     def __init__(self, operator: Operator, sort: Sort, args: list[Term]) -> None:
         self.id = 0  # even, and above those of `args`; a negation has its atom's plus one
-        self.key: object = None  # what the table knows it by
+        self.key: object = None  # its key in the `TermTable`
         self.operator = operator
         self.sort = sort
         self.args = args
@@ -82,7 +82,7 @@ class Term:
         return self.operator.meaning(self, values)
 
     def evaluate_among(self, values: dict[Term, Value]) -> Value:
-        """Likewise, given all of a model that is known. It has the values of `args`."""
+        """The value of this term, given a model's values so far. They include those of `args`."""
         return self.evaluate([values[arg] for arg in self.args])
 
     def is_well_sorted(self) -> bool:
@@ -101,7 +101,7 @@ class Term:
         return self.sort.constant(table, positive) if self is variable else None
 
     def meet(self, table: TermTable, positive: bool, literal: Term) -> Term | None:
-        """One literal that says this atom (or its negation) and `literal`, if there plainly is."""
+        """The conjunction of this atom (or its negation) and `literal`, if it is one literal."""
         return None
 
 
@@ -133,7 +133,7 @@ class TermTable:
         self._terms: dict[object, Term] = {}
         self._last_id = 0
         self._swept_id = -1  # `_last_id` at the last sweep, or when one was first considered
-        self._sweep_interval = _FEWEST_TERMS_PER_SWEEP  # so many new terms pay for the next one
+        self._sweep_interval = _FEWEST_TERMS_PER_SWEEP  # new terms until the next sweep
         self._released: list[ReferenceType[Term]] = []  # all the entries, during a sweep
 
     def variable(self, name: str, sort: Sort) -> Variable:

@@ -141,6 +141,14 @@ def substitute(table: TermTable, term: Term, replacements: dict[Term, Term]) -> 
     return substitute_all(table, [term], replacements)[0]
 
 
+def back_substitute(table: TermTable, variables: list[Term], terms: list[Term]) -> dict[Term, Term]:
+    """Solve `variables[i] = terms[i]`, where each term may mention only the later variables."""
+    solved: dict[Term, Term] = {}
+    for index in range(len(variables) - 1, -1, -1):
+        solved[variables[index]] = substitute(table, terms[index], solved)
+    return solved
+
+
 def substitute_all(
     table: TermTable, terms: list[Term], replacements: dict[Term, Term]
 ) -> list[Term]:

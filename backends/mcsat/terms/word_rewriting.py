@@ -156,12 +156,8 @@ def _equality(table: TermTable, left: Term, right: Term) -> Term:
         if isinstance(choice, Ite) and value is not None:
             then, otherwise = constant_value(choice.args[1]), constant_value(choice.args[2])
             if then is not None and otherwise is not None:
-                return ite(
-                    table,
-                    choice.args[0],
-                    TRUE if then == value else FALSE,
-                    TRUE if otherwise == value else FALSE,
-                )
+                yes, no = (BOOL.constant(table, each == value) for each in (then, otherwise))
+                return ite(table, choice.args[0], yes, no)
     return _shared(table, BVEQUAL, sorted(sides, key=term_id), [], 0)
 
 
@@ -185,14 +181,13 @@ def _slice(table: TermTable, operator: Operator, term: Term, low: int, width: in
         low, end = low + shift, end + shift
     value = constant_value(term)
     if value is not None:
-        return (
-            constant(table, value >> low, width) if width else TRUE if value >> low & 1 else FALSE
-        )
+        value >>= low
+        return constant(table, value, width) if width else BOOL.constant(table, value & 1)
     return term if width == width_of(term) else _shared(table, operator, [term], [low], width)
 
 
 def _simpler(table: TermTable, operator: Operator, args: list[Term], width: int) -> Term | None:
-    """A constant operand of a commutative operator comes last."""
+    """A simpler equal term, if a rule applies. Commutative operators have any constant last."""
     a, b = args[0], args[-1]
     size, value = width_of(a), constant_value(b)
     ones = (1 << size) - 1
@@ -201,9 +196,8 @@ def _simpler(table: TermTable, operator: Operator, args: list[Term], width: int)
     if operator is BVULT:
         return FALSE if a is b or value == 0 or constant_value(a) == ones else None
     if operator is BVSLT:
-        return (
-            FALSE if a is b or value == (ones + 1) // 2 or constant_value(a) == ones // 2 else None
-        )
+        greatest = ones // 2
+        return FALSE if a is b or value == greatest + 1 or constant_value(a) == greatest else None
     if operator is CONCAT:
         if (
             isinstance(a, Word)

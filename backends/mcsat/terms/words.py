@@ -1,6 +1,6 @@
 """Bit-vector terms and their meaning. A value is the unsigned `int` of the bits.
 
-`word_rewriting.py` builds the terms and the sorts, as most problems need neither.
+The terms and sorts are built in `word_rewriting.py`, which most problems need not load.
 """
 
 from __future__ import annotations

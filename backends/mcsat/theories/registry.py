@@ -11,8 +11,8 @@ from mcsat.terms.term import Term
 
 @final
 class _Entry:
-    """`takes` names families of sorts, and predicates. A class is named by its folder, where it is
-    in `theory.py` or `projector.py`. It is imported only when a problem needs it."""
+    """`takes` lists families of sorts, and predicates. "f.C" is the class C in `f/theory.py` or
+    `f/projector.py`. It is named and not imported, so that a problem loads only what it uses."""
 
     def __init__(self, takes: str, theory: str, projector: str) -> None:
         self.symbols = symbols(*takes.split())

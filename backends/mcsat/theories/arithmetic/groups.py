@@ -16,7 +16,7 @@ IRRATIONALS: Final = 4  # constants, or assigned values
 
 
 def needs_nlsat(traits: int) -> bool:
-    """NLSAT would ignore the sort Int, and the other methods know only rational numbers."""
+    """Whether a group is NLSAT's. It knows no integers, and the other methods no irrationals."""
     if traits & INTEGERS and traits & IRRATIONALS:
         raise GaveUp("integers beside irrational numbers")
     return traits != 0 and not traits & INTEGERS
@@ -48,7 +48,7 @@ class Groups:
     """Two variables are connected if an atom can have both.
 
     A lemma of another theory may equate any two terms of a sort that it shares with arithmetic,
-    such as the arguments of a function. So those form one group, with all that lemmas make.
+    such as the arguments of a function. So those terms, and any that lemmas make, are one group.
     """
 
     def __init__(self, table: TermTable) -> None:
@@ -71,7 +71,7 @@ class Groups:
         self._group(variable).root().traits |= traits
 
     def traits(self, term: Term) -> int:
-        """Those of the group of an atom or a variable, which may be one that a lemma has made."""
+        """The traits of the group of an atom or a variable, also of one that a lemma has made."""
         variable = factors(term.args[0] if isinstance(term, Constraint) else term)[0]
         return (self._groups.get(variable) or self._shared[variable.sort]).root().traits
 
@@ -94,5 +94,5 @@ class Groups:
 
 
 def _varies(term: Term) -> bool:
-    """Whether it is numeric, and not a numeral: that connects nothing."""
+    """Whether a term is numeric and not a numeral. Sharing a numeral connects nothing."""
     return isinstance(term.sort, NumberSort) and (len(term.args) > 0 or not isinstance(term, Sum))

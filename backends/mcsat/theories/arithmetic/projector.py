@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from mcsat.theories.arithmetic.linear.hull import Hulls
     from mcsat.theories.arithmetic.nonlinear.polynomials import Ring
 
-_FEWEST_LITERALS: Final = 10  # smaller cubes have few pieces, and need no exact projection
+_FEWEST_LITERALS: Final = 10  # a smaller cube is projected well enough by the model
 
 
 @final
@@ -35,8 +35,8 @@ class ArithmeticProjector(Projector):
     def project(self, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
         self.was_exact = False
         variables = free_variables(self.host.table, cube)
-        going = {v for v in variables if v not in kept and isinstance(v.sort, NumberSort)}
-        parts = self._parts(cube, variables, going, model)
+        bound = {v for v in variables if v not in kept and isinstance(v.sort, NumberSort)}
+        parts = self._parts(cube, variables, bound, model)
         result: list[Term] = []
         for part, traits, own in parts:
             result += self._project(part, traits, kept, model) if own else part
@@ -45,9 +45,9 @@ class ArithmeticProjector(Projector):
 
     def witnesses(self, variables: list[Term], cube: list[Term], model: Model) -> dict[Term, Term]:
         free = free_variables(self.host.table, cube)
-        going = {v for v in free if v in variables}
+        bound = {v for v in free if v in variables}
         solved: dict[Term, Term] = {}
-        for part, traits, own in self._parts(cube, free, going, model):
+        for part, traits, own in self._parts(cube, free, bound, model):
             if own:
                 solved |= self._witnesses([v for v in variables if v in own], part, traits, model)
         return solved
@@ -77,15 +77,15 @@ class ArithmeticProjector(Projector):
         return beyond(self.host.table, variable, value, upward)
 
     def _parts(
-        self, cube: list[Term], variables: list[Variable], going: set[Variable], model: Model
+        self, cube: list[Term], variables: list[Variable], bound: set[Variable], model: Model
     ) -> list[tuple[list[Term], int, set[Variable]]]:
-        """Parts of the cube, each with its traits and its share of `going`. The cube is split only
-        where an integer would otherwise deny the reals their own method."""
+        """Parts of the cube, each with its traits and its share of `bound`, the variables to
+        eliminate. Only a cube that mixes sorts is split, so that its reals keep their method."""
         table, traits = self.host.table, _traits(cube, variables, model)
         if traits == INTEGERS or not traits & INTEGERS or not symbols_in(cube) & REAL.symbols:
-            return [(cube, traits, going)]
-        pairs = [(p, free_variables(table, p)) for p in independent_groups(table, cube, going)]
-        return [(part, _traits(part, free, model), going & set(free)) for part, free in pairs]
+            return [(cube, traits, bound)]
+        pairs = [(p, free_variables(table, p)) for p in independent_groups(table, cube, bound)]
+        return [(part, _traits(part, free, model), bound & set(free)) for part, free in pairs]
 
     def _project(self, cube: list[Term], traits: int, kept: set[Term], model: Model) -> list[Term]:
         table = self.host.table

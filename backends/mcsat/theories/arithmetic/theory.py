@@ -5,7 +5,7 @@
 | Reals, in linear constraints                 | `LinearReals`                         |
 | Reals, and a product or an irrational number | `NonlinearReals`, which is NLSAT      |
 | Integers                                     | `LinearReals`, refined by `Integers`  |
-| Integers and a product                       | Those two, refined by `Linearisation` |
+| Integers and a product                       | Both, refined by `Linearisation`      |
 """
 
 from __future__ import annotations
@@ -22,13 +22,13 @@ from mcsat.theories.arithmetic.linear.theory import LinearReals
 
 @final
 class Coordinator(Theory):
-    """It has no slots of its own. Until something nonlinear comes, it needs no groups either."""
+    """Hands each new term to a method. Groups are only computed once a nonlinear term occurs."""
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self._groups: Groups | None = None
-        self._ungrouped: dict[Term, None] = {}  # formulas; the same assumptions often recur
-        self._reals: dict[Term, bool] = {}  # those that have a slot, and whether NLSAT has it
+        self._ungrouped: dict[Term, None] = {}  # formulas yet to be grouped, each once
+        self._reals: dict[Term, bool] = {}  # for each real with a slot, whether NLSAT took it
         self._linear: Theory | None = None
         self._has_integers = False
 
@@ -41,8 +41,9 @@ class Coordinator(Theory):
         groups = self._groups = self._groups or Groups(self.host.table)
         groups.add(list(self._ungrouped))
         self._ungrouped = {}
+        # Any other assigned real may be irrational next time: give it to NLSAT now, in one rebuild.
         for variable in assignment if irrationals else {}:
-            if variable.sort is REAL:  # any may be irrational next time, at the cost of a new start
+            if variable.sort is REAL:
                 groups.mark(variable, IRRATIONALS if variable in irrationals else PRODUCTS)
         return all(needs_nlsat(groups.traits(term)) == has for term, has in self._reals.items())
 

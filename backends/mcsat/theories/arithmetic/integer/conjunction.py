@@ -11,21 +11,11 @@ from __future__ import annotations
 from mcsat.core.theory import Host
 from mcsat.hints import Final, cast, final
 from mcsat.terms.boolean import FALSE, atom_of
-from mcsat.terms.linear import (
-    EQ,
-    GE,
-    GT,
-    INT,
-    NE,
-    REAL,
-    Constraint,
-    constraint,
-    oriented,
-)
+from mcsat.terms.linear import EQ, GE, GT, INT, NE, REAL, Constraint, constraint, oriented
 from mcsat.terms.model import Model
 from mcsat.terms.rational import ZERO, Rational
-from mcsat.terms.row import Row, combine
-from mcsat.terms.term import Term, TermTable, Value, term_id
+from mcsat.terms.row import Row
+from mcsat.terms.term import Term, TermTable, term_id
 from mcsat.theories.arithmetic.integer.lattice import (
     Vector,
     add_multiple,
@@ -40,16 +30,16 @@ _LARGEST_REDUCED: Final = 60  # dimensions; reduction costs about their fourth p
 
 @final
 class Outcome:
-    """Values for the variables that the literals have, or else literals that have none."""
+    """A model of the literals, or else an unsatisfiable core of them."""
 
     def __init__(self, model: dict[Term, Rational] | None, core: list[Term]) -> None:
         self.model = model
         self.core = core
 
 
-def solve_conjunction(host: Host, literals: list[Term], fixed: dict[Term, Value]) -> Outcome:
+def solve_conjunction(host: Host, literals: list[Term], fixed: dict[Term, Rational]) -> Outcome:
     """Every term in a row counts as a variable, a floor too. Disequalities are split on demand."""
-    cases: list[list[tuple[int, int]]] = [[]]  # each: disequalities, by place, with a side
+    cases: list[list[tuple[int, int]]] = [[]]  # a case picks a sign for some disequalities
     origins = 0
     while cases:
         sides = dict(cases.pop())
@@ -61,7 +51,7 @@ def solve_conjunction(host: Host, literals: list[Term], fixed: dict[Term, Value]
                 presolver.add(Row([], [], -int(literal is FALSE)), GE, 1 << place)
                 continue
             row, relation = oriented(atom, atom is literal)
-            row = _at(row, fixed)
+            row = row.at(fixed) if fixed else row
             if relation != NE:
                 presolver.add(row, relation, 1 << place)
             elif place in sides:
@@ -82,10 +72,10 @@ def solve_conjunction(host: Host, literals: list[Term], fixed: dict[Term, Value]
 
 
 def _completed(
-    values: dict[Term, Rational], literals: list[Term], fixed: dict[Term, Value]
+    values: dict[Term, Rational], literals: list[Term], fixed: dict[Term, Rational]
 ) -> dict[Term, Rational]:
-    """A variable that has dropped out of the rows was taken to be zero. That must be said, or else
-    a model would compute a product from its factors."""
+    """Give zero to each variable that dropped out of the rows, as the presolver assumed. Left
+    without a value, a product would be computed from its factors instead."""
     for literal in literals:
         for variable in atom_of(literal).args:
             if variable not in fixed:
@@ -94,7 +84,7 @@ def _completed(
 
 
 def maximum(host: Host, literals: list[Term], objective: Row, start: int) -> int | None:
-    """The greatest value of an integer row, which has a solution with `start`, if there is one.
+    """The greatest value of an integer row, or None if unbounded. It takes the value `start`.
 
     If the relaxation is unbounded then so are the integer points (Meyer, 1974).
     """
@@ -106,7 +96,7 @@ def maximum(host: Host, literals: list[Term], objective: Row, start: int) -> int
         return None
     best, step, growing = start, 1, True
     while step > 0:
-        goal = constraint(table, combine(1, objective, 1, Row([], [], -best - step)), GE)
+        goal = constraint(table, objective.shifted(-best - step), GE)
         values = solve_conjunction(host, [*literals, goal], {}).model
         if values is not None:
             best = _value(objective, values).numerator
@@ -132,14 +122,12 @@ def _solve_inequalities(host: Host, lines: list[Line], values: dict[Term, Ration
         for place in inner.core():
             origins |= bounded[place].origins
         return origins
-    point: dict[Term, Value] = {v: found.value(v) for v in basis.bounded}
+    point = {v: cast(Rational, found.value(v)) for v in basis.bounded}
     cubes: list[Term] = []
     for place, line in enumerate(others, len(bounded)):
         row = basis.row(place)
         margin = sum(abs(row.coefficient(variable)) for variable in basis.rounded)
-        cubes.append(
-            constraint(table, _at(combine(2, row, -1, Row([], [], margin)), point), line.relation)
-        )
+        cubes.append(constraint(table, row.scaled(2).shifted(-margin).at(point), line.relation))
     centre = host.subproblem().solve(cubes)
     assert centre is not None, "an unbounded polyhedron holds a unit cube"
     basis.read_back(found, centre, values)
@@ -150,11 +138,8 @@ def _split_by_boundedness(
     host: Host, relaxed: _Relaxation, lines: list[Line]
 ) -> tuple[list[Line], list[Line]]:
     """A row is bounded if no direction of recession increases it."""
-    directions = {(*line.row.variables, *line.row.coefficients) for line in lines}
-    unbounded = [
-        (*line.row.variables, *[-c for c in line.row.coefficients]) not in directions
-        for line in lines
-    ]
+    directions = {line.direction() for line in lines}
+    unbounded = [line.opposite_direction() not in directions for line in lines]
     cone = host.subproblem()
     while any(unbounded):
         formulas = [
@@ -178,9 +163,7 @@ class _Relaxation:
     """A real variable for each variable of some rows."""
 
     def __init__(self, table: TermTable, rows: list[Row]) -> None:
-        self.variables = sorted(
-            {variable for row in rows for variable in row.variables}, key=term_id
-        )
+        self.variables = sorted({v for row in rows for v in row.variables}, key=term_id)
         self._table = table
         self._reals: dict[Term, Term] = {v: table.variable("relaxed", REAL) for v in self.variables}
 
@@ -191,8 +174,8 @@ class _Relaxation:
 
 @final
 class _Basis:
-    """New coordinates. A column has its weighted entries in the bounded rows, its entries in all
-    rows, and then the old coordinates of its direction."""
+    """The change of coordinates, as one column for each new variable. A column has three parts:
+    weighted coefficients in the bounded rows, coefficients in all rows, and old coordinates."""
 
     def __init__(
         self, table: TermTable, variables: list[Term], bounded: list[Line], others: list[Line]
@@ -203,9 +186,8 @@ class _Basis:
         weights = _weights(bounded)
         columns = {v: [0] * (count + len(self._lines) + len(variables)) for v in variables}
         for place, line in enumerate(self._lines):
-            for variable, coefficient in zip(
-                line.row.variables, line.row.coefficients, strict=True
-            ):
+            row = line.row
+            for variable, coefficient in zip(row.variables, row.coefficients, strict=True):
                 columns[variable][count + place] = coefficient
                 if place < count:
                     columns[variable][place] = coefficient * weights[place]
@@ -232,9 +214,7 @@ class _Basis:
         entries = [column[self._skip + place] for column in self._columns]
         live = [index for index, entry in enumerate(entries) if entry != 0]
         constant = self._lines[place].row.constant * self._scale
-        return Row(
-            [self._new[index] for index in live], [entries[index] for index in live], constant
-        )
+        return Row(self._new, entries, 0).part(live, constant)
 
     def read_back(self, bounded: Model, unbounded: Model, values: dict[Term, Rational]) -> None:
         for index, column in enumerate(self._columns):
@@ -243,9 +223,8 @@ class _Basis:
             if 0 <= index - len(self.bounded) < len(self.rounded):
                 value = Rational(nearest(value.numerator, value.denominator))
             for variable, entry in zip(self._old, column[-len(self._old) :], strict=True):
-                values[variable] = values.get(variable, ZERO).plus_multiple(
-                    entry, self._scale, value
-                )
+                so_far = values.get(variable, ZERO)
+                values[variable] = so_far.plus_multiple(entry, self._scale, value)
 
 
 def _cleared(reals: list[Vector], integers: list[Vector]) -> tuple[list[Vector], int]:
@@ -266,29 +245,14 @@ def _cleared(reals: list[Vector], integers: list[Vector]) -> tuple[list[Vector],
 
 
 def _weights(bounded: list[Line]) -> list[int]:
-    """A row counts for more the nearer its opposite is."""
-    constants = {
-        (*line.row.variables, *line.row.coefficients): line.row.constant for line in bounded
-    }
+    """Weights for the reduction: the narrower a row's range of values, the larger."""
+    constants = {line.direction(): line.row.constant for line in bounded}
     widths = [
-        constants.get(
-            (*line.row.variables, *[-c for c in line.row.coefficients]), -1 - line.row.constant
-        )
-        + line.row.constant
+        constants.get(line.opposite_direction(), -1 - line.row.constant) + line.row.constant
         for line in bounded
     ]
     widest = max([1, *widths]) + 1
     return [widest // (width + 1) if width >= 0 else 1 for width in widths]
-
-
-def _at(row: Row, fixed: dict[Term, Value]) -> Row:
-    """A positive multiple of `row`, with values for the variables that have them."""
-    if not fixed:
-        return row
-    constant = row.value([cast(Rational, fixed.get(variable, ZERO)) for variable in row.variables])
-    free = [index for index, variable in enumerate(row.variables) if variable not in fixed]
-    coefficients = [row.coefficients[index] * constant.denominator for index in free]
-    return Row([row.variables[index] for index in free], coefficients, constant.numerator)
 
 
 def _value(row: Row, values: dict[Term, Rational]) -> Rational:

@@ -8,7 +8,7 @@ from mcsat.terms.term import Term, TermTable, term_id
 
 
 def floors_in(cube: list[Term]) -> list[Term]:
-    """Inner ones first."""
+    """The floors in the cube's constraints, inner ones first."""
     found = [v for literal in cube for v in atom_of(literal).args if isinstance(v, Floor)]
     seen: set[Term] = set()
     for term in found:

@@ -1,4 +1,4 @@
-"""The exact steps of Pugh's Omega test: equalities, and variables that can go without loss."""
+"""The exact steps of Pugh's Omega test: equalities, and eliminations that lose nothing."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from mcsat.terms.row import Row, cancel, combine
 from mcsat.terms.term import Term, TermTable
 from mcsat.theories.arithmetic.integer.lattice import nearest
 
-_EXTRA_ROWS: Final = 1  # that eliminating a variable may add
+_EXTRA_ROWS: Final = 1  # eliminate a variable only if that adds at most so many rows
 
 
 @final
@@ -22,6 +22,13 @@ class Line:
         self.origins = origins
         self.alive = True
 
+    def direction(self) -> object:
+        """A key that is the same for lines that differ only in their constants."""
+        return (*self.row.variables, *self.row.coefficients)
+
+    def opposite_direction(self) -> object:
+        return (*self.row.variables, *[-c for c in self.row.coefficients])
+
 
 @final
 class Presolver:
@@ -29,7 +36,7 @@ class Presolver:
         self.conflict = 0  # the origins of a false line, if one is found
         self._table = table
         self._lines: dict[object, Line] = {}  # the strongest of each direction
-        self._uses: dict[Term, list[Line]] = {}  # dead ones too
+        self._uses: dict[Term, list[Line]] = {}  # by variable, with lines no longer alive
         self._equalities: list[Line] = []
         self._removed: list[tuple[Term, list[Line]]] = []  # each variable, with what bounded it
 
@@ -45,14 +52,12 @@ class Presolver:
             self.conflict = self.conflict or origins
             return
         else:
-            row, relation = (
-                tightened(row, GT if relation == GT else GE),
-                GE if relation == GT else relation,
-            )
+            row = tightened(row, GT if relation == GT else GE)
+            relation = GE if relation == GT else relation
         line = Line(row, relation, origins)
         if relation == EQ:
             self._equalities.append(line)
-        elif not self._file(line):
+        elif not self._keep(line):
             return
         for variable in row.variables:
             self._uses.setdefault(variable, []).append(line)
@@ -78,28 +83,25 @@ class Presolver:
             high: Rational | None = None
             for line in lines:
                 row = line.row
-                rest = row.value(
-                    [ZERO if v is variable else values.get(v, ZERO) for v in row.variables]
-                )
+                point = [ZERO if v is variable else values.get(v, ZERO) for v in row.variables]
                 slope = row.coefficient(variable)
-                root = ZERO.plus_multiple(-1, slope, rest)
+                root = ZERO.plus_multiple(-1, slope, row.value(point))
                 if (slope > 0 or line.relation == EQ) and (low is None or root.compare(low) > 0):
                     low = root
                 if (slope < 0 or line.relation == EQ) and (high is None or root.compare(high) < 0):
                     high = root
             values[variable] = _value_between(low, high, variable.sort is INT)
 
-    def _file(self, line: Line) -> bool:
-        """Keep an inequality unless it is weaker than one there. Opposites may meet or clash."""
-        row = line.row
-        key = (*row.variables, *row.coefficients)
+    def _keep(self, line: Line) -> bool:
+        """Keep an inequality unless a known one implies it, or is its opposite and meets it."""
+        row, key = line.row, line.direction()
         rival = self._lines.get(key)
         if rival is not None and rival.alive:
             margin = rival.row.constant - row.constant
             if margin < 0 or (margin == 0 and line.relation == GE):
                 return False
             rival.alive = False
-        opposite = self._lines.get((*row.variables, *[-c for c in row.coefficients]))
+        opposite = self._lines.get(line.opposite_direction())
         if opposite is not None and opposite.alive and opposite.row.constant + row.constant <= 0:
             origins = line.origins | opposite.origins
             if opposite.row.constant + row.constant < 0 or GT in (line.relation, opposite.relation):
@@ -132,7 +134,7 @@ class Presolver:
             fresh = self._table.variable("euclid", INT)
             factors = [nearest(coefficient, slope) for coefficient in row.coefficients]
             kept = [index for index, factor in enumerate(factors) if factor != 0]
-            step = Row([row.variables[i] for i in kept], [factors[i] for i in kept], 0)
+            step = Row(row.variables, factors, 0).part(kept, 0)
             pivot = Line(combine(1, step, -1, Row([fresh], [1], 0)), EQ, 0)
         self._removed.append((variable, [pivot]))
         for line in self._take(variable):
@@ -146,7 +148,7 @@ class Presolver:
         return (size << 20) + min(len(self._uses[variable]), 1000000)
 
     def _eliminate(self, variable: Term) -> bool:
-        """Fourier-Motzkin, if it adds little. On an integer it is exact if one side is of units."""
+        """Fourier-Motzkin, if it adds few rows. An integer needs one side with unit slopes."""
         lines = [line for line in self._uses.get(variable, []) if line.alive]
         self._table.budget.spend(1 + len(lines))
         if not lines:
@@ -165,9 +167,8 @@ class Presolver:
         for lower in lowers:
             for upper in uppers:
                 relation = GT if GT in (lower.relation, upper.relation) else GE
-                self.add(
-                    cancel(variable, lower.row, upper.row), relation, lower.origins | upper.origins
-                )
+                origins = lower.origins | upper.origins
+                self.add(cancel(variable, lower.row, upper.row), relation, origins)
         return True
 
 

@@ -36,37 +36,31 @@ from mcsat.theories.arithmetic.integer.lattice import echelon, nearest
 from mcsat.theories.arithmetic.linear import projection as reals
 from mcsat.theories.arithmetic.linear.facts import Fact, facts_of, sides
 
-_EXTRA_ROWS: Final = 4  # that pairing all bounds may add
+_EXTRA_ROWS: Final = 4  # resolve all pairs of bounds if that adds at most so many rows
 _INEXACT: Final = 1000000  # the cost of a step that may lose solutions
 
 
 @final
 class Projection:
-    """Floors of variables that go become variables themselves. Then reals go, then integers."""
+    """Eliminates reals, then integers. A floor of an eliminated variable is itself eliminated."""
 
     def __init__(self, host: Host, cube: list[Term], kept: set[Term], model: Model) -> None:
         self._host = host
         self._table = host.table
-        self.values: dict[Term, Rational] = {}  # of the variables that go
+        self.values: dict[Term, Rational] = {}  # the variables to eliminate, with their values
         self._model = model
-        self.steps: list[tuple[Term, list[Fact]]] | None = None  # for witnesses: each with bounds
+        self.steps: list[tuple[Term, list[Fact]]] | None = None  # for witnesses: bounds used
         self._others = [each for each in cube if not isinstance(atom_of(each), Constraint)]
         self.literals = [each for each in cube if isinstance(atom_of(each), Constraint)]
         self._facts: list[Fact] = []
         self._open_floors(kept)
 
     def cube(self) -> list[Term]:
-        staying = {
-            v
-            for each in self.literals
-            for v in atom_of(each).args
-            if v.sort is INT or v not in self.values
-        }
-        self.eliminate_integers(reals.project(self._table, self.literals, staying, self.point()))
+        variables = {v for each in self.literals for v in atom_of(each).args}
+        spared = {v for v in variables if v.sort is INT or v not in self.values}
+        self.eliminate_integers(reals.project(self._table, self.literals, spared, self.point()))
         literals = [constraint(self._table, fact.row, fact.relation) for fact in self._facts]
-        return self._others + [
-            literal for literal in dict.fromkeys(literals) if literal is not TRUE
-        ]
+        return self._others + [each for each in dict.fromkeys(literals) if each is not TRUE]
 
     def _open_floors(self, kept: set[Term]) -> None:
         table = self._table
@@ -102,7 +96,7 @@ class Projection:
         while True:
             self._table.budget.spend(3 * len(self._facts))
             self._facts = _with_equalities(reals.without_parallels(self._facts))
-            live = [fact for fact in self._facts if self._going(fact.row)]
+            live = [fact for fact in self._facts if self._eliminable(fact.row)]
             if not live:
                 return
             equality = next((fact for fact in live if fact.relation == EQ), None)
@@ -112,7 +106,7 @@ class Projection:
             variable, cost = self._cheapest(live)
             if cost < _INEXACT:
                 self._eliminate(variable)
-            elif self._settle_component(live, variable):
+            elif self._eliminate_component(live, variable):
                 continue
             elif not reshaped:
                 self._reshape(live)
@@ -123,12 +117,12 @@ class Projection:
             reshaped = False
 
     def _add(self, row: Row, relation: int) -> None:
-        """A row with a variable that goes is made integral, by a floor of its real part."""
+        """Add a fact. One with a variable to eliminate is made integral, by flooring its reals."""
         if is_integral(row):
             if relation == GE or relation == GT:
                 row, relation = tightened(row, relation), GE
             self._facts.append(Fact(row.primitive(), relation))
-        elif not self._going(row):
+        elif not self._eliminable(row):
             self._facts.append(Fact(row, relation))
         elif relation == NE:
             self._add(row.scaled(1 if self._value(row).numerator > 0 else -1), GT)
@@ -140,20 +134,17 @@ class Projection:
                 self._add(row.scaled(-1), GE)
 
     def _solve(self, equality: Fact) -> None:
-        """A step of Euclid's algorithm; or else substitution, and a divisibility."""
-        row, going = equality.row, self._going(equality.row)
-        variable = going[0]
-        for other in going:
+        """Take a step of Euclid's algorithm, or substitute and add a divisibility constraint."""
+        row, own = equality.row, self._eliminable(equality.row)
+        variable = own[0]
+        for other in own:
             if abs(row.coefficient(other)) < abs(row.coefficient(variable)):
                 variable = other
         slope = row.coefficient(variable)
-        if any(row.coefficient(other) % slope != 0 for other in going):
-            step = total(
-                [Row([v], [1], 0).scaled(nearest(row.coefficient(v), slope)) for v in going]
-            )
-            self._substitute(
-                variable, combine(1, step, -1, Row([self._fresh(self._value(step))], [1], 0))
-            )
+        if any(row.coefficient(other) % slope != 0 for other in own):
+            step = total([Row([v], [1], 0).scaled(nearest(row.coefficient(v), slope)) for v in own])
+            fresh = self._fresh(self._value(step))
+            self._substitute(variable, combine(1, step, -1, Row([fresh], [1], 0)))
             return
         self._substitute(variable, row)
         if abs(slope) != 1:
@@ -168,7 +159,7 @@ class Projection:
     def _cheapest(self, live: list[Fact]) -> tuple[Term, int]:
         uses: dict[Term, list[Fact]] = {}
         for fact in live:
-            for variable in self._going(fact.row):
+            for variable in self._eliminable(fact.row):
                 uses.setdefault(variable, []).append(fact)
         costs: dict[Term, int] = {}
         for variable, facts in uses.items():
@@ -177,16 +168,14 @@ class Projection:
             for lower in lowers:
                 for upper in uppers:
                     if self._exact_shadow(variable, lower.row, upper.row) is None:
-                        costs[variable] += (
-                            _INEXACT * abs(lower.row.coefficient(variable)).bit_length()
-                        )
+                        costs[variable] += _INEXACT * lower.row.coefficient(variable).bit_length()
         least = min(costs.values())
         return next(variable for variable, cost in costs.items() if cost == least), least
 
     def _eliminate(self, variable: Term) -> None:
         facts = self._take(variable)
         lowers, uppers = sides(variable, facts)
-        if (lowers and uppers) or self.steps is not None:  # else there is room to avoid points
+        if (lowers and uppers) or self.steps is not None:  # else disequalities are moot
             for fact in facts:
                 if fact.relation == NE:
                     side = 1 if self._value(fact.row).numerator > 0 else -1
@@ -202,14 +191,13 @@ class Projection:
         shadows: list[Row] = []
         for lower in lowers:
             for upper in uppers:
-                shadow = self._exact_shadow(variable, lower.row, upper.row) or _dark_shadow(
-                    variable, lower.row, upper.row
-                )
+                exact = self._exact_shadow(variable, lower.row, upper.row)
+                shadow = exact or _dark_shadow(variable, lower.row, upper.row)
                 if self._value(shadow).numerator < 0:
                     # A splinter: outside the dark shadow, the variable is near one of the bounds.
                     near = self._tightest(variable, [lower, upper]).row
-                    offset = Row([], [], self._value(near).numerator)
-                    self._facts += [*facts, Fact(combine(1, near, -1, offset), EQ)]
+                    offset = self._value(near).numerator
+                    self._facts += [*facts, Fact(near.shifted(-offset), EQ)]
                     return
                 shadows.append(shadow)
         self._record(variable, lowers or uppers)
@@ -230,13 +218,13 @@ class Projection:
         return None if unit is None else cancel(variable, lower, unit)
 
     def _unit(self, variable: Term, bound: Row) -> Row | None:
-        """The same bound with a coefficient of one, unless that takes a floor of what goes."""
+        """The same bound with a coefficient of one, if a floor of kept variables gives it."""
         size = abs(bound.coefficient(variable))
-        if any(bound.coefficient(other) % size != 0 for other in self._going(bound)):
+        if any(bound.coefficient(other) % size != 0 for other in self._eliminable(bound)):
             return None
         return floor_row(self._table, bound, size)
 
-    def _settle_component(self, live: list[Fact], variable: Term) -> bool:
+    def _eliminate_component(self, live: list[Fact], variable: Term) -> bool:
         """Remove the rows linked to `variable` at once, if at most one has a kept variable.
 
         With none they simply have a solution. With one, only its best value matters.
@@ -246,31 +234,27 @@ class Projection:
             for fact in live:
                 if fact.row.coefficient(reached) != 0 and fact not in component:
                     component.append(fact)
-                    variables += [v for v in self._going(fact.row) if v not in variables]
-        contacts = [fact for fact in component if self._kept_part(fact.row).variables]
-        if len(contacts) > 1 or (
-            contacts and (contacts[0].relation != GE or self.steps is not None)
-        ):
+                    variables += [v for v in self._eliminable(fact.row) if v not in variables]
+        with_kept = [fact for fact in component if self._kept_part(fact.row).variables]
+        may_maximise = len(with_kept) == 1 and with_kept[0].relation == GE and self.steps is None
+        if with_kept and not may_maximise:
             return False
         self._facts = [fact for fact in self._facts if fact not in component]
         for each in variables:
             self._record(each, [Fact(Row([each], [1], -self.values[each].numerator), GE)])
-        if contacts:
-            kept = self._kept_part(contacts[0].row)
-            objective = combine(1, contacts[0].row, -1, kept)
-            rest = [
-                constraint(self._table, f.row, f.relation)
-                for f in component
-                if f is not contacts[0]
-            ]
+        if with_kept:
+            kept = self._kept_part(with_kept[0].row)
+            objective = combine(1, with_kept[0].row, -1, kept)
+            component.remove(with_kept[0])
+            rest = [constraint(self._table, fact.row, fact.relation) for fact in component]
             best = maximum(self._host, rest, objective, self._value(objective).numerator)
             if best is not None:
-                self._add(combine(1, kept, 1, Row([], [], best)), GE)
+                self._add(kept.shifted(best), GE)
         return True
 
     def _reshape(self, live: list[Fact]) -> None:
         """Change to coordinates in which the rows are triangular. Dependent variables vanish."""
-        variables = sorted({v for fact in live for v in self._going(fact.row)}, key=term_id)
+        variables = sorted({v for fact in live for v in self._eliminable(fact.row)}, key=term_id)
         columns = [
             [fact.row.coefficient(v) for fact in live] + [int(other is v) for other in variables]
             for v in variables
@@ -313,14 +297,12 @@ class Projection:
         self.values[variable] = value
         return variable
 
-    def _going(self, row: Row) -> list[Term]:
+    def _eliminable(self, row: Row) -> list[Term]:
         return [variable for variable in row.variables if variable in self.values]
 
     def _kept_part(self, row: Row) -> Row:
         places = [i for i, variable in enumerate(row.variables) if variable not in self.values]
-        return Row(
-            [row.variables[i] for i in places], [row.coefficients[i] for i in places], row.constant
-        )
+        return row.part(places, row.constant)
 
     def _value(self, row: Row) -> Rational:
         return row.value(
@@ -331,7 +313,7 @@ class Projection:
 def _dark_shadow(variable: Term, lower: Row, upper: Row) -> Row:
     """Pugh: bounds this far apart have an integer between them."""
     a, b = lower.coefficient(variable), -upper.coefficient(variable)
-    return combine(1, combine(b, lower, a, upper), -1, Row([], [], (a - 1) * (b - 1)))
+    return combine(b, lower, a, upper).shifted(-(a - 1) * (b - 1))
 
 
 def _with_equalities(facts: list[Fact]) -> list[Fact]:

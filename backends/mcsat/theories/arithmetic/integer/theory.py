@@ -1,4 +1,4 @@
-"""Integers: the linear theory solves the relaxation, and this makes its solution whole."""
+"""Integers: the linear theory solves the relaxation, and this theory makes it integral."""
 
 from __future__ import annotations
 
@@ -10,11 +10,11 @@ from mcsat.terms.boolean import negate
 from mcsat.terms.linear import EQ, GE, INT, constraint
 from mcsat.terms.rational import ZERO
 from mcsat.terms.row import Row
-from mcsat.terms.term import Term, TermTable, Value
+from mcsat.terms.term import Term, TermTable
 from mcsat.theories.arithmetic.linear.atoms import Atom, RealVariable
 from mcsat.theories.arithmetic.linear.theory import LinearReals
 
-_WORK_PER_BRANCH: Final = 16  # so that branching and the complete procedure get like shares
+_WORK_PER_BRANCH: Final = 16  # so branching and the complete procedure take similar time
 
 
 def check_at_small_points(table: TermTable, clause: list[Term], hint: object) -> bool:
@@ -31,8 +31,8 @@ class Integers(Theory):
     """Branching on a variable is cheap, and the search learns from it, but it may not end.
 
     So every so often the conjunction on the trail goes to a complete procedure. That ends the
-    search or rules the conjunction out, and there are finitely many. Under assumed values it is
-    all that is used, since a branch would put those values into the lemmas.
+    search or rules the conjunction out, and there are finitely many. Under assumed values there is
+    no branching, since a branch would put those values into the lemmas.
     """
 
     def __init__(self, host: Host) -> None:
@@ -40,7 +40,7 @@ class Integers(Theory):
         self._linear = cast(LinearReals, host.partner(LinearReals))
         self._linear.always_defers = True
         self._integers: list[RealVariable] = []
-        self._admitted = 0  # how many of the host's slots have been searched for those
+        self._admitted = 0  # how many of the host's slots have been scanned for integers
         self._conflict: Lemma | None = None
         self._branches_left = 0
 
@@ -89,7 +89,7 @@ class Integers(Theory):
             for literal in host.trail.entries
             if literal.needed and _is_open_bound(literal.slot)
         }
-        values: dict[Term, Value] = {v.term: v.value for v in variables if not v.anchor.deferred}
+        values = {v.term: v.value for v in variables if not v.anchor.deferred}
         outcome = conjunction.solve_conjunction(host, list(literals), values)
         work = statistics.decisions + statistics.pivots - start + len(literals)
         self._branches_left = work // _WORK_PER_BRANCH

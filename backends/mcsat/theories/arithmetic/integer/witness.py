@@ -27,17 +27,15 @@ def witnesses(
     kept: set[Term] = {each for each in free_variables(table, cube) if each not in variables}
     projection = Projection(host, cube, kept, model)
     real_variables = [variable for variable in variables if variable.sort is not INT]
-    terms, literals = reals.witnesses(
-        table, real_variables, projection.literals, projection.point()
-    )
+    point = projection.point()
+    terms, literals = reals.witnesses(table, real_variables, projection.literals, point)
     steps: list[tuple[Term, list[Fact]]] = []
     projection.steps = steps
     projection.eliminate_integers(literals)
     solved = {v: v.sort.constant(table, ZERO) for v in [*projection.values, *variables]}
     for variable, bounds in reversed(steps):
-        options = substitute_all(
-            table, [_root(table, variable, each.row) for each in bounds], solved
-        )
+        roots = [_root(table, variable, each.row) for each in bounds]
+        options = substitute_all(table, roots, solved)
         heights = [cast(Rational, model.value(option)).numerator for option in options]
         is_lower = bounds[0].row.coefficient(variable) > 0
         solved[variable] = options[heights.index(max(heights) if is_lower else min(heights))]
@@ -49,11 +47,11 @@ def witnesses(
 def extremum(
     host: Host, variable: Term, cube: list[Term], model: Model, upward: bool
 ) -> Rational | None:
-    """The best whole value, if that is better; or else the end of the piece between floors."""
+    """The best integer, if it beats the model's value; else the best with every floor fixed."""
     table, sign = host.table, 1 if upward else -1
     now = cast(Rational, model.value(variable)).times(Rational(sign)).floor()
     whole = floor_row(table, Row([variable], [sign], 0), 1)
-    no_worse = constraint(table, combine(1, whole, -1, Row([], [], now)), GE)
+    no_worse = constraint(table, whole.shifted(-now), GE)
     literals = [each for each in opened(table, [*cube, no_worse]) if each is not TRUE]
     best = maximum(host, literals, whole, now)
     if best is None:
@@ -68,6 +66,5 @@ def _root(table: TermTable, variable: Term, bound: Row) -> Term:
     """The integer nearest to the bound, on its side."""
     slope = bound.coefficient(variable)
     rest = combine(1, bound, -slope, Row([variable], [1], 0))
-    return quotient(
-        table, floor_row(table, rest, abs(slope)).scaled(-1 if slope > 0 else 1), 1, INT
-    )
+    rounded = floor_row(table, rest, abs(slope))
+    return quotient(table, rounded.scaled(-1 if slope > 0 else 1), 1, INT)

@@ -1,9 +1,9 @@
 """Real variables and linear atoms as the search holds them, and their evaluation.
 
 Variables are assigned in a fixed order. An atom bounds its last variable, or, under the simplex,
-the sum of all its open ones. Once its other variables have values, it compares that quantity with
-one number: its root. A root is first estimated in floating point, with a bound on the error; exact
-arithmetic decides whenever the estimate cannot.
+the sum of all its *open* variables, which are those not assumed. Either is called its *quantity*.
+Once the other variables have values, the atom compares its quantity with one number, its *root*.
+Roots are estimated in floating point, with an error bound; exact arithmetic settles any doubt.
 """
 
 from __future__ import annotations
@@ -15,11 +15,11 @@ from mcsat.core.trail import UNASSIGNED, Literal
 from mcsat.hints import Final, cast, final
 from mcsat.terms.linear import GE, GT, Constraint, holds
 from mcsat.terms.rational import ZERO, Rational
-from mcsat.terms.row import Row, dot
+from mcsat.terms.row import dot
 from mcsat.terms.term import Term
 
 EPSILON: Final = 2.0**-51  # four times the relative error of one rounding
-_EXACT: Final = 2**53  # smaller integers are floats
+_EXACT: Final = 2**53  # smaller integers are exact as floats
 _SAFE_BITS: Final = 400  # products of such numbers neither overflow nor underflow
 
 
@@ -54,7 +54,7 @@ class RealVariable(OrderedVariable):
         self.value = ZERO  # kept when it is unassigned, to be tried again
         self.estimate = 0.0
         self.range = Range()
-        self.anchor = self  # the variable whose assignment gives it its value
+        self.anchor = self  # the variable whose assignment fixes its value: see dependents.py
 
     def set_value(self, value: Rational) -> None:
         self.value = value
@@ -69,23 +69,22 @@ class Atom(OrderedAtom):
         self.relation = constraint.relation
         self.variables = variables  # of the row, in its order
         self.top = variables[0]  # a variable of the quantity that it bounds
-        self.range = variables[0].range  # of that quantity
+        self.range = variables[0].range  # the feasible set of that quantity
         self.slope = 1  # the quantity's coefficient in the row
-        self.rising = True  # that is positive
+        self.rising = True  # the slope is positive
         self.second: RealVariable | None = None  # the last of the known variables
-        self._known: list[RealVariable] = []  # those that the root depends on
-        self._coefficients: list[int] = []  # theirs
+        self._known: list[RealVariable] = []  # the variables that the root depends on
+        self._coefficients: list[int] = []  # of the known variables
         self._weights: list[float] = []  # the root is `offset + sum(weight * variable)`
         self._offset = 0.0
         self._stamp = -1  # of `second` when the root was computed
         self._estimate = 0.0
         self._error = 0.0
         self._root: Rational | None = None
-        # Over integers, the negation of `row >= 0` is the tighter bound that `row + 1 > 0` fails.
+        # Over integers `row < 0` means `row + 1 <= 0`, a bound with another root: the twin's.
         self.twin: Atom | None = None
         if constraint.integral and constraint.relation == GE:
-            row = Row(self.row.variables, self.row.coefficients, self.row.constant + 1)
-            self.twin = Atom(Constraint(row, GT), variables)
+            self.twin = Atom(Constraint(self.row.shifted(1), GT), variables)
 
     def last_variable(self) -> RealVariable:
         last = self.variables[0]
@@ -95,7 +94,7 @@ class Atom(OrderedAtom):
         return last
 
     def place(self, top: RealVariable, bounded: Range, slope: int, known: int) -> None:
-        """Make it a bound on a quantity. The others of rank below `known` are not in that."""
+        """Make it a bound on a quantity. Its other variables of rank below `known` fix the root."""
         self.top, self.range, self.slope, self.rising = top, bounded, slope, slope > 0
         self._known, self._coefficients, self._weights = [], [], []
         second: RealVariable | None = None
@@ -153,7 +152,7 @@ class Atom(OrderedAtom):
         return self.positive if true else self.negative
 
     def evaluate(self) -> Literal:
-        """The literal that holds at the value of the top, which must be all that it bounds."""
+        """The literal that holds at the value of `top`. The quantity must be that variable."""
         return self.literal_at(self.side(self.top.value, self.top.estimate))
 
     def preferred(self) -> Literal:

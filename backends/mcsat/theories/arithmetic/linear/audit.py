@@ -1,4 +1,4 @@
-"""Checks of linear lemmas by other code than made them: by their weights, or by elimination."""
+"""Independent checks of linear lemmas: by their Farkas weights, or by Fourier-Motzkin."""
 
 from __future__ import annotations
 

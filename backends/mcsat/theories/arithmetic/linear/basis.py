@@ -26,7 +26,7 @@ class Form(Range):
         self.index = index  # for Bland's rule
         self.coordinates = coordinates
         self.coefficients = coefficients
-        self.atoms: list[Atom] = []  # those that compare it with a constant
+        self.atoms: list[Atom] = []  # the atoms that compare it with a constant
         self.axis: Axis | None = None  # if it is nonbasic
         self.suspect = False  # it may violate a bound
         self.norm = 0.0
@@ -89,7 +89,7 @@ class Axis:
         self.form = form
         self.length = 0  # how many variables have it in their combination
         self.scratch = 0
-        self._users: list[Coordinate] = []  # those; with repeats and former ones, until read
+        self._users: list[Coordinate] = []  # those variables; `users` removes stale entries
 
     def add(self, user: Coordinate) -> None:
         if len(self._users) > 2 * self.length + 8:
@@ -138,14 +138,14 @@ class Combination:
 
 @final
 class Coordinate:
-    """An open variable."""
+    """The simplex's record of an open variable: its value, and its row over the axes."""
 
     def __init__(self, variable: RealVariable) -> None:
         self.variable = variable
         self.real = ZERO
         self.delta = ZERO
         self.estimate = 0.0
-        self.forms: list[Form] = []  # that it occurs in
+        self.forms: list[Form] = []  # the forms that it occurs in
         self.combination = Combination([], [], 1)
         self.listed = False  # scratch
 
@@ -180,7 +180,7 @@ def express(form: Form) -> Combination:
 
 
 def shift(axis: Axis, real: Rational, delta: Rational) -> None:
-    """Move along `axis` by so much. The values of forms are left to be invalidated."""
+    """Move along `axis` by `real + delta * d`. The caller invalidates the values of forms."""
     for user in axis.users():
         combination = user.combination
         coefficient = combination.coefficients[combination.position(axis)]

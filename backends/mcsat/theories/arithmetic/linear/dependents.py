@@ -1,7 +1,7 @@
 """Floors, products and quotients. To the linear theory each is a variable of its own.
 
-If all the arguments of one are assumed, its value is known as soon as the last of them is, which is
-its *anchor*. The simplex then takes it for a constant, so that MBO can speak of it.
+If all its arguments are assumed, the last of them, its *anchor*, fixes such a term's value. The
+simplex then treats the term as assumed too, so that an MBO clause may mention it.
 """
 
 from __future__ import annotations
@@ -54,7 +54,7 @@ class Dependents:
 
 
 def arguments(table: TermTable, term: Term) -> list[Term]:
-    """The variables of the theory that `term` is a function of, if it is one."""
+    """The variables that a floor, a product or a quotient depends on; none for other terms."""
     if isinstance(term, Product):
         return halves(table, term)
     if isinstance(term, (Floor, Quotient)):

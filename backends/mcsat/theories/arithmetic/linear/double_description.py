@@ -13,7 +13,7 @@ class Facet:
     def __init__(self, normal: Vector, incident: int) -> None:
         self.normal = normal  # points inward
         self.incident = incident  # a bit for each generator that lies on it
-        self.height = 0  # of the generator being added
+        self.height = 0  # the inner product with the generator being added
         self.confirmed = False  # the caller knows that no generator will lie beyond it
 
 
@@ -63,7 +63,7 @@ class Cone:
         self._dimension += 1
 
     def _wrap_ridges(self, visible: Facet, bit: int, result: list[Facet]) -> int:
-        """Join the new generator to each ridge between `visible` and a facet that it is behind.
+        """Join the new generator to each ridge between `visible` and a facet that stays.
 
         Two facets meet in a ridge if no third has all the generators that they share.
         """

@@ -2,7 +2,7 @@
 
 Each new atom compares the roots of two atoms with the same top variable, and so lacks that
 variable. Under a fixed order, closing the input under this step gives a finite basis.
-A Farkas lemma's atom has only assumed variables, and comes from one of finitely many bases.
+A Farkas lemma's new atom has only assumed variables, and comes from one of finitely many tableaux.
 """
 
 from __future__ import annotations
@@ -73,7 +73,7 @@ def farkas(host: Host, bounds: list[Literal], weights: list[int]) -> Lemma:
 
 
 def _multipliers(atoms: list[Atom], weights: list[int]) -> list[int]:
-    """For the rows of the atoms, in proportion to `weights` for the quantities that they bound."""
+    """Turn weights on the atoms' quantities into proportional weights on their whole rows."""
     scale = 1
     for atom in atoms:
         scale = lcm(scale, abs(atom.slope))
@@ -98,7 +98,7 @@ def _hint(lemma: list[Literal], weights: list[int]) -> list[int]:
 def _add_comparison(
     host: Host, lemma: list[Literal], left: Literal, relation: int, right: Literal
 ) -> None:
-    """Add the literal that says `relation` of the roots of two atoms. It evaluates to false."""
+    """Add the literal `root(left) - root(right) relation 0`, which evaluates to false."""
     minuend, subtrahend = atom_at(left), atom_at(right)
     root_minus_top = minuend.row.scaled(-1 if minuend.rising else 1)
     difference = cancel(minuend.top.term, root_minus_top, subtrahend.row)

@@ -43,7 +43,7 @@ def sides(variable: Term, facts: list[Fact]) -> tuple[list[Fact], list[Fact]]:
 
 
 def tightest(variable: Term, bounds: list[Fact], model: Model) -> Fact:
-    """The bound nearest to the variable's value; of equals, a strict one."""
+    """The bound nearest to the variable's value; in a tie, a strict one."""
     best = bounds[0]
     least: Rational | None = None
     for bound in bounds:

@@ -85,7 +85,7 @@ class FeasibleSets:
 
 
 def choose_value(variable: RealVariable) -> Rational:
-    """A feasible value: the last one, or else the simplest.
+    """A feasible value: the variable's previous one, or else the simplest.
 
     Inner points are preferred to the ends, as what holds there generalises to a wider region.
     """

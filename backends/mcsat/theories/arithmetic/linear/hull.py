@@ -1,8 +1,8 @@
 """Exact projection of a polyhedron, by the convex hull method (Lassez and Lassez).
 
-Model-based projection covers a convex set piece by piece, which can take a whole triangulation.
-So a cube that is large or keeps coming back earns work towards its exact projection. That depends
-on the cube alone, not on the model, so the basis stays finite.
+Each call of MBU gives one piece of a cube's projection, and a convex set can take exponentially
+many pieces. So each call on a large or recurring cube also spends bounded work on the whole
+projection, resuming where the last stopped. That depends on no model, so the basis stays finite.
 """
 
 from __future__ import annotations
@@ -19,10 +19,10 @@ from mcsat.theories.arithmetic.linear.tableau import Tableau
 _FEWEST_FACTS: Final = 10  # smaller cubes have few pieces
 _LARGEST_TABLEAU: Final = 250_000  # entries; a pivot cannot be interrupted
 _MOST_HULLS: Final = 64  # remembered at a time
-_LARGE: Final = 256  # coefficients; even one piece of such a cube is a burden on the caller
-_WAGE: Final = 16  # times the square of the size, which is how the caller's cost of a piece grows
+_LARGE_CUBE: Final = 256  # coefficients; exact projection starts at its first call
+_WORK_PER_CALL: Final = 16  # times the cube's size squared, as the cost of a piece grows
 _CHEAP_BITS: Final = 12  # determinants of longer coefficients are slow to multiply
-_MOST_WAGE: Final = 50_000_000  # operations on integers
+_MOST_WORK_PER_CALL: Final = 50_000_000  # operations on integers
 
 
 @final
@@ -32,10 +32,10 @@ class Hulls:
     def __init__(self, table: TermTable) -> None:
         self._table = table
         self._hulls: dict[object, _Hull] = {}  # the least recently used first
-        self._eager = True  # large cubes are tried at first sight, until one such try fails
+        self._eager = True  # try large cubes on their first call, until one such try fails
 
     def project(self, cube: list[Term], kept: set[Term]) -> list[Term] | None:
-        """The whole projection of a satisfiable cube, if it has earned the work by now."""
+        """The whole projection of a satisfiable cube, if the calls so far have finished it."""
         weak: list[Term] = []
         others: list[Term] = []
         for literal in cube:
@@ -49,16 +49,16 @@ class Hulls:
             else:
                 return None
         variables = {variable for literal in weak for variable in atom_of(literal).args}
-        staying = variables & kept
-        if len(weak) < _FEWEST_FACTS or not 0 < len(staying) < len(variables):
+        remaining = variables & kept
+        if len(weak) < _FEWEST_FACTS or not 0 < len(remaining) < len(variables):
             return None
-        # It is out of the table while it works, so one that an exception cuts short is dropped.
-        key = (frozenset(weak), frozenset(staying))
+        # The hull leaves the cache while it is computed, so an exception drops it half done.
+        key = (frozenset(weak), frozenset(remaining))
         hull = self._hulls.pop(key, None)
         if hull is None:
-            going = sorted(variables - staying, key=term_id)
-            hull = _Hull(self._table, facts_of(weak), sorted(staying, key=term_id), going)
-            if self._eager and hull.size >= _LARGE and len(going) > 1:
+            eliminated = sorted(variables - remaining, key=term_id)
+            hull = _Hull(self._table, facts_of(weak), sorted(remaining, key=term_id), eliminated)
+            if self._eager and hull.size >= _LARGE_CUBE and len(eliminated) > 1:
                 hull.advance()
                 self._eager = hull.literals is not None
         else:
@@ -75,17 +75,17 @@ class _Hull:
         self.literals: list[Term] | None = None  # the result
         self.size = sum(len(fact.row.variables) for fact in facts)
         bits = max(abs(c) for fact in facts for c in fact.row.coefficients).bit_length()
-        self._price = max(1, bits // _CHEAP_BITS) ** 2  # of one operation
+        self._price = max(1, bits // _CHEAP_BITS) ** 2  # the cost of one operation
         self._table = table
         self._kept = kept
         self._steps = self._grow(facts, others)
-        self._visits = 0
+        self._calls = 0
         self._allowance = 0
 
     def advance(self) -> None:
-        """Work on. Each piece makes the caller's rounds dearer, so each visit allows more."""
-        self._visits += 1
-        self._allowance += self._visits * min(_WAGE * self.size * self.size, _MOST_WAGE)
+        """Resume. Each piece slows the caller's later rounds, so each call may spend more."""
+        self._calls += 1
+        self._allowance += self._calls * min(_WORK_PER_CALL * self.size**2, _MOST_WORK_PER_CALL)
         while self._allowance > 0:
             work = next(self._steps, None)
             if work is None:
@@ -139,7 +139,7 @@ def _is_weak(atom: Constraint, positive: bool) -> bool:
 
 
 def _unconfirmed(cone: Cone) -> Facet | None:
-    """The newest, as the simplex stands next to it."""
+    """The newest unconfirmed facet: the tableau's vertex is near it, so few pivots are due."""
     for facet in reversed(cone.facets):
         if not facet.confirmed:
             return facet

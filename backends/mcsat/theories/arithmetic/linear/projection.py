@@ -9,12 +9,12 @@ from mcsat.hints import Final
 from mcsat.terms.boolean import atom_of
 from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, constraint
 from mcsat.terms.model import Model
-from mcsat.terms.rational import ZERO, Rational, ratio
-from mcsat.terms.row import Row, cancel
+from mcsat.terms.rational import Rational, ratio
+from mcsat.terms.row import cancel
 from mcsat.terms.term import Term, TermTable
 from mcsat.theories.arithmetic.linear.facts import Fact, facts_of, sides, tightest
 
-_EXTRA_ROWS: Final = 2  # that exact resolution may add
+_EXTRA_ROWS: Final = 2  # resolve all pairs of bounds if that adds at most so many rows
 _MANY_PINS: Final = 500  # eliminating so many variables one by one takes seconds
 
 
@@ -44,16 +44,8 @@ def _pin_nonbasic(table: TermTable, facts: list[Fact], kept: set[Term], model: M
             pins[row.variables[0]] = ratio(-row.constant, row.coefficients[0])
     if len(pins) < _MANY_PINS:
         return facts
-    result: list[Fact] = []
-    for fact in facts:
-        row = fact.row
-        table.budget.spend(len(row.variables))
-        constant = row.value([pins.get(variable, ZERO) for variable in row.variables])
-        places = [i for i, variable in enumerate(row.variables) if variable not in pins]
-        coefficients = [row.coefficients[i] * constant.denominator for i in places]
-        rest = Row([row.variables[i] for i in places], coefficients, constant.numerator)
-        result.append(Fact(rest, fact.relation))
-    return result
+    table.budget.spend(sum(len(fact.row.variables) for fact in facts))
+    return [Fact(fact.row.at(pins), fact.relation) for fact in facts]
 
 
 def cheapest(facts: list[Fact], kept: set[Term]) -> Term | None:
@@ -79,8 +71,8 @@ def cheapest(facts: list[Fact], kept: set[Term]) -> Term | None:
 
 
 def pivot_of(variable: Term, facts: list[Fact], model: Model) -> tuple[Fact | None, bool]:
-    """The fact to compare the others with, unless all pairs are few; and whether the variable is
-    pinned to its root, by an equality or by bounds that leave no room to avoid a disequality."""
+    """The fact to resolve the others with, or None to resolve all pairs. The flag says that the
+    variable must equal its root: by an equality, or by bounds that meet beside a disequality."""
     for fact in facts:
         if fact.relation == EQ:
             return fact, True
@@ -129,7 +121,7 @@ def _substitute(variable: Term, facts: list[Fact], pivot: Fact) -> list[Fact]:
 
 
 def direction(fact: Fact) -> object:
-    """A key that parallel inequalities share, and equal equalities."""
+    """A key that is the same for parallel inequalities, and for identical equalities."""
     row = fact.row
     slope = row.content(0)
     coefficients = row.coefficients if slope == 1 else [c // slope for c in row.coefficients]

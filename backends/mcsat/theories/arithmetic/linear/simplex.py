@@ -27,7 +27,7 @@ from mcsat.theories.arithmetic.linear.explain import EQUALITY_AS_BOUNDS, farkas,
 
 _HALF: Final = Rational(1, 2)
 _CANDIDATES: Final = 30  # violated forms to compare for one pivot; all would be quadratic
-_BOUNDED: Final = 1e15  # the cost of moving an axis that may have to be moved back
+_BOUNDED: Final = 1e15  # added to the cost of a bounded axis, so free ones enter first
 
 
 @final
@@ -36,11 +36,11 @@ class Simplex:
 
     def __init__(self, host: Host, assumed: int) -> None:
         self._host = host
-        self._assumed = assumed  # the variables of lower rank
+        self._assumed = assumed  # variables of a rank below this are assumed
         self._coordinates: dict[RealVariable, Coordinate] = {}
         self._forms: dict[object, Form] = {}
         self._suspects: list[Form] = []
-        self._undefined: list[Literal] = []  # equalities and disequalities
+        self._undefined: list[Literal] = []  # equalities and disequalities not yet tied to bounds
 
     def place(self, atom: Atom) -> None:
         coordinates: list[Coordinate] = []
@@ -81,7 +81,7 @@ class Simplex:
             form.atoms = [atom for atom in form.atoms if atom not in atoms]
 
     def notice(self, literal: Literal) -> None:
-        """`literal` has been taken into its feasible set."""
+        """React to a literal that has just restricted its feasible set."""
         atom = atom_at(literal)
         form = atom.range
         if not isinstance(form, Form):
@@ -223,7 +223,7 @@ class Simplex:
 
 
 def takes_part(literal: Literal) -> bool:
-    """Whether the simplex has to heed a true literal. One of level 0 may be needed later."""
+    """Whether the simplex has to heed a true literal. At level 0 it may yet be needed."""
     slot = literal.slot
     return atom_at(literal).relation != EQ and (literal.needed or slot.derived or slot.level == 0)
 
@@ -268,7 +268,7 @@ def _movable_axis(row: Combination, direction: int, bland: bool) -> Axis | None:
 
 
 def _keeps_its_sides(form: Form, delta: Rational) -> bool:
-    """Whether no infinitesimal up to `delta` takes the form onto or across a root that binds it."""
+    """Whether the form is on the same side of its bounds with `delta` for the infinitesimal."""
     literals = [bound for bound in (form.lower, form.upper) if bound is not None]
     if not literals or form.delta().numerator == 0:
         return True

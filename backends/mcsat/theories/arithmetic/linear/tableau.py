@@ -24,13 +24,13 @@ _FIRST_COLUMN: Final = 3
 
 @final
 class Tableau:
-    """The solutions of weak facts, which must have one, as seen in the `kept` variables.
+    """A non-empty polyhedron of non-strict facts, projected on the `kept` variables.
 
     Vectors are homogeneous: `[t, *x]` is the point x / t, or the direction x if t is zero.
     """
 
     def __init__(self, facts: list[Fact], kept: list[Term], others: list[Term]) -> None:
-        self.lines: list[Vector] = []  # directions in which there is no end either way
+        self.lines: list[Vector] = []  # directions in which it is unbounded both ways
         self._variables = kept + others
         self._column_of = {v: _FIRST_COLUMN + i for i, v in enumerate(self._variables)}
         # A variable with a bound of its own is measured from there, which saves a row.

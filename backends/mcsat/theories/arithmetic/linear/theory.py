@@ -29,7 +29,7 @@ class LinearReals(OrderedTheory):
         self._feasible = FeasibleSets(host)
         self._simplex: Simplex | None = None
         self._dependents = Dependents(host)
-        self.always_defers = False  # set by a theory that refines the simplex's solution
+        self.always_defers = False  # `Integers` sets this: it refines the simplex's solution
 
     def new_slot(self, term: Term) -> Slot:
         if not isinstance(term, Constraint):

@@ -7,12 +7,12 @@ from mcsat.terms.linear import EQ, GE, GT, NE, add, number, root, scale
 from mcsat.terms.model import Model
 from mcsat.terms.rational import ZERO, Rational, ratio
 from mcsat.terms.term import Term, TermTable
-from mcsat.terms.walk import substitute, substitute_all
+from mcsat.terms.walk import back_substitute, substitute_all
 from mcsat.theories.arithmetic.linear.facts import Fact, facts_of, sides, tightest
 
 
 @final
-class _Stretch:
+class _Interval:
     """The nearest bounds on a variable. A disequality bounds the side that the model is on."""
 
     def __init__(self, variable: Term, cube: list[Term], model: Model) -> None:
@@ -21,9 +21,8 @@ class _Stretch:
             if fact.relation == EQ:
                 bounds = [Fact(fact.row, GE), Fact(fact.row.scaled(-1), GE), *bounds]
             elif fact.relation == NE:
-                bounds.append(
-                    Fact(fact.row.scaled(1 if fact.value(model).numerator > 0 else -1), GT)
-                )
+                side = 1 if fact.value(model).numerator > 0 else -1
+                bounds.append(Fact(fact.row.scaled(side), GT))
             else:
                 bounds.append(fact)
         lowers, uppers = sides(variable, bounds)
@@ -32,8 +31,8 @@ class _Stretch:
 
 
 def witness(table: TermTable, variable: Term, cube: list[Term], model: Model) -> Term:
-    stretch = _Stretch(variable, cube, model)
-    ends = [end for end in (stretch.lower, stretch.upper) if end is not None]
+    interval = _Interval(variable, cube, model)
+    ends = [end for end in (interval.lower, interval.upper) if end is not None]
     roots = [root(table, end.row, variable) for end in ends]
     for end, term in zip(ends, roots, strict=True):
         if end.relation == GE:
@@ -41,7 +40,7 @@ def witness(table: TermTable, variable: Term, cube: list[Term], model: Model) ->
     if len(roots) == 2:
         return scale(table, ratio(1, 2), add(table, roots))
     if roots:
-        return add(table, [roots[0], number(table, Rational(1 if stretch.upper is None else -1))])
+        return add(table, [roots[0], number(table, Rational(1 if interval.upper is None else -1))])
     return number(table, ZERO)
 
 
@@ -53,13 +52,10 @@ def witnesses(
     for variable in variables:
         terms.append(witness(table, variable, cube, model))
         cube = substitute_all(table, cube, {variable: terms[-1]})
-    solved: dict[Term, Term] = {}
-    for index in range(len(variables) - 1, -1, -1):
-        solved[variables[index]] = substitute(table, terms[index], solved)
-    return solved, cube
+    return back_substitute(table, variables, terms), cube
 
 
 def extremum(variable: Term, cube: list[Term], model: Model, upward: bool) -> Rational | None:
-    stretch = _Stretch(variable, cube, model)
-    end = stretch.upper if upward else stretch.lower
+    interval = _Interval(variable, cube, model)
+    end = interval.upper if upward else interval.lower
     return None if end is None else ratio(-end.row.constant, end.row.coefficient(variable))

@@ -23,7 +23,7 @@ class Algebraic(Irrational):
 
     def __init__(self, coefficients: list[int], place: int, low: Rational, high: Rational) -> None:
         self._coefficients = coefficients  # irreducible and primitive, the last one positive
-        self._place = place
+        self._place = place  # which real root it is, counting from 1
         self._low = low
         self._high = high
         self._rising = sign_of(coefficients, low) < 0
@@ -120,7 +120,7 @@ def _within(candidates: list[Real], ends: list[Rational]) -> list[Real]:
 
 
 def sign_of(coefficients: list[int], point: Rational) -> int:
-    """Of a polynomial, given from the constant term up."""
+    """The sign of a polynomial, given from the constant term up, at a rational point."""
     value, scale = 0, 1
     for index in range(len(coefficients) - 1, -1, -1):
         value = value * point.numerator + coefficients[index] * scale
@@ -129,7 +129,7 @@ def sign_of(coefficients: list[int], point: Rational) -> int:
 
 
 def real_roots(coefficients: list[int]) -> list[Real]:
-    """Those of a polynomial other than zero, ascending, each once."""
+    """The real roots of a polynomial other than zero, ascending, each once."""
     if len(coefficients) == 2 and coefficients[1] != 0:
         return [ratio(-coefficients[0], coefficients[1])]
     roots: list[Real] = []
@@ -169,7 +169,7 @@ def insert(ascending: list[Real], value: Real) -> None:
 
 
 def rational_between(low: Real | None, high: Real | None) -> Rational:
-    """A simple one in the open interval; `None` is unbounded."""
+    """A simple rational in the open interval; `None` is unbounded."""
     bits = 4
     while True:
         above = None if low is None else bounds_of(low, bits)[1]

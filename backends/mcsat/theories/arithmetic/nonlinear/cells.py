@@ -25,8 +25,8 @@ class _Level:
     def __init__(self, ring: Ring, point: Point, unknown: Term) -> None:
         self.unknown = unknown
         self.below: dict[Polynomial, None] = {}  # the result: these must keep their signs
-        self.hints: list[tuple[Polynomial, Polynomial]] = []  # linear and quadratic, paired
-        self.is_plain = True  # those signs fix the arrangement, even on a region in pieces
+        self.line_parabola_pairs: list[tuple[Polynomial, Polynomial]] = []
+        self.needs_no_cell = True  # low degrees: the signs of `below` alone fix the arrangement
         self._ring = ring
         self._point = point
         self._reducta: dict[Polynomial, Polynomial] = {}
@@ -50,23 +50,23 @@ class _Level:
         return self._reducta[polynomial]
 
     def delineate(self, polynomial: Polynomial) -> None:
-        """Keep the number of its roots."""
+        """Add to `below` what keeps the number of its real roots constant."""
         reductum = self.reductum(polynomial)
         degree = reductum.degree(self.unknown)
-        self.is_plain = self.is_plain and degree <= 2
+        self.needs_no_cell = self.needs_no_cell and degree <= 2
         if degree >= 2:
             self._subresultants(reductum, self._ring.derivative(reductum, self.unknown))
 
     def pair(self, left: Polynomial, right: Polynomial) -> None:
-        """Keep the order of their roots. At least one must be delineated."""
+        """Add to `below` what keeps their roots in order. At least one must be delineated."""
         left, right = self.reductum(left), self.reductum(right)
         if left.degree(self.unknown) > right.degree(self.unknown):
             left, right = right, left
         if left is not right and left.degree(self.unknown) > 0:
             self._subresultants(left, right)
-            self.is_plain = self.is_plain and left.degree(self.unknown) == 1
+            self.needs_no_cell = self.needs_no_cell and left.degree(self.unknown) == 1
             if right.degree(self.unknown) == 2:
-                self.hints.append((left, right))
+                self.line_parabola_pairs.append((left, right))
 
     def restrict(self, section: Polynomial, other: Polynomial) -> None:
         """Keep the sign of `other` at the roots of `section`, which must be delineated."""
@@ -74,11 +74,11 @@ class _Level:
         if section.degree(self.unknown) == 1:
             self.below[self._ring.subresultant(section, other, self.unknown, 0)] = None
         elif section.degree(self.unknown) > 1:
-            self.is_plain = self.is_plain and other.degree(self.unknown) == 1
+            self.needs_no_cell = self.needs_no_cell and other.degree(self.unknown) == 1
             self.pair(section, other)
 
     def around(self, polynomials: list[Polynomial], value: Real) -> list[Polynomial]:
-        """Keep every sign on the section or sector of `value`. Return what bounds that."""
+        """Keep every sign on the section or sector of `value`. Return the cell's bounds."""
         sections = [
             p for p in polynomials if any(real_compare(r, value) == 0 for r in self.table(p).roots)
         ]
@@ -94,12 +94,8 @@ class _Level:
             self.delineate(polynomial)
         bounds: list[Polynomial] = []
         for side in (-1, 1):
-            roots = [
-                (r, p)
-                for p in polynomials
-                for r in self.table(p).roots
-                if real_compare(r, value) == side
-            ]
+            roots = [(r, p) for p in polynomials for r in self.table(p).roots]
+            roots = [root for root in roots if real_compare(root[0], value) == side]
             if roots:
                 nearest = roots[0]
                 for root in roots:
@@ -130,9 +126,9 @@ class Cells:
     def without_solution(
         self, unknown: Term, core: list[Polynomial], equality: Polynomial | None
     ) -> list[Term]:
-        """A cube on which the signs that `core` takes together are those over the point.
+        """A cube on which `unknown` can give `core` only the signs that it can at the point.
 
-        With an `equality`, which is in `core`, that is at its roots only.
+        Given an `equality` of `core`, only the roots of that are considered (McCallum).
         """
         level = _Level(self._ring, self._point, unknown)
         polynomials = self._factors(core, level)
@@ -164,9 +160,9 @@ class Cells:
 
     def _cube(self, top: _Level) -> list[Term]:
         ring = self._ring
-        if top.is_plain:
+        if top.needs_no_cell:
             # The sign of the derivative at a linear root tells on which side of a parabola it is.
-            for line, parabola in top.hints:
+            for line, parabola in top.line_parabola_pairs:
                 slope = ring.derivative(parabola, top.unknown)
                 top.below[ring.subresultant(line, slope, top.unknown, 0)] = None
             return [self._sign(each) for p in top.below for each in self._deciding_factors(p)]
@@ -176,9 +172,8 @@ class Cells:
             ranks = {self._order[unknown]: unknown for p in remaining for unknown in p.degrees}
             level = _Level(ring, self._point, ranks[max(ranks)])
             passing = [each for each in remaining if each.degree(level.unknown) == 0]
-            polynomials = self._factors(
-                [each for each in remaining if each.degree(level.unknown) > 0], level
-            )
+            involved = [each for each in remaining if each.degree(level.unknown) > 0]
+            polynomials = self._factors(involved, level)
             cube += [self._sign(each) for each in self._description(level, polynomials)]
             remaining = [each for each in dict.fromkeys([*passing, *level.below]) if each.degrees]
         return cube

@@ -33,11 +33,8 @@ EVERYTHING: Final[Intervals] = [(Cut(None, -1), Cut(None, 1))]
 
 def where(table: SignTable, relation: int) -> Intervals:
     """Where the polynomial stands in `relation` to zero."""
-    cuts = [
-        Cut(None, -1),
-        *[Cut(root, side) for root in table.roots for side in (-1, 1)],
-        Cut(None, 1),
-    ]
+    inner = [Cut(root, side) for root in table.roots for side in (-1, 1)]
+    cuts = [Cut(None, -1), *inner, Cut(None, 1)]
     result: Intervals = []
     for index in range(len(cuts) - 1):
         if holds(relation, 0 if index % 2 else table.signs[index // 2]):

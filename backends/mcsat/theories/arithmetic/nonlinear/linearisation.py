@@ -1,7 +1,7 @@
 """Products of integers, by incremental linearisation (Cimatti and others, SAT 2018).
 
 A product is a variable, and lemmas rule out the values that it cannot have. This is sound, but it
-need not end, as nothing can for nonlinear integers.
+need not end: the problem is undecidable.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ from mcsat.core.lemma import Rule
 from mcsat.core.theory import Host, Theory
 from mcsat.hints import Final, cast, final
 from mcsat.limits import GaveUp
-from mcsat.terms.boolean import negate
+from mcsat.terms.boolean import negate, negate_all
 from mcsat.terms.linear import EQ, GE, GT, INT, Constraint, constraint, root
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import Product, Quotient, halves
@@ -35,7 +35,7 @@ class Linearisation(Theory):
         super().__init__(host)
         host.partner(Integers)
         self._products: list[Term] = []
-        self._admitted = 0  # how many of the host's slots have been searched for those
+        self._admitted = 0  # how many of the host's slots have been scanned for products
         self._lemma_count = 0
 
     def begin(self) -> None:
@@ -84,29 +84,23 @@ def _tangents(table: TermTable, product: Term, a: Rational, b: Rational) -> list
         ]
         for j in (1, -1):
             premises = [constraint(table, dx.scaled(i), GT), constraint(table, dy.scaled(j), GT)]
-            lemmas.append(
-                [
-                    negate(premises[0]),
-                    negate(premises[1]),
-                    constraint(table, plane.scaled(i * j), GT),
-                ]
-            )
+            lemmas.append([*negate_all(premises), constraint(table, plane.scaled(i * j), GT)])
     return lemmas
 
 
 def linearised(table: TermTable, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
-    """Replace the variables that go and are in a product or a quotient.
+    """Replace each variable to eliminate that occurs in a product or a quotient.
 
-    An equality may define one. Else its value is all that is left, and the basis is not finite.
+    An equality may give a term for it. Otherwise its value is used, so MBU may not converge.
     """
     while True:
         inner: list[Term] = [
             term for term in subterms(table, cube) if isinstance(term, (Product, Quotient))
         ]
-        going = [variable for variable in free_variables(table, inner) if variable not in kept]
-        if not going:
+        eliminated = [variable for variable in free_variables(table, inner) if variable not in kept]
+        if not eliminated:
             return cube
-        variable: Term = going[0]
+        variable: Term = eliminated[0]
         term = _definition(table, variable, cube)
         if term is None:
             value = cast(Rational, model.value(variable))

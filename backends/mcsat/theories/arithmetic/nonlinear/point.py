@@ -40,12 +40,9 @@ class Point:
         return sign_at(self._budget, polynomial, self.values)
 
     def table(self, polynomial: Polynomial, unknown: Term) -> SignTable:
-        """Of `polynomial` with values for all but `unknown`."""
-        others = [
-            each
-            for each in polynomial.degrees
-            if each is not unknown and isinstance(self.values[each], Irrational)
-        ]
+        """The sign table of `polynomial` in `unknown`, with the point's values for the rest."""
+        rest = [each for each in polynomial.degrees if each is not unknown]
+        others = [each for each in rest if isinstance(self.values[each], Irrational)]
         terms = reduced(self._budget, polynomial, self.values, [*others, unknown])
         self._budget.spend(20 * polynomial.degree(unknown) ** 2)
         if not terms:
@@ -61,10 +58,8 @@ class Point:
             return SignTable([], [0])
         result = SignTable([], signs[:1])
         for index, candidate in enumerate(candidates):
-            if (
-                signs[index] != signs[index + 1]
-                or self._moved(unknown, candidate).sign(polynomial) == 0
-            ):
+            changes_sign = signs[index] != signs[index + 1]
+            if changes_sign or self._moved(unknown, candidate).sign(polynomial) == 0:
                 result.roots.append(candidate)
                 result.signs.append(signs[index + 1])
         return result
@@ -79,7 +74,7 @@ def _samples(roots: list[Real]) -> list[Rational]:
 
 
 def _norm(terms: Coefficients, numbers: list[Irrational]) -> list[int]:
-    """A polynomial other than zero that has the roots in the last unknown among its own."""
+    """A nonzero integer polynomial whose roots include those of `terms` in the last unknown."""
     place = len(numbers)
     ring = fmpz_mpoly_ctx.get(("v", place + 1), "lex")
     coefficients = dense(eliminated(ring.from_dict(terms), numbers), place)
@@ -88,6 +83,5 @@ def _norm(terms: Coefficients, numbers: list[Irrational]) -> list[int]:
     # At some conjugates it vanishes altogether. They contribute a power of z, which is divided out.
     product = eliminated(with_result(terms), numbers)
     lowest = min(int(powers[-1]) for powers, _ in product.terms())
-    return dense(
-        product.context().from_dict({p: c for p, c in product.terms() if p[-1] == lowest}), place
-    )
+    lowest_terms = {p: c for p, c in product.terms() if p[-1] == lowest}
+    return dense(product.context().from_dict(lowest_terms), place)

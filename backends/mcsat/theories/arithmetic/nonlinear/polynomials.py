@@ -49,7 +49,7 @@ class Ring:
         return polynomial
 
     def coefficients(self, polynomial: Polynomial, unknown: Term) -> list[Polynomial]:
-        """From the constant term up."""
+        """The coefficients of the powers of `unknown`, from the constant term up."""
         result = polynomial.coefficients.get(unknown)
         if result is None:
             row = polynomial.row
@@ -64,15 +64,12 @@ class Ring:
     def truncated(self, polynomial: Polynomial, unknown: Term, degree: int) -> Polynomial:
         row = polynomial.row
         kept = [i for i, term in enumerate(row.variables) if factors(term).count(unknown) <= degree]
-        return self.of(
-            Row([row.variables[i] for i in kept], [row.coefficients[i] for i in kept], row.constant)
-        )
+        return self.of(row.part(kept, row.constant))
 
     def derivative(self, polynomial: Polynomial, unknown: Term) -> Polynomial:
         rows: list[Row] = []
-        for term, coefficient in zip(
-            polynomial.row.variables, polynomial.row.coefficients, strict=True
-        ):
+        row = polynomial.row
+        for term, coefficient in zip(row.variables, row.coefficients, strict=True):
             parts = list(factors(term))
             power = parts.count(unknown)
             if power > 0:
@@ -141,11 +138,9 @@ class Ring:
         return self.of(row.primitive().scaled(1 if row.coefficients[0] > 0 else -1))
 
     def _term(self, parts: list[Term], coefficient: int) -> Row:
-        return (
-            Row([monomial(self.table, parts)], [coefficient], 0)
-            if parts
-            else Row([], [], coefficient)
-        )
+        if not parts:
+            return Row([], [], coefficient)
+        return Row([monomial(self.table, parts)], [coefficient], 0)
 
     def _export(self, polynomial: Polynomial, unknowns: list[Term]) -> Any:
         ring = fmpz_mpoly_ctx.get(("v", len(unknowns)), "lex")

@@ -18,33 +18,25 @@ from mcsat.theories.arithmetic.nonlinear.polynomials import Polynomial, Ring
 
 
 def project(ring: Ring, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
-    """A quotient with a variable that goes is an unknown that goes, under its definition."""
+    """A quotient that has a variable to eliminate is eliminated too, under its definition."""
     table = ring.table
-    going: list[Term] = [
-        variable
-        for variable in free_variables(table, cube)
-        if variable not in kept and variable.sort is REAL
-    ]
+    free = free_variables(table, cube)
+    eliminated: list[Term] = [each for each in free if each not in kept and each.sort is REAL]
     for term in subterms(table, cube):
         if isinstance(term, Quotient) and not kept.issuperset(free_variables(table, [term])):
             by_zero, then, otherwise = term.cases(table)
-            cube = cube + (
-                [by_zero, then] if model.holds(by_zero) else [negate(by_zero), otherwise]
-            )
-            going.append(term)
-    unknowns = sorted(
-        {u for literal in cube for u in _polynomial(ring, literal).degrees}, key=term_id
-    )
+            case = [by_zero, then] if model.holds(by_zero) else [negate(by_zero), otherwise]
+            cube = cube + case
+            eliminated.append(term)
+    unknowns = sorted({u for each in cube for u in _polynomial(ring, each).degrees}, key=term_id)
     point = Point(table.budget, {each: cast(Real, model.value(each)) for each in unknowns})
-    order = {each: rank + len(unknowns) * (each in going) for rank, each in enumerate(unknowns)}
-    while going:
-        costs = [_cost(ring, cube, unknown) for unknown in going]
-        unknown = going.pop(costs.index(min(costs)))
+    order = {u: rank + len(unknowns) * (u in eliminated) for rank, u in enumerate(unknowns)}
+    while eliminated:
+        costs = [_cost(ring, cube, unknown) for unknown in eliminated]
+        unknown = eliminated.pop(costs.index(min(costs)))
         polynomials = [_polynomial(ring, literal) for literal in cube]
         involved = [each for each in polynomials if each.degree(unknown) > 0]
-        cube = [
-            literal for index, literal in enumerate(cube) if polynomials[index].degree(unknown) == 0
-        ]
+        cube = [each for i, each in enumerate(cube) if polynomials[i].degree(unknown) == 0]
         if involved:
             cube += Cells(ring, point, order).with_solution(unknown, involved)
     return [literal for literal in dict.fromkeys(cube) if literal is not TRUE]

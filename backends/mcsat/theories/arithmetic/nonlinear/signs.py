@@ -16,9 +16,7 @@ from mcsat.terms.term import Term
 from mcsat.theories.arithmetic.nonlinear.polynomials import Polynomial
 
 _MOST_CONJUGATES: Final = 64  # the degree of the resultant that a separation bound needs
-Coefficients = dict[
-    tuple[int, ...], int
-]  # coefficients, by the powers of the unknowns that are left
+Coefficients = dict[tuple[int, ...], int]  # by the powers of the unknowns that are left
 
 
 def sign_at(budget: Budget, polynomial: Polynomial, values: dict[Term, Real]) -> int:
@@ -57,10 +55,7 @@ def reduced(
                 continue
             value = values[part]
             assert isinstance(value, Rational)
-            numerator, denominator = (
-                numerator * value.numerator,
-                denominator * value.denominator,
-            )
+            numerator, denominator = numerator * value.numerator, denominator * value.denominator
         key = tuple(powers)
         sums[key] = sums.get(key, ZERO).plus_multiple(numerator, denominator, Rational(1))
     scale = 1

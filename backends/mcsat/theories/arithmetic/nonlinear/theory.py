@@ -1,4 +1,4 @@
-"""The MCSAT plugin for nonlinear real arithmetic: NLSAT (Jovanović and de Moura, IJCAR 2012)."""
+"""MCSAT for nonlinear real arithmetic: NLSAT (Jovanović and de Moura, IJCAR 2012)."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ class _Atom(OrderedAtom):
         self.polynomial = polynomial
         self.unknowns = unknowns  # by rank
         self.arguments = list(unknowns)
-        self.stamp = -1  # of the last but one, when `table` was made
+        self.stamp = -1  # that of its last unknown but one, when `table` was made
         self.table = SignTable([], [0])
         self._point = point
 
@@ -169,7 +169,7 @@ class NonlinearReals(OrderedTheory):
         return where(opposite, GT if atom.relation == GE else GE)
 
     def _explain(self, top: _Unknown) -> Lemma:
-        """A minimal core, of low degree if there is a choice, and a cell in which it fails."""
+        """The lemma that a minimal core of constraints, of low degrees, fails on a whole cell."""
         candidates = sorted(top.restrictions, key=_complexity)
         core: list[Literal] = []
         feasible = EVERYTHING
@@ -182,16 +182,12 @@ class NonlinearReals(OrderedTheory):
                     feasible = intersection(feasible, self._allowed(literal))
                     break
         atoms = [cast(_Atom, literal.slot) for literal in core]
-        equalities = [
-            a.polynomial for i, a in enumerate(atoms) if a.relation == EQ and core[i].positive
-        ]
+        equalities = [a.polynomial for a in atoms if a.relation == EQ and a.positive in core]
         cells = Cells(self._ring, self._point, {each.term: each.rank for each in self._order})
         cube = cells.without_solution(
             top.term, [atom.polynomial for atom in atoms], equalities[-1] if equalities else None
         )
-        outside = [
-            self.host.derive(negate(each)) for each in dict.fromkeys(cube) if each is not TRUE
-        ]
+        outside = [self.host.derive(negate(e)) for e in dict.fromkeys(cube) if e is not TRUE]
         return Lemma(_CELL, [literal.negation for literal in core] + outside, self._point)
 
 

@@ -13,7 +13,7 @@ from mcsat.terms.rational import ONE, ZERO, Rational, ratio
 from mcsat.terms.reals import Irrational, Real, real_compare
 from mcsat.terms.row import Row, total
 from mcsat.terms.term import Term, TermTable
-from mcsat.terms.walk import substitute, substitute_all, subterms
+from mcsat.terms.walk import back_substitute, substitute_all, subterms
 from mcsat.theories.arithmetic.nonlinear.algebraic import sign_of
 from mcsat.theories.arithmetic.nonlinear.point import Point
 from mcsat.theories.arithmetic.nonlinear.polynomials import Polynomial, Ring
@@ -35,10 +35,7 @@ def witnesses(
             raise GaveUp(NO_TERM)
         terms.append(candidate)
         cube = substitute_all(table, cube, {variable: candidate})
-    solved: dict[Term, Term] = {}
-    for index in range(len(variables) - 1, -1, -1):
-        solved[variables[index]] = substitute(table, terms[index], solved)
-    return solved
+    return back_substitute(table, variables, terms)
 
 
 def _test_points(ring: Ring, variable: Term, cube: list[Term]) -> list[Term]:
@@ -52,18 +49,14 @@ def _test_points(ring: Ring, variable: Term, cube: list[Term]) -> list[Term]:
     for factor in {f: None for each in polynomials for f in ring.irreducibles(each)}:
         if factor.degree(variable) == 1:
             rest, slope = ring.coefficients(factor, variable)
-            root = total_quotient(
-                table, quotient(table, rest.row.scaled(-1), 1), quotient(table, slope.row, 1)
-            )
+            dividend = quotient(table, rest.row.scaled(-1), 1)
+            root = total_quotient(table, dividend, quotient(table, slope.row, 1))
             if variable not in free_variables(table, [root]):
                 roots.append(root)
-    beside = [
-        add(table, [root, number(table, step)]) for root in roots for step in (ONE, Rational(-1))
-    ]
+    beside = [add(table, [r, number(table, step)]) for r in roots for step in (ONE, Rational(-1))]
+    half = ratio(1, 2)
     between = [
-        scale(table, ratio(1, 2), add(table, [a, b]))
-        for i, a in enumerate(roots)
-        for b in roots[:i]
+        scale(table, half, add(table, [a, b])) for i, a in enumerate(roots) for b in roots[:i]
     ]
     return roots + between + beside
 
@@ -71,7 +64,7 @@ def _test_points(ring: Ring, variable: Term, cube: list[Term]) -> list[Term]:
 def extremum(
     ring: Ring, variable: Term, cube: list[Term], model: Model, upward: bool
 ) -> Real | None:
-    """The nearest root, from the value in `model` on."""
+    """The nearest root of any polynomial of the cube, at or beyond the value in `model`."""
     terms = subterms(ring.table, cube)
     if any(isinstance(term, Quotient) for term in terms):
         raise GaveUp("optimising through a division by the objective")
