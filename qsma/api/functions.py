@@ -160,7 +160,7 @@ def _optimize(
 
 
 def _name_apart(space: Workspace, variables: list[Variable]) -> None:
-    """Bound variables leave their scopes here. The first of a name keeps it; then come y!1, y!2."""
+    """Rename bound variables so that they differ outside their scopes: y, y!1, y!2, and so on."""
     taken = {variable.name for variable in variables}
     suffixes: dict[str, int] = {}
     for variable in variables:

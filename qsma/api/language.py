@@ -21,7 +21,7 @@ class Part(NamedTuple):
 
     term: Term
     name: str | None = None
-    sort: Sort | None = None  # as it was written, if `term` may be an equal one over the reals
+    sort: Sort | None = None  # its sort as written; `term` may have been converted to Real
 
 
 class Language(ABC):
@@ -38,21 +38,21 @@ class Language(ABC):
 
     @abstractmethod
     def variables(self) -> list[Variable]:
-        """Those that a model gives values to."""
+        """The variables that a model reports."""
 
     @abstractmethod
     def find(self, name: str) -> Variable | None: ...
 
     @abstractmethod
     def key(self, variable: Variable) -> Any:
-        """What stands for `variable` in a mapping."""
+        """The key of `variable` in a result: its name, or its pySMT symbol."""
 
     @abstractmethod
     def knows(self, name: str) -> bool:
-        """Whether a symbol of our own making must avoid `name`."""
+        """Whether `name` is taken, so that a generated name must avoid it."""
 
     def axioms(self, formula: Term) -> Term:
-        """What reading has conjoined to `formula`, to give its constants their meaning."""
+        """The axioms that reading added to `formula`, to give abstract values their meaning."""
         return TRUE
 
     def renumbered(self, model: Model, formulas: list[Term]) -> Model:

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 _Range = tuple[float | Fraction, float | Fraction]
 _SORTS: dict[type, Sort] = {bool: BOOL, int: INT}
+_UNASSIGNED = "plotting with {} that are not assigned is not supported"
 _INSIDE = ("#7fb2dc", "#1b4f7d")  # fill and boundary
 _UNDECIDED = ("#fbe3b5", "#b9770e")
 
@@ -102,11 +103,9 @@ def _read(
         raise InputError(f"neither on an axis nor in the assignment: {', '.join(loose)}")
     for term in subterms(space.table, terms):  # such a region may have infinitely many cells
         if isinstance(term, Floor) or (isinstance(term, Variable) and term.sort is INT):
-            raise UnsupportedError("plotting with integers that are not assigned is not supported")
+            raise UnsupportedError(_UNASSIGNED.format("integers"))
         if width_of(term):
-            raise UnsupportedError(
-                "plotting with bit-vectors that are not assigned is not supported"
-            )
+            raise UnsupportedError(_UNASSIGNED.format("bit-vectors"))
     return [specified(space.solver, term) for term in terms], across, up
 
 

@@ -30,6 +30,7 @@ from qsma.solver.solver import Solver
 
 @contextmanager
 def answering() -> Iterator[None]:
+    """Turn giving up into pySMT's exception for unknown."""
     try:
         yield
     except GaveUp as stop:

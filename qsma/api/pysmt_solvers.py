@@ -8,12 +8,7 @@ from typing import Any
 
 from pysmt import logics
 from pysmt.environment import Environment, get_env
-from pysmt.exceptions import (
-    PysmtTypeError,
-    PysmtValueError,
-    SolverReturnedUnknownResultError,
-    SolverStatusError,
-)
+from pysmt.exceptions import PysmtTypeError, PysmtValueError, SolverStatusError
 from pysmt.fnode import FNode
 from pysmt.solvers.eager import EagerModel
 from pysmt.solvers.interpolation import Interpolator
@@ -22,7 +17,6 @@ from pysmt.solvers.qelim import QuantifierEliminator
 from pysmt.solvers.smtlib import SmtLibBasicSolver, SmtLibIgnoreMixin
 from pysmt.solvers.solver import IncrementalTrackingSolver, UnsatCoreSolver
 
-from mcsat.limits import GaveUp
 from mcsat.options import Options
 from mcsat.terms.boolean import BOOL, TRUE, conjunction
 from mcsat.terms.term import Term, TermTable, Variable
@@ -59,7 +53,7 @@ def register(environment: Environment | None) -> None:
 
 
 def _last(names: list[str]) -> list[str]:
-    """A new list, as all environments share the default ones."""
+    """`names` with ours last, in a new list: all environments share the default lists."""
     return names if _NAME in names else [*names, _NAME]
 
 
@@ -157,11 +151,10 @@ class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver, SmtLibBasicSolver, 
         self._assumed = [(self._terms.formula(node), node) for node in assumptions or []]
         limits = self._terms.table.budget.limits
         try:
-            limits.set_timeout(self.options.solver_options.get("timeout"))
-            limits.poll()
-            verdict = self._solver.check(assumptions=[term for term, _ in self._assumed])
-        except GaveUp as stop:
-            raise SolverReturnedUnknownResultError(stop.reason) from None
+            with answering():
+                limits.set_timeout(self.options.solver_options.get("timeout"))
+                limits.poll()
+                verdict = self._solver.check(assumptions=[term for term, _ in self._assumed])
         finally:
             limits.set_timeout(None)
         if verdict.model is not None:
@@ -198,11 +191,11 @@ class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver, SmtLibBasicSolver, 
     def get_named_unsat_core(self) -> dict[str, FNode]:
         self._check_unsat_core_config()
         core = set(self._solver.core)
-        suspects = [entry[1:] for entry in self._tracked]
-        suspects += [(term, None, node) for term, node in self._assumed]
+        candidates = [entry[1:] for entry in self._tracked]
+        candidates += [(term, None, node) for term, node in self._assumed]
         return {
             f"_a_{index}" if name is None else name: node
-            for index, (term, name, node) in enumerate(suspects)
+            for index, (term, name, node) in enumerate(candidates)
             if term in core
         }
 

@@ -53,14 +53,14 @@ class Drawing:
 
 def cells(solver: Solver, formula: Term, x: Term, y: Term) -> list[Cell]:
     """Cells whose union is `formula`: each generalises a point that the others do not cover."""
-    picker, judge = solver.sibling(), solver.sibling()
-    picker.add(formula)
-    judge.add(formula)
+    uncovered, generalizer = solver.sibling(), solver.sibling()
+    uncovered.add(formula)
+    generalizer.add(formula)
     found: list[Cell] = []
-    while (model := picker.check().model) is not None:
+    while (model := uncovered.check().model) is not None:
         point: dict[Term, Value] = {x: model.value(x), y: model.value(y)}
         cell, literals = [], []
-        for literal in conjuncts(judge.check(point, wants_reason=True).reason):
+        for literal in conjuncts(generalizer.check(point, wants_reason=True).reason):
             atom = atom_of(literal)
             assert isinstance(atom, Constraint)
             row, relation = oriented(atom, atom is literal)
@@ -72,7 +72,7 @@ def cells(solver: Solver, formula: Term, x: Term, y: Term) -> list[Cell]:
                 cell.append(HalfPlane(a, b, side.constant, relation == GT))
                 literals.append(constraint(solver.table, side, GT if relation == GT else GE))
         found.append(cell)
-        picker.add(negate(conjunction(solver.table, literals)))
+        uncovered.add(negate(conjunction(solver.table, literals)))
     return found
 
 

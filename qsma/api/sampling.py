@@ -25,9 +25,8 @@ def sample(table: TermTable, formula: Term, x: Term, y: Term, xs: Span, ys: Span
             start, end = end, end + len(list(run))
             if inside:
                 left, right = _edge(xs, start), _edge(xs, end)
-                drawing.polygons.append(
-                    [(left, bottom), (right, bottom), (right, top), (left, top)]
-                )
+                corners = [(left, bottom), (right, bottom), (right, top), (left, top)]
+                drawing.polygons.append(corners)
     return drawing
 
 

@@ -119,14 +119,14 @@ class Solver(Generic[Formula]):
             return language.write(conjunction(table, pins))
 
     def _core(self, assumptions: list[Term], given: list[Any]) -> tuple[Any, ...]:
-        suspects = [(term, name) for name, (_, term) in self._named.items()]
-        suspects += zip(assumptions, given, strict=True)
+        candidates = [(term, name) for name, (_, term) in self._named.items()]
+        candidates += zip(assumptions, given, strict=True)
         core = set(self._space.solver.core)
-        blamed: dict[Term, Any] = {}
-        for term, label in suspects:
+        labels: dict[Term, Any] = {}
+        for term, label in candidates:
             if term in core:
-                blamed.setdefault(term, label)
-        return tuple(blamed.values())
+                labels.setdefault(term, label)
+        return tuple(labels.values())
 
 
 def check_once(

@@ -20,14 +20,13 @@ class Table:
     __iter__ = None  # or Python would iterate by indexing, for ever
 
     def __init__(self, entries: Mapping[Any, Any], default: Any, _keys: int = 0) -> None:
-        # Where the entries use up all `_keys` that there are, the default is no part of equality.
-        self._mapping = functions.Mapping(
-            {key: item for key, item in entries.items() if item != default}, default, _keys
-        )
+        # `_keys` is the number of possible keys. If all have entries, equality ignores the default.
+        differing = {key: item for key, item in entries.items() if item != default}
+        self._mapping = functions.Mapping(differing, default, _keys)
 
     @property
     def entries(self) -> Mapping[Any, Any]:
-        """Those that differ from the default."""
+        """The entries that differ from the default."""
         return MappingProxyType(self._mapping.entries)
 
     @property

@@ -80,9 +80,8 @@ class TextLanguage(Language):
         """`sort` is a guess, which a script's own declaration overrides."""
         self._guessed |= {name}
         self._symbols = self._symbols.copy()
-        self._symbols.functions[name] = [
-            Definition([], self._table.variable(name, sort), "declared")
-        ]
+        variable = self._table.variable(name, sort)
+        self._symbols.functions[name] = [Definition([], variable, "declared")]
 
     def _term(self, text: str) -> Part:
         reader = Reader(self._table.budget, text)
@@ -111,9 +110,7 @@ class TextLanguage(Language):
                 self._introduce_sort(context, command, reader)
         functions = context.symbols.functions
         if ":named" in text:  # so that the next script may use the same labels
-            functions = {
-                name: each for name, each in functions.items() if each[0].origin != "named"
-            }
+            functions = {name: f for name, f in functions.items() if f[0].origin != "named"}
         symbols = context.symbols.copy()
         symbols.functions = self._symbols.functions | functions
         symbols.sorts = self._symbols.sorts | symbols.sorts
@@ -138,7 +135,7 @@ class TextLanguage(Language):
             raise symbol.error(f"{symbol.brief()} is already declared, with sort {sort.name}")
 
     def _introduce_sort(self, context: Context, command: Expr, reader: Reader) -> None:
-        """Likewise."""
+        """A script may repeat an earlier one's declaration of a sort, with the same arity."""
         symbol, sorts = command.items[1], context.symbols.sorts
         name = symbol.symbol()
         earlier = self._symbols.sorts.get(name)

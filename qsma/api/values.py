@@ -9,12 +9,7 @@ from typing import Any, cast
 
 from mcsat.terms.arrays import ArraySort
 from mcsat.terms.boolean import BOOL
-from mcsat.terms.functions import (
-    DeclaredSort,
-    FunctionSort,
-    Mapping,
-    is_uninterpreted,
-)
+from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping, is_uninterpreted
 from mcsat.terms.linear import INT, REAL
 from mcsat.terms.rational import ratio
 from mcsat.terms.reals import Irrational

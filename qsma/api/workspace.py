@@ -1,4 +1,4 @@
-"""What stands behind one call or one `Solver`: a table of terms, its limits, and a language."""
+"""The state of one call or one `Solver`: a table of terms, its limits, and a language."""
 
 from __future__ import annotations
 
@@ -136,10 +136,7 @@ def checked_timeout(value: object) -> float | None:
     """In seconds, or None for no limit."""
     if value is None or value == inf:
         return None
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, numbers.Real)
-        or not cast(float, value) >= 0
-    ):
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not is_number or not cast(float, value) >= 0:
         raise InputError(f"the timeout must be a number of seconds or None, not {value!r}")
     return float(min(cast(float, value), LONGEST_TIMEOUT))

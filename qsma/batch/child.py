@@ -7,19 +7,19 @@ from time import perf_counter
 
 from mcsat.limits import resident_bytes
 from qsma.batch import scripts
-from qsma.batch.lifeline import die_with_holder
-from qsma.batch.messages import END, HEADER, Tell, pack
+from qsma.batch.messages import END, HEADER, Send, pack
+from qsma.batch.parent_watch import exit_with_parent
 from qsma.errors import InputError
 
-_BLOATED = 200 << 20  # bytes; a new process is quicker than freeing these, and gives them all back
+_LARGEST_KEPT = 200 << 20  # bytes; a worker that has grown so large is replaced
 
 
-def serve(channel: int, lifeline: int) -> None:
-    die_with_holder(lifeline)
+def serve(channel: int, parent_pipe: int) -> None:
+    exit_with_parent(parent_pipe)
     gc.set_threshold(400_000, 10, 10)
     with open(channel, "rb") as requests, open(channel, "wb", closefd=False) as replies:
 
-        def tell(message: tuple[object, ...]) -> None:
+        def send(message: tuple[object, ...]) -> None:
             try:
                 replies.write(pack(message))
                 replies.flush()
@@ -28,19 +28,19 @@ def serve(channel: int, lifeline: int) -> None:
 
         gc.freeze()
         while header := requests.read(HEADER):
-            _answer(requests.read(int.from_bytes(header)), tell)
+            _answer(requests.read(int.from_bytes(header)), send)
             gc.collect()
             gc.freeze()  # what is left is modules, which no later collection need visit
 
 
-def _answer(request: bytes, tell: Tell) -> None:
+def _answer(request: bytes, send: Send) -> None:
     settings, content = marshal.loads(request)
     run = getattr(scripts, settings.pop("command"))
     start, error, failed = perf_counter(), None, False
     try:
-        run(content, tell, **settings)
+        run(content, send, **settings)
     except InputError as fault:
         error = str(fault)
-    except Exception as fault:  # it costs this file, and any state that it damaged is not kept
+    except Exception as fault:  # a bug fails this file alone: the worker is then replaced
         error, failed = f"qsma failed with {fault!r}", True
-    tell((END, error, perf_counter() - start, failed or resident_bytes() > _BLOATED))
+    send((END, error, perf_counter() - start, failed or resident_bytes() > _LARGEST_KEPT))

@@ -14,7 +14,7 @@ from qsma.errors import InputError, QsmaError
 from qsma.version import __version__
 
 _FILES_PER_THREAD = 4  # in flight: enough to hide the latency, and not the whole batch in memory
-_SECONDS_PER_CENSUS = 2
+_SECONDS_PER_COUNT = 2  # of the cluster's threads
 _MOST_CANCELLATIONS = 3  # of one file; after more, someone means to stop the batch
 
 
@@ -34,7 +34,7 @@ class Cluster:
             raise InputError('a scheduler needs Dask; install the extra "qsma[cluster]"') from None
         self._address, self._notify = address, notify
         self._threads: int | None = None
-        self._next_census = 0.0
+        self._next_count = 0.0
         try:
             self._client = Client(address, set_as_default=False)
         except Exception as error:  # of many kinds, for a bad address or a peer that is not Dask
@@ -61,7 +61,7 @@ class Cluster:
             if not pending:
                 return
             try:
-                future = ended.get(timeout=_SECONDS_PER_CENSUS)
+                future = ended.get(timeout=_SECONDS_PER_COUNT)
             except Empty:
                 continue
             task, run = pending.pop(future), self._collect(future)
@@ -71,29 +71,27 @@ class Cluster:
             elif task.cancellations < _MOST_CANCELLATIONS:
                 start(task._replace(cancellations=task.cancellations + 1))
             else:
-                raise QsmaError(
-                    f"the cluster at {self._address} keeps cancelling {task.source.file}"
-                )
+                file = task.source.file
+                raise QsmaError(f"the cluster at {self._address} keeps cancelling {file}")
 
     def _count_threads(self) -> int:
         """Workers may come and go."""
-        if self._threads is None or monotonic() > self._next_census:
+        if self._threads is None or monotonic() > self._next_count:
             try:
                 threads: int = sum(self._client.nthreads().values())
             except Exception:
                 raise self._lost() from None
             if threads == 0 and self._threads != 0:
                 self._notify(f"the scheduler at {self._address} has no workers; waiting for one")
-            self._threads, self._next_census = threads, monotonic() + _SECONDS_PER_CENSUS
+            self._threads, self._next_count = threads, monotonic() + _SECONDS_PER_COUNT
         return self._threads
 
     def _submit(self, function: object, settings: Settings, content: bytes) -> Any:
         try:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
-                return self._client.submit(
-                    function, __version__, settings._asdict(), content, pure=False
-                )
+                arguments = (__version__, settings._asdict(), content)
+                return self._client.submit(function, *arguments, pure=False)
         except Exception:
             if self._client.status != "running":
                 raise self._lost() from None

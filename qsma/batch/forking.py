@@ -1,7 +1,7 @@
-"""Forked workers under a parent that only watches.
+"""Solving in forked workers, under a parent that only supervises them.
 
 That keeps Ctrl-C and the limits in force during native calls, which run no signal handler. A
-portfolio has several workers, each in a numbered seat, and any of them may end the run.
+portfolio has several workers, numbered from 0, and any of them may end the run.
 """
 
 import mmap
@@ -14,7 +14,7 @@ from math import inf
 
 from mcsat.hints import Callable
 from mcsat.limits import Limits
-from qsma.batch.lifeline import die_with_holder
+from qsma.batch.parent_watch import exit_with_parent
 from qsma.batch.supervisor import TICK, Supervisor
 
 _PATIENCE = 0.35  # seconds; a worker's own timer, which can give a better reply, comes first
@@ -22,17 +22,18 @@ _PR_SET_CHILD_SUBREAPER = 36
 _UNSET = -1
 
 
-class Crew:
-    """Its arrays are in memory that the parent and the workers share."""
+class ForkedWorkers:
+    """The process ids, the deadline and the exit status are in memory that all of them share."""
 
-    def __init__(self, limits: Limits, seats: int) -> None:
+    def __init__(self, limits: Limits, count: int) -> None:
         self._limits = limits
-        self.processes = memoryview(mmap.mmap(-1, 4 * seats)).cast("i")  # 0 for an empty seat
+        self.processes = memoryview(mmap.mmap(-1, 4 * count)).cast("i")  # process ids, or 0
         self._deadline = memoryview(mmap.mmap(-1, 8)).cast("d")
         self._status = memoryview(mmap.mmap(-1, 4)).cast("i")
         self._status[0] = _UNSET
-        self._lifelines, self._held = zip(*(os.pipe() for _ in range(seats)), strict=True)
-        self._ended, self._alive = os.pipe()  # only workers hold the end that writes
+        # A pipe closes when its writers end: the parent for these, and all workers for the last.
+        self._watched, self._held = zip(*(os.pipe() for _ in range(count)), strict=True)
+        self._ended, self._alive = os.pipe()
 
     def start(self) -> bool:
         """Fork the first worker. Return True in that, and False in the parent."""
@@ -56,22 +57,22 @@ class Crew:
         """For the worker that ends the run: the parent is to exit with this."""
         self._status[0] = status
 
-    def fork(self, seat: int) -> int:
-        """As `os.fork`, but the child has a seat and the timer, and dies with the parent."""
+    def fork(self, index: int) -> int:
+        """Fork worker `index`, which has the timer and dies with the supervising parent."""
         interval = signal.getitimer(signal.ITIMER_REAL)[1]
         child = os.fork()
         if child == 0:
             signal.setitimer(signal.ITIMER_REAL, interval, interval)
-            die_with_holder(self._lifelines[seat])
+            exit_with_parent(self._watched[index])
         else:
-            self.processes[seat] = child
+            self.processes[index] = child
         return child
 
-    def dismiss(self) -> None:
+    def kill_others(self) -> None:
         """Kill all workers but the caller."""
-        for seat, process in enumerate(self.processes):
+        for index, process in enumerate(self.processes):
             if process not in (0, os.getpid()):
-                self.processes[seat] = 0
+                self.processes[index] = 0
                 with suppress(ProcessLookupError):
                     os.kill(process, signal.SIGKILL)
 
@@ -87,7 +88,7 @@ class Crew:
             busy = [each for each in self.processes if each and not _sleeps(each)]
             reason = reason or supervisor.overrun(self._deadline[0], self._limits.memory, busy)
             if received or reason:
-                self.dismiss()  # until none is left: one may have just forked
+                self.kill_others()  # again at each tick, as a worker may have just forked
         fatal = self._reap(0) or fatal
         if received:
             return 128 + received[0]
@@ -105,14 +106,14 @@ class Crew:
         with suppress(ChildProcessError):
             while (ended := os.waitpid(-1, options))[0]:
                 fatal = os.WTERMSIG(ended[1]) or fatal
-                for seat, process in enumerate(self.processes):
+                for index, process in enumerate(self.processes):
                     if process == ended[0]:  # the system may give its number to another
-                        self.processes[seat] = 0
+                        self.processes[index] = 0
         return fatal
 
 
 def _sleeps(process: int) -> bool:
-    """Whether it waits for input or output, or has ended, where the system says."""
+    """Whether a process waits for input or output, or has ended. False without `/proc`."""
     try:
         with open(f"/proc/{process}/stat") as fields:
             return fields.read().rpartition(")")[2].split()[0] in ("S", "Z")

@@ -44,7 +44,7 @@ class Journal:
             raise OSError(error.errno, f"cannot write {self._name}: {error.strerror}") from None
 
     def recover(self, sources: list[Source], retry_unknown: bool) -> dict[str, Run]:
-        """The results that still stand, by path. Lines of `sources` that do not are dropped."""
+        """The stored results of `sources`, by path. Those out of date are dropped from the file."""
         wanted = {source.path: source for source in sources}
         runs: dict[str, Run] = {}
         kept: list[bytes] = []

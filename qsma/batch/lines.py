@@ -45,7 +45,7 @@ def split(content: bytes) -> list[bytes]:
 
 
 def decode(command: str, line: bytes) -> tuple[Source, Run]:
-    """Raises `InputError` with what is wrong, as a predicate of the line."""
+    """Parse a line, or raise `InputError` with words that follow "line N" in a message."""
     try:
         fields = json.loads(line)
     except (ValueError, RecursionError):
@@ -65,7 +65,7 @@ def decode(command: str, line: bytes) -> tuple[Source, Run]:
 
 
 def is_torn(line: bytes) -> bool:
-    """Whether it is the beginning of one of our lines, and no more."""
+    """Whether it is a line of results whose writing was cut short."""
     written = line.rstrip(b"\0")  # a power cut can leave zeros
     if line.endswith(b"\n") or written[: len(_START)] != _START[: len(written)]:
         return False

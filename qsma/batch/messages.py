@@ -7,14 +7,14 @@ import marshal
 
 from mcsat.hints import Callable
 
-DEADLINE = "deadline"  # then a time of `monotonic`, by which the next one must have been sent
+DEADLINE = "deadline"  # then a time of `monotonic`, by which the next deadline must be sent
 EXPECTED = "expected"  # then the `:status` of the next check
 CHECK = "check"  # then its line, its answer, and a reason or None
 END = "end"  # then an error or None, the seconds taken, and whether the worker should be replaced
 
 HEADER = 8  # bytes, which give the length of the rest
 
-Tell = Callable[[tuple[object, ...]], None]
+Send = Callable[[tuple[object, ...]], None]
 
 
 def pack(message: tuple[object, ...]) -> bytes:

@@ -9,23 +9,25 @@ from collections.abc import Callable
 from contextlib import suppress
 from time import monotonic, sleep
 
-from qsma.batch.crew import Crew
+from qsma.batch.forking import ForkedWorkers
 from qsma.solver.solver import Solver
 from qsma.solver.strategies import strategies
 
-_HEAD_START = 0.01  # seconds; an easy check is left to the worker, with all that it has learnt
+_HEAD_START = 0.01  # seconds; an easy check is won by the first worker, which keeps its lemmas
 
 
 class Portfolio:
-    def __init__(self, solver: Solver, crew: Crew) -> None:
-        self._crew = crew
+    def __init__(self, solver: Solver, workers: ForkedWorkers) -> None:
+        self._workers = workers
         self._solver = solver
-        self._strategies = strategies(solver.strategy(), len(crew.processes))  # one for each seat
-        self._seat = 0
-        self._pipes: list[int] = []  # while a race is on
+        self._strategies = strategies(solver.strategy(), len(workers.processes))  # by worker
+        self._index = 0
+        # During a race, two pipes hold tokens of a byte each: one for the winner, and one for each
+        # racer but the last, which lets it give up.
+        self._pipes: list[int] = []
 
     def race(self, check: Callable[[], str]) -> str:
-        """Return in the winner only."""
+        """Run `check` in every racer. Only the winner returns."""
         answer = ""
         try:
             self._fork_rivals()
@@ -38,15 +40,15 @@ class Portfolio:
         """End the race, or leave it to those who may yet answer. Return in the winner only."""
         if not self._pipes:
             return
-        prize, _, passes, _ = self._pipes
+        winner_token, _, give_up_tokens, _ = self._pipes
         deadline = self._solver.table.budget.limits.deadline
         if not has_answer and (deadline is None or monotonic() < deadline):
-            with suppress(BlockingIOError):  # there is a pass for each racer but the last
-                os.read(passes, 1)
-                self._crew.processes[self._seat] = 0
+            with suppress(BlockingIOError):  # the last racer stays, to say unknown
+                os.read(give_up_tokens, 1)
+                self._workers.processes[self._index] = 0
                 os._exit(0)
-        os.read(prize, 1)  # all but one wait here to be killed
-        self._crew.dismiss()
+        os.read(winner_token, 1)  # all but one wait here to be killed
+        self._workers.kill_others()
         with suppress(ChildProcessError):
             while True:
                 os.wait()
@@ -54,19 +56,19 @@ class Portfolio:
             os.close(self._pipes.pop())
 
     def _fork_rivals(self) -> None:
-        _, prize, taken, passes = self._pipes = [*os.pipe(), *os.pipe()]
-        os.set_blocking(taken, False)
-        for seat, strategy in enumerate(self._strategies):
-            if seat == self._seat:
+        _, winner_token, reading_end, give_up_tokens = self._pipes = [*os.pipe(), *os.pipe()]
+        os.set_blocking(reading_end, False)
+        for index, strategy in enumerate(self._strategies):
+            if index == self._index:
                 continue
             try:
-                child = self._crew.fork(seat)
+                child = self._workers.fork(index)
             except OSError:  # the system has no room for more, so fewer race
                 break
             if child == 0:
-                self._seat = seat
+                self._index = index
                 sleep(_HEAD_START)
                 self._solver.adopt(strategy)
                 return
-            os.write(passes, b".")
-        os.write(prize, b".")  # only now does the winner know all its rivals
+            os.write(give_up_tokens, b".")
+        os.write(winner_token, b".")  # only now does the winner know all its rivals

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from qsma.crosscheck.findings import Outcome
 
 _WORST_FIRST = (Outcome.DISAGREED, Outcome.QSMA_GAVE_UP, Outcome.Z3_GAVE_UP)
-_OUTWEIGHING = ("unknown", *(outcome.value for outcome in _WORST_FIRST))
+_DOMINANT = ("unknown", *(outcome.value for outcome in _WORST_FIRST))  # these set the status
 _UNANSWERED = ("unknown", Outcome.QSMA_GAVE_UP.value, Outcome.Z3_GAVE_UP.value)
 
 
@@ -48,7 +48,7 @@ class Run(NamedTuple):
         if self.error is not None:
             return "error"
         answers = [check.answer for check in self.checks]
-        for answer in _OUTWEIGHING:
+        for answer in _DOMINANT:
             if answer in answers:
                 return answer
         return answers[-1] if answers else "none"

@@ -21,7 +21,7 @@ class Plan(NamedTuple):
 
 
 class Observer:
-    """Is told how a batch goes. This one does nothing about it."""
+    """Callbacks for the progress of a batch. By default they do nothing."""
 
     def started(self, total: int, resumed: list[tuple[str, Run]]) -> None:
         pass

@@ -1,4 +1,4 @@
-"""What a worker does with a script: a function for each command, which tells of each check."""
+"""What a worker does with a script: a function for each command, which reports each check."""
 
 from time import monotonic
 
@@ -6,7 +6,7 @@ from mcsat.budget import Budget
 from mcsat.limits import GaveUp
 from mcsat.options import Options
 from mcsat.terms.term import TermTable
-from qsma.batch.messages import CHECK, DEADLINE, EXPECTED, Tell
+from qsma.batch.messages import CHECK, DEADLINE, EXPECTED, Send
 from qsma.languages.smtlib.reader import Reader
 from qsma.languages.smtlib.text import reject_other_formats, whole_text
 from qsma.script.checks import CHECKS, declared_status
@@ -16,12 +16,12 @@ from qsma.solver.solver import Solver
 
 _CHUNK = 1 << 16
 _CALLS_PER_COMPARISON = 3  # one of qsma, and up to two of z3
-_SECONDS_TO_PREPARE = 10  # a comparison, which its timeout does not count
+_SECONDS_TO_PREPARE = 10  # for the work of a comparison that its timeout does not cover
 
 
 def solve(
     content: bytes,
-    tell: Tell,
+    send: Send,
     timeout: float | None,
     memory_limit: int | None,
     algorithm: str,
@@ -33,7 +33,7 @@ def solve(
     queries, limits = Queries(context), context.table.budget.limits
     limits.memory = memory_limit
     if timeout is not None:
-        limits.on_new_deadline = lambda: tell((DEADLINE, limits.deadline))
+        limits.on_new_deadline = lambda: send((DEADLINE, limits.deadline))
     limits.set_timeout(timeout)
     try:
         reader = _reader(content, context.table.budget)
@@ -41,25 +41,25 @@ def solve(
             if command_name(command) in CHECKS:
                 limits.shorten(context.settings.numbers[":timeout"])
                 answer = queries.check(command)
-                tell((CHECK, command.line, answer, queries.reason_unknown))
+                send((CHECK, command.line, answer, queries.reason_unknown))
                 limits.set_timeout(timeout)
             elif status := declared_status(command):
-                tell((EXPECTED, status))
+                send((EXPECTED, status))
     except GaveUp as stop:
-        tell((CHECK, None, "unknown", stop.reason))
+        send((CHECK, None, "unknown", stop.reason))
     except MemoryError:
-        tell((CHECK, None, "unknown", "memout"))
+        send((CHECK, None, "unknown", "memout"))
 
 
-def crosscheck(content: bytes, tell: Tell, timeout: float, **_: object) -> None:
+def crosscheck(content: bytes, send: Send, timeout: float, **_: object) -> None:
     """Compare the checks with z3. The limit on memory is left to the parent."""
     from qsma.crosscheck.comparison import compare  # for a quick start
 
     allowance = _CALLS_PER_COMPARISON * timeout + _SECONDS_TO_PREPARE
-    tell((DEADLINE, monotonic() + allowance))
+    send((DEADLINE, monotonic() + allowance))
     for finding in compare(_reader(content, Budget()), timeout):
-        tell((CHECK, finding.line, finding.outcome.value, finding.detail or None))
-        tell((DEADLINE, monotonic() + allowance))
+        send((CHECK, finding.line, finding.outcome.value, finding.detail or None))
+        send((DEADLINE, monotonic() + allowance))
 
 
 def _reader(content: bytes, budget: Budget) -> Reader:

@@ -2,7 +2,7 @@
 
 Work polls its `Limits` and gives up by itself, except inside huge arithmetic or a native library.
 Whoever can end it then asks a `Supervisor` at each tick: a timer in the same process, the parent
-of a forked crew, or the parent of a batch's worker.
+of forked workers, or the parent of a batch's worker.
 """
 
 import os

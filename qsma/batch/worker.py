@@ -1,4 +1,4 @@
-"""A worker as its parent sees it: a process that is kept warm, watched, and replaced at need."""
+"""A worker as its parent sees it: a process that is reused, supervised, and replaced if need be."""
 
 import marshal
 import os
@@ -76,17 +76,15 @@ class Worker:
             elif kind == CHECK:
                 self._add_check(*values)
             else:
-                error, seconds, is_spent = values
-                if is_spent:
+                error, seconds, must_replace = values
+                if must_replace:
                     self.close()
                 return Run(self._checks, error, seconds)
-        error = None
-        deadline = None if process.was_heard else self._deadline
+        error, memory_limit = None, self._settings.memory_limit
+        deadline = None if process.has_sent else self._deadline
         if not is_open:
             error = f"the worker died: {process.cause_of_death()}"
-        elif reason := self._supervisor.overrun(
-            deadline, self._settings.memory_limit, [process.pid]
-        ):
+        elif reason := self._supervisor.overrun(deadline, memory_limit, [process.pid]):
             is_solving = self._settings.command == "solve"
             self._add_check(None, "unknown" if is_solving else Outcome.QSMA_GAVE_UP.value, reason)
         else:
@@ -100,7 +98,7 @@ class Worker:
 
 
 def wait(workers: Iterable[Worker]) -> None:
-    """Until one of them has news, or it is time to look at the limits."""
+    """Wait until one of them has sent something, or it is time to check the limits."""
     news = select.poll()
     for worker in workers:
         news.register(worker, select.POLLIN)
@@ -108,16 +106,16 @@ def wait(workers: Iterable[Worker]) -> None:
 
 
 class _Process:
-    """Not of `multiprocessing`, which would import the user's script, and refuses daemons."""
+    """A child process. `multiprocessing` would import the user's script, and refuses daemons."""
 
     def __init__(self) -> None:
-        self.was_heard = False  # at the last `receive`; so it may have been waiting for us
+        self.has_sent = False  # the last `receive` got data, so the child may have been blocked
         self._received = bytearray()
         self.channel, far_channel = socket.socketpair()
         self.channel.setblocking(True)  # whatever default the program has set
         far_channel.setblocking(True)
-        far_lifeline, self._lifeline = os.pipe()
-        inherited = (far_channel.fileno(), far_lifeline)
+        watched, self._held = os.pipe()  # for `exit_with_parent`
+        inherited = (far_channel.fileno(), watched)
         try:
             self._child = subprocess.Popen(
                 [sys.executable, "-c", _PROGRAM, *map(str, inherited), *map(str, sys.path)],
@@ -131,16 +129,16 @@ class _Process:
             raise
         finally:
             far_channel.close()
-            os.close(far_lifeline)
+            os.close(watched)
         self.pid = self._child.pid
 
     def send(self, data: bytes) -> None:
-        with suppress(ConnectionError):  # `receive` will tell
+        with suppress(ConnectionError):  # `receive` will report it
             self.channel.sendall(data)
 
     def receive(self) -> bool:
         """Return whether more may come."""
-        self.was_heard = False
+        self.has_sent = False
         try:
             data = self.channel.recv(1 << 16, socket.MSG_DONTWAIT)
         except BlockingIOError:
@@ -148,8 +146,8 @@ class _Process:
         except ConnectionError:
             return False
         self._received += data
-        self.was_heard = bool(data)
-        return self.was_heard
+        self.has_sent = bool(data)
+        return self.has_sent
 
     def next_message(self) -> bytes | None:
         end = HEADER + int.from_bytes(self._received[:HEADER])
@@ -177,4 +175,4 @@ class _Process:
 
     def _hang_up(self) -> None:
         self.channel.close()
-        os.close(self._lifeline)
+        os.close(self._held)

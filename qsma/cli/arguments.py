@@ -2,6 +2,8 @@
 
 import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import _ActionsContainer as _Flags  # a parser, or a group of its flags
+from collections.abc import Callable
 from math import inf
 
 from qsma.languages.smtlib import reader
@@ -11,9 +13,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from qsma.batch.running import Plan
 
-_COMBINED = ["QF_UF", "QF_AX", "QF_AUFLIRA", "QF_AUFNRA", "QF_AUFBV", "AUFLIRA", "AUFBV"]
+_LOGICS = ["LRA", "LIA", "LIRA", "NRA", "BV"]
+_LOGICS += ["QF_UF", "QF_AX", "QF_AUFLIRA", "QF_AUFNRA", "QF_AUFBV", "AUFLIRA", "AUFBV"]
 _BATCH_FLAGS = ("jobs", "output", "resume", "retry_unknown", "scheduler")
-# With the values that ask for nothing.
+# The flags that a batch refuses, with their defaults.
 _SINGLE_FLAGS = {
     "certificate": None,
     "model": False,
@@ -45,30 +48,17 @@ def parse(argv: list[str]) -> Namespace:
 
     solve = bare_command("solve", "run an SMT-LIB script, or a batch of them")
     solve.add_argument("files", nargs="+", metavar="FILE", help=_FILES)
-    solve.add_argument(
-        "--algorithm",
-        choices=["optiqsma", "qsma"],
-        default="optiqsma",
-        help="the game to play; default: optiqsma, which looks ahead",
-    )
+    algorithm = "the game to play; default: optiqsma, which looks ahead"
+    _choice(solve, "--algorithm", ["optiqsma", "qsma"], algorithm, "optiqsma")
     _add_limits(solve, "for each query, after which it says unknown")
-    solve.add_argument(
-        "--certificate", type=_name, metavar="OUT", help="write a proof of the answers to OUT"
-    )
-    solve.add_argument("--model", action="store_true", help="print a model after each sat")
-    solve.add_argument("--stats", action="store_true", help="print statistics to stderr")
-    solve.add_argument("--trace", action="store_true", help="print the game's moves to stderr")
-    solve.add_argument("--seed", type=int, default=0, metavar="N", help="vary the search")
-    solve.add_argument(
-        "--portfolio",
-        type=_racers,
-        default=1,
-        metavar="N",
-        help="race N strategies on each check, and take the first answer",
-    )
-    solve.add_argument(
-        "--self-check", action="store_true", help="verify each step of the solver (slow)"
-    )
+    _value(solve, "--certificate OUT", _name, "write a proof of the answers to OUT")
+    _switch(solve, "--model", "print a model after each sat")
+    _switch(solve, "--stats", "print statistics to stderr")
+    _switch(solve, "--trace", "print the game's moves to stderr")
+    _value(solve, "--seed N", int, "vary the search", 0)
+    portfolio = "race N strategies on each check, and take the first answer"
+    _value(solve, "--portfolio N", _racers, portfolio, 1)
+    _switch(solve, "--self-check", "verify each step of the solver (slow)")
     _add_batch_flags(solve)
 
     check = command("check", "verify a certificate against its script")
@@ -76,40 +66,24 @@ def parse(argv: list[str]) -> Namespace:
     _add_limits(check, "for the whole run")
 
     qe = command("qe", "print a quantifier-free equivalent of a file's assertions")
-    qe.add_argument("--pretty", action="store_true", help="write it in infix notation")
+    _switch(qe, "--pretty", "write it in infix notation")
     _add_limits(qe, "for the whole run")
 
     witness = command("witness", "print functions that make a forall-exists claim true")
-    witness.add_argument(
-        "--claim",
-        choices=["asserted", "negated"],
-        help="whether the file asserts the claim or its negation; default: by its form",
-    )
+    claim = "whether the file asserts the claim or its negation; default: by its form"
+    _choice(witness, "--claim", ["asserted", "negated"], claim, None)
     _add_limits(witness, "for the whole run")
 
     crosscheck = bare_command("crosscheck", "compare answers and models with z3")
     crosscheck.add_argument("files", nargs="*", metavar="FILE", help=_FILES)
-    crosscheck.add_argument(
-        "--random", type=_count, default=0, metavar="N", help="also check N generated formulas"
-    )
-    crosscheck.add_argument(
-        "--seed",
-        type=int,
-        default=0,
-        metavar="N",
-        help="seed of the first generated formula; default: 0",
-    )
-    crosscheck.add_argument(
-        "--logic",
-        choices=["LRA", "LIA", "LIRA", "NRA", "BV", *_COMBINED],
-        default="LRA",
-        help="logic of the generated formulas; default: LRA",
-    )
+    _value(crosscheck, "--random N", _count, "also check N generated formulas", 0)
+    _value(crosscheck, "--seed N", int, "seed of the first generated formula; default: 0", 0)
+    _choice(crosscheck, "--logic", _LOGICS, "logic of the generated formulas; default: LRA", "LRA")
     _add_limits(crosscheck, "for each call of either solver; default: 10", 10.0)
     _add_batch_flags(crosscheck)
 
     tree = command("tree", "show the QSMA-tree of a file's assertions")
-    tree.add_argument("--dot", action="store_true", help="write it for Graphviz")
+    _switch(tree, "--dot", "write it for Graphviz")
     _add_limits(tree, "for the whole run")
 
     if argv and argv[0] not in commands.choices and os.path.exists(argv[0]):
@@ -120,15 +94,15 @@ def parse(argv: list[str]) -> Namespace:
     elif rest:
         commands.choices[options.command].error(f"unrecognized arguments: {' '.join(rest)}")
     if options.command == "solve":
-        _settle_solve(solve, options)
+        _validate_solve(solve, options)
     if options.command == "crosscheck":
-        _settle_crosscheck(crosscheck, options)
+        _validate_crosscheck(crosscheck, options)
     if options.command == "check" and options.file == options.certificate == "-":
         check.error("only one of FILE and CERTIFICATE can be standard input")
     return options
 
 
-def _settle_solve(command: ArgumentParser, options: Namespace) -> None:
+def _validate_solve(command: ArgumentParser, options: Namespace) -> None:
     if options.portfolio > 1 and options.trace:
         command.error("argument --portfolio: not allowed with --trace")
     plan = _take_plan(command, options)
@@ -142,7 +116,7 @@ def _settle_solve(command: ArgumentParser, options: Namespace) -> None:
     options.command, options.plan = "solve_many", plan
 
 
-def _settle_crosscheck(command: ArgumentParser, options: Namespace) -> None:
+def _validate_crosscheck(command: ArgumentParser, options: Namespace) -> None:
     if not options.files and not options.random:
         command.error("give a FILE or --random N")
     for flag in (*_BATCH_FLAGS, "memory_limit"):
@@ -171,35 +145,34 @@ def _take_plan(
 
 
 def _add_batch_flags(command: ArgumentParser) -> None:
-    group = command.add_argument_group(
-        "batches", "Several files, a folder, or any of these flags make a batch."
-    )
-    group.add_argument(
-        "--jobs", type=_count, metavar="N", help="files at a time; default: 1, or a whole cluster"
-    )
-    group.add_argument(
-        "--output", type=_name, metavar="OUT", help="write a line of JSON for each file to OUT"
-    )
-    group.add_argument(
-        "--resume", action="store_true", help="go on with OUT, and pass over the files it has"
-    )
-    group.add_argument(
-        "--retry-unknown",
-        action="store_true",
-        help="with --resume, run again the files that OUT has no answer for",
-    )
-    group.add_argument(
-        "--scheduler", type=_name, metavar="ADDRESS", help="run on this Dask cluster"
-    )
+    summary = "Several files, a folder, or any of these flags make a batch."
+    group = command.add_argument_group("batches", summary)
+    _value(group, "--jobs N", _count, "files at a time; default: 1, or a whole cluster")
+    _value(group, "--output OUT", _name, "write a line of JSON for each file to OUT")
+    _switch(group, "--resume", "go on with OUT, and pass over the files it has")
+    retry = "with --resume, run again the files that OUT has no answer for"
+    _switch(group, "--retry-unknown", retry)
+    _value(group, "--scheduler ADDRESS", _name, "run on this Dask cluster")
 
 
 def _add_limits(command: ArgumentParser, scope: str, timeout: float | None = None) -> None:
-    command.add_argument(
-        "--timeout", type=_seconds, default=timeout, metavar="SECONDS", help=f"time limit {scope}"
-    )
-    command.add_argument(
-        "--memory-limit", type=_megabytes, metavar="MB", help="give up beyond this much memory"
-    )
+    _value(command, "--timeout SECONDS", _seconds, f"time limit {scope}", timeout)
+    _value(command, "--memory-limit MB", _megabytes, "give up beyond this much memory")
+
+
+def _switch(owner: _Flags, flag: str, text: str) -> None:
+    owner.add_argument(flag, action="store_true", help=text)
+
+
+def _value(
+    owner: _Flags, usage: str, kind: Callable[[str], object], text: str, default: object = None
+) -> None:
+    flag, placeholder = usage.split()
+    owner.add_argument(flag, type=kind, default=default, metavar=placeholder, help=text)
+
+
+def _choice(owner: ArgumentParser, flag: str, among: list[str], text: str, default: object) -> None:
+    owner.add_argument(flag, choices=among, default=default, help=text)
 
 
 def _name(text: str) -> str:
@@ -221,7 +194,7 @@ def _racers(text: str) -> int:
 
 
 def _megabytes(text: str) -> int:
-    """In bytes."""
+    """A number of megabytes, converted to bytes."""
     return _count(text) << 20
 
 

@@ -1,4 +1,4 @@
-"""The frame of a command that runs a batch: its progress, its errors, and Ctrl-C."""
+"""What the commands that run a batch share: progress, errors, and Ctrl-C."""
 
 import signal
 from collections.abc import Callable
@@ -14,10 +14,10 @@ from qsma.errors import InputError, QsmaError
 
 def run_shown(plan: Plan, settings: Settings, describe: Callable[[str, Run], str]) -> list[Run]:
     """The results. If the batch cannot be run to its end, it says why and exits."""
-    if process.is_ours and signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+    if process.owns_process and signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         # This process solves nothing, so it can unwind: end the workers, and clear the bar.
         signal.signal(signal.SIGINT, signal.default_int_handler)
-    if process.is_ours and plan.scheduler is not None:
+    if process.owns_process and plan.scheduler is not None:
         import logging  # for a quick start
 
         logging.disable()  # Dask logs a traceback for what we say in a line

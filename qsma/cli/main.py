@@ -10,7 +10,7 @@ from qsma.cli import process
 
 def run() -> None:
     """Run the command line, and leave without freeing memory one object at a time."""
-    process.is_ours = True
+    process.owns_process = True
     gc.set_threshold(400_000, 10, 10)
     if _signal.getsignal(_signal.SIGINT) is _signal.default_int_handler:
         # Unwinding is slow after much work, and compiled arithmetic aborts on an exception.

@@ -10,54 +10,55 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from mcsat.limits import Limits
-    from qsma.batch.crew import Crew
+    from qsma.batch.forking import ForkedWorkers
 
-    # Is told why the work has stopped, gives the last reply, and returns the exit status.
+    # Takes the reason why the work was stopped, prints the last reply, and returns the exit status.
     Abandon = Callable[[str], int]
 
 INTERRUPTED = 130
 _BROKEN_PIPE = 141
 
-is_ours = False  # false if another program has called `main`
-is_waiting = False  # for the user to send a command or to take a reply, which is never cut short
-_crew: Crew | None = None  # set in a forked worker
+owns_process = False  # false if another program has called `main`
+is_waiting = False  # blocked on input or output, which no limit interrupts
+_workers: ForkedWorkers | None = None  # set in a forked worker
 
 
 def leave(action: Callable[[], int]) -> None:
     """End the process with the status of `action`."""
     status = _status_of(action)
-    if _crew is not None:
-        _crew.report_status(status)
+    if _workers is not None:
+        _workers.report_status(status)
     os._exit(status)
 
 
 def can_fork() -> bool:
-    return is_ours and hasattr(os, "fork")
+    return owns_process and hasattr(os, "fork")
 
 
-def impose(limits: Limits, abandon: Abandon, limited: bool) -> None:
-    """Make Ctrl-C, and any limits, hold whatever the work is doing."""
+def enforce_limits(limits: Limits, abandon: Abandon, limited: bool) -> None:
+    """Make Ctrl-C and any limits hold where the work does not poll: by a timer in huge arithmetic,
+    and by a parent process in a native library."""
 
     def before_native_calls() -> None:
-        fork_crew(limits, abandon, 1)
+        fork_workers(limits, abandon, 1)
 
     if can_fork():
         limits.before_native_calls = before_native_calls
-    if limited and is_ours:
+    if limited and owns_process:
         _start_timer(limits, abandon)
 
 
-def fork_crew(limits: Limits, abandon: Abandon, seats: int) -> Crew:
+def fork_workers(limits: Limits, abandon: Abandon, count: int) -> ForkedWorkers:
     """Go on in a child process, which this one watches. Return in the child only."""
-    from qsma.batch.crew import Crew  # for a quick start
+    from qsma.batch.forking import ForkedWorkers  # for a quick start
 
-    global _crew
+    global _workers
     limits.before_native_calls = None
-    crew = Crew(limits, seats)
-    if not crew.start():
-        leave(lambda: crew.watch(abandon))
-    _crew = crew
-    return crew
+    workers = ForkedWorkers(limits, count)
+    if not workers.start():
+        leave(lambda: workers.watch(abandon))
+    _workers = workers
+    return workers
 
 
 def _start_timer(limits: Limits, abandon: Abandon) -> None:

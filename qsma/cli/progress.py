@@ -32,9 +32,8 @@ class Progress(Observer):
             from tqdm import tqdm  # for a quick start
 
             tqdm.set_lock(RLock())  # its own is a semaphore, which a quick exit would leak
-            self._bar = tqdm(
-                total=total, initial=len(resumed), unit="file", leave=False, miniters=1
-            )
+            done = len(resumed)
+            self._bar = tqdm(total=total, initial=done, unit="file", leave=False, miniters=1)
 
     def finished(self, file: str, run: Run) -> None:
         self._count(run)

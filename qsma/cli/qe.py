@@ -16,11 +16,8 @@ def qe(file: str, pretty: bool, timeout: float | None, memory_limit: int | None)
         context = Context(table)
         context.load(open_reader(file, table.budget))
         result = eliminate(Solver(table, Options()), context.formula())
-        write(
-            "stdout",
-            (infix(table, result) if pretty else Printer(table, context.symbols).term(result))
-            + "\n",
-        )
+        text = infix(table, result) if pretty else Printer(table, context.symbols).term(result)
+        write("stdout", text + "\n")
         return 0
 
     return run_limited(file, timeout, memory_limit, work)

@@ -1,10 +1,10 @@
-"""The frame of a command that gives one reply: its limits, and its errors."""
+"""What the commands that give one reply share: limits, and errors."""
 
 from collections.abc import Callable
 
 from mcsat.limits import GaveUp
 from mcsat.terms.term import TermTable
-from qsma.cli.process import impose
+from qsma.cli.process import enforce_limits
 from qsma.cli.streams import report
 from qsma.errors import InputError
 
@@ -21,7 +21,7 @@ def run_limited(
     def abandon(reason: str) -> int:
         return report(file, InputError(reason))
 
-    impose(limits, abandon, timeout is not None or memory_limit is not None)
+    enforce_limits(limits, abandon, timeout is not None or memory_limit is not None)
     try:
         return work(table)
     except InputError as error:

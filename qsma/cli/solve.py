@@ -5,7 +5,7 @@ from time import perf_counter
 from mcsat.limits import GaveUp
 from mcsat.options import Options
 from mcsat.terms.term import TermTable
-from qsma.cli.process import can_fork, fork_crew, impose
+from qsma.cli.process import can_fork, enforce_limits, fork_workers
 from qsma.cli.streams import note, open_reader, report, source_name, write
 from qsma.errors import InputError
 from qsma.script.session import Session, format_statistics
@@ -67,11 +67,11 @@ def solve(
             rivals.settle(False)
         return finish(session.abandon(reason))
 
-    impose(limits, abandon, timeout is not None or memory_limit is not None)
+    enforce_limits(limits, abandon, timeout is not None or memory_limit is not None)
     if portfolio > 1 and can_fork():
         import qsma.batch.portfolio  # for a quick start
 
-        rivals = qsma.batch.portfolio.Portfolio(solver, fork_crew(limits, abandon, portfolio))
+        rivals = qsma.batch.portfolio.Portfolio(solver, fork_workers(limits, abandon, portfolio))
         session.race = rivals.race
     elif portfolio > 1:
         note("this system cannot fork, so only one strategy is run")

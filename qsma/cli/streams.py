@@ -48,7 +48,7 @@ def _chunks(file: str) -> Iterator[bytes]:
 
 
 def _await(pieces: Iterator[str], limits: Limits) -> str:
-    """The next piece. The clock stands still meanwhile."""
+    """The next piece of input. The wait for it does not count against the timeout."""
     deadline, limits.deadline, start = limits.deadline, None, monotonic()
     process.is_waiting = True
     try:
