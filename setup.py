@@ -1,5 +1,6 @@
 """Compiles the solver with mypyc. Without a C compiler, or with QSMA_INTERPRETED=1, it doesn't."""
 
+import gc
 import hashlib
 import os
 import shutil
@@ -15,10 +16,45 @@ from setuptools import Distribution, Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
-COMPILED = ["backends/mcsat", "qsma/certificate", "qsma/game", "qsma/languages/smtlib"]
+# Profiles of the benchmark samples sort the modules into three kinds. The search spends its time in
+# the hot ones. The warm ones run or load faster if compiled, but gain little from the C compiler's
+# second level of optimisation, which doubles its time. All others stay source.
+HOT = [
+    "backends/mcsat/budget.py",
+    "backends/mcsat/core/*.py",
+    "backends/mcsat/terms/*.py",
+    "backends/mcsat/theories/arithmetic/linear/*.py",
+    "backends/mcsat/theories/congruence/closure.py",
+    "qsma/languages/smtlib/elaborator.py",
+    "qsma/languages/smtlib/reader.py",
+]
+WARM = [
+    "backends/mcsat/**/*.py",
+    "qsma/certificate/*.py",
+    "qsma/cli/solve.py",
+    "qsma/cli/streams.py",
+    "qsma/game/*.py",
+    "qsma/languages/smtlib/*.py",
+    "qsma/languages/decoding.py",
+    "qsma/script/*.py",
+    "qsma/solver/**/*.py",
+]
+# The names of the cold modules in those folders.
+COLD = {"abstract_values", "audit", "extensions", "layout", "pretty", "spelling"}
+COLD |= {"claims", "models", "replay", "unsupported", "witness"}
 # A compiled package cannot import its own compiled modules; the others say why they are here.
-NEVER_COMPILED = {"__init__.py", "hints.py", "limits.py"}
+NEVER_COMPILED = {"__init__", "hints", "limits"}
 OBJECTS = Path("build", "objects")
+
+
+def sources(patterns: list[str]) -> set[str]:
+    paths = [path for pattern in patterns for path in Path().glob(pattern)]
+    return {path.as_posix() for path in paths if path.stem not in COLD | NEVER_COMPILED}
+
+
+def c_file(source: str) -> str:
+    """The name that mypyc gives to the C file of a module."""
+    return "__native_" + "___".join(source.removeprefix("backends/")[:-3].split("/")) + ".c"
 
 
 class ParallelBuild(build_ext):
@@ -32,34 +68,37 @@ class ParallelBuild(build_ext):
             self.compiler.initialize()
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         OBJECTS.mkdir(parents=True, exist_ok=True)
+        self._warm = {c_file(source) for source in sources(WARM) - sources(HOT)}
         self._used: set[Path] = set()
         self._compile_uncached = self.compiler.compile
         self.compiler.compile = self._compile_all
-        self.parallel = cores
+        self.parallel, self.force = cores, True
         with ThreadPoolExecutor(cores) as self._pool:
             super().build_extensions()
         for unused in set(OBJECTS.iterdir()) - self._used:
             unused.unlink()
 
-    def _compile_all(self, sources: list[str], **options: object) -> list[str]:
+    def _compile_all(self, files: list[str], **options: object) -> list[str]:
         settings = [
             sys.version,
             sysconfig.get_platform(),
             version("mypy"),
             getattr(self.compiler, "compiler_so", None),
             options["macros"],
-            options["extra_postargs"],
         ]
         context = hashlib.sha256(repr(settings).encode())
-        for header in sorted(options["depends"]):
-            context.update(Path(header).read_bytes())
+        for header in sorted(Path("build").glob("__native*.h")):  # the others come with mypy
+            context.update(header.read_bytes())
         # The largest go first, so that no core is left with one of them at the end.
-        by_size = sorted(sources, key=os.path.getsize, reverse=True)
+        by_size = sorted(files, key=os.path.getsize, reverse=True)
         objects = self._pool.map(partial(self._compile, context.digest(), options), by_size)
         return [name for _, name in sorted(zip(by_size, objects, strict=True))]
 
     def _compile(self, context: bytes, options: dict[str, object], source: str) -> str:
-        digest = hashlib.sha256(context + Path(source).read_bytes()).hexdigest()
+        if Path(source).name in self._warm and self.compiler.compiler_type == "unix":
+            options = options | {"extra_postargs": [*options["extra_postargs"], "-O1"]}
+        flags = repr(options["extra_postargs"]).encode()
+        digest = hashlib.sha256(context + flags + Path(source).read_bytes()).hexdigest()
         target = OBJECTS / (digest[:32] + self.compiler.obj_extension)
         self._used.add(target)
         if not target.exists():
@@ -89,13 +128,10 @@ def extensions() -> list[Extension]:
         return []
     from mypyc.build import mypycify
 
-    paths = [path for root in COMPILED for path in Path(root).rglob("*.py")]
-    files = sorted(path.as_posix() for path in paths if path.name not in NEVER_COMPILED)
+    files = sorted(sources(HOT + WARM))
     # The library lies outside both packages: in the checkout's root, `qsma` is the source folder.
     modules = mypycify(files, opt_level="2", debug_level="0", multi_file=True, group_name="_qsma")
-    for module in modules if sys.platform != "win32" else []:
-        # Without this the compiler may inline nothing, not even reading from a list.
-        module.extra_compile_args += ["-fvisibility=hidden"]
+    gc.freeze()  # or Python spends seconds at its exit on collecting mypy's data
     return modules
 
 

@@ -11,9 +11,6 @@ from time import monotonic
 
 from mcsat.hints import Callable
 
-if sys.platform != "win32":
-    import resource
-
 LONGEST_TIMEOUT = 1e9  # seconds, or some 30 years; a larger number might not fit in a float
 _SECONDS_PER_MEASUREMENT = 0.01
 _SECONDS_OF_GRACE = 0.05  # after a memout, so that the cheap commands which follow it can run
@@ -89,5 +86,7 @@ def resident_bytes(process: int | str = "self") -> int:
         with open(f"/proc/{process}/statm", "rb", buffering=0) as counts:
             return int(counts.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
     except OSError:
+        import resource  # for a quick start
+
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
         return peak if sys.platform == "darwin" else peak * 1024
