@@ -17,13 +17,7 @@ _LOGICS = ["LRA", "LIA", "LIRA", "NRA", "BV"]
 _LOGICS += ["QF_UF", "QF_AX", "QF_AUFLIRA", "QF_AUFNRA", "QF_AUFBV", "AUFLIRA", "AUFBV"]
 _BATCH_FLAGS = ("jobs", "output", "resume", "retry_unknown", "scheduler")
 # The flags that a batch refuses, with their defaults.
-_SINGLE_FLAGS = {
-    "certificate": None,
-    "model": False,
-    "stats": False,
-    "trace": False,
-    "portfolio": 1,
-}
+_NOT_BATCH = {"certificate": None, "model": False, "stats": False, "trace": False, "portfolio": 1}
 _MOST_RACERS = 256
 _FILES = "an SMT-LIB file, a folder of them, or - for standard input"
 
@@ -109,7 +103,7 @@ def _validate_solve(command: ArgumentParser, options: Namespace) -> None:
     if plan is None:
         (options.file,) = vars(options).pop("files")
         return
-    for flag, default in _SINGLE_FLAGS.items():
+    for flag, default in _NOT_BATCH.items():
         if vars(options).pop(flag) != default:
             command.error(f"argument --{flag}: it is for one file, not for a batch")
     del options.files

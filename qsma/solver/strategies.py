@@ -15,8 +15,5 @@ class Strategy:
 
 def strategies(first: Strategy, count: int) -> list[Strategy]:
     """`first`, then both phases of one seed after another. See docs/portfolio.md."""
-    others = [
-        Strategy(first.algorithm, first.seed + place // 2, place % 2 == 1)
-        for place in range(1, count)
-    ]
+    others = [Strategy(first.algorithm, first.seed + i // 2, i % 2 == 1) for i in range(1, count)]
     return [first, *others]

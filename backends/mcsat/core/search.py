@@ -129,13 +129,9 @@ class Search:
         """A theory may make slots for another as it prepares; then all must prepare again."""
         size = len(self.heap.slots) + self.needed_count
         self.unprepared = False
+        assumed = [assumption.literal.slot for assumption in self._assumptions]
         for theory in self.theories.copy():
-            assumed = [
-                assumption.literal.slot
-                for assumption in self._assumptions
-                if assumption.literal.slot.owner is theory
-            ]
-            theory.prepare(assumed)
+            theory.prepare([slot for slot in assumed if slot.owner is theory])
         if len(self.theories) > 1 and size != len(self.heap.slots) + self.needed_count:
             self.unprepared = True
 

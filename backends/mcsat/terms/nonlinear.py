@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.terms.boolean import conjunction, disjunction, ite, negate
+from mcsat.terms.boolean import conjunction, disjunction, implies, ite
 from mcsat.terms.functions import FunctionSort, apply
 from mcsat.terms.linear import (
     EQ,
@@ -70,10 +70,7 @@ class Quotient(Term):
 
     def definition(self, table: TermTable) -> list[Term]:
         by_zero, then, otherwise = self.cases(table)
-        return [
-            disjunction(table, [negate(by_zero), then]),
-            disjunction(table, [by_zero, otherwise]),
-        ]
+        return [implies(table, by_zero, then), disjunction(table, [by_zero, otherwise])]
 
 
 @final

@@ -31,9 +31,8 @@ class Row:
             return self
         if factor == 0:
             return Row([], [], 0)
-        return Row(
-            self.variables, [product(c, factor) for c in self.coefficients], self.constant * factor
-        )
+        coefficients = [product(c, factor) for c in self.coefficients]
+        return Row(self.variables, coefficients, self.constant * factor)
 
     def shifted(self, amount: int) -> Row:
         return Row(self.variables, self.coefficients, self.constant + amount)

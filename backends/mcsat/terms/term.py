@@ -181,9 +181,8 @@ class TermTable:
         # The size of the heap is rounded, so that equal runs sweep at the same points.
         heap = 1 << sys.getallocatedblocks().bit_length()
         self._swept_id = self._last_id
-        self._sweep_interval = len(self._terms) + max(
-            _FEWEST_TERMS_PER_SWEEP, heap // _BLOCKS_PER_TERM
-        )
+        margin = max(_FEWEST_TERMS_PER_SWEEP, heap // _BLOCKS_PER_TERM)
+        self._sweep_interval = len(self._terms) + margin
 
     def _take_back(self) -> None:
         for reference in self._released:

@@ -98,9 +98,8 @@ class Elaborator:
     def objective(self, expr: Expr) -> Term:
         term = self.term(expr)
         if is_uninterpreted(term.sort):
-            raise expr.error(
-                f"a term of sort {term.sort.name} cannot be optimised: it has no order"
-            )
+            name = term.sort.name
+            raise expr.error(f"a term of sort {name} cannot be optimised: it has no order")
         values = self._symbols.abstract_values
         if values is not None and values.among([term]):
             raise expr.unsupported("an abstract value in an objective")

@@ -113,11 +113,7 @@ def _eliminate(variable: Term, facts: list[Fact], model: Model) -> list[Fact]:
 
 def _substitute(variable: Term, facts: list[Fact], pivot: Fact) -> list[Fact]:
     """Put for `variable` the root of `pivot`, which is its value in the model."""
-    return [
-        Fact(cancel(variable, fact.row, pivot.row), fact.relation)
-        for fact in facts
-        if fact is not pivot
-    ]
+    return [Fact(cancel(variable, f.row, pivot.row), f.relation) for f in facts if f is not pivot]
 
 
 def direction(fact: Fact) -> object:

@@ -61,11 +61,7 @@ def reduced(
     scale = 1
     for each in sums.values():
         scale = lcm(scale, each.denominator)
-    return {
-        key: each.numerator * (scale // each.denominator)
-        for key, each in sums.items()
-        if each.numerator != 0
-    }
+    return {k: c.numerator * (scale // c.denominator) for k, c in sums.items() if c.numerator != 0}
 
 
 def _enclosure(terms: Coefficients, numbers: list[Irrational], bits: int) -> tuple[int, int, int]:

@@ -137,13 +137,8 @@ class NonlinearReals(OrderedTheory):
                 weight[1] -= 1
         # A constant goes first. Any other defined term goes last, where an equality that is linear
         # in it fixes it.
-        variables.sort(
-            key=lambda u: (
-                (0, *weights[u])
-                if isinstance(u.term, Variable)
-                else (1 if u.term.args else -1, u.term.id, 0)
-            )
-        )
+        keys = {u: [1 if u.term.args else -1, u.term.id] for u in variables}
+        variables.sort(key=lambda u: [0, *weights[u]] if isinstance(u.term, Variable) else keys[u])
 
     def _restrict(self, literal: Literal) -> Lemma | None:
         unknowns, level = cast(_Atom, literal.slot).unknowns, self.host.trail.level

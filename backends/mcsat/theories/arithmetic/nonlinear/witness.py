@@ -54,10 +54,8 @@ def _test_points(ring: Ring, variable: Term, cube: list[Term]) -> list[Term]:
             if variable not in free_variables(table, [root]):
                 roots.append(root)
     beside = [add(table, [r, number(table, step)]) for r in roots for step in (ONE, Rational(-1))]
-    half = ratio(1, 2)
-    between = [
-        scale(table, half, add(table, [a, b])) for i, a in enumerate(roots) for b in roots[:i]
-    ]
+    pairs = [[a, b] for i, a in enumerate(roots) for b in roots[:i]]
+    between = [scale(table, ratio(1, 2), add(table, pair)) for pair in pairs]
     return roots + between + beside
 
 
@@ -96,9 +94,8 @@ def beyond(table: TermTable, variable: Term, value: Irrational, upward: bool) ->
         for power in range(1, len(coefficients))
     ]
     row = total([Row([], [], coefficients[0]), *rows]).scaled(sign_of(coefficients, far))
-    return disjunction(
-        table, [past(far), conjunction(table, [past(near), constraint(table, row, GT)])]
-    )
+    outside, inside = past(far), conjunction(table, [past(near), constraint(table, row, GT)])
+    return disjunction(table, [outside, inside])
 
 
 def _polynomials(ring: Ring, cube: list[Term]) -> list[Polynomial]:
