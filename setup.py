@@ -40,7 +40,7 @@ WARM = [
     "qsma/solver/**/*.py",
 ]
 # The names of the cold modules in those folders.
-COLD = {"abstract_values", "audit", "extensions", "layout", "pretty", "spelling"}
+COLD = {"abstract_values", "audit", "extensions", "layout", "spelling"}
 COLD |= {"claims", "models", "replay", "unsupported", "witness"}
 # A compiled package cannot import its own compiled modules; the others say why they are here.
 NEVER_COMPILED = {"__init__", "hints", "limits"}

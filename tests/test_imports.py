@@ -5,6 +5,7 @@ import subprocess
 import sys
 from functools import cache
 from graphlib import TopologicalSorter
+from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
@@ -47,6 +48,7 @@ class Import(NamedTuple):
     target: str  # the module that is imported, or that the name comes from
     is_late: bool  # it stands inside a function
     text: str
+    is_whole: bool  # it binds the module itself, and not a name in it
 
 
 @cache
@@ -65,13 +67,13 @@ def imports():
         for node in ast.walk(tree):
             if not isinstance(node, (ast.Import, ast.ImportFrom)):
                 continue
-            targets = [alias.name for alias in node.names]
+            names = targets = [alias.name for alias in node.names]
             if isinstance(node, ast.ImportFrom):
                 assert node.level == 0, f"{module} has a relative import"
                 names = [f"{node.module}.{name}" for name in targets]
                 targets = [name if name in sources else node.module for name in names]
             text = " ".join(lines[node.lineno - 1 : node.end_lineno])
-            found += [Import(module, target, node in late, text) for target in targets]
+            found += [Import(module, each, node in late, text, each in names) for each in targets]
     return found
 
 
@@ -111,6 +113,20 @@ def test_each_import_inside_a_function_says_why():
     late = [each for each in imports() if each.is_late]
     assert late
     assert [each[:2] for each in late if "# for a quick start" not in each.text] == []
+
+
+def test_no_file_imports_a_module_both_whole_and_by_names():
+    """Compiled, the module would be None until the statement that imports the names has run."""
+    ours = [each for each in imports() if within(each.target, "qsma", "mcsat")]
+    whole = {each[:2] for each in ours if each.is_whole}
+    assert whole
+    assert whole & {each[:2] for each in ours if not each.is_whole} == set()
+
+
+def test_every_module_of_the_build_loads():
+    """One that stays source cannot load if it subclasses a compiled class."""
+    for module in {each.module for each in imports()} - {"qsma.__main__"}:
+        assert import_module(module).__name__ == module
 
 
 def test_the_game_the_engine_and_its_core_name_no_theory():

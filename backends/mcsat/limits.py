@@ -17,7 +17,7 @@ _SECONDS_OF_GRACE = 0.05  # after a memout, so that the cheap commands which fol
 
 
 class GaveUp(Exception):  # noqa: N818 - an outcome, not a fault
-    """The work was abandoned. `reason` says why: "timeout", "memout" or "interrupted"."""
+    """The work was abandoned. `reason` is "timeout", "memout", "interrupted", or a phrase."""
 
     def __init__(self, reason: str) -> None:
         super().__init__(reason)

@@ -131,7 +131,7 @@ class Session:
         name = command_name(command)
         settings = self.context.settings  # `reset` replaces these, but its reply follows them
         deadline = self._limits.deadline
-        if self.interactive and deadline is not None:
+        if self.interactive and deadline is not None:  # take back the grace that reading had
             self._limits.deadline = deadline - _READING_GRACE
         query = _QUERIES.get(name)
         if query is not None:

@@ -16,7 +16,7 @@ _NUMBERS: Final = symbols("Int", "Real")
 
 @final
 class Garbage:
-    """The terms of those formulas: their weighted number, and the operators and sorts in them."""
+    """Tracks retracted terms: their weighted number, and the operators and sorts in them."""
 
     def __init__(self, stack: Stack, tolerated: int) -> None:
         self._stack = stack

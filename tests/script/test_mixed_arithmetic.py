@@ -34,6 +34,15 @@ def test_an_unrelated_integer_leaves_irrational_values_in_reach():
     assert answers(f"(assert (> i 0))(check-sat-assuming ({ROOT}))") == ["sat"]
 
 
+@pytest.mark.parametrize(
+    "earlier", ["(check-sat-assuming-model (x) ({}))", "(check-sat-assuming ((= x {})))"]
+)
+def test_an_irrational_value_is_forgotten_after_its_check(earlier):
+    earlier = earlier.format("(root-obj (+ (^ x 2) (- 2)) 2)")
+    script = f"(assert (> x 0))(assert (> (* y y) 1)){earlier}(assert (< x i))(check-sat)"
+    assert answers(script) == ["sat", "sat"]
+
+
 def test_values_that_keep_growing_end_in_unknown_before_the_timeout():
     script = "(assert (> i x))(assert (= (* x x) (+ x 1)))(check-sat)(get-info :reason-unknown)"
     answer, reason = answers(script)

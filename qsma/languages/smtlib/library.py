@@ -23,9 +23,9 @@ def predefined(name: str) -> Function | None:
         if name in bitvectors.FUNCTIONS:
             return lambda call: bitvectors.function(call, name)
         return None
-    from qsma.languages.smtlib.extensions import FUNCTIONS  # for a quick start
+    from qsma.languages.smtlib import extensions  # for a quick start
 
-    return FUNCTIONS.get(name)
+    return extensions.FUNCTIONS.get(name)
 
 
 def predefined_names() -> list[str]:

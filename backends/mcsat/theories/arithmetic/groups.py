@@ -54,6 +54,7 @@ class Groups:
     def __init__(self, table: TermTable) -> None:
         self._table = table
         self._seen: set[Term] = set()
+        self._irrational: set[_Group] = set()  # the members that brought an irrational number
         self._groups: dict[Term, _Group] = {}
         self._shared: dict[Sort, _Group] = {INT: _Group(INTEGERS), REAL: _Group(0)}
 
@@ -69,6 +70,12 @@ class Groups:
 
     def mark(self, variable: Term, traits: int) -> None:
         self._group(variable).root().traits |= traits
+        if traits & IRRATIONALS:
+            self._irrational.add(self._group(variable))
+
+    def has_conflict(self) -> bool:
+        """Whether some group has both integers and irrational numbers, which no method takes."""
+        return any(group.root().traits & INTEGERS for group in self._irrational)
 
     def traits(self, term: Term) -> int:
         """The traits of the group of an atom or a variable, also of one that a lemma has made."""
@@ -87,9 +94,10 @@ class Groups:
     def _group(self, term: Term) -> _Group:
         group = self._groups.get(term)
         if group is None:
-            traits = INTEGERS if term.sort is INT else IRRATIONALS if isinstance(term, Root) else 0
-            traits |= PRODUCTS if isinstance(term, (Product, Quotient)) else 0
-            group = self._groups[term] = _Group(traits)
+            traits = PRODUCTS if isinstance(term, (Product, Quotient)) else 0
+            group = self._groups[term] = _Group(traits | (INTEGERS if term.sort is INT else 0))
+            if isinstance(term, Root):
+                self.mark(term, IRRATIONALS)
         return group
 
 

@@ -72,9 +72,9 @@ class ArithmeticProjector(Projector):
     def beyond(self, variable: Term, value: Value, upward: bool) -> Term:
         if not isinstance(value, Irrational):
             return super().beyond(variable, value, upward)
-        from mcsat.theories.arithmetic.nonlinear.witness import beyond  # for a quick start
+        from mcsat.theories.arithmetic.nonlinear import witness as cells  # for a quick start
 
-        return beyond(self.host.table, variable, value, upward)
+        return cells.beyond(self.host.table, variable, value, upward)
 
     def _parts(
         self, cube: list[Term], variables: list[Variable], bound: set[Variable], model: Model

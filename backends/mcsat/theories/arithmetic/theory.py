@@ -38,13 +38,17 @@ class Coordinator(Theory):
         irrationals = [v for v, value in assignment.items() if isinstance(value, Irrational)]
         if self._groups is None and not irrationals and not any(is_nonlinear(f) for f in formulas):
             return True
+        has_history = self._groups is not None
         groups = self._groups = self._groups or Groups(self.host.table)
         groups.add(list(self._ungrouped))
         self._ungrouped = {}
-        # Any other assigned real may be irrational next time: give it to NLSAT now, in one rebuild.
+        # Any other assigned real may be irrational next time. Counting it as a product gives it to
+        # NLSAT now, which saves a rebuild for each.
         for variable in assignment if irrationals else {}:
             if variable.sort is REAL:
                 groups.mark(variable, IRRATIONALS if variable in irrationals else PRODUCTS)
+        if has_history and groups.has_conflict():
+            return False  # it may stem from an earlier call's values or assumptions
         return all(needs_nlsat(groups.traits(term)) == has for term, has in self._reals.items())
 
     def method_for(self, term: Term) -> Theory:
