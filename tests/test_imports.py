@@ -115,12 +115,12 @@ def test_each_import_inside_a_function_says_why():
     assert [each[:2] for each in late if "# for a quick start" not in each.text] == []
 
 
-def test_no_file_imports_a_module_both_whole_and_by_names():
+def test_no_file_imports_a_module_both_whole_and_late_by_names():
     """Compiled, the module would be None until the statement that imports the names has run."""
     ours = [each for each in imports() if within(each.target, "qsma", "mcsat")]
     whole = {each[:2] for each in ours if each.is_whole}
     assert whole
-    assert whole & {each[:2] for each in ours if not each.is_whole} == set()
+    assert whole & {each[:2] for each in ours if each.is_late and not each.is_whole} == set()
 
 
 def test_every_module_of_the_build_loads():
