@@ -17,7 +17,7 @@ from qsma.languages.smtlib.syntax import (
     Expr,
 )
 
-LONGEST_TEXT: Final = 1 << 28  # characters of a file, or of one command on a pipe
+LONGEST_TEXT = 1 << 28  # characters of a file, or of one command on a pipe
 TOO_LONG: Final = "is longer than the limit of 256 MiB"
 DEEPEST_NESTING: Final = 1_000_000
 
