@@ -72,6 +72,7 @@ class Engine:
         unseen = self._formulas[self._encoded :] + assumptions
         if afresh or not self._encoder.preview(unseen, assignment):
             self._encoder = Encoder(self._table, self._options, theories_for)
+            self._encoder.is_replacement = not afresh
             self._encoded, self._started, self._projection = 0, 0, Projection(self._encoder)
             self._encoder.preview(self._formulas + assumptions, assignment)
         assumed = self._encode(assignment, assumptions)

@@ -56,3 +56,16 @@ def test_the_hint_of_a_linear_lemma_proves_it_and_another_does_not(simplex_dimen
         assert not world.is_sat(*[f"(not {world.text(literal)})" for literal in clause])
         assert is_farkas_sum(clause, weights)
         assert not is_farkas_sum(clause, [2 * weights[0], *weights[1:]])
+
+
+def test_groups_that_turn_nonlinear_one_by_one_cost_one_rebuild():
+    world = World(DECLARATIONS)
+    engine = Engine(world.table)
+    engine.add(world.term("(and (> x 0.0) (> y 0.0) (> z 0.0) (< 0 i 2))"))
+    engine.extend({})
+    encoders = [engine._encoder]
+    for name in "xyz":
+        engine.add(world.term(f"(= (* {name} {name}) 2.0)"))
+        assert engine.extend({}).holds(world.term("(= i 1)"))
+        encoders.append(engine._encoder)
+    assert len(set(encoders)) == 2

@@ -35,6 +35,7 @@ class Host:
         self.trail = trail
         self.slots: list[Slot] = []  # all but the derived slots, oldest first
         self.wants_hints = options.self_check or options.journal  # else nothing reads them
+        self.is_replacement = False  # it follows a search that a theory's `preview` turned down
 
     # Slots
 

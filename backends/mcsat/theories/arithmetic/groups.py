@@ -77,6 +77,11 @@ class Groups:
         """Whether some group has both integers and irrational numbers, which no method takes."""
         return any(group.root().traits & INTEGERS for group in self._irrational)
 
+    def has_real_products(self) -> bool:
+        return any(
+            g.root().traits & (PRODUCTS | INTEGERS) == PRODUCTS for g in self._groups.values()
+        )
+
     def traits(self, term: Term) -> int:
         """The traits of the group of an atom or a variable, also of one that a lemma has made."""
         variable = factors(term.args[0] if isinstance(term, Constraint) else term)[0]

@@ -31,6 +31,7 @@ class Coordinator(Theory):
         self._reals: dict[Term, bool] = {}  # for each real with a slot, whether NLSAT took it
         self._linear: Theory | None = None
         self._has_integers = False
+        self._shared_traits = 0  # taken to hold of every group
 
     def preview(self, formulas: list[Term], assignment: dict[Term, Value]) -> bool:
         for formula in formulas:
@@ -47,13 +48,17 @@ class Coordinator(Theory):
         for variable in assignment if irrationals else {}:
             if variable.sort is REAL:
                 groups.mark(variable, IRRATIONALS if variable in irrationals else PRODUCTS)
+        # Groups that have merged once tend to merge again, and each rebuild loses what was learnt.
+        # So after one, NLSAT takes every group that it can if it has any.
+        if self.host.is_replacement and not has_history and groups.has_real_products():
+            self._shared_traits = PRODUCTS
         if has_history and groups.has_conflict():
             return False  # it may stem from an earlier call's values or assumptions
-        return all(needs_nlsat(groups.traits(term)) == has for term, has in self._reals.items())
+        return all(self._is_algebraic(term) == has for term, has in self._reals.items())
 
     def method_for(self, term: Term) -> Theory:
         host = self.host
-        is_algebraic = self._groups is not None and needs_nlsat(self._groups.traits(term))
+        is_algebraic = self._is_algebraic(term)
         if term.sort is REAL:
             self._reals[term] = is_algebraic
         if is_algebraic:
@@ -72,3 +77,7 @@ class Coordinator(Theory):
 
             host.partner(linearisation.Linearisation)
         return linear
+
+    def _is_algebraic(self, term: Term) -> bool:
+        groups = self._groups
+        return groups is not None and needs_nlsat(groups.traits(term) | self._shared_traits)
