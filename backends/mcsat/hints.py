@@ -8,10 +8,16 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Generator, Iterator
     from typing import Final, cast, final
 
+    from librt.vecs import append, vec
     from mypy_extensions import i64, mypyc_attr
 else:
     Callable = Final = Generator = Iterator = list  # any class that takes subscripts
     i64 = int
+    vec = list  # compiled, it is an array of unboxed numbers
+
+    def append(items, item):
+        items.append(item)
+        return items
 
     def cast(_type, value):
         return value
@@ -23,4 +29,15 @@ else:
         return final
 
 
-__all__ = ["Callable", "Final", "Generator", "Iterator", "cast", "final", "i64", "mypyc_attr"]
+__all__ = [
+    "Callable",
+    "Final",
+    "Generator",
+    "Iterator",
+    "append",
+    "cast",
+    "final",
+    "i64",
+    "mypyc_attr",
+    "vec",
+]

@@ -11,6 +11,7 @@ class Statistics:
         self.mbu_calls = 0
         self.mbo_calls = 0
         self.decisions = 0
+        self.propagations = 0
         self.conflicts = 0
         self.semantic_splits = 0
         self.evaluations = 0
@@ -29,6 +30,7 @@ class Statistics:
             "mbu-calls": self.mbu_calls,
             "mbo-calls": self.mbo_calls,
             "decisions": self.decisions,
+            "propagations": self.propagations,
             "conflicts": self.conflicts,
             "semantic-splits": self.semantic_splits,
             "evaluations": self.evaluations,

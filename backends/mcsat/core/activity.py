@@ -3,92 +3,104 @@
 from __future__ import annotations
 
 from mcsat.budget import Budget
-from mcsat.core.trail import UNASSIGNED, Slot
-from mcsat.hints import Final, final
+from mcsat.core.trail import UNASSIGNED, Slot, Trail
+from mcsat.hints import Final, append, final, i64, vec
 
 _GROWTH: Final = 1 / 0.95
 _LIMIT: Final = 1e100
+_ABSENT: Final = -1
 
 
 @final
 class ActivityHeap:
-    """Holds every unassigned slot. Assigned ones leave only when they reach the top."""
+    """Has the index of each unassigned slot. Assigned ones leave only when they reach the top."""
 
-    def __init__(self, seed: int, budget: Budget) -> None:
-        self._budget = budget
+    def __init__(self, trail: Trail, seed: int, budget: Budget) -> None:
         self.slots: list[Slot] = []  # every slot, in the heap or not
-        self._heap: list[Slot] = []
+        self._trail = trail
+        self._budget = budget
+        self._heap = vec[i64]()  # its first `_size` cells
+        self._size: i64 = 0
+        self._positions = vec[i64]()  # by index: where it is in the heap
+        self._activities = vec[float]()  # by index
         self._increment = 1.0
         self._random = seed
 
     def add(self, slot: Slot) -> None:
-        if self._random != 0:
-            self._random = self._random * 48271 % 2147483647
-            slot.activity = self._random * 1e-12
+        while len(self._positions) <= slot.index:
+            self._heap = append(self._heap, 0)
+            self._positions = append(self._positions, _ABSENT)
+            self._activities = append(self._activities, 0.0)
+        self._random = self._random * 48271 % 2147483647
+        self._activities[slot.index] = self._random * 1e-12
         self.slots.append(slot)
-        self.restore(slot)
+        self.restore(slot.index)
 
     def keep_only(self, slots: list[Slot]) -> None:
-        self.slots = slots
-        self._heap = []
+        self._budget.spend(len(slots) >> 4)
+        for position in range(self._size):
+            self._positions[self._heap[position]] = _ABSENT
+        self.slots, self._size = slots, 0
         for slot in slots:
-            self._budget.spend(1)
-            slot.heap_index = -1
-            self.restore(slot)
+            self.restore(slot.index)
 
-    def restore(self, slot: Slot) -> None:
-        if slot.heap_index < 0:
-            self._heap.append(slot)
-            self._sift_up(slot, len(self._heap) - 1)
+    def restore(self, index: i64) -> None:
+        if self._positions[index] == _ABSENT:
+            self._size += 1
+            self._sift_up(index, self._size - 1)
 
     def best(self) -> Slot | None:
         """The most active slot that is neither assigned nor deferred."""
-        heap = self._heap
-        while heap:
-            top = heap[0]
-            if top.level == UNASSIGNED and not top.deferred:
-                return top
-            self._budget.spend(1)
-            top.heap_index = -1
-            last = heap.pop()
-            if heap:
-                self._sift_down(last)
-        return None
+        trail, before = self._trail, self._size
+        while self._size > 0:
+            top = self._heap[0]
+            if trail.levels[top] == UNASSIGNED and not trail.slots[top].deferred:
+                break
+            self._positions[top] = _ABSENT
+            self._size -= 1
+            if self._size > 0:
+                self._sift_down(self._heap[self._size])
+        self._budget.spend((before - self._size) >> 3)
+        return trail.slots[self._heap[0]] if self._size > 0 else None
 
-    def bump(self, slot: Slot) -> None:
-        slot.activity += self._increment
-        if slot.heap_index > 0:
-            self._sift_up(slot, slot.heap_index)
+    def bump(self, index: i64) -> None:
+        self._activities[index] += self._increment
+        if self._positions[index] > 0:
+            self._sift_up(index, self._positions[index])
 
     def decay(self) -> None:
         self._increment *= _GROWTH
         if self._increment > _LIMIT:
             self._increment /= _LIMIT
-            for slot in self.slots:
-                slot.activity /= _LIMIT
+            for index in range(len(self._activities)):
+                self._activities[index] /= _LIMIT
 
-    def _sift_up(self, slot: Slot, index: int) -> None:
-        while index > 0:
-            above = (index - 1) >> 1
+    def _sift_up(self, index: i64, position: i64) -> None:
+        activity = self._activities[index]
+        while position > 0:
+            above = (position - 1) >> 1
             parent = self._heap[above]
-            if parent.activity >= slot.activity:
+            if self._activities[parent] >= activity:
                 break
-            self._place(parent, index)
-            index = above
-        self._place(slot, index)
+            self._place(parent, position)
+            position = above
+        self._place(index, position)
 
-    def _sift_down(self, slot: Slot) -> None:
-        heap, index, below = self._heap, 0, 1
-        while below < len(heap):
-            if below + 1 < len(heap) and heap[below + 1].activity > heap[below].activity:
+    def _sift_down(self, index: i64) -> None:
+        heap, activities, size = self._heap, self._activities, self._size
+        activity = activities[index]
+        position: i64 = 0
+        below: i64 = 1
+        while below < size:
+            if below + 1 < size and activities[heap[below + 1]] > activities[heap[below]]:
                 below += 1
             child = heap[below]
-            if child.activity <= slot.activity:
+            if activities[child] <= activity:
                 break
-            self._place(child, index)
-            index, below = below, below + below + 1
-        self._place(slot, index)
+            self._place(child, position)
+            position, below = below, below + below + 1
+        self._place(index, position)
 
-    def _place(self, slot: Slot, index: int) -> None:
-        self._heap[index] = slot
-        slot.heap_index = index
+    def _place(self, index: i64, position: i64) -> None:
+        self._heap[position] = index
+        self._positions[index] = position

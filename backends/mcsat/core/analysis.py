@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from mcsat.core.activity import ActivityHeap
-from mcsat.core.trail import Clause, Literal, Slot, Trail
-from mcsat.hints import Final, final
+from mcsat.core.arena import FIRST, USED, Arena
+from mcsat.core.trail import DECIDED, EVALUATED, LEMMA, Literal, Trail
+from mcsat.hints import Final, append, final, i64, vec
 
 # Marks on slots.
 _IMPLIED: Final = 1  # in the clause, resolved out of it, or implied by its literals
@@ -13,128 +14,161 @@ _NOT_IMPLIED: Final = 2
 
 @final
 class Analysis:
-    def __init__(self, trail: Trail, heap: ActivityHeap) -> None:
-        self._trail = trail
-        self._heap = heap
-        self._marked: list[Slot] = []
-        self._lower: list[Literal] = []  # the resolvent's literals below the top level
-        self._open = 0  # how many of its literals of the top level are still to be resolved
-        self._count = 0  # conflicts analysed
+    """An analysis copies the lemmas that it reads to the end of the arena, and then drops them."""
 
-    def learn(self, conflict: list[Literal]) -> list[Literal]:
+    def __init__(self, trail: Trail, arena: Arena, heap: ActivityHeap) -> None:
+        self.count: i64 = 0  # conflicts analysed
+        self._trail = trail
+        self._arena = arena
+        self._heap = heap
+        self._marks = vec[i64]()  # by index; zero between analyses
+        self._marked = vec[i64]()  # the first `_marked_count` are the indices with a mark
+        self._marked_count: i64 = 0
+        self._stamps = vec[i64]()  # by level: `count`, if the resolvent has a literal of it
+        self._path = vec[i64]()  # the stack of `_is_redundant`, three cells a frame
+        self._lower = vec[i64]()  # the resolvent's literals below the top level
+        self._open: i64 = 0  # how many of its literals of the top level are still to be resolved
+
+    def learn(self, conflict: list[Literal]) -> vec[i64]:
         """Resolve a false clause that has a literal at the top level.
 
         The result starts with its literals of that level: the first unique implication point, or
         else several that a first-order decision made false by evaluation.
         """
-        self._count += 1
-        self._lower = []
-        self._open = 0
-        for literal in conflict:
-            self._include(literal)
-        top: list[Literal] = []
-        entries = self._trail.entries
-        index = len(entries)
+        trail, end = self._trail, self._arena.end
+        self._make_room()
+        self.count += 1
+        self._lower = vec[i64]()
+        self._resolve(self._arena.add_scratch(conflict))
+        learnt = vec[i64]()
+        entry = trail.size
         while self._open > 0:
-            index -= 1
-            literal = entries[index]
-            if literal.slot.mark == 0 or literal.slot.level != self._trail.level:
+            entry -= 1
+            index = trail.codes[entry] >> 1
+            if self._marks[index] == 0 or trail.levels[index] != trail.level:
                 continue
             self._open -= 1
-            if literal.slot.reason is None or (self._open == 0 and not top):
-                top.append(literal.negation)
+            if not self._has_reason(index) or (self._open == 0 and len(learnt) == 0):
+                learnt = append(learnt, trail.codes[entry] ^ 1)
             else:
-                self._resolve(_reason(literal.slot))
-        top.extend([literal for literal in self._lower if not self._is_redundant(literal.slot)])
-        self._clear_marks()
+                self._resolve(self._reason(index))
+        for code in self._lower:
+            if not self._is_redundant(code >> 1):
+                learnt = append(learnt, code)
+        self._finish(end)
         self._heap.decay()
-        return top
+        return learnt
 
     def final(self, conflict: list[Literal]) -> list[Literal]:
         """Resolve a false clause until each literal is false by assumption or by evaluation."""
+        trail, arena, end = self._trail, self._arena, self._arena.end
+        self._make_room()
         result: list[Literal] = []
-        stack = list(conflict)
+        stack: list[int] = [literal.code for literal in conflict]
         while stack:
-            literal = stack.pop()
-            slot = literal.slot
-            if slot.mark == 0 and slot.level > 0:
-                self._mark(slot, _IMPLIED)
-                if slot.reason is None:
-                    result.append(literal)
+            code: i64 = stack.pop()
+            index = code >> 1
+            if self._marks[index] == 0 and trail.levels[index] > 0:
+                self._mark(index, _IMPLIED)
+                if self._has_reason(index):
+                    place = self._reason(index)
+                    arena.words[place + USED] = self.count
+                    for cell in range(place + FIRST, arena.after(place)):
+                        stack.append(arena.words[cell])
                 else:
-                    reason = _reason(slot)
-                    reason.last_used = self._count
-                    stack.append(reason.second)
-                    stack.extend(reason.rest)
-        self._clear_marks()
+                    result.append(trail.literals[code])
+        self._finish(end)
         return result
 
-    def _resolve(self, reason: Clause) -> None:
-        """The first literal of a reason is the one that it implies."""
-        reason.last_used = self._count
-        self._include(reason.second)
-        for literal in reason.rest:
-            self._include(literal)
+    def glue(self, codes: vec[i64]) -> i64:
+        """How many levels the clause just learnt has. To be asked once, as it clears the stamps."""
+        levels: i64 = 0
+        for code in codes:
+            level = self._trail.levels[code >> 1]
+            if self._stamps[level] != 0:
+                self._stamps[level] = 0
+                levels += 1
+        return levels
 
-    def _include(self, literal: Literal) -> None:
-        slot = literal.slot
-        if slot.mark != 0 or slot.level == 0:
-            return
-        self._mark(slot, _IMPLIED)
-        self._heap.bump(slot)
-        for argument in slot.arguments:
-            self._heap.bump(argument)
-        if slot.level == self._trail.level:
-            self._open += 1
-        else:
-            self._lower.append(literal)
-
-    def _is_redundant(self, root: Slot) -> bool:
-        """Whether the rest of the clause implies this literal (Sörensson and Biere)."""
-        if root.reason is None:
-            return False
-        path = [root]
-        while path:
-            blocker = _unproved_premise(path[-1])
-            if blocker is None:
-                proved = path.pop()
-                if path:
-                    self._mark(proved, _IMPLIED)
-            elif blocker.mark == _NOT_IMPLIED or blocker.reason is None:
-                for index in range(1, len(path)):
-                    self._mark(path[index], _NOT_IMPLIED)
-                return False
+    def _resolve(self, place: i64) -> None:
+        """Add the literals of a clause to the resolvent. The one that it implies has a mark."""
+        trail, words = self._trail, self._arena.words
+        words[place + USED] = self.count
+        for cell in range(place + FIRST, self._arena.after(place)):
+            index = words[cell] >> 1
+            level = trail.levels[index]
+            if self._marks[index] != 0 or level == 0:
+                continue
+            self._mark(index, _IMPLIED)
+            self._stamps[level] = self.count
+            self._heap.bump(index)
+            for argument in trail.slots[index].arguments:
+                self._heap.bump(argument.index)
+            if level == trail.level:
+                self._open += 1
             else:
-                path.append(blocker)
-        return True
+                self._lower = append(self._lower, words[cell])
 
-    def _mark(self, slot: Slot, mark: int) -> None:
-        slot.mark = mark
-        self._marked.append(slot)
+    def _is_redundant(self, root: i64) -> bool:
+        """Whether the rest of the clause implies this slot's literal (Sörensson and Biere)."""
+        if not self._has_reason(root):
+            return False
+        arena, levels, marks, path = self._arena, self._trail.levels, self._marks, self._path
+        index, place = root, self._reason(root)
+        cell, end = place + FIRST, arena.after(place)
+        height: i64 = 0
+        while True:
+            if cell == end:
+                if height == 0:
+                    return True
+                self._mark(index, _IMPLIED)
+                height -= 3
+                index, cell, end = path[height], path[height + 1], path[height + 2]
+                continue
+            premise = arena.words[cell] >> 1
+            cell += 1
+            if premise == index or marks[premise] == _IMPLIED or levels[premise] == 0:
+                continue
+            path[height], path[height + 1], path[height + 2] = index, cell, end
+            height += 3
+            if (
+                marks[premise] == _NOT_IMPLIED
+                or self._stamps[levels[premise]] != self.count
+                or not self._has_reason(premise)
+            ):
+                while height > 3:
+                    height -= 3
+                    self._mark(path[height], _NOT_IMPLIED)
+                return False
+            index, place = premise, self._reason(premise)
+            cell, end = place + FIRST, arena.after(place)
 
-    def _clear_marks(self) -> None:
-        for slot in self._marked:
-            slot.mark = 0
-        self._marked = []
+    def _has_reason(self, index: i64) -> bool:
+        reason = self._trail.reasons[index]
+        return reason != DECIDED and reason != EVALUATED
 
-    def stamp(self, clause: Clause) -> None:
-        """Record that `clause` took part in the latest conflict, which keeps it from deletion."""
-        clause.last_used = self._count
+    def _reason(self, index: i64) -> i64:
+        """The place of the clause that implied a slot."""
+        reason = self._trail.reasons[index]
+        if reason == LEMMA:
+            return self._arena.add_scratch(self._trail.slots[index].reason())
+        return reason
 
+    def _mark(self, index: i64, mark: i64) -> None:
+        self._marks[index] = mark
+        self._marked[self._marked_count] = index
+        self._marked_count += 1
 
-def _reason(slot: Slot) -> Clause:
-    reason = slot.reason
-    assert reason is not None
-    if reason.author is not None:
-        reason = slot.reason = reason.author.explain(slot)
-    return reason
+    def _make_room(self) -> None:
+        while len(self._marks) < len(self._trail.levels):
+            self._marks = append(self._marks, 0)
+            self._marked = append(self._marked, 0)
+            self._path = append(append(append(self._path, 0), 0), 0)
+        while len(self._stamps) <= self._trail.level:
+            self._stamps = append(self._stamps, 0)
 
-
-def _unproved_premise(slot: Slot) -> Slot | None:
-    reason = _reason(slot)
-    if reason.second.slot.mark != _IMPLIED and reason.second.slot.level != 0:
-        return reason.second.slot
-    for literal in reason.rest:
-        if literal.slot.mark != _IMPLIED and literal.slot.level != 0:
-            return literal.slot
-    return None
+    def _finish(self, end: i64) -> None:
+        for place in range(self._marked_count):
+            self._marks[self._marked[place]] = 0
+        self._marked_count = 0
+        self._arena.end = end

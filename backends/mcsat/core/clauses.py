@@ -3,107 +3,163 @@
 from __future__ import annotations
 
 from mcsat.budget import Budget
-from mcsat.core.trail import Clause, Literal, Slot, Trail
-from mcsat.hints import Final, final
+from mcsat.core.arena import CURSOR, DELETED, FIRST, GLUE, PERMANENT, SIZE, USED, Arena
+from mcsat.core.trail import DECIDED, Literal, Slot, Trail
+from mcsat.core.watches import BINARY, BLOCKER, PLACE_SHIFT, Watches
+from mcsat.hints import Final, append, final, i64, vec
 
+NO_CONFLICT: Final = -1
 _KEPT_GLUE: Final = 2  # clauses over so few levels are never deleted (Audemard and Simon)
-_LONGEST_RESCAN: Final = 32  # a longer run of false literals moves to the back, to be read once
-_ENTRIES_PER_CHARGE: Final = 1024  # limits are polled meanwhile: one call can take long
+_POLL_MASK: Final = 1023  # limits are polled once in so many entries: one call can take long
 
 
 @final
 class Clauses:
     def __init__(self, trail: Trail, budget: Budget) -> None:
-        self.trail = trail
+        self.arena = Arena()
+        self.learnt_count = 0
+        self.propagated: i64 = 0  # the entries of the trail before this one have been propagated
+        self._trail = trail
         self._budget = budget
-        self.permanent: list[Clause] = []
-        self.learnt: list[Clause] = []
-        self.propagated = 0  # the entries of the trail before this one have been propagated
+        self._watches = Watches()
+        self._seen = vec[bool]()  # by code; all false between calls of `simplified`
 
-    def attach(self, literals: list[Literal], glue: int) -> Clause:
-        clause = Clause(literals, glue)
-        clause.first.watchers.append(clause)
-        clause.second.watchers.append(clause)
-        (self.learnt if glue else self.permanent).append(clause)
-        return clause
+    def attach(self, codes: vec[i64], glue: i64) -> i64:
+        """Store a clause of two or more literals, and watch the first two. Return its place."""
+        place = self.arena.add(codes, glue)
+        self._watches.cover(len(self._trail.values))
+        self._watch(place)
+        if glue != PERMANENT:
+            self.learnt_count += 1
+        return place
 
-    def propagate(self) -> Clause | None:
-        """Propagate to a fixed point, or return a clause that is false."""
-        entries = self.trail.entries
-        while self.propagated < len(entries):
-            falsified = entries[self.propagated].negation
+    def simplified(self, clause: list[Literal]) -> tuple[vec[i64], bool]:
+        """`clause` without repeats and literals false at level 0, and whether it is always true."""
+        trail, codes, satisfied = self._trail, vec[i64](), False
+        while len(self._seen) < len(trail.values):
+            self._seen = append(self._seen, False)
+        for literal in clause:
+            code = literal.code
+            is_fixed = trail.levels[code >> 1] == 0
+            if self._seen[code ^ 1] or (is_fixed and trail.values[code] > 0):
+                satisfied = True
+            elif not self._seen[code] and not is_fixed:
+                self._seen[code] = True
+                codes = append(codes, code)
+        for code in codes:
+            self._seen[code] = False
+        return codes, satisfied
+
+    def literals(self, place: i64) -> list[Literal]:
+        arena, literals = self.arena, self._trail.literals
+        return [literals[arena.words[cell]] for cell in range(place + FIRST, arena.after(place))]
+
+    def propagate(self) -> i64:
+        """Propagate to a fixed point, or return the place of a clause that is false."""
+        trail, watches = self._trail, self._watches
+        watches.cover(len(trail.values))
+        values, words = trail.values, self.arena.words
+        conflict: i64 = NO_CONFLICT
+        while self.propagated < trail.size and conflict == NO_CONFLICT:
+            falsified = trail.codes[self.propagated] ^ 1
             self.propagated += 1
-            if self.propagated % _ENTRIES_PER_CHARGE == 0:
-                self._budget.spend(_ENTRIES_PER_CHARGE)
-            if falsified.watchers:
-                conflict = self._visit_watchers(falsified)
-                if conflict is not None:
-                    return conflict
-        return None
+            if self.propagated & _POLL_MASK == 0:
+                self._budget.spend(_POLL_MASK)
+            start = watches.starts[falsified]
+            read, kept, end = start, start, start + watches.counts[falsified]
+            while read < end:
+                watch = watches.pool[read]
+                read += 1
+                other = watch & BLOCKER
+                if values[other] <= 0 and conflict == NO_CONFLICT:
+                    place = watch >> PLACE_SHIFT
+                    if not watch & BINARY:
+                        other = words[place + FIRST] ^ words[place + FIRST + 1] ^ falsified
+                        watch = place << PLACE_SHIFT | other
+                        cell = 0 if values[other] > 0 else _unfalsified(words, values, place)
+                        if cell != 0:
+                            words[place + FIRST] = other
+                            words[place + FIRST + 1] = words[cell]
+                            watches.add(words[cell], watch)
+                            words[cell] = falsified
+                            continue
+                    if values[other] == 0:
+                        trail.assign(other, place)
+                    elif values[other] < 0:
+                        conflict = place
+                watches.pool[kept] = watch
+                kept += 1
+            watches.counts[falsified] = kept - start
+        return conflict
 
-    def _visit_watchers(self, falsified: Literal) -> Clause | None:
-        watchers = falsified.watchers
-        index = len(watchers)
-        while index > 0:  # downwards, so the last clause, which fills a gap, is already visited
-            index -= 1
-            clause = watchers[index]
-            if clause.first is falsified:
-                if clause.second.true:
-                    continue
-                clause.first = clause.second
-                clause.second = falsified
-            elif clause.first.true:
-                continue
-            if _move_second_watch(clause):
-                last = watchers.pop()
-                if last is not clause:
-                    watchers[index] = last
-            elif clause.first.false:
-                return clause
-            else:
-                self.trail.assign(clause.first, clause)
-        return None
+    def reduce(self) -> int:
+        """At level 0, delete the satisfied clauses and the less used half of the learnt ones.
+        Return how many clauses that makes."""
+        arena, words, trail = self.arena, self.arena.words, self._trail
+        for entry in range(trail.size):
+            trail.reasons[trail.codes[entry] >> 1] = DECIDED  # places are about to change
+        places = self._places()
+        loose = [p for p in places if words[p + GLUE] > _KEPT_GLUE]
+        ranks = sorted([words[p + USED] << PLACE_SHIFT | p for p in loose])
+        for rank in ranks[: len(ranks) // 2]:
+            words[(rank & BLOCKER) + GLUE] = DELETED
+        for place in places:
+            if self._is_satisfied(place):
+                words[place + GLUE] = DELETED
+        arena.compact()
+        self._watches.clear()
+        self.learnt_count = 0
+        survivors = self._places()
+        for place in survivors:
+            self._watch(place)
+            self.learnt_count += words[place + GLUE] != PERMANENT
+        return len(places) - len(survivors)
 
-    def reduce(self, slots: list[Slot]) -> int:
-        """At level 0, delete the satisfied clauses and the less used half of the learnt ones."""
-        for literal in self.trail.entries:
-            literal.slot.reason = None
-        loose = [clause for clause in self.learnt if clause.glue > _KEPT_GLUE]
-        loose.sort(key=_last_used)
-        for clause in loose[: len(loose) // 2]:
-            clause.deleted = True
-        before = len(self.permanent) + len(self.learnt)
-        self.permanent = self._survivors(self.permanent)
-        self.learnt = self._survivors(self.learnt)
-        for slot in slots:
-            self._budget.spend(1)
-            for literal in (slot.positive, slot.negative):
-                if literal.watchers:
-                    literal.watchers = [c for c in literal.watchers if not c.deleted]
-        return before - len(self.permanent) - len(self.learnt)
+    def unmentioned(self, slots: set[Slot]) -> set[Slot]:
+        """Those of these derived slots that no clause has."""
+        words, remaining = self.arena.words, set(slots)
+        for place in self._places() if slots else []:
+            if words[place + GLUE] != PERMANENT:
+                for cell in range(place + FIRST, self.arena.after(place)):
+                    remaining.discard(self._trail.slots[words[cell] >> 1])
+        return remaining
 
-    def _survivors(self, clauses: list[Clause]) -> list[Clause]:
-        for clause in clauses:
-            self._budget.spend(1)
-            if clause.first.true or clause.second.true or any(other.true for other in clause.rest):
-                clause.deleted = True
-        return [clause for clause in clauses if not clause.deleted]
+    def _places(self) -> list[int]:
+        places: list[int] = []
+        place: i64 = 0
+        while place < self.arena.end:
+            places.append(place)
+            place = self.arena.after(place)
+        self._budget.spend(len(places) >> 4)
+        return places
 
+    def _is_satisfied(self, place: i64) -> bool:
+        for cell in range(place + FIRST, self.arena.after(place)):
+            if self._trail.values[self.arena.words[cell]] > 0:
+                return True
+        return False
 
-def _move_second_watch(clause: Clause) -> bool:
-    rest = clause.rest
-    for index in range(len(rest)):
-        if not rest[index].false:
-            literal = rest[index]
-            rest[index] = clause.second
-            clause.second = literal
-            literal.watchers.append(clause)
-            if index > _LONGEST_RESCAN:
-                rest.extend(rest[:index])
-                del rest[:index]
-            return True
-    return False
+    def _watch(self, place: i64) -> None:
+        words = self.arena.words
+        first, second = words[place + FIRST], words[place + FIRST + 1]
+        watch = place << PLACE_SHIFT
+        if words[place + SIZE] == 2:
+            watch |= BINARY
+        self._watches.add(first, watch | second)
+        self._watches.add(second, watch | first)
 
 
-def _last_used(clause: Clause) -> int:
-    return clause.last_used
+def _unfalsified(words: vec[i64], values: vec[i64], place: i64) -> i64:
+    """The cell of an unwatched literal that is not false, or else 0. The search is circular, from
+    where the last one ended, so that a long clause is not read again and again (Gent)."""
+    first = place + FIRST
+    cursor = first + words[place + CURSOR]
+    for cell in range(cursor, first + words[place + SIZE]):
+        if values[words[cell]] >= 0:
+            words[place + CURSOR] = cell - first
+            return cell
+    for cell in range(first + 2, cursor):
+        if values[words[cell]] >= 0:
+            words[place + CURSOR] = cell - first
+            return cell
+    return 0

@@ -6,7 +6,7 @@ from mcsat.core.journal import GATE, GIVEN
 from mcsat.core.lemma import Lemma, Rule
 from mcsat.core.search import Assumption, Search
 from mcsat.core.theory import Host, Subproblem, Theory
-from mcsat.core.trail import Clause, Literal, Slot
+from mcsat.core.trail import Literal, Slot
 from mcsat.hints import Callable, cast, final
 from mcsat.options import Options
 from mcsat.terms.boolean import (
@@ -91,7 +91,7 @@ class Encoder(Host):
 
     def imply(self, lemma: Lemma) -> None:
         self.search.record(lemma)
-        self.trail.assign(lemma.literals[0], Clause(lemma.literals, 1))
+        self.trail.imply(lemma.literals)
 
     def define(self, formula: Term) -> None:
         self.add(formula)

@@ -93,7 +93,7 @@ class OrderedTheory(Theory):
         elif self._assigned > 0:
             variable.stamp = max(variable.stamp, self._order[self._assigned - 1].stamp)
         self._assigned += 1
-        trail.assign(variable.positive, None)
+        trail.decide(variable.positive)
         for atom in variable.atoms:
             if atom.level == UNASSIGNED:
                 trail.assign_evaluated(atom.evaluate(), trail.level)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from mcsat.core.activity import ActivityHeap
 from mcsat.core.analysis import Analysis
-from mcsat.core.clauses import Clauses
+from mcsat.core.arena import PERMANENT, USED
+from mcsat.core.clauses import NO_CONFLICT, Clauses
 from mcsat.core.journal import LEARNT, Journal
 from mcsat.core.lemma import Lemma
 from mcsat.core.theory import Theory
-from mcsat.core.trail import UNASSIGNED, Clause, Literal, Slot, Trail
-from mcsat.hints import Final, cast, final
+from mcsat.core.trail import DECIDED, UNASSIGNED, Literal, Slot, Trail
+from mcsat.hints import Final, cast, final, i64, vec
 from mcsat.options import Options
 from mcsat.terms.term import Term, TermTable, Value
 
@@ -29,14 +30,15 @@ class Assumption:
 class Search:
     def __init__(self, table: TermTable, options: Options) -> None:
         self.trail = Trail()
-        self.heap = ActivityHeap(options.seed, table.budget)
+        self.trail.first_phase = options.phase
+        self.heap = ActivityHeap(self.trail, options.seed, table.budget)
         self.slot_of: dict[Term, Slot] = {}
         self.theories: list[Theory] = []  # those that read values come last
         self.needed_count = 0  # literals that an assertion or an assumption may depend on
         self.unprepared = False  # some theory has yet to hear of new slots
         self.refutation: list[Literal] = []  # after unsat: an implied clause, false as assumed
         self._clauses = Clauses(self.trail, table.budget)
-        self._analysis = Analysis(self.trail, self.heap)
+        self._analysis = Analysis(self.trail, self._clauses.arena, self.heap)
         self._assumptions: list[Assumption] = []  # the one at index i opens level i + 1
         self._inconsistent = False  # the clauses have no model at all
         self._table = table
@@ -86,13 +88,15 @@ class Search:
 
     def add_slot(self, slot: Slot) -> None:
         self.slot_of[slot.term] = slot
-        slot.phase = self._options.phase
+        self.trail.add(slot)
         self.heap.add(slot)
 
     def add_clause(self, literals: list[Literal]) -> None:
         """Add a clause for good, at any time. The trail is undone only as far as it requires."""
         self._table.budget.spend(len(literals))
-        self._insert(literals, 0)
+        codes, satisfied = self._clauses.simplified(literals)
+        if not satisfied:
+            self._insert(codes, PERMANENT)
 
     def record(self, lemma: Lemma) -> None:
         self._statistics.count_lemma(lemma.rule.name)
@@ -139,12 +143,13 @@ class Search:
         """Run the clauses and the theories to a fixed point, or return a false clause."""
         while True:
             start = self._clauses.propagated
-            clause = self._clauses.propagate()
-            size = len(self.trail.entries)
-            self._table.budget.spend(5 + ((size - start) >> 2))
-            if clause is not None:
-                self._analysis.stamp(clause)
-                return clause.literals()
+            place = self._clauses.propagate()
+            size = self.trail.size
+            self._statistics.propagations += self._clauses.propagated - start
+            self._table.budget.spend(5 + ((size - start) >> 3))
+            if place != NO_CONFLICT:
+                self._clauses.arena.words[place + USED] = self._analysis.count
+                return self._clauses.literals(place)
             for theory in reversed(self.theories):  # congruence is cheaper than arithmetic
                 lemma = theory.propagate()
                 if lemma is not None:
@@ -152,7 +157,7 @@ class Search:
                     if self._options.self_check and not all(e.false for e in lemma.literals):
                         raise AssertionError("self-check: an explanation is not false on the trail")
                     return lemma.literals
-            if size == len(self.trail.entries):
+            if size == self.trail.size:
                 return None
 
     def _assume(self, assumption: Assumption) -> bool:
@@ -163,7 +168,7 @@ class Search:
         else:
             violated = literal.negation if literal.false else None
             if literal.slot.level == UNASSIGNED:
-                self.trail.assign(literal, None)
+                self.trail.decide(literal)
         if violated is None:
             return True
         # Earlier assumptions imply `violated`, and this one falsifies it: that is the refutation.
@@ -172,7 +177,7 @@ class Search:
 
     def _decide(self) -> bool:
         """Make a decision, unless none is left to make."""
-        slot = self.heap.best() if len(self.trail.entries) < len(self.heap.slots) else None
+        slot = self.heap.best() if self.trail.size < len(self.heap.slots) else None
         if slot is None:
             return False
         self._statistics.decisions += 1
@@ -180,22 +185,23 @@ class Search:
         if slot.first_order:
             cast(Theory, slot.owner).decide()
         else:
-            self.trail.assign(slot.preferred(), None)
+            self.trail.decide(slot.preferred())
         return True
 
-    def _recover(self, learnt: list[Literal]) -> None:
+    def _recover(self, learnt: vec[i64]) -> None:
         """Learn a clause whose literals of the top level come first, and leave the conflict."""
+        trail, first = self.trail, learnt[0]
         self._statistics.conflicts += 1
         self._conflicts_left -= 1
         if self.journal is not None:
-            self.journal.record(LEARNT, learnt)
-        is_split = len(learnt) > 1 and learnt[1].slot.level == self.trail.level
-        self._insert(learnt, len({literal.slot.level for literal in learnt}))
+            self.journal.record(LEARNT, [trail.literals[code] for code in learnt])
+        is_split = len(learnt) > 1 and trail.levels[learnt[1] >> 1] == trail.level
+        self._insert(learnt, self._analysis.glue(learnt))
         if is_split:
             # T-Backjump-Decide: undoing the value unassigns several literals. Decide one.
             self._statistics.semantic_splits += 1
-            self.trail.open_level()
-            self.trail.assign(learnt[0], None)
+            trail.open_level()
+            trail.assign(first, DECIDED)
 
     def _refute(self, clause: list[Literal], level: int) -> bool:
         """End a search whose conflict at `level` rests on assumptions alone."""
@@ -206,37 +212,40 @@ class Search:
         self._backtrack(max(level - 1, 0))
         return False
 
-    def _insert(self, clause: list[Literal], glue: int) -> None:
-        literals = _simplified(clause)
-        if literals is None:
-            return
-        if not literals:
+    def _insert(self, codes: vec[i64], glue: i64) -> None:
+        """Add a clause that has no slot twice, and none that is assigned at level 0."""
+        if len(codes) == 0:
             self._inconsistent = True
             return
-        _move_best_watch(literals, 0)
-        first = literals[0]
-        reason: Clause | None = None
-        level = 0  # the lowest level at which the clause is unit
-        if len(literals) > 1:
-            _move_best_watch(literals, 1)
-            reason = self._clauses.attach(literals, glue)
-            self._analysis.stamp(reason)
-            level = literals[1].slot.level
-            if not literals[1].false or (first.true and first.slot.level <= level):
+        trail = self.trail
+        _move_best_watch(trail, codes, 0)
+        first = codes[0]
+        reason: i64 = DECIDED  # at level 0 no reason is ever read
+        level: i64 = 0  # the lowest level at which the clause is unit
+        if len(codes) > 1:
+            _move_best_watch(trail, codes, 1)
+            reason = self._clauses.attach(codes, glue)
+            self._clauses.arena.words[reason + USED] = self._analysis.count
+            level = trail.levels[codes[1] >> 1]
+            if trail.values[codes[1]] >= 0:
                 return
-            if first.slot.level == level:
+            if trail.values[first] > 0 and trail.levels[first >> 1] <= level:
+                return
+            if trail.levels[first >> 1] == level:
                 self._backtrack(level - 1)
                 return
         self._backtrack(level)
-        self.trail.assign(first, reason)
+        trail.assign(first, reason)
 
-    def _backtrack(self, level: int) -> None:
-        if level >= self.trail.level:
+    def _backtrack(self, level: i64) -> None:
+        trail = self.trail
+        if level >= trail.level:
             return
-        size = self.trail.end_of(level)
-        self._table.budget.spend((len(self.trail.entries) - size) >> 2)
-        for literal in self.trail.undo(level):
-            self.heap.restore(literal.slot)
+        size = trail.end_of(level)
+        self._table.budget.spend((trail.size - size) >> 3)
+        for entry in range(size, trail.size):
+            self.heap.restore(trail.codes[entry] >> 1)
+        trail.undo(level)
         self._clauses.propagated = min(self._clauses.propagated, size)
         for theory in self.theories:
             theory.backtrack(level, size)
@@ -245,55 +254,39 @@ class Search:
         self._statistics.restarts += 1
         self._restarts += 1
         self._conflicts_left = self._options.restart_unit * _luby(self._restarts + 1)
-        if len(self._clauses.learnt) < self._learnt_limit:
+        if self._clauses.learnt_count < self._learnt_limit:
             self._backtrack(len(self._assumptions))
             return
         self._backtrack(0)
-        self._statistics.deleted_clauses += self._clauses.reduce(self.heap.slots)
-        self._learnt_limit = max(self._learnt_limit, len(self._clauses.learnt)) + _REDUCTION_GROWTH
+        self._statistics.deleted_clauses += self._clauses.reduce()
+        self._learnt_limit = max(self._learnt_limit, self._clauses.learnt_count) + _REDUCTION_GROWTH
         self._delete_unused_atoms()
 
     def _delete_unused_atoms(self) -> None:
-        unused = {s for s in self.heap.slots if s.derived and s.level == UNASSIGNED}
-        for clause in self._clauses.learnt:
-            for literal in clause.literals():
-                unused.discard(literal.slot)
+        derived = {s for s in self.heap.slots if s.derived and s.level == UNASSIGNED}
+        unused = self._clauses.unmentioned(derived)
         if unused:
             self._statistics.deleted_atoms += len(unused)
-            self.heap.keep_only([slot for slot in self.heap.slots if slot not in unused])
+            slots = self.heap.slots
+            self.heap.keep_only([slot for slot in slots if slot not in unused])
             for theory in self.theories:
                 theory.delete(unused)
-            for slot in unused:
-                del self.slot_of[slot.term]
+            for slot in slots:  # in this order, so that equal runs reuse the same indices
+                if slot in unused:
+                    del self.slot_of[slot.term]
+                    self.trail.remove(slot)
             self._table.sweep_if_due(self._options.sweep_interval)
 
 
-def _simplified(clause: list[Literal]) -> list[Literal] | None:
-    """`clause` without repeats and literals false at level 0; None if it is always true."""
-    literals: list[Literal] = []
-    satisfied = False
-    for literal in clause:
-        slot = literal.slot
-        mark = 1 if literal.positive else -1
-        if slot.mark == -mark or (slot.level == 0 and literal.true):
-            satisfied = True
-        elif slot.mark == 0 and slot.level != 0:
-            slot.mark = mark
-            literals.append(literal)
-    for literal in literals:
-        literal.slot.mark = 0
-    return None if satisfied else literals
-
-
-def _move_best_watch(literals: list[Literal], place: int) -> None:
+def _move_best_watch(trail: Trail, codes: vec[i64], place: i64) -> None:
     """Bring to `place` a literal that is not false, or else the one that became false last."""
-    best = place
-    for index in range(place + 1, len(literals)):
-        if not literals[best].false:
+    values, levels, best = trail.values, trail.levels, place
+    for index in range(place + 1, len(codes)):
+        if values[codes[best]] >= 0:
             break
-        if not literals[index].false or literals[index].slot.level > literals[best].slot.level:
+        if values[codes[index]] >= 0 or levels[codes[index] >> 1] > levels[codes[best] >> 1]:
             best = index
-    literals[place], literals[best] = literals[best], literals[place]
+    codes[place], codes[best] = codes[best], codes[place]
 
 
 def _top_level(clause: list[Literal]) -> int:

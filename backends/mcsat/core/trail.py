@@ -1,40 +1,66 @@
-"""The trail of Boolean and first-order assignments, and the records that it refers to."""
+"""The trail of Boolean and first-order assignments, and the slots and literals that it assigns.
+
+The state is in unboxed arrays, by the *index* of a slot or the *code* of a literal. As in MiniSat,
+a slot's positive literal has the code `2 * index`, and `code ^ 1` is the negation. The core works
+on these numbers. Theories use `Slot` and `Literal`, which read the same arrays.
+"""
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
+from mcsat.hints import Final, append, final, i64, vec
 from mcsat.terms.boolean import BOOL, negate
 from mcsat.terms.term import Term
 
-UNASSIGNED: Final = -1
+UNASSIGNED: Final = -1  # as a level
+
+# Why a slot is assigned. A reason that is not negative is a clause's place in the arena.
+DECIDED: Final = -1  # or assumed
+EVALUATED: Final = -2  # its value follows from first-order assignments
+LEMMA: Final = -3  # a theory implied it: see `Slot.reason`
 
 
 class Slot:
-    """A term that the trail can assign, with the search's state for it: what a SAT solver calls a
-    variable. It is an atom, a gate, or a first-order term such as a real. Theories extend it."""
+    """A term that the trail can assign: what a SAT solver calls a variable. It is an atom, a gate,
+    or a first-order term such as a real. Theories extend it."""
 
     def __init__(self, term: Term) -> None:
         self.term = term
+        self.trail = _NO_TRAIL  # until `Trail.add`, and after `Trail.remove`
+        self.index: i64 = 0
         self.first_order = term.sort is not BOOL  # its theory then holds its value
         self.owner: Author | None = None  # the theory of a first-order slot
-        self.level = UNASSIGNED
-        self.reason: Clause | None = None  # None if decided, assumed or evaluated
-        self.evaluated = False  # its value follows from first-order assignments
         self.derived = False  # only lemmas mention it, so it can be deleted with them
         self.deferred = False  # first-order, and given its value only by `Theory.complete`
-        self.phase = False  # its last truth value, which the next decision repeats
-        self.activity = 0.0
-        self.heap_index = -1
-        self.mark = 0  # scratch, zero between uses
-        self.arguments: list[Slot] = []  # the first-order slots of an atom
+        self.arguments: list[Slot] = _NO_SLOTS  # the first-order slots of an atom
+        self.lemma: list[Literal] | None = None  # that last implied it; None until it is asked for
+        self.author: Author | None = None  # the theory to ask
         self.positive = Literal(self, True)  # on the trail, also marks a first-order value
         self.negative = Literal(self, False)
         self.positive.negation = self.negative
         self.negative.negation = self.positive
 
+    @property
+    def level(self) -> i64:
+        return self.trail.levels[self.index]
+
+    @property
+    def evaluated(self) -> bool:
+        return self.trail.reasons[self.index] == EVALUATED
+
+    def is_implied_by(self, author: Author) -> bool:
+        return self.author is author and self.trail.reasons[self.index] == LEMMA
+
+    def reason(self) -> list[Literal]:
+        """The lemma by which a theory implied it."""
+        lemma = self.lemma
+        if lemma is None:
+            assert self.author is not None
+            lemma = self.lemma = self.author.explain(self)
+        return lemma
+
     def preferred(self) -> Literal:
-        """The literal to try when this Boolean slot is decided."""
-        return self.positive if self.phase else self.negative
+        """The literal to try when this Boolean slot is decided: the one that last held."""
+        return self.trail.literals[self.trail.phases[self.index]]
 
 
 @final
@@ -42,11 +68,17 @@ class Literal:
     def __init__(self, slot: Slot, positive: bool) -> None:
         self.slot = slot
         self.positive = positive
-        self.true = False
-        self.false = False
+        self.code: i64 = 0
         self.needed = False  # an assertion or an assumption may depend on its being true
-        self.watchers: list[Clause] = []  # to visit when this literal becomes false
         self.negation = self
+
+    @property
+    def true(self) -> bool:
+        return self.slot.trail.values[self.code] > 0
+
+    @property
+    def false(self) -> bool:
+        return self.slot.trail.values[self.code] < 0
 
     def term(self) -> Term:
         return self.slot.term if self.positive else negate(self.slot.term)
@@ -56,25 +88,8 @@ class Author:
     """A theory, as the trail knows it. It may imply a literal at once, and give the reason only
     when conflict analysis asks for it."""
 
-    def explain(self, slot: Slot) -> Clause:
+    def explain(self, slot: Slot) -> list[Literal]:
         raise NotImplementedError
-
-
-@final
-class Clause:
-    """A disjunction of two or more literals. It watches `first` and `second`."""
-
-    def __init__(self, literals: list[Literal], glue: int) -> None:
-        self.first = literals[0]
-        self.second = literals[1]
-        self.rest = literals[2:]
-        self.glue = glue  # the number of levels in it when it was learnt; 0 if it is kept for good
-        self.last_used = 0  # the conflict that it last took part in
-        self.deleted = False
-        self.author: Author | None = None  # if set, a placeholder: ask the author for the reason
-
-    def literals(self) -> list[Literal]:
-        return [self.first, self.second, *self.rest]
 
 
 @final
@@ -86,49 +101,112 @@ class Trail:
     """
 
     def __init__(self) -> None:
-        self.entries: list[Literal] = []
-        self.level = 0
+        self.slots: list[Slot] = []  # by index
+        self.literals: list[Literal] = []  # by code
+        self.values = vec[i64]()  # by code: 1 if true, -1 if false, and else 0
+        self.levels = vec[i64]()  # by index
+        self.reasons = vec[i64]()  # by index
+        self.phases = vec[i64]()  # by index: the code of the literal that last held
+        self.codes = vec[i64]()  # the stack is its first `size` cells; it has one for each slot
+        self.size: i64 = 0
+        self.level: i64 = 0
+        self.first_phase = False  # the value that a new slot is first tried with
         self._starts: list[int] = []  # where each level above 0 begins
+        self._free: list[int] = []  # the indices of removed slots
+
+    def add(self, slot: Slot) -> None:
+        """Give a slot its index, unless it has one."""
+        if slot.trail is self:
+            return
+        if self._free:
+            index: i64 = self._free.pop()
+            self.slots[index] = slot
+            self.literals[2 * index], self.literals[2 * index + 1] = slot.positive, slot.negative
+        else:
+            index = len(self.slots)
+            self.slots.append(slot)
+            self.literals.append(slot.positive)
+            self.literals.append(slot.negative)
+            self.grow()
+        slot.trail, slot.index = self, index
+        slot.positive.code, slot.negative.code = 2 * index, 2 * index + 1
+        self.phases[index] = 2 * index if self.first_phase else 2 * index + 1
+
+    def remove(self, slot: Slot) -> None:
+        """Free the index of a slot that is unassigned and in no clause."""
+        self._free.append(slot.index)
+        slot.trail, slot.index, slot.positive.code, slot.negative.code = _NO_TRAIL, 0, 0, 0
+
+    def grow(self) -> None:
+        """Extend the arrays by one unassigned slot."""
+        self.values = append(append(self.values, 0), 0)
+        self.levels = append(self.levels, UNASSIGNED)
+        self.reasons = append(self.reasons, DECIDED)
+        self.phases = append(self.phases, 0)
+        self.codes = append(self.codes, 0)
+
+    def entry(self, place: i64) -> Literal:
+        return self.literals[self.codes[place]]
+
+    def entries(self) -> list[Literal]:
+        return [self.entry(place) for place in range(self.size)]
 
     def open_level(self) -> None:
-        self._starts.append(len(self.entries))
+        self._starts.append(self.size)
         self.level += 1
 
-    def assign(self, literal: Literal, reason: Clause | None) -> None:
-        self._push(literal, self.level)
-        literal.slot.reason = reason
+    def assign(self, code: i64, reason: i64) -> None:
+        self.values[code] = 1
+        self.values[code ^ 1] = -1
+        self.levels[code >> 1] = self.level
+        self.reasons[code >> 1] = reason
+        self.codes[self.size] = code
+        self.size += 1
 
-    def assign_evaluated(self, literal: Literal, level: int) -> None:
-        """Record that `literal` holds under the first-order values of `level` and below."""
-        self._push(literal, level)
-        literal.slot.evaluated = True
+    def decide(self, literal: Literal) -> None:
+        self.assign(literal.code, DECIDED)
 
-    def _push(self, literal: Literal, level: int) -> None:
-        literal.true = True
-        literal.negation.false = True
-        literal.slot.level = level
-        self.entries.append(literal)
+    def imply(self, lemma: list[Literal]) -> None:
+        """Assign the first literal of a lemma, whose others are false."""
+        slot = lemma[0].slot
+        slot.lemma, slot.author = lemma, None
+        self.assign(lemma[0].code, LEMMA)
 
-    def end_of(self, level: int) -> int:
+    def imply_lazily(self, literal: Literal, author: Author) -> None:
+        literal.slot.lemma, literal.slot.author = None, author
+        self.assign(literal.code, LEMMA)
+
+    def assign_evaluated(self, literal: Literal, level: i64) -> None:
+        """Record that `literal` holds under the first-order values of `level` and below. Its slot
+        may be one that a theory is still making."""
+        self.add(literal.slot)
+        self.assign(literal.code, EVALUATED)
+        self.levels[literal.slot.index] = level
+
+    def end_of(self, level: i64) -> i64:
         """How many entries precede the level after `level`."""
         return self._starts[level]
 
-    def undo(self, level: int) -> list[Literal]:
-        """Unassign all above `level`. Return the entries popped; lower ones are pushed back."""
-        start = self._starts[level]
-        removed = self.entries[start:]
-        del self.entries[start:]
-        del self._starts[level:]
-        self.level = level
-        for literal in removed:
-            slot = literal.slot
-            if slot.level <= level:
-                self.entries.append(literal)
+    def undo(self, level: i64) -> None:
+        """Unassign all above `level`. The entries of lower levels among them move down."""
+        codes, values, levels = self.codes, self.values, self.levels
+        size = self.end_of(level)
+        for place in range(size, self.size):
+            code = codes[place]
+            index = code >> 1
+            if levels[index] <= level:
+                codes[size] = code
+                size += 1
                 continue
-            literal.true = False
-            literal.negation.false = False
-            slot.level = UNASSIGNED
-            slot.reason = None
-            slot.evaluated = False
-            slot.phase = literal.positive
-        return removed
+            values[code] = 0
+            values[code ^ 1] = 0
+            levels[index] = UNASSIGNED
+            self.reasons[index] = DECIDED
+            self.phases[index] = code
+        del self._starts[level:]
+        self.size, self.level = size, level
+
+
+_NO_SLOTS: Final[list[Slot]] = []
+_NO_TRAIL: Final = Trail()  # nothing is ever assigned on it
+_NO_TRAIL.grow()

@@ -88,7 +88,7 @@ class BitVectors(Theory):
 
     def assume(self, slot: Slot, value: Value) -> Literal | None:
         trail = self.host.trail
-        trail.assign(slot.positive, None)
+        trail.decide(slot.positive)
         self._values[slot.term] = value
         model = Model(self.host.table, self._values.copy())
         truths = [(atom, model.holds(atom.term)) for atom in self._completed[slot]]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mcsat.core.lemma import Lemma, Rule
 from mcsat.core.theory import Host, Theory
-from mcsat.core.trail import UNASSIGNED, Clause, Literal, Slot
+from mcsat.core.trail import UNASSIGNED, Literal, Slot
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL, FALSE, TRUE, Iff, Ite, atom_of, negate
 from mcsat.terms.functions import (
@@ -75,7 +75,6 @@ class Congruence(Theory):
         self._levels: list[_Level] = []
         self._read = 0  # how many entries of the trail the closure has been given
         self._slots_seen = 0  # how many of the host's slots `prepare` has looked at
-        self._lazy_reason: Clause | None = None  # a dummy reason; `explain` gives the real one
 
     def consequences(self, formula: Term) -> list[Term]:
         return common_equalities(self.host.table, formula) if has_uninterpreted(formula) else []
@@ -85,10 +84,6 @@ class Congruence(Theory):
 
     def prepare(self, assumed: list[Slot]) -> None:
         host = self.host
-        if self._lazy_reason is None:
-            host.need(TRUE)
-            self._lazy_reason = Clause([host.slot(TRUE).negative] * 2, 1)
-            self._lazy_reason.author = self
         while self._slots_seen < len(host.slots):
             slot = host.slots[self._slots_seen]
             self._slots_seen += 1
@@ -101,18 +96,17 @@ class Congruence(Theory):
 
     def propagate(self) -> Lemma | None:
         trail, closure = self.host.trail, self._closure
-        entries = trail.entries
-        if self._read == len(entries) and not closure.has_inactive_nodes():
+        if self._read == trail.size and not closure.has_inactive_nodes():
             return None
         if not self._levels or self._levels[-1].level < trail.level:
             self._levels.append(_Level(trail.level, self._read, closure.mark()))
         conflict = closure.close()
-        while conflict is None and self._read < len(entries):
-            literal = entries[self._read]
+        while conflict is None and self._read < trail.size:
+            literal = trail.entry(self._read)
             self._read += 1
             slot = literal.slot
             # A literal that the closure implied is news only to the other nodes that watch it.
-            if slot.reason is not self._lazy_reason or len(self._watchers[slot]) > 1:
+            if not slot.is_implied_by(self) or len(self._watchers[slot]) > 1:
                 for node in self._watchers.get(slot, _NO_NODES):
                     closure.assign(node, literal)
                 conflict = closure.close()
@@ -122,10 +116,10 @@ class Congruence(Theory):
         closure.implied.clear()
         return None if conflict is None else Lemma(_CLOSURE, conflict, self._named)
 
-    def explain(self, slot: Slot) -> Clause:
+    def explain(self, slot: Slot) -> list[Literal]:
         literal = slot.positive if slot.positive.true else slot.negative
         self.host.options.statistics.count_lemma(_CLOSURE.name)
-        return Clause(self._reason(literal), 1)
+        return self._reason(literal)
 
     def backtrack(self, level: int, size: int) -> None:
         self._read = min(self._read, size)
@@ -275,12 +269,10 @@ class Congruence(Theory):
             if host.options.self_check:
                 host.imply(Lemma(_CLOSURE, self._reason(implied), self._named))
             else:
-                host.trail.assign(implied, self._lazy_reason)
+                host.trail.imply_lazily(implied, self)
 
     def _reason(self, literal: Literal) -> list[Literal]:
-        """A clause needs two literals, so one without a premise is padded with `false`."""
-        premises = self._closure.premises(self._implied_by[literal.slot])
-        return [literal, *(premises or [self.host.slot(TRUE).negative])]
+        return [literal, *self._closure.premises(self._implied_by[literal.slot])]
 
     def _congruence(self, left: Node, right: Node) -> list[Term]:
         """x1 = y1 and ... and xn = yn imply f(x1, ..., xn) = f(y1, ..., yn)."""

@@ -86,7 +86,7 @@ class Integers(Theory):
         start = statistics.decisions + statistics.pivots
         literals = {
             literal.term(): literal
-            for literal in host.trail.entries
+            for literal in host.trail.entries()
             if literal.needed and _is_open_bound(literal.slot)
         }
         values = {v.term: v.value for v in variables if not v.anchor.deferred}

@@ -62,10 +62,10 @@ class LinearReals(OrderedTheory):
         self._assign(variable, choose_value(variable))
 
     def propagate(self) -> Lemma | None:
-        entries = self.host.trail.entries
-        size = len(entries)
-        while self._read < len(entries):
-            literal = entries[self._read]
+        trail = self.host.trail
+        size = trail.size
+        while self._read < trail.size:
+            literal = trail.entry(self._read)
             self._read += 1
             slot = literal.slot
             if slot.evaluated:
@@ -84,7 +84,7 @@ class LinearReals(OrderedTheory):
         if self._simplex is None or self._assigned < self._assumed:
             return None
         # Boolean propagation is cheaper, so what bounds have just implied goes through it first.
-        return self._simplex.check() if len(entries) == size else None
+        return self._simplex.check() if trail.size == size else None
 
     def complete(self) -> bool:
         if self._simplex is not None:

@@ -99,9 +99,9 @@ class NonlinearReals(OrderedTheory):
         self._assign(unknown, choose(unknown.feasible, self._point.values[unknown.term]))
 
     def propagate(self) -> Lemma | None:
-        entries = self.host.trail.entries
-        while self._read < len(entries):
-            literal = entries[self._read]
+        trail = self.host.trail
+        while self._read < trail.size:
+            literal = trail.entry(self._read)
             self._read += 1
             slot = literal.slot
             if isinstance(slot, _Unknown) or (isinstance(slot, _Atom) and not slot.evaluated):

@@ -1,0 +1,68 @@
+"""The arena: all clauses, one after another in one array. A clause is known by its place there."""
+
+from __future__ import annotations
+
+from mcsat.core.trail import Literal
+from mcsat.hints import Final, append, final, i64, vec
+
+# The words of a clause, from its place on.
+SIZE: Final = 0  # how many literals it has
+GLUE: Final = 1  # how many levels they had when it was learnt; or one of the two values below
+USED: Final = 2  # the number of the last conflict in which it took part
+CURSOR: Final = 3  # where the last search for a new watch ended, counted from `FIRST`
+FIRST: Final = 4  # the codes of the literals follow; the first two are watched
+
+PERMANENT: Final = 0
+DELETED: Final = -1
+
+
+@final
+class Arena:
+    def __init__(self) -> None:
+        self.words = vec[i64]()  # `add` may replace it
+        self.end: i64 = 0  # the words from here on are free
+
+    def add(self, codes: vec[i64], glue: i64) -> i64:
+        place = self._allocate(len(codes), glue)
+        for offset in range(len(codes)):
+            self.words[place + FIRST + offset] = codes[offset]
+        return place
+
+    def add_scratch(self, literals: list[Literal]) -> i64:
+        """Copy a lemma, so that it reads as any clause does. The caller then resets `end`."""
+        place = self._allocate(len(literals), DELETED)
+        cell = place + FIRST
+        for literal in literals:
+            self.words[cell] = literal.code
+            cell += 1
+        return place
+
+    def after(self, place: i64) -> i64:
+        """Where the literals of a clause end, and the next clause begins."""
+        return place + FIRST + self.words[place + SIZE]
+
+    def compact(self) -> None:
+        """Close the gaps of deleted clauses. This changes the places of the others."""
+        words = self.words
+        place: i64 = 0
+        kept: i64 = 0
+        while place < self.end:
+            after = self.after(place)
+            if words[place + GLUE] != DELETED:
+                for cell in range(place, after):
+                    words[kept] = words[cell]
+                    kept += 1
+            place = after
+        self.end = kept
+
+    def _allocate(self, size: i64, glue: i64) -> i64:
+        place, words = self.end, self.words
+        self.end += FIRST + size
+        while len(words) < self.end:
+            words = append(words, 0)
+        self.words = words
+        words[place + SIZE] = size
+        words[place + GLUE] = glue
+        words[place + USED] = 0
+        words[place + CURSOR] = 2
+        return place
