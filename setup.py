@@ -34,6 +34,7 @@ WARM = [
     "qsma/cli/solve.py",
     "qsma/cli/streams.py",
     "qsma/game/*.py",
+    "qsma/languages/dimacs/*.py",
     "qsma/languages/smtlib/*.py",
     "qsma/languages/decoding.py",
     "qsma/script/*.py",
@@ -41,7 +42,7 @@ WARM = [
 ]
 # The names of the cold modules in those folders.
 COLD = {"abstract_values", "audit", "extensions", "layout", "spelling"}
-COLD |= {"claims", "models", "replay", "unsupported", "witness"}
+COLD |= {"claims", "cnf", "models", "replay", "unsupported", "witness"}
 # A compiled package cannot import its own compiled modules; the others say why they are here.
 NEVER_COMPILED = {"__init__", "hints", "limits"}
 OBJECTS = Path("build", "objects")
@@ -131,6 +132,8 @@ def extensions() -> list[Extension]:
     files = sorted(sources(HOT + WARM))
     # The library lies outside both packages: in the checkout's root, `qsma` is the source folder.
     modules = mypycify(files, opt_level="2", debug_level="0", multi_file=True, group_name="_qsma")
+    if sys.platform != "win32":  # a call to an exported function is indirect, and never inlined
+        modules[0].extra_compile_args.append("-fvisibility=hidden")
     gc.freeze()  # or Python spends seconds at its exit on collecting mypy's data
     return modules
 

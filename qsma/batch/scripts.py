@@ -3,13 +3,14 @@
 from time import monotonic
 
 from mcsat.budget import Budget
-from mcsat.limits import GaveUp
+from mcsat.limits import GaveUp, Limits
 from mcsat.options import Options
 from mcsat.terms.term import TermTable
 from qsma.batch.messages import CHECK, DEADLINE, EXPECTED, Send
 from qsma.languages.smtlib.reader import Reader
-from qsma.languages.smtlib.text import reject_other_formats, whole_text
+from qsma.languages.smtlib.text import is_dimacs, reject_other_formats, whole_text
 from qsma.script.checks import CHECKS, declared_status
+from qsma.script.cnf import CnfQuery
 from qsma.script.context import Context, command_name
 from qsma.script.queries import Queries
 from qsma.solver.solver import Solver
@@ -36,7 +37,12 @@ def solve(
         limits.on_new_deadline = lambda: send((DEADLINE, limits.deadline))
     limits.set_timeout(timeout)
     try:
-        reader = _reader(content, context.table.budget)
+        text = _text(content, limits)
+        if is_dimacs(text):
+            query = CnfQuery(context.solver, text)
+            send((CHECK, None, query.check(), query.reason_unknown))
+            return
+        reader = _reader(text, context.table.budget)
         for command in context.commands(reader, (*CHECKS, "set-info")):
             if command_name(command) in CHECKS:
                 limits.shorten(context.settings.numbers[":timeout"])
@@ -57,13 +63,17 @@ def crosscheck(content: bytes, send: Send, timeout: float, **_: object) -> None:
 
     allowance = _CALLS_PER_COMPARISON * timeout + _SECONDS_TO_PREPARE
     send((DEADLINE, monotonic() + allowance))
-    for finding in compare(_reader(content, Budget()), timeout):
+    budget = Budget()
+    for finding in compare(_reader(_text(content, budget.limits), budget), timeout):
         send((CHECK, finding.line, finding.outcome.value, finding.detail or None))
         send((DEADLINE, monotonic() + allowance))
 
 
-def _reader(content: bytes, budget: Budget) -> Reader:
+def _text(content: bytes, limits: Limits) -> str:
     chunks = (content[start : start + _CHUNK] for start in range(0, len(content), _CHUNK))
-    text = whole_text(chunks, budget.limits)
+    return whole_text(chunks, limits)
+
+
+def _reader(text: str, budget: Budget) -> Reader:
     reject_other_formats(text)
     return Reader(budget, text)

@@ -6,7 +6,7 @@ from mcsat.limits import GaveUp
 from mcsat.options import Options
 from mcsat.terms.term import TermTable
 from qsma.cli.process import can_fork, enforce_limits, fork_workers
-from qsma.cli.streams import note, open_reader, report, source_name, write
+from qsma.cli.streams import note, open_input, report, source_name, write
 from qsma.errors import InputError
 from qsma.script.session import Session, format_statistics
 from qsma.solver.solver import Solver
@@ -14,6 +14,7 @@ from qsma.solver.solver import Solver
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from qsma.batch.portfolio import Portfolio
+    from qsma.cli.cnf import CnfRun
 
 
 def solve(
@@ -39,6 +40,7 @@ def solve(
         from qsma.cli.trace import Tracer  # for a quick start
 
         solver.observers.append(Tracer(session.context).show)
+    cnf_run: CnfRun | None = None  # takes the session's place if the file is DIMACS
     certifier = None
     if certificate is not None:
         from qsma.cli.certifying import Certifier  # for a quick start
@@ -50,7 +52,7 @@ def solve(
 
     def finish(status: int) -> int:
         limits.stopped = True
-        if status == 0 and session.is_mute():
+        if status == 0 and cnf_run is None and session.is_mute():
             note(f"{source_name(file)} asks nothing: it has no (check-sat) or other query")
         if certifier is not None:
             status = certifier.finish(session.failed or status != 0) or status
@@ -65,7 +67,7 @@ def solve(
     def abandon(reason: str) -> int:
         if rivals is not None:
             rivals.settle(False)
-        return finish(session.abandon(reason))
+        return finish((cnf_run or session).abandon(reason))
 
     enforce_limits(limits, abandon, timeout is not None or memory_limit is not None)
     if portfolio > 1 and can_fork():
@@ -77,11 +79,18 @@ def solve(
         note("this system cannot fork, so only one strategy is run")
     session.start_clock()
     try:
-        reader = open_reader(file, solver.table.budget, session.interactive)
+        source = open_input(file, solver.table.budget)
+        if isinstance(source, str):
+            if certifier is not None:
+                raise InputError("a certificate needs an SMT-LIB script, and this is DIMACS")
+            import qsma.cli.cnf  # for a quick start
+
+            cnf_run = qsma.cli.cnf.CnfRun(solver, source)
+            return finish(cnf_run.run(session.race))
     except InputError as error:
         return finish(report(file, error))
     except GaveUp as stop:
         return abandon(stop.reason)
     except MemoryError:
         return abandon("memout")
-    return finish(session.run(reader, source_name(file), clock_runs=True))
+    return finish(session.run(source, source_name(file), clock_runs=True))

@@ -14,7 +14,7 @@ from qsma.errors import InputError
 from qsma.languages.decoding import decode
 from qsma.languages.smtlib.reader import Reader
 from qsma.languages.smtlib.syntax import format_error, printable
-from qsma.languages.smtlib.text import reject_other_formats, whole_text
+from qsma.languages.smtlib.text import is_dimacs, joined, reject_other_formats, whole_text
 
 _CHUNK = 1 << 16
 
@@ -23,12 +23,25 @@ def source_name(file: str) -> str:
     return "<stdin>" if file == "-" else file
 
 
-def open_reader(file: str, budget: Budget, interactive: bool = False) -> Reader:
-    """If `interactive`, it reads only as far as each command needs."""
-    if interactive:
-        pieces = _script(decode(_chunks(file), budget.limits))
-        return Reader(budget, "", lambda: _await(pieces, budget.limits))
-    text = read_text(file, budget.limits)
+def open_reader(file: str, budget: Budget) -> Reader:
+    return _whole_script(read_text(file, budget.limits), budget)
+
+
+def open_input(file: str, budget: Budget) -> Reader | str:
+    """The text of a DIMACS file, or else a reader, which on a pipe reads only what it needs."""
+    limits = budget.limits
+    if file != "-":
+        text = read_text(file, limits)
+        return text if is_dimacs(text) else _whole_script(text, budget)
+    pieces = decode(_chunks(file), limits)
+    first = _await(pieces, limits)
+    if is_dimacs(first):
+        return joined(_awaited(first, pieces, limits), limits)
+    reject_other_formats(first)
+    return Reader(budget, first, lambda: _await(pieces, limits))
+
+
+def _whole_script(text: str, budget: Budget) -> Reader:
     reject_other_formats(text)
     return Reader(budget, text)
 
@@ -60,11 +73,10 @@ def _await(pieces: Iterator[str], limits: Limits) -> str:
     return piece
 
 
-def _script(pieces: Iterator[str]) -> Iterator[str]:
-    first = next(pieces, "")
-    reject_other_formats(first)
+def _awaited(first: str, pieces: Iterator[str], limits: Limits) -> Iterator[str]:
     yield first
-    yield from pieces
+    while piece := _await(pieces, limits):
+        yield piece
 
 
 def write(channel: str, text: str) -> None:

@@ -76,8 +76,7 @@ class Clauses:
                     if not watch & BINARY:
                         other = words[place + FIRST] ^ words[place + FIRST + 1] ^ falsified
                         watch = place << PLACE_SHIFT | other
-                        cell = 0 if values[other] > 0 else _unfalsified(words, values, place)
-                        if cell != 0:
+                        if values[other] <= 0 and (cell := _unfalsified(words, values, place)):
                             words[place + FIRST] = other
                             words[place + FIRST + 1] = words[cell]
                             watches.add(words[cell], watch)

@@ -23,9 +23,13 @@ _BEGINNINGS = {
 
 
 def whole_text(chunks: Iterator[bytes], limits: Limits) -> str:
+    return joined(decode(chunks, limits), limits)
+
+
+def joined(source: Iterator[str], limits: Limits) -> str:
     pieces: list[str] = []
     length = 0
-    for piece in decode(chunks, limits):
+    for piece in source:
         length += len(piece)
         if length > LONGEST_TEXT:
             raise InputError(f"the text {TOO_LONG}")
@@ -33,6 +37,12 @@ def whole_text(chunks: Iterator[bytes], limits: Limits) -> str:
             limits.poll()
         pieces.append(piece)
     return "".join(pieces)
+
+
+def is_dimacs(text: str) -> bool:
+    """Whether a text begins with a comment or the header of DIMACS, as no SMT-LIB script can."""
+    first = "".join(text[:4000].split(None, 1)[:1])
+    return first == "c" or first == "p" or (first.startswith("c") and "\np cnf" in text)
 
 
 def reject_other_formats(text: str) -> None:

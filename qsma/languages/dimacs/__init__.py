@@ -1,0 +1,1 @@
+"""DIMACS and QDIMACS: clauses, with or without a prefix of quantifiers."""
