@@ -16,6 +16,7 @@ class Setup:
     seed: int = 0
     restart_unit: int = 100
     first_reduction: int = 500
+    relevancy_size: int = 500
     simplex_dimension: int = 5
     tolerated_garbage: int = 300
     sweep_interval: int = 0
@@ -25,6 +26,7 @@ class Setup:
         options = Options(self.seed, self.self_check)
         options.restart_unit = self.restart_unit
         options.first_reduction = self.first_reduction
+        options.relevancy_size = self.relevancy_size
         options.simplex_dimension = self.simplex_dimension
         options.tolerated_garbage = self.tolerated_garbage
         options.sweep_interval = self.sweep_interval
@@ -45,6 +47,7 @@ def random_setup(random: Random) -> Setup:
         seed=random.choice([0, random.randrange(2**32)]),
         restart_unit=random.choice([1, 1, 3, 100]),
         first_reduction=random.choice([1, 2, 10, 500]),
+        relevancy_size=random.choice([0, 0, 20, 500]),
         simplex_dimension=random.choice([1, 2, 3, 5, 100]),
         tolerated_garbage=random.choice([-(10**6), 0, 20, 300]),  # the first collects at each check
         sweep_interval=random.choice([1, 30, 200, 0]),

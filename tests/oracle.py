@@ -75,4 +75,5 @@ def stressed_options(seed=0):
     options.restart_unit = 1
     options.first_reduction = 2
     options.simplex_dimension = (1, 3, 100)[seed % 3]
+    options.relevancy_size = (0, 500)[seed // 3 % 2]
     return options

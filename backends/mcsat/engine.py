@@ -83,7 +83,9 @@ class Engine:
         if not satisfiable:
             self._refuted = True
             return None
-        model = self._model = Model(self._table, self._encoder.values() | assignment)
+        values = self._encoder.values()
+        values.update(assignment)
+        model = self._model = Model(self._table, values)
         if self._options.self_check:
             self._audit(model, assumptions)
         return model
@@ -120,7 +122,7 @@ class Engine:
 
     def implicant(self) -> Implicant:
         """An empty cube, to grow from the last model. It is valid until the next `extend`."""
-        return Implicant(self._table, self._last_model(), self._encoder.search.slot_of)
+        return Implicant(self._table, self._last_model(), self._encoder.search)
 
     def take_journal(self) -> list[tuple[int, list[Term], object]]:
         """The clauses used since the last call, if `Options.journal` is on."""
@@ -147,6 +149,7 @@ class Engine:
         encoder = self._encoder
         while self._encoded < len(self._formulas):
             formula = self._formulas[self._encoded]
+            encoder.assertions.append(formula)
             encoder.add(formula)
             for theory in encoder.search.theories.copy():
                 for consequence in theory.consequences(formula):

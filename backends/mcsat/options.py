@@ -54,5 +54,6 @@ class Options:
         self.first_reduction = 500  # learnt clauses held before any is deleted
         self.tolerated_garbage = 300  # retracted terms that an engine keeps, beyond those in use
         self.sweep_interval = 0  # new terms between sweeps of the table; 0 lets the table choose
+        self.relevancy_size = 500  # from this many slots on, irrelevant ones are not decided
         self.simplex_dimension = 5  # from this many unassumed reals on, use the simplex
         self.statistics = Statistics()

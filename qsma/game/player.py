@@ -5,7 +5,7 @@ from __future__ import annotations
 from mcsat.engine import Engine
 from mcsat.hints import final
 from mcsat.options import Options
-from mcsat.terms.boolean import implies
+from mcsat.terms.boolean import TRUE, disjunction, negate
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable, Value
 from qsma.game.tree import Node
@@ -15,7 +15,8 @@ from qsma.game.tree import Node
 class _Link:
     """How many of a descendant's cubes of U, and clauses of O, the engine has been given."""
 
-    def __init__(self) -> None:
+    def __init__(self, guard: Term) -> None:
+        self.guard = guard  # the premise under which it was given them
         self.under = 0
         self.over = 0
 
@@ -30,7 +31,8 @@ class Player:
 
     def __init__(self, node: Node, table: TermTable, options: Options, horizon: int) -> None:
         self.engine = Engine(table, options)
-        self.seen_ahead: dict[Node, None] = {}  # descendants whose formula is in L, top down
+        self.guard = TRUE  # of new links; every call must assume it, until `unlink`
+        self.seen_ahead: dict[Node, Term] = {}  # descendants whose formula is in L, with guards
         self._node = node
         self._table = table
         self._horizon = horizon
@@ -49,10 +51,10 @@ class Player:
             self._link_descendants()
         for child, link in self._links.items():
             while link.under < len(child.under):
-                engine.add(implies(self._table, child.under[link.under], child.proxy))
+                self._add_implication(link.guard, child.under[link.under], child.proxy)
                 link.under += 1
             while link.over < len(child.over):
-                engine.add(implies(self._table, child.proxy, child.over[link.over]))
+                self._add_implication(link.guard, child.proxy, child.over[link.over])
                 link.over += 1
         return engine.extend(assignment, assumptions)
 
@@ -60,16 +62,26 @@ class Player:
         """The descendants whose proxy is in L."""
         return list(self._links)
 
+    def unlink(self, guards: set[Term]) -> None:
+        """These guards are false for good, which takes what they guard out of L. A descendant
+        that is still wanted is linked again."""
+        self._links = {n: link for n, link in self._links.items() if link.guard not in guards}
+        self.seen_ahead = {n: guard for n, guard in self.seen_ahead.items() if guard not in guards}
+        self._child_counts = (-1, -1)
+
+    def _add_implication(self, guard: Term, premise: Term, conclusion: Term) -> None:
+        self.engine.add(disjunction(self._table, [negate(guard), negate(premise), conclusion]))
+
     def _link_descendants(self) -> None:
         """Find the proxies of L, breadth first, and add the look-ahead formula on the way."""
         queue = [(self._node, 0)]
         for parent, depth in queue:
             for child in parent.children:
                 if child not in self._links:
-                    self._links[child] = _Link()
+                    self._links[child] = _Link(self.guard)
                 looks_ahead = depth < self._horizon and child in parent.positive
                 if looks_ahead and child not in self.seen_ahead:
-                    self.seen_ahead[child] = None
+                    self.seen_ahead[child] = self.guard
                     for formula in child.formulas:
-                        self.engine.add(implies(self._table, child.proxy, formula))
+                        self._add_implication(self.guard, child.proxy, formula)
                     queue.append((child, depth + 1))

@@ -89,10 +89,13 @@ class ModelCheck:
         changes: dict[Term, Value] = {}
         for variable, last in self._variables.items():
             value = model.value(variable)
+            # What a sort contains, and whether two arrays are equal, depends on sizes of sorts.
+            has_sizes = len(variable.sort.cardinalities) > 0
+            if value is last and not has_sizes:
+                continue
             if not model.is_well_sorted(variable):
                 return f"the value of {variable!r} is not of sort {variable.sort.name}"
-            # Whether two arrays are equal depends on the sizes of sorts, which may change too.
-            if value is not last and (value != last or variable.sort.cardinalities):
+            if value is not last and (value != last or has_sizes):
                 changes[variable] = value
         stale = self._invalidate([v for v in changes if self._variables[v] is not None])
         self._variables.update(changes)

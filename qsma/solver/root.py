@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import final
 from mcsat.options import Options
-from mcsat.terms.boolean import atom_of, implies, negate
+from mcsat.terms.boolean import TRUE, atom_of, implies, negate
 from mcsat.terms.term import Term, Value
 from qsma.game.game import Call, Game, Observer, Verdict
 from qsma.game.optiqsma import OptiQsma
@@ -34,6 +34,7 @@ class Root:
         self._passes = Pipeline(stack.table)
         self._garbage = Garbage(stack, options.tolerated_garbage)
         self._added: list[Assertion] = []  # the assertions at the last call of `play`
+        self._child_counts: list[int] = []  # for each of those, the root's children before it
         self._assumed: set[Term] = set()  # the atoms of all assumptions that the root has had
 
     def play(
@@ -48,6 +49,9 @@ class Root:
         unseen = [atom_of(a) for a in assumptions if atom_of(a) not in self._assumed]
         self._assumed.update(unseen)
         self._garbage.add([atom for atom in unseen if atom.args])  # an assumption lasts one call
+        # What the root's engine learns of the children must not outlive the innermost level.
+        levels = [guard for guard, first in guarded.items() if not first.tracked]
+        self._game.player(self._tree.root).guard = levels[-1] if levels else TRUE
         call = Call(self._tree.root, assignment)
         call.assumptions = [*guarded, *abstractions]
         call.wants_reason = wants_reason
@@ -72,9 +76,14 @@ class Root:
             self._garbage.add([*guards, *[each.formula for each in popped]])
             node.formulas.extend([negate(guard) for guard in guards])
             del node.proxied[len(node.proxied) - sum(each.formula.quantified for each in popped) :]
+            node.positive.difference_update(node.children[self._child_counts[len(added)] :])
+            del node.children[self._child_counts[len(added)] :]
+            del self._child_counts[len(added) :]
+            self._game.player(node).unlink(set(guards))
 
     def _add_pushed(self) -> None:
         for assertion in self.stack.assertions[len(self._added) :]:
+            self._child_counts.append(len(self._tree.root.children))
             formula = self._abstract(assertion.formula)
             if assertion.guard is not None:
                 formula = implies(self.stack.table, assertion.guard, formula)
@@ -86,4 +95,4 @@ class Root:
         self._tree.reset_root(self._passes.keep_only(self.stack.formulas()))
         self._game.forget_removed_nodes()
         self._garbage.clear()
-        self._added, self._assumed = [], set()
+        self._added, self._child_counts, self._assumed = [], [], set()

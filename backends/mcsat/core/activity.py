@@ -8,6 +8,8 @@ from mcsat.hints import Final, append, final, i64, vec
 
 _GROWTH: Final = 1 / 0.95
 _LIMIT: Final = 1e100
+_RECENT: Final = 1e-20  # of the increment: what is left of a bump after some 900 conflicts
+_NOISE: Final = 1e-40  # a seed shuffles slots without making them seem recent
 _ABSENT: Final = -1
 
 
@@ -32,7 +34,7 @@ class ActivityHeap:
             self._positions = append(self._positions, _ABSENT)
             self._activities = append(self._activities, 0.0)
         self._random = self._random * 48271 % 2147483647
-        self._activities[slot.index] = self._random * 1e-12
+        self._activities[slot.index] = self._random * _NOISE
         self.slots.append(slot)
         self.restore(slot.index)
 
@@ -63,6 +65,10 @@ class ActivityHeap:
         self._budget.spend((before - self._size) >> 3)
         return trail.slots[self._heap[0]] if self._size > 0 else None
 
+    def is_recent(self, index: i64) -> bool:
+        """Whether a slot has taken part in a recent conflict."""
+        return self._activities[index] > self._increment * _RECENT
+
     def bump(self, index: i64) -> None:
         self._activities[index] += self._increment
         if self._positions[index] > 0:
@@ -82,9 +88,9 @@ class ActivityHeap:
             parent = self._heap[above]
             if self._activities[parent] >= activity:
                 break
-            self._place(parent, position)
+            self._heap[position], self._positions[parent] = parent, position
             position = above
-        self._place(index, position)
+        self._heap[position], self._positions[index] = index, position
 
     def _sift_down(self, index: i64) -> None:
         heap, activities, size = self._heap, self._activities, self._size
@@ -97,10 +103,6 @@ class ActivityHeap:
             child = heap[below]
             if activities[child] <= activity:
                 break
-            self._place(child, position)
+            heap[position], self._positions[child] = child, position
             position, below = below, below + below + 1
-        self._place(index, position)
-
-    def _place(self, index: i64, position: i64) -> None:
-        self._heap[position] = index
-        self._positions[index] = position
+        heap[position], self._positions[index] = index, position

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.core.activity import ActivityHeap
-from mcsat.core.arena import FIRST, USED, Arena
+from mcsat.core.arena import FIRST, SIZE, USED, Arena
 from mcsat.core.trail import DECIDED, EVALUATED, LEMMA, Literal, Trail
 from mcsat.hints import Final, append, final, i64, vec
 
@@ -94,7 +94,7 @@ class Analysis:
         """Add the literals of a clause to the resolvent. The one that it implies has a mark."""
         trail, words = self._trail, self._arena.words
         words[place + USED] = self.count
-        for cell in range(place + FIRST, self._arena.after(place)):
+        for cell in range(place + FIRST, place + FIRST + words[place + SIZE]):
             index = words[cell] >> 1
             level = trail.levels[index]
             if self._marks[index] != 0 or level == 0:
@@ -102,8 +102,9 @@ class Analysis:
             self._mark(index, _IMPLIED)
             self._stamps[level] = self.count
             self._heap.bump(index)
-            for argument in trail.slots[index].arguments:
-                self._heap.bump(argument.index)
+            if trail.readers[index] != 0:  # else it is no atom, and its slot need not be fetched
+                for argument in trail.slots[index].arguments:
+                    self._heap.bump(argument.index)
             if level == trail.level:
                 self._open += 1
             else:
@@ -115,7 +116,7 @@ class Analysis:
             return False
         arena, levels, marks, path = self._arena, self._trail.levels, self._marks, self._path
         index, place = root, self._reason(root)
-        cell, end = place + FIRST, arena.after(place)
+        cell, end = place + FIRST, place + FIRST + arena.words[place + SIZE]
         height: i64 = 0
         while True:
             if cell == end:
@@ -141,7 +142,7 @@ class Analysis:
                     self._mark(path[height], _NOT_IMPLIED)
                 return False
             index, place = premise, self._reason(premise)
-            cell, end = place + FIRST, arena.after(place)
+            cell, end = place + FIRST, place + FIRST + arena.words[place + SIZE]
 
     def _has_reason(self, index: i64) -> bool:
         reason = self._trail.reasons[index]

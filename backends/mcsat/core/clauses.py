@@ -10,6 +10,8 @@ from mcsat.hints import Final, append, final, i64, vec
 
 NO_CONFLICT: Final = -1
 _KEPT_GLUE: Final = 2  # clauses over so few levels are never deleted (Audemard and Simon)
+_SECOND_GLUE: Final = 6  # and these only once they have been idle
+_LONGEST_IDLE: Final = 3000  # conflicts
 _POLL_MASK: Final = 1023  # limits are polled once in so many entries: one call can take long
 
 
@@ -58,47 +60,24 @@ class Clauses:
         """Propagate to a fixed point, or return the place of a clause that is false."""
         trail, watches = self._trail, self._watches
         watches.cover(len(trail.values))
-        values, words = trail.values, self.arena.words
-        conflict: i64 = NO_CONFLICT
-        while self.propagated < trail.size and conflict == NO_CONFLICT:
+        while self.propagated < trail.size:
             falsified = trail.codes[self.propagated] ^ 1
             self.propagated += 1
             if self.propagated & _POLL_MASK == 0:
                 self._budget.spend(_POLL_MASK)
-            start = watches.starts[falsified]
-            read, kept, end = start, start, start + watches.counts[falsified]
-            while read < end:
-                watch = watches.pool[read]
-                read += 1
-                other = watch & BLOCKER
-                if values[other] <= 0 and conflict == NO_CONFLICT:
-                    place = watch >> PLACE_SHIFT
-                    if not watch & BINARY:
-                        other = words[place + FIRST] ^ words[place + FIRST + 1] ^ falsified
-                        watch = place << PLACE_SHIFT | other
-                        if values[other] <= 0 and (cell := _unfalsified(words, values, place)):
-                            words[place + FIRST] = other
-                            words[place + FIRST + 1] = words[cell]
-                            watches.add(words[cell], watch)
-                            words[cell] = falsified
-                            continue
-                    if values[other] == 0:
-                        trail.assign(other, place)
-                    elif values[other] < 0:
-                        conflict = place
-                watches.pool[kept] = watch
-                kept += 1
-            watches.counts[falsified] = kept - start
-        return conflict
+            conflict = _visit(watches, trail, self.arena.words, falsified)
+            if conflict != NO_CONFLICT:
+                return conflict
+        return NO_CONFLICT
 
-    def reduce(self) -> int:
-        """At level 0, delete the satisfied clauses and the less used half of the learnt ones.
-        Return how many clauses that makes."""
+    def reduce(self, now: i64) -> int:
+        """At level 0, delete the satisfied clauses and the less used half of the expendable ones.
+        Return how many clauses that makes. `now` is the number of the last conflict."""
         arena, words, trail = self.arena, self.arena.words, self._trail
         for entry in range(trail.size):
             trail.reasons[trail.codes[entry] >> 1] = DECIDED  # places are about to change
         places = self._places()
-        loose = [p for p in places if words[p + GLUE] > _KEPT_GLUE]
+        loose = [place for place in places if self._is_expendable(place, now)]
         ranks = sorted([words[p + USED] << PLACE_SHIFT | p for p in loose])
         for rank in ranks[: len(ranks) // 2]:
             words[(rank & BLOCKER) + GLUE] = DELETED
@@ -132,6 +111,11 @@ class Clauses:
         self._budget.spend(len(places) >> 4)
         return places
 
+    def _is_expendable(self, place: i64, now: i64) -> bool:
+        """Learnt clauses come in three tiers by their glue (Oh, SAT 2015)."""
+        glue, idle = self.arena.words[place + GLUE], now - self.arena.words[place + USED]
+        return glue > _SECOND_GLUE or (glue > _KEPT_GLUE and idle > _LONGEST_IDLE)
+
     def _is_satisfied(self, place: i64) -> bool:
         for cell in range(place + FIRST, self.arena.after(place)):
             if self._trail.values[self.arena.words[cell]] > 0:
@@ -148,17 +132,58 @@ class Clauses:
         self._watches.add(second, watch | first)
 
 
-def _unfalsified(words: vec[i64], values: vec[i64], place: i64) -> i64:
-    """The cell of an unwatched literal that is not false, or else 0. The search is circular, from
-    where the last one ended, so that a long clause is not read again and again (Gent)."""
-    first = place + FIRST
-    cursor = first + words[place + CURSOR]
-    for cell in range(cursor, first + words[place + SIZE]):
-        if values[words[cell]] >= 0:
-            words[place + CURSOR] = cell - first
-            return cell
-    for cell in range(first + 2, cursor):
-        if values[words[cell]] >= 0:
-            words[place + CURSOR] = cell - first
-            return cell
-    return 0
+def _visit(watches: Watches, trail: Trail, words: vec[i64], falsified: i64) -> i64:
+    """Visit the clauses that watch a literal which has become false. Return one that is false.
+
+    Most of a hard search is spent here, so the loop makes no call in its common cases.
+    """
+    values, pool = trail.values, watches.pool
+    start = watches.starts[falsified]
+    read, kept, end = start, start, start + watches.counts[falsified]
+    conflict: i64 = NO_CONFLICT
+    while read < end:
+        watch = pool[read]
+        pool[kept] = watch
+        read += 1
+        kept += 1
+        other = watch & BLOCKER
+        if values[other] > 0:
+            continue
+        place = watch >> PLACE_SHIFT
+        if not watch & BINARY:
+            first = place + FIRST
+            other = words[first] ^ words[first + 1] ^ falsified
+            watch = pool[kept - 1] = place << PLACE_SHIFT | other
+            if values[other] > 0:
+                continue
+            # The search for a new watch is circular, from where the last one ended, so that a
+            # long clause is not read again and again (Gent).
+            cell = origin = first + words[place + CURSOR]
+            after = first + words[place + SIZE]
+            code = words[cell]
+            while values[code] < 0:
+                cell += 1
+                if cell == after:
+                    cell = first + 2
+                if cell == origin:
+                    break
+                code = words[cell]
+            else:
+                words[place + CURSOR] = cell - first
+                words[first], words[first + 1], words[cell] = other, code, falsified
+                kept -= 1
+                count = watches.counts[code]
+                if count == watches.capacities[code]:
+                    pool = watches.enlarge(code)
+                pool[watches.starts[code] + count] = watch
+                watches.counts[code] = count + 1
+                continue
+        if values[other] < 0:
+            conflict = place
+            break
+        trail.assign(other, place)
+    for cell in range(read, end):
+        pool[kept] = pool[cell]
+        kept += 1
+    watches.counts[falsified] = kept - start
+    return conflict

@@ -6,7 +6,7 @@ from mcsat.core.journal import GATE, GIVEN
 from mcsat.core.lemma import Lemma, Rule
 from mcsat.core.search import Assumption, Search
 from mcsat.core.theory import Host, Subproblem, Theory
-from mcsat.core.trail import Literal, Slot
+from mcsat.core.trail import UNASSIGNED, Literal, Slot
 from mcsat.hints import Callable, cast, final
 from mcsat.options import Options
 from mcsat.terms.boolean import (
@@ -43,6 +43,8 @@ class Encoder(Host):
         super().__init__(table, options, search.trail)
         self.search = search
         self.variables: list[Slot] = []  # the slots that a model reports
+        self._last_values: list[Value] = []  # of those slots, in the last model
+        self._values: dict[Term, Value] = {}  # the same, by variable
         self._registry = registry
         self._symbols = 0  # the sorts and operators seen so far, whose theories are started
         self._takers: dict[int, Theory] = {}  # by the symbols of a sort or a predicate
@@ -61,7 +63,9 @@ class Encoder(Host):
 
     def add(self, formula: Term) -> None:
         for conjunct in conjuncts(formula):
-            self._add_clause(GIVEN, [self.encode(disjunct) for disjunct in disjuncts(conjunct)])
+            clause = [self.encode(disjunct) for disjunct in disjuncts(conjunct)]
+            self.search.relevancy.require(clause)
+            self._add_clause(GIVEN, clause)
 
     def encode(self, formula: Term) -> Literal:
         """The literal that stands for `formula`. It is marked as needed."""
@@ -101,8 +105,12 @@ class Encoder(Host):
     def need(self, formula: Term) -> None:
         self.encode(formula)
 
+    def split(self, formula: Term) -> None:
+        self.search.relevancy.require([self.encode(formula), self.encode(negate(formula))])
+
     def subproblem(self) -> Subproblem:
         options = Options(self.options.seed)
+        options.relevancy_size = self.options.relevancy_size
         options.statistics, options.nested = self.options.statistics, True
         return _Subproblem(Encoder(self.table, options, self._registry))
 
@@ -110,13 +118,16 @@ class Encoder(Host):
         self.search.reset()
 
     def relate(self, rule: Rule, clause: list[Term]) -> None:
-        self._add_lemma(Lemma(rule, [self._literal(formula) for formula in clause]))
+        literals = [self._literal(formula) for formula in clause]
+        self.search.relevancy.require_if(literals[0].negation, literals)
+        self._add_lemma(Lemma(rule, literals))
 
     def learn(self, rule: Rule, clauses: list[list[Term]], hint: object = None) -> None:
         for clause in clauses:
             if TRUE not in clause and frozenset(clause) not in self._learnt:
                 self._learnt.add(frozenset(clause))
                 literals = [self.encode(formula) for formula in clause if formula is not FALSE]
+                self.search.relevancy.require(literals)
                 self._add_lemma(Lemma(rule, literals, hint))
                 self.search.unprepared = True
 
@@ -144,7 +155,12 @@ class Encoder(Host):
 
     def values(self) -> dict[Term, Value]:
         """The values of the variables, after a search that succeeded."""
-        return {slot.term: _value(slot) for slot in self.variables}
+        last = self._last_values
+        for place, slot in enumerate(self.variables):
+            value = _value(slot)
+            if value is not last[place]:  # most stay from one search to the next
+                last[place] = self._values[slot.term] = value
+        return self._values.copy()
 
     def partner(self, kind: type[Theory]) -> Theory:
         for theory in self.search.theories:
@@ -185,6 +201,7 @@ class Encoder(Host):
             self._undefined.append(slot)
         elif isinstance(term, Variable):
             self.variables.append(slot)
+            self._last_values.append(None)
         elif slot.first_order:
             self._undefined.append(slot)
         return slot
@@ -201,7 +218,7 @@ class Encoder(Host):
                 equality = term.sort.equal(self.table, term, branch)
                 self._add_needed([self._literal(guard), self._literal(equality)])
             return
-        args = [self._literal(arg) for arg in term.args]
+        args = slot.inputs = [self._literal(arg) for arg in term.args]
         if isinstance(term, And):
             for arg in args:
                 self._add_clause(GATE, [no, arg])
@@ -215,6 +232,7 @@ class Encoder(Host):
 
     def _add_needed(self, clause: list[Literal]) -> None:
         self._newly_needed.extend(clause)
+        self.search.relevancy.require(clause)
         self._add_clause(GATE, clause)
 
     def _need(self, literal: Literal) -> None:
@@ -239,7 +257,7 @@ class Encoder(Host):
 def _value(slot: Slot) -> Value:
     if slot.first_order:
         return cast(Theory, slot.owner).value(slot)
-    return slot.positive.true
+    return slot.positive.true if slot.level != UNASSIGNED else slot.preferred().positive
 
 
 @final

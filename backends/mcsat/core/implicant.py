@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcsat.core.trail import Slot
+from mcsat.core.search import Search
 from mcsat.hints import final
 from mcsat.terms.boolean import BOOL, And, Iff, Ite, Not, atom_of, negate, negate_all
 from mcsat.terms.model import Model
@@ -15,14 +15,14 @@ from mcsat.terms.walk import Rewriter
 class Implicant(Rewriter):
     """Grows a cube, formula by formula. As a rewriter it replaces if-then-elses by a branch.
 
-    `slot_of` holds the same model as a complete trail, which saves evaluating most terms.
+    `search`, if given, holds the same model as a trail, which saves evaluating most terms.
     """
 
-    def __init__(self, table: TermTable, model: Model, slot_of: dict[Term, Slot]) -> None:
+    def __init__(self, table: TermTable, model: Model, search: Search | None) -> None:
         super().__init__(table)
         self.resolved: list[tuple[Term, Term]] = []  # literals, before and after replacing them
         self._model = model
-        self._slot_of = slot_of
+        self._search = search
         self._implied: set[Term] = set()
         self._entered: set[Term] = set()  # terms whose Boolean arguments the cube already fixes
         self._required: list[Term] = []  # true formulas that the cube has yet to imply
@@ -108,9 +108,10 @@ class Implicant(Rewriter):
         return not self._on_trail(negate(formula)) and self._model.holds(formula)
 
     def _on_trail(self, formula: Term) -> bool:
-        """Whether `formula` is true on the trail and needed. The model may falsify the others."""
-        slot = self._slot_of.get(atom_of(formula))
-        if slot is None:
+        """Whether `formula` is true on the trail, and the model is known to agree."""
+        search = self._search
+        slot = None if search is None else search.slot_of.get(atom_of(formula))
+        if search is None or slot is None:
             return False
         literal = slot.negative if isinstance(formula, Not) else slot.positive
-        return literal.true and literal.needed
+        return literal.justified if search.is_partial else literal.true and literal.needed

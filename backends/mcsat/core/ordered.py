@@ -55,6 +55,10 @@ class OrderedTheory(Theory):
                     return literal.negation
         return None
 
+    def undecided(self) -> Slot | None:
+        is_left = self._assigned < len(self._order) and not self._order[self._assigned].deferred
+        return self._order[self._assigned] if is_left else None
+
     def backtrack(self, level: int, size: int) -> None:
         self._read = min(self._read, size)
         while self._assigned > 0 and self._order[self._assigned - 1].level == UNASSIGNED:

@@ -8,13 +8,16 @@ from mcsat.core.arena import PERMANENT, USED
 from mcsat.core.clauses import NO_CONFLICT, Clauses
 from mcsat.core.journal import LEARNT, Journal
 from mcsat.core.lemma import Lemma
+from mcsat.core.relevancy import Relevancy
 from mcsat.core.theory import Theory
 from mcsat.core.trail import DECIDED, UNASSIGNED, Literal, Slot, Trail
 from mcsat.hints import Final, cast, final, i64, vec
 from mcsat.options import Options
 from mcsat.terms.term import Term, TermTable, Value
 
-_REDUCTION_GROWTH: Final = 100
+_REDUCTION_GROWTH: Final = 300
+# A search with more conflicts than this is hard rather than large, and does better by VSIDS alone.
+_RELEVANCY_CONFLICTS: Final = 1000
 
 
 @final
@@ -32,6 +35,8 @@ class Search:
         self.trail = Trail()
         self.trail.first_phase = options.phase
         self.heap = ActivityHeap(self.trail, options.seed, table.budget)
+        self.relevancy = Relevancy(self.trail, table.budget)
+        self.is_partial = False  # the last model was found with irrelevant slots left unassigned
         self.slot_of: dict[Term, Slot] = {}
         self.theories: list[Theory] = []  # those that read values come last
         self.needed_count = 0  # literals that an assertion or an assumption may depend on
@@ -49,6 +54,7 @@ class Search:
         self._learnt_limit = options.first_reduction
         self._restarts = 0
         self._conflicts_left = options.restart_unit  # until the next restart
+        self._relevancy_left = 0  # conflicts until this call decides all slots
 
     def solve(self, assumptions: list[Assumption]) -> bool:
         """Extend the assumptions to a model, left on the trail, or set `refutation`.
@@ -70,6 +76,8 @@ class Search:
                 self._backtrack(level)
                 self._recover(self._analysis.learn(conflict))
             elif self.trail.level < len(assumptions):
+                if self.trail.level == 0 and self._uses_relevancy():
+                    self.relevancy.advance()  # what is justified here stays so in later calls
                 if not self._assume(assumptions[self.trail.level]):
                     return False
             elif self._conflicts_left <= 0:
@@ -116,6 +124,7 @@ class Search:
     def _begin(self, assumptions: list[Assumption]) -> None:
         """Keep the levels of the assumptions that the last call shares."""
         previous, self._assumptions = self._assumptions, assumptions
+        self._relevancy_left = _RELEVANCY_CONFLICTS
         shared = 0
         while (
             shared < min(len(previous), len(assumptions))
@@ -170,14 +179,18 @@ class Search:
             if literal.slot.level == UNASSIGNED:
                 self.trail.decide(literal)
         if violated is None:
+            self.relevancy.assume(literal)
             return True
         # Earlier assumptions imply `violated`, and this one falsifies it: that is the refutation.
         refutation = [violated, *self._analysis.final([violated.negation])]
         return self._refute(refutation, self.trail.level)
 
+    def _uses_relevancy(self) -> bool:
+        return self._relevancy_left > 0 and len(self.heap.slots) >= self._options.relevancy_size
+
     def _decide(self) -> bool:
         """Make a decision, unless none is left to make."""
-        slot = self.heap.best() if self.trail.size < len(self.heap.slots) else None
+        slot = self._next_decision()
         if slot is None:
             return False
         self._statistics.decisions += 1
@@ -188,11 +201,23 @@ class Search:
             self.trail.decide(slot.preferred())
         return True
 
+    def _next_decision(self) -> Slot | None:
+        """A slot of recent conflicts, and after those only one that the assertions need."""
+        slot = self.heap.best() if self.trail.size < len(self.heap.slots) else None
+        self.is_partial = slot is not None
+        if slot is None or self.heap.is_recent(slot.index) or not self._uses_relevancy():
+            return slot
+        slot = self.relevancy.advance()
+        for theory in self.theories:
+            slot = slot or theory.undecided()
+        return slot
+
     def _recover(self, learnt: vec[i64]) -> None:
         """Learn a clause whose literals of the top level come first, and leave the conflict."""
         trail, first = self.trail, learnt[0]
         self._statistics.conflicts += 1
         self._conflicts_left -= 1
+        self._relevancy_left -= 1
         if self.journal is not None:
             self.journal.record(LEARNT, [trail.literals[code] for code in learnt])
         is_split = len(learnt) > 1 and trail.levels[learnt[1] >> 1] == trail.level
@@ -246,6 +271,7 @@ class Search:
         for entry in range(size, trail.size):
             self.heap.restore(trail.codes[entry] >> 1)
         trail.undo(level)
+        self.relevancy.backtrack(level)
         self._clauses.propagated = min(self._clauses.propagated, size)
         for theory in self.theories:
             theory.backtrack(level, size)
@@ -258,7 +284,7 @@ class Search:
             self._backtrack(len(self._assumptions))
             return
         self._backtrack(0)
-        self._statistics.deleted_clauses += self._clauses.reduce()
+        self._statistics.deleted_clauses += self._clauses.reduce(self._analysis.count)
         self._learnt_limit = max(self._learnt_limit, self._clauses.learnt_count) + _REDUCTION_GROWTH
         self._delete_unused_atoms()
 

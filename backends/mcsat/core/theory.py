@@ -34,6 +34,7 @@ class Host:
         self.options = options
         self.trail = trail
         self.slots: list[Slot] = []  # all but the derived slots, oldest first
+        self.assertions: list[Term] = []  # the client's, oldest first
         self.wants_hints = options.self_check or options.journal  # else nothing reads them
         self.is_replacement = False  # it follows a search that a theory's `preview` turned down
 
@@ -63,8 +64,9 @@ class Host:
         raise NotImplementedError
 
     def relate(self, rule: Rule, clause: list[Term]) -> None:
-        """Add for good a valid clause over the caller's own atoms. Unlike `learn`, this makes no
-        literal needed and has no theory prepare again, so `prepare` can use it at little cost."""
+        """Add for good a valid clause over the caller's own atoms. It says what the falsity of
+        its first literal means. Unlike `learn`, this makes no literal needed and has no theory
+        prepare again, so `prepare` can use it at little cost."""
         raise NotImplementedError
 
     def learn(self, rule: Rule, clauses: list[list[Term]], hint: object = None) -> None:
@@ -78,6 +80,10 @@ class Host:
 
     def need(self, formula: Term) -> None:
         """Mark a literal as needed."""
+        raise NotImplementedError
+
+    def split(self, formula: Term) -> None:
+        """Have every model give `formula` the value that it has on the trail."""
         raise NotImplementedError
 
     def restart(self) -> None:
@@ -152,13 +158,18 @@ class Theory(Author):
         """Assign a feasible value to an unassigned slot, on the level just opened."""
         raise NotImplementedError
 
+    def undecided(self) -> Slot | None:
+        """A slot that must be decided before `complete`, though no assertion depends on it."""
+        return None
+
     def propagate(self) -> Lemma | None:
         """Read the new entries of the trail. Explain a conflict by a lemma that is false there."""
         return None
 
     def complete(self) -> bool:
-        """All but the deferred slots are assigned. Give those values, or else return False,
-        having made a new atom or lemma, or found a conflict for `propagate` to report."""
+        """The assertions are true on the trail, on which irrelevant atoms may be missing. Give the
+        deferred slots values, or else return False, having made a new atom or lemma, or found a
+        conflict for `propagate` to report."""
         return True
 
     def backtrack(self, level: int, size: int) -> None:

@@ -32,6 +32,7 @@ class Slot:
         self.derived = False  # only lemmas mention it, so it can be deleted with them
         self.deferred = False  # first-order, and given its value only by `Theory.complete`
         self.arguments: list[Slot] = _NO_SLOTS  # the first-order slots of an atom
+        self.inputs: list[Literal] = _NO_LITERALS  # the arguments of a gate
         self.lemma: list[Literal] | None = None  # that last implied it; None until it is asked for
         self.author: Author | None = None  # the theory to ask
         self.positive = Literal(self, True)  # on the trail, also marks a first-order value
@@ -70,6 +71,7 @@ class Literal:
         self.positive = positive
         self.code: i64 = 0
         self.needed = False  # an assertion or an assumption may depend on its being true
+        self.justified = False  # it is true, and an assertion does depend on it: see `Relevancy`
         self.negation = self
 
     @property
@@ -111,6 +113,8 @@ class Trail:
         self.size: i64 = 0
         self.level: i64 = 0
         self.first_phase = False  # the value that a new slot is first tried with
+        self.readers = vec[i64]()  # by index: a bit for each reader that has subscribed to it
+        self._reader_count: i64 = 0
         self._starts: list[int] = []  # where each level above 0 begins
         self._free: list[int] = []  # the indices of removed slots
 
@@ -135,6 +139,7 @@ class Trail:
     def remove(self, slot: Slot) -> None:
         """Free the index of a slot that is unassigned and in no clause."""
         self._free.append(slot.index)
+        self.readers[slot.index] = 0
         slot.trail, slot.index, slot.positive.code, slot.negative.code = _NO_TRAIL, 0, 0, 0
 
     def grow(self) -> None:
@@ -144,6 +149,23 @@ class Trail:
         self.reasons = append(self.reasons, DECIDED)
         self.phases = append(self.phases, 0)
         self.codes = append(self.codes, 0)
+        self.readers = append(self.readers, 0)
+
+    def new_reader(self) -> i64:
+        """Most entries are gates, or another theory's. A reader sees only the slots it asks for."""
+        reader: i64 = 1
+        self._reader_count += 1
+        return reader << self._reader_count
+
+    def subscribe(self, reader: i64, slot: Slot) -> None:
+        self.add(slot)
+        self.readers[slot.index] |= reader
+
+    def seek(self, reader: i64, place: i64) -> i64:
+        """The first place from this one on whose entry is for `reader`; or else `size`."""
+        while place < self.size and not self.readers[self.codes[place] >> 1] & reader:
+            place += 1
+        return place
 
     def entry(self, place: i64) -> Literal:
         return self.literals[self.codes[place]]
@@ -208,5 +230,6 @@ class Trail:
 
 
 _NO_SLOTS: Final[list[Slot]] = []
+_NO_LITERALS: Final[list[Literal]] = []
 _NO_TRAIL: Final = Trail()  # nothing is ever assigned on it
 _NO_TRAIL.grow()

@@ -19,20 +19,19 @@ class Watches:
         self.pool = vec[i64]()
         self.starts = vec[i64]()  # by code
         self.counts = vec[i64]()
-        self._capacities = vec[i64]()
+        self.capacities = vec[i64]()
 
     def cover(self, codes: i64) -> None:
         """Have a list for each code below this."""
         while len(self.starts) < codes:
             self.starts = append(self.starts, 0)
             self.counts = append(self.counts, 0)
-            self._capacities = append(self._capacities, 0)
+            self.capacities = append(self.capacities, 0)
 
     def add(self, code: i64, watch: i64) -> None:
-        """This may replace `pool`, but it moves no other literal's list."""
         count = self.counts[code]
-        if count == self._capacities[code]:
-            self._enlarge(code)
+        if count == self.capacities[code]:
+            self.enlarge(code)
         self.pool[self.starts[code] + count] = watch
         self.counts[code] = count + 1
 
@@ -41,12 +40,14 @@ class Watches:
         for code in range(len(self.counts)):
             self.counts[code] = 0
 
-    def _enlarge(self, code: i64) -> None:
+    def enlarge(self, code: i64) -> vec[i64]:
+        """Give one list more room; no other moves. Return the pool, which may be a new array."""
         pool, start, count = self.pool, self.starts[code], self.counts[code]
         self.starts[code] = len(pool)
-        self._capacities[code] = 2 * count + 2
+        self.capacities[code] = 2 * count + 2
         for offset in range(count):
             pool = append(pool, pool[start + offset])
         for _ in range(count + 2):
             pool = append(pool, 0)
         self.pool = pool
+        return pool

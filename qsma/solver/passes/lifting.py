@@ -7,13 +7,17 @@ Lifted, it is Boolean structure over small atoms.
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.terms.boolean import BOOL, Ite, Not, ite, negate
-from mcsat.terms.term import NO_ARGS, Term, TermTable
+from mcsat.terms.boolean import BOOL, FALSE, Ite, Not, ite, negate
+from mcsat.terms.linear import EQ, Constraint, as_number
+from mcsat.terms.rational import ratio
+from mcsat.terms.term import NO_ARGS, Term, TermTable, Value
 from mcsat.terms.walk import subterms_where
 from qsma.solver.passes.base import Pass
 
 _SHORTEST_CHAIN: Final = 16  # nothing is gained on shorter ones
+
 _GROWTH: Final = 8  # lifting can be exponential, so it may cost only this multiple of the input
+_MOST_LEAVES: Final = 300  # the numerals of a chain that has more are not listed
 
 
 @final
@@ -23,6 +27,7 @@ class Lifting(Pass):
         self._results: dict[Term, Term] = {}
         self._lengths: dict[Term, int] = {}  # how deeply if-then-elses nest in a non-Boolean term
         self._lifted: dict[Term, Term] = {}  # each literal, with its lifted form
+        self._leaves: dict[Term, set[Value]] = {}  # the values of a chain of numerals
         self._allowance = 0  # how many more arguments the new atoms may have in all
 
     def rewrite(self, formula: Term) -> Term:
@@ -36,6 +41,7 @@ class Lifting(Pass):
             length = max([lengths.get(arg, 0) for arg in term.args])
             if term.sort is not BOOL:
                 lengths[term] = length + 1 if isinstance(term, Ite) else length
+                self._list_leaves(result)
             elif length >= _SHORTEST_CHAIN:
                 result = self._lift(result)
             results[term] = result
@@ -43,9 +49,21 @@ class Lifting(Pass):
 
     def keep_only(self, results: list[Term]) -> None:
         self._results, self._lengths, self._lifted, self._allowance = {}, {}, {}, 0
+        self._leaves = {}
 
     def _is_pending(self, term: Term) -> bool:
         return term.branching and term not in self._results
+
+    def _list_leaves(self, term: Term) -> None:
+        leaves: set[Value] = set()
+        for branch in term.args[1:] if isinstance(term, Ite) else NO_ARGS:
+            numeral = as_number(branch)
+            if numeral is None and branch not in self._leaves:
+                return
+            leaves |= self._leaves[branch] if numeral is None else {numeral}
+        self.table.budget.spend(len(leaves))
+        if 0 < len(leaves) <= _MOST_LEAVES:
+            self._leaves[term] = leaves
 
     def _lift(self, root: Term) -> Term:
         """The literal lifted, or as it is if the allowance runs out."""
@@ -76,8 +94,17 @@ class Lifting(Pass):
             return NO_ARGS
         chain = chains[0]
         cases = [chain.args[0]]
+        # Comparing a chain of numerals with a numeral, as with a program counter, leaves no atom
+        # behind. An equality costs no allowance, as it goes only where its numeral is.
+        wanted = None
+        if isinstance(literal, Constraint) and literal.relation == EQ and len(literal.args) == 1:
+            wanted = ratio(-literal.row.constant, literal.row.coefficients[0])
         for branch in chain.args[1:]:
-            self._allowance -= len(literal.args) + len(branch.args)
+            if wanted is None or chain not in self._leaves:
+                self._allowance -= len(literal.args) + len(branch.args)
+            elif branch in self._leaves and wanted not in self._leaves[branch]:
+                cases.append(FALSE)
+                continue
             args = [branch if arg is chain else arg for arg in literal.args]
             cases.append(literal.rebuild(self.table, args))
         return cases

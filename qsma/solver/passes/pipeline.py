@@ -7,6 +7,7 @@ from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable
 from qsma.solver.passes.base import Pass
 from qsma.solver.passes.blocks import Blocks
+from qsma.solver.passes.indicators import Indicators
 from qsma.solver.passes.lifting import Lifting
 from qsma.solver.passes.miniscoping import Miniscoping
 from qsma.solver.passes.purification import Purification
@@ -20,6 +21,7 @@ class Pipeline:
         self._passes: list[Pass] = [
             Purification(table),
             Lifting(table),
+            Indicators(table),
             Blocks(table),
             Miniscoping(table),
         ]

@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from mcsat.core.theory import Host, Theory
 from mcsat.hints import final
+from mcsat.terms.boolean import Ite
 from mcsat.terms.linear import INT, REAL
 from mcsat.terms.nonlinear import Product, is_nonlinear
 from mcsat.terms.reals import Irrational
@@ -76,6 +77,10 @@ class Coordinator(Theory):
             from mcsat.theories.arithmetic.nonlinear import linearisation  # for a quick start
 
             host.partner(linearisation.Linearisation)
+        if isinstance(term, Ite) and not host.options.journal:  # certificates have no rule for it
+            from mcsat.theories.arithmetic.choices import Choices  # for a quick start
+
+            host.partner(Choices)
         return linear
 
     def _is_algebraic(self, term: Term) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
 from mcsat.hints import Final, cast, final
-from mcsat.terms.boolean import atom_of, iff, implies, negate
+from mcsat.terms.boolean import atom_of, iff, implies
 from mcsat.terms.functions import Application
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
@@ -36,6 +36,7 @@ class BitVectors(Theory):
         self._completed: dict[Slot, list[Slot]] = {}  # atoms, by their last assumed variable
         self._values: dict[Term, Value] = {}  # the assumed ones
         self._specialised: dict[Term, set[Term]] = {}  # the factors tried for postponed products
+        self._split = 0  # how many of the blaster's conditions the search has been told to decide
         self._visited: set[Term] = set()  # terms whose variables have all been given slots
 
     def new_slot(self, term: Term) -> Slot:
@@ -82,9 +83,9 @@ class BitVectors(Theory):
             for slot in waiting:
                 if slot not in evaluated:
                     host.define(iff(table, slot.term, self._blaster.atom(cast(Word, slot.term))))
-            for condition in self._blaster.conditions:
-                host.need(condition)
-                host.need(negate(condition))
+            for condition in self._blaster.conditions[self._split :]:
+                host.split(condition)
+            self._split = len(self._blaster.conditions)
 
     def assume(self, slot: Slot, value: Value) -> Literal | None:
         trail = self.host.trail

@@ -24,7 +24,7 @@ class Arrangement(Projector):
             raise ValueError("MBU can keep no function, array or element of a declared sort")
         table = self.host.table
         formulas = _arranged(table, cube, model)
-        return project_booleans(Implicant(table, model, {}).cover(formulas), kept)
+        return project_booleans(Implicant(table, model, None).cover(formulas), kept)
 
 
 def _arranged(table: TermTable, formulas: list[Term], model: Model) -> list[Term]:

@@ -22,7 +22,6 @@ from mcsat.theories.congruence.diamonds import common_equalities
 from mcsat.theories.congruence.symmetry import symmetry_breakers
 
 _LEMMAS_PER_RESTART: Final = 100
-_NO_NODES: Final[list[Node]] = []
 
 
 def check_at_small_points(table: TermTable, clause: list[Term], named: dict[Term, Term]) -> bool:
@@ -73,6 +72,7 @@ class Congruence(Theory):
         self._implied_by: dict[Slot, Node] = {}  # the node that explains a propagated slot
         self._applications: list[Node] = []  # of functions, and selects
         self._levels: list[_Level] = []
+        self._reader = host.trail.new_reader()
         self._read = 0  # how many entries of the trail the closure has been given
         self._slots_seen = 0  # how many of the host's slots `prepare` has looked at
 
@@ -96,6 +96,7 @@ class Congruence(Theory):
 
     def propagate(self) -> Lemma | None:
         trail, closure = self.host.trail, self._closure
+        self._read = trail.seek(self._reader, self._read)
         if self._read == trail.size and not closure.has_inactive_nodes():
             return None
         if not self._levels or self._levels[-1].level < trail.level:
@@ -103,11 +104,11 @@ class Congruence(Theory):
         conflict = closure.close()
         while conflict is None and self._read < trail.size:
             literal = trail.entry(self._read)
-            self._read += 1
+            self._read = trail.seek(self._reader, self._read + 1)
             slot = literal.slot
             # A literal that the closure implied is news only to the other nodes that watch it.
             if not slot.is_implied_by(self) or len(self._watchers[slot]) > 1:
-                for node in self._watchers.get(slot, _NO_NODES):
+                for node in self._watchers[slot]:
                     closure.assign(node, literal)
                 conflict = closure.close()
         if conflict is None:
@@ -217,8 +218,7 @@ class Congruence(Theory):
         slot = host.share(atom_of(term))
         for operand in operands:
             if operand.sort is BOOL:
-                host.need(operand)
-                host.need(negate(operand))
+                host.split(operand)
         if sort is BOOL:
             self._watch(node, slot.positive if term is slot.term else slot.negative)
         elif isinstance(sort, DeclaredSort) and sort not in self._elements:
@@ -259,6 +259,7 @@ class Congruence(Theory):
 
     def _watch(self, node: Node, literal: Literal) -> None:
         node.literal = literal
+        self.host.trail.subscribe(self._reader, literal.slot)
         self._watchers.setdefault(literal.slot, []).append(node)
 
     def _imply(self, node: Node) -> None:

@@ -14,6 +14,7 @@ from mcsat.terms.term import Term, TermTable
 from mcsat.theories.arithmetic.linear.atoms import Atom, RealVariable
 from mcsat.theories.arithmetic.linear.theory import LinearReals
 
+_FIRST_BRANCHES: Final = 50  # most searches need no more, and the complete procedure can be slow
 _WORK_PER_BRANCH: Final = 16  # so branching and the complete procedure take similar time
 
 
@@ -43,12 +44,17 @@ class Integers(Theory):
         self._admitted = 0  # how many of the host's slots have been scanned for integers
         self._conflict: Lemma | None = None
         self._branches_left = 0
+        self._branch_atom: Slot | None = None  # the last one made, until the next backtrack
 
     def begin(self) -> None:
-        self._conflict, self._branches_left = None, 0
+        self._conflict, self._branches_left = None, _FIRST_BRANCHES
 
     def backtrack(self, level: int, size: int) -> None:
-        self._conflict = None
+        self._conflict, self._branch_atom = None, None
+
+    def undecided(self) -> Slot | None:
+        atom = self._branch_atom
+        return atom if atom is not None and atom.level == UNASSIGNED else None
 
     def propagate(self) -> Lemma | None:
         conflict, self._conflict = self._conflict, None
@@ -77,6 +83,7 @@ class Integers(Theory):
         if slot.level != UNASSIGNED or not slot.derived:  # an input atom, ignored so far
             self.host.need(formula)
             self.host.need(negate(formula))
+        self._branch_atom = slot
 
     def _decide_conjunction(self) -> bool:
         from mcsat.theories.arithmetic.integer import conjunction, explain  # for a quick start

@@ -38,6 +38,7 @@ class Simplex:
         self._host = host
         self._assumed = assumed  # variables of a rank below this are assumed
         self._coordinates: dict[RealVariable, Coordinate] = {}
+        self._in_order: list[Coordinate] = []
         self._forms: dict[object, Form] = {}
         self._suspects: list[Form] = []
         self._undefined: list[Literal] = []  # equalities and disequalities not yet tied to bounds
@@ -117,17 +118,24 @@ class Simplex:
     def assign_values(self) -> None:
         """Choose a number for the infinitesimal."""
         delta = ONE
-        if any(coordinate.delta.numerator != 0 for coordinate in self._coordinates.values()):
-            for form in self._forms.values():
+        shifted: list[Coordinate] = []
+        for coordinate in self._in_order:
+            if coordinate.delta.numerator != 0:
+                shifted.append(coordinate)
+            elif coordinate.variable.value is not coordinate.real:
+                coordinate.variable.set_value(coordinate.real)
+        for coordinate in shifted:
+            for form in coordinate.forms:
                 while not _keeps_its_sides(form, delta):
                     delta = delta.times(_HALF)
-        for variable, coordinate in self._coordinates.items():
-            variable.set_value(coordinate.real.plus(coordinate.delta.times(delta)))
+        for coordinate in shifted:
+            coordinate.variable.set_value(coordinate.real.plus(coordinate.delta.times(delta)))
 
     def _coordinate(self, variable: RealVariable) -> Coordinate:
         coordinate = self._coordinates.get(variable)
         if coordinate is None:
             coordinate = self._coordinates[variable] = Coordinate(variable)
+            self._in_order.append(coordinate)
             form = self._form([coordinate], [1])
             axis = form.axis = Axis(len(self._coordinates), form)
             axis.add(coordinate)

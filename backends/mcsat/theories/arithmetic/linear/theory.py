@@ -25,6 +25,7 @@ class LinearReals(OrderedTheory):
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
+        self._reader = host.trail.new_reader()
         self._started = False  # until `prepare`, there is no order to place atoms in
         self._feasible = FeasibleSets(host)
         self._simplex: Simplex | None = None
@@ -36,6 +37,7 @@ class LinearReals(OrderedTheory):
             return self._new_variable(term)
         atom = Atom(term, [cast(RealVariable, self.host.slot(arg)) for arg in term.args])
         self._atoms.append(atom)
+        self.host.trail.subscribe(self._reader, atom)
         if self._started:
             self._place(atom)
             if atom.top.anchor.level != UNASSIGNED:
@@ -64,9 +66,9 @@ class LinearReals(OrderedTheory):
     def propagate(self) -> Lemma | None:
         trail = self.host.trail
         size = trail.size
-        while self._read < trail.size:
-            literal = trail.entry(self._read)
-            self._read += 1
+        while (place := trail.seek(self._reader, self._read)) < trail.size:
+            literal = trail.entry(place)
+            self._read = place + 1
             slot = literal.slot
             if slot.evaluated:
                 continue
@@ -81,6 +83,7 @@ class LinearReals(OrderedTheory):
                     lemma = self._restrict(waiting)
                     if lemma is not None:
                         return lemma
+        self._read = place
         if self._simplex is None or self._assigned < self._assumed:
             return None
         # Boolean propagation is cheaper, so what bounds have just implied goes through it first.
@@ -109,6 +112,7 @@ class LinearReals(OrderedTheory):
         variable = RealVariable(term, len(self._order))
         variable.deferred = self._simplex is not None
         self._order.append(variable)
+        self.host.trail.subscribe(self._reader, variable)
         if inputs:
             self._dependents.variables.append(variable)
             if self._started:

@@ -65,6 +65,7 @@ class NonlinearReals(OrderedTheory):
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
+        self._reader = host.trail.new_reader()
         self._ring = Ring(host.table)
         self._point = Point(host.table.budget, {})  # the last values, assigned or not
         self._sorted = False  # a new unknown puts the order out of date
@@ -74,6 +75,7 @@ class NonlinearReals(OrderedTheory):
         if not isinstance(term, Constraint):
             unknown = _Unknown(term, len(self._order))
             self._order.append(unknown)
+            self.host.trail.subscribe(self._reader, unknown)
             self._sorted = False
             self._point.values[term] = ZERO
             return unknown
@@ -81,6 +83,7 @@ class NonlinearReals(OrderedTheory):
         unknowns = [cast(_Unknown, self.host.slot(each)) for each in polynomial.degrees]
         atom = _Atom(term, polynomial, unknowns, self._point)
         self._atoms.append(atom)
+        self.host.trail.subscribe(self._reader, atom)
         atom.place()
         if atom.unknowns[-1].level != UNASSIGNED:
             self.host.trail.assign_evaluated(atom.evaluate(), atom.unknowns[-1].level)
@@ -100,15 +103,16 @@ class NonlinearReals(OrderedTheory):
 
     def propagate(self) -> Lemma | None:
         trail = self.host.trail
-        while self._read < trail.size:
-            literal = trail.entry(self._read)
-            self._read += 1
+        while (place := trail.seek(self._reader, self._read)) < trail.size:
+            literal = trail.entry(place)
+            self._read = place + 1
             slot = literal.slot
-            if isinstance(slot, _Unknown) or (isinstance(slot, _Atom) and not slot.evaluated):
+            if not slot.evaluated:
                 for each in slot.waiting if isinstance(slot, _Unknown) else [literal]:
                     lemma = self._restrict(each)
                     if lemma is not None:
                         return lemma
+        self._read = place
         return None
 
     def backtrack(self, level: int, size: int) -> None:

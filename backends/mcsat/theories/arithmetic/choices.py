@@ -1,0 +1,140 @@
+"""What the simplex should know of a numeric if-then-else before its condition is decided.
+
+By its two cases alone such a term is unbounded until then, so a sum of n of them can take 2^n
+conflicts. The formulas added here all follow from the assertions.
+"""
+
+from __future__ import annotations
+
+from mcsat.core.theory import Host, Theory
+from mcsat.core.trail import Slot
+from mcsat.hints import Final, final
+from mcsat.terms.boolean import Ite, atom_of, conjuncts, disjunction, disjuncts
+from mcsat.terms.linear import (
+    GE,
+    GT,
+    REAL,
+    Constraint,
+    NumberSort,
+    as_number,
+    compare,
+    constraint,
+    linear_form,
+    number,
+)
+from mcsat.terms.rational import ONE, ZERO, Rational, ratio
+from mcsat.terms.row import Row, total
+from mcsat.terms.term import Term
+from mcsat.terms.walk import subterms_where
+from mcsat.theories.arithmetic.linear.atoms import RealVariable
+
+_FEWEST_SUMMANDS: Final = 4  # a constraint with so many if-then-elses is a count or a cost
+
+
+@final
+class Choices(Theory):
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._slots_seen = 0  # how many of the host's slots `prepare` has looked at
+        self._assertions_seen = 0
+        self._intervals: dict[Term, list[Rational]] = {}  # least and greatest; empty if unknown
+        self._summands: set[Term] = set()  # the if-then-elses in counts and costs
+        self._indicators: dict[Term, Term] = {}  # by condition: a summand that is 1 or 0 with it
+        self._waiting: dict[Term, list[Term]] = {}  # asserted clauses, by atoms with no indicator
+
+    def prepare(self, assumed: list[Slot]) -> None:
+        host = self.host
+        clauses: list[Term] = []
+        while self._slots_seen < len(host.slots):
+            slot = host.slots[self._slots_seen]
+            self._slots_seen += 1
+            term = slot.term
+            if isinstance(slot, RealVariable) and isinstance(term, Ite):
+                self._bound(term)
+            elif isinstance(term, Constraint) and term.branching:
+                choices = [arg for arg in term.args if isinstance(arg, Ite)]
+                for choice in choices if len(choices) >= _FEWEST_SUMMANDS else []:
+                    clauses += self._add_summand(choice)
+        while self._indicators and self._assertions_seen < len(host.assertions):
+            for clause in conjuncts(host.assertions[self._assertions_seen]):
+                clauses.append(clause)
+                for literal in disjuncts(clause):
+                    host.table.budget.spend(1)
+                    if atom_of(literal) not in self._indicators:
+                        self._waiting.setdefault(atom_of(literal), []).append(clause)
+            self._assertions_seen += 1
+        for clause in dict.fromkeys(clauses):
+            self._relax(clause)
+
+    def _bound(self, choice: Ite) -> None:
+        """Bounds from constant branches; and a maximum or minimum is beyond both its branches."""
+        table = self.host.table
+        for term in subterms_where(table, choice, self._lacks_interval):
+            self._intervals[term] = self._interval(term)
+        if interval := self._intervals[choice]:
+            self.host.define(compare(table, choice, GE, number(table, interval[0], REAL)))
+            self.host.define(compare(table, number(table, interval[1], REAL), GE, choice))
+            return
+        condition, then, otherwise = choice.args
+        if not isinstance(condition, Constraint):
+            return
+        for relation in (GE, GT):
+            is_maximum = condition is compare(table, then, relation, otherwise)
+            if is_maximum or condition is compare(table, otherwise, relation, then):
+                for branch in (then, otherwise):
+                    greater, lesser = (choice, branch) if is_maximum else (branch, choice)
+                    self.host.define(compare(table, greater, GE, lesser))
+
+    def _lacks_interval(self, term: Term) -> bool:
+        return term.branching and isinstance(term.sort, NumberSort) and term not in self._intervals
+
+    def _interval(self, term: Term) -> list[Rational]:
+        """That of an if-then-else, from those of the terms below it."""
+        ends: list[Rational] = []
+        for branch in term.args[1:] if isinstance(term, Ite) else []:
+            row, denominator = linear_form(branch)
+            low = high = ratio(row.constant, denominator)
+            for variable, coefficient in zip(row.variables, row.coefficients, strict=True):
+                part = self._intervals.get(variable)
+                if not part:
+                    return []
+                low = low.plus_multiple(coefficient, denominator, part[int(coefficient < 0)])
+                high = high.plus_multiple(coefficient, denominator, part[int(coefficient > 0)])
+            if ends and ends[0].compare(low) < 0:
+                low = ends[0]
+            if ends and ends[1].compare(high) > 0:
+                high = ends[1]
+            ends = [low, high]
+        return ends
+
+    def _add_summand(self, choice: Ite) -> list[Term]:
+        """Put it between its branches. Return the clauses that it gives a new indicator."""
+        if choice in self._summands:
+            return []
+        self._summands.add(choice)
+        table = self.host.table
+        condition, then, otherwise = choice.args
+        if as_number(then) == ONE and as_number(otherwise) == ZERO:
+            self._indicators.setdefault(condition, choice)
+            return self._waiting.pop(condition, [])
+        for one, other in ((then, otherwise), (otherwise, then)):
+            below, above = compare(table, other, GT, one), compare(table, one, GT, other)
+            self.host.define(disjunction(table, [below, compare(table, one, GE, choice)]))
+            self.host.define(disjunction(table, [above, compare(table, choice, GE, one)]))
+        return []
+
+    def _relax(self, clause: Term) -> None:
+        """State a clause as an inequality too: `not a or b` is `(1 - [a]) + [b] >= 1`. Literals
+        without an indicator, such as the guard of a pushed level, stay beside it."""
+        rows, others = [Row([], [], -1)], []
+        for literal in disjuncts(clause):
+            indicator = self._indicators.get(atom_of(literal))
+            if indicator is None:
+                others.append(literal)
+            elif literal is atom_of(literal):
+                rows.append(Row([indicator], [1], 0))
+            else:
+                rows.append(Row([indicator], [-1], 1))
+        if len(rows) > 2:
+            table = self.host.table
+            self.host.define(disjunction(table, [*others, constraint(table, total(rows), GE)]))
