@@ -15,7 +15,10 @@ from mcsat.hints import Final, cast, final, i64, vec
 from mcsat.options import Options
 from mcsat.terms.term import Term, TermTable, Value
 
-_REDUCTION_GROWTH: Final = 300
+# Each reduction lets the learnt clauses grow by so many. They slow propagation down, which matters
+# less if theories find conflicts, as those then take most of the time.
+_GROWTH: Final = 100
+_GROWTH_WITH_THEORIES: Final = 300
 # A search with more conflicts than this is hard rather than large, and does better by VSIDS alone.
 _RELEVANCY_CONFLICTS: Final = 1000
 
@@ -52,6 +55,7 @@ class Search:
         is_recorded = options.self_check or options.journal
         self.journal = Journal(table, options.self_check) if is_recorded else None
         self._learnt_limit = options.first_reduction
+        self._growth = _GROWTH
         self._restarts = 0
         self._conflicts_left = options.restart_unit  # until the next restart
         self._relevancy_left = 0  # conflicts until this call decides all slots
@@ -163,6 +167,7 @@ class Search:
                 lemma = theory.propagate()
                 if lemma is not None:
                     self.record(lemma)
+                    self._growth = _GROWTH_WITH_THEORIES
                     if self._options.self_check and not all(e.false for e in lemma.literals):
                         raise AssertionError("self-check: an explanation is not false on the trail")
                     return lemma.literals
@@ -285,7 +290,7 @@ class Search:
             return
         self._backtrack(0)
         self._statistics.deleted_clauses += self._clauses.reduce(self._analysis.count)
-        self._learnt_limit = max(self._learnt_limit, self._clauses.learnt_count) + _REDUCTION_GROWTH
+        self._learnt_limit = max(self._learnt_limit, self._clauses.learnt_count) + self._growth
         self._delete_unused_atoms()
 
     def _delete_unused_atoms(self) -> None:

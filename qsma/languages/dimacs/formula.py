@@ -7,7 +7,8 @@ from mcsat.terms.boolean import BOOL, conjunction, disjunction, negate
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import exists, forall
 from mcsat.terms.term import Term, TermTable, Variable
-from qsma.languages.dimacs.gates import Clause, recover_gates
+from qsma.languages.dimacs.gates import Clause, Gate, recover_gates
+from qsma.languages.dimacs.one_sided import OneSidedGates
 from qsma.languages.dimacs.reader import Cnf
 
 
@@ -47,13 +48,21 @@ class Encoding:
                 sets[clause] = None
         depths = {v: depth for depth, block in enumerate(cnf.prefix) for v in block.variables}
         existential = {v for block in cnf.prefix if not block.universal for v in block.variables}
-        for gate in recover_gates(list(sets), depths, existential, table.budget):
+        gates = recover_gates(list(sets), depths, existential, table.budget)
+        self._substitute(gates, sets)
+        for gate in gates:
+            existential.difference_update(gate.inputs, [abs(gate.output)])
+        inner = {variable for variable in existential if depths[variable] > 0}
+        self._substitute(OneSidedGates(depths, inner, table.budget).recover(list(sets)), sets)
+        return [list(clause) for clause in sets]
+
+    def _substitute(self, gates: list[Gate], clauses: dict[Clause, None]) -> None:
+        for gate in gates:
             rests = [self._clause(list(each - {-gate.output})) for each in gate.clauses]
-            term = conjunction(table, rests)
+            term = conjunction(self._table, rests)
             self._terms[abs(gate.output)] = term if gate.output > 0 else negate(term)
             for each in gate.clauses + gate.converse:
-                sets.pop(each, None)
-        return [list(clause) for clause in sets]
+                clauses.pop(each, None)
 
     def _clause(self, literals: list[int]) -> Term:
         self._table.budget.spend(1 + len(literals))
