@@ -51,7 +51,7 @@ class Options:
         self.nested = False  # this is a theory's own subproblem, whose integers are bounded
         self.journal = False  # record every clause, for a certificate
         self.restart_unit = 100  # conflicts between restarts, times the Luby sequence
-        self.first_reduction = 500  # learnt clauses held before any is deleted
+        self.first_reduction = 500  # conflicts before any learnt clause is deleted
         self.tolerated_garbage = 300  # retracted terms that an engine keeps, beyond those in use
         self.sweep_interval = 0  # new terms between sweeps of the table; 0 lets the table choose
         self.relevancy_size = 500  # from this many slots on, irrelevant ones are not decided

@@ -19,7 +19,6 @@ _POLL_MASK: Final = 1023  # limits are polled once in so many entries: one call 
 class Clauses:
     def __init__(self, trail: Trail, budget: Budget) -> None:
         self.arena = Arena()
-        self.learnt_count = 0
         self.propagated: i64 = 0  # the entries of the trail before this one have been propagated
         self._trail = trail
         self._budget = budget
@@ -31,8 +30,6 @@ class Clauses:
         place = self.arena.add(codes, glue)
         self._watches.cover(len(self._trail.values))
         self._watch(place)
-        if glue != PERMANENT:
-            self.learnt_count += 1
         return place
 
     def simplified(self, clause: list[Literal]) -> tuple[vec[i64], bool]:
@@ -86,11 +83,9 @@ class Clauses:
                 words[place + GLUE] = DELETED
         arena.compact()
         self._watches.clear()
-        self.learnt_count = 0
         survivors = self._places()
         for place in survivors:
             self._watch(place)
-            self.learnt_count += words[place + GLUE] != PERMANENT
         return len(places) - len(survivors)
 
     def unmentioned(self, slots: set[Slot]) -> set[Slot]:

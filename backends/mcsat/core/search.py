@@ -9,16 +9,13 @@ from mcsat.core.clauses import NO_CONFLICT, Clauses
 from mcsat.core.journal import LEARNT, Journal
 from mcsat.core.lemma import Lemma
 from mcsat.core.relevancy import Relevancy
+from mcsat.core.schedule import Schedule
 from mcsat.core.theory import Theory
 from mcsat.core.trail import DECIDED, UNASSIGNED, Literal, Slot, Trail
 from mcsat.hints import Final, cast, final, i64, vec
 from mcsat.options import Options
 from mcsat.terms.term import Term, TermTable, Value
 
-# Each reduction lets the learnt clauses grow by so many. They slow propagation down, which matters
-# less if theories find conflicts, as those then take most of the time.
-_GROWTH: Final = 100
-_GROWTH_WITH_THEORIES: Final = 300
 # A search with more conflicts than this is hard rather than large, and does better by VSIDS alone.
 _RELEVANCY_CONFLICTS: Final = 1000
 
@@ -54,10 +51,7 @@ class Search:
         self._statistics = options.statistics
         is_recorded = options.self_check or options.journal
         self.journal = Journal(table, options.self_check) if is_recorded else None
-        self._learnt_limit = options.first_reduction
-        self._growth = _GROWTH
-        self._restarts = 0
-        self._conflicts_left = options.restart_unit  # until the next restart
+        self._schedule = Schedule(options)
         self._relevancy_left = 0  # conflicts until this call decides all slots
 
     def solve(self, assumptions: list[Assumption]) -> bool:
@@ -84,7 +78,7 @@ class Search:
                     self.relevancy.advance()  # what is justified here stays so in later calls
                 if not self._assume(assumptions[self.trail.level]):
                     return False
-            elif self._conflicts_left <= 0:
+            elif self._schedule.wants_restart():
                 self._restart()
                 for theory in self.theories:
                     theory.restarted()
@@ -167,7 +161,7 @@ class Search:
                 lemma = theory.propagate()
                 if lemma is not None:
                     self.record(lemma)
-                    self._growth = _GROWTH_WITH_THEORIES
+                    self._schedule.has_theory_conflicts = True
                     if self._options.self_check and not all(e.false for e in lemma.literals):
                         raise AssertionError("self-check: an explanation is not false on the trail")
                     return lemma.literals
@@ -221,7 +215,7 @@ class Search:
         """Learn a clause whose literals of the top level come first, and leave the conflict."""
         trail, first = self.trail, learnt[0]
         self._statistics.conflicts += 1
-        self._conflicts_left -= 1
+        self._schedule.count_conflict()
         self._relevancy_left -= 1
         if self.journal is not None:
             self.journal.record(LEARNT, [trail.literals[code] for code in learnt])
@@ -283,14 +277,11 @@ class Search:
 
     def _restart(self) -> None:
         self._statistics.restarts += 1
-        self._restarts += 1
-        self._conflicts_left = self._options.restart_unit * _luby(self._restarts + 1)
-        if self._clauses.learnt_count < self._learnt_limit:
+        if not self._schedule.restart():
             self._backtrack(len(self._assumptions))
             return
         self._backtrack(0)
         self._statistics.deleted_clauses += self._clauses.reduce(self._analysis.count)
-        self._learnt_limit = max(self._learnt_limit, self._clauses.learnt_count) + self._growth
         self._delete_unused_atoms()
 
     def _delete_unused_atoms(self) -> None:
@@ -325,10 +316,3 @@ def _top_level(clause: list[Literal]) -> int:
     for literal in clause:
         level = max(level, literal.slot.level)
     return level
-
-
-def _luby(index: int) -> int:
-    """The sequence 1, 1, 2, 1, 1, 2, 4, ..., from index 1."""
-    while index & (index + 1):
-        index -= (1 << (index.bit_length() - 1)) - 1
-    return (index + 1) // 2

@@ -1,0 +1,50 @@
+"""When to restart, and when to delete learnt clauses. Both are counted in conflicts."""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, final
+from mcsat.options import Options
+
+# Each interval between reductions is longer than the last by so many. Learnt clauses slow
+# propagation down, which matters less if theories find conflicts, as those take most of the time.
+_GROWTH: Final = 40
+_GROWTH_WITH_THEORIES: Final = 200
+
+
+@final
+class Schedule:
+    """Restarts follow Luby's sequence. A reduction is a restart too, and the intervals between
+    reductions grow without bound, so some run is long enough to end the search."""
+
+    def __init__(self, options: Options) -> None:
+        self.has_theory_conflicts = False
+        self._unit = options.restart_unit
+        self._restarts = 0
+        self._until_restart = self._unit
+        self._interval = options.first_reduction
+        self._until_reduction = self._interval
+
+    def count_conflict(self) -> None:
+        self._until_restart -= 1
+        self._until_reduction -= 1
+
+    def wants_restart(self) -> bool:
+        return self._until_restart <= 0 or self._until_reduction <= 0
+
+    def restart(self) -> bool:
+        """Note a restart. Return whether a reduction goes with it."""
+        if self._until_restart <= 0:
+            self._restarts += 1
+            self._until_restart = self._unit * _luby(self._restarts + 1)
+        if self._until_reduction > 0:
+            return False
+        self._interval += _GROWTH_WITH_THEORIES if self.has_theory_conflicts else _GROWTH
+        self._until_reduction = self._interval
+        return True
+
+
+def _luby(index: int) -> int:
+    """The sequence 1, 1, 2, 1, 1, 2, 4, ..., from index 1."""
+    while index & (index + 1):
+        index -= (1 << (index.bit_length() - 1)) - 1
+    return (index + 1) // 2
