@@ -3,6 +3,7 @@
 import gc
 import hashlib
 import os
+import re
 import shutil
 import sys
 import sysconfig
@@ -46,6 +47,10 @@ COLD |= {"claims", "cnf", "models", "replay", "unsupported", "witness"}
 # A compiled package cannot import its own compiled modules; the others say why they are here.
 NEVER_COMPILED = {"__init__", "hints", "limits"}
 OBJECTS = Path("build", "objects")
+# The kernel is small functions over arrays. It gains a fifth if they are inlined, and if the C
+# compiler is told that an index is in range, which it otherwise takes for the rare case.
+KERNEL = [f"backends/mcsat/core/{name}.py" for name in ("activity", "analysis", "clauses", "trail")]
+RANGE_CHECK = re.compile(r"(= \(uint64_t\)\w+ < \(uint64_t\)\w+;\s+if )\((\w+)\)")
 
 
 def sources(patterns: list[str]) -> set[str]:
@@ -69,7 +74,8 @@ class ParallelBuild(build_ext):
             self.compiler.initialize()
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         OBJECTS.mkdir(parents=True, exist_ok=True)
-        self._warm = {c_file(source) for source in sources(WARM) - sources(HOT)}
+        self._flags = {c_file(source): "-O1" for source in sources(WARM) - sources(HOT)}
+        self._flags |= {c_file(source): "-finline-limit=1000" for source in KERNEL}
         self._used: set[Path] = set()
         self._compile_uncached = self.compiler.compile
         self.compiler.compile = self._compile_all
@@ -96,8 +102,9 @@ class ParallelBuild(build_ext):
         return [name for _, name in sorted(zip(by_size, objects, strict=True))]
 
     def _compile(self, context: bytes, options: dict[str, object], source: str) -> str:
-        if Path(source).name in self._warm and self.compiler.compiler_type == "unix":
-            options = options | {"extra_postargs": [*options["extra_postargs"], "-O1"]}
+        flag = self._flags.get(Path(source).name)
+        if flag is not None and self.compiler.compiler_type == "unix":
+            options = options | {"extra_postargs": [*options["extra_postargs"], flag]}
         flags = repr(options["extra_postargs"]).encode()
         digest = hashlib.sha256(context + flags + Path(source).read_bytes()).hexdigest()
         target = OBJECTS / (digest[:32] + self.compiler.obj_extension)
@@ -132,6 +139,9 @@ def extensions() -> list[Extension]:
     files = sorted(sources(HOT + WARM))
     # The library lies outside both packages: in the checkout's root, `qsma` is the source folder.
     modules = mypycify(files, opt_level="2", debug_level="0", multi_file=True, group_name="_qsma")
+    for source in KERNEL:
+        path = Path("build", c_file(source))
+        path.write_text(RANGE_CHECK.sub(r"\1(likely(\2))", path.read_text("utf-8")), "utf-8")
     if sys.platform != "win32":  # a call to an exported function is indirect, and never inlined
         modules[0].extra_compile_args.append("-fvisibility=hidden")
     gc.freeze()  # or Python spends seconds at its exit on collecting mypy's data

@@ -82,15 +82,16 @@ class ActivityHeap:
                 self._activities[index] /= _LIMIT
 
     def _sift_up(self, index: i64, position: i64) -> None:
-        activity = self._activities[index]
+        heap, positions, activities = self._heap, self._positions, self._activities
+        activity = activities[index]
         while position > 0:
             above = (position - 1) >> 1
-            parent = self._heap[above]
-            if self._activities[parent] >= activity:
+            parent = heap[above]
+            if activities[parent] >= activity:
                 break
-            self._heap[position], self._positions[parent] = parent, position
+            heap[position], positions[parent] = parent, position
             position = above
-        self._heap[position], self._positions[index] = index, position
+        heap[position], positions[index] = index, position
 
     def _sift_down(self, index: i64) -> None:
         heap, activities, size = self._heap, self._activities, self._size

@@ -5,11 +5,12 @@ from __future__ import annotations
 from mcsat.core.activity import ActivityHeap
 from mcsat.core.arena import FIRST, SIZE, USED, Arena
 from mcsat.core.trail import DECIDED, EVALUATED, LEMMA, Literal, Trail
-from mcsat.hints import Final, append, final, i64, vec
+from mcsat.hints import Final, append, final, i16, i64, vec
 
 # Marks on slots.
 _IMPLIED: Final = 1  # in the clause, resolved out of it, or implied by its literals
 _NOT_IMPLIED: Final = 2
+_NOWHERE: Final = 1 << 40  # as a place on the trail
 
 
 @final
@@ -21,12 +22,13 @@ class Analysis:
         self._trail = trail
         self._arena = arena
         self._heap = heap
-        self._marks = vec[i64]()  # by index; zero between analyses
+        self._marks = vec[i16]()  # by index; zero between analyses
         self._marked = vec[i64]()  # the first `_marked_count` are the indices with a mark
         self._marked_count: i64 = 0
-        self._stamps = vec[i64]()  # by level: `count`, if the resolvent has a literal of it
+        self._earliest = vec[i64]()  # by level: the least place of the resolvent's literals there
         self._path = vec[i64]()  # the stack of `_is_redundant`, three cells a frame
-        self._lower = vec[i64]()  # the resolvent's literals below the top level
+        self._lower = vec[i64]()  # its first `_lower_count` are the literals below the top level
+        self._lower_count: i64 = 0
         self._open: i64 = 0  # how many of its literals of the top level are still to be resolved
 
     def learn(self, conflict: list[Literal]) -> vec[i64]:
@@ -38,23 +40,23 @@ class Analysis:
         trail, end = self._trail, self._arena.end
         self._make_room()
         self.count += 1
-        self._lower = vec[i64]()
+        self._lower_count = 0
         self._resolve(self._arena.add_scratch(conflict))
         learnt = vec[i64]()
-        entry = trail.size
+        entry, codes, marks = trail.size, trail.codes, self._marks
         while self._open > 0:
             entry -= 1
-            index = trail.codes[entry] >> 1
-            if self._marks[index] == 0 or trail.levels[index] != trail.level:
+            index = codes[entry] >> 1
+            if marks[index] == 0 or trail.levels[index] != trail.level:
                 continue
             self._open -= 1
             if not self._has_reason(index) or (self._open == 0 and len(learnt) == 0):
-                learnt = append(learnt, trail.codes[entry] ^ 1)
+                learnt = append(learnt, codes[entry] ^ 1)
             else:
                 self._resolve(self._reason(index))
-        for code in self._lower:
-            if not self._is_redundant(code >> 1):
-                learnt = append(learnt, code)
+        for position in range(self._lower_count):
+            if not self._is_redundant(self._lower[position] >> 1):
+                learnt = append(learnt, self._lower[position])
         self._finish(end)
         self._heap.decay()
         return learnt
@@ -81,38 +83,42 @@ class Analysis:
         return result
 
     def glue(self, codes: vec[i64]) -> i64:
-        """How many levels the clause just learnt has. To be asked once, as it clears the stamps."""
+        """How many levels the clause just learnt has. To be asked once, as it forgets them."""
         levels: i64 = 0
         for code in codes:
             level = self._trail.levels[code >> 1]
-            if self._stamps[level] != 0:
-                self._stamps[level] = 0
+            if self._earliest[level] != _NOWHERE:
+                self._earliest[level] = _NOWHERE
                 levels += 1
         return levels
 
     def _resolve(self, place: i64) -> None:
         """Add the literals of a clause to the resolvent. The one that it implies has a mark."""
-        trail, words = self._trail, self._arena.words
+        trail, words, marks = self._trail, self._arena.words, self._marks
         words[place + USED] = self.count
         for cell in range(place + FIRST, place + FIRST + words[place + SIZE]):
-            index = words[cell] >> 1
+            code = words[cell]
+            index = code >> 1
+            if marks[index] != 0:
+                continue
             level = trail.levels[index]
-            if self._marks[index] != 0 or level == 0:
+            if level == 0:
                 continue
             self._mark(index, _IMPLIED)
-            self._stamps[level] = self.count
             self._heap.bump(index)
             if trail.readers[index] != 0:  # else it is no atom, and its slot need not be fetched
                 for argument in trail.slots[index].arguments:
                     self._heap.bump(argument.index)
+            self._earliest[level] = min(self._earliest[level], trail.places[index])
             if level == trail.level:
                 self._open += 1
             else:
-                self._lower = append(self._lower, words[cell])
+                self._lower[self._lower_count] = code
+                self._lower_count += 1
 
     def _is_redundant(self, root: i64) -> bool:
         """Whether the rest of the clause implies this slot's literal (Sörensson and Biere)."""
-        if not self._has_reason(root):
+        if not self._may_be_implied(root):
             return False
         arena, levels, marks, path = self._arena, self._trail.levels, self._marks, self._path
         index, place = root, self._reason(root)
@@ -132,17 +138,18 @@ class Analysis:
                 continue
             path[height], path[height + 1], path[height + 2] = index, cell, end
             height += 3
-            if (
-                marks[premise] == _NOT_IMPLIED
-                or self._stamps[levels[premise]] != self.count
-                or not self._has_reason(premise)
-            ):
+            if marks[premise] == _NOT_IMPLIED or not self._may_be_implied(premise):
                 while height > 3:
                     height -= 3
                     self._mark(path[height], _NOT_IMPLIED)
                 return False
             index, place = premise, self._reason(premise)
             cell, end = place + FIRST, place + FIRST + arena.words[place + SIZE]
+
+    def _may_be_implied(self, index: i64) -> bool:
+        """A literal follows from the clause only if that has an earlier one of its level."""
+        trail = self._trail
+        return trail.places[index] > self._earliest[trail.levels[index]] and self._has_reason(index)
 
     def _has_reason(self, index: i64) -> bool:
         reason = self._trail.reasons[index]
@@ -155,7 +162,7 @@ class Analysis:
             return self._arena.add_scratch(self._trail.slots[index].reason())
         return reason
 
-    def _mark(self, index: i64, mark: i64) -> None:
+    def _mark(self, index: i64, mark: i16) -> None:
         self._marks[index] = mark
         self._marked[self._marked_count] = index
         self._marked_count += 1
@@ -164,9 +171,10 @@ class Analysis:
         while len(self._marks) < len(self._trail.levels):
             self._marks = append(self._marks, 0)
             self._marked = append(self._marked, 0)
+            self._lower = append(self._lower, 0)
             self._path = append(append(append(self._path, 0), 0), 0)
-        while len(self._stamps) <= self._trail.level:
-            self._stamps = append(self._stamps, 0)
+        while len(self._earliest) <= self._trail.level:
+            self._earliest = append(self._earliest, _NOWHERE)
 
     def _finish(self, end: i64) -> None:
         for place in range(self._marked_count):

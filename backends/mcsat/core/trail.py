@@ -7,7 +7,7 @@ on these numbers. Theories use `Slot` and `Literal`, which read the same arrays.
 
 from __future__ import annotations
 
-from mcsat.hints import Final, append, final, i64, vec
+from mcsat.hints import Final, append, final, i16, i64, vec
 from mcsat.terms.boolean import BOOL, negate
 from mcsat.terms.term import Term
 
@@ -105,9 +105,10 @@ class Trail:
     def __init__(self) -> None:
         self.slots: list[Slot] = []  # by index
         self.literals: list[Literal] = []  # by code
-        self.values = vec[i64]()  # by code: 1 if true, -1 if false, and else 0
+        self.values = vec[i16]()  # by code: 1 if true, -1 if false, and else 0
         self.levels = vec[i64]()  # by index
         self.reasons = vec[i64]()  # by index
+        self.places = vec[i64]()  # by index: where in the stack it was put
         self.phases = vec[i64]()  # by index: the code of the literal that last held
         self.codes = vec[i64]()  # the stack is its first `size` cells; it has one for each slot
         self.size: i64 = 0
@@ -147,6 +148,7 @@ class Trail:
         self.values = append(append(self.values, 0), 0)
         self.levels = append(self.levels, UNASSIGNED)
         self.reasons = append(self.reasons, DECIDED)
+        self.places = append(self.places, 0)
         self.phases = append(self.phases, 0)
         self.codes = append(self.codes, 0)
         self.readers = append(self.readers, 0)
@@ -182,6 +184,7 @@ class Trail:
         self.values[code ^ 1] = -1
         self.levels[code >> 1] = self.level
         self.reasons[code >> 1] = reason
+        self.places[code >> 1] = self.size
         self.codes[self.size] = code
         self.size += 1
 

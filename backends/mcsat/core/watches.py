@@ -36,9 +36,14 @@ class Watches:
         self.counts[code] = count + 1
 
     def clear(self) -> None:
-        """Empty every list. Each keeps its room, which is at most twice what it has needed."""
+        """Empty every list, and close the gaps that moves have left, which cost cache misses."""
+        start: i64 = 0
         for code in range(len(self.counts)):
-            self.counts[code] = 0
+            count = self.counts[code]
+            self.starts[code], self.counts[code] = start, 0
+            self.capacities[code] = count + (count >> 1)
+            start += self.capacities[code]
+        self.pool = vec[i64]([0] * start)
 
     def enlarge(self, code: i64) -> vec[i64]:
         """Give one list more room; no other moves. Return the pool, which may be a new array."""
