@@ -9,10 +9,10 @@ if TYPE_CHECKING:
     from typing import Final, cast, final
 
     from librt.vecs import append, vec
-    from mypy_extensions import i16, i64, mypyc_attr
+    from mypy_extensions import i16, i32, i64, mypyc_attr
 else:
     Callable = Final = Generator = Iterator = list  # any class that takes subscripts
-    i16 = i64 = int
+    i16 = i32 = i64 = int
     vec = list  # compiled, it is an array of unboxed numbers
 
     def append(items, item):
@@ -38,6 +38,7 @@ __all__ = [
     "cast",
     "final",
     "i16",
+    "i32",
     "i64",
     "mypyc_attr",
     "vec",

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from mcsat.core.activity import ActivityHeap
-from mcsat.core.arena import FIRST, SIZE, USED, Arena
+from mcsat.core.arena import FIRST, SIZE, USED, WRAP, Arena
 from mcsat.core.trail import DECIDED, EVALUATED, LEMMA, Literal, Trail
-from mcsat.hints import Final, append, final, i16, i64, vec
+from mcsat.hints import Final, append, final, i16, i32, i64, vec
 
 # Marks on slots.
 _IMPLIED: Final = 1  # in the clause, resolved out of it, or implied by its literals
@@ -74,9 +74,9 @@ class Analysis:
                 self._mark(index, _IMPLIED)
                 if self._has_reason(index):
                     place = self._reason(index)
-                    arena.words[place + USED] = self.count
+                    arena.mark_used(place, self.count)
                     for cell in range(place + FIRST, arena.after(place)):
-                        stack.append(arena.words[cell])
+                        stack.append(arena.code(cell))
                 else:
                     result.append(trail.literals[code])
         self._finish(end)
@@ -95,9 +95,9 @@ class Analysis:
     def _resolve(self, place: i64) -> None:
         """Add the literals of a clause to the resolvent. The one that it implies has a mark."""
         trail, words, marks = self._trail, self._arena.words, self._marks
-        words[place + USED] = self.count
-        for cell in range(place + FIRST, place + FIRST + words[place + SIZE]):
-            code = words[cell]
+        words[place + USED] = i32(self.count & WRAP)
+        for cell in range(place + FIRST, place + FIRST + i64(words[place + SIZE])):
+            code = i64(words[cell])
             index = code >> 1
             if marks[index] != 0:
                 continue
@@ -122,7 +122,7 @@ class Analysis:
             return False
         arena, levels, marks, path = self._arena, self._trail.levels, self._marks, self._path
         index, place = root, self._reason(root)
-        cell, end = place + FIRST, place + FIRST + arena.words[place + SIZE]
+        cell, end = place + FIRST, place + FIRST + i64(arena.words[place + SIZE])
         height: i64 = 0
         while True:
             if cell == end:
@@ -132,7 +132,7 @@ class Analysis:
                 height -= 3
                 index, cell, end = path[height], path[height + 1], path[height + 2]
                 continue
-            premise = arena.words[cell] >> 1
+            premise = i64(arena.words[cell]) >> 1
             cell += 1
             if premise == index or marks[premise] == _IMPLIED or levels[premise] == 0:
                 continue
@@ -144,7 +144,7 @@ class Analysis:
                     self._mark(path[height], _NOT_IMPLIED)
                 return False
             index, place = premise, self._reason(premise)
-            cell, end = place + FIRST, place + FIRST + arena.words[place + SIZE]
+            cell, end = place + FIRST, place + FIRST + i64(arena.words[place + SIZE])
 
     def _may_be_implied(self, index: i64) -> bool:
         """A literal follows from the clause only if that has an earlier one of its level."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.core.trail import Literal
-from mcsat.hints import Final, append, final, i64, vec
+from mcsat.hints import Final, append, final, i32, i64, vec
 
 # The words of a clause, from its place on.
 SIZE: Final = 0  # how many literals it has
@@ -14,18 +14,19 @@ FIRST: Final = 4  # the codes of the literals follow; the first two are watched
 
 PERMANENT: Final = 0
 DELETED: Final = -1
+WRAP: Final = (1 << 31) - 1  # numbers of conflicts wrap around, to fit a word
 
 
 @final
 class Arena:
     def __init__(self) -> None:
-        self.words = vec[i64]()  # `add` may replace it
+        self.words = vec[i32]()  # narrow, so that more of them fit the cache; `add` may replace it
         self.end: i64 = 0  # the words from here on are free
 
     def add(self, codes: vec[i64], glue: i64) -> i64:
         place = self._allocate(len(codes), glue)
         for offset in range(len(codes)):
-            self.words[place + FIRST + offset] = codes[offset]
+            self.words[place + FIRST + offset] = i32(codes[offset])
         return place
 
     def add_scratch(self, literals: list[Literal]) -> i64:
@@ -33,13 +34,23 @@ class Arena:
         place = self._allocate(len(literals), DELETED)
         cell = place + FIRST
         for literal in literals:
-            self.words[cell] = literal.code
+            self.words[cell] = i32(literal.code)
             cell += 1
         return place
 
     def after(self, place: i64) -> i64:
         """Where the literals of a clause end, and the next clause begins."""
-        return place + FIRST + self.words[place + SIZE]
+        return place + FIRST + i64(self.words[place + SIZE])
+
+    def code(self, cell: i64) -> i64:
+        return i64(self.words[cell])
+
+    def mark_used(self, place: i64, conflict: i64) -> None:
+        self.words[place + USED] = i32(conflict & WRAP)
+
+    def idle(self, place: i64, conflict: i64) -> i64:
+        """For how many conflicts before this one the clause has not been used."""
+        return (conflict - i64(self.words[place + USED])) & WRAP
 
     def compact(self) -> None:
         """Close the gaps of deleted clauses. This changes the places of the others."""
@@ -61,8 +72,8 @@ class Arena:
         while len(words) < self.end:
             words = append(words, 0)
         self.words = words
-        words[place + SIZE] = size
-        words[place + GLUE] = glue
+        words[place + SIZE] = i32(size)
+        words[place + GLUE] = i32(glue)
         words[place + USED] = 0
         words[place + CURSOR] = 2
         return place

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from mcsat.budget import Budget
-from mcsat.core.arena import CURSOR, DELETED, FIRST, GLUE, PERMANENT, SIZE, USED, Arena
+from mcsat.core.arena import CURSOR, DELETED, FIRST, GLUE, PERMANENT, SIZE, WRAP, Arena
 from mcsat.core.trail import DECIDED, Literal, Slot, Trail
-from mcsat.core.watches import BINARY, BLOCKER, PLACE_SHIFT, Watches
-from mcsat.hints import Final, append, final, i64, vec
+from mcsat.core.watches import BINARY, BLOCKER, CAPACITY, COUNT, PLACE_SHIFT, START, STRIDE, Watches
+from mcsat.hints import Final, append, final, i32, i64, vec
 
 NO_CONFLICT: Final = -1
 _KEPT_GLUE: Final = 2  # clauses over so few levels are never deleted (Audemard and Simon)
@@ -51,7 +51,7 @@ class Clauses:
 
     def literals(self, place: i64) -> list[Literal]:
         arena, literals = self.arena, self._trail.literals
-        return [literals[arena.words[cell]] for cell in range(place + FIRST, arena.after(place))]
+        return [literals[arena.code(cell)] for cell in range(place + FIRST, arena.after(place))]
 
     def propagate(self) -> i64:
         """Propagate to a fixed point, or return the place of a clause that is false."""
@@ -75,7 +75,7 @@ class Clauses:
             trail.reasons[trail.codes[entry] >> 1] = DECIDED  # places are about to change
         places = self._places()
         loose = [place for place in places if self._is_expendable(place, now)]
-        ranks = sorted([words[p + USED] << PLACE_SHIFT | p for p in loose])
+        ranks = sorted([(WRAP - arena.idle(p, now)) << PLACE_SHIFT | p for p in loose])
         for rank in ranks[: len(ranks) // 2]:
             words[(rank & BLOCKER) + GLUE] = DELETED
         for place in places:
@@ -94,7 +94,7 @@ class Clauses:
         for place in self._places() if slots else []:
             if words[place + GLUE] != PERMANENT:
                 for cell in range(place + FIRST, self.arena.after(place)):
-                    remaining.discard(self._trail.slots[words[cell] >> 1])
+                    remaining.discard(self._trail.slots[self.arena.code(cell) >> 1])
         return remaining
 
     def _places(self) -> list[int]:
@@ -108,18 +108,18 @@ class Clauses:
 
     def _is_expendable(self, place: i64, now: i64) -> bool:
         """Learnt clauses come in three tiers by their glue (Oh, SAT 2015)."""
-        glue, idle = self.arena.words[place + GLUE], now - self.arena.words[place + USED]
+        glue, idle = self.arena.words[place + GLUE], self.arena.idle(place, now)
         return glue > _SECOND_GLUE or (glue > _KEPT_GLUE and idle > _LONGEST_IDLE)
 
     def _is_satisfied(self, place: i64) -> bool:
         for cell in range(place + FIRST, self.arena.after(place)):
-            if self._trail.values[self.arena.words[cell]] > 0:
+            if self._trail.values[self.arena.code(cell)] > 0:
                 return True
         return False
 
     def _watch(self, place: i64) -> None:
         words = self.arena.words
-        first, second = words[place + FIRST], words[place + FIRST + 1]
+        first, second = i64(words[place + FIRST]), i64(words[place + FIRST + 1])
         watch = place << PLACE_SHIFT
         if words[place + SIZE] == 2:
             watch |= BINARY
@@ -127,14 +127,14 @@ class Clauses:
         self._watches.add(second, watch | first)
 
 
-def _visit(watches: Watches, trail: Trail, words: vec[i64], falsified: i64) -> i64:
+def _visit(watches: Watches, trail: Trail, words: vec[i32], falsified: i64) -> i64:
     """Visit the clauses that watch a literal which has become false. Return one that is false.
 
     Most of a hard search is spent here, so the loop makes no call in its common cases.
     """
-    values, pool = trail.values, watches.pool
-    start = watches.starts[falsified]
-    read, kept, end = start, start, start + watches.counts[falsified]
+    values, pool, lists = trail.values, watches.pool, watches.lists
+    start = lists[falsified * STRIDE + START]
+    read, kept, end = start, start, start + lists[falsified * STRIDE + COUNT]
     conflict: i64 = NO_CONFLICT
     while read < end:
         watch = pool[read]
@@ -147,31 +147,32 @@ def _visit(watches: Watches, trail: Trail, words: vec[i64], falsified: i64) -> i
         place = watch >> PLACE_SHIFT
         if not watch & BINARY:
             first = place + FIRST
-            other = words[first] ^ words[first + 1] ^ falsified
+            other = i64(words[first] ^ words[first + 1]) ^ falsified
             watch = pool[kept - 1] = place << PLACE_SHIFT | other
             if values[other] > 0:
                 continue
             # The search for a new watch is circular, from where the last one ended, so that a
             # long clause is not read again and again (Gent).
-            cell = origin = first + words[place + CURSOR]
-            after = first + words[place + SIZE]
-            code = words[cell]
+            cell = origin = first + i64(words[place + CURSOR])
+            after = first + i64(words[place + SIZE])
+            code = i64(words[cell])
             while values[code] < 0:
                 cell += 1
                 if cell == after:
                     cell = first + 2
                 if cell == origin:
                     break
-                code = words[cell]
+                code = i64(words[cell])
             else:
-                words[place + CURSOR] = cell - first
-                words[first], words[first + 1], words[cell] = other, code, falsified
+                words[place + CURSOR] = i32(cell - first)
+                words[first], words[first + 1], words[cell] = i32(other), i32(code), i32(falsified)
                 kept -= 1
-                count = watches.counts[code]
-                if count == watches.capacities[code]:
-                    pool = watches.enlarge(code)
-                pool[watches.starts[code] + count] = watch
-                watches.counts[code] = count + 1
+                head = code * STRIDE
+                count = lists[head + COUNT]
+                if count == lists[head + CAPACITY]:
+                    pool = watches.enlarge(head)
+                pool[lists[head + START] + count] = watch
+                lists[head + COUNT] = count + 1
                 continue
         if values[other] < 0:
             conflict = place
@@ -180,5 +181,5 @@ def _visit(watches: Watches, trail: Trail, words: vec[i64], falsified: i64) -> i
     for cell in range(read, end):
         pool[kept] = pool[cell]
         kept += 1
-    watches.counts[falsified] = kept - start
+    lists[falsified * STRIDE + COUNT] = kept - start
     return conflict

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mcsat.core.activity import ActivityHeap
 from mcsat.core.analysis import Analysis
-from mcsat.core.arena import PERMANENT, USED
+from mcsat.core.arena import PERMANENT
 from mcsat.core.clauses import NO_CONFLICT, Clauses
 from mcsat.core.journal import LEARNT, Journal
 from mcsat.core.lemma import Lemma
@@ -155,7 +155,7 @@ class Search:
             self._statistics.propagations += self._clauses.propagated - start
             self._table.budget.spend(5 + ((size - start) >> 3))
             if place != NO_CONFLICT:
-                self._clauses.arena.words[place + USED] = self._analysis.count
+                self._clauses.arena.mark_used(place, self._analysis.count)
                 return self._clauses.literals(place)
             for theory in reversed(self.theories):  # congruence is cheaper than arithmetic
                 lemma = theory.propagate()
@@ -249,7 +249,7 @@ class Search:
         if len(codes) > 1:
             _move_best_watch(trail, codes, 1)
             reason = self._clauses.attach(codes, glue)
-            self._clauses.arena.words[reason + USED] = self._analysis.count
+            self._clauses.arena.mark_used(reason, self._analysis.count)
             level = trail.levels[codes[1] >> 1]
             if trail.values[codes[1]] >= 0:
                 return

@@ -11,45 +11,48 @@ BINARY: Final = 1 << 31
 BLOCKER: Final = BINARY - 1
 
 
+# The cells of `Watches.lists` for a literal, from `code * STRIDE` on. They share a cache line.
+START: Final = 0
+COUNT: Final = 1
+CAPACITY: Final = 2
+STRIDE: Final = 3
+
+
 @final
 class Watches:
     """The list of a literal is `pool[start : start + count]`. A full one moves to the end."""
 
     def __init__(self) -> None:
         self.pool = vec[i64]()
-        self.starts = vec[i64]()  # by code
-        self.counts = vec[i64]()
-        self.capacities = vec[i64]()
+        self.lists = vec[i64]()
 
     def cover(self, codes: i64) -> None:
         """Have a list for each code below this."""
-        while len(self.starts) < codes:
-            self.starts = append(self.starts, 0)
-            self.counts = append(self.counts, 0)
-            self.capacities = append(self.capacities, 0)
+        while len(self.lists) < codes * STRIDE:
+            self.lists = append(self.lists, 0)
 
     def add(self, code: i64, watch: i64) -> None:
-        count = self.counts[code]
-        if count == self.capacities[code]:
-            self.enlarge(code)
-        self.pool[self.starts[code] + count] = watch
-        self.counts[code] = count + 1
+        head = code * STRIDE
+        count = self.lists[head + COUNT]
+        if count == self.lists[head + CAPACITY]:
+            self.enlarge(head)
+        self.pool[self.lists[head + START] + count] = watch
+        self.lists[head + COUNT] = count + 1
 
     def clear(self) -> None:
         """Empty every list, and close the gaps that moves have left, which cost cache misses."""
-        start: i64 = 0
-        for code in range(len(self.counts)):
-            count = self.counts[code]
-            self.starts[code], self.counts[code] = start, 0
-            self.capacities[code] = count + (count >> 1)
-            start += self.capacities[code]
+        lists, start = self.lists, i64(0)
+        for head in range(0, len(lists), STRIDE):
+            count = lists[head + COUNT]
+            lists[head + START], lists[head + COUNT] = start, 0
+            lists[head + CAPACITY] = count + (count >> 1)
+            start += lists[head + CAPACITY]
         self.pool = vec[i64]([0] * start)
 
-    def enlarge(self, code: i64) -> vec[i64]:
+    def enlarge(self, head: i64) -> vec[i64]:
         """Give one list more room; no other moves. Return the pool, which may be a new array."""
-        pool, start, count = self.pool, self.starts[code], self.counts[code]
-        self.starts[code] = len(pool)
-        self.capacities[code] = 2 * count + 2
+        pool, start, count = self.pool, self.lists[head + START], self.lists[head + COUNT]
+        self.lists[head + START], self.lists[head + CAPACITY] = len(pool), 2 * count + 2
         for offset in range(count):
             pool = append(pool, pool[start + offset])
         for _ in range(count + 2):
