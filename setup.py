@@ -49,7 +49,8 @@ NEVER_COMPILED = {"__init__", "hints", "limits"}
 OBJECTS = Path("build", "objects")
 # The kernel is small functions over arrays. It gains a fifth if they are inlined, and if the C
 # compiler is told that an index is in range, which it otherwise takes for the rare case.
-KERNEL = [f"backends/mcsat/core/{name}.py" for name in ("activity", "analysis", "clauses", "trail")]
+KERNEL = ["activity", "analysis", "clauses", "relevancy", "trail"]
+KERNEL = [f"backends/mcsat/core/{name}.py" for name in KERNEL]
 RANGE_CHECK = re.compile(r"(= \(uint64_t\)\w+ < \(uint64_t\)\w+;\s+if )\((\w+)\)")
 
 

@@ -218,14 +218,16 @@ class Encoder(Host):
                 equality = term.sort.equal(self.table, term, branch)
                 self._add_needed([self._literal(guard), self._literal(equality)])
             return
-        args = slot.inputs = [self._literal(arg) for arg in term.args]
+        args = [self._literal(arg) for arg in term.args]
         if isinstance(term, And):
+            self.search.relevancy.add_gate(slot, args)
             for arg in args:
                 self._add_clause(GATE, [no, arg])
             self._add_clause(GATE, [yes] + [arg.negation for arg in args])
             return
         # `a <=> b` is `if a then b else not b`.
         otherwise = args[2] if isinstance(term, Ite) else args[1].negation
+        self.search.relevancy.add_gate(slot, [args[0], args[1], otherwise])
         for unless, value in ((args[0].negation, args[1]), (args[0], otherwise)):
             self._add_clause(GATE, [unless, no, value])
             self._add_clause(GATE, [unless, yes, value.negation])

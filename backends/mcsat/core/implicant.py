@@ -114,4 +114,6 @@ class Implicant(Rewriter):
         if search is None or slot is None:
             return False
         literal = slot.negative if isinstance(formula, Not) else slot.positive
-        return literal.justified if search.is_partial else literal.true and literal.needed
+        if search.is_partial:
+            return search.relevancy.is_justified(literal)
+        return literal.true and literal.needed

@@ -8,16 +8,29 @@ theories' model satisfies the assertions, whatever the unassigned slots turn out
 from __future__ import annotations
 
 from mcsat.budget import Budget
-from mcsat.core.trail import UNASSIGNED, Literal, Slot, Trail
-from mcsat.hints import final
-from mcsat.terms.boolean import And, Iff
+from mcsat.core.trail import Literal, Slot, Trail
+from mcsat.hints import Final, append, final, i64, vec
+from mcsat.terms.boolean import And
+
+# A *rule* says which of some literals to justify. These are its words, from its place on.
+_KIND: Final = 0
+_NEXT: Final = 1  # the place of another rule with the same premise, or `_NONE`
+_END: Final = 2  # the place after its last literal
+_FIRST: Final = 3  # the codes of its literals follow
+
+# The kinds of rules.
+_ALL: Final = 0
+_ONE: Final = 1
+_CHOICE: Final = 2  # of three literals: the first, and the second if that is true or else the third
+
+_NONE: Final = -1
 
 
 @final
 class _Progress:
     """How far justification had come before any work at `level`."""
 
-    def __init__(self, level: int, justified: int, followed: int, met: int) -> None:
+    def __init__(self, level: int, justified: i64, followed: i64, met: i64) -> None:
         self.level = level
         self.justified = justified
         self.followed = followed
@@ -29,102 +42,153 @@ class Relevancy:
     def __init__(self, trail: Trail, budget: Budget) -> None:
         self._trail = trail
         self._budget = budget
-        self._required: list[list[Literal]] = []
-        self._conditional: dict[Literal, list[list[Literal]]] = {}
-        self._met = 0  # how many of the required clauses have a justified literal
-        self._justified: list[Literal] = []
-        self._followed = 0  # how many of these have had their inputs justified
+        self._words = vec[i64]()  # all the rules
+        self._required = vec[i64]()  # the places of those that always apply
+        self._met: i64 = 0  # how many of these have a justified literal
+        self._rules = vec[i64]()  # by code: the first rule that applies while it is justified
+        self._is_justified = vec[bool]()  # by code
+        self._justified = vec[i64]()  # its first `_count` cells, in the order of justification
+        self._count: i64 = 0
+        self._followed: i64 = 0  # how many of these have had their rules applied
         self._log: list[_Progress] = []
 
     def require(self, clause: list[Literal]) -> None:
-        self._required.append(clause)
+        self._required = append(self._required, self._add(_ONE, clause))
 
     def require_if(self, premise: Literal, clause: list[Literal]) -> None:
         """The clause is valid, and matters only while `premise` is justified."""
-        if premise.justified:
+        if self.is_justified(premise):
             self.require(clause)
         else:
-            self._conditional.setdefault(premise, []).append(clause)
+            self._attach(premise, _ONE, clause)
+
+    def add_gate(self, gate: Slot, inputs: list[Literal]) -> None:
+        """The inputs of a conjunction; or else a condition and two branches."""
+        if isinstance(gate.term, And):
+            self._attach(gate.positive, _ALL, inputs)
+            self._attach(gate.negative, _ONE, [each.negation for each in inputs])
+        else:
+            self._attach(gate.positive, _CHOICE, inputs)
+            self._attach(gate.negative, _CHOICE, inputs)
+
+    def is_justified(self, literal: Literal) -> bool:
+        return literal.code < len(self._is_justified) and self._is_justified[literal.code]
 
     def assume(self, literal: Literal) -> None:
         """The level just opened assumes this literal, which is true."""
         self._save()
-        self._justify(literal)
+        self._justify(literal.code)
 
     def advance(self) -> Slot | None:
         """Justify as much as the trail allows, which must be closed under unit propagation.
         Return a slot to decide next, or None if nothing is left to justify."""
         self._save()
-        while True:
-            self._budget.spend(1)
-            if self._followed < len(self._justified):
-                decision = self._follow(self._justified[self._followed])
-                self._followed += decision is None
+        before = self._followed + self._met
+        decision: i64 = _NONE
+        while decision == _NONE:
+            if self._followed < self._count:
+                place = self._rules[self._justified[self._followed]]
+                while place != _NONE and decision == _NONE:
+                    decision = self._apply(place)
+                    place = self._words[place + _NEXT]
+                if decision == _NONE:
+                    self._followed += 1
             elif self._met < len(self._required):
-                decision = self._meet(self._required[self._met], True)
-                self._met += decision is None
+                decision = self._apply(self._required[self._met])
+                if decision == _NONE:
+                    self._met += 1
             else:
-                return None
-            if decision is not None:
-                return decision
+                break
+        self._budget.spend(1 + ((self._followed + self._met - before) >> 3))
+        return None if decision == _NONE else self._trail.slots[decision >> 1]
 
     def backtrack(self, level: int) -> None:
         while self._log and self._log[-1].level > level:
             progress = self._log.pop()
-            self._followed, self._met = progress.followed, progress.met
-            while len(self._justified) > progress.justified:
-                self._justified.pop().justified = False
+            for position in range(progress.justified, self._count):
+                self._is_justified[self._justified[position]] = False
+            self._count, self._followed, self._met = (
+                progress.justified,
+                progress.followed,
+                progress.met,
+            )
+
+    def _add(self, kind: i64, literals: list[Literal]) -> i64:
+        words, place = self._words, len(self._words)
+        words = append(append(append(words, kind), _NONE), place + _FIRST + len(literals))
+        for literal in literals:
+            words = append(words, literal.code)
+        self._words = words
+        return place
+
+    def _attach(self, premise: Literal, kind: i64, literals: list[Literal]) -> None:
+        self._make_room()
+        place = self._add(kind, literals)
+        self._words[place + _NEXT], self._rules[premise.code] = self._rules[premise.code], place
+
+    def _make_room(self) -> None:
+        while len(self._rules) < len(self._trail.values):
+            self._rules = append(self._rules, _NONE)
+            self._is_justified = append(self._is_justified, False)
+            self._justified = append(self._justified, 0)
 
     def _save(self) -> None:
+        self._make_room()
         level = self._trail.level
         if level > 0 and (not self._log or self._log[-1].level < level):
-            self._log.append(_Progress(level, len(self._justified), self._followed, self._met))
+            self._log.append(_Progress(level, self._count, self._followed, self._met))
 
-    def _justify(self, literal: Literal) -> None:
-        assert literal.true, "unit propagation has missed a literal"
-        if not literal.justified:
-            literal.justified = True
-            self._justified.append(literal)
+    def _justify(self, code: i64) -> None:
+        assert self._trail.values[code] > 0, "unit propagation has missed a literal"
+        if not self._is_justified[code]:
+            self._is_justified[code] = True
+            self._justified[self._count] = code
+            self._count += 1
 
-    def _follow(self, literal: Literal) -> Slot | None:
-        """Justify what a true literal rests on, or return a slot that this waits for."""
-        inputs, term = literal.slot.inputs, literal.slot.term
-        if not inputs:
-            for clause in self._conditional.get(literal) or []:
-                if (decision := self._meet(clause, True)) is not None:
-                    return decision
-        elif isinstance(term, And):
-            if not literal.positive:
-                return self._meet(inputs, False)
-            for each in inputs:
-                self._justify(each)
-        elif inputs[0].slot.level == UNASSIGNED:
-            return inputs[0].slot
-        else:  # with the first input assigned, propagation has assigned the other that matters
-            other = inputs[1 if isinstance(term, Iff) or inputs[0].true else 2]
-            for each in (inputs[0], other):
-                self._justify(each if each.true else each.negation)
-        return None
+    def _apply(self, place: i64) -> i64:
+        """Justify what a rule asks for. Return the code of a literal that it waits for, if any."""
+        words, values = self._words, self._trail.values
+        kind, first, end = words[place + _KIND], place + _FIRST, words[place + _END]
+        if kind == _ALL:
+            for cell in range(first, end):
+                self._justify(words[cell])
+        elif kind == _CHOICE:
+            condition = words[first]
+            if values[condition] == 0:
+                return condition
+            # With the condition assigned, propagation has assigned the branch that matters.
+            branch = words[first + 1] if values[condition] > 0 else words[first + 2]
+            self._justify(condition if values[condition] > 0 else condition ^ 1)
+            self._justify(branch if values[branch] > 0 else branch ^ 1)
+        else:
+            return self._meet(first, end)
+        return _NONE
 
-    def _meet(self, literals: list[Literal], positive: bool) -> Slot | None:
-        """Justify one of these literals, or of their negations, or return a slot to decide."""
-        self._budget.spend(len(literals) >> 3)
-        true: Literal | None = None
-        decision: Slot | None = None
-        for each in literals:
-            literal = each if positive else each.negation
-            if literal.justified:
-                return None
-            if literal.true and (true is None or literal.slot.level < true.slot.level):
-                true = literal
-        if true is not None:
+    def _meet(self, first: i64, end: i64) -> i64:
+        """Justify the true literal of the lowest level. If none is true, return one to decide,
+        by preference one whose saved phase would make it so."""
+        trail, words = self._trail, self._words
+        if end - first > 16:
+            self._budget.spend((end - first) >> 4)
+        true: i64 = _NONE
+        for cell in range(first, end):
+            code = words[cell]
+            if self._is_justified[code]:
+                return _NONE
+            if trail.values[code] > 0 and (
+                true == _NONE or trail.levels[code >> 1] < trail.levels[true >> 1]
+            ):
+                true = code
+        if true != _NONE:
             self._justify(true)
-            return None
-        for each in literals:
-            literal = each if positive else each.negation
-            if not literal.false:
-                if literal.slot.preferred() is literal:
-                    return literal.slot
-                decision = decision or literal.slot
-        assert decision is not None, "a clause is false after propagation"
+            return _NONE
+        decision: i64 = _NONE
+        for cell in range(first, end):
+            code = words[cell]
+            if trail.values[code] == 0:
+                if trail.phases[code >> 1] == code:
+                    return code
+                if decision == _NONE:
+                    decision = code
+        assert decision != _NONE, "a clause is false after propagation"
         return decision

@@ -32,7 +32,6 @@ class Slot:
         self.derived = False  # only lemmas mention it, so it can be deleted with them
         self.deferred = False  # first-order, and given its value only by `Theory.complete`
         self.arguments: list[Slot] = _NO_SLOTS  # the first-order slots of an atom
-        self.inputs: list[Literal] = _NO_LITERALS  # the arguments of a gate
         self.lemma: list[Literal] | None = None  # that last implied it; None until it is asked for
         self.author: Author | None = None  # the theory to ask
         self.positive = Literal(self, True)  # on the trail, also marks a first-order value
@@ -71,7 +70,6 @@ class Literal:
         self.positive = positive
         self.code: i64 = 0
         self.needed = False  # an assertion or an assumption may depend on its being true
-        self.justified = False  # it is true, and an assertion does depend on it: see `Relevancy`
         self.negation = self
 
     @property
@@ -233,6 +231,5 @@ class Trail:
 
 
 _NO_SLOTS: Final[list[Slot]] = []
-_NO_LITERALS: Final[list[Literal]] = []
 _NO_TRAIL: Final = Trail()  # nothing is ever assigned on it
 _NO_TRAIL.grow()
