@@ -49,8 +49,14 @@ NEVER_COMPILED = {"__init__", "hints", "limits"}
 OBJECTS = Path("build", "objects")
 # The kernel is small functions over arrays. It gains a fifth if they are inlined, and if the C
 # compiler is told that an index is in range, which it otherwise takes for the rare case.
-KERNEL = ["activity", "analysis", "clauses", "relevancy", "trail"]
-KERNEL = [f"backends/mcsat/core/{name}.py" for name in KERNEL]
+KERNEL = [
+    "backends/mcsat/core/activity.py",
+    "backends/mcsat/core/analysis.py",
+    "backends/mcsat/core/clauses.py",
+    "backends/mcsat/core/relevancy.py",
+    "backends/mcsat/core/trail.py",
+    "backends/mcsat/theories/arithmetic/linear/basis.py",
+]
 RANGE_CHECK = re.compile(r"(= \(uint64_t\)\w+ < \(uint64_t\)\w+;\s+if )\((\w+)\)")
 
 

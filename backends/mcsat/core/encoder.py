@@ -93,9 +93,8 @@ class Encoder(Host):
             slot.derived = True
         return slot.positive if atom is formula else slot.negative
 
-    def imply(self, lemma: Lemma) -> None:
+    def record(self, lemma: Lemma) -> None:
         self.search.record(lemma)
-        self.trail.imply(lemma.literals)
 
     def define(self, formula: Term) -> None:
         self.add(formula)

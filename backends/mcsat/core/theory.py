@@ -56,11 +56,10 @@ class Host:
         """What the theory of its sort has assigned to a first-order slot."""
         raise NotImplementedError
 
-    # Inferences. All but `imply` may backtrack.
+    # Inferences. All but `record` may backtrack.
 
-    def imply(self, lemma: Lemma) -> None:
-        """Assign the first literal of a lemma, whose others are false. The clause is only its
-        reason, and is not kept."""
+    def record(self, lemma: Lemma) -> None:
+        """Show the journal the lemma behind a call of `Trail.imply`. The clause is not kept."""
         raise NotImplementedError
 
     def relate(self, rule: Rule, clause: list[Term]) -> None:

@@ -189,13 +189,8 @@ class Trail:
     def decide(self, literal: Literal) -> None:
         self.assign(literal.code, DECIDED)
 
-    def imply(self, lemma: list[Literal]) -> None:
-        """Assign the first literal of a lemma, whose others are false."""
-        slot = lemma[0].slot
-        slot.lemma, slot.author = lemma, None
-        self.assign(lemma[0].code, LEMMA)
-
-    def imply_lazily(self, literal: Literal, author: Author) -> None:
+    def imply(self, literal: Literal, author: Author) -> None:
+        """Assign a literal that a theory implies. Its reason is asked for only if it is needed."""
         literal.slot.lemma, literal.slot.author = None, author
         self.assign(literal.code, LEMMA)
 

@@ -119,7 +119,8 @@ class Congruence(Theory):
 
     def explain(self, slot: Slot) -> list[Literal]:
         literal = slot.positive if slot.positive.true else slot.negative
-        self.host.options.statistics.count_lemma(_CLOSURE.name)
+        if not self.host.options.self_check:  # else it was counted when it was recorded
+            self.host.options.statistics.count_lemma(_CLOSURE.name)
         return self._reason(literal)
 
     def backtrack(self, level: int, size: int) -> None:
@@ -268,9 +269,8 @@ class Congruence(Theory):
             self._implied_by[literal.slot] = node
             implied = literal if node.root is self._closure.true else literal.negation
             if host.options.self_check:
-                host.imply(Lemma(_CLOSURE, self._reason(implied), self._named))
-            else:
-                host.trail.imply_lazily(implied, self)
+                host.record(Lemma(_CLOSURE, self._reason(implied), self._named))
+            host.trail.imply(implied, self)
 
     def _reason(self, literal: Literal) -> list[Literal]:
         return [literal, *self._closure.premises(self._implied_by[literal.slot])]

@@ -73,6 +73,7 @@ class Atom(OrderedAtom):
         self.slope = 1  # the quantity's coefficient in the row
         self.rising = True  # the slope is positive
         self.second: RealVariable | None = None  # the last of the known variables
+        self.stronger = self.positive  # the bound from which the simplex last implied it
         self._known: list[RealVariable] = []  # the variables that the root depends on
         self._coefficients: list[int] = []  # of the known variables
         self._weights: list[float] = []  # the root is `offset + sum(weight * variable)`

@@ -10,11 +10,13 @@ A value is `real + delta * d` for an infinitesimal d, which makes strict bounds 
 
 from __future__ import annotations
 
-from mcsat.hints import final
+from mcsat.hints import Final, final, i64, vec
 from mcsat.terms.integers import gcd, lcm, product, sign
 from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.row import dot
 from mcsat.theories.arithmetic.linear.atoms import EPSILON, Atom, Range, RealVariable, estimate
+
+_LARGE: Final = 1 << 60  # a coefficient this far from zero is not stored in a word
 
 
 @final
@@ -84,7 +86,7 @@ class Form(Range):
 class Axis:
     """A column of the basis."""
 
-    def __init__(self, index: int, form: Form) -> None:
+    def __init__(self, index: i64, form: Form) -> None:
         self.index = index
         self.form = form
         self.length = 0  # how many variables have it in their combination
@@ -102,7 +104,7 @@ class Axis:
             current: list[Coordinate] = []
             for user in self._users:
                 combination = user.combination
-                if not user.listed and combination.axes[combination.position(self)] is self:
+                if not user.listed and combination.axis(combination.position(self)) == self.index:
                     user.listed = True
                     current.append(user)
             for user in current:
@@ -113,128 +115,161 @@ class Axis:
 
 @final
 class Combination:
-    """`sum(coefficients[i] * axes[i]) / denominator`, by ascending index, in lowest terms."""
+    """`sum(coefficient(i) * axis(i)) / denominator`, by ascending index of the axes.
 
-    def __init__(self, axes: list[Axis], coefficients: list[int], denominator: int) -> None:
-        divisor = denominator
-        for coefficient in coefficients:
-            if divisor == 1:
-                break
-            divisor = gcd(divisor, coefficient)
-        self.axes = axes
-        self.coefficients = coefficients if divisor == 1 else [c // divisor for c in coefficients]
-        self.denominator = denominator // divisor  # positive
+    Pivots spend their time on making these, so the entries are unboxed.
+    """
 
-    def position(self, axis: Axis) -> int:
-        low, high = 0, len(self.axes) - 1
+    def __init__(self, capacity: i64) -> None:
+        self.size: i64 = 0
+        self.denominator = 1  # positive
+        self._words = vec[i64]([0] * (2 * capacity))  # an index and a coefficient for each entry
+        self._large: list[int] | None = None  # the word `_LARGE + n` stands for item n
+
+    def axis(self, place: i64) -> i64:
+        return self._words[2 * place]
+
+    def coefficient(self, place: i64) -> int:
+        word = self._words[2 * place + 1]
+        if word < _LARGE or self._large is None:
+            return word
+        return self._large[word - _LARGE]
+
+    def position(self, axis: Axis) -> i64:
+        low: i64 = 0
+        high = self.size - 1
         while low < high:
             middle = (low + high) >> 1
-            if self.axes[middle].index < axis.index:
+            if self.axis(middle) < axis.index:
                 low = middle + 1
             else:
                 high = middle
         return low
+
+    def push(self, axis: i64, coefficient: int) -> None:
+        self._words[2 * self.size] = axis
+        if -_LARGE < coefficient < _LARGE:
+            self._words[2 * self.size + 1] = coefficient
+        else:
+            if self._large is None:
+                self._large = []
+            self._words[2 * self.size + 1] = _LARGE + len(self._large)
+            self._large.append(coefficient)
+        self.size += 1
+
+    def over(self, denominator: int) -> Combination:
+        """What has been pushed, divided by `denominator`, in lowest terms."""
+        divisor = denominator
+        for place in range(self.size):
+            if divisor == 1:
+                break
+            divisor = gcd(divisor, self.coefficient(place))
+        result = self
+        if divisor != 1:
+            result = Combination(self.size)
+            for place in range(self.size):
+                result.push(self.axis(place), self.coefficient(place) // divisor)
+        result.denominator = denominator // divisor
+        return result
 
 
 @final
 class Coordinate:
     """The simplex's record of an open variable: its value, and its row over the axes."""
 
-    def __init__(self, variable: RealVariable) -> None:
+    def __init__(self, variable: RealVariable, combination: Combination) -> None:
         self.variable = variable
         self.real = ZERO
         self.delta = ZERO
         self.estimate = 0.0
         self.forms: list[Form] = []  # the forms that it occurs in
-        self.combination = Combination([], [], 1)
+        self.combination = combination
         self.listed = False  # scratch
 
 
-def express(form: Form) -> Combination:
+def unit(index: i64) -> Combination:
+    """One axis alone."""
+    combination = Combination(1)
+    combination.push(index, 1)
+    return combination
+
+
+def express(form: Form, axes: list[Axis]) -> Combination:
     """`form` over the axes."""
     if form.axis is not None:
-        return Combination([form.axis], [1], 1)
+        return unit(form.axis.index)
     if len(form.coordinates) == 1:
         return form.coordinates[0].combination
     denominator = 1
     for coordinate in form.coordinates:
         denominator = lcm(denominator, coordinate.combination.denominator)
-    touched: list[Axis] = []
+    touched: list[int] = []
     for index in range(len(form.coordinates)):
         part = form.coordinates[index].combination
         factor = product(form.coefficients[index], denominator // part.denominator)
-        for place in range(len(part.axes)):
-            axis = part.axes[place]
+        for place in range(part.size):
+            axis = axes[part.axis(place)]
             if axis.scratch == 0:
-                touched.append(axis)
-            axis.scratch += product(factor, part.coefficients[place])
-    touched.sort(key=_index)
-    axes: list[Axis] = []
-    coefficients: list[int] = []
-    for axis in touched:
+                touched.append(axis.index)
+            axis.scratch += product(factor, part.coefficient(place))
+    touched.sort()
+    result = Combination(len(touched))
+    for each in touched:
+        axis = axes[each]
         if axis.scratch != 0:
-            axes.append(axis)
-            coefficients.append(axis.scratch)
+            result.push(axis.index, axis.scratch)
             axis.scratch = 0
-    return Combination(axes, coefficients, denominator)
+    return result.over(denominator)
 
 
 def shift(axis: Axis, real: Rational, delta: Rational) -> None:
     """Move along `axis` by `real + delta * d`. The caller invalidates the values of forms."""
     for user in axis.users():
         combination = user.combination
-        coefficient = combination.coefficients[combination.position(axis)]
+        coefficient = combination.coefficient(combination.position(axis))
         user.real = user.real.plus_multiple(coefficient, combination.denominator, real)
         user.delta = user.delta.plus_multiple(coefficient, combination.denominator, delta)
         user.estimate = estimate(user.real.numerator, user.real.denominator)
 
 
-def pivot(axis: Axis, form: Form, row: Combination) -> int:
+def pivot(axis: Axis, form: Form, row: Combination, axes: list[Axis]) -> int:
     """Make `form`, which `row` expresses, the new meaning of `axis`. Return the work done."""
-    place = row.position(axis)
-    direction = 1 if row.coefficients[place] > 0 else -1
-    coefficients = [product(-direction, coefficient) for coefficient in row.coefficients]
-    coefficients[place] = product(direction, row.denominator)
-    old_axis = Combination(row.axes, coefficients, abs(row.coefficients[place]))
+    rate = row.coefficient(row.position(axis))
+    old_axis = Combination(row.size)
+    for place in range(row.size):
+        coefficient = row.denominator if row.axis(place) == axis.index else -row.coefficient(place)
+        old_axis.push(row.axis(place), coefficient if rate > 0 else -coefficient)
+    old_axis = old_axis.over(abs(rate))
     for user in axis.users():
-        _substitute(user, axis, old_axis)
+        _substitute(user, axis, old_axis, axes)
     axis.form.axis = None
     axis.form, form.axis = form, axis
-    return axis.length * len(row.axes)
+    return axis.length * int(row.size)
 
 
-def _substitute(user: Coordinate, axis: Axis, value: Combination) -> None:
+def _substitute(user: Coordinate, axis: Axis, value: Combination, axes: list[Axis]) -> None:
     old = user.combination
-    weight = old.coefficients[old.position(axis)]
+    weight = old.coefficient(old.position(axis))
     shared = gcd(weight, value.denominator)
     weight, scale = weight // shared, value.denominator // shared
-    axes: list[Axis] = []
-    coefficients: list[int] = []
-    i, size = 0, len(old.axes)
-    for j in range(len(value.axes)):
-        other = value.axes[j]
-        while i < size and old.axes[i].index < other.index:
-            axes.append(old.axes[i])
-            coefficients.append(product(scale, old.coefficients[i]))
+    new = Combination(old.size + value.size - 1)
+    i: i64 = 0
+    for j in range(value.size):
+        other = value.axis(j)
+        while i < old.size and old.axis(i) < other:
+            new.push(old.axis(i), product(scale, old.coefficient(i)))
             i += 1
-        coefficient = product(weight, value.coefficients[j])
-        if i < size and old.axes[i] is other:
-            if other is not axis:
-                coefficient += product(scale, old.coefficients[i])
+        coefficient = product(weight, value.coefficient(j))
+        if i < old.size and old.axis(i) == other:
+            if other != axis.index:
+                coefficient += product(scale, old.coefficient(i))
             i += 1
         else:
-            other.add(user)
+            axes[other].add(user)
         if coefficient == 0:
-            other.length -= 1
+            axes[other].length -= 1
         else:
-            axes.append(other)
-            coefficients.append(coefficient)
-    while i < size:
-        axes.append(old.axes[i])
-        coefficients.append(product(scale, old.coefficients[i]))
-        i += 1
-    user.combination = Combination(axes, coefficients, product(scale, old.denominator))
-
-
-def _index(axis: Axis) -> int:
-    return axis.index
+            new.push(other, coefficient)
+    for rest in range(i, old.size):
+        new.push(old.axis(rest), product(scale, old.coefficient(rest)))
+    user.combination = new.over(product(scale, old.denominator))

@@ -40,10 +40,10 @@ def resolve_bounds(host: Host, lower: Literal, upper: Literal, strict: bool) -> 
     return Lemma(FOURIER_MOTZKIN, lemma, _hint(lemma, [1, -1]) if host.wants_hints else None)
 
 
-def weaker_bound(host: Host, implied: Literal, bound: Literal, inward: int) -> Lemma:
+def weaker_bound(implied: Literal, bound: Literal, inward: int) -> Lemma:
     """q >= a implies q >= b for b <= a; and likewise for upper bounds, where `inward` is -1."""
     lemma = [implied, bound.negation]
-    return Lemma(WEAKER_BOUND, lemma, _hint(lemma, [-inward, inward]) if host.wants_hints else None)
+    return Lemma(WEAKER_BOUND, lemma, _hint(lemma, [-inward, inward]))
 
 
 def exclude_point(host: Host, lower: Literal, upper: Literal, point: Literal) -> Lemma:

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from mcsat.core.lemma import Lemma
 from mcsat.core.theory import Host
-from mcsat.core.trail import UNASSIGNED, Literal, Slot
-from mcsat.hints import Final, final
+from mcsat.core.trail import UNASSIGNED, Author, Literal, Slot
+from mcsat.hints import Final, cast, final
 from mcsat.terms.boolean import negate_all
 from mcsat.terms.integers import gcd
 from mcsat.terms.linear import EQ, GE, constraint
@@ -22,8 +22,14 @@ from mcsat.theories.arithmetic.linear.basis import (
     express,
     pivot,
     shift,
+    unit,
 )
-from mcsat.theories.arithmetic.linear.explain import EQUALITY_AS_BOUNDS, farkas, weaker_bound
+from mcsat.theories.arithmetic.linear.explain import (
+    EQUALITY_AS_BOUNDS,
+    WEAKER_BOUND,
+    farkas,
+    weaker_bound,
+)
 
 _HALF: Final = Rational(1, 2)
 _CANDIDATES: Final = 30  # violated forms to compare for one pivot; all would be quadratic
@@ -31,7 +37,7 @@ _BOUNDED: Final = 1e15  # added to the cost of a bounded axis, so free ones ente
 
 
 @final
-class Simplex:
+class Simplex(Author):
     """Invariant: a form that violates one of its bounds is among the suspects."""
 
     def __init__(self, host: Host, assumed: int) -> None:
@@ -39,6 +45,7 @@ class Simplex:
         self._assumed = assumed  # variables of a rank below this are assumed
         self._coordinates: dict[RealVariable, Coordinate] = {}
         self._in_order: list[Coordinate] = []
+        self._axes: list[Axis] = []  # by index
         self._forms: dict[object, Form] = {}
         self._suspects: list[Form] = []
         self._undefined: list[Literal] = []  # equalities and disequalities not yet tied to bounds
@@ -105,15 +112,21 @@ class Simplex:
             direction = _direction(form)
             bound = form.lower if direction > 0 else form.upper
             assert bound is not None
-            row = express(form)
-            axis = _movable_axis(row, direction, free_pivots <= 0)
+            row = express(form, self._axes)
+            axis = _movable_axis(row, self._axes, direction, free_pivots <= 0)
             if axis is None:
                 return self._explain(row, bound, direction)
             self._move(form, row, axis, bound, direction)
             if axis is not form.axis:
                 self._host.options.statistics.pivots += 1
-                self._host.table.budget.spend(10 + pivot(axis, form, row))
+                self._host.table.budget.spend(10 + pivot(axis, form, row, self._axes))
                 free_pivots -= 1
+
+    def explain(self, slot: Slot) -> list[Literal]:
+        if not self._host.wants_hints:  # else it was counted when it was recorded
+            self._host.options.statistics.count_lemma(WEAKER_BOUND.name)
+        implied = slot.positive if slot.positive.true else slot.negative
+        return [implied, cast(Atom, slot).stronger.negation]
 
     def assign_values(self) -> None:
         """Choose a number for the infinitesimal."""
@@ -134,12 +147,13 @@ class Simplex:
     def _coordinate(self, variable: RealVariable) -> Coordinate:
         coordinate = self._coordinates.get(variable)
         if coordinate is None:
-            coordinate = self._coordinates[variable] = Coordinate(variable)
+            index = len(self._axes)
+            coordinate = self._coordinates[variable] = Coordinate(variable, unit(index))
             self._in_order.append(coordinate)
             form = self._form([coordinate], [1])
-            axis = form.axis = Axis(len(self._coordinates), form)
+            axis = form.axis = Axis(index, form)
             axis.add(coordinate)
-            coordinate.combination = Combination([axis], [1], 1)
+            self._axes.append(axis)
         return coordinate
 
     def _form(self, coordinates: list[Coordinate], coefficients: list[int]) -> Form:
@@ -166,7 +180,10 @@ class Simplex:
                 if margin == inward or (
                     margin == 0 and (is_strict(bound) or not is_strict(implied))
                 ):
-                    self._host.imply(weaker_bound(self._host, implied, bound, inward))
+                    if self._host.wants_hints:
+                        self._host.record(weaker_bound(implied, bound, inward))
+                    atom.stronger = bound
+                    self._host.trail.imply(implied, self)
 
     def _violated(self, bland: bool) -> Form | None:
         """A nonbasic form out of its bounds; or else the basic one that is furthest out."""
@@ -201,7 +218,7 @@ class Simplex:
         self, form: Form, row: Combination, axis: Axis, bound: Literal, direction: int
     ) -> None:
         """Move along `axis` until `form` meets `bound`."""
-        coefficient = row.coefficients[row.position(axis)]
+        coefficient = row.coefficient(row.position(axis))
         real = atom_at(bound).root().minus(form.real())
         delta = Rational(direction if is_strict(bound) else 0).minus(form.delta())
         shift(
@@ -220,9 +237,9 @@ class Simplex:
 
     def _explain(self, row: Combination, bound: Literal, direction: int) -> Lemma:
         bounds, weights = [bound], [direction * row.denominator]
-        for index in range(len(row.axes)):
-            weight = -row.coefficients[index] if direction > 0 else row.coefficients[index]
-            form = row.axes[index].form
+        for index in range(row.size):
+            weight = -row.coefficient(index) if direction > 0 else row.coefficient(index)
+            form = self._axes[row.axis(index)].form
             blocker = form.lower if weight > 0 else form.upper
             assert blocker is not None
             bounds.append(blocker)
@@ -251,25 +268,25 @@ def _slack(form: Form, bound: Literal | None, inward: int) -> int:
     return order if inward > 0 else -order
 
 
-def _movable_axis(row: Combination, direction: int, bland: bool) -> Axis | None:
+def _movable_axis(row: Combination, axes: list[Axis], direction: int, bland: bool) -> Axis | None:
     """An axis along which `row` can move in `direction`.
 
     A short column keeps the basis sparse, and a high rate makes the step small.
     """
     best: Axis | None = None
     least = 0.0
-    for index in range(len(row.axes)):
-        axis = row.axes[index]
+    for index in range(row.size):
+        axis = axes[row.axis(index)]
         form = axis.form
         cost = float(form.index)
         if not bland:
-            rate = abs(estimate(row.coefficients[index], row.denominator)) * form.norm
+            rate = abs(estimate(row.coefficient(index), row.denominator)) * form.norm
             cost = float(axis.length) / rate
             if form.lower is not None or form.upper is not None:
                 cost += _BOUNDED
         if best is not None and cost >= least:
             continue
-        rises = (row.coefficients[index] > 0) == (direction > 0)
+        rises = (row.coefficient(index) > 0) == (direction > 0)
         if (_slack(form, form.upper, -1) if rises else _slack(form, form.lower, 1)) > 0:
             best, least = axis, cost
     return best

@@ -70,8 +70,8 @@ class LinearReals(OrderedTheory):
             literal = trail.entry(place)
             self._read = place + 1
             slot = literal.slot
-            if slot.evaluated:
-                continue
+            if slot.evaluated or (self._simplex is not None and slot.is_implied_by(self._simplex)):
+                continue  # it says nothing new
             if isinstance(slot, Atom):
                 if slot.top.anchor.deferred and not takes_part(literal):
                     continue
