@@ -34,7 +34,8 @@ class ModelCheck:
         self._variables: dict[Term, Value] = {}  # with their last values; None before the first
         self._model = Model(table, {})  # caches the values of the quantifier-free terms
         self._truths: dict[Term, bool | None] = {}  # caches those of the others
-        self._checked = 0  # how many formulas, from the bottom, passed with the last model
+        self.checked = 0  # how many formulas, from the bottom, passed with the last model
+        self.last: Model | None = None  # that model
 
     def height(self) -> int:
         return len(self._formulas)
@@ -81,13 +82,18 @@ class ModelCheck:
         del self._terms[self._marks[height] :]
         del self._formulas[height:]
         del self._marks[height:]
-        self._checked = min(self._checked, height)
+        self.checked = min(self.checked, height)
 
     def fault(self, model: Model) -> str | None:
         """What is wrong with `model`, if anything."""
-        self._table.budget.spend(len(self._variables))
+        variables = self._variables
+        if model is self.last:  # only the variables of unchecked formulas can be new
+            start = self._marks[self.checked] if self.checked < self.height() else len(self._terms)
+            variables = {v: variables[v] for v in self._terms[start:] if isinstance(v, Variable)}
+        self.last = model
+        self._table.budget.spend(len(variables))
         changes: dict[Term, Value] = {}
-        for variable, last in self._variables.items():
+        for variable, last in variables.items():
             value = model.value(variable)
             # What a sort contains, and whether two arrays are equal, depends on sizes of sorts.
             has_sizes = len(variable.sort.cardinalities) > 0
@@ -101,10 +107,10 @@ class ModelCheck:
         self._variables.update(changes)
         self._model.revise(changes, stale)
         suspects = [term for term in stale if term in self._asserted]
-        for formula in suspects + self._formulas[self._checked :]:
+        for formula in suspects + self._formulas[self.checked :]:
             if self._truth(formula) is False:
                 return "an assertion is false"
-        self._checked = len(self._formulas)
+        self.checked = len(self._formulas)
         return None
 
     def _invalidate(self, variables: list[Term]) -> list[Term]:

@@ -19,6 +19,7 @@ from qsma.solver.stack import Stack
 from qsma.solver.strategies import Strategy
 
 ALGORITHMS: Final = ("optiqsma", "qsma")
+_MOST_REUSES: Final = 200  # in a row: a model holds on to every term that it has evaluated
 
 
 @final
@@ -40,6 +41,7 @@ class Solver:
         self._stack = Stack(table)
         self._root: Root | None = None
         self._model_check: ModelCheck | None = None  # holds a prefix of the assertions
+        self._reuses = 0
 
     @property
     def depth(self) -> int:
@@ -76,7 +78,7 @@ class Solver:
 
     def adopt(self, strategy: Strategy) -> None:
         """Use `strategy` for all later checks. What was learnt is dropped."""
-        self.algorithm, self._root = strategy.algorithm, None
+        self.algorithm, self._root, self._model_check = strategy.algorithm, None, None
         self.options.seed, self.options.phase = strategy.seed, strategy.phase
 
     def check(
@@ -88,6 +90,11 @@ class Solver:
         """Can `assignment` be extended to a model of the assertions and `assumptions`?"""
         table, stack, given = self.table, self._stack, assignment or {}
         table.sweep_if_due(self.options.sweep_interval)
+        model = None if given or wants_reason else self._reusable_model(assumptions)
+        if model is not None:
+            self.core = []
+            return Verdict(True, TRUE, model)
+        self._reuses = 0
         if stack.is_playable() and all(is_playable(table, formula) for formula in assumptions):
             root, self._root = self._root or self._new_root(stack), None
             verdict = root.play(given, assumptions, wants_reason)
@@ -126,26 +133,43 @@ class Solver:
         solver.add(formula)
         return solver.check(assignment, NO_ARGS, wants_reason)
 
-    def _check_model(
-        self, model: Model, assignment: dict[Term, Value], assumptions: list[Term]
-    ) -> None:
-        """Give up rather than answer with a model that is wrong."""
+    def _reusable_model(self, assumptions: list[Term]) -> Model | None:
+        """The last model, if it satisfies what has been asserted since. Scripts that explore paths
+        or fill in a form meet this at every second check."""
+        check = self._model_check
+        is_watched = len(self.observers) > self.options.self_check  # someone wants to see a game
+        if check is None or check.last is None or is_watched or self._reuses >= _MOST_REUSES:
+            return None
+        unchecked = [assertion.formula for assertion in self._stack.assertions[check.checked :]]
+        if any(formula.quantified for formula in unchecked + assumptions):
+            return None
+        self._reuses += 1
+        return check.last if self._fault(check.last, assumptions) is None else None
+
+    def _fault(self, model: Model, assumptions: list[Term]) -> str | None:
         check, self._model_check = self._model_check or ModelCheck(self.table), None
         for assertion in self._stack.assertions[check.height() :]:
             check.push(assertion.formula)
         for formula in assumptions:
             check.push(formula)
         fault = check.fault(model)
+        check.truncate(len(self._stack.assertions))
+        self._model_check = check
+        return fault
+
+    def _check_model(
+        self, model: Model, assignment: dict[Term, Value], assumptions: list[Term]
+    ) -> None:
+        """Give up rather than answer with a model that is wrong."""
+        fault = self._fault(model, assumptions)
         if fault is None and any(model.value(v) != value for v, value in assignment.items()):
             fault = "an assigned value has changed"
         if fault is not None:
             from warnings import warn  # for a quick start
 
-            self._root = None
+            self._root = self._model_check = None
             warn(f"qsma has a bug: in its model, {fault}", RuntimeWarning, stacklevel=1)
             raise GaveUp(INTERNAL_ERROR)
-        check.truncate(len(self._stack.assertions))
-        self._model_check = check
 
     def _audit(self, move: Move) -> None:
         from qsma.solver.audit import audit  # for a quick start
