@@ -180,6 +180,8 @@ class Grammar:
             return self.unrolled()
         if chance > 0.78:
             return self.box()
+        if chance > 0.7:
+            return self.counted(())
         return self._junction(self._random.choice([0, 0, 1, 1, 2]), ())
 
     def quantified(self, scope: _Scope = ()) -> str:
@@ -198,6 +200,8 @@ class Grammar:
             )
             if all(name in body for name, _ in block):
                 break
+        if not is_nested and random.random() < 0.08:
+            body = self.counted(inner)
         kind = random.choice(["forall", "exists"])
         ranges = [self._range(name, sort) for name, sort in block if sort in ("Int", "Real")]
         if ranges and random.random() < 0.7:  # without them, z3 seldom answers
@@ -215,6 +219,34 @@ class Grammar:
         lows = [self._random.choice(ends) for _ in names]
         bounds = [f"(<= {low} {n} (+ {low} 2))" for low, n in zip(lows, names, strict=True)]
         return f"(and true {' '.join(bounds)})"
+
+    def counted(self, scope: _Scope) -> str:
+        """A bound on a count, a cost or a chain of steps, and at times a clause over its flags."""
+        random = self._random
+        sort = random.choice([sort for sort in self._scalars if sort in ("Int", "Real")])
+        flags = [self.term("Bool", random.choice([0, 0, 1]), scope) for _ in range(5)]
+        one, zero = ("1", "0") if sort == "Int" else ("1.0", "0.0")
+        shapes = [
+            f"(+ @ (ite ? {one} {zero}))",
+            f"(+ @ (ite ? {{{sort}#}} {{{sort}#}}))",
+            f"(+ @ (ite ? {{{sort}.}} {{{sort}#}}))",
+            f"(+ @ (ite ? {zero} (ite {{Bool.}} {{{sort}#}} {one})))",
+            f"(let ((s @)) (ite ? (+ s {{{sort}#}}) s))",
+            f"(let ((s @) (t {{{sort}.}})) (ite (< s t) t s))",
+            f"(ite ? {{{sort}#}} @)",
+        ]
+        shapes = random.sample(shapes, 2) + shapes[:1] * random.choice([0, 6])
+        total = self.term(sort, 0, scope)
+        for flag in flags[: random.randint(2, 5)] + random.sample(flags, 2):
+            total = (
+                self._fill(random.choice(shapes), 0, scope).replace("?", flag).replace("@", total)
+            )
+        relation = random.choice(["<", "<=", "=", "distinct", ">="])
+        bound = f"({relation} {total} {self.term(sort, 0, scope)})"
+        clause = [random.choice(["{}", "(not {})"]).format(f) for f in random.sample(flags, 3)]
+        return random.choice(
+            [bound, f"(and {bound} (or {' '.join(clause[random.randrange(2) :])}))"]
+        )
 
     def point(self) -> str:
         """A value for each constant that can be given one."""

@@ -10,12 +10,15 @@ from pathlib import Path
 
 import pytest
 import z3
+from pysat.solvers import Minisat22
 
 import compare
 import generate
+import propagation
 import scaling
 from contenders import SOLVERS
 from families import FAMILIES, cinderella
+from families.cnf import CNF_FAMILIES
 from measurement import Measurement, measure
 from outcomes import Result, judge
 from problems import Problem, expected_answers
@@ -225,3 +228,17 @@ def test_scaling_reaches_ten_times_the_size(capsys: pytest.CaptureFixture[str]) 
     assert scaling.main(["--family=long", "--size=2"]) == 0
     rows = [line.split() for line in capsys.readouterr().out.splitlines()[1:]]
     assert [(row[1], row[4]) for row in rows] == [(n, "solved") for n in ("2", "4", "10", "20")]
+
+
+@pytest.mark.parametrize("family", ["pigeonhole", "miter"])
+def test_a_cnf_family_is_unsatisfiable_but_only_just(family):
+    clauses = CNF_FAMILIES[family][0](4, 0)
+    with Minisat22(bootstrap_with=clauses) as whole, Minisat22(bootstrap_with=clauses[:-1]) as part:
+        assert (whole.solve(), part.solve()) == (False, True)
+
+
+def test_propagation_is_compared_with_minisat(capsys):
+    propagation.main(["--family", "pigeonhole", "--size", "6"])
+    family, *figures = capsys.readouterr().out.splitlines()[-1].split()
+    assert (family, len(figures)) == ("pigeonhole", 6)
+    assert all(float(figures[place].replace(",", "")) > 0 for place in (0, 1, 3, 4))

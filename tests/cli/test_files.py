@@ -71,7 +71,7 @@ def test_the_size_limit_counts_decompressed_text(solve, monkeypatch, module):
         (SCRIPT.encode("utf-16")[:-1], "damaged UTF-16"),
         (gzip.compress(CLEAN)[:-5], "the gzip data is cut short"),
         (bz2.compress(CLEAN)[:12] + bytes(200), "the bzip2 data is"),
-        (b"c a comment\np cnf 1 1\n1 0\n", "looks like DIMACS"),
+        (b"% a comment\nfof(a, axiom, p).\n", "looks like TPTP"),
         (b"(benchmark b :formula true)", "SMT-LIB 1"),
         (b"<!DOCTYPE html>", "HTML"),
         (b"\n(assert (and true)\n(check-sat)", "2:1: this parenthesis is never closed"),

@@ -61,6 +61,7 @@ PRELUDE = """(declare-const x Real)(declare-const n Int)(declare-fun f (Int) Int
         "(push)(declare-sort U 0)(declare-const a (Array U U))(declare-const u U)"
         "(assert (distinct u (select a u)))(check-sat)(pop)",
         "(check-sat-assuming ((near x @)))",
+        "(push)(declare-const z Real)(assert (<= z @))(check-sat)(get-value ((+ x @)))(pop)",
         "(get-qe (exists ((y Real)) (< @ y x)))",
     ],
 )
@@ -79,3 +80,27 @@ def test_memory_does_not_grow_with_the_rounds(round_):
     session.run(Reader(table.budget, PRELUDE), "in")
     early = objects_after(range(50))
     assert objects_after(range(50, 562)) - early < 1000
+
+
+def test_the_last_model_is_reused_only_while_it_satisfies_the_assertions():
+    world = World()
+    solver = Solver(world.table, Options())
+
+    def check(*texts):
+        """The answer, and whether it took a search."""
+        calls = solver.options.statistics.sma_calls
+        holds = solver.check(None, [world.term(text) for text in texts]).holds
+        return holds, solver.options.statistics.sma_calls > calls
+
+    solver.add(world.term("(< 3 x 4)"))
+    assert check() == (True, True)
+    solver.push()
+    solver.add(world.term("(> x 1)"))
+    assert check() == check("(< x 5)") == (True, False)
+    assert check("(> x 5)") == (False, True)
+    solver.add(world.term("(< x 2)"))
+    assert check() == check() == (False, True)
+    solver.pop()
+    assert check() == (True, False)
+    solver.add(world.term("(forall ((y Real)) (< y x))"))
+    assert check() == check("(< x 5)") == (False, True)

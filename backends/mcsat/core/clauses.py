@@ -11,7 +11,6 @@ from mcsat.hints import Final, append, final, i32, i64, vec
 NO_CONFLICT: Final = -1
 _KEPT_GLUE: Final = 2  # clauses over so few levels are never deleted (Audemard and Simon)
 _SECOND_GLUE: Final = 6  # and these only once they have been idle
-_LONGEST_IDLE: Final = 3000  # conflicts
 _POLL_MASK: Final = 1023  # limits are polled once in so many entries: one call can take long
 
 
@@ -67,14 +66,14 @@ class Clauses:
                 return conflict
         return NO_CONFLICT
 
-    def reduce(self, now: i64) -> int:
+    def reduce(self, now: i64, longest_idle: i64) -> int:
         """At level 0, delete the satisfied clauses and the less used half of the expendable ones.
         Return how many clauses that makes. `now` is the number of the last conflict."""
         arena, words, trail = self.arena, self.arena.words, self._trail
         for entry in range(trail.size):
             trail.reasons[trail.codes[entry] >> 1] = DECIDED  # places are about to change
         places = self._places()
-        loose = [place for place in places if self._is_expendable(place, now)]
+        loose = [place for place in places if self._is_expendable(place, now, longest_idle)]
         ranks = sorted([(WRAP - arena.idle(p, now)) << PLACE_SHIFT | p for p in loose])
         for rank in ranks[: len(ranks) // 2]:
             words[(rank & BLOCKER) + GLUE] = DELETED
@@ -106,10 +105,10 @@ class Clauses:
         self._budget.spend(len(places) >> 4)
         return places
 
-    def _is_expendable(self, place: i64, now: i64) -> bool:
+    def _is_expendable(self, place: i64, now: i64, longest_idle: i64) -> bool:
         """Learnt clauses come in three tiers by their glue (Oh, SAT 2015)."""
         glue, idle = self.arena.words[place + GLUE], self.arena.idle(place, now)
-        return glue > _SECOND_GLUE or (glue > _KEPT_GLUE and idle > _LONGEST_IDLE)
+        return glue > _SECOND_GLUE or (glue > _KEPT_GLUE and idle > longest_idle)
 
     def _is_satisfied(self, place: i64) -> bool:
         for cell in range(place + FIRST, self.arena.after(place)):

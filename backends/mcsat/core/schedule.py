@@ -9,6 +9,7 @@ from mcsat.options import Options
 # propagation down, which matters less if theories find conflicts, as those take most of the time.
 _GROWTH: Final = 40
 _GROWTH_WITH_THEORIES: Final = 200
+_IDLE_INTERVALS: Final = 6
 
 
 @final
@@ -18,6 +19,9 @@ class Schedule:
 
     def __init__(self, options: Options) -> None:
         self.has_theory_conflicts = False
+        # A clause of middling glue may go once it has been unused for so many conflicts.
+        self.longest_idle = _IDLE_INTERVALS * options.first_reduction
+        self._first_interval = options.first_reduction
         self._unit = options.restart_unit
         self._restarts = 0
         self._until_restart = self._unit
@@ -38,7 +42,8 @@ class Schedule:
             self._until_restart = self._unit * _luby(self._restarts + 1)
         if self._until_reduction > 0:
             return False
-        self._interval += _GROWTH_WITH_THEORIES if self.has_theory_conflicts else _GROWTH
+        growth = _GROWTH_WITH_THEORIES if self.has_theory_conflicts else _GROWTH
+        self._interval += min(growth, self._first_interval)
         self._until_reduction = self._interval
         return True
 

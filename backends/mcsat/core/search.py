@@ -281,7 +281,8 @@ class Search:
             self._backtrack(len(self._assumptions))
             return
         self._backtrack(0)
-        self._statistics.deleted_clauses += self._clauses.reduce(self._analysis.count)
+        deleted = self._clauses.reduce(self._analysis.count, self._schedule.longest_idle)
+        self._statistics.deleted_clauses += deleted
         self._delete_unused_atoms()
 
     def _delete_unused_atoms(self) -> None:
