@@ -234,6 +234,7 @@ class Grammar:
             f"(let ((s @)) (ite ? (+ s {{{sort}#}}) s))",
             f"(let ((s @) (t {{{sort}.}})) (ite (< s t) t s))",
             f"(ite ? {{{sort}#}} @)",
+            f"(let ((s @)) (ite (< s {{{sort}#}}) (+ s {{{sort}#}}) s))",
         ]
         shapes = random.sample(shapes, 2) + shapes[:1] * random.choice([0, 6])
         total = self.term(sort, 0, scope)

@@ -9,6 +9,7 @@ from oracle import World, general_oracle, stressed_options
 from qsma.solver.passes.indicators import Indicators
 from qsma.solver.solver import Solver
 
+RELATIONS = ["<", "<=", "=", "distinct", ">=", ">"]
 FLAGS = [f"p{n}" for n in range(5)]
 
 
@@ -36,9 +37,10 @@ def random_bound(random, sort):
                 f"(let ((s {total})) (ite {flag} (+ s {a}) (+ s {b})))",
                 f"(let ((s {total})) (ite ({random.choice(['<', '>='])} s y) y s))",
                 f"(ite {flag} {a} {total})",
+                f"(let ((s {total})) (ite ({random.choice(RELATIONS)} s {a}) (+ s {b}) s))",
             ]
         )
-    return f"({random.choice(['<', '<=', '=', 'distinct', '>='])} {total} {numeral()})"
+    return f"({random.choice(RELATIONS)} {total} {numeral()})"
 
 
 @pytest.mark.parametrize("sort", ["Int", "Real"])
@@ -82,6 +84,17 @@ COUNT = "(+ " + " ".join(f"(ite q{n} 1 0)" for n in MANY) + ")"
 EVEN = "(+ " + " ".join(f"(ite q{n} {2 * n + 2} 0)" for n in MANY) + ")"
 PAIRS = " ".join(f"(not (and q{n} q{n + 1}))" for n in MANY[::2])
 STEPS = "".join(f"(let ((s (ite q{n} (+ s 2) (- s 1)))) " for n in MANY) + "s" + ")" * len(MANY)
+SATURATING = "(let ((c (ite q@ (ite (< c 10) (+ c 1) c) (ite (> c 0) (- c 1) c)))) "
+COUNTER = "(let ((c 0)) " + "".join(SATURATING.replace("@", str(n)) for n in MANY) + "c" + ")" * 61
+
+
+def counts(relation, groups, bound):
+    sums = [" ".join(f"(ite q{n} 1.0 0.0)" for n in group) for group in groups]
+    return " ".join(f"({relation} (+ {each}) {bound})" for each in sums)
+
+
+SHIFTS = counts("=", [MANY[day::10] for day in range(10)], 2.0)
+WORKLOADS = counts("<=", [MANY[10 * n : 10 * n + 10] for n in range(6)], 3.5)
 BOUND = " ".join(f"(q{n} Bool)" for n in MANY)
 
 
@@ -93,9 +106,11 @@ BOUND = " ".join(f"(q{n} Bool)" for n in MANY)
         (f"(and {PAIRS} (> {COUNT} 30))", False),
         (f"(= {EVEN} 1001)", False),
         (f"(> {STEPS} (+ s 120))", False),
+        (f"(> {COUNTER} 10)", False),
+        (f"(and {SHIFTS} {WORKLOADS})", False),
         (f"(and (< s 60) (forall ({BOUND}) (<= {COUNT} s)))", False),
     ],
-    ids=["negative", "full", "overfull", "parity", "steps", "quantified"],
+    ids=["negative", "full", "overfull", "parity", "steps", "saturating", "roster", "quantified"],
 )
 def test_a_count_is_not_searched_case_by_case(text, holds):
     world = World("(declare-const s Int)" + "".join(f"(declare-const q{n} Bool)" for n in MANY))

@@ -7,22 +7,16 @@ chain of increments is one sum, and the normal form of constraints sees common d
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.terms.boolean import FALSE, TRUE, Ite, atom_of, ite
+from mcsat.terms.boolean import Ite, ite
 from mcsat.terms.integers import gcd
 from mcsat.terms.linear import (
-    EQ,
-    GE,
-    NE,
     Constraint,
     NumberSort,
     Sum,
     add,
-    constraint,
     linear_form,
-    oriented,
     quotient,
     scale,
-    tightened,
 )
 from mcsat.terms.rational import ratio
 from mcsat.terms.row import Row, combine
@@ -40,7 +34,6 @@ class Indicators(Pass):
         super().__init__(table)
         self._results: dict[Term, Term] = {}
         self._finite: set[Term] = set()  # if-then-elses whose conditions alone fix their value
-        self._whole: set[Term] = set()  # those whose value is an integer, though of sort Real
 
     def rewrite(self, formula: Term) -> Term:
         results = self._results
@@ -51,25 +44,14 @@ class Indicators(Pass):
             if is_sum and sum(arg.branching for arg in args) >= _FEWEST_SUMMANDS:
                 args = [self._factored(arg, True) for arg in args]
             result = term if args == term.args else term.rebuild(self.table, args)
-            results[term] = self._rounded(result) if is_sum else self._factored(result, False)
+            results[term] = result if is_sum else self._factored(result, False)
         return results.get(formula, formula)
 
     def keep_only(self, results: list[Term]) -> None:
-        self._results, self._finite, self._whole = {}, set(), set()
+        self._results, self._finite = {}, set()
 
     def _is_pending(self, term: Term) -> bool:
         return term.branching and term not in self._results
-
-    def _rounded(self, literal: Term) -> Term:
-        """A constraint on reals that are whole, tightened as one on integers would be."""
-        atom = atom_of(literal)
-        if not isinstance(atom, Constraint) or not self._whole.issuperset(atom.args):
-            return literal
-        row, relation = oriented(atom, atom is literal)
-        if relation == EQ or relation == NE:
-            is_solvable = row.constant % row.content(0) == 0
-            return literal if is_solvable else FALSE if relation == EQ else TRUE
-        return constraint(self.table, tightened(row, relation), GE)
 
     def _factored(self, term: Term, is_summand: bool) -> Term:
         """`common + factor * (if c then a else b)`, if that leaves a and b no free number.
@@ -78,7 +60,7 @@ class Indicators(Pass):
         """
         if not isinstance(term, Ite) or not isinstance(term.sort, NumberSort):
             return term
-        table, sort = self.table, term.sort
+        table, sort, condition = self.table, term.sort, term.args[0]
         (then, a), (otherwise, b) = linear_form(term.args[1]), linear_form(term.args[2])
         then, otherwise, denominator = then.scaled(b), otherwise.scaled(a), a * b
         table.budget.spend(len(then.variables) + len(otherwise.variables))
@@ -87,6 +69,8 @@ class Indicators(Pass):
         others = dict(zip(otherwise.variables, otherwise.coefficients, strict=True))
         shared = [i for i, v in enumerate(then.variables) if others.get(v) == then.coefficients[i]]
         common = then.part(shared, otherwise.constant)
+        if isinstance(condition, Constraint) and condition.args == common.variables:
+            return term  # a saturating step, whose bounds are plain only as it stands
         rests = [combine(1, then, -1, common), combine(1, otherwise, -1, common)]
         if not all(self._finite.issuperset(rest.variables) for rest in rests):
             return term
@@ -98,10 +82,8 @@ class Indicators(Pass):
         if factor == 0:
             return quotient(table, common, denominator, sort)
         branches = [quotient(table, rest.divided(factor), 1, sort) for rest in rests]
-        choice = ite(table, term.args[0], branches[0], branches[1])
+        choice = ite(table, condition, branches[0], branches[1])
         self._finite.add(choice)
-        if all(self._whole.issuperset(rest.variables) for rest in rests):
-            self._whole.add(choice)
         multiple = scale(table, ratio(factor, denominator), choice)
         return add(table, [quotient(table, common, denominator, sort), multiple])
 

@@ -11,6 +11,7 @@ from mcsat.core.trail import Slot
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import Ite, atom_of, conjuncts, disjunction, disjuncts
 from mcsat.terms.linear import (
+    EQ,
     GE,
     GT,
     REAL,
@@ -21,6 +22,8 @@ from mcsat.terms.linear import (
     constraint,
     linear_form,
     number,
+    oriented,
+    tightened,
 )
 from mcsat.terms.rational import ONE, ZERO, Rational, ratio
 from mcsat.terms.row import Row, total
@@ -38,6 +41,8 @@ class Choices(Theory):
         self._slots_seen = 0  # how many of the host's slots `prepare` has looked at
         self._assertions_seen = 0
         self._intervals: dict[Term, list[Rational]] = {}  # least and greatest; empty if unknown
+        self._whole: set[Term] = set()  # those with an interval whose values are integers
+        self._splits: set[frozenset[Term]] = set()  # the clauses of `_round`
         self._summands: set[Term] = set()  # the if-then-elses in counts and costs
         self._indicators: dict[Term, Term] = {}  # by condition: a summand that is 1 or 0 with it
         self._waiting: dict[Term, list[Term]] = {}  # asserted clauses, by atoms with no indicator
@@ -52,6 +57,7 @@ class Choices(Theory):
             if isinstance(slot, RealVariable) and isinstance(term, Ite):
                 self._bound(term)
             elif isinstance(term, Constraint) and term.branching:
+                self._round(term)
                 choices = [arg for arg in term.args if isinstance(arg, Ite)]
                 for choice in choices if len(choices) >= _FEWEST_SUMMANDS else []:
                     clauses += self._add_summand(choice)
@@ -85,17 +91,29 @@ class Choices(Theory):
                     greater, lesser = (choice, branch) if is_maximum else (branch, choice)
                     self.host.define(compare(table, greater, GE, lesser))
 
+    def _round(self, atom: Constraint) -> None:
+        """A count of sort Real has no value between two integers, on either side of a bound."""
+        if atom.integral or atom.relation == EQ or not self._whole.issuperset(atom.args):
+            return
+        table = self.host.table
+        sides = [constraint(table, tightened(*oriented(atom, side)), GE) for side in (True, False)]
+        if frozenset(sides) not in self._splits:
+            self._splits.add(frozenset(sides))
+            self.host.define(disjunction(table, sides))
+
     def _lacks_interval(self, term: Term) -> bool:
         return term.branching and isinstance(term.sort, NumberSort) and term not in self._intervals
 
     def _interval(self, term: Term) -> list[Rational]:
         """That of an if-then-else, from those of the terms below it."""
         ends: list[Rational] = []
-        for branch in term.args[1:] if isinstance(term, Ite) else []:
-            row, denominator = linear_form(branch)
+        is_whole = True
+        for place in [1, 2] if isinstance(term, Ite) else []:
+            row, denominator = linear_form(term.args[place])
+            is_whole = is_whole and denominator == 1 and self._whole.issuperset(row.variables)
             low = high = ratio(row.constant, denominator)
             for variable, coefficient in zip(row.variables, row.coefficients, strict=True):
-                part = self._intervals.get(variable)
+                part = self._narrowed(variable, term.args[0], place == 1)
                 if not part:
                     return []
                 low = low.plus_multiple(coefficient, denominator, part[int(coefficient < 0)])
@@ -105,7 +123,24 @@ class Choices(Theory):
             if ends and ends[1].compare(high) > 0:
                 high = ends[1]
             ends = [low, high]
+        if ends and is_whole:
+            self._whole.add(term)
         return ends
+
+    def _narrowed(self, variable: Term, condition: Term, truth: bool) -> list[Rational]:
+        """The interval of a variable where `condition` has this truth value."""
+        interval = self._intervals.get(variable, [])
+        if not interval or not isinstance(condition, Constraint):
+            return interval
+        if condition.args != [variable] or condition.relation == EQ:
+            return interval
+        row, relation = oriented(condition, truth)
+        if variable in self._whole:
+            row = tightened(row, relation)
+        root, (low, high) = ratio(-row.constant, row.coefficients[0]), interval
+        if root.compare(low) < 0 or root.compare(high) > 0:
+            return interval
+        return [root, high] if row.coefficients[0] > 0 else [low, root]
 
     def _add_summand(self, choice: Ite) -> list[Term]:
         """Put it between its branches. Return the clauses that it gives a new indicator."""
