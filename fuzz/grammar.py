@@ -225,6 +225,9 @@ class Grammar:
         random = self._random
         sort = random.choice([sort for sort in self._scalars if sort in ("Int", "Real")])
         flags = [self.term("Bool", random.choice([0, 0, 1]), scope) for _ in range(5)]
+        if random.random() < 0.3:
+            variable = self._variable(sort, scope)
+            flags[1:] = [f"(= {variable} {self.literal(sort)})" for _ in range(4)]
         one, zero = ("1", "0") if sort == "Int" else ("1.0", "0.0")
         shapes = [
             f"(+ @ (ite ? {one} {zero}))",

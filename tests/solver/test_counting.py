@@ -10,6 +10,7 @@ from qsma.solver.passes.indicators import Indicators
 from qsma.solver.solver import Solver
 
 RELATIONS = ["<", "<=", "=", "distinct", ">=", ">"]
+EQUATIONS = ["(= y 0)", "(= y 1)", "(= y 2)", "(= y 4)"]
 FLAGS = [f"p{n}" for n in range(5)]
 
 
@@ -26,7 +27,7 @@ def random_bound(random, sort):
 
     total = random.choice(["x", numeral(), numeral()])
     for _ in range(random.randint(2, 7)):
-        flag = random.choice([*FLAGS, *FLAGS, "(not p0)", "(< x y)", "(and p1 p2)"])
+        flag = random.choice([*FLAGS, *FLAGS, "(not p0)", "(< x y)", "(and p1 p2)", *EQUATIONS])
         a, b = numeral(), numeral()
         total = random.choice(
             [
@@ -116,5 +117,28 @@ def test_a_count_is_not_searched_case_by_case(text, holds):
     world = World("(declare-const s Int)" + "".join(f"(declare-const q{n} Bool)" for n in MANY))
     solver = Solver(world.table, Options())
     solver.add(world.term(text))
+    assert solver.check().holds == holds
+    assert solver.options.statistics.conflicts < 500
+
+
+@pytest.mark.parametrize(
+    ("top", "bins", "bound", "holds"),
+    [
+        (3, [0, 1, 2, 3], "(> @ 5)", False),
+        (3, [0, 1, 2, 3], "(< @ 5)", False),
+        (3, [0, 1, 2, 3], "(= @ 5)", True),
+        (4, [0, 1, 2, 3], "(= @ 0)", True),
+        (4, [1, 2, 3, 4], "(= @ 0)", True),
+        (3, [0, 1, 3], "(= @ 0)", True),
+    ],
+)
+def test_twenty_items_in_bins(top, bins, bound, holds):
+    world = World("".join(f"(declare-const x{n} Int)" for n in range(20)))
+    solver = Solver(world.table, Options())
+    for n in range(20):
+        solver.add(world.term(f"(<= 0 x{n} {top})"))
+    for k in bins:
+        count = " ".join(f"(ite (= x{n} {k}) 1 0)" for n in range(20))
+        solver.add(world.term(bound.replace("@", f"(+ {count})")))
     assert solver.check().holds == holds
     assert solver.options.statistics.conflicts < 500

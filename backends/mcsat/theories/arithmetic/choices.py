@@ -29,7 +29,7 @@ from mcsat.terms.rational import ONE, ZERO, Rational, ratio
 from mcsat.terms.row import Row, total
 from mcsat.terms.term import Term
 from mcsat.terms.walk import subterms_where
-from mcsat.theories.arithmetic.linear.atoms import RealVariable
+from mcsat.theories.arithmetic.linear.atoms import Atom, RealVariable
 
 _FEWEST_SUMMANDS: Final = 4  # a constraint with so many if-then-elses is a count or a cost
 
@@ -46,6 +46,8 @@ class Choices(Theory):
         self._summands: set[Term] = set()  # the if-then-elses in counts and costs
         self._indicators: dict[Term, Term] = {}  # by condition: a summand that is 1 or 0 with it
         self._waiting: dict[Term, list[Term]] = {}  # asserted clauses, by atoms with no indicator
+        self._equations: dict[object, list[Constraint]] = {}  # counted ones, by their left side
+        self._grown: dict[object, None] = {}  # the left sides that have a new one
 
     def prepare(self, assumed: list[Slot]) -> None:
         host = self.host
@@ -56,7 +58,7 @@ class Choices(Theory):
             term = slot.term
             if isinstance(slot, RealVariable) and isinstance(term, Ite):
                 self._bound(term)
-            elif isinstance(term, Constraint) and term.branching:
+            elif isinstance(slot, Atom) and isinstance(term, Constraint) and term.branching:
                 self._round(term)
                 choices = [arg for arg in term.args if isinstance(arg, Ite)]
                 for choice in choices if len(choices) >= _FEWEST_SUMMANDS else []:
@@ -71,6 +73,8 @@ class Choices(Theory):
             self._assertions_seen += 1
         for clause in dict.fromkeys(clauses):
             self._relax(clause)
+        while self._grown:
+            self._exclude(self._equations[self._grown.popitem()[0]])
 
     def _bound(self, choice: Ite) -> None:
         """Bounds from constant branches; and a maximum or minimum is beyond both its branches."""
@@ -150,7 +154,13 @@ class Choices(Theory):
         table = self.host.table
         condition, then, otherwise = choice.args
         if as_number(then) == ONE and as_number(otherwise) == ZERO:
-            self._indicators.setdefault(condition, choice)
+            if condition in self._indicators:
+                return []
+            self._indicators[condition] = choice
+            if isinstance(condition, Constraint) and condition.relation == EQ:
+                side = (*condition.row.variables, *condition.row.coefficients)
+                self._equations.setdefault(side, []).append(condition)
+                self._grown[side] = None
             return self._waiting.pop(condition, [])
         for one, other in ((then, otherwise), (otherwise, then)):
             below, above = compare(table, other, GT, one), compare(table, one, GT, other)
@@ -173,3 +183,16 @@ class Choices(Theory):
         if len(rows) > 2:
             table = self.host.table
             self.host.define(disjunction(table, [*others, constraint(table, total(rows), GE)]))
+
+    def _exclude(self, equations: list[Constraint]) -> None:
+        """Of x = 1, x = 2 and x = 3, at most one holds; and one does for an integer from 1 to 3."""
+        if len(equations) < 2:
+            return
+        table, first = self.host.table, equations[0]
+        excess = total([Row([], [], -1)] + [Row([self._indicators[e]], [1], 0) for e in equations])
+        self.host.define(constraint(table, excess.scaled(-1), GE))
+        shifts = [each.row.constant - first.row.constant for each in equations]
+        if first.integral and max(shifts) - min(shifts) < len(shifts):
+            below = constraint(table, first.row.shifted(max(shifts)).scaled(-1), GT)
+            above = constraint(table, first.row.shifted(min(shifts)), GT)
+            self.host.define(disjunction(table, [below, above, constraint(table, excess, GE)]))
