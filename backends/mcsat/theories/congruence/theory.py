@@ -137,11 +137,14 @@ class Congruence(Theory):
         self.learn(_AXIOM, [self._congruence(left, right) for left, right in pairs])
 
     def complete(self) -> bool:
-        first: dict[object, Node] = {}
+        # Each application is compared with the last one of its kind. Were all compared with the
+        # first, their arguments would move away from it together, and take a round each to part.
+        last: dict[object, Node] = {}
         lemmas: list[list[Term]] = []
         for node in self._applications:
             self.host.table.budget.spend(1)
-            other = first.setdefault((node.symbol, *[self.key(arg) for arg in node.args]), node)
+            signature = (node.symbol, *[self.key(arg) for arg in node.args])
+            other, last[signature] = last.get(signature, node), node
             if other is not node and self.key(other) != self.key(node):
                 lemmas.append(self._congruence(other, node))
         if lemmas:
