@@ -12,6 +12,7 @@ EXIT_STATUSES: Final = {"sat": 10, "unsat": 20, "unknown": 0}
 _SAT_ANSWERS: Final = {"sat": "SATISFIABLE", "unsat": "UNSATISFIABLE", "unknown": "UNKNOWN"}
 _QBF_ANSWERS: Final = {"sat": 1, "unsat": 0, "unknown": -1}
 _VALUES_PER_LINE: Final = 10
+_MOST_UNUSED: Final = 1_000_000  # above this, a variable that is in no clause is not listed
 
 
 @final
@@ -49,8 +50,9 @@ class CnfQuery:
             return
         yield f"s {_SAT_ANSWERS[answer]}"
         if cnf is not None and answer == "sat":
-            true, end = set(self._move), cnf.variable_count + 1
-            for start in range(1, end, _VALUES_PER_LINE):
-                variables = range(start, min(start + _VALUES_PER_LINE, end))
-                yield "v " + " ".join(str(v if v in true else -v) for v in variables)
+            values = {v: -v for v in range(1, min(cnf.variable_count, _MOST_UNUSED) + 1)}
+            values.update({abs(literal): literal for literal in self._move})
+            words = [str(literal) for literal in values.values()]
+            for start in range(0, len(words), _VALUES_PER_LINE):
+                yield "v " + " ".join(words[start : start + _VALUES_PER_LINE])
             yield "v 0"

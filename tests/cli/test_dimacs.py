@@ -108,6 +108,8 @@ def test_clauses_agree_with_enumeration(qsma):
     ("text", "status", "output"),
     [
         ("p cnf 0 0", 10, "s SATISFIABLE\nv 0\n"),
+        ("comment\np  cnf 1 1\n1 0", 10, "v 1\n"),
+        ("p cnf 2147483647 1\n2147483647 0", 10, " -1000000\nv 2147483647\nv 0\n"),
         ("p cnf 1 1\n0", 20, "s UNSATISFIABLE\n"),
         ("c hello\n\n  p  cnf 2 2\r\n1\n0 -2 0\nc end", 10, "v 1 -2\n"),
         ("p cnf 1 1\n-1 0\n%\n0\n", 10, "v -1\n"),

@@ -42,7 +42,9 @@ def joined(source: Iterator[str], limits: Limits) -> str:
 def is_dimacs(text: str) -> bool:
     """Whether a text begins with a comment or the header of DIMACS, as no SMT-LIB script can."""
     first = "".join(text[:4000].split(None, 1)[:1])
-    return first == "c" or first == "p" or (first.startswith("c") and "\np cnf" in text)
+    if first.startswith("c") and first != "c":  # a comment, or a command without its parenthesis
+        return any(line.split()[:2] == ["p", "cnf"] for line in text.split("\n"))
+    return first == "c" or first == "p"
 
 
 def reject_other_formats(text: str) -> None:
