@@ -180,6 +180,8 @@ class Grammar:
             return self.unrolled()
         if chance > 0.78:
             return self.box()
+        if chance > 0.77:
+            return self.many_distinct()
         if chance > 0.7:
             return self.counted(())
         return self._junction(self._random.choice([0, 0, 1, 1, 2]), ())
@@ -251,6 +253,13 @@ class Grammar:
         return random.choice(
             [bound, f"(and {bound} (or {' '.join(clause[random.randrange(2) :])}))"]
         )
+
+    def many_distinct(self) -> str:
+        """Enough terms that an assertion of it is not solved pair by pair."""
+        sort = self._random.choice([sort for sort in self._scalars if sort in ("Int", "Real")])
+        terms = [self.term(sort, self._random.choice([0, 0, 1])) for _ in range(3)]
+        numerals = [str(n) if sort == "Int" else f"{n}.0" for n in range(2, 100)]
+        return f"(distinct {' '.join(terms + numerals)})"
 
     def point(self) -> str:
         """A value for each constant that can be given one."""

@@ -23,7 +23,7 @@ _BUILT_IN: Final = """abs to_real to_int is_int div mod rem implies ^ sin cos ta
 def read_claim(context: Context, negated: bool | None) -> Claim:
     """The assertions or their negation. If `negated` is None, their form says which."""
     table, formula = context.table, context.formula()
-    statements = [s for s in context.statements if s.formula.quantified] or context.statements
+    statements = [s for s in context.statements if s.quantified] or context.statements
     if negated is None:
         negated = bool(statements) and _is_written_negated(context.written(statements[-1]))
         constants = _constants(free_variables(table, [formula]))

@@ -13,6 +13,7 @@ from qsma.languages.smtlib.reader import Reader
 from qsma.languages.smtlib.symbols import Definition, Symbols
 from qsma.languages.smtlib.syntax import Expr, format_integer
 from qsma.script.settings import Settings
+from qsma.script.statement import Statement
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:  # checking a certificate reads scripts, and must load no solving code
@@ -25,17 +26,6 @@ _COMMANDS: Final = """assert check-sat check-sat-assuming check-sat-assuming-mod
     push reset reset-assertions set-info set-logic set-option"""
 # `take` skips only these. Another command might be a check, whose answer would silently be lost.
 _KNOWN: Final = frozenset([*_COMMANDS.split(), "apply"])
-
-
-@final
-class Statement:
-    """An assertion as it was written."""
-
-    def __init__(self, formula: Term, names: list[str], command: str, depth: int) -> None:
-        self.formula = formula
-        self.names = names  # from `:named`
-        self.command = command  # the text of the `assert` command
-        self.depth = depth  # how many pushes were open
 
 
 @final
@@ -181,12 +171,14 @@ class Context:
 
     def _assert(self, expr: Expr, text: str) -> None:
         elaborator = self.elaborator()
-        formula = elaborator.formula(expr)
-        elaborator.commit()
+        content = elaborator.assertion(expr)
         names = [label.text for label in labels(expr)]
-        if self._solver is not None:
-            self._solver.add(formula, tracked=bool(names))
-        self.statements.append(Statement(formula, names, text, self.depth))
+        statement = Statement(self.table, content, names, text, self.depth)
+        formula = None if self._solver is None else statement.for_solver()
+        elaborator.commit()
+        if formula is not None:
+            self.solver.add(formula, tracked=bool(names))
+        self.statements.append(statement)
 
     def _declare(self, symbol: Expr, domain: list[Expr], result: Expr) -> None:
         name = symbol.symbol()

@@ -43,7 +43,8 @@ def _size_comments(context: Context, model: Model) -> list[str]:
 def _declared_sorts(context: Context) -> list[DeclaredSort]:
     """The declared sorts that the declared symbols and the quantifiers use."""
     terms = list(context.symbols.of_origin("declared").values())
-    for term in subterms(context.table, context.assertions()):
+    quantified = [each.formula for each in context.statements if each.quantified]
+    for term in subterms(context.table, quantified):
         if isinstance(term, Exists):
             terms += term.bound
     return declared_sorts(terms)

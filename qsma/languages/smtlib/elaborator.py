@@ -35,6 +35,7 @@ _ANNOTATE: Final = 5
 _ASCRIBE: Final = 6  # (as term sort)
 _TAKE_ROOT: Final = 7  # (root-obj polynomial index)
 _BINDERS: Final = ("let", "forall", "exists")
+_MANY_DISTINCT: Final = 100  # fewer terms are better solved pair by pair
 
 
 @final
@@ -54,6 +55,23 @@ class Elaborator:
         self._values: list[Term] = []
 
     def term(self, expr: Expr, sort: Sort | None = None) -> Term:
+        term = self._walk(expr)
+        if sort is None:
+            return self._names.numerals.standing_alone(term)
+        return self._coerced(expr, term, sort)
+
+    def assertion(self, expr: Expr) -> Term | list[Term]:
+        """A formula to assert; or, if it says that many plain terms are distinct, those terms."""
+        items = expr.items
+        if len(items) <= _MANY_DISTINCT or items[0].kind != SYMBOL or items[0].text != "distinct":
+            return self.formula(expr)
+        args = [self._walk(item) for item in items[1:]]
+        is_plain = self._symbols.abstract_values is None and not any(a.quantified for a in args)
+        if not is_plain or "distinct" in self._symbols.functions:
+            return self.with_axioms(self._coerced(expr, self._apply(expr, args), BOOL))
+        return Application(self._table, self._names.numerals, expr, args).compared().all_of(None, 1)
+
+    def _walk(self, expr: Expr) -> Term:
         self._schedule(_ENTER, expr)
         while self._steps:
             self._table.budget.spend(1)
@@ -79,10 +97,7 @@ class Elaborator:
             else:
                 ascribed = self._symbols.sort(item.items[2])
                 self._values.append(self._coerced(item, self._values.pop(), ascribed))
-        term = self._values.pop()
-        if sort is None:
-            return self._names.numerals.standing_alone(term)
-        return self._coerced(expr, term, sort)
+        return self._values.pop()
 
     def formula(self, expr: Expr) -> Term:
         """A formula to assert or to assume."""

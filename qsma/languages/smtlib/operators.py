@@ -108,7 +108,10 @@ def _equal(call: Application) -> Term:
 
 
 def _distinct(call: Application) -> Term:
-    args, table = call.compared().all_of(None, 1), call.table
+    return pairwise_distinct(call.table, call.compared().all_of(None, 1))
+
+
+def pairwise_distinct(table: TermTable, args: list[Term]) -> Term:
     pairs = [args[0].sort.equal(table, a, b) for i, b in enumerate(args) for a in args[:i]]
     return conjunction(table, boolean.negate_all(pairs))
 
