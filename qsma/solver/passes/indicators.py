@@ -69,8 +69,13 @@ class Indicators(Pass):
         others = dict(zip(otherwise.variables, otherwise.coefficients, strict=True))
         shared = [i for i, v in enumerate(then.variables) if others.get(v) == then.coefficients[i]]
         common = then.part(shared, otherwise.constant)
-        if isinstance(condition, Constraint) and condition.args == common.variables:
-            return term  # a saturating step, whose bounds are plain only as it stands
+        if (
+            isinstance(condition, Constraint)
+            and condition.args == common.variables
+            and len(shared) == 1
+            and isinstance(common.variables[0], Ite)
+        ):
+            return term  # a step of a saturating counter, whose bounds are plain only as it stands
         rests = [combine(1, then, -1, common), combine(1, otherwise, -1, common)]
         if not all(self._finite.issuperset(rest.variables) for rest in rests):
             return term
