@@ -15,7 +15,27 @@ def run() -> None:
     if _signal.getsignal(_signal.SIGINT) is _signal.default_int_handler:
         # Unwinding is slow after much work, and compiled arithmetic aborts on an exception.
         _signal.signal(_signal.SIGINT, lambda *_: os._exit(process.INTERRUPTED))
+    _load_vecs()
     process.leave(lambda: main(sys.argv[1:]))
+
+
+def _load_vecs() -> None:
+    """Load the arrays of compiled code without `typing`, which would cost a sixth of a typical run.
+
+    librt imports that by way of mypy_extensions, for classes such as `i64` that only interpreted
+    users of `vec` need. This process has none, so it lends librt empty classes.
+    """
+    if "mypy_extensions" in sys.modules:
+        return
+    stand_in = sys.modules["mypy_extensions"] = type(sys)("mypy_extensions")
+    for name in ("i8", "i16", "i32", "i64", "u8", "u16", "u32", "u64"):
+        setattr(stand_in, name, type(name, (), {}))
+    try:
+        __import__("librt.vecs")
+    except (ImportError, AttributeError):  # it wants more; compiled code then loads it as usual
+        return
+    finally:
+        del sys.modules["mypy_extensions"]
 
 
 def main(argv: list[str]) -> int:

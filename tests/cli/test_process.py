@@ -101,3 +101,12 @@ def test_version():
     result = run_qsma("--version")
     assert result.returncode == 0
     assert re.fullmatch(rf"qsma {__version__} \((compiled|interpreted)\)\n", result.stdout)
+
+
+def test_solving_a_file_loads_no_slow_module(tmp_path):
+    (tmp_path / "in").write_text("(assert (forall ((x Real)) (> x 0)))(check-sat)")
+    done = run_qsma("solve", tmp_path / "in", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+    loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert done.stdout == "unsat\n"
+    assert "qsma.cli.solve" in loaded
+    assert loaded.isdisjoint(["typing", "argparse", "flint", "pysmt"])
