@@ -166,7 +166,7 @@ class Relevancy:
 
     def _meet(self, first: i64, end: i64) -> i64:
         """Justify the true literal of the lowest level. If none is true, return one to decide,
-        by preference one whose saved phase would make it so."""
+        by preference one that a decision would make true."""
         trail, words = self._trail, self._words
         if end - first > 16:
             self._budget.spend((end - first) >> 4)
@@ -186,7 +186,7 @@ class Relevancy:
         for cell in range(first, end):
             code = words[cell]
             if trail.values[code] == 0:
-                if trail.phases[code >> 1] == code:
+                if trail.slots[code >> 1].preferred().code == code:
                     return code
                 if decision == _NONE:
                     decision = code
