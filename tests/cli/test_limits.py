@@ -10,7 +10,7 @@ from scripts import ask, pigeonhole, run_qsma, running_qsma
 # A few dozen multiplications, too few to reach a poll, of numbers that double in length.
 SQUARES = "(assert (let ((a 3)) " + "(let ((a (* a a))) " * 40 + "(> a 0)" + ")" * 42
 HUNGRY = "".join(f"(declare-const x{i} Real)" for i in range(3000))
-HUNGRY += f"(assert (distinct {' '.join(f'x{i}' for i in range(3000))}))"
+HUNGRY += f"(assert (not (distinct {' '.join(f'x{i}' for i in range(3000))})))"
 
 
 @pytest.fixture
