@@ -83,3 +83,17 @@ def test_a_named_term_of_numerals_is_real_where_it_is_used(logic):
 @pytest.mark.parametrize("spelling", ["**", "^", "pow"])
 def test_a_negative_power_of_a_numeral_in_a_logic_of_reals(spelling):
     assert value(f"({spelling} 10 (- 3))", "(set-logic QF_LRA)") == "(/ 1.0 1000.0)"
+
+
+@pytest.mark.parametrize(
+    ("result", "formula", "answer"),
+    [
+        ("Real", "(distinct ((as f Real) 1) (f 1.0))", "unsat"),
+        ("Real", "(distinct ((as f Real) n) (f (to_real n)))", "unsat"),
+        ("Real", "(distinct ((as f Int) 1) (f 1.0))", "sat"),
+        ("Bool", "((as f Bool) 1)", "sat"),
+    ],
+)
+def test_as_picks_an_overload_by_its_result_first(result, formula, answer):
+    start = f"(declare-const n Int)(declare-fun f (Int) Int)(declare-fun f (Real) {result})"
+    assert replies(f"{start}(assert {formula})(check-sat)") == [answer]

@@ -74,8 +74,13 @@ class Names:
             raise symbol.error(f"{symbol.brief()} is not a function")
         if meanings is not None:
             functions = [each for each in meanings if each.domain]
-            fitting = [each for each in functions if each.domain == [a.sort for a in call.args]]
-            fitting = fitting or [each for each in functions if self._takes(each, call.args)]
+            # The result that `as` asks for outranks an exact fit of the arguments.
+            asked = [e for e in functions if e.result is sort and self._takes(e, call.args)]
+            sorts_given = [arg.sort for arg in call.args]
+            fitting = [each for each in asked or functions if each.domain == sorts_given]
+            fitting = (
+                fitting or asked or [each for each in functions if self._takes(each, call.args)]
+            )
             if fitting:
                 return self._defined(_overload(symbol, fitting, sort), call)
             if len(functions) == 1:
