@@ -47,7 +47,7 @@ COLD |= {"claims", "cnf", "models", "replay", "unsupported", "witness"}
 # A compiled package cannot import its own compiled modules; the others say why they are here.
 NEVER_COMPILED = {"__init__", "hints", "limits"}
 OBJECTS = Path("build", "objects")
-# The kernel is small functions over arrays. It gains a fifth if they are inlined, and if the C
+# The kernel is small functions over arrays. It is faster if they are inlined, and if the C
 # compiler is told that an index is in range, which it otherwise takes for the rare case.
 KERNEL = [
     "backends/mcsat/core/activity.py",

@@ -135,7 +135,7 @@ class Solver:
 
     def _reusable_model(self, assumptions: list[Term]) -> Model | None:
         """The last model, if it satisfies what has been asserted since. Scripts that explore paths
-        or fill in a form meet this at every second check."""
+        or fill in a form often meet this."""
         check = self._model_check
         is_watched = len(self.observers) > self.options.self_check  # someone wants to see a game
         if check is None or check.last is None or is_watched or self._reuses >= _MOST_REUSES:

@@ -1,7 +1,7 @@
 """Counts and costs over indicators: `if c then s + 5 else s + 2` becomes `s + 2 + 3 * [c]`.
 
 The indicator `[c]` is `if c then 1 else 0`. All sums that depend on c then share one variable, a
-chain of increments is one sum, and the normal form of constraints sees common divisors.
+chain of increments is one sum, and the weights are coefficients, whose common divisors show.
 """
 
 from __future__ import annotations
@@ -9,15 +9,7 @@ from __future__ import annotations
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import Ite, ite
 from mcsat.terms.integers import gcd
-from mcsat.terms.linear import (
-    Constraint,
-    NumberSort,
-    Sum,
-    add,
-    linear_form,
-    quotient,
-    scale,
-)
+from mcsat.terms.linear import Constraint, NumberSort, Sum, add, linear_form, quotient, scale
 from mcsat.terms.rational import ratio
 from mcsat.terms.row import Row, combine
 from mcsat.terms.term import Term, TermTable

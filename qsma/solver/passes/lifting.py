@@ -15,7 +15,6 @@ from mcsat.terms.walk import subterms_where
 from qsma.solver.passes.base import Pass
 
 _SHORTEST_CHAIN: Final = 16  # nothing is gained on shorter ones
-
 _GROWTH: Final = 8  # lifting can be exponential, so it may cost only this multiple of the input
 _MOST_LEAVES: Final = 300  # the numerals of a chain that has more are not listed
 
