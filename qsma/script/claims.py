@@ -55,9 +55,9 @@ def format_witness(context: Context, claim: Claim, terms: dict[Variable, Term]) 
 
 
 def format_counterexample(context: Context, claim: Claim, values: dict[Variable, Value]) -> str:
-    printer = Printer(context.table)
+    printer, prefix = Printer(context.table), context.symbols.abstract_prefix
     pairs = [
-        f" ({printer.name(x)} {format_value(values.get(x, x.sort.default), x.sort)})"
+        f" ({printer.name(x)} {format_value(values.get(x, x.sort.default), x.sort, prefix)})"
         for x in _inputs(context, claim)
     ]
     return "(counterexample" + "".join(pairs) + ")"

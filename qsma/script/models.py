@@ -19,15 +19,17 @@ from qsma.script.context import Context
 def format_model(context: Context, model: Model) -> str:
     declared = cast(list[Variable], list(context.symbols.of_origin("declared").values()))
     lines = _size_comments(context, model) if context.symbols.sorts else []
-    lines += [_definition(each.name, each.sort, model.value(each)) for each in declared]
+    prefix = context.symbols.abstract_prefix
+    lines += [_definition(each.name, each.sort, model.value(each), prefix) for each in declared]
     return "(\n" + "".join([f"  {line}\n" for line in lines]) + ")"
 
 
-def _definition(name: str, sort: Sort, value: Value) -> str:
+def _definition(name: str, sort: Sort, value: Value, prefix: str) -> str:
     if isinstance(sort, FunctionSort):
-        return f"(define-fun {quote_symbol(name)} {format_function(value, sort)})"
+        return f"(define-fun {quote_symbol(name)} {format_function(value, sort, prefix)})"
     remark = f" ; {format_decimal(value)}" if isinstance(value, Irrational) else ""
-    return f"(define-fun {quote_symbol(name)} () {sort.name} {format_value(value, sort)}){remark}"
+    text = format_value(value, sort, prefix)
+    return f"(define-fun {quote_symbol(name)} () {sort.name} {text}){remark}"
 
 
 def _size_comments(context: Context, model: Model) -> list[str]:

@@ -169,7 +169,11 @@ class Queries:
         elements = self._context.symbols.abstract_values
         if elements is not None:
             model = elements.extended(model, [term for _, term in terms], command)
-        pairs = [f"({text} {format_value(solver.evaluate(t, model), t.sort)})" for text, t in terms]
+        prefix = self._context.symbols.abstract_prefix
+        pairs = [
+            f"({text} {format_value(solver.evaluate(term, model), term.sort, prefix)})"
+            for text, term in terms
+        ]
         return "(" + " ".join(pairs) + ")"
 
     def _model(self, command: Expr) -> Model:

@@ -97,3 +97,18 @@ def test_a_negative_power_of_a_numeral_in_a_logic_of_reals(spelling):
 def test_as_picks_an_overload_by_its_result_first(result, formula, answer):
     start = f"(declare-const n Int)(declare-fun f (Int) Int)(declare-fun f (Real) {result})"
     assert replies(f"{start}(assert {formula})(check-sat)") == [answer]
+
+
+@pytest.mark.parametrize("start", ["true", "(> 4 2)", "(> (to_int 4.5) 2)"])
+@pytest.mark.parametrize("outer", ["**", "^", "pow"])
+@pytest.mark.parametrize("base", ["(** 2 2)", "(^ 2 2)", "(let ((k 2)) (+ k (! k :named m) m -2))"])
+def test_a_power_of_numerals_is_a_numeral_term(start, outer, base):
+    formula = f"(and {start} (= ({outer} {base} (- 1)) 0.25))"
+    assert replies(f"(set-logic QF_NRA)(assert {formula})(check-sat)") == ["sat"]
+
+
+@pytest.mark.parametrize("whole", ["(to_int 2.5)", "(div 5 2)", "(as 2 Int)", "two", "(+ two 0)"])
+def test_an_integer_stays_one_beside_an_equal_numeral(whole):
+    start = "(set-logic LRA)(define-const two Int 2)"
+    assert value(f"(let ((k 2) (n {whole})) n)", start) == "2"
+    assert value(f"(+ 2 (** {whole} (- 1)))", start) == "2"

@@ -184,3 +184,12 @@ def test_an_abstract_value_may_be_the_first_use_of_its_sort():
 def test_a_local_name_hides_a_function_of_the_script():
     script = "(define-fun max ((a Int) (b Int)) Int 0)(assert (let ((max 1)) (= (max 2 3) 3)))"
     assert "max is not a function" in run_script(script)[1][0]
+
+
+@pytest.mark.parametrize("name", ["@U_0", "@U_1", "@@U_0"])
+def test_a_model_of_a_script_that_declares_the_name_of_an_abstract_value(name):
+    sort, assertion = "(declare-sort U 0)", f"(assert (distinct a {name} (f a)))"
+    declarations = f"(declare-const {name} U)(declare-const a U)(declare-fun f (U) U)"
+    model = "\n".join(replies(f"{sort}{declarations}{assertion}(check-sat)(get-model)")[1:])
+    definitions = model.strip()[1:-1]
+    assert replies(f"{sort}{definitions}{assertion}(check-sat)") == ["sat"]

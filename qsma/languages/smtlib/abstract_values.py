@@ -17,9 +17,9 @@ _MOST_ELEMENTS: Final = 100_000
 _Numbering = dict[Sort, dict[int, int]]  # for some sorts, the new number of each element
 
 
-def element_name(sort: Sort, index: Value) -> str:
+def element_name(sort: Sort, index: Value, prefix: str = "@") -> str:
     stem = "_".join("".join([" " if c in "()|" else c for c in sort.name]).split())
-    return f"@{stem}_{index}"
+    return f"{prefix}{stem}_{index}"
 
 
 @final
@@ -37,8 +37,8 @@ class AbstractValues:
 
     def read(self, token: Expr, sorts: list[Sort]) -> Term | None:
         """The element of one of `sorts` that `token` names, if it names one."""
-        stem, _, digits = token.text.rpartition("_")
-        found = [sort for sort in sorts if element_name(sort, "") == stem + "_"]
+        stem, _, digits = token.text.lstrip("@").rpartition("_")
+        found = [sort for sort in sorts if element_name(sort, "").lstrip("@") == stem + "_"]
         is_numeral = digits.isascii() and digits.isdigit() and (digits == "0" or digits[0] != "0")
         if not found or not is_numeral:
             return None

@@ -57,7 +57,7 @@ class Elaborator:
     def term(self, expr: Expr, sort: Sort | None = None) -> Term:
         term = self._walk(expr)
         if sort is None:
-            return self._names.numerals.standing_alone(term)
+            return self._names.numerals.standing_alone(expr, term)
         return self._coerced(expr, term, sort)
 
     def assertion(self, expr: Expr) -> Term | list[Term]:
@@ -85,6 +85,7 @@ class Elaborator:
                 self._bind(bindings, self._take(len(bindings)))
             elif step == _LEAVE_LET:
                 self._unbind(item.items[1].items)
+                self._names.numerals.inherit(item, item.items[2])
             elif step == _QUANTIFY:
                 self._quantify(item)
             elif step == _ANNOTATE:
@@ -92,7 +93,7 @@ class Elaborator:
             elif step == _TAKE_ROOT:
                 self._names.in_root = False
                 polynomial = self._coerced(item.items[1], self._values.pop(), REAL)
-                unknown = self._scopes["x"].pop()
+                unknown = self._scopes["x"].pop()[1]
                 self._values.append(read_root(self._table, item, unknown, polynomial))
             else:
                 ascribed = self._symbols.sort(item.items[2])
@@ -136,9 +137,9 @@ class Elaborator:
         return variables
 
     def commit(self) -> None:
-        for name, term in self.labels.items():
+        for name, (written, term) in self.labels.items():
             definition = Definition([], term, "named")
-            if term.sort is not BOOL and self._names.numerals.has_all([term]):
+            if self._names.numerals.has(written):
                 definition.over_reals = self._names.numerals.as_real(term)
             self._symbols.define(name, definition)
 
@@ -210,7 +211,7 @@ class Elaborator:
             self._names.in_root = True
             self._schedule(_TAKE_ROOT, expr)
             self._schedule(_ENTER, expr.arguments(2, "(root-obj polynomial numeral)")[0])
-            self._scopes.setdefault("x", []).append(self._table.variable("x", REAL))
+            self._scopes.setdefault("x", []).append((expr, self._table.variable("x", REAL)))
         elif word == "_" and len(expr.items) > 1 and _is_word_numeral(expr.items[1].text):
             self._values.append(self._word_literal(expr))
         elif word == "_" or word == "match" or word == "lambda":
@@ -223,7 +224,7 @@ class Elaborator:
         if token.is_symbol():
             return self._names.constant(token, None)
         if token.kind == NUMERAL or token.kind == DECIMAL:
-            return self._names.number(token.text)
+            return self._names.number(token)
         if token.kind == BITS:
             return self._word_literal(token)
         if token.kind == STRING:
@@ -252,7 +253,8 @@ class Elaborator:
 
     def _bind(self, pairs: list[Expr], terms: list[Term]) -> None:
         for index in range(len(pairs)):
-            self._scopes.setdefault(pairs[index].items[0].text, []).append(terms[index])
+            name, written = pairs[index].items
+            self._scopes.setdefault(name.text, []).append((written, terms[index]))
 
     def _unbind(self, pairs: list[Expr]) -> None:
         for pair in pairs:
@@ -269,13 +271,14 @@ class Elaborator:
 
     def _annotate(self, expr: Expr, term: Term) -> None:
         """Record the `:named` labels. Other attributes, such as patterns, are ignored."""
+        self._names.numerals.inherit(expr, expr.items[1])
         for label in labels(expr):
             name = self._symbols.require_new(label)
             if name in self.labels:
                 raise label.error(f"{quote_symbol(name)} is already declared")
             if self._bound and not self._bound.isdisjoint(free_variables(self._table, [term])):
                 raise label.error("a named term must not have a bound variable free in it")
-            self.labels[name] = term
+            self.labels[name] = (expr, term)
 
 
 def labels(expr: Expr) -> list[Expr]:

@@ -28,7 +28,7 @@ def _power(call: Application, spelling: str) -> Term:
     if written.sort is REAL or (exponent < 0 and spelling == "pow"):
         base = call.numerals.as_real(base)
     elif exponent < 0:
-        base = call.numerals.standing_alone(base)
+        base = call.numerals.standing_alone(call.expr.items[1], base)
     _require_expandable(call, base, abs(exponent))
     result, one = power(table, base, abs(exponent)), number(table, ONE, base.sort)
     if exponent >= 0:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL, FALSE, TRUE
 from mcsat.terms.functions import apply
-from mcsat.terms.linear import INT, REAL, number
+from mcsat.terms.linear import INT, REAL, as_number, number
 from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.term import Sort, Term, TermTable
 from qsma.errors import InputError
@@ -18,6 +18,7 @@ from qsma.languages.smtlib.syntax import SYMBOL, Expr, parse_integer, quote_symb
 # On numeral terms, these give the same value over the integers and over the reals.
 _ON_EITHER_SORT: Final = frozenset(["+", "-", "*", "abs", "ite", "if", "min", "max", "^", "pow"])
 _EMPTY_CONNECTIVES: Final = {"and": TRUE, "or": FALSE}  # z3 writes these without parentheses
+Binding = tuple[Expr, Term]  # what a name was bound to: its text, and its term
 
 
 @final
@@ -25,43 +26,46 @@ class Names:
     """The names in one command. Local ones hide the script's, which hide the predefined ones."""
 
     def __init__(self, table: TermTable, symbols: Symbols) -> None:
-        self.scopes: dict[str, list[Term]] = {}  # local names; the innermost binding is last
-        self.labels: dict[str, Term] = {}  # given by `:named` in this command
+        self.scopes: dict[str, list[Binding]] = {}  # local names; the innermost binding is last
+        self.labels: dict[str, Binding] = {}  # given by `:named` in this command
         self.in_root = False  # inside a `root-obj`, where the script's functions are not in scope
         self.numerals = Numerals(table, symbols.logic_sort)
         self._table = table
         self._symbols = symbols
         self._numbers: dict[str, Term] = {}
 
-    def number(self, text: str) -> Term:
+    def number(self, token: Expr) -> Term:
         """A numeral or a decimal, perhaps with a minus sign."""
+        text = token.text
         term = self._numbers.get(text)
         if term is None:
             sort = REAL if "." in text else INT
             term = self._numbers[text] = number(self._table, _value(text), sort)
-        return term if term.sort is REAL else self.numerals.add(term)
+        return term if term.sort is REAL else self.numerals.add(token, term)
 
     def constant(self, token: Expr, sort: Sort | None) -> Term:
         """`sort` is the one that `as` gives it, if any."""
         name = token.text
         scope = self.scopes.get(name)
         if scope:
-            return scope[-1]
+            return self._bound(token, scope[-1])
         meanings = self._symbols.functions.get(name)
         if meanings is not None:
             if len(meanings) == 1 and not meanings[0].domain:
                 body, real = meanings[0].body, meanings[0].over_reals
-                return body if real is None else self.numerals.add(body, real)
+                return body if real is None else self.numerals.add(token, body, real)
             constants = [each for each in meanings if not each.domain]
             if constants:
                 return _overload(token, constants, sort).body
-        term = CONSTANTS.get(name) or self.labels.get(name) or _EMPTY_CONNECTIVES.get(name)
+        if name in self.labels:
+            return self._bound(token, self.labels[name])
+        term = CONSTANTS.get(name) or _EMPTY_CONNECTIVES.get(name)
         if term is None and name.startswith("@"):
             term = self._abstract_value(token, sort)
         if term is not None:
             return term
         if token.kind == SYMBOL and _is_negative_number(name):
-            return self.number(name)  # as z3 reads it
+            return self.number(token)  # as z3 reads it
         if meanings is not None or predefined(name) is not None:
             raise token.error(f"{quote_symbol(name)} is a function and needs arguments")
         raise self._unknown(token, False)
@@ -96,6 +100,12 @@ class Names:
             raise symbol.error(f"{symbol.brief()} is not a function")
         raise self._unknown(symbol, True)
 
+    def _bound(self, token: Expr, binding: Binding) -> Term:
+        written, term = binding
+        if term.sort is INT:
+            self.numerals.inherit(token, written)
+        return term
+
     def _takes(self, function: Definition, args: list[Term]) -> bool:
         return len(args) == len(function.domain) and all(
             self.numerals.coerced(args[i], function.domain[i]) is not None for i in range(len(args))
@@ -112,12 +122,15 @@ class Names:
     def _predefined(self, name: str, function: Function, call: Application) -> Term:
         """Apply `function`. If that gives a numeral term, record it with its `Real` version."""
         result, numerals = function(call), self.numerals
-        if result.sort is not INT or name not in _ON_EITHER_SORT or not numerals.has_all(call.args):
+        if result.sort is not INT or not _is_on_either_sort(name, call.args):
+            return result
+        if not numerals.has_arguments(call.expr, call.args):
             return result
         if not result.branching or numerals.logic_sort is INT:
-            return numerals.add(result)
+            return numerals.add(call.expr, result)
         reals = [arg if arg.sort is BOOL else numerals.as_real(arg) for arg in call.args]
-        return numerals.add(result, function(Application(self._table, numerals, call.expr, reals)))
+        real = function(Application(self._table, numerals, call.expr, reals))
+        return numerals.add(call.expr, result, real)
 
     def _abstract_value(self, token: Expr, sort: Sort | None) -> Term | None:
         from qsma.languages.smtlib.abstract_values import AbstractValues  # for a quick start
@@ -145,6 +158,13 @@ class Names:
         standard = predefined_names() if is_applied else list(CONSTANTS)
         hint = spelling.suggestion(name.text, declared, standard)
         return name.error(f"unknown name {name.brief()}{hint}")
+
+
+def _is_on_either_sort(name: str, args: list[Term]) -> bool:
+    if name != "**":
+        return name in _ON_EITHER_SORT
+    exponent = as_number(args[1])  # a negative one divides, which rounds over the integers
+    return exponent is not None and exponent.numerator >= 0
 
 
 def _overload(name: Expr, meanings: list[Definition], sort: Sort | None) -> Definition:

@@ -6,6 +6,7 @@ from mcsat.hints import final
 from mcsat.terms.boolean import BOOL, Ite
 from mcsat.terms.linear import INT, REAL, Sum, floor, to_real
 from mcsat.terms.term import Sort, Term, TermTable
+from qsma.languages.smtlib.syntax import Expr
 
 
 def sort_of_numerals(logic: str) -> Sort | None:
@@ -23,24 +24,34 @@ class Numerals:
     an `Int`, and if it has an `ite` it is also built over the reals. The two are equal in value.
     Applying `to_real` to the first would bring integers into a problem over the reals, which would
     then have no certificate, and would keep NLSAT from the variables connected to them.
+
+    Being a numeral term is a property of the text, as `2` and `(to_int 2.5)` are the same term.
     """
 
     def __init__(self, table: TermTable, logic_sort: Sort | None) -> None:
         self.logic_sort = logic_sort
         self._table = table
-        self._terms: set[Term] = set()
+        self._written: set[Expr] = set()
         self._reals: dict[Term, Term] = {}  # the `Real` version of each that has an `ite`
 
-    def add(self, term: Term, real: Term | None = None) -> Term:
-        self._terms.add(term)
+    def add(self, written: Expr, term: Term, real: Term | None = None) -> Term:
+        self._written.add(written)
         if real is not None:
             self._reals[term] = real
         return term
 
-    def has_all(self, terms: list[Term]) -> bool:
+    def has(self, written: Expr) -> bool:
+        return written in self._written
+
+    def inherit(self, written: Expr, source: Expr) -> None:
+        """`written` stands for the term of `source`, as a `let` does for that of its body."""
+        if source in self._written:
+            self._written.add(written)
+
+    def has_arguments(self, call: Expr, args: list[Term]) -> bool:
         """Whether all are numeral terms, apart from formulas such as the condition of an `ite`."""
-        for term in terms:  # noqa: SIM110 - a generator is slower, and this is hot
-            if term.sort is not BOOL and term not in self._terms:
+        for index in range(len(args)):
+            if args[index].sort is not BOOL and call.items[index + 1] not in self._written:
                 return False
         return True
 
@@ -50,9 +61,9 @@ class Numerals:
     def preferring_reals(self, terms: list[Term]) -> list[Term]:
         return [self._reals.get(term, term) for term in terms] if self._reals else terms
 
-    def standing_alone(self, term: Term) -> Term:
+    def standing_alone(self, written: Expr, term: Term) -> Term:
         """`term` in a place that asks for no sort, so that the logic decides that of a numeral."""
-        return self.as_real(term) if self.logic_sort is REAL and term in self._terms else term
+        return self.as_real(term) if self.logic_sort is REAL and self.has(written) else term
 
     def coerced(self, term: Term, sort: Sort) -> Term | None:
         """`term` in `sort`, or None. Any `Int` converts, and a `Real` made of whole constants."""

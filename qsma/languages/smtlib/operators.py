@@ -66,7 +66,7 @@ class Application:
 
     def compared(self) -> Application:
         """Compare numeral terms as reals: either sort would do, and reals are cheaper to solve."""
-        if self.numerals.has_all(self.args):
+        if self.numerals.has_arguments(self.expr, self.args):
             self.args = self.numerals.preferring_reals(self.args)
         return self
 

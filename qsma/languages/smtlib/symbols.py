@@ -58,6 +58,7 @@ class Symbols:
         self.depth: int | None = 0  # the level that new names belong to; None for global ones
         self.logic_sort: Sort | None = None  # the sort of numerals, if the logic fixes it
         self.abstract_values: AbstractValues | None = None  # once the script has used one
+        self.abstract_prefix = "@"  # of abstract values: longer if a name of the script is like one
         # What `pop` undoes, by ascending depth: a name with its definition, or with None if a sort.
         self._undo: list[tuple[int, str, Definition | None]] = []
         self._expansions: list[tuple[int, _Expansion]] = []  # each with its depth, if above 0
@@ -67,6 +68,7 @@ class Symbols:
         copy = Symbols()
         copy.functions, copy.sorts = self.functions.copy(), self.sorts.copy()
         copy.logic_sort, copy.abstract_values = self.logic_sort, self.abstract_values
+        copy.abstract_prefix = self.abstract_prefix
         return copy
 
     def require_new(self, name: Expr, definition: Definition | None = None) -> str:
@@ -82,6 +84,8 @@ class Symbols:
     def define(self, name: str, definition: Definition) -> None:
         self.functions[name] = [*self.functions.get(name, []), definition]
         self._record(name, definition)
+        while name.startswith(self.abstract_prefix) and name.rpartition("_")[2].isdigit():
+            self.abstract_prefix += "@"
 
     def has_function(self, name: str) -> bool:
         """Whether the script has given `name` a meaning that takes arguments."""

@@ -15,9 +15,10 @@ from qsma.languages.smtlib.roots import format_root
 from qsma.languages.smtlib.syntax import format_integer, format_word, quote_symbol
 
 
-def format_value(value: Value, sort: Sort = REAL) -> str:
+def format_value(value: Value, sort: Sort = REAL, prefix: str = "@") -> str:
+    """`prefix` starts the names of abstract values."""
     if is_uninterpreted(sort):
-        return _format_uninterpreted(value, sort)
+        return _format_uninterpreted(value, sort, prefix)
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, int) and isinstance(sort, WordSort):
@@ -46,47 +47,47 @@ def format_optimum(value: Value, side: int) -> str:
     return epsilon if is_zero(cast(Real, value)) else f"(+ {text} {epsilon})"
 
 
-def _format_uninterpreted(value: Value, sort: Sort) -> str:
+def _format_uninterpreted(value: Value, sort: Sort, prefix: str) -> str:
     """A function, an array or an element of a declared sort. A function is a `lambda`."""
     if isinstance(sort, FunctionSort):
-        return f"(lambda {_parameters(sort)} {_body(cast(Mapping, value), sort)})"
+        return f"(lambda {_parameters(sort)} {_body(cast(Mapping, value), sort, prefix)})"
     if isinstance(sort, ArraySort):
         array = cast(Mapping, value)
-        entries = _entries(array, [sort.index], sort.element, False)
-        start = f"((as const {sort.name}) {format_value(array.default, sort.element)})"
+        entries = _entries(array, [sort.index], sort.element, False, prefix)
+        start = f"((as const {sort.name}) {format_value(array.default, sort.element, prefix)})"
         stores = [f" {index[0]} {element})" for index, element in entries]
         return "(store " * len(stores) + start + "".join(stores)
-    return f"(as {quote_symbol(element_name(sort, value))} {sort.name})"
+    return f"(as {quote_symbol(element_name(sort, value, prefix))} {sort.name})"
 
 
-def format_function(value: Value, sort: FunctionSort) -> str:
+def format_function(value: Value, sort: FunctionSort, prefix: str) -> str:
     """What follows the name in a `define-fun`."""
-    return f"{_parameters(sort)} {sort.result.name} {_body(cast(Mapping, value), sort)}"
+    return f"{_parameters(sort)} {sort.result.name} {_body(cast(Mapping, value), sort, prefix)}"
 
 
 def _parameters(sort: FunctionSort) -> str:
     return "(" + " ".join([f"(x!{i} {part.name})" for i, part in enumerate(sort.domain)]) + ")"
 
 
-def _body(function: Mapping, sort: FunctionSort) -> str:
+def _body(function: Mapping, sort: FunctionSort, prefix: str) -> str:
     cases: list[str] = []
-    for args, result in _entries(function, sort.domain, sort.result, True):
+    for args, result in _entries(function, sort.domain, sort.result, True, prefix):
         tests = " ".join([f"(= x!{i} {arg})" for i, arg in enumerate(args)])
         condition = tests if len(args) == 1 else f"(and {tests})"
         cases.append(f"(ite {condition} {result} ")
-    return "".join(cases) + format_value(function.default, sort.result) + ")" * len(cases)
+    return "".join(cases) + format_value(function.default, sort.result, prefix) + ")" * len(cases)
 
 
 def _entries(
-    mapping: Mapping, domain: list[Sort], result: Sort, has_tuples: bool
+    mapping: Mapping, domain: list[Sort], result: Sort, has_tuples: bool, prefix: str
 ) -> list[tuple[list[str], str]]:
     """The texts of the entries that differ from the default, by ascending key."""
     rows: list[tuple[list[int], list[str], str]] = []
     for key, value in mapping.entries.items():
         if value != mapping.default:
             args = list(cast(tuple[Value, ...], key)) if has_tuples else [key]
-            texts = [format_value(args[i], domain[i]) for i in range(len(args))]
-            rows.append(([_rank(arg) for arg in args], texts, format_value(value, result)))
+            texts = [format_value(args[i], domain[i], prefix) for i in range(len(args))]
+            rows.append(([_rank(arg) for arg in args], texts, format_value(value, result, prefix)))
     return [(texts, text) for _, texts, text in sorted(rows)]
 
 
