@@ -47,16 +47,21 @@ COLD |= {"claims", "cnf", "models", "replay", "unsupported", "witness"}
 # A compiled package cannot import its own compiled modules; the others say why they are here.
 NEVER_COMPILED = {"__init__", "hints", "limits"}
 OBJECTS = Path("build", "objects")
-# The kernel is small functions over arrays. It is faster if they are inlined, and if the C
-# compiler is told that an index is in range, which it otherwise takes for the rare case.
+# The kernel is small functions over arrays. It is faster if they are inlined, for which they must
+# share a C file, and if the C compiler is told that an index is in range, which it otherwise takes
+# for the rare case.
 KERNEL = [
     "backends/mcsat/core/activity.py",
     "backends/mcsat/core/analysis.py",
+    "backends/mcsat/core/arena.py",
     "backends/mcsat/core/clauses.py",
     "backends/mcsat/core/relevancy.py",
+    "backends/mcsat/core/search.py",
     "backends/mcsat/core/trail.py",
+    "backends/mcsat/core/watches.py",
     "backends/mcsat/theories/arithmetic/linear/basis.py",
 ]
+KERNEL_FILE = Path("build", "kernel.c")
 RANGE_CHECK = re.compile(r"(= \(uint64_t\)\w+ < \(uint64_t\)\w+;\s+if )\((\w+)\)")
 
 
@@ -82,7 +87,7 @@ class ParallelBuild(build_ext):
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         OBJECTS.mkdir(parents=True, exist_ok=True)
         self._flags = {c_file(source): "-O1" for source in sources(WARM) - sources(HOT)}
-        self._flags |= {c_file(source): "-finline-limit=1000" for source in KERNEL}
+        self._flags[KERNEL_FILE.name] = "-finline-limit=1000 --param=inline-unit-growth=300"
         self._used: set[Path] = set()
         self._compile_uncached = self.compiler.compile
         self.compiler.compile = self._compile_all
@@ -111,7 +116,7 @@ class ParallelBuild(build_ext):
     def _compile(self, context: bytes, options: dict[str, object], source: str) -> str:
         flag = self._flags.get(Path(source).name)
         if flag is not None and self.compiler.compiler_type == "unix":
-            options = options | {"extra_postargs": [*options["extra_postargs"], flag]}
+            options = options | {"extra_postargs": options["extra_postargs"] + flag.split()}
         flags = repr(options["extra_postargs"]).encode()
         digest = hashlib.sha256(context + flags + Path(source).read_bytes()).hexdigest()
         target = OBJECTS / (digest[:32] + self.compiler.obj_extension)
@@ -136,6 +141,14 @@ def can_compile() -> bool:
     return True
 
 
+def join_kernel(library: Extension) -> None:
+    parts = [Path("build", c_file(source)) for source in KERNEL]
+    text = "".join(part.read_text("utf-8") for part in parts)
+    KERNEL_FILE.write_text(RANGE_CHECK.sub(r"\1(likely(\2))", text), "utf-8")
+    library.sources = [name for name in library.sources if Path(name) not in parts]
+    library.sources.append(str(KERNEL_FILE))
+
+
 def extensions() -> list[Extension]:
     # An editable install is for editing, and compiled modules in the checkout would hide edits.
     builds = {"bdist_wheel", "build", "build_ext"}.intersection(sys.argv)
@@ -146,9 +159,7 @@ def extensions() -> list[Extension]:
     files = sorted(sources(HOT + WARM))
     # The library lies outside both packages: in the checkout's root, `qsma` is the source folder.
     modules = mypycify(files, opt_level="2", debug_level="0", multi_file=True, group_name="_qsma")
-    for source in KERNEL:
-        path = Path("build", c_file(source))
-        path.write_text(RANGE_CHECK.sub(r"\1(likely(\2))", path.read_text("utf-8")), "utf-8")
+    join_kernel(modules[0])
     if sys.platform != "win32":  # a call to an exported function is indirect, and never inlined
         modules[0].extra_compile_args.append("-fvisibility=hidden")
     gc.freeze()  # or Python spends seconds at its exit on collecting mypy's data

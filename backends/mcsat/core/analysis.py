@@ -136,13 +136,14 @@ class Analysis:
             cell += 1
             if premise == index or marks[premise] == _IMPLIED or levels[premise] == 0:
                 continue
+            if marks[premise] == _NOT_IMPLIED or not self._may_be_implied(premise):
+                while height > 0:  # all on the path fail, but the root keeps its mark
+                    self._mark(index, _NOT_IMPLIED)
+                    height -= 3
+                    index = path[height]
+                return False
             path[height], path[height + 1], path[height + 2] = index, cell, end
             height += 3
-            if marks[premise] == _NOT_IMPLIED or not self._may_be_implied(premise):
-                while height > 3:
-                    height -= 3
-                    self._mark(path[height], _NOT_IMPLIED)
-                return False
             index, place = premise, self._reason(premise)
             cell, end = place + FIRST, place + FIRST + i64(arena.words[place + SIZE])
 
