@@ -83,9 +83,7 @@ class Engine:
         if not satisfiable:
             self._refuted = True
             return None
-        values = self._encoder.values()
-        values.update(assignment)
-        model = self._model = Model(self._table, values)
+        model = self._model = self._encoder.models.read(assignment)
         if self._options.self_check:
             self._audit(model, assumptions)
         return model

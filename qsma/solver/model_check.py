@@ -86,10 +86,7 @@ class ModelCheck:
 
     def fault(self, model: Model) -> str | None:
         """What is wrong with `model`, if anything."""
-        variables = self._variables
-        if model is self.last:  # only the variables of unchecked formulas can be new
-            start = self._marks[self.checked] if self.checked < self.height() else len(self._terms)
-            variables = {v: variables[v] for v in self._terms[start:] if isinstance(v, Variable)}
+        variables = self._possibly_changed(model)
         self.last = model
         self._table.budget.spend(len(variables))
         changes: dict[Term, Value] = {}
@@ -112,6 +109,15 @@ class ModelCheck:
                 return "an assertion is false"
         self.checked = len(self._formulas)
         return None
+
+    def _possibly_changed(self, model: Model) -> dict[Term, Value]:
+        """The variables to look at, with their last values."""
+        variables, last = self._variables, self.last
+        changed = [] if model is last else None if last is None else model.changes_since(last)
+        if changed is None:
+            return variables
+        start = self._marks[self.checked] if self.checked < self.height() else len(self._terms)
+        return {v: variables[v] for v in changed + self._terms[start:] if v in variables}
 
     def _invalidate(self, variables: list[Term]) -> list[Term]:
         """Return `variables` and the terms that depend on them, and drop those from `_truths`."""

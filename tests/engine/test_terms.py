@@ -3,8 +3,11 @@ from fractions import Fraction
 
 import pytest
 
+from mcsat.terms.boolean import BOOL
 from mcsat.terms.model import Model
 from mcsat.terms.rational import ratio, simplest_between
+from mcsat.terms.snapshot import Snapshot
+from mcsat.terms.term import TermTable
 from mcsat.theories.arithmetic.linear.audit import is_valid
 from oracle import World
 
@@ -72,3 +75,23 @@ def test_wide_nested_sums_are_flattened_exactly():
 def test_the_lemma_checker_tells_valid_from_invalid(clause, valid):
     world = World()
     assert is_valid([world.term(text) for text in clause]) == valid
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_snapshots_keep_their_values_and_know_their_differences(seed):
+    source, table = random.Random(seed), TermTable()
+    variables = [table.variable(f"p{i}", BOOL) for i in range(20)]
+    history = [(Snapshot({}), {})]
+    for _ in range(60):
+        changes = {v: source.random() < 0.5 for v in source.sample(variables, source.randrange(4))}
+        snapshot, values = history[-1]
+        history.append((snapshot.updated(changes), values | changes))
+    chained = 0
+    for snapshot, values in history:
+        assert {v: snapshot.get(v) for v in snapshot.variables()} == values
+        for later, others in history:
+            changed = snapshot.changes_until(later)
+            if changed is not None:
+                chained += later is not snapshot
+                assert {v for v in variables if values.get(v) != others.get(v)} <= set(changed)
+    assert chained > 60

@@ -109,9 +109,9 @@ def test_what_has_not_changed_is_not_evaluated_again():
 
 SPOILT = """
 import sys
-from mcsat.core.encoder import Encoder
+from mcsat.terms.snapshot import Snapshot
 from qsma.cli.main import main
-Encoder.values = lambda self: {}
+Snapshot.updated = lambda self, changes: self
 sys.exit(main(["solve", "-"]))
 """
 

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from mcsat.core.journal import GATE, GIVEN
 from mcsat.core.lemma import Lemma, Rule
+from mcsat.core.models import ModelReader, value_of
 from mcsat.core.search import Assumption, Search
 from mcsat.core.theory import Host, Subproblem, Theory
-from mcsat.core.trail import UNASSIGNED, Literal, Slot
-from mcsat.hints import Callable, cast, final
+from mcsat.core.trail import Literal, Slot
+from mcsat.hints import Callable, final
 from mcsat.options import Options
 from mcsat.terms.boolean import (
     BOOL,
@@ -42,9 +43,7 @@ class Encoder(Host):
         search = Search(table, options)
         super().__init__(table, options, search.trail)
         self.search = search
-        self.variables: list[Slot] = []  # the slots that a model reports
-        self._last_values: list[Value] = []  # of those slots, in the last model
-        self._values: dict[Term, Value] = {}  # the same, by variable
+        self.models = ModelReader(table, search)
         self._registry = registry
         self._symbols = 0  # the sorts and operators seen so far, whose theories are started
         self._takers: dict[int, Theory] = {}  # by the symbols of a sort or a predicate
@@ -150,16 +149,7 @@ class Encoder(Host):
         return slot
 
     def value(self, term: Term) -> Value:
-        return _value(self.search.slot_of[term])
-
-    def values(self) -> dict[Term, Value]:
-        """The values of the variables, after a search that succeeded."""
-        last = self._last_values
-        for place, slot in enumerate(self.variables):
-            value = _value(slot)
-            if value is not last[place]:  # most stay from one search to the next
-                last[place] = self._values[slot.term] = value
-        return self._values.copy()
+        return value_of(self.search.slot_of[term])
 
     def partner(self, kind: type[Theory]) -> Theory:
         for theory in self.search.theories:
@@ -199,8 +189,7 @@ class Encoder(Host):
         if is_gate:
             self._undefined.append(slot)
         elif isinstance(term, Variable):
-            self.variables.append(slot)
-            self._last_values.append(None)
+            self.models.add(slot)
         elif slot.first_order:
             self._undefined.append(slot)
         return slot
@@ -255,12 +244,6 @@ class Encoder(Host):
                 self._newly_needed.append(arg.negation)
 
 
-def _value(slot: Slot) -> Value:
-    if slot.first_order:
-        return cast(Theory, slot.owner).value(slot)
-    return slot.positive.true if slot.level != UNASSIGNED else slot.preferred().positive
-
-
 @final
 class _Subproblem(Subproblem):
     def __init__(self, encoder: Encoder) -> None:
@@ -273,7 +256,7 @@ class _Subproblem(Subproblem):
             raise AssertionError("a subproblem cannot change its method")
         self._literals = [encoder.encode(formula) for formula in formulas]
         if encoder.search.solve([Assumption(literal) for literal in self._literals]):
-            return Model(encoder.table, encoder.values())
+            return encoder.models.read({})
         return None
 
     def core(self) -> list[int]:

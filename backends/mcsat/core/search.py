@@ -41,6 +41,7 @@ class Search:
         self.theories: list[Theory] = []  # those that read values come last
         self.needed_count = 0  # literals that an assertion or an assumption may depend on
         self.unprepared = False  # some theory has yet to hear of new slots
+        self.undisturbed: i64 = 0  # entries of the trail that have stood since the last model
         self.refutation: list[Literal] = []  # after unsat: an implied clause, false as assumed
         self._clauses = Clauses(self.trail, table.budget)
         self._analysis = Analysis(self.trail, self._clauses.arena, self.heap)
@@ -271,6 +272,7 @@ class Search:
             self.heap.restore(trail.codes[entry] >> 1)
         trail.undo(level)
         self.relevancy.backtrack(level)
+        self.undisturbed = min(self.undisturbed, size)
         self._clauses.propagated = min(self._clauses.propagated, size)
         for theory in self.theories:
             theory.backtrack(level, size)

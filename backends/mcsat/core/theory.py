@@ -110,6 +110,7 @@ class Theory(Author):
     def __init__(self, host: Host) -> None:
         self.host = host
         self.reads_values = False  # it reads other theories' values, so it completes last
+        self.reports_changes = False  # it has `take_changes`; its values are not irrational
 
     # Formulas
 
@@ -179,4 +180,8 @@ class Theory(Author):
 
     def value(self, slot: Slot) -> Value:
         """The value of an assigned first-order slot."""
+        raise NotImplementedError
+
+    def take_changes(self) -> list[Slot]:
+        """The first-order slots whose values may have changed since the last call."""
         raise NotImplementedError

@@ -6,6 +6,7 @@ from mcsat.hints import cast, final
 from mcsat.terms.linear import Constraint, holds
 from mcsat.terms.nonlinear import factors
 from mcsat.terms.reals import Irrational, Real
+from mcsat.terms.snapshot import Snapshot
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 
 
@@ -17,6 +18,20 @@ class Model:
         self._budget = table.budget
         self._values = values  # grows by the terms evaluated
         self._irrationals: list[Irrational] | None = None  # among the values; found on demand
+        self._base: Snapshot | None = None  # has the values of variables that `_values` lacks
+        self._own: list[Term] = []  # if there is a base, the variables that do not come from it
+
+    def upon(self, base: Snapshot) -> Model:
+        """For the engine: have this new model take further values from `base`, as they are read."""
+        self._base, self._own = base, list(self._values)
+        return self
+
+    def changes_since(self, earlier: Model) -> list[Term] | None:
+        """Variables that include all whose values differ in the two, if that is known."""
+        if self._base is None or earlier._base is None:
+            return None
+        changed = earlier._base.changes_until(self._base)
+        return None if changed is None else changed + earlier._own + self._own
 
     def value(self, root: Term) -> Value:
         """The value of a quantifier-free term."""
@@ -24,6 +39,8 @@ class Model:
         known = values.get(root)
         if known is not None:
             return known
+        if isinstance(root, Variable):
+            return self._load(root)
         if root.quantified:
             raise ValueError("a model evaluates quantifier-free terms only")
         stack = [root]
@@ -37,7 +54,10 @@ class Model:
                 args = [factor for arg in args for factor in factors(arg)]
             for arg in args:
                 if arg not in values:
-                    stack.append(arg)
+                    if isinstance(arg, Variable):
+                        self._load(arg)
+                    else:
+                        stack.append(arg)
             if len(stack) == height:
                 stack.pop()
                 if irrational is not None and isinstance(term, Constraint):
@@ -50,6 +70,7 @@ class Model:
 
     def variables(self) -> list[Term]:
         """The variables that were given a value, or have been evaluated."""
+        self._load_all()
         return [term for term in self._values if isinstance(term, Variable)]
 
     def is_well_sorted(self, variable: Term) -> bool:
@@ -57,6 +78,11 @@ class Model:
 
     def revise(self, changes: dict[Term, Value], dependents: list[Term]) -> None:
         """Give variables new values. `dependents` must have every term that this may change."""
+        if dependents:
+            self._load_all()
+            self._base = None
+        elif self._base is not None:
+            self._own.extend(changes)
         for term in dependents:
             self._values.pop(term, None)
         self._values.update(changes)
@@ -72,6 +98,17 @@ class Model:
 
     def satisfies(self, formulas: list[Term]) -> bool:
         return all(self.holds(formula) for formula in formulas)
+
+    def _load(self, variable: Term) -> Value:
+        value = None if self._base is None else self._base.get(variable)
+        if value is None:
+            value = variable.sort.default
+        self._values[variable] = value
+        return value
+
+    def _load_all(self) -> None:
+        for variable in [] if self._base is None else self._base.variables():
+            self.value(variable)
 
     def _irrational(self) -> Irrational | None:
         found = self._irrationals

@@ -7,8 +7,7 @@ from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import UNASSIGNED, Slot
 from mcsat.hints import Final, cast, final
 from mcsat.terms.boolean import negate
-from mcsat.terms.linear import EQ, GE, INT, constraint
-from mcsat.terms.rational import ZERO
+from mcsat.terms.linear import EQ, GE, constraint
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term, TermTable
 from mcsat.theories.arithmetic.linear.atoms import Atom, RealVariable
@@ -40,8 +39,6 @@ class Integers(Theory):
         super().__init__(host)
         self._linear = cast(LinearReals, host.partner(LinearReals))
         self._linear.always_defers = True
-        self._integers: list[RealVariable] = []
-        self._admitted = 0  # how many of the host's slots have been scanned for integers
         self._conflict: Lemma | None = None
         self._branches_left = 0
         self._branch_atom: Slot | None = None  # the last one made, until the next backtrack
@@ -61,18 +58,14 @@ class Integers(Theory):
         return conflict
 
     def complete(self) -> bool:
-        for slot in self.host.slots[self._admitted :]:
-            if isinstance(slot, RealVariable) and slot.term.sort is INT:
-                self._integers.append(slot)
-        self._admitted = len(self.host.slots)
-        fractional = [each for each in self._integers if each.value.denominator != 1]
-        if not fractional:
+        fractional = self._linear.fractional_integer()
+        if fractional is None:
             return True
         may_branch = self._branches_left > 0 and not self._linear.has_assumed_values()
         if not may_branch and not self.host.options.nested:
             return self._decide_conjunction()
         self._branches_left -= 1
-        self._branch(fractional[0])
+        self._branch(fractional)
         return False
 
     def _branch(self, variable: RealVariable) -> None:
@@ -101,9 +94,7 @@ class Integers(Theory):
         work = statistics.decisions + statistics.pivots - start + len(literals)
         self._branches_left = work // _WORK_PER_BRANCH
         if outcome.model is not None:
-            for variable in variables:
-                if variable.anchor.deferred:
-                    variable.set_value(outcome.model.get(variable.term, ZERO))
+            self._linear.adopt(outcome.model)
             return True
         clause = [literals[formula].negation for formula in outcome.core]
         if values:

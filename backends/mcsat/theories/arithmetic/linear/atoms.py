@@ -13,7 +13,7 @@ from math import nan
 from mcsat.core.ordered import OrderedAtom, OrderedVariable
 from mcsat.core.trail import UNASSIGNED, Literal
 from mcsat.hints import Final, cast, final
-from mcsat.terms.linear import GE, GT, Constraint, holds
+from mcsat.terms.linear import GE, GT, INT, Constraint, holds
 from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.row import dot
 from mcsat.terms.term import Term
@@ -48,9 +48,20 @@ class Range:
 
 
 @final
+class Changes:
+    """Variables note their new values here, so that nobody has to scan them all."""
+
+    def __init__(self) -> None:
+        self.variables: list[RealVariable] = []  # those that were set since the last model
+        self.fractional: dict[RealVariable, None] = {}  # has each integer whose value is not whole
+
+
+@final
 class RealVariable(OrderedVariable):
-    def __init__(self, term: Term, rank: int) -> None:
+    def __init__(self, term: Term, rank: int, changes: Changes) -> None:
         super().__init__(term, rank)
+        self.changed = False  # it is listed in `_changes`
+        self._changes = changes
         self.value = ZERO  # kept when it is unassigned, to be tried again
         self.estimate = 0.0
         self.range = Range()
@@ -59,6 +70,11 @@ class RealVariable(OrderedVariable):
     def set_value(self, value: Rational) -> None:
         self.value = value
         self.estimate = estimate(value.numerator, value.denominator)
+        if not self.changed:
+            self.changed = True
+            self._changes.variables.append(self)
+        if self.term.sort is INT and value.denominator != 1:
+            self._changes.fractional[self] = None
 
 
 @final

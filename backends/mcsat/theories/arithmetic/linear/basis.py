@@ -31,6 +31,7 @@ class Form(Range):
         self.atoms: list[Atom] = []  # the atoms that compare it with a constant
         self.axis: Axis | None = None  # if it is nonbasic
         self.suspect = False  # it may violate a bound
+        self.unchecked = False  # see solution.py
         self.norm = 0.0
         self._weights = [estimate(coefficient, 1) for coefficient in coefficients]
         self._estimated = False
@@ -184,6 +185,7 @@ class Coordinate:
         self.estimate = 0.0
         self.forms: list[Form] = []  # the forms that it occurs in
         self.combination = combination
+        self.moved = False  # see solution.py
         self.listed = False  # scratch
 
 

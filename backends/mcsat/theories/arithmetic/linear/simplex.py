@@ -12,7 +12,7 @@ from mcsat.hints import Final, cast, final
 from mcsat.terms.boolean import negate_all
 from mcsat.terms.integers import gcd
 from mcsat.terms.linear import EQ, GE, constraint
-from mcsat.terms.rational import ONE, ZERO, Rational
+from mcsat.terms.rational import ZERO, Rational
 from mcsat.theories.arithmetic.linear.atoms import Atom, RealVariable, atom_at, estimate, is_strict
 from mcsat.theories.arithmetic.linear.basis import (
     Axis,
@@ -30,8 +30,8 @@ from mcsat.theories.arithmetic.linear.explain import (
     farkas,
     weaker_bound,
 )
+from mcsat.theories.arithmetic.linear.solution import Solution
 
-_HALF: Final = Rational(1, 2)
 _CANDIDATES: Final = 30  # violated forms to compare for one pivot; all would be quadratic
 _BOUNDED: Final = 1e15  # added to the cost of a bounded axis, so free ones enter first
 
@@ -41,10 +41,10 @@ class Simplex(Author):
     """Invariant: a form that violates one of its bounds is among the suspects."""
 
     def __init__(self, host: Host, assumed: int) -> None:
+        self.solution = Solution()
         self._host = host
         self._assumed = assumed  # variables of a rank below this are assumed
         self._coordinates: dict[RealVariable, Coordinate] = {}
-        self._in_order: list[Coordinate] = []
         self._axes: list[Axis] = []  # by index
         self._forms: dict[object, Form] = {}
         self._suspects: list[Form] = []
@@ -128,28 +128,17 @@ class Simplex(Author):
         implied = slot.positive if slot.positive.true else slot.negative
         return [implied, cast(Atom, slot).stronger.negation]
 
-    def assign_values(self) -> None:
-        """Choose a number for the infinitesimal."""
-        delta = ONE
-        shifted: list[Coordinate] = []
-        for coordinate in self._in_order:
-            if coordinate.delta.numerator != 0:
-                shifted.append(coordinate)
-            elif coordinate.variable.value is not coordinate.real:
-                coordinate.variable.set_value(coordinate.real)
-        for coordinate in shifted:
-            for form in coordinate.forms:
-                while not _keeps_its_sides(form, delta):
-                    delta = delta.times(_HALF)
-        for coordinate in shifted:
-            coordinate.variable.set_value(coordinate.real.plus(coordinate.delta.times(delta)))
+    def forget_values(self) -> None:
+        """Someone else has set the variables, so the next solution must set them all again."""
+        for coordinate in self._coordinates.values():
+            self.solution.note_move(coordinate)
 
     def _coordinate(self, variable: RealVariable) -> Coordinate:
         coordinate = self._coordinates.get(variable)
         if coordinate is None:
             index = len(self._axes)
             coordinate = self._coordinates[variable] = Coordinate(variable, unit(index))
-            self._in_order.append(coordinate)
+            self.solution.note_move(coordinate)
             form = self._form([coordinate], [1])
             axis = form.axis = Axis(index, form)
             axis.add(coordinate)
@@ -166,6 +155,7 @@ class Simplex(Author):
         return form
 
     def _suspect(self, form: Form) -> None:
+        self.solution.note_form(form)
         if not form.suspect:
             form.suspect = True
             self._suspects.append(form)
@@ -229,6 +219,7 @@ class Simplex(Author):
         axis.form.invalidate()
         self._suspect(axis.form)
         for coordinate in axis.users():
+            self.solution.note_move(coordinate)
             for other in coordinate.forms:
                 if other.axis is None:
                     other.invalidate()
@@ -290,12 +281,3 @@ def _movable_axis(row: Combination, axes: list[Axis], direction: int, bland: boo
         if (_slack(form, form.upper, -1) if rises else _slack(form, form.lower, 1)) > 0:
             best, least = axis, cost
     return best
-
-
-def _keeps_its_sides(form: Form, delta: Rational) -> bool:
-    """Whether the form is on the same side of its bounds with `delta` for the infinitesimal."""
-    literals = [bound for bound in (form.lower, form.upper) if bound is not None]
-    if not literals or form.delta().numerator == 0:
-        return True
-    value = form.real().plus(form.delta().times(delta))
-    return all(value.compare(atom_at(each).root()) == form.side(atom_at(each)) for each in literals)

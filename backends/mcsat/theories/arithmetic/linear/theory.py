@@ -8,9 +8,9 @@ from mcsat.core.theory import Host
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
 from mcsat.hints import cast
 from mcsat.terms.linear import Constraint
-from mcsat.terms.rational import Rational
+from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.term import Term, Value
-from mcsat.theories.arithmetic.linear.atoms import Atom, RealVariable
+from mcsat.theories.arithmetic.linear.atoms import Atom, Changes, RealVariable
 from mcsat.theories.arithmetic.linear.dependents import Dependents, arguments
 from mcsat.theories.arithmetic.linear.feasible import FeasibleSets, choose_value
 from mcsat.theories.arithmetic.linear.simplex import Simplex, takes_part
@@ -25,6 +25,8 @@ class LinearReals(OrderedTheory):
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
+        self.reports_changes = True
+        self._changes = Changes()
         self._reader = host.trail.new_reader()
         self._started = False  # until `prepare`, there is no order to place atoms in
         self._feasible = FeasibleSets(host)
@@ -91,7 +93,7 @@ class LinearReals(OrderedTheory):
 
     def complete(self) -> bool:
         if self._simplex is not None:
-            self._simplex.assign_values()
+            self._simplex.solution.assign_values()
         return True
 
     def backtrack(self, level: int, size: int) -> None:
@@ -101,6 +103,30 @@ class LinearReals(OrderedTheory):
     def value(self, slot: Slot) -> Value:
         return cast(RealVariable, slot).value
 
+    def take_changes(self) -> list[Slot]:
+        changed, self._changes.variables = self._changes.variables, []
+        for variable in changed:
+            variable.changed = False
+        return cast("list[Slot]", changed)
+
+    def fractional_integer(self) -> RealVariable | None:
+        """The oldest integer whose value is not whole."""
+        found = [each for each in self._changes.fractional if each.value.denominator != 1]
+        self._changes.fractional = dict.fromkeys(found)
+        oldest: RealVariable | None = None
+        for variable in found:
+            if oldest is None or variable.rank < oldest.rank:
+                oldest = variable
+        return oldest
+
+    def adopt(self, values: dict[Term, Rational]) -> None:
+        """Give the deferred variables these values, and not those of the simplex."""
+        for variable in self.variables():
+            if variable.anchor.deferred:
+                variable.set_value(values.get(variable.term, ZERO))
+        if self._simplex is not None:
+            self._simplex.forget_values()
+
     def variables(self) -> list[RealVariable]:
         return cast("list[RealVariable]", self._order)
 
@@ -109,7 +135,7 @@ class LinearReals(OrderedTheory):
 
     def _new_variable(self, term: Term) -> RealVariable:
         inputs = [self.host.slot(argument) for argument in arguments(self.host.table, term)]
-        variable = RealVariable(term, len(self._order))
+        variable = RealVariable(term, len(self._order), self._changes)
         variable.deferred = self._simplex is not None
         self._order.append(variable)
         self.host.trail.subscribe(self._reader, variable)
