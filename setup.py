@@ -42,8 +42,9 @@ WARM = [
     "qsma/solver/**/*.py",
 ]
 # The names of the cold modules in those folders.
-COLD = {"abstract_values", "audit", "extensions", "layout", "spelling"}
-COLD |= {"claims", "cnf", "models", "replay", "unsupported", "witness"}
+COLD = {"abstract_values", "audit", "declarations", "extensions", "layout", "spelling"}
+COLD |= {"admissibility", "macros", "matching", "unfolding"}
+COLD |= {"claims", "cnf", "optimizing", "recursion", "replay", "unsupported", "witness"}
 # A compiled package cannot import its own compiled modules; the others say why they are here.
 NEVER_COMPILED = {"__init__", "hints", "limits"}
 OBJECTS = Path("build", "objects")

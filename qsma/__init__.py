@@ -11,11 +11,13 @@ __all__ = [
     "Algebraic",
     "CertificateError",
     "FileResult",
+    "Function",
     "GaveUpError",
     "InputError",
     "Model",
     "Optimum",
     "QsmaError",
+    "Record",
     "Result",
     "Solver",
     "Table",
@@ -58,6 +60,7 @@ if TYPE_CHECKING:
     from qsma.api.plotting import plot
     from qsma.api.results import Model, Optimum, Result, Witness
     from qsma.api.solver import Solver
+    from qsma.api.structures import Function, Record
     from qsma.api.tables import Table
     from qsma.errors import CertificateError, GaveUpError, InputError, QsmaError, UnsupportedError
     from qsma.languages.algebraic import Algebraic
@@ -68,6 +71,7 @@ else:
         "errors",
         "languages.algebraic",
         "api.tables",
+        "api.structures",
         "api.results",
         "api.solver",
         "api.functions",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from mcsat.core.components import Components
 from mcsat.core.encoder import Encoder
 from mcsat.core.implicant import Implicant
 from mcsat.core.projector import project_booleans
@@ -33,6 +34,7 @@ class Engine:
         self._encoder = Encoder(table, self._options, theories_for)
         self._encoded = 0  # how many of the formulas the encoder has
         self._projection = Projection(self._encoder)
+        self._components = Components(table)
         self._attached: list[Callable[[Host], Theory]] = []  # these make the client's own theories
         self._started = 0  # how many of these theories the encoder has started
         self._opaque: set[Term] = set()  # the predicates of those theories, which MBU refuses
@@ -60,12 +62,17 @@ class Engine:
 
         Calls are faster when the entries that change least often come first.
         """
+        has_composites = False
         for variable, value in assignment.items():
             if not isinstance(variable, Variable) or not variable.sort.admits(value):
                 raise ValueError(f"cannot assign {value!r} to {variable!r}")
+            has_composites = has_composites or variable.sort.is_composite
         assumptions = assumptions or []
         for formula in assumptions:
             _require_formula(formula)
+        given = assignment
+        if has_composites:
+            assignment = self._components.flatten(assignment, self._formulas)
         self._options.statistics.sma_calls += 1
         self._model, self._refuted = None, False
         afresh, self._stale = self._stale, True
@@ -83,7 +90,9 @@ class Engine:
         if not satisfiable:
             self._refuted = True
             return None
-        model = self._model = self._encoder.models.read(assignment)
+        model = self._model = self._encoder.models.read(
+            assignment | given if has_composites else given
+        )
         if self._options.self_check:
             self._audit(model, assumptions)
         return model
@@ -110,7 +119,7 @@ class Engine:
         """
         self._options.statistics.mbo_calls += 1
         literals = [each.term() for each in self._refutation() if each not in self._assumed]
-        return disjunction(self._table, literals)
+        return self._components.restore(disjunction(self._table, literals))
 
     def core(self) -> list[Term]:
         """The assumptions that the last refutation needed."""

@@ -9,6 +9,7 @@ from mcsat.hints import final
 from mcsat.options import Options
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable, symbols_in
+from mcsat.terms.walk import substitute_all
 from mcsat.theories.registry import projector_for, theories_for
 
 
@@ -28,6 +29,7 @@ class Projection:
         """
         done: list[type[Projector]] = []
         exact = True
+        aliases: dict[Term, Term] = {}
         while (kind := projector_for(symbols_in(cube), done)) is not None:
             done.append(kind)
             projector = self._projectors.get(kind)
@@ -35,6 +37,11 @@ class Projection:
                 projector = self._projectors[kind] = kind(self._host)
             cube = projector.project(cube, kept, model)
             exact = exact and projector.was_exact
+            if projector.aliases:
+                aliases |= projector.aliases
+                kept = kept | set(aliases)
+        if aliases:
+            cube = substitute_all(self._host.table, cube, aliases)
         return cube, exact and len(done) > 0
 
 

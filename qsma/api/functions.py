@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Literal, cast
 
 from mcsat.terms.boolean import BOOL, TRUE, iff, negate
-from mcsat.terms.functions import is_uninterpreted
+from mcsat.terms.functions import EqualitySort
 from mcsat.terms.term import Term, Variable
 from qsma.api.language import Formula
 from qsma.api.results import Optimum, Result, Witness
@@ -120,7 +120,9 @@ def interpolate(a: Formula, b: Formula, *, timeout: float | None = None) -> Form
     There is none if `a` and `b` have a model in common.
     """
     with workspace(timeout) as space:
-        result = interpolation.interpolate(space.solver, *space.formulas([a, b]))
+        result = interpolation.interpolate(
+            space.solver, *map(space.defined, space.formulas([a, b]))
+        )
         return None if result is None else cast(Formula, space.language.write(result))
 
 
@@ -132,7 +134,7 @@ def register_pysmt(environment: Environment | None = None) -> None:
 
 
 def _is_valid(space: Workspace, formula: Term) -> bool:
-    space.solver.add(space.language.axioms(formula))
+    space.solver.add(space.defined(space.language.axioms(formula)))
     space.solver.add(negate(formula))
     return not space.solver.check().holds
 
@@ -145,11 +147,11 @@ def _optimize(
         if len(goal) != 1 or goal[0].term.sort is BOOL:
             raise InputError("the objective must be a numeric term, not a formula")
         term = goal[0].term
-        if is_uninterpreted(term.sort):
+        if isinstance(term.sort, EqualitySort):
             raise InputError(f"the objective must be numeric, not of sort {term.sort.name}")
         if space.language.axioms(term) is not TRUE:
             raise UnsupportedError("an abstract value in an objective is not supported")
-        feasible = space.conjoin(constraints)
+        feasible = space.defined(space.conjoin(constraints))
         best = optimize(space.solver, term, feasible, upward)
         return Optimum(
             cast(Literal["optimal", "unbounded", "infeasible"], best.status),

@@ -55,6 +55,10 @@ class Language(ABC):
         """The axioms that reading added to `formula`, to give abstract values their meaning."""
         return TRUE
 
+    def definitions(self) -> list[Term]:
+        """The axioms of the recursive functions so far, oldest first."""
+        return []
+
     def renumbered(self, model: Model, formulas: list[Term]) -> Model:
         """`model`, with the elements of declared sorts numbered as `formulas` name them."""
         return model

@@ -88,6 +88,8 @@ class Solver(Generic[Formula]):
         except BaseException:
             space.restore(before)
             raise
+        for axiom in self._new_definitions(before):
+            space.solver.add(axiom)
         for part in parts:
             if part.name is not None:
                 self._named[part.name] = (space.solver.depth, part.term)
@@ -99,7 +101,9 @@ class Solver(Generic[Formula]):
             with space.working():
                 assumptions = space.formulas(given)
                 values = space.assignment(assignment)
-                verdict = space.solver.check(values, assumptions, bool(values))
+                verdict = space.solver.check(
+                    values, assumptions + self._new_definitions(before), bool(values)
+                )
                 reason = self._generalization(verdict.reason if values else TRUE, values)
                 if verdict.model is not None:
                     model = space.model(verdict.model, space.solver.assertions() + assumptions)
@@ -109,6 +113,9 @@ class Solver(Generic[Formula]):
             return Result("unknown", reason=stop.reason)
         finally:
             space.restore(before)
+
+    def _new_definitions(self, before: Language | None) -> list[Term]:
+        return self._space.language.definitions()[len(before.definitions() if before else []) :]
 
     def _generalization(self, reason: Term, values: dict[Term, Value]) -> Any:
         language, table = self._space.language, self._space.table

@@ -13,20 +13,21 @@ from qsma.errors import InputError
 from qsma.languages.smtlib.elaborator import Elaborator
 from qsma.languages.smtlib.printer import Printer
 from qsma.languages.smtlib.reader import Reader
-from qsma.languages.smtlib.sorts import Constructor
+from qsma.languages.smtlib.sorts import SortFamily
 from qsma.languages.smtlib.symbols import Definition, Symbols, qualified
 from qsma.languages.smtlib.syntax import Expr
 from qsma.script.context import Context, command_name
 
 _SCRIPT = re.compile(
     r"""(?:\s|;.*)*+ (?: \Z | \( (?:\s|;.*)*+
-    (?: assert | check-sat[\w-]* | echo | exit | pop | push | reset(?:-assertions)?
+    (?: assert(?:-soft)? | check-sat[\w-]* | echo | exit | pop | push | reset(?:-assertions)?
       | (?:declare|define)-(?:const|datatypes?|funs?(?:-rec)?|sort)
       | get-(?:info|option) | set-(?:info|logic|option) ) [\s()|;"] )""",
     re.VERBOSE,
 )
 _INTRODUCERS = ("declare-const", "declare-fun", "define-const", "define-fun")
 _SORT_INTRODUCERS = ("declare-sort", "define-sort")
+_REPEATABLE = ("declare-datatype", "declare-datatypes", "define-fun-rec", "define-funs-rec")
 
 
 def normalized(text: str) -> str:
@@ -39,6 +40,8 @@ class TextLanguage(Language):
         self._table = table
         self._symbols = Symbols()
         self._guessed: frozenset[str] = frozenset()
+        self._repeatable: frozenset[str] = frozenset()  # the texts of such commands so far
+        self._definitions: tuple[Term, ...] = ()
 
     def read(self, arguments: list[str]) -> list[list[Part]]:
         arguments = [normalized(text) for text in arguments]
@@ -72,6 +75,9 @@ class TextLanguage(Language):
         values = self._symbols.abstract_values
         return TRUE if values is None else values.axioms(formula)
 
+    def definitions(self) -> list[Term]:
+        return list(self._definitions)
+
     def renumbered(self, model: Model, formulas: list[Term]) -> Model:
         values = self._symbols.abstract_values
         return model if values is None else values.renumbered(model, formulas)
@@ -100,9 +106,13 @@ class TextLanguage(Language):
         """A script has an assertion stack of its own, and a failed one declares nothing."""
         context = Context(self._table)
         context.symbols = self._symbols.copy()
-        reader = Reader(self._table.budget, text)
-        for command in context.commands(reader, _INTRODUCERS + _SORT_INTRODUCERS):
-            if len(command.items) == 1:
+        reader, repeatable = Reader(self._table.budget, text), self._repeatable
+        for command in context.commands(reader, _INTRODUCERS + _SORT_INTRODUCERS + _REPEATABLE):
+            if command_name(command) in _REPEATABLE:  # a script may repeat an earlier one's
+                if command.render() not in self._repeatable:
+                    context.execute(command, reader)
+                    repeatable |= {command.render()} if context.depth == 0 else set()
+            elif len(command.items) == 1:
                 context.take(command, reader)  # which reports the error
             elif command_name(command) in _INTRODUCERS:
                 self._introduce(context, command, reader)
@@ -115,7 +125,8 @@ class TextLanguage(Language):
         symbols.functions = self._symbols.functions | functions
         symbols.sorts = self._symbols.sorts | symbols.sorts
         symbols.abstract_values = symbols.abstract_values or self._symbols.abstract_values
-        self._symbols = symbols
+        self._symbols, self._repeatable = symbols, repeatable
+        self._definitions += tuple(context.axioms())
         return [Part(s.formula, s.names[0] if s.names else None) for s in context.statements]
 
     def _introduce(self, context: Context, command: Expr, reader: Reader) -> None:
@@ -142,8 +153,8 @@ class TextLanguage(Language):
         if earlier is not None and sorts.get(name) is earlier:
             del sorts[name]
         context.execute(command, reader)
-        if earlier is not None and isinstance(earlier.body, Constructor):
-            if not isinstance(sorts[name].body, Constructor) or sorts[name].arity != earlier.arity:
+        if earlier is not None and isinstance(earlier.body, SortFamily):
+            if not isinstance(sorts[name].body, SortFamily) or sorts[name].arity != earlier.arity:
                 cause = f"is already declared, with arity {earlier.arity}"
                 raise symbol.error(f"the sort {symbol.brief()} {cause}")
             sorts[name] = earlier

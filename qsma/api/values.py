@@ -7,8 +7,11 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, cast
 
+from mcsat.limits import GaveUp
 from mcsat.terms.arrays import ArraySort
 from mcsat.terms.boolean import BOOL
+from mcsat.terms.datatypes import Constructed, Constructor, DatatypeSort
+from mcsat.terms.definitions import DefinedFunction
 from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping, is_uninterpreted
 from mcsat.terms.linear import INT, REAL
 from mcsat.terms.rational import ratio
@@ -16,12 +19,14 @@ from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, Value, Variable
 from mcsat.terms.words import WordSort, width_of
 from qsma.api.language import is_node
+from qsma.api.structures import Function, Record
 from qsma.api.tables import Table
-from qsma.errors import InputError
+from qsma.errors import GaveUpError, InputError
 from qsma.languages.algebraic import Algebraic, irrational
+from qsma.languages.smtlib.printer import Printer
 
 Scalar = bool | int | Fraction | Algebraic
-PythonValue = Scalar | str | Table
+PythonValue = Scalar | str | Table | Record | Function
 
 
 def _boolean(value: object) -> Value:
@@ -54,12 +59,60 @@ _TO_PYTHON: dict[Sort, Callable[[Any], Scalar]] = {
 def to_python(sort: Sort, value: Value) -> PythonValue:
     if isinstance(sort, DeclaredSort):
         return f"@{sort.name}_{value}"
+    if isinstance(value, Constructed):
+        return cast(Record, value.fold(lambda part, kind: to_python(kind, part), _record))
+    if isinstance(value, DefinedFunction):
+        return _function(value)
     if not isinstance(sort, ArraySort | FunctionSort):
         return to_scalar(sort, value)
     table = cast(Mapping, value)
     result = sort.element if isinstance(sort, ArraySort) else sort.result
     entries = {_key(sort, key): to_python(result, item) for key, item in table.entries.items()}
     return Table(entries, to_python(result, table.default), table.size)
+
+
+def _record(constructor: Constructor, fields: list[PythonValue]) -> Record:
+    selectors = tuple(each.name for each in constructor.selectors)
+    return Record(constructor.name, tuple(fields), selectors)
+
+
+def _function(function: DefinedFunction) -> Function:
+    table, definition = function.table, function.definition
+
+    def look_up(key: Any) -> PythonValue:
+        parameters = cast(list[Variable], definition.parameters)
+        arguments = key if len(parameters) > 1 else (key,)
+        if not isinstance(arguments, tuple) or len(arguments) != len(parameters):
+            raise InputError(f"the key must be a tuple of {len(parameters)} arguments")
+        point = tuple(map(_argument, parameters, arguments))
+        table.budget.limits.set_timeout(None)
+        try:
+            return to_python(definition.body.sort, function.at(point))
+        except GaveUp as stop:
+            raise GaveUpError(stop.reason) from None
+
+    return Function("(lambda {} {})".format(*Printer(table).function(definition)), look_up)
+
+
+def _argument(parameter: Variable, value: Any) -> Value:
+    """As `from_python`, which takes no element of a declared sort."""
+    stem, _, digits = value.rpartition("_") if isinstance(value, str) else ("", "", "")
+    if isinstance(parameter.sort, DeclaredSort) and stem == f"@{parameter.sort.name}":
+        return int(digits)
+    return from_python(parameter, value)
+
+
+def _constructed(variable: Variable, sort: DatatypeSort, value: object) -> Value:
+    record = Record(value) if isinstance(value, str) else value
+    for constructor in sort.constructors:
+        if isinstance(record, Record) and record.constructor == constructor.name:
+            if len(record.fields) != len(constructor.selectors):
+                raise InputError(f"{constructor.name} has {len(constructor.selectors)} fields")
+            fields = [
+                Variable(f"{s.name} of {variable.name}", s.sort) for s in constructor.selectors
+            ]
+            return Constructed(constructor, list(map(from_python, fields, record.fields)))
+    raise InputError(f"the value of {variable.name} must be a Record of sort {sort.name}")
 
 
 def _key(sort: ArraySort | FunctionSort, key: Any) -> object:
@@ -86,8 +139,10 @@ def _word(variable: Variable, value: object) -> int:
 
 def from_python(variable: Variable, value: Any) -> Value:
     if is_uninterpreted(variable.sort):
-        cause = "only Booleans, numbers and bit-vectors can; assert an equation instead"
+        cause = "only a model gives values to its sort; assert an equation instead"
         raise InputError(f"{variable.name} cannot be assigned: {cause}")
+    if isinstance(variable.sort, DatatypeSort):
+        return _constructed(variable, variable.sort, value)
     if is_node(value) and value.is_constant() and not value.is_array_value():
         if value.is_bv_constant() and value.bv_width() != width_of(variable):
             cause = f"must have sort {variable.sort.name}, not (_ BitVec {value.bv_width()})"

@@ -64,6 +64,10 @@ class Workspace:
     def conjoin(self, parts: list[Part]) -> Term:
         return conjunction(self.table, [require_formula(part.term) for part in parts])
 
+    def defined(self, formula: Term) -> Term:
+        """`formula` with the definitions of the recursive functions."""
+        return conjunction(self.table, [*self.language.definitions(), formula])
+
     def variable(self, key: Any) -> Variable:
         """The variable for a symbol or a name."""
         if is_node(key) and key.is_symbol():

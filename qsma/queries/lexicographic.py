@@ -13,6 +13,7 @@ from mcsat.terms.reals import Irrational, Real, real_product
 from mcsat.terms.term import Term, Value
 from mcsat.terms.words import width_of
 from qsma.queries.optimum import Optimum, optimize
+from qsma.queries.soft import MaxRes, Wish, cost_of
 from qsma.queries.specification import specified
 from qsma.solver.solver import Solver
 
@@ -55,6 +56,16 @@ class Lexicographic:
         if maximize:
             return best, side
         return real_product([best, ONE.negated()]), -side
+
+    def minimize_cost(self, wishes: list[Wish]) -> tuple[Value, int]:
+        """`optimize` for the total weight of the wishes that fail."""
+        cost = cost_of(self._table, wishes)
+        if self._nearness:
+            return self.optimize(cost, False)
+        search = MaxRes(self._solver, self._formula, wishes)
+        self._model = search.solve()
+        self._restrict(compare(self._table, number(self._table, search.bound), GE, cost))
+        return search.bound, 0
 
     def model(self) -> Model:
         if self._model is not None:

@@ -18,6 +18,7 @@ from mcsat.terms.boolean import (
 )
 from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
 from mcsat.terms.model import Model
+from mcsat.terms.operator import symbols
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import independent_groups, substitute, subterms
@@ -141,6 +142,8 @@ def _shortened(
 
 def _solve_cube(table: TermTable, cube: Term, outputs: list[Variable], model: Model) -> _Strategy:
     """Terms for the outputs, over the inputs alone, that keep `cube` true in `model`."""
+    if cube.symbols & symbols("Datatype"):
+        return _solve_fields(table, cube, outputs, model)
     free = free_variables(table, [cube])
     # An output that the cube lacks keeps the default, as no projector need know its sort.
     solved: dict[Term, Term] = {y: y.sort.constant(table, y.sort.default) for y in outputs}
@@ -153,6 +156,20 @@ def _solve_cube(table: TermTable, cube: Term, outputs: list[Variable], model: Mo
     for projector, variables in by_projector(table, first_order).items():
         solved.update(projector.witnesses(variables, conjuncts(cube), model))
     return {y: solved[y] for y in outputs}
+
+
+def _solve_fields(table: TermTable, cube: Term, outputs: list[Variable], model: Model) -> _Strategy:
+    """`_solve_cube` with datatypes: an output is built from fields, which are then solved for."""
+    from mcsat.theories.datatypes.projector import Flattening  # for a quick start
+
+    flat = Flattening(table, conjuncts(cube), model)
+    flat.eliminate([each for each in flat.variables() if each in outputs], False)
+    flat.name_kept_terms()
+    built = flat.solutions()
+    rest = [each for each in outputs if each not in built] + flat.fields
+    solved = _solve_cube(table, conjunction(table, flat.literals), rest, model)
+    terms: dict[Term, Term] = {y: substitute(table, t, flat.aliases) for y, t in solved.items()}
+    return {y: substitute(table, built.get(y, y), terms) for y in outputs}
 
 
 def _leading_universal(formula: Term) -> Exists | None:

@@ -11,7 +11,7 @@ from mcsat.terms.term import Term, Value, Variable
 from qsma.languages.smtlib.syntax import Expr
 from qsma.script.context import Context, command_name
 
-CHECKS: Final = ("check-sat", "check-sat-assuming", "check-sat-assuming-model")
+CHECKS: Final = ("check-sat", "check-sat-assuming", "check-sat-assuming-model", "check-sat-using")
 
 
 @final
@@ -26,6 +26,9 @@ class Check:
         name = command_name(command)
         if name == "check-sat":
             command.arguments(0, "(check-sat)")
+        elif name == "check-sat-using":  # z3's tactic is only advice
+            if len(command.items) < 2:
+                raise command.error("expected (check-sat-using tactic)")
         elif name == "check-sat-assuming":
             self.written = command.arguments(1, f"({name} (term ...))")[0].elements()
             elaborator = context.elaborator()
@@ -38,7 +41,7 @@ class Check:
         """The formulas whose conjunction the answer is about."""
         table, values = self._context.table, self.assignment.items()
         pins = [pinned(table, variable, value) for variable, value in values]
-        return self._context.assertions() + self.assumptions + pins
+        return self._context.axioms() + self._context.assertions() + self.assumptions + pins
 
     def _assign(self, names: Expr, values: Expr) -> None:
         if len(names.elements()) != len(values.elements()):

@@ -15,6 +15,7 @@ from qsma.languages.smtlib.values import format_value
 from qsma.queries.witness import Claim
 from qsma.script.context import Context
 
+_CALLED: Final = ("div", "mod", "to_int", "to_real", "ubv_to_int")  # so no parameter may hide them
 # z3 allows these names for a bound variable, but not for the function that is its witness.
 _BUILT_IN: Final = """abs to_real to_int is_int div mod rem implies ^ sin cos tan asin acos atan
     sinh cosh tanh asinh acosh atanh"""
@@ -45,6 +46,7 @@ def format_witness(context: Context, claim: Claim, terms: dict[Variable, Term]) 
         from qsma.languages.smtlib.bitvectors import FUNCTIONS  # for a quick start
 
         printer.reserve(list(FUNCTIONS))
+    printer.reserve([*_CALLED, *context.symbols.members])
     parameters = " ".join([f"({printer.name(x)} {x.sort.name})" for x in inputs])
     printer.reserve([*context.symbols.functions, *_BUILT_IN.split()])
     names = {y: printer.name(y) for y in sorted(claim.outputs, key=term_id)}

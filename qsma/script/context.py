@@ -12,6 +12,7 @@ from qsma.languages.smtlib.numerals import sort_of_numerals
 from qsma.languages.smtlib.reader import Reader
 from qsma.languages.smtlib.symbols import Definition, Symbols
 from qsma.languages.smtlib.syntax import Expr, format_integer
+from qsma.script.objectives import Objective, read_objective
 from qsma.script.settings import Settings
 from qsma.script.statement import Statement
 
@@ -19,22 +20,14 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:  # checking a certificate reads scripts, and must load no solving code
     from qsma.solver.solver import Solver
 
-_COMMANDS: Final = """assert check-sat check-sat-assuming check-sat-assuming-model declare-const
-    declare-fun declare-sort define-const define-fun define-sort echo exit get-assertions
+_COMMANDS: Final = """assert assert-soft check-sat check-sat-assuming check-sat-assuming-model
+    check-sat-using declare-const declare-datatype declare-datatypes declare-fun declare-sort
+    define-const define-fun define-fun-rec define-funs-rec define-sort echo eval exit get-assertions
     get-assignment get-info get-model get-objectives get-option get-proof get-qe
     get-unsat-assumptions get-unsat-core get-unsat-model-interpolant get-value maximize minimize pop
-    push reset reset-assertions set-info set-logic set-option"""
+    push reset reset-assertions set-info set-logic set-option simplify"""
 # `take` skips only these. Another command might be a check, whose answer would silently be lost.
 _KNOWN: Final = frozenset([*_COMMANDS.split(), "apply"])
-
-
-@final
-class Objective:
-    def __init__(self, term: Term, text: str, maximize: bool, depth: int) -> None:
-        self.term = term
-        self.text = text
-        self.maximize = maximize
-        self.depth = depth
 
 
 @final
@@ -52,6 +45,7 @@ class Context:
         self.statements: list[Statement] = []
         self.objectives: list[Objective] = []
         self.settings = Settings()
+        self._axioms: list[tuple[Term, int, bool]] = []  # each with its depth, and if it is global
         self._solver = solver
         self._first_seed = 0 if solver is None else solver.options.seed
 
@@ -65,6 +59,10 @@ class Context:
 
     def assertions(self) -> list[Term]:
         return [statement.formula for statement in self.statements]
+
+    def axioms(self) -> list[Term]:
+        """The recursive definitions in force, which the solver has beside the assertions."""
+        return [axiom for axiom, _, _ in self._axioms]
 
     def formula(self) -> Term:
         """The conjunction of the assertions."""
@@ -97,7 +95,7 @@ class Context:
         name = command_name(command)
         if name == "set-option":
             self.set_option(command)
-        elif name == "get-value" or name == "get-qe":
+        elif name in ("get-value", "get-qe", "eval", "simplify"):
             self._elaborate_skipped(command)
         elif not self.execute(command, reader) and name not in _KNOWN:
             raise unknown_command(command)
@@ -108,7 +106,7 @@ class Context:
         is_list = command_name(query) == "get-value" and len(query.items) == 2
         elaborator = self.elaborator()
         try:
-            for expr in query.items[1].items if is_list else query.items[1:]:
+            for expr in query.items[1].items if is_list else query.items[1:2]:
                 elaborator.term(expr)
         except InputError:
             return  # an error in a skipped query does not matter
@@ -149,10 +147,17 @@ class Context:
         elif name == "define-sort":
             symbol, parameters, body = command.arguments(3, "(define-sort name (name ...) sort)")
             self.symbols.define_sort(symbol, parameters.elements(), body)
-        elif name == "maximize" or name == "minimize":
-            expr = command.arguments(1, f"({name} term)")[0]
-            term, depth = self.elaborator().objective(expr), self.depth
-            self.objectives.append(Objective(term, expr.render(), name == "maximize", depth))
+        elif name == "declare-datatype" or name == "declare-datatypes":
+            from qsma.languages.smtlib.declarations import declare_datatypes  # for a quick start
+
+            declare_datatypes(self.symbols, command)
+        elif name == "define-fun-rec" or name == "define-funs-rec":
+            from qsma.script.recursion import define_recursive  # for a quick start
+
+            for axiom in define_recursive(self.table, self.symbols, command):
+                self._add_axiom(axiom, is_global)
+        elif name == "maximize" or name == "minimize" or name == "assert-soft":
+            self.objectives.append(read_objective(self.elaborator(), command, self.depth))
         elif name == "push":
             self._push(_levels(command))
         elif name == "pop":
@@ -179,6 +184,20 @@ class Context:
         if formula is not None:
             self.solver.add(formula, tracked=bool(names))
         self.statements.append(statement)
+
+    def _add_axiom(self, axiom: Term, is_global: bool) -> None:
+        self._axioms.append((axiom, self.depth, is_global))
+        if self._solver is not None:
+            self._solver.add(axiom)
+
+    def _drop_axioms_above(self, depth: int) -> None:
+        """The solver has lost these, so those that are global are given to it again."""
+        dropped: list[tuple[Term, int, bool]] = []
+        while self._axioms and self._axioms[-1][1] > depth:
+            dropped.append(self._axioms.pop())
+        for axiom, _, is_global in dropped[::-1]:
+            if is_global:
+                self._add_axiom(axiom, True)
 
     def _declare(self, symbol: Expr, domain: list[Expr], result: Expr) -> None:
         name = symbol.symbol()
@@ -213,6 +232,7 @@ class Context:
         if self._solver is not None:
             self._solver.pop(levels)
         self.symbols.drop_above(self.depth)
+        self._drop_axioms_above(self.depth)
         while self.statements and self.statements[-1].depth > self.depth:
             self.statements.pop()
         while self.objectives and self.objectives[-1].depth > self.depth:
@@ -222,11 +242,12 @@ class Context:
         self.depth, self.statements, self.objectives = 0, [], []
         self.symbols.drop_above(-1)
         if everything:
-            self.symbols, self.settings = Symbols(), Settings()
+            self.symbols, self.settings, self._axioms = Symbols(), Settings(), []
         if self._solver is not None:
             self._solver.clear()
             if everything:
                 self._solver.options.seed = self._first_seed
+        self._drop_axioms_above(-1)
 
 
 def command_name(command: Expr) -> str:

@@ -1,14 +1,15 @@
-"""The reply to `get-model`."""
+"""The replies to `get-model` and `get-value`."""
 
 from __future__ import annotations
 
 from mcsat.hints import cast
 from mcsat.terms.arrays import declared_sorts
+from mcsat.terms.definitions import DefinedFunction, Definition
 from mcsat.terms.functions import DeclaredSort, FunctionSort
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.reals import Irrational
-from mcsat.terms.term import Sort, Value, Variable
+from mcsat.terms.term import Sort, Term, Value, Variable
 from mcsat.terms.walk import subterms
 from qsma.languages.smtlib.roots import format_decimal
 from qsma.languages.smtlib.syntax import format_integer, printable, quote_symbol
@@ -20,8 +21,50 @@ def format_model(context: Context, model: Model) -> str:
     declared = cast(list[Variable], list(context.symbols.of_origin("declared").values()))
     lines = _size_comments(context, model) if context.symbols.sorts else []
     prefix = context.symbols.abstract_prefix
-    lines += [_definition(each.name, each.sort, model.value(each), prefix) for each in declared]
+    defined: list[Definition] = []
+    for each in declared:
+        value = model.value(each)
+        if isinstance(value, DefinedFunction):
+            defined.append(value.definition)
+        else:
+            lines.append(_definition(each.name, each.sort, value, prefix))
+    lines += _by_formulas(context, defined) if defined else []
     return "(\n" + "".join([f"  {line}\n" for line in lines]) + ")"
+
+
+def format_values(context: Context, model: Model, terms: list[Term]) -> list[str]:
+    texts: list[str] = []
+    for term in terms:
+        value = context.solver.evaluate(term, model)
+        if isinstance(value, DefinedFunction):
+            texts.append("(lambda {} {})".format(*_function(context, value.definition)))
+        else:
+            texts.append(format_value(value, term.sort, context.symbols.abstract_prefix))
+    return texts
+
+
+def _by_formulas(context: Context, definitions: list[Definition]) -> list[str]:
+    """These come last, as their bodies may have any other symbol, and the recursive ones first."""
+    signatures: list[str] = []
+    bodies: list[str] = []
+    macros: list[str] = []
+    for each in definitions:
+        parameters, body = _function(context, each)
+        name = quote_symbol(cast(Variable, each.symbol).name)
+        signature = f"{name} {parameters} {each.body.sort.name}"
+        if each.is_recursive:
+            signatures.append(f"({signature})")
+            bodies.append(body)
+        else:
+            macros.append(f"(define-fun {signature} {body})")
+    recursive = f"(define-funs-rec ({' '.join(signatures)}) ({' '.join(bodies)}))"
+    return [recursive, *macros] if signatures else macros
+
+
+def _function(context: Context, definition: Definition) -> tuple[str, str]:
+    from qsma.languages.smtlib.printer import Printer  # for a quick start
+
+    return Printer(context.table, context.symbols).function(definition)
 
 
 def _definition(name: str, sort: Sort, value: Value, prefix: str) -> str:

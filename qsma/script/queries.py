@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import Final, final
 from mcsat.limits import GaveUp
-from mcsat.terms.boolean import BOOL, FALSE, conjunction, negate
+from mcsat.terms.boolean import BOOL, FALSE, negate
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term
 from qsma.errors import UnsupportedError
@@ -12,6 +12,7 @@ from qsma.game.game import Verdict
 from qsma.languages.smtlib.syntax import Expr, quote_symbol
 from qsma.script.checks import Check
 from qsma.script.context import Context
+from qsma.script.objectives import grouped
 
 _NO_OPTIMUM: Final = "(interval (* (- 1) oo) oo)"
 
@@ -28,32 +29,51 @@ class Queries:
         self._check: Check | None = None
         self._proof = ""  # of the verdict, once it has been asked for
         self._optima: list[str] = []  # after sat: one for each objective
+        self._candidate: Model | None = None  # after unknown: the last model that was tried
+        self._front: list[Term] = []  # for each Pareto point so far, that the next improves on it
 
     def invalidate(self) -> None:
-        self._verdict, self.reason_unknown, self._proof = None, None, ""
+        self._verdict, self.reason_unknown, self._proof, self._candidate = None, None, "", None
+        self._front = []
 
     def check(self, command: Expr) -> str:
         """Answer any command of `CHECKS`."""
         self.checks += 1
         check = Check(self._context, command)
+        front, solver = self._front, self._context.solver
         self.invalidate()
         self._check = check
+        if self._context.settings.priority == "pareto":
+            self._front = front
         try:
-            solver = self._context.solver
-            verdict = solver.check(check.assignment, check.assumptions, bool(check.assignment))
-            if verdict.holds and self._context.objectives:
-                verdict = Verdict(True, verdict.reason, self._optimize(check))
-            elements = self._context.symbols.abstract_values
-            if elements is not None and verdict.model is not None:
-                verdict.model = elements.renumbered(verdict.model, check.assertions())
+            verdict = self._answer(check)
         except GaveUp as stop:
             self.reason_unknown = stop.reason
-            return "unknown"
         except MemoryError:
             self.reason_unknown = "memout"
-            return "unknown"
-        self._verdict = verdict
-        return "sat" if verdict.holds else "unsat"
+        else:
+            self._verdict = verdict
+            return "sat" if verdict.holds else "unsat"
+        self._candidate = solver.candidate or Model(solver.table, {})
+        return "unknown"
+
+    def _answer(self, check: Check) -> Verdict:
+        context, assumptions = self._context, check.assumptions + self._front
+        verdict = context.solver.check(check.assignment, assumptions, bool(check.assignment))
+        if not verdict.holds:
+            self._front = []  # as in z3, the next check starts on the front again
+        elif context.objectives:
+            from qsma.script.optimizing import Optima  # for a quick start
+
+            context.solver.candidate = verdict.model
+            optima = Optima(context, check.assertions() + self._front)
+            if context.settings.priority == "pareto" and len(grouped(context.objectives)) > 1:
+                self._front.append(optima.improvement())
+            self._optima, verdict = optima.texts(), Verdict(True, verdict.reason, optima.model)
+        elements = context.symbols.abstract_values
+        if elements is not None and verdict.model is not None:
+            verdict.model = elements.renumbered(verdict.model, check.assertions())
+        return verdict
 
     def proof(self) -> str:
         """The part of a certificate that proves the last answer, which must be sat or unsat."""
@@ -94,16 +114,26 @@ class Queries:
     def get_value(self, command: Expr) -> str:
         exprs = command.arguments(1, "(get-value (term ...))")[0].elements()
         elaborator = self._context.elaborator()
-        return self._values(command, [(expr.render(), elaborator.term(expr)) for expr in exprs])
+        terms = [(expr.render(), elaborator.term_or_function(expr)) for expr in exprs]
+        return self._pairs(command, terms)
+
+    def eval(self, command: Expr) -> str:
+        """z3's. Its options, such as `:completion`, change nothing: a model has all values."""
+        term = self._context.elaborator().term_or_function(_first_argument(command))
+        return self._values(command, [term])[0]
+
+    def simplify(self, command: Expr) -> str:
+        """z3's. Terms are built in normal form, so this prints the term."""
+        return self._printed(self._context.elaborator().term(_first_argument(command)))
 
     def get_assignment(self, command: Expr) -> str:
         command.arguments(0, "(get-assignment)")
         named = self._context.symbols.of_origin("named").items()
-        return self._values(command, [(quote_symbol(n), t) for n, t in named if t.sort is BOOL])
+        return self._pairs(command, [(quote_symbol(n), t) for n, t in named if t.sort is BOOL])
 
     def get_objectives(self, command: Expr) -> str:
         command.arguments(0, "(get-objectives)")
-        objectives = self._context.objectives
+        objectives = [group[0] for group in grouped(self._context.objectives)]
         if objectives and self._verdict is None and self.reason_unknown is None:
             raise command.error("there are no optima: it takes a check after the last change")
         optima = [_NO_OPTIMUM] * len(objectives) if self.last_model() is None else self._optima
@@ -151,33 +181,20 @@ class Queries:
         assert self._check is not None
         return self._check
 
-    def _optimize(self, check: Check) -> Model:
-        from qsma.languages.smtlib.values import format_optimum  # for a quick start
-        from qsma.queries.lexicographic import Lexicographic  # for a quick start
+    def _pairs(self, command: Expr, terms: list[tuple[str, Term]]) -> str:
+        values = self._values(command, [term for _, term in terms])
+        return "(" + " ".join([f"({terms[i][0]} {values[i]})" for i in range(len(terms))]) + ")"
 
-        context = self._context
-        formula = conjunction(context.table, check.assertions())
-        search = Lexicographic(context.solver, formula)
-        optima = [search.optimize(goal.term, goal.maximize) for goal in context.objectives]
-        self._optima = [format_optimum(value, side) for value, side in optima]
-        return search.model()
+    def _values(self, command: Expr, terms: list[Term]) -> list[str]:
+        from qsma.script.models import format_values  # for a quick start
 
-    def _values(self, command: Expr, terms: list[tuple[str, Term]]) -> str:
-        from qsma.languages.smtlib.values import format_value  # for a quick start
-
-        model, solver = self._model(command), self._context.solver
-        elements = self._context.symbols.abstract_values
+        model, elements = self._model(command), self._context.symbols.abstract_values
         if elements is not None:
-            model = elements.extended(model, [term for _, term in terms], command)
-        prefix = self._context.symbols.abstract_prefix
-        pairs = [
-            f"({text} {format_value(solver.evaluate(term, model), term.sort, prefix)})"
-            for text, term in terms
-        ]
-        return "(" + " ".join(pairs) + ")"
+            model = elements.extended(model, terms, command)
+        return format_values(self._context, model, terms)
 
     def _model(self, command: Expr) -> Model:
-        model = self.last_model()
+        model = self.last_model() or self._candidate
         if model is None:
             raise command.error("there is no model: it takes a check that has just said sat")
         return model
@@ -192,3 +209,9 @@ class Queries:
     def _core(self, command: Expr) -> set[Term]:
         self._refutation(command)
         return set(self._context.solver.core)
+
+
+def _first_argument(command: Expr) -> Expr:
+    if len(command.items) < 2:
+        raise command.error(f"expected ({command.items[0].text} term)")
+    return command.items[1]

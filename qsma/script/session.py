@@ -25,9 +25,14 @@ _SUCCESS: Final = ""  # the reply that is printed only under :print-success
 # Extra seconds to read a command from a pipe: a timeout within reading would end the session.
 _READING_GRACE: Final = 0.2
 # After one of these commands, the last answer and its model cannot be asked about.
-_CHANGES: Final = ("assert", "push", "pop", "reset", "reset-assertions", "maximize", "minimize")
+_CHANGES: Final = frozenset(
+    """assert assert-soft push pop reset reset-assertions maximize minimize define-fun-rec
+    define-funs-rec""".split()  # noqa: SIM905 - a list would take a line for each
+)
 _QUERIES: Final[dict[str, Callable[[Queries, Expr], str]]] = {
     **dict.fromkeys(CHECKS, Queries.check),
+    "eval": Queries.eval,
+    "simplify": Queries.simplify,
     "get-assertions": Queries.get_assertions,
     "get-assignment": Queries.get_assignment,
     "get-model": Queries.get_model,
@@ -119,7 +124,7 @@ class Session:
     def _in_get_command(self) -> bool:
         """A `get-` command cannot reply unknown, and its failure leaves the problem intact."""
         items = [] if self._command is None else self._command.items
-        return len(items) > 0 and items[0].text.startswith("get-")
+        return len(items) > 0 and items[0].text.startswith(("get-", "eval", "simplify"))
 
     def _report(self, error: InputError) -> None:
         self._has_asked = True
@@ -202,9 +207,7 @@ class Session:
         if flag == ":all-statistics":
             return format_statistics(solver.options.statistics.as_dict())
         if flag == ":reason-unknown":
-            reason = self._queries.reason_unknown
-            if reason is None:
-                raise keyword.error("the last check did not say unknown")
+            reason = self._queries.reason_unknown or ""
             return f"({flag} {reason if reason.isalpha() else quote_string(reason)})"
         value = {
             ":name": '"qsma"',

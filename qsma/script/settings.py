@@ -27,6 +27,7 @@ class Settings:
     def __init__(self) -> None:
         self.flags = dict.fromkeys(_FLAGS, False)
         self.numbers = dict.fromkeys(_NUMBERS, 0)
+        self.priority = "lex"  # among several objectives
         self.channels = {
             ":regular-output-channel": "stdout",
             ":diagnostic-output-channel": "stderr",
@@ -42,6 +43,10 @@ class Settings:
             if value.numeral() >= 2**32:
                 raise value.error(f"{option} takes a numeral below 2^32")
             self.numbers[option] = value.numeral()
+        elif option == ":opt.priority":
+            if not value.is_symbol() or value.text not in ("lex", "box", "pareto"):
+                raise value.error(f"{option} takes lex, box or pareto")
+            self.priority = value.text
         elif option in self.channels:
             if value.kind != STRING:
                 raise value.error(f"{option} takes a string")
@@ -57,4 +62,6 @@ class Settings:
             return "true" if self.flags[option] else "false"
         if option in self.numbers:
             return str(self.numbers[option])
+        if option == ":opt.priority":
+            return self.priority
         return quote_string(self.channels[option]) if option in self.channels else "unsupported"

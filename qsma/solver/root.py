@@ -5,7 +5,7 @@ from __future__ import annotations
 from mcsat.hints import final
 from mcsat.options import Options
 from mcsat.terms.boolean import TRUE, atom_of, implies, negate
-from mcsat.terms.term import Term, Value
+from mcsat.terms.term import Term, Value, symbols_in
 from qsma.game.game import Call, Game, Observer, Verdict
 from qsma.game.optiqsma import OptiQsma
 from qsma.game.qsma import Qsma
@@ -41,7 +41,10 @@ class Root:
         self, assignment: dict[Term, Value], assumptions: list[Term], wants_reason: bool
     ) -> Verdict:
         self._disable_popped()
-        if self._garbage.is_due(assumptions):
+        is_stale = False
+        if self._passes.needs_plan(self.stack.symbols() | symbols_in(assumptions)):
+            is_stale = not self._passes.plan(self.stack.formulas() + assumptions, assignment)
+        if is_stale or self._garbage.is_due(assumptions):
             self._rebuild()
         self._add_pushed()
         guarded = self.stack.guarded

@@ -38,6 +38,7 @@ class Solver:
         self.algorithm = algorithm
         self.observers: list[Observer] = [self._audit] if options.self_check else []
         self.core: list[Term] = []  # the unsat core, among tracked assertions and assumptions
+        self.candidate: Model | None = None  # the last model tried, if the check gave up
         self._stack = Stack(table)
         self._root: Root | None = None
         self._model_check: ModelCheck | None = None  # holds a prefix of the assertions
@@ -89,6 +90,7 @@ class Solver:
     ) -> Verdict:
         """Can `assignment` be extended to a model of the assertions and `assumptions`?"""
         table, stack, given = self.table, self._stack, assignment or {}
+        self.candidate = None
         table.sweep_if_due(self.options.sweep_interval)
         model = None if given or wants_reason else self._reusable_model(assumptions)
         if model is not None:
@@ -100,11 +102,7 @@ class Solver:
             verdict = root.play(given, assumptions, wants_reason)
             self._root, self.core = root, root.core
         else:
-            from qsma.solver.instantiation.rounds import instantiate  # for a quick start
-
-            verdict, self.core = instantiate(
-                stack, self._new_root(Stack(table)), self._decide, given, assumptions, wants_reason
-            )
+            verdict = self._instantiate(given, assumptions, wants_reason)
         if verdict.model is not None:
             self._check_model(verdict.model, given, assumptions)
         return verdict
@@ -124,6 +122,22 @@ class Solver:
             return TRUE if self._decide(plain, values, False).holds else FALSE
 
         return model.value(QuantifierRewriter(self.table, decide).rewrite(term))
+
+    def _instantiate(
+        self, assignment: dict[Term, Value], assumptions: list[Term], wants_reason: bool
+    ) -> Verdict:
+        from qsma.solver.instantiation.rounds import Rounds  # for a quick start
+
+        root = self._new_root(Stack(self.table))
+        rounds = Rounds(self._stack, assumptions, root, self._decide, assignment, wants_reason)
+        try:
+            verdict = rounds.run()
+        finally:
+            self.candidate = rounds.candidate
+        self.core = rounds.core
+        if rounds.definitions.recursive:  # in a new assertion, a call could take any time
+            self._reuses = _MOST_REUSES
+        return verdict
 
     def _new_root(self, stack: Stack) -> Root:
         return Root(stack, self.options, self.algorithm, self.observers)

@@ -15,6 +15,7 @@ class Projector:
     def __init__(self, host: Host) -> None:
         self.host = host
         self.was_exact = False  # the last cube is known to imply what `project` made of it
+        self.aliases: dict[Term, Term] = {}  # its new variables that stand for kept terms
 
     def project(self, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
         """Eliminate this theory's variables, all but `kept`, from a cube that `model` satisfies.

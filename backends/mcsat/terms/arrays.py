@@ -6,9 +6,8 @@ from mcsat.hints import Final, cast, final
 from mcsat.terms.functions import (
     Application,
     DeclaredSort,
-    FunctionSort,
+    EqualitySort,
     Mapping,
-    UninterpretedSort,
 )
 from mcsat.terms.operator import Operator
 from mcsat.terms.term import Sort, Term, TermTable, Value
@@ -21,13 +20,13 @@ CONST: Final = Operator("const", ": -> Array", lambda term, values: Mapping({}, 
 
 
 @final
-class ArraySort(UninterpretedSort):
+class ArraySort(EqualitySort):
     def __init__(self, index: Sort, element: Sort) -> None:
         name = f"(Array {index.name} {element.name})"
         super().__init__(name, "Array", Mapping({}, element.default), [index, element])
         self.index = index
         self.element = element
-        self.depth: int = 1 + max(_depth_of(index), _depth_of(element))
+        self.depth = 1 + max(_depth_of(index), _depth_of(element))
 
     def size(self, values: dict[Term, Value]) -> int:
         indices, elements = self.index.size(values), self.element.size(values)
@@ -53,14 +52,13 @@ _SORTS: Final[dict[tuple[Sort, Sort], Sort]] = {}  # sorts compare by identity
 def array_sort(index: Sort, element: Sort) -> ArraySort:
     key, known = (index, element), _SORTS
     for part in (index, element):
-        if isinstance(part, UninterpretedSort) and part.cardinalities:
-            known = part.arrays  # cached on the declared sort, so that both are freed together
+        if isinstance(part, EqualitySort) and (part.cardinalities or known is _SORTS):
+            known = part.arrays  # cached on the part, so that both are freed together
     return cast(ArraySort, known.get(key) or known.setdefault(key, ArraySort(index, element)))
 
 
 def _depth_of(sort: Sort) -> int:
-    """How deeply arrays nest in it. Code may recurse on this, so readers must bound it."""
-    return sort.depth if isinstance(sort, ArraySort) else 0
+    return sort.depth if isinstance(sort, EqualitySort) else 0
 
 
 def declared_sorts(terms: list[Term]) -> list[DeclaredSort]:
@@ -71,10 +69,8 @@ def declared_sorts(terms: list[Term]) -> list[DeclaredSort]:
         sort = stack.pop()
         if sort not in seen:
             seen[sort] = None
-            if isinstance(sort, ArraySort):
-                stack += [sort.element, sort.index]
-            elif isinstance(sort, FunctionSort):
-                stack += [sort.result, *sort.domain[::-1]]
+            if isinstance(sort, EqualitySort):
+                stack += sort.parts[::-1]
     return [sort for sort in seen if isinstance(sort, DeclaredSort)]
 
 

@@ -15,6 +15,9 @@ class BoolSort(Sort):
     def size(self, values: dict[Term, Value]) -> int:
         return 2
 
+    def values(self) -> list[Value]:
+        return [False, True]
+
     def constant(self, table: TermTable, value: Value) -> Term:
         return TRUE if value else FALSE
 

@@ -12,7 +12,7 @@ from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 
 EQUAL: Final = Operator("=", ":a :a -> Bool", lambda term, values: values[0] == values[1])
 APPLY: Final = Operator("apply", "Function :* -> :", lambda _, v: v[0].at(tuple(v[1:])))
-UNINTERPRETED: Final = symbols("Declared", "Cardinal", "Function", "Array")
+UNINTERPRETED: Final = symbols("Declared", "Cardinal", "Function", "Array", "Opaque")
 
 
 def is_uninterpreted(sort: Sort) -> bool:
@@ -71,12 +71,23 @@ class Mapping:
         return 0  # equal arrays need share neither entries nor default
 
 
-class UninterpretedSort(Sort):
-    """A sort whose values a model makes up. They cannot be assigned, nor written as terms."""
+class Computed:
+    """The value of a function that a definition gives, and not a table."""
+
+    def at(self, key: Value) -> Value:
+        raise NotImplementedError
+
+
+class EqualitySort(Sort):
+    """A sort whose equality is left to congruence closure. If it is uninterpreted, a model makes up
+    its values, which cannot be assigned, nor written as terms."""
 
     def __init__(self, name: str, family: str, default: Value, parts: list[Sort]) -> None:
         super().__init__(name, family, default)
         self.parts = parts  # the sorts that it is built from
+        self.depth = (
+            0  # how deeply arrays nest in it. Code may recurse on this, so readers bound it
+        )
         self.arrays: dict[tuple[Sort, Sort], Sort] = {}  # sorts built from it, by their parts
         self.cardinalities = list({each: None for part in parts for each in part.cardinalities})
 
@@ -84,6 +95,9 @@ class UninterpretedSort(Sort):
         return False
 
     def equal(self, table: TermTable, left: Term, right: Term) -> Term:
+        return self.equation(table, left, right)
+
+    def equation(self, table: TermTable, left: Term, right: Term) -> Term:
         if left is right:
             return TRUE
         args = [left, right] if left.id < right.id else [right, left]
@@ -92,7 +106,7 @@ class UninterpretedSort(Sort):
 
 
 @final
-class _CardinalSort(UninterpretedSort):
+class _CardinalSort(EqualitySort):
     def contains(self, value: Value, values: dict[Term, Value]) -> bool:
         return type(value) is int and value > 0
 
@@ -101,7 +115,7 @@ _CARDINAL: Final = _CardinalSort("Cardinal", "Cardinal", 1, [])
 
 
 @final
-class DeclaredSort(UninterpretedSort):
+class DeclaredSort(EqualitySort):
     """In a model its elements are the `int`s from 0 up to the value of `cardinality`."""
 
     def __init__(self, name: str) -> None:
@@ -117,7 +131,7 @@ class DeclaredSort(UninterpretedSort):
 
 
 @final
-class FunctionSort(UninterpretedSort):
+class FunctionSort(EqualitySort):
     def __init__(self, domain: list[Sort], result: Sort) -> None:
         name = f"({' '.join([sort.name for sort in domain])}) {result.name}"
         super().__init__(name, "Function", Mapping({}, result.default), [*domain, result])
@@ -125,6 +139,8 @@ class FunctionSort(UninterpretedSort):
         self.result = result
 
     def contains(self, value: Value, values: dict[Term, Value]) -> bool:
+        if isinstance(value, Computed):
+            return True
         if not isinstance(value, Mapping) or not self.result.contains(value.default, values):
             return False
         for key, result in value.entries.items():
@@ -138,18 +154,26 @@ class FunctionSort(UninterpretedSort):
 
 @final
 class Equal(Term):
-    """An equality between two terms of an `UninterpretedSort`."""
+    """An equality between two terms of an `EqualitySort`."""
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         return args[0].sort.equal(table, args[0], args[1])
 
+    def solved_for(self, table: TermTable, positive: bool, variable: Term) -> Term | None:
+        if not positive or not variable.sort.is_composite or is_uninterpreted(variable.sort):
+            return None
+        return self.args[1] if variable is self.args[0] else self.args[0]
+
 
 class Application(Term):
-    """A look-up in `args[0]`, a function or an array. Its sort's theory sees a variable."""
+    """A look-up in a function or an array, or an operator of a datatype. Congruence closure relates
+    it to its arguments, and to the theory of another sort it is a variable."""
 
 
-@final
 class Apply(Application):
+    def head(self) -> object:
+        return self.args[0]
+
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         return apply(table, args[0], args[1:])
 

@@ -73,6 +73,10 @@ class Model:
         self._load_all()
         return [term for term in self._values if isinstance(term, Variable)]
 
+    def evaluated(self) -> list[Term]:
+        """The compound terms whose values it remembers."""
+        return [term for term in self._values if term.args]
+
     def is_well_sorted(self, variable: Term) -> bool:
         return variable.sort.contains(self.value(variable), self._values)
 

@@ -27,10 +27,15 @@ class Sort:
         self.symbols = symbols(family)
         self.default = default  # the value of a variable that nothing constrains
         self.cardinalities: list[Term] = []  # variables for the sizes of its declared sorts
+        self.is_composite = False  # a value is assigned by way of its `components`
 
     def size(self, values: dict[Term, Value]) -> int:
         """How many values it has in a model; 0 if they are too many ever to be listed."""
         return 0
+
+    def values(self) -> list[Value]:
+        """All the values of a sort that has a size, and is not uninterpreted."""
+        return list(range(self.size({})))
 
     def admits(self, value: Value) -> bool:
         """Whether a client may assign `value` to a variable of this sort."""
@@ -45,6 +50,10 @@ class Sort:
 
     def equal(self, table: TermTable, left: Term, right: Term) -> Term:
         raise NotImplementedError
+
+    def components(self, table: TermTable, term: Term, value: Value) -> list[tuple[Term, Value]]:
+        """Terms of sorts that are not composite, with values that together give `term` its own."""
+        return [(term, value)]
 
     def between(self, near: Value, far: Value) -> Value:
         """A value halfway, if the sort has one."""
@@ -91,6 +100,10 @@ class Term:
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         """The same operation on other arguments, simplified."""
         raise NotImplementedError
+
+    def head(self) -> object:
+        """What two terms must share for equal arguments to make them equal."""
+        return (self.operator, self.sort)
 
     def definition(self, table: TermTable) -> list[Term]:
         """Valid formulas that fix this term's value, if a theory takes it for a variable."""

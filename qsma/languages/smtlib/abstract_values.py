@@ -5,6 +5,8 @@ from __future__ import annotations
 from mcsat.hints import Final, cast, final
 from mcsat.terms.arrays import ArraySort
 from mcsat.terms.boolean import conjunction
+from mcsat.terms.datatypes import Constructed
+from mcsat.terms.definitions import DefinedFunction, define_functions
 from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping, apply, function
 from mcsat.terms.linear import REAL, number
 from mcsat.terms.model import Model
@@ -70,7 +72,10 @@ class AbstractValues:
             for old in range(model.size(sort)):
                 numbers.setdefault(old, len(numbers))
         values = {v: _renumbered(model.value(v), v.sort, numbering) for v in model.variables()}
-        return Model(self._table, values)
+        result = Model(self._table, values)
+        defined = [each.definition for each in values.values() if isinstance(each, DefinedFunction)]
+        define_functions(self._table, result, defined)
+        return result
 
     def extended(self, model: Model, terms: list[Term], place: Expr) -> Model:
         """`model`, which has been renumbered, with values for the elements in `terms`."""
@@ -98,7 +103,9 @@ class AbstractValues:
 def _renumbered(value: Value, sort: Sort, numbering: _Numbering) -> Value:
     if isinstance(sort, DeclaredSort):
         return numbering[sort][cast(int, value)] if sort in numbering else value
-    if not isinstance(sort, (ArraySort, FunctionSort)):
+    if isinstance(value, Constructed):
+        return value.fold(lambda part, kind: _renumbered(part, kind, numbering), Constructed)
+    if not isinstance(sort, (ArraySort, FunctionSort)) or isinstance(value, DefinedFunction):
         return value
     mapping, domain, result = cast(Mapping, value), sort.parts[:-1], sort.parts[-1]
     entries: dict[Value, Value] = {}

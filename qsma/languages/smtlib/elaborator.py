@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL, conjunction
-from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
+from mcsat.terms.functions import EqualitySort, has_uninterpreted
 from mcsat.terms.linear import REAL
 from mcsat.terms.quantifier import exists, forall, free_variables
 from mcsat.terms.term import Sort, Term, TermTable, Variable
 from qsma.languages.smtlib.library import indexed
 from qsma.languages.smtlib.names import Names
-from qsma.languages.smtlib.operators import OPERATORS, Application
+from qsma.languages.smtlib.operators import OPERATORS, Application, common_sort
 from qsma.languages.smtlib.roots import read_root
 from qsma.languages.smtlib.symbols import Definition, Symbols
 from qsma.languages.smtlib.syntax import (
@@ -25,6 +25,10 @@ from qsma.languages.smtlib.syntax import (
     quote_symbol,
 )
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from qsma.languages.smtlib.matching import Match
+
 # The steps of the walk. Each but the first finds the terms that it needs on the value stack.
 _ENTER: Final = 0
 _APPLY: Final = 1
@@ -34,6 +38,10 @@ _QUANTIFY: Final = 4
 _ANNOTATE: Final = 5
 _ASCRIBE: Final = 6  # (as term sort)
 _TAKE_ROOT: Final = 7  # (root-obj polynomial index)
+_START_MATCH: Final = 8
+_ENTER_CASE: Final = 9
+_LEAVE_CASE: Final = 10
+_END_MATCH: Final = 11
 _BINDERS: Final = ("let", "forall", "exists")
 _MANY_DISTINCT: Final = 100  # fewer terms are better solved pair by pair
 
@@ -50,6 +58,7 @@ class Elaborator:
         self.labels = self._names.labels
         self._bound: set[Variable] = set()  # every variable that this command has bound
         self._blocks: list[list[Variable]] = []  # the variables of each enclosing quantifier
+        self._matches: list[Match] = []  # those that enclose the term being read
         self._steps: list[int] = []
         self._exprs: list[Expr] = []  # one for each step
         self._values: list[Term] = []
@@ -59,6 +68,13 @@ class Elaborator:
         if sort is None:
             return self._names.numerals.standing_alone(expr, term)
         return self._coerced(expr, term, sort)
+
+    def term_or_function(self, expr: Expr) -> Term:
+        """Also takes the bare name of a declared or recursive function."""
+        meanings = self._symbols.functions.get(expr.text, []) if expr.is_symbol() else []
+        if len(meanings) == 1 and meanings[0].domain and not meanings[0].parameters:
+            return meanings[0].body
+        return self.term(expr)
 
     def assertion(self, expr: Expr) -> Term | list[Term]:
         """A formula to assert; or, if it says that many plain terms are distinct, those terms."""
@@ -95,6 +111,8 @@ class Elaborator:
                 polynomial = self._coerced(item.items[1], self._values.pop(), REAL)
                 unknown = self._scopes["x"].pop()[1]
                 self._values.append(read_root(self._table, item, unknown, polynomial))
+            elif step >= _START_MATCH:
+                self._match(step, item)
             else:
                 ascribed = self._symbols.sort(item.items[2])
                 self._values.append(self._coerced(item, self._values.pop(), ascribed))
@@ -113,13 +131,21 @@ class Elaborator:
 
     def objective(self, expr: Expr) -> Term:
         term = self.term(expr)
-        if is_uninterpreted(term.sort):
+        if isinstance(term.sort, EqualitySort):
             name = term.sort.name
             raise expr.error(f"a term of sort {name} cannot be optimised: it has no order")
-        values = self._symbols.abstract_values
-        if values is not None and values.among([term]):
-            raise expr.unsupported("an abstract value in an objective")
+        self._require_no_abstract_value(expr, term)
         return self._coerced(expr, term, REAL) if term.sort is BOOL else self.over_reals(term)
+
+    def soft_constraint(self, expr: Expr) -> Term:
+        term = self.term(expr, BOOL)
+        self._require_no_abstract_value(expr, term)
+        return term
+
+    def _require_no_abstract_value(self, expr: Expr, objective: Term) -> None:
+        values = self._symbols.abstract_values
+        if values is not None and values.among([objective]):
+            raise expr.unsupported("an abstract value in an objective")
 
     def over_reals(self, term: Term) -> Term:
         """The `Real` version of `term`, if it is a numeral term that has one; or else `term`."""
@@ -214,11 +240,39 @@ class Elaborator:
             self._scopes.setdefault("x", []).append((expr, self._table.variable("x", REAL)))
         elif word == "_" and len(expr.items) > 1 and _is_word_numeral(expr.items[1].text):
             self._values.append(self._word_literal(expr))
-        elif word == "_" or word == "match" or word == "lambda":
+        elif word == "match":
+            subject, cases = expr.arguments(2, "(match term ((pattern term) ...))")
+            self._schedule(_END_MATCH, expr)
+            for case in reversed(cases.elements()):
+                self._schedule(_ENTER_CASE, case)
+            self._schedule(_START_MATCH, expr)
+            self._schedule(_ENTER, subject)
+        elif word == "_" or word == "lambda":
             raise expr.unsupported(expr.brief() if word == "_" else word)
         else:
             return False
         return True
+
+    def _match(self, step: int, expr: Expr) -> None:
+        from qsma.languages.smtlib.matching import Match  # for a quick start
+
+        if step == _START_MATCH:
+            self._matches.append(Match(self._table, expr, self._values.pop()))
+        elif step == _ENTER_CASE:
+            terms = self._matches[-1].enter(expr)
+            for name, term in zip(self._matches[-1].names, terms, strict=True):
+                self._scopes.setdefault(name, []).append((expr, term))
+            self._schedule(_LEAVE_CASE, expr)
+            self._schedule(_ENTER, expr.items[1])
+        elif step == _LEAVE_CASE:
+            for name in self._matches[-1].names:
+                self._scopes[name].pop()
+        else:
+            cases = expr.items[2].items
+            bodies = self._take(len(cases))
+            sort = common_sort(bodies) if bodies else BOOL
+            bodies = [self._coerced(cases[i].items[1], bodies[i], sort) for i in range(len(cases))]
+            self._values.append(self._matches.pop().result(bodies))
 
     def _leaf(self, token: Expr) -> Term:
         if token.is_symbol():
@@ -308,7 +362,7 @@ def _is_binding_list(expr: Expr) -> bool:
     if not expr.items or expr.items[0].kind != LIST:
         return False
     first = expr.items[0].items
-    return not first or not first[0].is_word("as")
+    return not first or not (first[0].is_word("as") or first[0].is_word("_"))
 
 
 def _pairs(expr: Expr, form: str) -> list[Expr]:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Callable
+from mcsat.hints import Callable, Final
 from mcsat.terms.term import Term
 from qsma.languages.smtlib.operators import OPERATORS, Application, divisible
 
 Function = Callable[[Application], Term]
+_TO_INTEGER: Final = ("ubv_to_int", "sbv_to_int", "bv2nat", "bv2int")
 
 
 def predefined(name: str) -> Function | None:
@@ -17,6 +18,10 @@ def predefined(name: str) -> Function | None:
         from qsma.languages.smtlib.arrays import access  # for a quick start
 
         return lambda call: access(call, name)
+    if name in _TO_INTEGER:
+        from qsma.languages.smtlib import conversions  # for a quick start
+
+        return lambda call: conversions.to_integer(call, name == "sbv_to_int")
     if name.startswith(("bv", "ext_")) or name == "concat" or name == "mkbv":
         from qsma.languages.smtlib import bitvectors  # for a quick start
 
@@ -31,7 +36,8 @@ def predefined(name: str) -> Function | None:
 def predefined_names() -> list[str]:
     from qsma.languages.smtlib import bitvectors, extensions  # for a quick start
 
-    return [*OPERATORS, "select", "store", *sorted(bitvectors.FUNCTIONS), *extensions.FUNCTIONS]
+    words = [*sorted(bitvectors.FUNCTIONS), *_TO_INTEGER]
+    return [*OPERATORS, "select", "store", *words, *extensions.FUNCTIONS]
 
 
 def indexed(call: Application) -> Term:
@@ -40,6 +46,16 @@ def indexed(call: Application) -> Term:
     name = head.items[1].text if len(head.items) > 2 and head.items[0].is_word("_") else ""
     if name == "divisible":
         return divisible(call)
+    if name == "int_to_bv" or name == "int2bv" or name == "nat2bv" or name in _TO_INTEGER:
+        from qsma.languages.smtlib import conversions  # for a quick start
+
+        if name in _TO_INTEGER:  # old versions of z3 give these the width as an index
+            return conversions.to_integer(call, name == "sbv_to_int")
+        return conversions.to_word(call, name)
+    if name == "is" or name == "update-field" or name == "update":
+        from qsma.languages.smtlib import members  # for a quick start
+
+        return members.indexed(call, name)
     from qsma.languages.smtlib import bitvectors, extensions  # for a quick start
 
     if name in bitvectors.INDEXED:

@@ -51,14 +51,17 @@ class Names:
             return self._bound(token, scope[-1])
         meanings = self._symbols.functions.get(name)
         if meanings is not None:
-            if len(meanings) == 1 and not meanings[0].domain:
+            if len(meanings) == 1 and not meanings[0].domain and sort is None:
                 body, real = meanings[0].body, meanings[0].over_reals
                 return body if real is None else self.numerals.add(token, body, real)
             constants = [each for each in meanings if not each.domain]
-            if constants:
+            if constants and (name not in self._symbols.members or _has_result(constants, sort)):
                 return _overload(token, constants, sort).body
         if name in self.labels:
             return self._bound(token, self.labels[name])
+        if name in self._symbols.members:
+            call = Application(self._table, self.numerals, token, [])
+            return self._member(token, call, sort, None)
         term = CONSTANTS.get(name) or _EMPTY_CONNECTIVES.get(name)
         if term is None and name.startswith("@"):
             term = self._abstract_value(token, sort)
@@ -87,12 +90,16 @@ class Names:
             )
             if fitting:
                 return self._defined(_overload(symbol, fitting, sort), call)
+            if name in self._symbols.members:
+                return self._member(symbol, call, sort, None)
             if len(functions) == 1:
                 return self._defined(functions[0], call)  # raises an error that names the argument
             if functions:
                 sorts = " ".join([arg.sort.name for arg in call.args])
                 raise symbol.error(f"no function {symbol.brief()} takes the sorts ({sorts})")
         function = predefined(name)
+        if name in self._symbols.members and not self.scopes.get(name) and not self.in_root:
+            return self._member(symbol, call, sort, function)
         if function is not None:
             return self._predefined(name, function, call)
         is_constant = meanings is not None or name in self.labels or name in CONSTANTS
@@ -105,6 +112,20 @@ class Names:
         if term.sort is INT:
             self.numerals.inherit(token, written)
         return term
+
+    def _member(
+        self, symbol: Expr, call: Application, sort: Sort | None, otherwise: Function | None
+    ) -> Term:
+        """A constructor, tester or selector; or else the predefined function of that name."""
+        from qsma.languages.smtlib import members  # for a quick start
+
+        families = self._symbols.members[symbol.text]
+        term = members.member(symbol, families, call, sort)
+        if term is not None:
+            return term
+        if otherwise is None:
+            raise members.misuse(symbol, families, call)
+        return self._predefined(symbol.text, otherwise, call)
 
     def _takes(self, function: Definition, args: list[Term]) -> bool:
         return len(args) == len(function.domain) and all(
@@ -152,6 +173,7 @@ class Names:
             for text, meanings in self._symbols.functions.items()
             if any(bool(each.domain) == is_applied for each in meanings)
         ]
+        declared += self._symbols.members
         if not is_applied:
             declared = [*[text for text, scope in self.scopes.items() if scope], *declared]
             declared += self.labels
@@ -165,6 +187,10 @@ def _is_on_either_sort(name: str, args: list[Term]) -> bool:
         return name in _ON_EITHER_SORT
     exponent = as_number(args[1])  # a negative one divides, which rounds over the integers
     return exponent is not None and exponent.numerator >= 0
+
+
+def _has_result(meanings: list[Definition], sort: Sort | None) -> bool:
+    return sort is None or any(each.result is sort for each in meanings)
 
 
 def _overload(name: Expr, meanings: list[Definition], sort: Sort | None) -> Definition:

@@ -49,7 +49,7 @@ class Application:
     def all_of(self, sort: Sort | None, least: int, most: int = _ANY_NUMBER) -> list[Term]:
         """The arguments, checked to be of `sort`, or else all of one sort."""
         self.require_count(least, most)
-        sort = sort or _common_sort(self.args)
+        sort = sort or common_sort(self.args)
         for index in range(len(self.args)):
             self.require_sort(index, sort)
         return self.args
@@ -71,7 +71,7 @@ class Application:
         return self
 
 
-def _common_sort(terms: list[Term]) -> Sort:
+def common_sort(terms: list[Term]) -> Sort:
     if terms[0].sort is INT and any(term.sort is REAL for term in terms):
         return REAL
     return terms[0].sort
@@ -119,7 +119,7 @@ def pairwise_distinct(table: TermTable, args: list[Term]) -> Term:
 def _ite(call: Application) -> Term:
     call.require_count(3, 3)
     call.require_sort(0, BOOL)
-    sort = _common_sort(call.args[1:])
+    sort = common_sort(call.args[1:])
     call.require_sort(1, sort)
     call.require_sort(2, sort)
     return boolean.ite(call.table, call.args[0], call.args[1], call.args[2])

@@ -5,10 +5,11 @@ from __future__ import annotations
 from mcsat.hints import Final, final
 from mcsat.terms import words
 from mcsat.terms.boolean import FALSE, TRUE, And, Iff, Ite, atom_of, negate
+from mcsat.terms.datatypes import FIELD, Construct, Field, Selection, Tester
 from mcsat.terms.functions import Application, Apply, Equal
 from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, Floor, Sum, oriented
 from mcsat.terms.nonlinear import Product, Quotient, Root, is_by_zero
-from mcsat.terms.quantifier import Exists, free_variables
+from mcsat.terms.quantifier import Exists
 from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term, TermTable, Variable
@@ -16,9 +17,17 @@ from mcsat.terms.walk import subterms
 from mcsat.terms.words import BIT, BVEQUAL, BVSLT, BVSUM, BVULT, EXTRACT, SIGN_EXTEND, Word
 from qsma.languages.smtlib.layout import Folded, congruence, division, reads_strictly, sides
 from qsma.languages.smtlib.roots import format_decimal
+from qsma.languages.smtlib.selectors import WithSelectors
 from qsma.languages.smtlib.syntax import format_integer
 from qsma.languages.smtlib.values import format_value
-from qsma.languages.smtlib.writing import Notation, Piece, joined, joined_lists, worth_naming
+from qsma.languages.smtlib.writing import (
+    Notation,
+    Piece,
+    joined,
+    joined_lists,
+    named_variables,
+    worth_naming,
+)
 
 _KEYWORDS: Final = ("true", "false", "not", "and", "or", "xor", "if", "then", "else", "where")
 _SIGNS: Final = {GE: " >= ", GT: " > ", EQ: " = ", NE: " != "}
@@ -28,7 +37,8 @@ _MIRRORED: Final = {GE: " <= ", GT: " < ", EQ: " = ", NE: " != "}
 
 def pretty(table: TermTable, term: Term) -> str:
     """`term` on one line. If sharing would make that huge, a `where` clause names the parts."""
-    return _Writer(table).write(term)
+    has_fields = term.symbols & FIELD.symbols != 0
+    return _Writer(table).write(WithSelectors(table).rewrite(term) if has_fields else term)
 
 
 def _pretty_number(value: Rational) -> str:
@@ -65,11 +75,11 @@ class _Writer(Notation):
 
     def write(self, root: Term) -> str:
         terms = subterms(self.table, [root])
-        variables = free_variables(self.table, [root])  # first, so that they keep their names
+        variables = named_variables(self.table, root)  # first, so that they keep their names
         for term in terms:
             variables += term.bound if isinstance(term, Exists) else []
         for variable in variables:
-            if variable not in self._names and not is_by_zero(variable):
+            if variable not in self._names:
                 name = variable.name
                 is_bare = _is_plain(name) and name not in _KEYWORDS
                 self._names[variable] = self.fresh(name if is_bare else f"|{name}|")
@@ -108,8 +118,20 @@ class _Writer(Notation):
         if isinstance(atom, Equal):
             sign = _SIGNS[EQ if positive else NE]
             return [*self._operand(atom.args[0]), sign, *self._operand(atom.args[1])]
+        if isinstance(atom, Tester):
+            verb = " is " if positive else " is not "
+            return [*self._operand(atom.args[0]), verb, atom.constructor.name]
         if not positive:
             return ["not ", *self._factor(atom)]
+        if isinstance(atom, Construct):
+            name = atom.constructor.name
+            return [name + "(", *joined(atom.args, ", "), ")"] if atom.args else [name]
+        if isinstance(atom, (Field, Selection)):
+            return [atom.selector.name + "(", atom.args[-1], ")"]
+        if atom.operator.name == "ubv_to_int":
+            return ["ubv_to_int(", atom.args[0], ")"]
+        if atom.operator.name == "int_to_bv":
+            return ["int_to_bv(", atom.args[0], f", {words.width_of(atom)})"]
         if isinstance(atom, Ite):
             condition, then = self._operand(atom.args[0]), self._operand(atom.args[1])
             return ["if ", *condition, " then ", *then, " else ", atom.args[2]]
@@ -308,7 +330,9 @@ def _rounding(floor: Term, function: str) -> list[Piece]:
 
 def _is_look_up(term: Term) -> bool:
     """Whether `term` is written as `f(x)` or `a[i]`, and so needs no parentheses."""
-    return isinstance(term, Application) and not is_by_zero(term.args[0])
+    if isinstance(term, Apply):
+        return not is_by_zero(term.args[0])
+    return isinstance(term, Application) and not isinstance(term, Tester)
 
 
 def _simplicity(comparison: _Comparison) -> list[int]:

@@ -1,13 +1,15 @@
-"""Quantifier-free terms as SMT-LIB text."""
+"""Terms as SMT-LIB text."""
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
-from mcsat.terms.boolean import FALSE, TRUE, And, Iff, atom_of, negate_all
+from mcsat.hints import Final, cast, final
+from mcsat.terms.boolean import FALSE, TRUE, And, Iff, atom_of, negate, negate_all
+from mcsat.terms.datatypes import FIELD, Construct, Field, Selection, Tester
+from mcsat.terms.definitions import Definition
 from mcsat.terms.functions import Apply
 from mcsat.terms.linear import EQ, INT, REAL, Constraint, Floor, Sum
 from mcsat.terms.nonlinear import Product, Quotient, Root, is_by_zero
-from mcsat.terms.quantifier import Exists
+from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.rational import ratio
 from mcsat.terms.row import Row
 from mcsat.terms.term import Sort, Term, TermTable, Variable
@@ -18,10 +20,18 @@ from qsma.languages.smtlib.layout import Folded, comparison, congruence, divisio
 from qsma.languages.smtlib.library import predefined
 from qsma.languages.smtlib.operators import CONSTANTS, OPERATORS, REDEFINABLE
 from qsma.languages.smtlib.roots import format_root
+from qsma.languages.smtlib.selectors import WithSelectors
 from qsma.languages.smtlib.symbols import Symbols, qualified
 from qsma.languages.smtlib.syntax import format_integer, format_word, quote_symbol
-from qsma.languages.smtlib.values import format_value
-from qsma.languages.smtlib.writing import Notation, Piece, joined, joined_lists, worth_naming
+from qsma.languages.smtlib.values import format_constructor, format_value
+from qsma.languages.smtlib.writing import (
+    Notation,
+    Piece,
+    joined,
+    joined_lists,
+    named_variables,
+    worth_naming,
+)
 
 # A bound variable may have such a name, but would then hide the operator in what we print.
 _PREDEFINED: Final = [name for name in [*CONSTANTS, *OPERATORS] if name not in REDEFINABLE]
@@ -52,14 +62,16 @@ class Printer(Notation):
         return self._names[variable]
 
     def term(self, root: Term) -> str:
+        if root.symbols & FIELD.symbols:
+            root = WithSelectors(self.table).rewrite(root)
         terms = subterms(self.table, [root])
-        names: dict[Term, str] = {
-            term: self.name(term)
-            for term in terms
-            if isinstance(term, Variable) and not is_by_zero(term)
-        }
+        bound = [each for term in terms if isinstance(term, Exists) for each in term.bound]
+        names: dict[Term, str] = {v: self.name(v) for v in named_variables(self.table, root)}
+        if bound:
+            self.reserve([*REDEFINABLE, "select", "store", *member_names(terms)])
+            names |= {each: self.name(each) for each in bound}
         parts: list[str] = []
-        repeated = worth_naming(terms)
+        repeated = [t for t in worth_naming(terms) if not bound or self._is_closed(t, bound)]
         for term in repeated:
             name = self.fresh("?t")
             parts.append(f"(let (({name} {self.text(term, names)})) ")
@@ -69,11 +81,30 @@ class Printer(Notation):
             require_visible(text, self._symbols)
         return text
 
+    def function(self, definition: Definition) -> tuple[str, str]:
+        """Its list of parameters, and its body."""
+        terms = subterms(self.table, [definition.body])
+        for variable in named_variables(self.table, definition.body):
+            if variable not in definition.parameters:
+                self.name(variable)
+        self.reserve([*REDEFINABLE, "select", "store", *member_names(terms)])
+        pairs = [f"({self.name(cast(Variable, x))} {x.sort.name})" for x in definition.parameters]
+        return f"({' '.join(pairs)})", self.term(definition.body)
+
+    def _is_closed(self, term: Term, bound: list[Variable]) -> bool:
+        return set(bound).isdisjoint(free_variables(self.table, [term]))
+
     def layer(self, piece: Term | Row, names: dict[Term, str]) -> list[Piece]:
         if isinstance(piece, Row):
             folded = Folded(piece, names)
             return _sum(folded.row, 1, INT, folded.remainders)
         return _call("not", [atom_of(piece)]) if atom_of(piece) in names else _pieces(piece, names)
+
+
+def member_names(terms: list[Term]) -> list[str]:
+    """The constructors and selectors among `terms`, which no parameter may hide."""
+    names = [each.constructor.name for each in terms if isinstance(each, Construct)]
+    return names + [each.selector.name for each in terms if isinstance(each, (Field, Selection))]
 
 
 def require_visible(text: str, symbols: Symbols) -> None:
@@ -105,8 +136,19 @@ def _pieces(term: Term, names: dict[Term, str]) -> list[Piece]:
         left, sign, right = comparison(atom, positive, folded.row)
         first = _sum(left, 1, sort, folded.remainders)
         return [f"({sign} ", *first, " ", *_sum(right, 1, sort, folded.remainders), ")"]
+    if isinstance(atom, Exists):
+        block = " ".join([f"({names[each]} {each.sort.name})" for each in atom.bound])
+        word, body = ("exists", atom.args[0]) if positive else ("forall", negate(atom.args[0]))
+        return [f"({word} ({block}) ", body, ")"]
     if not positive:
         return _call("not", [atom])
+    if isinstance(atom, Construct):
+        name = format_constructor(atom.constructor)
+        return _call(name, atom.args) if atom.args else [name]
+    if isinstance(atom, Tester):
+        return _call(f"(_ is {quote_symbol(atom.constructor.name)})", atom.args)
+    if isinstance(atom, (Field, Selection)):
+        return _call(quote_symbol(atom.selector.name), atom.args[-1:])
     if isinstance(atom, Word):
         return _word(atom)
     if isinstance(atom, Floor):
@@ -127,9 +169,9 @@ def _pieces(term: Term, names: dict[Term, str]) -> list[Piece]:
             zero = format_value(atom.sort.default, atom.sort)
             return [f"({symbol.name} ", atom.args[1], f" {zero})"]
         return ["(", *joined(atom.args, " "), ")"]
-    if isinstance(atom, Exists):
-        raise atom.operator.unhandled()
     spelling = atom.operator.spelling
+    if spelling == "int_to_bv":
+        return _call(f"(_ int_to_bv {width_of(atom)})", atom.args)
     return _call(f"(as const {atom.sort.name})" if spelling == "const" else spelling, atom.args)
 
 

@@ -1,8 +1,8 @@
-"""Sorts that take arguments: arrays, and those of `declare-sort` and `define-sort`."""
+"""Sorts that take arguments: arrays, declared sorts, datatypes, and those of `define-sort`."""
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
+from mcsat.hints import Callable, Final, cast, final
 from mcsat.terms.functions import DeclaredSort
 from mcsat.terms.term import Sort
 from qsma.languages.smtlib.syntax import Expr
@@ -12,32 +12,87 @@ _MOST_COMPOUND: Final = 64
 
 
 @final
-class Constructor:
-    """A declared sort's name, or `Array`. Equal arguments give the same sort."""
+class SortFamily:
+    """The name of a declared sort or a datatype, or `Array`. Equal arguments give the same sort."""
 
     def __init__(self, name: str, declared: bool) -> None:
         self.name = name  # as it is written
-        self._declared = declared
+        self.is_array = not declared
         self.instances: dict[tuple[Sort, ...], Sort] = {}
+        self.cases: list[Case] | None = None  # the constructors, if it is a datatype
+        # Gives a new instance of a datatype its constructors. None while the cases are being read.
+        self.fill: Callable[..., None] | None = None
+        self._places: dict[str, int] = {}
 
-    def instance(self, args: list[Sort]) -> Sort:
-        if not self._declared:
+    def instance(self, args: list[Sort], place: Expr) -> Sort:
+        """An instance of a datatype is yet to be `completed`."""
+        if self.is_array:
             from mcsat.terms.arrays import array_sort  # for a quick start
 
-            return array_sort(args[0], args[1])
+            return array_sort(completed(args[0], place), completed(args[1], place))
         key = tuple(args)
         if key not in self.instances:
             words = " ".join([arg.name for arg in args])
-            self.instances[key] = DeclaredSort(f"({self.name} {words})" if args else self.name)
+            name = f"({self.name} {words})" if args else self.name
+            if self.fill is None:
+                self.instances[key] = DeclaredSort(name)
+                return self.instances[key]
+            from mcsat.terms.datatypes import DatatypeSort  # for a quick start
+
+            sort = self.instances[key] = DatatypeSort(name)  # first, as its fields may have it
+            try:
+                self.fill(sort, args, place)
+            except BaseException:
+                del self.instances[key]
+                raise
         return self.instances[key]
+
+    def places(self) -> dict[str, int]:
+        """The place of each of `cases`, by its name."""
+        self._places = self._places or {case.name: i for i, case in enumerate(self.cases or [])}
+        return self._places
+
+    def members(self) -> list[str]:
+        """The names of its constructors, testers and selectors."""
+        selectors = [name for case in self.cases or [] for name, _ in case.fields]
+        return list({*self.places(), *["is-" + name for name in self.places()], *selectors})
+
+    def qualify(self, name: str) -> None:
+        """Another function has this name, so a constructor of it must be printed with its sort."""
+        from mcsat.terms.datatypes import DatatypeSort  # for a quick start
+
+        place = self.places().get(name)
+        if place is not None:
+            cast("list[Case]", self.cases)[place].is_shared = True
+            for sort in self.instances.values():
+                for constructor in cast(DatatypeSort, sort).constructors[place : place + 1]:
+                    constructor.is_ambiguous = True
+
+
+@final
+class Case:
+    """A constructor of a datatype, before the parameters of that have values."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.fields: list[tuple[str, Sort | Pattern | int]] = []
+        self.is_ambiguous = False  # its fields lack a parameter
+        self.is_shared = False  # its name has another meaning too
+
+    def parameters(self) -> set[int]:
+        shapes = [shape for _, shape in self.fields]
+        for shape in shapes:
+            if isinstance(shape, Pattern):
+                shapes.extend(shape.args)
+        return {shape for shape in shapes if isinstance(shape, int)}
 
 
 @final
 class Pattern:
-    """A constructor applied to arguments that mention a parameter of a `define-sort`."""
+    """A family applied to arguments that mention a parameter, or a datatype being declared."""
 
-    def __init__(self, constructor: Constructor, args: list[Sort | Pattern | int]) -> None:
-        self.constructor = constructor
+    def __init__(self, family: SortFamily, args: list[Sort | Pattern | int]) -> None:
+        self.family = family
         self.args = args
         self.compound_count: int = 1 + sum([_compound_count(arg) for arg in args])
 
@@ -49,36 +104,60 @@ Shape = Sort | Pattern | int  # an `int` is the position of a parameter
 class SortDefinition:
     """What a name of a sort stands for."""
 
-    def __init__(self, arity: int, body: Shape | Constructor) -> None:
+    def __init__(self, arity: int, body: Shape | SortFamily) -> None:
         self.arity = arity
         self.body = body
 
     def applied(self, expr: Expr, args: list[Shape]) -> Shape:
         """The sort that `expr` names, given its arguments."""
-        if isinstance(self.body, Constructor):
+        if isinstance(self.body, SortFamily):
             return _built(expr, self.body, args)
         return _substitute(expr, self.body, args)
 
     def declared_sorts(self) -> list[Sort]:
         """The sorts made so far with this name, if `declare-sort` introduced it."""
-        return list(self.body.instances.values()) if isinstance(self.body, Constructor) else []
+        body = self.body
+        is_declared = isinstance(body, SortFamily) and body.cases is None
+        return list(cast(SortFamily, body).instances.values()) if is_declared else []
+
+    def datatype(self) -> SortFamily | None:
+        return self.body if isinstance(self.body, SortFamily) and self.body.cases else None
 
 
-ARRAY: Final = SortDefinition(2, Constructor("Array", False))
+ARRAY: Final = SortDefinition(2, SortFamily("Array", False))
+
+
+def completed(sort: Sort, place: Expr) -> Sort:
+    """`sort`, ready for use."""
+    if sort.default is None:
+        from mcsat.terms.datatypes import DatatypeSort, complete  # for a quick start
+
+        try:
+            complete(cast(DatatypeSort, sort))
+        except NotImplementedError as error:
+            raise place.unsupported(str(error)) from None
+        except ValueError as error:
+            raise place.error(str(error)) from None
+    return sort
+
+
+def substituted(expr: Expr, shape: Shape, args: list[Sort]) -> Sort:
+    return cast(Sort, _substitute(expr, shape, list(args)))
 
 
 def _substitute(expr: Expr, shape: Shape, args: list[Shape]) -> Shape:
     if isinstance(shape, Pattern):
-        return _built(expr, shape.constructor, [_substitute(expr, arg, args) for arg in shape.args])
+        return _built(expr, shape.family, [_substitute(expr, arg, args) for arg in shape.args])
     return args[shape] if isinstance(shape, int) else shape
 
 
-def _built(expr: Expr, constructor: Constructor, args: list[Shape]) -> Shape:
-    pattern = Pattern(constructor, args)
+def _built(expr: Expr, family: SortFamily, args: list[Shape]) -> Shape:
+    pattern = Pattern(family, args)
     if pattern.compound_count > _MOST_COMPOUND:
         raise expr.error(f"written out, this sort nests more than {_MOST_COMPOUND} compound sorts")
     sorts = [arg for arg in args if isinstance(arg, Sort)]
-    return constructor.instance(sorts) if len(sorts) == len(args) else pattern
+    is_ready = len(sorts) == len(args) and (family.cases is None or family.fill is not None)
+    return family.instance(sorts, expr) if is_ready else pattern
 
 
 def _compound_count(shape: Shape) -> int:

@@ -15,7 +15,7 @@ from qsma.languages.smtlib.syntax import LIST, Expr, format_integer, quote_symbo
 TYPE_CHECKING = False
 if TYPE_CHECKING:  # most scripts have no sort of their own, and start sooner without the module
     from qsma.languages.smtlib.abstract_values import AbstractValues
-    from qsma.languages.smtlib.sorts import Shape, SortDefinition
+    from qsma.languages.smtlib.sorts import Shape, SortDefinition, SortFamily
 
 _SORTS: Final[dict[str, Sort]] = {"Bool": BOOL, "Int": INT, "Real": REAL}
 _DEEPEST_SORT: Final = 100
@@ -34,7 +34,8 @@ class Definition:
         self.result = sort
         if isinstance(sort, FunctionSort):
             self.domain, self.result = sort.domain, sort.result
-        self.origin = origin  # "declared", "defined" or "named"
+        self.origin = origin  # "declared", "defined", "recursive" or "named"
+        self.axiom: Term | None = None  # what `define-fun-rec` says of its variable
         self.over_reals: Term | None = None  # the `Real` version, if this names a numeral term
         # Equal calls of a macro share one term. Expanding a quantifier makes new variables, which
         # certificates number; so `pop` keeps such a call while its constants are still declared.
@@ -55,6 +56,8 @@ class Symbols:
     def __init__(self) -> None:
         self.functions: dict[str, list[Definition]] = {}  # copies share the lists: never mutate
         self.sorts: dict[str, SortDefinition] = {}
+        self.members: dict[str, list[SortFamily]] = {}  # the datatypes that have each function
+        self.implicit: dict[str, list[Shape]] = {}  # arguments for sorts that are given none
         self.depth: int | None = 0  # the level that new names belong to; None for global ones
         self.logic_sort: Sort | None = None  # the sort of numerals, if the logic fixes it
         self.abstract_values: AbstractValues | None = None  # once the script has used one
@@ -68,6 +71,7 @@ class Symbols:
         copy = Symbols()
         copy.functions, copy.sorts = self.functions.copy(), self.sorts.copy()
         copy.logic_sort, copy.abstract_values = self.logic_sort, self.abstract_values
+        copy.members = self.members.copy()
         copy.abstract_prefix = self.abstract_prefix
         return copy
 
@@ -77,6 +81,15 @@ class Symbols:
         for other in self.functions.get(text, []):
             if definition is None or other.origin == "named" or other.has_sorts_of(definition):
                 raise name.error(f"{quote_symbol(text)} is already declared")
+        for family in self.members.get(text, []):
+            if definition is None or (
+                text in family.places() and definition.result in family.instances.values()
+            ):
+                raise name.error(f"{quote_symbol(text)} is already declared")
+        return self.require_definable(name)
+
+    def require_definable(self, name: Expr) -> str:
+        text = name.symbol()
         if text in CONSTANTS or (text in OPERATORS and text not in REDEFINABLE):
             raise name.error(f"{quote_symbol(text)} is predefined")
         return text
@@ -84,8 +97,16 @@ class Symbols:
     def define(self, name: str, definition: Definition) -> None:
         self.functions[name] = [*self.functions.get(name, []), definition]
         self._record(name, definition)
+        for family in self.members.get(name, []):
+            family.qualify(name)
         while name.startswith(self.abstract_prefix) and name.rpartition("_")[2].isdigit():
             self.abstract_prefix += "@"
+
+    def retract(self, name: str, definition: Definition) -> None:
+        """Undo the latest `define`."""
+        if self.depth is not None:
+            self._undo.pop()
+        self._remove(name, definition)
 
     def has_function(self, name: str) -> bool:
         """Whether the script has given `name` a meaning that takes arguments."""
@@ -107,26 +128,41 @@ class Symbols:
         return [sort for definition in self.sorts.values() for sort in definition.declared_sorts()]
 
     def declare_sort(self, name: Expr, arity: int) -> None:
-        from qsma.languages.smtlib.sorts import Constructor, SortDefinition  # for a quick start
+        from qsma.languages.smtlib.sorts import SortDefinition, SortFamily  # for a quick start
 
-        text = self._new_sort(name)
-        constructor = Constructor(quote_symbol(text), True)
+        text = self.new_sort(name)
+        family = SortFamily(quote_symbol(text), True)
         if arity == 0:
-            constructor.instance([])  # an abstract value may be its first use
-        self.sorts[text] = SortDefinition(arity, constructor)
-        self._record(text, None)
+            family.instance([], name)  # an abstract value may be its first use
+        self.add_sort(text, SortDefinition(arity, family))
 
     def define_sort(self, name: Expr, parameters: list[Expr], body: Expr) -> None:
         from qsma.languages.smtlib.sorts import SortDefinition  # for a quick start
 
-        text = self._new_sort(name)
+        text = self.new_sort(name)
         bound = {parameter.symbol(): place for place, parameter in enumerate(parameters)}
         if len(bound) < len(parameters):
             raise parameters[-1].error("two parameters have the same name")
-        self.sorts[text] = SortDefinition(len(bound), self._shape(body, bound, 0))
-        self._record(text, None)
+        self.add_sort(text, SortDefinition(len(bound), self.shape(body, bound, 0)))
 
-    def _new_sort(self, name: Expr) -> str:
+    def add_sort(self, name: str, definition: SortDefinition) -> None:
+        self.sorts[name] = definition
+        self._record(name, None)
+        datatype = definition.datatype()
+        if datatype is not None:
+            for member in datatype.members():
+                families = self.members[member] = [*self.members.get(member, []), datatype]
+                for family in families if len(families) > 1 or member in self.functions else []:
+                    family.qualify(member)
+
+    def remove_sort(self, name: str) -> None:
+        datatype = self.sorts.pop(name).datatype()
+        for member in [] if datatype is None else datatype.members():
+            others = [each for each in self.members.pop(member) if each is not datatype]
+            if others:
+                self.members[member] = others
+
+    def new_sort(self, name: Expr) -> str:
         text = name.symbol()
         if text in self.sorts or text in _SORTS:
             raise name.error(f"the sort {quote_symbol(text)} is already defined")
@@ -140,11 +176,9 @@ class Symbols:
         while self._undo and self._undo[-1][0] > depth:
             _, name, definition = self._undo.pop()
             if definition is None:
-                del self.sorts[name]
-            elif others := [each for each in self.functions[name] if each is not definition]:
-                self.functions[name] = others
+                self.remove_sort(name)
             else:
-                del self.functions[name]
+                self._remove(name, definition)
         kept: list[_Expansion] = []
         while self._expansions and self._expansions[-1][0] > depth:
             macro, key, constants = expansion = self._expansions.pop()[1]
@@ -153,6 +187,12 @@ class Symbols:
             elif depth > 0:
                 kept.append(expansion)
         self._expansions += [(depth, expansion) for expansion in kept]
+
+    def _remove(self, name: str, definition: Definition) -> None:
+        if others := [each for each in self.functions[name] if each is not definition]:
+            self.functions[name] = others
+        else:
+            del self.functions[name]
 
     def _is_declared(self, variable: Variable) -> bool:
         return any(each.body is variable for each in self.functions.get(variable.name, []))
@@ -172,11 +212,15 @@ class Symbols:
         return len(constants) > 1 and variable in constants
 
     def sort(self, expr: Expr) -> Sort:
-        sort = self._shape(expr, {}, 0)
+        sort = self.shape(expr, {}, 0)
         assert isinstance(sort, Sort)
+        if sort.default is None:
+            from qsma.languages.smtlib.sorts import completed  # for a quick start
+
+            return completed(sort, expr)
         return sort
 
-    def _shape(self, expr: Expr, bound: dict[str, int], nesting: int) -> Shape:
+    def shape(self, expr: Expr, bound: dict[str, int], nesting: int) -> Shape:
         if nesting > _DEEPEST_SORT:
             raise expr.error(f"a sort is nested more than {_DEEPEST_SORT} deep")
         name = (expr.items[0] if expr.items else expr).symbol()
@@ -198,7 +242,8 @@ class Symbols:
                 raise expr.unsupported(f"the sort {expr.brief()}")
             hint = spelling.suggestion(name, [*bound, *self.sorts], [*_SORTS, "Array"])
             raise expr.error(f"unknown sort {expr.brief()}{hint}")
-        args = [self._shape(item, bound, nesting + 1) for item in expr.items[1:]]
+        args = [self.shape(item, bound, nesting + 1) for item in expr.items[1:]]
+        args = args or self.implicit.get(name, args)
         while definition is ARRAY and len(args) > 2:  # z3's (Array i j e) is (Array i (Array j e))
             args[-2:] = [ARRAY.applied(expr, args[-2:])]
         if len(args) != definition.arity:

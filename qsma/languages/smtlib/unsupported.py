@@ -5,7 +5,6 @@ from __future__ import annotations
 from mcsat.hints import Final
 
 _FUNCTIONS: Final = {
-    "conversion": "bv2nat bv2int ubv_to_int sbv_to_int int2bv int_to_bv nat2bv",
     "transcendental": """exp log ln sqrt sin cos tan sec csc cot asin acos atan arcsin arccos arctan
         arctan2 arcsec arccsc arccot sinh cosh tanh asinh acosh atanh pi euler real.pi""",
     "division-by-zero": "/0 div0 mod0 rem0 ^0 bvudiv0 bvsdiv0 bvurem0 bvsrem0 bvsmod0",
@@ -34,8 +33,7 @@ _PREFIXES: Final = {
 }
 _SORTS: Final = """_ -> String RegLan RegEx Unicode Seq Set Bag List Tuple Relation RoundingMode
     Float16 Float32 Float64 Float128"""
-_COMMANDS: Final = """declare-datatype declare-datatypes declare-codatatype declare-codatatypes
-    define-fun-rec define-funs-rec declare-sort-parameter assert-soft check-sat-using simplify eval
+_COMMANDS: Final = """declare-codatatype declare-codatatypes declare-sort-parameter
     display help apply labels get-consequences get-interpolant get-abduct get-qe-disjunct
     get-learned-literals get-difficulty get-timeout-core block-model block-model-values declare-heap
     declare-pool declare-var declare-rel rule query synth-fun synth-inv constraint inv-constraint

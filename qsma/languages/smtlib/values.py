@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import cast
 from mcsat.terms.arrays import ArraySort
+from mcsat.terms.datatypes import Constructed, Constructor
 from mcsat.terms.functions import FunctionSort, Mapping, is_uninterpreted
 from mcsat.terms.linear import INT, REAL
 from mcsat.terms.rational import Rational
@@ -17,6 +18,8 @@ from qsma.languages.smtlib.syntax import format_integer, format_word, quote_symb
 
 def format_value(value: Value, sort: Sort = REAL, prefix: str = "@") -> str:
     """`prefix` starts the names of abstract values."""
+    if sort.is_composite:
+        return _format_constructed(value, prefix)
     if is_uninterpreted(sort):
         return _format_uninterpreted(value, sort, prefix)
     if isinstance(value, bool):
@@ -45,6 +48,28 @@ def format_optimum(value: Value, side: int) -> str:
         return text.replace(".0", "") if is_whole else text
     epsilon = "epsilon" if side > 0 else "(* (- 1.0) epsilon)"
     return epsilon if is_zero(cast(Real, value)) else f"(+ {text} {epsilon})"
+
+
+def format_constructor(constructor: Constructor) -> str:
+    name = quote_symbol(constructor.name)
+    return f"(as {name} {constructor.sort.name})" if constructor.is_ambiguous else name
+
+
+def _format_constructed(root: Value, prefix: str) -> str:
+    parts: list[str] = []
+    stack = [root]  # values of datatypes, and text
+    while stack:
+        item = stack.pop()
+        if not isinstance(item, Constructed):
+            parts.append(cast(str, item))
+            continue
+        parts.append("(" * bool(item.args) + format_constructor(item.constructor))
+        stack.append(")" * bool(item.args))
+        for each in item.constructor.selectors[::-1]:
+            arg = item.args[each.index]
+            stack.append(arg if each.sort.is_composite else format_value(arg, each.sort, prefix))
+            stack.append(" ")
+    return "".join(parts)
 
 
 def _format_uninterpreted(value: Value, sort: Sort, prefix: str) -> str:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from mcsat.hints import Final
 from mcsat.terms.boolean import atom_of
 from mcsat.terms.nonlinear import Quotient
+from mcsat.terms.quantifier import free_variables
 from mcsat.terms.row import Row
-from mcsat.terms.term import Term, TermTable
+from mcsat.terms.term import Term, TermTable, Variable
 
 Piece = str | Term | Row  # text, or what is yet to be printed; a row prints as an integer sum
 # A term is written out in full unless that makes it this many times the size of its DAG.
@@ -51,6 +52,12 @@ class Notation:
             else:
                 stack.extend(self.layer(piece, names)[::-1])
         return "".join(parts)
+
+
+def named_variables(table: TermTable, root: Term) -> list[Variable]:
+    """The free ones that are printed. Those that no table has numbered are part of an operator:
+    they are what a division by zero gives, or a selector of another constructor."""
+    return [variable for variable in free_variables(table, [root]) if variable.id > 0]
 
 
 def joined(items: list[Term], separator: str) -> list[Piece]:

@@ -11,12 +11,13 @@ from itertools import product
 
 from mcsat.hints import Callable, Final, cast, final
 from mcsat.limits import GaveUp
-from mcsat.terms.arrays import ArraySort, Store, agreement
+from mcsat.terms.arrays import ArraySort, Select, Store, agreement
 from mcsat.terms.boolean import BOOL, conjunction, disjunction, implies
 from mcsat.terms.functions import (
-    Application,
+    Apply,
     DeclaredSort,
     Equal,
+    EqualitySort,
     has_uninterpreted,
     is_uninterpreted,
 )
@@ -29,7 +30,7 @@ from mcsat.terms.walk import QuantifierRewriter, substitute, subterms
 from qsma.game.game import Verdict
 from qsma.game.polarity import quantified_subformulas
 from qsma.solver.instantiation.dependence import dependence
-from qsma.solver.instantiation.interpretation import Interpretation
+from qsma.solver.instantiation.interpretation import Interpretation, obstacle
 from qsma.solver.instantiation.relaxation import bounds
 from qsma.solver.passes.purification import Purifier, scoped_terms
 
@@ -60,6 +61,10 @@ class Instantiation:
     def is_exact(self) -> bool:
         """Whether no instances are needed: the abstraction and its lemmas imply the formulas."""
         return not self._negative
+
+    def has_open_calls(self, symbols: set[Term]) -> bool:
+        """Whether one of these functions occurs under a quantifier that needs instances."""
+        return any(not symbols.isdisjoint(self._sources[each].free) for each in self._negative)
 
     def abstract(self, formula: Term) -> Term:
         """`formula` purified, with proxies for what the game cannot decide."""
@@ -147,7 +152,7 @@ class Instantiation:
         """Terms for the bound variables that make the body true in `model`, if there are any."""
         table, view = self._table, Interpretation(self._table, model)
         candidates = {v: self._candidates(v, formula, model) for v in formula.bound}
-        if any(isinstance(variable.sort, ArraySort) for variable in formula.bound):
+        if obstacle(table, formula):
             return self._untried_instance(formula, candidates, ground_only)
         body = cast(Exists, view.rewrite(formula))
         conditions = [body.args[0]]
@@ -169,9 +174,9 @@ class Instantiation:
     def _untried_instance(
         self, formula: Exists, candidates: dict[Variable, dict[Value, Term]], ground_only: bool
     ) -> dict[Term, Term] | None:
-        """The game cannot search among arrays, so tuples of ground terms are tried in turn."""
+        """Where the game cannot search, as among arrays, ground terms are tried in turn."""
         if not ground_only:
-            raise GaveUp("a quantifier ranges over arrays")
+            raise GaveUp(obstacle(self._table, formula))
         table = self._table
         choices = [
             list(known.values()) or [self._fresh.setdefault(v.sort, table.variable(v.name, v.sort))]
@@ -196,7 +201,7 @@ class Instantiation:
     def _candidates(self, variable: Variable, formula: Exists, model: Model) -> dict[Value, Term]:
         """Ground terms to try, one for each value: mainly those that match an argument."""
         table, sort = self._table, variable.sort
-        if is_uninterpreted(sort):
+        if isinstance(sort, EqualitySort):
             terms = [term for term in self._ground if term.sort is sort]
         elif sort is BOOL:
             terms = []
@@ -218,7 +223,7 @@ def _arguments(terms: list[Term]) -> dict[object, dict[Term, None]]:
     """The arguments of applications among `terms`, by function or array sort, and position."""
     arguments: dict[object, dict[Term, None]] = {}
     for term in terms:
-        if isinstance(term, (Application, Store)):
+        if isinstance(term, (Apply, Select, Store)):
             for place in range(1, len(term.args)):
                 arguments.setdefault((term.args[0].sort, place), {})[term.args[place]] = None
     return arguments

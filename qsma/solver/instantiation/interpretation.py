@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from mcsat.hints import cast, final
+from mcsat.hints import Final, cast, final
 from mcsat.limits import GaveUp
 from mcsat.terms.arrays import ArraySort, ConstantArray, Select, Store
 from mcsat.terms.boolean import conjunction, implies, ite
+from mcsat.terms.datatypes import DatatypeSort, Selection, field, test
+from mcsat.terms.definitions import DefinedFunction, Definition, Expansion
 from mcsat.terms.functions import (
     Apply,
     DeclaredSort,
@@ -17,11 +19,26 @@ from mcsat.terms.functions import (
 )
 from mcsat.terms.linear import INT
 from mcsat.terms.model import Model
-from mcsat.terms.quantifier import Exists, exists, forall
+from mcsat.terms.quantifier import Exists, exists, forall, free_variables
 from mcsat.terms.rational import Rational
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import substitute, subterms
+
+_ARRAYS: Final = "a quantifier ranges over arrays"
+_OPAQUE: Final = "a datatype with an array or a declared sort in it stands beside a quantifier"
+
+
+def obstacle(table: TermTable, formula: Exists) -> str:
+    """Why the game cannot search for values of its variables, or else nothing."""
+    if any(isinstance(variable.sort, ArraySort) for variable in formula.bound):
+        return _ARRAYS
+    terms = [*formula.bound, *subterms(table, [formula])]
+    return _OPAQUE if any(_is_opaque(term.sort) for term in terms) else ""
+
+
+def _is_opaque(sort: Sort) -> bool:
+    return isinstance(sort, DatatypeSort) and is_uninterpreted(sort)
 
 
 @final
@@ -39,7 +56,10 @@ class Interpretation:
     def rewrite(self, root: Term) -> Term:
         """`root` with the free variables of uninterpreted sorts replaced by their values."""
         table = self._table
+        root = self._expanded(root)
         terms = subterms(table, [root])
+        if any(_is_opaque(term.sort) for term in terms):
+            raise GaveUp(_OPAQUE)
         bound = {v for term in terms if isinstance(term, Exists) for v in term.bound}
         results: dict[Term, Term] = {}
         for term in terms:
@@ -69,11 +89,23 @@ class Interpretation:
             return self._lookup(cast(Mapping, value), keys, sort.element)
         if isinstance(sort, DeclaredSort):
             return INT.constant(table, Rational(cast(int, value)))
+        if _is_opaque(sort):
+            raise GaveUp(_OPAQUE)
         if isinstance(value, Irrational):
             name = table.variable("irrational", sort)
             self.assignment[name] = value
             return name
         return sort.constant(table, value)
+
+    def _expanded(self, root: Term) -> Term:
+        macros: dict[Term, Definition] = {}
+        for variable in free_variables(self._table, [root]):
+            value = self._model.value(variable) if isinstance(variable.sort, FunctionSort) else None
+            if isinstance(value, DefinedFunction):
+                if value.definition.calls:
+                    raise GaveUp("a recursive function is called under a quantifier")
+                macros[variable] = value.definition
+        return Expansion(self._table, macros).rewrite(root) if macros else root
 
     def _in_range(self, variable: Term, sort: Sort) -> list[Term]:
         """`0 <= variable < size`, if the integer `variable` encodes a declared sort."""
@@ -87,7 +119,11 @@ class Interpretation:
         table, sort = self._table, term.args[0].sort
         if isinstance(term, Apply):
             keys = list(zip(args[1:], cast(FunctionSort, sort).domain, strict=True))
-            return self._lookup(cast(Mapping, self._model.value(args[0])), keys, term.sort)
+            result = self._lookup(cast(Mapping, self._model.value(args[0])), keys, term.sort)
+            if isinstance(term, Selection):
+                is_own = test(table, term.selector.constructor, args[1])
+                return ite(table, is_own, field(table, term.selector, args[1]), result)
+            return result
         if isinstance(term, Select):
             return substitute(table, args[0], {self._placeholder(sort): args[1]})
         if isinstance(term, Store):
@@ -136,5 +172,5 @@ class Interpretation:
 
 def _encoded_sort(sort: Sort) -> Sort:
     if isinstance(sort, ArraySort):
-        raise GaveUp("a quantifier ranges over arrays")
+        raise GaveUp(_ARRAYS)
     return INT if isinstance(sort, DeclaredSort) else sort

@@ -16,7 +16,8 @@ from mcsat.terms.boolean import (
     ite,
     negate,
 )
-from mcsat.terms.functions import Application, Equal, has_uninterpreted, is_uninterpreted
+from mcsat.terms.datatypes import Selection, field, test
+from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import subterms_where
@@ -31,7 +32,11 @@ def bounds(table: TermTable, formula: Term) -> tuple[Term, Term]:
         firsts, seconds = [pair[0] for pair in args], [pair[1] for pair in args]
         if is_uninterpreted(term.sort):
             continue  # only applications and equalities take it
-        if isinstance(term, (Application, Equal)):
+        if isinstance(term, Selection) and not is_uninterpreted(term.args[1].sort):
+            is_own = test(table, term.selector.constructor, seconds[1])
+            depends = disjunction(table, [firsts[1], negate(is_own)])
+            pairs[term] = _unless(table, depends, field(table, term.selector, seconds[1]))
+        elif any(is_uninterpreted(arg.sort) for arg in term.args):
             default = term.sort.constant(table, term.sort.default)
             pairs[term] = (FALSE, TRUE) if term.sort is BOOL else (TRUE, default)
         elif isinstance(term, Not):
@@ -49,13 +54,19 @@ def bounds(table: TermTable, formula: Term) -> tuple[Term, Term]:
             value = seconds[2] if firsts[1] is TRUE else term.rebuild(table, seconds)
             pairs[term] = (depends, value)
         else:
-            depends, value = disjunction(table, firsts), term.rebuild(table, seconds)
-            if term.sort is BOOL:
-                must = conjunction(table, [negate(depends), value])
-                pairs[term] = (must, disjunction(table, [depends, value]))
-            else:
-                pairs[term] = (depends, value)
+            doubts = [
+                conjunction(table, [second, negate(first)]) if second.sort is BOOL else first
+                for first, second in args
+            ]
+            pairs[term] = _unless(table, disjunction(table, doubts), term.rebuild(table, seconds))
     return pairs.get(formula, (formula, formula))
+
+
+def _unless(table: TermTable, depends: Term, value: Term) -> tuple[Term, Term]:
+    """The pair for a term that has this value wherever `depends` is false."""
+    if value.sort is not BOOL:
+        return depends, value
+    return conjunction(table, [negate(depends), value]), disjunction(table, [depends, value])
 
 
 def _branch(

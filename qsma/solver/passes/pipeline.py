@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
-from mcsat.hints import final
+from mcsat.hints import Final, final
 from mcsat.terms.model import Model
-from mcsat.terms.term import Term, TermTable
+from mcsat.terms.operator import symbols
+from mcsat.terms.term import Term, TermTable, Value
 from qsma.solver.passes.base import Pass
 from qsma.solver.passes.blocks import Blocks
 from qsma.solver.passes.indicators import Indicators
 from qsma.solver.passes.lifting import Lifting
 from qsma.solver.passes.miniscoping import Miniscoping
 from qsma.solver.passes.purification import Purification
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from qsma.solver.passes.conversions import Conversions
+
+_CONVERSIONS: Final = symbols("ubv_to_int", "int_to_bv")
 
 
 @final
@@ -26,9 +33,28 @@ class Pipeline:
             Miniscoping(table),
         ]
         self._results: dict[Term, Term] = {}
+        self._table = table
+        self._conversions: Conversions | None = None  # the first pass, once a formula needs it
+
+    def needs_plan(self, mask: int) -> bool:
+        """Whether `plan` must be called before a check of formulas with these symbols."""
+        return self._conversions is not None or mask & _CONVERSIONS != 0
+
+    def plan(self, formulas: list[Term], assignment: dict[Term, Value]) -> bool:
+        """See all the formulas of a check. Return False if earlier results no longer hold."""
+        from qsma.solver.passes.conversions import Conversions  # for a quick start
+
+        conversions, holds = self._conversions, self._conversions is not None
+        if conversions is None:
+            conversions = self._conversions = Conversions(self._table)
+            self._passes.insert(0, conversions)
+        if conversions.plan(formulas, assignment) and holds:
+            return True
+        self._results = {}
+        return False
 
     def rewrite(self, formula: Term) -> Term:
-        if not formula.quantified and not formula.branching:
+        if not formula.quantified and not formula.branching and self._conversions is None:
             return formula  # no pass would change it
         result = self._results.get(formula)
         if result is None:

@@ -12,7 +12,7 @@ from mcsat.core.trail import Slot
 from mcsat.hints import Final, cast, final
 from mcsat.limits import GaveUp
 from mcsat.terms.arrays import ArraySort, ConstantArray, Select, Store, agreement, read
-from mcsat.terms.boolean import BOOL, disjunction, negate
+from mcsat.terms.boolean import disjunction, negate
 from mcsat.terms.functions import DeclaredSort, Equal, Mapping, is_uninterpreted, most_frequent
 from mcsat.terms.term import Sort, Term, Value
 from mcsat.theories.arrays.graph import Cell, StoreGraph
@@ -142,9 +142,8 @@ class Arrays(Theory):
         if isinstance(sort, DeclaredSort):
             return congruence.elements(sort)
         if is_uninterpreted(sort):
-            raise GaveUp("constant arrays whose indices are arrays of a small sort")
-        values: list[Value] = [False, True] if sort is BOOL else list(range(sort.size({})))
-        return [congruence.node(sort.constant(table, value)) for value in values]
+            raise GaveUp("constant arrays whose indices are of a small sort with arrays in it")
+        return [congruence.node(sort.constant(table, value)) for value in sort.values()]
 
     def _build_values(self, sort: ArraySort, graph: StoreGraph) -> None:
         congruence = self._congruence

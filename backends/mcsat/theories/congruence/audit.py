@@ -1,4 +1,4 @@
-"""A self-check of lemmas about functions and arrays. It can refute a lemma, but not prove one."""
+"""A self-check of lemmas about functions, arrays and datatypes. It can only refute one."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from random import Random
 from mcsat.hints import Final
 from mcsat.terms.arrays import ArraySort, declared_sorts
 from mcsat.terms.boolean import BOOL
+from mcsat.terms.datatypes import Constructed, DatatypeSort
 from mcsat.terms.functions import FunctionSort, Mapping
 from mcsat.terms.linear import NumberSort
 from mcsat.terms.model import Model
@@ -17,6 +18,7 @@ from mcsat.terms.walk import subterms
 
 _TRIALS: Final = 8
 _MOST_ENTRIES: Final = 6
+_DEEPEST: Final = 2  # constructors within each other
 
 
 def has_no_small_counterexample(table: TermTable, lemma: list[Term]) -> bool:
@@ -33,7 +35,7 @@ def has_no_small_counterexample(table: TermTable, lemma: list[Term]) -> bool:
     return True
 
 
-def _sample(random: Random, sort: Sort, point: dict[Term, Value]) -> Value:
+def _sample(random: Random, sort: Sort, point: dict[Term, Value], nesting: int = 0) -> Value:
     if isinstance(sort, ArraySort):
         entries = {_sample(random, sort.index, point): _sample(random, sort.element, point)}
         return Mapping(entries, _sample(random, sort.element, point), sort.index.size(point))
@@ -44,6 +46,12 @@ def _sample(random: Random, sort: Sort, point: dict[Term, Value]) -> Value:
         ]
         results: dict[Value, Value] = {key: _sample(random, sort.result, point) for key in keys}
         return Mapping(results, sort.result.default)
+    if isinstance(sort, DatatypeSort):
+        if nesting > _DEEPEST:
+            return sort.default
+        constructor = random.choice(sort.constructors)
+        args = [_sample(random, each.sort, point, nesting + 1) for each in constructor.selectors]
+        return Constructed(constructor, args)
     bit = random.randrange(2)
     if sort is BOOL:
         return bit == 1

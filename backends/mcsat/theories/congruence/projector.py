@@ -1,7 +1,8 @@
 """MBU for functions and arrays: keep the arrangement of the terms that they share.
 
-Literals about functions and arrays stay satisfiable when the values of a sort are permuted. So it
-is enough to keep which shared terms are equal (Nelson and Oppen), and there are finitely many ways.
+Literals about functions, arrays and datatypes stay satisfiable when the values of a sort are
+permuted. So it is enough to keep which shared terms are equal (Nelson and Oppen), and there are
+finitely many ways.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ from mcsat.core.implicant import Implicant
 from mcsat.core.projector import Projector, project_booleans
 from mcsat.hints import cast, final
 from mcsat.terms.boolean import BOOL, negate
-from mcsat.terms.functions import Application, Equal, is_uninterpreted
+from mcsat.terms.functions import Application, Equal, EqualitySort, is_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.reals import Real, real_compare
 from mcsat.terms.term import Sort, Term, TermTable, Value
@@ -37,9 +38,11 @@ def _arranged(table: TermTable, formulas: list[Term], model: Model) -> list[Term
     shared: dict[Term, None] = {}
     names: dict[Term, Term] = {}
     for term in terms:
-        if is_uninterpreted(term.sort) or isinstance(term, (Application, Equal)):
-            shared.update({t: None for t in [term, *term.args] if not is_uninterpreted(t.sort)})
-            if not is_uninterpreted(term.sort):
+        if isinstance(term.sort, EqualitySort) or isinstance(term, (Application, Equal)):
+            shared.update(
+                {t: None for t in [term, *term.args] if not isinstance(t.sort, EqualitySort)}
+            )
+            if not isinstance(term.sort, EqualitySort):
                 names[term] = table.variable("shared", term.sort)
                 model.revise({names[term]: model.value(term)}, [])
     by_sort: dict[Sort, list[Term]] = {}

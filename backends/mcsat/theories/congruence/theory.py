@@ -5,15 +5,15 @@ from __future__ import annotations
 from mcsat.core.lemma import Lemma, Rule
 from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
-from mcsat.hints import Final, final
+from mcsat.hints import Callable, Final, final
 from mcsat.terms.boolean import BOOL, FALSE, TRUE, Iff, Ite, atom_of, negate
 from mcsat.terms.functions import (
     Application,
     Apply,
     DeclaredSort,
     Equal,
+    EqualitySort,
     has_uninterpreted,
-    is_uninterpreted,
 )
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import substitute_all
@@ -62,15 +62,17 @@ class Congruence(Theory):
         self.reads_values = True
         self._closure = closure = Closure(host.table.budget)
         self.nodes = closure.nodes  # oldest first; the list only grows
+        # By family of sorts: how to have its classes given values, when one is first asked for.
+        self.builders: dict[str, Callable[[Sort], None]] = {}
         self._elements: dict[Sort, list[Node]] = {}  # per declared sort, a node for each value
-        self._values: dict[Node, Value] = {}  # of the classes of uninterpreted sorts, by root
+        self._values: dict[Node, Value] = {}  # of the classes of equality sorts, by root
         self._node_of: dict[Term, Node] = {TRUE: closure.true, FALSE: closure.false}
         self._constants: dict[tuple[Sort, Value], Node] = {}
         self._named: dict[Term, Term] = {}  # compound arguments, by the variables that name them
-        self._symbols: dict[object, int] = {}  # a number for each function and array operator
+        self._symbols: dict[object, int] = {}  # a number for each head of a term
         self._watchers: dict[Slot, list[Node]] = {}  # the nodes that take their truth from a slot
         self._implied_by: dict[Slot, Node] = {}  # the node that explains a propagated slot
-        self._applications: list[Node] = []  # of functions, and selects
+        self._applications: list[Node] = []  # of functions, selects and the operators of datatypes
         self._levels: list[_Level] = []
         self._reader = host.trail.new_reader()
         self._read = 0  # how many entries of the trail the closure has been given
@@ -89,7 +91,7 @@ class Congruence(Theory):
             self._slots_seen += 1
             host.table.budget.spend(1)
             term = slot.term
-            if is_uninterpreted(term.sort) or isinstance(term, (Application, Equal)):
+            if isinstance(term.sort, EqualitySort) or isinstance(term, (Application, Equal)):
                 self.node(term)
             elif not slot.first_order and 0 < len(term.args) <= 2 and not isinstance(term, Iff):
                 self._add_foreign_equality(slot)
@@ -177,7 +179,10 @@ class Congruence(Theory):
         return node_of[root]
 
     def equality(self, left: Node, right: Node) -> Term:
-        return left.term.sort.equal(self.host.table, left.term, right.term)
+        """Where the closure decides equality, this is an atom that merges the two classes."""
+        sort = left.term.sort
+        equal = sort.equation if isinstance(sort, EqualitySort) else sort.equal
+        return equal(self.host.table, left.term, right.term)
 
     def learn(self, rule: Rule, clauses: list[list[Term]]) -> None:
         """Add lemmas over the terms of nodes, with the hint for `check_at_small_points`."""
@@ -186,17 +191,25 @@ class Congruence(Theory):
     def key(self, node: Node) -> Value:
         """Equal for two nodes of a sort exactly if they are equal: their class, or their value."""
         term = node.term
-        if is_uninterpreted(term.sort):
+        if isinstance(term.sort, EqualitySort):
             return node.root
         if term.sort is BOOL:
             return node.root is self._closure.true
         return term.evaluate([]) if node.constant else self.host.value(term)
 
     def value_of(self, node: Node) -> Value:
-        return self._values[node.root] if is_uninterpreted(node.term.sort) else self.key(node)
+        sort = node.term.sort
+        if not isinstance(sort, EqualitySort):
+            return self.key(node)
+        if node.root not in self._values:
+            self.builders[sort.family](sort)
+        return self._values[node.root]
+
+    def has_value(self, root: Node) -> bool:
+        return root in self._values
 
     def set_value(self, root: Node, value: Value) -> None:
-        """For the theory of an uninterpreted sort: give a class of that sort its value."""
+        """For the theory of an equality sort: give a class of that sort its value."""
         self._values[root] = value
 
     def elements(self, sort: Sort) -> list[Node]:
@@ -210,7 +223,7 @@ class Congruence(Theory):
     def _new_node(self, term: Term) -> Node:
         host, closure, sort = self.host, self._closure, term.sort
         operands = _operands(term)
-        if not operands and not is_uninterpreted(sort) and sort is not BOOL:
+        if not operands and not isinstance(sort, EqualitySort) and sort is not BOOL:
             if not term.args and not isinstance(term, Variable):
                 return self._constant(term)
             if term.args:  # its theory gives values to variables only
@@ -228,7 +241,9 @@ class Congruence(Theory):
         elif isinstance(sort, DeclaredSort) and sort not in self._elements:
             self._elements[sort] = []
             host.share(sort.cardinality)
-        if isinstance(term, Application):
+        if isinstance(term, Application) and not operands:
+            node.constant = True  # a constructor without fields
+        elif isinstance(term, Application):
             self._applications.append(node)
         return node
 
@@ -245,8 +260,7 @@ class Congruence(Theory):
             return LEAF
         if isinstance(term, Equal):
             return EQUATION
-        name = term.args[0] if isinstance(term, Apply) else (type(term), term.sort)
-        return self._symbols.setdefault(name, EQUATION + 1 + len(self._symbols))
+        return self._symbols.setdefault(term.head(), EQUATION + 1 + len(self._symbols))
 
     def _add_foreign_equality(self, slot: Slot) -> None:
         """Make an equation of another theory's atom, if it equates two nodes. It saves lemmas."""
@@ -299,4 +313,4 @@ def _operands(term: Term) -> list[Term]:
         return term.args[1:]
     if isinstance(term, (Application, Equal)):
         return term.args
-    return term.args if is_uninterpreted(term.sort) and not isinstance(term, Ite) else []
+    return term.args if isinstance(term.sort, EqualitySort) and not isinstance(term, Ite) else []

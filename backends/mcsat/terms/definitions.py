@@ -1,0 +1,128 @@
+"""Functions that an equation defines, perhaps recursively, and their values in a model."""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, cast, final
+from mcsat.limits import GaveUp
+from mcsat.terms.boolean import TRUE, And, Ite, conjunction, disjunction, negate
+from mcsat.terms.functions import Apply, Computed, Mapping
+from mcsat.terms.model import Model
+from mcsat.terms.term import Term, TermTable, Value, Variable
+from mcsat.terms.walk import Rewriter, substitute, subterms
+
+_DEEPEST: Final = 200_000  # calls that wait for each other
+
+
+@final
+class Definition:
+    """`symbol(parameters) = body`, where the body has no quantifier."""
+
+    def __init__(self, symbol: Term, parameters: list[Term], body: Term) -> None:
+        self.symbol = symbol
+        self.parameters = parameters
+        self.body = body
+        self.is_recursive = False
+        # Each call of a recursive function in the body, after its *guard*: a formula that holds
+        # whenever the body's value depends on that call.
+        self.calls: list[tuple[Term, Term]] = []
+
+    def find_calls(self, table: TermTable, own: set[Term], earlier: set[Term]) -> None:
+        """`own` are the functions of its own recursion, and `earlier` the other recursive ones."""
+        terms = subterms(table, [self.body])
+        ranks: dict[Term, int] = {}  # 2 if it has a function of `own`, and else 1 for `earlier`
+        for term in terms:
+            rank = 2 if term in own else 1 if term in earlier else 0
+            ranks[term] = max([rank] + [ranks[arg] for arg in term.args])
+        reasons: dict[Term, list[Term]] = {self.body: [TRUE]}
+        self.calls = []
+        for term in reversed(terms):
+            if ranks[term] == 0 or not term.args:
+                continue
+            guard = disjunction(table, reasons[term])
+            if isinstance(term, Apply) and ranks[term.args[0]] > 0:
+                self.calls.append((guard, term))
+            for place, arg in enumerate(term.args):
+                conditions = [guard]
+                if isinstance(term, And):  # the conjuncts with fewer calls are looked at first
+                    conditions += [each for each in term.args if ranks[each] < ranks[arg]]
+                elif isinstance(term, Ite) and place > 0:
+                    conditions.append(term.args[0] if place == 1 else negate(term.args[0]))
+                reasons.setdefault(arg, []).append(conjunction(table, conditions))
+        self.calls.reverse()
+
+
+@final
+class Expansion(Rewriter):
+    """Replaces each call of a macro by its body, which must call no macro."""
+
+    def __init__(self, table: TermTable, macros: dict[Term, Definition]) -> None:
+        super().__init__(table)
+        self._macros = macros
+
+    def combine(self, term: Term, operands: list[Term]) -> Term:
+        macro = self._macros.get(operands[0]) if isinstance(term, Apply) else None
+        if macro is None:
+            return super().combine(term, operands)
+        arguments = dict(zip(macro.parameters, operands[1:], strict=True))
+        return substitute(self.table, macro.body, arguments)
+
+
+@final
+class DefinedFunction(Computed):
+    """The value of a defined function, given a model with the values of all that its body has."""
+
+    def __init__(self, table: TermTable, definition: Definition, model: Model) -> None:
+        self.table = table
+        self.definition = definition
+        self._model = model
+        self._results: dict[Value, Value] = {}
+        self._so_far = Mapping(self._results, definition.body.sort.default)
+        self._environment: dict[Term, Value] | None = None
+
+    def at(self, key: Value) -> Value:
+        stack, waiting = [(self, key)], {(self, key)}
+        while key not in self._results:
+            function, point = stack[-1]
+            needed = function._try(point)
+            if needed is None:
+                waiting.remove(stack.pop())
+            elif needed in waiting or len(stack) > _DEEPEST:
+                raise GaveUp(f"the evaluation of {self.definition.symbol!r} does not end")
+            else:
+                stack.append(needed)
+                waiting.add(needed)
+        return self._results[key]
+
+    def _try(self, point: Value) -> tuple[DefinedFunction, Value] | None:
+        """Work out the result at `point`, or else return a call that must be worked out first."""
+        definition = self.definition
+        arguments = dict(zip(definition.parameters, cast(tuple[Value, ...], point), strict=True))
+        model = Model(self.table, self._free_values() | arguments)
+        for guard, call in definition.calls:
+            if model.holds(guard):
+                callee = cast(DefinedFunction, self._model.value(call.args[0]))
+                key: Value = tuple([model.value(arg) for arg in call.args[1:]])
+                if key not in callee._results:
+                    return callee, key
+        self._results[point] = model.value(definition.body)
+        return None
+
+    def _free_values(self) -> dict[Term, Value]:
+        """In these, a defined function has only its results so far, so that nothing recurses."""
+        if self._environment is None:
+            environment: dict[Term, Value] = {}
+            for term in subterms(self.table, [self.definition.body]):
+                for each in [term, *term.sort.cardinalities]:
+                    if isinstance(each, Variable):
+                        value = self._model.value(each)
+                        environment[each] = (
+                            value._so_far if isinstance(value, DefinedFunction) else value
+                        )
+            self._environment = environment
+        return self._environment
+
+
+def define_functions(table: TermTable, model: Model, definitions: list[Definition]) -> None:
+    """Give the functions their values in `model`, in place of any that they have."""
+    values: dict[Term, Value] = {d.symbol: DefinedFunction(table, d, model) for d in definitions}
+    model.revise(values, model.evaluated())

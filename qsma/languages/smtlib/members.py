@@ -1,0 +1,131 @@
+"""Uses of the constructors, testers and selectors of datatypes."""
+
+from __future__ import annotations
+
+from mcsat.hints import cast
+from mcsat.terms.arrays import ArraySort
+from mcsat.terms.boolean import ite
+from mcsat.terms.datatypes import Constructor, DatatypeSort, Selector, construct, selection, test
+from mcsat.terms.term import Sort, Term
+from qsma.languages.smtlib.declarations import PROBE
+from qsma.languages.smtlib.operators import Application
+from qsma.languages.smtlib.sorts import Case, Pattern, Shape, SortFamily, completed
+from qsma.languages.smtlib.symbols import qualified
+from qsma.languages.smtlib.syntax import Expr
+
+
+def member(
+    symbol: Expr, families: list[SortFamily], call: Application, sort: Sort | None
+) -> Term | None:
+    """The call of what `symbol` names in one of `families`, if any takes these arguments. `sort`
+    is the result that `as` asks for, if any."""
+    name, args = symbol.text, call.args
+    datatype = args[0].sort if len(args) == 1 else None
+    if isinstance(datatype, DatatypeSort):
+        for constructor in datatype.constructors:
+            if name == "is-" + constructor.name:
+                return test(call.table, constructor, args[0])
+            for selector in constructor.selectors:
+                if selector.name == name:
+                    return selection(call.table, selector, args[0])
+    known = [c for family in families for c in _instantiated(symbol, family, args, sort)]
+    known = [each for each in known if each.sort is sort] or known
+    fitting = [c for c in known if [s.sort for s in c.selectors] == [arg.sort for arg in args]]
+    fitting = fitting or [each for each in known if _takes(each, call)]
+    if len(fitting) > 1:
+        choices = " or ".join([qualified(name, each.sort) for each in fitting])
+        raise symbol.error(f"{symbol.brief()} is declared at several sorts: write {choices}")
+    return _constructed(fitting[0], call) if fitting else None
+
+
+def misuse(symbol: Expr, families: list[SortFamily], call: Application) -> Exception:
+    """The error for a call that `member` has not taken."""
+    name, family = symbol.text, families[0]
+    known = [c for each in families for c in _instantiated(symbol, each, call.args, None)]
+    cases = [case for case in family.cases or [] if case.name == name]
+    if cases and cases[0].is_ambiguous and len(cases[0].fields) == len(call.args):
+        return symbol.error(f"the sort of {symbol.brief()} is not known: write (as {name} sort)")
+    if not call.args:
+        return symbol.error(f"{symbol.brief()} is a function and needs arguments")
+    if len(known) == 1:
+        _constructed(known[0], call)  # raises an error that names the argument
+    if not cases:
+        call.require_count(1, 1)
+        return call.wrong_sort(0, family.name)
+    sorts = " ".join([arg.sort.name for arg in call.args])
+    return symbol.error(f"no constructor {symbol.brief()} takes the sorts ({sorts})")
+
+
+def indexed(call: Application, name: str) -> Term:
+    """`((_ is constructor) x)`, or z3's `((_ update-field selector) x value)`."""
+    index = call.expr.items[0].arguments(2, f"(_ {name} symbol)")[1]
+    if index.items:  # z3 writes the constructor with its sorts
+        index = index.items[int(len(index.items) == 3 and index.items[0].is_word("as"))]
+    count = 1 if name == "is" else 2
+    call.require_count(count, count)
+    table, arg, sort = call.table, call.args[0], call.args[0].sort
+    if not isinstance(sort, DatatypeSort):
+        raise call.wrong_sort(0, "a datatype")
+    for constructor in sort.constructors:
+        if name == "is" and constructor.name == index.symbol():
+            return test(table, constructor, arg)
+        for selector in constructor.selectors:
+            if name != "is" and selector.name == index.symbol():
+                return _updated(call, selector)
+    kind = "constructor" if name == "is" else "selector"
+    raise index.error(f"{index.brief()} is not a {kind} of {sort.name}")
+
+
+def _updated(call: Application, selector: Selector) -> Term:
+    call.require_sort(1, selector.sort)
+    table, (old, value), constructor = call.table, call.args, selector.constructor
+    fields = [value if s is selector else selection(table, s, old) for s in constructor.selectors]
+    return ite(table, test(table, constructor, old), construct(table, constructor, fields), old)
+
+
+def _constructed(constructor: Constructor, call: Application) -> Term:
+    call.require_count(len(constructor.selectors), len(constructor.selectors))
+    for selector in constructor.selectors:
+        call.require_sort(selector.index, selector.sort)
+    return construct(call.table, constructor, call.args)
+
+
+def _takes(constructor: Constructor, call: Application) -> bool:
+    return len(call.args) == len(constructor.selectors) and all(
+        call.numerals.coerced(call.args[each.index], each.sort) is not None
+        for each in constructor.selectors
+    )
+
+
+def _instantiated(
+    symbol: Expr, family: SortFamily, args: list[Term], sort: Sort | None
+) -> list[Constructor]:
+    """The constructor of this name in each instance so far, and in any that `args` call for."""
+    place = family.places().get(symbol.text)
+    if place is None:
+        return []
+    case = cast(list[Case], family.cases)[place]
+    parameters: dict[int, Sort] = {}
+    if sort is None and not case.is_ambiguous and len(args) == len(case.fields):
+        pairs = zip(case.fields, args, strict=True)
+        if all(_matches(shape, arg.sort, parameters) for (_, shape), arg in pairs):
+            completed(family.instance([s for _, s in sorted(parameters.items())], symbol), symbol)
+    return [
+        cast(DatatypeSort, each).constructors[place]
+        for each in family.instances.values()
+        if each.default is not None and PROBE not in each.name
+    ]
+
+
+def _matches(shape: Shape, sort: Sort, parameters: dict[int, Sort]) -> bool:
+    """Whether some values of the parameters, which are added to those given, make it `sort`."""
+    if isinstance(shape, int):
+        return parameters.setdefault(shape, sort) is sort
+    if not isinstance(shape, Pattern):
+        return True  # it has no parameter, and a numeral may yet be converted
+    found = [list(args) for args, each in shape.family.instances.items() if each is sort]
+    if shape.family.is_array and isinstance(sort, ArraySort):
+        found = [sort.parts]
+    return bool(found) and all(
+        _matches(inner, part, parameters) for inner, part in zip(shape.args, found[0], strict=True)
+    )

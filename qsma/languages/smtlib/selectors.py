@@ -1,0 +1,48 @@
+"""Fields, which are total, in terms of SMT-LIB's selectors, so that they can be printed."""
+
+from __future__ import annotations
+
+from mcsat.hints import final
+from mcsat.terms.boolean import BOOL, And, Ite, atom_of, conjunction, ite, negate
+from mcsat.terms.datatypes import Field, selection, test
+from mcsat.terms.term import Term, TermTable
+from mcsat.terms.walk import Rewriter, substitute
+
+
+@final
+class WithSelectors(Rewriter):
+    """A field is `if is_C(x) then sel(x) else default`. The test goes where it is known to hold."""
+
+    def __init__(self, table: TermTable) -> None:
+        super().__init__(table)
+        self._tests: set[Term] = set()
+
+    def combine(self, term: Term, operands: list[Term]) -> Term:
+        table = self.table
+        if isinstance(term, Field) and len(term.selector.constructor.sort.constructors) > 1:
+            is_own = test(table, term.selector.constructor, operands[0])
+            self._tests.add(is_own)
+            default = term.sort.constant(table, term.sort.default)
+            return ite(table, is_own, selection(table, term.selector, operands[0]), default)
+        if isinstance(term, Ite):
+            condition, then, otherwise = operands
+            then, otherwise = (
+                self._given([condition], then),
+                self._given([negate(condition)], otherwise),
+            )
+            return ite(table, condition, then, otherwise)
+        if isinstance(term, And):
+            known = [each for each in operands if each in self._tests]
+            return conjunction(
+                table, [e if e in known else self._given(known, e) for e in operands]
+            )
+        return super().combine(term, operands)
+
+    def _given(self, literals: list[Term], term: Term) -> Term:
+        table = self.table
+        truths = {
+            atom_of(each): BOOL.constant(table, atom_of(each) is each)
+            for each in literals
+            if each in self._tests
+        }
+        return substitute(table, term, truths) if truths else term

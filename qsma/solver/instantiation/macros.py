@@ -1,0 +1,142 @@
+"""Finds the axioms that only define a function: `forall x. f(x) = body`."""
+
+from __future__ import annotations
+
+from mcsat.hints import Callable, Final, final
+from mcsat.terms.boolean import BOOL, TRUE, Not, atom_of, conjunction, conjuncts
+from mcsat.terms.definitions import Definition, Expansion
+from mcsat.terms.functions import APPLY, DeclaredSort, Equal, is_uninterpreted
+from mcsat.terms.linear import EQ, INT, Constraint, root
+from mcsat.terms.nonlinear import is_by_zero
+from mcsat.terms.quantifier import Exists, free_variables
+from mcsat.terms.term import Term, TermTable, term_id
+from mcsat.terms.walk import subterms_where
+from qsma.solver.instantiation.admissibility import Admissibility
+
+_LARGEST_TABLE: Final = 32  # instances can list the results for so many values of a parameter
+
+
+@final
+class Definitions:
+    """A *macro* is not recursive, and is expanded. A recursive definition is unfolded on demand, if
+    some function is proved to satisfy it. Any other axiom stays, as does one that a table of
+    finitely many points can satisfy: that is the simpler model."""
+
+    def __init__(
+        self, table: TermTable, formulas: list[Term], is_valid: Callable[[Term], bool]
+    ) -> None:
+        self.macros: dict[Term, Definition] = {}  # by symbol
+        self.recursive: dict[Term, Definition] = {}
+        self._table = table
+        self._axioms: set[Term] = set()  # those that the definitions replace
+        found = _candidates(table, [each for formula in formulas for each in conjuncts(formula)])
+        for group in _in_order(table, list(found)):
+            expansion = Expansion(table, self.macros)
+            for each in group:
+                each.body = expansion.rewrite(each.body)
+                each.find_calls(table, {d.symbol for d in group}, set(self.recursive))
+            if all(_is_tabular(table, each) for each in group):
+                continue
+            if group[0].is_recursive and not Admissibility(table, group, is_valid).holds():
+                continue
+            for each in group:
+                (self.recursive if each.is_recursive else self.macros)[each.symbol] = each
+                self._axioms.add(found[each])
+        self._expansion = Expansion(table, self.macros)
+
+    def all(self) -> list[Definition]:
+        return [*self.recursive.values(), *self.macros.values()]
+
+    def are_in(self, formula: Term) -> bool:
+        return not self._axioms.isdisjoint(conjuncts(formula))
+
+    def applied(self, formula: Term) -> Term:
+        """`formula` without the definitions, and with the macros expanded."""
+        if not self._axioms:
+            return formula
+        parts = [TRUE if each in self._axioms else each for each in conjuncts(formula)]
+        return self._expansion.rewrite(conjunction(self._table, parts))
+
+
+def _candidates(table: TermTable, axioms: list[Term]) -> dict[Definition, Term]:
+    """At most one definition for each function, with its axiom. Of an axiom that could define
+    several, as `f(x) = g(x)` can, the function that was declared last is tried first."""
+    choices = [(_readings(table, axiom), axiom) for axiom in axioms if axiom.quantified]
+    found: dict[Definition, Term] = {}
+    defined: set[Term] = set()
+    for readings, axiom in sorted(choices, key=lambda choice: len(choice[0])):
+        open_readings = [each for each in readings if each.symbol not in defined]
+        if open_readings:
+            chosen = max(open_readings, key=lambda each: each.symbol.id)
+            defined.add(chosen.symbol)
+            found[chosen] = axiom
+    return found
+
+
+def _readings(table: TermTable, axiom: Term) -> list[Definition]:
+    block = atom_of(axiom)
+    if block is axiom or not isinstance(block, Exists) or block.args[0].quantified:
+        return []
+    atom, positive = atom_of(block.args[0]), isinstance(block.args[0], Not)
+    used = set(block.bound).intersection(free_variables(table, [atom]))
+    readings: list[Definition] = []
+    for call in [atom, *atom.args]:
+        parameters = call.args[1:]
+        if call.operator is not APPLY or is_by_zero(call.args[0]):
+            continue
+        if len(parameters) == len(used) and used == set(parameters):
+            body = _solved(table, atom, positive, call)
+            if body is not None:
+                readings.append(Definition(call.args[0], parameters, body))
+    return readings
+
+
+def _solved(table: TermTable, atom: Term, positive: bool, call: Term) -> Term | None:
+    if isinstance(atom, Equal) and positive:
+        return atom.args[int(atom.args[0] is call)]
+    if isinstance(atom, Constraint) and positive and atom.relation == EQ:
+        is_whole = atom.integral and abs(atom.row.coefficient(call)) == 1
+        return root(table, atom.row, call) if call.sort is not INT or is_whole else None
+    return atom.solved_for(table, positive, call)
+
+
+def _in_order(table: TermTable, definitions: list[Definition]) -> list[list[Definition]]:
+    """The groups of mutual recursion, each after those that it calls. Sets `is_recursive`."""
+    by_symbol = {each.symbol: each for each in definitions}
+    callees = {
+        each.symbol: [v for v in free_variables(table, [each.body]) if v in by_symbol]
+        for each in definitions
+    }
+    groups: dict[frozenset[Term], list[Definition]] = {}  # by all that they reach
+    for symbol in sorted(by_symbol, key=term_id):
+        reached: set[Term] = set()
+        queue = [symbol]
+        for each in queue:
+            table.budget.spend(1)
+            queue += [callee for callee in callees[each] if callee not in reached]
+            reached.update(callees[each])
+        by_symbol[symbol].is_recursive = symbol in reached
+        groups.setdefault(frozenset(reached | {symbol}), []).append(by_symbol[symbol])
+    return [groups[reach] for reach in sorted(groups, key=len)]
+
+
+def _is_tabular(table: TermTable, definition: Definition) -> bool:
+    """Whether the body only passes its larger parameters on, or tests them for a value."""
+    large = {
+        each
+        for each in definition.parameters
+        if not isinstance(each.sort, DeclaredSort) and not 0 < each.sort.size({}) <= _LARGEST_TABLE
+    }
+
+    def is_computed(term: Term) -> bool:
+        if term.operator is APPLY or (term.operator.name == "select" and not term.args[0].args):
+            return False
+        tested = [arg for arg in term.args if arg in large] if term.sort is BOOL else []
+        if len(tested) != 1 or is_uninterpreted(tested[0].sort):
+            return True
+        value = term.solved_for(table, True, tested[0])
+        return value is None or not large.isdisjoint(free_variables(table, [value]))
+
+    return not definition.calls and large.isdisjoint(
+        subterms_where(table, definition.body, is_computed)
+    )
