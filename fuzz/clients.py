@@ -19,7 +19,10 @@ from qsma.script.session import Session
 from setups import Setup
 
 # The causes of an error that is a `get-` command's way to say unknown.
-_GIVING_UP = re.compile("^timeout$|may depend on|did not settle|over arrays|undecidable|beside")
+_GIVING_UP = re.compile(
+    "^timeout$|may depend on|did not settle|over arrays|undecidable|beside"
+    "|recursive function|does not end"
+)
 
 
 class RefusedError(Exception):

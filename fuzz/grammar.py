@@ -8,6 +8,8 @@ absent, such as integer variables beside a polynomial.
 import re
 from random import Random
 
+from datatypes import DATATYPES
+
 # The names that patterns use for sorts.
 SORTS = {
     "Bool": "Bool",
@@ -21,7 +23,9 @@ SORTS = {
     "Flags": "(Array (_ BitVec 3) Bool)",
     "Owners": "(Array U (_ BitVec 3))",
     "Grid": "(Array Int (Array Int Int))",
-}
+    "Palette": "(Array Colour Int)",
+    "Shelves": "(Array Int Stack)",
+} | {name: datatype.written for name, datatype in DATATYPES.items()}
 _ARRAYS = {  # with their indices and elements
     "Ints": ("Int", "Int"),
     "Reals": ("Int", "Real"),
@@ -29,6 +33,8 @@ _ARRAYS = {  # with their indices and elements
     "Flags": ("Word", "Bool"),
     "Owners": ("U", "Word"),
     "Grid": ("Int", "Ints"),
+    "Palette": ("Colour", "Int"),
+    "Shelves": ("Int", "Stack"),
 }
 _FUNCTIONS = {  # with their arguments and result
     "f": (["Int"], "Int"),
@@ -39,13 +45,18 @@ _FUNCTIONS = {  # with their arguments and result
     "code": (["Word"], "Int"),
     "weight": (["U", "Bool"], "Real"),
     "digest": (["Reals"], "Word"),
+    "shade": (["Colour"], "Colour"),
+    "step": (["Point"], "Point"),
+    "rank": (["Stack"], "Int"),
+    "owner": (["Box"], "U"),
+    "attempt": (["Word"], "Option"),
 }
 _LITERALS = {
     "Bool": ["true", "false"],
     "Int": ["0", "0", "1", "1", "2", "3", "(- 1)", "(- 2)", "7"],
     "Real": ["0.0", "0.0", "1.0", "2.0", "3.0", "0.5", "(- 1.0)", "(/ 1 3)"],
     "Word": ["#b000", "#b001", "#b010", "#b011", "#b100", "#b111"],
-}
+} | {name: datatype.literals for name, datatype in DATATYPES.items() if datatype.literals}
 _BINARY = "add sub mul and or xor shl lshr ashr udiv urem smod"
 
 
@@ -66,11 +77,16 @@ PATTERNS = {
         (< {Real} {Real}); (<= {Real} {Real}); (< {Real#} {Real.} {Real#}); (is_int {Real})
         (bvult {Word} {Word}); (bvsle {Word} {Word}); (bvuaddo {Word} {Word})"""
     ),
-    "Int": [*_numeric("Int"), "(mod {Int} 3)", "(div {Int} 2)", "(to_int {Real})"],
+    "Int": [
+        *_numeric("Int"),
+        *_lines("(mod {Int} 3); (ubv_to_int {Word}); (div {Int} 2); (to_int {Real})"),
+        *_lines("(sbv_to_int {Word}); (bv2nat {Word})"),
+    ],
     "Real": [*_numeric("Real"), "(to_real {Int})", "(/ {Real} 2.0)"],
     "Word": [
         *(f"(bv{name} {{Word}} {{Word}})" for name in _BINARY.split()),
         "(bvnot {Word})",
+        "((_ int_to_bv 3) {Int})",
         "(concat ((_ extract 1 0) {Word}) ((_ extract 2 2) {Word}))",
         "((_ sign_extend 1) ((_ extract 2 1) {Word}))",
     ],
@@ -111,6 +127,11 @@ FOR_Z3 = """(define-fun pow ((b Real) (e Int)) Real (^ b (to_real e)))
     (define-fun max ((a Int) (b Int)) Int (ite (< a b) b a))
     (define-fun bvite ((c (_ BitVec 1)) (a (_ BitVec 3)) (b (_ BitVec 3))) (_ BitVec 3)
         (ite (= c #b1) a b))"""
+_RECURSIVE = [
+    "(define-fun-rec triangle ((n Int)) Int (ite (<= n 0) 0 (+ n (triangle (- n 1)))))",
+    """(define-funs-rec ((even ((n Int)) Bool) (odd ((n Int)) Bool))
+        ((or (<= n 0) (odd (- n 1))) (and (> n 0) (even (- n 1)))))""",
+]
 _HOLE = re.compile(r"\{(\w+)([.#]?)\}")
 _Scope = tuple[tuple[str, str], ...]  # the bound variables, with their sorts
 
@@ -128,13 +149,16 @@ class Grammar:
         ]
         self._scalars = self.sorts.copy()
         share = random.choice([0, 0.3, 0.6])
+        self._add_datatypes(random.choice([0, 0, 0.3, 0.7]))
         for array, parts in _ARRAYS.items():
             # An array of reals may bring the only integers: the numerals that index it.
             if set(parts) <= {*self.sorts, "Int"} and random.random() < share:
                 self.sorts += [sort for sort in (*parts, array) if sort not in self.sorts]
+        self._add_datatypes(0.5 if "Ints" in self.sorts and "Colour" in self.sorts else 0)
+        self._recursive = random.random() < 0.25  # whether there are recursive definitions
         self.constants = {
             sort: [f"{sort.lower()}{n}" for n in range(random.choice([2, 3, 4]))]
-            if sort in self._scalars or sort in _ARRAYS
+            if sort in self._scalars or sort in _ARRAYS or sort in DATATYPES
             else []
             for sort in self.sorts
         }
@@ -153,9 +177,15 @@ class Grammar:
             for sort in self._scalars:
                 usable = [p for p in table.get(sort, []) if self._has_variables_for(p)]
                 self._patterns[sort] += [p for p in usable if random.random() < share]
-        for sort in self._scalars[
-            1:
-        ]:  # a favourite, so that the answers often turn on one construct
+        for datatype in [each for name, each in DATATYPES.items() if name in self.sorts]:
+            for sort, text in datatype.patterns + datatype.calls * self._recursive:
+                if self.constants.get(sort):
+                    self._patterns[sort] += _lines(text)
+        if self._recursive and "Int" in self._scalars:
+            self._patterns["Int"] += ["(triangle (mod {Int} 5))", "(triangle {Int#})"]
+            self._patterns["Bool"] += ["(even (mod {Int} 7))"]
+        # Each sort has a favourite, so that the answers often turn on one construct.
+        for sort in self._scalars[1:]:
             if self._patterns[sort] and random.random() < 0.7:
                 self._patterns[sort] += [random.choice(self._patterns[sort][-4:])] * 12
         self._quantified_share = random.choice([0, 0.1, 0.3, 0.5])
@@ -164,6 +194,10 @@ class Grammar:
 
     def declarations(self) -> list[str]:
         commands = ["(declare-sort U 0)"] if "U" in self.sorts else []
+        datatypes = [DATATYPES[sort] for sort in self.sorts if sort in DATATYPES]
+        commands += [each.declaration for each in datatypes]
+        if self._recursive:
+            commands += [*_RECURSIVE, *[each.recursion for each in datatypes if each.recursion]]
         for sort, names in self.constants.items():
             names = ["shared" if name.startswith("(as ") else name for name in names]
             commands += [f"(declare-const {name} {SORTS[sort]})" for name in names]
@@ -176,6 +210,8 @@ class Grammar:
         chance = self._random.random()
         if chance < self._quantified_share:
             return self.quantified()
+        if chance > 0.97 and self._functions:
+            return self.definition()
         if chance > 0.93:
             return self.unrolled()
         if chance > 0.78:
@@ -188,7 +224,7 @@ class Grammar:
 
     def quantified(self, scope: _Scope = ()) -> str:
         random = self._random
-        main = random.choice(self._scalars[1:])
+        main = random.choice(self._scalars[1:] + [each for each in self.sorts if each in DATATYPES])
         sorts = [main] * 2 * len(self.sorts) + self.sorts
         count = random.choice([1, 1, 2] if scope else [1, 2, 2, 3])
         block = [(f"v{len(scope) + n}", random.choice(sorts)) for n in range(count)]
@@ -213,6 +249,14 @@ class Grammar:
         if random.random() < 0.25:
             return f"({random.choice(['or', '=', '=>'])} {formula} {self.atom(1, scope)})"
         return formula
+
+    def definition(self) -> str:
+        """An axiom that gives the results of a function, perhaps by way of itself."""
+        name, (domain, result) = self._random.choice(list(self._functions.items()))
+        scope = tuple((f"v{n}", sort) for n, sort in enumerate(domain))
+        variables = " ".join(f"({variable} {SORTS[sort]})" for variable, sort in scope)
+        call = f"({name} {' '.join(variable for variable, _ in scope)})"
+        return f"(forall ({variables}) (= {call} {self.term(result, 2, scope)}))"
 
     def box(self) -> str:
         """Bounds on all the numbers. Without them, most products in a model are simply zero."""
@@ -263,7 +307,7 @@ class Grammar:
 
     def point(self) -> str:
         """A value for each constant that can be given one."""
-        sorts = [sort for sort in self._scalars if sort in _LITERALS]
+        sorts = [sort for sort in self.sorts if sort in _LITERALS]
         pins = [
             f"(= {name} {self.literal(sort)})" for sort in sorts for name in self.constants[sort]
         ]
@@ -323,6 +367,12 @@ class Grammar:
 
     def literal(self, sort: str) -> str:
         return self._random.choice(_LITERALS[sort])
+
+    def _add_datatypes(self, share: float) -> None:
+        for name, datatype in DATATYPES.items():
+            is_possible = name not in self.sorts and set(datatype.parts) <= set(self.sorts)
+            if is_possible and self._random.random() < share:
+                self.sorts.append(name)
 
     def _range(self, name: str, sort: str) -> str:
         low = self._random.choice(["(- 2)", "1", *self.constants[sort][:2]])

@@ -15,6 +15,7 @@ from referee import FAILING, Referee
 from setups import Setup, random_setup
 
 _DEEPEST = 5  # assertions in force, beyond which a check would mostly be unsat or slow
+_ASSIGNABLE = ["Bool", "Int", "Real", "Word", "Point", "Shape", "Stack"]
 
 
 class _Script:
@@ -42,6 +43,7 @@ class _Script:
             self._define: 3,
             self._eliminate: 3,
             self._optimize: 3,
+            self._wish: 2,
             self._fail: 2,
             self._restart: 1,
         }
@@ -87,7 +89,7 @@ class _Script:
         self._work(f"(check-sat-assuming ({' '.join(assumptions)}))")
 
     def _check_values(self) -> None:
-        grammar, sort = self._grammar, self._random.choice(["Bool", "Int", "Real", "Word"])
+        grammar, sort = self._grammar, self._random.choice(_ASSIGNABLE)
         names = grammar.constants.get(sort, [])[: self._random.randint(1, 2)]
         if names:
             values = " ".join(grammar.literal(sort) for _ in names)
@@ -150,6 +152,15 @@ class _Script:
             self._commands.append(f"({direction} {grammar.term(sort, 1)})")
             self._check()
             self._pop()
+
+    def _wish(self) -> None:
+        self._push()
+        self._assert()
+        for _ in range(self._random.randint(1, 6)):
+            weight = self._random.choice(["1", "1", "2", "3", "0.5", "(- 2)"])
+            self._commands.append(f"(assert-soft {self._formula()} :weight {weight})")
+        self._check()
+        self._pop()
 
     def _fail(self) -> None:
         self._commands.append(self._random.choice(FAILING))

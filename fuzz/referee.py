@@ -29,6 +29,14 @@ FAILING = [
 ]
 
 
+# What a model may use. The recursive definitions of a script have no declared symbol in them.
+_BEFORE_MODEL = (
+    "declare-sort",
+    "declare-datatype",
+    "declare-datatypes",
+    "define-fun-rec",
+    "define-funs-rec",
+)
 _ELEMENT = re.compile(r"\(as @(\S+) \S+?\)")
 _SIZE = re.compile(r"; (\S+) has (\d+) element")
 
@@ -58,7 +66,7 @@ class Referee:
         self._counts = counts
         self._fresh = fresh
         self._frames = [_Frame()]
-        self._has_model = False
+        self._answer = ""  # of the last check, while the assertions stand
         self._model = ""  # as it was printed, if it could be had
 
     def play_all(self, script: str) -> None:
@@ -75,7 +83,7 @@ class Referee:
         must_fail = (
             text in FAILING
             or (name == "pop" and command.items[1].numeral() >= len(self._frames))
-            or (name == "get-value" and not self._has_model)
+            or (name == "get-value" and self._answer not in ("sat", "unknown"))
         )
         try:
             reply = self._client.send(command)
@@ -101,7 +109,7 @@ class Referee:
         if name.startswith(("declare-", "define-")):
             self._frames[-1].declarations.append(command)
             return
-        self._has_model = False
+        self._answer = ""
         if name == "assert":
             self._frames[-1].assertions.append(split_name(command.items[1]))
         elif name == "push":
@@ -110,6 +118,11 @@ class Referee:
             del self._frames[len(self._frames) - command.items[1].numeral() :]
         elif name in ("maximize", "minimize"):
             self._frames[-1].objective = command
+        elif name == "assert-soft":
+            earlier = self._frames[-1].objective
+            cost = "0.0" if earlier is None else earlier.items[1].render()
+            wish, weight = command.items[1].render(), command.items[3].render()
+            self._frames[-1].objective = parse(f"(minimize (+ {cost} (ite {wish} 0 {weight})))")[0]
         else:
             self._frames = [_Frame()]
 
@@ -118,7 +131,7 @@ class Referee:
         assumptions = lists[0] if len(lists) == 1 else []
         pins = [f"(= {n} {v})" for n, v in zip(*lists, strict=True)] if len(lists) == 2 else []
         formulas = self._assertions(None) + assumptions + pins
-        self._has_model, self._model = answer == "sat", ""
+        self._answer, self._model = answer, ""
         self._counts["checks"] += 1
         if answer == "unknown":
             self._counts["checks that said unknown"] += 1
@@ -171,7 +184,7 @@ class Referee:
 
     def _check_optimum(self, objective: Expr, formulas: list[str]) -> None:
         term, upward = objective.items[1].render(), objective.items[0].text == "maximize"
-        optimum = parse(self._ask("(get-objectives)"))[0].items[1].items[1]
+        optimum = parse(self._ask("(get-objectives)"))[0].items[1].items[-1]
         text, better = optimum.render(), ">" if upward else "<"
         value = parse(self._ask(f"(get-value ({term}))"))[0].items[0].items[1].render()
         if value.startswith("#b"):
@@ -197,7 +210,7 @@ class Referee:
         """With the model's definitions in place of the declarations, `formulas` must still hold."""
         if self._fresh is not None:
             commands = [c for frame in self._frames for c in frame.declarations]
-            sorts = [c.render() for c in commands if c.items[0].text == "declare-sort"]
+            sorts = [c.render() for c in commands if c.items[0].text in _BEFORE_MODEL]
             macros = [c.render() for c in commands if c.items[0].text == "define-fun"]
             model = [entry.render() for entry in parse(self._model)[0].items]
             if self._second_opinion("".join(sorts + model + macros), formulas) == "unsat":
@@ -209,22 +222,26 @@ class Referee:
             raise GaveUp("timeout")
         sizes = dict(_SIZE.findall(self._model))
         entries: dict[str, list[Expr]] = {}  # those of a name are in the order of its declarations
+        functions, macros = "", ""  # the model's functions go in its order, as they call each other
         for entry in parse(self._model)[0].items:
-            entries.setdefault(entry.items[1].text, []).append(entry)
+            if entry.items[2].items:
+                functions += entry.render()
+            else:
+                entries.setdefault(entry.items[1].text, []).append(entry)
         script, pins = "", []
         for command in [c for frame in self._frames for c in frame.declarations]:
-            name, text = command.items[1].text, command.render()
-            if command.items[0].text == "declare-sort":
+            kind, name = command.items[0].text, command.items[1].text
+            if kind == "declare-sort":
                 elements = " ".join(f"({name}_{n})" for n in range(int(sizes.get(name, 1))))
-                text = f"(declare-datatypes (({name} 0)) (({elements})))"
-            elif entries.get(name):
-                entry = entries[name].pop(0)
-                if entry.items[2].items:
-                    text = entry.render()
-                else:
+                script += f"(declare-datatypes (({name} 0)) (({elements})))"
+            elif kind == "define-fun":
+                macros += command.render()
+            elif kind != "declare-fun" or not command.items[2].items:
+                script += command.render()
+                if entries.get(name):
                     constant = f"(as {name} {command.items[-1].render()})"
-                    pins.append(f"(= {constant} {entry.items[4].render()})")
-            script += text
+                    pins.append(f"(= {constant} {entries[name].pop(0).items[4].render()})")
+        script += functions + macros
         plain = [_ELEMENT.sub(r"\1", text) for text in [script, *pins, *formulas]]
         if not self._judge.is_sat(plain[0], plain[1:]):
             raise FaultError(complaint, f"{' '.join(formulas)}\n{self._model}")

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _LOGICS = ["LRA", "LIA", "LIRA", "NRA", "BV"]
 _LOGICS += ["QF_UF", "QF_AX", "QF_AUFLIRA", "QF_AUFNRA", "QF_AUFBV", "AUFLIRA", "AUFBV"]
+_LOGICS += ["QF_AUFDT", "DT", "AUFDT"]
 _BATCH_FLAGS = ("jobs", "output", "resume", "retry_unknown", "scheduler")
 # The flags that a batch refuses, with their defaults.
 _NOT_BATCH = {"certificate": None, "model": False, "stats": False, "trace": False, "portfolio": 1}
@@ -79,6 +80,8 @@ def parse(argv: list[str]) -> Namespace:
     tree = command("tree", "show the QSMA-tree of a file's assertions")
     _switch(tree, "--dot", "write it for Graphviz")
     _add_limits(tree, "for the whole run")
+
+    bare_command("as-z3", "solve behind z3's command line, for tools that can only start z3")
 
     if argv and argv[0] not in commands.choices and os.path.exists(argv[0]):
         parser.error(f"a command must come first, as in: qsma solve {argv[0]}")

@@ -45,6 +45,11 @@ def main(argv: list[str]) -> int:
 
         return solve(argv[1])
 
+    if argv[:1] == ["as-z3"]:  # argparse cannot read z3's flags
+        from qsma.cli.as_z3 import as_z3  # for a quick start
+
+        return as_z3(argv[1:])
+
     from qsma.cli.arguments import parse  # for a quick start
 
     options = vars(parse(argv))

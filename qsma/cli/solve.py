@@ -29,6 +29,7 @@ def solve(
     seed: int = 0,
     self_check: bool = False,
     portfolio: int = 1,
+    takes_any_option: bool = False,
 ) -> int:
     start = perf_counter()
     solver = Solver(TermTable(), Options(seed, self_check), algorithm)
@@ -36,6 +37,7 @@ def solve(
     limits.memory = memory_limit
     session = Session(solver, write)
     session.interactive, session.timeout, session.print_models = file == "-", timeout, model
+    session.takes_any_option = takes_any_option
     if trace:
         from qsma.cli.trace import Tracer  # for a quick start
 

@@ -1,4 +1,4 @@
-"""Seeded random scripts that combine declared sorts, functions and arrays with the other theories.
+"""Seeded random scripts that combine functions, arrays and datatypes with the other theories.
 
 Each has a signature of its own. Constants are few and terms are reused, so that arguments and
 indices coincide. Finite sorts are tiny, so that stores cover them and values run out.
@@ -12,15 +12,20 @@ from dataclasses import dataclass
 class _Sort:
     text: str
     parts: tuple["_Sort", ...] = ()  # of an array: its index and its element
+    cases: tuple[tuple["_Sort | None", ...], ...] = ()  # of a datatype: fields; None for itself
 
     def is_declared(self) -> bool:
         return self in (_U, _V)
 
     def holds_declared(self) -> bool:
-        return self.is_declared() or any(part.holds_declared() for part in self.parts)
+        return self.is_declared() or any(part.holds_declared() for part in self.inner())
+
+    def inner(self) -> list["_Sort"]:
+        return [*self.parts, *[field for case in self.cases for field in case if field]]
 
     def is_interpreted(self) -> bool:
-        return not self.parts and not self.is_declared()
+        is_plain = not self.parts and not self.is_declared()
+        return is_plain and all(each.is_interpreted() for each in self.inner())
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,7 @@ class _Logic:
     arrays: bool = True
     quantifiers: bool = False
     products: bool = False
+    datatypes: bool = False  # and with them recursive definitions and soft constraints
 
 
 _BOOL, _INT, _REAL, _U, _V = map(_Sort, ["Bool", "Int", "Real", "U", "V"])
@@ -52,6 +58,10 @@ _OPERATIONS = {
 _CONVERSIONS = {
     (_INT, _REAL): "(to_real {})",
     (_REAL, _INT): "(to_int {})",
+    (_PAIR, _INT): "(ubv_to_int {})",
+    (_NIBBLE, _INT): "(sbv_to_int {})",
+    (_INT, _PAIR): "((_ int_to_bv 2) {})",
+    (_INT, _NIBBLE): "((_ int2bv 4) {})",
     (_PAIR, _BIT): "((_ extract 1 1) {})",
     (_BIT, _PAIR): "((_ zero_extend 1) {})",
     (_NIBBLE, _PAIR): "((_ extract 2 1) {})",
@@ -60,6 +70,7 @@ _CONVERSIONS = {
 _DECLARED = [[_U], [_U, _V]]
 _ARITHMETIC = [[_INT], [_REAL], [_INT, _U], [_REAL, _U], [_INT, _REAL]]
 _BIT_VECTORS = [[_BIT], [_PAIR], [_BIT, _PAIR], [_PAIR, _NIBBLE], [_BIT, _U], [_PAIR, _INT]]
+_MIXED = [[], [_U], [_INT], [_INT], [_REAL], [_BIT], [_PAIR, _INT], [_NIBBLE, _INT]]
 LOGICS = {
     "QF_UF": _Logic(_DECLARED, arrays=False),
     "QF_AX": _Logic(_DECLARED, functions=False),
@@ -68,6 +79,9 @@ LOGICS = {
     "QF_AUFBV": _Logic(_BIT_VECTORS),
     "AUFLIRA": _Logic(_ARITHMETIC, quantifiers=True),
     "AUFBV": _Logic(_BIT_VECTORS, quantifiers=True),
+    "QF_AUFDT": _Logic(_MIXED, datatypes=True),
+    "DT": _Logic(_MIXED, functions=False, arrays=False, quantifiers=True, datatypes=True),
+    "AUFDT": _Logic(_MIXED, quantifiers=True, datatypes=True),
 }
 _Scope = tuple[tuple[str, _Sort], ...]  # the bound variables that a term may use
 
@@ -77,6 +91,20 @@ def combined_script(seed: int, logic: str) -> str:
     return _Script(random.Random(seed), LOGICS[logic]).text()
 
 
+def _declaration(sort: _Sort) -> str:
+    cases = []
+    for index, fields in enumerate(sort.cases):
+        name = f"{sort.text}c{index}"
+        pairs = [f" ({name}s{n} {(field or sort).text})" for n, field in enumerate(fields)]
+        cases.append(f"({name}{''.join(pairs)})")
+    return f"(declare-datatype {sort.text} ({' '.join(cases)}))"
+
+
+def _pattern(sort: _Sort, index: int) -> str:
+    name, variables = f"{sort.text}c{index}", [f" y{n}" for n in range(len(sort.cases[index]))]
+    return f"({name}{''.join(variables)})" if variables else name
+
+
 class _Script:
     def __init__(self, source: random.Random, logic: _Logic) -> None:
         self._random = source
@@ -84,12 +112,14 @@ class _Script:
         choose = source.choice
         scalars = choose(logic.palettes)
         self._sorts = [*scalars * 3, _BOOL]  # repeats are weights
-        for _ in range(choose([1, 1, 2, 3]) if logic.arrays else 0):
+        self._add_datatypes(choose([1, 1, 2]) if logic.datatypes else 0)
+        for _ in range(choose([0, 1] if logic.datatypes else [1, 1, 2, 3]) if logic.arrays else 0):
             index, element = choose(self._sorts), choose(self._sorts)
             self._sorts += [_Sort(f"(Array {index.text} {element.text})", (index, element))] * 2
+        self._add_datatypes(choose([0, 1]) if logic.datatypes else 0)  # which may hold the arrays
         self._constants = {
             sort: [f"{letter}{number}" for number in range(choose([2, 3, 3]))]
-            for sort, letter in zip(dict.fromkeys(self._sorts), "abcdek", strict=False)
+            for sort, letter in zip(dict.fromkeys(self._sorts), "abcdekm", strict=False)
         }
         self._functions = [
             (name, source.choices(self._sorts, k=choose([1, 1, 2])), choose(self._sorts))
@@ -102,17 +132,45 @@ class _Script:
 
     def text(self) -> str:
         commands = [f"(declare-sort {s.text} 0)" for s in self._constants if s.is_declared()]
+        commands += [_declaration(sort) for sort in self._constants if sort.cases]
         for sort, names in self._constants.items():
             commands += [f"(declare-const {name} {sort.text})" for name in names]
         for name, domain, result in self._functions:
             parameters = " ".join(sort.text for sort in domain)
             commands.append(f"(declare-fun {name} ({parameters}) {result.text})")
         choose = self._random.choice
+        if self._logic.datatypes and self._random.random() < 0.3:
+            commands += self._recursion()
         counts = [1, 2, 4] if self._logic.quantifiers else [3, 5, 8, 12]
         assertions = [self._formula(choose([0, 0, 1]), ()) for _ in range(choose(counts))]
         if self._logic.quantifiers:
             assertions += [self._quantified(()) for _ in range(choose([1, 1, 2]))]
-        return "".join(commands + [f"(assert {text})" for text in assertions]) + "(check-sat)"
+        commands += [f"(assert {text})" for text in assertions]
+        for weight in range(choose([0, 0, 0, 4]) if self._logic.datatypes else 0):
+            commands.append(f"(assert-soft {self._formula(0, ())} :weight {weight})")
+        return "".join(commands) + "(check-sat)"
+
+    def _add_datatypes(self, count: int) -> None:
+        choose = self._random.choice
+        for _ in range(count):
+            fields: list[_Sort | None] = [*self._sorts]
+            cases = []
+            for _ in range(choose([1, 2, 2, 3])):
+                cases.append(tuple(self._random.choices(fields, k=choose([0, 1, 1, 2]))))
+                fields += [None] * 3  # the first constructor gives it a finite value
+            self._sorts += [_Sort(f"D{len(self._sorts)}", (), tuple(cases))] * 3
+
+    def _recursion(self) -> list[str]:
+        """A function by recursion on the fields of a datatype. Later terms may call it."""
+        sort = self._random.choice([each for each in self._sorts if each.cases])
+        result, cases = self._random.choice(self._sorts), []
+        for index, fields in enumerate(sort.cases):
+            scope = tuple(
+                (f"(r y{n})", result) if f is None else (f"y{n}", f) for n, f in enumerate(fields)
+            )
+            cases.append(f"({_pattern(sort, index)} {self._term(result, 2, scope)})")
+        self._functions.append(("r", [sort], result))
+        return [f"(define-fun-rec r ((y {sort.text})) {result.text} (match y ({' '.join(cases)})))"]
 
     def _quantified(self, scope: _Scope) -> str:
         bindable = [sort for sort in self._sorts if sort.is_interpreted() or not self._decidable]
@@ -177,6 +235,8 @@ class _Script:
         if chance() < 0.1:
             branches = " ".join(self._term(sort, depth, scope) for _ in range(2))
             return f"(ite {self._atom(0, scope)} {branches})"
+        if self._logic.datatypes and chance() < 0.1:
+            return self._match(sort, depth, scope)
         if sort == _BOOL and chance() < 0.3:
             return self._atom(depth, scope)
         applications = self._applications(sort)
@@ -185,13 +245,30 @@ class _Script:
         if not applications:
             return self._term(sort, 0, scope)
         head, domain = choose(applications)
-        arguments = [self._term(part, depth, self._within(scope)) for part in domain]
-        return f"({head} {' '.join(arguments)})"
+        inner = scope if head.startswith(("D", "(_ is")) else self._within(scope)
+        arguments = [self._term(part, depth, inner) for part in domain]
+        return f"({head} {' '.join(arguments)})" if arguments else head
+
+    def _match(self, sort: _Sort, depth: int, scope: _Scope) -> str:
+        subject = self._random.choice([each for each in self._sorts if each.cases])
+        cases = []
+        for index, fields in enumerate(subject.cases):
+            inner = tuple((f"z{n}", field or subject) for n, field in enumerate(fields))
+            outer = tuple(entry for entry in scope if entry[0] not in dict(inner))
+            pattern = _pattern(subject, index).replace(" y", " z")
+            cases.append(f"({pattern} {self._term(sort, depth, outer + inner)})")
+        return f"(match {self._term(subject, depth, scope)} ({' '.join(cases)}))"
 
     def _applications(self, sort: _Sort) -> list[tuple[str, list[_Sort]]]:
         """The functions and array operators that give `sort`, with the sorts that they take."""
         found = [(name, domain) for name, domain, result in self._functions if result == sort] * 2
         found += [("select", [s, s.parts[0]]) for s in self._sorts if s.parts[1:] == (sort,)]
+        for datatype in dict.fromkeys(self._sorts):
+            for index, case in enumerate(datatype.cases):
+                name, fields = f"{datatype.text}c{index}", [field or datatype for field in case]
+                found += [(name, fields)] * (datatype == sort)
+                found += [(f"(_ is {name})", [datatype])] * (sort == _BOOL)
+                found += [(f"{name}s{n}", [datatype]) for n, f in enumerate(fields) if f == sort]
         if sort.parts:
             found += [("store", [sort, *sort.parts])] * 4
             # z3 takes a declared sort to be large here, and qsma lets it have any size.

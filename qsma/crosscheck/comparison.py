@@ -16,6 +16,7 @@ from qsma.languages.smtlib.syntax import Expr
 from qsma.script.checks import CHECKS, Check
 from qsma.script.context import Context, command_name
 from qsma.script.queries import Queries
+from qsma.solver.model_check import INTERNAL_ERROR
 from qsma.solver.solver import Solver
 
 _GLOBAL = -1  # the depth of a declaration that no pop removes
@@ -74,6 +75,8 @@ def _compare_check(
         return Outcome.DISAGREED, f"qsma failed with {error!r}"
     finally:
         limits.set_timeout(None)
+    if queries.reason_unknown == INTERNAL_ERROR:
+        return Outcome.DISAGREED, "qsma refutes its own model"
     if answer == "unknown":
         return Outcome.QSMA_GAVE_UP, str(queries.reason_unknown)
     assumptions = _assumptions(command)
@@ -107,6 +110,8 @@ def _blame(script: str, model: PinnedModel, ask: Callable[[str], bool]) -> str:
 
 
 def _assumptions(check: Expr) -> list[str]:
+    if command_name(check) == "check-sat-using":
+        return []
     lists = [[item.render() for item in argument.items] for argument in check.items[1:]]
     if len(lists) == 2:
         return [f"(= {name} {value})" for name, value in zip(*lists, strict=True)]

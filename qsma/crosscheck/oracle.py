@@ -8,8 +8,10 @@ import z3  # type: ignore[import-untyped, unused-ignore]
 
 _LONGEST_TIMEOUT = 2**32 - 1  # milliseconds
 _INTEGERS = re.compile(r"[\s()](?:Int|to_int|is_int)[\s()]")
-_WORDS = re.compile(r"\(_ (?:BitVec |bv\d)|[\s(]#[bx]")
-_UNINTERPRETED = re.compile(r"\((?:Array|declare-sort|declare-datatypes|declare-fun \S+ \((?!\)))")
+_WORDS = re.compile(r"\(_ (?:BitVec |int\w+bv |bv\d)|[\s(]#[bx]")
+_UNINTERPRETED = re.compile(
+    r"\((?:Array|declare-sort|declare-datatype|define-funs?-rec|declare-fun \S+ \((?!\)))"
+)
 
 
 class NoAnswerError(Exception):

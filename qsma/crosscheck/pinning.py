@@ -4,13 +4,15 @@ from itertools import chain
 from typing import cast
 
 from mcsat.terms.arrays import ArraySort, declared_sorts
+from mcsat.terms.datatypes import Constructed, Constructor
+from mcsat.terms.definitions import DefinedFunction
 from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping, is_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.term import Sort, Term, Value, Variable
 from mcsat.terms.walk import subterms
 from qsma.languages.smtlib.printer import Printer
 from qsma.languages.smtlib.syntax import Expr, quote_symbol
-from qsma.languages.smtlib.values import format_value
+from qsma.languages.smtlib.values import format_constructor, format_value
 from qsma.script.context import Context
 
 
@@ -27,7 +29,9 @@ class PinnedModel:
         self._definitions: dict[str, list[str]] = {}
         for symbol in cast(list[Variable], list(symbols.values())):
             name, definition = quote_symbol(symbol.name), ""
-            if is_uninterpreted(symbol.sort):
+            if isinstance(model.value(symbol), DefinedFunction):
+                definition = ""  # its axiom stays among the assertions, and leaves no choice
+            elif is_uninterpreted(symbol.sort):
                 definition = f"(define-fun {name} {self._body(symbol)})"
             else:
                 reference = Printer(context.table, context.symbols).name(symbol)
@@ -81,6 +85,8 @@ class PinnedModel:
     def _value(self, sort: Sort, value: Value) -> str:
         if isinstance(sort, DeclaredSort):
             return f"|element {value} of sort {self._sorts.index(sort)}|"
+        if isinstance(value, Constructed):
+            return cast(str, value.fold(lambda part, kind: self._value(kind, part), _applied))
         if not isinstance(sort, ArraySort):
             return format_value(value, sort)
         table = cast(Mapping, value)
@@ -90,6 +96,11 @@ class PinnedModel:
         ]
         base = f"((as const {sort.name}) {self._value(sort.element, table.default)})"
         return "(store " * len(stores) + base + "".join(stores)
+
+
+def _applied(constructor: Constructor, fields: list[str]) -> str:
+    name = format_constructor(constructor)
+    return f"({name} {' '.join(fields)})" if fields else name
 
 
 def _declares_sort(command: Expr) -> bool:

@@ -114,7 +114,8 @@ class Context:
     def set_option(self, command: Expr) -> bool:
         """Carry out `set-option`, and return whether the option is supported."""
         option, value = command.arguments(2, "(set-option keyword value)")
-        supported = self.settings.set(option.keyword(), value)
+        name = option.keyword()
+        supported = self.settings.set(":timeout" if name == ":TIMEOUT" else name, value)  # Boogie's
         if option.text == ":random-seed" and self._solver is not None:
             self._solver.options.seed = self.settings.numbers[option.text]
         return supported

@@ -54,7 +54,9 @@ class Queries:
         else:
             self._verdict = verdict
             return "sat" if verdict.holds else "unsat"
-        self._candidate = solver.candidate or Model(solver.table, {})
+        self._candidate = solver.candidate
+        if self._candidate is None and self.reason_unknown in ("timeout", "memout"):
+            self._candidate = Model(solver.table, {})  # a search for a better one might be as hard
         return "unknown"
 
     def _answer(self, check: Check) -> Verdict:
@@ -194,6 +196,10 @@ class Queries:
         return format_values(self._context, model, terms)
 
     def _model(self, command: Expr) -> Model:
+        if self.reason_unknown is not None and self._candidate is None:
+            from qsma.solver.candidates import relaxed_model  # for a quick start
+
+            self._candidate = relaxed_model(self._context.solver, self._last_check().assertions())
         model = self.last_model() or self._candidate
         if model is None:
             raise command.error("there is no model: it takes a check that has just said sat")

@@ -54,6 +54,7 @@ class Session:
         self.interactive = False  # go on after an error, and time each command by itself
         self.timeout: float | None = None  # for a query and, in a file, the commands before it
         self.print_models = False  # after each sat
+        self.takes_any_option = False  # never reply `unsupported` to one, as z3's clients expect
         self.after_check: Callable[[Queries], None] | None = None  # gets a timeout of its own
         self.race: Callable[[Callable[[], str]], str] | None = None  # runs a check in a portfolio
         self.failed = False  # a command other than a `get-` has had an error
@@ -185,7 +186,8 @@ class Session:
             command.items[1].keyword()
             self._status = declared_status(command) or self._status
         elif name == "set-option":
-            return _SUCCESS if self.context.set_option(command) else "unsupported"
+            is_taken = self.context.set_option(command) or self.takes_any_option
+            return _SUCCESS if is_taken else "unsupported"
         elif name == "get-option":
             option = command.arguments(1, "(get-option keyword)")[0]
             return self.context.settings.get(option.keyword())

@@ -7,6 +7,7 @@ from mcsat.limits import GaveUp
 from mcsat.terms.boolean import conjunction, negate
 from mcsat.terms.definitions import define_functions
 from mcsat.terms.model import Model
+from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, Value
 from qsma.game.game import Verdict
 from qsma.solver.instantiation.instances import Instantiation, Oracle
@@ -125,6 +126,9 @@ class Rounds:
             raise GaveUp("generalising over functions with irrational values")
         verdict = self._oracle(plain, self._assignment, self._wants_reason)
         verdict.from_finite_basis = False
+        if verdict.model is not None:  # it may have values for functions that only lemmas brought
+            kept = [*free_variables(self._table, [plain]), *self._assignment]
+            verdict.model = Model(self._table, {each: verdict.model.value(each) for each in kept})
         return verdict
 
     def _is_valid(self, formula: Term) -> bool:

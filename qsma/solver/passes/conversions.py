@@ -33,7 +33,7 @@ class Conversions(Pass):
 
     def plan(self, formulas: list[Term], assignment: dict[Term, Value]) -> bool:
         """Choose what becomes an integer. Return False if earlier results no longer hold."""
-        terms = subterms(self.table, formulas)
+        terms = subterms(self.table, formulas + list(assignment))
         neighbours: dict[Term, list[Term]] = {}
         converted: list[Term] = []
         fixed = [variable for variable in assignment if width_of(variable)]

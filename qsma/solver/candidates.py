@@ -1,0 +1,39 @@
+"""A candidate model for a check that has given up without proposing one."""
+
+from __future__ import annotations
+
+from mcsat.hints import final
+from mcsat.limits import GaveUp
+from mcsat.terms.model import Model
+from mcsat.terms.nonlinear import Product, Quotient, Root
+from mcsat.terms.quantifier import Exists
+from mcsat.terms.term import NO_ARGS, Term
+from mcsat.terms.walk import Rewriter
+from qsma.solver.solver import Solver
+
+
+def relaxed_model(solver: Solver, formulas: list[Term]) -> Model:
+    """A model of the part of `formulas` that is always decided, or else the defaults. Verifiers
+    read from it which of their conditions may have failed."""
+    relaxation, search = _Relaxation(solver.table), solver.sibling()
+    try:
+        for formula in formulas:
+            search.add(relaxation.rewrite(formula))
+        return search.check().model or Model(solver.table, {})
+    except GaveUp:
+        if solver.table.budget.limits.stopped:
+            raise
+        return Model(solver.table, {})
+
+
+@final
+class _Relaxation(Rewriter):
+    """Replaces each quantified formula and each nonlinear term by a variable."""
+
+    def operands(self, term: Term) -> list[Term]:
+        return NO_ARGS if isinstance(term, (Exists, Product, Quotient, Root)) else term.args
+
+    def combine(self, term: Term, operands: list[Term]) -> Term:
+        if isinstance(term, (Exists, Product, Quotient, Root)):
+            return self.table.variable("relaxed", term.sort)
+        return super().combine(term, operands)
