@@ -5,10 +5,12 @@ from __future__ import annotations
 from mcsat.hints import Final, final
 from mcsat.limits import GaveUp
 from mcsat.options import Options
-from mcsat.terms.boolean import FALSE, TRUE
+from mcsat.terms.boolean import FALSE, TRUE, atom_of
 from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
+from mcsat.terms.linear import INT
 from mcsat.terms.model import Model
-from mcsat.terms.quantifier import Exists
+from mcsat.terms.nonlinear import PRODUCT
+from mcsat.terms.quantifier import EXISTS, Exists
 from mcsat.terms.term import NO_ARGS, Term, TermTable, Value
 from mcsat.terms.walk import QuantifierRewriter
 from qsma.game.game import Move, Observer, Verdict
@@ -20,6 +22,7 @@ from qsma.solver.strategies import Strategy
 
 ALGORITHMS: Final = ("optiqsma", "qsma")
 _MOST_REUSES: Final = 200  # in a row: a model holds on to every term that it has evaluated
+_LAW: Final = EXISTS.symbols | INT.symbols | PRODUCT.symbols
 
 
 @final
@@ -97,6 +100,8 @@ class Solver:
             self.core = []
             return Verdict(True, TRUE, model)
         self._reuses = 0
+        if not wants_reason and self._is_refuted_without_laws(given, assumptions):
+            return Verdict(False, TRUE)
         if stack.is_playable() and all(is_playable(table, formula) for formula in assumptions):
             root, self._root = self._root or self._new_root(stack), None
             verdict = root.play(given, assumptions, wants_reason)
@@ -123,6 +128,26 @@ class Solver:
 
         return model.value(QuantifierRewriter(self.table, decide).rewrite(term))
 
+    def _is_refuted_without_laws(
+        self, assignment: dict[Term, Value], assumptions: list[Term]
+    ) -> bool:
+        """Verifiers assert laws such as `x <= y and 0 <= z imply x*z <= y*z` of all integers. The
+        game may fail to confirm one, though most goals do not need it."""
+        if self._stack.symbols() & _LAW != _LAW:
+            return False
+        rest = [each for each in self._stack.assertions if not _is_law(each.formula)]
+        if len(rest) == len(self._stack.assertions):
+            return False
+        solver = self.sibling()
+        for assertion in rest:
+            solver.add(assertion.formula, assertion.tracked)
+        try:
+            verdict = solver.check(assignment, assumptions)
+        finally:
+            self.candidate = solver.candidate
+        self.core, self.candidate = solver.core, verdict.model
+        return not verdict.holds
+
     def _instantiate(
         self, assignment: dict[Term, Value], assumptions: list[Term], wants_reason: bool
     ) -> Verdict:
@@ -133,7 +158,7 @@ class Solver:
         try:
             verdict = rounds.run()
         finally:
-            self.candidate = rounds.candidate
+            self.candidate = rounds.candidate or self.candidate
         self.core = rounds.core
         if rounds.definitions.recursive:  # in a new assertion, a call could take any time
             self._reuses = _MOST_REUSES
@@ -189,3 +214,10 @@ class Solver:
         from qsma.solver.audit import audit  # for a quick start
 
         audit(self.table, move, ALGORITHMS[1 - ALGORITHMS.index(self.algorithm)])
+
+
+def _is_law(formula: Term) -> bool:
+    """Whether it is a closed universal formula about products of integers."""
+    block = atom_of(formula)
+    is_closed = block is not formula and isinstance(block, Exists) and not block.free
+    return is_closed and formula.symbols & _LAW == _LAW

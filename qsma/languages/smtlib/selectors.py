@@ -6,7 +6,7 @@ from mcsat.hints import final
 from mcsat.terms.boolean import BOOL, And, Ite, atom_of, conjunction, ite, negate
 from mcsat.terms.datatypes import Field, selection, test
 from mcsat.terms.term import Term, TermTable
-from mcsat.terms.walk import Rewriter, substitute
+from mcsat.terms.walk import Rewriter, substitute, subterms
 
 
 @final
@@ -15,13 +15,13 @@ class WithSelectors(Rewriter):
 
     def __init__(self, table: TermTable) -> None:
         super().__init__(table)
-        self._tests: set[Term] = set()
+        self._tests: set[Term] = set()  # their atoms
 
     def combine(self, term: Term, operands: list[Term]) -> Term:
         table = self.table
         if isinstance(term, Field) and len(term.selector.constructor.sort.constructors) > 1:
             is_own = test(table, term.selector.constructor, operands[0])
-            self._tests.add(is_own)
+            self._tests.add(atom_of(is_own))
             default = term.sort.constant(table, term.sort.default)
             return ite(table, is_own, selection(table, term.selector, operands[0]), default)
         if isinstance(term, Ite):
@@ -32,17 +32,26 @@ class WithSelectors(Rewriter):
             )
             return ite(table, condition, then, otherwise)
         if isinstance(term, And):
-            known = [each for each in operands if each in self._tests]
+            known = [each for each in operands if atom_of(each) in self._tests]
             return conjunction(
                 table, [e if e in known else self._given(known, e) for e in operands]
             )
-        return super().combine(term, operands)
+        result = super().combine(term, operands)
+        is_atom = term.sort is BOOL and any(arg.sort is not BOOL for arg in term.args)
+        within = subterms(table, [result]) if is_atom and result.branching else []
+        tests = [each for each in within if each in self._tests]
+        if len(tests) != 1:
+            return result
+        # With the default in it, the atom is mostly constant, so this is shorter.
+        return ite(
+            table, tests[0], self._given(tests, result), self._given([negate(tests[0])], result)
+        )
 
     def _given(self, literals: list[Term], term: Term) -> Term:
         table = self.table
         truths = {
             atom_of(each): BOOL.constant(table, atom_of(each) is each)
             for each in literals
-            if each in self._tests
+            if atom_of(each) in self._tests
         }
         return substitute(table, term, truths) if truths else term

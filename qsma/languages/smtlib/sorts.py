@@ -57,6 +57,18 @@ class SortFamily:
         selectors = [name for case in self.cases or [] for name, _ in case.fields]
         return list({*self.places(), *["is-" + name for name in self.places()], *selectors})
 
+    def has_member(self, name: str, domain: list[Sort], result: Sort) -> bool:
+        """Whether an instance so far has a constructor or a selector of this name and rank."""
+        from mcsat.terms.datatypes import DatatypeSort  # for a quick start
+
+        for sort in self.instances.values():
+            for each in cast(DatatypeSort, sort).constructors:
+                ranks = [(s.name, [sort], s.sort) for s in each.selectors]
+                ranks.append((each.name, [s.sort for s in each.selectors], sort))
+                if (name, domain, result) in ranks:
+                    return True
+        return False
+
     def qualify(self, name: str) -> None:
         """Another function has this name, so a constructor of it must be printed with its sort."""
         from mcsat.terms.datatypes import DatatypeSort  # for a quick start

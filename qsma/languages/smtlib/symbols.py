@@ -82,9 +82,7 @@ class Symbols:
             if definition is None or other.origin == "named" or other.has_sorts_of(definition):
                 raise name.error(f"{quote_symbol(text)} is already declared")
         for family in self.members.get(text, []):
-            if definition is None or (
-                text in family.places() and definition.result in family.instances.values()
-            ):
+            if definition is None or family.has_member(text, definition.domain, definition.result):
                 raise name.error(f"{quote_symbol(text)} is already declared")
         return self.require_definable(name)
 

@@ -3,7 +3,17 @@
 from __future__ import annotations
 
 from mcsat.hints import Callable, Final, final
-from mcsat.terms.boolean import BOOL, TRUE, Not, atom_of, conjunction, conjuncts
+from mcsat.terms.boolean import (
+    BOOL,
+    TRUE,
+    Ite,
+    atom_of,
+    conjunction,
+    conjuncts,
+    ite,
+    negate,
+    negate_all,
+)
 from mcsat.terms.definitions import Definition, Expansion
 from mcsat.terms.functions import APPLY, DeclaredSort, Equal, is_uninterpreted
 from mcsat.terms.linear import EQ, INT, Constraint, root
@@ -77,18 +87,43 @@ def _readings(table: TermTable, axiom: Term) -> list[Definition]:
     block = atom_of(axiom)
     if block is axiom or not isinstance(block, Exists) or block.args[0].quantified:
         return []
-    atom, positive = atom_of(block.args[0]), isinstance(block.args[0], Not)
-    used = set(block.bound).intersection(free_variables(table, [atom]))
+    body = negate(block.args[0])
+    used = set(block.bound).intersection(free_variables(table, [body]))
+    first = body
+    while isinstance(atom_of(first), Ite):
+        first = atom_of(first).args[1]
     readings: list[Definition] = []
-    for call in [atom, *atom.args]:
+    for call in [atom_of(first), *atom_of(first).args]:
         parameters = call.args[1:]
         if call.operator is not APPLY or is_by_zero(call.args[0]):
             continue
         if len(parameters) == len(used) and used == set(parameters):
-            body = _solved(table, atom, positive, call)
-            if body is not None:
-                readings.append(Definition(call.args[0], parameters, body))
+            result = _by_cases(table, body, call)
+            if result is not None:
+                readings.append(Definition(call.args[0], parameters, result))
     return readings
+
+
+def _by_cases(table: TermTable, formula: Term, call: Term) -> Term | None:
+    """A term t such that `formula` says `call = t`. It may say so in each branch of an `ite`."""
+    results: dict[Term, Term] = {}
+    stack = [formula]
+    while stack:
+        table.budget.spend(1)
+        literal, atom = stack[-1], atom_of(stack[-1])
+        if not isinstance(atom, Ite):
+            is_side = call is atom or call in atom.args
+            result = _solved(table, atom, atom is literal, call) if is_side else None
+            if result is None:
+                return None
+            results[stack.pop()] = result
+            continue
+        branches = atom.args[1:] if atom is literal else negate_all(atom.args[1:])
+        missing = [each for each in branches if each not in results]
+        stack.extend(missing)
+        if not missing:
+            results[stack.pop()] = ite(table, atom.args[0], *[results[each] for each in branches])
+    return results[formula]
 
 
 def _solved(table: TermTable, atom: Term, positive: bool, call: Term) -> Term | None:

@@ -143,8 +143,7 @@ def _operation(table: TermTable, word: Word, args: list[Term]) -> Term:
         shifted = div(table, args[0], 1 << word.numbers[0])
         return shifted if word.numbers[0] + word.width == inner else mod(table, shifted, modulus)
     if operator is words.SIGN_EXTEND:
-        sign = div(table, args[0], 1 << (inner - 1))
-        return add(table, [args[0], scale(table, Rational(modulus - (1 << inner)), sign)])
+        return _if_negative(table, args[0], inner, modulus - (1 << inner))
     if operator is words.BVAND:
         return mod(table, args[0], last + 1)
     if operator is words.BVUDIV or operator is words.BVUREM:
@@ -153,8 +152,13 @@ def _operation(table: TermTable, word: Word, args: list[Term]) -> Term:
 
 
 def _signed(table: TermTable, unsigned: Term, width: int) -> Term:
-    sign = div(table, unsigned, 1 << (width - 1))
-    return add(table, [unsigned, scale(table, Rational(-(1 << width)), sign)])
+    return _if_negative(table, unsigned, width, -(1 << width))
+
+
+def _if_negative(table: TermTable, unsigned: Term, width: int, offset: int) -> Term:
+    """`unsigned`, plus `offset` if its highest bit is set."""
+    is_small = INT.exceeds(table, _number(table, 1 << (width - 1)), unsigned)
+    return ite(table, is_small, unsigned, add(table, [unsigned, _number(table, offset)]))
 
 
 def _sum_of_bits(table: TermTable, word: Term) -> Term:
