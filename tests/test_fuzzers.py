@@ -46,9 +46,9 @@ from mcsat.terms.term import TermTable
 TermTable.sweep = lambda self: self._terms.clear()
 """
 LOSING_VALUES = """
-from mcsat.core.encoder import Encoder
-values = Encoder.values
-Encoder.values = lambda self: dict(list(values(self).items())[1:])
+from mcsat.terms.snapshot import Snapshot
+updated = Snapshot.updated
+Snapshot.updated = lambda self, changes: updated(self, dict(list(changes.items())[1:]))
 import setups
 setups.Options = lambda seed, _, Options=setups.Options: Options(seed)
 """

@@ -39,7 +39,8 @@ LAYERS = [
     "mcsat.hints",
 ]
 NEUTRAL_TERMS = [
-    f"mcsat.terms.{name}" for name in ("boolean", "model", "operator", "quantifier", "term", "walk")
+    f"mcsat.terms.{name}"
+    for name in ("boolean", "model", "operator", "quantifier", "snapshot", "term", "walk")
 ]
 
 

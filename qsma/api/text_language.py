@@ -17,6 +17,7 @@ from qsma.languages.smtlib.sorts import SortFamily
 from qsma.languages.smtlib.symbols import Definition, Symbols, qualified
 from qsma.languages.smtlib.syntax import Expr
 from qsma.script.context import Context, command_name
+from qsma.script.recursion import are_same, define_recursive
 
 _SCRIPT = re.compile(
     r"""(?:\s|;.*)*+ (?: \Z | \( (?:\s|;.*)*+
@@ -27,7 +28,8 @@ _SCRIPT = re.compile(
 )
 _INTRODUCERS = ("declare-const", "declare-fun", "define-const", "define-fun")
 _SORT_INTRODUCERS = ("declare-sort", "define-sort")
-_REPEATABLE = ("declare-datatype", "declare-datatypes", "define-fun-rec", "define-funs-rec")
+_DATATYPES = ("declare-datatype", "declare-datatypes")
+_RECURSIVE = ("define-fun-rec", "define-funs-rec")
 
 
 def normalized(text: str) -> str:
@@ -40,7 +42,7 @@ class TextLanguage(Language):
         self._table = table
         self._symbols = Symbols()
         self._guessed: frozenset[str] = frozenset()
-        self._repeatable: frozenset[str] = frozenset()  # the texts of such commands so far
+        self._datatypes: frozenset[object] = frozenset()  # the `_meaning` of each declaration
         self._definitions: tuple[Term, ...] = ()
 
     def read(self, arguments: list[str]) -> list[list[Part]]:
@@ -106,14 +108,18 @@ class TextLanguage(Language):
         """A script has an assertion stack of its own, and a failed one declares nothing."""
         context = Context(self._table)
         context.symbols = self._symbols.copy()
-        reader, repeatable = Reader(self._table.budget, text), self._repeatable
-        for command in context.commands(reader, _INTRODUCERS + _SORT_INTRODUCERS + _REPEATABLE):
-            if command_name(command) in _REPEATABLE:  # a script may repeat an earlier one's
-                if command.render() not in self._repeatable:
-                    context.execute(command, reader)
-                    repeatable |= {command.render()} if context.depth == 0 else set()
-            elif len(command.items) == 1:
+        reader, datatypes = Reader(self._table.budget, text), self._datatypes
+        for command in context.commands(
+            reader, _INTRODUCERS + _SORT_INTRODUCERS + _DATATYPES + _RECURSIVE
+        ):
+            if len(command.items) == 1:
                 context.take(command, reader)  # which reports the error
+            elif command_name(command) in _DATATYPES:
+                if _meaning(context.symbols, command) not in datatypes:  # else it is a repeat
+                    context.execute(command, reader)
+                    datatypes |= {_meaning(context.symbols, command)}
+            elif command_name(command) in _RECURSIVE:
+                self._introduce_recursive(context, command, reader)
             elif command_name(command) in _INTRODUCERS:
                 self._introduce(context, command, reader)
             else:
@@ -125,7 +131,8 @@ class TextLanguage(Language):
         symbols.functions = self._symbols.functions | functions
         symbols.sorts = self._symbols.sorts | symbols.sorts
         symbols.abstract_values = symbols.abstract_values or self._symbols.abstract_values
-        self._symbols, self._repeatable = symbols, repeatable
+        symbols.members = self._symbols.members | symbols.members
+        self._symbols, self._datatypes = symbols, datatypes
         self._definitions += tuple(context.axioms())
         return [Part(s.formula, s.names[0] if s.names else None) for s in context.statements]
 
@@ -145,6 +152,30 @@ class TextLanguage(Language):
             sort = declared[0].body.sort
             raise symbol.error(f"{symbol.brief()} is already declared, with sort {sort.name}")
 
+    def _introduce_recursive(self, context: Context, command: Expr, reader: Reader) -> None:
+        """A script may replace an earlier one's definition. If it only repeats it, both speak of
+        one function, since to prove two of them equal would take induction."""
+        functions, is_one = context.symbols.functions, command_name(command) == "define-fun-rec"
+        heads = (
+            [command.items[1]]
+            if is_one
+            else [s.items[0] for s in command.items[1].items if s.items]
+        )
+        earlier = {
+            head.text: functions.pop(head.text)[0]
+            for head in heads
+            if head.text in functions
+            and functions[head.text] is self._symbols.functions.get(head.text)
+            and functions[head.text][0].origin != "declared"
+        }
+        trial = context.symbols.copy()
+        axioms = define_recursive(self._table, trial, command)
+        pairs = [(trial.functions[name][-1], old) for name, old in earlier.items()]
+        if axioms and len(pairs) == len(axioms) and are_same(self._table, pairs):
+            functions.update({name: self._symbols.functions[name] for name in earlier})
+        else:
+            context.execute(command, reader)
+
     def _introduce_sort(self, context: Context, command: Expr, reader: Reader) -> None:
         """A script may repeat an earlier one's declaration of a sort, with the same arity."""
         symbol, sorts = command.items[1], context.symbols.sorts
@@ -158,3 +189,12 @@ class TextLanguage(Language):
                 cause = f"is already declared, with arity {earlier.arity}"
                 raise symbol.error(f"the sort {symbol.brief()} {cause}")
             sorts[name] = earlier
+
+
+def _meaning(symbols: Symbols, command: Expr) -> object:
+    """The text of a declaration, with what each name of a sort in it stands for."""
+    tokens = [command]
+    for token in tokens:
+        tokens.extend(token.items)
+    sorts = [symbols.sorts[each.text].body for each in tokens if each.text in symbols.sorts]
+    return (command.render(), *sorts)

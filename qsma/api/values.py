@@ -97,7 +97,11 @@ def _function(function: DefinedFunction) -> Function:
 def _argument(parameter: Variable, value: Any) -> Value:
     """As `from_python`, which takes no element of a declared sort."""
     stem, _, digits = value.rpartition("_") if isinstance(value, str) else ("", "", "")
-    if isinstance(parameter.sort, DeclaredSort) and stem == f"@{parameter.sort.name}":
+    if (
+        isinstance(parameter.sort, DeclaredSort)
+        and stem == f"@{parameter.sort.name}"
+        and digits.isdecimal()
+    ):
         return int(digits)
     return from_python(parameter, value)
 
@@ -106,11 +110,11 @@ def _constructed(variable: Variable, sort: DatatypeSort, value: object) -> Value
     record = Record(value) if isinstance(value, str) else value
     for constructor in sort.constructors:
         if isinstance(record, Record) and record.constructor == constructor.name:
-            if len(record.fields) != len(constructor.selectors):
+            if not isinstance(record.fields, tuple | list) or len(record.fields) != len(
+                constructor.selectors
+            ):
                 raise InputError(f"{constructor.name} has {len(constructor.selectors)} fields")
-            fields = [
-                Variable(f"{s.name} of {variable.name}", s.sort) for s in constructor.selectors
-            ]
+            fields = [Variable(f"the field {s.name}", s.sort) for s in constructor.selectors]
             return Constructed(constructor, list(map(from_python, fields, record.fields)))
     raise InputError(f"the value of {variable.name} must be a Record of sort {sort.name}")
 
@@ -142,7 +146,10 @@ def from_python(variable: Variable, value: Any) -> Value:
         cause = "only a model gives values to its sort; assert an equation instead"
         raise InputError(f"{variable.name} cannot be assigned: {cause}")
     if isinstance(variable.sort, DatatypeSort):
-        return _constructed(variable, variable.sort, value)
+        try:
+            return _constructed(variable, variable.sort, value)
+        except RecursionError:
+            raise InputError("a Record is too deep to assign: assert an equation instead") from None
     if is_node(value) and value.is_constant() and not value.is_array_value():
         if value.is_bv_constant() and value.bv_width() != width_of(variable):
             cause = f"must have sort {variable.sort.name}, not (_ BitVec {value.bv_width()})"

@@ -42,6 +42,7 @@ def read_objective(elaborator: Elaborator, command: Expr, depth: int) -> Objecti
                 raise value.error("a weight must be a number")
         else:
             raise keyword.error(f"assert-soft takes :weight and :id, not {keyword.brief()}")
+    elaborator.commit()
     return soft
 
 

@@ -31,6 +31,7 @@ class Queries:
         self._optima: list[str] = []  # after sat: one for each objective
         self._candidate: Model | None = None  # after unknown: the last model that was tried
         self._front: list[Term] = []  # for each Pareto point so far, that the next improves on it
+        self._is_past_front = False  # the last check said unsat, as no point was left
 
     def invalidate(self) -> None:
         self._verdict, self.reason_unknown, self._proof, self._candidate = None, None, "", None
@@ -62,6 +63,7 @@ class Queries:
     def _answer(self, check: Check) -> Verdict:
         context, assumptions = self._context, check.assumptions + self._front
         verdict = context.solver.check(check.assignment, assumptions, bool(check.assignment))
+        self._is_past_front = not verdict.holds and len(self._front) > 0
         if not verdict.holds:
             self._front = []  # as in z3, the next check starts on the front again
         elif context.objectives:
@@ -82,6 +84,8 @@ class Queries:
         from qsma.certificate.writer import prove  # for a quick start
 
         assert self._verdict is not None
+        if self._is_past_front:
+            raise UnsupportedError("the end of a Pareto front has none")
         if not self._proof:
             context, assertions = self._context, self._last_check().assertions()
             answer, proof = prove(context.table, context.solver.options, self.checks, assertions)

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from mcsat.terms.functions import FunctionSort, apply
-from mcsat.terms.quantifier import forall, free_variables
+from mcsat.hints import cast
+from mcsat.terms.boolean import BOOL, TRUE, atom_of
+from mcsat.terms.functions import apply, function
+from mcsat.terms.quantifier import Exists, forall
 from mcsat.terms.term import Term, TermTable
+from mcsat.terms.walk import substitute, subterms
 from qsma.languages.smtlib.elaborator import Elaborator
 from qsma.languages.smtlib.symbols import Definition, Symbols
 from qsma.languages.smtlib.syntax import Expr
@@ -19,8 +22,11 @@ def define_recursive(table: TermTable, symbols: Symbols, command: Expr) -> list[
     try:
         for name, parameters, result in signatures:
             domain = [each.sort for each in Elaborator(table, symbols).bind_variables(parameters)]
-            sort = FunctionSort(domain, symbols.sort(result)) if domain else symbols.sort(result)
-            definition = Definition([], table.variable(name.symbol(), sort), "recursive")
+            symbol = function(table, name.symbol(), domain or [BOOL], symbols.sort(result))
+            # A constant is a call too, so that no result takes it for a variable that may vary.
+            definition = Definition(
+                [], symbol if domain else apply(table, symbol, [TRUE]), "recursive"
+            )
             symbols.define(symbols.require_new(name, definition), definition)
             defined.append((name.text, definition))
         macros = [
@@ -31,11 +37,26 @@ def define_recursive(table: TermTable, symbols: Symbols, command: Expr) -> list[
         for text, definition in reversed(defined):
             symbols.retract(text, definition)
         raise
-    if len(macros) == 1 and defined[0][1].body not in free_variables(table, [macros[0].body]):
+    if len(macros) == 1 and defined[0][1].body not in subterms(table, [macros[0].body]):
         symbols.retract(*defined[0])  # it does not recur, so it is a macro like any other
         symbols.define(defined[0][0], macros[0])
         return []
     return [definition.axiom for _, definition in defined if definition.axiom is not None]
+
+
+def are_same(table: TermTable, pairs: list[tuple[Definition, Definition]]) -> bool:
+    """Whether the two recursive definitions of each pair differ only in their variables."""
+    if any(old.axiom is None or not new.has_sorts_of(old) for new, old in pairs):
+        return False
+    renaming = {new.body: old.body for new, old in pairs}
+    equations: list[tuple[Term, Term]] = []
+    for new, old in pairs:
+        first, second = atom_of(cast(Term, new.axiom)), atom_of(cast(Term, old.axiom))
+        if not isinstance(first, Exists) or not isinstance(second, Exists) or not new.domain:
+            return False
+        renaming.update(zip(first.bound, second.bound, strict=True))
+        equations.append((first.args[0], second.args[0]))
+    return all(substitute(table, first, renaming) is second for first, second in equations)
 
 
 def _parts(command: Expr) -> tuple[list[list[Expr]], list[Expr]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from mcsat.hints import Final, final
 from mcsat.limits import GaveUp
 from mcsat.options import Options
-from mcsat.terms.boolean import FALSE, TRUE, atom_of
+from mcsat.terms.boolean import FALSE, TRUE
 from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
 from mcsat.terms.linear import INT
 from mcsat.terms.model import Model
@@ -107,7 +107,7 @@ class Solver:
             verdict = root.play(given, assumptions, wants_reason)
             self._root, self.core = root, root.core
         else:
-            verdict = self._instantiate(given, assumptions, wants_reason)
+            verdict = self._instantiate(given, assumptions, wants_reason, True)
         if verdict.model is not None:
             self._check_model(verdict.model, given, assumptions)
         return verdict
@@ -131,34 +131,37 @@ class Solver:
     def _is_refuted_without_laws(
         self, assignment: dict[Term, Value], assumptions: list[Term]
     ) -> bool:
-        """Verifiers assert laws such as `x <= y and 0 <= z imply x*z <= y*z` of all integers. The
-        game may fail to confirm one, though most goals do not need it."""
         if self._stack.symbols() & _LAW != _LAW:
             return False
-        rest = [each for each in self._stack.assertions if not _is_law(each.formula)]
-        if len(rest) == len(self._stack.assertions):
+        from qsma.solver.laws import seems_a_law  # for a quick start
+
+        assertions, solver = self._stack.assertions, self.sibling()
+        rest = [each for each in assertions if not seems_a_law(self.table, each.formula)]
+        if len(rest) == len(assertions):
             return False
-        solver = self.sibling()
         for assertion in rest:
             solver.add(assertion.formula, assertion.tracked)
         try:
             verdict = solver.check(assignment, assumptions)
-        finally:
+        finally:  # if it gives up, so would a check with laws that are true
             self.candidate = solver.candidate
         self.core, self.candidate = solver.core, verdict.model
         return not verdict.holds
 
     def _instantiate(
-        self, assignment: dict[Term, Value], assumptions: list[Term], wants_reason: bool
+        self, given: dict[Term, Value], assumptions: list[Term], wants_reason: bool, unfolds: bool
     ) -> Verdict:
         from qsma.solver.instantiation.rounds import Rounds  # for a quick start
 
         root = self._new_root(Stack(self.table))
-        rounds = Rounds(self._stack, assumptions, root, self._decide, assignment, wants_reason)
+        rounds = Rounds(self._stack, assumptions, root, self._decide, given, wants_reason, unfolds)
         try:
             verdict = rounds.run()
-        finally:
+        except GaveUp:
             self.candidate = rounds.candidate or self.candidate
+            if self.table.budget.limits.stopped or not (unfolds and rounds.needs_instances):
+                raise
+            return self._instantiate(given, assumptions, wants_reason, False)
         self.core = rounds.core
         if rounds.definitions.recursive:  # in a new assertion, a call could take any time
             self._reuses = _MOST_REUSES
@@ -214,10 +217,3 @@ class Solver:
         from qsma.solver.audit import audit  # for a quick start
 
         audit(self.table, move, ALGORITHMS[1 - ALGORITHMS.index(self.algorithm)])
-
-
-def _is_law(formula: Term) -> bool:
-    """Whether it is a closed universal formula about products of integers."""
-    block = atom_of(formula)
-    is_closed = block is not formula and isinstance(block, Exists) and not block.free
-    return is_closed and formula.symbols & _LAW == _LAW

@@ -133,7 +133,7 @@ def test_usage(arguments):
         main(["crosscheck", *arguments])
 
 
-@pytest.mark.parametrize("command", ["check-sat-using qsat", "get-nothing", "set-nothing"])
+@pytest.mark.parametrize("command", ["check-synth", "get-nothing", "set-nothing"])
 def test_an_unknown_command_is_not_passed_over(qsma, command):
     status, text, _ = qsma(f"({command})", "crosscheck")
     assert status == 1

@@ -169,3 +169,28 @@ def test_reset_restores_the_seed():
     assert solver.options.seed == 7
     session.run(Reader(solver.table.budget, "(reset)"), "in")
     assert solver.options.seed == 3
+
+
+def test_what_clients_of_z3_ask():
+    script = """(declare-const x Int)(declare-fun f (Int) Int)(get-info :reason-unknown)
+    (simplify (+ x x 1 2) :som true)(simplify (forall ((y Int)) (> (+ y x) x)))
+    (assert (= (f x) x 4))(check-sat-using (then simplify smt))
+    (eval (+ x 1) :completion true)(get-value (f))(get-info :reason-unknown)"""
+    nothing = '(:reason-unknown "")'
+    simplified = ["(+ (* 2 x) 3)", "(forall ((y Int)) (>= y 1))"]
+    function = "((f (lambda ((x!0 Int)) 4)))"
+    assert replies(script) == [nothing, *simplified, "sat", "5", function, nothing]
+
+
+@pytest.mark.parametrize(
+    "hard",
+    [
+        "(forall ((a (Array Int Int))) (>= (g a) (select a 0)))",
+        "(= (* x (root-obj (+ (^ x 2) (- 2)) 2)) x)",
+    ],
+)
+def test_after_unknown_the_values_satisfy_the_easy_part(hard):
+    script = f"""(declare-const x Int)(declare-const y Int)(declare-fun g ((Array Int Int)) Int)
+    (assert (= y 7))(assert {hard})(check-sat)(get-value (y))(get-model)"""
+    answer, value, model = replies(script)
+    assert (answer, value) == ("unknown", "((y 7))") and "(define-fun y () Int 7)" in model

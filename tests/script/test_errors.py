@@ -23,7 +23,6 @@ ERRORS = {
     "(echo ^a)": "expected a string, found a",
     "(set-option :print-success ^1)": ":print-success takes true or false",
     "(set-info ^status sat)": "expected a keyword, found status",
-    "(get-info ^:reason-unknown)": "the last check did not say unknown",
     "(declare-const ^|x| Real)": "x is already declared",
     "(declare-const ^true Bool)": "true is predefined",
     "(declare-const ^and Bool)": "and is predefined",
@@ -98,12 +97,9 @@ ERRORS |= {THEORIES + text: cause for text, cause in THEORY_ERRORS.items()}
 UNSUPPORTED = {
     "(declare-const n ^String)": "the sort String",
     "(declare-const n ^(_ FloatingPoint 8 24))": "the sort (_ FloatingPoint 8 24)",
-    "^(declare-datatype T ((leaf)))": "declare-datatype",
-    "^(define-fun-rec g () Real 1)": "define-fun-rec",
+    "^(declare-codatatype T ((leaf)))": "declare-codatatype",
     "(assert (= 1 (^str.len x)))": "the string function str.len",
-    "(assert (= 1 (^bv2nat #xff)))": "the conversion function bv2nat",
-    "(assert (^(_ int2bv 8) x))": "the function (_ int2bv 8)",
-    "(assert ^(match x ((y p))))": "match",
+    "(assert (^(_ to_fp 8 24) x))": "the function (_ to_fp 8 24)",
 }
 ERRORS |= {text: f"{construct} is not supported" for text, construct in UNSUPPORTED.items()}
 

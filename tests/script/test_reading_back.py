@@ -10,7 +10,7 @@ from qsma.cli.main import main
 from qsma.crosscheck import combined
 from qsma.crosscheck.formulas import Formulas, Style, WordFormulas, random_script
 from qsma.languages.smtlib.reader import Reader
-from scripts import replies, run_script, z3_equivalent
+from scripts import replies, run_qsma, run_script, z3_equivalent
 
 SQRT2 = "(root-obj (+ (^ x 2) (- 2)) 2)"
 SORT = "(declare-sort U 0)(declare-const a U)(declare-const b U)(declare-fun f (U) U)"
@@ -77,9 +77,10 @@ def test_a_witness(logic, seed, tmp_path, capsys):
 @pytest.mark.parametrize("logic", ["LIRA", "NRA", "BV", *combined.LOGICS])
 def test_a_model_and_its_values(logic, seed):
     commands = parse(random_script(seed, logic))[:-1]
+    kinds = ("declare-sort", "declare-datatype", "declare-const", "declare-fun")
     texts = {
         kind: [c.render() for c in commands if c.items[0].text == kind]
-        for kind in ("declare-sort", "declare-const", "declare-fun", "assert")
+        for kind in (*kinds, "define-fun-rec", "assert")
     }
     script = "".join(text for group in texts.values() for text in group) + "(check-sat)"
     while decided(script) == ["unsat"]:
@@ -88,11 +89,15 @@ def test_a_model_and_its_values(logic, seed):
     constants = [entry.items for entry in model if not entry.items[2].items]
     claims = " ".join(f"(= {entry[1].render()} {entry[4].render()})" for entry in constants)
     assert decided(f"{script}(get-value ((and {claims})))")[1].endswith(" true))")
-    defined = "".join(texts["declare-sort"] + [entry.render() for entry in model])
+    sorts = texts["declare-sort"] + texts["declare-datatype"]
+    defined = "".join(sorts + [entry.render() for entry in model] + texts["define-fun-rec"])
     assert decided(f"{defined}{''.join(texts['assert'])}(check-sat)") == ["sat"]
-    # A model does not say what division by zero gives, and its text lets a sort be larger.
+    # A model does not say what division by zero gives, nor a selector of another constructor, and
+    # its text lets a sort be larger.
     for assertion in texts["assert"]:
-        if not re.search(r"forall|exists|\(/ |\(Array", assertion + defined):
+        if not re.search(
+            r"forall|exists|\(/ |\(Array|c\ds\d", assertion + defined.removeprefix("".join(sorts))
+        ):
             denial = f"(assert (not {assertion[8:-1]}))"
             assert decided(f"{defined}{denial}(check-sat)") == ["unsat"]
 
@@ -193,3 +198,9 @@ def test_a_model_of_a_script_that_declares_the_name_of_an_abstract_value(name):
     model = "\n".join(replies(f"{sort}{declarations}{assertion}(check-sat)(get-model)")[1:])
     definitions = model.strip()[1:-1]
     assert replies(f"{sort}{definitions}{assertion}(check-sat)") == ["sat"]
+
+
+def test_a_parameter_of_a_witness_hides_no_function():
+    claim = "(declare-const div Int)(assert (exists ((y Int)) (<= (* 2 y) div (+ (* 2 y) 1))))"
+    definition = run_qsma("witness", "-", stdin=claim).stdout
+    assert replies(f"{definition}(check-sat)(eval (y 7))") == ["sat", "3"]

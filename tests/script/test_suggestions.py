@@ -72,9 +72,7 @@ def test_no_predefined_function_is_taken_for_another():
         "(assert (= 0 (default x)))",
         "(assert ((_ map not) x))",
         "(declare-const s (Set Int))",
-        "(assert-soft true)",
-        "(check-sat-using smt)",
-        "(simplify x)",
+        "(labels)",
         "(declare-var y Int)",
     ],
 )

@@ -14,8 +14,7 @@ def test_the_script_goes_on_after_unknown():
 def test_reset_forgets_the_reason():
     script = f"{DECLARATIONS}(assert {HARD})(set-option :timeout 1)(check-sat)(reset)"
     status, written = run_script(script + "(get-info :reason-unknown)")
-    assert (status, written[0]) == (1, "unknown")
-    assert "did not say unknown" in written[1]
+    assert (status, written) == (0, ["unknown", '(:reason-unknown "")'])
 
 
 def test_the_option_does_not_cut_assertions_short():

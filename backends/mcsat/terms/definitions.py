@@ -99,8 +99,8 @@ class DefinedFunction(Computed):
         arguments = dict(zip(definition.parameters, cast(tuple[Value, ...], point), strict=True))
         model = Model(self.table, self._free_values() | arguments)
         for guard, call in definition.calls:
-            if model.holds(guard):
-                callee = cast(DefinedFunction, self._model.value(call.args[0]))
+            callee = self._model.value(call.args[0])
+            if isinstance(callee, DefinedFunction) and model.holds(guard):
                 key: Value = tuple([model.value(arg) for arg in call.args[1:]])
                 if key not in callee._results:
                     return callee, key

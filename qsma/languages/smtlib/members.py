@@ -23,8 +23,6 @@ def member(
     datatype = args[0].sort if len(args) == 1 else None
     if isinstance(datatype, DatatypeSort):
         for constructor in datatype.constructors:
-            if name == "is-" + constructor.name:
-                return test(call.table, constructor, args[0])
             for selector in constructor.selectors:
                 if selector.name == name:
                     return selection(call.table, selector, args[0])
@@ -35,7 +33,12 @@ def member(
     if len(fitting) > 1:
         choices = " or ".join([qualified(name, each.sort) for each in fitting])
         raise symbol.error(f"{symbol.brief()} is declared at several sorts: write {choices}")
-    return _constructed(fitting[0], call) if fitting else None
+    if fitting:
+        return _constructed(fitting[0], call)
+    for constructor in datatype.constructors if isinstance(datatype, DatatypeSort) else []:
+        if name == "is-" + constructor.name:  # z3's spelling yields to a declared name
+            return test(call.table, constructor, args[0])
+    return None
 
 
 def misuse(symbol: Expr, families: list[SortFamily], call: Application) -> Exception:

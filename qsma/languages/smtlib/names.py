@@ -88,7 +88,7 @@ class Names:
             fitting = (
                 fitting or asked or [each for each in functions if self._takes(each, call.args)]
             )
-            if fitting:
+            if fitting and (name not in self._symbols.members or _has_result(fitting, sort)):
                 return self._defined(_overload(symbol, fitting, sort), call)
             if name in self._symbols.members:
                 return self._member(symbol, call, sort, None)

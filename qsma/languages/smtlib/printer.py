@@ -110,7 +110,9 @@ def member_names(terms: list[Term]) -> list[str]:
 def require_visible(text: str, symbols: Symbols) -> None:
     """Refuse `text` if it calls a predefined function that the script has redefined."""
     for name in {word.partition(" ")[0] for word in text.split("(")[1:]}:
-        if symbols.has_function(name) and predefined(name) is not None:
+        is_constructor = any(name in each.places() for each in symbols.members.get(name, []))
+        is_hidden = symbols.has_function(name) or (is_constructor and name in REDEFINABLE)
+        if is_hidden and predefined(name) is not None:
             cause = f"the result needs the standard {name}, which the script redefines"
             raise UnsupportedError(cause)
 

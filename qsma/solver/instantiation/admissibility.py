@@ -8,7 +8,7 @@ from __future__ import annotations
 from itertools import islice, product
 
 from mcsat.hints import Callable, Final, final
-from mcsat.terms.boolean import BOOL, conjunction, conjuncts, implies, negate
+from mcsat.terms.boolean import BOOL, TRUE, conjunction, conjuncts, disjunction, implies, negate
 from mcsat.terms.datatypes import DatatypeSort, Field, Selection, test
 from mcsat.terms.definitions import Definition
 from mcsat.terms.functions import is_uninterpreted
@@ -46,6 +46,11 @@ class Admissibility:
         steering = [each for _, guard, call in self._calls for each in [guard, *call.args[1:]]]
         if self._is_recursive(steering):
             return False
+        guards = [
+            [guard for caller, guard, _ in self._calls if caller is d] for d in self._group.values()
+        ]
+        if all(self._proves(TRUE, disjunction(self._table, each)) for each in guards):
+            return False  # it has no base case to unfold to, as in f(x, y) = f(y, x)
         return self._absorbs(False) or self._absorbs(True) or self._accumulates()
 
     def _terminates(self) -> bool:

@@ -13,6 +13,7 @@ from mcsat.hints import Callable, Final, cast, final
 from mcsat.limits import GaveUp
 from mcsat.terms.arrays import ArraySort, Select, Store, agreement
 from mcsat.terms.boolean import BOOL, conjunction, disjunction, implies
+from mcsat.terms.datatypes import DatatypeSort, selection
 from mcsat.terms.functions import (
     Apply,
     DeclaredSort,
@@ -131,6 +132,9 @@ class Instantiation:
             if term in scoped or term in self._ground:
                 continue
             self._ground[term] = None
+            if isinstance(term.sort, DatatypeSort) and not term.sort.cycle:
+                selectors = [s for c in term.sort.constructors for s in c.selectors]
+                terms += [selection(table, s, term) for s in selectors if is_uninterpreted(s.sort)]
             if isinstance(term, Equal) and isinstance(term.args[0].sort, ArraySort):
                 # Extensionality. The index at which they differ is a new ground term to try.
                 self._pending.append(implies(table, agreement(table, term), term))

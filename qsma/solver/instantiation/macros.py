@@ -33,8 +33,10 @@ class Definitions:
     finitely many points can satisfy: that is the simpler model."""
 
     def __init__(
-        self, table: TermTable, formulas: list[Term], is_valid: Callable[[Term], bool]
+        self, table: TermTable, formulas: list[Term], is_valid: Callable[[Term], bool] | None
     ) -> None:
+        """Without `is_valid`, there are only macros."""
+        self.recursive_axioms: list[Term] = []
         self.macros: dict[Term, Definition] = {}  # by symbol
         self.recursive: dict[Term, Definition] = {}
         self._table = table
@@ -47,12 +49,15 @@ class Definitions:
                 each.find_calls(table, {d.symbol for d in group}, set(self.recursive))
             if all(_is_tabular(table, each) for each in group):
                 continue
-            if group[0].is_recursive and not Admissibility(table, group, is_valid).holds():
-                continue
+            if group[0].is_recursive:
+                if is_valid is None or not Admissibility(table, group, is_valid).holds():
+                    continue
+                self.recursive_axioms += [found[each] for each in group]
             for each in group:
                 (self.recursive if each.is_recursive else self.macros)[each.symbol] = each
                 self._axioms.add(found[each])
         self._expansion = Expansion(table, self.macros)
+        self.recursive_axioms = [self._expansion.rewrite(each) for each in self.recursive_axioms]
 
     def all(self) -> list[Definition]:
         return [*self.recursive.values(), *self.macros.values()]

@@ -32,9 +32,11 @@ class Rounds:
         oracle: Oracle,
         assignment: dict[Term, Value],
         wants_reason: bool,
+        unfolds: bool,
     ) -> None:
         self.core: list[Term] = []  # after unsat: tracked assertions and assumptions
         self.candidate: Model | None = None  # the last model that the game has proposed
+        self.needs_instances = False  # it gave up, and may not if no definition is unfolded
         self._table = table = stack.table
         self._stack = stack
         self._stated = stack.formulas() + assumptions
@@ -42,7 +44,7 @@ class Rounds:
         self._oracle = oracle
         self._assignment = assignment
         self._wants_reason = wants_reason
-        self.definitions = Definitions(table, self._stated, self._is_valid)
+        self.definitions = Definitions(table, self._stated, self._is_valid if unfolds else None)
         self._instantiation = Instantiation(table, oracle)
         self._unfolding = Unfolding(table, self.definitions.recursive)
 
@@ -50,7 +52,8 @@ class Rounds:
         definitions, assertions, stated = self.definitions, self._stack.assertions, self._stated
         applied = [definitions.applied(formula) for formula in stated]
         formulas = [self._instantiation.abstract(formula) for formula in applied]
-        verdict = self._with_constant_functions(applied)
+        verdict = self._with_constant_functions(applied + definitions.recursive_axioms)
+        defined = definitions.all() if verdict is None else list(definitions.macros.values())
         if verdict is None:
             for index, assertion in enumerate(assertions):
                 self._root.stack.add(formulas[index], assertion.tracked)
@@ -59,8 +62,11 @@ class Rounds:
             verdict = self._refined(formulas[len(assertions) :])
             if verdict.model is not None and self._wants_reason:
                 verdict = self._with_sound_reason(verdict, verdict.model, applied)
-        if verdict.model is not None and definitions.all():
-            define_functions(self._table, verdict.model, definitions.all())
+        if verdict.model is not None and defined:
+            define_functions(self._table, verdict.model, defined)
+            self.needs_instances = True  # if a call goes round in a circle
+            for call in self._unfolding.stated:
+                verdict.model.value(call)
         core = set(self._root.core)
         tracked = [each.tracked for each in assertions] + [True] * (len(stated) - len(assertions))
         self.core = [
@@ -92,12 +98,13 @@ class Rounds:
                 unfolding.deepen(blamed)
             if not instantiation.refine(verdict.model) and not blamed:
                 if instantiation.has_open_calls(set(self.definitions.recursive)):
+                    self.needs_instances = True
                     raise GaveUp("a recursive function is called under a quantifier")
                 return verdict
 
     def _with_constant_functions(self, formulas: list[Term]) -> Verdict | None:
         """A quick try before any instance, which often gives a model."""
-        if self._instantiation.is_exact() or self.definitions.recursive:
+        if self._instantiation.is_exact() and not self.definitions.recursive:
             return None
         try:
             verdict = self._interpreted(Model(self._table, {}), formulas)

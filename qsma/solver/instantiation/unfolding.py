@@ -21,6 +21,7 @@ _MOST_AT_ONCE: Final = 1000  # calls that are unfolded in one round for having n
 @final
 class Unfolding:
     def __init__(self, table: TermTable, definitions: dict[Term, Definition]) -> None:
+        self.stated: list[Term] = []  # the quantifier-free calls that the assertions have
         self._table = table
         self._definitions = definitions
         self._active: dict[Term, Term] = {}  # by call, a variable that is true if it is active
@@ -33,6 +34,7 @@ class Unfolding:
         if self._definitions:
             for term in subterms_where(self._table, formula, has_uninterpreted):
                 if isinstance(term, Apply) and term.args[0] in self._definitions:
+                    self.stated += [] if term.quantified else [term]
                     self._lemmas.append(self._activity(term))
                     self._unfold([negate(self._active[term])])
 

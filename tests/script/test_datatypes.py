@@ -1,0 +1,175 @@
+"""Datatypes in scripts: declarations, the theory, values, and quantifiers over them."""
+
+import pytest
+import z3
+
+import qsma
+from scripts import replies, run_script
+
+COLOUR = "(declare-datatype Colour ((red) (green) (blue)))"
+POINT = "(declare-datatype Point ((point (x Real) (y Real))))"
+OPTION = "(declare-datatype Option ((none) (some (value Int))))"
+SHAPE = "(declare-datatype Shape ((dot) (disc (radius Int)) (bar (size Int) (paint Colour))))"
+LIST = "(declare-datatypes ((Chain 1)) ((par (T) ((nil) (cons (head T) (tail (Chain T)))))))"
+TREE = "(declare-datatype Tree ((node (key Int) (children (Chain Tree)))))"
+CONSTANTS = {"c d e": "Colour", "p q": "Point", "o": "Option", "s": "Shape", "t": "Tree"}
+CONSTANTS |= {"k l m": "(Chain Int)", "a b": "(Array Colour Bool)", "n": "Int"}
+START = COLOUR + POINT + OPTION + SHAPE + LIST + TREE
+START += "".join(
+    f"(declare-const {n} {s})" for names, s in CONSTANTS.items() for n in names.split()
+)
+NIL = "(as nil (Chain Int))"
+
+
+def z3_says(script):
+    solver = z3.Solver(ctx=z3.Context())
+    solver.from_string(script)
+    return str(solver.check())
+
+
+@pytest.mark.parametrize(
+    ("expected", "formula"),
+    [
+        ("sat", "(distinct c d e)"),
+        ("unsat", "(distinct c d e red)"),
+        ("unsat", "(and (= (x p) (x q)) (= (y p) (y q)) (distinct p q))"),
+        ("unsat", "(and ((_ is disc) s) (is-bar s))"),
+        ("unsat", "(not (or ((_ is dot) s) ((_ is disc) s) ((_ is bar) s)))"),
+        ("unsat", "(and (= (cons n k) (cons 2 l)) (or (> n 2) (distinct k l)))"),
+        ("unsat", "(and (= k (cons 1 l)) (= l (cons 2 k)))"),
+        ("unsat", "(and ((_ is cons) (children t)) (= t (head (children t))))"),
+        ("sat", "(= t (head (children t)))"),
+        ("sat", "(and (= (value none) 3) (= (radius dot) 4) (= (radius (bar 1 red)) 5))"),
+        ("unsat", "(and (= o none) (distinct (value o) (value none)))"),
+        ("sat", f"(distinct k l m {NIL} (cons 0 {NIL}) (cons 0 k))"),
+        ("unsat", "(and (distinct a b) (forall ((z Colour)) (= (select a z) (select b z))))"),
+        (
+            "sat",
+            """(= ((as const (Array Colour Bool)) true)
+            (store (store (store ((as const (Array Colour Bool)) false) c true) d true) e true))""",
+        ),
+        ("unsat", "(< (match s ((dot 0) ((disc r) (abs r)) (other 1))) 0)"),
+        ("unsat", "(distinct (y ((_ update-field x) p 1.0)) (y p))"),
+        ("sat", "(forall ((u Colour) (v Colour)) (exists ((w Colour)) (distinct w u)))"),
+        ("unsat", "(exists ((u Colour)) (forall ((w Colour)) (distinct w u)))"),
+        ("sat", "(forall ((u Point)) (exists ((w Point)) (> (x w) (+ (x u) (y p)))))"),
+        ("unsat", "(forall ((u Option)) (=> ((_ is some) u) (> (value u) n)))"),
+        ("sat", "(forall ((u (Chain Int))) (distinct u (cons n u)))"),
+        ("unsat", "(forall ((u (Chain Int))) (or (= u k) (= u l) (= u m)))"),
+    ],
+)
+@pytest.mark.parametrize("algorithm", ["optiqsma", "qsma"])
+def test_answers(expected, formula, algorithm):
+    script = f"{START}(assert {formula})"
+    assert replies(f"{script}(check-sat)", algorithm=algorithm) == [expected]
+    assert z3_says(script) in (expected, "unknown")
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "(exists ((u Colour)) (distinct u c d red))",
+        "(exists ((u Point)) (and (< (x u) (x p)) (> (x u) (y u) (y p))))",
+        "(exists ((i Int)) (and (> i n) (= o (some i))))",
+        "(exists ((i Int) (u Colour)) (and (distinct u c) (or (= s (bar i u)) (= s (disc 1)))))",
+        "(forall ((u Option)) (=> (= u o) (match u ((none true) ((some i) (> i n))))))",
+        "(exists ((u (Chain Int))) (= k (cons n u)))",
+    ],
+)
+def test_an_elimination_is_equivalent(formula):
+    [result] = replies(f"{START}(get-qe {formula})")
+    assert "exists" not in result and "forall" not in result
+    script = f"{START}(assert (distinct {formula} {result}))"
+    assert z3_says(script) == "unsat"
+    assert replies(f"{script}(check-sat)") == ["unsat"]
+
+
+@pytest.mark.parametrize(
+    ("sort", "body"),
+    [
+        ("Colour", "(distinct w c d)"),
+        ("Point", "(and (> (x w) (x p)) (= (y w) (x q)))"),
+        ("Option", "(and (distinct w o) (distinct w none))"),
+        ("Int", "(=> ((_ is disc) s) (> w (radius s)))"),
+        ("Shape", "(match w (((bar i u) (and (> i n) (distinct u c))) (other false)))"),
+    ],
+)
+def test_a_witness_works(sort, body):
+    witness = qsma.witness(f"{START}(assert (exists ((w {sort})) {body}))")
+    assert z3_says(f"{START}(assert (let ((w {witness['w']})) (not {body})))") == "unsat"
+
+
+def test_values_and_cores():
+    script = f"""{START}(assert (! (= k (cons 1 l)) :named first))(assert (= l {NIL}))
+    (assert (! (= s (bar 2 blue)) :named idle))(check-sat)(get-value (k s (size s)))
+    (assert (! (= (head k) 2) :named second))(check-sat)(get-unsat-core)"""
+    values = f"((k (cons 1 {NIL})) (s (bar 2 blue)) ((size s) 2))"
+    assert replies(script) == ["sat", values, "unsat", "(first second)"]
+
+
+def test_the_older_form_with_parameters():
+    script = """(declare-datatypes (T) ((Rose (rose (label T) (thorns Bed)))
+        (Bed bare (more (first Rose) (rest Bed)))))
+    (declare-const r (Rose Bool))(assert (is-more (thorns r)))(assert (label r))
+    (assert (= (first (thorns r)) (rose false bare)))(assert (= (rest (thorns r)) bare))
+    (check-sat)(get-value ((label (first (thorns r)))))"""
+    assert replies(script) == ["sat", "(((label (first (thorns r))) false))"]
+
+
+def test_a_shared_constructor_is_printed_with_its_sort():
+    script = """(declare-datatype A ((on) (off)))(declare-datatype B ((on)))(declare-const b B)
+    (check-sat)(get-value (b off))"""
+    assert replies(script) == ["sat", "((b (as on B)) (off off))"]
+
+
+def test_a_long_list_needs_no_recursion():
+    long = "(cons 1 " * 5000 + NIL + ")" * 5000
+    assert replies(f"{START}(assert (= k {long}))(check-sat)(get-value (k))")[1] == f"((k {long}))"
+
+
+def test_pop_forgets_a_datatype_and_a_failed_declaration_leaves_nothing():
+    script = f"""(push){COLOUR}(pop)(declare-datatypes ((Colour 0) (Loop 0))
+    (((red)) ((loop (again Loop)))))(declare-const red Int){COLOUR}(assert (> red 0))(check-sat)"""
+    _, written = run_script(script, pipe=True)
+    assert "Loop has no finite value" in written[0] and written[1:] == ["sat"]
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("(declare-datatype S ((s1 (next S))))", "the datatype S has no finite value"),
+        ("(declare-datatype S (par (T) ((s1 (next (S T))))))", "datatype S has no finite value"),
+        ("(declare-datatype S ())", "the datatype S has no constructor"),
+        ("(declare-datatype S ((s1) (s1)))", "s1 is already declared"),
+        ("(declare-datatype S ((s1 (f))))", "expected (selector sort)"),
+        ("(declare-datatypes ((S 1)) (((s1))))", "the constructors of S have 0 parameters"),
+        ("(declare-datatype S ((s0) (s1 (f (Array Int S)))))", "an array is not supported"),
+        ("(declare-codatatypes ((S 0)) (((s1 (next S)))))", "declare-codatatypes is not supported"),
+        ("(declare-const red Colour)", "red is already declared"),
+        ("(assert (= nil nil))", "write (as nil (Chain Tree)) or (as nil (Chain Int))"),
+        ("(assert (= o (some true)))", "argument 1 of some has sort Bool, but Int is expected"),
+        ("(assert (> (value c) 0))", "argument 1 of value has sort Colour, but Option is expected"),
+        ("(assert ((_ is some) c))", "some is not a constructor of Colour"),
+        ("(assert (match c ((red true) (green false))))", "this match has no case for blue"),
+        ("(assert (match o (((some) true) (z false))))", "some has 1 fields"),
+        ("(assert (match n ((z true))))", "this term has sort Int, but a datatype is expected"),
+        ("(maximize c)", "a term of sort Colour cannot be optimised"),
+    ],
+)
+def test_errors(command, cause):
+    status, written = run_script(START + command)
+    assert status == 1 and cause in written[0]
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        "(declare-datatype D ((empty) (full (is-empty Bool))))(assert (is-empty (full true)))",
+        """(declare-fun q (Int) Bool)(declare-datatype Q ((q (v Int))))
+        (assert (and (q 0) (= (v ((as q Q) 0)) 0)))""",
+        """(declare-sort U 0)(declare-datatype D ((no) (yes (u U))))(declare-const a D)
+        (declare-const b D)(assert (forall ((x U) (y U)) (= x y)))(assert (distinct a b))""",
+    ],
+)
+def test_names_and_sorts_that_meet(script):
+    assert replies(f"{script}(check-sat)") == ["sat"]
