@@ -54,19 +54,36 @@ class Admissibility:
         return self._absorbs(False) or self._absorbs(True) or self._accumulates()
 
     def _terminates(self) -> bool:
-        """Look for a lexicographic measure: one that no call raises settles those that lower it."""
-        group, calls = list(self._group.values()), self._cyclic(self._calls)
-        choices = list(islice(product(*[self._measures(each) for each in group]), _MOST_MEASURES))
-        while calls:
-            for choice in choices:
-                measures = dict(zip(self._group, choice, strict=True))
-                kept = [each for each in calls if not self._lowers(each, measures, True)]
-                if len(kept) < len(calls) and all(self._lowers(c, measures, False) for c in kept):
-                    calls = self._cyclic(kept)
-                    break
+        """Look for a lexicographic measure. If no call raises a measure, then an endless chain of
+        calls cannot both keep lowering it and keep passing a place where it has a lower bound."""
+        measures = [self._measures(each) for each in self._group.values()]
+        choices = [
+            dict(zip(self._group, each, strict=True))
+            for each in islice(product(*measures), _MOST_MEASURES)
+        ]
+        pending = [self._calls]  # each has calls that must not follow each other for ever
+        while pending:
+            calls = self._cyclic(pending.pop())
+            for choice in choices if calls else []:
+                level = [each for each in calls if not self._lowers(each, choice, True)]
+                if len(level) < len(calls) and all(self._lowers(c, choice, False) for c in level):
+                    unbounded = [each for each in calls if not self._is_bounded(each, choice)]
+                    if len(unbounded) < len(calls):
+                        pending += [level] if set(unbounded) <= set(level) else [level, unbounded]
+                        break
             else:
-                return False
+                if calls:
+                    return False
         return True
+
+    def _is_bounded(self, each: _Call, measures: dict[Term, Term]) -> bool:
+        caller, guard, _ = each
+        measure = measures[caller.symbol]
+        if not isinstance(measure.sort, NumberSort):
+            return True
+        floor = measure.sort.constant(self._table, Rational(-2))
+        goal = measure.sort.exceeds(self._table, measure, floor)
+        return not is_nonlinear(goal) and self._proves(guard, goal)
 
     def _absorbs(self, truth: bool) -> bool:
         """Whether a call that gives a certain constant makes its caller give that too, as in tail
@@ -122,7 +139,7 @@ class Admissibility:
         return list(dict.fromkeys(measures))
 
     def _lowers(self, each: _Call, measures: dict[Term, Term], strictly: bool) -> bool:
-        """Whether the call does not raise the measure; or lowers it, in a well-founded order."""
+        """Whether the call does not raise the measure; or lowers it, a number by 1 at least."""
         table, (caller, guard, call) = self._table, each
         callee, before = self._group[call.args[0]], measures[caller.symbol]
         arguments = dict(zip(callee.parameters, call.args[1:], strict=True))
@@ -141,7 +158,6 @@ class Admissibility:
             return False
         if strictly and isinstance(sort, NumberSort):
             after = add(table, [after, sort.constant(table, ONE)])
-            conditions.append(sort.exceeds(table, before, sort.constant(table, Rational(-2))))
         elif strictly:
             conditions.append(sort.exceeds(table, before, after))
         conditions.append(negate(sort.exceeds(table, after, before)))

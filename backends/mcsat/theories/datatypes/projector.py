@@ -65,6 +65,11 @@ class Flattening:
                 self.literals = [each for each in self.literals if each not in involved]
                 continue
             term = self._definition(variable, involved)
+            enclosing = [each for each in involved if self._builds_on(atom_of(each), variable)]
+            if term is None and enclosing:  # taken apart, these may define it
+                self._cover([self._by_fields(e) if e in enclosing else e for e in self.literals])
+                pending.append(variable)
+                continue
             if term is None:
                 term = self._constructed(variable)
                 pending += [arg for arg in term.args if isinstance(arg.sort, DatatypeSort)]
@@ -135,6 +140,12 @@ class Flattening:
             others += [side for side in atom.args if side is not variable]
         is_enough = not 0 < variable.sort.size({}) <= len(others)
         return is_enough and variable not in free_variables(self._table, others)
+
+    def _builds_on(self, atom: Term, variable: Term) -> bool:
+        """Whether it is an equation with the variable under a constructor."""
+        sides = atom.args if isinstance(atom, Equal) else []
+        built: list[Term] = [side for side in sides if isinstance(side, Construct)]
+        return variable in free_variables(self._table, built)
 
     def _definition(self, variable: Term, involved: list[Term]) -> Term | None:
         for literal in involved:
