@@ -89,7 +89,7 @@ def test_an_elimination_is_equivalent(formula):
 @pytest.mark.parametrize(
     ("sort", "body"),
     [
-        ("Colour", "(distinct w c d)"),
+        ("Colour", "(and (distinct w c) (distinct w d))"),
         ("Point", "(and (> (x w) (x p)) (= (y w) (x q)))"),
         ("Option", "(and (distinct w o) (distinct w none))"),
         ("Int", "(=> ((_ is disc) s) (> w (radius s)))"),
@@ -169,6 +169,9 @@ def test_errors(command, cause):
         "(declare-datatype D ((empty) (full (is-empty Bool))))(assert (is-empty (full true)))",
         """(declare-fun q (Int) Bool)(declare-datatype Q ((q (v Int))))
         (assert (and (q 0) (= (v ((as q Q) 0)) 0)))""",
+        """(declare-datatype D ((flag (up Bool))))(declare-const a D)(declare-const b D)
+        (assert (= ((as const (Array D D)) a) (store (store ((as const (Array D D)) b) a a) b a)))
+        (assert (distinct a b))""",
         """(declare-sort U 0)(declare-datatype D ((no) (yes (u U))))(declare-const a D)
         (declare-const b D)(assert (forall ((x U) (y U)) (= x y)))(assert (distinct a b))""",
     ],

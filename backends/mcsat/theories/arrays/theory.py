@@ -38,6 +38,7 @@ class Arrays(Theory):
         self._reads: dict[ArraySort, list[Node]] = {}
         self._shared: dict[ArraySort, list[Node]] = {}  # arrays that are arguments or indices
         self._unwitnessed: list[Node] = []  # equalities of arrays that lack extensionality lemmas
+        self._read_everywhere: set[Node] = set()  # constant arrays with a lemma for each index
         self._nodes_seen = 0  # how many of the congruence's nodes `prepare` has looked at
 
     def prepare(self, assumed: list[Slot]) -> None:
@@ -129,21 +130,22 @@ class Arrays(Theory):
                     first = far
                 lemmas.append([*lemma, negate(congruence.equality(first, last))])
                 continue
-            for index in self._indices(sort.index):
-                for array in constants:
-                    if not graph.has_cell(array, index):
-                        outer = read(table, array.term, index.term)
-                        lemmas.append([sort.element.equal(table, outer, array.args[0].term)])
+            for array in constants:
+                for index in self._unread_indices(sort.index, array, graph):
+                    outer = read(table, array.term, index)
+                    lemmas.append([sort.element.equal(table, outer, array.args[0].term)])
         return lemmas
 
-    def _indices(self, sort: Sort) -> list[Node]:
-        """All the values of a small sort."""
-        congruence, table = self._congruence, self.host.table
+    def _unread_indices(self, sort: Sort, array: Node, graph: StoreGraph) -> list[Term]:
+        """The values of a small sort at which a constant array is yet to be read."""
         if isinstance(sort, DeclaredSort):
-            return congruence.elements(sort)
+            return [e.term for e in self._congruence.elements(sort) if not graph.has_cell(array, e)]
         if is_uninterpreted(sort):
             raise GaveUp("constant arrays whose indices are of a small sort with arrays in it")
-        return [congruence.node(sort.constant(table, value)) for value in sort.values()]
+        if array in self._read_everywhere:
+            return []
+        self._read_everywhere.add(array)
+        return [sort.constant(self.host.table, value) for value in sort.values()]
 
     def _build_values(self, sort: ArraySort, graph: StoreGraph) -> None:
         congruence = self._congruence
