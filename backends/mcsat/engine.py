@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from mcsat.core.components import Components
 from mcsat.core.encoder import Encoder
 from mcsat.core.implicant import Implicant
 from mcsat.core.projector import project_booleans
@@ -17,6 +16,10 @@ from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.theories.registry import theories_for, theory_of_procedure
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from mcsat.core.components import Components
 
 
 @final
@@ -34,7 +37,7 @@ class Engine:
         self._encoder = Encoder(table, self._options, theories_for)
         self._encoded = 0  # how many of the formulas the encoder has
         self._projection = Projection(self._encoder)
-        self._components = Components(table)
+        self._components: Components | None = None  # once a composite value has been assigned
         self._attached: list[Callable[[Host], Theory]] = []  # these make the client's own theories
         self._started = 0  # how many of these theories the encoder has started
         self._opaque: set[Term] = set()  # the predicates of those theories, which MBU refuses
@@ -72,7 +75,7 @@ class Engine:
             _require_formula(formula)
         given = assignment
         if has_composites:
-            assignment = self._components.flatten(assignment, self._formulas)
+            assignment = self._flattened(assignment)
         self._options.statistics.sma_calls += 1
         self._model, self._refuted = None, False
         afresh, self._stale = self._stale, True
@@ -119,7 +122,8 @@ class Engine:
         """
         self._options.statistics.mbo_calls += 1
         literals = [each.term() for each in self._refutation() if each not in self._assumed]
-        return self._components.restore(disjunction(self._table, literals))
+        clause = disjunction(self._table, literals)
+        return clause if self._components is None else self._components.restore(clause)
 
     def core(self) -> list[Term]:
         """The assumptions that the last refutation needed."""
@@ -137,6 +141,12 @@ class Engine:
         assert journal is not None
         entries, journal.entries = journal.entries, []
         return entries
+
+    def _flattened(self, assignment: dict[Term, Value]) -> dict[Term, Value]:
+        from mcsat.core.components import Components  # for a quick start
+
+        components = self._components = self._components or Components(self._table)
+        return components.flatten(assignment, self._formulas)
 
     def _audit(self, model: Model, assumptions: list[Term]) -> None:
         for term in self._encoder.search.slot_of:

@@ -12,12 +12,12 @@ from qsma.languages.smtlib.numerals import sort_of_numerals
 from qsma.languages.smtlib.reader import Reader
 from qsma.languages.smtlib.symbols import Definition, Symbols
 from qsma.languages.smtlib.syntax import Expr, format_integer
-from qsma.script.objectives import Objective, read_objective
 from qsma.script.settings import Settings
 from qsma.script.statement import Statement
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:  # checking a certificate reads scripts, and must load no solving code
+    from qsma.script.objectives import Objective
     from qsma.solver.solver import Solver
 
 _COMMANDS: Final = """assert assert-soft check-sat check-sat-assuming check-sat-assuming-model
@@ -158,6 +158,8 @@ class Context:
             for axiom in define_recursive(self.table, self.symbols, command):
                 self._add_axiom(axiom, is_global)
         elif name == "maximize" or name == "minimize" or name == "assert-soft":
+            from qsma.script.objectives import read_objective  # for a quick start
+
             self.objectives.append(read_objective(self.elaborator(), command, self.depth))
         elif name == "push":
             self._push(_levels(command))

@@ -12,7 +12,6 @@ from qsma.game.game import Verdict
 from qsma.languages.smtlib.syntax import Expr, quote_symbol
 from qsma.script.checks import Check
 from qsma.script.context import Context
-from qsma.script.objectives import grouped
 
 _NO_OPTIMUM: Final = "(interval (* (- 1) oo) oo)"
 
@@ -71,7 +70,7 @@ class Queries:
 
             context.solver.candidate = verdict.model
             optima = Optima(context, check.assertions() + self._front)
-            if context.settings.priority == "pareto" and len(grouped(context.objectives)) > 1:
+            if context.settings.priority == "pareto" and len(optima.texts()) > 1:
                 self._front.append(optima.improvement())
             self._optima, verdict = optima.texts(), Verdict(True, verdict.reason, optima.model)
         elements = context.symbols.abstract_values
@@ -138,6 +137,8 @@ class Queries:
         return self._pairs(command, [(quote_symbol(n), t) for n, t in named if t.sort is BOOL])
 
     def get_objectives(self, command: Expr) -> str:
+        from qsma.script.objectives import grouped  # for a quick start
+
         command.arguments(0, "(get-objectives)")
         objectives = [group[0] for group in grouped(self._context.objectives)]
         if objectives and self._verdict is None and self.reason_unknown is None:

@@ -8,7 +8,6 @@ from mcsat.terms.boolean import TRUE, atom_of, implies, negate
 from mcsat.terms.term import Term, Value, symbols_in
 from qsma.game.game import Call, Game, Observer, Verdict
 from qsma.game.optiqsma import OptiQsma
-from qsma.game.qsma import Qsma
 from qsma.game.tree import Tree
 from qsma.solver.garbage import Garbage
 from qsma.solver.passes.pipeline import Pipeline
@@ -29,7 +28,11 @@ class Root:
         self.stack = stack
         self.core: list[Term] = []  # the unsat core, among tracked assertions and assumptions
         self._tree = Tree(stack.table)
-        kind: type[Game] = Qsma if algorithm == "qsma" else OptiQsma
+        kind: type[Game] = OptiQsma
+        if algorithm == "qsma":
+            from qsma.game.qsma import Qsma  # for a quick start
+
+            kind = Qsma
         self._game = kind(self._tree, options, observers)
         self._passes = Pipeline(stack.table)
         self._garbage = Garbage(stack, options.tolerated_garbage)

@@ -31,4 +31,4 @@ class Components:
 
     def restore(self, formula: Term) -> Term:
         """`formula` with the components in place of their names."""
-        return substitute(self._table, formula, self._components) if self._components else formula
+        return substitute(self._table, formula, self._components)
