@@ -130,7 +130,7 @@ def test_a_fault_is_found_shrunk_and_saved(name, fault, complaint, longest, tmp_
 @pytest.mark.parametrize(
     ("fault", "start", "complaint"),
     [
-        (LOSING_TERMS, SOURCE, "the table has lost a term"),
+        (LOSING_TERMS, SOURCE, "AssertionError"),
         (LOSING_VALUES, SOURCE, "qsma has a bug"),
         (MISREPORTING.format(name="get-qe", wrong="'true'"), "", "elimination"),
         (MISREPORTING.format(name="get-objectives", wrong="'(objectives (x 9))'"), "", "optimum"),

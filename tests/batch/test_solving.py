@@ -142,10 +142,10 @@ def test_side_files_are_not_scripts(bench):
 
 
 def test_an_unknown_kind_of_check_is_an_error(bench):
-    bench.write(a="(check-sat-using qsat)")
+    bench.write(a="(check-synth)")
     status, text, _ = bench.run("solve", ".")
     assert status == 1
-    assert text.startswith("./a.smt2: error: 1:1: check-sat-using is not supported")
+    assert text.startswith("./a.smt2: error: 1:1: check-synth not supported")
 
 
 def test_more_jobs_than_files(bench):
