@@ -145,7 +145,7 @@ def test_an_unknown_kind_of_check_is_an_error(bench):
     bench.write(a="(check-synth)")
     status, text, _ = bench.run("solve", ".")
     assert status == 1
-    assert text.startswith("./a.smt2: error: 1:1: check-synth not supported")
+    assert text.startswith("./a.smt2: error: 1:1: check-synth is not supported")
 
 
 def test_more_jobs_than_files(bench):
