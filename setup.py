@@ -28,6 +28,9 @@ HOT = [
     "backends/mcsat/theories/congruence/closure.py",
     "qsma/languages/smtlib/elaborator.py",
     "qsma/languages/smtlib/reader.py",
+    "qsma/solver/instantiation/refutation/egraph.py",
+    "qsma/solver/instantiation/refutation/evaluation.py",
+    "qsma/solver/instantiation/refutation/matching.py",
 ]
 WARM = [
     "backends/mcsat/**/*.py",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Final
-from mcsat.limits import Limits
+from mcsat.limits import Limits, OverQuota
 
 STEPS_PER_POLL: Final = 2000
 
@@ -13,10 +13,21 @@ class Budget:
 
     def __init__(self) -> None:
         self.limits = Limits()
+        # Methods that take turns are timed in steps, so that equal runs give equal answers.
+        self.quota = 0  # unless 0, `OverQuota` is raised soon after `spent` has passed this
+        self._spent = 0  # until the last poll
         self._steps_left = STEPS_PER_POLL
 
     def spend(self, steps: int) -> None:
         self._steps_left -= steps
         if self._steps_left < 0:
-            self._steps_left = STEPS_PER_POLL
-            self.limits.poll()
+            self._poll()
+
+    def spent(self) -> int:
+        return self._spent + STEPS_PER_POLL - self._steps_left
+
+    def _poll(self) -> None:
+        self._spent, self._steps_left = self.spent(), STEPS_PER_POLL
+        self.limits.poll()
+        if 0 < self.quota < self._spent:
+            raise OverQuota

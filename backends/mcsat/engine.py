@@ -5,10 +5,11 @@ from __future__ import annotations
 from mcsat.core.encoder import Encoder
 from mcsat.core.implicant import Implicant
 from mcsat.core.projector import project_booleans
-from mcsat.core.search import Assumption
+from mcsat.core.search import Assumption, Search
 from mcsat.core.theory import Host, Procedure, Theory
 from mcsat.core.trail import Literal
 from mcsat.hints import Callable, final
+from mcsat.limits import Suspended
 from mcsat.options import Options
 from mcsat.projection import Projection
 from mcsat.terms.boolean import AND, BOOL, And, conjuncts, disjunction
@@ -46,6 +47,9 @@ class Engine:
         self._model: Model | None = None
         self._refuted = False
         self.implies_generalization = False  # the assertions are known to imply the last MBU
+        # If not negative: how often `extend` may ask the theories to make a model of a trail that
+        # satisfies the assertions. At the next such trail it raises `Suspended`, and loses nothing.
+        self.patience = -1
         self._assumed: dict[Literal, Term] = {}  # the last assumptions, by their negations
 
     def add(self, formula: Term) -> None:
@@ -86,11 +90,7 @@ class Engine:
             self._encoded, self._started, self._projection = 0, 0, Projection(self._encoder)
             self._encoder.preview(self._formulas + assumptions, assignment)
         assumed = self._encode(assignment, assumptions)
-        broke_symmetries = self._is_first_search and not assumed and self._break_symmetries()
-        self._is_first_search = False
-        satisfiable = self._encoder.search.solve(assumed)
-        self._stale = broke_symmetries
-        if not satisfiable:
+        if not self._solve(assumed):
             self._refuted = True
             return None
         model = self._model = self._encoder.models.read(
@@ -129,11 +129,16 @@ class Engine:
         """The assumptions that the last refutation needed."""
         return [self._assumed[each] for each in self._refutation() if each in self._assumed]
 
-    # For qsma alone, as is `implies_generalization`: docs/engine.md lists what is public.
+    # For qsma alone, as are `implies_generalization` and `patience`.
+    # docs/engine.md lists what is public.
 
     def implicant(self) -> Implicant:
         """An empty cube, to grow from the last model. It is valid until the next `extend`."""
         return Implicant(self._table, self._last_model(), self._encoder.search)
+
+    def search(self) -> Search:
+        """The search as the last `extend` left it, to be read only."""
+        return self._encoder.search
 
     def take_journal(self) -> list[tuple[int, list[Term], object]]:
         """The clauses used since the last call, if `Options.journal` is on."""
@@ -141,6 +146,20 @@ class Engine:
         assert journal is not None
         entries, journal.entries = journal.entries, []
         return entries
+
+    def _solve(self, assumed: list[Assumption]) -> bool:
+        is_whole_problem = self._is_first_search and not assumed and self.patience < 0
+        broke_symmetries = is_whole_problem and self._break_symmetries()
+        self._is_first_search = False
+        search = self._encoder.search
+        search.patience = self.patience
+        try:
+            satisfiable = search.solve(assumed)
+        except Suspended:
+            self._stale = False
+            raise
+        self._stale = broke_symmetries
+        return satisfiable
 
     def _flattened(self, assignment: dict[Term, Value]) -> dict[Term, Value]:
         from mcsat.core.components import Components  # for a quick start

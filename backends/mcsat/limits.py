@@ -24,6 +24,18 @@ class GaveUp(Exception):  # noqa: N818 - an outcome, not a fault
         self.reason = reason
 
 
+class Incomparable(GaveUp):
+    """Evaluation has met two arrays that formulas define. It takes a solver to compare them."""
+
+
+class OverQuota(Exception):  # noqa: N818
+    """A method has used up the steps that `Budget.quota` allowed it. Another may go on."""
+
+
+class Suspended(Exception):  # noqa: N818
+    """A search has stopped where its client asked it to, and can be resumed."""
+
+
 class Limits:
     """When to stop. Another thread may set `interrupted`."""
 

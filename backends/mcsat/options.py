@@ -20,12 +20,17 @@ class Statistics:
         self.deleted_clauses = 0
         self.deleted_atoms = 0
         self._lemmas: dict[str, int] = {}  # by rule
+        self._instances: dict[str, int] = {}  # by the name of their quantifier
+
+    def count_instance(self, name: str) -> None:
+        name = name or "unnamed"
+        self._instances[name] = self._instances.get(name, 0) + 1
 
     def count_lemma(self, rule: str) -> None:
         self._lemmas[rule] = self._lemmas.get(rule, 0) + 1
 
     def as_dict(self) -> dict[str, int]:
-        return {
+        counts = {
             "sma-calls": self.sma_calls,
             "mbu-calls": self.mbu_calls,
             "mbo-calls": self.mbo_calls,
@@ -39,6 +44,8 @@ class Statistics:
             "deleted-clauses": self.deleted_clauses,
             "deleted-atoms": self.deleted_atoms,
         } | {f"lemmas-{rule}": count for rule, count in sorted(self._lemmas.items())}
+        busiest = sorted(self._instances.items(), key=lambda item: (-item[1], item[0]))
+        return counts | {f"instances-{name}": count for name, count in busiest}
 
 
 class Options:

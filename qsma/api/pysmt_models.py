@@ -13,6 +13,7 @@ from pysmt.solvers.eager import EagerModel
 
 from mcsat.limits import GaveUp
 from mcsat.terms.arrays import ArraySort, declared_sorts
+from mcsat.terms.definitions import is_formula
 from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
@@ -66,12 +67,12 @@ class Values:
             return self._constant(term.sort, self._solver.evaluate(term, model))
 
     def symbols(self) -> dict[FNode, FNode]:
-        """The value of each symbol that is not a function."""
+        """The value of each symbol for which pySMT has one."""
         table = self._solver.table
         return {
             write(table, self.environment, v): self._constant(v.sort, self._model.value(v))
             for v in self.variables.values()
-            if not isinstance(v.sort, FunctionSort)
+            if not isinstance(v.sort, FunctionSort) and not is_formula(self._model.value(v))
         }
 
     def _extended(self, term: Term, values: dict[Term, Value]) -> Model:
@@ -94,6 +95,8 @@ class Values:
         return write(table, self.environment, sort.constant(table, value))
 
     def _array(self, sort: ArraySort, value: Mapping) -> FNode:
+        if value.rest is not None:
+            raise PysmtTypeError("pySMT has no value for an array that a formula defines: read it")
         manager = self.environment.formula_manager
         default = self._constant(sort.element, value.default)
         entries = {

@@ -74,7 +74,7 @@ def _rebuilt(items: list[tuple[Any, ...]]) -> Any:
 
 
 class Function:
-    """A function that an axiom defines by a formula. `function[key]` is as for a `Table`."""
+    """A function or an array that a formula defines. `function[key]` is as for a `Table`."""
 
     __module__ = "qsma"
     __iter__ = None  # or Python would iterate by indexing, for ever

@@ -11,7 +11,7 @@ from mcsat.limits import GaveUp
 from mcsat.terms.arrays import ArraySort
 from mcsat.terms.boolean import BOOL
 from mcsat.terms.datatypes import Constructed, Constructor, DatatypeSort
-from mcsat.terms.definitions import DefinedFunction
+from mcsat.terms.definitions import DefinedFunction, is_formula
 from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping, is_uninterpreted
 from mcsat.terms.linear import INT, REAL
 from mcsat.terms.rational import ratio
@@ -61,8 +61,8 @@ def to_python(sort: Sort, value: Value) -> PythonValue:
         return f"@{sort.name}_{value}"
     if isinstance(value, Constructed):
         return cast(Record, value.fold(lambda part, kind: to_python(kind, part), _record))
-    if isinstance(value, DefinedFunction):
-        return _function(value)
+    if is_formula(value):
+        return _function(sort, value)
     if not isinstance(sort, ArraySort | FunctionSort):
         return to_scalar(sort, value)
     table = cast(Mapping, value)
@@ -76,7 +76,8 @@ def _record(constructor: Constructor, fields: list[PythonValue]) -> Record:
     return Record(constructor.name, tuple(fields), selectors)
 
 
-def _function(function: DefinedFunction) -> Function:
+def _function(sort: Sort, value: Value) -> Function:
+    function = cast(DefinedFunction, value.rest if isinstance(value, Mapping) else value)
     table, definition = function.table, function.definition
 
     def look_up(key: Any) -> PythonValue:
@@ -87,11 +88,12 @@ def _function(function: DefinedFunction) -> Function:
         point = tuple(map(_argument, parameters, arguments))
         table.budget.limits.set_timeout(None)
         try:
-            return to_python(definition.body.sort, function.at(point))
+            result = value.at(point[0]) if isinstance(value, Mapping) else function.at(point)
+            return to_python(definition.body.sort, result)
         except GaveUp as stop:
             raise GaveUpError(stop.reason) from None
 
-    return Function("(lambda {} {})".format(*Printer(table).function(definition)), look_up)
+    return Function(Printer(table).value(value, sort), look_up)
 
 
 def _argument(parameter: Variable, value: Any) -> Value:

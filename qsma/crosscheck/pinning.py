@@ -5,9 +5,10 @@ from typing import cast
 
 from mcsat.terms.arrays import ArraySort, declared_sorts
 from mcsat.terms.datatypes import Constructed, Constructor
-from mcsat.terms.definitions import DefinedFunction
+from mcsat.terms.definitions import DefinedFunction, is_formula
 from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping, is_uninterpreted
 from mcsat.terms.model import Model
+from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Sort, Term, Value, Variable
 from mcsat.terms.walk import subterms
 from qsma.languages.smtlib.printer import Printer
@@ -29,8 +30,8 @@ class PinnedModel:
         self._definitions: dict[str, list[str]] = {}
         for symbol in cast(list[Variable], list(symbols.values())):
             name, definition = quote_symbol(symbol.name), ""
-            if isinstance(model.value(symbol), DefinedFunction):
-                definition = ""  # its axiom stays among the assertions, and leaves no choice
+            if is_formula(model.value(symbol)):
+                definition = self._by_formula(context, symbol)
             elif is_uninterpreted(symbol.sort):
                 definition = f"(define-fun {name} {self._body(symbol)})"
             else:
@@ -67,6 +68,21 @@ class PinnedModel:
         cases = " ".join(f"(= x {element})" for element in elements)
         closure = f"(forall ((x {sort.name})) (or {cases}))"
         return f"{declarations}(assert (and (distinct {' '.join(elements)}) {closure}))"
+
+    def _by_formula(self, context: Context, symbol: Variable) -> str:
+        """Nothing if the formula has other symbols: it then comes from an axiom, which stays."""
+        value, printer = self._model.value(symbol), Printer(context.table, context.symbols)
+        printer.format_value = lambda each, sort: self._value(sort, each)
+        start = f"(define-fun {quote_symbol(symbol.name)}"
+        if not isinstance(value, DefinedFunction):
+            return f"{start} () {symbol.sort.name} {printer.value(value, symbol.sort)})"
+        definition = value.definition
+        if not set(definition.parameters).issuperset(
+            free_variables(context.table, [definition.body])
+        ):
+            return ""
+        parameters, body = printer.function(definition)
+        return f"{start} {parameters} {definition.body.sort.name} {body})"
 
     def _body(self, symbol: Term) -> str:
         sort, value = symbol.sort, self._model.value(symbol)

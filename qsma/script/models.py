@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import cast
 from mcsat.terms.arrays import declared_sorts
-from mcsat.terms.definitions import DefinedFunction, Definition
+from mcsat.terms.definitions import DefinedFunction, Definition, is_formula
 from mcsat.terms.functions import DeclaredSort, FunctionSort
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists
@@ -20,27 +20,27 @@ from qsma.script.context import Context
 def format_model(context: Context, model: Model) -> str:
     declared = cast(list[Variable], list(context.symbols.of_origin("declared").values()))
     lines = _size_comments(context, model) if context.symbols.sorts else []
-    prefix = context.symbols.abstract_prefix
     defined: list[Definition] = []
     for each in declared:
         value = model.value(each)
         if isinstance(value, DefinedFunction):
             defined.append(value.definition)
         else:
-            lines.append(_definition(each.name, each.sort, value, prefix))
+            lines.append(_definition(context, each, value))
     lines += _by_formulas(context, defined) if defined else []
     return "(\n" + "".join([f"  {line}\n" for line in lines]) + ")"
 
 
 def format_values(context: Context, model: Model, terms: list[Term]) -> list[str]:
-    texts: list[str] = []
-    for term in terms:
-        value = context.solver.evaluate(term, model)
-        if isinstance(value, DefinedFunction):
-            texts.append("(lambda {} {})".format(*_function(context, value.definition)))
-        else:
-            texts.append(format_value(value, term.sort, context.symbols.abstract_prefix))
-    return texts
+    return [_value(context, context.solver.evaluate(term, model), term.sort) for term in terms]
+
+
+def _value(context: Context, value: Value, sort: Sort) -> str:
+    if not is_formula(value):
+        return format_value(value, sort, context.symbols.abstract_prefix)
+    from qsma.languages.smtlib.printer import Printer  # for a quick start
+
+    return Printer(context.table, context.symbols).value(value, sort)
 
 
 def _by_formulas(context: Context, definitions: list[Definition]) -> list[str]:
@@ -67,12 +67,14 @@ def _function(context: Context, definition: Definition) -> tuple[str, str]:
     return Printer(context.table, context.symbols).function(definition)
 
 
-def _definition(name: str, sort: Sort, value: Value, prefix: str) -> str:
+def _definition(context: Context, symbol: Variable, value: Value) -> str:
+    name, sort = quote_symbol(symbol.name), symbol.sort
     if isinstance(sort, FunctionSort):
-        return f"(define-fun {quote_symbol(name)} {format_function(value, sort, prefix)})"
+        return (
+            f"(define-fun {name} {format_function(value, sort, context.symbols.abstract_prefix)})"
+        )
     remark = f" ; {format_decimal(value)}" if isinstance(value, Irrational) else ""
-    text = format_value(value, sort, prefix)
-    return f"(define-fun {quote_symbol(name)} () {sort.name} {text}){remark}"
+    return f"(define-fun {name} () {sort.name} {_value(context, value, sort)}){remark}"
 
 
 def _size_comments(context: Context, model: Model) -> list[str]:

@@ -225,4 +225,12 @@ class Session:
 
 
 def format_statistics(counts: dict[str, int]) -> str:
-    return "(" + "\n ".join(f":{name} {count}" for name, count in counts.items()) + ")"
+    """A name may come from a `:qid`, and have characters that no keyword can."""
+    pairs = [f":{_as_keyword(name)} {count}" for name, count in counts.items()]
+    return "(" + "\n ".join(pairs) + ")"
+
+
+def _as_keyword(name: str) -> str:
+    return "".join(
+        [c if c.isascii() and (c.isalnum() or c in "~!@$%^&*_-+=<>.?/") else "_" for c in name]
+    )

@@ -7,6 +7,7 @@ nothing with the passes, the game or the engine.
 from __future__ import annotations
 
 from mcsat.hints import Final, final
+from mcsat.limits import GaveUp, Incomparable
 from mcsat.terms.boolean import BOOL, And, Ite
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists
@@ -15,13 +16,19 @@ from mcsat.terms.term import Term, TermTable, Value, Variable
 INTERNAL_ERROR: Final = "internal error"  # the reason for unknown, if a model fails
 
 
+def require_going_on(table: TermTable, stop: GaveUp) -> None:
+    """One method has given up. Raise that again, unless another may still be tried."""
+    if table.budget.limits.stopped or stop.reason == INTERNAL_ERROR:
+        raise stop
+
+
 @final
 class ModelCheck:
     """Checks one model after another against a stack of formulas. It caches values, and evaluates
     only the new formulas and the terms above a variable whose value has changed.
 
-    A quantified subformula has no known value, and the connectives above it follow Kleene's
-    three-valued logic. An object whose method has raised an exception must not be used again.
+    A quantified subformula has no known value, and nor has an equality of arrays that formulas
+    define. The connectives above follow Kleene's three-valued logic. An object whose method has raised an exception must not be used again.
     """
 
     def __init__(self, table: TermTable) -> None:
@@ -98,7 +105,7 @@ class ModelCheck:
                 continue
             if not model.is_well_sorted(variable):
                 return f"the value of {variable!r} is not of sort {variable.sort.name}"
-            if value is not last and (value != last or has_sizes):
+            if value is not last and (has_sizes or _may_differ(value, last)):
                 changes[variable] = value
         stale = self._invalidate([v for v in changes if self._variables[v] is not None])
         self._variables.update(changes)
@@ -150,7 +157,17 @@ class ModelCheck:
     def _cached_truth(self, formula: Term) -> bool | None:
         if formula.quantified:
             return self._truths[formula]
-        return self._model.holds(formula)
+        try:
+            return self._model.holds(formula)
+        except Incomparable:
+            return None
+
+
+def _may_differ(left: Value, right: Value) -> bool:
+    try:
+        return left != right
+    except Incomparable:
+        return True
 
 
 def _inputs(term: Term) -> list[Term]:

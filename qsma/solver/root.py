@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from mcsat.engine import Engine
 from mcsat.hints import final
 from mcsat.options import Options
 from mcsat.terms.boolean import TRUE, atom_of, implies, negate
@@ -19,7 +20,7 @@ class Root:
     """A popped assertion stays in the root's engine, with its guard false. When `Garbage` says so,
     the root is rebuilt. So no theory needs to support deletion, and memory is bounded.
 
-    An object whose `play` has raised an exception must not be used again.
+    An object whose `play` has raised an exception, other than `Suspended`, must not be used again.
     """
 
     def __init__(
@@ -27,6 +28,7 @@ class Root:
     ) -> None:
         self.stack = stack
         self.core: list[Term] = []  # the unsat core, among tracked assertions and assumptions
+        self.patience = -1  # for its engine: see `Engine.patience`
         self._tree = Tree(stack.table)
         kind: type[Game] = OptiQsma
         if algorithm == "qsma":
@@ -58,16 +60,20 @@ class Root:
         # What the root's engine learns of the children must not outlive the innermost level.
         levels = [guard for guard, first in guarded.items() if not first.tracked]
         self._game.player(self._tree.root).guard = levels[-1] if levels else TRUE
+        self.engine().patience = self.patience
         call = Call(self._tree.root, assignment)
         call.assumptions = [*guarded, *abstractions]
         call.wants_reason = wants_reason
         verdict = self._game.run(call)
-        core = set() if verdict.holds else set(self._game.player(call.node).engine.core())
+        core = set() if verdict.holds else set(self.engine().core())
         self.core = [a.formula for guard, a in guarded.items() if a.tracked and guard in core]
         self.core += [assumptions[i] for i in range(len(assumptions)) if abstractions[i] in core]
         if verdict.model is not None:
             verdict.model = self._passes.restore(verdict.model)
         return verdict
+
+    def engine(self) -> Engine:
+        return self._game.player(self._tree.root).engine
 
     def _abstract(self, formula: Term) -> Term:
         return self._tree.abstract(self._passes.rewrite(formula))

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.limits import GaveUp
+from mcsat.limits import GaveUp, Incomparable
 from mcsat.options import Options
 from mcsat.terms.boolean import FALSE, TRUE
-from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
+from mcsat.terms.functions import Equal, has_uninterpreted, is_uninterpreted
 from mcsat.terms.linear import INT
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import PRODUCT
-from mcsat.terms.quantifier import EXISTS, Exists
+from mcsat.terms.quantifier import EXISTS, free_variables
 from mcsat.terms.term import NO_ARGS, Term, TermTable, Value
-from mcsat.terms.walk import QuantifierRewriter
+from mcsat.terms.walk import QuantifierRewriter, substitute, subterms
 from qsma.game.game import Move, Observer, Verdict
 from qsma.solver.model_check import INTERNAL_ERROR, ModelCheck
 from qsma.solver.passes.purification import is_playable
@@ -20,8 +20,13 @@ from qsma.solver.root import Root
 from qsma.solver.stack import Stack
 from qsma.solver.strategies import Strategy
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from qsma.solver.instantiation.schedule import Schedule
+
 ALGORITHMS: Final = ("optiqsma", "qsma")
 _MOST_REUSES: Final = 200  # in a row: a model holds on to every term that it has evaluated
+_DEEPEST_NESTING: Final = 6
 _LAW: Final = EXISTS.symbols | INT.symbols | PRODUCT.symbols
 
 
@@ -29,7 +34,7 @@ _LAW: Final = EXISTS.symbols | INT.symbols | PRODUCT.symbols
 class Solver:
     """A check goes to the game or, if that cannot decide it, to rounds of instantiation.
 
-    A timeout or an interrupt can leave `_root` or `_model_check` half updated. So each is set to
+    A timeout or an interrupt can leave `_root`, `_schedule` or `_model_check` half updated. So each is set to
     None while it is in use, and is put back only if no exception was raised.
     """
 
@@ -45,7 +50,9 @@ class Solver:
         self._stack = Stack(table)
         self._root: Root | None = None
         self._model_check: ModelCheck | None = None  # holds a prefix of the assertions
+        self._schedule: Schedule | None = None
         self._reuses = 0
+        self._nesting = 0  # how many solvers, each for the one before, have led to this one
 
     @property
     def depth(self) -> int:
@@ -69,6 +76,7 @@ class Solver:
 
     def clear(self) -> None:
         self._stack, self._root, self._model_check = Stack(self.table), None, None
+        self._schedule = None
 
     def assertions(self) -> list[Term]:
         return self._stack.formulas()
@@ -84,6 +92,7 @@ class Solver:
         """Use `strategy` for all later checks. What was learnt is dropped."""
         self.algorithm, self._root, self._model_check = strategy.algorithm, None, None
         self.options.seed, self.options.phase = strategy.seed, strategy.phase
+        self._schedule = None
 
     def check(
         self,
@@ -100,14 +109,18 @@ class Solver:
             self.core = []
             return Verdict(True, TRUE, model)
         self._reuses = 0
-        if not wants_reason and self._is_refuted_without_laws(given, assumptions):
+        if (
+            not wants_reason
+            and stack.is_playable()
+            and self._is_refuted_without_laws(given, assumptions)
+        ):
             return Verdict(False, TRUE)
         if stack.is_playable() and all(is_playable(table, formula) for formula in assumptions):
             root, self._root = self._root or self._new_root(stack), None
             verdict = root.play(given, assumptions, wants_reason)
             self._root, self.core = root, root.core
         else:
-            verdict = self._instantiate(given, assumptions, wants_reason, True)
+            verdict = self._instantiate(given, assumptions, wants_reason)
         if verdict.model is not None:
             self._check_model(verdict.model, given, assumptions)
         return verdict
@@ -115,18 +128,28 @@ class Solver:
     def evaluate(self, term: Term, model: Model) -> Value:
         """The value of a term that may hold quantifiers."""
 
-        def decide(formula: Exists) -> Term:
-            plain: Term = formula
-            assignable = [v for v in formula.free if not is_uninterpreted(v.sort)]
-            values: dict[Term, Value] = {v: model.value(v) for v in assignable}
+        def decide(formula: Term) -> Term:
+            values: dict[Term, Value] = {}
             if has_uninterpreted(formula):
                 from qsma.solver.instantiation import interpretation  # for a quick start
 
                 view = interpretation.Interpretation(self.table, model)
-                plain, values = view.rewrite(formula), view.assignment | values
-            return TRUE if self._decide(plain, values, False).holds else FALSE
+                formula, values = view.rewrite(formula), view.assignment
+            for variable in free_variables(self.table, [formula]):
+                if variable not in values and not is_uninterpreted(variable.sort):
+                    values[variable] = model.value(variable)
+            return TRUE if self._decide(formula, values, False).holds else FALSE
 
-        return model.value(QuantifierRewriter(self.table, decide).rewrite(term))
+        term = QuantifierRewriter(self.table, decide).rewrite(term)
+        try:
+            return model.value(term)
+        except Incomparable:
+            pass
+        compared: dict[Term, Term] = {}
+        for each in subterms(self.table, [term]):
+            if isinstance(each, Equal) and each.args[0].sort.family == "Array":
+                compared[each] = decide(each)
+        return model.value(substitute(self.table, term, compared))
 
     def _is_refuted_without_laws(
         self, assignment: dict[Term, Value], assumptions: list[Term]
@@ -149,21 +172,23 @@ class Solver:
         return not verdict.holds
 
     def _instantiate(
-        self, given: dict[Term, Value], assumptions: list[Term], wants_reason: bool, unfolds: bool
+        self, given: dict[Term, Value], assumptions: list[Term], wants_reason: bool
     ) -> Verdict:
-        from qsma.solver.instantiation.rounds import Rounds  # for a quick start
+        from mcsat.terms.definitions import is_easily_evaluated  # for a quick start
+        from qsma.solver.instantiation.problem import Problem, Tools  # for a quick start
+        from qsma.solver.instantiation.schedule import Schedule  # for a quick start
 
-        root = self._new_root(Stack(self.table))
-        rounds = Rounds(self._stack, assumptions, root, self._decide, given, wants_reason, unfolds)
+        if self._nesting > _DEEPEST_NESTING:
+            raise GaveUp("quantifiers over arrays alternate too often")
+        tools = Tools(self.table, self.options, self._decide, self._new_root)
+        schedule, self._schedule = self._schedule or Schedule(tools), None
         try:
-            verdict = rounds.run()
+            verdict = schedule.check(Problem(self._stack, assumptions, given, wants_reason))
         except GaveUp:
-            self.candidate = rounds.candidate or self.candidate
-            if self.table.budget.limits.stopped or not (unfolds and rounds.needs_instances):
-                raise
-            return self._instantiate(given, assumptions, wants_reason, False)
-        self.core = rounds.core
-        if rounds.definitions.recursive:  # in a new assertion, a call could take any time
+            self.candidate = schedule.candidate
+            raise
+        self._schedule, self.core = schedule, [] if verdict.holds else schedule.core
+        if verdict.model is not None and not is_easily_evaluated(verdict.model):
             self._reuses = _MOST_REUSES
         return verdict
 
@@ -172,6 +197,7 @@ class Solver:
 
     def _decide(self, formula: Term, assignment: dict[Term, Value], wants_reason: bool) -> Verdict:
         solver = self.sibling()
+        solver._nesting = self._nesting + 1
         solver.add(formula)
         return solver.check(assignment, NO_ARGS, wants_reason)
 

@@ -74,6 +74,10 @@ class Relevancy:
     def is_justified(self, literal: Literal) -> bool:
         return literal.code < len(self._is_justified) and self._is_justified[literal.code]
 
+    def justified(self) -> list[Literal]:
+        literals, codes = self._trail.literals, self._justified
+        return [literals[codes[place]] for place in range(self._count)]
+
     def assume(self, literal: Literal) -> None:
         """The level just opened assumes this literal, which is true."""
         self._save()

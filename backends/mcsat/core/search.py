@@ -13,6 +13,7 @@ from mcsat.core.schedule import Schedule
 from mcsat.core.theory import Theory
 from mcsat.core.trail import DECIDED, UNASSIGNED, Literal, Slot, Trail
 from mcsat.hints import Final, cast, final, i64, vec
+from mcsat.limits import Suspended
 from mcsat.options import Options
 from mcsat.terms.term import Term, TermTable, Value
 
@@ -43,6 +44,7 @@ class Search:
         self.unprepared = False  # some theory has yet to hear of new slots
         self.undisturbed: i64 = 0  # entries of the trail that have stood since the last model
         self.refutation: list[Literal] = []  # after unsat: an implied clause, false as assumed
+        self.patience = -1  # see `Engine.patience`
         self._clauses = Clauses(self.trail, table.budget)
         self._analysis = Analysis(self.trail, self._clauses.arena, self.heap)
         self._assumptions: list[Assumption] = []  # the one at index i opens level i + 1
@@ -83,7 +85,7 @@ class Search:
                 self._restart()
                 for theory in self.theories:
                     theory.restarted()
-            elif not self._decide() and all(theory.complete() for theory in self.theories):
+            elif not self._decide() and self._complete():
                 return True
         self.refutation = []
         return False
@@ -211,6 +213,15 @@ class Search:
         for theory in self.theories:
             slot = slot or theory.undecided()
         return slot
+
+    def _complete(self) -> bool:
+        """The assertions are true on the trail. Can the theories make a model of it?"""
+        if self.patience >= 0:  # such a client reads which literals are justified
+            self.relevancy.advance()
+        if self.patience == 0:
+            raise Suspended
+        self.patience -= 1
+        return all(theory.complete() for theory in self.theories)
 
     def _recover(self, learnt: vec[i64]) -> None:
         """Learn a clause whose literals of the top level come first, and leave the conflict."""

@@ -5,12 +5,35 @@ from __future__ import annotations
 from mcsat.hints import Final, cast, final
 from mcsat.limits import GaveUp
 from mcsat.terms.boolean import TRUE, And, Ite, conjunction, disjunction, negate
-from mcsat.terms.functions import Apply, Computed, Mapping
+from mcsat.terms.functions import Apply, Computed, Mapping, is_uninterpreted
 from mcsat.terms.model import Model
-from mcsat.terms.term import Term, TermTable, Value, Variable
+from mcsat.terms.operator import Operator
+from mcsat.terms.reals import Irrational
+from mcsat.terms.term import NO_ARGS, Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import Rewriter, substitute, subterms
 
 _DEEPEST: Final = 200_000  # calls that wait for each other
+
+
+CONSTANT: Final = Operator("value", "-> :", lambda term, values: term.value)
+
+
+@final
+class Constant(Term):
+    """A value of one model, such as an element of a declared sort, which no other term denotes. It
+    stands only in the definitions of that model, and never goes to an engine."""
+
+    def __init__(self, value: Value, sort: Sort) -> None:
+        super().__init__(CONSTANT, sort, NO_ARGS)
+        self.value = value
+
+
+def constant(table: TermTable, value: Value, sort: Sort) -> Term:
+    """A term for any value of a model."""
+    if not is_uninterpreted(sort) and not isinstance(value, Irrational):
+        return sort.constant(table, value)
+    key = (CONSTANT, sort, value)
+    return table.find(key) or table.add(key, Constant(value, sort))
 
 
 @final
@@ -108,16 +131,16 @@ class DefinedFunction(Computed):
         return None
 
     def _free_values(self) -> dict[Term, Value]:
-        """In these, a defined function has only its results so far, so that nothing recurses."""
+        """In these, a recursive function has only its results so far, so that nothing recurses."""
         if self._environment is None:
             environment: dict[Term, Value] = {}
             for term in subterms(self.table, [self.definition.body]):
                 for each in [term, *term.sort.cardinalities]:
                     if isinstance(each, Variable):
                         value = self._model.value(each)
-                        environment[each] = (
-                            value._so_far if isinstance(value, DefinedFunction) else value
-                        )
+                        if isinstance(value, DefinedFunction) and value.definition.is_recursive:
+                            value = value._so_far
+                        environment[each] = value
             self._environment = environment
         return self._environment
 
@@ -125,4 +148,20 @@ class DefinedFunction(Computed):
 def define_functions(table: TermTable, model: Model, definitions: list[Definition]) -> None:
     """Give the functions their values in `model`, in place of any that they have."""
     values: dict[Term, Value] = {d.symbol: DefinedFunction(table, d, model) for d in definitions}
-    model.revise(values, model.evaluated())
+    if values:
+        model.revise(values, model.evaluated())
+
+
+def is_easily_evaluated(model: Model) -> bool:
+    """A recursive call may take any time, and arrays that formulas define cannot be compared."""
+    for value in [model.value(each) for each in model.variables()]:
+        if isinstance(value, DefinedFunction) and value.definition.is_recursive:
+            return False
+        if isinstance(value, Mapping) and value.rest is not None:
+            return False
+    return True
+
+
+def is_formula(value: Value) -> bool:
+    """Whether it is a function or an array that is not constant but for finitely many points."""
+    return isinstance(value, Computed) or (isinstance(value, Mapping) and value.rest is not None)

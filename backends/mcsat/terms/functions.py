@@ -6,6 +6,7 @@ A function symbol is a variable of a `FunctionSort`, and the first argument of i
 from __future__ import annotations
 
 from mcsat.hints import Final, cast, final
+from mcsat.limits import Incomparable
 from mcsat.terms.boolean import BOOL, TRUE
 from mcsat.terms.operator import Operator, symbols
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
@@ -36,16 +37,19 @@ class Mapping:
         self._base: Mapping | None = None  # holds the older entries, so a store copies nothing
         self.default = default
         self.size = size  # how many keys there can be; 0 if entries cannot exhaust them
+        self.rest: Computed | None = None  # of an array: if set, it takes the place of `default`
 
     def at(self, key: Value) -> Value:
         mapping = self
         while key not in mapping._entries and mapping._base is not None:
             mapping = mapping._base
+        if self.rest is not None and key not in mapping._entries:
+            return self.rest.at((key,))
         return mapping._entries.get(key, self.default)
 
     def with_entry(self, key: Value, value: Value, size: int) -> Mapping:
         mapping = Mapping({key: value}, self.default, size)
-        mapping._base = self
+        mapping._base, mapping.rest = self, self.rest
         return mapping
 
     @property
@@ -63,9 +67,14 @@ class Mapping:
             return False
         keys = self.entries.keys() | other.entries.keys()
         exhausted = 0 < max(self.size, other.size) == len(keys)
-        if not exhausted and self.default != other.default:
+        has_formula = self.rest is not None or other.rest is not None
+        if not exhausted and not has_formula and self.default != other.default:
             return False
-        return all(self.at(key) == other.at(key) for key in keys)
+        if any(self.at(key) != other.at(key) for key in keys):
+            return False
+        if not exhausted and self.rest is not other.rest:
+            raise Incomparable("comparing arrays that formulas define")
+        return True
 
     def __hash__(self) -> int:
         return 0  # equal arrays need share neither entries nor default
@@ -85,9 +94,7 @@ class EqualitySort(Sort):
     def __init__(self, name: str, family: str, default: Value, parts: list[Sort]) -> None:
         super().__init__(name, family, default)
         self.parts = parts  # the sorts that it is built from
-        self.depth = (
-            0  # how deeply arrays nest in it. Code may recurse on this, so readers bound it
-        )
+        self.depth = 0  # how deeply arrays nest in it. Code recurses on this, so readers bound it
         self.arrays: dict[tuple[Sort, Sort], Sort] = {}  # sorts built from it, by their parts
         self.cardinalities = list({each: None for part in parts for each in part.cardinalities})
 
@@ -160,7 +167,7 @@ class Equal(Term):
         return args[0].sort.equal(table, args[0], args[1])
 
     def solved_for(self, table: TermTable, positive: bool, variable: Term) -> Term | None:
-        if not positive or not variable.sort.is_composite or is_uninterpreted(variable.sort):
+        if not positive:
             return None
         return self.args[1] if variable is self.args[0] else self.args[0]
 

@@ -7,7 +7,7 @@ Binding fresh variables keeps it, and so does `substitute`.
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.terms.boolean import BOOL, negate
+from mcsat.terms.boolean import BOOL, atom_of, negate
 from mcsat.terms.operator import Operator
 from mcsat.terms.term import Term, TermTable, Value, Variable, term_id
 
@@ -17,6 +17,7 @@ def _no_value(term: Term, values: list[Value]) -> Value:
 
 
 EXISTS: Final = Operator("exists", "Bool -> Bool", _no_value)
+_NO_PATTERNS: Final[list[list[Term]]] = []
 
 
 @final
@@ -26,9 +27,20 @@ class Exists(Term):
         self.quantified = True
         self.bound = bound
         self.free = free
+        # These two are advice from its author. They have no bearing on what it means.
+        self.name = ""  # for statistics and messages
+        self.patterns = _NO_PATTERNS  # each is a list of terms that together trigger an instance
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
-        return exists(table, self.bound, args[0])
+        return annotated(exists(table, self.bound, args[0]), self.name, self.patterns)
+
+
+def annotated(formula: Term, name: str, patterns: list[list[Term]]) -> Term:
+    """`formula`. If it is a quantifier that lacks a name or patterns, it now has these."""
+    block = atom_of(formula)
+    if isinstance(block, Exists):
+        block.name, block.patterns = block.name or name, block.patterns or patterns
+    return formula
 
 
 def exists(table: TermTable, variables: list[Variable], body: Term) -> Term:

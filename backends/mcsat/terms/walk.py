@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Callable, cast, final
-from mcsat.terms.quantifier import Exists, exists, free_variables
+from mcsat.terms.quantifier import Exists, annotated, exists, free_variables
 from mcsat.terms.term import NO_ARGS, Term, TermTable, Variable, term_id
 
 
@@ -132,7 +132,8 @@ class Substitution(Rewriter):
     def combine(self, term: Term, operands: list[Term]) -> Term:
         if operands and isinstance(term, Exists):
             fresh = [cast(Variable, self.results[variable]) for variable in term.bound]
-            return exists(self.table, fresh, operands[0])
+            patterns = [[self.rewrite(each) for each in pattern] for pattern in term.patterns]
+            return annotated(exists(self.table, fresh, operands[0]), term.name, patterns)
         return super().combine(term, operands)
 
 
@@ -155,3 +156,9 @@ def substitute_all(
     substitution = Substitution(table)
     substitution.results.update(replacements)
     return [substitution.rewrite(term) for term in terms]
+
+
+def skolemised(table: TermTable, formula: Exists) -> Term:
+    """Its body, at new constants."""
+    constants: dict[Term, Term] = {v: table.variable(v.name, v.sort) for v in formula.bound}
+    return substitute(table, formula.args[0], constants)

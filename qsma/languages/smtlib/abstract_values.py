@@ -6,13 +6,21 @@ from mcsat.hints import Final, cast, final
 from mcsat.terms.arrays import ArraySort
 from mcsat.terms.boolean import conjunction
 from mcsat.terms.datatypes import Constructed
-from mcsat.terms.definitions import DefinedFunction, define_functions
+from mcsat.terms.definitions import (
+    Constant,
+    DefinedFunction,
+    Definition,
+    constant,
+    define_functions,
+    is_formula,
+)
 from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping, apply, function
 from mcsat.terms.linear import REAL, number
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.rational import Rational
 from mcsat.terms.term import Sort, Term, TermTable, Value
+from mcsat.terms.walk import substitute, subterms
 from qsma.languages.smtlib.syntax import Expr, parse_integer
 
 _MOST_ELEMENTS: Final = 100_000
@@ -74,8 +82,18 @@ class AbstractValues:
         values = {v: _renumbered(model.value(v), v.sort, numbering) for v in model.variables()}
         result = Model(self._table, values)
         defined = [each.definition for each in values.values() if isinstance(each, DefinedFunction)]
-        define_functions(self._table, result, defined)
+        define_functions(self._table, result, [self._moved(each, numbering) for each in defined])
         return result
+
+    def _moved(self, definition: Definition, numbering: _Numbering) -> Definition:
+        table = self._table
+        moved: dict[Term, Term] = {
+            each: constant(table, _renumbered(each.value, each.sort, numbering), each.sort)
+            for each in subterms(table, [definition.body])
+            if isinstance(each, Constant)
+        }
+        body = substitute(table, definition.body, moved)
+        return Definition(definition.symbol, definition.parameters, body) if moved else definition
 
     def extended(self, model: Model, terms: list[Term], place: Expr) -> Model:
         """`model`, which has been renumbered, with values for the elements in `terms`."""
@@ -105,7 +123,7 @@ def _renumbered(value: Value, sort: Sort, numbering: _Numbering) -> Value:
         return numbering[sort][cast(int, value)] if sort in numbering else value
     if isinstance(value, Constructed):
         return value.fold(lambda part, kind: _renumbered(part, kind, numbering), Constructed)
-    if not isinstance(sort, (ArraySort, FunctionSort)) or isinstance(value, DefinedFunction):
+    if not isinstance(sort, (ArraySort, FunctionSort)) or is_formula(value):
         return value
     mapping, domain, result = cast(Mapping, value), sort.parts[:-1], sort.parts[-1]
     entries: dict[Value, Value] = {}

@@ -6,8 +6,9 @@ from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL, conjunction
 from mcsat.terms.functions import EqualitySort, has_uninterpreted
 from mcsat.terms.linear import REAL
-from mcsat.terms.quantifier import exists, forall, free_variables
+from mcsat.terms.quantifier import annotated, exists, forall, free_variables
 from mcsat.terms.term import Sort, Term, TermTable, Variable
+from qsma.errors import InputError
 from qsma.languages.smtlib.library import indexed
 from qsma.languages.smtlib.names import Names
 from qsma.languages.smtlib.operators import OPERATORS, Application, common_sort
@@ -43,7 +44,18 @@ _ENTER_CASE: Final = 9
 _LEAVE_CASE: Final = 10
 _END_MATCH: Final = 11
 _BINDERS: Final = ("let", "forall", "exists")
+_OTHER_BINDERS: Final = ("!", "match", "root-obj")
 _MANY_DISTINCT: Final = 100  # fewer terms are better solved pair by pair
+
+
+@final
+class _Block:
+    """A quantifier whose body is being read."""
+
+    def __init__(self, variables: list[Variable], line: int) -> None:
+        self.variables = variables
+        self.name = f"line-{line}"  # unless a `:qid` follows
+        self.patterns: list[list[Term]] = []
 
 
 @final
@@ -57,7 +69,7 @@ class Elaborator:
         self._scopes = self._names.scopes
         self.labels = self._names.labels
         self._bound: set[Variable] = set()  # every variable that this command has bound
-        self._blocks: list[list[Variable]] = []  # the variables of each enclosing quantifier
+        self._blocks: list[_Block] = []  # the quantifiers that enclose the term being read
         self._matches: list[Match] = []  # those that enclose the term being read
         self._steps: list[int] = []
         self._exprs: list[Expr] = []  # one for each step
@@ -219,7 +231,8 @@ class Elaborator:
                 self._schedule(_ENTER, pair.items[1])
         elif word == "forall" or word == "exists":
             chain = _quantifier_chain(expr)
-            self._blocks.append([v for link in chain for v in self.bind_variables(link.items[1])])
+            variables = [v for link in chain for v in self.bind_variables(link.items[1])]
+            self._blocks.append(_Block(variables, expr.line))
             self._schedule(_QUANTIFY, expr)
             self._schedule(_ENTER, chain[-1].items[2])
         elif word == "!":
@@ -316,15 +329,16 @@ class Elaborator:
 
     def _quantify(self, expr: Expr) -> None:
         chain = _quantifier_chain(expr)
-        body, variables = self._values.pop(), self._blocks.pop()
+        body, block = self._values.pop(), self._blocks.pop()
         self._coerced(chain[-1].items[2], body, BOOL)
         for link in chain:
             self._unbind(link.items[1].items)
         quantifier = exists if expr.items[0].text == "exists" else forall
-        self._values.append(quantifier(self._table, variables, body))
+        formula = quantifier(self._table, block.variables, body)
+        self._values.append(annotated(formula, block.name, block.patterns))
 
     def _annotate(self, expr: Expr, term: Term) -> None:
-        """Record the `:named` labels. Other attributes, such as patterns, are ignored."""
+        """Record `:named`, `:qid` and `:pattern`. Other attributes are ignored."""
         self._names.numerals.inherit(expr, expr.items[1])
         for label in labels(expr):
             name = self._symbols.require_new(label)
@@ -333,6 +347,26 @@ class Elaborator:
             if self._bound and not self._bound.isdisjoint(free_variables(self._table, [term])):
                 raise label.error("a named term must not have a bound variable free in it")
             self.labels[name] = (expr, term)
+        for index in range(3, len(expr.items)) if self._blocks else range(0):
+            attribute, value = expr.items[index - 1], expr.items[index]
+            if attribute.is_keyword(":qid") and value.kind != LIST:
+                self._blocks[-1].name = value.text
+            elif attribute.is_keyword(":pattern") and has_uninterpreted(term):
+                pattern = self._pattern(value)
+                self._blocks[-1].patterns += [pattern] if pattern else []
+
+    def _pattern(self, expr: Expr) -> list[Term]:
+        """A pattern is only advice, so one that cannot be read has no terms, and is no error."""
+        if _binds(expr):
+            return []
+        outer = self._steps, self._exprs, self._values
+        self._steps, self._exprs, self._values = [], [], []
+        try:
+            return [self._walk(item) for item in expr.items]
+        except InputError:
+            return []
+        finally:
+            self._steps, self._exprs, self._values = outer
 
 
 def labels(expr: Expr) -> list[Expr]:
@@ -356,6 +390,16 @@ def _quantifier_chain(expr: Expr) -> list[Expr]:
         chain.append(expr)
         expr = expr.arguments(2, f"({word} ((name sort) ...) term)")[1]
     return chain
+
+
+def _binds(root: Expr) -> bool:
+    """Whether reading it would bring a name into scope."""
+    exprs = [root]
+    for expr in exprs:
+        if expr.kind == SYMBOL and (expr.text in _BINDERS or expr.text in _OTHER_BINDERS):
+            return True
+        exprs.extend(expr.items)
+    return False
 
 
 def _is_binding_list(expr: Expr) -> bool:

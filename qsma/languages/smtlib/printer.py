@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final, cast, final
+from mcsat.hints import Callable, Final, cast, final
+from mcsat.terms.arrays import ArraySort
 from mcsat.terms.boolean import FALSE, TRUE, And, Iff, atom_of, negate, negate_all
 from mcsat.terms.datatypes import FIELD, Construct, Field, Selection, Tester
-from mcsat.terms.definitions import Definition
-from mcsat.terms.functions import Apply
+from mcsat.terms.definitions import Constant, DefinedFunction, Definition
+from mcsat.terms.functions import Apply, Mapping
 from mcsat.terms.linear import EQ, INT, REAL, Constraint, Floor, Sum
 from mcsat.terms.nonlinear import Product, Quotient, Root, is_by_zero
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.rational import ratio
 from mcsat.terms.row import Row
-from mcsat.terms.term import Sort, Term, TermTable, Variable
+from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import subterms
 from mcsat.terms.words import BIT, BVSUM, EXTRACT, SIGN_EXTEND, Word, width_of
 from qsma.errors import UnsupportedError
@@ -49,6 +50,8 @@ class Printer(Notation):
         self._symbols = symbols
         self._names: dict[Term, str] = {}
         self.reserve(_PREDEFINED)
+        prefix = "@" if symbols is None else symbols.abstract_prefix
+        self.format_value: Callable[[Value, Sort], str] = lambda v, s: format_value(v, s, prefix)
 
     def proxy(self, variable: Variable) -> str:
         """Name a variable of the solver's own making, with the prefix that SMT-LIB reserves."""
@@ -91,6 +94,18 @@ class Printer(Notation):
         pairs = [f"({self.name(cast(Variable, x))} {x.sort.name})" for x in definition.parameters]
         return f"({' '.join(pairs)})", self.term(definition.body)
 
+    def value(self, value: Value, sort: Sort) -> str:
+        """Any value of a model. What a formula defines is a `lambda`."""
+        if isinstance(value, DefinedFunction):
+            return "(lambda {} {})".format(*self.function(value.definition))
+        if isinstance(value, Mapping) and value.rest is not None and isinstance(sort, ArraySort):
+            stores = [
+                f" {self.value(index, sort.index)} {self.value(element, sort.element)})"
+                for index, element in value.entries.items()
+            ]
+            return "(store " * len(stores) + self.value(value.rest, sort) + "".join(stores)
+        return self.format_value(value, sort)
+
     def _is_closed(self, term: Term, bound: list[Variable]) -> bool:
         return set(bound).isdisjoint(free_variables(self.table, [term]))
 
@@ -98,6 +113,8 @@ class Printer(Notation):
         if isinstance(piece, Row):
             folded = Folded(piece, names)
             return _sum(folded.row, 1, INT, folded.remainders)
+        if isinstance(piece, Constant):
+            return [self.format_value(piece.value, piece.sort)]
         return _call("not", [atom_of(piece)]) if atom_of(piece) in names else _pieces(piece, names)
 
 

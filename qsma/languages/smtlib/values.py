@@ -11,6 +11,7 @@ from mcsat.terms.rational import Rational
 from mcsat.terms.reals import Irrational, Real, is_zero
 from mcsat.terms.term import Sort, Value
 from mcsat.terms.words import WordSort
+from qsma.errors import UnsupportedError
 from qsma.languages.smtlib.abstract_values import element_name
 from qsma.languages.smtlib.roots import format_root
 from qsma.languages.smtlib.syntax import format_integer, format_word, quote_symbol
@@ -78,6 +79,8 @@ def _format_uninterpreted(value: Value, sort: Sort, prefix: str) -> str:
         return f"(lambda {_parameters(sort)} {_body(cast(Mapping, value), sort, prefix)})"
     if isinstance(sort, ArraySort):
         array = cast(Mapping, value)
+        if array.rest is not None:
+            raise UnsupportedError("printing a value that holds an array which a formula defines")
         entries = _entries(array, [sort.index], sort.element, False, prefix)
         start = f"((as const {sort.name}) {format_value(array.default, sort.element, prefix)})"
         stores = [f" {index[0]} {element})" for index, element in entries]

@@ -6,6 +6,7 @@ Left to the game, each case of an if-then-else in t would take a round of its ow
 from __future__ import annotations
 
 from mcsat.terms.boolean import atom_of, conjunction, conjuncts
+from mcsat.terms.linear import EQ, INT, Constraint, root
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import Substitution
@@ -14,8 +15,16 @@ from mcsat.terms.walk import Substitution
 _Definitions = dict[Term, tuple[Term, list[Variable]]]
 
 
+def solved(table: TermTable, atom: Term, positive: bool, unknown: Term) -> Term | None:
+    """As `Term.solved_for`, but a long sum is worth having too."""
+    if isinstance(atom, Constraint) and positive and atom.relation == EQ:
+        is_whole = atom.integral and abs(atom.row.coefficient(unknown)) == 1
+        return root(table, atom.row, unknown) if unknown.sort is not INT or is_whole else None
+    return atom.solved_for(table, positive, unknown)
+
+
 def solve_definitions(
-    table: TermTable, variables: list[Variable], body: Term
+    table: TermTable, variables: list[Variable], body: Term, takes_sums: bool = False
 ) -> tuple[dict[Term, Term], Term]:
     """Terms for some of `variables`, over the rest; and `body` with those terms put in."""
     block = set(variables)
@@ -25,7 +34,10 @@ def solve_definitions(
         atom = atom_of(conjunct)
         for candidate in [] if atom.quantified else [atom, *atom.args]:
             if candidate in block and candidate not in found:
-                term = atom.solved_for(table, atom is conjunct, candidate)
+                if takes_sums:
+                    term = solved(table, atom, atom is conjunct, candidate)
+                else:
+                    term = atom.solved_for(table, atom is conjunct, candidate)
                 if term is None:
                     continue
                 uses = [v for v in free_variables(table, [term]) if v in block]

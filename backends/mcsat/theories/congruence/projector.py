@@ -50,7 +50,7 @@ def _arranged(table: TermTable, formulas: list[Term], model: Model) -> list[Term
         by_sort.setdefault(term.sort, []).append(term)
     kept = [each if model.holds(each) else negate(each) for each in by_sort.pop(BOOL, [])]
     for sort, group in by_sort.items():
-        group.sort(key=lambda term: _Ordered(model.value(term)))
+        group.sort(key=lambda term: Ordered(model.value(term)))
         for index in range(1, len(group)):
             low, high = group[index - 1], group[index]
             same = model.value(low) == model.value(high)
@@ -58,13 +58,13 @@ def _arranged(table: TermTable, formulas: list[Term], model: Model) -> list[Term
     return substitute_all(table, formulas + kept, names)
 
 
-class _Ordered:
+class Ordered:
     """A sort key for the values of words, or of numbers, which may be irrational."""
 
     def __init__(self, value: Value) -> None:
         self.value = value
 
-    def __lt__(self, other: _Ordered) -> bool:
+    def __lt__(self, other: Ordered) -> bool:
         if isinstance(self.value, int):
             return self.value < cast(int, other.value)
         return real_compare(cast(Real, self.value), cast(Real, other.value)) < 0

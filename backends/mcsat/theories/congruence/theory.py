@@ -178,6 +178,9 @@ class Congruence(Theory):
                 node_of[term] = self._new_node(term)
         return node_of[root]
 
+    def find(self, term: Term) -> Node | None:
+        return self._node_of.get(term)
+
     def equality(self, left: Node, right: Node) -> Term:
         """Where the closure decides equality, this is an atom that merges the two classes."""
         sort = left.term.sort

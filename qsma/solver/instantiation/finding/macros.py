@@ -15,13 +15,13 @@ from mcsat.terms.boolean import (
     negate_all,
 )
 from mcsat.terms.definitions import Definition, Expansion
-from mcsat.terms.functions import APPLY, DeclaredSort, Equal, is_uninterpreted
-from mcsat.terms.linear import EQ, INT, Constraint, root
+from mcsat.terms.functions import APPLY, DeclaredSort, is_uninterpreted
 from mcsat.terms.nonlinear import is_by_zero
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term, TermTable, term_id
 from mcsat.terms.walk import subterms_where
-from qsma.solver.instantiation.admissibility import Admissibility
+from qsma.solver.instantiation.finding.admissibility import Admissibility
+from qsma.solver.passes.definitions import solved
 
 _LARGEST_TABLE: Final = 32  # instances can list the results for so many values of a parameter
 
@@ -29,11 +29,15 @@ _LARGEST_TABLE: Final = 32  # instances can list the results for so many values 
 @final
 class Definitions:
     """A *macro* is not recursive, and is expanded. A recursive definition is unfolded on demand, if
-    some function is proved to satisfy it. Any other axiom stays, as does one that a table of
-    finitely many points can satisfy: that is the simpler model."""
+    some function is proved to satisfy it. Any other axiom stays, as, if it `prefers_tables`, does one
+    that a table of finitely many points can satisfy: that is the simpler model."""
 
     def __init__(
-        self, table: TermTable, formulas: list[Term], is_valid: Callable[[Term], bool] | None
+        self,
+        table: TermTable,
+        formulas: list[Term],
+        is_valid: Callable[[Term], bool] | None,
+        prefers_tables: bool,
     ) -> None:
         """Without `is_valid`, there are only macros."""
         self.recursive_axioms: list[Term] = []
@@ -47,7 +51,7 @@ class Definitions:
             for each in group:
                 each.body = expansion.rewrite(each.body)
                 each.find_calls(table, {d.symbol for d in group}, set(self.recursive))
-            if all(_is_tabular(table, each) for each in group):
+            if prefers_tables and all(_is_tabular(table, each) for each in group):
                 continue
             if group[0].is_recursive:
                 if is_valid is None or not Admissibility(table, group, is_valid).holds():
@@ -118,7 +122,7 @@ def _by_cases(table: TermTable, formula: Term, call: Term) -> Term | None:
         literal, atom = stack[-1], atom_of(stack[-1])
         if not isinstance(atom, Ite):
             is_side = call is atom or call in atom.args
-            result = _solved(table, atom, atom is literal, call) if is_side else None
+            result = solved(table, atom, atom is literal, call) if is_side else None
             if result is None:
                 return None
             results[stack.pop()] = result
@@ -129,15 +133,6 @@ def _by_cases(table: TermTable, formula: Term, call: Term) -> Term | None:
         if not missing:
             results[stack.pop()] = ite(table, atom.args[0], *[results[each] for each in branches])
     return results[formula]
-
-
-def _solved(table: TermTable, atom: Term, positive: bool, call: Term) -> Term | None:
-    if isinstance(atom, Equal) and positive:
-        return atom.args[int(atom.args[0] is call)]
-    if isinstance(atom, Constraint) and positive and atom.relation == EQ:
-        is_whole = atom.integral and abs(atom.row.coefficient(call)) == 1
-        return root(table, atom.row, call) if call.sort is not INT or is_whole else None
-    return atom.solved_for(table, positive, call)
 
 
 def _in_order(table: TermTable, definitions: list[Definition]) -> list[list[Definition]]:

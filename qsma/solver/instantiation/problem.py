@@ -1,0 +1,56 @@
+"""What one check gives each of the methods that share its time."""
+
+from __future__ import annotations
+
+from mcsat.hints import Callable, final
+from mcsat.options import Options
+from mcsat.terms.model import Model
+from mcsat.terms.term import Term, TermTable, Value
+from qsma.game.game import Verdict
+from qsma.solver.root import Root
+from qsma.solver.stack import Assertion, Stack
+
+# Decides a formula under an assignment, with a reason if one is asked for.
+Oracle = Callable[[Term, dict[Term, Value], bool], Verdict]
+
+
+@final
+class Tools:
+    """What a solver lends them."""
+
+    def __init__(
+        self, table: TermTable, options: Options, oracle: Oracle, new_root: Callable[[Stack], Root]
+    ) -> None:
+        self.table = table
+        self.options = options
+        self.oracle = oracle
+        self.new_root = new_root
+
+
+@final
+class Problem:
+    def __init__(
+        self,
+        stack: Stack,
+        assumptions: list[Term],
+        assignment: dict[Term, Value],
+        wants_reason: bool,
+    ) -> None:
+        # The assumptions are tracked assertions, a level above the stack.
+        above = [Assertion(each, stack.depth + 1, None, True) for each in assumptions]
+        self.assertions = stack.assertions + above
+        self.assignment = assignment
+        self.wants_reason = wants_reason
+
+
+class Method:
+    """It works in steps, between which others have their turn."""
+
+    def __init__(self) -> None:
+        self.core: list[Term] = []  # after unsat: the formulas of tracked assertions
+        self.candidate: Model | None = None  # the last model of the ground formulas
+        self.is_exhausted = False  # further steps would be of no use
+
+    def step(self) -> Verdict | None:
+        """The answer, if it has been found. A model is one of the assertions less their closed axioms."""
+        raise NotImplementedError
