@@ -152,12 +152,14 @@ class Engine:
         broke_symmetries = is_whole_problem and self._break_symmetries()
         self._is_first_search = False
         search = self._encoder.search
-        search.patience = self.patience
+        search.patience, search.is_running = self.patience, True
         try:
             satisfiable = search.solve(assumed)
         except Suspended:
             self._stale = False
             raise
+        finally:
+            search.is_running = False
         self._stale = broke_symmetries
         return satisfiable
 

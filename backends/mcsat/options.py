@@ -49,7 +49,7 @@ class Statistics:
 
 
 class Options:
-    """The table of options. None of them changes an answer."""
+    """The table of options. None of them changes an answer, unless to `unknown`."""
 
     def __init__(self, seed: int = 0, self_check: bool = False) -> None:
         self.seed = seed  # other than 0: shuffles the first decisions
@@ -63,4 +63,5 @@ class Options:
         self.sweep_interval = 0  # new terms between sweeps of the table; 0 lets the table choose
         self.relevancy_size = 500  # from this many slots on, irrelevant ones are not decided
         self.simplex_dimension = 5  # from this many unassumed reals on, use the simplex
+        self.keeps_to_patterns = False  # give up soon once the quantifiers' patterns match no more
         self.statistics = Statistics()

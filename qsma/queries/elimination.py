@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, Iterator, final
+from mcsat.limits import GaveUp
 from mcsat.terms.boolean import And, atom_of, conjunction, conjuncts, negate
+from mcsat.terms.functions import has_uninterpreted
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term
 from mcsat.terms.walk import QuantifierRewriter, independent_groups, subterms
 from qsma.queries.cover import Cover
 from qsma.queries.factoring import factored, merge_neighbours
 from qsma.queries.samples import Samples
-from qsma.queries.specification import specified
+from qsma.queries.specification import eliminated_among_functions, specified
+from qsma.solver.model_check import require_going_on
 from qsma.solver.solver import Solver
 
 _TOLERATED_CUBES: Final = 100  # a cover may have this many more cubes than the input has subterms
@@ -39,7 +42,13 @@ class _Elimination:
 
 def approximations(solver: Solver, formula: Term) -> Iterator[tuple[Term, Term]]:
     """Ever tighter bounds (under, over) on `formula`. The last two are one term."""
-    elimination = _Elimination(solver, specified(solver, formula))
+    try:
+        elimination = _Elimination(solver, specified(solver, formula))
+    except GaveUp as stop:
+        require_going_on(solver.table, stop)
+        exact = eliminate(solver, formula)
+        yield exact, exact
+        return
     while (result := elimination.refine()) is None:
         yield elimination.under.formula(), elimination.over.formula()
     yield result, result
@@ -47,7 +56,8 @@ def approximations(solver: Solver, formula: Term) -> Iterator[tuple[Term, Term]]
 
 def eliminate(solver: Solver, formula: Term) -> Term:
     """An equivalent formula without quantifiers."""
-    formula = specified(solver, formula)
+    if has_uninterpreted(formula):
+        return eliminated_among_functions(solver, formula, eliminate)
     table, atom = solver.table, atom_of(formula)
     if not isinstance(atom, And):
         return _eliminate_whole(solver, formula)

@@ -2,35 +2,89 @@
 
 from __future__ import annotations
 
+from mcsat.limits import GaveUp
 from mcsat.terms.boolean import conjunction, negate
-from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
-from mcsat.terms.quantifier import free_variables
-from mcsat.terms.term import Term
-from qsma.solver.instantiation.dependence import dependence
+from mcsat.terms.functions import (
+    Application,
+    Equal,
+    FunctionSort,
+    has_uninterpreted,
+    is_uninterpreted,
+)
+from mcsat.terms.quantifier import exists, free_variables
+from mcsat.terms.term import Term, TermTable, Variable
+from mcsat.terms.walk import substitute, subterms
+from qsma.solver.instantiation.dependence import dependence, is_only_division
+from qsma.solver.model_check import require_going_on
 from qsma.solver.solver import Solver
 
 
 def interpolate(solver: Solver, a: Term, b: Term) -> Term | None:
-    """A formula over the shared variables that `a` implies and `b` contradicts, if there is one.
-
-    Each model of `b` is refuted by `a`, and the reason excludes it, until `b` has none left.
-    """
+    """A formula over the shared symbols that `a` implies and `b` contradicts, if there is one."""
     table = solver.table
-    in_b = set(free_variables(table, [b]))
-    shared = [variable for variable in free_variables(table, [a]) if variable in in_b]
-    shared = [variable for variable in shared if not is_uninterpreted(variable.sort)]
+    result = _over_variables(solver, a, b)
+    if result is not None or not has_uninterpreted(a) or not has_uninterpreted(b):
+        return result
+    # The two sides may have interpreted the functions differently, and still conflict.
+    if solver.sibling().check(assumptions=[a, b]).holds:
+        return None
+    if not is_only_division(table, [a, b]):
+        result = _over_terms(solver, a, b) or _strongest(solver, a, b)
+        if result is None and (weakest := _strongest(solver, b, a)) is not None:
+            result = negate(weakest)
+    if result is None:
+        raise dependence(table, [a, b])
+    return result
+
+
+def _over_variables(solver: Solver, a: Term, b: Term) -> Term | None:
+    """Each model of `b` is refuted by `a`, and the reason excludes it, until `b` has none left."""
+    table = solver.table
+    shared = [each for each in _shared(table, a, b) if not is_uninterpreted(each.sort)]
     refuter, proposer = solver.sibling(), solver.sibling()
     refuter.add(a)
     proposer.add(b)
-    clauses: list[Term] = []
     while (model := proposer.check().model) is not None:
         verdict = refuter.check({v: model.value(v) for v in shared}, wants_reason=True)
         if verdict.holds:
-            # If both sides have functions, they may interpret them differently and still conflict.
-            both_have_functions = has_uninterpreted(a) and has_uninterpreted(b)
-            if both_have_functions and not refuter.check(assumptions=[b]).holds:
-                raise dependence(table, [a, b])
             return None
-        clauses.append(negate(verdict.reason))
-        proposer.add(clauses[-1], tracked=True)
+        proposer.add(negate(verdict.reason), tracked=True)
     return conjunction(table, proposer.core)
+
+
+def _over_terms(solver: Solver, a: Term, b: Term) -> Term | None:
+    """The calls, reads and equalities that have only shared symbols are shared variables too."""
+    table = solver.table
+    shared: set[Term] = set(_shared(table, a, b))
+    names: dict[Term, Term] = {}
+    for term in subterms(table, [a, b]):
+        if not isinstance(term, Variable) and not term.quantified and shared.issuperset(term.args):
+            shared.add(term)
+            if isinstance(term, (Application, Equal)) and not is_uninterpreted(term.sort):
+                names[table.variable("shared", term.sort)] = term
+    named = [name.sort.equal(table, name, term) for name, term in names.items()]
+    result = _over_variables(
+        solver, conjunction(table, [a, *named]), conjunction(table, [b, *named])
+    )
+    return None if result is None else substitute(table, result, names)
+
+
+def _strongest(solver: Solver, a: Term, b: Term) -> Term | None:
+    """`a` with its own variables eliminated, if they can be."""
+    from qsma.queries.elimination import eliminate  # for a quick start
+
+    table = solver.table
+    shared = _shared(table, a, b)
+    own = [each for each in free_variables(table, [a]) if each not in shared]
+    if any(isinstance(each.sort, FunctionSort) for each in own):
+        return None
+    try:
+        return eliminate(solver, exists(table, own, a))
+    except GaveUp as stop:
+        require_going_on(table, stop)
+        return None
+
+
+def _shared(table: TermTable, a: Term, b: Term) -> list[Variable]:
+    in_b = set(free_variables(table, [b]))
+    return [variable for variable in free_variables(table, [a]) if variable in in_b]

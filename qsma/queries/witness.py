@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from mcsat.hints import final
-from mcsat.limits import GaveUp
 from mcsat.projection import by_projector
 from mcsat.terms.boolean import (
     BOOL,
@@ -13,19 +12,21 @@ from mcsat.terms.boolean import (
     conjuncts,
     disjunction,
     disjuncts,
+    implies,
     ite,
     negate,
 )
 from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.operator import symbols
-from mcsat.terms.quantifier import Exists, free_variables
+from mcsat.terms.quantifier import Exists, exists, free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import independent_groups, substitute, subterms
 from qsma.game.polarity import quantified_subformulas
-from qsma.solver.instantiation.dependence import dependence
+from qsma.solver.instantiation.dependence import dependence, is_only_division
 from qsma.solver.instantiation.relaxation import bounds
 from qsma.solver.passes.definitions import solve_definitions
+from qsma.solver.passes.purification import Purifier
 from qsma.solver.solver import Solver
 
 _Strategy = dict[Variable, Term]
@@ -57,28 +58,60 @@ class Synthesis:
 
 
 def synthesize(solver: Solver, claim: Claim) -> Synthesis:
-    """Witnesses or a counterexample, valid under every interpretation of the functions."""
-    if any(is_uninterpreted(variable.sort) for variable in claim.inputs + claim.outputs):
-        raise GaveUp("there are no witnesses over arrays or a declared sort")
-    if not has_uninterpreted(claim.body):
-        return _synthesize(solver, claim, claim.body)
-    sufficient, necessary = bounds(solver.table, claim.body)
-    result = _synthesize(solver, claim, sufficient)
-    if result.terms is None:
-        result = _synthesize(solver, claim, necessary)
+    """Witnesses or a counterexample, valid under every interpretation of the functions. Witnesses
+    have functions and arrays only if none can do without."""
+    table, body = solver.table, claim.body
+    is_plain = not any(is_uninterpreted(each.sort) for each in claim.inputs + claim.outputs)
+    if is_plain and not has_uninterpreted(body):
+        return _synthesize(solver, claim, body)
+    if is_plain:
+        sufficient, necessary = bounds(table, body)
+        result = _synthesize(solver, claim, sufficient)
         if result.terms is not None:
-            raise dependence(solver.table, [claim.body])
-    return result
+            return result
+        result = _synthesize(solver, claim, necessary)
+        if result.terms is None:
+            return result
+    terms = None if is_only_division(table, [body]) else _over_functions(solver, claim)
+    if terms is None:
+        raise dependence(table, [body])
+    return Synthesis(terms, None)
+
+
+def _over_functions(solver: Solver, claim: Claim) -> _Strategy | None:
+    """Takes the calls and reads that have no output for further inputs, if there are no others."""
+    table = solver.table
+    premise, goal = _premise_and_goal(table, claim.body, set(claim.outputs))
+    defined, goal = solve_definitions(table, claim.outputs, goal)
+    rest = [each for each in claim.outputs if each not in defined]
+    if any(is_uninterpreted(each.sort) for each in rest):
+        return None
+    purifier = Purifier(table)
+    block = purifier.purified(exists(table, rest or [table.variable("idle", BOOL)], goal))
+    if not isinstance(block, Exists) or has_uninterpreted(block):
+        return None
+    premise = conjunction(table, [premise, *purifier.definitions.values()])
+    plain = Claim(table, block)
+    plain.inputs, plain.outputs = [], rest
+    terms = _synthesize(solver, plain, implies(table, premise, block.args[0])).terms
+    if terms is None:
+        return None
+    found: dict[Term, Term] = {y: substitute(table, terms[y], purifier.terms()) for y in rest}
+    return {y: found.get(y) or substitute(table, defined[y], found) for y in claim.outputs}
+
+
+def _premise_and_goal(table: TermTable, body: Term, outputs: set[Variable]) -> tuple[Term, Term]:
+    """Where a case without outputs holds, any outputs will do."""
+    cases = disjuncts(body)
+    input_only = [case for case in cases if outputs.isdisjoint(free_variables(table, [case]))]
+    goal = disjunction(table, [case for case in cases if case not in input_only])
+    return negate(disjunction(table, input_only)), goal
 
 
 def _synthesize(solver: Solver, claim: Claim, body: Term) -> Synthesis:
     table, outputs = solver.table, set(claim.outputs)
-    cases = disjuncts(body)
-    # Where a case without outputs holds, any outputs will do.
-    input_only = [case for case in cases if outputs.isdisjoint(free_variables(table, [case]))]
-    goal = disjunction(table, [case for case in cases if case not in input_only])
+    premise, goal = _premise_and_goal(table, body, outputs)
     defined, goal = solve_definitions(table, claim.outputs, goal)
-    premise = negate(disjunction(table, input_only))
     terms = {y: y.sort.constant(table, y.sort.default) for y in claim.outputs}
     # Parts with no output in common are solved apart, or their cases would multiply.
     for part in independent_groups(table, conjuncts(goal), outputs):

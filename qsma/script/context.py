@@ -114,10 +114,11 @@ class Context:
     def set_option(self, command: Expr) -> bool:
         """Carry out `set-option`, and return whether the option is supported."""
         option, value = command.arguments(2, "(set-option keyword value)")
-        name = option.keyword()
-        supported = self.settings.set(":timeout" if name == ":TIMEOUT" else name, value)  # Boogie's
+        supported = self.settings.set(option.keyword(), value)
         if option.text == ":random-seed" and self._solver is not None:
             self._solver.options.seed = self.settings.numbers[option.text]
+        if self._solver is not None:
+            self._solver.options.keeps_to_patterns = not self.settings.flags[":smt.mbqi"]
         return supported
 
     def execute(self, command: Expr, reader: Reader) -> bool:
@@ -250,6 +251,7 @@ class Context:
             self._solver.clear()
             if everything:
                 self._solver.options.seed = self._first_seed
+                self._solver.options.keeps_to_patterns = False
         self._drop_axioms_above(-1)
 
 

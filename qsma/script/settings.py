@@ -20,12 +20,16 @@ _FLAGS: Final = (
     ":produce-unsat-model-interpolants",
 )
 _NUMBERS: Final = (":random-seed", ":timeout", ":verbosity")
+_SYNONYMS: Final = {":TIMEOUT": ":timeout", ":smt.MBQI": ":smt.mbqi"}  # as Boogie writes them
 
 
 @final
 class Settings:
     def __init__(self) -> None:
         self.flags = dict.fromkeys(_FLAGS, False)
+        self.flags[":smt.mbqi"] = (
+            True  # z3's. Verifiers turn it off, to have a failed check end soon
+        )
         self.numbers = dict.fromkeys(_NUMBERS, 0)
         self.priority = "lex"  # among several objectives
         self.channels = {
@@ -35,6 +39,7 @@ class Settings:
 
     def set(self, option: str, value: Expr) -> bool:
         """Set the option, and return whether it is supported with this value."""
+        option = _SYNONYMS.get(option, option)
         if option in self.flags:
             if not value.is_word("true") and not value.is_word("false"):
                 raise value.error(f"{option} takes true or false")

@@ -28,7 +28,9 @@ class ModelCheck:
     only the new formulas and the terms above a variable whose value has changed.
 
     A quantified subformula has no known value, and nor has an equality of arrays that formulas
-    define. The connectives above follow Kleene's three-valued logic. An object whose method has raised an exception must not be used again.
+    define. The connectives above follow Kleene's three-valued logic.
+
+    An object whose method has raised an exception must not be used again.
     """
 
     def __init__(self, table: TermTable) -> None:

@@ -34,7 +34,7 @@ _LAW: Final = EXISTS.symbols | INT.symbols | PRODUCT.symbols
 class Solver:
     """A check goes to the game or, if that cannot decide it, to rounds of instantiation.
 
-    A timeout or an interrupt can leave `_root`, `_schedule` or `_model_check` half updated. So each is set to
+    A timeout or an interrupt can leave `_root` or `_model_check` half updated. So each is set to
     None while it is in use, and is put back only if no exception was raised.
     """
 
@@ -181,13 +181,13 @@ class Solver:
         if self._nesting > _DEEPEST_NESTING:
             raise GaveUp("quantifiers over arrays alternate too often")
         tools = Tools(self.table, self.options, self._decide, self._new_root)
-        schedule, self._schedule = self._schedule or Schedule(tools), None
+        schedule = self._schedule = self._schedule or Schedule(tools)
         try:
             verdict = schedule.check(Problem(self._stack, assumptions, given, wants_reason))
         except GaveUp:
             self.candidate = schedule.candidate
             raise
-        self._schedule, self.core = schedule, [] if verdict.holds else schedule.core
+        self.core = [] if verdict.holds else schedule.core
         if verdict.model is not None and not is_easily_evaluated(verdict.model):
             self._reuses = _MOST_REUSES
         return verdict

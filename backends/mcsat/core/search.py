@@ -44,6 +44,7 @@ class Search:
         self.unprepared = False  # some theory has yet to hear of new slots
         self.undisturbed: i64 = 0  # entries of the trail that have stood since the last model
         self.refutation: list[Literal] = []  # after unsat: an implied clause, false as assumed
+        self.is_running = False  # the engine sets this
         self.patience = -1  # see `Engine.patience`
         self._clauses = Clauses(self.trail, table.budget)
         self._analysis = Analysis(self.trail, self._clauses.arena, self.heap)
@@ -97,6 +98,7 @@ class Search:
 
     def add_slot(self, slot: Slot) -> None:
         self.slot_of[slot.term] = slot
+        slot.is_given = not self.is_running
         self.trail.add(slot)
         self.heap.add(slot)
 

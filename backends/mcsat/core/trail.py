@@ -30,6 +30,7 @@ class Slot:
         self.first_order = term.sort is not BOOL  # its theory then holds its value
         self.owner: Author | None = None  # the theory of a first-order slot
         self.derived = False  # only lemmas mention it, so it can be deleted with them
+        self.is_given = True  # it was made for a client's formula, and not during a search
         self.deferred = False  # first-order, and given its value only by `Theory.complete`
         self.arguments: list[Slot] = _NO_SLOTS  # the first-order slots of an atom
         self.lemma: list[Literal] | None = None  # that last implied it; None until it is asked for

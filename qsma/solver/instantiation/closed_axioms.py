@@ -1,5 +1,5 @@
 """A *closed* axiom has no function and no free variable. It is true or false whatever else is
-asserted, and a true one is of no use to any other formula. So the game decides it by itself, once."""
+asserted, and a true one is of no use to any other formula. So the game decides it alone, once."""
 
 from __future__ import annotations
 

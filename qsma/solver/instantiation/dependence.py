@@ -14,7 +14,11 @@ _DEPENDS: Final = "the result may depend on a function, an array or a declared s
 
 def dependence(table: TermTable, formulas: list[Term], otherwise: str = _DEPENDS) -> GaveUp:
     """Why there is no result: division by zero if that is the only function, or `otherwise`."""
-    symbols = [each for each in free_variables(table, formulas) if is_uninterpreted(each.sort)]
-    if symbols and all(is_by_zero(symbol) for symbol in symbols):
+    if is_only_division(table, formulas):
         return GaveUp("the answer may depend on the result of a division by zero")
     return GaveUp(otherwise)
+
+
+def is_only_division(table: TermTable, formulas: list[Term]) -> bool:
+    symbols = [each for each in free_variables(table, formulas) if is_uninterpreted(each.sort)]
+    return len(symbols) > 0 and all(is_by_zero(symbol) for symbol in symbols)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Callable, final
+from mcsat.hints import Callable, Final, final
 from mcsat.options import Options
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable, Value
@@ -12,6 +12,12 @@ from qsma.solver.stack import Assertion, Stack
 
 # Decides a formula under an assignment, with a reason if one is asked for.
 Oracle = Callable[[Term, dict[Term, Value], bool], Verdict]
+
+# The kinds of search for a model.
+TABLES: Final = 0  # functions are constant but for finitely many points, or else defined by axioms
+EXPANDED: Final = 1  # the same, once the quantifiers over few values are written out
+FORMULAS: Final = 2  # functions and arrays go on from their tables in steps, lines or witnesses
+SMALL: Final = 3  # the same, with as few elements as can be in the declared sorts
 
 
 @final
@@ -49,8 +55,9 @@ class Method:
     def __init__(self) -> None:
         self.core: list[Term] = []  # after unsat: the formulas of tracked assertions
         self.candidate: Model | None = None  # the last model of the ground formulas
+        self.is_decisive = False  # no quantifier is left to instantiate, so it deserves more time
         self.is_exhausted = False  # further steps would be of no use
 
     def step(self) -> Verdict | None:
-        """The answer, if it has been found. A model is one of the assertions less their closed axioms."""
+        """The answer, if it has been found. A model ignores the closed axioms."""
         raise NotImplementedError

@@ -9,35 +9,46 @@ from mcsat.terms.operator import symbols
 from mcsat.terms.term import Term, symbols_in
 from qsma.game.game import Verdict
 from qsma.solver.instantiation.closed_axioms import ClosedAxioms
-from qsma.solver.instantiation.problem import Method, Problem, Tools
-from qsma.solver.instantiation.refutation.axiom import knob
+from qsma.solver.instantiation.problem import (
+    EXPANDED,
+    FORMULAS,
+    SMALL,
+    TABLES,
+    Method,
+    Problem,
+    Tools,
+)
 from qsma.solver.instantiation.refutation.refuter import Refuter
+from qsma.solver.instantiation.refutation.tactics import BROAD, GOAL_DIRECTED, Tactic
 from qsma.solver.model_check import require_going_on
 
-# All in steps of the budget.
-_LEAST_QUOTA: Final = 200_000
-_HEAD_START: Final = knob("HEAD", 30_000)  # of the refuter over tables, and of those over formulas
-_KEPT_FORMULAS: Final = 3000  # a refuter with more instances would slow the checks that follow
+_UNIT: Final = 30_000  # of time, in steps of the budget
+_LEAST_QUOTA: Final = 7 * _UNIT
+_GRACE: Final = (
+    50 * _UNIT
+)  # for a model, once a refuter that keeps to patterns has no instance left
+_KEPT_INSTANCES: Final = 3000  # a refuter with more would slow the checks that follow
 _DECLARED: Final = symbols("Declared", "Opaque")
-_FINDER: Final = knob("FINDER", 4)
-_ONLY: Final = knob("ONLY", -1)
 
 
 @final
 class _Turn:
     """A method's account. The one with the lowest `cost` takes the next step."""
 
-    def __init__(self, start: Callable[[], Method], weight: int, cost: int) -> None:
+    def __init__(self, start: Callable[[], Method], weight: int, delay: int) -> None:
         self.start = start
         self.weight = weight  # what each step of the budget adds to the cost
-        self.cost = cost
+        self.cost = delay * _UNIT
         self.method: Method | None = None  # None until it starts, and after it is cut short
         self.failure: GaveUp | None = None
+
+    def is_exhausted(self) -> bool:
+        return self.method is not None and self.method.is_exhausted
 
 
 @final
 class Schedule:
-    """It lasts from check to check, and with it the refuter's instances and the proved axioms."""
+    """It lasts from check to check, and with it one refuter's instances and the proved axioms."""
 
     def __init__(self, tools: Tools) -> None:
         self.core: list[Term] = []
@@ -47,48 +58,56 @@ class Schedule:
         self._proved: set[Term] = set()
 
     def check(self, problem: Problem) -> Verdict:
-        """If this raises an exception, only `candidate` may be used afterwards."""
+        """A method that an exception cuts short is dropped, so this may be called again."""
         tools, self.candidate = self._tools, None
-        closed = _Turn(lambda: ClosedAxioms(tools, problem, self._proved), 8, _HEAD_START)
-        refuter = _Turn(lambda: self._resumed(problem), 1, 0)
-        finders = [_Turn(lambda: self._finder(problem, 0), _FINDER, _HEAD_START)]
-        finders.append(_Turn(lambda: self._finder(problem, 1), 2 * _FINDER, 3 * _HEAD_START))
-        if symbols_in([each.formula for each in problem.assertions]) & _DECLARED:
-            finders.append(_Turn(lambda: self._finder(problem, 2), 2 * _FINDER, 3 * _HEAD_START))
-        turns = [refuter, *finders, closed]
-        if _ONLY >= 0:
-            turns = [turns[_ONLY], closed]
-        verdict = self._race(turns.copy())
-        if (
-            verdict is not None
-            and verdict.holds
-            and not (closed.method and closed.method.is_exhausted)
-        ):
-            self.candidate = verdict.model
-            refutation = None if closed.failure else self._race([closed])
-            if closed.failure is not None:
-                raise closed.failure
-            verdict = refutation or verdict
-        if isinstance(refuter.method, Refuter):
-            is_small = refuter.method.instances() <= _KEPT_FORMULAS
-            self._refuter = refuter.method if is_small else None
+        first = self._refuter or Refuter(tools, BROAD)
+        self._refuter = None
+        first.begin(problem)
+        refuter = _Turn(lambda: self._new_refuter(problem, BROAD), weight=2, delay=0)
+        refuter.method = first
+        closed = _Turn(lambda: ClosedAxioms(tools, problem, self._proved), weight=16, delay=0)
+        others = [] if first.is_decisive else self._others(problem)
+        verdict = self._race([closed, refuter, *others], refuter)
+        if isinstance(refuter.method, Refuter) and refuter.method.instances() <= _KEPT_INSTANCES:
+            self._refuter = refuter.method
         if verdict is None:
-            raise next((t.failure for t in [*finders, refuter] if t.failure), GaveUp("incomplete"))
+            raise _failure([*others, refuter])
+        if verdict.holds and not closed.is_exhausted():
+            self.candidate = verdict.model
+            verdict = (None if closed.failure else self._race([closed], refuter)) or verdict
+            if verdict.holds and not closed.is_exhausted():
+                raise _failure([closed])
         return verdict
 
-    def _race(self, turns: list[_Turn]) -> Verdict | None:
-        budget = self._tools.table.budget
+    def _others(self, problem: Problem) -> list[_Turn]:
+        """Tables are the simplest models, so the search for them has a head start."""
+        turns = [
+            _Turn(lambda: self._finder(problem, TABLES), weight=8, delay=2),
+            _Turn(lambda: self._finder(problem, EXPANDED), weight=8, delay=4),
+            _Turn(lambda: self._finder(problem, FORMULAS), weight=16, delay=6),
+        ]
+        if symbols_in([each.formula for each in problem.assertions]) & _DECLARED:
+            turns.append(_Turn(lambda: self._finder(problem, SMALL), weight=16, delay=6))
+        if not self._tools.options.keeps_to_patterns:
+            turns.append(_Turn(lambda: self._new_refuter(problem, GOAL_DIRECTED), 4, delay=20))
+        return turns
+
+    def _race(self, turns: list[_Turn], refuter: _Turn) -> Verdict | None:
+        budget, is_hasty = self._tools.table.budget, self._tools.options.keeps_to_patterns
         start = budget.spent()
         while turns:
             turn = min(turns, key=lambda each: each.cost)
+            if is_hasty and refuter not in turns and turn.cost > refuter.cost + _GRACE:
+                break
             before = budget.spent()
-            # A step that has taken far longer than all before it may never end.
-            quota = (_LEAST_QUOTA + before - start) * 8 // turn.weight
-            verdict = self._step(turn, before + quota if len(turns) > 1 else 0)
+            # A step that takes far longer than all before it may never end.
+            quota = (_LEAST_QUOTA + before - start) * 16 // turn.weight
+            is_alone = len(turns) == 1 and (turn is refuter or not is_hasty)
+            verdict = self._step(turn, 0 if is_alone else before + quota)
             if verdict is not None:
                 return verdict
             turn.cost += turn.weight * (budget.spent() - before)
-            if turn.failure is not None or (turn.method is not None and turn.method.is_exhausted):
+            if turn.failure is not None or turn.is_exhausted():
                 turns.remove(turn)
         return None
 
@@ -98,8 +117,11 @@ class Schedule:
         budget.quota = min(outer, quota) if outer and quota else outer or quota
         method, turn.method = turn.method, None
         try:
-            method = method or turn.start()
-            verdict = None if method.is_exhausted else method.step()
+            is_new, method = method is None, method or turn.start()
+            turn.weight = 1 if method.is_decisive else turn.weight
+            verdict = (
+                None if method.is_exhausted or (is_new and method.is_decisive) else method.step()
+            )
             turn.method, self.core = method, method.core
             return verdict
         except OverQuota:
@@ -107,14 +129,15 @@ class Schedule:
                 raise
         except GaveUp as stop:
             require_going_on(self._tools.table, stop)
-            turn.failure = stop
+            turn.failure = GaveUp(stop.reason)  # without the frames, which hold the method
         finally:
             budget.quota = outer
-            self.candidate = (method and method.candidate) or self.candidate
+            if method is not None and method.candidate is not None:
+                self.candidate = method.candidate
         return None
 
-    def _resumed(self, problem: Problem) -> Method:
-        refuter, self._refuter = self._refuter or Refuter(self._tools), None
+    def _new_refuter(self, problem: Problem, tactic: Tactic) -> Method:
+        refuter = Refuter(self._tools, tactic)
         refuter.begin(problem)
         return refuter
 
@@ -122,3 +145,8 @@ class Schedule:
         from qsma.solver.instantiation.finding.rounds import Rounds  # for a quick start
 
         return Rounds(self._tools, problem, kind)
+
+
+def _failure(turns: list[_Turn]) -> GaveUp:
+    failures = [each.failure for each in turns if each.failure is not None]
+    return failures[0] if failures else GaveUp("the patterns of the quantifiers match no more")

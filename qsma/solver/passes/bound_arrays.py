@@ -40,7 +40,7 @@ def without_array(
 
 
 def without_stored_variables(table: TermTable, variables: list[Variable], body: Term) -> Term:
-    """`body` with `store(a, i, v) = b` split into `v = b[i]` and the rest, for these variables v."""
+    """`body` with `store(a, i, v) = b` split into `v = b[i]` and the rest, for each such v."""
     try:
         return _ReadOverWrite(table, set(variables)).rewrite(body)
     except _StuckError:

@@ -88,6 +88,10 @@ class Purifier:
                 results[term] = term.rebuild(table, args)
         return results.get(formula, formula)
 
+    def terms(self) -> dict[Term, Term]:
+        """What each name stands for."""
+        return {name: term for term, name in self._names.items()}
+
     def _name(self, term: Term) -> Term:
         if not has_uninterpreted(term) or is_uninterpreted(term.sort):
             return term

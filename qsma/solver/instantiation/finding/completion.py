@@ -128,9 +128,9 @@ class _Projection:
             keys.sort(key=Ordered)
         branches = [self._tree(groups[key], place + 1) for key in keys]
         points = [(key, groups[key][0][1]) for key in keys]
-        if self._slopes and place + 1 == len(self._parameters):
-            if all(isinstance(each, Rational) for point in points for each in point):
-                branches = self._lines(cast(list[tuple[Rational, Rational]], points))
+        has_lines = self._slopes and place + 1 == len(self._parameters)
+        if has_lines and all(isinstance(each, Rational) for point in points for each in point):
+            branches = self._lines(cast(list[tuple[Rational, Rational]], points))
         result = branches[0]
         for index in range(1, len(keys)):
             key = constant(table, keys[index], sort)

@@ -28,6 +28,8 @@ from qsma.solver.instantiation.problem import Oracle
 from qsma.solver.instantiation.relaxation import bounds
 from qsma.solver.passes.purification import Purifier, scoped_terms
 
+_Found = dict[Term, list[Instance]]  # by proxy
+
 _MOST_ROUNDS: Final = 200  # of instantiation in one check; it need not end by itself
 _MOST_VALUE_ROUNDS: Final = 30  # rounds in which no ground term was a counterexample
 _ROUNDS_PER_INSTANCE: Final = 16  # after so many, a round looks for one more instance of a formula
@@ -86,35 +88,43 @@ class Instantiation:
             completed(self._table, model, list(self._called), {}, False) if by_formulas else model
         )
         self._rounds += 1
-        most = 1 + self._rounds // _ROUNDS_PER_INSTANCE
-        found = {p: self._counterexamples.find(self._sources[p], first, most) for p in proxies}
-        failed = [proxy for proxy in proxies if found[proxy][0]]
-        if not failed:
+        relevant, others = self._counterexamples_in(first, proxies)
+        if not relevant and not others:
             return first
-        if by_formulas:
-            other = self._other_completion(model, list(dict.fromkeys(failed + proxies)))
-            if other is not None:
-                return other
-        relevant = [proxy for proxy in failed if found[proxy][1]]
+        proxies = list(dict.fromkeys([*relevant, *others, *proxies]))  # those that failed first
+        for candidate in self._other_completions(model, proxies) if by_formulas else []:
+            if not any(self._counterexamples.exist(self._sources[p], candidate) for p in proxies):
+                return candidate
+            # Values in the tables spoil a line, so at first ground terms are taken from it too.
+            if not relevant and self._rounds <= _ROUNDS_PER_INSTANCE:
+                relevant = self._counterexamples_in(candidate, proxies)[0]
         self._value_rounds += not relevant
         if self._rounds > _MOST_ROUNDS or self._value_rounds > _MOST_VALUE_ROUNDS:
-            name = self._sources[(relevant or failed)[0]].name
-            what = (
-                f"the quantifier {name}"
-                if name
-                else "a quantifier over functions, arrays or a sort"
-            )
+            name = self._sources[proxies[0]].name
+            what = f"the quantifier {name}" if name else "a quantifier over functions or arrays"
             reason = f"instantiation did not settle {what}"
             raise dependence(self._table, list(self._sources.values()), reason)
-        for proxy in relevant or failed:
-            for instance in found[proxy][0]:
+        for proxy, instances in (relevant or others).items():
+            for instance in instances:
                 self._instantiate(proxy, instance)
         return None
 
-    def _other_completion(self, model: Model, proxies: list[Term]) -> Model | None:
-        """These give no instances: the relevant domain is finite only for projections."""
-        formulas, symbols = [self._sources[each] for each in proxies], list(self._called)
-        witnesses = self._witnesses.definitions(sorted(formulas, key=term_id))
+    def _counterexamples_in(self, model: Model, proxies: list[Term]) -> tuple[_Found, _Found]:
+        """Those from the relevant domain, and the others."""
+        relevant: _Found = {}
+        others: _Found = {}
+        most = 1 + self._rounds // _ROUNDS_PER_INSTANCE
+        for proxy in proxies:
+            instances, is_relevant = self._counterexamples.find(self._sources[proxy], model, most)
+            if instances:
+                (relevant if is_relevant else others)[proxy] = instances
+        return relevant, others
+
+    def _other_completions(self, model: Model, proxies: list[Term]) -> list[Model]:
+        """By witnesses, and by lines."""
+        symbols = list(self._called)
+        formulas = sorted([self._sources[each] for each in proxies], key=term_id)
+        witnesses = self._witnesses.definitions(formulas)
         styles: list[tuple[dict[Term, Definition], bool]] = (
             [(witnesses, False)] if witnesses else []
         )
@@ -122,11 +132,7 @@ class Instantiation:
             styles.append((witnesses, True))
         if any(has_slopes(each) for each in witnesses):
             styles.append(({}, True))
-        for given, slopes in styles:
-            candidate = completed(self._table, model, symbols, given, slopes)
-            if not any(self._counterexamples.exist(each, candidate) for each in formulas):
-                return candidate
-        return None
+        return [completed(self._table, model, symbols, given, slopes) for given, slopes in styles]
 
     def _instantiate(self, proxy: Term, instance: Instance) -> None:
         formula = self._sources[proxy]

@@ -29,7 +29,7 @@ _LARGEST_TABLE: Final = 32  # instances can list the results for so many values 
 @final
 class Definitions:
     """A *macro* is not recursive, and is expanded. A recursive definition is unfolded on demand, if
-    some function is proved to satisfy it. Any other axiom stays, as, if it `prefers_tables`, does one
+    some function is proved to satisfy it. Any other axiom stays. With `prefers_tables`, so does one
     that a table of finitely many points can satisfy: that is the simpler model."""
 
     def __init__(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
+from mcsat.hints import final
 from mcsat.limits import GaveUp
 from mcsat.terms.boolean import conjunction, negate
 from mcsat.terms.definitions import define_functions
@@ -12,23 +12,19 @@ from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term
 from qsma.game.game import Verdict
 from qsma.solver.instantiation.array_functions import as_functions
+from qsma.solver.instantiation.closed_axioms import without_closed_axioms
 from qsma.solver.instantiation.finding.instances import Instantiation
 from qsma.solver.instantiation.finding.macros import Definitions
 from qsma.solver.instantiation.finding.presentation import presented
 from qsma.solver.instantiation.finding.unfolding import Unfolding
 from qsma.solver.instantiation.finding.universes import Universes
+from qsma.solver.instantiation.finite_ranges import FiniteRanges
 from qsma.solver.instantiation.interpretation import Interpretation
-from qsma.solver.instantiation.closed_axioms import without_closed_axioms
 from qsma.solver.instantiation.normal_form import NormalForm
-from qsma.solver.instantiation.problem import Method, Problem, Tools
+from qsma.solver.instantiation.problem import EXPANDED, SMALL, TABLES, Method, Problem, Tools
 from qsma.solver.model_check import require_going_on
 from qsma.solver.passes.purification import is_playable
 from qsma.solver.stack import Stack
-
-# The kinds of models that it may look for.
-TABLES: Final = 0  # functions are constant but for finitely many points, or else defined by axioms
-FORMULAS: Final = 1  # functions and arrays are completed in other ways: see `completed`
-SMALL: Final = 2  # as those, with the fewest elements in the declared sorts
 
 
 @final
@@ -43,20 +39,28 @@ class Rounds(Method):
         self._kind = kind
         self._stated = [without_closed_axioms(table, each.formula) for each in problem.assertions]
         self._arrays: dict[Term, Term] = {}  # the function that stands for each
-        if kind != TABLES:
+        self._by_formulas = kind not in (TABLES, EXPANDED)
+        if self._by_formulas:
             self._stated, self._arrays = as_functions(table, self._stated)
-        is_valid = self._is_valid if kind == TABLES else None
-        self._definitions = Definitions(table, self._stated, is_valid, kind == TABLES)
+        is_valid = None if self._by_formulas else self._is_valid
+        self._definitions = Definitions(table, self._stated, is_valid, not self._by_formulas)
         normal_form = NormalForm(table, keeps_patterns=False)
         self._applied = [normal_form.rewrite(self._definitions.applied(f)) for f in self._stated]
+        if kind == EXPANDED:
+            ranges, normal = FiniteRanges(table), self._applied
+            self._applied = [ranges.rewrite(each) for each in normal]
+            self.is_exhausted = self._applied == normal
         self._instantiation = Instantiation(table, tools.oracle, tools.options.statistics)
-        self._formulas = [self._instantiation.abstract(each) for each in self._applied]
+        wanted = [] if self.is_exhausted else self._applied
+        self._formulas = [self._instantiation.abstract(each) for each in wanted]
         self._unfolding = Unfolding(table, self._definitions.recursive)
         self._universes = Universes(table, self._instantiation.domain)
         self._root = tools.new_root(Stack(table))
-        for formula, assertion in zip(self._formulas, problem.assertions, strict=True):
+        for formula, assertion in zip(self._formulas, problem.assertions, strict=False):
             self._root.stack.add(formula, assertion.tracked)
             self._unfolding.note(formula)
+        self._add_lemmas()
+        self.is_decisive = kind in (TABLES, EXPANDED) and self._instantiation.is_exact()
         self._is_first_step = kind == TABLES
 
     def step(self) -> Verdict | None:
@@ -81,21 +85,23 @@ class Rounds(Method):
         define_functions(self._table, model, self._definitions.all())
         for call in self._unfolding.stated:  # this gives up if a call goes round in a circle
             model.value(call)
-        verdict.model = (
-            model if self._kind == TABLES else presented(self._table, model, self._arrays)
-        )
+        verdict.model = presented(self._table, model, self._arrays) if self._by_formulas else model
         return verdict
+
+    def _add_lemmas(self) -> None:
+        stack, unfolding = self._root.stack, self._unfolding
+        for lemma in self._instantiation.take_lemmas():
+            stack.add(lemma)
+            unfolding.note(lemma)
+        for lemma in unfolding.take_lemmas():
+            stack.add(lemma)
+        for lemma in self._universes.take_lemmas() if self._kind == SMALL else []:
+            stack.add(lemma)
 
     def _refined(self) -> Verdict | None:
         root, instantiation, unfolding = self._root, self._instantiation, self._unfolding
         assignment, wants_reason = self._problem.assignment, self._problem.wants_reason
-        for lemma in instantiation.take_lemmas():
-            root.stack.add(lemma)
-            unfolding.note(lemma)
-        for lemma in unfolding.take_lemmas():
-            root.stack.add(lemma)
-        for lemma in self._universes.take_lemmas() if self._kind == SMALL else []:
-            root.stack.add(lemma)
+        self._add_lemmas()
         blockers, bounds = unfolding.blockers(), self._universes.bounds()
         verdict = root.play(assignment, blockers + bounds, wants_reason)
         core = set(root.core)
@@ -110,7 +116,7 @@ class Rounds(Method):
         self.candidate = verdict.model
         if blamed:
             unfolding.deepen(blamed)
-        verdict.model = instantiation.refine(verdict.model, self._kind != TABLES)
+        verdict.model = instantiation.refine(verdict.model, self._by_formulas)
         if verdict.model is None or blamed:
             return None
         if instantiation.has_open_calls(set(self._definitions.recursive)):

@@ -1,5 +1,5 @@
-"""The ground formulas that the refuter's engine has: assertions and instances, with a proxy for each
-quantifier that the game does not play."""
+"""The ground formulas that the refuter's engine has: assertions and instances, with a proxy for
+each quantifier that the game does not play."""
 
 from __future__ import annotations
 

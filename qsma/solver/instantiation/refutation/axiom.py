@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import os
-
 from mcsat.hints import Final, final, i64
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term
@@ -17,20 +15,13 @@ from qsma.solver.instantiation.refutation.evaluation import (
 from qsma.solver.instantiation.refutation.matching import Trigger
 from qsma.solver.instantiation.refutation.patterns import Pattern, Patterns
 
+_WORK_PER_MATCH: Final = (
+    300  # candidates that a search may try, for each match that it has room for
+)
 
-def knob(name: str, default: int) -> int:
-    return int(os.environ.get("K_" + name, default))
-
-
-_ROOM: Final = knob("ROOM", 100)  # for matches that wait, beyond as many as it has had instances
-_WORK_PER_MATCH: Final = knob(
-    "WORK", 300
-)  # candidates that a search may try, for each that there is room for
-_RESERVE_COST: Final = knob("RESERVE", 2)
-_GEN: Final = knob("GEN", 2)
-_FREE: Final = knob("FREE", 2)
-_PROP: Final = knob("PROP", 1)
-_STATED: Final = knob("STATED", 4)
+# What a pattern of the reserve adds to the cost, in generations.
+_BESIDE_INFERRED: Final = 2
+_BESIDE_STATED: Final = 4
 
 
 @final
@@ -40,8 +31,7 @@ class Match:
         self.matched = matched  # the applications that a pattern has matched
         self.generation = 0  # of the terms that the instance makes
         self.level = 0
-        self.cost = 0
-        self.is_conflicting = False
+        self.cost = 0  # in half generations; 0 if the instance conflicts with the trail
 
 
 @final
@@ -67,9 +57,9 @@ class Axiom:
         self._patterns = Patterns(graph.table, formula, self.variables)
         self._reserve: list[Pattern] | None = None  # None until patterns have been inferred
         patterns = self._patterns.stated()
-        self._is_stated = len(patterns) > 0
         if not patterns:
-            patterns, self._reserve = self._patterns.inferred()
+            patterns, reserve = self._patterns.inferred()
+            self._reserve = _dearer(reserve, _BESIDE_INFERRED)
         self._triggers = [self._trigger(each) for each in patterns]
         self._cost = 0  # of the trigger that is searching
         self._room = 0
@@ -77,26 +67,26 @@ class Axiom:
     def has_triggers(self) -> bool:
         return len(self._triggers) > 0
 
-    def call_up_reserve(self) -> None:
+    def use_reserve(self) -> None:
         """From now on use more liberal patterns too, at a higher cost."""
         reserve, self._reserve = self._reserve, []
-        extra = _RESERVE_COST
         if reserve is None:
             first, second = self._patterns.inferred()
-            reserve, extra = first + [Pattern(e.terms, e.cost + extra) for e in second], _STATED
-        self._triggers += [self._trigger(Pattern(e.terms, e.cost + extra)) for e in reserve]
+            reserve = _dearer(first + _dearer(second, _BESIDE_INFERRED), _BESIDE_STATED)
+        self._triggers += [self._trigger(each) for each in reserve]
 
-    def search(self, afresh: bool) -> None:
+    def search(self, afresh: bool, room: int) -> None:
         """Bring `waiting` up to date. A match that was passed over is found again only `afresh`."""
         if afresh:
-            self.waiting, self._known_round = [], 0
+            self.waiting = [each for each in self.waiting if not each.matched]  # the offered ones
+            self._known_round = 0
         elif self.is_crowded and self.waiting:
             return
         before, self.is_crowded = len(self.waiting), False
         for trigger in self._triggers:
             if afresh:
                 trigger.since = 0
-            self._cost, self._room = trigger.cost, self.effort * _ROOM + self.count
+            self._cost, self._room = trigger.cost, self.effort * room + self.count
             if not trigger.search(self._report, self._room * _WORK_PER_MATCH):
                 self.is_crowded = True
         if len(self.waiting) != before:
@@ -111,10 +101,10 @@ class Axiom:
         return len(self.waiting) > before
 
     def price(self) -> int:
-        """Of the next match. It rises with the number of instances, so that one axiom that matches
-        very often starves no other."""
+        """Of the next match. It rises by one each time that the instances double, so that an axiom
+        which matches very often starves no other."""
         match = self.waiting[-1]
-        return 0 if match.is_conflicting else match.cost + (self.count >> _FREE).bit_length()
+        return 0 if match.cost == 0 else match.cost + (self.count >> 2).bit_length()
 
     def take(self) -> Match | None:
         """The next match, unless the trail has changed so that it is of no use."""
@@ -146,15 +136,13 @@ class Axiom:
         if effect == SATISFIED:
             return True
         match = Match(binding, matched.copy())
-        generation, match.level = self.generation, self.level
+        generation, match.level = max(self.generation - 1, 0), self.level
         for vertex in matched + binding:
             generation = max(generation, vertex.generation)
             match.level = max(match.level, vertex.level)
         match.generation = generation + 1
-        match.is_conflicting = effect == CONFLICTING
-        match.cost = _GEN * (match.generation + self._cost) - _PROP * (effect == PROPAGATING)
-        if match.is_conflicting:
-            match.cost = 0
+        if effect != CONFLICTING:
+            match.cost = 2 * (match.generation + self._cost) - (effect == PROPAGATING)
         self.waiting.append(match)
         self._graph.table.budget.spend(2)
         self._room -= 1
@@ -165,6 +153,10 @@ class Axiom:
         for vertex in binding:
             state = mix(state, self._graph.class_of(vertex).number)
         return state
+
+
+def _dearer(patterns: list[Pattern], generations: int) -> list[Pattern]:
+    return [Pattern(each.terms, each.cost + generations) for each in patterns]
 
 
 def _dearest_first(match: Match) -> int:

@@ -8,7 +8,9 @@ from __future__ import annotations
 
 from mcsat.core.search import Search
 from mcsat.hints import Final, final, i64
+from mcsat.terms.arrays import SELECT, Select
 from mcsat.terms.boolean import BOOL, FALSE, TRUE, And, Iff, Ite, Not
+from mcsat.terms.datatypes import CONSTRUCT, Construct
 from mcsat.terms.functions import Apply, Equal, EqualitySort
 from mcsat.terms.linear import EQ, Constraint, Sum
 from mcsat.terms.quantifier import Exists
@@ -20,6 +22,8 @@ from mcsat.theories.congruence.theory import Congruence
 # The symbol of a vertex. Each function and operator gets a number above these.
 LEAF: Final = 0
 EQUATION: Final = 1
+
+_MADE_BY_LEMMAS: Final = SELECT.symbols | CONSTRUCT.symbols
 
 
 @final
@@ -34,6 +38,7 @@ class Vertex:
         )
         self.level: i64 = 0  # the depth of the assertion stack that it stems from
         self.is_value = not args and not term.args and not isinstance(term, Variable)
+        self.is_stated = False  # an assertion or an instance has it
         self.node: Node | None = None
         self.relevant: i64 = 0  # the last round in which it was. The rest holds for that round:
         self.root = self  # the member of its class that has the lowest generation
@@ -105,7 +110,12 @@ class EGraph:
             if isinstance(term, Not):
                 term = term.args[0]
             known = self._vertices.get(term)
-            is_old = known is not None and known.generation <= generation and known.level <= level
+            is_old = (
+                known is not None
+                and known.is_stated
+                and known.generation <= generation
+                and known.level <= level
+            )
             if is_old or term in seen or isinstance(term, Exists):
                 continue
             seen.add(term)
@@ -115,7 +125,7 @@ class EGraph:
             if not isinstance(term, (And, Iff)):
                 vertex = self.vertex(term, generation, level)
                 vertex.generation = min(vertex.generation, generation)
-                vertex.level = min(vertex.level, level)
+                vertex.level, vertex.is_stated = min(vertex.level, level), True
 
     def vertex(self, root: Term, generation: int, level: int) -> Vertex:
         """The vertex of a term. New ones get this generation; or, if it is -1, their arguments'."""
@@ -156,15 +166,23 @@ class EGraph:
         self.relevant, self.false_variables = [], []
         self._mark(self.true)
         self._mark(self.false)
+        from_lemmas: list[Term] = []
         for literal in search.relevancy.justified():
             term = literal.slot.term
             if literal.slot.first_order or isinstance(term, (And, Iff, Ite)):
                 continue
+            vertex = self._vertices.get(term)
+            if not literal.slot.is_given and (vertex is None or not vertex.is_stated):
+                if term.symbols & _MADE_BY_LEMMAS:
+                    from_lemmas.append(term)
+                continue
             if not literal.positive and isinstance(term, Variable):
                 self.false_variables.append(term)
-            vertex = self._vertices.get(term) or self.vertex(term, -1, self.level)
+            vertex = vertex or self.vertex(term, -1, self.level)
             self._mark(vertex)
             vertex.root = self.true if literal.positive else self.false
+        for term in from_lemmas:
+            self._mark_derived(term)
         self.table.budget.spend(len(self.relevant))
         self._choose_roots(by_values)
         self._index()
@@ -214,6 +232,19 @@ class EGraph:
                 if arg.relevant != now:
                     arg.relevant = now
                     relevant.append(arg)
+
+    def _mark_derived(self, atom: Term) -> None:
+        """A lemma matters only for what it says of a relevant term: how that is constructed, or at
+        which index it differs from another array."""
+        for term in atom.args:
+            if isinstance(term, Select):
+                anchor = self._vertices.get(term.args[0])
+            elif isinstance(term, Construct) and isinstance(atom, Equal):
+                anchor = self._vertices.get(atom.args[int(atom.args[0] is term)])
+            else:
+                continue
+            if anchor is not None and anchor.relevant == self.round:
+                self._mark(self._vertices.get(term) or self.vertex(term, -1, self.level))
 
     def _choose_roots(self, by_values: bool) -> None:
         congruence = self._congruence

@@ -143,7 +143,7 @@ class Patterns:
         ]
 
     def _grows_into(self, pattern: Term, term: Term) -> bool:
-        """Whether `term` is an instance of `pattern` in which a variable has become a larger term."""
+        """Whether `term` is an instance of `pattern` in which a variable has grown."""
         binding: dict[Term, Term] = {}
         pairs = [(pattern, term)]
         for general, special in pairs:

@@ -4,97 +4,100 @@ ones last."""
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from qsma.solver.instantiation.refutation.axiom import Axiom, Match, knob
+from qsma.solver.instantiation.refutation.axiom import Axiom, Match
 from qsma.solver.instantiation.refutation.egraph import EGraph
 from qsma.solver.instantiation.refutation.enumeration import Enumeration
+from qsma.solver.instantiation.refutation.tactics import Tactic
 
-_RESCAN_SHARE: Final = knob("RESCAN", 4)  # searching afresh takes one part in so many of the time
-_MOST_CONFLICT_ROUNDS: Final = knob("CONF", 3)  # in a row
-_TERMS_PER_INSTANCE: Final = knob(
-    "BATCH", 400
-)  # a round takes time linear in the terms, so it adds at least this share
-_PATIENCE: Final = knob("LIBERAL", 1000)  # instances before the reserve of patterns is called up
-_ENUMERATION_COST: Final = knob("ENUMCOST", 3)
+Choice = tuple[Axiom, Match]
+
+_RESCAN_SHARE: Final = 4  # searching afresh takes at most one part in so many of the time
+_TERMS_PER_INSTANCE: Final = 100  # a round takes time linear in the terms, so it must add enough
+_FIRST_ENUMERATION: Final = 100  # after so many instances, and then each time that they double
+_ENUMERATION_COST: Final = 3  # in generations, if the axiom has patterns
 _MOST_EFFORT: Final = 64
-_SLACK: Final = knob("SLACK", 1)
 
 
 @final
 class Selection:
     """The choices of one check."""
 
-    def __init__(self, graph: EGraph) -> None:
+    def __init__(self, graph: EGraph, tactic: Tactic) -> None:
         self.count = 0  # instances chosen so far
+        self.keeps_to_patterns = False  # an axiom that has any is instantiated by those alone
         self._graph = graph
+        self._tactic = tactic
         self._enumeration = Enumeration(graph)
         self._next_rescan = 0  # in steps of the budget
-        self._next_enumeration = 100  # in instances
-        self._conflict_rounds = 0
-        self._is_liberal = False
+        self._next_enumeration = _FIRST_ENUMERATION
         self._enumerations = 0
+        self._price = 0  # the last one paid
+        self._enumeration_price = 2 * _ENUMERATION_COST  # above it, idle axioms are offered terms
 
-    def by_patterns(self, axioms: list[Axiom]) -> list[tuple[Axiom, Match]]:
-        """If it is empty, the patterns in use match nothing more."""
+    def by_patterns(self, axioms: list[Axiom]) -> list[Choice]:
+        """If there is none, the patterns in use match nothing more."""
         afresh = self._graph.table.budget.spent() >= self._next_rescan
-        self._is_liberal = self._is_liberal or self.count >= _PATIENCE
+        is_liberal = self.count >= self._tactic.reserve_after and not self.keeps_to_patterns
+        for axiom in axioms if is_liberal else []:
+            axiom.use_reserve()
         self._search(axioms, afresh)
-        if self.count >= self._next_enumeration:  # lest matches that never end starve it
+        if self.count >= self._next_enumeration:  # or matches that never end would starve it
             self._next_enumeration = 2 * self.count
+            self._offer_where_no_pattern_is(axioms)
+        if self._price > self._enumeration_price and not self.keeps_to_patterns:
+            self._enumeration_price = self._price
             for axiom in axioms:
-                if not axiom.has_triggers():
-                    self._enumeration.offer(axiom, 1 + (axiom.count >> 1), 1)
-                elif self._is_liberal and not axiom.waiting:
-                    self._enumeration.offer(axiom, 1, _ENUMERATION_COST)
+                if not axiom.waiting:
+                    self._enumeration.offer(axiom, 2, _ENUMERATION_COST)
         chosen = self._cheapest(axioms)
         if not chosen and not afresh:
             self._search(axioms, True)
             chosen = self._cheapest(axioms)
         return chosen
 
-    def by_any_means(self, axioms: list[Axiom]) -> list[tuple[Axiom, Match]]:
+    def by_any_means(self, axioms: list[Axiom]) -> list[Choice]:
         """For when the patterns in use match nothing more."""
-        for axiom in axioms:
-            if not axiom.has_triggers():
-                self._enumeration.offer(axiom, 1 + (axiom.count >> 1), 0)
-        self._is_liberal = True
+        if self.keeps_to_patterns:
+            return []
+        self._offer_where_no_pattern_is(axioms)
         for axiom in axioms:
             if axiom.is_crowded:
                 axiom.effort = min(4 * axiom.effort, _MOST_EFFORT)
-            axiom.call_up_reserve()
-            axiom.search(False)
+            axiom.use_reserve()
+        self._search(axioms, False)
         chosen = self._cheapest(axioms)
         if not chosen:
             self._enumerations += 1
             for axiom in axioms:
-                self._enumeration.offer(axiom, 1 + (self._enumerations >> 2), 0)
+                self._enumeration.offer(axiom, 1 + self._enumerations // 4, 0)
             chosen = self._cheapest(axioms)
         return chosen
+
+    def _offer_where_no_pattern_is(self, axioms: list[Axiom]) -> None:
+        for axiom in axioms:
+            if not axiom.has_triggers():
+                self._enumeration.offer(axiom, 1 + axiom.count // 2, 1)
 
     def _search(self, axioms: list[Axiom], afresh: bool) -> None:
         budget = self._graph.table.budget
         start = budget.spent()
         budget.spend(len(axioms))
         for axiom in axioms:
-            if self._is_liberal:
-                axiom.call_up_reserve()
-            axiom.search(afresh)
+            axiom.search(afresh, self._tactic.room)
         if afresh:
             self._next_rescan = start + _RESCAN_SHARE * (budget.spent() - start)
 
-    def _cheapest(self, axioms: list[Axiom]) -> list[tuple[Axiom, Match]]:
-        chosen: list[tuple[Axiom, Match]] = []
-        fewest = 1 + len(self._graph.relevant) // _TERMS_PER_INSTANCE
-        while len(chosen) < fewest and (axioms := [each for each in axioms if each.waiting]):
-            lowest = min([each.price() for each in axioms])
+    def _cheapest(self, axioms: list[Axiom]) -> list[Choice]:
+        """All the conflicting instances, and then others by price until there are enough."""
+        chosen: list[Choice] = []
+        enough = 1 + len(self._graph.relevant) // _TERMS_PER_INSTANCE
+        while len(chosen) < enough and (axioms := [each for each in axioms if each.waiting]):
+            lowest = self._price = min([each.price() for each in axioms])
             for axiom in axioms:
-                while axiom.waiting and axiom.price() <= lowest + _SLACK * (lowest > 0):
+                while axiom.waiting and axiom.price() <= (lowest + 1 if lowest > 0 else 0):
                     match = axiom.take()
                     if match is not None:
                         chosen.append((axiom, match))
-            if lowest == 0 and chosen:
-                self._conflict_rounds += 1
-                if self._conflict_rounds % (_MOST_CONFLICT_ROUNDS + 1) != 0:
-                    break
-                fewest += len(chosen)
+                        enough += lowest == 0
         self.count += len(chosen)
         return chosen
