@@ -132,6 +132,28 @@ _RECURSIVE = [
     """(define-funs-rec ((even ((n Int)) Bool) (odd ((n Int)) Bool))
         ((or (<= n 0) (odd (- n 1))) (and (> n 0) (even (- n 1)))))""",
 ]
+# `F[t]` and `G[t]` look up t, from the sort `$I` to `$R`; `{$i}` and `{$r}` are such terms.
+_AXIOMS = _lines(
+    """(forall ((i $I)) (! (= F[i] G[i]) :pattern (F[i]) :qid same))
+    (forall ((i $I)) (! (or (= i {$i}) (= F[i] G[i])) :pattern (G[i]) :pattern (F[i])))
+    (forall ((i $I) (j $I)) (! (=> (= F[i] F[j]) (= i j)) :pattern (F[i] F[j])))
+    (forall ((i $I)) (distinct F[i] G[i])); (forall ((i $I)) (=> {Bool} (= F[i] {$r})))
+    (forall ((i $I)) (exists ((j $I)) (and (distinct i j) (= F[i] G[j]))))
+    (forall ((i $I) (v $R)) (=> (= v F[i]) (or (= v {$r}) (= v {$r}))))"""
+)
+_ORDERED_AXIOMS = _lines(
+    """(forall ((i $I) (j $I)) (=> (<= i j) (<= F[i] F[j]))); (forall ((i $I)) (> F[i] (+ i {$i})))
+    (forall ((i $I) (j $I)) (=> (< {$i} i j {$i}) (< F[i] G[j]))); (forall ((i $I)) (< F[i] G[i]))
+    (forall ((i $I)) (=> (<= 0 i {$i}) (= F[(+ i {$i.})] G[i])))
+    (forall ((i $I)) (=> (<= 0 i 3) (< F[i] F[(+ i 1)]))); (forall ((i $I)) (= F[i] (+ G[i] 1)))"""
+)
+# `$A` is the array that `F` reads.
+_ARRAY_AXIOMS = _lines(
+    """(forall ((m (Array $I $R))) (distinct (store m {$i} {$r}) $A))
+    (exists ((m (Array $I $R))) (and (= (store m {$i} {$r}) $A) (distinct (select m {$i}) {$r})))
+    (forall ((m (Array $I $R))) (or (= m $A) (= (select (store m {$i} {$r}) {$i}) {$r})))
+    (forall ((v $R) (i $I)) (distinct (store $A i v) (store $A {$i} {$r})))"""
+)
 _HOLE = re.compile(r"\{(\w+)([.#]?)\}")
 _Scope = tuple[tuple[str, str], ...]  # the bound variables, with their sorts
 
@@ -189,6 +211,7 @@ class Grammar:
             if self._patterns[sort] and random.random() < 0.7:
                 self._patterns[sort] += [random.choice(self._patterns[sort][-4:])] * 12
         self._quantified_share = random.choice([0, 0.1, 0.3, 0.5])
+        self._axiom_share = random.choice([0, 0, 0.1, 0.4])
         self._bound_share = random.choice([0.1, 0.3, 0.8])  # of atoms: a term against a literal
         self._terms: dict[tuple[str, _Scope], list[str]] = {}
 
@@ -212,6 +235,8 @@ class Grammar:
             return self.quantified()
         if chance > 0.97 and self._functions:
             return self.definition()
+        if chance > 0.97 - self._axiom_share and (axiom := self.axiom()):
+            return axiom
         if chance > 0.93:
             return self.unrolled()
         if chance > 0.78:
@@ -257,6 +282,31 @@ class Grammar:
         variables = " ".join(f"({variable} {SORTS[sort]})" for variable, sort in scope)
         call = f"({name} {' '.join(variable for variable, _ in scope)})"
         return f"(forall ({variables}) (= {call} {self.term(result, 2, scope)}))"
+
+    def axiom(self) -> str:
+        """One of the shapes that verifiers state of functions and arrays, if a look-up fits it."""
+        random = self._random
+        found = [(f"({n} @)", d[0], r) for n, (d, r) in self._functions.items() if len(d) == 1]
+        for array in [each for each in self.sorts if each in _ARRAYS]:
+            found += [(f"(select {a} @)", *_ARRAYS[array]) for a in self.constants[array]]
+        found = [each for each in found if self.constants[each[1]] and self.constants[each[2]]]
+        if not found:
+            return ""
+        first, index, result = random.choice(found)
+        second = random.choice([each[0] for each in found if each[1:] == (index, result)])
+        shapes = _AXIOMS + _ORDERED_AXIOMS * 2 * ({index, result} <= {"Int", "Real"})
+        shapes += _ARRAY_AXIOMS * (first.startswith("(select") and result in self._scalars)
+        words = {
+            "I": SORTS[index],
+            "R": SORTS[result],
+            "A": first.split()[1],
+            "i": index,
+            "r": result,
+        }
+        text = re.sub(r"\$(\w)", lambda match: words[match[1]], random.choice(shapes))
+        look_ups = {"F": first, "G": second}
+        text = re.sub(r"([FG])\[(.*?)\]", lambda m: look_ups[m[1]].replace("@", m[2]), text)
+        return self._fill(text, 1, ())
 
     def box(self) -> str:
         """Bounds on all the numbers. Without them, most products in a model are simply zero."""

@@ -214,7 +214,7 @@ class Context:
         name = symbol.symbol()
         elaborator = self.elaborator()
         variables = [] if parameters is None else elaborator.bind_variables(parameters)
-        term = elaborator.term(body, self.symbols.sort(sort))
+        term = elaborator.body(body, self.symbols.sort(sort))
         if name in elaborator.labels:
             raise symbol.error(f"{symbol.brief()} also names a term in its own definition")
         definition = Definition(variables, term, "defined")

@@ -185,12 +185,13 @@ def test_what_clients_of_z3_ask():
 @pytest.mark.parametrize(
     "hard",
     [
-        "(forall ((a (Array Int Int))) (>= (g a) (select a 0)))",
+        "(forall ((a Int)) (= (g (h a)) a))",
         "(= (* x (root-obj (+ (^ x 2) (- 2)) 2)) x)",
     ],
 )
 def test_after_unknown_the_values_satisfy_the_easy_part(hard):
-    script = f"""(declare-const x Int)(declare-const y Int)(declare-fun g ((Array Int Int)) Int)
+    script = f"""(declare-const x Int)(declare-const y Int)(declare-sort U 0)
+    (declare-fun g (U) Int)(declare-fun h (Int) U)
     (assert (= y 7))(assert {hard})(check-sat)(get-value (y))(get-model)"""
     answer, value, model = replies(script)
     assert (answer, value) == ("unknown", "((y 7))") and "(define-fun y () Int 7)" in model

@@ -51,17 +51,13 @@ def test_known_answers(expected, formulas):
     assert answer(*formulas) == expected
 
 
-@pytest.mark.parametrize(
-    ("formula", "reason"),
-    [
-        ("(forall ((x Int)) (> (f x) x))", "instantiation did not settle"),
-        ("(forall ((x (Array Int Int))) (exists ((y Int)) (> y (select x 0))))", "over arrays"),
-    ],
-)
-def test_what_has_no_proof_is_unknown(formula, reason):
-    said = replies(f"{DECLARATIONS}(assert {formula})(check-sat)(get-info :reason-unknown)")
-    assert said[0] == "unknown"
-    assert reason in said[1]
+def test_the_reason_for_unknown_names_the_open_quantifier():
+    """Every model is infinite."""
+    script = f"""{DECLARATIONS}(assert (forall ((x Int)) (! (>= (f x) 0) :qid harmless)))
+        (declare-fun h (Int) U)(assert (forall ((x Int)) (! (= (n (h x)) x) :qid injective)))
+        (check-sat)(get-info :reason-unknown)"""
+    reason = '(:reason-unknown "instantiation did not settle the quantifier injective")'
+    assert replies(script) == ["unknown", reason]
 
 
 def test_cores_name_the_quantified_assertions():

@@ -39,12 +39,13 @@ _QUANTIFY: Final = 4
 _ANNOTATE: Final = 5
 _ASCRIBE: Final = 6  # (as term sort)
 _TAKE_ROOT: Final = 7  # (root-obj polynomial index)
-_START_MATCH: Final = 8
-_ENTER_CASE: Final = 9
-_LEAVE_CASE: Final = 10
-_END_MATCH: Final = 11
+_ABSTRACT: Final = 8  # (lambda ((name sort)) term)
+_START_MATCH: Final = 9
+_ENTER_CASE: Final = 10
+_LEAVE_CASE: Final = 11
+_END_MATCH: Final = 12
 _BINDERS: Final = ("let", "forall", "exists")
-_OTHER_BINDERS: Final = ("!", "match", "root-obj")
+_OTHER_BINDERS: Final = ("!", "lambda", "match", "root-obj")
 _MANY_DISTINCT: Final = 100  # fewer terms are better solved pair by pair
 
 
@@ -78,8 +79,12 @@ class Elaborator:
     def term(self, expr: Expr, sort: Sort | None = None) -> Term:
         term = self._walk(expr)
         if sort is None:
-            return self._names.numerals.standing_alone(expr, term)
-        return self._coerced(expr, term, sort)
+            return self._reduced(expr, self._names.numerals.standing_alone(expr, term))
+        return self._reduced(expr, self._coerced(expr, term, sort))
+
+    def body(self, expr: Expr, sort: Sort) -> Term:
+        """Of a macro. It may be a `lambda`, which is reduced where the macro is used."""
+        return self._coerced(expr, self._walk(expr), sort)
 
     def term_or_function(self, expr: Expr) -> Term:
         """Also takes the bare name of a declared or recursive function."""
@@ -93,7 +98,7 @@ class Elaborator:
         items = expr.items
         if len(items) <= _MANY_DISTINCT or items[0].kind != SYMBOL or items[0].text != "distinct":
             return self.formula(expr)
-        args = [self._walk(item) for item in items[1:]]
+        args = [self._reduced(item, self._walk(item)) for item in items[1:]]
         is_plain = self._symbols.abstract_values is None and not any(a.quantified for a in args)
         if not is_plain or "distinct" in self._symbols.functions:
             return self.with_axioms(self._coerced(expr, self._apply(expr, args), BOOL))
@@ -123,6 +128,8 @@ class Elaborator:
                 polynomial = self._coerced(item.items[1], self._values.pop(), REAL)
                 unknown = self._scopes["x"].pop()[1]
                 self._values.append(read_root(self._table, item, unknown, polynomial))
+            elif step == _ABSTRACT:
+                self._values.append(self._lambda(item))
             elif step >= _START_MATCH:
                 self._match(step, item)
             else:
@@ -260,8 +267,15 @@ class Elaborator:
                 self._schedule(_ENTER_CASE, case)
             self._schedule(_START_MATCH, expr)
             self._schedule(_ENTER, subject)
-        elif word == "_" or word == "lambda":
-            raise expr.unsupported(expr.brief() if word == "_" else word)
+        elif word == "lambda":
+            declarations, body = expr.arguments(2, "(lambda ((name sort)) term)")
+            if len(declarations.elements()) != 1:
+                raise expr.unsupported("a lambda that has not exactly one variable")
+            self._blocks.append(_Block(self.bind_variables(declarations), expr.line))
+            self._schedule(_ABSTRACT, expr)
+            self._schedule(_ENTER, body)
+        elif word == "_":
+            raise expr.unsupported(expr.brief())
         else:
             return False
         return True
@@ -337,6 +351,24 @@ class Elaborator:
         formula = quantifier(self._table, block.variables, body)
         self._values.append(annotated(formula, block.name, block.patterns))
 
+    def _lambda(self, expr: Expr) -> Term:
+        from qsma.languages.smtlib.lambdas import Lambdas  # for a quick start
+
+        [index] = self._blocks.pop().variables
+        body = self._names.numerals.standing_alone(expr.items[2], self._values.pop())
+        body = self._reduced(expr, body)
+        self._unbind(expr.items[1].items)
+        if any(v in self._bound and v is not index for v in free_variables(self._table, [body])):
+            raise expr.unsupported("a lambda that depends on a bound variable or a parameter")
+        if body.quantified or body.sort.family == "Array" or index.sort.family == "Array":
+            raise expr.unsupported("a lambda with a quantifier, or over arrays,")
+        self._symbols.lambdas = self._symbols.lambdas or Lambdas(self._table)
+        return self._symbols.lambdas.array(index, body)
+
+    def _reduced(self, expr: Expr, term: Term) -> Term:
+        lambdas = self._symbols.lambdas
+        return term if lambdas is None else lambdas.reduced(term, expr)
+
     def _annotate(self, expr: Expr, term: Term) -> None:
         """Record `:named`, `:qid` and `:pattern`. Other attributes are ignored."""
         self._names.numerals.inherit(expr, expr.items[1])
@@ -346,7 +378,7 @@ class Elaborator:
                 raise label.error(f"{quote_symbol(name)} is already declared")
             if self._bound and not self._bound.isdisjoint(free_variables(self._table, [term])):
                 raise label.error("a named term must not have a bound variable free in it")
-            self.labels[name] = (expr, term)
+            self.labels[name] = (expr, self._reduced(expr, term))
         for index in range(3, len(expr.items)) if self._blocks else range(0):
             attribute, value = expr.items[index - 1], expr.items[index]
             if attribute.is_keyword(":qid") and value.kind != LIST:

@@ -15,6 +15,7 @@ from qsma.languages.smtlib.syntax import LIST, Expr, format_integer, quote_symbo
 TYPE_CHECKING = False
 if TYPE_CHECKING:  # most scripts have no sort of their own, and start sooner without the module
     from qsma.languages.smtlib.abstract_values import AbstractValues
+    from qsma.languages.smtlib.lambdas import Lambdas
     from qsma.languages.smtlib.sorts import Shape, SortDefinition, SortFamily
 
 _SORTS: Final[dict[str, Sort]] = {"Bool": BOOL, "Int": INT, "Real": REAL}
@@ -61,6 +62,7 @@ class Symbols:
         self.depth: int | None = 0  # the level that new names belong to; None for global ones
         self.logic_sort: Sort | None = None  # the sort of numerals, if the logic fixes it
         self.abstract_values: AbstractValues | None = None  # once the script has used one
+        self.lambdas: Lambdas | None = None  # likewise
         self.abstract_prefix = "@"  # of abstract values: longer if a name of the script is like one
         # What `pop` undoes, by ascending depth: a name with its definition, or with None if a sort.
         self._undo: list[tuple[int, str, Definition | None]] = []
@@ -71,6 +73,7 @@ class Symbols:
         copy = Symbols()
         copy.functions, copy.sorts = self.functions.copy(), self.sorts.copy()
         copy.logic_sort, copy.abstract_values = self.logic_sort, self.abstract_values
+        copy.lambdas = self.lambdas
         copy.members = self.members.copy()
         copy.abstract_prefix = self.abstract_prefix
         return copy

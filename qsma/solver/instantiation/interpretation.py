@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import cast, final
 from mcsat.limits import GaveUp
+from mcsat.terms.array_functions import ArraysAsFunctions
 from mcsat.terms.arrays import ArraySort, ConstantArray, Select, Store, constant_array, select
 from mcsat.terms.boolean import Ite, conjunction, ite
 from mcsat.terms.datatypes import (
@@ -22,7 +23,6 @@ from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists, exists, free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import subterms, subterms_where
-from qsma.solver.instantiation.array_functions import ArraysAsFunctions
 from qsma.solver.instantiation.encoding import Copies, Encoding
 
 

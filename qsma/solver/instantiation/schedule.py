@@ -103,10 +103,13 @@ class Schedule:
             # A step that takes far longer than all before it may never end.
             quota = (_LEAST_QUOTA + before - start) * 16 // turn.weight
             is_alone = len(turns) == 1 and (turn is refuter or not is_hasty)
-            verdict = self._step(turn, 0 if is_alone else before + quota)
+            is_ground = turn is refuter and turn.cost == 0  # every method must do that search
+            verdict = self._step(turn, 0 if is_alone or is_ground else before + quota)
             if verdict is not None:
                 return verdict
             turn.cost += turn.weight * (budget.spent() - before)
+            if turn.method is None and budget.spent() - before > 10 * _UNIT:
+                self._tools.table.sweep()  # an engine is full of cycles, which would linger
             if turn.failure is not None or turn.is_exhausted():
                 turns.remove(turn)
         return None

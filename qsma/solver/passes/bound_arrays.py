@@ -40,25 +40,32 @@ def without_array(
 
 
 def without_stored_variables(table: TermTable, variables: list[Variable], body: Term) -> Term:
-    """`body` with `store(a, i, v) = b` split into `v = b[i]` and the rest, for each such v."""
+    """`body` with `store(a, i, v) = b` split into `v = b[i]` and the rest, and likewise for reads,
+    wherever v has one of these variables."""
     try:
-        return _ReadOverWrite(table, set(variables)).rewrite(body)
+        return _ReadOverWrite(table, set(), set(variables)).rewrite(body)
     except _StuckError:
         return body
 
 
 class _ReadOverWrite(Rewriter):
-    """Moves reads and equalities through the terms that *hold* one of some variables: those that
-    are built from it by stores and if-then-elses."""
+    """Moves reads and equalities through the *holders*: some arrays, the stores of an element that
+    has one of some variables, and all that stores and if-then-elses build from those."""
 
-    def __init__(self, table: TermTable, variables: set[Term]) -> None:
+    def __init__(self, table: TermTable, arrays: set[Term], variables: set[Term]) -> None:
         super().__init__(table)
-        self.holders = variables
-        self._allowance = len(variables) + _MOST_WRITES
+        self.holders = arrays
+        self._elements = variables  # and the terms that have them
         self._reads: dict[tuple[Term, Term], Term] = {}
         self._comparisons = 0
 
     def combine(self, term: Term, operands: list[Term]) -> Term:
+        result = self._moved(term, operands)
+        if not self._elements.isdisjoint(operands):
+            self._elements.add(result)
+        return result
+
+    def _moved(self, term: Term, operands: list[Term]) -> Term:
         if isinstance(term, Select) and operands[0] in self.holders:
             return self.read(operands[0], operands[1])
         is_array_equality = isinstance(term, Equal) and isinstance(operands[0].sort, ArraySort)
@@ -89,9 +96,10 @@ class _ReadOverWrite(Rewriter):
     def _noted(self, term: Term) -> Term:
         parts = term.args[::2] if isinstance(term, Store) else term.args[1:]
         is_built = isinstance(term, (Store, Ite)) and isinstance(term.sort, ArraySort)
-        if is_built and not self.holders.isdisjoint(parts):
+        has_element = isinstance(term, Store) and term.args[2] in self._elements
+        if has_element or (is_built and not self.holders.isdisjoint(parts)):
             self.holders.add(term)
-            if len(self.holders) > self._allowance:
+            if len(self.holders) > _MOST_WRITES:
                 raise _StuckError
         return term
 
@@ -123,7 +131,7 @@ class _ReadOverWrite(Rewriter):
 @final
 class _Cells(_ReadOverWrite):
     def __init__(self, table: TermTable, array: Variable, body: Term) -> None:
-        super().__init__(table, {array})
+        super().__init__(table, {array}, set())
         self.variables: list[Variable] = []
         self._array = array
         self._sort = cast(ArraySort, array.sort)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import final
 from mcsat.limits import GaveUp
+from mcsat.terms.array_functions import as_functions
 from mcsat.terms.boolean import conjunction, negate
 from mcsat.terms.definitions import define_functions
 from mcsat.terms.functions import is_uninterpreted
@@ -11,7 +12,6 @@ from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term
 from qsma.game.game import Verdict
-from qsma.solver.instantiation.array_functions import as_functions
 from qsma.solver.instantiation.closed_axioms import without_closed_axioms
 from qsma.solver.instantiation.finding.instances import Instantiation
 from qsma.solver.instantiation.finding.macros import Definitions

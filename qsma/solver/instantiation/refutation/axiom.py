@@ -57,6 +57,7 @@ class Axiom:
         self._patterns = Patterns(graph.table, formula, self.variables)
         self._reserve: list[Pattern] | None = None  # None until patterns have been inferred
         patterns = self._patterns.stated()
+        self.is_stated = len(patterns) > 0  # its author has given it patterns
         if not patterns:
             patterns, reserve = self._patterns.inferred()
             self._reserve = _dearer(reserve, _BESIDE_INFERRED)

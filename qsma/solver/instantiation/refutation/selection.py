@@ -13,6 +13,7 @@ Choice = tuple[Axiom, Match]
 
 _RESCAN_SHARE: Final = 4  # searching afresh takes at most one part in so many of the time
 _TERMS_PER_INSTANCE: Final = 100  # a round takes time linear in the terms, so it must add enough
+_RESERVE_AFTER: Final = 500  # instances, from which on the patterns in reserve are used too
 _FIRST_ENUMERATION: Final = 100  # after so many instances, and then each time that they double
 _ENUMERATION_COST: Final = 3  # in generations, if the axiom has patterns
 _MOST_EFFORT: Final = 64
@@ -37,8 +38,10 @@ class Selection:
     def by_patterns(self, axioms: list[Axiom]) -> list[Choice]:
         """If there is none, the patterns in use match nothing more."""
         afresh = self._graph.table.budget.spent() >= self._next_rescan
-        is_liberal = self.count >= self._tactic.reserve_after and not self.keeps_to_patterns
-        for axiom in axioms if is_liberal else []:
+        open_axioms = [each for each in axioms if self._tactic.is_liberal or not each.is_stated]
+        if self.keeps_to_patterns:
+            open_axioms = []
+        for axiom in open_axioms if self.count >= _RESERVE_AFTER else []:
             axiom.use_reserve()
         self._search(axioms, afresh)
         if self.count >= self._next_enumeration:  # or matches that never end would starve it
@@ -46,9 +49,9 @@ class Selection:
             self._offer_where_no_pattern_is(axioms)
         if self._price > self._enumeration_price and not self.keeps_to_patterns:
             self._enumeration_price = self._price
-            for axiom in axioms:
-                if not axiom.waiting:
-                    self._enumeration.offer(axiom, 2, _ENUMERATION_COST)
+            idle = sorted([each for each in open_axioms if not each.waiting], key=_count)
+            for axiom in idle[: 5 + self.count // 20]:
+                self._enumeration.offer(axiom, 2, _ENUMERATION_COST)
         chosen = self._cheapest(axioms)
         if not chosen and not afresh:
             self._search(axioms, True)
@@ -101,3 +104,7 @@ class Selection:
                         enough += lowest == 0
         self.count += len(chosen)
         return chosen
+
+
+def _count(axiom: Axiom) -> int:
+    return axiom.count
