@@ -30,7 +30,7 @@ HOT = [
     "qsma/languages/smtlib/reader.py",
     "qsma/solver/instantiation/refutation/egraph.py",
     "qsma/solver/instantiation/refutation/evaluation.py",
-    "qsma/solver/instantiation/refutation/matching.py",
+    "qsma/solver/instantiation/refutation/ematching.py",
 ]
 WARM = [
     "backends/mcsat/**/*.py",

@@ -152,6 +152,7 @@ _ARRAY_AXIOMS = _lines(
     """(forall ((m (Array $I $R))) (distinct (store m {$i} {$r}) $A))
     (exists ((m (Array $I $R))) (and (= (store m {$i} {$r}) $A) (distinct (select m {$i}) {$r})))
     (forall ((m (Array $I $R))) (or (= m $A) (= (select (store m {$i} {$r}) {$i}) {$r})))
+    (forall ((m (Array $I $R))) (distinct m (store $A {$i} (select m {$i}))))
     (forall ((v $R) (i $I)) (distinct (store $A i v) (store $A {$i} {$r})))"""
 )
 _HOLE = re.compile(r"\{(\w+)([.#]?)\}")

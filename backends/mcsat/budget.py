@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final
+from mcsat.hints import Callable, Final
 from mcsat.limits import Limits, OverQuota
 
 STEPS_PER_POLL: Final = 2000
@@ -14,7 +14,7 @@ class Budget:
     def __init__(self) -> None:
         self.limits = Limits()
         # Methods that take turns are timed in steps, so that equal runs give equal answers.
-        self.quota = 0  # unless 0, `OverQuota` is raised soon after `spent` has passed this
+        self._quota = 0  # unless 0, `OverQuota` is raised soon after `spent` has passed this
         self._spent = 0  # until the last poll
         self._steps_left = STEPS_PER_POLL
 
@@ -26,8 +26,23 @@ class Budget:
     def spent(self) -> int:
         return self._spent + STEPS_PER_POLL - self._steps_left
 
+    def within(self, steps: int, work: Callable[[], None]) -> bool:
+        """Do `work`, and return True; or abandon it after about so many steps, unless that is 0."""
+        outer, own = self._quota, self.spent() + steps
+        if steps and (not outer or own < outer):
+            self._quota = own
+        try:
+            work()
+        except OverQuota:
+            if 0 < outer < self._spent:
+                raise
+            return False
+        finally:
+            self._quota = outer
+        return True
+
     def _poll(self) -> None:
         self._spent, self._steps_left = self.spent(), STEPS_PER_POLL
         self.limits.poll()
-        if 0 < self.quota < self._spent:
+        if 0 < self._quota < self._spent:
             raise OverQuota

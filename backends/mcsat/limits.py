@@ -29,7 +29,7 @@ class Incomparable(GaveUp):
 
 
 class OverQuota(Exception):  # noqa: N818
-    """A method has used up the steps that `Budget.quota` allowed it. Another may go on."""
+    """A method has used up the steps that `Budget.within` allowed it. Another may go on."""
 
 
 class Suspended(Exception):  # noqa: N818

@@ -63,5 +63,5 @@ class Options:
         self.sweep_interval = 0  # new terms between sweeps of the table; 0 lets the table choose
         self.relevancy_size = 500  # from this many slots on, irrelevant ones are not decided
         self.simplex_dimension = 5  # from this many unassumed reals on, use the simplex
-        self.keeps_to_patterns = False  # give up soon once the quantifiers' patterns match no more
+        self.gives_up_soon = False  # once the patterns of the quantifiers match no more
         self.statistics = Statistics()

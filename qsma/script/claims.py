@@ -46,7 +46,11 @@ def format_witness(context: Context, claim: Claim, terms: dict[Variable, Term]) 
         from qsma.languages.smtlib.bitvectors import FUNCTIONS  # for a quick start
 
         printer.reserve(list(FUNCTIONS))
-    printer.reserve([*_CALLED, *context.symbols.members])
+    called = free_variables(context.table, list(terms.values()))
+    for symbol in [each for each in called if isinstance(each.sort, FunctionSort)]:
+        printer.name(symbol)  # so that it keeps its name
+    has_arrays = any(each.sort.family == "Array" for each in inputs + claim.outputs)
+    printer.reserve([*_CALLED, *context.symbols.members, *["select", "store"] * has_arrays])
     parameters = " ".join([f"({printer.name(x)} {x.sort.name})" for x in inputs])
     printer.reserve([*context.symbols.functions, *_BUILT_IN.split()])
     names = {y: printer.name(y) for y in sorted(claim.outputs, key=term_id)}

@@ -118,7 +118,7 @@ class Context:
         if option.text == ":random-seed" and self._solver is not None:
             self._solver.options.seed = self.settings.numbers[option.text]
         if self._solver is not None:
-            self._solver.options.keeps_to_patterns = not self.settings.flags[":smt.mbqi"]
+            self._solver.options.gives_up_soon = not self.settings.flags[":smt.mbqi"]
         return supported
 
     def execute(self, command: Expr, reader: Reader) -> bool:
@@ -251,7 +251,7 @@ class Context:
             self._solver.clear()
             if everything:
                 self._solver.options.seed = self._first_seed
-                self._solver.options.keeps_to_patterns = False
+                self._solver.options.gives_up_soon = False
         self._drop_axioms_above(-1)
 
 

@@ -27,6 +27,9 @@ if TYPE_CHECKING:
 ALGORITHMS: Final = ("optiqsma", "qsma")
 _MOST_REUSES: Final = 200  # in a row: a model holds on to every term that it has evaluated
 _DEEPEST_NESTING: Final = 6
+_NESTED_SWEEP: Final = (
+    200_000  # new terms: instantiation asks many small questions beside large engines
+)
 _LAW: Final = EXISTS.symbols | INT.symbols | PRODUCT.symbols
 
 
@@ -103,7 +106,7 @@ class Solver:
         """Can `assignment` be extended to a model of the assertions and `assumptions`?"""
         table, stack, given = self.table, self._stack, assignment or {}
         self.candidate = None
-        table.sweep_if_due(self.options.sweep_interval)
+        table.sweep_if_due(self.options.sweep_interval or _NESTED_SWEEP * (self._nesting > 0))
         model = None if given or wants_reason else self._reusable_model(assumptions)
         if model is not None:
             self.core = []

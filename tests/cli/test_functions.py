@@ -27,8 +27,16 @@ def test_trace(qsma, formula):
     assert "; root is true" in trace
 
 
-@pytest.mark.parametrize("command", ["qe", "witness"])
-@pytest.mark.parametrize("formula", DEPENDENT)
+@pytest.mark.parametrize(
+    ("formula", "result"), [(DEPENDENT[0], "(> (f x) 0.0)"), (DEPENDENT[1], "(< x (select a c))")]
+)
+def test_an_elimination_may_have_functions_and_arrays(qsma, formula, result):
+    assert qsma(f"{DECLARATIONS}(assert {formula})", "qe")[:2] == (0, f"{result}\n")
+
+
+@pytest.mark.parametrize(
+    ("command", "formula"), [("qe", DEPENDENT[2]), *[("witness", each) for each in DEPENDENT]]
+)
 def test_a_result_that_depends_on_the_model_is_refused(qsma, command, formula):
     status, text, _ = qsma(f"{DECLARATIONS}(assert {formula})", command, "--timeout", "20")
     assert status == 1

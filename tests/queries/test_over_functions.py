@@ -4,6 +4,7 @@ import pytest
 import z3
 
 import qsma
+from scripts import run_qsma
 
 SYMBOLS = """(declare-sort U 0)(declare-fun f (Int) Int)(declare-fun g (U) Int)(declare-const u U)
     (declare-const v U)(declare-const a (Array Int Int))(declare-const b (Array Int Int))
@@ -72,3 +73,9 @@ def test_witnesses(sort, goal):
 def test_where_there_is_no_result_there_is_an_error(query):
     with pytest.raises(qsma.GaveUpError, match="may depend on a function"):
         query(stated("(exists ((y Int)) (> (f y) 0))"))
+
+
+def test_the_command_prints_a_witness_with_the_declared_names():
+    claim = "(declare-fun f (Int) Int)(assert (forall ((x Int)) (exists ((y Int)) (> y (f x)))))"
+    done = run_qsma("witness", "-", stdin=claim)
+    assert done.stdout == "(define-fun y ((x Int)) Int (+ (f x) 1))\n"

@@ -79,3 +79,33 @@ def test_elimination_of_arrays_agrees_with_z3_at_points(seed):
         pins = [f"(= {x} (store (store ((as const {sort}) 0) 0 {bit()}) 1 {bit()}))" for x in "ab"]
         point = f"{free}(assert (and {' '.join(pins)} (= i {bit()}) (= j {bit()})))"
         assert z3_says(f"{point}(assert {result})") == z3_says(f"{point}(assert {body})")
+
+
+@pytest.mark.parametrize(
+    ("formulas", "expected"),
+    [
+        (["(forall ((y Flags)) (= (f y) y))"], "sat"),
+        (["(forall ((y Flags)) (distinct (f y) y))"], "sat"),
+        (["(forall ((y Flags)) (distinct y (store b true (g y))))"], "sat"),
+        (["(forall ((y Flags)) (select y (g y)))"], "unsat"),
+        (
+            [
+                "(exists ((y Flags)) (= (f y) y))",
+                "(forall ((y Flags)) (xor (select (f y) true) (select y true)))",
+            ],
+            "unsat",
+        ),
+    ],
+)
+def test_an_array_may_be_compared_with_a_term_that_has_it(formulas, expected):
+    script = """(define-sort Flags () (Array Bool Bool))(declare-fun f (Flags) Flags)
+        (declare-fun g (Flags) Bool)(declare-const b Flags)"""
+    assert replies(script + f"(assert (and {' '.join(formulas)}))(check-sat)") == [expected]
+
+
+@pytest.mark.parametrize("value", ["#b00", "#b01"])
+def test_reads_of_constant_arrays_heed_assumed_words(value):
+    zeros = "((as const (Array (_ BitVec 2) (_ BitVec 2))) #b00)"
+    script = f"""(declare-const i (_ BitVec 2))
+        (assert (= (store {zeros} #b00 i) (store {zeros} i #b01)))"""
+    assert replies(f"{script}(check-sat-assuming-model (i) ({value}))") == ["unsat"]

@@ -32,7 +32,8 @@ def constant(table: TermTable, value: Value, sort: Sort) -> Term:
     """A term for any value of a model."""
     if not is_uninterpreted(sort) and not isinstance(value, Irrational):
         return sort.constant(table, value)
-    key = (CONSTANT, sort, value)
+    # Whether two arrays are equal depends on the model, so only elements are shared by value.
+    key = (CONSTANT, sort, value if type(value) is int else (id(value),))
     return table.find(key) or table.add(key, Constant(value, sort))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Callable, Final, final
-from mcsat.limits import GaveUp, OverQuota
+from mcsat.limits import GaveUp
 from mcsat.terms.model import Model
 from mcsat.terms.operator import symbols
 from mcsat.terms.term import Term, symbols_in
@@ -23,10 +23,8 @@ from qsma.solver.instantiation.refutation.tactics import BROAD, GOAL_DIRECTED, T
 from qsma.solver.model_check import require_going_on
 
 _UNIT: Final = 30_000  # of time, in steps of the budget
-_LEAST_QUOTA: Final = 7 * _UNIT
-_GRACE: Final = (
-    50 * _UNIT
-)  # for a model, once a refuter that keeps to patterns has no instance left
+_FIRST_QUOTA: Final = 40 * _UNIT
+_GRACE: Final = 40 * _UNIT  # see `Options.gives_up_soon`
 _KEPT_INSTANCES: Final = 3000  # a refuter with more would slow the checks that follow
 _DECLARED: Final = symbols("Declared", "Opaque")
 
@@ -40,7 +38,18 @@ class _Turn:
         self.weight = weight  # what each step of the budget adds to the cost
         self.cost = delay * _UNIT
         self.method: Method | None = None  # None until it starts, and after it is cut short
+        self.verdict: Verdict | None = None  # of its last step
         self.failure: GaveUp | None = None
+
+    def step(self) -> None:
+        self.verdict = None
+        if self.method is None:
+            self.method = self.start()
+            if self.method.is_decisive:
+                self.weight = 1
+                return  # so that its first step has the larger quota
+        if not self.method.is_exhausted:
+            self.verdict = self.method.step()
 
     def is_exhausted(self) -> bool:
         return self.method is not None and self.method.is_exhausted
@@ -65,7 +74,7 @@ class Schedule:
         first.begin(problem)
         refuter = _Turn(lambda: self._new_refuter(problem, BROAD), weight=2, delay=0)
         refuter.method = first
-        closed = _Turn(lambda: ClosedAxioms(tools, problem, self._proved), weight=16, delay=0)
+        closed = _Turn(lambda: ClosedAxioms(tools, problem, self._proved), weight=16, delay=4)
         others = [] if first.is_decisive else self._others(problem)
         verdict = self._race([closed, refuter, *others], refuter)
         if isinstance(refuter.method, Refuter) and refuter.method.instances() <= _KEPT_INSTANCES:
@@ -80,64 +89,57 @@ class Schedule:
         return verdict
 
     def _others(self, problem: Problem) -> list[_Turn]:
-        """Tables are the simplest models, so the search for them has a head start."""
+        """Tables are the simplest models, so the search for them has a head start. Among hundreds
+        of axioms a model is seldom found, and each round of the search for one is slow."""
+        formulas = [each.formula for each in problem.assertions]
+        weight = 8 * min(1 + sum([each.quantified for each in formulas]) // 100, 3)
         turns = [
-            _Turn(lambda: self._finder(problem, TABLES), weight=8, delay=2),
-            _Turn(lambda: self._finder(problem, EXPANDED), weight=8, delay=4),
-            _Turn(lambda: self._finder(problem, FORMULAS), weight=16, delay=6),
+            _Turn(lambda: self._finder(problem, TABLES), weight, delay=2),
+            _Turn(lambda: self._finder(problem, EXPANDED), weight, delay=4),
+            _Turn(lambda: self._finder(problem, FORMULAS), 2 * weight, delay=6),
         ]
-        if symbols_in([each.formula for each in problem.assertions]) & _DECLARED:
-            turns.append(_Turn(lambda: self._finder(problem, SMALL), weight=16, delay=6))
-        if not self._tools.options.keeps_to_patterns:
-            turns.append(_Turn(lambda: self._new_refuter(problem, GOAL_DIRECTED), 4, delay=20))
+        if symbols_in(formulas) & _DECLARED:
+            turns.append(_Turn(lambda: self._finder(problem, SMALL), 2 * weight, delay=6))
+        turns.append(_Turn(lambda: self._new_refuter(problem, GOAL_DIRECTED), 4, delay=20))
         return turns
 
     def _race(self, turns: list[_Turn], refuter: _Turn) -> Verdict | None:
-        budget, is_hasty = self._tools.table.budget, self._tools.options.keeps_to_patterns
-        start = budget.spent()
-        while turns:
+        budget, is_hasty = self._tools.table.budget, self._tools.options.gives_up_soon
+        start, end = budget.spent(), 0
+        while turns and not 0 < end < budget.spent():
             turn = min(turns, key=lambda each: each.cost)
-            if is_hasty and refuter not in turns and turn.cost > refuter.cost + _GRACE:
-                break
             before = budget.spent()
-            # A step that takes far longer than all before it may never end.
-            quota = (_LEAST_QUOTA + before - start) * 16 // turn.weight
-            is_alone = len(turns) == 1 and (turn is refuter or not is_hasty)
+            # A step that takes far longer than all the method's others may never end.
+            quota = (_FIRST_QUOTA + 4 * turn.cost) // turn.weight
             is_ground = turn is refuter and turn.cost == 0  # every method must do that search
-            verdict = self._step(turn, 0 if is_alone or is_ground else before + quota)
+            is_unlimited = is_ground or (len(turns) == 1 and not is_hasty)
+            quota = min(quota, end - before + 1) if end else quota
+            verdict = self._step(turn, 0 if is_unlimited else quota)
             if verdict is not None:
                 return verdict
             turn.cost += turn.weight * (budget.spent() - before)
-            if turn.method is None and budget.spent() - before > 10 * _UNIT:
+            if turn.method is None and budget.spent() - before > _FIRST_QUOTA:
                 self._tools.table.sweep()  # an engine is full of cycles, which would linger
             if turn.failure is not None or turn.is_exhausted():
                 turns.remove(turn)
+            has_saturated = isinstance(refuter.method, Refuter) and refuter.method.has_saturated()
+            if is_hasty and not end and (has_saturated or refuter not in turns):
+                end = 2 * budget.spent() - start + _GRACE
         return None
 
     def _step(self, turn: _Turn, quota: int) -> Verdict | None:
-        budget = self._tools.table.budget
-        outer = budget.quota  # this check may itself be a part of some method's step
-        budget.quota = min(outer, quota) if outer and quota else outer or quota
-        method, turn.method = turn.method, None
         try:
-            is_new, method = method is None, method or turn.start()
-            turn.weight = 1 if method.is_decisive else turn.weight
-            verdict = (
-                None if method.is_exhausted or (is_new and method.is_decisive) else method.step()
-            )
-            turn.method, self.core = method, method.core
-            return verdict
-        except OverQuota:
-            if 0 < outer < budget.spent():
-                raise
+            if not self._tools.table.budget.within(quota, turn.step):
+                turn.method = None
         except GaveUp as stop:
+            method, turn.method = turn.method, None
+            self.candidate = (method.candidate if method else None) or self.candidate
             require_going_on(self._tools.table, stop)
             turn.failure = GaveUp(stop.reason)  # without the frames, which hold the method
-        finally:
-            budget.quota = outer
-            if method is not None and method.candidate is not None:
-                self.candidate = method.candidate
-        return None
+        if turn.method is None:
+            return None
+        self.core, self.candidate = turn.method.core, turn.method.candidate or self.candidate
+        return turn.verdict
 
     def _new_refuter(self, problem: Problem, tactic: Tactic) -> Method:
         refuter = Refuter(self._tools, tactic)
@@ -152,4 +154,8 @@ class Schedule:
 
 def _failure(turns: list[_Turn]) -> GaveUp:
     failures = [each.failure for each in turns if each.failure is not None]
-    return failures[0] if failures else GaveUp("the patterns of the quantifiers match no more")
+    return (
+        failures[0]
+        if failures
+        else GaveUp("the patterns of the quantifiers match no more, and :smt.mbqi is false")
+    )

@@ -173,7 +173,7 @@ class _Cells(_ReadOverWrite):
         for flag, other, indices in equalities:
             parts = [self._cell_agrees(index, other, indices) for index in list(self._cells)]
             constraints.append(disjunction(table, [negate(flag), conjunction(table, parts)]))
-        if array in free_variables(table, [body, *constraints, *self._cells]):
+        if array in free_variables(table, [body, *constraints]):
             raise _StuckError
         return constraints
 
@@ -188,8 +188,13 @@ class _Cells(_ReadOverWrite):
         return has_room and not self._sort.cardinalities
 
     def _variable(self, sort: Sort, depends_on: list[Term]) -> Variable:
-        is_scoped = not self._inner.isdisjoint(free_variables(self.table, depends_on))
-        if is_scoped or len(self.variables) >= _MOST_CELLS:
+        """For a read or a partial equality, whose other terms must not vary with the array."""
+        used = free_variables(self.table, depends_on)
+        if (
+            self._array in used
+            or not self._inner.isdisjoint(used)
+            or len(self.variables) >= _MOST_CELLS
+        ):
             raise _StuckError
         self.variables.append(self.table.variable(self._array.name, sort))
         return self.variables[-1]

@@ -9,7 +9,7 @@ from mcsat.terms.boolean import atom_of, iff, implies
 from mcsat.terms.functions import Application
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
-from mcsat.terms.term import Term, Value, Variable
+from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import subterms, subterms_where
 from mcsat.terms.word_rewriting import apply, constant
 from mcsat.terms.words import BIT, BVEQUAL, BVMUL, Word
@@ -74,7 +74,7 @@ class BitVectors(Theory):
             self._assumed = assumed
             for slot in self._atoms[done:] if assumed else []:
                 places = [ranks.get(v, -1) for v in free_variables(table, [slot.term])]
-                if places and min(places) >= 0:
+                if places and min(places) >= 0 and not _has_application(table, slot.term):
                     self._completed[assumed[max(places)]].append(slot)
                     evaluated.add(slot)
             done = len(self._atoms)
@@ -161,6 +161,11 @@ class BitVectors(Theory):
 
 def _is_variable(term: Term) -> bool:
     return isinstance(term, (Variable, Application))
+
+
+def _has_application(table: TermTable, atom: Term) -> bool:
+    """Congruence reads the bits of an application, and only blasting ties those to the atom."""
+    return any(isinstance(each, Application) for each in subterms(table, [atom]))
 
 
 def _number(bits: list[Slot]) -> int:

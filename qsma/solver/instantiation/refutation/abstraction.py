@@ -103,15 +103,19 @@ class Abstraction:
             self.root.stack.add(negate(self._guards.pop(own)))
         # The engine cannot delete, and what is popped still takes part in its theories.
         if len(self.root.stack.assertions) > 2 * len(self._formulas) + 30:
-            self.root = self._new_root(Stack(self._table))
-            for formula, _ in self._formulas:
-                self.root.stack.add(formula)
+            self.rebuild()
             self._sources = {
                 proxy: formula
                 for proxy, formula in self._sources.items()
                 if proxy in self._universal or proxy in self._skolemised
             }
             self._proxies.results = {formula: proxy for proxy, formula in self._sources.items()}
+
+    def rebuild(self) -> None:
+        """Give the live formulas to a new engine."""
+        self.root = self._new_root(Stack(self._table))
+        for formula, _ in self._formulas:
+            self.root.stack.add(formula)
 
     def _proxy_for(self, formula: Exists) -> Term:
         """The game may never settle a product, which would hold up all other instances."""

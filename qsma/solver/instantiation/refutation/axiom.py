@@ -6,13 +6,13 @@ from mcsat.hints import Final, final, i64
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term
 from qsma.solver.instantiation.refutation.egraph import EGraph, Vertex, mix
+from qsma.solver.instantiation.refutation.ematching import Trigger
 from qsma.solver.instantiation.refutation.evaluation import (
     CONFLICTING,
     PROPAGATING,
     SATISFIED,
     Evaluator,
 )
-from qsma.solver.instantiation.refutation.matching import Trigger
 from qsma.solver.instantiation.refutation.patterns import Pattern, Patterns
 
 _WORK_PER_MATCH: Final = (
@@ -157,7 +157,7 @@ class Axiom:
 
 
 def _dearer(patterns: list[Pattern], generations: int) -> list[Pattern]:
-    return [Pattern(each.terms, each.cost + generations) for each in patterns]
+    return [each.dearer(generations) for each in patterns]
 
 
 def _dearest_first(match: Match) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import Final, final
 from mcsat.terms.arrays import ConstantArray, Store
-from mcsat.terms.boolean import BOOL, Ite, conjuncts
+from mcsat.terms.boolean import BOOL, FALSE, TRUE, Ite, atom_of, conjuncts
 from mcsat.terms.datatypes import Tester
 from mcsat.terms.functions import Application, Apply
 from mcsat.terms.nonlinear import is_by_zero
@@ -28,6 +28,12 @@ class Pattern:
     def __init__(self, terms: list[Term], cost: int) -> None:
         self.terms = terms
         self.cost = cost
+        self.equal: dict[Term, Term] = {}  # some of them must be in the class of another term
+
+    def dearer(self, generations: int) -> Pattern:
+        pattern = Pattern(self.terms, self.cost + generations)
+        pattern.equal = self.equal
+        return pattern
 
 
 @final
@@ -58,7 +64,7 @@ class Patterns:
         self._learn([term for pattern in patterns for term in pattern])
         result: list[Pattern] = []
         for pattern in patterns:
-            terms = [each.args[0] if each.operator.name == "not" else each for each in pattern]
+            terms = [atom_of(each) for each in pattern]
             terms = [term for term in terms if term in self._facts]
             facts = [self._facts[term] for term in terms]
             is_usable = all(term.args and not is_sum(term) for term in terms)
@@ -76,7 +82,25 @@ class Patterns:
             ]
         singles = self._singles(calls)
         multis = self._multis([each for each in calls if not self._covers([each])])
-        return (singles, multis) if singles else (multis, [])
+        return (singles, multis) if singles else (self._premises(set(calls)) + multis, [])
+
+    def _premises(self, calls: set[Term]) -> list[Pattern]:
+        """The calls in the body's literals, with the results that make those true. Few tuples match
+        this pattern, and their instances conflict or propagate."""
+        pattern = Pattern([], 0)
+        for literal in conjuncts(self._formula.args[0]):
+            atom = atom_of(literal)
+            if atom in calls:
+                pattern.equal[atom] = TRUE if atom is literal else FALSE
+            for side in [each for each in atom.args if each in calls and atom is literal]:
+                other = None if atom in calls else atom.solved_for(self._table, True, side)
+                is_plain = other in calls or (other is not None and not self._has_variables(other))
+                if other is not None and is_plain and side not in pattern.terms:
+                    pattern.terms += [other, side]
+                    pattern.equal[side] = other
+        pattern.terms = [each for each in pattern.terms if each in calls] + list(pattern.equal)
+        is_small = 0 < len(pattern.equal) <= _MOST_TERMS
+        return [pattern] if is_small and self._covers(pattern.terms) else []
 
     def _learn(self, roots: list[Term]) -> list[Term]:
         """Work out the facts of their subterms. Return those that have bound variables."""
@@ -112,6 +136,9 @@ class Patterns:
         facts.is_matchable = facts.is_matchable and facts.size < _LARGEST and not term.quantified
         return facts
 
+    def _has_variables(self, term: Term) -> bool:
+        return any(each in self._facts for each in [term, *term.args])
+
     def _covers(self, terms: list[Term]) -> bool:
         """Whether a match gives a value to all variables. Of the summands of an offset, it may
         leave one to be solved for."""
@@ -138,9 +165,7 @@ class Patterns:
                 hiding.add(term)
             patterns.append(Pattern([term], cost))
         patterns.sort(key=lambda each: each.cost)
-        return [
-            Pattern(each.terms, each.cost - patterns[0].cost) for each in patterns[:_MOST_SINGLES]
-        ]
+        return [each.dearer(-patterns[0].cost) for each in patterns[:_MOST_SINGLES]]
 
     def _grows_into(self, pattern: Term, term: Term) -> bool:
         """Whether `term` is an instance of `pattern` in which a variable has grown."""

@@ -25,6 +25,7 @@ _LAST_GENERATION: Final = 300
 _MOST_GUESSES: Final = 40  # rounds in which the patterns matched nothing
 
 _PATIENCE: Final = 6  # see `Engine.patience`
+_LEAST_QUOTA: Final = 100_000  # steps
 _MODEL_SHARE: Final = 8  # while patterns match, the theories' models take this part of the time
 
 
@@ -47,12 +48,20 @@ class Refuter(Method):
         self._tracked: dict[Term, Assertion] = {}  # by the variable that each is assumed by
         self._selection = Selection(self._graph, tactic)
         self._patience = 0  # for the next round, if the last has found no instance
+        self._verdict: Verdict | None = (
+            None  # on the ground formulas, unless the search was suspended
+        )
         self._guesses = 0
+        self._steps = 0  # of the budget, in this check
         self._model_credit = 0  # in steps of the budget: a round goes on to a model if it has any
 
     def instances(self) -> int:
         """About how many it holds."""
         return self._abstraction.size() - len(self._problem.assertions)
+
+    def has_saturated(self) -> bool:
+        """Whether in this check its patterns have run out of matches."""
+        return self._guesses > 0 or self.is_exhausted
 
     def begin(self, problem: Problem) -> None:
         """Catch up with the assertions."""
@@ -75,19 +84,27 @@ class Refuter(Method):
         self._abstraction.begin()
         self._graph.generation, self._graph.level = 0, new[-1].depth
         self._problem, self._selection = problem, Selection(self._graph, self._tactic)
-        self._selection.keeps_to_patterns = self._options.keeps_to_patterns
-        self._patience, self._guesses, self._model_credit = 0, 0, 0
+        self._patience, self._guesses, self._steps, self._model_credit = 0, 0, 0, 0
         self.core, self.candidate, self.is_exhausted = [], None, False
         self.is_decisive = self._abstraction.is_exact() and not problem.wants_reason
 
     def step(self) -> Verdict | None:
         if self.is_decisive:
-            return self._search(-1)
+            self._search(-1)
+            return self._verdict
         budget, selection = self._table.budget, self._selection
         start, is_due = budget.spent(), self._patience == 0 and self._model_credit > 0
-        verdict = self._search(_PATIENCE if is_due else self._patience)
-        if is_due:
+        is_done = True
+        if is_due:  # no model is needed yet, so one that is hard to find is not waited for
+            is_done = budget.within(_LEAST_QUOTA + self._steps, lambda: self._search(_PATIENCE))
+        else:
+            self._search(self._patience)
+        if is_due or selection.count == 0:  # so the first rounds are all left to the patterns
             self._model_credit -= _MODEL_SHARE * (budget.spent() - start)
+        if not is_done:
+            self._abstraction.rebuild()
+            return None
+        verdict = self._verdict
         if verdict is not None:
             if not verdict.holds:
                 return verdict
@@ -97,6 +114,7 @@ class Refuter(Method):
             self._instantiate(axiom, match)
         self._patience = 0 if chosen else max(_PATIENCE, 4 * self._patience)
         self._model_credit += budget.spent() - start
+        self._steps += budget.spent() - start
         self.is_exhausted = (
             (verdict is not None and not chosen)
             or len(self._graph.relevant) > _MOST_TERMS
@@ -106,17 +124,15 @@ class Refuter(Method):
         )
         return None
 
-    def _search(self, patience: int) -> Verdict | None:
-        """The answer for the ground formulas, unless the search is suspended."""
+    def _search(self, patience: int) -> None:
         root, problem = self._abstraction.root, self._problem
         root.patience = patience
         guards = [*self._abstraction.guards(), *self._tracked]
         try:
-            verdict = root.play(problem.assignment, guards, problem.wants_reason)
+            self._verdict = root.play(problem.assignment, guards, problem.wants_reason)
         except Suspended:
-            return None
+            self._verdict = None
         self.core = [self._tracked[each].formula for each in root.core if each in self._tracked]
-        return verdict
 
     def _choose(self, has_model: bool) -> list[Choice]:
         selection = self._selection

@@ -14,6 +14,7 @@ Choice = tuple[Axiom, Match]
 _RESCAN_SHARE: Final = 4  # searching afresh takes at most one part in so many of the time
 _TERMS_PER_INSTANCE: Final = 100  # a round takes time linear in the terms, so it must add enough
 _RESERVE_AFTER: Final = 500  # instances, from which on the patterns in reserve are used too
+_FIRST_BATCH: Final = 32  # the most instances of an axiom in its first round
 _FIRST_ENUMERATION: Final = 100  # after so many instances, and then each time that they double
 _ENUMERATION_COST: Final = 3  # in generations, if the axiom has patterns
 _MOST_EFFORT: Final = 64
@@ -25,7 +26,6 @@ class Selection:
 
     def __init__(self, graph: EGraph, tactic: Tactic) -> None:
         self.count = 0  # instances chosen so far
-        self.keeps_to_patterns = False  # an axiom that has any is instantiated by those alone
         self._graph = graph
         self._tactic = tactic
         self._enumeration = Enumeration(graph)
@@ -39,15 +39,13 @@ class Selection:
         """If there is none, the patterns in use match nothing more."""
         afresh = self._graph.table.budget.spent() >= self._next_rescan
         open_axioms = [each for each in axioms if self._tactic.is_liberal or not each.is_stated]
-        if self.keeps_to_patterns:
-            open_axioms = []
         for axiom in open_axioms if self.count >= _RESERVE_AFTER else []:
             axiom.use_reserve()
         self._search(axioms, afresh)
         if self.count >= self._next_enumeration:  # or matches that never end would starve it
             self._next_enumeration = 2 * self.count
             self._offer_where_no_pattern_is(axioms)
-        if self._price > self._enumeration_price and not self.keeps_to_patterns:
+        if self._price > self._enumeration_price:
             self._enumeration_price = self._price
             idle = sorted([each for each in open_axioms if not each.waiting], key=_count)
             for axiom in idle[: 5 + self.count // 20]:
@@ -60,8 +58,6 @@ class Selection:
 
     def by_any_means(self, axioms: list[Axiom]) -> list[Choice]:
         """For when the patterns in use match nothing more."""
-        if self.keeps_to_patterns:
-            return []
         self._offer_where_no_pattern_is(axioms)
         for axiom in axioms:
             if axiom.is_crowded:
@@ -91,13 +87,18 @@ class Selection:
             self._next_rescan = start + _RESCAN_SHARE * (budget.spent() - start)
 
     def _cheapest(self, axioms: list[Axiom]) -> list[Choice]:
-        """All the conflicting instances, and then others by price until there are enough."""
+        """The conflicting instances, and then others by price until there are enough."""
         chosen: list[Choice] = []
         enough = 1 + len(self._graph.relevant) // _TERMS_PER_INSTANCE
-        while len(chosen) < enough and (axioms := [each for each in axioms if each.waiting]):
+        most = {each: 2 * each.count + _FIRST_BATCH for each in axioms}  # so counts at most double
+        while len(chosen) < enough:
+            axioms = [each for each in axioms if each.waiting and each.count < most[each]]
+            if not axioms:
+                break
             lowest = self._price = min([each.price() for each in axioms])
+            dearest = lowest + 1 if lowest > 0 else 0
             for axiom in axioms:
-                while axiom.waiting and axiom.price() <= (lowest + 1 if lowest > 0 else 0):
+                while axiom.waiting and axiom.count < most[axiom] and axiom.price() <= dearest:
                     match = axiom.take()
                     if match is not None:
                         chosen.append((axiom, match))

@@ -3,17 +3,12 @@ and others, POPL 2022). A round looks only for the matches that use a vertex whi
 
 from __future__ import annotations
 
-from mcsat.hints import Callable, Final, final, i64
+from mcsat.hints import Callable, final, i64
 from mcsat.terms.term import Term
 from mcsat.terms.walk import substitute, subterms
 from qsma.solver.instantiation.offsets import inverse, is_invertible, is_sum
 from qsma.solver.instantiation.refutation.egraph import EGraph, Vertex
 from qsma.solver.instantiation.refutation.patterns import Pattern
-
-# Where a step finds its candidates.
-_ALL: Final = 0
-_MEMBERS: Final = 1  # in the class that its result must be in
-_PARENTS: Final = 2  # above the class that one of its arguments must be in
 
 # Is given a vertex for each variable, and the applications matched. Returns whether to go on.
 Report = Callable[[list[Vertex], list[Vertex]], bool]
@@ -36,15 +31,15 @@ class _Step:
     def __init__(self, call: _Call, filled: set[int], is_old: bool) -> None:
         self.symbol: i64 = call.symbol
         self.is_old = is_old  # it takes only unchanged vertices, as another plan starts with it
-        known = [each for each in call.args if each in filled]
-        self.source: i64 = _MEMBERS if call.result in filled else _PARENTS if known else _ALL
-        self.anchors = known
+        self.anchors = [each for each in call.args if each in filled]
+        self.has_class = call.result in filled  # before it, the class of its result is known
         self.result: i64 = call.result
         self.args = call.args
         self.fills: list[bool] = []  # for each argument, whether its register is still empty
         for register in call.args:
             self.fills.append(register not in filled)
             filled.add(register)
+        self.fills_result = call.result not in filled
         filled.add(call.result)
 
 
@@ -63,10 +58,14 @@ class Trigger:
         self._ground: list[Term] = []
         self._offsets: list[Term] = []  # sums of variables and ground terms
         self._open = set(bound)  # the subterms that have bound variables
-        for term in pattern.terms:
+        self._equal = pattern.equal
+        self._size = 0  # how many registers there are
+        for term in [
+            each for each in pattern.equal.values() if each not in pattern.terms
+        ] + pattern.terms:
             self._compile(term)
         self._places = [self._register_of.get(each, -1) for each in variables]
-        self._registers = [graph.true] * len(self._register_of)
+        self._registers = [graph.true] * self._size
         self._matched = [graph.true] * len(self._calls)
         self._plans: dict[int, list[_Step]] = {}  # by the call that they start with
         self._work: i64 = 0  # how many more candidates this search may try
@@ -98,17 +97,21 @@ class Trigger:
     def _compile(self, term: Term) -> None:
         if term in self._register_of:
             return
-        operands = self._graph.operands(term)
+        operands, args = self._graph.operands(term), list[int]()
         if term not in self._open and not self._has_variables(term):
             self._ground.append(term)
         elif is_sum(term) and not any(each.args and each in self._open for each in operands):
             self._offsets.append(term)
-        elif operands:
+        else:
             for each in operands:
                 self._compile(each)
-            args = [self._register_of[each] for each in operands]
-            self._calls.append(_Call(self._graph.symbol(term), len(self._register_of), args))
-        self._register_of[term] = len(self._register_of)
+                args.append(self._register_of[each])
+        # Terms that must be in one class share a register, which the first to match fills.
+        register = self._register_of.get(self._equal.get(term, term), self._size)
+        self._register_of[term] = register
+        self._size += register == self._size
+        if args:
+            self._calls.append(_Call(self._graph.symbol(term), register, args))
 
     def _has_variables(self, root: Term) -> bool:
         for term in subterms(self._graph.table, [root]):
@@ -144,9 +147,9 @@ class Trigger:
             return binding is None or report(binding, self._matched)
         step, registers, since = plan[depth], self._registers, self.since
         candidates = self._graph.applications[step.symbol]
-        if step.source == _MEMBERS:
+        if step.has_class and len(registers[step.result].root.members) < len(candidates):
             candidates = registers[step.result].root.members
-        for anchor in step.anchors if step.source == _PARENTS else _NO_REGISTERS:
+        for anchor in step.anchors:
             if len(registers[anchor].root.parents) < len(candidates):
                 candidates = registers[anchor].root.parents
         self._work -= len(candidates)
@@ -189,9 +192,6 @@ class Trigger:
         return [found[each] for each in self._variables]
 
 
-_NO_REGISTERS: Final[list[int]] = []
-
-
 def _constraints(call: _Call, filled: set[int]) -> int:
     known = sum([each in filled for each in call.args])
     return 3 * (call.result in filled) + 2 * known + 10 * (known == len(call.args))
@@ -205,6 +205,6 @@ def _unify(step: _Step, vertex: Vertex, registers: list[Vertex]) -> bool:
             registers[register] = args[place]
         elif registers[register].root is not args[place].root:
             return False
-    if step.source != _MEMBERS:
+    if step.fills_result:
         registers[step.result] = vertex
-    return True
+    return registers[step.result].root is vertex.root
