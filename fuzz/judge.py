@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import accumulate
 from math import ceil
 from multiprocessing import Pipe, Process
 from multiprocessing.connection import Connection
@@ -33,6 +34,16 @@ def _serve(connection: Connection, other_end: Connection, preamble: str) -> None
             connection.send(reply)
 
 
+def _without_patterns(text: str) -> str:
+    """z3 complains of a pattern whose function a model has defined. A weight does no harm."""
+    first, *pieces = text.split(":pattern (")
+    for piece in pieces:
+        depths = accumulate((each == "(") - (each == ")") for each in piece)
+        end = next((place for place, depth in enumerate(depths) if depth < 0), len(piece))
+        first += ":weight 1" + piece[end + 1 :]
+    return first
+
+
 class Judge:
     """z3 runs in a process of its own, as it sometimes crashes or overruns its timeout."""
 
@@ -48,7 +59,7 @@ class Judge:
     def is_sat(self, script: str, formulas: Iterable[str] = ()) -> bool:
         """Raises `NoAnswerError` if z3 gives up."""
         script += "".join(f"(assert {formula})" for formula in formulas)
-        check = "(check-sat)"
+        script, check = _without_patterns(script), "(check-sat)"
         if self._beyond_qsat:
             check = "(check-sat-using default)"
         elif "(forall " in script or "(exists " in script:
