@@ -44,6 +44,8 @@ SOURCE = f"sys.path[:0] = [{str(FOLDER.parent)!r}, {str(FOLDER.parent / 'backend
 LOSING_TERMS = """
 from mcsat.terms.term import TermTable
 TermTable.sweep = lambda self: self._terms.clear()
+import setups
+setups.Options = lambda seed, _, Options=setups.Options: Options(seed, self_check=True)
 """
 LOSING_VALUES = """
 from mcsat.terms.snapshot import Snapshot
@@ -130,7 +132,7 @@ def test_a_fault_is_found_shrunk_and_saved(name, fault, complaint, longest, tmp_
 @pytest.mark.parametrize(
     ("fault", "start", "complaint"),
     [
-        (LOSING_TERMS, SOURCE, "AssertionError"),
+        (LOSING_TERMS, SOURCE, "self-check"),
         (LOSING_VALUES, SOURCE, "qsma has a bug"),
         (MISREPORTING.format(name="get-qe", wrong="'true'"), "", "elimination"),
         (MISREPORTING.format(name="get-objectives", wrong="'(objectives (x 9))'"), "", "optimum"),

@@ -87,7 +87,7 @@ def test_questions_without_an_answer():
     with pytest.raises(qsma.UnsupportedError, match="plotting with functions"):
         qsma.plot(f"{FUNCTION}(assert (< (f x) y))", "x", "y")
     with pytest.raises(qsma.GaveUpError):
-        qsma.eliminate(f"{FUNCTION}(assert (exists ((z Real)) (< x z (f y))))")
+        qsma.eliminate(f"{FUNCTION}(assert (exists ((z Real)) (< x (f z) y)))")
 
 
 def test_division_by_zero_is_no_symbol():

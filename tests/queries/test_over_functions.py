@@ -2,6 +2,8 @@
 
 import pytest
 import z3
+from pysmt import shortcuts
+from pysmt.typing import INT, FunctionType
 
 import qsma
 from scripts import run_qsma
@@ -79,3 +81,11 @@ def test_the_command_prints_a_witness_with_the_declared_names():
     claim = "(declare-fun f (Int) Int)(assert (forall ((x Int)) (exists ((y Int)) (> y (f x)))))"
     done = run_qsma("witness", "-", stdin=claim)
     assert done.stdout == "(define-fun y ((x Int)) Int (+ (f x) 1))\n"
+
+
+def test_results_come_back_as_pysmt_formulas():
+    x, y = (shortcuts.Symbol(name, INT) for name in ("over_x", "over_y"))
+    f = shortcuts.Symbol("over_f", FunctionType(INT, [INT]))
+    result = qsma.eliminate(shortcuts.Exists([y], shortcuts.And(x < y, y < f(x))))
+    assert result.get_free_variables() == {x, f}
+    assert qsma.solve(shortcuts.Xor(result, x + 1 < f(x))).model is None

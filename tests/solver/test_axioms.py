@@ -98,6 +98,16 @@ def test_z3_confirms_the_models_and_they_read_back(formulas):
     assert replies(refutation + "(check-sat)") == ["unsat"]
 
 
+@pytest.mark.parametrize("shape", ["(* y {})", "(+ (level y) {})", "(+ (level y) (* 3 {}))"])
+def test_an_integer_variable_is_never_matched_with_a_real(shape):
+    whole = shape.format("(to_real i)")
+    text = f"""(declare-fun ok (Real) Bool)(declare-fun level (Real) Real)
+        (declare-const y Real)(assert (= y 1.0))(assert (= (level y) 0.0))(declare-const z Real)
+        (assert (forall ((i Int)) (! (ok {whole}) :pattern ((ok {whole})))))
+        (assert (not (ok {shape.format("z")})))(assert (= z 0.5))(check-sat)"""
+    assert replies(text, timeout=5)[0] in ("sat", "unknown")
+
+
 def test_the_smallest_universe_is_found_where_terms_never_end():
     formulas = ["(forall ((x U)) (exists ((y U)) (and (r x y) (not (r y x)))))"]
     assert "; U has 3 elements" in replies(script(formulas) + "(get-model)")[1]

@@ -1,4 +1,4 @@
-"""The error for a result that may depend on how functions are interpreted."""
+"""Why there is no result, where it may depend on how functions are interpreted."""
 
 from __future__ import annotations
 
@@ -22,3 +22,9 @@ def dependence(table: TermTable, formulas: list[Term], otherwise: str = _DEPENDS
 def is_only_division(table: TermTable, formulas: list[Term]) -> bool:
     symbols = [each for each in free_variables(table, formulas) if is_uninterpreted(each.sort)]
     return len(symbols) > 0 and all(is_by_zero(symbol) for symbol in symbols)
+
+
+def unsettled(name: str) -> str:
+    """The reason for `unknown`, if the quantifier of this name is still open."""
+    what = f"the quantifier {name}" if name else "a quantifier over functions or arrays"
+    return f"instantiation did not settle {what}"

@@ -55,6 +55,7 @@ class Method:
     def __init__(self) -> None:
         self.core: list[Term] = []  # after unsat: the formulas of tracked assertions
         self.candidate: Model | None = None  # the last model of the ground formulas
+        self.open_quantifier = ""  # the name of one that a candidate has falsified
         self.is_decisive = False  # no quantifier is left to instantiate, so it deserves more time
         self.is_exhausted = False  # further steps would be of no use
 

@@ -9,6 +9,7 @@ from mcsat.terms.operator import symbols
 from mcsat.terms.term import Term, symbols_in
 from qsma.game.game import Verdict
 from qsma.solver.instantiation.closed_axioms import ClosedAxioms
+from qsma.solver.instantiation.dependence import unsettled
 from qsma.solver.instantiation.problem import (
     EXPANDED,
     FORMULAS,
@@ -153,9 +154,7 @@ class Schedule:
 
 
 def _failure(turns: list[_Turn]) -> GaveUp:
+    """The first reason that a method has given, or else the first quantifier that is open."""
     failures = [each.failure for each in turns if each.failure is not None]
-    return (
-        failures[0]
-        if failures
-        else GaveUp("the patterns of the quantifiers match no more, and :smt.mbqi is false")
-    )
+    names = [each.method.open_quantifier for each in turns if each.method is not None]
+    return failures[0] if failures else GaveUp(unsettled(next(filter(None, names), "")))

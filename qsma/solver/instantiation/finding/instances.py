@@ -19,7 +19,7 @@ from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term, TermTable, term_id
 from mcsat.terms.walk import QuantifierRewriter, skolemised, substitute, subterms
 from qsma.game.polarity import quantified_subformulas
-from qsma.solver.instantiation.dependence import dependence
+from qsma.solver.instantiation.dependence import dependence, unsettled
 from qsma.solver.instantiation.finding.completion import completed, has_slopes
 from qsma.solver.instantiation.finding.counterexamples import Counterexamples, Instance
 from qsma.solver.instantiation.finding.relevant_domain import RelevantDomain
@@ -39,6 +39,7 @@ _ROUNDS_PER_INSTANCE: Final = 16  # after so many, a round looks for one more in
 class Instantiation:
     def __init__(self, table: TermTable, oracle: Oracle, statistics: Statistics) -> None:
         self.domain = RelevantDomain(table)
+        self.open_quantifier = ""  # the name of one that the last candidate has falsified
         self._table = table
         self._statistics = statistics
         self._counterexamples = Counterexamples(table, oracle, self.domain)
@@ -92,6 +93,7 @@ class Instantiation:
         if not relevant and not others:
             return first
         proxies = list(dict.fromkeys([*relevant, *others, *proxies]))  # those that failed first
+        self.open_quantifier = self._sources[proxies[0]].name
         for candidate in self._other_completions(model, proxies) if by_formulas else []:
             if not any(self._counterexamples.exist(self._sources[p], candidate) for p in proxies):
                 return candidate
@@ -100,9 +102,7 @@ class Instantiation:
                 relevant = self._counterexamples_in(candidate, proxies)[0]
         self._value_rounds += not relevant
         if self._rounds > _MOST_ROUNDS or self._value_rounds > _MOST_VALUE_ROUNDS:
-            name = self._sources[proxies[0]].name
-            what = f"the quantifier {name}" if name else "a quantifier over functions or arrays"
-            reason = f"instantiation did not settle {what}"
+            reason = unsettled(self.open_quantifier)
             raise dependence(self._table, list(self._sources.values()), reason)
         for proxy, instances in (relevant or others).items():
             for instance in instances:

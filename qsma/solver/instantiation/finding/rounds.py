@@ -117,6 +117,7 @@ class Rounds(Method):
         if blamed:
             unfolding.deepen(blamed)
         verdict.model = instantiation.refine(verdict.model, self._by_formulas)
+        self.open_quantifier = instantiation.open_quantifier
         if verdict.model is None or blamed:
             return None
         if instantiation.has_open_calls(set(self._definitions.recursive)):

@@ -136,6 +136,9 @@ class Axiom:
         effect = self._evaluator.effect(binding)
         if effect == SATISFIED:
             return True
+        # A sum or a product may have a real where the pattern has an integer.
+        if any(binding[i].term.sort is not self.variables[i].sort for i in range(len(binding))):
+            return True
         match = Match(binding, matched.copy())
         generation, match.level = max(self.generation - 1, 0), self.level
         for vertex in matched + binding:

@@ -1,7 +1,7 @@
 """The E-graph: the terms that the trail makes relevant, in the classes of the congruence closure.
 
-It only guides the choice of instances, and every instance is valid. So a stale class, or two
-signatures with one hash, can cost time but never an answer.
+It only guides the choice of instances, and every well-sorted instance is valid. So a stale class,
+or two signatures with one hash, can cost time but never an answer.
 """
 
 from __future__ import annotations
