@@ -51,7 +51,9 @@ def _with_defaults(solver: Solver, formula: Term) -> Term | None:
     from qsma.solver.instantiation.interpretation import Interpretation  # for a quick start
 
     chosen = Interpretation(solver.table, Model(solver.table, {})).rewrite(formula)
+    if has_uninterpreted(chosen):
+        return None
     for difference in ([formula, negate(chosen)], [negate(formula), chosen]):
-        if has_uninterpreted(chosen) or solver.sibling().check(assumptions=difference).holds:
+        if solver.sibling().check(assumptions=difference).holds:
             return None
     return chosen

@@ -27,9 +27,7 @@ _SYNONYMS: Final = {":TIMEOUT": ":timeout", ":smt.MBQI": ":smt.mbqi"}  # as Boog
 class Settings:
     def __init__(self) -> None:
         self.flags = dict.fromkeys(_FLAGS, False)
-        self.flags[":smt.mbqi"] = (
-            True  # z3's. Verifiers turn it off, to have a failed check end soon
-        )
+        self.flags[":smt.mbqi"] = True  # z3's: verifiers turn it off, to end a failed check soon
         self.numbers = dict.fromkeys(_NUMBERS, 0)
         self.priority = "lex"  # among several objectives
         self.channels = {

@@ -27,9 +27,8 @@ if TYPE_CHECKING:
 ALGORITHMS: Final = ("optiqsma", "qsma")
 _MOST_REUSES: Final = 200  # in a row: a model holds on to every term that it has evaluated
 _DEEPEST_NESTING: Final = 6
-_NESTED_SWEEP: Final = (
-    200_000  # new terms: instantiation asks many small questions beside large engines
-)
+# New terms between sweeps in a nested solver: it asks many small questions beside large engines.
+_NESTED_SWEEP: Final = 200_000
 _LAW: Final = EXISTS.symbols | INT.symbols | PRODUCT.symbols
 
 
@@ -183,8 +182,9 @@ class Solver:
 
         if self._nesting > _DEEPEST_NESTING:
             raise GaveUp("quantifiers over arrays alternate too often")
-        tools = Tools(self.table, self.options, self._decide, self._new_root)
-        schedule = self._schedule = self._schedule or Schedule(tools)
+        if self._schedule is None:
+            self._schedule = Schedule(Tools(self.table, self.options, self._decide, self._new_root))
+        schedule = self._schedule
         try:
             verdict = schedule.check(Problem(self._stack, assumptions, given, wants_reason))
         except GaveUp:

@@ -15,9 +15,7 @@ from qsma.solver.instantiation.refutation.evaluation import (
 )
 from qsma.solver.instantiation.refutation.patterns import Pattern, Patterns
 
-_WORK_PER_MATCH: Final = (
-    300  # candidates that a search may try, for each match that it has room for
-)
+_WORK_PER_MATCH: Final = 300  # candidates that a search may try, for each match it has room for
 
 # What a pattern of the reserve adds to the cost, in generations.
 _BESIDE_INFERRED: Final = 2

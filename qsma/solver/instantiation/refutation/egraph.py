@@ -9,7 +9,7 @@ from __future__ import annotations
 from mcsat.core.search import Search
 from mcsat.hints import Final, final, i64
 from mcsat.terms.arrays import SELECT, Select
-from mcsat.terms.boolean import BOOL, FALSE, TRUE, And, Iff, Ite, Not
+from mcsat.terms.boolean import BOOL, FALSE, TRUE, And, Iff, Ite, Not, atom_of
 from mcsat.terms.datatypes import CONSTRUCT, Construct
 from mcsat.terms.functions import Apply, Equal, EqualitySort
 from mcsat.terms.linear import EQ, Constraint, Sum
@@ -33,9 +33,7 @@ class Vertex:
         self.symbol = symbol
         self.args = args
         self.number = number
-        self.generation: i64 = (
-            0  # 0 for the input; one more than the terms that an instance matched
-        )
+        self.generation: i64 = 0  # one more than that of the terms which an instance matched
         self.level: i64 = 0  # the depth of the assertion stack that it stems from
         self.is_value = not args and not term.args and not isinstance(term, Variable)
         self.is_stated = False  # an assertion or an instance has it
@@ -94,7 +92,7 @@ class EGraph:
         elif isinstance(term, Word):
             key = (key, term.args[0].sort, *term.numbers)
         elif not isinstance(term, Apply):
-            key = (key, term.args[0].sort if term.args else None, len(term.args))
+            key = (key, term.args[0].sort, len(term.args))
         symbol = self._symbols.get(key)
         if symbol is None:
             symbol = self._symbols[key] = len(self.applications)
@@ -106,9 +104,7 @@ class EGraph:
         """Record where the terms of a formula come from, before the engine is given it."""
         stack, seen = [formula], set[Term]()
         while stack:
-            term = stack.pop()
-            if isinstance(term, Not):
-                term = term.args[0]
+            term = atom_of(stack.pop())
             known = self._vertices.get(term)
             is_old = (
                 known is not None

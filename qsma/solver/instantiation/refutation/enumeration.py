@@ -25,8 +25,8 @@ class Enumeration:
         self._by_sort: dict[Sort, list[Vertex]] = {}  # the relevant classes, oldest first
         self._inhabitants: dict[Sort, Term] = {}  # for the sorts that have none
 
-    def offer(self, axiom: Axiom, count: int, cost: int) -> bool:
-        """Offer the axiom up to `count` instances. Return whether it had a use for any."""
+    def offer(self, axiom: Axiom, count: int, cost: int) -> None:
+        """Offer the axiom up to `count` instances."""
         domains = self._domains(axiom)
         left, tries = count, 100 * count
         for places in _tuples([len(each) for each in domains]):
@@ -35,7 +35,6 @@ class Enumeration:
             tries -= 1
             if left == 0 or tries == 0:
                 break
-        return left < count
 
     def _domains(self, axiom: Axiom) -> list[list[Vertex]]:
         """For each variable: the terms that the body compares it with, those that stand where it

@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final, i64
-from mcsat.terms.boolean import TRUE, And, Iff, Ite, Not, conjuncts
+from mcsat.terms.boolean import And, Iff, Ite, Not, conjuncts
 from mcsat.terms.functions import Application
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term, term_id
@@ -101,7 +101,7 @@ class Evaluator:
         term = operation.term
         if isinstance(term, Not):
             operation.kind = _NOT
-        elif isinstance(term, And) or term is TRUE:
+        elif isinstance(term, And):
             operation.kind = _AND
         elif isinstance(term, Ite):
             operation.kind = _ITE

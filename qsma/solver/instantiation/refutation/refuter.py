@@ -48,9 +48,7 @@ class Refuter(Method):
         self._tracked: dict[Term, Assertion] = {}  # by the variable that each is assumed by
         self._selection = Selection(self._graph, tactic)
         self._patience = 0  # for the next round, if the last has found no instance
-        self._verdict: Verdict | None = (
-            None  # on the ground formulas, unless the search was suspended
-        )
+        self._verdict: Verdict | None = None  # on the ground formulas; None if suspended
         self._guesses = 0
         self._steps = 0  # of the budget, in this check
         self._model_credit = 0  # in steps of the budget: a round goes on to a model if it has any
