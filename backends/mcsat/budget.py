@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Callable, Final
-from mcsat.limits import Limits, OverQuota
+from mcsat.limits import Limits, OverQuota, Paused
 
 STEPS_PER_POLL: Final = 2000
 
@@ -15,6 +15,7 @@ class Budget:
         self.limits = Limits()
         # Methods that take turns are timed in steps, so that equal runs give equal answers.
         self._quota = 0  # unless 0, `OverQuota` is raised soon after `spent` has passed this
+        self.pause = 0  # unless 0, an engine raises `Paused` soon after `spent` has passed this
         self._spent = 0  # until the last poll
         self._steps_left = STEPS_PER_POLL
 
@@ -40,6 +41,17 @@ class Budget:
         finally:
             self._quota = outer
         return True
+
+    def pausing(self, steps: int, most: int, work: Callable[[], None]) -> None:
+        """Do `work`, unless an engine pauses it after about so many steps, which loses nothing.
+        If none has by `most`, abandon it."""
+        outer, self.pause = self.pause, self.spent() + steps
+        try:
+            self.within(most, work)
+        except Paused:
+            pass
+        finally:
+            self.pause = outer
 
     def _poll(self) -> None:
         self._spent, self._steps_left = self.spent(), STEPS_PER_POLL

@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
-from mcsat.core.encoder import Encoder
+from mcsat.attempt import Attempt, Question
 from mcsat.core.implicant import Implicant
 from mcsat.core.projector import project_booleans
-from mcsat.core.search import Assumption, Search
-from mcsat.core.theory import Host, Procedure, Theory
+from mcsat.core.search import Search
+from mcsat.core.theory import Procedure
 from mcsat.core.trail import Literal
-from mcsat.hints import Callable, final
-from mcsat.limits import Suspended
+from mcsat.hints import final
 from mcsat.options import Options
 from mcsat.projection import Projection
 from mcsat.terms.boolean import AND, BOOL, And, conjuncts, disjunction
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
-from mcsat.theories.registry import theories_for, theory_of_procedure
+from mcsat.theories.registry import theory_of_procedure
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from mcsat.core.components import Components
+    from mcsat.turns import Turns
 
 
 @final
@@ -34,23 +34,21 @@ class Engine:
     def __init__(self, table: TermTable, options: Options | None = None) -> None:
         self._table = table
         self._options = options or Options()
-        self._formulas: list[Term] = []
-        self._encoder = Encoder(table, self._options, theories_for)
-        self._encoded = 0  # how many of the formulas the encoder has
+        self._question = Question()
+        self._formulas = self._question.formulas
+        self._standard = Attempt(table, self._options, self._question, 0)
+        self._attempt = self._standard  # the one that gave the last answer
+        self._turns: Turns | None = None  # once a theory has offered several methods
+        self._encoder = self._standard.encoder  # that of `_projection`
         self._projection = Projection(self._encoder)
         self._components: Components | None = None  # once a composite value has been assigned
-        self._attached: list[Callable[[Host], Theory]] = []  # these make the client's own theories
-        self._started = 0  # how many of these theories the encoder has started
-        self._opaque: set[Term] = set()  # the predicates of those theories, which MBU refuses
-        self._is_first_search = True
-        self._stale = False  # the last search was cut short or broke symmetries: rebuild it
+        self._opaque: set[Term] = set()  # the predicates of the client's theories; MBU refuses them
         self._model: Model | None = None
         self._refuted = False
         self.implies_generalization = False  # the assertions are known to imply the last MBU
         # If not negative: how often `extend` may ask the theories to make a model of a trail that
         # satisfies the assertions. At the next such trail it raises `Suspended`, and loses nothing.
         self.patience = -1
-        self._assumed: dict[Literal, Term] = {}  # the last assumptions, by their negations
 
     def add(self, formula: Term) -> None:
         """Assert a quantifier-free formula."""
@@ -59,7 +57,7 @@ class Engine:
 
     def attach(self, predicates: list[Term], procedure: Procedure) -> None:
         """Give these function symbols, of result Bool, the meaning that `procedure` gives them."""
-        self._attached.append(theory_of_procedure(predicates, procedure))
+        self._question.attached.append(theory_of_procedure(predicates, procedure))
         self._opaque.update(predicates)
 
     def extend(
@@ -82,18 +80,10 @@ class Engine:
             assignment = self._flattened(assignment)
         self._options.statistics.sma_calls += 1
         self._model, self._refuted = None, False
-        afresh, self._stale = self._stale, True
-        unseen = self._formulas[self._encoded :] + assumptions
-        if afresh or not self._encoder.preview(unseen, assignment):
-            self._encoder = Encoder(self._table, self._options, theories_for)
-            self._encoder.is_replacement = not afresh
-            self._encoded, self._started, self._projection = 0, 0, Projection(self._encoder)
-            self._encoder.preview(self._formulas + assumptions, assignment)
-        assumed = self._encode(assignment, assumptions)
-        if not self._solve(assumed):
+        if not self._solve(assignment, assumptions):
             self._refuted = True
             return None
-        model = self._model = self._encoder.models.read(
+        model = self._model = self._attempt.encoder.models.read(
             assignment | given if has_composites else given
         )
         if self._options.self_check:
@@ -121,47 +111,52 @@ class Engine:
         The assertions and the assumptions of `core` imply it.
         """
         self._options.statistics.mbo_calls += 1
-        literals = [each.term() for each in self._refutation() if each not in self._assumed]
+        assumed = self._attempt.assumed
+        literals = [each.term() for each in self._refutation() if each not in assumed]
         clause = disjunction(self._table, literals)
         return clause if self._components is None else self._components.restore(clause)
 
     def core(self) -> list[Term]:
         """The assumptions that the last refutation needed."""
-        return [self._assumed[each] for each in self._refutation() if each in self._assumed]
+        assumed = self._attempt.assumed
+        return [assumed[each] for each in self._refutation() if each in assumed]
 
     # For qsma alone, as are `implies_generalization` and `patience`.
     # docs/engine.md lists what is public.
 
     def implicant(self) -> Implicant:
         """An empty cube, to grow from the last model. It is valid until the next `extend`."""
-        return Implicant(self._table, self._last_model(), self._encoder.search)
+        return Implicant(self._table, self._last_model(), self._attempt.encoder.search)
 
     def search(self) -> Search:
         """The search as the last `extend` left it, to be read only."""
-        return self._encoder.search
+        return self._attempt.encoder.search
 
     def take_journal(self) -> list[tuple[int, list[Term], object]]:
         """The clauses used since the last call, if `Options.journal` is on."""
-        journal = self._encoder.search.journal
+        journal = self._attempt.encoder.search.journal
         assert journal is not None
         entries, journal.entries = journal.entries, []
         return entries
 
-    def _solve(self, assumed: list[Assumption]) -> bool:
-        is_whole_problem = self._is_first_search and not assumed and self.patience < 0
-        broke_symmetries = is_whole_problem and self._break_symmetries()
-        self._is_first_search = False
-        search = self._encoder.search
-        search.patience, search.is_running = self.patience, True
+    def _solve(self, assignment: dict[Term, Value], assumptions: list[Term]) -> bool:
+        question, standard = self._question, self._standard
+        question.assignment, question.assumptions = assignment, assumptions
+        question.patience, self._attempt = self.patience, standard
         try:
-            satisfiable = search.solve(assumed)
-        except Suspended:
-            self._stale = False
-            raise
+            standard.begin()
+            if self._encoder is not standard.encoder:
+                self._encoder, self._projection = standard.encoder, Projection(standard.encoder)
+            # A journal follows one search, and so does a client with patience.
+            if not standard.encoder.shares or self._options.journal or self.patience >= 0:
+                return standard.run(0) is True
+            from mcsat.turns import Turns  # for a quick start
+
+            turns = self._turns = self._turns or Turns(self._table, self._options, question)
+            self._attempt, satisfiable = turns.finish(standard)
+            return satisfiable
         finally:
-            search.is_running = False
-        self._stale = broke_symmetries
-        return satisfiable
+            question.is_first = False
 
     def _flattened(self, assignment: dict[Term, Value]) -> dict[Term, Value]:
         from mcsat.core.components import Components  # for a quick start
@@ -170,7 +165,7 @@ class Engine:
         return components.flatten(assignment, self._formulas)
 
     def _audit(self, model: Model, assumptions: list[Term]) -> None:
-        for term in self._encoder.search.slot_of:
+        for term in self._attempt.encoder.search.slot_of:
             if term.key is not None and self._table.find(term.key) is not term:
                 raise AssertionError("self-check: the table has lost a term that the search holds")
             if not term.is_well_sorted():
@@ -183,44 +178,6 @@ class Engine:
     def _conjuncts(self) -> set[Term]:
         return set(conjuncts(And(AND, BOOL, self._formulas)))
 
-    def _encode(self, assignment: dict[Term, Value], formulas: list[Term]) -> list[Assumption]:
-        encoder = self._encoder
-        while self._encoded < len(self._formulas):
-            formula = self._formulas[self._encoded]
-            encoder.assertions.append(formula)
-            encoder.add(formula)
-            for theory in encoder.search.theories.copy():
-                for consequence in theory.consequences(formula):
-                    encoder.add(consequence)
-            self._encoded += 1
-        for make in self._attached[self._started :]:
-            encoder.search.add_theory(make(encoder))
-        self._started = len(self._attached)
-        # Formulas come before values, so that none of them is evaluated before it is assumed.
-        assumptions: list[Assumption] = []
-        self._assumed = {}
-        for formula in formulas:
-            literal = encoder.encode(formula)
-            assumptions.append(Assumption(literal))
-            self._assumed[literal.negation] = formula
-        needs_slots = any(theory.reads_values for theory in encoder.search.theories)
-        for variable, value in assignment.items():
-            if needs_slots:  # else such a theory would make the slot too late, in `prepare`
-                encoder.share(variable)
-            slot = encoder.search.slot_of.get(variable)
-            if slot is not None and slot.first_order:
-                assumptions.append(Assumption(slot.positive, value))
-            elif slot is not None:
-                assumptions.append(Assumption(slot.positive if value else slot.negative))
-        return assumptions
-
-    def _break_symmetries(self) -> bool:
-        theories = self._encoder.search.theories
-        clauses = [c for theory in theories for c in theory.symmetry_breakers(self._formulas)]
-        for clause in clauses:
-            self._encoder.add(clause)
-        return bool(clauses)
-
     def _last_model(self) -> Model:
         if self._model is None:
             raise ValueError("the last call of extend found no model")
@@ -229,7 +186,7 @@ class Engine:
     def _refutation(self) -> list[Literal]:
         if not self._refuted:
             raise ValueError("the last call of extend found no refutation")
-        return self._encoder.search.refutation
+        return self._attempt.encoder.search.refutation
 
 
 def _require_formula(term: Term) -> None:

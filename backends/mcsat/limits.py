@@ -36,6 +36,10 @@ class Suspended(Exception):  # noqa: N818
     """A search has stopped where its client asked it to, and can be resumed."""
 
 
+class Paused(Suspended):
+    """An engine has stopped, so that another method can have its turn: see `Budget.pausing`."""
+
+
 class Limits:
     """When to stop. Another thread may set `interrupted`."""
 

@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
+from mcsat.limits import GaveUp
 from mcsat.projection import by_projector
 from mcsat.terms.boolean import conjuncts
+from mcsat.terms.linear import GE, INT, NumberSort, compare
 from mcsat.terms.model import Model
+from mcsat.terms.nonlinear import NONLINEAR
+from mcsat.terms.rational import Rational
 from mcsat.terms.term import Term, Value
+from mcsat.theories.arithmetic.methods import UNDECIDABLE
 from qsma.solver.instantiation.dependence import dependence
 from qsma.solver.solver import Solver
 
 _MOST_CHOICES: Final = 30  # intervals that rest on a choice of functions; these might never end
+_MOST_LEAPS: Final = 600  # strides that grow, or are empty; bisection ends by itself
 
 
 @final
@@ -30,22 +36,39 @@ def optimize(solver: Solver, objective: Term, formula: Term, maximize: bool) -> 
     score = table.variable("objective", sort)
     search = solver.sibling()
     search.add(formula)
-    search.add(sort.equal(table, score, objective))
+    # With products of integers, MBU may give no more than the value that was found, or all below
+    # it. So the search gallops ahead, and then bisects.
+    mask = formula.symbols | objective.symbols
+    gallops = mask & NONLINEAR != 0 and mask & INT.symbols != 0 and isinstance(sort, NumberSort)
+    ends = (objective, score) if maximize else (score, objective)
+    search.add(
+        compare(table, ends[0], GE, ends[1]) if gallops else sort.equal(table, score, objective)
+    )
     [projector] = by_projector(table, [score])
     best: Value = None
     model: Model | None = None
     beyond: list[Term] = []
-    choices_left = _MOST_CHOICES
-    while (found := search.check(assumptions=beyond).model) is not None:
-        model = found
-        verdict = search.check({score: model.value(score)}, wants_reason=True)
-        choices_left -= int(not verdict.from_finite_basis)
-        if choices_left < 0:
-            raise dependence(table, [formula, objective])
-        best = projector.extremum(score, conjuncts(verdict.reason), model, maximize)
-        if best is None:
-            return Optimum("unbounded", None, False, model)
-        beyond = [projector.beyond(score, best, maximize)]
+    choices_left, leaps_left = _MOST_CHOICES, _MOST_LEAPS
+    stride, is_growing = 0, gallops
+    while (found := search.check(assumptions=beyond).model) is not None or stride > 0:
+        is_growing = is_growing and found is not None
+        if found is not None:
+            model = found
+            verdict = search.check({score: model.value(score)}, wants_reason=True)
+            choices_left -= int(not verdict.from_finite_basis)
+            if choices_left < 0:
+                raise dependence(table, [formula, objective])
+            best = projector.extremum(score, conjuncts(verdict.reason), model, maximize)
+            if best is None:
+                return Optimum("unbounded", None, False, model)
+        leaps_left -= int(gallops and (is_growing or stride == 0))
+        if leaps_left < 0:
+            raise GaveUp(UNDECIDABLE)
+        stride = 2 * stride + 1 if is_growing else stride // 2
+        goal = best
+        if isinstance(best, Rational):
+            goal = best.plus(Rational(stride if maximize else -stride))
+        beyond = [projector.beyond(score, goal, maximize)]
     if model is None:
         return Optimum("infeasible", None, False, None)
     optimal = search.check({score: best}).model

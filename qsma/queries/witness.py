@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from mcsat.hints import final
+from mcsat.hints import Final, final
+from mcsat.limits import GaveUp
 from mcsat.projection import by_projector
 from mcsat.terms.boolean import (
     BOOL,
@@ -17,9 +18,12 @@ from mcsat.terms.boolean import (
     negate,
 )
 from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
+from mcsat.terms.linear import as_number
 from mcsat.terms.model import Model
+from mcsat.terms.nonlinear import is_nonlinear
 from mcsat.terms.operator import symbols
 from mcsat.terms.quantifier import Exists, exists, free_variables
+from mcsat.terms.rational import ZERO
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import independent_groups, substitute, subterms
 from qsma.game.polarity import quantified_subformulas
@@ -30,6 +34,7 @@ from qsma.solver.passes.purification import Purifier
 from qsma.solver.solver import Solver
 
 _Strategy = dict[Variable, Term]
+_MOST_NUMERALS: Final = 100  # cases in which one stands in for a root; these might never end
 
 
 @final
@@ -138,6 +143,7 @@ def _synthesize_part(
     challenger.add(premise)
     responder.add(goal)
     cases: list[tuple[Term, _Strategy]] = []
+    numerals_left = _MOST_NUMERALS
     while (challenge := challenger.check().model) is not None:
         response = responder.check({x: challenge.value(x) for x in inputs}).model
         if response is None:
@@ -145,6 +151,10 @@ def _synthesize_part(
         point: dict[Term, Value] = {v: response.value(v) for v in variables}
         guard = responder.check(point, wants_reason=True).reason
         strategy = _solve_cube(table, guard, outputs, response)
+        if is_nonlinear(guard) and any(_is_other_numeral(term) for term in strategy.values()):
+            numerals_left -= 1
+            if numerals_left < 0:
+                raise GaveUp("the witness is not a term: it needs a root of a polynomial")
         # The whole goal is the widest guard, but a guard must be free of quantifiers.
         guard = substitute(table, guard if goal.quantified else goal, dict(strategy.items()))
         cases.append((guard, strategy))
@@ -153,6 +163,10 @@ def _synthesize_part(
     for guard, strategy in reversed(_shortened(solver, premise, cases)):
         terms = {y: ite(table, guard, strategy[y], terms[y]) for y in outputs}
     return terms
+
+
+def _is_other_numeral(term: Term) -> bool:
+    return as_number(term) not in (None, ZERO)
 
 
 def _shortened(

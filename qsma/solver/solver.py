@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.limits import GaveUp, Incomparable
+from mcsat.limits import GaveUp, Incomparable, Paused
 from mcsat.options import Options
 from mcsat.terms.boolean import FALSE, TRUE
 from mcsat.terms.functions import Equal, has_uninterpreted, is_uninterpreted
-from mcsat.terms.linear import INT
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import PRODUCT
 from mcsat.terms.quantifier import EXISTS, free_variables
-from mcsat.terms.term import NO_ARGS, Term, TermTable, Value
+from mcsat.terms.term import NO_ARGS, Term, TermTable, Value, symbols_in
 from mcsat.terms.walk import QuantifierRewriter, substitute, subterms
 from qsma.game.game import Move, Observer, Verdict
 from qsma.solver.model_check import INTERNAL_ERROR, ModelCheck
@@ -23,13 +22,14 @@ from qsma.solver.strategies import Strategy
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from qsma.solver.instantiation.schedule import Schedule
+    from qsma.solver.templates.template import Template
 
 ALGORITHMS: Final = ("optiqsma", "qsma")
 _MOST_REUSES: Final = 200  # in a row: a model holds on to every term that it has evaluated
 _DEEPEST_NESTING: Final = 6
 # New terms between sweeps in a nested solver: it asks many small questions beside large engines.
 _NESTED_SWEEP: Final = 200_000
-_LAW: Final = EXISTS.symbols | INT.symbols | PRODUCT.symbols
+_TEMPLATE: Final = EXISTS.symbols | PRODUCT.symbols
 
 
 @final
@@ -111,16 +111,16 @@ class Solver:
             self.core = []
             return Verdict(True, TRUE, model)
         self._reuses = 0
-        if (
-            not wants_reason
-            and stack.is_playable()
-            and self._is_refuted_without_laws(given, assumptions)
-        ):
-            return Verdict(False, TRUE)
         if stack.is_playable() and all(is_playable(table, formula) for formula in assumptions):
-            root, self._root = self._root or self._new_root(stack), None
-            verdict = root.play(given, assumptions, wants_reason)
-            self._root, self.core = root, root.core
+            is_open = not given and not wants_reason and not self._is_watched()
+            template = self._template(assumptions) if is_open else None
+            if template is None:
+                verdict = self._play(given, assumptions, wants_reason)
+            else:
+                from qsma.solver.templates.schedule import race  # for a quick start
+
+                verdict, core = race(self, template, lambda: self._play(given, assumptions, False))
+                self.core = self.core if core is None and not verdict.holds else core or []
         else:
             verdict = self._instantiate(given, assumptions, wants_reason)
         if verdict.model is not None:
@@ -153,25 +153,33 @@ class Solver:
                 compared[each] = decide(each)
         return model.value(substitute(self.table, term, compared))
 
-    def _is_refuted_without_laws(
-        self, assignment: dict[Term, Value], assumptions: list[Term]
-    ) -> bool:
-        if self._stack.symbols() & _LAW != _LAW:
-            return False
-        from qsma.solver.laws import seems_a_law  # for a quick start
-
-        assertions, solver = self._stack.assertions, self.sibling()
-        rest = [each for each in assertions if not seems_a_law(self.table, each.formula)]
-        if len(rest) == len(assertions):
-            return False
-        for assertion in rest:
-            solver.add(assertion.formula, assertion.tracked)
+    def _play(
+        self, given: dict[Term, Value], assumptions: list[Term], wants_reason: bool
+    ) -> Verdict:
+        root, self._root = self._root or self._new_root(self._stack), None
         try:
-            verdict = solver.check(assignment, assumptions)
-        finally:  # if it gives up, so would a check with laws that are true
-            self.candidate = solver.candidate
-        self.core, self.candidate = solver.core, verdict.model
-        return not verdict.holds
+            verdict = root.play(given, assumptions, wants_reason)
+        except Paused:
+            self._root = root
+            raise
+        self._root, self.core = root, root.core
+        return verdict
+
+    def _template(self, assumptions: list[Term]) -> Template | None:
+        """The check as a search for coefficients, if it is one."""
+        if (self._stack.symbols() | symbols_in(assumptions)) & _TEMPLATE != _TEMPLATE:
+            return None
+        from qsma.solver.templates.template import Template  # for a quick start
+
+        template = Template(self.table)
+        formulas = [(each.formula, each.tracked) for each in self._stack.assertions]
+        formulas += [(each, True) for each in assumptions]
+        is_one = all(template.add(formula, is_tracked) for formula, is_tracked in formulas)
+        return template if is_one and template.has_coefficients() else None
+
+    def _is_watched(self) -> bool:
+        """Whether someone wants to see a game."""
+        return len(self.observers) > self.options.self_check
 
     def _instantiate(
         self, given: dict[Term, Value], assumptions: list[Term], wants_reason: bool
@@ -208,8 +216,12 @@ class Solver:
         """The last model, if it satisfies what has been asserted since. Scripts that explore paths
         or fill in a form often meet this."""
         check = self._model_check
-        is_watched = len(self.observers) > self.options.self_check  # someone wants to see a game
-        if check is None or check.last is None or is_watched or self._reuses >= _MOST_REUSES:
+        if (
+            check is None
+            or check.last is None
+            or self._is_watched()
+            or self._reuses >= _MOST_REUSES
+        ):
             return None
         unchecked = [assertion.formula for assertion in self._stack.assertions[check.checked :]]
         if any(formula.quantified for formula in unchecked + assumptions):

@@ -106,6 +106,9 @@ class Encoder(Host):
     def split(self, formula: Term) -> None:
         self.search.relevancy.require([self.encode(formula), self.encode(negate(formula))])
 
+    def add_leader(self, theory: Theory) -> None:
+        self.search.leaders.append(theory)
+
     def subproblem(self) -> Subproblem:
         options = Options(self.options.seed)
         options.relevancy_size = self.options.relevancy_size
@@ -254,6 +257,7 @@ class _Subproblem(Subproblem):
         encoder = self._encoder
         if not encoder.preview(formulas, {}):
             raise AssertionError("a subproblem cannot change its method")
+        encoder.assumed = formulas
         self._literals = [encoder.encode(formula) for formula in formulas]
         if encoder.search.solve([Assumption(literal) for literal in self._literals]):
             return encoder.models.read({})

@@ -40,6 +40,7 @@ class Search:
         self.is_partial = False  # the last model was found with irrelevant slots left unassigned
         self.slot_of: dict[Term, Slot] = {}
         self.theories: list[Theory] = []  # those that read values come last
+        self.leaders: list[Theory] = []  # those that may make a decision before the search does
         self.needed_count = 0  # literals that an assertion or an assumption may depend on
         self.unprepared = False  # some theory has yet to hear of new slots
         self.undisturbed: i64 = 0  # entries of the trail that have stood since the last model
@@ -65,8 +66,33 @@ class Search:
         above a first-order one. Each conflict replaces a decision by something higher, atoms come
         from a finite basis, and the runs between restarts grow without bound.
         """
-        self._begin(assumptions)
+        self.begin(assumptions)
+        return self.run(0) is True
+
+    def begin(self, assumptions: list[Assumption]) -> None:
+        """Start a search. Keep the levels of the assumptions that the last call shares."""
+        previous, self._assumptions = self._assumptions, assumptions
+        self._relevancy_left = _RELEVANCY_CONFLICTS
+        shared = 0
+        while (
+            shared < min(len(previous), len(assumptions))
+            and previous[shared].literal is assumptions[shared].literal
+            and previous[shared].value == assumptions[shared].value
+        ):
+            shared += 1
+        if shared < max(len(previous), len(assumptions)):
+            self._backtrack(shared)
+        for theory in self.theories:
+            theory.begin()
+        self._prepare()
+
+    def run(self, pause: int) -> bool | None:
+        """Go on with the search that has begun. Unless `pause` is 0, return None once the budget
+        has spent that much. The search can then be run again."""
+        assumptions = self._assumptions
         while not self._inconsistent:
+            if pause > 0 and self._table.budget.spent() > pause:
+                return None
             if self.unprepared:
                 self._prepare()
                 continue
@@ -124,23 +150,6 @@ class Search:
         self._backtrack(0)
         self.heap.keep_only(self.heap.slots)
 
-    def _begin(self, assumptions: list[Assumption]) -> None:
-        """Keep the levels of the assumptions that the last call shares."""
-        previous, self._assumptions = self._assumptions, assumptions
-        self._relevancy_left = _RELEVANCY_CONFLICTS
-        shared = 0
-        while (
-            shared < min(len(previous), len(assumptions))
-            and previous[shared].literal is assumptions[shared].literal
-            and previous[shared].value == assumptions[shared].value
-        ):
-            shared += 1
-        if shared < max(len(previous), len(assumptions)):
-            self._backtrack(shared)
-        for theory in self.theories:
-            theory.begin()
-        self._prepare()
-
     def _prepare(self) -> None:
         """A theory may make slots for another as it prepares; then all must prepare again."""
         size = len(self.heap.slots) + self.needed_count
@@ -194,6 +203,8 @@ class Search:
 
     def _decide(self) -> bool:
         """Make a decision, unless none is left to make."""
+        if self.leaders and self._follow_leader():
+            return True
         slot = self._next_decision()
         if slot is None:
             return False
@@ -204,6 +215,14 @@ class Search:
         else:
             self.trail.decide(slot.preferred())
         return True
+
+    def _follow_leader(self) -> bool:
+        needed = self.needed_count
+        for theory in self.leaders:
+            if theory.lead():
+                self.unprepared = self.unprepared or needed != self.needed_count
+                return True
+        return False
 
     def _next_decision(self) -> Slot | None:
         """A slot of recent conflicts, and after those only one that the assertions need."""

@@ -35,8 +35,14 @@ class Host:
         self.trail = trail
         self.slots: list[Slot] = []  # all but the derived slots, oldest first
         self.assertions: list[Term] = []  # the client's, oldest first
+        self.assumed: list[Term] = []  # the formulas that the client assumes in this search
         self.wants_hints = options.self_check or options.journal  # else nothing reads them
         self.is_replacement = False  # it follows a search that a theory's `preview` turned down
+        # Theories may have several methods. The engine then has a search for each, and they take
+        # turns. See `mcsat.turns`.
+        self.method = 0  # that of this search
+        self.shares: dict[int, int] = {}  # of the time, for each method that applies
+        self.wants_help = False  # a theory is at the work that the other methods do differently
 
     # Slots
 
@@ -87,6 +93,10 @@ class Host:
 
     def restart(self) -> None:
         """Backtrack to level 0, where a theory may change which slots it defers."""
+        raise NotImplementedError
+
+    def add_leader(self, theory: Theory) -> None:
+        """Have the search call this theory's `lead` before each decision."""
         raise NotImplementedError
 
     # Other solvers
@@ -157,6 +167,11 @@ class Theory(Author):
     def decide(self) -> None:
         """Assign a feasible value to an unassigned slot, on the level just opened."""
         raise NotImplementedError
+
+    def lead(self) -> bool:
+        """Make the next decision, on a level of its own, or restart, or add formulas. Return False
+        to leave the decision to the search."""
+        return False
 
     def undecided(self) -> Slot | None:
         """A slot that must be decided before `complete`, though no assertion depends on it."""

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.terms.boolean import conjunction, disjunction, implies, ite
+from mcsat.terms.boolean import conjunction, implies, ite, negate
 from mcsat.terms.functions import FunctionSort, apply
+from mcsat.terms.integers import sign
 from mcsat.terms.linear import (
     EQ,
+    GE,
     GT,
     INT,
     REAL,
@@ -14,7 +16,6 @@ from mcsat.terms.linear import (
     as_number,
     compare,
     div,
-    floor,
     linear_form,
     mod,
     number,
@@ -34,10 +35,17 @@ def _quotient_value(term: Term, values: list[Real]) -> Value:
     return ZERO if is_zero(divisor) else real_product([dividend, real_inverse(divisor)])
 
 
+def _whole_quotient_value(term: Term, values: list[Rational]) -> Value:
+    dividend, divisor = values[0].numerator, values[1].numerator
+    return ZERO if divisor == 0 else Rational(dividend // abs(divisor) * sign(divisor))
+
+
 PRODUCT: Final = Operator("*", "Int|Real* -> Int|Real", lambda term, values: real_product(values))
 QUOTIENT: Final = Operator("/", "Int|Real Int|Real -> Real", _quotient_value)
+WHOLE_QUOTIENT: Final = Operator("div", "Int Int -> Int", _whole_quotient_value)
 ROOT: Final = Operator("root-obj", "-> Real", lambda term, values: term.value)
-NONLINEAR: Final = symbols("*", "/", "root-obj")
+DIVISIONS: Final = symbols("/", "div")
+NONLINEAR: Final = DIVISIONS | symbols("*", "root-obj")
 
 
 def is_nonlinear(term: Term) -> bool:
@@ -57,20 +65,28 @@ class Product(Term):
 
 @final
 class Quotient(Term):
-    """Real division, made total by `a / 0 = 0`. `divide` adds SMT-LIB's meaning."""
+    """Real division, or Euclid's if its sort is Int. It is made total by `a / 0 = 0`; `divide` and
+    `integer_division` add SMT-LIB's meaning."""
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
-        return total_quotient(table, args[0], args[1])
+        return (whole_quotient if self.sort is INT else total_quotient)(table, args[0], args[1])
 
-    def cases(self, table: TermTable) -> tuple[Term, Term, Term]:
-        """For `q = a / b`, the three formulas `b = 0`, `q = 0` and `q * b = a`."""
-        zero = number(table, ZERO)
-        undone = compare(table, multiply(table, self, self.args[1]), EQ, self.args[0])
-        return compare(table, self.args[1], EQ, zero), compare(table, self, EQ, zero), undone
+    def cases(self, table: TermTable) -> list[tuple[Term, list[Term]]]:
+        """Literals of which just one holds, each with the literals that then fix its value."""
+        (dividend, divisor), zero = self.args, number(table, ZERO)
+        is_by_zero, undone = compare(table, divisor, EQ, zero), multiply(table, self, divisor)
+        cases = [(is_by_zero, [compare(table, self, EQ, zero)])]
+        if self.sort is not INT:
+            return [*cases, (negate(is_by_zero), [compare(table, undone, EQ, dividend)])]
+        for size in (divisor, scale(table, Rational(-1), divisor)):
+            below = compare(table, add(table, [undone, size]), GT, dividend)
+            cases.append(
+                (compare(table, size, GT, zero), [compare(table, dividend, GE, undone), below])
+            )
+        return cases
 
     def definition(self, table: TermTable) -> list[Term]:
-        by_zero, then, otherwise = self.cases(table)
-        return [implies(table, by_zero, then), disjunction(table, [by_zero, otherwise])]
+        return [implies(table, case, each) for case, then in self.cases(table) for each in then]
 
 
 @final
@@ -127,13 +143,18 @@ def is_by_zero(symbol: Term) -> bool:
 def multiply(table: TermTable, left: Term, right: Term) -> Term:
     """The product, expanded."""
     (a, a_denominator), (b, b_denominator) = linear_form(left), linear_form(right)
+    sort = INT if left.sort is INT and right.sort is INT else REAL
+    return quotient(table, expanded(table, a, b), a_denominator * b_denominator, sort)
+
+
+def expanded(table: TermTable, a: Row, b: Row) -> Row:
+    """The product of two polynomials."""
     rows = [b.scaled(a.constant), Row(a.variables, a.coefficients, 0).scaled(b.constant)]
     for i in range(len(a.variables)):
         for j in range(len(b.variables)):
             term = monomial(table, factors(a.variables[i]) + factors(b.variables[j]))
             rows.append(Row([term], [a.coefficients[i] * b.coefficients[j]], 0))
-    sort = INT if left.sort is INT and right.sort is INT else REAL
-    return quotient(table, total(rows), a_denominator * b_denominator, sort)
+    return total(rows)
 
 
 def product(table: TermTable, terms: list[Term]) -> Term:
@@ -183,6 +204,23 @@ def halves(table: TermTable, product: Term) -> list[Term]:
     return [product.args[0], monomial(table, product.args[1:])]
 
 
+def cofactor_of(table: TermTable, product: Term, factor: Term) -> Term:
+    """What is left of a monomial without one of its factors."""
+    rest = list(product.args)
+    rest.remove(factor)
+    return monomial(table, rest)
+
+
+def whole_quotient(table: TermTable, dividend: Term, divisor: Term) -> Term:
+    value = as_number(divisor)
+    if value is not None and value.numerator != 0:
+        return div(table, dividend, value.numerator)
+    if value is not None or as_number(dividend) == ZERO:
+        return number(table, ZERO, INT)
+    key = (WHOLE_QUOTIENT, dividend, divisor)
+    return table.find(key) or table.add(key, Quotient(WHOLE_QUOTIENT, INT, [dividend, divisor]))
+
+
 def total_quotient(table: TermTable, dividend: Term, divisor: Term) -> Term:
     value = as_number(divisor)
     if value is not None:
@@ -212,17 +250,11 @@ def integer_division(table: TermTable, operator: str, dividend: Term, divisor: T
     value = as_number(divisor)
     if value is not None and value.numerator != 0:
         return (div if operator == "div" else mod)(table, dividend, value.numerator)
-    zero, minus = number(table, ZERO), Rational(-1)
-    branches: list[Term] = []
-    for size in (divisor, scale(table, minus, divisor)):
-        rounded = floor(table, total_quotient(table, dividend, size))
-        if operator == "div":
-            branches.append(rounded if size is divisor else scale(table, minus, rounded))
-        else:
-            multiple = multiply(table, size, rounded)
-            branches.append(add(table, [dividend, scale(table, minus, multiple)]))
-    defined = ite(table, compare(table, divisor, GT, zero), branches[0], branches[1])
-    is_zero_divisor = compare(table, divisor, EQ, zero)
+    defined = whole_quotient(table, dividend, divisor)
+    if operator == "mod":
+        multiple = multiply(table, divisor, defined)
+        defined = add(table, [dividend, scale(table, Rational(-1), multiple)])
+    is_zero_divisor = compare(table, divisor, EQ, number(table, ZERO))
     return ite(table, is_zero_divisor, by_zero(table, operator, dividend), defined)
 
 

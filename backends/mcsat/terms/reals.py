@@ -3,13 +3,32 @@
 from __future__ import annotations
 
 from mcsat.budget import Budget
+from mcsat.hints import final
 from mcsat.terms.rational import ONE, ZERO, Rational
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term
 
 
+@final
+class Origin:
+    """A polynomial of which a number was found as a root. Its last unknown stands for that number,
+    and the others for `parents`, at which it does not vanish altogether."""
+
+    def __init__(self, relation: dict[tuple[int, ...], int], parents: list[Irrational]) -> None:
+        self.relation = relation  # the coefficients, by the powers of the unknowns
+        self.parents = parents
+        self.generation: int = 1 + max([p.origin.generation if p.origin else 0 for p in parents])
+
+
 class Irrational:
     """An irrational algebraic number. Operations are exact."""
+
+    def __init__(self) -> None:
+        self.origin: Origin | None = None
+
+    def floor_at(self, bits: int, budget: Budget | None) -> int:
+        """The floor of this number times 2^bits."""
+        raise NotImplementedError
 
     def compare(self, other: Real) -> int:
         """The sign of `self - other`."""
@@ -74,10 +93,7 @@ def real_dot(constant: int, coefficients: list[int], values: list[Real]) -> Real
 
 
 def real_floor(value: Real) -> int:
-    if isinstance(value, Rational):
-        return value.floor()
-    above = value.bounds(1)[1].floor()
-    return above if value.compare(Rational(above)) > 0 else above - 1
+    return value.floor() if isinstance(value, Rational) else value.floor_at(0, None)
 
 
 def real_sign(value: Real) -> int:

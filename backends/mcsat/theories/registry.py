@@ -27,7 +27,9 @@ _ENTRIES: Final = [
     _Entry("Function apply", "functions.Functions", "congruence.Arrangement"),
     _Entry("Array select", "arrays.Arrays", "congruence.Arrangement"),
     _Entry("BitVec bvequal bvult bvslt bit", "bitvectors.BitVectors", "bitvectors.WordProjector"),
-    _Entry("Int Real constraint", "arithmetic.Coordinator", "arithmetic.ArithmeticProjector"),
+    _Entry(
+        "Int Real constraint root-bound", "arithmetic.Coordinator", "arithmetic.ArithmeticProjector"
+    ),
 ]
 _CLASSES: Final[dict[str, object]] = {}
 

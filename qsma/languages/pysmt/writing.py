@@ -113,7 +113,8 @@ def _converted(manager: FormulaManager, term: Term, args: list[FNode]) -> list[F
 
 
 def _quotient(manager: FormulaManager, term: Quotient, args: list[FNode]) -> FNode:
-    (dividend, divisor), zero = _converted(manager, term, args), manager.Real(0)
+    dividend, divisor = _converted(manager, term, args)
+    zero = manager.Int(0) if term.sort is INT else manager.Real(0)
     return manager.Ite(manager.Equals(divisor, zero), zero, manager.Div(dividend, divisor))
 
 

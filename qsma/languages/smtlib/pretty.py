@@ -7,7 +7,7 @@ from mcsat.terms import words
 from mcsat.terms.boolean import FALSE, TRUE, And, Iff, Ite, atom_of, negate
 from mcsat.terms.datatypes import FIELD, Construct, Field, Selection, Tester
 from mcsat.terms.functions import Application, Apply, Equal
-from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, Floor, Sum, oriented
+from mcsat.terms.linear import EQ, GE, GT, INT, NE, Constraint, Floor, Sum, oriented
 from mcsat.terms.nonlinear import Product, Quotient, Root, is_by_zero
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.rational import Rational, ratio
@@ -143,7 +143,8 @@ class _Writer(Notation):
             return self._product(atom)
         if isinstance(atom, Quotient):
             dividend, divisor = self._factor(atom.args[0]), self._factor(atom.args[1])
-            return ["if ", *divisor, " = 0 then 0 else ", *dividend, "/", *divisor]
+            sign = " div " if atom.sort is INT else "/"
+            return ["if ", *divisor, " = 0 then 0 else ", *dividend, sign, *divisor]
         if isinstance(atom, Sum):
             return self._folded_sum(atom.row, atom.denominator)
         return self._application(atom) if isinstance(atom, Apply) else self._array(atom)

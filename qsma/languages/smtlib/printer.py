@@ -177,8 +177,10 @@ def _pieces(term: Term, names: dict[Term, str]) -> list[Piece]:
     if isinstance(atom, Product):
         return ["(* ", *_factors(atom), ")"]
     if isinstance(atom, Quotient):  # it is 0 for a zero divisor, where SMT-LIB's / is unspecified
-        dividend, divisor = _as(REAL, atom.args[0]), _as(REAL, atom.args[1])
-        return ["(ite (= ", *divisor, " 0.0) 0.0 (/ ", *dividend, " ", *divisor, "))"]
+        dividend, divisor = _as(atom.sort, atom.args[0]), _as(atom.sort, atom.args[1])
+        zero = format_value(atom.sort.default, atom.sort)
+        rest = f" {zero}) {zero} ({atom.operator.spelling} "
+        return ["(ite (= ", *divisor, rest, *dividend, " ", *divisor, "))"]
     if isinstance(atom, Sum):
         folded = Folded(atom.row, names)
         return _sum(folded.row, atom.denominator, atom.sort, folded.remainders)

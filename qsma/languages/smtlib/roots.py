@@ -55,6 +55,6 @@ def read_root(table: TermTable, expr: Expr, unknown: Term, polynomial: Term) -> 
 
     coefficients = [weights.get(degree, 0) for degree in range(max(weights) + 1)]
     try:
-        return real_constant(table, root_of(coefficients, expr.items[2].numeral()))
+        return real_constant(table, root_of(coefficients, expr.items[2].numeral(), table.budget))
     except ValueError as error:
         raise expr.items[2].error(f"{error}: its real roots count from 1") from None

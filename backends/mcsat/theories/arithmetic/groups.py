@@ -1,10 +1,9 @@
-"""Connected groups of numeric variables, and which of them call for NLSAT."""
+"""Connected groups of numeric variables, and the traits that decide on their methods."""
 
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.limits import GaveUp
-from mcsat.terms.boolean import Ite
+from mcsat.terms.boolean import BOOL, Ite
 from mcsat.terms.linear import INT, REAL, Constraint, Floor, NumberSort, Sum
 from mcsat.terms.nonlinear import Product, Quotient, Root, factors
 from mcsat.terms.term import Sort, Term, TermTable, Variable
@@ -13,13 +12,6 @@ from mcsat.terms.term import Sort, Term, TermTable, Variable
 INTEGERS: Final = 1
 PRODUCTS: Final = 2
 IRRATIONALS: Final = 4  # constants, or assigned values
-
-
-def needs_nlsat(traits: int) -> bool:
-    """Whether a group is NLSAT's. It knows no integers, and the other methods no irrationals."""
-    if traits & INTEGERS and traits & IRRATIONALS:
-        raise GaveUp("integers beside irrational numbers")
-    return traits != 0 and not traits & INTEGERS
 
 
 @final
@@ -53,6 +45,7 @@ class Groups:
 
     def __init__(self, table: TermTable) -> None:
         self._table = table
+        self._nonlinear: list[_Group] = []  # the members that brought a product
         self._seen: set[Term] = set()
         self._irrational: set[_Group] = set()  # the members that brought an irrational number
         self._groups: dict[Term, _Group] = {}
@@ -73,18 +66,18 @@ class Groups:
         if traits & IRRATIONALS:
             self._irrational.add(self._group(variable))
 
-    def has_conflict(self) -> bool:
-        """Whether some group has both integers and irrational numbers, which no method takes."""
+    def has_irrational_integers(self) -> bool:
+        """Whether some group has both integers and irrational numbers, which only NLSAT takes."""
         return any(group.root().traits & INTEGERS for group in self._irrational)
 
-    def has_real_products(self) -> bool:
-        return any(
-            g.root().traits & (PRODUCTS | INTEGERS) == PRODUCTS for g in self._groups.values()
-        )
+    def nonlinear_traits(self) -> set[int]:
+        """The traits of the groups that have products."""
+        self._nonlinear = list(dict.fromkeys([group.root() for group in self._nonlinear]))
+        return {group.traits for group in self._nonlinear}
 
     def traits(self, term: Term) -> int:
         """The traits of the group of an atom or a variable, also of one that a lemma has made."""
-        variable = factors(term.args[0] if isinstance(term, Constraint) else term)[0]
+        variable = factors(term.args[0] if term.sort is BOOL else term)[0]
         return (self._groups.get(variable) or self._shared[variable.sort]).root().traits
 
     def _connect(self, term: Term) -> None:
@@ -101,6 +94,7 @@ class Groups:
         if group is None:
             traits = PRODUCTS if isinstance(term, (Product, Quotient)) else 0
             group = self._groups[term] = _Group(traits | (INTEGERS if term.sort is INT else 0))
+            self._nonlinear += [group] if traits else []
             if isinstance(term, Root):
                 self.mark(term, IRRATIONALS)
         return group

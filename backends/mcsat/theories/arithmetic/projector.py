@@ -6,7 +6,6 @@ from __future__ import annotations
 from mcsat.core.projector import Projector
 from mcsat.core.theory import Host
 from mcsat.hints import Final, cast, final
-from mcsat.limits import GaveUp
 from mcsat.terms.linear import INT, REAL, NumberSort
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import NONLINEAR, ROOT
@@ -14,7 +13,7 @@ from mcsat.terms.quantifier import free_variables
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Term, Value, Variable, symbols_in
 from mcsat.terms.walk import independent_groups
-from mcsat.theories.arithmetic.groups import INTEGERS, IRRATIONALS, PRODUCTS, needs_nlsat
+from mcsat.theories.arithmetic.groups import INTEGERS, IRRATIONALS, PRODUCTS
 from mcsat.theories.arithmetic.linear.projection import project
 
 TYPE_CHECKING = False
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
     from mcsat.theories.arithmetic.linear.hull import Hulls
     from mcsat.theories.arithmetic.nonlinear.polynomials import Ring
 
+_NONLINEAR: Final = PRODUCTS | IRRATIONALS
 _FEWEST_LITERALS: Final = 10  # a smaller cube is projected well enough by the model
 
 
@@ -54,13 +54,11 @@ class ArithmeticProjector(Projector):
 
     def extremum(self, variable: Term, cube: list[Term], model: Model, upward: bool) -> Value:
         traits = _traits(cube, [cast(Variable, variable)], model)
-        if needs_nlsat(traits):
+        if traits & _NONLINEAR:
             ring = self._polynomials()
             from mcsat.theories.arithmetic.nonlinear import witness as cells  # for a quick start
 
             return cells.extremum(ring, variable, cube, model, upward)
-        if traits & PRODUCTS:
-            raise GaveUp("optima over nonlinear integers")
         if traits & INTEGERS:
             from mcsat.theories.arithmetic.integer import witness as whole  # for a quick start
 
@@ -89,15 +87,17 @@ class ArithmeticProjector(Projector):
 
     def _project(self, cube: list[Term], traits: int, kept: set[Term], model: Model) -> list[Term]:
         table = self.host.table
-        if needs_nlsat(traits):
+        if traits & _NONLINEAR:
             ring = self._polynomials()
+            if traits & INTEGERS:
+                from mcsat.theories.arithmetic.nonlinear import mixed  # for a quick start
+
+                return mixed.project(self.host, ring, cube, kept, model)
             from mcsat.theories.arithmetic.nonlinear import projection  # for a quick start
 
-            return projection.project(ring, cube, kept, model)
-        if traits & PRODUCTS:
-            from mcsat.theories.arithmetic.nonlinear import linearisation  # for a quick start
-
-            cube = linearisation.linearised(table, cube, kept, model)
+            return projection.project(
+                ring, projection.opened(table, cube, kept, model), kept, model
+            )
         if traits & INTEGERS:
             from mcsat.theories.arithmetic.integer.projection import Projection  # for a quick start
 
@@ -115,13 +115,11 @@ class ArithmeticProjector(Projector):
     def _witnesses(
         self, variables: list[Term], cube: list[Term], traits: int, model: Model
     ) -> dict[Term, Term]:
-        if needs_nlsat(traits):
+        if traits & _NONLINEAR:
             ring = self._polynomials()
             from mcsat.theories.arithmetic.nonlinear import witness as cells  # for a quick start
 
-            return cells.witnesses(ring, variables, cube, model)
-        if traits & PRODUCTS:
-            raise GaveUp("witnesses over nonlinear integers")
+            return cells.witnesses(self.host, ring, variables, cube, model)
         if traits & INTEGERS:
             from mcsat.theories.arithmetic.integer import witness as whole  # for a quick start
 

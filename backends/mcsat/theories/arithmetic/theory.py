@@ -1,24 +1,25 @@
 """The coordinator, which picks the method for each connected group of numeric variables.
 
-| The group has                                | Method                                |
-|----------------------------------------------|---------------------------------------|
-| Reals, in linear constraints                 | `LinearReals`                         |
-| Reals, and a product or an irrational number | `NonlinearReals`, which is NLSAT      |
-| Integers                                     | `LinearReals`, refined by `Integers`  |
-| Integers and a product                       | Both, refined by `Linearisation`      |
+| The group has        | Method                                                                |
+|----------------------|-----------------------------------------------------------------------|
+| Linear reals         | `LinearReals`                                                         |
+| Linear integers      | `LinearReals`, refined by `Integers`                                  |
+| A product            | `Nlsat`; or else both of those, refined by `Linearisation`: `methods` |
+| An irrational number | `Nlsat`                                                               |
 """
 
 from __future__ import annotations
 
 from mcsat.core.theory import Host, Theory
 from mcsat.hints import final
-from mcsat.terms.boolean import Ite
+from mcsat.terms.boolean import BOOL, Ite
 from mcsat.terms.linear import INT, REAL
 from mcsat.terms.nonlinear import Product, is_nonlinear
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Term, Value
-from mcsat.theories.arithmetic.groups import IRRATIONALS, PRODUCTS, Groups, needs_nlsat
+from mcsat.theories.arithmetic.groups import INTEGERS, IRRATIONALS, PRODUCTS, Groups
 from mcsat.theories.arithmetic.linear.theory import LinearReals
+from mcsat.theories.arithmetic.methods import CYLINDRICAL, SMALL_FACTORS, shares, takes_cells
 
 
 @final
@@ -29,10 +30,10 @@ class Coordinator(Theory):
         super().__init__(host)
         self._groups: Groups | None = None
         self._ungrouped: dict[Term, None] = {}  # formulas yet to be grouped, each once
-        self._reals: dict[Term, bool] = {}  # for each real with a slot, whether NLSAT took it
+        self._numbers: dict[Term, bool] = {}  # for each number with a slot, whether NLSAT took it
         self._linear: Theory | None = None
         self._has_integers = False
-        self._shared_traits = 0  # taken to hold of every group
+        self._shared_traits = 0  # taken to hold of every group without an integer
 
     def preview(self, formulas: list[Term], assignment: dict[Term, Value]) -> bool:
         for formula in formulas:
@@ -51,22 +52,28 @@ class Coordinator(Theory):
                 groups.mark(variable, IRRATIONALS if variable in irrationals else PRODUCTS)
         # Groups that have merged once tend to merge again, and each rebuild loses what was learnt.
         # So after one, NLSAT takes every group that it can if it has any.
-        if self.host.is_replacement and not has_history and groups.has_real_products():
+        traits = groups.nonlinear_traits()
+        if self.host.is_replacement and not has_history and any(not t & INTEGERS for t in traits):
             self._shared_traits = PRODUCTS
-        if has_history and groups.has_conflict():
+        self.host.shares = shares(traits, bool(assignment))
+        if has_history and groups.has_irrational_integers():
             return False  # it may stem from an earlier call's values or assumptions
-        return all(self._is_algebraic(term) == has for term, has in self._reals.items())
+        return all(self._is_algebraic(term) == has for term, has in self._numbers.items())
 
     def method_for(self, term: Term) -> Theory:
         host = self.host
         is_algebraic = self._is_algebraic(term)
-        if term.sort is REAL:
-            self._reals[term] = is_algebraic
+        if term.sort is not BOOL:
+            self._numbers[term] = is_algebraic
+        if host.method in (SMALL_FACTORS, CYLINDRICAL):
+            from mcsat.theories.arithmetic.nonlinear import small_values  # for a quick start
+
+            host.partner(small_values.SmallValues)
         if is_algebraic:
             host.table.budget.limits.expect_native_calls()
             from mcsat.theories.arithmetic.nonlinear import theory  # for a quick start
 
-            return host.partner(theory.NonlinearReals)
+            return host.partner(theory.Nlsat)
         linear = self._linear = self._linear or host.partner(LinearReals)
         if term.sort is INT and not self._has_integers:
             from mcsat.theories.arithmetic.integer.theory import Integers  # for a quick start
@@ -74,7 +81,9 @@ class Coordinator(Theory):
             host.partner(Integers)
             self._has_integers = True
         if isinstance(term, Product):
-            from mcsat.theories.arithmetic.nonlinear import linearisation  # for a quick start
+            from mcsat.theories.arithmetic.nonlinear.linearisation import (  # for a quick start
+                theory as linearisation,
+            )
 
             host.partner(linearisation.Linearisation)
         if isinstance(term, Ite) and not host.options.journal:  # certificates have no rule for it
@@ -84,5 +93,9 @@ class Coordinator(Theory):
         return linear
 
     def _is_algebraic(self, term: Term) -> bool:
-        groups = self._groups
-        return groups is not None and needs_nlsat(groups.traits(term) | self._shared_traits)
+        if self._groups is None:
+            return False
+        traits = self._groups.traits(term)
+        return takes_cells(
+            self.host.method, traits | (0 if traits & INTEGERS else self._shared_traits)
+        )

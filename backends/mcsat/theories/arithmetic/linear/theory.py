@@ -58,6 +58,9 @@ class LinearReals(OrderedTheory):
             and self._wants_simplex() == (self._simplex is not None)
         ):
             self._reorder(assumed)
+        self.define_equalities()
+
+    def define_equalities(self) -> None:
         if self._simplex is not None:
             self._simplex.define_equalities()
 

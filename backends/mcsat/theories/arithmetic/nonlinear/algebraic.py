@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from flint import fmpz_mpoly_ctx, fmpz_poly
+from flint import fmpz, fmpz_poly
 
 from mcsat.budget import Budget
 from mcsat.hints import final
@@ -13,20 +13,32 @@ from mcsat.terms.rational import Rational, ratio, simplest_between
 from mcsat.terms.reals import Irrational, Real, real_compare
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term
+from mcsat.theories.arithmetic.nonlinear.isolation import isolating_intervals
 from mcsat.theories.arithmetic.nonlinear.polynomials import Polynomial
-from mcsat.theories.arithmetic.nonlinear.signs import dense, horner, sign_at
+from mcsat.theories.arithmetic.nonlinear.resultants import (
+    Coefficients,
+    dense,
+    flint_polynomial,
+    resultant,
+)
+from mcsat.theories.arithmetic.nonlinear.signs import LONG_BITS, sign_at
 
 
 @final
 class Algebraic(Irrational):
-    """The interval only ever narrows, so the number is immutable to its users."""
+    """It knows some binary digits, and finds more on demand, so it is immutable to its users."""
 
     def __init__(self, coefficients: list[int], place: int, low: Rational, high: Rational) -> None:
+        super().__init__()
         self._coefficients = coefficients  # irreducible and primitive, the last one positive
         self._place = place  # which real root it is, counting from 1
-        self._low = low
+        self._hash = hash((place, *coefficients))
+        self._low = low  # it is the only root between these two
         self._high = high
         self._rising = sign_of(coefficients, low) < 0
+        self._bits = -1  # how many digits after the point are known, or -1 before the first use
+        self._floor = 0  # the number times 2^bits, rounded down
+        self._stride = 1  # how many digits the next step tries to gain
 
     def polynomial(self) -> list[int]:
         return self._coefficients
@@ -34,10 +46,23 @@ class Algebraic(Irrational):
     def index(self) -> int:
         return self._place
 
+    def floor_at(self, bits: int, budget: Budget | None) -> int:
+        if self._bits < 0:
+            self._floor, self._bits = self._search(self._low.floor(), self._high.floor() + 1), 0
+        while self._bits < bits:
+            if budget is not None:
+                size = len(self._coefficients)
+                budget.spend(size * (2 + size * self._bits // 2000 * (1 + self._bits // 5000)))
+            self._refine(min(self._stride, bits - self._bits))
+        return self._floor >> self._bits - bits
+
     def bounds(self, bits: int) -> tuple[Rational, Rational]:
-        while self._high.minus(self._low).compare(Rational(1, 1 << bits)) > 0:
-            self._bisect()
-        return self._low, self._high
+        floor = self.floor_at(bits, None)
+        low, high = ratio(floor, 1 << bits), ratio(floor + 1, 1 << bits)
+        return (
+            low if low.compare(self._low) > 0 else self._low,
+            high if high.compare(self._high) < 0 else self._high,
+        )
 
     def compare(self, other: Real) -> int:
         if isinstance(other, Rational):
@@ -49,10 +74,10 @@ class Algebraic(Irrational):
         assert isinstance(other, Algebraic)
         if self._coefficients == other._coefficients:
             return sign(self._place - other._place)
-        while self._high.compare(other._low) > 0 and other._high.compare(self._low) > 0:
-            self._bisect()
-            other._bisect()
-        return 1 if self._low.compare(other._high) >= 0 else -1
+        bits = 4
+        while (gap := self.floor_at(bits, None) - other.floor_at(bits, None)) == 0:
+            bits *= 2
+        return sign(gap)
 
     def sign_of(self, row: Row, values: dict[Term, Real], budget: Budget) -> int:
         return sign_at(budget, Polynomial(row), values)
@@ -65,8 +90,8 @@ class Algebraic(Irrational):
 
     def inverse(self) -> Real:
         bits = 8
-        while self._low.numerator * self._high.numerator <= 0:
-            self._bisect()
+        while self.floor_at(bits, None) in (-1, 0):
+            bits *= 2
         candidates = real_roots(self._coefficients[::-1])
         while len(candidates) > 1:
             ends = [Rational(1).over(end) for end in self.bounds(bits)]
@@ -81,25 +106,61 @@ class Algebraic(Irrational):
         )
 
     def __hash__(self) -> int:
-        return hash((self._place, *self._coefficients))
+        return self._hash
 
     def __repr__(self) -> str:
         return f"root_of({self._coefficients}, {self._place})"
 
-    def _bisect(self) -> None:
-        middle = self._low.plus(self._high).over(Rational(2))
-        if (sign_of(self._coefficients, middle) < 0) == self._rising:
-            self._low = middle
+    def _search(self, below: int, above: int) -> int:
+        """Its floor, by bisection."""
+        while above - below > 1:
+            middle = (below + above) // 2
+            below, above = (middle, above) if self._exceeds(middle, 0) else (below, middle)
+        return below
+
+    def _refine(self, gain: int) -> None:
+        """Quadratic interval refinement (Abbott, 2006): guess the next digits by the secant. A
+        right guess doubles the stride, and a wrong one halves it."""
+        floor, bits = self._floor, self._bits
+        if gain == 1:
+            self._floor = 2 * floor + int(self._exceeds(2 * floor + 1, bits + 1))
+            self._bits, self._stride = bits + 1, max(self._stride, 2)
+            return
+        left, right = abs(self._value(floor, bits)), abs(self._value(floor + 1, bits))
+        guess = (floor << gain) + int((left << gain) // (left + right))
+        if self._exceeds(guess, bits + gain) and not self._exceeds(guess + 1, bits + gain):
+            self._floor, self._bits, self._stride = guess, bits + gain, 2 * gain
         else:
-            self._high = middle
+            self._stride = gain // 2
+
+    def _exceeds(self, numerator: int, bits: int) -> bool:
+        """Whether it is above `numerator / 2^bits`."""
+        if numerator * self._low.denominator <= self._low.numerator << bits:
+            return True
+        if numerator * self._high.denominator >= self._high.numerator << bits:
+            return False
+        return bool(self._value(numerator, bits) < 0) == self._rising
+
+    def _value(self, numerator: int, bits: int) -> Any:
+        """The minimal polynomial at `numerator / 2^bits`, times 2^(bits * degree)."""
+        degree = len(self._coefficients) - 1
+        point: Any = fmpz(numerator) if bits * degree > LONG_BITS else numerator
+        value: Any = 0
+        for step in range(degree + 1):
+            value = value * point + (self._coefficients[degree - step] << bits * step)
+        return value
 
     def _combined(self, other: Real, multiply: bool) -> Real:
         """The result is a root of a resultant; narrowing the operands tells which."""
-        x, y, z = fmpz_mpoly_ctx.get(("v", 3), "lex").gens()
-        relation = z - (x * y if multiply else x + y)
-        relation = relation.resultant(horner(self._coefficients, x), 0)
-        relation = relation.resultant(horner(_minimal_polynomial(other), y), 1)
-        candidates, bits = real_roots(dense(relation, 2)), 8
+        budget = Budget()
+        operation: Coefficients = {(1, 1, 0): -1} if multiply else {(1, 0, 0): -1, (0, 1, 0): -1}
+        relation = flint_polynomial({(0, 0, 1): 1, **operation}, 3)
+        for place, minimal in enumerate([self._coefficients, _minimal_polynomial(other)]):
+            terms: Coefficients = {
+                (i * (1 - place), i * place, 0): c for i, c in enumerate(minimal)
+            }
+            relation = resultant(budget, relation, flint_polynomial(terms, 3), place)
+        candidates, bits = real_roots(dense(relation, 2), budget), 8
         while len(candidates) > 1:
             ends = [
                 a.times(b) if multiply else a.plus(b)
@@ -128,28 +189,28 @@ def sign_of(coefficients: list[int], point: Rational) -> int:
     return sign(value)
 
 
-def real_roots(coefficients: list[int]) -> list[Real]:
+def real_roots(coefficients: list[int], budget: Budget | None = None) -> list[Real]:
     """The real roots of a polynomial other than zero, ascending, each once."""
     if len(coefficients) == 2 and coefficients[1] != 0:
         return [ratio(-coefficients[0], coefficients[1])]
+    budget = budget or Budget()
+    polynomial: Any = fmpz_poly(coefficients)
+    size = len(coefficients)
+    budget.spend(30 + size * size * (size + int(polynomial.height_bits())) // 200)
     roots: list[Real] = []
-    factors: Any = fmpz_poly(coefficients).factor()[1]
-    for factor, _ in factors:
+    for factor, _ in polynomial.factor()[1]:
         integers = [int(coefficient) for coefficient in factor.coeffs()]
         if len(integers) == 2:
             insert(roots, ratio(-integers[0], integers[1]))
             continue
-        # FLINT certifies these balls, and gives the real ones first, ascending and exactly real.
-        balls = [ball.real for ball, _ in factor.complex_roots() if ball.imag.is_zero()]
-        for place, ball in enumerate(balls, 1):
-            middle, radius = _exactly(ball.mid()), _exactly(ball.rad())
-            insert(roots, Algebraic(integers, place, middle.minus(radius), middle.plus(radius)))
+        for place, (low, high) in enumerate(isolating_intervals(budget, integers), 1):
+            insert(roots, Algebraic(integers, place, low, high))
     return roots
 
 
-def root_of(coefficients: list[int], index: int) -> Real:
+def root_of(coefficients: list[int], index: int, budget: Budget | None = None) -> Real:
     """The real root at `index`, counting from 1 for the least."""
-    roots = real_roots(coefficients) if any(coefficients) else []
+    roots = real_roots(coefficients, budget) if any(coefficients) else []
     if not 1 <= index <= len(roots):
         raise ValueError("the polynomial has no such root")
     return roots[index - 1]
@@ -187,9 +248,3 @@ def _minimal_polynomial(value: Real) -> list[int]:
     if isinstance(value, Irrational):
         return value.polynomial()
     return [-value.numerator, value.denominator]
-
-
-def _exactly(ball: Any) -> Rational:
-    mantissa, exponent = ball.man_exp()
-    shift = int(exponent)
-    return Rational(int(mantissa) << shift) if shift >= 0 else ratio(int(mantissa), 1 << -shift)

@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-from flint import fmpz_mpoly_ctx
-
 from mcsat.budget import Budget
-from mcsat.hints import final
+from mcsat.hints import Final, final
+from mcsat.terms.integers import sign
 from mcsat.terms.rational import Rational
-from mcsat.terms.reals import Irrational, Real
+from mcsat.terms.reals import Irrational, Origin, Real
 from mcsat.terms.term import Term
 from mcsat.theories.arithmetic.nonlinear.algebraic import rational_between, real_roots, sign_of
 from mcsat.theories.arithmetic.nonlinear.polynomials import Polynomial
-from mcsat.theories.arithmetic.nonlinear.signs import (
-    Coefficients,
-    dense,
-    eliminated,
-    reduced,
-    sign_at,
-    with_result,
-)
+from mcsat.theories.arithmetic.nonlinear.signs import irrationals, reduced, sign_at, univariate
+from mcsat.theories.arithmetic.nonlinear.towers import norm
+
+_MOST_REMEMBERED: Final = 20_000
 
 
 @final
@@ -32,56 +27,87 @@ class SignTable:
 
 @final
 class Point:
+    """Its owner may change `values` at any time. Results are remembered by what they rest on."""
+
     def __init__(self, budget: Budget, values: dict[Term, Real]) -> None:
         self.values = values
         self._budget = budget
+        self._signs: dict[object, int] = {}
+        self._tables: dict[object, SignTable] = {}
 
     def sign(self, polynomial: Polynomial) -> int:
-        return sign_at(self._budget, polynomial, self.values)
+        if not irrationals(polynomial, self.values, None):
+            return sign(univariate(self._budget, polynomial, self.values, None)[0])
+        key = self._key(polynomial, None)
+        result = self._signs.get(key)
+        if result is None:
+            if len(self._signs) > _MOST_REMEMBERED:
+                self._signs = {}
+            result = self._signs[key] = sign_at(self._budget, polynomial, self.values)
+        return result
 
     def table(self, polynomial: Polynomial, unknown: Term) -> SignTable:
         """The sign table of `polynomial` in `unknown`, with the point's values for the rest."""
-        rest = [each for each in polynomial.degrees if each is not unknown]
-        others = [each for each in rest if isinstance(self.values[each], Irrational)]
-        terms = reduced(self._budget, polynomial, self.values, [*others, unknown])
-        self._budget.spend(20 * polynomial.degree(unknown) ** 2)
+        numbers = irrationals(polynomial, self.values, unknown)
+        coefficients: list[int] = []
+        if not numbers:
+            coefficients = univariate(self._budget, polynomial, self.values, unknown)
+            if len(coefficients) <= 2:
+                return _rational_table(self._budget, coefficients)
+        key = self._key(polynomial, unknown) if numbers else tuple(coefficients)
+        result = self._tables.get(key)
+        if result is None:
+            if len(self._tables) > _MOST_REMEMBERED:
+                self._tables = {}
+            if numbers:
+                result = self._algebraic_table(polynomial, unknown, numbers)
+            else:
+                result = _rational_table(self._budget, coefficients)
+            self._tables[key] = result
+        return result
+
+    def _algebraic_table(
+        self, polynomial: Polynomial, unknown: Term, numbers: list[Irrational]
+    ) -> SignTable:
+        """Its roots are among those of its norm, which also has the roots of its conjugates."""
+        budget = self._budget
+        terms = reduced(budget, polynomial, self.values, numbers, unknown)
         if not terms:
             return SignTable([], [0])
-        if not others:
-            coefficients = [terms.get((power,), 0) for power in range(max(terms)[0] + 1)]
-            roots = real_roots(coefficients) if len(coefficients) > 1 else []
-            return SignTable(roots, [sign_of(coefficients, each) for each in _samples(roots)])
-        numbers = [value for value in map(self.values.get, others) if isinstance(value, Irrational)]
-        candidates = real_roots(_norm(terms, numbers))
-        signs = [self._moved(unknown, each).sign(polynomial) for each in _samples(candidates)]
+        moved = {each: self.values[each] for each in polynomial.unknowns if each is not unknown}
+
+        def sign_for(value: Real) -> int:
+            moved[unknown] = value
+            return sign_at(budget, polynomial, moved)
+
+        candidates = real_roots(norm(budget, terms, numbers), budget)
+        signs = [sign_for(each) for each in _samples(candidates)]
         if signs[0] == 0:
             return SignTable([], [0])
         result = SignTable([], signs[:1])
         for index, candidate in enumerate(candidates):
-            changes_sign = signs[index] != signs[index + 1]
-            if changes_sign or self._moved(unknown, candidate).sign(polynomial) == 0:
+            if signs[index] != signs[index + 1] or sign_for(candidate) == 0:
+                if isinstance(candidate, Irrational):
+                    candidate.origin = Origin(terms, numbers)
                 result.roots.append(candidate)
                 result.signs.append(signs[index + 1])
         return result
 
-    def _moved(self, unknown: Term, value: Real) -> Point:
-        return Point(self._budget, {**self.values, unknown: value})
+    def _key(self, polynomial: Polynomial, but: Term | None) -> object:
+        values = [self.values[each] for each in polynomial.unknowns if each is not but]
+        return (polynomial, but, *values)
+
+
+def _rational_table(budget: Budget, coefficients: list[int]) -> SignTable:
+    leading = sign(coefficients[-1])
+    if len(coefficients) == 1:
+        return SignTable([], [leading])
+    roots = real_roots(coefficients, budget)
+    if len(coefficients) == 2:
+        return SignTable(roots, [-leading, leading])
+    return SignTable(roots, [sign_of(coefficients, each) for each in _samples(roots)])
 
 
 def _samples(roots: list[Real]) -> list[Rational]:
     ends: list[Real | None] = [None, *roots, None]
     return [rational_between(ends[index], ends[index + 1]) for index in range(len(roots) + 1)]
-
-
-def _norm(terms: Coefficients, numbers: list[Irrational]) -> list[int]:
-    """A nonzero integer polynomial whose roots include those of `terms` in the last unknown."""
-    place = len(numbers)
-    ring = fmpz_mpoly_ctx.get(("v", place + 1), "lex")
-    coefficients = dense(eliminated(ring.from_dict(terms), numbers), place)
-    if coefficients:
-        return coefficients
-    # At some conjugates it vanishes altogether. They contribute a power of z, which is divided out.
-    product = eliminated(with_result(terms), numbers)
-    lowest = min(int(powers[-1]) for powers, _ in product.terms())
-    lowest_terms = {p: c for p, c in product.terms() if p[-1] == lowest}
-    return dense(product.context().from_dict(lowest_terms), place)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from flint import fmpq_mpoly_ctx, fmpz_mpoly_ctx
+from flint import fmpq_mpoly_ctx
 
 from mcsat.hints import Final, final
 from mcsat.terms.nonlinear import factors, monomial
 from mcsat.terms.row import Row, total
 from mcsat.terms.term import Term, TermTable, term_id
+from mcsat.theories.arithmetic.nonlinear.resultants import Coefficients, flint_polynomial, resultant
 
 _MOST_REMEMBERED: Final = 100_000
 
@@ -21,10 +22,22 @@ class Polynomial:
     def __init__(self, row: Row) -> None:
         self.row = row
         self.degrees: dict[Term, int] = {}  # by unknown
+        self.unknowns: list[Term] = []
+        # For each summand: its coefficient; and in turns, a place in `unknowns` and its exponent.
+        self.weights = [row.constant, *row.coefficients]
+        self.powers: list[list[int]] = [[]]
+        places: dict[Term, int] = {}
         for term in row.variables:
-            parts = factors(term)
-            for part in parts:
-                self.degrees[part] = max(self.degrees.get(part, 0), parts.count(part))
+            powers: list[int] = []
+            for part in factors(term):
+                if part not in places:
+                    places[part], self.degrees[part] = len(self.unknowns), 0
+                    self.unknowns.append(part)
+                if not powers or powers[-2] != places[part]:
+                    powers += [places[part], 0]
+                powers[-1] += 1
+                self.degrees[part] = max(self.degrees[part], powers[-1])
+            self.powers.append(powers)
         self.irreducibles: list[Polynomial] | None = None
         self.coefficients: dict[Term, list[Polynomial]] = {}
 
@@ -88,6 +101,8 @@ class Ring:
                 result = [self._normal(row)]
             else:
                 unknowns = sorted(polynomial.degrees, key=term_id)
+                size = len(row.variables)
+                self.table.budget.spend(100 + size * (30 + size // 20))
                 # Over the integers, python-flint 0.9 fails to sort factors with long coefficients.
                 rationals = fmpq_mpoly_ctx.get(("v", len(unknowns)), "lex")
                 found = rationals.from_dict(self._terms(polynomial, unknowns)).factor()[1]
@@ -97,42 +112,18 @@ class Ring:
                 factor.irreducibles = [factor]
         return result
 
-    def subresultant(
-        self, left: Polynomial, right: Polynomial, unknown: Term, j: int
-    ) -> Polynomial:
-        """The j-th principal subresultant coefficient, up to sign. The 0-th is the resultant."""
-        key = (left, right, unknown, j)
-        result = self._known.get(key)
+    def resultant(self, left: Polynomial, right: Polynomial, unknown: Term) -> Polynomial:
+        """Up to sign."""
+        key = (left, right, unknown)
+        result = self._known.get(key) or self._known.get((right, left, unknown))
         if result is None:
             unknowns = sorted({*left.degrees, *right.degrees}, key=term_id)
-            if j == 0:
-                value = self._export(left, unknowns).resultant(
-                    self._export(right, unknowns), unknowns.index(unknown)
-                )
-            else:
-                a, b = (
-                    [self._export(c, unknowns) for c in self.coefficients(p, unknown)[::-1]]
-                    for p in (left, right)
-                )
-                value = self._determinant(_sylvester(a, b, j))
+            a, b = (
+                flint_polynomial(self._terms(p, unknowns), len(unknowns)) for p in (left, right)
+            )
+            value = resultant(self.table.budget, a, b, unknowns.index(unknown))
             result = self._known[key] = self.of(self._import(value, unknowns))
         return result
-
-    def _determinant(self, matrix: list[list[Any]]) -> Any:
-        """Up to sign, by Bareiss's elimination, whose divisions are exact."""
-        previous: Any = 1
-        while len(matrix) > 1:
-            self.table.budget.spend(1000)
-            place = next((i for i, row in enumerate(matrix) if not row[0].is_zero()), None)
-            if place is None:
-                break
-            pivot = matrix.pop(place)
-            matrix = [
-                [(row[k] * pivot[0] - row[0] * pivot[k]) / previous for k in range(1, len(row))]
-                for row in matrix
-            ]
-            previous = pivot[0]
-        return matrix[0][0]
 
     def _normal(self, row: Row) -> Polynomial:
         return self.of(row.primitive().scaled(1 if row.coefficients[0] > 0 else -1))
@@ -142,32 +133,22 @@ class Ring:
             return Row([], [], coefficient)
         return Row([monomial(self.table, parts)], [coefficient], 0)
 
-    def _export(self, polynomial: Polynomial, unknowns: list[Term]) -> Any:
-        ring = fmpz_mpoly_ctx.get(("v", len(unknowns)), "lex")
-        return ring.from_dict(self._terms(polynomial, unknowns))
-
-    def _terms(self, polynomial: Polynomial, unknowns: list[Term]) -> Any:
-        self.table.budget.spend(500)
-        row = polynomial.row
-        terms = {(0,) * len(unknowns): row.constant} if row.constant != 0 else {}
-        for term, coefficient in zip(row.variables, row.coefficients, strict=True):
-            powers = tuple([factors(term).count(unknown) for unknown in unknowns])
-            terms[powers] = terms.get(powers, 0) + coefficient
+    def _terms(self, polynomial: Polynomial, unknowns: list[Term]) -> Coefficients:
+        self.table.budget.spend(20 + len(polynomial.powers) * (2 + len(unknowns) // 4))
+        places = [unknowns.index(each) for each in polynomial.unknowns]
+        terms: Coefficients = {}
+        for index, powers in enumerate(polynomial.powers):
+            exponents = [0] * len(unknowns)
+            for cell in range(0, len(powers), 2):
+                exponents[places[powers[cell]]] = powers[cell + 1]
+            if polynomial.weights[index] != 0:
+                terms[tuple(exponents)] = polynomial.weights[index]
         return terms
 
     def _import(self, value: Any, unknowns: list[Term]) -> Row:
         rows: list[Row] = []
+        self.table.budget.spend(len(value) * (3 + len(unknowns) + int(value.total_degree()) // 2))
         for powers, coefficient in value.terms():
             parts = [unknowns[i] for i in range(len(unknowns)) for _ in range(int(powers[i]))]
             rows.append(self._term(parts, int(coefficient.numerator)))
         return total(rows)
-
-
-def _sylvester(a: list[Any], b: list[Any], j: int) -> list[list[Any]]:
-    """The square part of Sylvester's j-th matrix. Coefficients come from the leading one down."""
-    size, zero = len(a) + len(b) - 2 - 2 * j, 0 * a[0]
-    return [
-        ([zero] * shift + row + [zero] * size)[:size]
-        for row, other in ((a, b), (b, a))
-        for shift in range(len(other) - 1 - j)
-    ]

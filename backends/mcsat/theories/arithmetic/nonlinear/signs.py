@@ -1,94 +1,200 @@
-"""The exact sign of a polynomial at a point whose coordinates may be irrational."""
+"""The exact sign of a polynomial at a point whose coordinates may be irrational.
+
+The value is enclosed ever more tightly. Liouville's inequality says how small it can be without
+being zero, so that ends.
+"""
 
 from __future__ import annotations
 
 from typing import Any
 
-from flint import fmpz_mpoly_ctx
+from flint import fmpz
 
 from mcsat.budget import STEPS_PER_POLL, Budget
 from mcsat.hints import Final
-from mcsat.terms.integers import lcm, sign
-from mcsat.terms.nonlinear import factors
+from mcsat.terms.integers import product, sign
 from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.reals import Irrational, Real, real_compare, real_dot, real_product
 from mcsat.terms.term import Term
 from mcsat.theories.arithmetic.nonlinear.polynomials import Polynomial
+from mcsat.theories.arithmetic.nonlinear.resultants import Coefficients
+from mcsat.theories.arithmetic.nonlinear.towers import tower_of
 
-_MOST_CONJUGATES: Final = 64  # the degree of the resultant that a separation bound needs
-Coefficients = dict[tuple[int, ...], int]  # by the powers of the unknowns that are left
+LONG_BITS: Final = 1500  # from this length on, FLINT's integers are faster than Python's
+_MOST_BITS: Final = 100_000  # of precision, before exact arithmetic is tried instead
 
 
 def sign_at(budget: Budget, polynomial: Polynomial, values: dict[Term, Real]) -> int:
-    unknowns = [each for each in polynomial.degrees if isinstance(values[each], Irrational)]
-    terms = reduced(budget, polynomial, values, unknowns)
-    if not unknowns or not terms:
-        return sign(terms.get((), 0))
-    numbers = [value for value in map(values.get, unknowns) if isinstance(value, Irrational)]
-    bits, tiny = 32, -1  # a value below 2^-tiny can only be zero
-    while True:
-        budget.spend(bits * len(terms))
-        low, high, scale = _enclosure(terms, numbers, bits)
-        if low > 0 or high < 0:
-            return sign(low)
-        if tiny < 0 and len(numbers) > 2 and _conjugates(numbers) > _MOST_CONJUGATES:
-            return _sign_by_arithmetic(budget, terms, numbers)
-        if tiny < 0:
-            tiny = _separation(terms, numbers)
-        if tiny == 0 or (high - low).bit_length() < scale - tiny:
-            return 0
-        bits *= 2
+    numbers = irrationals(polynomial, values, None)
+    if not numbers:
+        return sign(univariate(budget, polynomial, values, None)[0])
+    return sign_among(budget, reduced(budget, polynomial, values, numbers, None), numbers)
+
+
+def irrationals(
+    polynomial: Polynomial, values: dict[Term, Real], but: Term | None
+) -> list[Irrational]:
+    """The distinct irrational values of its unknowns, `but` one."""
+    numbers: list[Irrational] = []
+    for unknown in polynomial.unknowns:
+        if unknown is not but:
+            value = values[unknown]
+            if isinstance(value, Irrational) and value not in numbers:
+                numbers.append(value)
+    return numbers
+
+
+def univariate(
+    budget: Budget, polynomial: Polynomial, values: dict[Term, Real], left: Term | None
+) -> list[int]:
+    """A positive multiple of `polynomial` at rational values, as one in the unknown that is `left`.
+    The coefficients go from the constant term up, and there is at least one."""
+    place = polynomial.unknowns.index(left) if left in polynomial.degrees else -1
+    result = [0] * (1 if left is None else polynomial.degree(left) + 1)
+    factors = _rational_factors(budget, polynomial, values, left)
+    for index in range(len(factors)):
+        powers, power = polynomial.powers[index], 0
+        for cell in range(0, len(powers), 2):
+            if powers[cell] == place:
+                power = powers[cell + 1]
+        result[power] += factors[index]
+    while len(result) > 1 and result[-1] == 0:
+        result.pop()
+    return result
 
 
 def reduced(
-    budget: Budget, polynomial: Polynomial, values: dict[Term, Real], unknowns: list[Term]
+    budget: Budget,
+    polynomial: Polynomial,
+    values: dict[Term, Real],
+    numbers: list[Irrational],
+    left: Term | None,
 ) -> Coefficients:
-    """A positive multiple of `polynomial`, with values for all but `unknowns`."""
-    row = polynomial.row
-    budget.spend(2 + len(row.variables))
-    sums: dict[tuple[int, ...], Rational] = {(0,) * len(unknowns): Rational(row.constant)}
-    for index in range(len(row.variables)):
-        powers, numerator, denominator = [0] * len(unknowns), row.coefficients[index], 1
-        for part in factors(row.variables[index]):
-            if part in unknowns:
-                powers[unknowns.index(part)] += 1
-                continue
-            value = values[part]
-            assert isinstance(value, Rational)
-            numerator, denominator = numerator * value.numerator, denominator * value.denominator
-        key = tuple(powers)
-        sums[key] = sums.get(key, ZERO).plus_multiple(numerator, denominator, Rational(1))
-    scale = 1
-    for each in sums.values():
-        scale = lcm(scale, each.denominator)
-    return {k: c.numerator * (scale // c.denominator) for k, c in sums.items() if c.numerator != 0}
+    """A positive multiple of `polynomial`, with its rational values put in. Its unknowns stand for
+    `numbers`, and then for the one that is `left`, if any."""
+    places: list[int] = []
+    for unknown in polynomial.unknowns:
+        value = None if unknown is left else values[unknown]
+        if isinstance(value, Irrational):
+            places.append(numbers.index(value))
+        else:
+            places.append(len(numbers) if value is None else -1)
+    sums: Coefficients = {}
+    factors = _rational_factors(budget, polynomial, values, left)
+    for index in range(len(factors)):
+        powers, exponents = polynomial.powers[index], [0] * (len(numbers) + int(left is not None))
+        for cell in range(0, len(powers), 2):
+            if places[powers[cell]] >= 0:
+                exponents[places[powers[cell]]] += powers[cell + 1]
+        key = tuple(exponents)
+        sums[key] = sums.get(key, 0) + factors[index]
+    return {key: each for key, each in sums.items() if each != 0}
 
 
-def _enclosure(terms: Coefficients, numbers: list[Irrational], bits: int) -> tuple[int, int, int]:
-    """Interval arithmetic: the value times 2^scale lies between the first two results."""
-    boxes: list[tuple[int, int]] = []
-    for number in numbers:
-        below, above = number.bounds(bits)
-        unit = Rational(1 << bits)
-        boxes.append((below.times(unit).floor(), above.times(unit).floor() + 1))
-    degree = max(sum(powers) for powers in terms)
-    least, most = 0, 0
+def _rational_factors(
+    budget: Budget, polynomial: Polynomial, values: dict[Term, Real], left: Term | None
+) -> list[int]:
+    """For each summand, its coefficient times its rational values, over a common denominator."""
+    numerators: list[int] = []
+    denominators: list[int] = []
+    common = 1
+    for unknown in polynomial.unknowns:
+        value = None if unknown is left else values[unknown]
+        numerators.append(value.numerator if isinstance(value, Rational) else 1)
+        denominators.append(value.denominator if isinstance(value, Rational) else 1)
+        if denominators[-1] != 1:
+            common *= _power(denominators[-1], polynomial.degrees[unknown])
+    budget.spend(2 + len(polynomial.powers) * (1 + common.bit_length() // 200))
+    factors: list[int] = []
+    for index, powers in enumerate(polynomial.powers):
+        factor, denominator = polynomial.weights[index], 1
+        for cell in range(0, len(powers), 2):
+            factor = product(factor, _power(numerators[powers[cell]], powers[cell + 1]))
+            if common != 1:
+                denominator *= _power(denominators[powers[cell]], powers[cell + 1])
+        factors.append(factor if common == denominator else factor * (common // denominator))
+    return factors
+
+
+def _power(base: int, exponent: int) -> int:
+    return base if exponent == 1 or base == 1 else int(base**exponent)
+
+
+def sign_among(budget: Budget, terms: Coefficients, numbers: list[Irrational]) -> int:
+    """The sign of a polynomial whose unknowns stand for these distinct numbers."""
+    if not terms:
+        return 0
+    degrees = [max([powers[place] for powers in terms]) for place in range(len(numbers))]
+    error = _error(terms, numbers)
+    bits, tiny = 32 + error.bit_length(), -1  # a value below 2^-tiny can only be zero
+    while True:
+        value = _approximation(budget, terms, numbers, degrees, bits)
+        if abs(value) > error:
+            return sign(value)
+        if tiny < 0:
+            tiny = _liouville(terms, numbers, degrees)
+        enough = tiny + error.bit_length() + 2
+        if bits >= enough:
+            return 0
+        if enough > _MOST_BITS and bits > LONG_BITS and len(numbers) > 2:
+            return _sign_by_arithmetic(budget, terms, numbers)
+        bits = min(3 * bits, enough)
+
+
+def _approximation(
+    budget: Budget, terms: Coefficients, numbers: list[Irrational], degrees: list[int], bits: int
+) -> int:
+    """The value times 2^bits, in fixed-point arithmetic."""
+    cost = 1 + bits // 1000 * (1 + bits // 20_000)
+    ladders: list[list[Any]] = []  # the powers of each number
+    for place, number in enumerate(numbers):
+        budget.spend(cost * (degrees[place] + 1))
+        base: Any = number.floor_at(bits, budget)
+        base = fmpz(base) if bits > LONG_BITS else base
+        ladder: list[Any] = [1 << bits]
+        for _ in range(degrees[place]):
+            ladder.append(ladder[-1] * base >> bits)
+        ladders.append(ladder)
+    total: Any = 0
     for powers, coefficient in terms.items():
-        low = high = coefficient << bits * (degree - sum(powers))
-        for index in range(len(powers)):
-            a, b = boxes[index]
-            for _ in range(powers[index]):
-                corners = [low * a, low * b, high * a, high * b]
-                low, high = min(corners), max(corners)
-        least, most = least + low, most + high
-    return least, most, bits * degree
+        budget.spend(cost * len(numbers))
+        monomial = ladders[0][powers[0]]
+        for place in range(1, len(numbers)):
+            if powers[place] > 0:
+                monomial = monomial * ladders[place][powers[place]] >> bits
+        total += coefficient * monomial
+    return int(total)
 
 
-def _conjugates(numbers: list[Irrational]) -> int:
-    count = 1
-    for number in numbers:
-        count *= len(number.polynomial()) - 1
-    return count
+def _error(terms: Coefficients, numbers: list[Irrational]) -> int:
+    """How far `_approximation` can be off, at any precision.
+
+    Each number and each product is rounded by less than one unit. By induction, a monomial of
+    degree n is off by less than 2n - 1 units times an integer that bounds its size.
+    """
+    sizes = [abs(number.floor_at(0, None)) + 1 for number in numbers]
+    error = 0
+    for powers, coefficient in terms.items():
+        bound = 2 * sum(powers) * abs(coefficient)
+        for place, size in enumerate(sizes):
+            bound *= _power(size, powers[place])
+        error += bound
+    return error
+
+
+def _liouville(terms: Coefficients, numbers: list[Irrational], degrees: list[int]) -> int:
+    """A k such that the value is zero or above 2^-k in size.
+
+    In a field of degree D, it is at least (L * prod(H_i ^ N_i)) ^ -D. L is the sum of the sizes of
+    the coefficients, N_i is the degree in the i-th number, and H_i is that number's height: at most
+    the d-th root of the same sum for its minimal polynomial, of degree d.
+    """
+    bits = sum([abs(each) for each in terms.values()]).bit_length()
+    for place, number in enumerate(numbers):
+        minimal = number.polynomial()
+        length = sum([abs(each) for each in minimal]).bit_length()
+        bits += degrees[place] * length // (len(minimal) - 1) + 1
+    return tower_of(numbers).degree * bits
 
 
 def _sign_by_arithmetic(budget: Budget, terms: Coefficients, numbers: list[Irrational]) -> int:
@@ -104,39 +210,3 @@ def _sign_by_arithmetic(budget: Budget, terms: Coefficients, numbers: list[Irrat
         else:  # the last sum is the costliest, and comparing saves it
             order = real_compare(total, real_dot(0, [-coefficient], [monomial]))
     return order
-
-
-def eliminated(relation: Any, numbers: list[Irrational]) -> Any:
-    """The product of `relation` over all conjugates of `numbers`, its first variables."""
-    generators = relation.context().gens()
-    for index, number in enumerate(numbers):
-        relation = relation.resultant(horner(number.polynomial(), generators[index]), index)
-    return relation
-
-
-def with_result(terms: Coefficients) -> Any:
-    """`z - polynomial`, for a new last variable z."""
-    ring = fmpz_mpoly_ctx.get(("v", len(next(iter(terms))) + 1), "lex")
-    return ring.gens()[-1] - ring.from_dict({(*powers, 0): c for powers, c in terms.items()})
-
-
-def _separation(terms: Coefficients, numbers: list[Irrational]) -> int:
-    """A k such that the value is zero or above 2^-k in size (Cauchy); 0 if it must be zero."""
-    coefficients = [c for c in dense(eliminated(with_result(terms), numbers), len(numbers)) if c]
-    if len(coefficients) == 1:
-        return 0
-    largest = max(abs(c) for c in coefficients)
-    return max(1, largest.bit_length() - abs(coefficients[0]).bit_length() + 3)
-
-
-def horner(coefficients: list[int], generator: Any) -> Any:
-    result = 0 * generator
-    for coefficient in reversed(coefficients):
-        result = result * generator + coefficient
-    return result
-
-
-def dense(polynomial: Any, index: int) -> list[int]:
-    """The coefficients of a FLINT polynomial whose only variable is that at `index`."""
-    terms = {int(powers[index]): int(coefficient) for powers, coefficient in polynomial.terms()}
-    return [terms.get(power, 0) for power in range(max(terms, default=-1) + 1)]

@@ -1,119 +1,134 @@
-"""MCSAT for nonlinear real arithmetic: NLSAT (Jovanović and de Moura, IJCAR 2012)."""
+"""MCSAT for polynomials: NLSAT (Jovanović and de Moura, IJCAR 2012), over reals and integers."""
 
 from __future__ import annotations
 
 from mcsat.core.lemma import Lemma, Rule
-from mcsat.core.ordered import OrderedAtom, OrderedTheory, OrderedVariable
+from mcsat.core.ordered import OrderedTheory, OrderedVariable
 from mcsat.core.theory import Host
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
 from mcsat.hints import Final, cast, final
-from mcsat.terms.boolean import TRUE, negate
-from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, holds
+from mcsat.limits import GaveUp
+from mcsat.terms.boolean import BOOL, TRUE, negate
 from mcsat.terms.rational import ZERO
 from mcsat.terms.reals import Real
-from mcsat.terms.term import Term, Value, Variable
+from mcsat.terms.term import Term, Value
+from mcsat.theories.arithmetic.methods import BY_ACTIVITY, UNDECIDABLE, are_integers_bounded
+from mcsat.theories.arithmetic.nonlinear.algebraic import bounds_of
 from mcsat.theories.arithmetic.nonlinear.audit import has_no_counterexample_near
 from mcsat.theories.arithmetic.nonlinear.cells import Cells
-from mcsat.theories.arithmetic.nonlinear.intervals import (
-    EVERYTHING,
-    Intervals,
-    choose,
-    intersection,
-    where,
-)
-from mcsat.theories.arithmetic.nonlinear.point import Point, SignTable
-from mcsat.theories.arithmetic.nonlinear.polynomials import Polynomial, Ring
+from mcsat.theories.arithmetic.nonlinear.explain import explain
+from mcsat.theories.arithmetic.nonlinear.guidance import Guidance
+from mcsat.theories.arithmetic.nonlinear.intervals import Intervals, choose, intersection, nearest
+from mcsat.theories.arithmetic.nonlinear.ordering import sort_unknowns
+from mcsat.theories.arithmetic.nonlinear.point import Point
+from mcsat.theories.arithmetic.nonlinear.polynomials import Ring
+from mcsat.theories.arithmetic.nonlinear.unknowns import PolynomialAtom, Unknown
 
 _CELL: Final = Rule("cell", has_no_counterexample_near)  # its hint is the sample point
+_FIRST_ALLOWANCE: Final = 150_000  # steps for one propagation, before another order is tried
+_MOST_BRANCHES: Final = 5000  # in one search, unless the integers are bounded
 
 
 @final
-class _Unknown(OrderedVariable):
-    def __init__(self, term: Term, rank: int) -> None:
-        super().__init__(term, rank)
-        self.restrictions: list[Literal] = []
-        self.feasible = EVERYTHING
+class Nlsat(OrderedTheory):
+    """Picks each value from a union of intervals, and explains an empty one by a cell.
 
-
-@final
-class _Atom(OrderedAtom):
-    def __init__(
-        self, term: Constraint, polynomial: Polynomial, unknowns: list[_Unknown], point: Point
-    ) -> None:
-        super().__init__(term)
-        self.relation = term.relation
-        self.polynomial = polynomial
-        self.unknowns = unknowns  # by rank
-        self.arguments = list(unknowns)
-        self.stamp = -1  # that of its last unknown but one, when `table` was made
-        self.table = SignTable([], [0])
-        self._point = point
-
-    def place(self) -> None:
-        self.unknowns.sort(key=_rank)
-        self.unknowns[-1].atoms.append(self)
-        self.stamp = -1
-
-    def evaluate(self) -> Literal:
-        true = holds(self.relation, self._point.sign(self.polynomial))
-        return self.positive if true else self.negative
-
-
-@final
-class NonlinearReals(OrderedTheory):
-    """Picks each value from a union of intervals, and explains an empty one by a cell."""
+    A bad order can make one cell take for ever. So propagation has an allowance of steps. Beyond
+    it, the order is changed and the allowance grows, so that happens only finitely often.
+    """
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
+        host.add_leader(self)
         self._reader = host.trail.new_reader()
         self._ring = Ring(host.table)
         self._point = Point(host.table.budget, {})  # the last values, assigned or not
         self._sorted = False  # a new unknown puts the order out of date
-        self._log: list[tuple[int, _Unknown, Intervals, list[Literal]]] = []  # to undo, by level
+        self._log: list[tuple[int, Unknown, Intervals, list[Literal]]] = []  # to undo, by level
+        self._conflict: tuple[list[Literal], list[Term]] | None = None  # what `_scan` has found
+        self._allowance = _FIRST_ALLOWANCE
+        self._abandoned_orders = 0
+        self._guidance = Guidance(host)
+        self._branches = 0
+        self._bump = 1.0
+        self._conflicts = 0
+        self._next_reordering = 20
 
     def new_slot(self, term: Term) -> Slot:
-        if not isinstance(term, Constraint):
-            unknown = _Unknown(term, len(self._order))
+        trail = self.host.trail
+        if term.sort is not BOOL:
+            unknown = Unknown(term, len(self._order))
             self._order.append(unknown)
-            self.host.trail.subscribe(self._reader, unknown)
+            trail.subscribe(self._reader, unknown)
             self._sorted = False
             self._point.values[term] = ZERO
             return unknown
-        polynomial = self._ring.of(term.row)
-        unknowns = [cast(_Unknown, self.host.slot(each)) for each in polynomial.degrees]
-        atom = _Atom(term, polynomial, unknowns, self._point)
+        atom = PolynomialAtom(term, self._ring, self._point)
+        atom.unknowns = [cast(Unknown, self.host.slot(each)) for each in atom.polynomial.unknowns]
+        atom.arguments = list(atom.unknowns)
         self._atoms.append(atom)
-        self.host.trail.subscribe(self._reader, atom)
-        atom.place()
+        trail.subscribe(self._reader, atom)
+        atom.place(self._assumed)
         if atom.unknowns[-1].level != UNASSIGNED:
-            self.host.trail.assign_evaluated(atom.evaluate(), atom.unknowns[-1].level)
+            trail.assign_evaluated(atom.evaluate(), atom.unknowns[-1].level)
         return atom
 
+    def begin(self) -> None:
+        self.host.wants_help = True
+        self._guidance, self._branches = Guidance(self.host), 0
+
     def prepare(self, assumed: list[Slot]) -> None:
-        if self._sorted and self._is_ordered_for(assumed):
-            return
-        self._reorder(assumed)
-        self._sorted = True
-        for atom in self._atoms:
-            cast(_Atom, atom).place()
+        self.host.wants_help = True
+        if not self._sorted or not self._is_ordered_for(assumed):
+            self._reorder(assumed)
+
+    def lead(self) -> bool:
+        """While there is a point to follow, values come before all Boolean decisions."""
+        guidance = self._guidance
+        if guidance.is_due():
+            values = self._point.values
+            assumed = [each.term for each in self._order[: self._assumed]]
+            guidance.attempt({term: bounds_of(values[term], 40)[0] for term in assumed})
+            if guidance.point:
+                self.host.restart()
+            return True
+        if guidance.point and self._assigned < len(self._order):
+            self.host.trail.open_level()
+            self.decide()
+            return True
+        if self.host.method == BY_ACTIVITY and self._conflicts >= self._next_reordering:
+            self._next_reordering += 20 + self._next_reordering // 4
+            self._reorder(list(self._order[: self._assumed]))
+            return True
+        return False
 
     def decide(self) -> None:
-        unknown = cast(_Unknown, self._order[self._assigned])
-        self._assign(unknown, choose(unknown.feasible, self._point.values[unknown.term]))
+        unknown = cast(Unknown, self._order[self._assigned])
+        hint = self._guidance.point.get(unknown.term)
+        if hint is None:
+            value = choose(unknown.feasible, self._point.values[unknown.term], unknown.is_whole)
+        else:
+            value = nearest(unknown.feasible, hint, unknown.is_whole)
+        self._assign(unknown, value)
 
     def propagate(self) -> Lemma | None:
-        trail = self.host.trail
-        while (place := trail.seek(self._reader, self._read)) < trail.size:
-            literal = trail.entry(place)
-            self._read = place + 1
-            slot = literal.slot
-            if not slot.evaluated:
-                for each in slot.waiting if isinstance(slot, _Unknown) else [literal]:
-                    lemma = self._restrict(each)
-                    if lemma is not None:
-                        return lemma
-        self._read = place
-        return None
+        trail, budget = self.host.trail, self.host.table.budget
+        self._read = trail.seek(self._reader, self._read)
+        if self._read == trail.size:
+            return None
+        start, self._conflict = budget.spent(), None
+        while not budget.within(self._allowance, self._scan):
+            self._allowance += self._allowance // 2
+            self._abandoned_orders += 1
+            self._reorder(list(self._order[: self._assumed]))
+        self._guidance.count_steps(budget.spent() - start)
+        conflict = self._found()
+        if conflict is None:
+            return None
+        core, cube = conflict
+        self._note_conflict(core)
+        outside = [self.host.derive(negate(e)) for e in dict.fromkeys(cube) if e is not TRUE]
+        return Lemma(_CELL, [literal.negation for literal in core] + outside, self._point)
 
     def backtrack(self, level: int, size: int) -> None:
         super().backtrack(level, size)
@@ -130,22 +145,45 @@ class NonlinearReals(OrderedTheory):
         self._point.values[variable.term] = cast(Real, value)
         return changed
 
-    def _sort(self, variables: list[OrderedVariable]) -> None:
-        """By Brown's heuristic."""
-        weights = {unknown: [0, 0] for unknown in self._order}
-        for each in self._atoms:
-            atom = cast(_Atom, each)
-            for unknown in [] if atom.derived else atom.unknowns:
-                weight = weights[unknown]
-                weight[0] = min(weight[0], -atom.polynomial.degree(unknown.term))
-                weight[1] -= 1
-        # A constant goes first. Any other defined term goes last, where an equality that is linear
-        # in it fixes it.
-        keys = {u: [1 if u.term.args else -1, u.term.id] for u in variables}
-        variables.sort(key=lambda u: [0, *weights[u]] if isinstance(u.term, Variable) else keys[u])
+    def _reorder(self, assumed: list[Slot]) -> None:
+        super()._reorder(assumed)
+        self._sorted = True
+        self.host.table.budget.spend(len(self._atoms))
+        for atom in self._atoms:
+            cast(PolynomialAtom, atom).place(self._assumed)
 
-    def _restrict(self, literal: Literal) -> Lemma | None:
-        unknowns, level = cast(_Atom, literal.slot).unknowns, self.host.trail.level
+    def _sort(self, variables: list[OrderedVariable]) -> None:
+        atoms = cast("list[PolynomialAtom]", self._atoms)
+        sort_unknowns(cast("list[Unknown]", variables), atoms, self._abandoned_orders)
+
+    def _found(self) -> tuple[list[Literal], list[Term]] | None:
+        return self._conflict
+
+    def _scan(self) -> None:
+        """Read the trail up to a conflict. This changes nothing that `_reorder` does not reset."""
+        trail = self.host.trail
+        while (place := trail.seek(self._reader, self._read)) < trail.size:
+            literal = trail.entry(place)
+            self._read = place + 1
+            slot = literal.slot
+            if slot.evaluated:
+                continue
+            for each in slot.waiting if isinstance(slot, Unknown) else [literal]:
+                top = self._restrict(each)
+                if top is not None:
+                    ranks = {unknown.term: unknown.rank for unknown in self._order}
+                    cells = Cells(self._ring, self._point, ranks, self._assumed)
+                    self._conflict = explain(self._ring, cells, top)
+                    self._branches += int(len(top.feasible) > 0)
+                    return
+        self._read = place
+
+    def _restrict(self, literal: Literal) -> Unknown | None:
+        """Take in a true literal. Return the unknown that it leaves no value, if any."""
+        atom, level = cast(PolynomialAtom, literal.slot), self.host.trail.level
+        if not atom.is_active:
+            return None
+        unknowns = atom.unknowns
         top = unknowns[-1]
         if len(unknowns) > 1 and unknowns[-2].level == UNASSIGNED:
             self._log.append((level, top, top.feasible, unknowns[-2].waiting))
@@ -153,47 +191,19 @@ class NonlinearReals(OrderedTheory):
             return None
         self._log.append((level, top, top.feasible, top.restrictions))
         top.restrictions.append(literal)
-        top.feasible = intersection(top.feasible, self._allowed(literal))
-        return None if top.feasible else self._explain(top)
+        self.host.table.budget.spend(2)
+        top.feasible = intersection(top.feasible, atom.allowed(literal))
+        return None if top.has_value_in(top.feasible) else top
 
-    def _allowed(self, literal: Literal) -> Intervals:
-        atom = cast(_Atom, literal.slot)
-        stamp = atom.unknowns[-2].stamp if len(atom.unknowns) > 1 else 0
-        if stamp != atom.stamp:
-            atom.table = self._point.table(atom.polynomial, atom.unknowns[-1].term)
-            atom.stamp = stamp
-        if literal.positive or atom.relation == EQ:
-            return where(atom.table, atom.relation if literal.positive else NE)
-        opposite = SignTable(atom.table.roots, [-sign for sign in atom.table.signs])
-        return where(opposite, GT if atom.relation == GE else GE)
-
-    def _explain(self, top: _Unknown) -> Lemma:
-        """The lemma that a minimal core of constraints, of low degrees, fails on a whole cell."""
-        candidates = sorted(top.restrictions, key=_complexity)
-        core: list[Literal] = []
-        feasible = EVERYTHING
-        while feasible:
-            narrowed = feasible
-            for literal in candidates:
-                narrowed = intersection(narrowed, self._allowed(literal))
-                if not narrowed:
-                    core.append(literal)
-                    feasible = intersection(feasible, self._allowed(literal))
-                    break
-        atoms = [cast(_Atom, literal.slot) for literal in core]
-        equalities = [a.polynomial for a in atoms if a.relation == EQ and a.positive in core]
-        cells = Cells(self._ring, self._point, {each.term: each.rank for each in self._order})
-        cube = cells.without_solution(
-            top.term, [atom.polynomial for atom in atoms], equalities[-1] if equalities else None
-        )
-        outside = [self.host.derive(negate(e)) for e in dict.fromkeys(cube) if e is not TRUE]
-        return Lemma(_CELL, [literal.negation for literal in core] + outside, self._point)
-
-
-def _rank(unknown: _Unknown) -> int:
-    return unknown.rank
-
-
-def _complexity(literal: Literal) -> tuple[int, int]:
-    atom = cast(_Atom, literal.slot)
-    return atom.polynomial.degree(atom.unknowns[-1].term), len(atom.polynomial.row.variables)
+    def _note_conflict(self, core: list[Literal]) -> None:
+        self._guidance.count_conflict()
+        self._conflicts += 1
+        if self._branches == _MOST_BRANCHES:
+            self._branches += 1
+            if not are_integers_bounded(self.host):
+                raise GaveUp(UNDECIDABLE)
+        if self.host.method == BY_ACTIVITY:
+            self._bump += 1.0
+            for literal in core:
+                for unknown in cast(PolynomialAtom, literal.slot).unknowns:
+                    unknown.activity += self._bump

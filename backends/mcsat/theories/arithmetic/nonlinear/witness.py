@@ -2,80 +2,102 @@
 
 from __future__ import annotations
 
+from mcsat.core.theory import Host
 from mcsat.hints import cast
 from mcsat.limits import GaveUp
-from mcsat.terms.boolean import atom_of, conjunction, disjunction
-from mcsat.terms.linear import GT, Constraint, add, constraint, number, quotient, scale
+from mcsat.terms.boolean import TRUE, conjunction, disjunction
+from mcsat.terms.linear import GT, INT, REAL, Floor, constraint, to_real
 from mcsat.terms.model import Model
-from mcsat.terms.nonlinear import Quotient, Root, monomial, total_quotient
+from mcsat.terms.nonlinear import DIVISIONS, Quotient, Root, monomial
 from mcsat.terms.quantifier import free_variables
-from mcsat.terms.rational import ONE, ZERO, Rational, ratio
-from mcsat.terms.reals import Irrational, Real, real_compare
+from mcsat.terms.rational import ZERO, Rational
+from mcsat.terms.reals import Irrational, Real, real_compare, real_floor
 from mcsat.terms.row import Row, total
-from mcsat.terms.term import Term, TermTable
+from mcsat.terms.term import Term, TermTable, symbols_in
 from mcsat.terms.walk import back_substitute, substitute_all, subterms
+from mcsat.theories.arithmetic.integer import witness as whole
 from mcsat.theories.arithmetic.nonlinear.algebraic import sign_of
+from mcsat.theories.arithmetic.nonlinear.mixed import nonlinear_variables
 from mcsat.theories.arithmetic.nonlinear.point import Point
-from mcsat.theories.arithmetic.nonlinear.polynomials import Polynomial, Ring
+from mcsat.theories.arithmetic.nonlinear.polynomials import Ring
+from mcsat.theories.arithmetic.nonlinear.projection import polynomial_of
+from mcsat.theories.arithmetic.nonlinear.substitutes import Substitutes
 
 NO_TERM = "the witness is not a term: it needs a root of a polynomial"
 
 
 def witnesses(
-    ring: Ring, variables: list[Term], cube: list[Term], model: Model
+    host: Host, ring: Ring, variables: list[Term], cube: list[Term], model: Model
 ) -> dict[Term, Term]:
-    """Try, for each variable, the test points of the constraints that are linear in it."""
+    """One variable at a time, those first that an equation gives."""
     table = ring.table
-    terms: list[Term] = []
+    inputs: set[Term] = {each for each in free_variables(table, cube) if each not in variables}
+    left, solved = list(variables), dict[Term, Term]()
+    while left:
+        has_integers = symbols_in(cube) & INT.symbols != 0
+        is_linear = not nonlinear_variables(table, cube, inputs, model)
+        if has_integers and is_linear and not any(each.branching for each in cube):
+            solved |= whole.witnesses(host, left, cube, model)
+            break
+        variable, term = _next_witness(ring, left, cube, model)
+        left.remove(variable)
+        solved[variable] = to_real(table, term) if variable.sort is REAL else term
+        cube = [
+            e for e in substitute_all(table, cube, {variable: solved[variable]}) if e is not TRUE
+        ]
+    return back_substitute(table, list(solved), list(solved.values()))
+
+
+def _next_witness(
+    ring: Ring, variables: list[Term], cube: list[Term], model: Model
+) -> tuple[Term, Term]:
+    """A constant is the last resort. Finitely many do only where the inputs are bounded."""
+    table = ring.table
+    options = {variable: Substitutes(ring, variable, cube, model) for variable in variables}
+    solutions = [(variable, each.solving_an_equation()) for variable, each in options.items()]
+    solved = [(variable, term) for variable, term in solutions if term is not None]
+    if solved:
+        return min(solved, key=_divides)
+    for variable, each in options.items():
+        if variable not in free_variables(table, cube):
+            return variable, variable.sort.constant(table, ZERO)
+        term = None if each.is_linear() else each.beyond_all_roots()
+        term = term or each.near_a_root() or each.beyond_all_roots()
+        if term is not None:
+            return variable, term
     for variable in variables:
-        for candidate in _test_points(ring, variable, cube):
-            if model.satisfies(substitute_all(table, cube, {variable: candidate})):
-                break
-        else:
-            raise GaveUp(NO_TERM)
-        terms.append(candidate)
-        cube = substitute_all(table, cube, {variable: candidate})
-    return back_substitute(table, variables, terms)
+        if isinstance(model.value(variable), Rational):
+            return variable, variable.sort.constant(table, model.value(variable))
+    raise GaveUp(NO_TERM)
 
 
-def _test_points(ring: Ring, variable: Term, cube: list[Term]) -> list[Term]:
-    """The roots of linear factors, of derivatives too, and points beside and between them."""
-    table = ring.table
-    polynomials = _polynomials(ring, cube)
-    for polynomial in polynomials:
-        if polynomial.degree(variable) > 1:
-            polynomials.append(ring.derivative(polynomial, variable))
-    roots = [number(table, ZERO)]
-    for factor in {f: None for each in polynomials for f in ring.irreducibles(each)}:
-        if factor.degree(variable) == 1:
-            rest, slope = ring.coefficients(factor, variable)
-            dividend = quotient(table, rest.row.scaled(-1), 1)
-            root = total_quotient(table, dividend, quotient(table, slope.row, 1))
-            if variable not in free_variables(table, [root]):
-                roots.append(root)
-    beside = [add(table, [r, number(table, step)]) for r in roots for step in (ONE, Rational(-1))]
-    pairs = [[a, b] for i, a in enumerate(roots) for b in roots[:i]]
-    between = [scale(table, ratio(1, 2), add(table, pair)) for pair in pairs]
-    return roots + between + beside
+def _divides(solution: tuple[Term, Term]) -> bool:
+    return solution[1].symbols & DIVISIONS != 0
 
 
 def extremum(
     ring: Ring, variable: Term, cube: list[Term], model: Model, upward: bool
 ) -> Real | None:
-    """The nearest root of any polynomial of the cube, at or beyond the value in `model`."""
+    """The nearest root of any polynomial of the cube, at or beyond the value in `model`. For an
+    integer, it is the last one short of that root."""
     terms = subterms(ring.table, cube)
-    if any(isinstance(term, Quotient) for term in terms):
-        raise GaveUp("optimising through a division by the objective")
     value, side = cast(Real, model.value(variable)), 1 if upward else -1
+    if any(isinstance(term, (Quotient, Floor)) for term in terms):
+        if not symbols_in(cube) & INT.symbols:
+            raise GaveUp("optimising through a division by the objective")
+        return value
     point = Point(ring.table.budget, {t: t.value for t in terms if isinstance(t, Root)})
     nearest: Real | None = None
-    for polynomial in _polynomials(ring, cube):
-        for root in point.table(polynomial, variable).roots:
+    for literal in cube:
+        for root in point.table(polynomial_of(ring, literal), variable).roots:
             if real_compare(root, value) != -side and (
                 nearest is None or real_compare(nearest, root) == side
             ):
                 nearest = root
-    return nearest
+    if nearest is None or variable.sort is not INT or nearest == value:
+        return nearest
+    floor = real_floor(nearest)
+    return Rational(floor - int(nearest == Rational(floor)) if upward else floor + 1)
 
 
 def beyond(table: TermTable, variable: Term, value: Irrational, upward: bool) -> Term:
@@ -96,7 +118,3 @@ def beyond(table: TermTable, variable: Term, value: Irrational, upward: bool) ->
     row = total([Row([], [], coefficients[0]), *rows]).scaled(sign_of(coefficients, far))
     outside, inside = past(far), conjunction(table, [past(near), constraint(table, row, GT)])
     return disjunction(table, [outside, inside])
-
-
-def _polynomials(ring: Ring, cube: list[Term]) -> list[Polynomial]:
-    return [ring.of(atom.row) for atom in map(atom_of, cube) if isinstance(atom, Constraint)]

@@ -1,0 +1,209 @@
+"""Linear equations among products that follow from the equations on the trail.
+
+Those become rewrite rules: first each that gives a variable, and then the rest by their leading
+monomials, with a few critical pairs, as in Buchberger's algorithm. Wherever the normal forms of
+some terms are linearly dependent, so are the terms. No new product is needed to say that.
+"""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, final
+from mcsat.terms.boolean import negate
+from mcsat.terms.integers import lcm
+from mcsat.terms.linear import EQ, constraint
+from mcsat.terms.nonlinear import Product, factors
+from mcsat.terms.rational import ONE, ZERO, Rational
+from mcsat.terms.row import Row, total
+from mcsat.terms.term import Term
+from mcsat.theories.arithmetic.nonlinear.linearisation.candidate import Candidate, Premise
+from mcsat.theories.arithmetic.nonlinear.linearisation.planes import Clauses
+
+_Monomial = tuple[int, ...]  # the ids of its factors, ascending
+
+_MOST_EQUATIONS: Final = 100
+_MOST_SUMMANDS: Final = 150  # a polynomial that outgrows this is rewritten no further
+_MOST_PAIRS: Final = 30
+
+
+@final
+class _Sum:
+    """A polynomial, and the equations that were used to get it, as a bit mask."""
+
+    def __init__(self, summands: dict[_Monomial, Rational], origins: int) -> None:
+        self.summands = summands
+        self.origins = origins
+
+    def add(self, weight: Rational, multiplier: _Monomial, other: _Sum) -> None:
+        self.origins |= other.origins
+        for monomial, coefficient in other.summands.items():
+            key = tuple(sorted(monomial + multiplier)) if multiplier else monomial
+            value = self.summands.get(key, ZERO).plus(weight.times(coefficient))
+            if value.numerator == 0:
+                del self.summands[key]
+            else:
+                self.summands[key] = value
+
+
+@final
+class NormalForms:
+    def __init__(self, candidate: Candidate) -> None:
+        self._candidate = candidate
+        self._budget = candidate.table.budget
+        self._products: list[Term] = [
+            term for term in candidate.values if isinstance(term, Product)
+        ]
+        self.equations = _connected(candidate, self._products)
+        self._rules: dict[int, list[tuple[_Monomial, _Sum]]] = {}  # by their left side's first id
+
+    def lemmas(self) -> Clauses:
+        """The dependencies that the candidate breaks."""
+        remaining = self._solve_for_variables()
+        contradiction = self._complete(remaining)
+        if contradiction is not None:
+            return [self._premises(contradiction.origins)]
+        terms = {t: None for each in self.equations for t in each.row.variables}
+        terms.update({factor: None for product in self._products for factor in product.args})
+        plain = [term for term in terms if not isinstance(term, Product)]
+        return self._dependencies(plain + self._products)
+
+    def _solve_for_variables(self) -> list[_Sum]:
+        """Make a rule of each equation that has a variable in no product. Return the others."""
+        in_products = {factor.id for product in self._products for factor in product.args}
+        remaining: list[_Sum] = []
+        for place, equation in enumerate(self.equations):
+            polynomial = self._normal(_of_row(equation.row, 1 << place))
+            nonlinear = {i for each in polynomial.summands if len(each) > 1 for i in each}
+            alone = [each for each in polynomial.summands if len(each) == 1]
+            alone = [each for each in alone if each[0] not in nonlinear]
+            if alone and len(polynomial.summands) <= _MOST_SUMMANDS:
+                self._add_rule(
+                    max([e for e in alone if e[0] not in in_products] or alone), polynomial
+                )
+            else:
+                remaining.append(polynomial)
+        return remaining
+
+    def _complete(self, queue: list[_Sum]) -> _Sum | None:
+        """Make rules of these too. Return a constant other than zero, if one turns up."""
+        rules: list[tuple[_Monomial, _Sum]] = []
+        limit = len(queue) + _MOST_PAIRS
+        for polynomial in queue:
+            self._normal(polynomial)
+            if not 0 < len(polynomial.summands) <= _MOST_SUMMANDS:
+                continue
+            lead = max(polynomial.summands, key=_graded)
+            if not lead:
+                return polynomial
+            self._add_rule(lead, polynomial)
+            for other_lead, other in rules:
+                if len(queue) < limit and not set(lead).isdisjoint(other_lead):
+                    pair = _Sum({}, 0)
+                    pair.add(other.summands[other_lead], _without(other_lead, lead), polynomial)
+                    pair.add(polynomial.summands[lead].negated(), _without(lead, other_lead), other)
+                    queue.append(pair)
+            rules.append((lead, polynomial))
+        return None
+
+    def _dependencies(self, terms: list[Term]) -> Clauses:
+        """Gaussian elimination on the normal forms. Each carries the combination of `terms` that
+        it stands for, as a polynomial whose monomials are their places."""
+        basis: dict[_Monomial, tuple[_Sum, _Sum]] = {(): (_Sum({(): ONE}, 0), _Sum({(): ONE}, 0))}
+        clauses: Clauses = []
+        for place, term in enumerate(terms):
+            form = self._normal(_of_row(Row([term], [1], 0), 0))
+            combination = _Sum({(place,): ONE}, 0)
+            while form.summands and (lead := max(form.summands, key=_graded)) in basis:
+                self._budget.spend(2 * len(form.summands))
+                pivot, its_combination = basis[lead]
+                weight = form.summands[lead].over(pivot.summands[lead]).negated()
+                form.add(weight, (), pivot)
+                combination.add(weight, (), its_combination)
+            if form.summands:
+                basis[max(form.summands, key=_graded)] = (form, combination)
+                continue
+            row = _row_over(terms, combination)
+            if self._candidate.value(row).numerator != 0:
+                equation = constraint(self._candidate.table, row, EQ)
+                clauses.append([*self._premises(form.origins), equation])
+        return clauses
+
+    def _add_rule(self, lead: _Monomial, polynomial: _Sum) -> None:
+        self._rules.setdefault(lead[0], []).append((lead, polynomial))
+
+    def _normal(self, polynomial: _Sum) -> _Sum:
+        """Rewrite it in place."""
+        is_changed = True
+        while is_changed and len(polynomial.summands) <= _MOST_SUMMANDS:
+            is_changed = False
+            for monomial in list(polynomial.summands):
+                self._budget.spend(2)
+                rule = self._rule_for(monomial) if monomial in polynomial.summands else None
+                if rule is not None:
+                    lead, equation = rule
+                    self._budget.spend(3 * len(equation.summands))
+                    weight = polynomial.summands[monomial].over(equation.summands[lead]).negated()
+                    polynomial.add(weight, _without(monomial, lead), equation)
+                    is_changed = True
+        return polynomial
+
+    def _rule_for(self, monomial: _Monomial) -> tuple[_Monomial, _Sum] | None:
+        for first in monomial:
+            for rule in self._rules.get(first, []):
+                if len(_without(monomial, rule[0])) == len(monomial) - len(rule[0]):
+                    return rule
+        return None
+
+    def _premises(self, origins: int) -> list[Term]:
+        return [negate(e.literal) for place, e in enumerate(self.equations) if origins >> place & 1]
+
+
+def _connected(candidate: Candidate, products: list[Term]) -> list[Premise]:
+    """The equations that are linked to the products, the nearest first; sorted by their degree."""
+    users: dict[Term, list[Premise]] = {}
+    for premise in candidate.premises:
+        for unknown in premise.unknowns() if premise.relation == EQ else []:
+            users.setdefault(unknown, []).append(premise)
+    queue = [unknown for premise in candidate.violated for unknown in premise.unknowns()]
+    queue += [factor for product in products for factor in product.args]
+    found: dict[Premise, None] = {}
+    for unknown in queue:
+        for premise in users.pop(unknown, []):
+            if premise not in found and len(found) < _MOST_EQUATIONS:
+                found[premise] = None
+                queue += premise.unknowns()
+    return sorted(found, key=_degree)
+
+
+def _degree(premise: Premise) -> int:
+    return max([len(factors(term)) for term in premise.row.variables])
+
+
+def _of_row(row: Row, origins: int) -> _Sum:
+    summands: dict[_Monomial, Rational] = {(): Rational(row.constant)} if row.constant else {}
+    for term, coefficient in zip(row.variables, row.coefficients, strict=True):
+        summands[tuple([factor.id for factor in factors(term)])] = Rational(coefficient)
+    return _Sum(summands, origins)
+
+
+def _row_over(terms: list[Term], combination: _Sum) -> Row:
+    scale = 1
+    for weight in combination.summands.values():
+        scale = lcm(scale, weight.denominator)
+    rows: list[Row] = []
+    for places, weight in combination.summands.items():
+        number = weight.numerator * (scale // weight.denominator)
+        rows.append(Row([terms[places[0]]], [number], 0) if places else Row([], [], number))
+    return total(rows)
+
+
+def _without(monomial: _Monomial, other: _Monomial) -> _Monomial:
+    """`monomial` less the factors that `other` has too."""
+    rest = list(monomial)
+    for each in other:
+        if each in rest:
+            rest.remove(each)
+    return tuple(rest)
+
+
+def _graded(monomial: _Monomial) -> tuple[int, _Monomial]:
+    return len(monomial), monomial[::-1]

@@ -1,0 +1,125 @@
+"""Products as variables of the linear theory, refined by lemmas. That need not end."""
+
+from __future__ import annotations
+
+from mcsat.core.lemma import Rule
+from mcsat.core.theory import Host, Theory
+from mcsat.hints import Final, cast, final
+from mcsat.limits import GaveUp
+from mcsat.terms.nonlinear import Product
+from mcsat.terms.term import Term
+from mcsat.theories.arithmetic.integer.theory import Integers, check_at_small_points
+from mcsat.theories.arithmetic.linear.theory import LinearReals
+from mcsat.theories.arithmetic.methods import SMALL_FACTORS, UNDECIDABLE, are_integers_bounded
+from mcsat.theories.arithmetic.nonlinear.linearisation import planes, residues
+from mcsat.theories.arithmetic.nonlinear.linearisation.candidate import Candidate
+from mcsat.theories.arithmetic.nonlinear.linearisation.multiples import Multiples
+from mcsat.theories.arithmetic.nonlinear.linearisation.normal_forms import NormalForms
+from mcsat.theories.arithmetic.nonlinear.linearisation.propagation import Propagation
+from mcsat.theories.arithmetic.nonlinear.linearisation.relaxation import Relaxation
+
+_MOST_BITS: Final = 2048  # values can double in length each round, and so outlast any timeout
+_MOST_LEMMAS: Final = 20_000  # in one search, unless the integers are bounded
+_CHEAP_ROUNDS: Final = 5  # most searches end within so many, and need not load FLINT
+_ROUNDS_ALONE: Final = 12  # after these, the other methods take turns
+_STEPS_PER_STEP: Final = 3  # of the search, for each that goes to a costly source of lemmas
+
+_SIGN: Final = Rule("product-sign", check_at_small_points)
+_TANGENT_PLANE: Final = Rule("tangent-plane", check_at_small_points)
+_INTERVALS: Final = Rule("intervals", check_at_small_points)
+_MULTIPLE: Final = Rule("multiple", check_at_small_points)
+_NORMAL_FORM: Final = Rule("normal-form", check_at_small_points)
+_RESIDUE: Final = Rule("residue", check_at_small_points)
+_REAL_REFUTATION: Final = Rule("real-refutation", check_at_small_points)
+
+
+@final
+class Linearisation(Theory):
+    """Once the integers are whole, it looks for lemmas that the linear solver's model breaks."""
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        host.partner(Integers)
+        self._linear = cast(LinearReals, host.partner(LinearReals))
+        self._relaxation = Relaxation(host)
+        self._own_atoms: set[Term] = set()  # those that its lemmas have brought
+        self._equations: frozenset[Term] = frozenset()  # the last that gave no normal-form lemma
+        self._lemma_count = 0
+        self._rounds = 0
+        self._is_bounded = False
+        self._costly_from = 0  # the step of the budget at which the costly sources are next due
+
+    def begin(self) -> None:
+        self._lemma_count, self._rounds, self._is_bounded, self._costly_from = 0, 0, False, 0
+
+    def complete(self) -> bool:
+        host = self.host
+        candidate = Candidate(host, self._linear.variables(), self._own_atoms)
+        if candidate.is_repairable:
+            if candidate.values != candidate.true_values:
+                self._linear.adopt(candidate.true_values)
+            return True
+        self._rounds += 1
+        host.wants_help = host.wants_help or self._rounds > _ROUNDS_ALONE
+        self._require_progress(candidate)
+        suspects = candidate.suspects()
+        found = [(_SIGN, [c for each in suspects for c in planes.signs(candidate, each)])]
+        if not found[0][1]:
+            found = self._refinements(candidate, suspects)
+        if self._rounds & (self._rounds - 1) == 0 or self._rounds % 16 == 0:
+            found.append((_INTERVALS, Propagation(candidate).lemmas()))
+        first_new = len(host.slots)
+        for rule, clauses in found:
+            self._lemma_count += len(clauses)
+            host.learn(rule, clauses)
+        self._linear.define_equalities()
+        self._own_atoms.update([slot.term for slot in host.slots[first_new:]])
+        return False
+
+    def _refinements(
+        self, candidate: Candidate, suspects: list[Term]
+    ) -> list[tuple[Rule, planes.Clauses]]:
+        """The tangents come last and always, as they are sure to exclude the candidate."""
+        bounds = candidate.bounds()
+        found: list[tuple[Rule, planes.Clauses]] = []
+        if self.host.method != SMALL_FACTORS:
+            multiples = Multiples(candidate, bounds)
+            found += [(_MULTIPLE, multiples.of_product(each)) for each in suspects]
+            found += [(_MULTIPLE, multiples.of_premise(each)) for each in candidate.violated]
+            found += self._costly(candidate)
+        for product in suspects:
+            clauses = planes.envelope(candidate, product, bounds) + planes.box(candidate, product)
+            found.append((_TANGENT_PLANE, clauses + planes.tangents(candidate, product)))
+        return found
+
+    def _costly(self, candidate: Candidate) -> list[tuple[Rule, planes.Clauses]]:
+        """The first source that has lemmas. If none has, they are left alone for a while."""
+        budget = self.host.table.budget
+        start = budget.spent()
+        if not candidate.violated or start < self._costly_from:
+            return []
+        forms = NormalForms(candidate)
+        equations = frozenset([each.literal for each in forms.equations])
+        is_new = bool(equations) and equations != self._equations
+        rule, clauses = _NORMAL_FORM, forms.lemmas() if is_new else []
+        self._equations = self._equations if clauses else equations
+        if not clauses and self._rounds > _CHEAP_ROUNDS:
+            rule = _RESIDUE
+            clauses = residues.without_residues(candidate) or residues.between_divisors(candidate)
+            if not clauses:
+                rule, clauses = _REAL_REFUTATION, self._relaxation.refutation(candidate)
+        if not clauses:
+            self._costly_from = budget.spent() + _STEPS_PER_STEP * (budget.spent() - start)
+        return [(rule, clauses)]
+
+    def _require_progress(self, candidate: Candidate) -> None:
+        values = [
+            value for term, value in candidate.values.items() if not isinstance(term, Product)
+        ]
+        if max([value.denominator for value in values]).bit_length() > _MOST_BITS:
+            raise GaveUp(UNDECIDABLE)
+        is_huge = max([abs(value.numerator) for value in values]).bit_length() > _MOST_BITS
+        if not self._is_bounded and (is_huge or self._lemma_count > _MOST_LEMMAS):
+            self._is_bounded = are_integers_bounded(self.host)
+            if not self._is_bounded:
+                raise GaveUp(UNDECIDABLE)

@@ -1,0 +1,217 @@
+"""Local search in floating point, for a point that NLSAT then tries first.
+
+Each violated constraint in turn moves the point onto its tangent plane, as in Kaczmarz's method for
+linear systems. Of a disjunction, the case that is nearest to holding is followed. Nothing here
+decides an answer: NLSAT takes each coordinate only if it is exactly feasible.
+"""
+
+from __future__ import annotations
+
+from math import sqrt
+
+from mcsat.budget import Budget
+from mcsat.core.trail import Slot
+from mcsat.hints import Final, final
+from mcsat.terms.boolean import And, Iff, Ite, atom_of, conjunction, disjunction, negate
+from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, oriented
+from mcsat.terms.nonlinear import factors
+from mcsat.terms.rational import Rational, ratio, simplest_between
+from mcsat.terms.row import Row
+from mcsat.terms.term import Term, TermTable
+
+_MARGINS: Final = [1e-2, 1e-3, 0.0]  # room to round in; without any, the point must be simple
+_SWEEPS: Final = 150  # for each margin
+_TOLERANCE: Final = 1e-7
+_FAR: Final = 1e9  # a distance that stands for false, and a coordinate that stands for divergence
+_GRID: Final = 1 << 40
+
+
+@final
+class _Condition:
+    """A polynomial constraint, scaled so that its largest coefficient is near 1."""
+
+    def __init__(self, row: Row, relation: int, places: dict[Term, int]) -> None:
+        self.relation = relation
+        largest = max([abs(row.constant)] + [abs(each) for each in row.coefficients])
+        self.constant = row.constant / largest
+        self.weights = [each / largest for each in row.coefficients]
+        self.monomials = [
+            [places.setdefault(factor, len(places)) for factor in factors(term)]
+            for term in row.variables
+        ]
+        self.places = list({place: None for monomial in self.monomials for place in monomial})
+        self.size = sum([len(monomial) ** 2 for monomial in self.monomials])
+
+
+@final
+class _Node:
+    """A formula in negation normal form: a condition, a Boolean atom, or all or one of `parts`."""
+
+    def __init__(self, formula: Term) -> None:
+        self.formula = formula
+        self.condition: _Condition | None = None
+        self.parts: list[_Node] = []
+        self.needs_all = True
+        self.distance = 0.0  # about how far the point is from satisfying it
+        self.is_followed = False
+
+
+@final
+class LocalSearch:
+    def __init__(self, table: TermTable, formulas: list[Term], slots: dict[Term, Slot]) -> None:
+        """`slots` has those of the unknowns to move, and of the Boolean atoms."""
+        self._budget: Budget = table.budget
+        self._slots = slots
+        self._places: dict[Term, int] = {}
+        self._nodes: list[_Node] = []  # parts first
+        self._build(table, conjunction(table, formulas))
+        self._point = [0.0] * len(self._places)
+        self._gradient = [0.0] * len(self._places)
+        self._mobility = [1.0] * len(self._places)  # 0 for an unknown that is assumed
+        self._slope = 0.0  # the length of the last gradient
+        self._state = 1
+        self._attempts = 0
+
+    def attempt(self, fixed: dict[Term, Rational]) -> dict[Term, Rational] | None:
+        """Descend from one random start. Return simple numbers near the point that it reaches."""
+        self._attempts += 1
+        scale = [1.0, 1.0, 4.0, 30.0][self._attempts % 4]
+        for term, place in self._places.items():
+            value = fixed.get(term)
+            self._mobility[place] = 1.0 if value is None else 0.0
+            if value is None:
+                self._point[place] = scale * (2.0 * self._random() - self._attempts // 4 % 2)
+            elif abs(value.floor()) < _FAR:
+                self._point[place] = value.numerator / value.denominator
+        for margin in _MARGINS:
+            for sweep in range(_SWEEPS):
+                followed = self._followed(margin)
+                if followed is None:
+                    return None
+                if not followed:
+                    return self._rounded(max(margin / 100, 100 * _TOLERANCE))
+                for _ in range(1 + min(sweep, 3)):
+                    for condition in followed:
+                        self._move(condition, margin)
+        return None
+
+    def _followed(self, margin: float) -> list[_Condition] | None:
+        """The conditions to work on: none if the formulas hold, and None if there is no hope."""
+        if not all(abs(each) < _FAR for each in self._point):
+            return None
+        self._budget.spend(len(self._nodes))
+        for node in self._nodes:
+            node.is_followed = False
+            if node.condition is not None:
+                node.distance = abs(self._shortfall(node.condition, margin / 2))
+            elif node.parts:
+                distances = [part.distance for part in node.parts]
+                node.distance = sum(distances) if node.needs_all else min(distances)
+            else:
+                node.distance = 0.0 if self._holds(node.formula) else _FAR
+        root = self._nodes[-1]
+        if root.distance >= _FAR:
+            return None
+        root.is_followed = root.distance > _TOLERANCE
+        followed: list[_Condition] = []
+        for node in reversed(self._nodes):
+            if node.is_followed and node.condition is not None:
+                followed.append(node.condition)
+            elif node.is_followed and node.parts:
+                for part in node.parts if node.needs_all else [min(node.parts, key=_distance)]:
+                    part.is_followed = True
+        return followed
+
+    def _shortfall(self, condition: _Condition, margin: float) -> float:
+        """How far to go along the gradient, which this leaves in `_gradient`."""
+        point, gradient = self._point, self._gradient
+        self._budget.spend(1 + condition.size // 6)
+        for place in condition.places:
+            gradient[place] = 0.0
+        value = condition.constant
+        for index, monomial in enumerate(condition.monomials):
+            weight = condition.weights[index]
+            for skipped in range(len(monomial)):
+                partial = weight
+                for other in range(len(monomial)):
+                    if other != skipped:
+                        partial *= point[monomial[other]]
+                gradient[monomial[skipped]] += partial * self._mobility[monomial[skipped]]
+                if skipped == 0:
+                    value += partial * point[monomial[0]]
+        square = 0.0
+        for place in condition.places:
+            square += gradient[place] * gradient[place]
+        self._slope = sqrt(square) + 1e-30 if square < 1e300 else _FAR
+        height = max(-1e6, min(1e6, value / self._slope))
+        if condition.relation == EQ:
+            return -height
+        room = margin if condition.relation == GE else max(margin, 1e-4)
+        if condition.relation == NE and height < 0.0:
+            return min(0.0, -room - height)
+        return max(0.0, room - height)
+
+    def _move(self, condition: _Condition, margin: float) -> None:
+        step = self._shortfall(condition, margin)
+        if step != 0.0:
+            is_inequality = condition.relation in (GE, GT)
+            step *= (1.0 + 0.8 * self._random() if is_inequality else 1.0) / self._slope
+            for place in condition.places:
+                self._point[place] += step * self._gradient[place]
+
+    def _holds(self, literal: Term) -> bool:
+        """By the trail, or else by the phase that the search would try."""
+        slot = self._slots.get(atom_of(literal))
+        if slot is None:
+            return True
+        truth = slot.positive.true or (not slot.negative.true and slot.preferred().positive)
+        return truth == (atom_of(literal) is literal)
+
+    def _rounded(self, slack: float) -> dict[Term, Rational]:
+        values: dict[Term, Rational] = {}
+        for term, place in self._places.items():
+            low, high = (int((self._point[place] + each) * _GRID) for each in (-slack, slack))
+            values[term] = simplest_between(ratio(low - 1, _GRID), ratio(high + 1, _GRID))
+        return values
+
+    def _random(self) -> float:
+        self._state = self._state * 48271 % 2147483647
+        return self._state / 2147483647
+
+    def _build(self, table: TermTable, root: Term) -> None:
+        nodes: dict[Term, _Node] = {}
+        stack = [root]
+        while stack:
+            table.budget.spend(1)
+            formula = stack[-1]
+            parts, needs_all = _parts(table, formula)
+            missing = [part for part in parts if part not in nodes]
+            if missing:
+                stack += missing
+            elif stack.pop() not in nodes:
+                node = nodes[formula] = _Node(formula)
+                node.parts, node.needs_all = [nodes[part] for part in parts], needs_all
+                atom = atom_of(formula)
+                if isinstance(atom, Constraint):
+                    row, relation = oriented(atom, atom is formula)
+                    node.condition = _Condition(row, relation, self._places)
+                self._nodes.append(node)
+
+
+def _parts(table: TermTable, formula: Term) -> tuple[list[Term], bool]:
+    """Its conjuncts and True, or its disjuncts and False. An atom has none."""
+    atom = atom_of(formula)
+    if isinstance(atom, And):
+        return (atom.args, True) if atom is formula else ([negate(a) for a in atom.args], False)
+    if not isinstance(atom, (Iff, Ite)):
+        return [], True
+    condition, then = atom.args[0], atom.args[1]
+    otherwise = atom.args[2] if isinstance(atom, Ite) else negate(then)
+    if atom is not formula:
+        then, otherwise = negate(then), negate(otherwise)
+    cases = [[negate(condition), then], [condition, otherwise]]
+    return [disjunction(table, case) for case in cases], True
+
+
+def _distance(node: _Node) -> float:
+    return node.distance

@@ -1,0 +1,1 @@
+"""Templates: coefficients under which polynomial formulas hold in all states."""

@@ -1,0 +1,212 @@
+"""Conditions on the parameters under which a requirement has a certificate.
+
+A conjunction of constraints has no solution if a sum of their multiples is the absurd `0 > 0`.
+For linear constraints over reals the converse holds too (Farkas, Motzkin). For polynomials, the
+sum may also have their products (Handelman) and squares (Putinar).
+"""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, final
+from mcsat.terms.boolean import (
+    BOOL,
+    FALSE,
+    atom_of,
+    conjunction,
+    disjunction,
+    ite,
+    negate,
+)
+from mcsat.terms.linear import (
+    EQ,
+    GE,
+    GT,
+    REAL,
+    Constraint,
+    add,
+    compare,
+    number,
+    oriented,
+    quotient,
+    scale,
+)
+from mcsat.terms.nonlinear import expanded, factors, monomial, multiply
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.rational import ZERO, Rational
+from mcsat.terms.row import Row, combine, total
+from mcsat.terms.term import Term, TermTable
+from qsma.solver.templates.cases import cases_of
+from qsma.solver.templates.template import Requirement
+
+_MOST_GENERATORS: Final = 250  # for one case
+_ONE: Final = Row([], [], 1)
+
+
+@final
+class Shape:
+    """Which certificates to look for."""
+
+    def __init__(self, weights: list[Rational], extra_degree: int, multiplies: bool) -> None:
+        # The multipliers, besides zero, of a constraint with parameters. A choice among constants
+        # keeps the search linear. If there are none, any multiplier is allowed.
+        self.weights = weights
+        self.extra_degree = extra_degree  # how far products may exceed the degree of the case
+        self.multiplies = multiplies  # whether constraints with parameters join in products
+
+
+@final
+class _Generator:
+    """A polynomial that stands in `relation` to zero wherever the case holds."""
+
+    def __init__(self, row: Row, relation: int, states: set[Term]) -> None:
+        self.row = row
+        self.relation = relation
+        parts = [factors(term) for term in row.variables]
+        self.degree = max([0] + [sum([f in states for f in each]) for each in parts])
+        self.has_parameters = not all(states.issuperset(each) for each in parts)
+
+
+@final
+class Certificates:
+    def __init__(self, table: TermTable, requirement: Requirement, shape: Shape) -> None:
+        self.is_exact = not shape.weights  # the condition is necessary too
+        self._table = table
+        self._requirement = requirement
+        self._states = set[Term](requirement.states)
+        self._shape = shape
+
+    def condition(self) -> Term:
+        """A formula over the parameters and new multipliers that implies the requirement."""
+        cases = cases_of(self._table, self._requirement.violation, self._states)
+        if cases is None:
+            self.is_exact = False
+            return FALSE
+        return conjunction(self._table, [self._refuted(case) for case in cases])
+
+    def _refuted(self, case: list[Term]) -> Term:
+        table, states = self._table, self._states
+        escapes: list[Term] = []  # a literal without states may simply be false
+        given: list[_Generator] = []
+        for literal in case:
+            atom = atom_of(literal)
+            if states.isdisjoint(free_variables(table, [literal])):
+                escapes.append(negate(literal))
+            elif isinstance(atom, Constraint) and self._is_polynomial(atom):
+                given.append(_Generator(*oriented(atom, atom is literal), states))
+            else:
+                self.is_exact = False  # it is left out, which asks for more than is needed
+        is_linear = all(each.degree == 1 for each in given)
+        self.is_exact = self.is_exact and is_linear and all(each.sort is REAL for each in states)
+        generators = [_Generator(_ONE, GT, states), *given]
+        if not is_linear:
+            generators = self._products(given)
+        return disjunction(table, [*escapes, self._absurd_sum(generators)])
+
+    def _is_polynomial(self, atom: Constraint) -> bool:
+        others = [f for term in atom.args for f in factors(term) if f not in self._states]
+        return self._states.isdisjoint(free_variables(self._table, others))
+
+    def _products(self, given: list[_Generator]) -> list[_Generator]:
+        """1, the constraints, and their products with each other and with simple squares."""
+        table, shape = self._table, self._shape
+        degree = max([each.degree for each in given]) + shape.extra_degree
+        used = {f: None for each in given for term in each.row.variables for f in factors(term)}
+        states = [Row([each], [1], 0) for each in used if each in self._states]
+        plain = [each for each in given if not each.has_parameters and each.relation != EQ]
+        products = [_Generator(_ONE, GT, self._states)]
+        for factor in plain:
+            products += self._multiples(factor, products, degree)
+            if factor.degree * 3 <= degree:
+                products += self._multiples(factor, products[-len(products) // 2 :], degree)
+        roots = self._monomials(states, degree // 2)
+        pairs = [(a, b) for i, a in enumerate(roots) for b in roots[:i]]
+        roots = roots[1:] + [combine(1, a, side, b) for a, b in pairs for side in (1, -1)]
+        squares = [_Generator(expanded(table, a, a), GE, self._states) for a in roots]
+        products += squares[:_MOST_GENERATORS]
+        for factor in plain:
+            products += self._multiples(factor, squares, degree)
+        products = sorted(products, key=_degree)[:_MOST_GENERATORS]
+        generators = products + [each for each in plain if each.degree > products[-1].degree]
+        for each in given:
+            if each.has_parameters and not shape.multiplies:
+                generators.append(each)
+            elif each.relation == EQ:
+                rows = self._monomials(states, degree - each.degree)
+                generators += [
+                    _Generator(expanded(table, each.row, m), EQ, self._states) for m in rows
+                ]
+            elif each.has_parameters:
+                generators += self._multiples(each, products, degree)[:10]
+        return generators
+
+    def _multiples(
+        self, one: _Generator, others: list[_Generator], degree: int
+    ) -> list[_Generator]:
+        return [
+            _Generator(
+                expanded(self._table, one.row, other.row),
+                GT if one.relation == GT and other.relation == GT else GE,
+                self._states,
+            )
+            for other in others
+            if one.degree + other.degree <= degree
+        ][:_MOST_GENERATORS]
+
+    def _monomials(self, states: list[Row], degree: int) -> list[Row]:
+        """Those up to this degree, the lowest first; but not too many."""
+        found = [(_ONE, 0, 0)]  # each with its degree, and the place of its last factor
+        for row, own, last in found:
+            if own < degree and len(found) < 30:
+                found += [
+                    (expanded(self._table, row, states[place]), own + 1, place)
+                    for place in range(last, len(states))
+                ]
+        return [row for row, _, _ in found]
+
+    def _absurd_sum(self, generators: list[_Generator]) -> Term:
+        """Each monomial in the states cancels, and a strict generator takes part."""
+        table, zero = self._table, number(self._table, ZERO)
+        summands: dict[Term | None, list[Term]] = {}
+        signs: list[Term] = []
+        strict: list[Term] = []  # the free multipliers of strict generators
+        chosen: list[Term] = []  # the choices that give a strict generator a multiplier
+        for generator in generators:
+            coefficients = self._coefficients(generator.row)
+            if generator.has_parameters and self._shape.weights:
+                weights = self._shape.weights
+                if generator.relation == EQ:
+                    weights = weights + [each.negated() for each in weights]
+                choices = [table.variable("weight", BOOL) for _ in weights]
+                chosen += choices if generator.relation == GT else []
+                for key, coefficient in coefficients.items():
+                    summand = zero
+                    for choice, weight in zip(choices, weights, strict=True):
+                        summand = ite(table, choice, scale(table, weight, coefficient), summand)
+                    summands.setdefault(key, []).append(summand)
+                continue
+            multiplier = table.variable("multiplier", REAL)
+            signs += [] if generator.relation == EQ else [compare(table, multiplier, GE, zero)]
+            strict += [multiplier] if generator.relation == GT else []
+            for key, coefficient in coefficients.items():
+                summands.setdefault(key, []).append(multiply(table, multiplier, coefficient))
+        cancelled = [compare(table, add(table, each), EQ, zero) for each in summands.values()]
+        # Any certificate can be scaled, so a strict one may as well have multipliers that sum to 1.
+        is_strict = compare(table, add(table, [zero, *strict]), GT, zero)
+        if not self._shape.weights:
+            is_strict = compare(table, add(table, [zero, *strict]), EQ, number(table, Rational(1)))
+        return conjunction(table, [*signs, *cancelled, disjunction(table, [*chosen, is_strict])])
+
+    def _coefficients(self, row: Row) -> dict[Term | None, Term]:
+        """Over the parameters, for each monomial in the states; None stands for the monomial 1."""
+        table = self._table
+        rows: dict[Term | None, list[Row]] = {None: [Row([], [], row.constant)]}
+        for term, weight in zip(row.variables, row.coefficients, strict=True):
+            own = [each for each in factors(term) if each in self._states]
+            rest = [each for each in factors(term) if each not in self._states]
+            part = Row([monomial(table, rest)], [weight], 0) if rest else Row([], [], weight)
+            rows.setdefault(monomial(table, own) if own else None, []).append(part)
+        return {key: quotient(table, total(parts), 1) for key, parts in rows.items()}
+
+
+def _degree(generator: _Generator) -> int:
+    return generator.degree

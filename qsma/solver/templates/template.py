@@ -1,0 +1,70 @@
+"""A check read as `exists parameters. ground and (forall states. body) and ...`."""
+
+from __future__ import annotations
+
+from mcsat.hints import final
+from mcsat.terms.boolean import BOOL, implies, negate
+from mcsat.terms.functions import has_uninterpreted
+from mcsat.terms.nonlinear import Product
+from mcsat.terms.quantifier import Exists, free_variables
+from mcsat.terms.term import Term, TermTable
+from mcsat.terms.walk import QuantifierRewriter, skolemised, subterms
+from qsma.game.polarity import quantified_subformulas
+
+
+@final
+class Requirement:
+    """While `proxy` is true, no values of `states` may satisfy `violation`."""
+
+    def __init__(self, table: TermTable, block: Exists) -> None:
+        self.proxy = table.variable("required", BOOL)
+        self.states = block.bound
+        self.parameters = block.free
+        self.violation = block.args[0]
+
+
+@final
+class Template:
+    def __init__(self, table: TermTable) -> None:
+        self.table = table
+        self.ground: list[Term] = []  # the formulas, with proxies for their universal parts
+        self.guards: dict[Term, Term] = {}  # to assume; each with the tracked formula behind it
+        self.requirements: dict[Term, Requirement] = {}  # by their blocks
+
+    def add(self, formula: Term, is_tracked: bool) -> bool:
+        """Take a formula in, unless it has more than this one alternation."""
+        table, ground = self.table, formula
+        while ground.quantified:
+            blocks = quantified_subformulas(ground)
+            existential = {block for block, is_positive in blocks if is_positive}
+            for block, is_positive in blocks:
+                is_plain = not block.args[0].quantified and not has_uninterpreted(block)
+                if not is_positive and (block in existential or not is_plain):
+                    return False
+            ground = self._opened(ground, existential)
+        if is_tracked:
+            guard = table.variable("tracked", BOOL)
+            self.guards[guard], ground = formula, implies(table, guard, ground)
+        self.ground.append(ground)
+        return True
+
+    def has_coefficients(self) -> bool:
+        """Whether some parameter multiplies a state. That is what makes cells costly."""
+        for requirement in self.requirements.values():
+            states, parameters = set(requirement.states), set(requirement.parameters)
+            for term in subterms(self.table, [requirement.violation]):
+                if isinstance(term, Product):
+                    variables = free_variables(self.table, [term])
+                    if not states.isdisjoint(variables) and not parameters.isdisjoint(variables):
+                        return True
+        return False
+
+    def _opened(self, formula: Term, existential: set[Exists]) -> Term:
+        def replace(block: Exists) -> Term:
+            if block in existential:
+                return skolemised(self.table, block)
+            if block not in self.requirements:
+                self.requirements[block] = Requirement(self.table, block)
+            return negate(self.requirements[block].proxy)
+
+        return QuantifierRewriter(self.table, replace).rewrite(formula)
