@@ -42,7 +42,9 @@ WARM = [
     "qsma/languages/smtlib/*.py",
     "qsma/languages/decoding.py",
     "qsma/script/*.py",
-    "qsma/solver/**/*.py",
+    "qsma/solver/*.py",
+    "qsma/solver/instantiation/**/*.py",
+    "qsma/solver/passes/*.py",
 ]
 # The names of the cold modules in those folders.
 COLD = {"abstract_values", "audit", "declarations", "extensions", "layout", "spelling"}

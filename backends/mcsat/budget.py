@@ -57,4 +57,6 @@ class Budget:
         self._spent, self._steps_left = self.spent(), STEPS_PER_POLL
         self.limits.poll()
         if 0 < self._quota < self._spent:
+            # A large step is paid for beforehand. It will not be taken now, so it costs nothing.
+            self._spent = min(self._spent, self._quota + STEPS_PER_POLL)
             raise OverQuota

@@ -115,12 +115,16 @@ class Solver:
             is_open = not given and not wants_reason and not self._is_watched()
             template = self._template(assumptions) if is_open else None
             if template is None:
-                verdict = self._play(given, assumptions, wants_reason)
+                verdict, self.core = self._play(given, assumptions, wants_reason)
             else:
                 from qsma.solver.templates.schedule import race  # for a quick start
 
-                verdict, core = race(self, template, lambda: self._play(given, assumptions, False))
-                self.core = self.core if core is None and not verdict.holds else core or []
+                verdict, self.core = race(
+                    template,
+                    self.options,
+                    self._new_root,
+                    lambda: self._play({}, assumptions, False),
+                )
         else:
             verdict = self._instantiate(given, assumptions, wants_reason)
         if verdict.model is not None:
@@ -155,15 +159,16 @@ class Solver:
 
     def _play(
         self, given: dict[Term, Value], assumptions: list[Term], wants_reason: bool
-    ) -> Verdict:
+    ) -> tuple[Verdict, list[Term]]:
+        """The game's verdict and core."""
         root, self._root = self._root or self._new_root(self._stack), None
         try:
             verdict = root.play(given, assumptions, wants_reason)
         except Paused:
             self._root = root
             raise
-        self._root, self.core = root, root.core
-        return verdict
+        self._root = root
+        return verdict, root.core
 
     def _template(self, assumptions: list[Term]) -> Template | None:
         """The check as a search for coefficients, if it is one."""

@@ -1,8 +1,8 @@
 """Conditions on the parameters under which a requirement has a certificate.
 
 A conjunction of constraints has no solution if a sum of their multiples is the absurd `0 > 0`.
-For linear constraints over reals the converse holds too (Farkas, Motzkin). For polynomials, the
-sum may also have their products (Handelman) and squares (Putinar).
+That is Farkas's lemma. For polynomials, the sum may also have products of the constraints
+(Handelman) and squares (Putinar).
 """
 
 from __future__ import annotations
@@ -38,6 +38,12 @@ from mcsat.terms.term import Term, TermTable
 from qsma.solver.templates.cases import cases_of
 from qsma.solver.templates.template import Requirement
 
+# What a certificate may use, where a case is not linear.
+CONSTRAINTS: Final = 0  # the constraints alone
+PRODUCTS: Final = 1  # products of those without parameters, and squares of monomials
+SQUARES: Final = 2  # squares of binomials too, and products of all constraints
+HIGHER: Final = 3  # the same, up to two degrees more than the case has
+
 _MOST_GENERATORS: Final = 250  # for one case
 _ONE: Final = Row([], [], 1)
 
@@ -46,12 +52,11 @@ _ONE: Final = Row([], [], 1)
 class Shape:
     """Which certificates to look for."""
 
-    def __init__(self, weights: list[Rational], extra_degree: int, multiplies: bool) -> None:
+    def __init__(self, weights: list[Rational], richness: int) -> None:
         # The multipliers, besides zero, of a constraint with parameters. A choice among constants
         # keeps the search linear. If there are none, any multiplier is allowed.
         self.weights = weights
-        self.extra_degree = extra_degree  # how far products may exceed the degree of the case
-        self.multiplies = multiplies  # whether constraints with parameters join in products
+        self.richness = richness  # one of the levels above
 
 
 @final
@@ -69,7 +74,6 @@ class _Generator:
 @final
 class Certificates:
     def __init__(self, table: TermTable, requirement: Requirement, shape: Shape) -> None:
-        self.is_exact = not shape.weights  # the condition is necessary too
         self._table = table
         self._requirement = requirement
         self._states = set[Term](requirement.states)
@@ -79,11 +83,11 @@ class Certificates:
         """A formula over the parameters and new multipliers that implies the requirement."""
         cases = cases_of(self._table, self._requirement.violation, self._states)
         if cases is None:
-            self.is_exact = False
             return FALSE
         return conjunction(self._table, [self._refuted(case) for case in cases])
 
     def _refuted(self, case: list[Term]) -> Term:
+        """A literal that is no polynomial constraint is left out, so this may ask too much."""
         table, states = self._table, self._states
         escapes: list[Term] = []  # a literal without states may simply be false
         given: list[_Generator] = []
@@ -93,12 +97,10 @@ class Certificates:
                 escapes.append(negate(literal))
             elif isinstance(atom, Constraint) and self._is_polynomial(atom):
                 given.append(_Generator(*oriented(atom, atom is literal), states))
-            else:
-                self.is_exact = False  # it is left out, which asks for more than is needed
+        given = _without_weaker_bounds(given)
         is_linear = all(each.degree == 1 for each in given)
-        self.is_exact = self.is_exact and is_linear and all(each.sort is REAL for each in states)
         generators = [_Generator(_ONE, GT, states), *given]
-        if not is_linear:
+        if not is_linear and self._shape.richness > CONSTRAINTS:
             generators = self._products(given)
         return disjunction(table, [*escapes, self._absurd_sum(generators)])
 
@@ -109,7 +111,7 @@ class Certificates:
     def _products(self, given: list[_Generator]) -> list[_Generator]:
         """1, the constraints, and their products with each other and with simple squares."""
         table, shape = self._table, self._shape
-        degree = max([each.degree for each in given]) + shape.extra_degree
+        degree = max([each.degree for each in given]) + 2 * (shape.richness == HIGHER)
         used = {f: None for each in given for term in each.row.variables for f in factors(term)}
         states = [Row([each], [1], 0) for each in used if each in self._states]
         plain = [each for each in given if not each.has_parameters and each.relation != EQ]
@@ -120,6 +122,7 @@ class Certificates:
                 products += self._multiples(factor, products[-len(products) // 2 :], degree)
         roots = self._monomials(states, degree // 2)
         pairs = [(a, b) for i, a in enumerate(roots) for b in roots[:i]]
+        pairs = pairs if shape.richness >= SQUARES else []
         roots = roots[1:] + [combine(1, a, side, b) for a, b in pairs for side in (1, -1)]
         squares = [_Generator(expanded(table, a, a), GE, self._states) for a in roots]
         products += squares[:_MOST_GENERATORS]
@@ -128,7 +131,7 @@ class Certificates:
         products = sorted(products, key=_degree)[:_MOST_GENERATORS]
         generators = products + [each for each in plain if each.degree > products[-1].degree]
         for each in given:
-            if each.has_parameters and not shape.multiplies:
+            if each.has_parameters and shape.richness < SQUARES:
                 generators.append(each)
             elif each.relation == EQ:
                 rows = self._monomials(states, degree - each.degree)
@@ -206,6 +209,22 @@ class Certificates:
             part = Row([monomial(table, rest)], [weight], 0) if rest else Row([], [], weight)
             rows.setdefault(monomial(table, own) if own else None, []).append(part)
         return {key: quotient(table, total(parts), 1) for key, parts in rows.items()}
+
+
+def _without_weaker_bounds(generators: list[_Generator]) -> list[_Generator]:
+    """Of inequalities that differ only in their constant, one implies the rest."""
+    best: dict[object, _Generator] = {}
+    for each in generators:
+        row = each.row
+        key = (
+            each.relation,
+            *row.variables,
+            *row.coefficients,
+            each.relation == EQ and row.constant,
+        )
+        if key not in best or row.constant < best[key].row.constant:
+            best[key] = each
+    return list(best.values())
 
 
 def _degree(generator: _Generator) -> int:

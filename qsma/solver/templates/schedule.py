@@ -2,146 +2,114 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from mcsat.hints import Callable, Final, final
 from mcsat.limits import GaveUp
-from mcsat.terms.boolean import TRUE, implies
-from mcsat.terms.model import Model
+from mcsat.options import Options
 from mcsat.terms.rational import Rational
 from mcsat.terms.term import Term
 from qsma.game.game import Verdict
 from qsma.solver.model_check import require_going_on
-from qsma.solver.templates.certificates import Certificates, Shape
-from qsma.solver.templates.counterexamples import Counterexamples
+from qsma.solver.root import Root
+from qsma.solver.stack import Stack
+from qsma.solver.templates.certificates import CONSTRAINTS, HIGHER, PRODUCTS, SQUARES, Shape
+from qsma.solver.templates.methods import Instances, Method, Multipliers
 from qsma.solver.templates.template import Template
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from qsma.solver.solver import Solver
-
-_TURN: Final = 100_000  # steps
-_PATIENCE: Final = 10  # a step that does not pause within so many turns is abandoned
+_TURN: Final = 50_000  # steps
+_PATIENCE: Final = 10  # a step that has not paused after so many turns is abandoned
 _WEIGHTS: Final = [Rational(1), Rational(2), Rational(1, 2), Rational(64), Rational(1, 64)]
-_SHAPES: Final = [
-    Shape(_WEIGHTS[:1], 0, False),
-    Shape(_WEIGHTS, 0, True),
-    Shape(_WEIGHTS[:1], 2, True),
-    Shape([], 0, False),
-]
-
-
-class _Method:
-    """`step` may be paused, and is then called again."""
-
-    def __init__(self, weight: int) -> None:
-        self.weight = weight  # what each step of the budget adds to the cost
-        self.cost = 0
-        self.verdict: Verdict | None = None
-        self.core: list[Term] | None = None  # after unsat, unless the game has left its own
-        self.is_exhausted = False
-
-    def step(self) -> None:
-        raise NotImplementedError
 
 
 @final
-class _Game(_Method):
-    def __init__(self, play: Callable[[], Verdict]) -> None:
-        super().__init__(1)
+class _Game(Method):
+    def __init__(self, play: Callable[[], tuple[Verdict, list[Term]]]) -> None:
+        super().__init__()
         self._play = play
 
-    def step(self) -> None:
-        self.verdict = self._play()
-
-
-class _Ground(_Method):
-    """It solves the ground formulas, beside formulas that stand in for the requirements."""
-
-    def __init__(self, weight: int, solver: Solver, template: Template) -> None:
-        super().__init__(weight)
-        self.solver = solver
-        self.template = template
-        for formula in template.ground:
-            solver.add(formula)
-
-    def candidate(self, is_relaxation: bool) -> Model | None:
-        guards = self.template.guards
-        model = self.solver.check(None, list(guards)).model
-        if model is None:
-            self.is_exhausted = True
-            self.core = [guards[guard] for guard in self.solver.core]
-            self.verdict = Verdict(False, TRUE) if is_relaxation else None
-        return model
+    def step(self) -> Verdict:
+        verdict, self.core = self._play()
+        return verdict
 
 
 @final
-class _Instances(_Ground):
-    def __init__(self, solver: Solver, template: Template) -> None:
-        super().__init__(1, solver, template)
-        self._checkers = {
-            each.proxy: Counterexamples(solver.table, solver.options, each)
-            for each in template.requirements.values()
-        }
+class _Turn:
+    """A method's account. The one with the lowest `cost` takes the next step."""
+
+    def __init__(self, start: Callable[[], Method], weight: int, delay: int) -> None:
+        self.start = start
+        self.weight = weight  # what each step of the budget adds to the cost
+        self.cost = delay * _TURN
+        self.method: Method | None = None
+        self.verdict: Verdict | None = None
 
     def step(self) -> None:
-        model, is_met = self.candidate(True), True
-        for proxy, checker in self._checkers.items():
-            for instance in checker.instances(model) if model and model.holds(proxy) else []:
-                self.solver.add(implies(self.solver.table, proxy, instance))
-                is_met = False
-        if model is not None and is_met:
-            self.verdict = Verdict(True, TRUE, model)
-
-
-@final
-class _Multipliers(_Ground):
-    def __init__(self, solver: Solver, template: Template, shape: Shape) -> None:
-        super().__init__(1, solver, template)
-        self._shape = shape
-        self._unencoded = list(template.requirements.values())
-        self._is_exact = True
-
-    def step(self) -> None:
-        table = self.solver.table
-        while self._unencoded:
-            certificates = Certificates(table, self._unencoded[-1], self._shape)
-            self.solver.add(implies(table, self._unencoded[-1].proxy, certificates.condition()))
-            self._is_exact = self._is_exact and certificates.is_exact
-            self._unencoded.pop()
-        model = self.candidate(self._is_exact)
-        if model is not None:
-            self.verdict = Verdict(True, TRUE, model)
+        self.method = self.method or self.start()
+        self.verdict = self.method.step()
 
 
 def race(
-    solver: Solver, template: Template, play: Callable[[], Verdict]
-) -> tuple[Verdict, list[Term] | None]:
-    """The first verdict; and its core, unless it is the game's."""
-    table = solver.table
-    methods: list[_Method] = [_Game(play), _Instances(solver.sibling(), template)]
-    methods += [_Multipliers(solver.sibling(), template, shape) for shape in _SHAPES]
+    template: Template,
+    options: Options,
+    new_root: Callable[[Stack], Root],
+    play: Callable[[], tuple[Verdict, list[Term]]],
+) -> tuple[Verdict, list[Term]]:
+    """The first verdict and its core. `play` runs the game, which has the first turn."""
+    table = template.table
+    turns = [_Turn(partial(_Game, play), weight=3, delay=0), *_turns(template, options, new_root)]
     import os
 
-    every = list(methods)
+    every = list(turns)
     if os.environ.get("TM"):
-        methods = [methods[int(i)] for i in os.environ["TM"]]
+        turns = [turns[int(i)] for i in os.environ["TM"]]
     failure: GaveUp | None = None
-    while methods:
-        method, start = min(methods, key=_cost), table.budget.spent()
-        steps = _TURN + method.cost // (2 * method.weight)
+    while turns:
+        turn, start = min(turns, key=lambda each: each.cost), table.budget.spent()
+        steps = _TURN + turn.cost // (2 * turn.weight)
+        import time
+
+        t0 = time.time()
         try:
-            table.budget.pausing(steps, _PATIENCE * steps, method.step)
+            table.budget.pausing(steps, _PATIENCE * steps, turn.step)
         except GaveUp as stop:
             require_going_on(table, stop)
-            failure, method.is_exhausted = failure or GaveUp(stop.reason), True
-        if method.verdict is not None:
+            failure = failure or GaveUp(stop.reason)  # without the frames, which hold the method
+            turns.remove(turn)
+            continue
+        turn.__dict__["wall"] = getattr(turn, "wall", 0) + time.time() - t0
+        if os.environ.get("WALL"):
+            print(
+                [(m.cost // 1000 // m.weight, round(getattr(m, "wall", 0), 1)) for m in every],
+                flush=True,
+            )
+        if turn.method is not None and turn.verdict is not None:
             if os.environ.get("TRACE"):
-                print("; by", every.index(method), [m.cost // 1000 for m in every])
-            return method.verdict, method.core
-        method.cost += method.weight * (table.budget.spent() - start)
-        if method.is_exhausted:
-            methods.remove(method)
-    raise failure or GaveUp("none")
+                print("; by", every.index(turn), [m.cost // 1000 // m.weight for m in every])
+            return turn.verdict, turn.method.core
+        turn.cost += turn.weight * (table.budget.spent() - start)
+        if turn.method is not None and turn.method.is_exhausted:
+            turns.remove(turn)
+    assert failure is not None, "the game ends only by a verdict or by giving up"
+    raise failure
 
 
-def _cost(method: _Method) -> int:
-    return method.cost
+def _turns(template: Template, options: Options, new_root: Callable[[Stack], Root]) -> list[_Turn]:
+    """Small certificates come first, as they are soon found or ruled out."""
+
+    def multipliers(count: int, richness: int, weight: int, delay: int) -> _Turn:
+        shape = Shape(_WEIGHTS[:count], richness)
+        return _Turn(partial(Multipliers, template, new_root, shape), weight, delay)
+
+    turns = [
+        multipliers(1, CONSTRAINTS, weight=1, delay=0),
+        _Turn(partial(Instances, template, new_root, options, False), weight=3, delay=1),
+        _Turn(partial(Instances, template, new_root, options, True), weight=1, delay=1),
+        multipliers(5, CONSTRAINTS, weight=4, delay=4),
+        multipliers(0, PRODUCTS, weight=6, delay=10),
+    ]
+    if not template.is_linear():
+        turns.append(multipliers(1, PRODUCTS, weight=1, delay=1))
+        turns.append(multipliers(3, SQUARES, weight=4, delay=6))
+        turns.append(multipliers(1, HIGHER, weight=6, delay=10))
+    return turns

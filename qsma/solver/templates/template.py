@@ -50,14 +50,23 @@ class Template:
 
     def has_coefficients(self) -> bool:
         """Whether some parameter multiplies a state. That is what makes cells costly."""
+        return any(0 < count < len(factors) for count, factors in self._products())
+
+    def is_linear(self) -> bool:
+        """Whether no state multiplies a state."""
+        return all(count <= 1 for count, _ in self._products())
+
+    def _products(self) -> list[tuple[int, list[Term]]]:
+        """For each product in a requirement: how many of its factors have a state, and them all."""
+        table = self.table
+        found: list[tuple[int, list[Term]]] = []
         for requirement in self.requirements.values():
-            states, parameters = set(requirement.states), set(requirement.parameters)
-            for term in subterms(self.table, [requirement.violation]):
+            states = set(requirement.states)
+            for term in subterms(table, [requirement.violation]):
                 if isinstance(term, Product):
-                    variables = free_variables(self.table, [term])
-                    if not states.isdisjoint(variables) and not parameters.isdisjoint(variables):
-                        return True
-        return False
+                    inner = [free_variables(table, [each]) for each in term.args]
+                    found.append((sum(not states.isdisjoint(each) for each in inner), term.args))
+        return found
 
     def _opened(self, formula: Term, existential: set[Exists]) -> Term:
         def replace(block: Exists) -> Term:

@@ -246,7 +246,8 @@ def pivot(axis: Axis, form: Form, row: Combination, axes: list[Axis]) -> int:
         _substitute(user, axis, old_axis, axes)
     axis.form.axis = None
     axis.form, form.axis = form, axis
-    return axis.length * int(row.size)
+    # An entry of small numbers takes about an eighth of a step.
+    return axis.length * int(row.size) * (1 + old_axis.denominator.bit_length() // 32) // 8
 
 
 def _substitute(user: Coordinate, axis: Axis, value: Combination, axes: list[Axis]) -> None:

@@ -144,10 +144,14 @@ class Algebraic(Irrational):
     def _value(self, numerator: int, bits: int) -> Any:
         """The minimal polynomial at `numerator / 2^bits`, times 2^(bits * degree)."""
         degree = len(self._coefficients) - 1
-        point: Any = fmpz(numerator) if bits * degree > LONG_BITS else numerator
-        value: Any = 0
+        if bits * degree > LONG_BITS:
+            scaled = [
+                fmpz(c) << bits * (degree - power) for power, c in enumerate(self._coefficients)
+            ]
+            return fmpz_poly(scaled)(numerator)
+        value = 0
         for step in range(degree + 1):
-            value = value * point + (self._coefficients[degree - step] << bits * step)
+            value = value * numerator + (self._coefficients[degree - step] << bits * step)
         return value
 
     def _combined(self, other: Real, multiply: bool) -> Real:

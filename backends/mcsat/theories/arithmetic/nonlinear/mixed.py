@@ -12,7 +12,7 @@ from mcsat.limits import GaveUp
 from mcsat.terms.boolean import TRUE
 from mcsat.terms.linear import INT, REAL
 from mcsat.terms.model import Model
-from mcsat.terms.nonlinear import Product, Quotient, Root
+from mcsat.terms.nonlinear import DIVISIONS, Product, Quotient, Root
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.rational import Rational
 from mcsat.terms.reals import Irrational
@@ -67,9 +67,12 @@ def _without_one(ring: Ring, variables: list[Term], cube: list[Term], model: Mod
     for is_exact in (True, False):
         for variable, substitutes in options.items():
             term = substitutes.solving_an_equation() if is_exact else substitutes.near_a_root()
-            if term is not None:
+            # A division would hide the other variables from the steps that follow.
+            if term is not None and (len(variables) == 1 or not term.symbols & DIVISIONS):
                 return substitute_all(table, cube, {variable: term})
-    value = cast(Rational, model.value(variables[0]))
+    factors = [f for each in subterms(table, cube) if isinstance(each, Product) for f in each.args]
+    variable = max(variables, key=factors.count)
+    value = cast(Rational, model.value(variable))
     if value.numerator.bit_length() > _MOST_BITS:
         raise GaveUp(UNDECIDABLE)
-    return substitute_all(table, cube, {variables[0]: variables[0].sort.constant(table, value)})
+    return substitute_all(table, cube, {variable: variable.sort.constant(table, value)})

@@ -95,4 +95,4 @@ def _cost(left: Any, right: Any) -> int:
     if pairs == 0:
         return 1
     words = [1 + int(p.coefficient(len(p) // 2).bit_length()) // 128 for p in (left, right)]
-    return 3 + pairs * (3 + words[0] * words[1]) // 200
+    return 3 + pairs * (4 + int(left.context().nvars()) + words[0] * words[1]) // 200

@@ -14,6 +14,7 @@ from mcsat.terms.linear import (
     GE,
     GT,
     INT,
+    NE,
     REAL,
     Constraint,
     add,
@@ -61,7 +62,7 @@ class Substitutes:
         """A root of a linear factor, or a point between or beside them. For a real, the roots of
         derivatives count too."""
         table, variable = self._table, self._variable
-        polynomials = [polynomial for polynomial, _ in self._constraints]
+        polynomials = [p for p, kind in self._constraints if kind != NE or variable.sort is REAL]
         for polynomial in polynomials if variable.sort is REAL else []:
             if polynomial.degree(variable) > 1:
                 polynomials.append(self._ring.derivative(polynomial, variable))

@@ -85,6 +85,7 @@ class Candidate:
         value = ONE
         for factor in term.args:
             value = value.times(self.values[factor])
+            self.table.budget.spend(1 + (value.denominator.bit_length() >> 8) ** 2)
         return value
 
     def _is_violated(self, premise: Premise) -> bool:

@@ -10,11 +10,11 @@ from __future__ import annotations
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import negate
 from mcsat.terms.integers import lcm
-from mcsat.terms.linear import EQ, constraint
-from mcsat.terms.nonlinear import Product, factors
+from mcsat.terms.linear import EQ, INT, Floor, constraint, is_integral, linear_form
+from mcsat.terms.nonlinear import Product, Quotient, expanded, factors
 from mcsat.terms.rational import ONE, ZERO, Rational
-from mcsat.terms.row import Row, total
-from mcsat.terms.term import Term
+from mcsat.terms.row import Row, combine, total
+from mcsat.terms.term import Term, TermTable
 from mcsat.theories.arithmetic.nonlinear.linearisation.candidate import Candidate, Premise
 from mcsat.theories.arithmetic.nonlinear.linearisation.planes import Clauses
 
@@ -64,7 +64,7 @@ class NormalForms:
         terms = {t: None for each in self.equations for t in each.row.variables}
         terms.update({factor: None for product in self._products for factor in product.args})
         plain = [term for term in terms if not isinstance(term, Product)]
-        return self._dependencies(plain + self._products)
+        return self._dependencies(plain + self._products) + self._equal_remainders()
 
     def _solve_for_variables(self) -> list[_Sum]:
         """Make a rule of each equation that has a variable in no product. Return the others."""
@@ -127,6 +127,43 @@ class NormalForms:
                 clauses.append([*self._premises(form.origins), equation])
         return clauses
 
+    def _equal_remainders(self) -> Clauses:
+        """Two remainders by one divisor are equal if their difference is a multiple of it."""
+        candidate, table = self._candidate, self._candidate.table
+        whole = {term.id for term in candidate.values if term.sort is INT}
+        known: dict[object, tuple[Row, int]] = {}  # by divisor, and by what it leaves
+        clauses: Clauses = []
+        for term in candidate.values:
+            division = _division(table, term)
+            if division is None:
+                continue
+            remainder, divisor = division
+            form, modulus = self._normal(_of_row(remainder, 0)), self._normal(_of_row(divisor, 0))
+            self._reduce(form, modulus, whole)
+            key = (divisor.constant, *divisor.variables, *divisor.coefficients)
+            known.setdefault((key, frozenset[object]()), (Row([], [], 0), 0))
+            rest = frozenset(form.summands.items())
+            other, origins = known.setdefault((key, rest), (remainder, form.origins))
+            difference = combine(1, remainder, -1, other)
+            if candidate.value(difference).numerator and candidate.value(divisor).numerator:
+                cases = [constraint(table, row, EQ) for row in (divisor, difference)]
+                clauses.append(self._premises(origins | form.origins) + cases)
+        return clauses
+
+    def _reduce(self, form: _Sum, modulus: _Sum, whole: set[int]) -> None:
+        """Subtract multiples of `modulus`, by integer coefficients and the unknowns in `whole`."""
+        lead = max(modulus.summands, key=_graded, default=())
+        for _ in range(_MOST_SUMMANDS if modulus.summands else 0):
+            self._budget.spend(len(form.summands))
+            for monomial, coefficient in form.summands.items():
+                rest, weight = _without(monomial, lead), coefficient.over(modulus.summands[lead])
+                is_whole = weight.denominator == 1 and whole.issuperset(rest)
+                if is_whole and len(rest) == len(monomial) - len(lead):
+                    form.add(weight.negated(), rest, modulus)
+                    break
+            else:
+                return
+
     def _add_rule(self, lead: _Monomial, polynomial: _Sum) -> None:
         self._rules.setdefault(lead[0], []).append((lead, polynomial))
 
@@ -155,6 +192,16 @@ class NormalForms:
 
     def _premises(self, origins: int) -> list[Term]:
         return [negate(e.literal) for place, e in enumerate(self.equations) if origins >> place & 1]
+
+
+def _division(table: TermTable, term: Term) -> tuple[Row, Row] | None:
+    """The remainder and the divisor, if the term is a quotient of integers."""
+    if not isinstance(term, (Floor, Quotient)) or term.sort is not INT:
+        return None
+    dividend, denominator = linear_form(term.args[0])
+    divisor = linear_form(term.args[1])[0] if term.args[1:] else Row([], [], denominator)
+    multiple = expanded(table, divisor, Row([term], [1], 0))
+    return (combine(1, dividend, -1, multiple), divisor) if is_integral(dividend) else None
 
 
 def _connected(candidate: Candidate, products: list[Term]) -> list[Premise]:

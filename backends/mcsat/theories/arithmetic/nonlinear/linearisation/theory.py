@@ -6,7 +6,6 @@ from mcsat.core.lemma import Rule
 from mcsat.core.theory import Host, Theory
 from mcsat.hints import Final, cast, final
 from mcsat.limits import GaveUp
-from mcsat.terms.nonlinear import Product
 from mcsat.terms.term import Term
 from mcsat.theories.arithmetic.integer.theory import Integers, check_at_small_points
 from mcsat.theories.arithmetic.linear.theory import LinearReals
@@ -18,7 +17,7 @@ from mcsat.theories.arithmetic.nonlinear.linearisation.normal_forms import Norma
 from mcsat.theories.arithmetic.nonlinear.linearisation.propagation import Propagation
 from mcsat.theories.arithmetic.nonlinear.linearisation.relaxation import Relaxation
 
-_MOST_BITS: Final = 2048  # values can double in length each round, and so outlast any timeout
+_MOST_BITS: Final = 1024  # of a denominator; an integer may have four times as many
 _MOST_LEMMAS: Final = 20_000  # in one search, unless the integers are bounded
 _CHEAP_ROUNDS: Final = 5  # most searches end within so many, and need not load FLINT
 _ROUNDS_ALONE: Final = 12  # after these, the other methods take turns
@@ -113,12 +112,11 @@ class Linearisation(Theory):
         return [(rule, clauses)]
 
     def _require_progress(self, candidate: Candidate) -> None:
-        values = [
-            value for term, value in candidate.values.items() if not isinstance(term, Product)
-        ]
+        """Values can double in length each round, until one step outlasts any timeout."""
+        values = list(candidate.true_values.values())
         if max([value.denominator for value in values]).bit_length() > _MOST_BITS:
             raise GaveUp(UNDECIDABLE)
-        is_huge = max([abs(value.numerator) for value in values]).bit_length() > _MOST_BITS
+        is_huge = max([abs(value.numerator) for value in values]).bit_length() > 4 * _MOST_BITS
         if not self._is_bounded and (is_huge or self._lemma_count > _MOST_LEMMAS):
             self._is_bounded = are_integers_bounded(self.host)
             if not self._is_bounded:
