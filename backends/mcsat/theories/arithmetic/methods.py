@@ -13,7 +13,6 @@ STANDARD: Final = 0  # NLSAT for reals, and linearisation wherever there is an i
 LINEARISED: Final = 1  # linearisation for reals too
 SMALL_FACTORS: Final = 2  # the same, but it first tries small values, which make products linear
 CYLINDRICAL: Final = 3  # NLSAT for integers too; it first tries them small
-BY_ACTIVITY: Final = 4  # as the standard, but NLSAT orders its unknowns by recent conflicts
 
 UNDECIDABLE: Final = "nonlinear integer arithmetic is undecidable"
 
@@ -33,21 +32,15 @@ def shares(traits: set[int], has_assignment: bool) -> dict[int, int]:
     Under an assignment, reals are left to NLSAT: only its refutations come from a finite basis,
     and the game needs that to end.
     """
-    import os
-
-    if os.environ.get("ONLY"):
-        return {int(each): 1 for each in os.environ["ONLY"]}
-    result = {STANDARD: 3} if traits else {}
     has_reals = any(not each & INTEGERS for each in traits)
-    if has_reals:
-        result[BY_ACTIVITY] = 1
+    result = {STANDARD: 6 if has_reals else 3}
     if PRODUCTS in traits and not has_assignment:
         result |= {LINEARISED: 2, SMALL_FACTORS: 1}
     if PRODUCTS | INTEGERS in traits:
-        result[CYLINDRICAL] = 2
+        result[CYLINDRICAL] = 4
         if not (has_reals and has_assignment):
             result[SMALL_FACTORS] = 1
-    return result
+    return result if len(result) > 1 else {}
 
 
 def are_integers_bounded(host: Host) -> bool:

@@ -8,8 +8,9 @@ from mcsat.terms.rational import Rational
 from mcsat.terms.term import Term
 from mcsat.theories.arithmetic.nonlinear.local_search import LocalSearch
 
-_DELAY: Final = 15_000  # steps of a search before the first attempt
-_STEPS_PER_STEP: Final = 3  # NLSAT's, for each of the local search
+_DELAY: Final = 30_000  # steps of a search before the first attempt
+_STEPS_AT_ONCE: Final = 5000
+_STEPS_PER_STEP: Final = 5  # NLSAT's, for each of the local search
 _CONFLICTS_PER_POINT: Final = 20
 
 
@@ -42,6 +43,7 @@ class Guidance:
             slots = {slot.term: slot for slot in host.slots}
             definitions = [each for term in slots for each in term.definition(table)]
             self._search = LocalSearch(table, host.assertions + host.assumed + definitions, slots)
-        self.point = self._search.attempt(fixed) or {}
+        while not self.point and table.budget.spent() - start < _STEPS_AT_ONCE:
+            self.point = self._search.sweep(fixed) or {}
         self._conflicts_left = _CONFLICTS_PER_POINT
-        self._credit -= _STEPS_PER_STEP * (table.budget.spent() - start) + _DELAY // 10
+        self._credit -= _STEPS_PER_STEP * (table.budget.spent() - start)

@@ -11,7 +11,7 @@ from math import sqrt
 
 from mcsat.budget import Budget
 from mcsat.core.trail import Slot
-from mcsat.hints import Final, final
+from mcsat.hints import Final, append, final, i64, vec
 from mcsat.terms.boolean import And, Iff, Ite, atom_of, conjunction, disjunction, negate
 from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, oriented
 from mcsat.terms.nonlinear import factors
@@ -20,9 +20,11 @@ from mcsat.terms.row import Row
 from mcsat.terms.term import Term, TermTable
 
 _MARGINS: Final = [1e-2, 1e-3, 0.0]  # room to round in; without any, the point must be simple
-_SWEEPS: Final = 150  # for each margin
+_PASSES: Final = 3  # over the conditions, in one sweep
+_PATIENCE: Final = 30  # sweeps without progress, before the next margin is tried
 _TOLERANCE: Final = 1e-7
 _FAR: Final = 1e9  # a distance that stands for false, and a coordinate that stands for divergence
+_TINY: Final = 1e-30  # stands for a coordinate of zero, so that it can be divided out
 _GRID: Final = 1 << 40
 
 
@@ -34,13 +36,14 @@ class _Condition:
         self.relation = relation
         largest = max([abs(row.constant)] + [abs(each) for each in row.coefficients])
         self.constant = row.constant / largest
-        self.weights = [each / largest for each in row.coefficients]
-        self.monomials = [
-            [places.setdefault(factor, len(places)) for factor in factors(term)]
-            for term in row.variables
-        ]
-        self.places = list({place: None for monomial in self.monomials for place in monomial})
-        self.size = sum([len(monomial) ** 2 for monomial in self.monomials])
+        self.weights = vec[float]([each / largest for each in row.coefficients])
+        self.factors = vec[i64]()  # the places of the factors of all monomials
+        self.ends = vec[i64]()  # where those of each monomial end
+        for term in row.variables:
+            for factor in factors(term):
+                self.factors = append(self.factors, places.setdefault(factor, len(places)))
+            self.ends = append(self.ends, len(self.factors))
+        self.places = vec[i64](list(dict.fromkeys([int(each) for each in self.factors])))
 
 
 @final
@@ -65,35 +68,47 @@ class LocalSearch:
         self._places: dict[Term, int] = {}
         self._nodes: list[_Node] = []  # parts first
         self._build(table, conjunction(table, formulas))
-        self._point = [0.0] * len(self._places)
-        self._gradient = [0.0] * len(self._places)
-        self._mobility = [1.0] * len(self._places)  # 0 for an unknown that is assumed
+        self._point = vec[float]([0.0] * len(self._places))
+        self._gradient = vec[float]([0.0] * len(self._places))
+        self._mobility = vec[float]([1.0] * len(self._places))  # 0 for an unknown that is assumed
         self._slope = 0.0  # the length of the last gradient
         self._state = 1
-        self._attempts = 0
+        self._starts = 0
+        self._stage = len(_MARGINS)  # which margin it is trying for; after the last, it restarts
+        self._best = _FAR  # the least distance with this margin
+        self._idle = 0  # sweeps since that last fell by much
 
-    def attempt(self, fixed: dict[Term, Rational]) -> dict[Term, Rational] | None:
-        """Descend from one random start. Return simple numbers near the point that it reaches."""
-        self._attempts += 1
-        scale = [1.0, 1.0, 4.0, 30.0][self._attempts % 4]
+    def sweep(self, fixed: dict[Term, Rational]) -> dict[Term, Rational] | None:
+        """Move the point a little. If it satisfies the formulas, return simple numbers near it."""
+        if self._stage == len(_MARGINS):
+            self._restart(fixed)
+        margin = _MARGINS[self._stage]
+        followed = self._followed(margin)
+        if not followed:
+            self._stage = len(_MARGINS)
+            return None if followed is None else self._rounded(max(margin / 100, 100 * _TOLERANCE))
+        for _ in range(_PASSES):
+            for condition in followed:
+                self._move(condition, margin)
+        distance, self._idle = self._nodes[-1].distance, self._idle + 1
+        if distance < 0.9 * self._best:
+            self._best, self._idle = distance, 0
+        elif self._idle > _PATIENCE:
+            self._stage, self._best, self._idle = self._stage + 1, _FAR, 0
+        return None
+
+    def _restart(self, fixed: dict[Term, Rational]) -> None:
+        """From a random point. Its size varies, and whether it may have negative coordinates."""
+        self._starts += 1
+        self._stage, self._best, self._idle = 0, _FAR, 0
+        scale = [1.0, 1.0, 4.0, 30.0][self._starts % 4]
         for term, place in self._places.items():
             value = fixed.get(term)
             self._mobility[place] = 1.0 if value is None else 0.0
             if value is None:
-                self._point[place] = scale * (2.0 * self._random() - self._attempts // 4 % 2)
+                self._point[place] = scale * (2.0 * self._random() - self._starts // 4 % 2)
             elif abs(value.floor()) < _FAR:
                 self._point[place] = value.numerator / value.denominator
-        for margin in _MARGINS:
-            for sweep in range(_SWEEPS):
-                followed = self._followed(margin)
-                if followed is None:
-                    return None
-                if not followed:
-                    return self._rounded(max(margin / 100, 100 * _TOLERANCE))
-                for _ in range(1 + min(sweep, 3)):
-                    for condition in followed:
-                        self._move(condition, margin)
-        return None
 
     def _followed(self, margin: float) -> list[_Condition] | None:
         """The conditions to work on: none if the formulas hold, and None if there is no hope."""
@@ -125,24 +140,23 @@ class LocalSearch:
     def _shortfall(self, condition: _Condition, margin: float) -> float:
         """How far to go along the gradient, which this leaves in `_gradient`."""
         point, gradient = self._point, self._gradient
-        self._budget.spend(1 + condition.size // 6)
+        self._budget.spend(1 + len(condition.factors) // 20)
         for place in condition.places:
             gradient[place] = 0.0
         value = condition.constant
-        for index, monomial in enumerate(condition.monomials):
-            weight = condition.weights[index]
-            for skipped in range(len(monomial)):
-                partial = weight
-                for other in range(len(monomial)):
-                    if other != skipped:
-                        partial *= point[monomial[other]]
-                gradient[monomial[skipped]] += partial * self._mobility[monomial[skipped]]
-                if skipped == 0:
-                    value += partial * point[monomial[0]]
+        start: i64 = 0
+        for index in range(len(condition.ends)):
+            end, summand = condition.ends[index], condition.weights[index]
+            for cell in range(start, end):
+                summand *= point[condition.factors[cell]] or _TINY
+            for cell in range(start, end):
+                place = condition.factors[cell]
+                gradient[place] += self._mobility[place] * summand / (point[place] or _TINY)
+            value, start = value + summand, end
         square = 0.0
         for place in condition.places:
             square += gradient[place] * gradient[place]
-        self._slope = sqrt(square) + 1e-30 if square < 1e300 else _FAR
+        self._slope = sqrt(square) + _TINY if square < 1e300 else _FAR
         height = max(-1e6, min(1e6, value / self._slope))
         if condition.relation == EQ:
             return -height

@@ -11,7 +11,7 @@ _MODULUS: Final = 2147483647
 
 def sort_unknowns(unknowns: list[Unknown], atoms: list[PolynomialAtom], attempt: int) -> None:
     """At first by Brown's heuristic: high degrees come first, and then frequent unknowns. Later
-    attempts break its ties otherwise, and then shuffle. Any activity comes before all that."""
+    attempts break its ties otherwise, and then shuffle."""
     degrees = dict.fromkeys(unknowns, 0)
     uses = dict.fromkeys(unknowns, 0)
     for atom in atoms:
@@ -19,16 +19,16 @@ def sort_unknowns(unknowns: list[Unknown], atoms: list[PolynomialAtom], attempt:
             if unknown in degrees:
                 degrees[unknown] = max(degrees[unknown], atom.polynomial.degree(unknown.term))
                 uses[unknown] += 1
-    keys: dict[Unknown, tuple[int, float, int, int]] = {}
+    keys: dict[Unknown, tuple[int, int, int]] = {}
     state = 1 + 7919 * attempt
     for unknown in unknowns:
         term, state = unknown.term, state * 48271 % _MODULUS
         if not isinstance(term, Variable):
             # A constant goes first. A defined term goes last, where its definition fixes it.
-            keys[unknown] = (1 if term.args else -1, 0.0, 0, term.id)
+            keys[unknown] = (1 if term.args else -1, 0, term.id)
         elif attempt == 0:
-            keys[unknown] = (0, -unknown.activity, -degrees[unknown], -uses[unknown])
+            keys[unknown] = (0, -degrees[unknown], -uses[unknown])
         else:
             degree = degrees[unknown] if attempt == 1 else min(degrees[unknown], 2)
-            keys[unknown] = (0, -unknown.activity, -degree, -term.id if attempt == 1 else state)
+            keys[unknown] = (0, -degree, -term.id if attempt == 1 else state)
     unknowns.sort(key=keys.__getitem__)

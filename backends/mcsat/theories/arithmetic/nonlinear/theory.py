@@ -12,7 +12,7 @@ from mcsat.terms.boolean import BOOL, TRUE, negate
 from mcsat.terms.rational import ZERO
 from mcsat.terms.reals import Real
 from mcsat.terms.term import Term, Value
-from mcsat.theories.arithmetic.methods import BY_ACTIVITY, UNDECIDABLE, are_integers_bounded
+from mcsat.theories.arithmetic.methods import UNDECIDABLE, are_integers_bounded
 from mcsat.theories.arithmetic.nonlinear.algebraic import bounds_of
 from mcsat.theories.arithmetic.nonlinear.audit import has_no_counterexample_near
 from mcsat.theories.arithmetic.nonlinear.cells import Cells
@@ -25,7 +25,7 @@ from mcsat.theories.arithmetic.nonlinear.polynomials import Ring
 from mcsat.theories.arithmetic.nonlinear.unknowns import PolynomialAtom, Unknown
 
 _CELL: Final = Rule("cell", has_no_counterexample_near)  # its hint is the sample point
-_FIRST_ALLOWANCE: Final = 150_000  # steps for one propagation, before another order is tried
+_FIRST_ALLOWANCE: Final = 600_000  # steps for one propagation, before another order is tried
 _MOST_BRANCHES: Final = 5000  # in one search, unless the integers are bounded
 
 
@@ -50,9 +50,6 @@ class Nlsat(OrderedTheory):
         self._abandoned_orders = 0
         self._guidance = Guidance(host)
         self._branches = 0
-        self._bump = 1.0
-        self._conflicts = 0
-        self._next_reordering = 20
 
     def new_slot(self, term: Term) -> Slot:
         trail = self.host.trail
@@ -96,10 +93,6 @@ class Nlsat(OrderedTheory):
             self.host.trail.open_level()
             self.decide()
             return True
-        if self.host.method == BY_ACTIVITY and self._conflicts >= self._next_reordering:
-            self._next_reordering += 20 + self._next_reordering // 4
-            self._reorder(list(self._order[: self._assumed]))
-            return True
         return False
 
     def decide(self) -> None:
@@ -126,7 +119,7 @@ class Nlsat(OrderedTheory):
         if conflict is None:
             return None
         core, cube = conflict
-        self._note_conflict(core)
+        self._count_conflict()
         outside = [self.host.derive(negate(e)) for e in dict.fromkeys(cube) if e is not TRUE]
         return Lemma(_CELL, [literal.negation for literal in core] + outside, self._point)
 
@@ -195,15 +188,9 @@ class Nlsat(OrderedTheory):
         top.feasible = intersection(top.feasible, atom.allowed(literal))
         return None if top.has_value_in(top.feasible) else top
 
-    def _note_conflict(self, core: list[Literal]) -> None:
+    def _count_conflict(self) -> None:
         self._guidance.count_conflict()
-        self._conflicts += 1
         if self._branches == _MOST_BRANCHES:
             self._branches += 1
             if not are_integers_bounded(self.host):
                 raise GaveUp(UNDECIDABLE)
-        if self.host.method == BY_ACTIVITY:
-            self._bump += 1.0
-            for literal in core:
-                for unknown in cast(PolynomialAtom, literal.slot).unknowns:
-                    unknown.activity += self._bump

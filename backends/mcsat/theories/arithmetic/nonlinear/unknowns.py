@@ -26,7 +26,6 @@ class Unknown(OrderedVariable):
         self.is_whole = term.sort is INT
         self.restrictions: list[Literal] = []  # true literals in which it alone has no value
         self.feasible = EVERYTHING  # what they allow it
-        self.activity = 0.0  # how much it has had to do with recent conflicts
 
     def has_value_in(self, intervals: Intervals) -> bool:
         return has_integer(intervals) if self.is_whole else len(intervals) > 0

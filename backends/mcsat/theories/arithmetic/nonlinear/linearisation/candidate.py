@@ -35,7 +35,7 @@ class Candidate:
         self.violated: list[Premise] = []  # the premises that the true products falsify
         self.is_repairable = True  # the true products satisfy every literal that matters
         self._suspects: dict[Term, None] = {}
-        host.table.budget.spend(len(variables) + host.trail.size // 2)
+        host.table.budget.spend(2 * len(variables) + host.trail.size)
         for literal in host.trail.entries():
             slot = literal.slot
             if isinstance(slot, Atom) and literal.needed:

@@ -127,6 +127,7 @@ def _cases(table: TermTable, left: Row, right: Row, relation: int) -> Clauses:
 
 
 def _case(table: TermTable, left: Row, right: Row, row: Row, relation: int) -> list[Term]:
+    table.budget.spend(30)  # for what it takes to learn a clause, and its new atoms
     premises = [constraint(table, left, relation), constraint(table, right, relation)]
     return [*dict.fromkeys(negate_all(premises)), constraint(table, row, relation)]
 
