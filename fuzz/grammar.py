@@ -155,6 +155,14 @@ _ARRAY_AXIOMS = _lines(
     (forall ((m (Array $I $R))) (distinct m (store $A {$i} (select m {$i}))))
     (forall ((v $R) (i $I)) (distinct (store $A i v) (store $A {$i} {$r})))"""
 )
+# `$N` is a numeric sort.
+_TEMPLATES = _lines(
+    """(forall ((p $N)) (=> (<= {$N#} p {$N#}) (>= (+ (* {$N.} p) {$N.}) {$N#})))
+    (forall ((p $N)) (=> (> (+ (* {$N.} p) {$N.}) 0) (> (+ (* {$N.} (+ p {$N#})) {$N.}) 0)))
+    (forall ((p $N) (q $N)) (or (< p 0) (< q p) (< (+ (* {$N.} p) (* {$N.} q)) {$N.})))
+    (forall ((p $N)) (or {Bool} (>= (+ (* {$N.} p p) (* {$N.} p)) {$N#})))
+    (forall ((p $N) (q $N)) (=> (= (* p q) {$N#}) (distinct (* {$N.} p q) (* {$N.} q q))))"""
+)
 _HOLE = re.compile(r"\{(\w+)([.#]?)\}")
 _Scope = tuple[tuple[str, str], ...]  # the bound variables, with their sorts
 
@@ -200,6 +208,7 @@ class Grammar:
             for sort in self._scalars:
                 usable = [p for p in table.get(sort, []) if self._has_variables_for(p)]
                 self._patterns[sort] += [p for p in usable if random.random() < share]
+        self._has_products = share > 0
         for datatype in [each for name, each in DATATYPES.items() if name in self.sorts]:
             for sort, text in datatype.patterns + datatype.calls * self._recursive:
                 if self.constants.get(sort):
@@ -242,9 +251,11 @@ class Grammar:
             return self.unrolled()
         if chance > 0.78:
             return self.box()
-        if chance > 0.77:
+        if chance > 0.75 and self._has_products:
+            return self.template()
+        if chance > 0.74:
             return self.many_distinct()
-        if chance > 0.7:
+        if chance > 0.67:
             return self.counted(())
         return self._junction(self._random.choice([0, 0, 1, 1, 2]), ())
 
@@ -308,6 +319,11 @@ class Grammar:
         look_ups = {"F": first, "G": second}
         text = re.sub(r"([FG])\[(.*?)\]", lambda m: look_ups[m[1]].replace("@", m[2]), text)
         return self._fill(text, 1, ())
+
+    def template(self) -> str:
+        """A requirement on all states, in which constants are the coefficients."""
+        sort = self._random.choice([each for each in self._scalars if each in ("Int", "Real")])
+        return self._fill(self._random.choice(_TEMPLATES).replace("$N", sort), 1, ())
 
     def box(self) -> str:
         """Bounds on all the numbers. Without them, most products in a model are simply zero."""

@@ -20,6 +20,8 @@ class Setup:
     simplex_dimension: int = 5
     tolerated_garbage: int = 300
     sweep_interval: int = 0
+    turn: int = 20_000
+    only_method: int = 0
     self_check: bool = True
 
     def solver(self) -> Solver:
@@ -30,6 +32,8 @@ class Setup:
         options.simplex_dimension = self.simplex_dimension
         options.tolerated_garbage = self.tolerated_garbage
         options.sweep_interval = self.sweep_interval
+        options.turn = self.turn
+        options.only_method = self.only_method
         return Solver(TermTable(), options, self.algorithm)
 
     def load(self, script: str, timeout: float | None = None) -> Context:
@@ -51,4 +55,5 @@ def random_setup(random: Random) -> Setup:
         simplex_dimension=random.choice([1, 2, 3, 5, 100]),
         tolerated_garbage=random.choice([-(10**6), 0, 20, 300]),  # the first collects at each check
         sweep_interval=random.choice([1, 30, 200, 0]),
+        turn=random.choice([20, 200, 20_000]),
     )

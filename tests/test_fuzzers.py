@@ -78,6 +78,7 @@ def run(name, count, folder, fault="", options=(), start=""):
     ("name", "count", "exercised"),
     [
         ("formulas", 60, ["agreed on sat", "agreed on unsat", "certified", "eliminated"]),
+        ("polynomials", 60, ["sat", "unsat", "optima", "eliminations"]),
         ("incremental", 9, ["on a pipe", "through the API", "interpolants", "values"]),
         ("long_scripts", 25, ["agreed on unsat", "eliminations", "optima", "qsma gave up"]),
         pytest.param("smtlib_reader", 300, ["error replies", "other replies"], marks=guided),
@@ -113,12 +114,13 @@ def test_bit_vectors_are_for_formulas_only(tmp_path):
     ("name", "fault", "complaint", "longest"),
     [
         ("formulas", MISREADING, "z3", 400),
+        ("polynomials", MISREPORTING.format(name="check-sat", wrong="'unsat'"), "wrongly", 3000),
         ("incremental", SPOILING, "the core is satisfiable", 400),
         ("incremental", FORGETTING, "z3 refutes the model", 200),
         pytest.param("smtlib_reader", CRASHING, "ZeroDivisionError", 40, marks=guided),
         pytest.param("certificate_reader", TRUSTING, "wrong answer", 900, marks=guided),
     ],
-    ids=["formulas", "pipe", "api", "smtlib", "certificate"],
+    ids=["formulas", "polynomials", "pipe", "api", "smtlib", "certificate"],
 )
 def test_a_fault_is_found_shrunk_and_saved(name, fault, complaint, longest, tmp_path):
     done = run(name, 200, tmp_path, fault)

@@ -36,7 +36,7 @@ class Engine:
         self._options = options or Options()
         self._question = Question()
         self._formulas = self._question.formulas
-        self._standard = Attempt(table, self._options, self._question, 0)
+        self._standard = Attempt(table, self._options, self._question, self._options.only_method)
         self._attempt = self._standard  # the one that gave the last answer
         self._turns: Turns | None = None  # once a theory has offered several methods
         self._encoder = self._standard.encoder  # that of `_projection`
@@ -148,7 +148,8 @@ class Engine:
             if self._encoder is not standard.encoder:
                 self._encoder, self._projection = standard.encoder, Projection(standard.encoder)
             # A journal follows one search, and so does a client with patience.
-            if not standard.encoder.shares or self._options.journal or self.patience >= 0:
+            is_alone = self._options.journal or self.patience >= 0 or standard.method != 0
+            if is_alone or not standard.encoder.shares:
                 return standard.run(0) is True
             from mcsat.turns import Turns  # for a quick start
 

@@ -7,12 +7,10 @@ loses nothing. The standard method starts alone, so an easy question costs nothi
 from __future__ import annotations
 
 from mcsat.attempt import Attempt, Question
-from mcsat.hints import Final, final
+from mcsat.hints import final
 from mcsat.limits import GaveUp
 from mcsat.options import Options
 from mcsat.terms.term import TermTable
-
-_TURN: Final = 20_000  # steps, for each unit of a method's share
 
 
 @final
@@ -26,10 +24,10 @@ class Turns:
 
     def finish(self, standard: Attempt) -> tuple[Attempt, bool]:
         """The attempt that answers first, and whether it has a model. `standard` has begun."""
-        budget, shares = self._table.budget, standard.encoder.shares
+        budget, shares, unit = self._table.budget, standard.encoder.shares, self._options.turn
         self._attempts[standard.method] = standard
         begun = {standard.method}
-        costs = {method: 0 if method == standard.method else _TURN // 2 for method in shares}
+        costs = dict.fromkeys(shares, 1) | {standard.method: 0}  # the steps, over the share
         failure: GaveUp | None = None
         while costs:
             is_alone = standard.method in costs and not standard.encoder.wants_help
@@ -40,7 +38,7 @@ class Turns:
                 if method not in begun:
                     begun.add(method)
                     attempt.begin()
-                outcome = attempt.run(_TURN * (share if costs[method] else 1))
+                outcome = attempt.run(unit * share)
             except GaveUp as stop:
                 if budget.limits.stopped:
                     raise
@@ -49,13 +47,9 @@ class Turns:
                 continue
             if outcome is not None:
                 self._favourite = method if len(begun) > 1 else self._favourite
-                import os
-
-                if os.environ.get("TRACE") and len(begun) > 1:
-                    print("; won", method, costs)
                 return attempt, outcome
-            if not is_alone or standard.encoder.wants_help:
-                costs[method] += (budget.spent() - start) // (share if costs[method] else 1)
+            if standard.encoder.wants_help or not is_alone:
+                costs[method] += 1 + (budget.spent() - start) // share
         assert failure is not None
         raise failure
 

@@ -17,8 +17,8 @@ from qsma.solver.templates.certificates import CONSTRAINTS, HIGHER, PRODUCTS, SQ
 from qsma.solver.templates.methods import Instances, Method, Multipliers
 from qsma.solver.templates.template import Template
 
-_TURN: Final = 50_000  # steps
-_PATIENCE: Final = 10  # a step that has not paused after so many turns is abandoned
+_UNIT: Final = 3  # of time, in the engine's turns
+_PATIENCE: Final = 10  # a step that has not paused after so many times its allowance is abandoned
 _WEIGHTS: Final = [Rational(1), Rational(2), Rational(1, 2), Rational(64), Rational(1, 64)]
 
 
@@ -40,7 +40,8 @@ class _Turn:
     def __init__(self, start: Callable[[], Method], weight: int, delay: int) -> None:
         self.start = start
         self.weight = weight  # what each step of the budget adds to the cost
-        self.cost = delay * _TURN
+        self.delay = delay  # its first cost, in units
+        self.cost = 0
         self.method: Method | None = None
         self.verdict: Verdict | None = None
 
@@ -56,38 +57,27 @@ def race(
     play: Callable[[], tuple[Verdict, list[Term]]],
 ) -> tuple[Verdict, list[Term]]:
     """The first verdict and its core. `play` runs the game, which has the first turn."""
-    table = template.table
-    turns = [_Turn(partial(_Game, play), weight=3, delay=0), *_turns(template, options, new_root)]
-    import os
-
-    every = list(turns)
-    if os.environ.get("TM"):
-        turns = [turns[int(i)] for i in os.environ["TM"]]
+    budget, unit = template.table.budget, _UNIT * options.turn
+    game = _Turn(partial(_Game, play), weight=3, delay=0)
+    turns = [game, *_turns(template, options, new_root)]
+    for turn in turns:
+        turn.cost = turn.delay * unit
     failure: GaveUp | None = None
-    while turns:
-        turn, start = min(turns, key=lambda each: each.cost), table.budget.spent()
-        steps = _TURN + turn.cost // (2 * turn.weight)
-        import time
-
-        t0 = time.time()
+    begun, end = budget.spent(), 0
+    while turns and not 0 < end < budget.spent():
+        turn, start = min(turns, key=lambda each: each.cost), budget.spent()
+        steps = unit + turn.cost // (2 * turn.weight)
         try:
-            table.budget.pausing(steps, _PATIENCE * steps, turn.step)
+            budget.pausing(steps, _PATIENCE * steps, turn.step)
         except GaveUp as stop:
-            require_going_on(table, stop)
-            failure = failure or GaveUp(stop.reason)  # without the frames, which hold the method
+            require_going_on(template.table, stop)
             turns.remove(turn)
+            if turn is game:  # the others may never end, so they get only as long again
+                failure, end = GaveUp(stop.reason), 2 * budget.spent() - begun
             continue
-        turn.__dict__["wall"] = getattr(turn, "wall", 0) + time.time() - t0
-        if os.environ.get("WALL"):
-            print(
-                [(m.cost // 1000 // m.weight, round(getattr(m, "wall", 0), 1)) for m in every],
-                flush=True,
-            )
         if turn.method is not None and turn.verdict is not None:
-            if os.environ.get("TRACE"):
-                print("; by", every.index(turn), [m.cost // 1000 // m.weight for m in every])
             return turn.verdict, turn.method.core
-        turn.cost += turn.weight * (table.budget.spent() - start)
+        turn.cost += turn.weight * (1 + budget.spent() - start)
         if turn.method is not None and turn.method.is_exhausted:
             turns.remove(turn)
     assert failure is not None, "the game ends only by a verdict or by giving up"

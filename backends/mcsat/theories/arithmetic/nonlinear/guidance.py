@@ -8,8 +8,6 @@ from mcsat.terms.rational import Rational
 from mcsat.terms.term import Term
 from mcsat.theories.arithmetic.nonlinear.local_search import LocalSearch
 
-_DELAY: Final = 30_000  # steps of a search before the first attempt
-_STEPS_AT_ONCE: Final = 5000
 _STEPS_PER_STEP: Final = 5  # NLSAT's, for each of the local search
 _CONFLICTS_PER_POINT: Final = 20
 
@@ -22,7 +20,9 @@ class Guidance:
         self.point: dict[Term, Rational] = {}  # empty while there is none to follow
         self._host = host
         self._search: LocalSearch | None = None
-        self._credit = -_DELAY  # the steps that NLSAT has spent, less the price of the attempts
+        self._credit = (
+            -host.options.turn
+        )  # the steps that NLSAT has spent, less the price of the attempts
         self._conflicts_left = 0
 
     def count_steps(self, steps: int) -> None:
@@ -43,7 +43,7 @@ class Guidance:
             slots = {slot.term: slot for slot in host.slots}
             definitions = [each for term in slots for each in term.definition(table)]
             self._search = LocalSearch(table, host.assertions + host.assumed + definitions, slots)
-        while not self.point and table.budget.spent() - start < _STEPS_AT_ONCE:
+        while not self.point and table.budget.spent() - start < host.options.turn // 4 + 1:
             self.point = self._search.sweep(fixed) or {}
         self._conflicts_left = _CONFLICTS_PER_POINT
         self._credit -= _STEPS_PER_STEP * (table.budget.spent() - start)

@@ -25,7 +25,7 @@ from mcsat.theories.arithmetic.nonlinear.polynomials import Ring
 from mcsat.theories.arithmetic.nonlinear.unknowns import PolynomialAtom, Unknown
 
 _CELL: Final = Rule("cell", has_no_counterexample_near)  # its hint is the sample point
-_FIRST_ALLOWANCE: Final = 600_000  # steps for one propagation, before another order is tried
+_FIRST_ALLOWANCE: Final = 30  # turns for one propagation, before another order is tried
 _MOST_BRANCHES: Final = 5000  # in one search, unless the integers are bounded
 
 
@@ -46,7 +46,7 @@ class Nlsat(OrderedTheory):
         self._sorted = False  # a new unknown puts the order out of date
         self._log: list[tuple[int, Unknown, Intervals, list[Literal]]] = []  # to undo, by level
         self._conflict: tuple[list[Literal], list[Term]] | None = None  # what `_scan` has found
-        self._allowance = _FIRST_ALLOWANCE
+        self._allowance = _FIRST_ALLOWANCE * host.options.turn
         self._abandoned_orders = 0
         self._guidance = Guidance(host)
         self._branches = 0

@@ -19,8 +19,7 @@ from mcsat.theories.arithmetic.nonlinear.linearisation.relaxation import Relaxat
 
 _MOST_BITS: Final = 1024  # of a denominator; an integer may have four times as many
 _MOST_LEMMAS: Final = 20_000  # in one search, unless the integers are bounded
-_CHEAP_ROUNDS: Final = 5  # most searches end within so many, and need not load FLINT
-_ROUNDS_ALONE: Final = 12  # after these, the other methods take turns
+_STEPS_PER_ROUND: Final = 4000  # roughly, on a small problem
 _STEPS_PER_STEP: Final = 3  # of the search, for each that goes to a costly source of lemmas
 
 _SIGN: Final = Rule("product-sign", check_at_small_points)
@@ -45,6 +44,8 @@ class Linearisation(Theory):
         self._equations: frozenset[Term] = frozenset()  # the last that gave no normal-form lemma
         self._lemma_count = 0
         self._rounds = 0
+        # Most searches end within so many rounds, and need neither FLINT nor another method.
+        self._cheap_rounds = host.options.turn // _STEPS_PER_ROUND
         self._is_bounded = False
         self._costly_from = 0  # the step of the budget at which the costly sources are next due
 
@@ -59,7 +60,7 @@ class Linearisation(Theory):
                 self._linear.adopt(candidate.true_values)
             return True
         self._rounds += 1
-        host.wants_help = host.wants_help or self._rounds > _ROUNDS_ALONE
+        host.wants_help = host.wants_help or self._rounds > 2 * self._cheap_rounds
         self._require_progress(candidate)
         suspects = candidate.suspects()
         found = [(_SIGN, [c for each in suspects for c in planes.signs(candidate, each)])]
@@ -102,7 +103,7 @@ class Linearisation(Theory):
         is_new = bool(equations) and equations != self._equations
         rule, clauses = _NORMAL_FORM, forms.lemmas() if is_new else []
         self._equations = self._equations if clauses else equations
-        if not clauses and self._rounds > _CHEAP_ROUNDS:
+        if not clauses and self._rounds > self._cheap_rounds:
             rule = _RESIDUE
             clauses = residues.without_residues(candidate) or residues.between_divisors(candidate)
             if not clauses:

@@ -1,0 +1,140 @@
+"""Questions about polynomials that have known answers, each of which needs a certain technique."""
+
+import pytest
+
+import qsma
+from mcsat.limits import GaveUp
+from mcsat.options import Options
+from mcsat.theories.arithmetic import methods
+from oracle import World, nonlinear_oracle
+from qsma.queries.optimum import optimize
+from qsma.queries.witness import Claim, synthesize
+from qsma.solver.solver import Solver
+
+INTEGERS = "".join(f"(declare-const {name} Int)" for name in "abcdkmn")
+REALS = "".join(f"(declare-const {name} Real)" for name in "rstu")
+SQUARES = "(+ (* a a) (* b b))"
+# The lemma that each needs, and why it is false.
+FALSE = [
+    ("tangent-plane", "(and (> a 0) (> b 0) (> (+ a b) 9) (< (* a b) 9))"),
+    ("intervals", "(and (<= 0 a 65535) (<= 0 b 65535) (> (* a b) 4294836225))"),
+    ("multiple", "(and (<= 0 a) (< a m) (<= 0 b) (< b n) (>= (+ (* a n) b) (* m n)))"),
+    ("multiple", "(and (> d 0) (<= a b) (> (div a d) (div b d)))"),
+    ("normal-form", "(and (= m (* a c)) (= n (* b c)) (distinct (* m b) (* n a)))"),
+    ("normal-form", "(and (distinct m 0) (distinct (mod (+ a (* k m)) m) (mod a m)))"),
+    ("normal-form", "(and (> m 0) (distinct (mod (* a b) m) (mod (* (mod a m) b) m)))"),
+    ("normal-form", "(and (> a 0) (> b 0) (= (mod b a) (mod c b) 0) (distinct (mod c a) 0))"),
+    ("residue", f"(= {SQUARES} (+ (* 4 c) 3))"),
+    ("residue", "(distinct (mod (* n (+ n 1) (+ n 2)) 6) 0)"),
+    ("residue", "(and (> a 1) (> b 1) (= (* a b) 1000000007))"),
+    ("real-refutation", f"(< {SQUARES} (* 2 a b))"),
+]
+TRUE = [
+    "(> (* n n) 1000000)",
+    "(and (> a 1) (> b 1) (= (* a b) 999985999949))",
+    f"(and (< 10 a b) (= {SQUARES} (* c c)))",
+    "(and (> b 0) (= (- (* a a) (* 13 b b)) 1))",
+    "(and (= (* r r r) (to_real n)) (< 2 r 2.1))",
+    "(and (= r (root-obj (+ (^ x 2) (- 2)) 2)) (= n (to_int (* 1000 r))) (= n 1414))",
+    "(forall ((x Int)) (exists ((y Int)) (> (* y y) x)))",
+    "(forall ((x Int) (y Int)) (=> (> y 0) (exists ((q Int)) (<= (* q y) x (+ (* q y) y (- 1))))))",
+    "(forall ((x Real) (y Real)) (=> (> x 0) (exists ((q Int)) (> (* (to_real q) x) y))))",
+    "(and (< 90 n 100) (forall ((x Int) (y Int)) (=> (and (> x 1) (> y 1)) (distinct (* x y) n))))",
+]
+
+
+def solver_for(text, method=0):
+    world = World(INTEGERS + REALS, nonlinear_oracle)
+    options = Options(self_check=True)
+    options.only_method = method
+    solver = Solver(world.table, options)
+    solver.add(world.term(text))
+    return world, solver
+
+
+@pytest.mark.parametrize(("rule", "text"), FALSE)
+def test_false_formulas(rule, text):
+    _, solver = solver_for(text)
+    assert not solver.check().holds
+    assert solver.options.statistics.as_dict()[f"lemmas-{rule}"] > 0
+
+
+@pytest.mark.parametrize("text", TRUE)
+def test_true_formulas(text):
+    assert solver_for(text)[1].check().holds
+
+
+@pytest.mark.parametrize("method", [methods.STANDARD, methods.SMALL_FACTORS, methods.CYLINDRICAL])
+@pytest.mark.parametrize(("total", "holds"), [(1729, True), (1730, False)])
+def test_each_method_decides_bounded_integers(method, total, holds):
+    text = f"(and (< 1 a b 14) (= (+ (* a a a) (* b b b)) {total}))"
+    assert solver_for(text, method)[1].check().holds == holds
+
+
+def test_points_that_kiss_are_found_by_local_search():
+    points = [[f"{axis}{n}" for axis in "xyz"] for n in range(8)]
+    solver = qsma.Solver()
+    for point in points:
+        for name in point:
+            solver.declare(name, "Real")
+        solver.add(f"(= (+ {' '.join(f'(* {x} {x})' for x in point)}) 1)")
+    for index, point in enumerate(points):
+        for other in points[:index]:
+            gaps = [f"(- {x} {y})" for x, y in zip(point, other, strict=True)]
+            solver.add(f"(>= (+ {' '.join(f'(* {gap} {gap})' for gap in gaps)}) 1)")
+    assert solver.check().status == "sat"
+
+
+def test_a_product_in_the_unit_ball_is_small():
+    names = [f"x{n}" for n in range(14)]
+    world = World("".join(f"(declare-const {name} Real)" for name in names))
+    solver = Solver(world.table, Options())
+    solver.add(world.term(f"(< (+ {' '.join(f'(* {x} {x})' for x in names)}) 1)"))
+    solver.add(world.term(f"(> (* {' '.join(names)}) 1)"))
+    assert not solver.check().holds
+
+
+@pytest.mark.parametrize(
+    ("objective", "text", "upward", "best"),
+    [
+        ("(* a b)", "(and (>= a 0) (>= b 0) (<= (+ (* 2 a) (* 3 b)) 101))", True, 425),
+        ("n", "(<= (* n n) 2147483647)", True, 46340),
+        ("n", "(<= (* n n) 2147483647)", False, -46340),
+        ("(- (* n n) (* 101 n))", "true", False, -2550),
+        ("(* n n)", "true", True, None),
+    ],
+)
+def test_optima_over_integers(objective, text, upward, best):
+    world, solver = solver_for("true")
+    optimum = optimize(solver, world.term(objective), world.term(text), upward)
+    assert (optimum.value and optimum.value.numerator) == best
+    assert optimum.attained == (best is not None)
+    assert best is None or optimum.model.value(world.term(objective)) == optimum.value
+
+
+@pytest.mark.parametrize(
+    ("sort", "body"),
+    [
+        ("Real", "(> (* w w) r)"),
+        ("Real", "(< (+ (* w w w) (* r w)) s)"),
+        ("Real", "(=> (> r 0) (and (> w 0) (< (* w w) r)))"),
+        ("Real", "(=> (distinct r 0) (> (* r w w w) s))"),
+        ("Real", "(=> (<= 0 r 10) (< r (* w w) (+ r 1)))"),
+        ("Int", "(> (* w w) n)"),
+        ("Int", "(=> (> d 0) (and (<= (* w d) n) (< n (+ (* w d) d))))"),
+        ("Int", "(=> (> r 0) (> (* r (to_real w)) s))"),
+    ],
+)
+def test_witnesses_where_the_solutions_have_an_inside(sort, body):
+    world, solver = solver_for("true")
+    claim = Claim(world.table, world.term(f"(exists ((w {sort})) {body})"))
+    (term,) = synthesize(solver, claim).terms.values()
+    assert not world.is_sat(f"(let ((w {world.text(term)})) (not {body}))")
+
+
+def test_a_witness_that_grows_like_a_root_is_refused():
+    world, solver = solver_for("true")
+    solver.options.self_check = False
+    claim = Claim(world.table, world.term("(exists ((w Real)) (=> (> r 0) (< r (* w w) (+ r 1))))"))
+    with pytest.raises(GaveUp, match="not a term"):
+        synthesize(solver, claim)

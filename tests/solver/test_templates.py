@@ -1,0 +1,140 @@
+"""Each method for templates alone, and all of them together. z3 judges the models."""
+
+import random
+
+import pytest
+
+from mcsat.options import Options
+from oracle import World, nonlinear_oracle
+from qsma.solver.root import Root
+from qsma.solver.solver import Solver
+from qsma.solver.templates import certificates
+from qsma.solver.templates.methods import Instances, Multipliers
+from qsma.solver.templates.schedule import _WEIGHTS
+from qsma.solver.templates.template import Template
+
+STATES = "((x Real) (y Real))"
+QUADRATIC = "(+ (* a x x) (* b x y) (* c y y))"
+# Its derivative along x' = y, y' = -2x - 3y.
+DERIVATIVE = "(+ (* (+ (* 2 a x) (* b y)) y) (* (+ (* b x) (* 2 c y)) (- (* (- 2) x) (* 3 y))))"
+LYAPUNOV = [f"(>= {QUADRATIC} (+ (* x x) (* y y)))", f"(<= {DERIVATIVE} (- (* x x)))"]
+RANKING = ["(=> (< x y) (and (>= (+ (* a x) (* b y) c) 0) (<= (+ (* 2 a) b) (- 1))))"]
+# No bound on x is inductive while x grows, and no finite set of points shows that.
+GROWING = [
+    "(=> (= x 0) (>= (+ (* a x) b) 0))",
+    "(=> (>= (+ (* a x) b) 0) (>= (+ (* a (+ x 1)) b) 0))",
+    "(< a 0)",
+]
+SHAPES = [
+    certificates.Shape(_WEIGHTS[:count], richness)
+    for count, richness in [(1, 0), (5, 0), (1, 1), (0, 1), (3, 2), (1, 3)]
+]
+
+
+def new_world():
+    return World("".join(f"(declare-const {name} Real)" for name in "abc"), nonlinear_oracle)
+
+
+def requirements(bodies):
+    return [f"(forall {STATES} {body})" for body in bodies]
+
+
+def run(world, texts, make, steps=60):
+    options, template = Options(), Template(world.table)
+    assert all(template.add(world.term(text), False) for text in texts)
+    method = make(template, lambda stack: Root(stack, options, "optiqsma", []), options)
+    for _ in range(steps):
+        if method.is_exhausted:
+            break
+        if (verdict := method.step()) is not None:
+            return verdict
+    return None
+
+
+def multipliers(shape):
+    return lambda template, new_root, _: Multipliers(template, new_root, shape)
+
+
+def instances(with_cells):
+    return lambda template, new_root, options: Instances(template, new_root, options, with_cells)
+
+
+def assert_meets(world, model, bodies):
+    values = [(name, model.value(variable)) for name, variable in world.variables.items()]
+    pins = " ".join(f"(= (* {v.denominator} {name}) {v.numerator})" for name, v in values)
+    assert not world.is_sat(
+        pins.join(["(and ", ")"]), f"(exists {STATES} (not (and {' '.join(bodies)})))"
+    )
+
+
+@pytest.mark.parametrize(("bodies", "shape"), [(RANKING, 0), (RANKING, 3), (LYAPUNOV, 4)])
+def test_certificates_are_found(bodies, shape):
+    world = new_world()
+    assert_meets(world, run(world, requirements(bodies), multipliers(SHAPES[shape])).model, bodies)
+
+
+def test_cells_refute_what_points_cannot():
+    world = new_world()
+    assert run(world, requirements(GROWING), instances(False), 10) is None
+    assert not run(world, requirements(GROWING), instances(True)).holds
+
+
+def test_a_ray_refutes_at_once():
+    world = new_world()
+    bodies = ["(=> (>= x 0) (>= (+ (* a x) b) 0))", "(< a 0)"]
+    assert not run(world, requirements(bodies), instances(False), 4).holds
+
+
+def random_body(source):
+    def atom(coefficients):
+        monomials = source.sample(["1", "x", "y", "(* x x)", "(* x y)"][: source.choice([3, 5])], 2)
+        summands = [f"(* {source.choice(coefficients)} {each})" for each in monomials]
+        relation = source.choice([">", ">=", ">=", "=", "distinct"])
+        return f"({relation} (+ {' '.join(summands)}) {source.choice('012')})"
+
+    numbers = ["1", "2", "(- 1)"]
+    premises = [atom(numbers + ["a"] * source.randint(0, 1)) for _ in range(source.randint(1, 3))]
+    return f"(=> (and {' '.join(premises)}) {atom([*numbers, *'abcbc'])})"
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_random_templates(seed):
+    world, source = new_world(), random.Random(seed)
+    bodies = [random_body(source), "(distinct a 0)"]
+    texts = requirements(bodies)
+    makers = [multipliers(SHAPES[seed % len(SHAPES)]), instances(False), instances(True)]
+    solver = Solver(world.table, Options())
+    for text in texts:
+        solver.add(world.term(text))
+    solver.observers.append(lambda move: None)  # so that the game plays alone
+    holds = solver.check().holds
+    for verdict in [run(world, texts, make, 8) for make in makers]:
+        assert verdict is None or verdict.holds == holds
+        if verdict is not None and verdict.holds:
+            assert_meets(world, verdict.model, bodies)
+
+
+def test_a_core_names_the_requirements_that_clash():
+    world = new_world()
+    options = Options()
+    options.turn = 1  # so that the game does not get there first
+    solver = Solver(world.table, options)
+    clashing = [world.term(text) for text in requirements(GROWING)]
+    spare = world.term(requirements(["(>= (* c x x) 0)"])[0])
+    solver.add(spare, tracked=True)
+    solver.add(clashing[0], tracked=True)
+    assert not solver.check(assumptions=clashing[1:]).holds
+    assert set(clashing[1:]) <= set(solver.core) <= {*clashing, spare}
+    assert solver.check().holds
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(forall ((x Real)) (exists ((y Real)) (> (* a x) y)))",
+        "(= (> b 0) (forall ((x Real)) (> (* a x) b)))",
+    ],
+)
+def test_another_alternation_is_no_template(text):
+    world = new_world()
+    assert not Template(world.table).add(world.term(text), False)
