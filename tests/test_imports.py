@@ -29,6 +29,8 @@ LAYERS = [
     "qsma.version",
     "mcsat",
     "mcsat.engine",
+    "mcsat.turns",
+    "mcsat.attempt",
     "mcsat.projection",
     "mcsat.theories",
     "mcsat.core",

@@ -4,8 +4,9 @@ import pytest
 
 from mcsat.engine import Engine
 from mcsat.options import Options
-from mcsat.theories.arithmetic.groups import Groups, needs_nlsat
+from mcsat.theories.arithmetic.groups import Groups
 from mcsat.theories.arithmetic.linear.audit import is_farkas_sum
+from mcsat.theories.arithmetic.methods import STANDARD, takes_cells
 from oracle import World
 
 DECLARATIONS = """(declare-const x Real)(declare-const y Real)(declare-const z Real)
@@ -30,7 +31,9 @@ def test_nlsat_takes_the_groups_with_a_product_and_no_integer(formulas, with_nls
     groups = Groups(world.table)
     groups.add([world.term(text) for text in formulas])
     occurring = [name for name in "xyz" if any(f" {name}" in text for text in formulas)]
-    taken = [name for name in occurring if needs_nlsat(groups.traits(world.variables[name]))]
+    taken = [
+        name for name in occurring if takes_cells(STANDARD, groups.traits(world.variables[name]))
+    ]
     assert "".join(taken) == with_nlsat
 
 

@@ -43,10 +43,9 @@ def test_an_irrational_value_is_forgotten_after_its_check(earlier):
     assert answers(script) == ["sat", "sat"]
 
 
-def test_values_that_keep_growing_end_in_unknown_before_the_timeout():
-    script = "(assert (> i x))(assert (= (* x x) (+ x 1)))(check-sat)(get-info :reason-unknown)"
-    answer, reason = answers(script)
-    assert answer == "unknown" and "undecidable" in reason
+def test_an_irrational_value_beside_an_integer():
+    script = "(assert (> i x))(assert (= (* x x) (+ x 1)))(check-sat)(assert (< i 0))(check-sat)"
+    assert answers(script) == ["sat", "unsat"]
 
 
 def test_a_limit_that_depends_on_division_by_zero_is_not_guessed():

@@ -128,7 +128,11 @@ def test_an_irrational_constant_in_other_queries():
     pinned = f"{start}(assert (= (* y y) 2))(check-sat-assuming-model (y) ({SQRT2}))"
     assert replies(f"{pinned}(get-value (y))") == ["sat", f"((y {SQRT2}))"]
     beside = f"{start}(declare-const n Int)(assert (< n y {SQRT2}))(check-sat)"
-    assert replies(f"{beside}(get-info :reason-unknown)")[1].count("irrational") == 1
+    assert replies(f"{beside}(assert (> n 0))(check-sat)(assert (> n 1))(check-sat)") == [
+        "sat",
+        "sat",
+        "unsat",
+    ]
 
 
 def test_abstract_values_are_distinct_and_keep_their_numbers():
