@@ -23,6 +23,7 @@ class Question:
         self.assignment: dict[Term, Value] = {}
         self.assumptions = NO_ARGS
         self.patience = -1  # see `Engine.patience`
+        self.leading = NO_ARGS
         self.is_first = True
 
 
@@ -57,6 +58,7 @@ class Attempt:
         is_whole_problem = question.is_first and not assumed and question.patience < 0
         self._broke_symmetries = is_whole_problem and self._break_symmetries()
         self.encoder.assumed, self.encoder.wants_help = assumptions, False
+        self.encoder.leading = question.leading
         search = self.encoder.search
         search.patience, search.is_running = question.patience, True
         search.begin(assumed)

@@ -49,6 +49,9 @@ class Engine:
         # If not negative: how often `extend` may ask the theories to make a model of a trail that
         # satisfies the assertions. At the next such trail it raises `Suspended`, and loses nothing.
         self.patience = -1
+        # Advice: variables to assign first, in this order. Cells that another engine has made are
+        # cheap to project in the order in which they were made, and costly in any other.
+        self.leading: list[Term] = []
 
     def add(self, formula: Term) -> None:
         """Assert a quantifier-free formula."""
@@ -121,7 +124,7 @@ class Engine:
         assumed = self._attempt.assumed
         return [assumed[each] for each in self._refutation() if each in assumed]
 
-    # For qsma alone, as are `implies_generalization` and `patience`.
+    # For qsma alone, as are `implies_generalization`, `leading` and `patience`.
     # docs/engine.md lists what is public.
 
     def implicant(self) -> Implicant:
@@ -143,6 +146,7 @@ class Engine:
         question, standard = self._question, self._standard
         question.assignment, question.assumptions = assignment, assumptions
         question.patience, self._attempt = self.patience, standard
+        question.leading = self.leading
         try:
             standard.begin()
             if self._encoder is not standard.encoder:

@@ -7,7 +7,7 @@ from mcsat.hints import final
 from mcsat.options import Options
 from mcsat.terms.boolean import TRUE, disjunction, negate
 from mcsat.terms.model import Model
-from mcsat.terms.term import Term, TermTable, Value
+from mcsat.terms.term import Term, TermTable, Value, term_id
 from qsma.game.tree import Node
 
 
@@ -85,3 +85,5 @@ class Player:
                     for formula in child.formulas:
                         self._add_implication(self.guard, child.proxy, formula)
                     queue.append((child, depth + 1))
+        rigid: dict[Term, None] = {each: None for child in self._links for each in child.rigid}
+        self.engine.leading = sorted(rigid, key=term_id)

@@ -25,6 +25,8 @@ class _Elimination:
         self.table = solver.table
         samples = Samples(solver, formula)
         true, false = solver.sibling(), solver.sibling()
+        # The game reuses what it learns from one cube for the next, and nothing else does.
+        true.seeks_coefficients = false.seeks_coefficients = False
         true.add(formula)
         false.add(negate(formula))
         self.under = Cover(samples, True, true, false)

@@ -49,6 +49,7 @@ class Solver:
         self.observers: list[Observer] = [self._audit] if options.self_check else []
         self.core: list[Term] = []  # the unsat core, among tracked assertions and assumptions
         self.candidate: Model | None = None  # the last model tried, if the check gave up
+        self.seeks_coefficients = True  # whether the methods for templates may join the game
         self._stack = Stack(table)
         self._root: Root | None = None
         self._model_check: ModelCheck | None = None  # holds a prefix of the assertions
@@ -112,7 +113,7 @@ class Solver:
             return Verdict(True, TRUE, model)
         self._reuses = 0
         if stack.is_playable() and all(is_playable(table, formula) for formula in assumptions):
-            is_open = not given and not wants_reason and not self._is_watched()
+            is_open = self.seeks_coefficients and not (given or wants_reason or self._is_watched())
             template = self._template(assumptions) if is_open else None
             if template is None:
                 verdict, self.core = self._play(given, assumptions, wants_reason)

@@ -2,7 +2,6 @@
 
 import pytest
 
-import qsma
 from mcsat.limits import GaveUp
 from mcsat.options import Options
 from mcsat.theories.arithmetic import methods
@@ -73,16 +72,15 @@ def test_each_method_decides_bounded_integers(method, total, holds):
 
 def test_points_that_kiss_are_found_by_local_search():
     points = [[f"{axis}{n}" for axis in "xyz"] for n in range(8)]
-    solver = qsma.Solver()
+    world = World("".join(f"(declare-const {name} Real)" for each in points for name in each))
+    solver = Solver(world.table, Options())
     for point in points:
-        for name in point:
-            solver.declare(name, "Real")
-        solver.add(f"(= (+ {' '.join(f'(* {x} {x})' for x in point)}) 1)")
+        solver.add(world.term(f"(= (+ {' '.join(f'(* {x} {x})' for x in point)}) 1)"))
     for index, point in enumerate(points):
         for other in points[:index]:
             gaps = [f"(- {x} {y})" for x, y in zip(point, other, strict=True)]
-            solver.add(f"(>= (+ {' '.join(f'(* {gap} {gap})' for gap in gaps)}) 1)")
-    assert solver.check().status == "sat"
+            solver.add(world.term(f"(>= (+ {' '.join(f'(* {g} {g})' for g in gaps)}) 1)"))
+    assert solver.check().holds
 
 
 def test_a_product_in_the_unit_ball_is_small():

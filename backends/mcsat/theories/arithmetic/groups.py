@@ -44,6 +44,7 @@ class Groups:
     """
 
     def __init__(self, table: TermTable) -> None:
+        self.variable_count = 0  # of the terms that arithmetic takes for unknowns
         self._table = table
         self._nonlinear: list[_Group] = []  # the members that brought a product
         self._seen: set[Term] = set()
@@ -94,6 +95,7 @@ class Groups:
         if group is None:
             traits = PRODUCTS if isinstance(term, (Product, Quotient)) else 0
             group = self._groups[term] = _Group(traits | (INTEGERS if term.sort is INT else 0))
+            self.variable_count += int(not isinstance(term, (Constraint, Sum, Product)))
             self._nonlinear += [group] if traits else []
             if isinstance(term, Root):
                 self.mark(term, IRRATIONALS)

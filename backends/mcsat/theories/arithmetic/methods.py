@@ -15,6 +15,7 @@ SMALL_FACTORS: Final = 2  # the same, but it first tries small values, which mak
 CYLINDRICAL: Final = 3  # NLSAT for integers too; it first tries them small
 
 UNDECIDABLE: Final = "nonlinear integer arithmetic is undecidable"
+_FEW_VARIABLES: Final = 6  # with no more reals than this, NLSAT is nearly always the best
 
 
 def takes_cells(method: int, traits: int) -> bool:
@@ -26,7 +27,7 @@ def takes_cells(method: int, traits: int) -> bool:
     return method not in (LINEARISED, SMALL_FACTORS)
 
 
-def shares(traits: set[int], has_assignment: bool) -> dict[int, int]:
+def shares(traits: set[int], variable_count: int, has_assignment: bool) -> dict[int, int]:
     """The methods for groups with products and these traits, each with its share of the time.
 
     Under an assignment, reals are left to NLSAT: only its refutations come from a finite basis,
@@ -34,7 +35,7 @@ def shares(traits: set[int], has_assignment: bool) -> dict[int, int]:
     """
     has_reals = any(not each & INTEGERS for each in traits)
     result = {STANDARD: 6 if has_reals else 3}
-    if PRODUCTS in traits and not has_assignment:
+    if PRODUCTS in traits and not has_assignment and variable_count > _FEW_VARIABLES:
         result |= {LINEARISED: 2, SMALL_FACTORS: 1}
     if PRODUCTS | INTEGERS in traits:
         result[CYLINDRICAL] = 4

@@ -55,7 +55,7 @@ class Coordinator(Theory):
         traits = groups.nonlinear_traits()
         if self.host.is_replacement and not has_history and any(not t & INTEGERS for t in traits):
             self._shared_traits = PRODUCTS
-        self.host.shares = shares(traits, bool(assignment))
+        self.host.shares = shares(traits, groups.variable_count, bool(assignment))
         if has_history and groups.has_irrational_integers():
             return False  # it may stem from an earlier call's values or assumptions
         return all(self._is_algebraic(term) == has for term, has in self._numbers.items())

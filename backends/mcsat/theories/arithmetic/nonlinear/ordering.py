@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from mcsat.hints import Final
-from mcsat.terms.term import Variable
+from mcsat.terms.term import Term, Variable
 from mcsat.theories.arithmetic.nonlinear.unknowns import PolynomialAtom, Unknown
 
 _MODULUS: Final = 2147483647
 
 
-def sort_unknowns(unknowns: list[Unknown], atoms: list[PolynomialAtom], attempt: int) -> None:
-    """At first by Brown's heuristic: high degrees come first, and then frequent unknowns. Later
-    attempts break its ties otherwise, and then shuffle."""
+def sort_unknowns(
+    unknowns: list[Unknown], atoms: list[PolynomialAtom], leading: list[Term], attempt: int
+) -> None:
+    """At first the `leading` variables, as they come; and then by Brown's heuristic: high degrees
+    first, and then frequent unknowns. Later attempts break its ties otherwise, and then shuffle."""
+    places = {term: place for place, term in enumerate(leading)}
     degrees = dict.fromkeys(unknowns, 0)
     uses = dict.fromkeys(unknowns, 0)
     for atom in atoms:
@@ -26,6 +29,8 @@ def sort_unknowns(unknowns: list[Unknown], atoms: list[PolynomialAtom], attempt:
         if not isinstance(term, Variable):
             # A constant goes first. A defined term goes last, where its definition fixes it.
             keys[unknown] = (1 if term.args else -1, 0, term.id)
+        elif attempt == 0 and term in places:
+            keys[unknown] = (-1, 1, places[term])
         elif attempt == 0:
             keys[unknown] = (0, -degrees[unknown], -uses[unknown])
         else:

@@ -25,8 +25,8 @@ from mcsat.theories.arithmetic.nonlinear.polynomials import Ring
 from mcsat.theories.arithmetic.nonlinear.unknowns import PolynomialAtom, Unknown
 
 _CELL: Final = Rule("cell", has_no_counterexample_near)  # its hint is the sample point
-_FIRST_ALLOWANCE: Final = 30  # turns for one propagation, before another order is tried
-_MOST_BRANCHES: Final = 5000  # in one search, unless the integers are bounded
+_FIRST_ALLOWANCE: Final = 6  # turns for one propagation, before another order is tried
+_MOST_BRANCHES: Final = 2000  # in one search, unless the integers are bounded
 
 
 @final
@@ -111,7 +111,7 @@ class Nlsat(OrderedTheory):
             return None
         start, self._conflict = budget.spent(), None
         while not budget.within(self._allowance, self._scan):
-            self._allowance += self._allowance // 2
+            self._allowance += self._allowance // 3
             self._abandoned_orders += 1
             self._reorder(list(self._order[: self._assumed]))
         self._guidance.count_steps(budget.spent() - start)
@@ -147,7 +147,9 @@ class Nlsat(OrderedTheory):
 
     def _sort(self, variables: list[OrderedVariable]) -> None:
         atoms = cast("list[PolynomialAtom]", self._atoms)
-        sort_unknowns(cast("list[Unknown]", variables), atoms, self._abandoned_orders)
+        sort_unknowns(
+            cast("list[Unknown]", variables), atoms, self.host.leading, self._abandoned_orders
+        )
 
     def _found(self) -> tuple[list[Literal], list[Term]] | None:
         return self._conflict

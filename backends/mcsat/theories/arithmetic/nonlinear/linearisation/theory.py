@@ -18,7 +18,8 @@ from mcsat.theories.arithmetic.nonlinear.linearisation.propagation import Propag
 from mcsat.theories.arithmetic.nonlinear.linearisation.relaxation import Relaxation
 
 _MOST_BITS: Final = 1024  # of a denominator; an integer may have four times as many
-_MOST_LEMMAS: Final = 20_000  # in one search, unless the integers are bounded
+_MOST_LEMMAS: Final = 30_000  # in one search, unless the integers are bounded
+_MOST_ROUNDS: Final = 1000  # likewise
 _STEPS_PER_ROUND: Final = 4000  # roughly, on a small problem
 _STEPS_PER_STEP: Final = 3  # of the search, for each that goes to a costly source of lemmas
 
@@ -118,7 +119,8 @@ class Linearisation(Theory):
         if max([value.denominator for value in values]).bit_length() > _MOST_BITS:
             raise GaveUp(UNDECIDABLE)
         is_huge = max([abs(value.numerator) for value in values]).bit_length() > 4 * _MOST_BITS
-        if not self._is_bounded and (is_huge or self._lemma_count > _MOST_LEMMAS):
+        is_long = self._lemma_count > _MOST_LEMMAS or self._rounds > _MOST_ROUNDS
+        if not self._is_bounded and (is_huge or is_long):
             self._is_bounded = are_integers_bounded(self.host)
             if not self._is_bounded:
                 raise GaveUp(UNDECIDABLE)
