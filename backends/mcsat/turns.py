@@ -6,11 +6,15 @@ loses nothing. The standard method starts alone, so an easy question costs nothi
 
 from __future__ import annotations
 
+from functools import partial
+
 from mcsat.attempt import Attempt, Question
-from mcsat.hints import final
+from mcsat.hints import Final, final
 from mcsat.limits import GaveUp
 from mcsat.options import Options
 from mcsat.terms.term import TermTable
+
+_PATIENCE: Final = 4  # times all that a method has spent
 
 
 @final
@@ -20,13 +24,15 @@ class Turns:
         self._options = options
         self._question = question
         self._attempts: dict[int, Attempt] = {}  # by method; they last from question to question
+        self._begun: set[int] = set()  # the methods that have taken up this question
+        self._outcome: bool | None = None  # of the last turn
         self._favourite = 0  # the method that last answered a hard question
 
     def finish(self, standard: Attempt) -> tuple[Attempt, bool]:
         """The attempt that answers first, and whether it has a model. `standard` has begun."""
         budget, shares, unit = self._table.budget, standard.encoder.shares, self._options.turn
         self._attempts[standard.method] = standard
-        begun = {standard.method}
+        self._begun = {standard.method}
         costs = dict.fromkeys(shares, 1) | {standard.method: 0}  # the steps, over the share
         failure: GaveUp | None = None
         while costs:
@@ -34,24 +40,32 @@ class Turns:
             method = standard.method if is_alone else min(costs, key=costs.__getitem__)
             share = max(shares.values()) if method == self._favourite else shares[method]
             attempt, start = self._attempt(method), budget.spent()
+            # One step of a helper may be endless. It is then abandoned, and starts afresh.
+            quota = 0 if method == standard.method else _PATIENCE * (unit + costs[method]) * share
             try:
-                if method not in begun:
-                    begun.add(method)
-                    attempt.begin()
-                outcome = attempt.run(unit * share)
+                if not budget.within(quota, partial(self._step, attempt, unit * share)):
+                    self._begun.discard(method)
             except GaveUp as stop:
                 if budget.limits.stopped:
                     raise
                 failure = failure or GaveUp(stop.reason)  # without the frames, which hold a search
                 del costs[method]
                 continue
+            outcome = self._outcome
             if outcome is not None:
-                self._favourite = method if len(begun) > 1 else self._favourite
+                self._favourite = method if len(self._begun) > 1 else self._favourite
                 return attempt, outcome
             if standard.encoder.wants_help or not is_alone:
                 costs[method] += 1 + (budget.spent() - start) // share
         assert failure is not None
         raise failure
+
+    def _step(self, attempt: Attempt, steps: int) -> None:
+        self._outcome = None
+        if attempt.method not in self._begun:
+            self._begun.add(attempt.method)
+            attempt.begin()
+        self._outcome = attempt.run(steps)
 
     def _attempt(self, method: int) -> Attempt:
         attempt = self._attempts.get(method)

@@ -35,8 +35,9 @@ def shares(traits: set[int], variable_count: int, has_assignment: bool) -> dict[
     """
     has_reals = any(not each & INTEGERS for each in traits)
     result = {STANDARD: 6 if has_reals else 3}
-    if PRODUCTS in traits and not has_assignment and variable_count > _FEW_VARIABLES:
-        result |= {LINEARISED: 2, SMALL_FACTORS: 1}
+    if PRODUCTS in traits and not has_assignment:
+        is_small = variable_count <= _FEW_VARIABLES
+        result |= {STANDARD: 16, LINEARISED: 1} if is_small else {LINEARISED: 2, SMALL_FACTORS: 1}
     if PRODUCTS | INTEGERS in traits:
         result[CYLINDRICAL] = 4
         if not (has_reals and has_assignment):
