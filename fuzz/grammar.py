@@ -160,6 +160,7 @@ _TEMPLATES = _lines(
     """(forall ((p $N)) (=> (<= {$N#} p {$N#}) (>= (+ (* {$N.} p) {$N.}) {$N#})))
     (forall ((p $N)) (=> (> (+ (* {$N.} p) {$N.}) 0) (> (+ (* {$N.} (+ p {$N#})) {$N.}) 0)))
     (forall ((p $N) (q $N)) (or (< p 0) (< q p) (< (+ (* {$N.} p) (* {$N.} q)) {$N.})))
+    (forall ((p $N)) (and (>= (+ (* {$N.} p p) {$N.}) p) (<= (- p (ite (< p 0) (- p) p)) {$N.})))
     (forall ((p $N)) (or {Bool} (>= (+ (* {$N.} p p) (* {$N.} p)) {$N#})))
     (forall ((p $N) (q $N)) (=> (= (* p q) {$N#}) (distinct (* {$N.} p q) (* {$N.} q q))))"""
 )

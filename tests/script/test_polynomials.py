@@ -58,6 +58,11 @@ def test_false_formulas(rule, text):
     assert solver.options.statistics.as_dict()[f"lemmas-{rule}"] > 0
 
 
+def test_a_factor_is_eliminated_after_its_product_has_gone():
+    text = "(forall ((z Int)) (exists ((x Int) (y Int)) (and (> y (* x x)) (> x z) (< x 5))))"
+    assert not solver_for(text)[1].check().holds
+
+
 @pytest.mark.parametrize("text", TRUE)
 def test_true_formulas(text):
     assert solver_for(text)[1].check().holds

@@ -138,3 +138,10 @@ def test_a_core_names_the_requirements_that_clash():
 def test_another_alternation_is_no_template(text):
     world = new_world()
     assert not Template(world.table).add(world.term(text), False)
+
+
+@pytest.mark.parametrize("bounded", ["(- x (abs x))", "(- (to_int x) x)"])
+def test_a_ray_is_not_followed_through_a_choice_or_a_floor(bounded):
+    world = new_world()
+    bodies = [f"(and (= (+ b (* a x)) (+ 1 x)) (<= {bounded} c))"]
+    assert_meets(world, run(world, requirements(bodies), instances(False)).model, bodies)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import cast, final
 from mcsat.terms.linear import Constraint, holds
-from mcsat.terms.nonlinear import factors
+from mcsat.terms.nonlinear import ROOT, Root, factors
 from mcsat.terms.reals import Irrational, Real
 from mcsat.terms.snapshot import Snapshot
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
@@ -49,7 +49,7 @@ class Model:
             self._budget.spend(1)
             height = len(stack)
             args = term.args
-            irrational = self._irrational() if isinstance(term, Constraint) else None
+            irrational = self._irrational(term) if isinstance(term, Constraint) else None
             if irrational is not None:
                 args = [factor for arg in args for factor in factors(arg)]
             for arg in args:
@@ -114,9 +114,12 @@ class Model:
         for variable in [] if self._base is None else self._base.variables():
             self.value(variable)
 
-    def _irrational(self) -> Irrational | None:
+    def _irrational(self, atom: Term) -> Irrational | None:
+        """Any irrational number that may bear on an atom. It knows how to find signs."""
         found = self._irrationals
         if found is None:
             found = [value for value in self._values.values() if isinstance(value, Irrational)]
             self._irrationals = found
+        if not found and atom.symbols & ROOT.symbols:
+            found = [f.value for arg in atom.args for f in factors(arg) if isinstance(f, Root)]
         return found[0] if found else None

@@ -45,6 +45,8 @@ SQUARES: Final = 2  # squares of binomials too, and products of all constraints
 HIGHER: Final = 3  # the same, up to two degrees more than the case has
 
 _MOST_GENERATORS: Final = 250  # for one case
+_MOST_CHOICES: Final = 10  # multiples of a constraint with parameters; each is a Boolean choice
+_MOST_MONOMIALS: Final = 30
 _ONE: Final = Row([], [], 1)
 
 
@@ -110,37 +112,35 @@ class Certificates:
 
     def _products(self, given: list[_Generator]) -> list[_Generator]:
         """1, the constraints, and their products with each other and with simple squares."""
-        table, shape = self._table, self._shape
-        degree = max([each.degree for each in given]) + 2 * (shape.richness == HIGHER)
+        richness = self._shape.richness
+        degree = max([each.degree for each in given]) + 2 * (richness == HIGHER)
         used = {f: None for each in given for term in each.row.variables for f in factors(term)}
         states = [Row([each], [1], 0) for each in used if each in self._states]
         plain = [each for each in given if not each.has_parameters and each.relation != EQ]
-        products = [_Generator(_ONE, GT, self._states)]
+        products = [_Generator(_ONE, GT, self._states), *self._squares(states, degree)]
         for factor in plain:
             products += self._multiples(factor, products, degree)
-            if factor.degree * 3 <= degree:
-                products += self._multiples(factor, products[-len(products) // 2 :], degree)
-        roots = self._monomials(states, degree // 2)
-        pairs = [(a, b) for i, a in enumerate(roots) for b in roots[:i]]
-        pairs = pairs if shape.richness >= SQUARES else []
-        roots = roots[1:] + [combine(1, a, side, b) for a, b in pairs for side in (1, -1)]
-        squares = [_Generator(expanded(table, a, a), GE, self._states) for a in roots]
-        products += squares[:_MOST_GENERATORS]
-        for factor in plain:
-            products += self._multiples(factor, squares, degree)
         products = sorted(products, key=_degree)[:_MOST_GENERATORS]
         generators = products + [each for each in plain if each.degree > products[-1].degree]
         for each in given:
-            if each.has_parameters and shape.richness < SQUARES:
+            if each.has_parameters and richness < SQUARES:
                 generators.append(each)
-            elif each.relation == EQ:
+            elif each.relation == EQ:  # its multiplier may be any polynomial
                 rows = self._monomials(states, degree - each.degree)
-                generators += [
-                    _Generator(expanded(table, each.row, m), EQ, self._states) for m in rows
-                ]
+                rows = [expanded(self._table, each.row, row) for row in rows]
+                generators += [_Generator(row, EQ, self._states) for row in rows]
             elif each.has_parameters:
-                generators += self._multiples(each, products, degree)[:10]
+                generators += self._multiples(each, products, degree)[:_MOST_CHOICES]
         return generators
+
+    def _squares(self, states: list[Row], degree: int) -> list[_Generator]:
+        monomials = self._monomials(states, degree // 2)
+        roots = monomials[1:]
+        if self._shape.richness >= SQUARES:
+            pairs = [(a, b) for i, a in enumerate(monomials) for b in monomials[:i]]
+            roots += [combine(1, a, side, b) for a, b in pairs for side in (1, -1)]
+        rows = [expanded(self._table, root, root) for root in roots[:_MOST_GENERATORS]]
+        return [_Generator(row, GE, self._states) for row in rows]
 
     def _multiples(
         self, one: _Generator, others: list[_Generator], degree: int
@@ -159,7 +159,7 @@ class Certificates:
         """Those up to this degree, the lowest first; but not too many."""
         found = [(_ONE, 0, 0)]  # each with its degree, and the place of its last factor
         for row, own, last in found:
-            if own < degree and len(found) < 30:
+            if own < degree and len(found) < _MOST_MONOMIALS:
                 found += [
                     (expanded(self._table, row, states[place]), own + 1, place)
                     for place in range(last, len(states))
@@ -193,10 +193,11 @@ class Certificates:
             for key, coefficient in coefficients.items():
                 summands.setdefault(key, []).append(multiply(table, multiplier, coefficient))
         cancelled = [compare(table, add(table, each), EQ, zero) for each in summands.values()]
-        # Any certificate can be scaled, so a strict one may as well have multipliers that sum to 1.
-        is_strict = compare(table, add(table, [zero, *strict]), GT, zero)
-        if not self._shape.weights:
-            is_strict = compare(table, add(table, [zero, *strict]), EQ, number(table, Rational(1)))
+        strictness = add(table, [zero, *strict])
+        if self._shape.weights:
+            is_strict = compare(table, strictness, GT, zero)
+        else:  # with all its multipliers free, a certificate can be scaled to any size
+            is_strict = compare(table, strictness, EQ, number(table, Rational(1)))
         return conjunction(table, [*signs, *cancelled, disjunction(table, [*chosen, is_strict])])
 
     def _coefficients(self, row: Row) -> dict[Term | None, Term]:

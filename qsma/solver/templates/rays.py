@@ -20,7 +20,7 @@ def at_infinity(
     table: TermTable, formula: Term, start: dict[Term, Term], direction: dict[Term, int]
 ) -> Term | None:
     """The value of `formula` at `start + time * direction`, for all late enough times. It is None
-    if the time stands inside another term than a polynomial."""
+    if the time stands inside a term other than a polynomial."""
     time = table.variable("time", INT)
     ray = {
         state: add(table, [start[state], scale(table, Rational(step), time)])
@@ -28,6 +28,9 @@ def at_infinity(
     }
     moved = substitute(table, formula, ray)
     atoms = [each for each in subterms(table, [moved]) if isinstance(each, Constraint)]
+    inner = [f for atom in atoms for term in atom.args for f in factors(term) if f is not time]
+    if time in free_variables(table, inner):
+        return None
     limit = substitute(table, moved, {atom: _limit(table, atom, time) for atom in atoms})
     return None if time in free_variables(table, [limit]) else limit
 

@@ -33,13 +33,15 @@ def project(host: Host, ring: Ring, cube: list[Term], kept: set[Term], model: Mo
     if any(each.sort is REAL for each in nonlinear_variables(table, cube, kept, model)):
         cube = projection.project(ring, cube, kept, model)
     while True:
-        if not has_irrationals(table, cube, model):
-            spared = kept | set(nonlinear_variables(table, cube, kept, model))
-            cube = Projection(host, cube, spared, model).cube()
         variables = nonlinear_variables(table, cube, kept, model)
+        if not has_irrationals(table, cube, model):
+            cube = Projection(host, cube, kept | set(variables), model).cube()
         if not variables:
             return cube
-        cube = [each for each in _without_one(ring, variables, cube, model) if each is not TRUE]
+        # Their products may have gone with the linear variables, which leaves them linear too.
+        variables = nonlinear_variables(table, cube, kept, model)
+        if variables:
+            cube = [each for each in _without_one(ring, variables, cube, model) if each is not TRUE]
 
 
 def nonlinear_variables(
