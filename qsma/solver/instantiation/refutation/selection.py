@@ -12,7 +12,6 @@ from qsma.solver.instantiation.refutation.tactics import Tactic
 Choice = tuple[Axiom, Match]
 
 _RESCAN_SHARE: Final = 4  # searching afresh takes at most one part in so many of the time
-_TERMS_PER_INSTANCE: Final = 100  # a round takes time linear in the terms, so it must add enough
 _RESERVE_AFTER: Final = 500  # instances, from which on the patterns in reserve are used too
 _FIRST_BATCH: Final = 32  # the most instances of an axiom in its first round
 _FIRST_ENUMERATION: Final = 100  # after so many instances, and then each time that they double
@@ -89,7 +88,7 @@ class Selection:
     def _cheapest(self, axioms: list[Axiom]) -> list[Choice]:
         """The conflicting instances, and then others by price until there are enough."""
         chosen: list[Choice] = []
-        enough = 1 + len(self._graph.relevant) // _TERMS_PER_INSTANCE
+        enough = 1 + len(self._graph.relevant) // self._tactic.terms_per_instance
         most = {each: 2 * each.count + _FIRST_BATCH for each in axioms}  # so counts at most double
         while len(chosen) < enough:
             axioms = [each for each in axioms if each.waiting and each.count < most[each]]

@@ -7,13 +7,17 @@ from mcsat.hints import Final, final
 
 @final
 class Tactic:
-    def __init__(self, handicap: int, is_liberal: bool, room: int, uses_values: bool) -> None:
+    def __init__(
+        self, handicap: int, is_liberal: bool, room: int, uses_values: bool, terms: int
+    ) -> None:
         self.handicap = handicap  # the generation of terms that are not in the last assertion
         self.is_liberal = is_liberal  # it goes beyond an author's patterns while they still match
         self.room = room  # for the matches of an axiom that wait, beyond its instances so far
         self.uses_values = uses_values  # whether, given a model, it matches modulo its values
+        # A round takes time linear in the terms, so it adds an instance for every so many of them.
+        self.terms_per_instance = terms
 
 
-BROAD: Final = Tactic(handicap=0, is_liberal=False, room=100, uses_values=True)
+BROAD: Final = Tactic(handicap=0, is_liberal=False, room=100, uses_values=True, terms=400)
 # Tools state the goal last, after many axioms and facts that it has no need of.
-GOAL_DIRECTED: Final = Tactic(handicap=1, is_liberal=True, room=300, uses_values=False)
+GOAL_DIRECTED: Final = Tactic(handicap=1, is_liberal=True, room=300, uses_values=False, terms=100)
