@@ -186,7 +186,7 @@ def test_what_clients_of_z3_ask():
     "hard",
     [
         "(forall ((a Int)) (= (g (h a)) a))",
-        "(= (* x (root-obj (+ (^ x 2) (- 2)) 2)) x)",
+        "(and (forall ((a Int)) (= (g (h a)) a)) (= (* x x) 4))",
     ],
 )
 def test_after_unknown_the_values_satisfy_the_easy_part(hard):

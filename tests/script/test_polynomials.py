@@ -58,6 +58,14 @@ def test_false_formulas(rule, text):
     assert solver.options.statistics.as_dict()[f"lemmas-{rule}"] > 0
 
 
+def test_a_search_over_unbounded_integers_ends():
+    """Only an infinite descent shows that the square root of 2 is irrational."""
+    _, solver = solver_for("(and (> b 0) (= (* a a) (* 2 b b)))", methods.SMALL_FACTORS)
+    solver.options.self_check = False
+    with pytest.raises(GaveUp, match="undecidable"):
+        solver.check()
+
+
 def test_a_factor_is_eliminated_after_its_product_has_gone():
     text = "(forall ((z Int)) (exists ((x Int) (y Int)) (and (> y (* x x)) (> x z) (< x 5))))"
     assert not solver_for(text)[1].check().holds

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import Any
 
 from flint import fmpz, fmpz_poly
@@ -209,7 +210,22 @@ def real_roots(coefficients: list[int], budget: Budget | None = None) -> list[Re
             continue
         for place, (low, high) in enumerate(isolating_intervals(budget, integers), 1):
             insert(roots, Algebraic(integers, place, low, high))
+    for below, above in pairwise(roots):
+        _separate(budget, below, above)
     return roots
+
+
+def _separate(budget: Budget, below: Real, above: Real) -> None:
+    """Find the digits that tell two roots apart now, while a limit can stop that."""
+    bits = 4
+    while _floor_at(above, bits, budget) - _floor_at(below, bits, budget) < 2:
+        bits *= 2
+
+
+def _floor_at(value: Real, bits: int, budget: Budget) -> int:
+    if isinstance(value, Irrational):
+        return value.floor_at(bits, budget)
+    return (value.numerator << bits) // value.denominator
 
 
 def root_of(coefficients: list[int], index: int, budget: Budget | None = None) -> Real:

@@ -30,7 +30,7 @@ from mcsat.terms.linear import (
     scale,
 )
 from mcsat.terms.model import Model
-from mcsat.terms.nonlinear import total_quotient, whole_quotient
+from mcsat.terms.nonlinear import multiply, total_quotient, whole_quotient
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.rational import ONE, ZERO, Rational, ratio
 from mcsat.terms.row import Row
@@ -55,7 +55,7 @@ class Substitutes:
         return all(p.degree(self._variable) <= 1 for p, _ in self._constraints)
 
     def solving_an_equation(self) -> Term | None:
-        roots = self._roots([p for p, relation in self._constraints if relation == EQ])
+        roots = self._roots([p for p, relation in self._constraints if relation == EQ], True)
         return self._first_fitting(roots)
 
     def near_a_root(self) -> Term | None:
@@ -66,7 +66,7 @@ class Substitutes:
         for polynomial in polynomials if variable.sort is REAL else []:
             if polynomial.degree(variable) > 1:
                 polynomials.append(self._ring.derivative(polynomial, variable))
-        roots = self._roots(polynomials)
+        roots = self._roots(polynomials, False)
         if variable.sort is INT:
             return self._first_fitting([self._plus(r, step) for r in roots for step in (0, 1, -1)])
         roots.insert(0, number(table, ZERO))
@@ -79,9 +79,12 @@ class Substitutes:
 
     def beyond_all_roots(self) -> Term | None:
         table, is_whole = self._table, self._variable.sort is INT
-        bound = self._cauchy_bound(
-            [self._coefficients(p, self._variable) for p, _ in self._constraints]
-        )
+        ratios = self._ratios([self._coefficients(p, self._variable) for p, _ in self._constraints])
+        # An integer that is not zero is at least 1, so there is no need to divide by it.
+        parts = [
+            a if is_whole and b.sort is INT else total_quotient(table, a, b) for a, b in ratios
+        ]
+        bound = add(table, [number(table, ONE, INT), *dict.fromkeys(parts)])
         if bound.sort is not INT and is_whole:
             bound = self._plus(floor(table, bound), 1)
         return self._first_fitting([bound, scale(table, Rational(-1), bound)])
@@ -114,8 +117,9 @@ class Substitutes:
         last = constraint(self._table, rows[0], relation)
         return [*literals, last] if self._model.holds(last) else None
 
-    def _roots(self, polynomials: list[Polynomial]) -> list[Term]:
-        """Those of the linear factors, rounded down for an integer. Constant slopes come first."""
+    def _roots(self, polynomials: list[Polynomial], is_exact: bool) -> list[Term]:
+        """Those of the linear factors, with constant slopes first. For an integer they are rounded
+        down, unless they are wanted only if exact."""
         ring, table, variable = self._ring, self._table, self._variable
         found = {
             f: None for p in polynomials for f in ring.irreducibles(p) if f.degree(variable) == 1
@@ -124,7 +128,7 @@ class Substitutes:
         for rest, slope in sorted(
             [self._coefficients(f, variable) for f in found], key=_slope_size
         ):
-            sign = self._sign(slope) or 1
+            sign = _leading_sign(slope) if is_exact else self._sign(slope) or 1
             dividend, divisor = self._term(rest.scaled(-sign)), self._term(slope.scaled(sign))
             if variable.sort is INT and dividend.sort is INT and divisor.sort is INT:
                 roots.append(whole_quotient(table, dividend, divisor))
@@ -138,28 +142,31 @@ class Substitutes:
         table = self._table
         step = table.variable("step", REAL)
         moved = substitute_all(table, self._cube, {self._variable: add(table, [root, step])})
-        bound = self._cauchy_bound(
-            [self._coefficients(p, step)[::-1] for p, _ in self._oriented(moved)]
+        ratios = self._ratios([self._coefficients(p, step)[::-1] for p, _ in self._oriented(moved)])
+        unit = ratios[0][1] if ratios else number(table, ONE)  # it clears a denominator
+        parts = [
+            a if b is unit else multiply(table, unit, total_quotient(table, a, b))
+            for a, b in ratios
+        ]
+        distance = total_quotient(
+            table, scale(table, Rational(side), unit), add(table, [unit, *parts])
         )
-        distance = total_quotient(table, number(table, Rational(side)), bound)
         return root if step in free_variables(table, [distance]) else add(table, [root, distance])
 
-    def _cauchy_bound(self, polynomials: list[list[Row]]) -> Term:
-        """Above the size of each root, where leading coefficients vanish as in the model."""
-        table = self._table
-        ratios: dict[Term, None] = {}
+    def _ratios(self, polynomials: list[list[Row]]) -> list[tuple[Term, Term]]:
+        """The size of each coefficient, with that of the leading one in the model. By Cauchy's
+        bound, no root is as large as 1 plus the sum of these ratios."""
+        ratios: dict[tuple[Term, Term], None] = {}
         for rows in polynomials:
             degree = max([0] + [power for power, row in enumerate(rows) if self._sign(row) != 0])
-            leading = self._size(rows[degree])
             for row in rows[:degree]:
-                size = self._size(row)
-                is_whole = self._variable.sort is INT and size.sort is INT and leading.sort is INT
-                ratios[size if is_whole else total_quotient(table, size, leading)] = None
-        return add(table, [number(table, ONE, INT), *ratios])
+                if row.variables or row.constant:
+                    ratios[self._size(row), self._size(rows[degree])] = None
+        return list(ratios)
 
     def _size(self, row: Row) -> Term:
         table = self._table
-        row = row.scaled(-1) if (row.coefficients or [row.constant])[0] < 0 else row
+        row = row.scaled(_leading_sign(row))
         term = self._term(row)
         if as_number(term) is not None:
             return term
@@ -199,6 +206,10 @@ class Substitutes:
 
     def _plus(self, term: Term, step: int) -> Term:
         return add(self._table, [term, number(self._table, Rational(step), INT)])
+
+
+def _leading_sign(row: Row) -> int:
+    return -1 if (row.coefficients or [row.constant])[0] < 0 else 1
 
 
 def _slope_size(coefficients: list[Row]) -> tuple[int, int]:
