@@ -2,6 +2,7 @@
 
 import pytest
 
+from mcsat.engine import Engine
 from mcsat.limits import GaveUp
 from mcsat.options import Options
 from mcsat.theories.arithmetic import methods
@@ -64,6 +65,18 @@ def test_a_search_over_unbounded_integers_ends():
     solver.options.self_check = False
     with pytest.raises(GaveUp, match="undecidable"):
         solver.check()
+
+
+def test_a_closed_formula_needs_no_cell():
+    world, _ = solver_for("true")
+    engine = Engine(world.table)
+    formulas = [world.term("(= (+ (* r r r s) (* s s t) (* t t t r)) 3)"), world.term("(> u 0)")]
+    for formula in formulas:
+        engine.add(formula)
+    assert engine.extend({}) is not None
+    terms = world.table.size()
+    assert engine.generalize(formulas, {world.variables["u"]}) == formulas[1:]
+    assert world.table.size() == terms
 
 
 def test_a_factor_is_eliminated_after_its_product_has_gone():

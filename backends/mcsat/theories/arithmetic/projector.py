@@ -11,7 +11,7 @@ from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import NONLINEAR, ROOT
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.reals import Irrational
-from mcsat.terms.term import Term, Value, Variable, symbols_in
+from mcsat.terms.term import Term, TermTable, Value, Variable, symbols_in
 from mcsat.terms.walk import independent_groups
 from mcsat.theories.arithmetic.groups import INTEGERS, IRRATIONALS, PRODUCTS
 from mcsat.theories.arithmetic.linear.projection import project
@@ -88,7 +88,7 @@ class ArithmeticProjector(Projector):
     def _project(self, cube: list[Term], traits: int, kept: set[Term], model: Model) -> list[Term]:
         table = self.host.table
         if traits & _NONLINEAR:
-            ring = self._polynomials()
+            ring, cube = self._polynomials(), _tied_to(table, cube, kept)
             if traits & INTEGERS:
                 from mcsat.theories.arithmetic.nonlinear import mixed  # for a quick start
 
@@ -134,6 +134,17 @@ class ArithmeticProjector(Projector):
 
         ring = self._ring = self._ring or Ring(self.host.table)
         return ring
+
+
+def _tied_to(table: TermTable, cube: list[Term], kept: set[Term]) -> list[Term]:
+    """Without the parts that no chain of numbers links to anything else. The model solves those."""
+    own = {
+        v for v in free_variables(table, cube) if v not in kept and isinstance(v.sort, NumberSort)
+    }
+    parts = independent_groups(table, cube, own)
+    return [
+        each for part in parts if not own.issuperset(free_variables(table, part)) for each in part
+    ]
 
 
 def _traits(cube: list[Term], variables: list[Variable], model: Model) -> int:
