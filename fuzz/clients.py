@@ -20,8 +20,7 @@ from setups import Setup
 
 # The causes of an error that is a `get-` command's way to say unknown.
 _GIVING_UP = re.compile(
-    "^timeout$|may depend on|did not settle|over arrays|undecidable|beside"
-    "|recursive function|does not end"
+    "^timeout$|may depend on|did not settle|over arrays|undecidable|recursive function|does not end"
 )
 
 

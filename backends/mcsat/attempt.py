@@ -58,7 +58,7 @@ class Attempt:
         is_whole_problem = question.is_first and not assumed and question.patience < 0
         self._broke_symmetries = is_whole_problem and self._break_symmetries()
         self.encoder.assumed, self.encoder.wants_help = assumptions, False
-        self.encoder.leading = question.leading
+        self.encoder.assigned, self.encoder.leading = assignment, question.leading
         search = self.encoder.search
         search.patience, search.is_running = question.patience, True
         search.begin(assumed)

@@ -154,7 +154,7 @@ def _synthesize_part(
         if is_nonlinear(guard) and any(_is_other_numeral(term) for term in strategy.values()):
             numerals_left -= 1
             if numerals_left < 0:
-                raise GaveUp("the witness is not a term: it needs a root of a polynomial")
+                raise GaveUp("the witness is not a term: it would take too many constants")
         # The whole goal is the widest guard, but a guard must be free of quantifiers.
         guard = substitute(table, guard if goal.quantified else goal, dict(strategy.items()))
         cases.append((guard, strategy))

@@ -42,7 +42,7 @@ class Garbage:
             return True  # a popped product would send linear constraints to NLSAT, not the simplex
         is_mixed = (live | self._symbols) & _NUMBERS == _NUMBERS
         if live & NONLINEAR and is_mixed and self._symbols & _NUMBERS:
-            return True  # a popped atom may tie a real product to an integer, which rules out NLSAT
+            return True  # a popped atom may tie a real product to an integer, which delays NLSAT
         if self._weight > self._limit:
             self._limit = len(subterms(self._stack.table, self._stack.formulas())) + self._tolerated
         return self._weight > self._limit

@@ -113,19 +113,7 @@ class Solver:
             return Verdict(True, TRUE, model)
         self._reuses = 0
         if stack.is_playable() and all(is_playable(table, formula) for formula in assumptions):
-            is_open = self.seeks_coefficients and not (given or wants_reason or self._is_watched())
-            template = self._template(assumptions) if is_open else None
-            if template is None:
-                verdict, self.core = self._play(given, assumptions, wants_reason)
-            else:
-                from qsma.solver.templates.schedule import race  # for a quick start
-
-                verdict, self.core = race(
-                    template,
-                    self.options,
-                    self._new_root,
-                    lambda: self._play({}, assumptions, False),
-                )
+            verdict, self.core = self._play_or_race(given, assumptions, wants_reason)
         else:
             verdict = self._instantiate(given, assumptions, wants_reason)
         if verdict.model is not None:
@@ -157,6 +145,19 @@ class Solver:
             if isinstance(each, Equal) and each.args[0].sort.family == "Array":
                 compared[each] = decide(each)
         return model.value(substitute(self.table, term, compared))
+
+    def _play_or_race(
+        self, given: dict[Term, Value], assumptions: list[Term], wants_reason: bool
+    ) -> tuple[Verdict, list[Term]]:
+        is_open = self.seeks_coefficients and not (given or wants_reason or self._is_watched())
+        template = self._template(assumptions) if is_open else None
+        if template is None:
+            return self._play(given, assumptions, wants_reason)
+        from qsma.solver.templates.schedule import race  # for a quick start
+
+        return race(
+            template, self.options, self._new_root, lambda: self._play({}, assumptions, False)
+        )
 
     def _play(
         self, given: dict[Term, Value], assumptions: list[Term], wants_reason: bool
@@ -222,12 +223,8 @@ class Solver:
         """The last model, if it satisfies what has been asserted since. Scripts that explore paths
         or fill in a form often meet this."""
         check = self._model_check
-        if (
-            check is None
-            or check.last is None
-            or self._is_watched()
-            or self._reuses >= _MOST_REUSES
-        ):
+        is_watched = self._is_watched()
+        if check is None or check.last is None or is_watched or self._reuses >= _MOST_REUSES:
             return None
         unchecked = [assertion.formula for assertion in self._stack.assertions[check.checked :]]
         if any(formula.quantified for formula in unchecked + assumptions):

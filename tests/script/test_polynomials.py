@@ -2,7 +2,7 @@
 
 import pytest
 
-from mcsat.engine import Engine
+from mcsat import Engine, ratio
 from mcsat.limits import GaveUp
 from mcsat.options import Options
 from mcsat.theories.arithmetic import methods
@@ -77,6 +77,25 @@ def test_a_closed_formula_needs_no_cell():
     terms = world.table.size()
     assert engine.generalize(formulas, {world.variables["u"]}) == formulas[1:]
     assert world.table.size() == terms
+
+
+@pytest.mark.parametrize(
+    ("text", "is_bounded"),
+    [
+        ("(and (< 0 a 9) (< 0 b 9) (= c (* a b)) (> d c))", True),
+        ("(and (< 0 a 9) (= c (* a k)))", True),
+        ("(and (< 0 a 9) (> b 0) (= c (* a b)))", False),
+        ("(and (< 0 a 9) (= c (div b a)))", False),
+        ("(and (< 0 a 9) (= (to_real a) (* r r)))", True),
+        ("(and (> a 0) (= (to_real (* 4 a)) (* r r)))", False),
+    ],
+)
+def test_only_the_integers_in_products_need_bounds(text, is_bounded):
+    world, _ = solver_for("true")
+    engine = Engine(world.table)
+    engine.add(world.term(text))
+    assert engine.extend({world.variables["k"]: ratio(5, 1)}) is not None
+    assert methods.are_integers_bounded(engine._attempt.encoder) == is_bounded
 
 
 def test_a_factor_is_eliminated_after_its_product_has_gone():

@@ -36,6 +36,7 @@ class Host:
         self.slots: list[Slot] = []  # all but the derived slots, oldest first
         self.assertions: list[Term] = []  # the client's, oldest first
         self.assumed: list[Term] = []  # the formulas that the client assumes in this search
+        self.assigned: dict[Term, Value] = {}  # and the values
         self.leading: list[Term] = []  # see `Engine.leading`
         self.wants_hints = options.self_check or options.journal  # else nothing reads them
         self.is_replacement = False  # it follows a search that a theory's `preview` turned down

@@ -5,8 +5,12 @@ from __future__ import annotations
 
 from mcsat.core.theory import Host
 from mcsat.hints import Final
-from mcsat.terms.linear import EQ, INT, Constraint
-from mcsat.terms.term import Term, Variable
+from mcsat.terms.boolean import BOOL
+from mcsat.terms.linear import EQ, REAL, Constraint
+from mcsat.terms.nonlinear import Product, Quotient
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.term import Term
+from mcsat.terms.walk import subterms
 from mcsat.theories.arithmetic.groups import INTEGERS, IRRATIONALS, PRODUCTS
 
 STANDARD: Final = 0  # NLSAT for reals, and linearisation wherever there is an integer
@@ -46,8 +50,8 @@ def shares(traits: set[int], variable_count: int, has_assignment: bool) -> dict[
 
 
 def are_integers_bounded(host: Host) -> bool:
-    """Whether constants on the trail bound each integer variable on both sides. The methods then
-    have finitely many points to exclude, and need not give up."""
+    """Whether each integer in a product or a quotient has an assumed value, or constant bounds on
+    the trail. The methods then have finitely many points to exclude, and need not give up."""
     lower: set[Term] = set()
     upper: set[Term] = set()
     for literal in host.trail.entries():
@@ -58,5 +62,11 @@ def are_integers_bounded(host: Host) -> bool:
                 lower.add(atom.args[0])
             if literal.positive == (atom.relation == EQ):
                 upper.add(atom.args[0])
-    integers = [s.term for s in host.slots if s.term.sort is INT and isinstance(s.term, Variable)]
-    return all(each in lower and each in upper for each in integers)
+    bounded = (lower & upper) | set(host.assigned)
+    terms = subterms(host.table, host.assertions + host.assumed)
+    inner = [arg for each in terms if isinstance(each, (Product, Quotient)) for arg in each.args]
+    variables = free_variables(host.table, [each for each in inner if each not in bounded])
+    # A real in a product can be tied to any integer, so beside one they must all be bounded.
+    if any(each.sort is REAL for each in variables):
+        variables = free_variables(host.table, host.assertions + host.assumed)
+    return all(each in bounded or each.sort in (BOOL, REAL) for each in variables)

@@ -20,9 +20,8 @@ class Guidance:
         self.point: dict[Term, Rational] = {}  # empty while there is none to follow
         self._host = host
         self._search: LocalSearch | None = None
-        self._credit = (
-            -host.options.turn
-        )  # the steps that NLSAT has spent, less the price of the attempts
+        # The steps that NLSAT has spent, less the price of the attempts. It starts with a turn.
+        self._credit = -host.options.turn
         self._conflicts_left = 0
 
     def count_steps(self, steps: int) -> None:

@@ -109,13 +109,13 @@ class Nlsat(OrderedTheory):
         self._read = trail.seek(self._reader, self._read)
         if self._read == trail.size:
             return None
-        start, self._conflict = budget.spent(), None
+        start = budget.spent()
         while not budget.within(self._allowance, self._scan):
             self._allowance += self._allowance // 3
             self._abandoned_orders += 1
             self._reorder(list(self._order[: self._assumed]))
         self._guidance.count_steps(budget.spent() - start)
-        conflict = self._found()
+        conflict = self._conflict
         if conflict is None:
             return None
         core, cube = conflict
@@ -151,12 +151,9 @@ class Nlsat(OrderedTheory):
             cast("list[Unknown]", variables), atoms, self.host.leading, self._abandoned_orders
         )
 
-    def _found(self) -> tuple[list[Literal], list[Term]] | None:
-        return self._conflict
-
     def _scan(self) -> None:
         """Read the trail up to a conflict. This changes nothing that `_reorder` does not reset."""
-        trail = self.host.trail
+        trail, self._conflict = self.host.trail, None
         while (place := trail.seek(self._reader, self._read)) < trail.size:
             literal = trail.entry(place)
             self._read = place + 1

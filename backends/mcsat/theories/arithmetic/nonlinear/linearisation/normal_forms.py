@@ -52,7 +52,7 @@ class NormalForms:
         self._products: list[Term] = [
             term for term in candidate.values if isinstance(term, Product)
         ]
-        self.equations = _connected(candidate, self._products)
+        self._equations = _connected(candidate, self._products)
         self._rules: dict[int, list[tuple[_Monomial, _Sum]]] = {}  # by their left side's first id
 
     def lemmas(self) -> Clauses:
@@ -61,7 +61,7 @@ class NormalForms:
         contradiction = self._complete(remaining)
         if contradiction is not None:
             return [self._premises(contradiction.origins)]
-        terms = {t: None for each in self.equations for t in each.row.variables}
+        terms = {t: None for each in self._equations for t in each.row.variables}
         terms.update({factor: None for product in self._products for factor in product.args})
         plain = [term for term in terms if not isinstance(term, Product)]
         return self._dependencies(plain + self._products) + self._equal_remainders()
@@ -70,7 +70,7 @@ class NormalForms:
         """Make a rule of each equation that has a variable in no product. Return the others."""
         in_products = {factor.id for product in self._products for factor in product.args}
         remaining: list[_Sum] = []
-        for place, equation in enumerate(self.equations):
+        for place, equation in enumerate(self._equations):
             polynomial = self._normal(_of_row(equation.row, 1 << place))
             nonlinear = {i for each in polynomial.summands if len(each) > 1 for i in each}
             alone = [each for each in polynomial.summands if len(each) == 1]
@@ -191,7 +191,9 @@ class NormalForms:
         return None
 
     def _premises(self, origins: int) -> list[Term]:
-        return [negate(e.literal) for place, e in enumerate(self.equations) if origins >> place & 1]
+        return [
+            negate(e.literal) for place, e in enumerate(self._equations) if origins >> place & 1
+        ]
 
 
 def _division(table: TermTable, term: Term) -> tuple[Row, Row] | None:

@@ -42,7 +42,6 @@ class Linearisation(Theory):
         self._linear = cast(LinearReals, host.partner(LinearReals))
         self._relaxation = Relaxation(host)
         self._own_atoms: set[Term] = set()  # those that its lemmas have brought
-        self._equations: frozenset[Term] = frozenset()  # the last that gave no normal-form lemma
         self._lemma_count = 0
         self._rounds = 0
         # Most searches end within so many rounds, and need neither FLINT nor another method.
@@ -99,11 +98,7 @@ class Linearisation(Theory):
         start = budget.spent()
         if not candidate.violated or start < self._costly_from:
             return []
-        forms = NormalForms(candidate)
-        equations = frozenset([each.literal for each in forms.equations])
-        is_new = bool(equations) and equations != self._equations
-        rule, clauses = _NORMAL_FORM, forms.lemmas() if is_new else []
-        self._equations = self._equations if clauses else equations
+        rule, clauses = _NORMAL_FORM, NormalForms(candidate).lemmas()
         if not clauses and self._rounds > self._cheap_rounds:
             rule = _RESIDUE
             clauses = residues.without_residues(candidate) or residues.between_divisors(candidate)
