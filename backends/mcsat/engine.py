@@ -15,6 +15,7 @@ from mcsat.terms.boolean import AND, BOOL, And, conjuncts, disjunction
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
+from mcsat.terms.walk import substitute
 from mcsat.theories.registry import theory_of_procedure
 
 TYPE_CHECKING = False
@@ -126,6 +127,22 @@ class Engine:
 
     # For qsma alone, as are `implies_generalization`, `leading` and `patience`.
     # docs/engine.md lists what is public.
+
+    def instance(self, formula: Term, kept: set[Term]) -> Term | None:
+        """After MBU: `formula` at the terms that it found for the other variables, if it found
+        any. Like the cube, this implies that there is a solution, but it keeps all the cases."""
+        table, model, solution = self._table, self._last_model(), self._projection.solution
+        if not solution:
+            return None
+        sorts = {variable.sort.family for variable in solution} | {BOOL.family}
+        terms: dict[Term, Term] = {}
+        for variable in free_variables(table, [formula]):
+            if variable not in kept:
+                if variable.sort.family not in sorts:
+                    return None
+                value = variable.sort.constant(table, model.value(variable))
+                terms[variable] = solution.get(variable, value)
+        return substitute(table, formula, terms)
 
     def implicant(self) -> Implicant:
         """An empty cube, to grow from the last model. It is valid until the next `extend`."""

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from mcsat.core.implicant import Implicant
-from mcsat.hints import Callable, Generator, cast, final
+from mcsat.hints import Callable, Final, Generator, cast, final
 from mcsat.options import Options
 from mcsat.terms.boolean import TRUE, conjunction, negate
 from mcsat.terms.model import Model
 from mcsat.terms.term import NO_ARGS, Term, Value
 from qsma.game.player import Player
 from qsma.game.tree import Node, Tree
+
+_CUBES_ALONE: Final = 3  # after so many cubes, MBU also gives an instance of F, which is larger
 
 
 @final
@@ -131,6 +133,9 @@ class Game:
             call.node.under.append(cube)
             if engine.implies_generalization:  # MBU was exact, so the cube is a valid O as well
                 call.node.over.extend(literals)
+            elif not call.node.children and len(call.node.under) > _CUBES_ALONE:
+                instance = engine.instance(call.node.formulas[0], set(call.assignment))
+                call.node.under.extend([] if instance is None else [instance])
         return Verdict(True, cube, model)
 
     def _announce(self, call: Call, model: Model | None, verdict: Verdict | None) -> None:

@@ -17,6 +17,7 @@ from mcsat.terms.boolean import (
     ite,
     negate,
 )
+from mcsat.terms.equations import solve_definitions
 from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
 from mcsat.terms.linear import as_number
 from mcsat.terms.model import Model
@@ -29,7 +30,6 @@ from mcsat.terms.walk import independent_groups, substitute, subterms
 from qsma.game.polarity import quantified_subformulas
 from qsma.solver.instantiation.dependence import dependence, is_only_division
 from qsma.solver.instantiation.relaxation import bounds
-from qsma.solver.passes.definitions import solve_definitions
 from qsma.solver.passes.purification import Purifier
 from qsma.solver.solver import Solver
 

@@ -63,7 +63,7 @@ def test_evaluation_rewriting_printing_and_blasting_on_all_values(shape, width):
                 pinned = f"(let ((x {texts[0]}) (y {texts[1]})) {world.text(term)})"
                 claims.append(f"(= {closed} {value} {pinned})")
                 if term.sort.name != "Bool":
-                    bits = Blaster(world.table).bits(term)
+                    bits = Blaster(world.table, 8).bits(term)
                     assert sum(model.holds(bit) << i for i, bit in enumerate(bits)) == model.value(
                         term
                     )

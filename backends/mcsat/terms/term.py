@@ -109,6 +109,10 @@ class Term:
         """Valid formulas that fix this term's value, if a theory takes it for a variable."""
         return []
 
+    def unknowns(self) -> list[Term]:
+        """The terms that `solved_for` may be asked about."""
+        return [self, *self.args]
+
     def solved_for(self, table: TermTable, positive: bool, variable: Term) -> Term | None:
         """A term t such that this atom (or its negation) says `variable = t`, if worth having."""
         return self.sort.constant(table, positive) if self is variable else None

@@ -6,8 +6,11 @@ The terms and sorts are built in `word_rewriting.py`, which most problems need n
 from __future__ import annotations
 
 from mcsat.hints import Callable, Final, cast
-from mcsat.terms.operator import Operator
+from mcsat.terms.operator import Operator, symbols
 from mcsat.terms.term import Sort, Term, Value
+
+Monomial = tuple[Term, ...]  # its factors, oldest first
+Polynomial = dict[Monomial, int]  # no coefficient is zero
 
 
 class WordSort(Sort):
@@ -36,6 +39,7 @@ class Word(Term):
         super().__init__(operator, sort, args)
         self.numbers = numbers
         self.width = width_of(self)  # 0 for a predicate
+        self.polynomial: Polynomial | None = None  # cached by `word_polynomials.polynomial`
 
 
 def width_of(term: Term) -> int:
@@ -44,6 +48,11 @@ def width_of(term: Term) -> int:
 
 def signed(value: int, width: int) -> int:
     return value - (1 << width) if value >> (width - 1) else value
+
+
+def trailing_zeros(value: int) -> int:
+    """Of a value other than 0."""
+    return (value & -value).bit_length() - 1
 
 
 def constant_value(term: Term) -> int | None:
@@ -93,3 +102,5 @@ BVSHL: Final = _operator("bvshl", _BINARY, lambda a, b, n: a << min(b, n))
 BVLSHR: Final = _operator("bvlshr", _BINARY, lambda a, b, n: a >> min(b, n))
 BVASHR: Final = _operator("bvashr", _BINARY, lambda a, b, n: signed(a, n) >> min(b, n))
 MULTIPLICATIVE: Final = (BVMUL, BVUDIV, BVUREM)  # their circuits are quadratic in the width
+BITWISE: Final = (BVNOT, BVAND, BVOR, BVXOR)
+NONLINEAR_WORDS: Final = symbols(*[operator.name for operator in MULTIPLICATIVE])

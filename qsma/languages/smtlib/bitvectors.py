@@ -13,6 +13,7 @@ from mcsat.terms.word_rewriting import (
     extend,
     extract,
     linear,
+    negative,
     word_sort,
 )
 from mcsat.terms.words import BVEQUAL, BVSLT, BVUDIV, BVULT, BVUREM, CONCAT, width_of
@@ -82,7 +83,7 @@ def function(call: Application, name: str) -> Term:
     if name == "bvnot":
         return complement(table, result)
     if name == "bvneg":
-        return _negative(table, result)
+        return negative(table, result)
     if name == "bvredor":
         return _as_bit(table, negate(_has_value(table, result, 0)))
     if name == "bvredand":
@@ -199,19 +200,15 @@ def binary(table: TermTable, name: str, a: Term, b: Term) -> Term:
 def _signed_division(table: TermTable, name: str, a: Term, b: Term) -> Term:
     zero = constant(table, 0, width_of(a))
     a_negative, b_negative = apply(table, BVSLT, a, zero), apply(table, BVSLT, b, zero)
-    abs_a = ite(table, a_negative, _negative(table, a), a)
-    abs_b = ite(table, b_negative, _negative(table, b), b)
+    abs_a = ite(table, a_negative, negative(table, a), a)
+    abs_b = ite(table, b_negative, negative(table, b), b)
     same_sign = iff(table, a_negative, b_negative)
     if name == "bvsdiv":
         quotient = apply(table, BVUDIV, abs_a, abs_b)
-        return ite(table, same_sign, quotient, _negative(table, quotient))
+        return ite(table, same_sign, quotient, negative(table, quotient))
     size = apply(table, BVUREM, abs_a, abs_b)
-    remainder = ite(table, a_negative, _negative(table, size), size)
+    remainder = ite(table, a_negative, negative(table, size), size)
     if name == "bvsrem":
         return remainder
     shifted = ite(table, same_sign, remainder, binary(table, "bvadd", remainder, b))
     return ite(table, apply(table, BVEQUAL, size, zero), zero, shifted)
-
-
-def _negative(table: TermTable, word: Term) -> Term:
-    return linear(table, [word], [-1, 0], width_of(word))

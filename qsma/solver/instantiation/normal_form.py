@@ -5,12 +5,12 @@ from __future__ import annotations
 from mcsat.hints import Final, cast, final
 from mcsat.terms.arrays import STORE, ArraySort
 from mcsat.terms.boolean import conjunction, conjuncts, disjunction, disjuncts
+from mcsat.terms.equations import solve_definitions
 from mcsat.terms.functions import has_uninterpreted
 from mcsat.terms.quantifier import Exists, annotated, exists, free_variables
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import QuantifierRewriter, independent_groups, substitute
 from qsma.solver.passes.bound_arrays import without_array, without_stored_variables
-from qsma.solver.passes.definitions import solve_definitions
 from qsma.solver.passes.purification import is_playable
 
 _MOST_STEPS: Final = (

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from mcsat.hints import final
+from mcsat.terms.equations import solve_definitions
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import QuantifierRewriter, substitute
 from qsma.solver.passes.base import Pass
-from qsma.solver.passes.definitions import solve_definitions
 from qsma.solver.passes.miniscoping import block
 
 

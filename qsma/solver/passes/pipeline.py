@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from qsma.solver.passes.conversions import Conversions
 
 _CONVERSIONS: Final = symbols("ubv_to_int", "int_to_bv")
+_WORDS: Final = symbols("BitVec")
 
 
 @final
@@ -35,6 +36,7 @@ class Pipeline:
         self._results: dict[Term, Term] = {}
         self._table = table
         self._conversions: Conversions | None = None  # the first pass, once a formula needs it
+        self._has_words = False  # the last pass but one is there, once a formula needs it
 
     def needs_plan(self, mask: int) -> bool:
         """Whether `plan` must be called before a check of formulas with these symbols."""
@@ -58,6 +60,11 @@ class Pipeline:
             return formula  # no pass would change it
         result = self._results.get(formula)
         if result is None:
+            if formula.quantified and formula.symbols & _WORDS and not self._has_words:
+                from qsma.solver.passes.words import Words  # for a quick start
+
+                self._passes.insert(-1, Words(self._table))
+                self._has_words = True
             result = formula
             for each in self._passes:
                 result = each.rewrite(result)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
+from mcsat.hints import final
 from mcsat.terms import words
 from mcsat.terms.boolean import (
     FALSE,
     TRUE,
     Ite,
+    Not,
+    atom_of,
     conjunction,
     disjunction,
     iff,
@@ -21,18 +23,20 @@ from mcsat.terms.word_rewriting import build
 from mcsat.terms.words import Word, width_of
 
 _Bits = list[Term]
-_WIDEST_EAGER: Final = 12  # wider multipliers and dividers are blasted only on demand
 
 
 @final
 class Blaster:
-    """The bits of a variable are `bit` atoms. So are those of a wide multiplier or divider, which
-    stay unconstrained until the caller ties them to its `circuit`."""
+    """The bits of a variable are `bit` atoms. A multiplier or divider that is wider than `eager`
+    has the bits of a new variable, which is free until the caller ties it to the `circuit`."""
 
-    def __init__(self, table: TermTable) -> None:
-        self.postponed: set[Term] = set()  # the multipliers and dividers that have no circuit yet
+    def __init__(self, table: TermTable, eager: int) -> None:
+        self.abstractions: dict[
+            Term, Term
+        ] = {}  # those variables, by the terms that they stand for
         self.conditions: list[Term] = []  # of the if-then-elses met
         self._table = table
+        self._eager = eager
         self._bits: dict[Term, _Bits] = {}
 
     def atom(self, atom: Word) -> Term:
@@ -40,12 +44,15 @@ class Blaster:
         if atom.operator is words.BIT:
             return a[atom.numbers[0]]
         if atom.operator is words.BVEQUAL:
-            return conjunction(self._table, [iff(self._table, a[i], b[i]) for i in range(len(a))])
+            return self.same(a, b)
         if atom.operator is words.BVSLT:  # with the sign bits flipped, the order is unsigned
             a, b = [*a[:-1], negate(a[-1])], [*b[:-1], negate(b[-1])]
         elif atom.operator is not words.BVULT:
             raise atom.operator.unhandled()
         return self._less(a, b)
+
+    def same(self, a: _Bits, b: _Bits) -> Term:
+        return conjunction(self._table, [iff(self._table, a[i], b[i]) for i in range(len(a))])
 
     def bits(self, root: Term) -> _Bits:
         table, bits = self._table, self._bits
@@ -54,13 +61,13 @@ class Blaster:
                 condition, then, otherwise = term.args
                 self.conditions.append(condition)
                 bits[term] = self._choose(condition, bits[then], bits[otherwise])
-            elif isinstance(term, Word) and not _is_costly(term):
-                bits[term] = self.circuit(term)
+            elif not isinstance(term, Word):
+                bits[term] = self._own_bits(term)
+            elif term.width > self._eager and term.operator in words.MULTIPLICATIVE:
+                name = self.abstractions[term] = table.variable(term.operator.name, term.sort)
+                bits[term] = bits[name] = self._own_bits(name)
             else:
-                width = width_of(term)
-                bits[term] = [build(table, words.BIT, [term], [i], 0) for i in range(width)]
-                if isinstance(term, Word):
-                    self.postponed.add(term)
+                bits[term] = self.circuit(term)
         return bits[root]
 
     def circuit(self, word: Word) -> _Bits:
@@ -84,11 +91,7 @@ class Blaster:
         if operator is words.BVXOR:
             return [negate(iff(table, a[i], b[i])) for i in range(width)]
         if operator is words.BVMUL:
-            result = [FALSE] * width
-            for i in range(width):
-                row = [conjunction(table, [a[j], b[i]]) for j in range(width - i)]
-                result = result[:i] + self._add(result[i:], row, FALSE)
-            return result
+            return self._multiply(a, b)
         if operator is words.BVUDIV or operator is words.BVUREM:
             return self._divide(a, b)[int(operator is words.BVUREM)]
         if operator is words.BVSHL:
@@ -100,20 +103,52 @@ class Blaster:
     def _is_new(self, term: Term) -> bool:
         return width_of(term) > 0 and term not in self._bits
 
+    def _own_bits(self, term: Term) -> _Bits:
+        return [build(self._table, words.BIT, [term], [i], 0) for i in range(width_of(term))]
+
     def _sum(self, word: Word) -> _Bits:
         """Shift and add, by the signed digits of each coefficient, so that -1 costs one adder."""
-        width = word.width
-        result = [TRUE if word.numbers[-1] >> i & 1 else FALSE for i in range(width)]
+        width, offset = word.width, word.numbers[-1]
+        added: list[_Bits] = []
+        subtracted: list[_Bits] = []
         for index, arg in enumerate(word.args):
             weight = word.numbers[index]
             for shift in range(width):
                 if weight & 1:
-                    bits, carry = self._bits[arg][: width - shift], FALSE
-                    if weight & 3 == 3:  # the digit is -1, and x - y is x + not y + 1
-                        bits, carry, weight = negate_all(bits), TRUE, weight + 1
-                    result = result[:shift] + self._add(result[shift:], bits, carry)
+                    is_negative = weight & 3 == 3 and shift < width - 1
+                    row = [FALSE] * shift + self._bits[arg][: width - shift]
+                    (subtracted if is_negative else added).append(row)
+                    weight += int(is_negative)
                 weight >>= 1
-        return result
+                if weight == 0:
+                    break
+        is_complemented = not added  # -s + c is not (s + not c), which shares the gates of s
+        if is_complemented:
+            added, subtracted, offset = subtracted, added, ~offset
+        result = added[0] if added else [FALSE] * width
+        for row in added[1:]:
+            result = self._add(result, row, FALSE)
+        for row in subtracted:  # x - y is x + not y + 1
+            result = self._add(result, negate_all(row), TRUE)
+        result = self._add(
+            result, [TRUE if offset >> i & 1 else FALSE for i in range(width)], FALSE
+        )
+        return negate_all(result) if is_complemented else result
+
+    def _multiply(self, a: _Bits, b: _Bits) -> _Bits:
+        """A row for each bit of the shorter factor, as a signed number. The last is subtracted."""
+        if _signed_length(a) < _signed_length(b):
+            a, b = b, a
+        rows = _signed_length(b)
+        size = min(len(a), rows + _signed_length(a))
+        result = [FALSE] * size
+        for i in range(rows):
+            row = [conjunction(self._table, [a[j], b[i]]) for j in range(size - i)]
+            if i < rows - 1:
+                result = result[:i] + self._add(result[i:], row, FALSE)
+            else:
+                result = result[:i] + self._add(result[i:], negate_all(row), TRUE)
+        return result + result[-1:] * (len(a) - size)
 
     def _add(self, a: _Bits, b: _Bits, carry: Term) -> _Bits:
         table = self._table
@@ -121,27 +156,45 @@ class Blaster:
         for i in range(len(a)):
             same = iff(table, a[i], b[i])
             result.append(iff(table, same, carry))
-            carry = ite(table, same, b[i] if b[i] is TRUE or b[i] is FALSE else a[i], carry)
+            carry = self._majority(a[i], b[i], carry)
         return result
 
+    def _majority(self, a: Term, b: Term, c: Term) -> Term:
+        """One gate, whatever the order of a and b and whether all three are negated. So a
+        comparison shares its chain of carries with the difference of the same words."""
+        table = self._table
+        if atom_of(a).id > atom_of(b).id:
+            a, b = b, a
+        if atom_of(c) is TRUE:
+            a, c = c, a
+        if atom_of(a) is TRUE:
+            return disjunction(table, [b, c]) if a is TRUE else conjunction(table, [b, c])
+        if isinstance(a, Not):
+            return negate(ite(table, iff(table, a, b), negate(a), negate(c)))
+        return ite(table, iff(table, a, b), a, c)
+
     def _less(self, a: _Bits, b: _Bits) -> Term:
-        table, result = self._table, FALSE
+        """Whether a - b borrows."""
+        borrow = FALSE
         for i in range(len(a)):
-            differing = negate(a[i]) if a[i] is TRUE or a[i] is FALSE else b[i]
-            result = ite(table, iff(table, a[i], b[i]), result, differing)
-        return result
+            borrow = self._majority(negate(a[i]), b[i], borrow)
+        return borrow
 
     def _divide(self, a: _Bits, b: _Bits) -> list[_Bits]:
         """Restoring division. By zero it gives all ones and the dividend, as SMT-LIB wants."""
         table = self._table
+        size = max([1] + [i + 1 for i in range(len(b)) if b[i] is not FALSE])
         quotient: _Bits = []
-        remainder: _Bits = []
+        remainder: _Bits = []  # it is below a divisor other than zero, so `size` bits hold it
         for bit in a[::-1]:
             remainder = [bit, *remainder]
             low, high = b[: len(remainder)], b[len(remainder) :]
             fits = conjunction(table, negate_all([self._less(remainder, low), *high]))
-            remainder = self._choose(fits, self._add(remainder, negate_all(low), TRUE), remainder)
+            reduced = self._add(remainder, negate_all(low), TRUE)
+            remainder = self._choose(fits, reduced[:size], remainder[:size])
             quotient.append(fits)
+        is_zero = conjunction(table, negate_all(b[:size]))
+        remainder += [conjunction(table, [is_zero, bit]) for bit in a[size:]]
         return [quotient[::-1], remainder]
 
     def _shift_down(self, a: _Bits, amount: _Bits, fill: Term) -> _Bits:
@@ -155,5 +208,9 @@ class Blaster:
         return [ite(self._table, condition, a[i], b[i]) for i in range(len(b))]
 
 
-def _is_costly(word: Word) -> bool:
-    return word.width > _WIDEST_EAGER and word.operator in words.MULTIPLICATIVE
+def _signed_length(bits: _Bits) -> int:
+    """How many bits are left without the copies of the sign."""
+    size = len(bits)
+    while size > 1 and bits[size - 2] is bits[-1]:
+        size -= 1
+    return size

@@ -1,117 +1,187 @@
-"""Solving a literal for a variable (after Niemetz, Preiner, Reynolds, Barrett and Tinelli).
+"""Solving literals for a variable (after Niemetz, Preiner, Reynolds, Barrett and Tinelli).
 
-Where it can, this gives a term that solves the literal whenever anything does. The literal with
-that term put in is then its invertibility condition. Elsewhere the term is a guess, which is sound
-since the caller tries it in the model.
+Where it can, this gives a term that solves a literal whenever anything does. Elsewhere the term is
+a guess, which is sound since the caller tries it in the model.
 """
 
 from __future__ import annotations
 
-from mcsat.hints import cast
+from mcsat.hints import cast, final
 from mcsat.terms import words
 from mcsat.terms.boolean import atom_of
 from mcsat.terms.model import Model
-from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable
-from mcsat.terms.word_rewriting import apply, complement, constant, extract, linear
+from mcsat.terms.walk import substitute, subterms
+from mcsat.terms.word_rewriting import (
+    apply,
+    complement,
+    constant,
+    extend,
+    extract,
+    inverse,
+    linear,
+    minus,
+    shifted,
+)
 from mcsat.terms.words import Word, width_of
 
 
-def solutions(
-    table: TermTable, literal: Term, variable: Term, model: Model, extreme: bool
-) -> list[Term]:
-    """At most one term, which makes the variable's side of `literal` equal to a target.
+@final
+class Inversion:
+    """For one variable, and literals that are true in a model."""
 
-    The target is the value nearest to the other side that satisfies the literal or, if `extreme`,
-    the least or greatest word. For a disequality it is the complement of the other side.
-    """
-    atom = atom_of(literal)
-    if not isinstance(atom, Word) or atom.operator is words.BIT:
-        return []
-    side = int(not _occurs(table, variable, atom.args[0]))
-    other, width, positive = atom.args[1 - side], width_of(atom.args[0]), atom is literal
-    upward = positive == (side == 1)  # in a comparison, the variable's side must be the greater
-    if atom.operator is words.BVEQUAL:
-        target = other if positive else complement(table, other)
-    elif extreme:
-        least = 1 << (width - 1) if atom.operator is words.BVSLT else 0
-        target = constant(table, least - 1 if upward else least, width)
-    else:
-        target = linear(table, [other], [1, 0 if not positive else 1 if upward else -1], width)
-    term = _inverse(table, atom.args[side], variable, target, model)
-    return [] if term is None or _occurs(table, variable, term) else [term]
+    def __init__(self, table: TermTable, variable: Term, literals: list[Term], model: Model):
+        self.terms = subterms(table, literals)
+        self._table = table
+        self._variable = variable
+        self._model = model
+        self._dependent = {variable}  # the terms in which the variable occurs
+        self._bitwise = {variable}  # those in which each bit depends on the same bit of it alone
+        for term in self.terms:
+            inner = [arg for arg in term.args if arg in self._dependent]
+            if inner:
+                self._dependent.add(term)
+                if term.operator in words.BITWISE and self._bitwise.issuperset(inner):
+                    self._bitwise.add(term)
 
+    def has_variable(self, term: Term) -> bool:
+        return term in self._dependent
 
-def product_condition(table: TermTable, literal: Term, variable: Term) -> Term | None:
-    """The invertibility condition of `variable * s = t`, which no term solves: t has at least the
-    trailing zeros of s. None for any other literal."""
-    if not isinstance(literal, Word) or literal.operator is not words.BVEQUAL:
+    def only_path(self, literal: Term) -> list[Term]:
+        """The terms from a side of the atom down to the variable, if it occurs just once."""
+        path, term = list[Term](), atom_of(literal)
+        while term is not self._variable:
+            inner = [arg for arg in term.args if arg in self._dependent]
+            if len(inner) != 1 or not isinstance(term, Word):
+                return []
+            term = inner[0]
+            path.append(term)
+        return path
+
+    def solutions(self, literal: Term, extreme: bool) -> list[Term]:
+        """Terms that make a side of `literal` equal to a target.
+
+        The target is the value nearest to the other side that satisfies the literal or, if
+        `extreme`, the least or greatest word. Where the variable has a weight of 1 or -1, the
+        solutions of the literal form an interval, and these terms are its ends.
+        """
+        table, atom = self._table, atom_of(literal)
+        if not isinstance(atom, Word) or atom.operator is words.BIT:
+            return []
+        found: list[Term] = []
+        for side in (0, 1):
+            other, width, positive = atom.args[1 - side], width_of(atom.args[0]), atom is literal
+            upward = positive == (side == 1)  # in a comparison, this side must be the greater
+            if atom.operator is not words.BVEQUAL and extreme:
+                least = 1 << (width - 1) if atom.operator is words.BVSLT else 0
+                target = constant(table, least - int(upward), width)
+            elif other in self._dependent:
+                continue
+            elif atom.operator is not words.BVEQUAL:
+                target = shifted(table, other, 0 if not positive else 1 if upward else -1)
+            elif positive:
+                target = other
+            else:
+                target = complement(table, other) if extreme else shifted(table, other, 1)
+            term = self._inverse(atom.args[side], target)
+            if term is not None:
+                found.append(term)
+        return found
+
+    def forced_bits(self, literals: list[Term]) -> tuple[Term, Term]:
+        """Masks of the bits that bitwise equations, and equations on slices, set and clear."""
+        table, variable, width = self._table, self._variable, width_of(self._variable)
+        ones = zeros = constant(table, 0, width)
+        for literal in literals:
+            mismatch = self._mismatch(literal)
+            if mismatch is not None:  # Boole's expansion: each bit must avoid a mismatch
+                ends = [constant(table, value, width) for value in (0, -1)]
+                at = [substitute(table, mismatch, {variable: end}) for end in ends]
+                ones = apply(table, words.BVOR, ones, at[0])
+                zeros = apply(table, words.BVOR, zeros, at[1])
+        return ones, zeros
+
+    def rounded(self, term: Term, literals: list[Term]) -> list[Term]:
+        """`term`, moved down and up to a solution of an equation `variable % s = r`."""
+        table, found = self._table, list[Term]()
+        for literal in [each for each in literals if each.operator is words.BVEQUAL]:
+            for side, r in (literal.args, literal.args[::-1]):
+                if side.operator is words.BVUREM and side.args[0] is self._variable:
+                    s = side.args[1]
+                    if s not in self._dependent and r not in self._dependent:
+                        excess = apply(table, words.BVUREM, minus(table, term, r), s)
+                        found.append(minus(table, term, excess))
+        return found
+
+    def _mismatch(self, literal: Term) -> Term | None:
+        """A term, bitwise in the variable, that is 0 just if the literal holds."""
+        table, variable, atom = self._table, self._variable, atom_of(literal)
+        if atom.operator is words.BIT and atom.args[0] is variable:
+            bit = constant(table, int(atom is literal), 1)
+            return self._slice_mismatch(cast(Word, atom).numbers[0], bit)
+        if literal.operator is not words.BVEQUAL:
+            return None
+        for side, other in (literal.args, literal.args[::-1]):
+            if side in self._bitwise and (other in self._bitwise or other not in self._dependent):
+                return apply(table, words.BVXOR, side, other)
+            is_slice = side.operator is words.EXTRACT and side.args[0] is variable
+            if is_slice and other not in self._dependent:
+                return self._slice_mismatch(cast(Word, side).numbers[0], other)
         return None
-    for side, t in (literal.args, literal.args[::-1]):
-        if isinstance(side, Word) and side.operator is words.BVMUL and variable in side.args:
-            s = side.args[1 - side.args.index(variable)]
-            if not _occurs(table, variable, s) and not _occurs(table, variable, t):
-                mask = apply(table, words.BVOR, linear(table, [s], [-1, 0], side.width), s)
-                return apply(table, words.BVEQUAL, apply(table, words.BVAND, mask, t), t)
-    return None
 
+    def _slice_mismatch(self, low: int, bits: Term) -> Term:
+        table, width = self._table, width_of(self._variable)
+        moved = linear(table, [extend(table, bits, width, False)], [1 << low, 0], width)
+        mask = constant(table, ((1 << width_of(bits)) - 1) << low, width)
+        return apply(table, words.BVAND, apply(table, words.BVXOR, self._variable, moved), mask)
 
-def _occurs(table: TermTable, variable: Term, term: Term) -> bool:
-    return variable in free_variables(table, [term])
+    def _inverse(self, term: Term, target: Term) -> Term | None:
+        """Undo the operators on the way down to the variable, which must occur only once."""
+        while term is not self._variable:
+            places = [i for i, arg in enumerate(term.args) if arg in self._dependent]
+            if not isinstance(term, Word) or len(places) != 1:
+                return None
+            if term.operator is words.EXTRACT:
+                undone: Term | None = self._widened(term, target)
+            else:
+                undone = undo(self._table, term, places[0], target)
+            if undone is None:
+                return None
+            term, target = term.args[places[0]], undone
+        return target
 
-
-def _inverse(
-    table: TermTable, term: Term, variable: Term, target: Term, model: Model
-) -> Term | None:
-    """Undo the operators on the way down to the variable's first occurrence."""
-    while term is not variable:
-        if not isinstance(term, Word):
-            return None
-        place = next((i for i, arg in enumerate(term.args) if _occurs(table, variable, arg)), -1)
-        undone = None if place < 0 else _undo(table, term, place, target, model)
-        if undone is None:
-            return None
-        term, target = term.args[place], undone
-    return target
-
-
-def _undo(table: TermTable, word: Word, place: int, t: Term, model: Model) -> Term | None:
-    """A term for the argument at `place` that may make `word` equal to t."""
-    operator, width, inner = word.operator, word.width, word.args[place]
-    if operator is words.BVSUM:  # shift out the weight's power of two, and invert its odd part
-        weight = word.numbers[place]
-        numbers = [0 if index == place else -number for index, number in enumerate(word.numbers)]
-        zeros = (weight & -weight).bit_length() - 1
-        rest = linear(table, [t, *word.args], [1, *numbers], width)
-        rest = apply(table, words.BVLSHR, rest, constant(table, zeros, width))
-        return linear(table, [rest], [pow(weight >> zeros, -1, 1 << width), 0], width)
-    if operator is words.BVNOT:
-        return complement(table, t)
-    if operator is words.SIGN_EXTEND or operator is words.CONCAT:
-        low = width - width_of(inner) if operator is words.CONCAT and place == 0 else 0
-        return extract(table, t, low, width_of(inner))
-    if operator is words.EXTRACT:  # the other bits keep their values in the model
-        value, low, end = cast(int, model.value(inner)), word.numbers[0], word.numbers[0] + width
+    def _widened(self, word: Word, t: Term) -> Term:
+        """The argument of a slice that equals t. Its other bits keep their values in the model."""
+        table, inner, low = self._table, word.args[0], word.numbers[0]
+        value, end = cast(int, self._model.value(inner)), low + word.width
         if low > 0:
             t = apply(table, words.CONCAT, t, constant(table, value, low))
         if end < width_of(inner):
             t = apply(table, words.CONCAT, constant(table, value >> end, width_of(inner) - end), t)
         return t
+
+
+def undo(table: TermTable, word: Word, place: int, t: Term) -> Term | None:
+    """A term for the argument at `place` that makes `word` equal to t, if anything does."""
+    operator, width, inner = word.operator, word.width, word.args[place]
+    if operator is words.BVSUM or operator is words.BVNOT or operator is words.BVXOR:
+        return inverse(table, word, place, t)
+    if operator is words.SIGN_EXTEND or operator is words.CONCAT:
+        low = width - width_of(inner) if operator is words.CONCAT and place == 0 else 0
+        return extract(table, t, low, width_of(inner))
     s = word.args[1 - place]
     if operator is words.BVAND or operator is words.BVOR:
         return t
-    if operator is words.BVXOR:
-        return apply(table, words.BVXOR, t, s)
     if operator is words.BVUDIV:
         return apply(table, words.BVMUL, t, s) if place == 0 else apply(table, words.BVUDIV, s, t)
     if operator is words.BVUREM:
-        return t if place == 0 else linear(table, [s, t], [1, -1, 0], width)
+        return t if place == 0 else minus(table, s, t)
     if operator not in (words.BVMUL, words.BVSHL, words.BVLSHR, words.BVASHR):
         raise operator.unhandled()
     if operator is words.BVMUL or place == 1:
         return None
-    shifted = apply(table, words.BVLSHR if operator is words.BVSHL else words.BVSHL, t, s)
+    back = apply(table, words.BVLSHR if operator is words.BVSHL else words.BVSHL, t, s)
     if operator is not words.BVASHR:
-        return shifted
+        return back
     sign = apply(table, words.BVAND, t, constant(table, 1 << (width - 1), width))
-    return apply(table, words.BVOR, shifted, sign)
+    return apply(table, words.BVOR, back, sign)

@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
-from mcsat.hints import Final, cast, final
-from mcsat.terms.boolean import atom_of, iff, implies
+from mcsat.hints import cast, final
+from mcsat.terms.boolean import atom_of, iff, negate
 from mcsat.terms.functions import Application
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import subterms, subterms_where
-from mcsat.terms.word_rewriting import apply, constant
-from mcsat.terms.words import BIT, BVEQUAL, BVMUL, Word
+from mcsat.terms.words import BIT, Word
 from mcsat.theories.bitvectors.blasting import Blaster
-
-_MOST_SPECIALISED: Final = 12  # values of an operand, before a multiplier is blasted whole
+from mcsat.theories.bitvectors.refinement import Refinement
 
 
 @final
@@ -27,7 +25,8 @@ class BitVectors(Theory):
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
-        self._blaster = Blaster(host.table)
+        self._blaster = Blaster(host.table, host.options.eager_width)
+        self._refinement = Refinement(host, self._blaster)
         self._bits: dict[Term, list[Slot]] = {}  # of each variable
         self._early: Slot | None = None  # a bit whose slot is being made, and is not the host's yet
         self._atoms: list[Slot] = []
@@ -35,7 +34,7 @@ class BitVectors(Theory):
         self._assumed: list[Slot] | None = None  # None if atoms have come since `prepare`
         self._completed: dict[Slot, list[Slot]] = {}  # atoms, by their last assumed variable
         self._values: dict[Term, Value] = {}  # the assumed ones
-        self._specialised: dict[Term, set[Term]] = {}  # the factors tried for postponed products
+        self._auxiliary: set[Slot] = set()  # the atoms that were made for lemmas
         self._split = 0  # how many of the blaster's conditions the search has been told to decide
         self._visited: set[Term] = set()  # terms whose variables have all been given slots
 
@@ -48,8 +47,8 @@ class BitVectors(Theory):
             self._bits[term] = [
                 early if early and early.term is b else self.host.slot(b) for b in bits
             ]
-        elif self._is_free_bit(term):
-            if _is_variable(term.args[0]) and term.args[0] not in self._bits:
+        elif term.operator is BIT and _is_variable(term.args[0]):  # an input of the circuits
+            if term.args[0] not in self._bits:
                 self._early = slot
                 self.host.slot(term.args[0])
         else:
@@ -104,46 +103,40 @@ class BitVectors(Theory):
         return None
 
     def complete(self) -> bool:
-        """Blast the postponed operators in each atom whose truth differs from its evaluation."""
-        host, table, blaster = self.host, self.host.table, self._blaster
-        if not blaster.postponed:
+        """Refine the multipliers and dividers under each atom that their true values falsify."""
+        host, table, abstractions = self.host, self.host.table, self._blaster.abstractions
+        exact = self._refinement.exact
+        if len(exact) == len(abstractions):
             return True
         values: dict[Term, Value] = {v: _number(bits) for v, bits in self._bits.items()}
-        values.update({atom_of(c): host.slot(atom_of(c)).positive.true for c in blaster.conditions})
-        model = Model(table, values)
+        for condition in self._blaster.conditions:
+            values[atom_of(condition)] = host.slot(atom_of(condition)).positive.true
+        actual = Model(table, values.copy())
         wrong = [
             slot.term
             for slot in self._atoms
-            if (slot.positive if slot.positive.true else slot.negative).needed
+            if _is_needed(slot)
             and not slot.evaluated
-            and slot.term.evaluate([model.value(arg) for arg in slot.term.args])
+            and slot.term.evaluate([actual.value(arg) for arg in slot.term.args])
             != slot.positive.true
         ]
-        culprits = [term for term in subterms(table, wrong) if term in blaster.postponed]
-        assumed = self._assumed or []
-        for term in culprits:
-            if not self._specialise(cast(Word, term), {slot.term for slot in assumed}, model):
-                blaster.postponed.remove(term)
-                circuit = blaster.circuit(cast(Word, term))
-                for bit, formula in zip(blaster.bits(term), circuit, strict=True):
-                    host.define(iff(table, bit, formula))
-        self.prepare(assumed)
+        circuits = Model(table, values | {t: values.get(v, 0) for t, v in abstractions.items()})
+        culprits = [
+            term
+            for term in subterms(table, wrong)
+            if term in abstractions
+            and term not in exact
+            and term.evaluate([circuits.value(arg) for arg in term.args]) != circuits.value(term)
+        ]
+        if culprits:
+            stated = [s for s in self._atoms if s not in self._auxiliary and _is_needed(s)]
+            stated.sort(key=lambda slot: slot.level)  # so that facts go before guesses
+            literals = [s.term if s.positive.true else negate(s.term) for s in stated]
+            count, assumed = len(self._atoms), self._assumed or []
+            self._refinement.refine(culprits, literals, circuits)
+            self._auxiliary.update(self._atoms[count:])
+            self.prepare(assumed)
         return not culprits
-
-    def _specialise(self, word: Word, assumed: set[Term], model: Model) -> bool:
-        """If a factor is assumed, define `word` for its value only: a far smaller circuit."""
-        table, seen = self.host.table, self._specialised.setdefault(word, set())
-        fixed = [arg for arg in word.args if assumed.issuperset(free_variables(table, [arg]))]
-        if word.operator is not BVMUL or not fixed:
-            return False
-        value = constant(table, cast(int, model.value(fixed[0])), word.width)
-        if value in seen or len(seen) >= _MOST_SPECIALISED:
-            return False
-        seen.add(value)
-        special = apply(table, BVMUL, value, word.args[int(word.args[0] is fixed[0])])
-        premise = apply(table, BVEQUAL, fixed[0], value)
-        self.host.define(implies(table, premise, apply(table, BVEQUAL, word, special)))
-        return True
 
     def value(self, slot: Slot) -> Value:
         return _number(self._bits[slot.term])
@@ -151,12 +144,12 @@ class BitVectors(Theory):
     def _is_unvisited(self, term: Term) -> bool:
         return term not in self._visited
 
-    def _is_free_bit(self, term: Term) -> bool:
-        """Whether it is an input of the circuits, and so has no circuit of its own."""
-        word = cast(Word, term)
-        return word.operator is BIT and (
-            _is_variable(word.args[0]) or word.args[0] in self._blaster.postponed
-        )
+
+def _is_needed(atom: Slot) -> bool:
+    """Whether it is assigned, and an assertion may rest on that."""
+    return (
+        atom.level != UNASSIGNED and (atom.positive if atom.positive.true else atom.negative).needed
+    )
 
 
 def _is_variable(term: Term) -> bool:

@@ -15,13 +15,13 @@ from mcsat.terms.boolean import (
     negate_all,
 )
 from mcsat.terms.definitions import Definition, Expansion
+from mcsat.terms.equations import solved
 from mcsat.terms.functions import APPLY, DeclaredSort, is_uninterpreted
 from mcsat.terms.nonlinear import is_by_zero
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term, TermTable, term_id
 from mcsat.terms.walk import subterms_where
 from qsma.solver.instantiation.finding.admissibility import Admissibility
-from qsma.solver.passes.definitions import solved
 
 _LARGEST_TABLE: Final = 32  # instances can list the results for so many values of a parameter
 

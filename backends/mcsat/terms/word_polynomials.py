@@ -1,0 +1,71 @@
+"""Words as polynomials modulo a power of two: the normal form under the laws of a ring.
+
+A term is not stored in this form, as multiplying out would multiply its circuit too.
+"""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, cast
+from mcsat.terms.term import Term, TermTable, term_id
+from mcsat.terms.walk import subterms_where
+from mcsat.terms.words import BVMUL, BVNOT, BVSUM, Monomial, Polynomial, Word
+
+# Beyond these sizes, a term is taken for a variable.
+_MOST_MONOMIALS: Final = 200
+_HIGHEST_DEGREE: Final = 32
+
+
+def polynomial(table: TermTable, root: Term) -> Polynomial:
+    """It is kept with the term, so it must not be changed."""
+    for term in subterms_where(table, root, _lacks_polynomial):
+        word = cast(Word, term)
+        word.polynomial = _expanded(table, word)
+    return _known(root)
+
+
+def add_multiple(
+    total: Polynomial, summand: Polynomial, weight: int, factor: Monomial, width: int
+) -> None:
+    """Add `weight * factor * summand` to `total`."""
+    for monomial, coefficient in summand.items():
+        product = tuple(sorted(monomial + factor, key=term_id)) if factor else monomial
+        value = (total.pop(product, 0) + weight * coefficient) & ((1 << width) - 1)
+        if value:
+            total[product] = value
+
+
+def difference(table: TermTable, left: Term, right: Term, width: int) -> Polynomial:
+    result = dict(polynomial(table, left))
+    add_multiple(result, polynomial(table, right), -1, (), width)
+    return result
+
+
+def _lacks_polynomial(term: Term) -> bool:
+    if not isinstance(term, Word) or term.polynomial is not None:
+        return False
+    return term.operator is BVSUM or term.operator is BVMUL or term.operator is BVNOT
+
+
+def _known(term: Term) -> Polynomial:
+    known = term.polynomial if isinstance(term, Word) else None
+    return {(term,): 1} if known is None else known
+
+
+def _expanded(table: TermTable, word: Word) -> Polynomial:
+    parts, width = [_known(arg) for arg in word.args], word.width
+    result: Polynomial = {}
+    if word.operator is BVMUL:
+        if len(parts[0]) * len(parts[1]) > 10 * _MOST_MONOMIALS:
+            return {(word,): 1}
+        for monomial, weight in parts[0].items():
+            table.budget.spend(len(parts[1]))
+            add_multiple(result, parts[1], weight, monomial, width)
+    else:
+        weights = word.numbers if word.operator is BVSUM else [-1, -1]  # not x is -x - 1
+        parts.append({(): 1})
+        for part, weight in zip(parts, weights, strict=True):
+            table.budget.spend(len(part))
+            add_multiple(result, part, weight, (), width)
+    if len(result) > _MOST_MONOMIALS or any(len(each) > _HIGHEST_DEGREE for each in result):
+        return {(word,): 1}
+    return result

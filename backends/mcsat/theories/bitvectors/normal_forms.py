@@ -1,0 +1,170 @@
+"""Congruence modulo the laws of a ring: which words are equal, given some equations.
+
+An equation that can be solved for a variable is substituted. Any other becomes a rule that rewrites
+one of its monomials. Terms that come to the same polynomial then share one representative.
+"""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, cast, final
+from mcsat.terms import words
+from mcsat.terms.boolean import Ite, negate
+from mcsat.terms.equations import find_definitions
+from mcsat.terms.model import Model
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.term import NO_ARGS, Term, TermTable
+from mcsat.terms.walk import Rewriter
+from mcsat.terms.word_polynomials import add_multiple, difference, polynomial
+from mcsat.terms.word_rewriting import apply, build, constant, extract, minus
+from mcsat.terms.words import Monomial, Polynomial, Word, constant_value, width_of
+
+_MOST_STEPS: Final = 200  # of rewriting one polynomial; the rules need not terminate
+
+
+@final
+class _Rule:
+    """`polynomial` is zero, and its `monomial` has the coefficient 1."""
+
+    def __init__(self, monomial: Monomial, polynomial: Polynomial, premises: int) -> None:
+        self.monomial = monomial
+        self.polynomial = polynomial
+        self.premises = premises
+
+
+@final
+class NormalForms(Rewriter):
+    """An if-then-else takes its branch in `model`. A set of premises is a bit mask."""
+
+    def __init__(self, table: TermTable, equations: list[Term], model: Model) -> None:
+        super().__init__(table)
+        self._model = model
+        self._literals: dict[Term, int] = {}  # the premises, each with its bit
+        self._premises: dict[Term, int] = {}  # those under which a term equals its result
+        self._classes: dict[object, tuple[Term, int]] = {}  # a representative, with its premises
+        self._rules: dict[Term, list[_Rule]] = {}  # by the first factor of their monomial
+        variables = set(free_variables(table, equations))
+        self._solutions = find_definitions(table, variables, equations)
+        defining = {solution.literal for solution in self._solutions.values()}
+        for equation in equations:
+            if equation not in defining:
+                self._add_rule(equation)
+
+    def key(self, term: Term) -> tuple[object, int]:
+        """Equal for terms that are equal under their premises, which come second."""
+        result = self.rewrite(term)
+        form, premises = self._reduced(dict(polynomial(self.table, result)), width_of(term))
+        return (term.sort, frozenset(form.items())), premises | self._premises[term]
+
+    def gap(self, equation: Term) -> tuple[Polynomial, int]:
+        """The difference of the two sides, and its premises."""
+        left, right = equation.args
+        width = width_of(left)
+        form = difference(self.table, self.rewrite(left), self.rewrite(right), width)
+        form, premises = self._reduced(form, width)
+        return form, premises | self._premises[left] | self._premises[right]
+
+    def unless(self, premises: int) -> list[Term]:
+        """The negations of the premises."""
+        return [negate(literal) for literal, bit in self._literals.items() if premises & bit]
+
+    def operands(self, term: Term) -> list[Term]:
+        if term in self._solutions:
+            return [self._solutions[term].term]
+        if isinstance(term, Ite):
+            return [term.args[1 if self._model.holds(term.args[0]) else 2]]
+        if not isinstance(term, Word):
+            return NO_ARGS
+        unfolded = _as_polynomial(self.table, term)
+        return term.args if unfolded is None else [unfolded]
+
+    def combine(self, term: Term, operands: list[Term]) -> Term:
+        sources, premises = self.operands(term), 0
+        for source in sources:
+            premises |= self._premises[source]
+        if term in self._solutions:
+            premises |= self._bit(self._solutions[term].literal)
+        elif isinstance(term, Ite):
+            test = term.args[0]
+            premises |= self._bit(test if self._model.holds(test) else negate(test))
+        result = term
+        if operands:
+            result = super().combine(term, operands) if sources is term.args else operands[0]
+        width = width_of(term)
+        form, used = self._reduced(dict(polynomial(self.table, result)), width)
+        if not any(form):  # no monomial has a factor
+            result, premises = constant(self.table, form.get((), 0), width), premises | used
+        else:
+            key = (term.sort, frozenset(form.items()))
+            first, needed = self._classes.setdefault(key, (result, used))
+            if first is not result:
+                result, premises = first, premises | used | needed
+        self._premises[term] = premises
+        return result
+
+    def _bit(self, literal: Term) -> int:
+        return self._literals.setdefault(literal, 1 << len(self._literals))
+
+    def _add_rule(self, equation: Term) -> None:
+        form, premises = self.gap(equation)
+        width = width_of(equation.args[0])
+        self.table.budget.spend(len(form) * len(form))
+        for monomial in sorted(form, key=_rank, reverse=True):
+            multiples = [other for other in form if _cofactor(other, monomial) is not None]
+            if monomial and form[monomial] & 1 and len(multiples) == 1:
+                monic: Polynomial = {}
+                add_multiple(monic, form, pow(form[monomial], -1, 1 << width), (), width)
+                rule = _Rule(monomial, monic, premises | self._bit(equation))
+                self._rules.setdefault(monomial[0], []).append(rule)
+                return
+
+    def _reduced(self, form: Polynomial, width: int) -> tuple[Polynomial, int]:
+        """Rewrite `form` in place. Return it, and the premises of the rules that were used."""
+        premises = 0
+        for _ in range(_MOST_STEPS if self._rules else 0):
+            self.table.budget.spend(len(form))
+            match = self._match(form) if len(form) <= _MOST_STEPS else None
+            if match is None:
+                break
+            rule, weight, cofactor = match
+            add_multiple(form, rule.polynomial, -weight, cofactor, width)
+            premises |= rule.premises
+        return form, premises
+
+    def _match(self, form: Polynomial) -> tuple[_Rule, int, Monomial] | None:
+        for monomial, weight in form.items():
+            for factor in monomial:
+                for rule in self._rules.get(factor, []):
+                    cofactor = _cofactor(monomial, rule.monomial)
+                    if cofactor is not None:
+                        return rule, weight, cofactor
+        return None
+
+
+def _rank(monomial: Monomial) -> tuple[int, list[int]]:
+    return len(monomial), [factor.id for factor in monomial]
+
+
+def _cofactor(monomial: Monomial, divisor: Monomial) -> Monomial | None:
+    rest = list(monomial)
+    for factor in divisor:
+        if factor not in rest:
+            return None
+        rest.remove(factor)
+    return tuple(rest)
+
+
+def _as_polynomial(table: TermTable, word: Word) -> Term | None:
+    """An equal term in which the laws of a ring have more to work on, if there is one."""
+    if not word.args:
+        return None
+    a, b = word.args[0], word.args[-1]
+    if word.operator is words.BVUREM:
+        return minus(table, a, apply(table, words.BVMUL, apply(table, words.BVUDIV, a, b), b))
+    if word.operator is words.BVSHL and constant_value(a) != 1:
+        power = apply(table, words.BVSHL, constant(table, 1, word.width), b)
+        return apply(table, words.BVMUL, a, power)
+    is_ring = a.operator is words.BVMUL or a.operator is words.BVSUM
+    if word.operator is words.EXTRACT and word.numbers[0] == 0 and is_ring:
+        low = [extract(table, arg, 0, word.width) for arg in a.args]
+        return build(table, a.operator, low, cast(Word, a).numbers, word.width)
+    return None

@@ -1,0 +1,120 @@
+"""Refines the variables that stand for multipliers and dividers, by the cheapest means first."""
+
+from __future__ import annotations
+
+from mcsat.core.lemma import Rule
+from mcsat.core.theory import Host
+from mcsat.hints import Final, cast, final
+from mcsat.terms.boolean import atom_of, iff, negate
+from mcsat.terms.model import Model
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.term import Term, TermTable
+from mcsat.terms.walk import substitute_all, subterms_where
+from mcsat.terms.word_rewriting import apply, constant, equal
+from mcsat.terms.words import BVEQUAL, BVMUL, NONLINEAR_WORDS, Word, width_of
+from mcsat.theories.bitvectors.blasting import Blaster
+from mcsat.theories.bitvectors.lemmas import lemmas_for
+from mcsat.theories.bitvectors.normal_forms import NormalForms
+
+_MOST_SPECIALISED: Final = 12  # values of a factor, before a multiplier is blasted whole
+_MOST_NORMALISED: Final = 20  # rounds of lemmas from normal forms that one term can cause
+
+
+def _check(table: TermTable, clause: list[Term], abstractions: dict[Term, Term]) -> bool:
+    from mcsat.theories.bitvectors.audit import has_no_counterexample  # for a quick start
+
+    meanings = {variable: term for term, variable in abstractions.items()}
+    return has_no_counterexample(table, substitute_all(table, clause, meanings))
+
+
+_NORMAL_FORM: Final = Rule("word-normal-form", _check)
+_OPERATOR: Final = Rule("word-operator", _check)
+_FIXED_FACTOR: Final = Rule("word-fixed-factor", _check)
+
+
+@final
+class Refinement:
+    """A lemma speaks of the variable and not of its term. An atom over the term might be evaluated
+    under the assumed values, and would then say nothing of its bits."""
+
+    def __init__(self, host: Host, blaster: Blaster) -> None:
+        self.exact: set[Term] = set()  # the terms whose variables are tied to their circuits
+        self._host = host
+        self._blaster = blaster
+        self._lemmas: dict[Term, list[list[Term]]] = {}  # those not yet learnt, by term
+        self._factors: dict[Term, int] = {}  # for how many values of a factor it is defined
+        self._rounds: dict[Term, int] = {}
+
+    def refine(self, culprits: list[Term], literals: list[Term], circuits: Model) -> None:
+        """Exclude the values that `circuits` has for `culprits`, which their arguments contradict.
+
+        `literals` are the client's that are true on the trail.
+        """
+        if self._normalise(culprits, literals, circuits):
+            return
+        hard = [term for term in culprits if not self._learn_lemmas(cast(Word, term), circuits)]
+        for term in hard if len(hard) == len(culprits) else []:
+            if not self._fix_factor(cast(Word, term), circuits):
+                self._blast(cast(Word, term))
+
+    def _normalise(self, culprits: list[Term], literals: list[Term], circuits: Model) -> bool:
+        """Learn that words with one normal form are equal."""
+        table, blaster = self._host.table, self._blaster
+        if all(self._rounds.get(term, 0) >= _MOST_NORMALISED for term in culprits):
+            return False
+        forms = NormalForms(
+            table, [each for each in literals if each.operator is BVEQUAL], circuits
+        )
+        atoms = [atom_of(each) for each in literals]
+        clauses: list[list[Term]] = []
+        for atom in atoms:
+            if atom.operator is BVEQUAL and atom.symbols & NONLINEAR_WORDS:
+                gap, premises = forms.gap(atom)
+                holds = circuits.value(atom.args[0]) == circuits.value(atom.args[1])
+                if not any(gap) and holds == bool(gap):
+                    clauses.append([*forms.unless(premises), negate(atom) if gap else atom])
+        first: dict[object, tuple[Term, int]] = {}
+        seen: set[Term] = set()
+        for side in [] if clauses else [side for atom in atoms for side in atom.args]:
+            for term in subterms_where(table, side, lambda t: width_of(t) > 0 and t not in seen):
+                seen.add(term)
+                key, premises = forms.key(term)
+                other, needed = first.setdefault(key, (term, premises))
+                is_nonlinear = (term.symbols | other.symbols) & NONLINEAR_WORDS
+                if is_nonlinear and circuits.value(term) != circuits.value(other):
+                    same = blaster.same(blaster.bits(term), blaster.bits(other))
+                    clauses.append([*forms.unless(premises | needed), same])
+        for term in culprits:
+            self._rounds[term] = self._rounds.get(term, 0) + 1
+        self._host.learn(_NORMAL_FORM, clauses, blaster.abstractions)
+        return bool(clauses)
+
+    def _learn_lemmas(self, word: Word, circuits: Model) -> bool:
+        host, abstractions = self._host, self._blaster.abstractions
+        if word not in self._lemmas:
+            self._lemmas[word] = lemmas_for(host.table, word, abstractions[word])
+        false = [each for each in self._lemmas[word] if not any(map(circuits.holds, each))]
+        self._lemmas[word] = [each for each in self._lemmas[word] if each not in false]
+        host.learn(_OPERATOR, false, abstractions)
+        return bool(false)
+
+    def _fix_factor(self, word: Word, circuits: Model) -> bool:
+        """If a factor is assumed, define `word` for its value only: a far smaller circuit."""
+        host, table, count = self._host, self._host.table, self._factors.get(word, 0)
+        fixed = [
+            a for a in word.args if all(v in host.assigned for v in free_variables(table, [a]))
+        ]
+        if word.operator is not BVMUL or not fixed or count >= _MOST_SPECIALISED:
+            return False
+        self._factors[word] = count + 1
+        value = constant(table, cast(int, circuits.value(fixed[0])), word.width)
+        special = apply(table, BVMUL, value, word.args[int(word.args[0] is fixed[0])])
+        abstractions = self._blaster.abstractions
+        clause = [negate(equal(table, fixed[0], value)), equal(table, abstractions[word], special)]
+        host.learn(_FIXED_FACTOR, [clause], abstractions)
+        return True
+
+    def _blast(self, word: Word) -> None:
+        self.exact.add(word)
+        for bit, gate in zip(self._blaster.bits(word), self._blaster.circuit(word), strict=True):
+            self._host.define(iff(self._host.table, bit, gate))
