@@ -156,6 +156,30 @@ def test_optima_over_integers(objective, text, upward, best):
 
 
 @pytest.mark.parametrize(
+    ("text", "best", "attained"),
+    [
+        ("(< (* r r) n 5)", 2, False),
+        ("(<= (* r r) n 9)", 3, True),
+        ("(< (to_int (* r r)) 100)", 10, False),
+        ("(< (+ (* r r) (to_int r)) 11)", 3, False),
+    ],
+)
+def test_real_optima_beside_integers(text, best, attained):
+    world, solver = solver_for("true")
+    optimum = optimize(solver, world.term("r"), world.term(text), True)
+    assert (optimum.value, optimum.attained) == (ratio(best, 1), attained)
+
+
+def test_a_chain_of_squares_is_not_multiplied_out():
+    world = World(INTEGERS + "".join(f"(declare-const x{n} Int)" for n in range(21)))
+    solver = Solver(world.table, Options())
+    for n in range(20):
+        solver.add(world.term(f"(= x{n + 1} (* x{n} x{n}))"))
+    solver.add(world.term("(and (= (* a b) (+ x20 34)) (> a 3) (> b 3))"))
+    assert solver.check().holds
+
+
+@pytest.mark.parametrize(
     ("sort", "body"),
     [
         ("Real", "(> (* w w) r)"),

@@ -5,8 +5,20 @@ from __future__ import annotations
 from mcsat.core.theory import Host
 from mcsat.hints import cast
 from mcsat.limits import GaveUp
-from mcsat.terms.boolean import TRUE, conjunction, disjunction
-from mcsat.terms.linear import GT, INT, REAL, Floor, constraint, to_real
+from mcsat.terms.boolean import TRUE, atom_of, conjunction, disjunction, negate
+from mcsat.terms.linear import (
+    EQ,
+    GE,
+    GT,
+    INT,
+    REAL,
+    Constraint,
+    Floor,
+    compare,
+    constraint,
+    number,
+    to_real,
+)
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import DIVISIONS, Quotient, Root, monomial
 from mcsat.terms.quantifier import free_variables
@@ -14,7 +26,7 @@ from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.reals import Irrational, Real, real_compare, real_floor
 from mcsat.terms.row import Row, total
 from mcsat.terms.term import Term, TermTable, symbols_in
-from mcsat.terms.walk import back_substitute, substitute_all, subterms
+from mcsat.terms.walk import back_substitute, substitute, substitute_all, subterms
 from mcsat.theories.arithmetic.integer import witness as whole
 from mcsat.theories.arithmetic.nonlinear.algebraic import sign_of
 from mcsat.theories.arithmetic.nonlinear.mixed import nonlinear_variables
@@ -80,6 +92,8 @@ def extremum(
 ) -> Real | None:
     """The nearest root of any polynomial of the cube, at or beyond the value in `model`. For an
     integer, it is the last one short of that root."""
+    if variable.sort is REAL:
+        cube = _without_floors(ring.table, cube, model)
     terms = subterms(ring.table, cube)
     value, side = cast(Real, model.value(variable)), 1 if upward else -1
     if any(isinstance(term, (Quotient, Floor)) for term in terms):
@@ -98,6 +112,30 @@ def extremum(
         return nearest
     floor = real_floor(nearest)
     return Rational(floor - int(nearest == Rational(floor)) if upward else floor + 1)
+
+
+def _without_floors(table: TermTable, cube: list[Term], model: Model) -> list[Term]:
+    """A cube that is true in `model`, implies `cube`, and has no floor."""
+    result, queue = list[Term](), list(cube)
+    for literal in queue:
+        floors = [term for term in subterms(table, [literal]) if isinstance(term, Floor)]
+        atom = atom_of(literal)
+        if not floors:
+            result += [] if literal is TRUE else [literal]
+        elif isinstance(atom, Constraint) and atom.relation != EQ and atom.args == floors[-1:]:
+            # The atom says that the floor is at least some whole k, and so is its argument.
+            bound = _at_least(table, floors[-1].args[0], -atom.row.constant)
+            queue.append(bound if atom is literal else negate(bound))
+        else:
+            value, argument = cast(Rational, model.value(floors[0])), floors[0].args[0]
+            queue.append(_at_least(table, argument, value.numerator))
+            queue.append(negate(_at_least(table, argument, value.numerator + 1)))
+            queue.append(substitute(table, literal, {floors[0]: INT.constant(table, value)}))
+    return result
+
+
+def _at_least(table: TermTable, term: Term, bound: int) -> Term:
+    return compare(table, term, GE, number(table, Rational(bound)))
 
 
 def beyond(table: TermTable, variable: Term, value: Irrational, upward: bool) -> Term:

@@ -21,7 +21,9 @@ from mcsat.theories.arithmetic.nonlinear.linearisation.planes import Clauses
 _Monomial = tuple[int, ...]  # the ids of its factors, ascending
 
 _MOST_EQUATIONS: Final = 100
-_MOST_SUMMANDS: Final = 150  # a polynomial that outgrows this is rewritten no further
+# A polynomial that outgrows either of these is rewritten no further.
+_MOST_SUMMANDS: Final = 150
+_HIGHEST_DEGREE: Final = 24
 _MOST_PAIRS: Final = 30
 
 
@@ -32,6 +34,10 @@ class _Sum:
     def __init__(self, summands: dict[_Monomial, Rational], origins: int) -> None:
         self.summands = summands
         self.origins = origins
+
+    def is_small(self) -> bool:
+        degree = max([len(monomial) for monomial in self.summands], default=0)
+        return len(self.summands) <= _MOST_SUMMANDS and degree <= _HIGHEST_DEGREE
 
     def add(self, weight: Rational, multiplier: _Monomial, other: _Sum) -> None:
         self.origins |= other.origins
@@ -75,7 +81,7 @@ class NormalForms:
             nonlinear = {i for each in polynomial.summands if len(each) > 1 for i in each}
             alone = [each for each in polynomial.summands if len(each) == 1]
             alone = [each for each in alone if each[0] not in nonlinear]
-            if alone and len(polynomial.summands) <= _MOST_SUMMANDS:
+            if alone and polynomial.is_small():
                 self._add_rule(
                     max([e for e in alone if e[0] not in in_products] or alone), polynomial
                 )
@@ -89,7 +95,7 @@ class NormalForms:
         limit = len(queue) + _MOST_PAIRS
         for polynomial in queue:
             self._normal(polynomial)
-            if not 0 < len(polynomial.summands) <= _MOST_SUMMANDS:
+            if not polynomial.summands or not polynomial.is_small():
                 continue
             lead = max(polynomial.summands, key=_graded)
             if not lead:
@@ -170,10 +176,10 @@ class NormalForms:
     def _normal(self, polynomial: _Sum) -> _Sum:
         """Rewrite it in place."""
         is_changed = True
-        while is_changed and len(polynomial.summands) <= _MOST_SUMMANDS:
+        while is_changed and polynomial.is_small():
             is_changed = False
             for monomial in list(polynomial.summands):
-                self._budget.spend(2)
+                self._budget.spend(2 + len(monomial) // 4)
                 rule = self._rule_for(monomial) if monomial in polynomial.summands else None
                 if rule is not None:
                     lead, equation = rule
@@ -184,7 +190,7 @@ class NormalForms:
         return polynomial
 
     def _rule_for(self, monomial: _Monomial) -> tuple[_Monomial, _Sum] | None:
-        for first in monomial:
+        for first in dict.fromkeys(monomial):
             for rule in self._rules.get(first, []):
                 if len(_without(monomial, rule[0])) == len(monomial) - len(rule[0]):
                     return rule
