@@ -29,6 +29,7 @@ LAYERS = [
     "qsma.version",
     "mcsat",
     "mcsat.engine",
+    "mcsat.interpolation",
     "mcsat.turns",
     "mcsat.attempt",
     "mcsat.projection",

@@ -21,6 +21,7 @@ from mcsat.theories.registry import theory_of_procedure
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from mcsat.core.components import Components
+    from mcsat.interpolation import Interpolation
     from mcsat.turns import Turns
 
 
@@ -46,6 +47,9 @@ class Engine:
         self._opaque: set[Term] = set()  # the predicates of the client's theories; MBU refuses them
         self._model: Model | None = None
         self._refuted = False
+        self._cost = 0  # of the last refutation, in steps
+        self._interpolation: Interpolation | None = None  # once a clause of MBO has been narrow
+        self.widens_interpolants = True  # whether such a clause is worth a search for a better one
         self.implies_generalization = False  # the assertions are known to imply the last MBU
         # If not negative: how often `extend` may ask the theories to make a model of a trail that
         # satisfies the assertions. At the next such trail it raises `Suspended`, and loses nothing.
@@ -84,8 +88,9 @@ class Engine:
             assignment = self._flattened(assignment)
         self._options.statistics.sma_calls += 1
         self._model, self._refuted = None, False
+        start = self._table.budget.spent()
         if not self._solve(assignment, assumptions):
-            self._refuted = True
+            self._refuted, self._cost = True, self._table.budget.spent() - start
             return None
         model = self._model = self._attempt.encoder.models.read(
             assignment | given if has_composites else given
@@ -118,6 +123,13 @@ class Engine:
         assumed = self._attempt.assumed
         literals = [each.term() for each in self._refutation() if each not in assumed]
         clause = disjunction(self._table, literals)
+        theories = self._attempt.encoder.search.theories
+        if (
+            self.widens_interpolants
+            and len(theories)
+            and all(t.is_narrow(clause) for t in theories)
+        ):
+            clause = self._widened() or clause
         return clause if self._components is None else self._components.restore(clause)
 
     def core(self) -> list[Term]:
@@ -125,7 +137,7 @@ class Engine:
         assumed = self._attempt.assumed
         return [assumed[each] for each in self._refutation() if each in assumed]
 
-    # For qsma alone, as are `implies_generalization`, `leading` and `patience`.
+    # For qsma alone, as are the attributes.
     # docs/engine.md lists what is public.
 
     def instance(self, formula: Term, kept: set[Term]) -> Term | None:
@@ -179,6 +191,13 @@ class Engine:
             return satisfiable
         finally:
             question.is_first = False
+
+    def _widened(self) -> Term | None:
+        from mcsat.interpolation import Interpolation  # for a quick start
+
+        if self._interpolation is None:
+            self._interpolation = Interpolation(self._table, self._options, self._formulas)
+        return self._interpolation.clause(self._question.assignment, self.core(), self._cost)
 
     def _flattened(self, assignment: dict[Term, Value]) -> dict[Term, Value]:
         from mcsat.core.components import Components  # for a quick start

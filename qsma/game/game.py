@@ -23,6 +23,7 @@ class Call:
         self.assignment = assignment
         self.assumptions = NO_ARGS  # further conjuncts of F, for this call only
         self.wants_reason = True  # if not, MBU and MBO are skipped; only the root may do without
+        self.is_reason_used = True  # if not, a false verdict only confirms the parent's model
 
     def obligations(self) -> list[Term]:
         """The conjuncts of F to take an implicant of. Without MBU, only its proxies are read."""
@@ -98,9 +99,11 @@ class Game:
         """After `Tree.reset_root`: drop the players of the old root and of the removed nodes."""
         self._players = {n: p for n, p in self._players.items() if n.proxy in self.tree.node_of}
 
-    def descend(self, child: Node, model: Model) -> Call:
+    def descend(self, call: Call, child: Node, model: Model) -> Call:
         """The recursive call on `child`, with M' restricted to its rigid variables."""
-        return Call(child, {variable: model.value(variable) for variable in child.rigid})
+        question = Call(child, {variable: model.value(variable) for variable in child.rigid})
+        question.is_reason_used = call.wants_reason or model.holds(child.proxy)
+        return question
 
     def extend(self, call: Call) -> Model | None:
         """M' <- SMA(L, M)."""
@@ -117,7 +120,9 @@ class Game:
         """The node is false: O <- O and MBO(L, M). The root, whose F changes, keeps no U or O."""
         if not call.wants_reason:
             return Verdict(False, TRUE)
-        clause = self.player(call.node).engine.interpolant()
+        engine = self.player(call.node).engine
+        engine.widens_interpolants = call.is_reason_used
+        clause = engine.interpolant()
         if call.node is not self.tree.root:
             call.node.over.append(clause)
         return Verdict(False, negate(clause))

@@ -29,7 +29,7 @@ class OptiQsma(Game):
             sufficient, alternations = self._first_alternations(call)
             for child in alternations:
                 # Without this cache, a shared node would get the same call once for each path.
-                question = self.descend(child, model)
+                question = self.descend(call, child, model)
                 last = self._last.get(child)
                 if last is not None and last[0].assignment == question.assignment:
                     verdict = last[1]

@@ -33,7 +33,7 @@ class Qsma(Game):
             for literal in needed:  # solutionForAllChildren(n, M')
                 child = self.tree.node_of.get(atom_of(literal))
                 if child is not None:
-                    verdict = yield self.descend(child, model)
+                    verdict = yield self.descend(call, child, model)
                     if verdict.holds != model.holds(child.proxy):
                         break
                     sufficient.append(verdict.reason)  # the part of U, or of not O, that holds

@@ -26,7 +26,7 @@ class _Elimination:
         samples = Samples(solver, formula)
         true, false = solver.sibling(), solver.sibling()
         # The game reuses what it learns from one cube for the next, and nothing else does.
-        true.seeks_coefficients = false.seeks_coefficients = False
+        true.races = false.races = False
         true.add(formula)
         false.add(negate(formula))
         self.under = Cover(samples, True, true, false)

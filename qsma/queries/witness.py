@@ -27,6 +27,7 @@ from mcsat.terms.quantifier import Exists, exists, free_variables
 from mcsat.terms.rational import ZERO
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import independent_groups, substitute, subterms
+from mcsat.terms.words import width_of
 from qsma.game.polarity import quantified_subformulas
 from qsma.solver.instantiation.dependence import dependence, is_only_division
 from qsma.solver.instantiation.relaxation import bounds
@@ -130,27 +131,54 @@ def _synthesize(solver: Solver, claim: Claim, body: Term) -> Synthesis:
     return Synthesis(terms, None)
 
 
+@final
+class _Responder:
+    def __init__(self, solver: Solver, goal: Term, outputs: list[Variable]) -> None:
+        self._solver = solver.sibling()
+        self._solver.add(goal)
+        self._outputs = outputs
+        self._variables = free_variables(solver.table, [goal])
+
+    def respond(self, challenge: Model) -> tuple[Term, _Strategy] | None:
+        """A cube that implies the goal, and terms for the outputs that satisfy it at these
+        inputs. None if there are no outputs for them."""
+        solver, outputs = self._solver, self._outputs
+        inputs = [x for x in self._variables if x not in outputs]
+        response = solver.check({x: challenge.value(x) for x in inputs}).model
+        if response is None:
+            return None
+        point: dict[Term, Value] = {v: response.value(v) for v in self._variables}
+        cube = solver.check(point, wants_reason=True).reason
+        return cube, _solve_cube(solver.table, cube, outputs, response)
+
+
+def _is_over_words(table: TermTable, formulas: list[Term]) -> bool:
+    terms = subterms(table, formulas)
+    return all((width_of(term) or term.sort is BOOL) and not term.quantified for term in terms)
+
+
 def _synthesize_part(
     solver: Solver, premise: Term, goal: Term, all_outputs: set[Variable]
 ) -> _Strategy | Model:
     """Find outputs for an input that no case covers, generalise them to a new case, and repeat.
     The result is a model of the inputs if there are no outputs for it."""
     table = solver.table
-    variables = free_variables(table, [goal])
-    outputs = [variable for variable in variables if variable in all_outputs]
-    inputs = [variable for variable in variables if variable not in all_outputs]
-    challenger, responder = solver.sibling(), solver.sibling()
+    outputs = [variable for variable in free_variables(table, [goal]) if variable in all_outputs]
+    challenger, responder = solver.sibling(), _Responder(solver, goal, outputs)
+    if _is_over_words(table, [premise, goal]) and any(width_of(y) for y in outputs):
+        from qsma.queries.word_witness import learnt_witness  # for a quick start
+
+        learnt = learnt_witness(solver, premise, goal, outputs, responder.respond)
+        if learnt is not None:
+            return learnt
     challenger.add(premise)
-    responder.add(goal)
     cases: list[tuple[Term, _Strategy]] = []
     numerals_left = _MOST_NUMERALS
     while (challenge := challenger.check().model) is not None:
-        response = responder.check({x: challenge.value(x) for x in inputs}).model
+        response = responder.respond(challenge)
         if response is None:
             return challenge
-        point: dict[Term, Value] = {v: response.value(v) for v in variables}
-        guard = responder.check(point, wants_reason=True).reason
-        strategy = _solve_cube(table, guard, outputs, response)
+        guard, strategy = response
         if is_nonlinear(guard) and any(_is_other_numeral(term) for term in strategy.values()):
             numerals_left -= 1
             if numerals_left < 0:

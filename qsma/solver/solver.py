@@ -9,6 +9,7 @@ from mcsat.terms.boolean import FALSE, TRUE
 from mcsat.terms.functions import Equal, has_uninterpreted, is_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import PRODUCT
+from mcsat.terms.operator import symbols
 from mcsat.terms.quantifier import EXISTS, free_variables
 from mcsat.terms.term import NO_ARGS, Term, TermTable, Value, symbols_in
 from mcsat.terms.walk import QuantifierRewriter, substitute, subterms
@@ -22,6 +23,7 @@ from qsma.solver.strategies import Strategy
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from qsma.solver.instantiation.schedule import Schedule
+    from qsma.solver.race import Method
     from qsma.solver.templates.template import Template
 
 ALGORITHMS: Final = ("optiqsma", "qsma")
@@ -30,6 +32,8 @@ _DEEPEST_NESTING: Final = 6
 # New terms between sweeps in a nested solver: it asks many small questions beside large engines.
 _NESTED_SWEEP: Final = 200_000
 _TEMPLATE: Final = EXISTS.symbols | PRODUCT.symbols
+_WORD_PRODUCTS: Final = symbols("bvmul", "bvudiv", "bvurem")
+_WORD_GAME: Final = EXISTS.symbols | symbols("bvsum")
 
 
 @final
@@ -49,7 +53,7 @@ class Solver:
         self.observers: list[Observer] = [self._audit] if options.self_check else []
         self.core: list[Term] = []  # the unsat core, among tracked assertions and assumptions
         self.candidate: Model | None = None  # the last model tried, if the check gave up
-        self.seeks_coefficients = True  # whether the methods for templates may join the game
+        self.races = True  # whether other methods may take turns with the game
         self._stack = Stack(table)
         self._root: Root | None = None
         self._model_check: ModelCheck | None = None  # holds a prefix of the assertions
@@ -149,15 +153,30 @@ class Solver:
     def _play_or_race(
         self, given: dict[Term, Value], assumptions: list[Term], wants_reason: bool
     ) -> tuple[Verdict, list[Term]]:
-        is_open = self.seeks_coefficients and not (given or wants_reason or self._is_watched())
-        template = self._template(assumptions) if is_open else None
-        if template is None:
-            return self._play(given, assumptions, wants_reason)
-        from qsma.solver.templates.schedule import race  # for a quick start
-
-        return race(
-            template, self.options, self._new_root, lambda: self._play({}, assumptions, False)
+        is_open = self.races and not (given or wants_reason or self._is_watched())
+        mask = self._stack.symbols() | symbols_in(assumptions)
+        template = (
+            self._template(assumptions) if is_open and mask & _TEMPLATE == _TEMPLATE else None
         )
+        has_arithmetic = mask & _WORD_PRODUCTS != 0 or mask & _WORD_GAME == _WORD_GAME
+        if template is None and not (is_open and has_arithmetic):
+            return self._play(given, assumptions, wants_reason)
+        from qsma.solver.race import Turn, game_turn, race  # for a quick start
+
+        turns = [game_turn(lambda: self._play({}, assumptions, False), weight=3)]
+        if template is not None:
+            from qsma.solver.templates.schedule import turns_for  # for a quick start
+
+            turns += turns_for(template, self.options, self._new_root)
+        else:
+            turns[0].patience = 0  # blasting a large formula is one long step
+            turns.append(Turn(lambda: self._over_integers(assumptions), weight=6, delay=6))
+        return race(self.table, self.options, turns)
+
+    def _over_integers(self, assumptions: list[Term]) -> Method:
+        from qsma.solver.over_integers import OverIntegers  # for a quick start
+
+        return OverIntegers(self._stack, assumptions, self._new_root)
 
     def _play(
         self, given: dict[Term, Value], assumptions: list[Term], wants_reason: bool
@@ -174,8 +193,6 @@ class Solver:
 
     def _template(self, assumptions: list[Term]) -> Template | None:
         """The check as a search for coefficients, if it is one."""
-        if (self._stack.symbols() | symbols_in(assumptions)) & _TEMPLATE != _TEMPLATE:
-            return None
         from qsma.solver.templates.template import Template  # for a quick start
 
         template = Template(self.table)

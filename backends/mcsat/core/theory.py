@@ -189,6 +189,11 @@ class Theory(Author):
         conflict for `propagate` to report."""
         return True
 
+    def is_narrow(self, clause: Term) -> bool:
+        """Whether a clause of MBO excludes little more than the assumed values. If every theory
+        says so, the engine looks for another by way of MBU."""
+        return False
+
     def backtrack(self, level: int, size: int) -> None:
         """The trail is back at `level`; its first `size` entries are as they were."""
 

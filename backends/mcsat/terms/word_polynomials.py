@@ -40,6 +40,10 @@ def difference(table: TermTable, left: Term, right: Term, width: int) -> Polynom
     return result
 
 
+def is_small(form: Polynomial) -> bool:
+    return len(form) <= _MOST_MONOMIALS and all(len(each) <= _HIGHEST_DEGREE for each in form)
+
+
 def _lacks_polynomial(term: Term) -> bool:
     if not isinstance(term, Word) or term.polynomial is not None:
         return False
@@ -66,6 +70,4 @@ def _expanded(table: TermTable, word: Word) -> Polynomial:
         for part, weight in zip(parts, weights, strict=True):
             table.budget.spend(len(part))
             add_multiple(result, part, weight, (), width)
-    if len(result) > _MOST_MONOMIALS or any(len(each) > _HIGHEST_DEGREE for each in result):
-        return {(word,): 1}
-    return result
+    return result if is_small(result) else {(word,): 1}

@@ -15,7 +15,18 @@ from mcsat.terms.rational import ratio
 from mcsat.terms.row import Row
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import subterms
-from mcsat.terms.words import BIT, BVSUM, EXTRACT, SIGN_EXTEND, Word, width_of
+from mcsat.terms.words import (
+    BIT,
+    BVSLT,
+    BVSUM,
+    BVULT,
+    CONCAT,
+    EXTRACT,
+    SIGN_EXTEND,
+    Word,
+    constant_value,
+    width_of,
+)
 from qsma.errors import UnsupportedError
 from qsma.languages.smtlib.layout import Folded, comparison, congruence, division
 from qsma.languages.smtlib.library import predefined
@@ -159,6 +170,8 @@ def _pieces(term: Term, names: dict[Term, str]) -> list[Piece]:
         block = " ".join([f"({names[each]} {each.sort.name})" for each in atom.bound])
         word, body = ("exists", atom.args[0]) if positive else ("forall", negate(atom.args[0]))
         return [f"({word} ({block}) ", body, ")"]
+    if not positive and atom.operator in (BVULT, BVSLT):
+        return _call("bvule" if atom.operator is BVULT else "bvsle", atom.args[::-1])
     if not positive:
         return _call("not", [atom])
     if isinstance(atom, Construct):
@@ -204,16 +217,22 @@ def _word(word: Word) -> list[Piece]:
         return [f"((_ extract {word.numbers[0] + width - 1} {word.numbers[0]}) ", args[0], ")"]
     if operator is SIGN_EXTEND:
         return [f"((_ sign_extend {width - width_of(args[0])}) ", args[0], ")"]
+    if operator is CONCAT and constant_value(args[0]) == 0:
+        return [f"((_ zero_extend {width_of(args[0])}) ", args[1], ")"]
     if operator is not BVSUM:
         return _call(operator.spelling, args)
-    summands: list[list[Piece]] = []
+    added: list[list[Piece]] = []
+    subtracted: list[list[Piece]] = []
     for arg, weight in zip(args, word.numbers, strict=False):
-        start = "(bvneg " if weight + 1 == 1 << width else f"(bvmul {format_word(weight, width)} "
-        summands.append([arg] if weight == 1 else [start, arg, ")"])
-    if word.numbers[-1] or not summands:
-        summands.append([format_word(word.numbers[-1], width)])
-    result: list[Piece] = ["(bvadd " * (len(summands) - 1), *summands[0]]
-    for summand in summands[1:]:
+        if weight == 1 or weight + 1 == 1 << width:
+            (added if weight == 1 else subtracted).append([arg])
+        else:
+            added.append([f"(bvmul {format_word(weight, width)} ", arg, ")"])
+    if word.numbers[-1] or not args:
+        added.append([format_word(word.numbers[-1], width)])
+    first: list[Piece] = added.pop(0) if added else ["(bvneg ", *subtracted.pop(0), ")"]
+    result: list[Piece] = ["(bvsub " * len(subtracted) + "(bvadd " * len(added), *first]
+    for summand in added + subtracted:
         result += [" ", *summand, ")"]
     return result
 

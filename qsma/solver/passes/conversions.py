@@ -10,7 +10,7 @@ from mcsat.hints import Final, cast, final
 from mcsat.terms import word_rewriting, words
 from mcsat.terms.boolean import Ite, conjunction, ite
 from mcsat.terms.conversions import Natural, Wrapped
-from mcsat.terms.linear import INT, add, div, mod, number, scale
+from mcsat.terms.linear import INT, add, mod, number
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists, exists, free_variables
 from mcsat.terms.rational import Rational
@@ -18,36 +18,27 @@ from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import subterms
 from mcsat.terms.words import Word, constant_value, width_of
 from qsma.solver.passes.base import Pass
+from qsma.solver.passes.int_blasting import Image, IntBlaster, is_linear
 
-_LINEAR: Final = frozenset(
-    ["bvequal", "bvult", "bvslt", "bvsum", "bvnot", "concat", "extract", "sign_extend"]
-)
+_NARROWEST_PRODUCT: Final = 12  # below this width, bits are quick enough
 
 
 @final
 class Conversions(Pass):
-    def __init__(self, table: TermTable) -> None:
+    """If it `converts_products`, they count as conversions, and the integers may be nonlinear."""
+
+    def __init__(self, table: TermTable, converts_products: bool) -> None:
         super().__init__(table)
+        self._converts_products = converts_products
+        self._signed: set[Term] = set()  # the variables whose integers lie around zero
         self._is_integer: dict[Term, bool] = {}  # for each bit-vector term so far but constants
-        self._integers: dict[Term, Variable] = {}  # for the variables that became integers
+        self._integers: dict[Term, Image] = {}  # for the variables that became integers
 
     def plan(self, formulas: list[Term], assignment: dict[Term, Value]) -> bool:
         """Choose what becomes an integer. Return False if earlier results no longer hold."""
         terms = subterms(self.table, formulas + list(assignment))
-        neighbours: dict[Term, list[Term]] = {}
-        converted: list[Term] = []
-        fixed = [variable for variable in assignment if width_of(variable)]
-        for term in terms:
-            group = [t for t in [term, *term.args] if width_of(t) and constant_value(t) is None]
-            for each in group:
-                neighbours.setdefault(each, []).append(group[0])
-                neighbours[group[0]].append(each)
-            if isinstance(term, (Natural, Wrapped)):
-                converted += group
-            elif not _is_linear(term):
-                fixed += group
-        integers = _connected(converted, neighbours) - _connected(fixed, neighbours)
-        plan = {term: term in integers for term in neighbours}
+        plan = _plan(terms, list(assignment), self._converts_products)
+        self._signed = _signed_variables(terms) if self._converts_products else set()
         known = self._is_integer
         holds = all(known.get(term, choice) == choice for term, choice in plan.items())
         if not holds or len(known) > 2 * len(terms) + 1000:  # most is then of popped formulas
@@ -57,14 +48,18 @@ class Conversions(Pass):
         return True
 
     def rewrite(self, formula: Term) -> Term:
-        table = self.table
+        table, blaster = self.table, IntBlaster(self.table)
         results: dict[Term, Term] = {}
         for term in subterms(table, [formula]):
             args = [results[arg] for arg in term.args]
             if any(self._is_integer.get(each, False) for each in [term, *term.args]):
-                results[term] = self._over_integers(term, args)
+                results[term] = self._over_integers(blaster, term, args)
             elif isinstance(term, Exists):
-                bound = [self._integers.get(each, each) for each in term.bound]
+                images = [self._integers.get(each) for each in term.bound]
+                bound = [
+                    each if image is None else cast(Variable, image.term)
+                    for each, image in zip(term.bound, images, strict=True)
+                ]
                 body = conjunction(table, [*self._ranges(term.bound), args[0]])
                 results[term] = exists(table, bound, body)
             elif isinstance(term, Natural):
@@ -78,8 +73,8 @@ class Conversions(Pass):
 
     def restore(self, model: Model) -> Model:
         values: dict[Term, Value] = {
-            word: cast(Rational, model.value(integer)).numerator % (1 << width_of(word))
-            for word, integer in self._integers.items()
+            word: cast(Rational, model.value(image.term)).numerator % (1 << width_of(word))
+            for word, image in self._integers.items()
         }
         model.revise(values, [])
         return model
@@ -91,74 +86,77 @@ class Conversions(Pass):
         table, ranges = self.table, list[Term]()
         for word in variables:
             if word in self._integers:
-                integer, end = self._integers[word], _number(table, 1 << width_of(word))
-                ranges.append(INT.exceeds(table, integer, _number(table, -1)))
-                ranges.append(INT.exceeds(table, end, integer))
+                image = self._integers[word]
+                ranges.append(INT.exceeds(table, image.term, _number(table, image.low - 1)))
+                ranges.append(INT.exceeds(table, _number(table, image.high + 1), image.term))
         return ranges
 
-    def _over_integers(self, term: Term, args: list[Term]) -> Term:
-        """`args` are translated already, but for constants."""
-        table, width = self.table, width_of(term)
-        args = [_number(table, constant_value(a) or 0) if width_of(a) else a for a in args]
-        if isinstance(term, Variable):
-            return self._integers.setdefault(term, table.variable(term.name, INT))
+    def _variable(self, word: Variable) -> Image:
+        if word not in self._integers:
+            size = 1 << width_of(word)
+            least = -size // 2 if word in self._signed else 0
+            integer = self.table.variable(word.name, INT)
+            self._integers[word] = Image(integer, least, least + size - 1)
+        return self._integers[word]
+
+    def _over_integers(self, blaster: IntBlaster, term: Term, args: list[Term]) -> Term:
+        """`args` are translated already, but for words: `blaster` holds their images."""
         if isinstance(term, Natural):
-            return args[0]
-        if isinstance(term, Wrapped):
-            return mod(table, args[0], 1 << width)
-        if isinstance(term, Ite):
-            return ite(table, args[0], args[1], args[2])
-        return _operation(table, cast(Word, term), args)
+            return blaster.unsigned(term.args[0])
+        if isinstance(term, Variable):
+            blaster.images[term] = self._variable(term)
+        elif isinstance(term, Wrapped):
+            blaster.add_integer(term, args[0])
+        elif isinstance(term, Ite):
+            blaster.add_choice(term, args[0])
+        elif width_of(term):
+            blaster.add_operation(cast(Word, term))
+        else:
+            return blaster.atom(cast(Word, term))
+        return term
 
 
-def _is_linear(term: Term) -> bool:
-    if not isinstance(term, Word):
-        return isinstance(term, (Variable, Ite))
-    value = constant_value(term.args[-1]) if term.args else None
-    if term.operator is words.BVAND:
-        return value is not None and value & (value + 1) == 0  # a mask of the lowest bits
-    if term.operator is words.BVUDIV or term.operator is words.BVUREM:
-        return bool(value)
-    return term.operator.name in _LINEAR
+def has_arithmetic(table: TermTable, formulas: list[Term]) -> bool:
+    """Whether `converts_products` would make integers of a wide word that is multiplied."""
+    plan = _plan(subterms(table, formulas), [], True)
+    return any(plan[word] and _multiplies(word) for word in plan)
 
 
-def _operation(table: TermTable, word: Word, args: list[Term]) -> Term:
-    operator, inner, modulus = word.operator, width_of(word.args[-1]), 1 << word.width
-    last = constant_value(word.args[-1]) or 0
-    if operator is words.BVEQUAL:
-        return INT.equal(table, args[0], args[1])
-    if operator is words.BVULT:
-        return INT.exceeds(table, args[1], args[0])
-    if operator is words.BVSLT:
-        return INT.exceeds(table, _signed(table, args[1], inner), _signed(table, args[0], inner))
-    if operator is words.BVSUM:
-        weights = [Rational(words.signed(weight, word.width)) for weight in word.numbers]
-        summands = [scale(table, weights[i], args[i]) for i in range(len(args))]
-        return mod(table, add(table, [*summands, number(table, weights[-1], INT)]), modulus)
-    if operator is words.BVNOT:
-        return add(table, [_number(table, modulus - 1), scale(table, Rational(-1), args[0])])
-    if operator is words.CONCAT:
-        return add(table, [scale(table, Rational(1 << inner), args[0]), args[1]])
-    if operator is words.EXTRACT:
-        shifted = div(table, args[0], 1 << word.numbers[0])
-        return shifted if word.numbers[0] + word.width == inner else mod(table, shifted, modulus)
-    if operator is words.SIGN_EXTEND:
-        return _if_negative(table, args[0], inner, modulus - (1 << inner))
-    if operator is words.BVAND:
-        return mod(table, args[0], last + 1)
-    if operator is words.BVUDIV or operator is words.BVUREM:
-        return (div if operator is words.BVUDIV else mod)(table, args[0], last)
-    raise operator.unhandled()
+def _plan(terms: list[Term], assigned: list[Term], converts_products: bool) -> dict[Term, bool]:
+    """For each word but the constants, whether it becomes an integer."""
+    neighbours: dict[Term, list[Term]] = {}
+    converted: list[Term] = []
+    fixed = [variable for variable in assigned if width_of(variable)]
+    for term in terms:
+        group = [t for t in [term, *term.args] if width_of(t) and constant_value(t) is None]
+        for each in group:
+            neighbours.setdefault(each, []).append(group[0])
+            neighbours[group[0]].append(each)
+        is_product = converts_products and term.operator in words.MULTIPLICATIVE
+        if isinstance(term, (Natural, Wrapped)) or (converts_products and _multiplies(term)):
+            converted += group
+        elif not is_product and not is_linear(term):
+            fixed += group
+    integers = _connected(converted, neighbours) - _connected(fixed, neighbours)
+    return {term: term in integers for term in neighbours}
 
 
-def _signed(table: TermTable, unsigned: Term, width: int) -> Term:
-    return _if_negative(table, unsigned, width, -(1 << width))
+def _multiplies(term: Term) -> bool:
+    if not isinstance(term, Word) or term.width < _NARROWEST_PRODUCT:
+        return False
+    if term.operator is words.BVSUM:
+        return any(abs(words.signed(weight, term.width)) > 1 for weight in term.numbers[:-1])
+    return term.operator in words.MULTIPLICATIVE
 
 
-def _if_negative(table: TermTable, unsigned: Term, width: int, offset: int) -> Term:
-    """`unsigned`, plus `offset` if its highest bit is set."""
-    is_small = INT.exceeds(table, _number(table, 1 << (width - 1)), unsigned)
-    return ite(table, is_small, unsigned, add(table, [unsigned, _number(table, offset)]))
+def _signed_variables(terms: list[Term]) -> set[Term]:
+    """Those that are extended by their sign; and all, if most comparisons are signed."""
+    operators = [term.operator for term in terms]
+    extended = {term.args[0] for term in terms if term.operator is words.SIGN_EXTEND}
+    if operators.count(words.BVSLT) <= operators.count(words.BVULT):
+        return extended
+    unsigned = {term.args[1] for term in terms if term.operator is words.CONCAT}
+    return extended | {term for term in terms if not term.args and term not in unsigned}
 
 
 def _sum_of_bits(table: TermTable, word: Term) -> Term:

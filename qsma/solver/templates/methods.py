@@ -9,22 +9,12 @@ from mcsat.options import Options
 from mcsat.terms.boolean import TRUE, implies
 from mcsat.terms.term import Term
 from qsma.game.game import Verdict
+from qsma.solver.race import Method
 from qsma.solver.root import Root
 from qsma.solver.stack import Stack
 from qsma.solver.templates.certificates import Certificates, Shape
 from qsma.solver.templates.counterexamples import Counterexamples
 from qsma.solver.templates.template import Template
-
-
-class Method:
-    """`step` may be paused or abandoned, and is then called again."""
-
-    def __init__(self) -> None:
-        self.core: list[Term] = []  # after unsat
-        self.is_exhausted = False
-
-    def step(self) -> Verdict | None:
-        raise NotImplementedError
 
 
 class _Ground(Method):

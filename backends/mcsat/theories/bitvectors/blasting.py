@@ -27,13 +27,12 @@ _Bits = list[Term]
 
 @final
 class Blaster:
-    """The bits of a variable are `bit` atoms. A multiplier or divider that is wider than `eager`
+    """The bits of a variable are `bit` atoms. A multiplier or divider of more than `eager` bits
     has the bits of a new variable, which is free until the caller ties it to the `circuit`."""
 
     def __init__(self, table: TermTable, eager: int) -> None:
-        self.abstractions: dict[
-            Term, Term
-        ] = {}  # those variables, by the terms that they stand for
+        self.abstractions: dict[Term, Term] = {}  # those variables, by their terms
+        self.multiplies = False  # some word has been multiplied or divided, also by a constant
         self.conditions: list[Term] = []  # of the if-then-elses met
         self._table = table
         self._eager = eager
@@ -63,7 +62,8 @@ class Blaster:
                 bits[term] = self._choose(condition, bits[then], bits[otherwise])
             elif not isinstance(term, Word):
                 bits[term] = self._own_bits(term)
-            elif term.width > self._eager and term.operator in words.MULTIPLICATIVE:
+            elif term.operator in words.MULTIPLICATIVE and self._is_wide(term):
+                self.multiplies = True
                 name = self.abstractions[term] = table.variable(term.operator.name, term.sort)
                 bits[term] = bits[name] = self._own_bits(name)
             else:
@@ -103,6 +103,9 @@ class Blaster:
     def _is_new(self, term: Term) -> bool:
         return width_of(term) > 0 and term not in self._bits
 
+    def _is_wide(self, word: Word) -> bool:
+        return any(_signed_length(self._bits[arg]) > self._eager for arg in word.args)
+
     def _own_bits(self, term: Term) -> _Bits:
         return [build(self._table, words.BIT, [term], [i], 0) for i in range(width_of(term))]
 
@@ -122,6 +125,7 @@ class Blaster:
                 weight >>= 1
                 if weight == 0:
                     break
+        self.multiplies = self.multiplies or len(added) + len(subtracted) > len(word.args)
         is_complemented = not added  # -s + c is not (s + not c), which shares the gates of s
         if is_complemented:
             added, subtracted, offset = subtracted, added, ~offset

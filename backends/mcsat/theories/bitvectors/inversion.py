@@ -132,6 +132,9 @@ class Inversion:
     def _slice_mismatch(self, low: int, bits: Term) -> Term:
         table, width = self._table, width_of(self._variable)
         moved = linear(table, [extend(table, bits, width, False)], [1 << low, 0], width)
+        is_slice = bits.operator is words.EXTRACT and width_of(bits.args[0]) == width
+        if is_slice and cast(Word, bits).numbers[0] == low:  # they are in their place already
+            moved = bits.args[0]
         mask = constant(table, ((1 << width_of(bits)) - 1) << low, width)
         return apply(table, words.BVAND, apply(table, words.BVXOR, self._variable, moved), mask)
 

@@ -8,13 +8,13 @@ from __future__ import annotations
 
 from mcsat.hints import Final, cast, final
 from mcsat.terms import words
-from mcsat.terms.boolean import Ite, negate
+from mcsat.terms.boolean import FALSE, TRUE, And, Iff, Ite, Not, atom_of, negate
 from mcsat.terms.equations import find_definitions
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import NO_ARGS, Term, TermTable
 from mcsat.terms.walk import Rewriter
-from mcsat.terms.word_polynomials import add_multiple, difference, polynomial
+from mcsat.terms.word_polynomials import add_multiple, difference, is_small, polynomial
 from mcsat.terms.word_rewriting import apply, build, constant, extract, minus
 from mcsat.terms.words import Monomial, Polynomial, Word, constant_value, width_of
 
@@ -33,11 +33,14 @@ class _Rule:
 
 @final
 class NormalForms(Rewriter):
-    """An if-then-else takes its branch in `model`. A set of premises is a bit mask."""
+    """Under the equations among some literals. If there is a `model`, an if-then-else takes its
+    branch in that. A set of premises is a bit mask."""
 
-    def __init__(self, table: TermTable, equations: list[Term], model: Model) -> None:
+    def __init__(self, table: TermTable, literals: list[Term], model: Model | None) -> None:
         super().__init__(table)
         self._model = model
+        self._given = literals
+        equations = [literal for literal in literals if literal.operator is words.BVEQUAL]
         self._literals: dict[Term, int] = {}  # the premises, each with its bit
         self._premises: dict[Term, int] = {}  # those under which a term equals its result
         self._classes: dict[object, tuple[Term, int]] = {}  # a representative, with its premises
@@ -49,19 +52,30 @@ class NormalForms(Rewriter):
             if equation not in defining:
                 self._add_rule(equation)
 
+    def refutations(self) -> list[list[Term]]:
+        """Valid clauses of which the literals, and the conditions in the model, falsify all."""
+        clauses: list[list[Term]] = []
+        seen: dict[Term, tuple[Term, int]] = {}  # a literal and its premises, by its result
+        for literal in self._given:
+            result, atom = self.rewrite(literal), atom_of(literal)
+            premises = self._premises[literal]
+            if atom.operator is words.BVEQUAL and atom_of(result) is not TRUE:
+                gap, used = self._gap(atom)
+                if not any(gap) and bool(gap) == (atom is literal):
+                    result, premises = FALSE, used
+            if result is FALSE:
+                clauses.append([*self.unless(premises), negate(literal)])
+            elif negate(result) in seen:
+                other, needed = seen[negate(result)]
+                clauses.append([*self.unless(premises | needed), negate(literal), negate(other)])
+            seen.setdefault(result, (literal, premises))
+        return clauses
+
     def key(self, term: Term) -> tuple[object, int]:
         """Equal for terms that are equal under their premises, which come second."""
         result = self.rewrite(term)
         form, premises = self._reduced(dict(polynomial(self.table, result)), width_of(term))
         return (term.sort, frozenset(form.items())), premises | self._premises[term]
-
-    def gap(self, equation: Term) -> tuple[Polynomial, int]:
-        """The difference of the two sides, and its premises."""
-        left, right = equation.args
-        width = width_of(left)
-        form = difference(self.table, self.rewrite(left), self.rewrite(right), width)
-        form, premises = self._reduced(form, width)
-        return form, premises | self._premises[left] | self._premises[right]
 
     def unless(self, premises: int) -> list[Term]:
         """The negations of the premises."""
@@ -70,10 +84,10 @@ class NormalForms(Rewriter):
     def operands(self, term: Term) -> list[Term]:
         if term in self._solutions:
             return [self._solutions[term].term]
-        if isinstance(term, Ite):
+        if isinstance(term, Ite) and self._model is not None:
             return [term.args[1 if self._model.holds(term.args[0]) else 2]]
         if not isinstance(term, Word):
-            return NO_ARGS
+            return term.args if isinstance(term, (And, Not, Iff, Ite)) else NO_ARGS
         unfolded = _as_polynomial(self.table, term)
         return term.args if unfolded is None else [unfolded]
 
@@ -83,29 +97,39 @@ class NormalForms(Rewriter):
             premises |= self._premises[source]
         if term in self._solutions:
             premises |= self._bit(self._solutions[term].literal)
-        elif isinstance(term, Ite):
+        elif isinstance(term, Ite) and self._model is not None:
             test = term.args[0]
             premises |= self._bit(test if self._model.holds(test) else negate(test))
         result = term
         if operands:
             result = super().combine(term, operands) if sources is term.args else operands[0]
-        width = width_of(term)
-        form, used = self._reduced(dict(polynomial(self.table, result)), width)
-        if not any(form):  # no monomial has a factor
-            result, premises = constant(self.table, form.get((), 0), width), premises | used
-        else:
-            key = (term.sort, frozenset(form.items()))
-            first, needed = self._classes.setdefault(key, (result, used))
-            if first is not result:
-                result, premises = first, premises | used | needed
+        if width_of(term):
+            result, used = self._representative(result)
+            premises |= used
         self._premises[term] = premises
         return result
+
+    def _representative(self, term: Term) -> tuple[Term, int]:
+        width = width_of(term)
+        form, used = self._reduced(dict(polynomial(self.table, term)), width)
+        if not any(form):  # no monomial has a factor
+            return constant(self.table, form.get((), 0), width), used
+        first, needed = self._classes.setdefault((term.sort, frozenset(form.items())), (term, used))
+        return first, 0 if first is term else used | needed
+
+    def _gap(self, equation: Term) -> tuple[Polynomial, int]:
+        """The difference of the two sides, and its premises."""
+        left, right = equation.args
+        width = width_of(left)
+        form = difference(self.table, self.rewrite(left), self.rewrite(right), width)
+        form, premises = self._reduced(form, width)
+        return form, premises | self._premises[left] | self._premises[right]
 
     def _bit(self, literal: Term) -> int:
         return self._literals.setdefault(literal, 1 << len(self._literals))
 
     def _add_rule(self, equation: Term) -> None:
-        form, premises = self.gap(equation)
+        form, premises = self._gap(equation)
         width = width_of(equation.args[0])
         self.table.budget.spend(len(form) * len(form))
         for monomial in sorted(form, key=_rank, reverse=True):
@@ -122,7 +146,7 @@ class NormalForms(Rewriter):
         premises = 0
         for _ in range(_MOST_STEPS if self._rules else 0):
             self.table.budget.spend(len(form))
-            match = self._match(form) if len(form) <= _MOST_STEPS else None
+            match = self._match(form) if is_small(form) else None
             if match is None:
                 break
             rule, weight, cofactor = match

@@ -77,10 +77,10 @@ class CubeProjection:
         others = [each for each in involved if each.operator is not BVEQUAL][:_MOST_TRIED]
         ones, zeros = inversion.forced_bits(involved)
         is_masked = constant_value(ones) != 0 or constant_value(zeros) != 0
+        if is_masked and not any(variable in each.unknowns() for each in equations):
+            yield ones
         for literal in equations:
             yield from inversion.solutions(literal, False)
-        if is_masked:
-            yield ones
         if not (self._cautious and symbols_in(involved) & NONLINEAR_WORDS):
             for extreme in (True, False):
                 for literal in others:

@@ -11,13 +11,15 @@ from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import substitute_all, subterms_where
 from mcsat.terms.word_rewriting import apply, constant, equal
-from mcsat.terms.words import BVEQUAL, BVMUL, NONLINEAR_WORDS, Word, width_of
+from mcsat.terms.words import BVMUL, NONLINEAR_WORDS, Word, width_of
 from mcsat.theories.bitvectors.blasting import Blaster
 from mcsat.theories.bitvectors.lemmas import lemmas_for
 from mcsat.theories.bitvectors.normal_forms import NormalForms
 
 _MOST_SPECIALISED: Final = 12  # values of a factor, before a multiplier is blasted whole
 _MOST_NORMALISED: Final = 20  # rounds of lemmas from normal forms that one term can cause
+_WIDEST_AT_ONCE: Final = 64
+_STEPS_PER_GATE: Final = 20
 
 
 def _check(table: TermTable, clause: list[Term], abstractions: dict[Term, Term]) -> bool:
@@ -44,6 +46,13 @@ class Refinement:
         self._lemmas: dict[Term, list[list[Term]]] = {}  # those not yet learnt, by term
         self._factors: dict[Term, int] = {}  # for how many values of a factor it is defined
         self._rounds: dict[Term, int] = {}
+        self._paid: set[Term] = set()
+
+    def refutes(self, literals: list[Term]) -> bool:
+        """Whether normal forms alone, with no circuit, show that these cannot all hold."""
+        clauses = NormalForms(self._host.table, literals, None).refutations()
+        self._host.learn(_NORMAL_FORM, clauses, self._blaster.abstractions)
+        return bool(clauses)
 
     def refine(self, culprits: list[Term], literals: list[Term], circuits: Model) -> None:
         """Exclude the values that `circuits` has for `culprits`, which their arguments contradict.
@@ -62,20 +71,11 @@ class Refinement:
         table, blaster = self._host.table, self._blaster
         if all(self._rounds.get(term, 0) >= _MOST_NORMALISED for term in culprits):
             return False
-        forms = NormalForms(
-            table, [each for each in literals if each.operator is BVEQUAL], circuits
-        )
-        atoms = [atom_of(each) for each in literals]
-        clauses: list[list[Term]] = []
-        for atom in atoms:
-            if atom.operator is BVEQUAL and atom.symbols & NONLINEAR_WORDS:
-                gap, premises = forms.gap(atom)
-                holds = circuits.value(atom.args[0]) == circuits.value(atom.args[1])
-                if not any(gap) and holds == bool(gap):
-                    clauses.append([*forms.unless(premises), negate(atom) if gap else atom])
+        forms = NormalForms(table, literals, circuits)
+        clauses = forms.refutations()
         first: dict[object, tuple[Term, int]] = {}
         seen: set[Term] = set()
-        for side in [] if clauses else [side for atom in atoms for side in atom.args]:
+        for side in [] if clauses else [side for each in literals for side in atom_of(each).args]:
             for term in subterms_where(table, side, lambda t: width_of(t) > 0 and t not in seen):
                 seen.add(term)
                 key, premises = forms.key(term)
@@ -115,6 +115,11 @@ class Refinement:
         return True
 
     def _blast(self, word: Word) -> None:
+        if word.width > _WIDEST_AT_ONCE and word not in self._paid:
+            # If another method shares the time, it has its turn before this long step.
+            self._paid.add(word)
+            self._host.table.budget.spend(_STEPS_PER_GATE * word.width * word.width)
+            return
         self.exact.add(word)
         for bit, gate in zip(self._blaster.bits(word), self._blaster.circuit(word), strict=True):
             self._host.define(iff(self._host.table, bit, gate))

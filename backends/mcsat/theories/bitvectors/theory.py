@@ -4,16 +4,21 @@ from __future__ import annotations
 
 from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
-from mcsat.hints import cast, final
+from mcsat.hints import Final, cast, final
 from mcsat.terms.boolean import atom_of, iff, negate
 from mcsat.terms.functions import Application
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import subterms, subterms_where
-from mcsat.terms.words import BIT, Word
+from mcsat.terms.words import BIT, BVEQUAL, Word
 from mcsat.theories.bitvectors.blasting import Blaster
+from mcsat.theories.bitvectors.narrowing import Narrowing
 from mcsat.theories.bitvectors.refinement import Refinement
+from mcsat.theories.congruence.diamonds import common_equalities
+
+_FEW_ATOMS: Final = 8
+_MOST_CHECKS: Final = 20
 
 
 @final
@@ -35,6 +40,9 @@ class BitVectors(Theory):
         self._completed: dict[Slot, list[Slot]] = {}  # atoms, by their last assumed variable
         self._values: dict[Term, Value] = {}  # the assumed ones
         self._auxiliary: set[Slot] = set()  # the atoms that were made for lemmas
+        self._unnarrowed: list[Term] = []  # the variables that `Narrowing` has not been given
+        self._checked = 0  # how many atoms there were at the last check before blasting
+        self._checks = 0  # rounds of that check since then
         self._split = 0  # how many of the blaster's conditions the search has been told to decide
         self._visited: set[Term] = set()  # terms whose variables have all been given slots
 
@@ -42,6 +50,7 @@ class BitVectors(Theory):
         slot = Slot(term)
         if slot.first_order:
             slot.deferred = True
+            self._unnarrowed.append(term)
             self._bits[term], early = [], self._early
             bits = self._blaster.bits(term)
             self._bits[term] = [
@@ -61,6 +70,10 @@ class BitVectors(Theory):
                     self.host.slot(each)
         return slot
 
+    def consequences(self, formula: Term) -> list[Term]:
+        table = self.host.table
+        return common_equalities(table, formula, _has_equation) if _has_equation(formula) else []
+
     def prepare(self, assumed: list[Slot]) -> None:
         host, table = self.host, self.host.table
         ranks = {slot.term: rank for rank, slot in enumerate(assumed)}
@@ -77,14 +90,8 @@ class BitVectors(Theory):
                     self._completed[assumed[max(places)]].append(slot)
                     evaluated.add(slot)
             done = len(self._atoms)
-            waiting = self._unblasted
-            self._unblasted = [slot for slot in waiting if slot in evaluated]
-            for slot in waiting:
-                if slot not in evaluated:
-                    host.define(iff(table, slot.term, self._blaster.atom(cast(Word, slot.term))))
-            for condition in self._blaster.conditions[self._split :]:
-                host.split(condition)
-            self._split = len(self._blaster.conditions)
+            if not self._defers_blasting():
+                self._blast(evaluated)
 
     def assume(self, slot: Slot, value: Value) -> Literal | None:
         trail = self.host.trail
@@ -103,6 +110,48 @@ class BitVectors(Theory):
         return None
 
     def complete(self) -> bool:
+        assumed, count = self._assumed or [], len(self._atoms)
+        if self._defers_blasting():
+            self._checks += 1
+            if self._checks > _MOST_CHECKS or not self._refinement.refutes(self._literals()):
+                self._checked, self._checks, self._assumed = count, 0, None
+        elif self._is_exact():
+            return True
+        self._auxiliary.update(self._atoms[count:])
+        self.prepare(assumed)
+        return False
+
+    def is_narrow(self, clause: Term) -> bool:
+        return clause.symbols & BIT.symbols != 0
+
+    def value(self, slot: Slot) -> Value:
+        return _number(self._bits[slot.term])
+
+    def _defers_blasting(self) -> bool:
+        """If most atoms are new, their equations may clash before any circuit is needed."""
+        return not self._assumed and len(self._atoms) > 2 * self._checked + _FEW_ATOMS
+
+    def _blast(self, evaluated: set[Slot]) -> None:
+        host, blaster, waiting = self.host, self._blaster, self._unblasted
+        self._unblasted = [slot for slot in waiting if slot in evaluated]
+        for slot in waiting:
+            if slot not in evaluated:
+                host.define(iff(host.table, slot.term, blaster.atom(cast(Word, slot.term))))
+        for condition in blaster.conditions[self._split :]:
+            host.split(condition)
+        self._split = len(blaster.conditions)
+        if blaster.multiplies and self._unnarrowed:
+            skipped = set(blaster.abstractions.values()) | set(host.assigned)
+            variables, self._unnarrowed = [v for v in self._unnarrowed if v not in skipped], []
+            cast(Narrowing, host.partner(Narrowing)).admit(variables)
+
+    def _literals(self) -> list[Term]:
+        """Those of the client on the trail. Facts come before guesses."""
+        atoms = [slot for slot in self._atoms if slot not in self._auxiliary and _is_needed(slot)]
+        atoms.sort(key=lambda slot: slot.level)
+        return [slot.term if slot.positive.true else negate(slot.term) for slot in atoms]
+
+    def _is_exact(self) -> bool:
         """Refine the multipliers and dividers under each atom that their true values falsify."""
         host, table, abstractions = self.host, self.host.table, self._blaster.abstractions
         exact = self._refinement.exact
@@ -129,17 +178,8 @@ class BitVectors(Theory):
             and term.evaluate([circuits.value(arg) for arg in term.args]) != circuits.value(term)
         ]
         if culprits:
-            stated = [s for s in self._atoms if s not in self._auxiliary and _is_needed(s)]
-            stated.sort(key=lambda slot: slot.level)  # so that facts go before guesses
-            literals = [s.term if s.positive.true else negate(s.term) for s in stated]
-            count, assumed = len(self._atoms), self._assumed or []
-            self._refinement.refine(culprits, literals, circuits)
-            self._auxiliary.update(self._atoms[count:])
-            self.prepare(assumed)
+            self._refinement.refine(culprits, self._literals(), circuits)
         return not culprits
-
-    def value(self, slot: Slot) -> Value:
-        return _number(self._bits[slot.term])
 
     def _is_unvisited(self, term: Term) -> bool:
         return term not in self._visited
@@ -150,6 +190,10 @@ def _is_needed(atom: Slot) -> bool:
     return (
         atom.level != UNASSIGNED and (atom.positive if atom.positive.true else atom.negative).needed
     )
+
+
+def _has_equation(formula: Term) -> bool:
+    return formula.symbols & BVEQUAL.symbols != 0
 
 
 def _is_variable(term: Term) -> bool:

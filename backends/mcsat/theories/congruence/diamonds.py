@@ -6,13 +6,17 @@ refutation in its own atoms. With `a = d` it has one.
 
 from __future__ import annotations
 
+from mcsat.hints import Callable
 from mcsat.terms.boolean import And, conjuncts, disjunction, disjuncts
-from mcsat.terms.functions import Equal, has_uninterpreted
+from mcsat.terms.functions import Equal
 from mcsat.terms.term import Term, TermTable
+from mcsat.terms.words import BVEQUAL
 
 
-def common_equalities(table: TermTable, formula: Term) -> list[Term]:
-    """Consequences of `formula`. Disjuncts without functions, such as guards, stay in each."""
+def common_equalities(
+    table: TermTable, formula: Term, is_own: Callable[[Term], bool]
+) -> list[Term]:
+    """Consequences of `formula`. Other disjuncts than the theory's own, such as guards, stay."""
     found: list[Term] = []
     queue: list[tuple[list[Term], Term]] = [([], formula)]
     seen: set[Term] = set()
@@ -20,8 +24,8 @@ def common_equalities(table: TermTable, formula: Term) -> list[Term]:
         for conjunct in conjuncts(part):
             parts = disjuncts(conjunct)
             table.budget.spend(len(parts))
-            guards = outer + [case for case in parts if not has_uninterpreted(case)]
-            cases = [case for case in parts if has_uninterpreted(case)]
+            guards = outer + [case for case in parts if not is_own(case)]
+            cases = [case for case in parts if is_own(case)]
             if len(cases) > 1:
                 found += [disjunction(table, [*guards, each]) for each in _common_to(table, cases)]
             elif cases and not outer and isinstance(cases[0], And) and cases[0] not in seen:
@@ -52,7 +56,7 @@ def _classes(table: TermTable, case: Term) -> dict[Term, list[Term]]:
     classes: dict[Term, list[Term]] = {}
     for atom in conjuncts(case):
         table.budget.spend(1)
-        if isinstance(atom, Equal):
+        if isinstance(atom, Equal) or atom.operator is BVEQUAL:
             small, large = (classes.setdefault(side, [side]) for side in atom.args)
             if len(small) > len(large):
                 small, large = large, small

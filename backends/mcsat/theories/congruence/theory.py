@@ -79,7 +79,9 @@ class Congruence(Theory):
         self._slots_seen = 0  # how many of the host's slots `prepare` has looked at
 
     def consequences(self, formula: Term) -> list[Term]:
-        return common_equalities(self.host.table, formula) if has_uninterpreted(formula) else []
+        if not has_uninterpreted(formula):
+            return []
+        return common_equalities(self.host.table, formula, has_uninterpreted)
 
     def symmetry_breakers(self, formulas: list[Term]) -> list[Term]:
         return symmetry_breakers(self.host.table, formulas)

@@ -1,0 +1,246 @@
+"""Witnesses over words, learnt from samples (after Alur, Radhakrishna and Udupa, TACAS 2017).
+
+The term that MBU gives for one input may be right there by chance, and a table of such terms grows
+with the width. So terms are chosen for how many sample inputs they serve, and a few comparisons
+tell their cases apart. The solver then proves the result, or supplies another sample.
+"""
+
+from __future__ import annotations
+
+from itertools import permutations
+from random import Random
+
+from mcsat.hints import Callable, Final, final
+from mcsat.terms import words
+from mcsat.terms.boolean import BOOL, Not, conjunction, ite, negate
+from mcsat.terms.model import Model
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.term import Term, TermTable, Value, Variable
+from mcsat.terms.walk import substitute, subterms, subterms_where
+from mcsat.terms.word_rewriting import apply, constant
+from mcsat.terms.words import Word, width_of
+from qsma.queries.word_terms import by_size, leaves
+from qsma.solver.solver import Solver
+
+_Strategy = dict[Variable, Term]
+Respond = Callable[[Model], tuple[Term, _Strategy] | None]
+
+_RANDOM_SAMPLES: Final = 24
+_MOST_ROUNDS: Final = 40
+_MOST_CASES: Final = 8
+_FEW_CASES: Final = 3  # with more, larger terms are enumerated
+_SHORT: Final = 40  # the size of a plain comparison
+
+
+@final
+class _Case:
+    """A set of samples is a bit mask."""
+
+    def __init__(self, strategy: _Strategy, size: int) -> None:
+        self.strategy = strategy
+        self.size = size
+        self.serves = 0  # the samples at which it satisfies the goal, among the first `tested`
+        self.tested = 0
+
+
+def learnt_witness(
+    solver: Solver, premise: Term, goal: Term, outputs: list[Variable], respond: Respond
+) -> _Strategy | Model | None:
+    """Terms for the outputs; or inputs for which there are none; or None if few cases won't do."""
+    table, learner = solver.table, _Learner(solver.table, premise, goal, outputs)
+    challenger = solver.sibling()
+    challenger.add(premise)
+    unanswered = learner.random_samples(Random(solver.options.seed))
+    for _ in range(_MOST_ROUNDS):
+        for sample in unanswered:
+            if not learner.add_sample(sample):
+                response = respond(sample)
+                if response is None:
+                    return sample
+                learner.add_case(response[1])
+        cases = learner.cover()
+        if len(cases) > _MOST_CASES:
+            return None
+        strategy = learner.decision_list(cases)
+        failure = negate(substitute(table, goal, dict(strategy.items())))
+        challenge = challenger.check(assumptions=[failure]).model
+        if challenge is None:
+            return strategy
+        unanswered = [Model(table, {x: challenge.value(x) for x in learner.inputs})]
+    return None
+
+
+@final
+class _Learner:
+    def __init__(self, table: TermTable, premise: Term, goal: Term, outputs: list[Variable]):
+        self.inputs = [x for x in free_variables(table, [premise, goal]) if x not in outputs]
+        self._table = table
+        self._premise = premise
+        self._goal = goal
+        self._outputs = outputs
+        self._samples: list[Model] = []
+        self._verdicts: dict[object, bool] = {}  # of the goal, by a sample and the outputs' values
+        self._cases: list[_Case] = []  # those that MBU gave
+        self._small: list[_Case] = []  # those that were enumerated
+        self._sizes: dict[Term, int] = {}
+        self._probes = [self._random_sample(Random(seed)) for seed in range(8)]
+        atoms = leaves(table, goal, set(outputs), width_of(outputs[0]) or 1)
+        self._larger = by_size(table, atoms, goal, self._probes) if len(outputs) == 1 else iter([])
+        self._enumerate()
+
+    def random_samples(self, random: Random) -> list[Model]:
+        samples = [self._random_sample(random) for _ in range(4 * _RANDOM_SAMPLES)]
+        return [each for each in samples if each.holds(self._premise)][:_RANDOM_SAMPLES]
+
+    def add_sample(self, sample: Model) -> bool:
+        """Return whether a case from MBU serves it, and at least one other."""
+        self._samples.append(sample)
+        index = len(self._samples) - 1
+        return any(self._serves(c, index) and self._served(c).bit_count() > 1 for c in self._cases)
+
+    def add_case(self, strategy: _Strategy) -> None:
+        self._cases.append(self._case(strategy))
+
+    def cover(self) -> list[_Case]:
+        """Few cases that serve all the samples, none of them needless."""
+        cases = self._greedy_cover()
+        if len(cases) > _FEW_CASES and self._enumerate():
+            cases = self._greedy_cover()
+        for case in cases[::-1]:
+            others = [each for each in cases if each is not case]
+            if not case.serves & ~_union(others):
+                cases = others
+        return cases
+
+    def decision_list(self, cases: list[_Case]) -> _Strategy:
+        """The case with the shortest guard comes first, and the last needs none."""
+        table, left = self._table, (1 << len(self._samples)) - 1
+        literals = self._literals(cases) if len(cases) > 1 else {}
+        decided: list[tuple[Term, _Case]] = []
+        while len(cases) > 1:
+            guards = [self._guard(case, cases, left, literals) for case in cases]
+            guard, case = min(zip(guards, cases, strict=True), key=lambda g: self._size(g[0]))
+            decided.append((guard, case))
+            left &= ~self._where(guard)
+            cases = [each for each in cases if each is not case]
+        terms = {y: y.sort.constant(table, y.sort.default) for y in self._outputs}
+        terms = cases[0].strategy if cases else terms
+        for guard, case in reversed(decided):
+            terms = {y: ite(table, guard, case.strategy[y], terms[y]) for y in terms}
+        return terms
+
+    def _random_sample(self, random: Random) -> Model:
+        """Each word is random, or small, or has one bit set."""
+        values: dict[Term, Value] = {}
+        for x in self.inputs:
+            width = width_of(x)
+            if x.sort is BOOL:
+                values[x] = random.random() < 0.5
+            else:
+                special = [random.randrange(-width, width), 1 << random.randrange(width)]
+                values[x] = random.choice([*special, *[random.getrandbits(width)] * 3]) % (
+                    1 << width
+                )
+        return Model(self._table, values)
+
+    def _enumerate(self) -> bool:
+        terms = next(self._larger, [])
+        self._small += [self._case({self._outputs[0]: term}) for term in terms]
+        return bool(terms)
+
+    def _case(self, strategy: _Strategy) -> _Case:
+        return _Case(strategy, sum(self._size(term) for term in strategy.values()))
+
+    def _greedy_cover(self) -> list[_Case]:
+        chosen: list[_Case] = []
+        left = (1 << len(self._samples)) - 1
+        while left and len(chosen) <= _MOST_CASES:
+            first = (left & -left).bit_length() - 1
+            fitting = [case for case in self._cases + self._small if self._serves(case, first)]
+            chosen.append(
+                max(fitting, key=lambda c: ((self._served(c) & left).bit_count(), -c.size))
+            )
+            left &= ~chosen[-1].serves
+        return chosen
+
+    def _serves(self, case: _Case, index: int) -> bool:
+        sample = self._samples[index]
+        values = [sample.value(case.strategy[y]) for y in self._outputs]
+        key = (index, *values)
+        if key not in self._verdicts:
+            point: dict[Term, Value] = {x: sample.value(x) for x in self.inputs}
+            point.update(zip(self._outputs, values, strict=True))
+            self._verdicts[key] = Model(self._table, point).holds(self._goal)
+        return self._verdicts[key]
+
+    def _served(self, case: _Case) -> int:
+        for index in range(case.tested, len(self._samples)):
+            case.serves |= self._serves(case, index) << index
+        case.tested = len(self._samples)
+        return case.serves
+
+    def _instance(self, case: _Case) -> Term:
+        return substitute(self._table, self._goal, dict(case.strategy.items()))
+
+    def _literals(self, cases: list[_Case]) -> dict[Term, int]:
+        """Comparisons of the inputs, the cases' terms and zero; and the atoms of the goal with
+        those terms put in. Each comes with the samples that satisfy it."""
+        table = self._table
+        terms = subterms(table, [self._instance(case) for case in cases])
+        atoms: list[Term] = [t for t in terms if t.sort is BOOL and isinstance(t, (Word, Variable))]
+        sides: list[Term] = [*self.inputs, *[t for case in cases for t in case.strategy.values()]]
+        sides += [constant(table, 0, width_of(side)) for side in sides if width_of(side)]
+        for a, b in permutations(dict.fromkeys(sides), 2):
+            if a.sort is b.sort and width_of(a):
+                atoms += [apply(table, o, a, b) for o in (words.BVULT, words.BVSLT, words.BVEQUAL)]
+        return {literal: self._where(literal) for a in atoms for literal in (a, negate(a))}
+
+    def _guard(self, case: _Case, cases: list[_Case], left: int, literals: dict[Term, int]) -> Term:
+        """A formula that holds at the samples that no other case serves, and only at its own."""
+        needed = left & ~_union([each for each in cases if each is not case])
+        usable = {literal: true for literal, true in literals.items() if not needed & ~true}
+        short = {literal: true for literal, true in usable.items() if self._size(literal) < _SHORT}
+        cubes = [self._excluding(left & ~case.serves, each) for each in (short, usable)]
+        return min([*filter(None, cubes), self._instance(case)], key=self._size)
+
+    def _excluding(self, admitted: int, literals: dict[Term, int]) -> Term | None:
+        """A conjunction of some of the literals that none of these samples satisfies."""
+        cube: list[Term] = []
+        while admitted:
+            ranks = {
+                literal: ((admitted & true).bit_count(), self._size(literal))
+                for literal, true in literals.items()
+                if admitted & ~true
+            }
+            if not ranks:
+                return None
+            cube.append(min(ranks, key=ranks.__getitem__))
+            admitted &= literals[cube[-1]]
+        return conjunction(self._table, cube)
+
+    def _where(self, formula: Term) -> int:
+        return sum(sample.holds(formula) << i for i, sample in enumerate(self._samples))
+
+    def _size(self, root: Term) -> int:
+        sizes = self._sizes
+        for term in subterms_where(self._table, root, lambda each: each not in sizes):
+            sizes[term] = _own_size(term) + sum(sizes[arg] for arg in term.args)
+        return sizes[root]
+
+
+def _own_size(term: Term) -> int:
+    """Roughly the characters that it adds to its arguments, but the same at most widths."""
+    if not isinstance(term, Word) or term.operator is not words.BVSUM:
+        return 2 if isinstance(term, (Variable, Not)) else 8
+    numeral = 18 if term.width % 4 == 0 else 60  # in hexadecimal, or in binary
+    weights = [each for each in term.numbers[:-1] if 1 < each < (1 << term.width) - 1]
+    return 6 * len(term.args) + numeral * (
+        len(weights) + int(term.numbers[-1] != 0 or not term.args)
+    )
+
+
+def _union(cases: list[_Case]) -> int:
+    samples = 0
+    for case in cases:
+        samples |= case.serves
+    return samples
