@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
+from mcsat.hints import Final, cast, final
 from mcsat.limits import GaveUp
 from mcsat.projection import by_projector
 from mcsat.terms.boolean import conjuncts
-from mcsat.terms.linear import GE, INT, NumberSort, compare
+from mcsat.terms.linear import GE, INT, compare
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import NONLINEAR
 from mcsat.terms.rational import Rational
 from mcsat.terms.term import Term, Value
+from mcsat.terms.words import width_of
 from mcsat.theories.arithmetic.methods import UNDECIDABLE
 from qsma.solver.instantiation.dependence import dependence
 from qsma.solver.solver import Solver
@@ -33,13 +34,15 @@ def optimize(solver: Solver, objective: Term, formula: Term, maximize: bool) -> 
     next solution must lie beyond it. MBU has a finite basis, so there are finitely many intervals.
     """
     table, sort = solver.table, objective.sort
-    score = table.variable("objective", sort)
     search = solver.sibling()
     search.add(formula)
+    if width_of(objective):
+        return _optimize_word(search, objective, maximize)
+    score = table.variable("objective", sort)
     # With products of integers, MBU may give no more than the value that was found, or all below
     # it. So the search gallops ahead, and then bisects.
     mask = formula.symbols | objective.symbols
-    gallops = mask & NONLINEAR != 0 and mask & INT.symbols != 0 and isinstance(sort, NumberSort)
+    gallops = mask & NONLINEAR != 0 and mask & INT.symbols != 0
     ends = (objective, score) if maximize else (score, objective)
     search.add(
         compare(table, ends[0], GE, ends[1]) if gallops else sort.equal(table, score, objective)
@@ -73,3 +76,25 @@ def optimize(solver: Solver, objective: Term, formula: Term, maximize: bool) -> 
         return Optimum("infeasible", None, False, None)
     optimal = search.check({score: best}).model
     return Optimum("optimal", best, optimal is not None, optimal or model)
+
+
+def _optimize_word(search: Solver, objective: Term, maximize: bool) -> Optimum:
+    """By bisection, as an unsigned number. MBU could give the solutions one by one. A solution
+    is often the only one, so the first question is whether there is any better."""
+    table, sort = search.table, objective.sort
+    model = search.check().model
+    if model is None:
+        return Optimum("infeasible", None, False, None)
+    best = goal = cast(int, search.evaluate(objective, model))
+    last = (1 << width_of(objective)) - 1 if maximize else 0  # no solution lies beyond this
+    while best != last:
+        ends = [objective, sort.constant(table, goal)]
+        found = search.check(
+            assumptions=[sort.exceeds(table, *ends[:: 1 if maximize else -1])]
+        ).model
+        if found is None:
+            last = goal
+        else:
+            model, best = found, cast(int, search.evaluate(objective, found))
+        goal = (best + last + int(not maximize)) // 2
+    return Optimum("optimal", best, True, model)

@@ -1,4 +1,4 @@
-"""A second method for arithmetic on wide words: the same game, over integers.
+"""Further methods for arithmetic on wide words: those for integers, after int-blasting.
 
 Bits are slow to show that division is monotone, or that a product does not overflow. The methods
 for integers do that at any width.
@@ -6,38 +6,101 @@ for integers do that at any width.
 
 from __future__ import annotations
 
+from functools import cache, partial
+
 from mcsat.hints import Callable, final
 from mcsat.limits import Paused
-from mcsat.terms.term import Term
+from mcsat.options import Options
+from mcsat.terms.term import Term, TermTable
 from qsma.game.game import Verdict
-from qsma.solver.race import Method
+from qsma.solver.race import Method, Turn
 from qsma.solver.root import Root
 from qsma.solver.stack import Stack
 
+Formulas = list[tuple[Term, bool]]  # each with whether cores name it
+
+
+def integer_turns(
+    table: TermTable,
+    formulas: Callable[[], Formulas],
+    options: Options,
+    new_root: Callable[[Stack], Root],
+) -> list[Turn]:
+    """They start late, so an easy check does not pay for the translation."""
+    translation = cache(lambda: _Translation(table, formulas()))
+    return [
+        Turn(lambda: _Translated(translation(), partial(_Game, new_root)), weight=8, delay=6),
+        Turn(
+            lambda: _Translated(translation(), partial(_instances, new_root, options)),
+            weight=8,
+            delay=6,
+        ),
+    ]
+
 
 @final
-class OverIntegers(Method):
-    def __init__(
-        self, stack: Stack, assumptions: list[Term], new_root: Callable[[Stack], Root]
-    ) -> None:
-        from qsma.solver.passes.conversions import has_arithmetic  # for a quick start
+class _Translation:
+    def __init__(self, table: TermTable, formulas: Formulas) -> None:
+        from qsma.solver.passes.conversions import Conversions  # for a quick start
 
+        self.table = table
+        self.conversions = Conversions(table, converts_products=True)
+        self.conversions.plan([formula for formula, _ in formulas], {})
+        self.formulas: Formulas = []  # none, if no product would become one of integers
+        self.tracked: dict[Term, Term] = {}  # the originals
+        for formula, is_tracked in formulas if self.conversions.has_products() else []:
+            self.formulas.append((self.conversions.rewrite(formula), is_tracked))
+            if is_tracked:
+                self.tracked[self.formulas[-1][0]] = formula
+
+
+@final
+class _Translated(Method):
+    def __init__(
+        self, translation: _Translation, start: Callable[[_Translation], Method | None]
+    ) -> None:
         super().__init__()
-        self.is_exhausted = not has_arithmetic(stack.table, stack.formulas() + assumptions)
-        self._stack = stack
-        self._assumptions = assumptions
-        self._new_root = new_root
-        self._root: Root | None = None  # None while in use, as an exception may spoil it
+        self._translation = translation
+        self._method = start(translation) if translation.formulas else None
+        self.is_exhausted = self._method is None
 
     def step(self) -> Verdict | None:
-        if self.is_exhausted:
+        if self._method is None:
             return None
+        verdict = self._method.step()
+        self.core = [self._translation.tracked[each] for each in self._method.core]
+        if verdict is not None and verdict.model is not None:
+            verdict.model = self._translation.conversions.restore(verdict.model)
+        return verdict
+
+
+@final
+class _Game(Method):
+    def __init__(self, new_root: Callable[[Stack], Root], translation: _Translation) -> None:
+        super().__init__()
+        self._new_root = new_root
+        self._stack = Stack(translation.table)
+        self._root: Root | None = None  # None while in use, as an exception may spoil it
+        for formula, is_tracked in translation.formulas:
+            self._stack.add(formula, is_tracked)
+
+    def step(self) -> Verdict:
         root, self._root = self._root or self._new_root(self._stack), None
-        root.passes.converts_products = True
         try:
-            verdict = root.play({}, self._assumptions, False)
+            verdict = root.play({}, [], False)
         except Paused:
             self._root = root
             raise
         self.core = root.core
         return verdict
+
+
+def _instances(
+    new_root: Callable[[Stack], Root], options: Options, translation: _Translation
+) -> Method | None:
+    """With values for its coefficients, a template is linear."""
+    from qsma.solver.templates.methods import Instances  # for a quick start
+    from qsma.solver.templates.template import template_of  # for a quick start
+
+    template = template_of(translation.table, translation.formulas)
+    return None if template is None else Instances(template, new_root, options, False)

@@ -47,7 +47,6 @@ class Turn:
         self.start = start
         self.weight = weight  # what each step of the budget adds to the cost
         self.delay = delay  # its first cost, in units
-        self.patience = _PATIENCE  # 0 if it is never abandoned
         self.cost = 0
         self.method: Method | None = None
         self.verdict: Verdict | None = None
@@ -57,13 +56,17 @@ class Turn:
         self.verdict = self.method.step()
 
 
-def game_turn(play: Play, weight: int) -> Turn:
-    return Turn(partial(_Game, play), weight, delay=0)
+def race(
+    table: TermTable, options: Options, play: Play, others: list[Turn], is_game_steady: bool
+) -> tuple[Verdict, list[Term]]:
+    """The first verdict and its core. The game has the first turn.
 
-
-def race(table: TermTable, options: Options, turns: list[Turn]) -> tuple[Verdict, list[Term]]:
-    """The first verdict and its core. The first of `turns` is the game's."""
-    budget, unit, game = table.budget, _UNIT * options.turn, turns[0]
+    If it `is_game_steady`, its longest steps are those that encode the formula. They would only
+    have to be repeated, so it is never abandoned.
+    """
+    budget, unit = table.budget, _UNIT * options.turn
+    game = Turn(partial(_Game, play), weight=3, delay=0)
+    turns = [game, *others]
     for turn in turns:
         turn.cost = turn.delay * unit
     failure: GaveUp | None = None
@@ -71,11 +74,12 @@ def race(table: TermTable, options: Options, turns: list[Turn]) -> tuple[Verdict
     while turns and not 0 < end < budget.spent():
         turn, start = min(turns, key=lambda each: each.cost), budget.spent()
         steps = unit + turn.cost // (2 * turn.weight)
+        most = 0 if turn is game and is_game_steady else _PATIENCE * steps
         try:
             if turns == [game]:
                 game.step()
             else:
-                budget.pausing(steps, turn.patience * steps, turn.step)
+                budget.pausing(steps, most, turn.step)
         except GaveUp as stop:
             require_going_on(table, stop)
             turns.remove(turn)

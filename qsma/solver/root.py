@@ -36,7 +36,7 @@ class Root:
 
             kind = Qsma
         self._game = kind(self._tree, options, observers)
-        self.passes = Pipeline(stack.table)
+        self._passes = Pipeline(stack.table)
         self._garbage = Garbage(stack, options.tolerated_garbage)
         self._added: list[Assertion] = []  # the assertions at the last call of `play`
         self._child_counts: list[int] = []  # for each of those, the root's children before it
@@ -47,8 +47,8 @@ class Root:
     ) -> Verdict:
         self._disable_popped()
         is_stale = False
-        if self.passes.needs_plan(self.stack.symbols() | symbols_in(assumptions)):
-            is_stale = not self.passes.plan(self.stack.formulas() + assumptions, assignment)
+        if self._passes.needs_plan(self.stack.symbols() | symbols_in(assumptions)):
+            is_stale = not self._passes.plan(self.stack.formulas() + assumptions, assignment)
         if is_stale or self._garbage.is_due(assumptions):
             self._rebuild()
         self._add_pushed()
@@ -69,14 +69,14 @@ class Root:
         self.core = [a.formula for guard, a in guarded.items() if a.tracked and guard in core]
         self.core += [assumptions[i] for i in range(len(assumptions)) if abstractions[i] in core]
         if verdict.model is not None:
-            verdict.model = self.passes.restore(verdict.model)
+            verdict.model = self._passes.restore(verdict.model)
         return verdict
 
     def engine(self) -> Engine:
         return self._game.player(self._tree.root).engine
 
     def _abstract(self, formula: Term) -> Term:
-        return self._tree.abstract(self.passes.rewrite(formula))
+        return self._tree.abstract(self._passes.rewrite(formula))
 
     def _disable_popped(self) -> None:
         added, live, node = self._added, self.stack.assertions, self._tree.root
@@ -104,7 +104,7 @@ class Root:
 
     def _rebuild(self) -> None:
         """Start an empty root, for `_add_pushed` to fill. The nodes below keep their U and O."""
-        self._tree.reset_root(self.passes.keep_only(self.stack.formulas()))
+        self._tree.reset_root(self._passes.keep_only(self.stack.formulas()))
         self._game.forget_removed_nodes()
         self._garbage.clear()
         self._added, self._child_counts, self._assumed = [], [], set()

@@ -23,8 +23,7 @@ from qsma.solver.strategies import Strategy
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from qsma.solver.instantiation.schedule import Schedule
-    from qsma.solver.race import Method
-    from qsma.solver.templates.template import Template
+    from qsma.solver.race import Turn
 
 ALGORITHMS: Final = ("optiqsma", "qsma")
 _MOST_REUSES: Final = 200  # in a row: a model holds on to every term that it has evaluated
@@ -154,29 +153,39 @@ class Solver:
         self, given: dict[Term, Value], assumptions: list[Term], wants_reason: bool
     ) -> tuple[Verdict, list[Term]]:
         is_open = self.races and not (given or wants_reason or self._is_watched())
-        mask = self._stack.symbols() | symbols_in(assumptions)
-        template = (
-            self._template(assumptions) if is_open and mask & _TEMPLATE == _TEMPLATE else None
-        )
-        has_arithmetic = mask & _WORD_PRODUCTS != 0 or mask & _WORD_GAME == _WORD_GAME
-        if template is None and not (is_open and has_arithmetic):
+        turns = self._other_turns(assumptions) if is_open else []
+        if not turns:
             return self._play(given, assumptions, wants_reason)
-        from qsma.solver.race import Turn, game_turn, race  # for a quick start
+        from qsma.solver.race import race  # for a quick start
 
-        turns = [game_turn(lambda: self._play({}, assumptions, False), weight=3)]
-        if template is not None:
-            from qsma.solver.templates.schedule import turns_for  # for a quick start
+        is_steady = (self._stack.symbols() | symbols_in(assumptions)) & PRODUCT.symbols == 0
+        return race(
+            self.table, self.options, lambda: self._play({}, assumptions, False), turns, is_steady
+        )
 
-            turns += turns_for(template, self.options, self._new_root)
-        else:
-            turns[0].patience = 0  # blasting a large formula is one long step
-            turns.append(Turn(lambda: self._over_integers(assumptions), weight=6, delay=6))
-        return race(self.table, self.options, turns)
+    def _other_turns(self, assumptions: list[Term]) -> list[Turn]:
+        """The methods that apply to this check, besides the game."""
+        table, mask = self.table, self._stack.symbols() | symbols_in(assumptions)
+        if mask & _TEMPLATE == _TEMPLATE:
+            from qsma.solver.templates.template import template_of  # for a quick start
 
-    def _over_integers(self, assumptions: list[Term]) -> Method:
-        from qsma.solver.over_integers import OverIntegers  # for a quick start
+            template = template_of(table, self._formulas(assumptions))
+            if template is not None:
+                from qsma.solver.templates.schedule import template_turns  # for a quick start
 
-        return OverIntegers(self._stack, assumptions, self._new_root)
+                return template_turns(template, self.options, self._new_root)
+        if mask & _WORD_PRODUCTS != 0 or mask & _WORD_GAME == _WORD_GAME:
+            from qsma.solver.over_integers import integer_turns  # for a quick start
+
+            return integer_turns(
+                table, lambda: self._formulas(assumptions), self.options, self._new_root
+            )
+        return []
+
+    def _formulas(self, assumptions: list[Term]) -> list[tuple[Term, bool]]:
+        """Each with whether cores name it."""
+        formulas = [(each.formula, each.tracked) for each in self._stack.assertions]
+        return formulas + [(each, True) for each in assumptions]
 
     def _play(
         self, given: dict[Term, Value], assumptions: list[Term], wants_reason: bool
@@ -190,16 +199,6 @@ class Solver:
             raise
         self._root = root
         return verdict, root.core
-
-    def _template(self, assumptions: list[Term]) -> Template | None:
-        """The check as a search for coefficients, if it is one."""
-        from qsma.solver.templates.template import Template  # for a quick start
-
-        template = Template(self.table)
-        formulas = [(each.formula, each.tracked) for each in self._stack.assertions]
-        formulas += [(each, True) for each in assumptions]
-        is_one = all(template.add(formula, is_tracked) for formula, is_tracked in formulas)
-        return template if is_one and template.has_coefficients() else None
 
     def _is_watched(self) -> bool:
         """Whether someone wants to see a game."""

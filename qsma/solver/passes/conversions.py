@@ -27,7 +27,7 @@ _NARROWEST_PRODUCT: Final = 12  # below this width, bits are quick enough
 class Conversions(Pass):
     """If it `converts_products`, they count as conversions, and the integers may be nonlinear."""
 
-    def __init__(self, table: TermTable, converts_products: bool) -> None:
+    def __init__(self, table: TermTable, converts_products: bool = False) -> None:
         super().__init__(table)
         self._converts_products = converts_products
         self._signed: set[Term] = set()  # the variables whose integers lie around zero
@@ -46,6 +46,12 @@ class Conversions(Pass):
             return False
         known.update(plan)
         return True
+
+    def has_products(self) -> bool:
+        """Whether a wide word that is multiplied, if only by a constant, becomes an integer."""
+        return any(
+            is_integer and _multiplies(word) for word, is_integer in self._is_integer.items()
+        )
 
     def rewrite(self, formula: Term) -> Term:
         table, blaster = self.table, IntBlaster(self.table)
@@ -114,12 +120,6 @@ class Conversions(Pass):
         else:
             return blaster.atom(cast(Word, term))
         return term
-
-
-def has_arithmetic(table: TermTable, formulas: list[Term]) -> bool:
-    """Whether `converts_products` would make integers of a wide word that is multiplied."""
-    plan = _plan(subterms(table, formulas), [], True)
-    return any(plan[word] and _multiplies(word) for word in plan)
 
 
 def _plan(terms: list[Term], assigned: list[Term], converts_products: bool) -> dict[Term, bool]:

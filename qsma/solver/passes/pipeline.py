@@ -36,12 +36,11 @@ class Pipeline:
         self._results: dict[Term, Term] = {}
         self._table = table
         self._conversions: Conversions | None = None  # the first pass, once a formula needs it
-        self.converts_products = False  # see `Conversions`; to be set before the first formula
         self._has_words = False  # the last pass but one is there, once a formula needs it
 
     def needs_plan(self, mask: int) -> bool:
         """Whether `plan` must be called before a check of formulas with these symbols."""
-        return self._conversions is not None or self.converts_products or mask & _CONVERSIONS != 0
+        return self._conversions is not None or mask & _CONVERSIONS != 0
 
     def plan(self, formulas: list[Term], assignment: dict[Term, Value]) -> bool:
         """See all the formulas of a check. Return False if earlier results no longer hold."""
@@ -49,7 +48,7 @@ class Pipeline:
 
         conversions, holds = self._conversions, self._conversions is not None
         if conversions is None:
-            conversions = self._conversions = Conversions(self._table, self.converts_products)
+            conversions = self._conversions = Conversions(self._table)
             self._passes.insert(0, conversions)
         if conversions.plan(formulas, assignment) and holds:
             return True

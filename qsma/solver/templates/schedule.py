@@ -17,7 +17,7 @@ from qsma.solver.templates.template import Template
 _WEIGHTS: Final = [Rational(1), Rational(2), Rational(1, 2), Rational(64), Rational(1, 64)]
 
 
-def turns_for(
+def template_turns(
     template: Template, options: Options, new_root: Callable[[Stack], Root]
 ) -> list[Turn]:
     """Small certificates come first, as they are soon found or ruled out."""

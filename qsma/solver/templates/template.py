@@ -77,3 +77,10 @@ class Template:
             return negate(self.requirements[block].proxy)
 
         return QuantifierRewriter(self.table, replace).rewrite(formula)
+
+
+def template_of(table: TermTable, formulas: list[tuple[Term, bool]]) -> Template | None:
+    """The formulas as a search for coefficients, if they are one. Some are tracked, for cores."""
+    template = Template(table)
+    is_one = all(template.add(formula, is_tracked) for formula, is_tracked in formulas)
+    return template if is_one and template.has_coefficients() else None

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from mcsat.core.projector import Projector
 from mcsat.core.theory import Host
-from mcsat.hints import cast, final
-from mcsat.terms.boolean import negate
+from mcsat.hints import final
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
-from mcsat.terms.term import Term, Value
+from mcsat.terms.term import Term
 from mcsat.terms.words import width_of
 from mcsat.theories.bitvectors.projection import CubeProjection
 
@@ -36,16 +35,3 @@ class WordProjector(Projector):
         projection = CubeProjection(self.host.table, cube, model, False)
         projection.eliminate(variables, False)
         return projection.solution()
-
-    def extremum(self, variable: Term, cube: list[Term], model: Model, upward: bool) -> Value:
-        """As an unsigned number, by bisection."""
-        search = self.host.subproblem()
-        best, limit = cast(int, model.value(variable)), (1 << width_of(variable)) if upward else -1
-        while abs(limit - best) > 1:
-            middle = (best + limit) // 2
-            found = search.solve([*cube, negate(self.beyond(variable, middle, not upward))])
-            if found is None:
-                limit = middle
-            else:
-                best = cast(int, found.value(variable))
-        return best
