@@ -22,6 +22,7 @@ class Setup:
     sweep_interval: int = 0
     turn: int = 20_000
     only_method: int = 0
+    eager_width: int = 5
     self_check: bool = True
 
     def solver(self) -> Solver:
@@ -34,6 +35,7 @@ class Setup:
         options.sweep_interval = self.sweep_interval
         options.turn = self.turn
         options.only_method = self.only_method
+        options.eager_width = self.eager_width
         return Solver(TermTable(), options, self.algorithm)
 
     def load(self, script: str, timeout: float | None = None) -> Context:
@@ -56,4 +58,5 @@ def random_setup(random: Random) -> Setup:
         tolerated_garbage=random.choice([-(10**6), 0, 20, 300]),  # the first collects at each check
         sweep_interval=random.choice([1, 30, 200, 0]),
         turn=random.choice([20, 200, 20_000]),
+        eager_width=random.choice([0, 0, 5]),
     )

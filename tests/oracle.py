@@ -76,4 +76,5 @@ def stressed_options(seed=0):
     options.first_reduction = 2
     options.simplex_dimension = (1, 3, 100)[seed % 3]
     options.relevancy_size = (0, 500)[seed // 3 % 2]
+    options.eager_width = (0, 5)[seed // 6 % 2]
     return options

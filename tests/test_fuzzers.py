@@ -79,6 +79,7 @@ def run(name, count, folder, fault="", options=(), start=""):
     [
         ("formulas", 60, ["agreed on sat", "agreed on unsat", "certified", "eliminated"]),
         ("polynomials", 60, ["sat", "unsat", "optima", "eliminations"]),
+        ("words", 40, ["agreed on sat", "agreed on unsat", "eliminations", "interpolants"]),
         ("incremental", 9, ["on a pipe", "through the API", "interpolants", "values"]),
         ("long_scripts", 25, ["agreed on unsat", "eliminations", "optima", "qsma gave up"]),
         pytest.param("smtlib_reader", 300, ["error replies", "other replies"], marks=guided),
@@ -86,7 +87,9 @@ def run(name, count, folder, fault="", options=(), start=""):
     ],
 )
 def test_a_short_run_finds_nothing(name, count, exercised, tmp_path):
-    done = run(name, count, tmp_path, options=["--timeout", "0.1"] * (name == "long_scripts"))
+    done = run(
+        name, count, tmp_path, options=["--timeout", "0.1"] * (name in ("long_scripts", "words"))
+    )
     assert done.returncode == 0, done.stdout + done.stderr
     counts = dict(line.split(": ") for line in done.stdout.splitlines())
     assert (counts["cases"], counts["findings"]) == (str(count), "0")
@@ -115,12 +118,13 @@ def test_bit_vectors_are_for_formulas_only(tmp_path):
     [
         ("formulas", MISREADING, "z3", 400),
         ("polynomials", MISREPORTING.format(name="check-sat", wrong="'unsat'"), "wrongly", 3000),
+        ("words", MISREPORTING.format(name="get-qe", wrong="'true'"), "elimination", 600),
         ("incremental", SPOILING, "the core is satisfiable", 400),
         ("incremental", FORGETTING, "z3 refutes the model", 200),
         pytest.param("smtlib_reader", CRASHING, "ZeroDivisionError", 40, marks=guided),
         pytest.param("certificate_reader", TRUSTING, "wrong answer", 900, marks=guided),
     ],
-    ids=["formulas", "polynomials", "pipe", "api", "smtlib", "certificate"],
+    ids=["formulas", "polynomials", "words", "pipe", "api", "smtlib", "certificate"],
 )
 def test_a_fault_is_found_shrunk_and_saved(name, fault, complaint, longest, tmp_path):
     done = run(name, 200, tmp_path, fault)

@@ -63,7 +63,7 @@ class Options:
         self.sweep_interval = 0  # new terms between sweeps of the table; 0 lets the table choose
         self.relevancy_size = 500  # from this many slots on, irrelevant ones are not decided
         self.simplex_dimension = 5  # from this many unassumed reals on, use the simplex
-        self.eager_width = 5  # wider multipliers and dividers are blasted only on demand
+        self.eager_width = 5  # up to this width, words are left to their bits, even in products
         self.turn = 20_000  # steps; the unit of time for methods and helpers that take turns
         self.only_method = 0  # unless 0, the one method for products: see `arithmetic.methods`
         self.gives_up_soon = False  # once the patterns of the quantifiers match no more

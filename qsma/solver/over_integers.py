@@ -27,7 +27,7 @@ def integer_turns(
     new_root: Callable[[Stack], Root],
 ) -> list[Turn]:
     """They start late, so an easy check does not pay for the translation."""
-    translation = cache(lambda: _Translation(table, formulas()))
+    translation = cache(lambda: _Translation(table, formulas(), options))
     return [
         Turn(lambda: _Translated(translation(), partial(_Game, new_root)), weight=8, delay=6),
         Turn(
@@ -40,11 +40,12 @@ def integer_turns(
 
 @final
 class _Translation:
-    def __init__(self, table: TermTable, formulas: Formulas) -> None:
+    def __init__(self, table: TermTable, formulas: Formulas, options: Options) -> None:
         from qsma.solver.passes.conversions import Conversions  # for a quick start
 
         self.table = table
-        self.conversions = Conversions(table, converts_products=True)
+        # Up to about twice the width that is blasted at once, bits are quick enough.
+        self.conversions = Conversions(table, products_from=2 * options.eager_width + 2)
         self.conversions.plan([formula for formula, _ in formulas], {})
         self.formulas: Formulas = []  # none, if no product would become one of integers
         self.tracked: dict[Term, Term] = {}  # the originals

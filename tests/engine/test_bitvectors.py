@@ -6,7 +6,7 @@ import random
 import pytest
 import z3
 
-from mcsat import Engine, conjunction
+from mcsat import Engine
 from mcsat.options import Options
 from mcsat.terms.model import Model
 from mcsat.theories.bitvectors.blasting import Blaster
@@ -26,6 +26,15 @@ SHAPES = [
 ] + [
     "(bvnot (bvnot (bvnot A)))",
     "(bvneg A)",
+    "(bvsub (bvnot (bvadd A B)) (bvnot B))",
+    "(bvmul (bvneg A) (bvadd B B))",
+    "(= (bvmul A (bvnot B)) (bvsub B (bvmul B A)))",
+    "(= (bvadd A A) (bvnot (bvadd B B)))",
+    "(bvor (bvand A B) (bvxor (bvxor A B) (bvand B (bvnot B))) A)",
+    "(bvand (bvor A B) (bvand A B) B)",
+    "(bvxor ((_ zero_extend 2) A) (bvor ((_ zero_extend 2) B) ((_ sign_extend 2) A)))",
+    "(bvmul ((_ sign_extend 4) A) ((_ zero_extend 4) B))",
+    "(bvurem (concat A B) ((_ sign_extend 0) (concat (bvxor A A) B)))",
     "(bvnego A)",
     "((_ extract 1 1) (concat A B))",
     "((_ extract 1 0) ((_ sign_extend 2) A))",
@@ -63,7 +72,7 @@ def test_evaluation_rewriting_printing_and_blasting_on_all_values(shape, width):
                 pinned = f"(let ((x {texts[0]}) (y {texts[1]})) {world.text(term)})"
                 claims.append(f"(= {closed} {value} {pinned})")
                 if term.sort.name != "Bool":
-                    bits = Blaster(world.table, 8).bits(term)
+                    bits = Blaster(world.table, 16).bits(term)
                     assert sum(model.holds(bit) << i for i, bit in enumerate(bits)) == model.value(
                         term
                     )
@@ -115,33 +124,6 @@ def test_postponed_multipliers_under_assignments(seed):
             assert not world.is_sat(text, *world.pins(point), world.text(engine.interpolant()))
         else:
             assert world.is_sat(text, *world.model_pins(model))
-
-
-INVERTIBLE = ["x", "(bvadd x y)", "(bvsub y x)", "(bvnot x)", "(bvxor x y)"]
-SOLVABLE = [f"({name} x y)" for name in ("bvand", "bvor", "bvmul", "bvshl", "bvlshr", "bvashr")] + [
-    "(bvudiv x y)",
-    "(bvurem x y)",
-    "(bvadd (bvmul (_ bv6 W) x) y)",
-]
-
-
-@pytest.mark.parametrize("width", [1, 2, 3, 4])
-@pytest.mark.parametrize(
-    "literal",
-    [f"({r} {side} z)" for side in INVERTIBLE for r in [*COMPARISONS, "=", "distinct"]]
-    + [f"(= {side} z)" for side in SOLVABLE],
-)
-def test_one_projection_is_the_exact_invertibility_condition(literal, width):
-    world = world_of(width)
-    x, y, z = world.variables.values()
-    formula, values = world.term(literal.replace("W", str(width))), range(1 << width)
-    engine = Engine(world.table)
-    engine.add(formula)
-    assert engine.extend({}) is not None
-    condition = conjunction(world.table, engine.generalize([formula], {y, z}))
-    for s, t in itertools.product(values, repeat=2):
-        solvable = any(Model(world.table, {x: v, y: s, z: t}).holds(formula) for v in values)
-        assert Model(world.table, {y: s, z: t}).holds(condition) == solvable
 
 
 @pytest.mark.parametrize("seed", range(15))

@@ -296,9 +296,19 @@ def _bitwise(table: TermTable, operator: Operator, a: Term, b: Term) -> Term | N
             return outer.args[1 - outer.args.index(other)] if operator is BVXOR else outer
         if operator is not BVXOR and outer.operator in (BVAND, BVOR) and other in outer.args:
             return other
+    if _is_zero_extension(a) and not _is_zero_extension(a.args[1]):  # as C promotes its operands
+        inner = width_of(a.args[1])
+        is_alike = _is_zero_extension(b) and width_of(b.args[1]) == inner
+        if is_alike or (value is not None and (operator is BVAND or value >> inner == 0)):
+            low = apply(table, operator, a.args[1], extract(table, b, 0, inner))
+            return extend(table, low, width, False)
     if a.operator is operator and value is not None and constant_value(a.args[1]) is not None:
         return apply(table, operator, a.args[0], apply(table, operator, a.args[1], b))
     return None
+
+
+def _is_zero_extension(term: Term) -> bool:
+    return term.operator is CONCAT and constant_value(term.args[0]) == 0
 
 
 def _slice(table: TermTable, operator: Operator, term: Term, low: int, width: int) -> Term:

@@ -6,7 +6,7 @@ is linear (*int-blasting*). Otherwise they stay, and each conversion is written 
 
 from __future__ import annotations
 
-from mcsat.hints import Final, cast, final
+from mcsat.hints import cast, final
 from mcsat.terms import word_rewriting, words
 from mcsat.terms.boolean import Ite, conjunction, ite
 from mcsat.terms.conversions import Natural, Wrapped
@@ -20,16 +20,15 @@ from mcsat.terms.words import Word, constant_value, width_of
 from qsma.solver.passes.base import Pass
 from qsma.solver.passes.int_blasting import Image, IntBlaster, is_linear
 
-_NARROWEST_PRODUCT: Final = 12  # below this width, bits are quick enough
-
 
 @final
 class Conversions(Pass):
-    """If it `converts_products`, they count as conversions, and the integers may be nonlinear."""
+    """Unless `products_from` is 0, a product of that width or more counts as a conversion, and
+    the integers may be nonlinear."""
 
-    def __init__(self, table: TermTable, converts_products: bool = False) -> None:
+    def __init__(self, table: TermTable, products_from: int = 0) -> None:
         super().__init__(table)
-        self._converts_products = converts_products
+        self._products_from = products_from
         self._signed: set[Term] = set()  # the variables whose integers lie around zero
         self._is_integer: dict[Term, bool] = {}  # for each bit-vector term so far but constants
         self._integers: dict[Term, Image] = {}  # for the variables that became integers
@@ -37,8 +36,8 @@ class Conversions(Pass):
     def plan(self, formulas: list[Term], assignment: dict[Term, Value]) -> bool:
         """Choose what becomes an integer. Return False if earlier results no longer hold."""
         terms = subterms(self.table, formulas + list(assignment))
-        plan = _plan(terms, list(assignment), self._converts_products)
-        self._signed = _signed_variables(terms) if self._converts_products else set()
+        plan = _plan(terms, list(assignment), self._products_from)
+        self._signed = _signed_variables(terms) if self._products_from else set()
         known = self._is_integer
         holds = all(known.get(term, choice) == choice for term, choice in plan.items())
         if not holds or len(known) > 2 * len(terms) + 1000:  # most is then of popped formulas
@@ -50,7 +49,8 @@ class Conversions(Pass):
     def has_products(self) -> bool:
         """Whether a wide word that is multiplied, if only by a constant, becomes an integer."""
         return any(
-            is_integer and _multiplies(word) for word, is_integer in self._is_integer.items()
+            is_integer and _multiplies(word, self._products_from)
+            for word, is_integer in self._is_integer.items()
         )
 
     def rewrite(self, formula: Term) -> Term:
@@ -122,7 +122,7 @@ class Conversions(Pass):
         return term
 
 
-def _plan(terms: list[Term], assigned: list[Term], converts_products: bool) -> dict[Term, bool]:
+def _plan(terms: list[Term], assigned: list[Term], products_from: int) -> dict[Term, bool]:
     """For each word but the constants, whether it becomes an integer."""
     neighbours: dict[Term, list[Term]] = {}
     converted: list[Term] = []
@@ -132,8 +132,8 @@ def _plan(terms: list[Term], assigned: list[Term], converts_products: bool) -> d
         for each in group:
             neighbours.setdefault(each, []).append(group[0])
             neighbours[group[0]].append(each)
-        is_product = converts_products and term.operator in words.MULTIPLICATIVE
-        if isinstance(term, (Natural, Wrapped)) or (converts_products and _multiplies(term)):
+        is_product = products_from > 0 and term.operator in words.MULTIPLICATIVE
+        if isinstance(term, (Natural, Wrapped)) or _multiplies(term, products_from):
             converted += group
         elif not is_product and not is_linear(term):
             fixed += group
@@ -141,8 +141,8 @@ def _plan(terms: list[Term], assigned: list[Term], converts_products: bool) -> d
     return {term: term in integers for term in neighbours}
 
 
-def _multiplies(term: Term) -> bool:
-    if not isinstance(term, Word) or term.width < _NARROWEST_PRODUCT:
+def _multiplies(term: Term, least_width: int) -> bool:
+    if not isinstance(term, Word) or not 0 < least_width <= term.width:
         return False
     if term.operator is words.BVSUM:
         return any(abs(words.signed(weight, term.width)) > 1 for weight in term.numbers[:-1])

@@ -19,6 +19,7 @@ from mcsat.theories.bitvectors.conditions import condition, free_bits, is_full, 
 # A polarity is a set of these bits.
 _POSITIVE: Final = 1
 _NEGATIVE: Final = 2
+_LONGEST_PATH: Final = 5  # operators above a variable that one round looks at
 
 
 @final
@@ -59,7 +60,7 @@ class Unconstrained:
 
     def _simplify(self, variable: Term) -> None:
         table, path = self._table, [variable]  # from the highest term that owns it, down
-        while len(self._parents.get(path[0], [])) == 1:
+        while len(self._parents.get(path[0], [])) == 1 and len(path) <= _LONGEST_PATH:
             parent = self._parents[path[0]][0]
             if not isinstance(parent, Word) or parent in self._inner or parent in self._above:
                 break

@@ -62,7 +62,7 @@ def condition(table: TermTable, literal: Term, path: list[Term]) -> Term | None:
 def free_bits(table: TermTable, path: list[Term]) -> tuple[Term, Term] | None:
     """A mask, and bits outside it, such that the image is every word that has those bits."""
     mask = constant(table, -1, width_of(path[-1]))
-    member = constant(table, 0, width_of(path[-1]))  # the value where the variable is 0
+    member = constant(table, 0, width_of(path[-1]))  # of the image
     for index in range(len(path) - 2, -1, -1):
         word = path[index]
         if not isinstance(word, Word):
@@ -72,7 +72,8 @@ def free_bits(table: TermTable, path: list[Term]) -> tuple[Term, Term] | None:
         if found is None:
             return None
         args = [member if arg is path[index + 1] else arg for arg in word.args]
-        mask, member = found, word.rebuild(table, args)
+        mask = found
+        member = constant(table, 0, word.width) if is_full(mask) else word.rebuild(table, args)
     return mask, apply(table, words.BVAND, member, complement(table, mask))
 
 

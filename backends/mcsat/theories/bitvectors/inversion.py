@@ -6,7 +6,7 @@ a guess, which is sound since the caller tries it in the model.
 
 from __future__ import annotations
 
-from mcsat.hints import cast, final
+from mcsat.hints import Final, cast, final
 from mcsat.terms import words
 from mcsat.terms.boolean import atom_of
 from mcsat.terms.model import Model
@@ -25,27 +25,30 @@ from mcsat.terms.word_rewriting import (
 )
 from mcsat.terms.words import Word, width_of
 
+_MOST_RUNS: Final = 6  # of equal bits, in a weight of a term that is only a guess
+
 
 @final
 class Inversion:
     """For one variable, and literals that are true in a model."""
 
     def __init__(self, table: TermTable, variable: Term, literals: list[Term], model: Model):
-        self.terms = subterms(table, literals)
+        self.is_multiplied = False  # the variable is in a product or a quotient, or has a weight
         self._table = table
         self._variable = variable
         self._model = model
         self._dependent = {variable}  # the terms in which the variable occurs
         self._bitwise = {variable}  # those in which each bit depends on the same bit of it alone
-        for term in self.terms:
+        for term in subterms(table, literals):
             inner = [arg for arg in term.args if arg in self._dependent]
             if inner:
                 self._dependent.add(term)
                 if term.operator in words.BITWISE and self._bitwise.issuperset(inner):
                     self._bitwise.add(term)
-
-    def has_variable(self, term: Term) -> bool:
-        return term in self._dependent
+                if term.operator is words.BVSUM:
+                    weight = cast(Word, term).numbers[term.args.index(inner[0])]
+                    self.is_multiplied |= abs(words.signed(weight, width_of(term))) > 1
+                self.is_multiplied |= term.operator in words.MULTIPLICATIVE
 
     def only_path(self, literal: Term) -> list[Term]:
         """The terms from a side of the atom down to the variable, if it occurs just once."""
@@ -84,9 +87,13 @@ class Inversion:
             else:
                 target = complement(table, other) if extreme else shifted(table, other, 1)
             term = self._inverse(atom.args[side], target)
-            if term is not None:
+            if term is not None and (literal.operator is words.BVEQUAL or not _is_dense(term)):
                 found.append(term)
         return found
+
+    def forces_bits(self, literal: Term) -> bool:
+        """Whether `forced_bits` says all that the literal does of the variable."""
+        return self._mismatch(literal) is not None
 
     def forced_bits(self, literals: list[Term]) -> tuple[Term, Term]:
         """Masks of the bits that bitwise equations, and equations on slices, set and clear."""
@@ -188,3 +195,10 @@ def undo(table: TermTable, word: Word, place: int, t: Term) -> Term | None:
         return back
     sign = apply(table, words.BVAND, t, constant(table, 1 << (width - 1), width))
     return apply(table, words.BVOR, back, sign)
+
+
+def _is_dense(term: Term) -> bool:
+    """Whether it has a weight such as the inverse of 3, whose circuit is a whole multiplier."""
+    if not isinstance(term, Word) or term.operator is not words.BVSUM:
+        return False
+    return any((weight ^ weight >> 1).bit_count() > _MOST_RUNS for weight in term.numbers[:-1])

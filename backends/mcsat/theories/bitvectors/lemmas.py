@@ -72,7 +72,7 @@ def _quotient(table: TermTable, a: Term, b: Term, q: Term, width: int) -> list[l
         [negate(is_small), equal(table, q, zero)],
         [is_small, negate(equal(table, q, zero))],
         [is_small, negate(below(table, half, b)), equal(table, q, one)],
-        [below(table, half, b), below(table, one, q)],
+        [by_zero, below(table, half, b), below(table, one, q)],
     ]
 
 

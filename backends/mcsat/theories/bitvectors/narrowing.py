@@ -36,7 +36,7 @@ class Narrowing(Theory):
         for variable in variables:
             size = width_of(variable)
             bits: list[Term] = [build(table, BIT, [variable], [i], 0) for i in range(size)]
-            for place, width in enumerate(_WIDTHS if size > _WIDTHS[-1] else []):
+            for place, width in enumerate([each for each in _WIDTHS if each < size]):
                 copies = [iff(table, bits[i - 1], bits[i]) for i in range(width, size)]
                 self.host.split(conjunction(table, copies))
                 self._fits[place].append(self.host.derive(conjunction(table, copies)))

@@ -7,10 +7,10 @@ from mcsat.hints import Final, Iterator, final
 from mcsat.terms.boolean import conjuncts
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
-from mcsat.terms.term import Term, TermTable, Variable, symbols_in
+from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import back_substitute, substitute_all, subterms
 from mcsat.terms.word_rewriting import apply, complement, linear, minus
-from mcsat.terms.words import BVAND, BVEQUAL, BVOR, NONLINEAR_WORDS, constant_value, width_of
+from mcsat.terms.words import BVAND, BVEQUAL, BVOR, constant_value, width_of
 from mcsat.theories.bitvectors.conditions import condition
 from mcsat.theories.bitvectors.inversion import Inversion
 
@@ -77,11 +77,12 @@ class CubeProjection:
         others = [each for each in involved if each.operator is not BVEQUAL][:_MOST_TRIED]
         ones, zeros = inversion.forced_bits(involved)
         is_masked = constant_value(ones) != 0 or constant_value(zeros) != 0
-        if is_masked and not any(variable in each.unknowns() for each in equations):
-            yield ones
         for literal in equations:
-            yield from inversion.solutions(literal, False)
-        if not (self._cautious and symbols_in(involved) & NONLINEAR_WORDS):
+            if variable in literal.unknowns() or not inversion.forces_bits(literal):
+                yield from inversion.solutions(literal, False)
+        if is_masked:
+            yield ones
+        if not (self._cautious and inversion.is_multiplied):
             for extreme in (True, False):
                 for literal in others:
                     for term in inversion.solutions(literal, extreme):

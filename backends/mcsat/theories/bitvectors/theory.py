@@ -5,13 +5,13 @@ from __future__ import annotations
 from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
 from mcsat.hints import Final, cast, final
-from mcsat.terms.boolean import atom_of, iff, negate
+from mcsat.terms.boolean import atom_of, disjuncts, iff, negate
 from mcsat.terms.functions import Application
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import subterms, subterms_where
-from mcsat.terms.words import BIT, BVEQUAL, Word
+from mcsat.terms.words import BIT, BVEQUAL, Word, width_of
 from mcsat.theories.bitvectors.blasting import Blaster
 from mcsat.theories.bitvectors.narrowing import Narrowing
 from mcsat.theories.bitvectors.refinement import Refinement
@@ -122,7 +122,8 @@ class BitVectors(Theory):
         return False
 
     def is_narrow(self, clause: Term) -> bool:
-        return clause.symbols & BIT.symbols != 0
+        bits = [atom_of(each) for each in disjuncts(clause) if atom_of(each).operator is BIT]
+        return any(width_of(bit.args[0]) > self.host.options.eager_width for bit in bits)
 
     def value(self, slot: Slot) -> Value:
         return _number(self._bits[slot.term])
