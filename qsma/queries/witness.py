@@ -36,6 +36,7 @@ from qsma.solver.solver import Solver
 
 _Strategy = dict[Variable, Term]
 _MOST_NUMERALS: Final = 100  # cases in which one stands in for a root; these might never end
+_RESTATING_STEPS: Final = 1_000_000
 
 
 @final
@@ -127,8 +128,27 @@ def _synthesize(solver: Solver, claim: Claim, body: Term) -> Synthesis:
         terms.update(result)
     for y in claim.outputs:
         if y in defined:
-            terms[y] = substitute(table, defined[y], dict(terms.items()))
+            terms[y] = _restated(solver, y, substitute(table, defined[y], dict(terms.items())))
     return Synthesis(terms, None)
+
+
+def _restated(solver: Solver, output: Variable, term: Term) -> Term:
+    """A word that is defined by cases over wider ones may have a shorter term in its own width."""
+    table, width = solver.table, width_of(output)
+    parts = subterms(table, [term]) if width and term.branching else []
+    if all(width_of(part) <= width for part in parts) or not _is_over_words(table, [term]):
+        return term
+    from qsma.queries.word_witness import learnt_witness  # for a quick start
+
+    goal, found = output.sort.equal(table, output, term), [term]
+
+    def learn() -> None:
+        respond = _Responder(solver, goal, [output]).respond
+        learnt = learnt_witness(solver, TRUE, goal, [output], respond)
+        found.extend(learnt.values() if isinstance(learnt, dict) else [])
+
+    table.budget.within(_RESTATING_STEPS, learn)
+    return min(found, key=lambda each: len(subterms(table, [each])))
 
 
 @final
@@ -154,7 +174,7 @@ class _Responder:
 
 def _is_over_words(table: TermTable, formulas: list[Term]) -> bool:
     terms = subterms(table, formulas)
-    return all((width_of(term) or term.sort is BOOL) and not term.quantified for term in terms)
+    return all(width_of(term) or term.sort is BOOL for term in terms)
 
 
 def _synthesize_part(

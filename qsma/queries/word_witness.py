@@ -7,18 +7,20 @@ tell their cases apart. The solver then proves the result, or supplies another s
 
 from __future__ import annotations
 
-from itertools import permutations
+from functools import partial
+from itertools import combinations, permutations
 from random import Random
 
 from mcsat.hints import Callable, Final, final
 from mcsat.terms import words
-from mcsat.terms.boolean import BOOL, Not, conjunction, ite, negate
+from mcsat.terms.boolean import BOOL, Not, conjunction, iff, ite, negate
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
-from mcsat.terms.walk import substitute, subterms, subterms_where
+from mcsat.terms.walk import QuantifierRewriter, substitute, subterms, subterms_where
 from mcsat.terms.word_rewriting import apply, constant
 from mcsat.terms.words import Word, width_of
+from qsma.queries.elimination import eliminate
 from qsma.queries.word_terms import by_size, leaves
 from qsma.solver.solver import Solver
 
@@ -26,6 +28,7 @@ _Strategy = dict[Variable, Term]
 Respond = Callable[[Model], tuple[Term, _Strategy] | None]
 
 _RANDOM_SAMPLES: Final = 24
+_STEPS: Final = 1_000_000  # for inner quantifiers
 _MOST_ROUNDS: Final = 40
 _MOST_CASES: Final = 8
 _FEW_CASES: Final = 3  # with more, larger terms are enumerated
@@ -47,7 +50,15 @@ def learnt_witness(
     solver: Solver, premise: Term, goal: Term, outputs: list[Variable], respond: Respond
 ) -> _Strategy | Model | None:
     """Terms for the outputs; or inputs for which there are none; or None if few cases won't do."""
-    table, learner = solver.table, _Learner(solver.table, premise, goal, outputs)
+    table, plain = solver.table, list[Term]()
+    # Samples are judged by evaluation, for which a quantifier has to go.
+    rewriter = QuantifierRewriter(table, partial(eliminate, solver))
+    if not table.budget.within(
+        _STEPS, lambda: plain.extend(map(rewriter.rewrite, [premise, goal]))
+    ):
+        return None
+    premise, goal = plain
+    learner = _Learner(table, premise, goal, outputs)
     challenger = solver.sibling()
     challenger.add(premise)
     unanswered = learner.random_samples(Random(solver.options.seed))
@@ -201,7 +212,18 @@ class _Learner:
         usable = {literal: true for literal, true in literals.items() if not needed & ~true}
         short = {literal: true for literal, true in usable.items() if self._size(literal) < _SHORT}
         cubes = [self._excluding(left & ~case.serves, each) for each in (short, usable)]
-        return min([*filter(None, cubes), self._instance(case)], key=self._size)
+        guards = [*filter(None, cubes), self._instance(case)]
+        # Two comparisons agree, as do the signs in a test for overflow.
+        atoms = [
+            each for each in literals if self._size(each) < _SHORT and not isinstance(each, Not)
+        ]
+        for first, second in combinations(atoms, 2):
+            self._table.budget.spend(1)
+            differ = literals[first] ^ literals[second]
+            for other, true in ((second, ~differ), (negate(second), differ)):
+                if not needed & ~true and not left & true & ~case.serves:
+                    guards.append(iff(self._table, first, other))
+        return min(guards, key=self._size)
 
     def _excluding(self, admitted: int, literals: dict[Term, int]) -> Term | None:
         """A conjunction of some of the literals that none of these samples satisfies."""
@@ -229,14 +251,16 @@ class _Learner:
 
 
 def _own_size(term: Term) -> int:
-    """Roughly the characters that it adds to its arguments, but the same at most widths."""
-    if not isinstance(term, Word) or term.operator is not words.BVSUM:
+    """Roughly the characters that it adds to its arguments, if no word is narrower than 64 bits."""
+    if not isinstance(term, Word):
         return 2 if isinstance(term, (Variable, Not)) else 8
-    numeral = 18 if term.width % 4 == 0 else 60  # in hexadecimal, or in binary
-    weights = [each for each in term.numbers[:-1] if 1 < each < (1 << term.width) - 1]
-    return 6 * len(term.args) + numeral * (
-        len(weights) + int(term.numbers[-1] != 0 or not term.args)
-    )
+    if term.operator is not words.BVSUM:
+        return 18 if term.operator in (words.EXTRACT, words.SIGN_EXTEND) else 8
+    width = max(term.width, 64)
+    numeral = 2 + (width // 4 if term.width % 4 == 0 else width)
+    numerals = [each for each in term.numbers[:-1] if 1 < each < (1 << term.width) - 1]
+    numerals += term.numbers[-1:] if term.numbers[-1] or not term.args else []
+    return 6 * len(term.args) + numeral * len(numerals)
 
 
 def _union(cases: list[_Case]) -> int:

@@ -11,7 +11,8 @@ from functools import cache, partial
 from mcsat.hints import Callable, final
 from mcsat.limits import Paused
 from mcsat.options import Options
-from mcsat.terms.term import Term, TermTable
+from mcsat.terms.term import Term, TermTable, symbols_in
+from mcsat.terms.words import NONLINEAR_WORDS
 from qsma.game.game import Verdict
 from qsma.solver.race import Method, Turn
 from qsma.solver.root import Root
@@ -41,18 +42,26 @@ def integer_turns(
 @final
 class _Translation:
     def __init__(self, table: TermTable, formulas: Formulas, options: Options) -> None:
+        from qsma.solver.passes.bit_abstraction import BitAbstraction  # for a quick start
         from qsma.solver.passes.conversions import Conversions  # for a quick start
 
+        originals = relaxed = [formula for formula, _ in formulas]
         self.table = table
+        self.abstraction = BitAbstraction(table, originals)
+        if symbols_in(originals) & NONLINEAR_WORDS:  # else bits will do better than a relaxation
+            relaxed = [self.abstraction.rewrite(formula) for formula in originals]
+        facts = self.abstraction.facts
         # Up to about twice the width that is blasted at once, bits are quick enough.
         self.conversions = Conversions(table, products_from=2 * options.eager_width + 2)
-        self.conversions.plan([formula for formula, _ in formulas], {})
+        self.conversions.plan(relaxed + facts, {})
         self.formulas: Formulas = []  # none, if no product would become one of integers
         self.tracked: dict[Term, Term] = {}  # the originals
-        for formula, is_tracked in formulas if self.conversions.has_products() else []:
-            self.formulas.append((self.conversions.rewrite(formula), is_tracked))
-            if is_tracked:
-                self.tracked[self.formulas[-1][0]] = formula
+        if self.conversions.has_products():
+            self.formulas = [(self.conversions.rewrite(fact), False) for fact in facts]
+            for formula, (original, is_tracked) in zip(relaxed, formulas, strict=True):
+                self.formulas.append((self.conversions.rewrite(formula), is_tracked))
+                if is_tracked:
+                    self.tracked[self.formulas[-1][0]] = original
 
 
 @final
@@ -72,7 +81,8 @@ class _Translated(Method):
         self.core = [self._translation.tracked[each] for each in self._method.core]
         if verdict is not None and verdict.model is not None:
             verdict.model = self._translation.conversions.restore(verdict.model)
-        return verdict
+            self.is_exhausted = not self._translation.abstraction.is_exact(verdict.model)
+        return None if self.is_exhausted else verdict
 
 
 @final

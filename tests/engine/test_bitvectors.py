@@ -26,6 +26,7 @@ SHAPES = [
 ] + [
     "(bvnot (bvnot (bvnot A)))",
     "(bvneg A)",
+    "((_ extract 1 0) (bvsub ((_ sign_extend 1) A) (bvnot ((_ zero_extend 1) B))))",
     "(bvsub (bvnot (bvadd A B)) (bvnot B))",
     "(bvmul (bvneg A) (bvadd B B))",
     "(= (bvmul A (bvnot B)) (bvsub B (bvmul B A)))",

@@ -25,6 +25,13 @@ WITNESSED = {
     "saturating sum": "(and (bvuge m a) (bvule (bvsub m a) b) (or (= (bvsub m a) b) (= m {ones})))",
     "signed saturating sum": f"(let ((s {WIDE}) (n ((_ sign_extend 1) m))) (or (= n s)"
     " (and (= m (bvnot {least})) (bvsgt s n)) (and (= m {least}) (bvslt s n))))",
+    "signed overflow": "(ite (bvsaddo a b) (= m (ite (bvslt a {0}) {least} (bvnot {least})))"
+    " (= m (bvadd a b)))",
+    "greatest lower bound": "(and (bvule m a) (bvule m b)"
+    " (forall ((k (_ BitVec {width}))) (=> (and (bvule k a) (bvule k b)) (bvule k m))))",
+    "defined in more bits": "(= m ((_ extract {top} 0)"
+    f" (let ((s {WIDE}) (n ((_ sign_extend 1) {{least}})))"
+    " (ite (bvslt s n) n (ite (bvsgt s (bvnot n)) (bvnot n) s)))))",
 }
 ELIMINATED = {
     "between": "(and (bvult a m) (bvult m b))",
@@ -40,7 +47,7 @@ ELIMINATED = {
 def problem(body, width):
     world = World("".join(f"(declare-const {n} (_ BitVec {width}))" for n in "abc"), general_oracle)
     numerals = [f"(_ bv{value} {width})" for value in (*range(16), 1 << (width - 1), 2**width - 1)]
-    body = body.format(*numerals, least=numerals[-2], ones=numerals[-1])
+    body = body.format(*numerals, least=numerals[-2], ones=numerals[-1], width=width, top=width - 1)
     return world, body, f"(exists ((m (_ BitVec {width}))) {body})"
 
 

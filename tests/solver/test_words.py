@@ -105,6 +105,7 @@ def test_int_blasting_keeps_every_value(seed):
         ["(bvule a b)", "(distinct c (_ bv0 64))", "(bvugt (bvudiv a c) (bvudiv b c))"],
         ["(distinct b (_ bv0 64))", "(not (bvumulo a b))", "(distinct (bvudiv (bvmul a b) b) a)"],
         ["(distinct (bvurem (bvsub a (bvurem a (_ bv10 64))) (_ bv10 64)) (_ bv0 64))"],
+        ["(distinct c (_ bv0 64))", "(bvugt (bvudiv (bvand a (bvxor a b)) c) (bvudiv a c))"],
     ],
 )
 def test_facts_of_arithmetic_at_64_bits_and_their_cores(texts):

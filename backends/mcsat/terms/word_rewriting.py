@@ -329,6 +329,10 @@ def _slice(table: TermTable, operator: Operator, term: Term, low: int, width: in
     if value is not None:
         value >>= low
         return constant(table, value, width) if width else BOOL.constant(table, value & 1)
+    if low == 0 and isinstance(term, Word) and term.operator is BVSUM:  # computed in more bits
+        inner = [a.args[-1] for a in term.args if a.operator in (CONCAT, SIGN_EXTEND)]
+        if len(inner) == len(term.args) and all(width_of(each) == width for each in inner):
+            return linear(table, inner, term.numbers, width)
     return term if width == width_of(term) else _shared(table, operator, [term], [low], width)
 
 
