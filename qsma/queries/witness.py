@@ -138,7 +138,7 @@ def _restated(solver: Solver, output: Variable, term: Term) -> Term:
     parts = subterms(table, [term]) if width and term.branching else []
     if all(width_of(part) <= width for part in parts) or not _is_over_words(table, [term]):
         return term
-    from qsma.queries.word_witness import learnt_witness  # for a quick start
+    from qsma.queries.word_witness import learnt_witness, text_size  # for a quick start
 
     goal, found = output.sort.equal(table, output, term), [term]
 
@@ -148,7 +148,7 @@ def _restated(solver: Solver, output: Variable, term: Term) -> Term:
         found.extend(learnt.values() if isinstance(learnt, dict) else [])
 
     table.budget.within(_RESTATING_STEPS, learn)
-    return min(found, key=lambda each: len(subterms(table, [each])))
+    return min(found, key=lambda each: text_size(table, each, {}))
 
 
 @final

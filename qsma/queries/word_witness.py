@@ -244,10 +244,14 @@ class _Learner:
         return sum(sample.holds(formula) << i for i, sample in enumerate(self._samples))
 
     def _size(self, root: Term) -> int:
-        sizes = self._sizes
-        for term in subterms_where(self._table, root, lambda each: each not in sizes):
-            sizes[term] = _own_size(term) + sum(sizes[arg] for arg in term.args)
-        return sizes[root]
+        return text_size(self._table, root, self._sizes)
+
+
+def text_size(table: TermTable, root: Term, known: dict[Term, int]) -> int:
+    """Roughly its length in SMT-LIB. `known` gains those of its subterms."""
+    for term in subterms_where(table, root, lambda each: each not in known):
+        known[term] = _own_size(term) + sum(known[arg] for arg in term.args)
+    return known[root]
 
 
 def _own_size(term: Term) -> int:
