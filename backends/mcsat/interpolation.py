@@ -35,7 +35,6 @@ class Interpolation:
         self._question.formulas, self._question.is_first = formulas, False
         self._attempt = Attempt(table, options, self._question, 0)
         self._projection = Projection(self._attempt.encoder)
-        self._clause: Term | None = None
         self._delay = 0  # how many refutations the last failure passed over
         self._waiting = 0  # how many of those are left
 
@@ -44,12 +43,12 @@ class Interpolation:
         if self._waiting > 0:
             self._waiting -= 1
             return None
-        self._clause = None
-        self._table.budget.within(_STEPS + cost, partial(self._find, assignment, premises))
-        self._delay = self._waiting = 2 * self._delay + 1 if self._clause is None else 0
-        return self._clause
+        found: list[Term] = []
+        self._table.budget.within(_STEPS + cost, partial(self._find, assignment, premises, found))
+        self._delay = self._waiting = 0 if found else 2 * self._delay + 1
+        return found[0] if found else None
 
-    def _find(self, assignment: dict[Term, Value], premises: list[Term]) -> None:
+    def _find(self, assignment: dict[Term, Value], premises: list[Term], found: list[Term]) -> None:
         table, attempt, question = self._table, self._attempt, self._question
         point, kept = Model(table, assignment.copy()), set(assignment)
         excluded: list[Term] = []
@@ -59,7 +58,7 @@ class Interpolation:
             search = attempt.encoder.search
             if not attempt.run(0):
                 core = [attempt.assumed[each] for each in search.refutation]
-                self._clause = disjunction(table, [negate(e) for e in excluded if e in core])
+                found.append(disjunction(table, [negate(e) for e in excluded if e in core]))
                 return
             model = attempt.encoder.models.read({})
             cube = Implicant(table, model, search).cover(question.formulas + premises)

@@ -36,7 +36,7 @@ def leaves(table: TermTable, formula: Term, outputs: set[Term], width: int) -> l
                 variables.append(extract(table, term, 0, width))
             else:
                 variables += [extend(table, term, width, is_signed) for is_signed in (False, True)]
-        elif size == width:
+        elif size == width and not term.branching:
             others.append(term)
     constants = [constant(table, value, width) for value in values]
     return list(dict.fromkeys(variables + constants[:9] + others[:4] + constants))[:_MOST_LEAVES]
