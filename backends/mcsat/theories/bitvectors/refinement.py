@@ -45,8 +45,8 @@ class Refinement:
         self._blaster = blaster
         self._lemmas: dict[Term, list[list[Term]]] = {}  # those not yet learnt, by term
         self._factors: dict[Term, int] = {}  # for how many values of a factor it is defined
-        self._rounds: dict[Term, int] = {}
-        self._paid: set[Term] = set()
+        self._rounds: dict[Term, int] = {}  # how often it has had normal forms computed
+        self._paid: set[Term] = set()  # the wide terms whose circuits the budget has been told of
 
     def refutes(self, literals: list[Term]) -> bool:
         """Whether normal forms alone, with no circuit, show that these cannot all hold."""

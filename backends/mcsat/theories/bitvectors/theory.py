@@ -36,7 +36,7 @@ class BitVectors(Theory):
         self._early: Slot | None = None  # a bit whose slot is being made, and is not the host's yet
         self._atoms: list[Slot] = []
         self._unblasted: list[Slot] = []
-        self._assumed: list[Slot] | None = None  # None if atoms have come since `prepare`
+        self._assumed: list[Slot] | None = None  # None if `prepare` has work to do
         self._completed: dict[Slot, list[Slot]] = {}  # atoms, by their last assumed variable
         self._values: dict[Term, Value] = {}  # the assumed ones
         self._auxiliary: set[Slot] = set()  # the atoms that were made for lemmas
@@ -114,10 +114,11 @@ class BitVectors(Theory):
         if self._defers_blasting():
             self._checks += 1
             if self._checks > _MOST_CHECKS or not self._refinement.refutes(self._literals()):
-                self._checked, self._checks, self._assumed = count, 0, None
+                self._checked, self._checks = count, 0
         elif self._is_exact():
             return True
         self._auxiliary.update(self._atoms[count:])
+        self._assumed = None
         self.prepare(assumed)
         return False
 
