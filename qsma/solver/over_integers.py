@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from functools import cache, partial
 
-from mcsat.hints import Callable, final
+from mcsat.hints import Callable, Final, final
 from mcsat.limits import Paused
 from mcsat.options import Options
 from mcsat.terms.term import Term, TermTable, symbols_in
@@ -18,6 +18,8 @@ from qsma.solver.race import Method, Turn
 from qsma.solver.root import Root
 from qsma.solver.stack import Stack
 
+_MOST_DOUBLINGS: Final = 7
+
 Formulas = list[tuple[Term, bool]]  # each with whether cores name it
 
 
@@ -26,17 +28,16 @@ def integer_turns(
     formulas: Callable[[], Formulas],
     options: Options,
     new_root: Callable[[Stack], Root],
+    losses: int,
 ) -> list[Turn]:
-    """They start late, so an easy check does not pay for the translation."""
+    """They start late, so an easy check does not pay for the translation; and later each time that
+    the game has beaten them, as the checks of a script are much alike."""
     translation = cache(lambda: _Translation(table, formulas(), options))
-    return [
-        Turn(lambda: _Translated(translation(), partial(_Game, new_root)), weight=8, delay=6),
-        Turn(
-            lambda: _Translated(translation(), partial(_instances, new_root, options)),
-            weight=8,
-            delay=6,
-        ),
-    ]
+
+    def turn(start: Callable[[_Translation], Method | None]) -> Turn:
+        return Turn(lambda: _Translated(translation(), start), 8, 6 << min(losses, _MOST_DOUBLINGS))
+
+    return [turn(partial(_Game, new_root)), turn(partial(_instances, new_root, options))]
 
 
 @final

@@ -58,6 +58,7 @@ class Solver:
         self._model_check: ModelCheck | None = None  # holds a prefix of the assertions
         self._schedule: Schedule | None = None
         self._reuses = 0
+        self._losses = 0  # races in a row that other methods have joined, and the game has won
         self._nesting = 0  # how many solvers, each for the one before, have led to this one
 
     @property
@@ -159,9 +160,12 @@ class Solver:
         from qsma.solver.race import race  # for a quick start
 
         is_steady = (self._stack.symbols() | symbols_in(assumptions)) & PRODUCT.symbols == 0
-        return race(
+        answer = race(
             self.table, self.options, lambda: self._play({}, assumptions, False), turns, is_steady
         )
+        if any(turn.method is not None for turn in turns):
+            self._losses = 0 if any(turn.verdict for turn in turns) else self._losses + 1
+        return answer
 
     def _other_turns(self, assumptions: list[Term]) -> list[Turn]:
         """The methods that apply to this check, besides the game."""
@@ -178,7 +182,11 @@ class Solver:
             from qsma.solver.over_integers import integer_turns  # for a quick start
 
             return integer_turns(
-                table, lambda: self._formulas(assumptions), self.options, self._new_root
+                table,
+                lambda: self._formulas(assumptions),
+                self.options,
+                self._new_root,
+                self._losses,
             )
         return []
 

@@ -1,11 +1,13 @@
 """What a preprocessing pass is."""
 
 from __future__ import annotations
+from mcsat.hints import mypyc_attr
 
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Pass:
     """Maps formulas to formulas, and models back.
 

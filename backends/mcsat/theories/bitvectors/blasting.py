@@ -20,15 +20,16 @@ from mcsat.terms.boolean import (
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import subterms_where
 from mcsat.terms.word_rewriting import build
-from mcsat.terms.words import Word, width_of
+from mcsat.terms.words import Word, constant_value, width_of
 
 _Bits = list[Term]
 
 
 @final
 class Blaster:
-    """The bits of a variable are `bit` atoms. A multiplier or divider of more than `eager` bits
-    has the bits of a new variable, which is free until the caller ties it to the `circuit`."""
+    """The bits of a variable are `bit` atoms. A multiplier or divider whose arguments have more
+    than `eager` bits has the bits of a new variable, until the caller ties that to its `circuit`.
+    """
 
     def __init__(self, table: TermTable, eager: int) -> None:
         self.abstractions: dict[Term, Term] = {}  # those variables, by their terms
@@ -104,7 +105,11 @@ class Blaster:
         return width_of(term) > 0 and term not in self._bits
 
     def _is_wide(self, word: Word) -> bool:
-        return any(_signed_length(self._bits[arg]) > self._eager for arg in word.args)
+        """With one short factor, or a short divisor, the circuit is nearly linear."""
+        a, b = [_signed_length(self._bits[arg]) for arg in word.args]
+        if word.operator is words.BVMUL:
+            return min(a, b) > self._eager
+        return b > self._eager * (1 if constant_value(word.args[1]) is None else 2)
 
     def _own_bits(self, term: Term) -> _Bits:
         return [build(self._table, words.BIT, [term], [i], 0) for i in range(width_of(term))]

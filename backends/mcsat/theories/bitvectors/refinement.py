@@ -17,6 +17,7 @@ from mcsat.theories.bitvectors.lemmas import lemmas_for
 from mcsat.theories.bitvectors.normal_forms import NormalForms
 
 _MOST_SPECIALISED: Final = 12  # values of a factor, before a multiplier is blasted whole
+_MOST_PAIRS: Final = 4  # of equal words in a round, innermost first; those above them follow
 _MOST_NORMALISED: Final = 20  # rounds of lemmas from normal forms that one term can cause
 _WIDEST_AT_ONCE: Final = 64
 _STEPS_PER_GATE: Final = 20
@@ -81,7 +82,8 @@ class Refinement:
                 key, premises = forms.key(term)
                 other, needed = first.setdefault(key, (term, premises))
                 is_nonlinear = (term.symbols | other.symbols) & NONLINEAR_WORDS
-                if is_nonlinear and circuits.value(term) != circuits.value(other):
+                is_broken = is_nonlinear and circuits.value(term) != circuits.value(other)
+                if is_broken and len(clauses) < _MOST_PAIRS:
                     same = blaster.same(blaster.bits(term), blaster.bits(other))
                     clauses.append([*forms.unless(premises | needed), same])
         for term in culprits:
