@@ -20,6 +20,7 @@ __all__ = [
     "Record",
     "Result",
     "Solver",
+    "Strategy",
     "Table",
     "UnsupportedError",
     "Witness",
@@ -29,6 +30,8 @@ __all__ = [
     "check_certificate",
     "eliminate",
     "equivalent",
+    "exists",
+    "forall",
     "interpolate",
     "is_valid",
     "maximize",
@@ -37,6 +40,7 @@ __all__ = [
     "register_pysmt",
     "solve",
     "solve_many",
+    "strategy",
     "witness",
 ]
 
@@ -55,10 +59,12 @@ if TYPE_CHECKING:
         minimize,
         register_pysmt,
         solve,
+        strategy,
         witness,
     )
     from qsma.api.plotting import plot
-    from qsma.api.results import Model, Optimum, Result, Witness
+    from qsma.api.quantifiers import exists, forall
+    from qsma.api.results import Model, Optimum, Result, Strategy, Witness
     from qsma.api.solver import Solver
     from qsma.api.structures import Function, Record
     from qsma.api.tables import Table
@@ -70,6 +76,7 @@ else:
         "version",
         "errors",
         "languages.algebraic",
+        "api.quantifiers",
         "api.tables",
         "api.structures",
         "api.results",

@@ -49,6 +49,7 @@ class Limits:
         self.interrupted = False
         self.stopped = False  # `poll` has raised since the clock was last set
         self.on_new_deadline: Callable[[], None] | None = None
+        self.on_poll: Callable[[], None] | None = None  # to show progress
         self.before_native_calls: Callable[[], None] | None = None  # see `expect_native_calls`
         self._next_measurement = 0.0
         self._overflowed = False  # the abandoned work may still hold memory
@@ -76,6 +77,8 @@ class Limits:
 
     def poll(self) -> None:
         """Raise `GaveUp` if a limit has been reached."""
+        if self.on_poll is not None:
+            self.on_poll()
         if self.interrupted:
             raise self._stop("interrupted")
         if self.deadline is not None and monotonic() >= self.deadline:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from fractions import Fraction
 from html import escape
+from typing import Any
 
-from qsma.api.language import is_node
+from qsma.api.libraries import SYMPY, is_node, library_of
 from qsma.languages.smtlib.syntax import format_integer
 
 _LONGEST = 1000  # characters of one formula or value
@@ -27,10 +28,18 @@ def show(item: object) -> str:
     return text if len(text) <= _LONGEST else text[:_LONGEST] + "..."
 
 
+def _latex(item: Any) -> str | None:
+    """SymPy's own mathematics, which a notebook typesets."""
+    if library_of(item) != SYMPY or isinstance(item, type) or len(show(item)) > _LONGEST:
+        return None
+    return escape(item._repr_latex_() or "") or None
+
+
 def html_table(caption: str, rows: Iterable[tuple[object, object]]) -> str:
     def cell(item: object) -> str:
-        nested = getattr(type(item), "_repr_html_", None)
-        content = nested(item) if nested else f"<code>{escape(show(item))}</code>"
+        nested = None if library_of(item) else getattr(type(item), "_repr_html_", None)
+        latex = _latex(item)
+        content = nested(item) if nested else latex or f"<code>{escape(show(item))}</code>"
         return f'<td style="text-align: left">{content}</td>'
 
     body = "".join(f"<tr>{cell(left)}{cell(right)}</tr>" for left, right in rows)

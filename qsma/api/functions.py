@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, cast
 
-from mcsat.terms.boolean import BOOL, TRUE, iff, negate
-from mcsat.terms.functions import EqualitySort
-from mcsat.terms.term import Term, Variable
+from mcsat.terms.boolean import conjunction, iff, implies, negate
+from mcsat.terms.functions import is_uninterpreted
+from mcsat.terms.term import Term, Variable, term_id
 from qsma.api.language import Formula
-from qsma.api.results import Optimum, Result, Witness
+from qsma.api.laws import Law
+from qsma.api.optimizing import Goal, optima, read_goal
+from qsma.api.results import Optimum, Result, Strategy, Witness
 from qsma.api.solver import check_once
-from qsma.api.values import to_scalar
+from qsma.api.values import Scalar, to_scalar
 from qsma.api.workspace import Workspace, workspace
-from qsma.errors import InputError, UnsupportedError
+from qsma.errors import InputError
+from qsma.languages.code.routine import STRATEGY, WITNESS, Routine
+from qsma.languages.smtlib.writing import name_apart
 from qsma.queries import elimination, interpolation
 from qsma.queries.optimum import optimize
+from qsma.queries.strategy import winning_strategy
 from qsma.queries.witness import Claim, synthesize
 
 if TYPE_CHECKING:
@@ -55,7 +60,7 @@ def eliminate(formula: Formula, *, timeout: float | None = None) -> Formula:
     '(< a 1.0)'
     """
     with workspace(timeout) as space:
-        result = elimination.eliminate(space.solver, *space.formulas([formula]))
+        result = elimination.eliminate(space.solver, _within_assumptions(space, formula))
         return cast(Formula, space.language.write(result))
 
 
@@ -67,7 +72,7 @@ def approximate(
     The two are the same in the last pair. The timeout runs from this call, over all the pairs.
     """
     with workspace(timeout) as space:  # not in the generator: bad input is an error at once
-        [term] = space.formulas([formula])
+        term = _within_assumptions(space, formula)
 
     def pairs() -> Iterator[tuple[Formula, Formula]]:
         with space.working():
@@ -78,28 +83,58 @@ def approximate(
     return pairs()
 
 
-def witness(formula: Formula, *, timeout: float | None = None) -> Witness[Formula]:
+def witness(
+    formula: Formula,
+    *,
+    claim: Literal["asserted", "negated"] = "asserted",
+    timeout: float | None = None,
+) -> Witness[Formula]:
     """For `forall xs. exists ys. body`, a term over the xs for each y; or a counterexample.
 
-    Free variables count among the xs.
+    Free variables count among the xs. If `claim` is "negated", the formula denies the claim.
 
     >>> witness("(forall ((x Real)) (exists ((y Real)) (= (+ x y) 1)))")["y"]
     '(+ (- x) 1.0)'
     """
+    if claim not in ("asserted", "negated"):
+        raise InputError(f'claim must be "asserted" or "negated", not {claim!r}')
     with workspace(timeout) as space:
-        claim = Claim(space.table, *space.formulas([formula]))
-        _name_apart(space, claim.inputs + claim.outputs)
-        synthesis, language = synthesize(space.solver, claim), space.language
+        table, [term] = space.table, space.formulas([formula])
+        term = negate(term) if claim == "negated" else term
+        stated = Claim(table, implies(table, space.assumed(), term))
+        name_apart(stated.inputs + stated.outputs, space.language.knows)
+        synthesis = synthesize(space.solver, stated)
         if synthesis.terms is None:
             assert synthesis.counterexample is not None
             return Witness({}, space.values(synthesis.counterexample))
-        return Witness({language.key(y): language.write(synthesis.terms[y]) for y in claim.outputs})
+        terms = {y: synthesis.terms[y] for y in stated.outputs}
+        unused = [each for each in _constants(space) if each not in stated.inputs]
+        names = {each.name for each in stated.inputs + stated.outputs}
+        inputs = sorted(stated.inputs + [e for e in unused if e.name not in names], key=term_id)
+        return Witness(_entries(space, terms), None, _law(space, inputs, terms, WITNESS))
+
+
+def strategy(formula: Formula, *, timeout: float | None = None) -> Strategy[Formula]:
+    """Who wins `formula` as a game, and how. Free variables are the first move of `exists`.
+
+    >>> strategy("(forall ((x Real)) (exists ((y Real)) (forall ((z Real)) (< (+ x z) y))))")
+    Strategy(forall, {x: 0.0, z: y})
+    """
+    with workspace(timeout) as space:
+        term = _within_assumptions(space, formula)
+        found = winning_strategy(space.solver, term, _constants(space))
+        name_apart(found.variables(), space.language.knows)
+        winner: Literal["exists", "forall"] = "exists" if found.exists_wins else "forall"
+        law = _law(space, found.opposing, found.terms, STRATEGY.format(winner))
+        return Strategy(winner, _entries(space, found.terms), law)
 
 
 def maximize(
-    objective: Formula, formula: Formula, *, timeout: float | None = None
+    objective: Formula | Sequence[Formula], formula: Formula, *, timeout: float | None = None
 ) -> Optimum[Formula]:
     """The supremum of the term `objective` over the models of `formula`.
+
+    Given a list, each is maximised among the best models for those before it.
 
     >>> maximize("(* 2 x)", "(declare-const x Real) (assert (<= x 3))")
     Optimum(optimal, value=6, attained=True, model={x: 3})
@@ -108,7 +143,7 @@ def maximize(
 
 
 def minimize(
-    objective: Formula, formula: Formula, *, timeout: float | None = None
+    objective: Formula | Sequence[Formula], formula: Formula, *, timeout: float | None = None
 ) -> Optimum[Formula]:
     """The infimum of the term `objective` over the models of `formula`."""
     return _optimize(objective, formula, False, timeout)
@@ -139,37 +174,52 @@ def _is_valid(space: Workspace, formula: Term) -> bool:
     return not space.solver.check().holds
 
 
-def _optimize(
-    objective: Formula, formula: Formula, upward: bool, timeout: float | None
-) -> Optimum[Formula]:
+def _within_assumptions(space: Workspace, formula: object) -> Term:
+    [term] = space.formulas([formula])
+    return conjunction(space.table, [space.assumed(), term])
+
+
+def _constants(space: Workspace) -> list[Variable]:
+    return [each for each in space.language.variables() if not is_uninterpreted(each.sort)]
+
+
+def _entries(space: Workspace, terms: dict[Variable, Term]) -> list[tuple[Any, Any]]:
+    return [(space.language.key(y), space.language.write(term)) for y, term in terms.items()]
+
+
+def _law(
+    space: Workspace, inputs: list[Variable], terms: dict[Variable, Term], summary: str
+) -> Law:
+    outputs = [(y.name, term) for y, term in terms.items()]
+    return Law(space.table, Routine([(x.name, x) for x in inputs], outputs, summary))
+
+
+def _optimize(objective: Any, formula: Any, upward: bool, timeout: float | None) -> Optimum[Any]:
+    is_list = isinstance(objective, list | tuple)
     with workspace(timeout) as space:
-        constraints, goal = space.read([formula, objective])
-        if len(goal) != 1 or goal[0].term.sort is BOOL:
-            raise InputError("the objective must be a numeric term, not a formula")
-        term = goal[0].term
-        if isinstance(term.sort, EqualitySort):
-            raise InputError(f"the objective must be numeric, not of sort {term.sort.name}")
-        if space.language.axioms(term) is not TRUE:
-            raise UnsupportedError("an abstract value in an objective is not supported")
-        feasible = space.defined(space.conjoin(constraints))
-        best = optimize(space.solver, term, feasible, upward)
+        [constraints] = space.formulas([formula])
+        space.warn_of_objectives()
+        goals = [read_goal(space, each, upward) for each in (objective if is_list else [objective])]
+        feasible = space.defined(constraints)
+        if is_list:
+            return _optimize_in_order(space, feasible, goals)
+        best = optimize(space.solver, goals[0].term, feasible, upward)
         return Optimum(
             cast(Literal["optimal", "unbounded", "infeasible"], best.status),
-            None if best.value is None else to_scalar(goal[0].sort or term.sort, best.value),
+            None if best.value is None else to_scalar(goals[0].sort, best.value),
             best.attained,
             None if best.model is None else space.model(best.model, [feasible]),
         )
 
 
-def _name_apart(space: Workspace, variables: list[Variable]) -> None:
-    """Rename bound variables so that they differ outside their scopes: y, y!1, y!2, and so on."""
-    taken = {variable.name for variable in variables}
-    suffixes: dict[str, int] = {}
-    for variable in variables:
-        stem = variable.name
-        if stem in suffixes:
-            while variable.name in taken or space.language.knows(variable.name):
-                suffixes[stem] += 1
-                variable.name = f"{stem}!{suffixes[stem]}"
-            taken.add(variable.name)
-        suffixes.setdefault(stem, 0)
+def _optimize_in_order(space: Workspace, feasible: Term, goals: list[Goal]) -> Optimum[Any]:
+    if not space.solver.check(assumptions=[feasible]).holds:
+        return Optimum("infeasible")
+    found, model = optima(space, feasible, goals)
+    values = tuple(cast(Scalar | None, each.value) for each in found)
+    return Optimum(
+        "unbounded" if any(each.value is None for each in found) else "optimal",
+        values,
+        all(each.attained for each in found),
+        space.model(model, [feasible]),
+    )

@@ -1,19 +1,15 @@
-"""What the two kinds of formula, SMT-LIB text and pySMT, have in common."""
+"""What the kinds of formula have in common."""
 
 from __future__ import annotations
 
-import sys
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from mcsat.terms.boolean import TRUE
 from mcsat.terms.model import Model
 from mcsat.terms.term import Sort, Term, Variable
 
-if TYPE_CHECKING:
-    from pysmt.fnode import FNode
-
-Formula = TypeVar("Formula", bound="str | FNode")
+Formula = TypeVar("Formula")  # text, or an expression of pySMT, z3py or SymPy
 
 
 class Part(NamedTuple):
@@ -30,8 +26,18 @@ class Language(ABC):
     It replaces its tables rather than change them, so a shallow copy is a snapshot.
     """
 
+    has_objectives = False  # the last arguments had some, which were passed over
+
     @abstractmethod
     def read(self, arguments: list[Any]) -> list[list[Part]]: ...
+
+    def read_terms(self, arguments: list[Any]) -> list[list[Part]]:
+        """As `read`, where a symbol that has no sort of its own is a number."""
+        return self.read(arguments)
+
+    def introduce(self, symbol: Any) -> None:
+        """Make `find` know a symbol of this language that no formula has had."""
+        return
 
     @abstractmethod
     def write(self, term: Term) -> Any: ...
@@ -45,7 +51,7 @@ class Language(ABC):
 
     @abstractmethod
     def key(self, variable: Variable) -> Any:
-        """The key of `variable` in a result: its name, or its pySMT symbol."""
+        """The key of `variable` in a result: its name, or its symbol."""
 
     @abstractmethod
     def knows(self, name: str) -> bool:
@@ -55,15 +61,14 @@ class Language(ABC):
         """The axioms that reading added to `formula`, to give abstract values their meaning."""
         return TRUE
 
+    def assumptions(self) -> list[Term]:
+        """What the free symbols so far are declared to satisfy."""
+        return []
+
     def definitions(self) -> list[Term]:
-        """The axioms of the recursive functions so far, oldest first."""
+        """Those assumptions, and the axioms of the recursive functions so far, oldest first."""
         return []
 
     def renumbered(self, model: Model, formulas: list[Term]) -> Model:
         """`model`, with the elements of declared sorts numbered as `formulas` name them."""
         return model
-
-
-def is_node(value: object) -> bool:
-    """Whether `value` is a pySMT formula. Users of text never pay for importing pySMT."""
-    return isinstance(value, getattr(sys.modules.get("pysmt.fnode"), "FNode", ()))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from mcsat.terms.boolean import BOOL, conjunction
 from mcsat.terms.functions import is_uninterpreted
@@ -54,7 +54,7 @@ def plot(
     except ImportError as error:
         raise ImportError('qsma.plot needs matplotlib: pip install "qsma[plot]"') from error
     is_pair = isinstance(formula, tuple | list) and len(formula) == 2
-    given = [*formula] if is_pair else [formula]
+    given = [*cast(Iterable[Any], formula)] if is_pair else [formula]
     with workspace(timeout) as space:
         terms, across, up = _read(space, given, x, y, require_mapping(assignment))
         if any(is_nonlinear(term) for term in terms):
@@ -89,6 +89,7 @@ def _read(
                 language.declare(name, _SORTS.get(type(value), REAL))
         space.restore(language)
     terms = space.formulas(given)
+    terms = [conjunction(space.table, [space.assumed(), term]) for term in terms]
     across, up, values = space.variable(x), space.variable(y), space.assignment(fixed)
     if across is up or across.sort is not REAL or up.sort is not REAL:
         raise InputError("the axes must be two different variables of sort Real")

@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from threading import RLock
-from typing import Any, Generic
+from typing import Any, Generic, cast
 
 from mcsat.terms.boolean import TRUE, conjunction
+from mcsat.terms.linear import REAL
+from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import pinned
-from mcsat.terms.term import Term, Value
+from mcsat.terms.rational import Rational
+from mcsat.terms.term import Term, Value, Variable
 from qsma.api.language import Formula, Language, Part
-from qsma.api.results import Result
+from qsma.api.libraries import library_of
+from qsma.api.optimizing import Goal, optima, read_goal
+from qsma.api.results import Optimum, Result
+from qsma.api.values import from_python
 from qsma.api.workspace import Workspace, require_formula
 from qsma.errors import GaveUpError, InputError, UnsupportedError
 
 
 class Solver(Generic[Formula]):
-    """A stack of assertions, all pySMT formulas or all text, that learns from check to check.
+    """A stack of assertions, all of one kind of formula, that learns from check to check.
 
     >>> solver = Solver()
     >>> solver.add("(declare-const x Real) (assert (> x 0))")
@@ -29,12 +36,28 @@ class Solver(Generic[Formula]):
         self._lock = RLock()
         self._levels: list[Language | None] = []  # the symbols as each push found them
         self._named: dict[str, tuple[int, Term]] = {}  # with the depth; the deepest is last
+        self._goals: list[tuple[int, Goal]] = []  # likewise
 
     def add(self, formula: Formula, *, name: str | None = None) -> None:
         """Assert `formula`. Cores can mention it only if it has a `name`, or is `:named`."""
         with self._lock:
             self._space.start(None)
             self._add(formula, name)
+
+    def maximize(self, objective: Formula) -> None:
+        """Have each `check` maximise this term, after the objectives so far, until a `pop`."""
+        self._aim(lambda: read_goal(self._space, objective, True))
+
+    def minimize(self, objective: Formula) -> None:
+        """As `maximize`, for the least value."""
+        self._aim(lambda: read_goal(self._space, objective, False))
+
+    def add_soft(self, formula: Formula, weight: object = 1, *, group: str | None = None) -> None:
+        """Have each `check` minimise the total weight of the group's formulas that are false."""
+        cost = cast(Rational, from_python(Variable("the weight", REAL), weight))
+        if not isinstance(cost, Rational) or not isinstance(group, str | None):
+            raise InputError("a weight must be an int or a Fraction, and a group a str")
+        self._aim(lambda: Goal(self._space.formulas([formula])[0], REAL, False, cost, group))
 
     def push(self, levels: int = 1) -> None:
         """Open levels, whose assertions and declarations `pop` takes back."""
@@ -54,6 +77,7 @@ class Solver(Generic[Formula]):
                 del self._levels[depth:]
             while self._named and next(reversed(self._named.values()))[0] > depth:
                 self._named.popitem()
+            self._goals = [each for each in self._goals if each[0] <= depth]
 
     def check(
         self,
@@ -63,8 +87,8 @@ class Solver(Generic[Formula]):
         timeout: float | None = None,
     ) -> Result[Formula]:
         """Decide the assertions, with `assumptions` and `assignment` for this check alone."""
-        several = isinstance(assumptions, Iterable) and not isinstance(assumptions, str)
-        given = [*assumptions] if several else [assumptions]
+        several = isinstance(assumptions, Iterable) and library_of(assumptions) is None
+        given = [*cast(Iterable[Any], assumptions)] if several else [assumptions]
         with self._lock:
             self._space.start(timeout)
             return self._check(given, assignment)
@@ -73,23 +97,38 @@ class Solver(Generic[Formula]):
         """From any thread, stop the call in progress. If there is none, this does nothing."""
         self._space.limits.interrupted = True
 
-    def _add(self, formula: Formula, name: str | None) -> None:
+    def _aim(self, read: Callable[[], Goal]) -> None:
+        with self._lock:
+            self._space.start(None)
+            with self._reading():
+                goal = read()
+            self._goals.append((self._space.solver.depth, goal))
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        """If reading fails, it leaves no symbol behind. Else what defines them is asserted."""
         space, before = self._space, self._space.snapshot()
         try:
             with space.working():
-                [parts] = space.read([formula])
-                parts = parts if name is None else [Part(space.conjoin(parts), name)]
-                for part in parts:
-                    require_formula(part.term)
-                    if not isinstance(part.name, str | None):
-                        raise InputError(f"a name must be a str, not {type(part.name).__name__}")
-                    if part.name in self._named:
-                        raise InputError(f"an assertion is already named {part.name}")
+                yield
         except BaseException:
             space.restore(before)
             raise
         for axiom in self._new_definitions(before):
             space.solver.add(axiom)
+
+    def _add(self, formula: Formula, name: str | None) -> None:
+        space = self._space
+        with self._reading():
+            [parts] = space.read([formula])
+            space.warn_of_objectives()
+            parts = parts if name is None else [Part(space.conjoin(parts), name)]
+            for part in parts:
+                require_formula(part.term)
+                if not isinstance(part.name, str | None):
+                    raise InputError(f"a name must be a str, not {type(part.name).__name__}")
+                if part.name in self._named:
+                    raise InputError(f"an assertion is already named {part.name}")
         for part in parts:
             if part.name is not None:
                 self._named[part.name] = (space.solver.depth, part.term)
@@ -101,18 +140,28 @@ class Solver(Generic[Formula]):
             with space.working():
                 assumptions = space.formulas(given)
                 values = space.assignment(assignment)
-                verdict = space.solver.check(
-                    values, assumptions + self._new_definitions(before), bool(values)
-                )
+                assumed = assumptions + self._new_definitions(before)
+                verdict = space.solver.check(values, assumed, bool(values))
                 reason = self._generalization(verdict.reason if values else TRUE, values)
                 if verdict.model is not None:
-                    model = space.model(verdict.model, space.solver.assertions() + assumptions)
-                    return Result("sat", model, reason)
+                    return self._best(verdict.model, assumed, values, reason)
                 return Result("unsat", None, reason, self._core(assumptions, given))
         except GaveUpError as stop:
             return Result("unknown", reason=stop.reason)
         finally:
             space.restore(before)
+
+    def _best(
+        self, model: Model, assumed: list[Term], values: dict[Term, Value], reason: Any
+    ) -> Result[Formula]:
+        """The result for `model`, or for an optimal one if there are objectives."""
+        space, found = self._space, list[Optimum[Formula]]()
+        formulas = space.solver.assertions() + assumed
+        if self._goals:
+            pins = [pinned(space.table, variable, value) for variable, value in values.items()]
+            formula = conjunction(space.table, formulas + pins)
+            found, model = optima(space, formula, [goal for _, goal in self._goals])
+        return Result("sat", space.model(model, formulas), reason, optima=tuple(found))
 
     def _new_definitions(self, before: Language | None) -> list[Term]:
         return self._space.language.definitions()[len(before.definitions() if before else []) :]

@@ -21,7 +21,8 @@ from qsma.script.recursion import are_same, define_recursive
 
 _SCRIPT = re.compile(
     r"""(?:\s|;.*)*+ (?: \Z | \( (?:\s|;.*)*+
-    (?: assert(?:-soft)? | check-sat[\w-]* | echo | exit | pop | push | reset(?:-assertions)?
+    (?: assert(?:-soft)? | check-sat[\w-]* | echo | exit | maximize | minimize
+      | pop | push | reset(?:-assertions)?
       | (?:declare|define)-(?:const|datatypes?|funs?(?:-rec)?|sort)
       | get-(?:info|option) | set-(?:info|logic|option) ) [\s()|;"] )""",
     re.VERBOSE,
@@ -46,7 +47,7 @@ class TextLanguage(Language):
         self._definitions: tuple[Term, ...] = ()
 
     def read(self, arguments: list[str]) -> list[list[Part]]:
-        arguments = [normalized(text) for text in arguments]
+        arguments, self.has_objectives = [normalized(text) for text in arguments], False
         scripts = [self._script(text) if _SCRIPT.match(text) else None for text in arguments]
         return [
             [self._term(text)] if parts is None else parts
@@ -133,6 +134,7 @@ class TextLanguage(Language):
         symbols.abstract_values = symbols.abstract_values or self._symbols.abstract_values
         symbols.members = self._symbols.members | symbols.members
         self._symbols, self._datatypes = symbols, datatypes
+        self.has_objectives = self.has_objectives or bool(context.objectives)
         self._definitions += tuple(context.axioms())
         return [Part(s.formula, s.names[0] if s.names else None) for s in context.statements]
 

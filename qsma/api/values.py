@@ -18,11 +18,11 @@ from mcsat.terms.rational import ratio
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, Value, Variable
 from mcsat.terms.words import WordSort, width_of
-from qsma.api.language import is_node
+from qsma.api.libraries import SYMPY, Z3, constant_of, is_node, library_of
 from qsma.api.structures import Function, Record
 from qsma.api.tables import Table
 from qsma.errors import GaveUpError, InputError
-from qsma.languages.algebraic import Algebraic, irrational
+from qsma.languages.algebraic import Algebraic, exact_value, irrational
 from qsma.languages.smtlib.printer import Printer
 
 Scalar = bool | int | Fraction | Algebraic
@@ -35,7 +35,8 @@ def _boolean(value: object) -> Value:
 
 def _real(value: object) -> Value:
     if isinstance(value, bool) or not isinstance(value, numbers.Rational):
-        return irrational(value)
+        is_sympy = library_of(value) == SYMPY and hasattr(value, "is_algebraic")
+        return exact_value(value) if is_sympy else irrational(value)
     return ratio(int(value.numerator), int(value.denominator))
 
 
@@ -143,6 +144,12 @@ def _word(variable: Variable, value: object) -> int:
     return int(value)
 
 
+def _require_width(variable: Variable, width: int) -> None:
+    if width != width_of(variable):
+        cause = f"must have sort {variable.sort.name}, not (_ BitVec {width})"
+        raise InputError(f"the value of {variable.name} {cause}")
+
+
 def from_python(variable: Variable, value: Any) -> Value:
     if is_uninterpreted(variable.sort):
         cause = "only a model gives values to its sort; assert an equation instead"
@@ -153,10 +160,12 @@ def from_python(variable: Variable, value: Any) -> Value:
         except RecursionError:
             raise InputError("a Record is too deep to assign: assert an equation instead") from None
     if is_node(value) and value.is_constant() and not value.is_array_value():
-        if value.is_bv_constant() and value.bv_width() != width_of(variable):
-            cause = f"must have sort {variable.sort.name}, not (_ BitVec {value.bv_width()})"
-            raise InputError(f"the value of {variable.name} {cause}")
+        if value.is_bv_constant():
+            _require_width(variable, value.bv_width())
         value = value.constant_value()
+    elif library_of(value) == Z3 and type(value).__name__ == "BitVecNumRef":
+        _require_width(variable, value.size())
+    value = constant_of(value)
     if width_of(variable):
         return _word(variable, value)
     convert, wanted = _FROM_PYTHON[variable.sort]

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import numbers
+import sys
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy
@@ -14,7 +16,8 @@ from mcsat.options import Options
 from mcsat.terms.boolean import BOOL, conjunction
 from mcsat.terms.model import Model as EngineModel
 from mcsat.terms.term import Term, TermTable, Value, Variable
-from qsma.api.language import Language, Part, is_node
+from qsma.api.language import Language, Part
+from qsma.api.libraries import PYSMT, SYMPY, TEXT, Z3, library_of, name_of
 from qsma.api.results import Model
 from qsma.api.text_language import TextLanguage
 from qsma.api.values import from_python, to_python
@@ -28,6 +31,7 @@ class Workspace:
         self.limits = self.table.budget.limits
         self.solver = Solver(self.table, Options())
         self._language: Language | None = None  # the first formula settles it
+        self._library = TEXT  # whose it is, once it is settled
 
     @property
     def language(self) -> Language:
@@ -58,6 +62,26 @@ class Workspace:
             self._adopt(argument)
         return self.language.read(arguments)
 
+    def read_terms(self, arguments: list[Any]) -> list[list[Part]]:
+        for argument in arguments:
+            self._adopt(argument)
+        return self.language.read_terms(arguments)
+
+    def warn_of_objectives(self) -> None:
+        """If what was last read had some. The warning points at the first caller outside qsma."""
+        if self.language.has_objectives:
+            frame, level = sys._getframe(), 1
+            while frame.f_back is not None and frame.f_globals.get("__name__", "").startswith(
+                "qsma."
+            ):
+                frame, level = frame.f_back, level + 1
+            advice = "use qsma.maximize or minimize, or those methods and add_soft of a qsma.Solver"
+            warnings.warn(f"the objectives are passed over: {advice}", stacklevel=level)
+
+    def assumed(self) -> Term:
+        """What the free symbols are declared to satisfy."""
+        return conjunction(self.table, self.language.assumptions())
+
     def formulas(self, arguments: list[Any]) -> list[Term]:
         return [self.conjoin(parts) for parts in self.read(arguments)]
 
@@ -70,10 +94,13 @@ class Workspace:
 
     def variable(self, key: Any) -> Variable:
         """The variable for a symbol or a name."""
-        if is_node(key) and key.is_symbol():
+        name = name_of(key)
+        if isinstance(name, str) and not isinstance(key, str):
             if self._language is None:
                 self._adopt(key)
-            key = key.symbol_name()
+            if library_of(key) == self._library:
+                self.language.introduce(key)
+            key = name
         if not isinstance(key, str):
             raise InputError(f"expected a symbol or a name, not {key!r}")
         variable = self.language.find(key)
@@ -97,22 +124,35 @@ class Workspace:
 
     def values(self, values: dict[Variable, Value]) -> Model[Any]:
         key = self.language.key
-        return Model({key(v): to_python(v.sort, value) for v, value in values.items()})
+        return Model([(key(v), to_python(v.sort, value)) for v, value in values.items()])
 
     def _adopt(self, argument: object) -> None:
-        is_text = isinstance(argument, str)
-        if not is_text and not is_node(argument):
-            found = type(argument).__name__
-            raise InputError(f"expected a pySMT formula or SMT-LIB text, not {found}")
-        if self._language is not None:
-            if is_text != isinstance(self._language, TextLanguage):
-                raise InputError("pySMT formulas and SMT-LIB text cannot be mixed")
-        elif is_text:
-            self._language = TextLanguage(self.table)
-        else:
-            from qsma.api.pysmt_language import PysmtLanguage  # for a quick start
+        library = library_of(argument)
+        if library is None:
+            wanted = "a formula of pySMT, z3py or SymPy, or SMT-LIB text"
+            hint = ": in SymPy, an equation is Eq(a, b)" * isinstance(argument, bool)
+            raise InputError(f"expected {wanted}, not {type(argument).__name__}{hint}")
+        if self._language is None:
+            self._language, self._library = _new_language(self.table, library, argument), library
+        elif library != self._library:
+            kinds = [each for each in (PYSMT, Z3, SYMPY, TEXT) if each in (library, self._library)]
+            raise InputError(f"{kinds[0]} and {kinds[1]} cannot be mixed")
 
-            self._language = PysmtLanguage(self.table, argument)
+
+def _new_language(table: TermTable, library: str, example: Any) -> Language:
+    if library == PYSMT:
+        from qsma.api.pysmt_language import PysmtLanguage  # for a quick start
+
+        return PysmtLanguage(table, example)
+    if library == Z3:
+        from qsma.api.z3_language import Z3Language  # for a quick start
+
+        return Z3Language(table, example)
+    if library == SYMPY:
+        from qsma.api.sympy_language import SympyLanguage  # for a quick start
+
+        return SympyLanguage(table)
+    return TextLanguage(table)
 
 
 @contextmanager

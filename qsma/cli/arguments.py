@@ -61,13 +61,18 @@ def parse(argv: list[str]) -> Namespace:
     _add_limits(check, "for the whole run")
 
     qe = command("qe", "print a quantifier-free equivalent of a file's assertions")
-    _switch(qe, "--pretty", "write it in infix notation")
+    _add_notations(qe)
     _add_limits(qe, "for the whole run")
 
     witness = command("witness", "print functions that make a forall-exists claim true")
     claim = "whether the file asserts the claim or its negation; default: by its form"
     _choice(witness, "--claim", ["asserted", "negated"], claim, None)
+    _add_notations(witness)
     _add_limits(witness, "for the whole run")
+
+    strategy = command("strategy", "print who wins a file's assertions as a game, and how")
+    _add_notations(strategy)
+    _add_limits(strategy, "for the whole run")
 
     crosscheck = bare_command("crosscheck", "compare answers and models with z3")
     crosscheck.add_argument("files", nargs="*", metavar="FILE", help=_FILES)
@@ -152,6 +157,12 @@ def _add_batch_flags(command: ArgumentParser) -> None:
     _value(group, "--scheduler ADDRESS", _name, "run on this Dask cluster")
 
 
+def _add_notations(command: ArgumentParser) -> None:
+    group = command.add_mutually_exclusive_group()
+    _switch(group, "--pretty", "write it in infix notation")
+    _choice(group, "--language", ["python", "c"], "write it as a function in this language", None)
+
+
 def _add_limits(command: ArgumentParser, scope: str, timeout: float | None = None) -> None:
     _value(command, "--timeout SECONDS", _seconds, f"time limit {scope}", timeout)
     _value(command, "--memory-limit MB", _megabytes, "give up beyond this much memory")
@@ -168,7 +179,7 @@ def _value(
     owner.add_argument(flag, type=kind, default=default, metavar=placeholder, help=text)
 
 
-def _choice(owner: ArgumentParser, flag: str, among: list[str], text: str, default: object) -> None:
+def _choice(owner: _Flags, flag: str, among: list[str], text: str, default: object) -> None:
     owner.add_argument(flag, choices=among, default=default, help=text)
 
 

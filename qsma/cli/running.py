@@ -6,6 +6,7 @@ from mcsat.limits import GaveUp
 from mcsat.terms.term import TermTable
 from qsma.cli.process import enforce_limits
 from qsma.cli.streams import report
+from qsma.cli.ticker import clear_progress
 from qsma.errors import InputError
 
 
@@ -19,6 +20,7 @@ def run_limited(
     limits.set_timeout(timeout)
 
     def abandon(reason: str) -> int:
+        clear_progress()
         return report(file, InputError(reason))
 
     enforce_limits(limits, abandon, timeout is not None or memory_limit is not None)

@@ -5,18 +5,23 @@ from __future__ import annotations
 import math
 import numbers
 import operator
+import re
 from collections.abc import Callable, Iterable
+from decimal import Context
 from fractions import Fraction
-from typing import Self
+from typing import Any, Self, TypeVar, cast
 
 from mcsat.terms.rational import ratio
-from mcsat.terms.reals import Irrational
+from mcsat.terms.reals import Irrational, Real, real_floor
 from qsma.errors import InputError
-from qsma.languages.smtlib.roots import format_decimal
+from qsma.languages.smtlib.roots import format_decimal, format_root
+
+_FLOAT_DIGITS = 13  # that are safe to round from a float
+_Rounded = TypeVar("_Rounded")
 
 
 class Algebraic:
-    """An irrational root of a polynomial. It compares exactly, and converts to `float`.
+    """An irrational root of a polynomial. It compares, rounds and formats exactly.
 
     The coefficients run from the constant term up, and `index` counts real roots from 1, the least.
     """
@@ -47,9 +52,54 @@ class Algebraic:
         return self._root.index()
 
     def __float__(self) -> float:
+        return self._settled(float)
+
+    def __floor__(self) -> int:
+        return real_floor(self._root)
+
+    def __ceil__(self) -> int:
+        return real_floor(self._root) + 1
+
+    def __round__(self, ndigits: int | None = None) -> int | Fraction:
+        """Exactly, as for a Fraction. It is never halfway."""
+        return self._settled(lambda end: round(end, ndigits) if ndigits is not None else round(end))
+
+    def __format__(self, specification: str) -> str:
+        """As for a float; but beyond a float's digits as for a Decimal, each of them right."""
+        if not specification:
+            return str(self)
+        places = re.search(r"\.(\d+)[a-zA-Z%]?$", specification)
+        digits = len(str(abs(math.floor(self)))) + (int(places[1]) if places else 6)
+        if digits <= _FLOAT_DIGITS or places is None:
+            return format(float(self), specification)
+        context = Context(prec=2 * digits + _FLOAT_DIGITS)
+        return self._settled(
+            lambda end: format(context.divide(end.numerator, end.denominator), specification)
+        )
+
+    def to_sympy(self) -> Any:
+        """In radicals if it is a square root or the like, and else a `CRootOf`."""
+        import sympy  # for a quick start
+
+        polynomial = sympy.Poly(self.coefficients[::-1], sympy.Symbol("x"))
+        return polynomial.real_roots()[self.index - 1]
+
+    def to_z3(self, context: Any = None) -> Any:
+        """z3's algebraic numeral, in `context` or else the main one."""
+        import z3  # for a quick start
+
+        script = f"(assert (distinct {format_root(self._root)} 0.0 0.0))"
+        return z3.parse_smt2_string(script, ctx=context)[0].arg(0)
+
+    def _sympy_(self) -> Any:
+        return self.to_sympy()
+
+    def _settled(self, rounded: Callable[[Fraction], _Rounded]) -> _Rounded:
+        """The value of a monotone function, once it is the same at both ends of an interval."""
         bits = 64
         while True:
-            low, high = (end.numerator / end.denominator for end in self._root.bounds(bits))
+            ends = self._root.bounds(bits)
+            low, high = (rounded(Fraction(end.numerator, end.denominator)) for end in ends)
             if low == high:
                 return low
             bits *= 2
@@ -111,10 +161,30 @@ class Payload(Algebraic):
 
 def irrational(value: object) -> Irrational | None:
     """The engine's value for an `Algebraic`, or for an irrational numeral of z3."""
-    if type(value).__name__ == "Numeral" and hasattr(value, "as_ast") and hasattr(value, "ctx"):
-        import z3  # type: ignore[import-untyped, unused-ignore]  # for a quick start
+    is_z3 = hasattr(value, "as_ast") and hasattr(value, "ctx")
+    if is_z3 and type(value).__name__ in ("Numeral", "AlgebraicNumRef"):
+        import z3  # for a quick start
 
-        root = z3.AlgebraicNumRef(value.as_ast(), value.ctx)
+        root = z3.AlgebraicNumRef(cast(Any, value).as_ast(), cast(Any, value).ctx)
         if z3.is_algebraic_value(root):
             value = Algebraic([c.as_long() for c in root.poly()], root.index())
     return value._root if isinstance(value, Algebraic) else None
+
+
+def exact_value(expression: Any) -> Real | None:
+    """The value of a SymPy expression, if it is a real algebraic number."""
+    import sympy  # for a quick start
+
+    is_number = expression.is_number and not expression.has(sympy.Float)
+    if not is_number or expression.is_algebraic is False or not expression.is_real:
+        return None
+    try:
+        polynomial = sympy.minimal_polynomial(expression, polys=True)
+    except (sympy.polys.polyerrors.NotAlgebraic, NotImplementedError):
+        return None
+    coefficients = [int(each) for each in polynomial.clear_denoms()[1].all_coeffs()[::-1]]
+    if len(coefficients) == 2:
+        return ratio(-coefficients[0], coefficients[1])
+    # The intervals have rational ends, which no root equals, so SymPy decides each comparison.
+    ends = [high for (_, high), _ in polynomial.intervals()]
+    return Algebraic(coefficients, 1 + sum(bool(expression > end) for end in ends))._root

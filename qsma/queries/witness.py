@@ -13,7 +13,6 @@ from mcsat.terms.boolean import (
     conjuncts,
     disjunction,
     disjuncts,
-    implies,
     ite,
     negate,
 )
@@ -85,6 +84,15 @@ def synthesize(solver: Solver, claim: Claim) -> Synthesis:
     return Synthesis(terms, None)
 
 
+def witnesses_within(
+    solver: Solver, region: Term, outputs: list[Variable], goal: Term
+) -> _Strategy:
+    """Terms that satisfy `goal` throughout `region`, where it is known to have solutions."""
+    terms = _solve(solver, region, outputs, goal)
+    assert not isinstance(terms, Model), "the goal has no solution somewhere in its region"
+    return terms
+
+
 def _over_functions(solver: Solver, claim: Claim) -> _Strategy | None:
     """Takes the calls and reads that have no output for further inputs, if there are no others."""
     table = solver.table
@@ -98,10 +106,8 @@ def _over_functions(solver: Solver, claim: Claim) -> _Strategy | None:
     if not isinstance(block, Exists) or has_uninterpreted(block):
         return None
     premise = conjunction(table, [premise, *purifier.definitions.values()])
-    plain = Claim(table, block)
-    plain.inputs, plain.outputs = [], rest
-    terms = _synthesize(solver, plain, implies(table, premise, block.args[0])).terms
-    if terms is None:
+    terms = _solve(solver, premise, rest, block.args[0])
+    if isinstance(terms, Model):
         return None
     found: dict[Term, Term] = {y: substitute(table, terms[y], purifier.terms()) for y in rest}
     return {y: found.get(y) or substitute(table, defined[y], found) for y in claim.outputs}
@@ -116,20 +122,29 @@ def _premise_and_goal(table: TermTable, body: Term, outputs: set[Variable]) -> t
 
 
 def _synthesize(solver: Solver, claim: Claim, body: Term) -> Synthesis:
-    table, outputs = solver.table, set(claim.outputs)
-    premise, goal = _premise_and_goal(table, body, outputs)
-    defined, goal = solve_definitions(table, claim.outputs, goal)
-    terms = {y: y.sort.constant(table, y.sort.default) for y in claim.outputs}
+    result = _solve(solver, TRUE, claim.outputs, body)
+    if isinstance(result, Model):
+        return Synthesis(None, {x: result.value(x) for x in claim.inputs})
+    return Synthesis(result, None)
+
+
+def _solve(solver: Solver, region: Term, outputs: list[Variable], body: Term) -> _Strategy | Model:
+    """Terms for the outputs, or inputs within `region` for which there are none."""
+    table = solver.table
+    premise, goal = _premise_and_goal(table, body, set(outputs))
+    premise = conjunction(table, [region, premise])
+    defined, goal = solve_definitions(table, outputs, goal)
+    terms = {y: y.sort.constant(table, y.sort.default) for y in outputs}
     # Parts with no output in common are solved apart, or their cases would multiply.
-    for part in independent_groups(table, conjuncts(goal), outputs):
-        result = _synthesize_part(solver, premise, conjunction(table, part), outputs)
+    for part in independent_groups(table, conjuncts(goal), set(outputs)):
+        result = _synthesize_part(solver, premise, conjunction(table, part), set(outputs))
         if isinstance(result, Model):
-            return Synthesis(None, {x: result.value(x) for x in claim.inputs})
+            return result
         terms.update(result)
-    for y in claim.outputs:
+    for y in outputs:
         if y in defined:
             terms[y] = _restated(solver, y, substitute(table, defined[y], dict(terms.items())))
-    return Synthesis(terms, None)
+    return terms
 
 
 def _restated(solver: Solver, output: Variable, term: Term) -> Term:

@@ -1,19 +1,27 @@
-"""The forall-exists claim that a script makes, and the replies to it."""
+"""The forall-exists claim that a script makes, and the replies that give functions."""
 
 from __future__ import annotations
 
 from mcsat.hints import Final
 from mcsat.terms.boolean import negate
-from mcsat.terms.functions import FunctionSort
+from mcsat.terms.definitions import constant
+from mcsat.terms.functions import FunctionSort, is_uninterpreted
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, Value, Variable, term_id
 from mcsat.terms.words import width_of
 from qsma.errors import InputError
+from qsma.languages.code.routine import CONDITION, STRATEGY, WITNESS, Routine
+from qsma.languages.smtlib.pretty import pretty
 from qsma.languages.smtlib.printer import Printer, require_visible
 from qsma.languages.smtlib.syntax import Expr
 from qsma.languages.smtlib.values import format_value
+from qsma.languages.smtlib.writing import name_apart
 from qsma.queries.witness import Claim
 from qsma.script.context import Context
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from qsma.queries.strategy import WinningStrategy
 
 _CALLED: Final = ("div", "mod", "to_int", "to_real", "ubv_to_int")  # so no parameter may hide them
 # z3 allows these names for a bound variable, but not for the function that is its witness.
@@ -35,38 +43,116 @@ def read_claim(context: Context, negated: bool | None) -> Claim:
     claim = Claim(table, negate(formula) if negated else formula)
     if not claim.outputs and claim.body.quantified:
         subject = "the negation of the assertions is" if negated else "the assertions are"
-        raise InputError(f"{subject} not of the form (forall (...) (exists (...) body))")
+        hint = "; `qsma strategy` takes any form"
+        raise InputError(f"{subject} not of the form (forall (...) (exists (...) body)){hint}")
     return claim
 
 
-def format_witness(context: Context, claim: Claim, terms: dict[Variable, Term]) -> str:
-    printer = Printer(context.table)
-    inputs = _inputs(context, claim)
-    if any(width_of(variable) for variable in inputs + claim.outputs):
-        from qsma.languages.smtlib.bitvectors import FUNCTIONS  # for a quick start
-
-        printer.reserve(list(FUNCTIONS))
-    called = free_variables(context.table, list(terms.values()))
-    for symbol in [each for each in called if isinstance(each.sort, FunctionSort)]:
-        printer.name(symbol)  # so that it keeps its name
-    has_arrays = any(each.sort.family == "Array" for each in inputs + claim.outputs)
-    printer.reserve([*_CALLED, *context.symbols.members, *["select", "store"] * has_arrays])
-    parameters = " ".join([f"({printer.name(x)} {x.sort.name})" for x in inputs])
-    printer.reserve([*context.symbols.functions, *_BUILT_IN.split()])
-    names = {y: printer.name(y) for y in sorted(claim.outputs, key=term_id)}
-    bodies = {y: printer.term(terms[y]) for y in names}
-    require_visible(" ".join(bodies.values()), context.symbols)
-    lines = [f"(define-fun {names[y]} ({parameters}) {y.sort.name} {bodies[y]})" for y in names]
+def format_witness(
+    context: Context, claim: Claim, terms: dict[Variable, Term], notation: str | None = None
+) -> str:
+    """`notation` is None for SMT-LIB, "pretty", or a programming language."""
+    inputs, outputs = _inputs(context, claim), sorted(claim.outputs, key=term_id)
+    if notation is not None and notation != "pretty":
+        return _code(context, inputs, {y: terms[y] for y in outputs}, WITNESS, notation, "witness")
+    lines = _definitions(context, inputs, [(y, inputs, terms[y]) for y in outputs], notation, True)
     return "\n".join(lines) or "; the claim holds, and needs no witness"
 
 
-def format_counterexample(context: Context, claim: Claim, values: dict[Variable, Value]) -> str:
-    printer, prefix = Printer(context.table), context.symbols.abstract_prefix
+def format_strategy(context: Context, strategy: WinningStrategy, notation: str | None) -> str:
+    winner, terms = "exists" if strategy.exists_wins else "forall", strategy.terms
+    name_apart(strategy.variables(), context.symbols.has_function)
+    if notation is not None and notation != "pretty":
+        summary = STRATEGY.format(winner)
+        return _code(context, strategy.opposing, terms, summary, notation, "strategy")
+    moves = [(y, strategy.earlier[y], term) for y, term in terms.items()]
+    lines = _definitions(context, strategy.opposing, moves, notation, False)
+    return "\n".join([f"winner: {winner}" if notation else f"; winner: {winner}", *lines])
+
+
+def format_condition(context: Context, condition: Term, language: str) -> str:
+    from qsma.languages.code.choice import code_for  # for a quick start
+
+    inputs = [(each.name, each) for each in constants_of(context)]
+    routine = Routine(inputs, [("", condition)], CONDITION, is_condition=True)
+    return code_for(context.table, routine, language, "condition").rstrip()
+
+
+def format_counterexample(
+    context: Context, claim: Claim, values: dict[Variable, Value], is_pretty: bool = False
+) -> str:
+    table, inputs = context.table, _inputs(context, claim)
+    if is_pretty and inputs:
+        constants = {x: constant(table, values.get(x, x.sort.default), x.sort) for x in inputs}
+        pairs = [f"{pretty(table, x)} = {pretty(table, each)}" for x, each in constants.items()]
+        return "counterexample: " + ", ".join(pairs)
+    printer, prefix = Printer(table), context.symbols.abstract_prefix
     pairs = [
         f" ({printer.name(x)} {format_value(values.get(x, x.sort.default), x.sort, prefix)})"
-        for x in _inputs(context, claim)
+        for x in inputs
     ]
     return "(counterexample" + "".join(pairs) + ")"
+
+
+def constants_of(context: Context) -> list[Variable]:
+    """The declared ones that can take a value. Unused ones count too, for a predictable list."""
+    declared = free_variables(context.table, list(context.symbols.of_origin("declared").values()))
+    return [each for each in declared if not is_uninterpreted(each.sort)]
+
+
+def _code(
+    context: Context,
+    inputs: list[Variable],
+    terms: dict[Variable, Term],
+    summary: str,
+    language: str,
+    name: str,
+) -> str:
+    from qsma.languages.code.choice import code_for  # for a quick start
+
+    name_apart([*inputs, *terms], context.symbols.has_function)
+    routine = Routine(
+        [(x.name, x) for x in inputs], [(y.name, t) for y, t in terms.items()], summary
+    )
+    return code_for(context.table, routine, language, name).rstrip()
+
+
+def _definitions(
+    context: Context,
+    inputs: list[Variable],
+    functions: list[tuple[Variable, list[Variable], Term]],
+    notation: str | None,
+    follows_script: bool,
+) -> list[str]:
+    """A line for each output with its parameters and its term. If the lines may follow the script,
+    no output takes the name of one of its symbols."""
+    table, outputs = context.table, [output for output, _, _ in functions]
+    if notation is not None:
+        name_apart([*inputs, *outputs], context.symbols.has_function)
+        heads = [
+            pretty(table, y) + (f"({', '.join([pretty(table, x) for x in xs])})" if xs else "")
+            for y, xs, _ in functions
+        ]
+        return [f"{head} = {pretty(table, f[2])}" for head, f in zip(heads, functions, strict=True)]
+    printer = Printer(table)
+    if any(width_of(variable) for variable in inputs + outputs):
+        from qsma.languages.smtlib.bitvectors import FUNCTIONS  # for a quick start
+
+        printer.reserve(list(FUNCTIONS))
+    called = free_variables(table, [term for _, _, term in functions])
+    for symbol in [each for each in called if isinstance(each.sort, FunctionSort)]:
+        printer.name(symbol)  # so that it keeps its name
+    has_arrays = any(each.sort.family == "Array" for each in inputs + outputs)
+    printer.reserve([*_CALLED, *context.symbols.members, *["select", "store"] * has_arrays])
+    parameters = {x: f"({printer.name(x)} {x.sort.name})" for x in inputs}
+    printer.reserve([*(context.symbols.functions if follows_script else []), *_BUILT_IN.split()])
+    names = [printer.name(y) for y in outputs]
+    bodies = [printer.term(term) for _, _, term in functions]
+    require_visible(" ".join(bodies), context.symbols)
+    return [
+        f"(define-fun {name} ({' '.join([parameters[x] for x in xs])}) {y.sort.name} {body})"
+        for name, (y, xs, _), body in zip(names, functions, bodies, strict=True)
+    ]
 
 
 def _inputs(context: Context, claim: Claim) -> list[Variable]:

@@ -24,7 +24,7 @@ def test_the_package_alone_imports_nothing():
 def test_text_needs_no_library():
     modules = imported_by("from qsma import *; repr(solve('true')); repr(witness('true'))")
     assert "qsma.api.results" in modules
-    assert not modules & {"pysmt", "matplotlib", "z3", "distributed", "tqdm"}
+    assert not modules & {"pysmt", "matplotlib", "z3", "sympy", "distributed", "tqdm"}
 
 
 def test_every_public_name_is_documented():
@@ -43,3 +43,12 @@ def test_every_public_name_is_documented():
 def test_docstring_examples(module):
     result = doctest.testmod(import_module(module))
     assert result.attempted > 0 and result.failed == 0
+
+
+@pytest.mark.parametrize(
+    ("library", "symbol", "others"),
+    [("z3", "Real", {"sympy", "pysmt"}), ("sympy", "Symbol", {"z3", "pysmt"})],
+)
+def test_one_library_brings_in_no_other(library, symbol, others):
+    code = f"import qsma, {library}; x = {library}.{symbol}('x')"
+    assert not imported_by(code + "; repr(qsma.strategy(qsma.exists(x, x > 0)))") & others

@@ -158,3 +158,20 @@ def test_mbo_speaks_of_words(text, y, z):
     assert not clause.symbols & BIT.symbols
     assert not Model(world.table, dict(point)).holds(clause)
     assert world.implies(text, world.text(clause))
+
+
+def test_masks_over_a_deep_nest_of_extensions_do_not_recurse():
+    text, depth = "x", 400
+    for width in range(2, depth + 2):
+        text = f"(bvxor ((_ zero_extend 1) {text}) (concat #b1 (_ bv0 {width})))"
+    world = world_of(2)
+    term = world.term(f"(bvxor {text} (bvnot (_ bv1 {depth + 2})))")
+    assert Model(world.table, {world.variables["x"]: 3}).value(term) == 1
+
+
+def test_blasting_gates_that_fold_to_constants_can_be_stopped():
+    world = world_of(2)
+    engine = Engine(world.table)
+    engine.add(world.term("(= (bvurem ((_ zero_extend 998) x) (bvnot (_ bv6 1000))) (_ bv2 1000))"))
+    engine.extend({})
+    assert world.table.budget.spent() > 1000 * 1000 // 2  # it is quadratic, and has said so

@@ -303,7 +303,10 @@ def _bitwise(table: TermTable, operator: Operator, a: Term, b: Term) -> Term | N
             low = apply(table, operator, a.args[1], extract(table, b, 0, inner))
             return extend(table, low, width, False)
     if a.operator is operator and value is not None and constant_value(a.args[1]) is not None:
-        return apply(table, operator, a.args[0], apply(table, operator, a.args[1], b))
+        args = [a.args[0], apply(table, operator, a.args[1], b)]
+        if constant_value(args[1]) in (0, ones):
+            return apply(table, operator, args[0], args[1])
+        return _shared(table, operator, args, [], width)  # these rules must not recurse deeply
     return None
 
 

@@ -11,7 +11,7 @@ from pysmt.fnode import FNode
 from pysmt.formula import FormulaManager
 
 from mcsat.terms.arrays import ConstantArray, Select, Store
-from mcsat.terms.boolean import And, Iff, Ite, Not, negate_all
+from mcsat.terms.boolean import And, Iff, Ite, Not
 from mcsat.terms.functions import Apply, Equal
 from mcsat.terms.linear import INT, REAL, Constraint, Floor, Sum
 from mcsat.terms.nonlinear import Product, Quotient, is_by_zero
@@ -22,7 +22,7 @@ from qsma.errors import UnsupportedError
 from qsma.languages.pysmt.nodes import BUILDING
 from qsma.languages.pysmt.sorts import type_of
 from qsma.languages.pysmt.words import write_word
-from qsma.languages.smtlib.layout import comparison, division
+from qsma.languages.smtlib.layout import comparison, division, operands
 
 _Writer = Callable[[FormulaManager, Any, list[FNode]], FNode]
 
@@ -36,27 +36,22 @@ def write(table: TermTable, environment: Environment, root: Term) -> FNode:
         table.budget.spend(10)
         term = stack.pop()
         if term not in nodes:
-            operands = _operands(term)
-            if missing := [operand for operand in operands if operand not in nodes]:
+            parts = _operands(term)
+            if missing := [operand for operand in parts if operand not in nodes]:
                 stack += [term, *missing]
             else:
                 writer: _Writer = write_word if isinstance(term, Word) else _WRITERS[type(term)]
                 with BUILDING:
-                    nodes[term] = writer(manager, term, [nodes[o] for o in operands])
+                    nodes[term] = writer(manager, term, [nodes[o] for o in parts])
     return nodes[root]
 
 
 def _operands(term: Term) -> list[Term]:
-    """The terms to write first. A negation is pushed into a conjunction or a constraint."""
-    if isinstance(term, Not) and isinstance(term.args[0], And):
-        return negate_all(term.args[0].args)
-    if isinstance(term, Not) and isinstance(term.args[0], Constraint):
-        return term.args[0].args
     if isinstance(term, Floor):
         return _division(term)[0].variables
     if isinstance(term, Apply) and is_by_zero(term.args[0]):
         raise UnsupportedError("the answer divides by zero; ask in SMT-LIB text")
-    return term.args
+    return operands(term)
 
 
 def _not(manager: FormulaManager, term: Not, args: list[FNode]) -> FNode:

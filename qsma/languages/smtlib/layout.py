@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
+from mcsat.terms.boolean import And, Not, negate_all
 from mcsat.terms.linear import EQ, GE, NE, Constraint, Floor, is_integral, linear_form, oriented
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term
@@ -16,6 +17,15 @@ def division(term: Term) -> tuple[Row, int] | None:
         return None
     row, denominator = linear_form(term.args[0])
     return (row, denominator) if is_integral(row) else None
+
+
+def operands(term: Term) -> list[Term]:
+    """The terms to write first, if a negation is pushed into a conjunction or a constraint."""
+    if isinstance(term, Not) and isinstance(term.args[0], And):
+        return negate_all(term.args[0].args)
+    if isinstance(term, Not) and isinstance(term.args[0], Constraint):
+        return term.args[0].args
+    return term.args
 
 
 @final

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final
+from mcsat.hints import Callable, Final
 from mcsat.terms.boolean import atom_of
 from mcsat.terms.nonlinear import Quotient
 from mcsat.terms.quantifier import free_variables
@@ -52,6 +52,20 @@ class Notation:
             else:
                 stack.extend(self.layer(piece, names)[::-1])
         return "".join(parts)
+
+
+def name_apart(variables: list[Variable], is_taken: Callable[[str], bool]) -> None:
+    """Rename bound variables so that they differ outside their scopes: y, y!1, y!2, and so on."""
+    taken = {variable.name for variable in variables}
+    suffixes: dict[str, int] = {}
+    for variable in variables:
+        stem = variable.name
+        if stem in suffixes:
+            while variable.name in taken or is_taken(variable.name):
+                suffixes[stem] += 1
+                variable.name = f"{stem}!{suffixes[stem]}"
+            taken.add(variable.name)
+        suffixes.setdefault(stem, 0)
 
 
 def named_variables(table: TermTable, root: Term) -> list[Variable]:

@@ -1,8 +1,8 @@
 """What a preprocessing pass is."""
 
 from __future__ import annotations
-from mcsat.hints import mypyc_attr
 
+from mcsat.hints import mypyc_attr
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable
 

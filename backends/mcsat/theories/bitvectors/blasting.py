@@ -57,6 +57,7 @@ class Blaster:
     def bits(self, root: Term) -> _Bits:
         table, bits = self._table, self._bits
         for term in subterms_where(table, root, self._is_new):
+            table.budget.spend(width_of(term))  # gates that fold to constants spend nothing
             if isinstance(term, Ite):
                 condition, then, otherwise = term.args
                 self.conditions.append(condition)
@@ -124,6 +125,7 @@ class Blaster:
             for shift in range(width):
                 if weight & 1:
                     is_negative = weight & 3 == 3 and shift < width - 1
+                    self._table.budget.spend(width)
                     row = [FALSE] * shift + self._bits[arg][: width - shift]
                     (subtracted if is_negative else added).append(row)
                     weight += int(is_negative)
@@ -161,6 +163,7 @@ class Blaster:
 
     def _add(self, a: _Bits, b: _Bits, carry: Term) -> _Bits:
         table = self._table
+        table.budget.spend(len(a))
         result: _Bits = []
         for i in range(len(a)):
             same = iff(table, a[i], b[i])
@@ -184,6 +187,7 @@ class Blaster:
 
     def _less(self, a: _Bits, b: _Bits) -> Term:
         """Whether a - b borrows."""
+        self._table.budget.spend(len(a))
         borrow = FALSE
         for i in range(len(a)):
             borrow = self._majority(negate(a[i]), b[i], borrow)
@@ -196,6 +200,7 @@ class Blaster:
         quotient: _Bits = []
         remainder: _Bits = []  # it is below a divisor other than zero, so `size` bits hold it
         for bit in a[::-1]:
+            table.budget.spend(len(b) >> 3)
             remainder = [bit, *remainder]
             low, high = b[: len(remainder)], b[len(remainder) :]
             fits = conjunction(table, negate_all([self._less(remainder, low), *high]))
@@ -214,6 +219,7 @@ class Blaster:
         return self._choose(disjunction(self._table, amount[stages:]), [fill] * len(a), a)
 
     def _choose(self, condition: Term, a: _Bits, b: _Bits) -> _Bits:
+        self._table.budget.spend(len(b))
         return [ite(self._table, condition, a[i], b[i]) for i in range(len(b))]
 
 

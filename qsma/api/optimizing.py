@@ -1,0 +1,62 @@
+"""Objectives and soft constraints, in order of priority."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from mcsat.terms.boolean import BOOL, TRUE
+from mcsat.terms.functions import EqualitySort
+from mcsat.terms.model import Model
+from mcsat.terms.rational import Rational
+from mcsat.terms.term import Sort, Term
+from qsma.api.results import Optimum
+from qsma.api.values import to_scalar
+from qsma.api.workspace import Workspace
+from qsma.errors import InputError, UnsupportedError
+from qsma.queries.lexicographic import Lexicographic
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A term to optimise; or, if it has a `weight`, a soft constraint of a `group`."""
+
+    term: Term
+    sort: Sort  # of its optimum
+    maximize: bool = False
+    weight: Rational | None = None
+    group: str | None = None
+
+
+def read_goal(space: Workspace, objective: Any, maximize: bool) -> Goal:
+    [parts] = space.read_terms([objective])
+    if len(parts) != 1 or parts[0].term.sort is BOOL:
+        raise InputError("the objective must be a numeric term, not a formula")
+    term = parts[0].term
+    if isinstance(term.sort, EqualitySort):
+        raise InputError(f"the objective must be numeric, not of sort {term.sort.name}")
+    if space.language.axioms(term) is not TRUE:
+        raise UnsupportedError("an abstract value in an objective is not supported")
+    return Goal(term, parts[0].sort or term.sort, maximize)
+
+
+def optima(
+    space: Workspace, formula: Term, goals: Sequence[Goal]
+) -> tuple[list[Optimum[Any]], Model]:
+    """Over a satisfiable formula. The soft constraints of a group count where the first stands."""
+    groups: dict[object, list[Goal]] = {}
+    for place, goal in enumerate(goals):
+        groups.setdefault(place if goal.weight is None else (goal.group,), []).append(goal)
+    search, found = Lexicographic(space.solver, formula), list[Optimum[Any]]()
+    for group in groups.values():
+        wishes = [(each.term, each.weight) for each in group if each.weight is not None]
+        if wishes:
+            value, side = search.minimize_cost(wishes)
+        else:
+            value, side = search.optimize(group[0].term, group[0].maximize)
+        if value is None:
+            found.append(Optimum("unbounded"))
+        else:
+            found.append(Optimum("optimal", to_scalar(group[0].sort, value), side == 0))
+    return found, search.model()

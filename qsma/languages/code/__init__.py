@@ -1,0 +1,1 @@
+"""Terms as functions in Python and in C."""

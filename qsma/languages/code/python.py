@@ -1,0 +1,82 @@
+"""A routine as a function in Python. Its arithmetic is exact."""
+
+from __future__ import annotations
+
+import keyword
+import re
+
+from mcsat.terms.boolean import BOOL
+from mcsat.terms.linear import INT, REAL, Floor, Sum
+from mcsat.terms.nonlinear import Root
+from mcsat.terms.term import Sort, Term, TermTable
+from qsma.languages.code.generator import Generator, bare_sum
+from qsma.languages.code.routine import Routine
+from qsma.languages.smtlib.layout import division
+
+_LONGEST_DECIMAL = 2000  # bits; Python limits the digits of a decimal numeral
+
+
+def to_python(table: TermTable, routine: Routine, name: str) -> str:
+    generator = _Python(table, routine, name)
+    results = generator.results()
+    inputs = list(zip(routine.inputs, generator.parameters, strict=True))
+    lines = [f"def {name}({', '.join(generator.parameters)}):", f"# {routine.summary}"]
+    for (original, variable), parameter in inputs:
+        renamed = "" if original == parameter else f", named {original!a}"
+        lines.append(f"# {parameter}: {_describe(variable.sort)}{renamed}")
+    reals = [p for (_, v), p in inputs if v.sort is REAL and v in generator.used]
+    body = [f"{parameter} = Fraction({parameter})" for parameter in reals] + generator.lines
+    if routine.is_condition:
+        body.append(f"return bool({results[0]})")
+    else:
+        pairs = zip(routine.outputs, results, strict=True)
+        body += ["return {", *[f"    {key!a}: {text}," for (key, _), text in pairs], "}"]
+    if any(term.sort is REAL for term in generator.used):
+        lines += ["from fractions import Fraction", ""]
+    return "\n    ".join(lines + body).replace("\n    \n", "\n\n") + "\n"
+
+
+def _describe(sort: Sort) -> str:
+    kinds = {BOOL: "a bool", INT: "an int", REAL: "a number, which is taken exactly"}
+    return kinds.get(sort) or f"an unsigned int of {sort.name[10:-1]} bits"
+
+
+class _Python(Generator):
+    language = "Python"
+    reserved = re.compile("|".join([*keyword.kwlist, "Fraction", "bool"]))
+    conjunction, disjunction, negation, truth, falsity = " and ", " or ", "not ", "True", "False"
+
+    def assignment(self, sort: Sort, name: str, text: str) -> str:
+        return f"{name} = {text}"
+
+    def choice(self, condition: str, then: str, otherwise: str) -> str:
+        return f"({then} if {condition} else {otherwise})"
+
+    def numeral(self, value: int, sort: Sort) -> str:
+        is_mask = sort.family == "BitVec" and value > 9
+        return hex(value) if is_mask or value.bit_length() > _LONGEST_DECIMAL else str(value)
+
+    def converted(self, term: Term, sort: Sort) -> str:
+        return self.texts[term]
+
+    def fraction(self, term: Sum, numerator: str) -> str:
+        if term.denominator != 1:
+            return f"Fraction({bare_sum(numerator)}, {self.numeral(term.denominator, INT)})"
+        is_fraction = any(arg.sort is REAL for arg in term.args)
+        return numerator if is_fraction else f"Fraction({bare_sum(numerator)})"
+
+    def floor(self, term: Floor) -> str:
+        parts = division(term)
+        if parts is None:
+            return f"({self.texts[term.args[0]]} // 1)"
+        return f"({self.row(parts[0], INT)} // {self.numeral(parts[1], INT)})"
+
+    def quotient(self, sort: Sort, dividend: str, divisor: str) -> str:
+        if sort is REAL:
+            return f"Fraction({dividend}, {divisor})"
+        rounded = f"({dividend} // {divisor})"
+        upward = f"-({dividend} // -{divisor})"
+        return self.choice(f"{divisor} > 0", rounded, upward) if sort is INT else rounded
+
+    def root(self, term: Root) -> str:
+        raise self.unsupported("an irrational constant")

@@ -1,0 +1,1 @@
+"""SymPy's expressions to terms, and back."""

@@ -1,0 +1,208 @@
+"""SymPy's expressions in and out. z3 judges them, after a translation that shares nothing with
+qsma's."""
+
+import math
+import operator
+import pickle
+import random
+from fractions import Fraction
+from functools import reduce
+
+import pytest
+import sympy
+import z3
+from sympy import ITE, Abs, And, Eq, Implies, Max, Min, Mod, Ne, Or, Piecewise, Rational, Xor, floor
+
+import qsma
+from mcsat.terms.model import Model
+from qsma.api.workspace import Workspace
+
+x, y, b, c = sympy.symbols("x y b c")
+n, k = sympy.symbols("n k", integer=True)
+p, q = sympy.symbols("p q")
+
+
+def in_z3(node):
+    """Every number is a real."""
+    if node.is_Symbol:
+        if node in (p, q):
+            return z3.Bool(node.name)
+        return z3.ToReal(z3.Int(node.name)) if node.is_integer else z3.Real(node.name)
+    if node.is_Rational:
+        return z3.RealVal(str(node))
+    if node in (sympy.true, sympy.false):
+        return z3.BoolVal(bool(node))
+    if isinstance(node, Piecewise):
+        cases = [(in_z3(pair.cond), in_z3(pair.expr)) for pair in node.args]
+        return reduce(lambda rest, case: z3.If(*case, rest), cases[-2::-1], cases[-1][1])
+    if node.is_Pow:
+        return z3.Product([in_z3(node.base)] * int(node.exp))
+    args = [in_z3(each) for each in node.args]
+
+    def down(term):
+        return z3.ToReal(z3.ToInt(term))
+
+    return {
+        "Add": z3.Sum,
+        "Mul": z3.Product,
+        "Abs": z3.Abs,
+        "Max": lambda *all: reduce(lambda u, v: z3.If(u > v, u, v), all),
+        "Min": lambda *all: reduce(lambda u, v: z3.If(u < v, u, v), all),
+        "floor": down,
+        "ceiling": lambda u: -down(-u),
+        "Mod": lambda u, v: u - v * down(u / v),
+        "And": z3.And,
+        "Or": z3.Or,
+        "Not": z3.Not,
+        "Implies": z3.Implies,
+        "ITE": z3.If,
+        "Xor": lambda *all: reduce(z3.Xor, all),
+        "Equivalent": lambda *all: z3.And([all[0] == each for each in all]),
+        "Equality": operator.eq,
+        "Unequality": operator.ne,
+        "StrictLessThan": operator.lt,
+        "LessThan": operator.le,
+        "StrictGreaterThan": operator.gt,
+        "GreaterThan": operator.ge,
+    }[type(node).__name__](*args)
+
+
+def are_equivalent(left, right):
+    solver = z3.Solver()
+    solver.set(timeout=2000)
+    answer = solver.check(in_z3(left) != in_z3(right))
+    if answer == z3.unknown:
+        pytest.skip("z3 gave up")
+    return answer == z3.unsat
+
+
+def round_trip(formula):
+    space = Workspace()
+    [term] = space.formulas([formula])
+    return space.language.write(term)
+
+
+def random_term(source, depth):
+    if depth == 0:
+        return source.choice([x, y, n, k, Rational(source.randint(-6, 6), source.randint(1, 3))])
+    u, v = (random_term(source, source.randrange(depth)) for _ in "uv")
+    return source.choice(
+        [
+            lambda: u + v,
+            lambda: 3 * u - v / 2,
+            lambda: source.choice([x, n]) * source.choice([x, y, k]) + u,
+            lambda: Abs(source.choice([n, k]) - 2) + u,
+            lambda: source.choice([Max, Min])(n, k + 1, 3) - u,
+            lambda: source.choice([floor, sympy.ceiling])(source.choice([n, k]) / 3) + u,
+            lambda: Mod(2 * n + k, source.choice([3, -4])) + u,
+            lambda: Piecewise((u, source.choice([x > y, n <= 2])), (v, True)),
+        ]
+    )()
+
+
+def random_formula(source, depth):
+    if depth == 0:
+        relation = source.choice([Eq, Ne, sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge])
+        atom = relation(random_term(source, 2), random_term(source, 1))
+        return source.choice([p, q, atom, atom, atom, atom])
+    u, v = (random_formula(source, source.randrange(depth)) for _ in "uv")
+    connectives = [And, Or, Xor, Implies, sympy.Equivalent, sympy.Nand, lambda u, v: ITE(p, u, v)]
+    return source.choice(connectives)(u, v)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_random_formula_comes_back_equivalent(seed):
+    formula = random_formula(random.Random(seed), 3)
+    assert are_equivalent(formula, round_trip(formula))
+
+
+def test_elimination_gives_a_condition_that_typesets():
+    condition = qsma.eliminate(qsma.forall([x], x**2 + b * x + c > 0))
+    assert are_equivalent(condition, b**2 < 4 * c)
+    assert "b^{2}" in condition._repr_latex_()
+    assert r"\forall x" in sympy.latex(qsma.forall(x, x > b) & (c > 0))
+    assert "$" in qsma.witness(qsma.exists(y, y > x))._repr_html_()
+
+
+def test_a_quantifier_binds_its_symbols():
+    formula = qsma.exists(x, (b < x) & (x < c))
+    assert formula.free_symbols == {b, c}
+    assert formula.subs(x, 1) == formula
+    assert are_equivalent(qsma.eliminate(formula.subs(c, x)), b < x)
+    assert pickle.loads(pickle.dumps(formula)) == formula
+    assert qsma.is_valid(qsma.forall(p, qsma.exists(q, Xor(p, q))))
+
+
+def test_assumptions_hold():
+    m, even = sympy.Symbol("m", positive=True), sympy.Symbol("e", even=True)
+    assert qsma.solve(m + x**2 <= 0).status == "unsat"
+    assert qsma.is_valid(qsma.exists(x, Eq(m * x, 1)))
+    assert not qsma.is_valid(qsma.exists(x, Eq(b * x, 1)))
+    assert qsma.is_valid(qsma.forall(m, m * x**2 + m > x**2 * m / 2))
+    assert qsma.equivalent(m * x > m, x > 1)
+    assert qsma.eliminate(qsma.exists(x, Eq(x**2, m))) is sympy.true
+    assert qsma.witness(qsma.exists(x, Eq(m * x, 1)))(m=4) == {"x": Fraction(1, 4)}
+    assert qsma.maximize(even, even**2 < 30).value == 4
+    assert qsma.minimize(m, sympy.true).attained is False
+    assert qsma.solve(x / m > 1, {m: -1}).status == "unsat"
+    assert qsma.solve(qsma.exists(n, Eq(2 * n, 1 + x)), {x: sympy.Integer(2)}).status == "unsat"
+
+
+def test_a_solver_forgets_the_assumptions_that_it_pops():
+    solver = qsma.Solver()
+    solver.push()
+    solver.add(sympy.Symbol("m", positive=True) < x)
+    assert solver.check(x < 0).status == "unsat"
+    solver.pop()
+    assert solver.check(sympy.Symbol("m") < -1).status == "sat"
+
+
+@pytest.mark.parametrize(
+    ("formula", "advice"),
+    [
+        (x > 0.1, 'Rational\\("0.1"\\)'),
+        (x**0.5 > 1, "Rational"),
+        (sympy.sin(x) > y, "s\\*\\*2 \\+ c\\*\\*2"),
+        (sympy.sqrt(x) > y, "r\\*\\*2"),
+        (x > sympy.pi, "pi is not supported"),
+        (x == y, "Eq"),
+        (x + 1, "expected a formula"),
+        ((x > 0) & x, "both"),
+        (Piecewise((1, x > 0)) > y, "True"),
+        (x > sympy.Symbol("x", integer=True), "named x"),
+        (sympy.Symbol("t", prime=True) > x, "prime"),
+    ],
+)
+def test_an_error_says_what_to_write(formula, advice):
+    with pytest.raises(qsma.InputError, match=advice):
+        qsma.solve(formula)
+
+
+def test_algebraic_numbers_go_both_ways():
+    root = qsma.maximize(x, x**2 <= 2).value
+    assert root.to_sympy() == sympy.sympify(root) == sympy.sqrt(2)
+    assert z3.is_true(z3.simplify(root.to_z3() * root.to_z3() == 2))
+    assert qsma.solve(Eq(x, 1 - sympy.sqrt(2))).model[x] == qsma.Algebraic([-1, -2, 1], 1)
+    quintic = qsma.Algebraic([-1, -1, 0, 0, 0, 1], 1)
+    assert qsma.solve(x > 1, {x: quintic.to_sympy()}).model[x] == quintic
+    assert qsma.solve(z3.Real("x") > 1, {"x": quintic.to_z3()}).model["x"] == quintic
+
+
+def test_algebraic_numbers_round_and_format():
+    root, below = qsma.Algebraic([-2, 0, 1], 2), qsma.Algebraic([-2, 0, 1], 1)
+    assert (round(root), round(below, 3), math.floor(below)) == (1, Fraction(-1414, 1000), -2)
+    assert f"{root:.3f} {below:>8.2e} {root:.1%} {root}" == f"1.414 -1.41e+00 141.4% {root!s}"
+    assert f"{root:.30f}" == "1.414213562373095048801688724210"
+
+
+def test_a_deep_shared_formula_needs_no_recursion():
+    term = x
+    for _ in range(2000):
+        term = sympy.Basic.__new__(Max, term, sympy.Basic.__new__(sympy.Mul, -sympy.S.One, term), y)
+    formula = sympy.Basic.__new__(sympy.Gt, term, b)
+    space = Workspace()
+    [read] = space.formulas([formula])
+    [again] = space.formulas([space.language.write(read)])
+    for height, holds in [(4, True), (5, False)]:
+        point = space.assignment({x: -5, y: 1, b: height})
+        assert Model(space.table, point).satisfies([read, again]) == holds
