@@ -31,7 +31,10 @@ def round_trip(expression):
 
 def random_formula(seed):
     logic = ["LRA", "LIA", "LIRA", "NRA", "BV", "QF_AUFBV", "DT"][seed % 7]
-    return z3.And(*z3.parse_smt2_string(random_script(seed, logic), ctx=z3.Context()))
+    script = random_script(seed, logic)
+    if "-rec" in script:  # z3py does not give the definition back
+        return random_formula(seed + 7000)
+    return z3.And(*z3.parse_smt2_string(script, ctx=z3.Context()))
 
 
 @pytest.mark.parametrize("seed", range(70))

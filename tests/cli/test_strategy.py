@@ -44,23 +44,24 @@ def test_namesakes_are_numbered_in_the_order_written(qsma):
 
 
 def test_a_pretty_witness_and_counterexample(qsma):
-    assert qsma(HALF, "witness", "--pretty")[1] == "k(n) = div(n, 2)\n"
+    script = "(declare-const n Int) (assert (exists ((k Int)) (= (- k 1) (div n 2))))"
+    assert qsma(script, "witness", "--pretty")[1] == "k(n) = div(n, 2) + 1\n"
     script = "(declare-const r Real) (assert (exists ((s Real)) (< 0 s (abs (- r 0.5)))))"
     assert qsma(script, "witness", "--pretty")[:2] == (3, "counterexample: r = 1/2\n")
 
 
 @pytest.mark.parametrize(
-    ("command", "script", "name", "argument", "result"),
+    ("command", "script", "name", "arguments", "result"),
     [
-        ("witness", HALF, "witness", -7, {"k": -4}),
-        ("strategy", PURSUIT, "strategy", 8, {"post": 4, "step": 3}),
-        ("qe", HALF.replace("(+ (* 2 k) 1)", "(* 2 k)"), "condition", -7, False),
+        ("witness", HALF, "witness", [-7], {"k": -4}),
+        ("strategy", PURSUIT, "strategy", [8, 0], {"post": 4, "step": 3}),
+        ("qe", HALF.replace("(+ (* 2 k) 1)", "(* 2 k)"), "condition", [-7], False),
     ],
 )
-def test_each_command_writes_code(qsma, command, script, name, argument, result):
+def test_each_command_writes_code(qsma, command, script, name, arguments, result):
     scope = {}
     exec(qsma(script, command, "--language", "python")[1], scope)
-    assert scope[name](argument) == result
+    assert scope[name](*arguments) == result
     assert f" {name}(" in qsma(script, command, "--language", "c")[1]
     with pytest.raises(SystemExit):
         qsma(script, command, "--language", "c", "--pretty")

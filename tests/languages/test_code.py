@@ -89,7 +89,7 @@ def test_python(sort):
 def test_c(sort, tmp_path):
     law, kind = law_for(sort), C_TYPES.get(sort, ctypes.c_uint64)
     text = law.to_c("law")
-    assert {"Int": "Overflow", "Real": "rounded"}.get(sort, "bits") in text
+    assert {"Int": "Overflow", "Real": "rounded"}.get(sort, "uint64_t") in text
     function, outputs = compiled(text, tmp_path).law, [kind() for _ in law]
     for a, b in inputs_for(sort):
         function(kind(a), kind(b), *map(ctypes.byref, outputs))

@@ -61,7 +61,7 @@ def to_c(table: TermTable, routine: Routine, name: str) -> str:
     body += [f"*{each} = {text};" for each, text in zip(outputs, results, strict=False)]
     comment = [routine.summary]
     for (original, term), each in zip(entries, names, strict=True):
-        remarks = [f"has {width_of(term)} bits, and no higher one"] * (width_of(term) > 0)
+        remarks = [f"has {width_of(term)} bits, and no higher one"] * (width_of(term) % 64 > 0)
         remarks += [f"stands for {_harmless(original)}"] * (original != each)
         comment += [f"{each} {', and '.join(remarks)}."] * bool(remarks)
     for sort in (REAL, INT):

@@ -221,7 +221,7 @@ class Generator:
         if operator is words.BVULT:
             return f"({a} < {b})"
         if operator is words.BVSLT:  # with the sign bits flipped, the order is unsigned
-            return f"(({a} ^ {sign}) < ({b} ^ {sign}))"
+            return f"({self._flipped(first)} < {self._flipped(last)})"
         if operator is words.BIT:
             return f"((({a} >> {word.numbers[0]}) & 1) != 0)"
         if operator in _INFIX:
@@ -256,6 +256,12 @@ class Generator:
             by = self.temporary(sort, self.choice(fits, b, self.numeral(width - 1, sort)))
             return self._masked(word, f"((({a} ^ {sign}) >> {by}) - ({sign} >> {by}))")
         raise operator.unhandled()
+
+    def _flipped(self, word: Term) -> str:
+        sign, value = 1 << (width_of(word) - 1), words.constant_value(word)
+        if value is not None:
+            return self.numeral(value ^ sign, word.sort)
+        return f"({self.texts[word]} ^ {self.numeral(sign, word.sort)})"
 
     def narrowed(self, word: Word, text: str) -> str:
         """The low bits of a wider word."""

@@ -173,8 +173,9 @@ class Reading:
             return (yield from self._relation(node))
         if type(node) not in _CONNECTIVES:
             raise UnsupportedError(f"SymPy's {type(node).__name__} is not supported")
-        # `args` sorts those of some connectives, which takes a walk over each.
-        args = yield [(each, True) for each in node._args]
+        # `args` would sort those of these two again, which takes a walk over each.
+        parts = node._args if type(node) in (sympy.And, sympy.Or) else node.args
+        args = yield [(each, True) for each in parts]
         return _CONNECTIVES[type(node)](table, args)
 
     def _relation(self, node: Any) -> _Conversion:

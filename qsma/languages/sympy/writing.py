@@ -66,7 +66,7 @@ class _Writing:
         if not self._is_large:
             return kind(*args)
         node = sympy.Basic.__new__(kind, *map(sympy.sympify, args))
-        if kind in (sympy.And, sympy.Or, sympy.Xor, sympy.Equivalent):
+        if kind in (sympy.And, sympy.Or):
             node._argset = frozenset(node._args)
         elif kind in (sympy.Add, sympy.Mul, sympy.Pow):
             node.is_commutative = True
@@ -86,6 +86,8 @@ class _Writing:
             return make(sympy.Not, *args)
         if isinstance(term, Variable):
             return symbol_of(self._symbols, term)
+        if isinstance(term, Iff) and self._is_large:  # an `Equivalent` would sort its arguments
+            return make(sympy.ITE, *args, make(sympy.Not, args[1]))
         if isinstance(term, Iff):
             return make(sympy.Equivalent, *args)
         if isinstance(term, Ite):
