@@ -110,7 +110,7 @@ def witness(
         terms = {y: synthesis.terms[y] for y in stated.outputs}
         unused = [each for each in _constants(space) if each not in stated.inputs]
         names = {each.name for each in stated.inputs + stated.outputs}
-        inputs = sorted(stated.inputs + [e for e in unused if e.name not in names], key=term_id)
+        inputs = stated.inputs + [each for each in unused if each.name not in names]
         return Witness(_entries(space, terms), None, _law(space, inputs, terms, WITNESS))
 
 
@@ -190,6 +190,8 @@ def _entries(space: Workspace, terms: dict[Variable, Term]) -> list[tuple[Any, A
 def _law(
     space: Workspace, inputs: list[Variable], terms: dict[Variable, Term], summary: str
 ) -> Law:
+    constants, wanted = space.language.parameters(), set(inputs)
+    inputs = [x for x in constants if x in wanted] + sorted(wanted - {*constants}, key=term_id)
     outputs = [(y.name, term) for y, term in terms.items()]
     return Law(space.table, Routine([(x.name, x) for x in inputs], outputs, summary))
 

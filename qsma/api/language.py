@@ -53,6 +53,11 @@ class Language(ABC):
     def key(self, variable: Variable) -> Any:
         """The key of `variable` in a result: its name, or its symbol."""
 
+    def parameters(self) -> list[Variable]:
+        """The variables in the order that code takes them. A library declares none, and may
+        reorder operands, so only their names give an order that the user can foresee."""
+        return sorted(self.variables(), key=lambda variable: variable.name)
+
     @abstractmethod
     def knows(self, name: str) -> bool:
         """Whether `name` is taken, so that a generated name must avoid it."""

@@ -71,6 +71,9 @@ class TextLanguage(Language):
         is_shared = len(meanings) > 1 and variable in meanings
         return qualified(variable.name, variable.sort) if is_shared else variable.name
 
+    def parameters(self) -> list[Variable]:
+        return self.variables()
+
     def knows(self, name: str) -> bool:
         return name in self._symbols.functions
 

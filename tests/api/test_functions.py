@@ -186,7 +186,7 @@ def test_answers_are_in_the_environment_of_the_question():
         (lambda: qsma.solve(XY, {3: 1}), "a symbol or a name"),
         (lambda: qsma.solve(XY, [1]), "must be a mapping"),
         (lambda: qsma.solve(Symbol("a"), {"a": True, Symbol("a"): True}), "assigned twice"),
-        (lambda: qsma.solve(z3.Bool("a")), "not BoolRef"),
+        (lambda: qsma.solve(b"true"), "not bytes"),
         (lambda: qsma.solve("(+ 1 2)"), "not a term of sort Int"),
         (lambda: qsma.solve("true false"), "a single term"),
         (lambda: qsma.solve(f"{XY}\n  (asert true)"), "2:3: unknown command asert"),

@@ -38,19 +38,15 @@ def in_z3(node):
     if node.is_Pow:
         return z3.Product([in_z3(node.base)] * int(node.exp))
     args = [in_z3(each) for each in node.args]
-
-    def down(term):
-        return z3.ToReal(z3.ToInt(term))
-
     return {
         "Add": z3.Sum,
         "Mul": z3.Product,
         "Abs": z3.Abs,
         "Max": lambda *all: reduce(lambda u, v: z3.If(u > v, u, v), all),
         "Min": lambda *all: reduce(lambda u, v: z3.If(u < v, u, v), all),
-        "floor": down,
-        "ceiling": lambda u: -down(-u),
-        "Mod": lambda u, v: u - v * down(u / v),
+        "floor": lambda _: down(node.args[0]),
+        "ceiling": lambda _: -down(-node.args[0]),
+        "Mod": lambda u, v: u - v * down(node.args[0] / node.args[1]),
         "And": z3.And,
         "Or": z3.Or,
         "Not": z3.Not,
@@ -65,6 +61,14 @@ def in_z3(node):
         "StrictGreaterThan": operator.gt,
         "GreaterThan": operator.ge,
     }[type(node).__name__](*args)
+
+
+def down(node):
+    """The floor. z3 does much better with a division of integers than with `to_int`."""
+    above, below = node.as_numer_denom()
+    if above.is_integer and below.is_Integer:
+        return z3.ToReal(z3.simplify(z3.ToInt(in_z3(above))) / int(below))
+    return z3.ToReal(z3.ToInt(in_z3(node)))
 
 
 def are_equivalent(left, right):

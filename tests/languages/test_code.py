@@ -7,6 +7,7 @@ import subprocess
 from fractions import Fraction
 
 import pytest
+import sympy
 import z3
 
 import qsma
@@ -154,3 +155,10 @@ def test_what_a_language_cannot_hold_is_refused(text, language, complaint):
 def test_the_name_of_a_function_is_checked():
     with pytest.raises(qsma.InputError, match="name of a function"):
         qsma.witness("(exists ((y Int)) (> y 0))").to_c("f(); //")
+
+
+@pytest.mark.parametrize("symbols", [sympy.symbols, z3.Reals])
+def test_parameters_are_constants_by_name_and_then_variables_as_written(symbols):
+    x, v, w, b, a, u = symbols("x v w b a u")
+    law = qsma.witness(qsma.forall([x, v, w], qsma.exists(u, u > w + v + b + x + a)))
+    assert law.to_python().startswith("def witness(a, b, x, v, w):")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Callable, cast, final
+from mcsat.hints import Callable, cast, final, mypyc_attr
 from mcsat.terms.quantifier import Exists, annotated, exists, free_variables
 from mcsat.terms.term import NO_ARGS, Term, TermTable, Variable, term_id
 
@@ -58,6 +58,7 @@ def independent_groups(
     return groups
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Rewriter:
     """Rewrites a DAG from the leaves up, each term once. Subclasses say how."""
 

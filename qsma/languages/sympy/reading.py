@@ -115,7 +115,8 @@ class Reading:
     def __init__(self, symbols: Symbols) -> None:
         self._symbols = symbols
         self._table = symbols.table
-        self._bound: dict[Any, list[list[Variable]]] = {}  # a binder gets its variable at first use
+        # A binder has a number and a Boolean, made in the order written. Its first use keeps one.
+        self._bound: dict[Any, list[list[Variable]]] = {}
         self._terms: list[dict[tuple[int, bool], Term]] = [{}]  # for each scope, by `id`
         self._held: list[Any] = []  # so that no `id` is reused
 
@@ -156,8 +157,8 @@ class Reading:
     def _variable(self, symbol: Any, wants_formula: bool) -> Variable:
         sort = BOOL if wants_formula else INT if symbol.is_integer else REAL
         binders = self._bound.get(symbol)
-        if binders and not binders[-1]:
-            binders[-1].append(self._symbols.new_variable(symbol, sort))
+        if binders and len(binders[-1]) > 1:
+            binders[-1] = [each for each in binders[-1] if each.sort is sort]
         variable = binders[-1][0] if binders else self._symbols.free(symbol, sort)
         if variable.sort is not sort:
             raise InputError(f"{symbol.name} is used both as a formula and as a number")
@@ -196,21 +197,23 @@ class Reading:
         if not node.is_Symbol:
             return is_formula(node)
         binders, free = self._bound.get(node), self._symbols.by_name.get(node.name)
-        return any(each and each.sort is BOOL for each in (binders[-1] if binders else [free]))
+        variable = binders[-1][0] if binders else free
+        return variable is not None and variable.sort is BOOL
 
     def _quantifier(self, node: Any) -> _Conversion:
         table, symbols = self._table, list(dict.fromkeys(node.args[0]))
         for symbol in symbols:
-            self._bound.setdefault(symbol, []).append([])
+            sorts = [INT if symbol.is_integer else REAL, BOOL]
+            choices = [self._symbols.new_variable(symbol, sort) for sort in sorts]
+            self._bound.setdefault(symbol, []).append(choices)
         self._terms.append({})
         [body] = yield [(node.args[1], True)]
         variables: list[Variable] = []
         assumed: list[Term] = []
         for symbol in symbols:
-            variables.append((self._bound[symbol][-1] or [self._variable(symbol, False)])[0])
+            variables.append(self._bound[symbol].pop()[0])
             if variables[-1].sort is not BOOL:
                 assumed += assumed_of(table, symbol, variables[-1])
-            self._bound[symbol].pop()
         self._terms.pop()
         if isinstance(node, Exists):
             return exists(table, variables, conjunction(table, [*assumed, body]))
