@@ -155,9 +155,8 @@ def interpolate(a: Formula, b: Formula, *, timeout: float | None = None) -> Form
     There is none if `a` and `b` have a model in common.
     """
     with workspace(timeout) as space:
-        result = interpolation.interpolate(
-            space.solver, *map(space.defined, space.formulas([a, b]))
-        )
+        sides = [space.with_own_definitions(each) for each in space.formulas([a, b])]
+        result = interpolation.interpolate(space.solver, *sides)
         return None if result is None else cast(Formula, space.language.write(result))
 
 

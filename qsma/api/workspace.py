@@ -15,6 +15,7 @@ from mcsat.limits import LONGEST_TIMEOUT, GaveUp
 from mcsat.options import Options
 from mcsat.terms.boolean import BOOL, conjunction
 from mcsat.terms.model import Model as EngineModel
+from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from qsma.api.language import Language, Part
 from qsma.api.libraries import PYSMT, SYMPY, TEXT, Z3, library_of, name_of
@@ -91,6 +92,17 @@ class Workspace:
     def defined(self, formula: Term) -> Term:
         """`formula` with the definitions of the recursive functions."""
         return conjunction(self.table, [*self.language.definitions(), formula])
+
+    def with_own_definitions(self, formula: Term) -> Term:
+        """As `defined`, but with no assumption on a symbol that `formula` lacks."""
+        table, own = self.table, set(free_variables(self.table, [formula]))
+        foreign = [
+            each
+            for each in self.language.assumptions()
+            if own.isdisjoint(free_variables(table, [each]))
+        ]
+        kept = [each for each in self.language.definitions() if each not in foreign]
+        return conjunction(table, [*kept, formula])
 
     def variable(self, key: Any) -> Variable:
         """The variable for a symbol or a name."""

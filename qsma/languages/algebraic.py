@@ -7,7 +7,7 @@ import numbers
 import operator
 import re
 from collections.abc import Callable, Iterable
-from decimal import Context
+from decimal import ROUND_05UP, Context
 from fractions import Fraction
 from typing import Any, Self, TypeVar, cast
 
@@ -16,6 +16,7 @@ from mcsat.terms.reals import Irrational, Real, real_floor
 from qsma.errors import InputError
 from qsma.languages.smtlib.roots import format_decimal, format_root
 
+_FLOAT_RANGE = Fraction(10**300)
 _FLOAT_DIGITS = 13  # that are safe to round from a float
 _Rounded = TypeVar("_Rounded")
 
@@ -70,9 +71,17 @@ class Algebraic:
             return str(self)
         places = re.search(r"\.(\d+)[a-zA-Z%]?$", specification)
         digits = len(str(abs(math.floor(self)))) + (int(places[1]) if places else 6)
-        if digits <= _FLOAT_DIGITS or places is None:
-            return format(float(self), specification)
-        context = Context(prec=2 * digits + _FLOAT_DIGITS)
+        is_fixed = specification[-1] in "fF%"
+        is_short = digits <= _FLOAT_DIGITS or not (is_fixed or places)
+        sizes = [1 / _FLOAT_RANGE, _FLOAT_RANGE]
+        if is_short and self._settled(lambda end: sum(abs(end) > size for size in sizes)) == 1:
+            nearest = float(self)
+            around = [math.nextafter(nearest, way) for way in (-math.inf, math.inf)]
+            if format(around[0], specification) == format(around[1], specification):
+                return format(nearest, specification)
+        if places is None:  # a Decimal would show all its digits
+            specification = re.sub(r"([a-zA-Z%]?)$", r".6\1", specification, count=1)
+        context = Context(2 * digits + _FLOAT_DIGITS, ROUND_05UP)  # safe to round again
         return self._settled(
             lambda end: format(context.divide(end.numerator, end.denominator), specification)
         )

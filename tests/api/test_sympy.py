@@ -210,3 +210,38 @@ def test_a_deep_shared_formula_needs_no_recursion():
     for height, holds in [(4, True), (5, False)]:
         point = space.assignment({x: -5, y: 1, b: height})
         assert Model(space.table, point).satisfies([read, again]) == holds
+
+
+def test_a_boolean_symbol_may_guard_a_case_within_a_condition():
+    law = qsma.witness(qsma.exists(y, Eq(y, Max(0, Piecewise((0, q), (x, True))))))
+    assert [law[y].subs({q: truth, x: 3}) for truth in (False, True)] == [3, 0]
+
+
+def test_an_assumption_does_not_make_a_symbol_shared():
+    mass = sympy.Symbol("mass", positive=True)
+    assert qsma.interpolate((x > mass) & (mass > y), x < y).free_symbols <= {x, y}
+
+
+def test_a_denied_assumption_holds_or_is_refused():
+    assert qsma.solve(Eq(sympy.Symbol("e", odd=False), 3)).status == "unsat"
+    assert qsma.solve(Eq(2 * sympy.Symbol("e", noninteger=False), 1)).status == "unsat"
+    assert qsma.solve(Eq(sympy.Symbol("e", negative=True), x)).status == "sat"
+    with pytest.raises(qsma.UnsupportedError, match="prime=False"):
+        qsma.solve(Eq(sympy.Symbol("e", integer=True, prime=False), x))
+
+
+def test_a_function_may_be_declared_real_or_integer():
+    for kind, status in [("real", "sat"), ("integer", "unsat")]:
+        value = sympy.Function("g", **{kind: True})(x)
+        assert qsma.solve((value > y) & (value < 1) & (y > 0)).status == status
+
+
+def test_simultaneous_substitution_captures_nothing():
+    formula = qsma.exists(x, (x > b) & (x < c)).subs({b: x, c: b}, simultaneous=True)
+    assert are_equivalent(qsma.eliminate(formula), x < b)
+
+
+def test_formats_give_no_digit_of_a_float_that_is_wrong():
+    assert f"{qsma.Algebraic([-2 * 10**60, 0, 1], 2):f}" == "1414213562373095048801688724209.698079"
+    assert f"{qsma.Algebraic([-(10**40 + 64), 0, 64 * 10**40], 2):.2f}" == "0.13"
+    assert f"{qsma.Algebraic([-2, 0, 10**700], 2):.3e}" == "1.414e-350"

@@ -33,7 +33,9 @@ class Quantifier(Boolean):
         variables, body = self.args
         if not old.free_symbols.isdisjoint(variables):
             return self
-        fresh = {v: sympy.Dummy(v.name, **v.assumptions0) for v in variables if new.has(v)}
+        # A simultaneous substitution puts in dummies first, and later replaces them unseen.
+        may_capture = [v for v in variables if new.has(v) or new.has(sympy.Dummy)]
+        fresh = {v: sympy.Dummy(v.name, **v.assumptions0) for v in may_capture}
         return self.func(variables.xreplace(fresh), body.xreplace(fresh)._subs(old, new))
 
     def _sympystr(self, printer: Any) -> str:

@@ -28,6 +28,8 @@ _Part = tuple[Any, bool]  # an expression, and whether it must be a formula
 # A coroutine in place of recursion: it yields its parts, and is sent their terms.
 _Conversion = Generator[list[_Part], list[Term], Term]
 _HIGHEST_DEGREE = 10_000
+_SIGNS = ["positive", "negative", "zero", "nonnegative", "nonpositive", "nonzero"]
+_MEANT = [*_SIGNS, "integer", "noninteger", "even", "odd", "real"]  # assumptions that we keep
 _RELATIONS = {
     ">=": (GE, 0),
     ">": (GT, 0),
@@ -81,6 +83,10 @@ def assumed_of(table: TermTable, symbol: Any, term: Term) -> list[Term]:
     for name in ("irrational", "prime", "composite", "transcendental", "infinite"):
         if facts.get(name) and not facts.get("zero"):
             raise UnsupportedError(f"the assumption {name} on {symbol.name} is not supported")
+    implied = sympy.Symbol("x", **{name: facts[name] for name in _MEANT if name in facts})
+    for name in ("prime", "composite", "rational", "irrational", "algebraic", "transcendental"):
+        if facts.get(name) is False and name not in implied.assumptions0:
+            raise UnsupportedError(f"the assumption {name}=False on {symbol.name} is not supported")
     if facts.get("real") is False or not facts.get("commutative", True):
         raise UnsupportedError(f"{symbol.name} must be real")
     if (facts.get("rational") or facts.get("algebraic")) and not facts.get("integer"):
@@ -96,9 +102,10 @@ def assumed_of(table: TermTable, symbol: Any, term: Term) -> list[Term]:
         "nonpositive": compare(table, zero, GE, term),
         "nonzero": negate(compare(table, term, EQ, zero)),
     }
-    if facts.get("integer") is not None or facts.get("even") is not None:
+    if not facts.keys().isdisjoint(["integer", "noninteger", "even", "odd"]):
         odd = conjunction(table, [is_whole, negate(is_even)])
-        meanings |= {"integer": is_whole, "even": is_even, "odd": odd}
+        meanings |= {"integer": is_whole, "noninteger": negate(is_whole)}
+        meanings |= {"even": is_even, "odd": odd}
     found = [m if facts[name] else negate(m) for name, m in meanings.items() if name in facts]
     return [each for each in dict.fromkeys(found) if each is not TRUE]
 
@@ -236,7 +243,9 @@ class Reading:
             args = yield [(each, False) for each in node.args]
             sort = functions.FunctionSort([REAL] * len(args), INT if node.is_integer else REAL)
             symbol = self._symbols.free(node.func, sort)
-            if symbol.sort.name != sort.name or set(node.func._kwargs) - {"real", "integer"}:
+            allowed = sympy.Symbol("x", **{"integer" if node.is_integer else "real": True})
+            is_plain = node.func._kwargs.items() <= allowed.assumptions0.items()
+            if symbol.sort.name != sort.name or not is_plain:
                 cause = "needs one number of arguments, and no assumption but real or integer"
                 raise UnsupportedError(f"the function {symbol.name} {cause}")
             return functions.apply(table, symbol, [to_real(table, each) for each in args])

@@ -108,6 +108,7 @@ class _Writing:
         raise term.operator.unhandled()
 
     def _choice(self, condition: Any, then: Any, otherwise: Any) -> Any:
+        condition = condition if self._is_large else _by_cases(condition)
         is_chain = isinstance(otherwise, sympy.Piecewise) and not self._is_large
         rest = otherwise.args if is_chain else [self._make(ExprCondPair, otherwise, sympy.true)]
         return self._make(sympy.Piecewise, self._make(ExprCondPair, then, condition), *rest)
@@ -143,6 +144,18 @@ class _Writing:
             if len(summands) > 1
             else (summands or [sympy.S.Zero])[0]
         )
+
+
+def _by_cases(condition: Any) -> Any:
+    """An equivalent with no `Piecewise` in it. SymPy would make one itself, but it takes a Boolean
+    symbol that guards a case for true."""
+    choices = condition.atoms(sympy.Piecewise)
+    if not choices:
+        return condition
+    choice = min(choices, key=sympy.default_sort_key)
+    (then, test), *rest = choice.args
+    cases = [condition.xreplace({choice: each}) for each in (then, sympy.Piecewise(*rest))]
+    return sympy.ITE(test, *map(_by_cases, cases))
 
 
 def _operands(term: Term) -> list[Term]:
