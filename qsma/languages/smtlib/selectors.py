@@ -38,7 +38,8 @@ class WithSelectors(Rewriter):
             )
         result = super().combine(term, operands)
         is_atom = term.sort is BOOL and any(arg.sort is not BOOL for arg in term.args)
-        within = subterms(table, [result]) if is_atom and result.branching else []
+        may_test = len(self._tests) > 0 and is_atom and result.branching
+        within = subterms(table, [result]) if may_test else []
         tests = [each for each in within if each in self._tests]
         if len(tests) != 1:
             return result
