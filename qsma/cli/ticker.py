@@ -1,11 +1,17 @@
 """The line of progress that long work shows on a terminal's standard error."""
 
+from __future__ import annotations
+
 import sys
 from time import monotonic
 
-from mcsat.options import Options
 from mcsat.terms.term import TermTable
 from qsma.cli.streams import write
+
+# `qsma check` loads this module, and must load nothing of the engine.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from mcsat.options import Options
 
 _QUIET_SECONDS = 1.0
 _SECONDS_PER_UPDATE = 0.25

@@ -9,7 +9,7 @@ from scripts import run_qsma
     ("arguments", "advice"),
     [
         ([__file__], f"as in: qsma solve {__file__}"),
-        (["qe", "file", "--prety"], "[--pretty]"),
+        (["qe", "file", "--prety"], "[--pretty |"),
         (["solve", "file", "--portfolio", 257], "256 are the most"),
     ],
     ids=["no command", "unknown flag", "too many racers"],
