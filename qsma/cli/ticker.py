@@ -20,7 +20,7 @@ _SECONDS_PER_UPDATE = 0.25
 class Ticker:
     """A context in which each poll of the limits may update the line."""
 
-    current: "Ticker | None" = None
+    current: Ticker | None = None
 
     def __init__(self, activity: str, table: TermTable, options: Options) -> None:
         self._activity = activity
