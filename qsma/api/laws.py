@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from typing import cast
 
 from mcsat.limits import GaveUp
-from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
+from mcsat.terms.functions import Apply, has_uninterpreted, is_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
-from mcsat.terms.walk import substitute
+from mcsat.terms.walk import substitute, subterms
 from qsma.api.values import PythonValue, from_python, to_python
 from qsma.errors import GaveUpError, InputError, QsmaError
 from qsma.languages.code.routine import Routine
@@ -60,8 +60,11 @@ class Law:
         return code_for(TermTable(), self._routine, language, name)
 
     def __reduce__(self) -> tuple[object, ...]:
-        """As SMT-LIB text, in which the inputs are numbered: not every name can be quoted."""
+        """As SMT-LIB text, in which the inputs are numbered: not every name can be quoted. A law
+        with functions or arrays cannot be run, and unpickles as None."""
         table, routine = self._table, self._routine
+        if any(has_uninterpreted(term) for _, term in routine.outputs):
+            return type(None), ()
         table.budget.limits.set_timeout(None)
         numbered: dict[Term, Term] = {
             variable: table.variable(f"x{place}", variable.sort)
@@ -78,7 +81,7 @@ class Law:
 def _read(
     script: str, names: list[str], outputs: list[tuple[str, str]], summary: str
 ) -> Law | None:
-    """None if the text needs the declaration of a datatype or a function."""
+    """None if the text needs the declaration of a sort."""
     table = TermTable()
     context = Context(table)
     try:
@@ -87,10 +90,18 @@ def _read(
         for name, text in outputs:
             expr = Reader(table.budget, text).next()
             assert expr is not None
-            terms.append((name, context.elaborator().term(expr)))
+            terms.append((name, _total(table, context.elaborator().term(expr))))
     except QsmaError:
         return None
     variables = cast(list[Variable], list(context.symbols.of_origin("declared").values()))
     for name, variable in zip(names, variables, strict=True):
         variable.name = name
     return Law(table, Routine(list(zip(names, variables, strict=True)), terms, summary))
+
+
+def _total(table: TermTable, term: Term) -> Term:
+    """The text tests each divisor for zero. Reading it adds SMT-LIB's functions for that case all
+    the same, which are the only functions in it, and are never reached."""
+    calls = [each for each in subterms(table, [term]) if isinstance(each, Apply)]
+    zeros: dict[Term, Term] = {call: call.sort.constant(table, call.sort.default) for call in calls}
+    return substitute(table, term, zeros)

@@ -6,21 +6,27 @@ from mcsat.limits import GaveUp
 from mcsat.terms.term import TermTable
 from qsma.cli.process import enforce_limits
 from qsma.cli.streams import report
-from qsma.cli.ticker import clear_progress
 from qsma.errors import InputError
 
 
 def run_limited(
-    file: str, timeout: float | None, memory_limit: int | None, work: Callable[[TermTable], int]
+    file: str,
+    timeout: float | None,
+    memory_limit: int | None,
+    work: Callable[[TermTable], int],
+    clean_up: Callable[[], None] = lambda: None,
 ) -> int:
-    """The exit status of `work`. Giving up is an error: `unknown` would be read as a term."""
+    """The exit status of `work`. Giving up is an error: `unknown` would be read as a term.
+
+    A limit may end `work` without unwinding it, so `clean_up` runs before that is reported.
+    """
     table = TermTable()
     limits = table.budget.limits
     limits.memory = memory_limit
     limits.set_timeout(timeout)
 
     def abandon(reason: str) -> int:
-        clear_progress()
+        clean_up()
         return report(file, InputError(reason))
 
     enforce_limits(limits, abandon, timeout is not None or memory_limit is not None)

@@ -1,41 +1,38 @@
 """The line of progress that long work shows on a terminal's standard error."""
 
-from __future__ import annotations
-
 import sys
 from time import monotonic
 
-from mcsat.terms.term import TermTable
+from mcsat.limits import Limits
+from mcsat.options import Statistics
 from qsma.cli.streams import write
-
-# `qsma check` loads this module, and must load nothing of the engine.
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from mcsat.options import Options
 
 _QUIET_SECONDS = 1.0
 _SECONDS_PER_UPDATE = 0.25
 
 
 class Ticker:
-    """A context in which each poll of the limits may update the line."""
+    """Between `start` and `stop`, each poll of the limits may update the line."""
 
-    current: Ticker | None = None
-
-    def __init__(self, activity: str, table: TermTable, options: Options) -> None:
+    def __init__(self, activity: str, statistics: Statistics) -> None:
         self._activity = activity
-        self._limits = table.budget.limits
-        self._statistics = options.statistics
-        self._start = monotonic()
-        self._next = self._start + _QUIET_SECONDS
+        self._statistics = statistics
+        self._limits: Limits | None = None  # while it is running
+        self._start = self._next = 0.0
 
-    def __enter__(self) -> None:
+    def start(self, limits: Limits) -> None:
         if sys.stderr is not None and sys.stderr.isatty():
-            self._limits.on_poll, Ticker.current = self._update, self
+            self._start = monotonic()
+            self._next = self._start + _QUIET_SECONDS
+            self._limits, limits.on_poll = limits, self._update
 
-    def __exit__(self, *_: object) -> None:
-        self._limits.on_poll = None
-        clear_progress()
+    def stop(self) -> None:
+        """Erase the line. This goes by the clock, as a forked worker may have written it."""
+        limits, self._limits = self._limits, None
+        if limits is not None:
+            limits.on_poll = None
+            if monotonic() - self._start >= _QUIET_SECONDS:
+                write("stderr", "\r\x1b[K")
 
     def _update(self) -> None:
         now, counts = monotonic(), self._statistics
@@ -43,10 +40,3 @@ class Ticker:
             self._next = now + _SECONDS_PER_UPDATE
             work = f"{counts.sma_calls:,} moves, {counts.conflicts:,} conflicts"
             write("stderr", f"\rqsma: {self._activity}, {now - self._start:.0f} s, {work}\x1b[K")
-
-
-def clear_progress() -> None:
-    """Before any reply. It goes by the clock, as a forked worker may have written the line."""
-    ticker, Ticker.current = Ticker.current, None
-    if ticker is not None and monotonic() - ticker._start >= _QUIET_SECONDS:
-        write("stderr", "\r\x1b[K")

@@ -1,16 +1,13 @@
 """`qsma witness`."""
 
-from mcsat.options import Options
-from mcsat.terms.term import TermTable
-from qsma.cli.running import run_limited
-from qsma.cli.streams import note, open_reader, write
-from qsma.cli.ticker import Ticker
+from qsma.cli.querying import Reply, run_query
 from qsma.queries.witness import synthesize
 from qsma.script.claims import format_counterexample, format_witness, read_claim
 from qsma.script.context import Context
 from qsma.solver.solver import Solver
 
 _REFUTED = 3
+_NO_INPUT = "the claim is false, and has no input to blame: `qsma strategy` shows how it fails"
 
 
 def witness(
@@ -21,21 +18,13 @@ def witness(
     timeout: float | None,
     memory_limit: int | None,
 ) -> int:
-    def work(table: TermTable) -> int:
-        context, options = Context(table), Options()
-        context.load(open_reader(file, table.budget))
+    def query(context: Context, solver: Solver) -> Reply:
         stated = read_claim(context, None if claim is None else claim == "negated")
-        with Ticker("finding witnesses", table, options):
-            result = synthesize(Solver(table, options), stated)
-        if result.terms is None:
-            text = format_counterexample(context, stated, result.counterexample or {}, pretty)
-        else:
-            text = format_witness(context, stated, result.terms, "pretty" if pretty else language)
-        write("stdout", text + "\n")
-        if result.terms is None and not stated.inputs:
-            note(
-                "the claim is false, and has no input to blame: `qsma strategy` shows how it fails"
-            )
-        return _REFUTED if result.terms is None else 0
+        result = synthesize(solver, stated)
+        if result.terms is not None:
+            notation = "pretty" if pretty else language
+            return Reply(format_witness(context, stated, result.terms, notation))
+        text = format_counterexample(context, stated, result.counterexample or {}, pretty)
+        return Reply(text, _REFUTED, None if stated.inputs else _NO_INPUT)
 
-    return run_limited(file, timeout, memory_limit, work)
+    return run_query(file, "finding witnesses", timeout, memory_limit, query)

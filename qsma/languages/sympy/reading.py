@@ -168,7 +168,8 @@ class Reading:
             binders[-1] = [each for each in binders[-1] if each.sort is sort]
         variable = binders[-1][0] if binders else self._symbols.free(symbol, sort)
         if variable.sort is not sort:
-            raise InputError(f"{symbol.name} is used both as a formula and as a number")
+            cause = f"{symbol.name} is used both as a formula and as a number"
+            raise InputError(f"{cause}: compare Boolean symbols by Equivalent, not by Eq")
         return variable
 
     def _formula(self, node: Any) -> _Conversion:

@@ -1,0 +1,45 @@
+"""What `qe`, `witness` and `strategy` share: one query about a script, with its progress shown."""
+
+from collections.abc import Callable
+
+from mcsat.options import Options
+from mcsat.terms.term import TermTable
+from qsma.cli.running import run_limited
+from qsma.cli.streams import note, open_reader, write
+from qsma.cli.ticker import Ticker
+from qsma.script.context import Context
+from qsma.solver.solver import Solver
+
+
+class Reply:
+    def __init__(self, text: str, status: int = 0, hint: str | None = None) -> None:
+        self.text = text
+        self.status = status
+        self.hint = hint  # for standard error
+
+
+def run_query(
+    file: str,
+    activity: str,
+    timeout: float | None,
+    memory_limit: int | None,
+    query: Callable[[Context, Solver], Reply],
+) -> int:
+    """Print the reply of `query`, and return the exit status."""
+    options = Options()
+    ticker = Ticker(activity, options.statistics)
+
+    def work(table: TermTable) -> int:
+        context = Context(table)
+        context.load(open_reader(file, table.budget))
+        ticker.start(table.budget.limits)
+        try:
+            reply = query(context, Solver(table, options))
+        finally:
+            ticker.stop()
+        write("stdout", reply.text + "\n")
+        if reply.hint is not None:
+            note(reply.hint)
+        return reply.status
+
+    return run_limited(file, timeout, memory_limit, work, ticker.stop)
