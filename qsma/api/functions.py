@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, cast
 from mcsat.terms.boolean import conjunction, iff, implies, negate
 from mcsat.terms.functions import is_uninterpreted
 from mcsat.terms.term import Term, Variable, term_id
-from qsma.api.language import Formula
+from qsma.api.language import Formula, Formulas
 from qsma.api.laws import Law
 from qsma.api.optimizing import Goal, optima, read_goal
 from qsma.api.results import Optimum, Result, Strategy, Witness
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 
 def solve(
-    formula: Formula,
+    formula: Formulas[Formula],
     assignment: Mapping[Any, object] | None = None,
     *,
     timeout: float | None = None,
@@ -41,19 +41,19 @@ def solve(
     return check_once(formula, assignment, timeout)
 
 
-def is_valid(formula: Formula, *, timeout: float | None = None) -> bool:
+def is_valid(formula: Formulas[Formula], *, timeout: float | None = None) -> bool:
     """Whether `formula` is true for all values of its free variables."""
     with workspace(timeout) as space:
         return _is_valid(space, *space.formulas([formula]))
 
 
-def equivalent(a: Formula, b: Formula, *, timeout: float | None = None) -> bool:
+def equivalent(a: Formulas[Formula], b: Formulas[Formula], *, timeout: float | None = None) -> bool:
     """Whether `a` and `b` agree for all values of their free variables."""
     with workspace(timeout) as space:
         return _is_valid(space, iff(space.table, *space.formulas([a, b])))
 
 
-def eliminate(formula: Formula, *, timeout: float | None = None) -> Formula:
+def eliminate(formula: Formulas[Formula], *, timeout: float | None = None) -> Formula:
     """A simplified equivalent of `formula`, with no quantifier. It is never an approximation.
 
     >>> eliminate("(declare-const a Real) (assert (exists ((x Real)) (< a x 1)))")
@@ -65,7 +65,7 @@ def eliminate(formula: Formula, *, timeout: float | None = None) -> Formula:
 
 
 def approximate(
-    formula: Formula, *, timeout: float | None = None
+    formula: Formulas[Formula], *, timeout: float | None = None
 ) -> Iterator[tuple[Formula, Formula]]:
     """Ever tighter pairs `(under, over)`: `under` implies `formula`, which implies `over`.
 
@@ -84,7 +84,7 @@ def approximate(
 
 
 def witness(
-    formula: Formula,
+    formula: Formulas[Formula],
     *,
     claim: Literal["asserted", "negated"] = "asserted",
     timeout: float | None = None,
@@ -114,7 +114,7 @@ def witness(
         return Witness(_entries(space, terms), None, _law(space, inputs, terms, WITNESS))
 
 
-def strategy(formula: Formula, *, timeout: float | None = None) -> Strategy[Formula]:
+def strategy(formula: Formulas[Formula], *, timeout: float | None = None) -> Strategy[Formula]:
     """Who wins `formula` as a game, and how. Free variables are the first move of `exists`.
 
     >>> strategy("(forall ((x Real)) (exists ((y Real)) (forall ((z Real)) (< (+ x z) y))))")
@@ -130,7 +130,10 @@ def strategy(formula: Formula, *, timeout: float | None = None) -> Strategy[Form
 
 
 def maximize(
-    objective: Formula | Sequence[Formula], formula: Formula, *, timeout: float | None = None
+    objective: Formula | Sequence[Formula],
+    formula: Formulas[Formula],
+    *,
+    timeout: float | None = None,
 ) -> Optimum[Formula]:
     """The supremum of the term `objective` over the models of `formula`.
 
@@ -143,13 +146,18 @@ def maximize(
 
 
 def minimize(
-    objective: Formula | Sequence[Formula], formula: Formula, *, timeout: float | None = None
+    objective: Formula | Sequence[Formula],
+    formula: Formulas[Formula],
+    *,
+    timeout: float | None = None,
 ) -> Optimum[Formula]:
     """The infimum of the term `objective` over the models of `formula`."""
     return _optimize(objective, formula, False, timeout)
 
 
-def interpolate(a: Formula, b: Formula, *, timeout: float | None = None) -> Formula | None:
+def interpolate(
+    a: Formulas[Formula], b: Formulas[Formula], *, timeout: float | None = None
+) -> Formula | None:
     """A quantifier-free formula over the shared variables that `a` implies and `b` contradicts.
 
     There is none if `a` and `b` have a model in common.

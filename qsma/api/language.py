@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from mcsat.terms.boolean import TRUE
 from mcsat.terms.model import Model
 from mcsat.terms.term import Sort, Term, Variable
 
 Formula = TypeVar("Formula")  # text, or an expression of pySMT, z3py or SymPy
+# Several formulas stand for their conjunction.
+Formulas: TypeAlias = Formula | list[Formula] | tuple[Formula, ...]
 
 
 class Part(NamedTuple):

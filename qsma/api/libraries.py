@@ -23,6 +23,12 @@ def is_z3_collection(value: object) -> bool:
     return _is(value, "z3", "Solver", "Optimize", "Goal", "AstVector")
 
 
+def is_z3_construction(value: Any) -> bool:
+    """Whether it is a constructor of a datatype, applied to its fields."""
+    z3 = sys.modules.get("z3")
+    return z3 is not None and bool(z3.is_app_of(value, z3.Z3_OP_DT_CONSTRUCTOR))
+
+
 def library_of(value: object) -> str | None:
     if isinstance(value, str):
         return TEXT

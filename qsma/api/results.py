@@ -130,7 +130,9 @@ class Strategy(_Runnable[Formula]):
         return Strategy, (self._winner, _portable(tuple(self.items())), self._law)
 
     def __repr__(self) -> str:
-        return f"Strategy({self._winner}, {self})"
+        return f"Strategy({self._winner}, {super().__str__()})"
+
+    __str__ = __repr__  # the terms mean nothing without the winner
 
     def _repr_html_(self) -> str:
         return html_table(f"{self._winner} wins", self.items())

@@ -13,7 +13,7 @@ from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import pinned
 from mcsat.terms.rational import Rational
 from mcsat.terms.term import Term, Value, Variable
-from qsma.api.language import Formula, Language, Part
+from qsma.api.language import Formula, Formulas, Language, Part
 from qsma.api.libraries import library_of
 from qsma.api.optimizing import Goal, optima, read_goal
 from qsma.api.results import Optimum, Result
@@ -38,11 +38,13 @@ class Solver(Generic[Formula]):
         self._named: dict[str, tuple[int, Term]] = {}  # with the depth; the deepest is last
         self._goals: list[tuple[int, Goal]] = []  # likewise
 
-    def add(self, formula: Formula, *, name: str | None = None) -> None:
-        """Assert `formula`. Cores can mention it only if it has a `name`, or is `:named`."""
+    def add(
+        self, formula: Formulas[Formula], *more: Formulas[Formula], name: str | None = None
+    ) -> None:
+        """Assert the formulas. Cores can mention them only under a `name`, or if `:named`."""
         with self._lock:
             self._space.start(None)
-            self._add(formula, name)
+            self._add([formula, *more], name)
 
     def maximize(self, objective: Formula) -> None:
         """Have each `check` maximise this term, after the objectives so far, until a `pop`."""
@@ -117,10 +119,10 @@ class Solver(Generic[Formula]):
         for axiom in self._new_definitions(before):
             space.solver.add(axiom)
 
-    def _add(self, formula: Formula, name: str | None) -> None:
+    def _add(self, formulas: list[Any], name: str | None) -> None:
         space = self._space
         with self._reading():
-            [parts] = space.read([formula])
+            parts = [part for parts in space.read(formulas) for part in parts]
             space.warn_of_objectives()
             parts = parts if name is None else [Part(space.conjoin(parts), name)]
             for part in parts:
@@ -186,13 +188,13 @@ class Solver(Generic[Formula]):
 
 
 def check_once(
-    formula: Formula, assignment: Mapping[Any, object] | None, timeout: float | None
+    formula: Formulas[Formula], assignment: Mapping[Any, object] | None, timeout: float | None
 ) -> Result[Formula]:
     """One limit covers both reading and solving."""
     solver: Solver[Formula] = Solver()
     solver._space.start(timeout)
     try:
-        solver._add(formula, None)
+        solver._add([formula], None)
     except GaveUpError as stop:
         return Result("unknown", reason=stop.reason)
     return solver._check([], assignment)

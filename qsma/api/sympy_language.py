@@ -8,7 +8,8 @@ from mcsat.terms.boolean import BOOL
 from mcsat.terms.term import Term, TermTable, Variable
 from qsma.api.language import Language, Part
 from qsma.errors import InputError
-from qsma.languages.sympy.reading import Reading, Symbols, is_formula
+from qsma.languages.sympy.reading import Reading, is_formula
+from qsma.languages.sympy.symbols import Symbols
 from qsma.languages.sympy.writing import symbol_of, write
 
 

@@ -18,7 +18,7 @@ from mcsat.terms.rational import ratio
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, Value, Variable
 from mcsat.terms.words import WordSort, width_of
-from qsma.api.libraries import SYMPY, Z3, constant_of, is_node, library_of
+from qsma.api.libraries import SYMPY, Z3, constant_of, is_node, is_z3_construction, library_of
 from qsma.api.structures import Function, Record
 from qsma.api.tables import Table
 from qsma.errors import GaveUpError, InputError
@@ -109,8 +109,10 @@ def _argument(parameter: Variable, value: Any) -> Value:
     return from_python(parameter, value)
 
 
-def _constructed(variable: Variable, sort: DatatypeSort, value: object) -> Value:
+def _constructed(variable: Variable, sort: DatatypeSort, value: Any) -> Value:
     record = Record(value) if isinstance(value, str) else value
+    if is_z3_construction(value):
+        record = Record(value.decl().name(), tuple(value.children()))
     for constructor in sort.constructors:
         if isinstance(record, Record) and record.constructor == constructor.name:
             if not isinstance(record.fields, tuple | list) or len(record.fields) != len(

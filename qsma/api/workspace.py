@@ -59,9 +59,13 @@ class Workspace:
             raise GaveUpError(stop.reason) from None
 
     def read(self, arguments: list[Any]) -> list[list[Part]]:
-        for argument in arguments:
-            self._adopt(argument)
-        return self.language.read(arguments)
+        """The parts of each argument. A list or a tuple has those of all its items."""
+        groups = [each if isinstance(each, list | tuple) else [each] for each in arguments]
+        items = [item for group in groups for item in group]
+        for item in items:
+            self._adopt(item)
+        parts = iter(self.language.read(items))
+        return [[part for _ in group for part in next(parts)] for group in groups]
 
     def read_terms(self, arguments: list[Any]) -> list[list[Part]]:
         for argument in arguments:

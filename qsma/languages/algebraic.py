@@ -7,7 +7,7 @@ import numbers
 import operator
 import re
 from collections.abc import Callable, Iterable
-from decimal import ROUND_05UP, Context
+from decimal import ROUND_05UP, Context, Decimal
 from fractions import Fraction
 from typing import Any, Self, TypeVar, cast
 
@@ -83,7 +83,7 @@ class Algebraic:
             specification = re.sub(r"([a-zA-Z%]?)$", r".6\1", specification, count=1)
         context = Context(2 * digits + _FLOAT_DIGITS, ROUND_05UP)  # safe to round again
         return self._settled(
-            lambda end: format(context.divide(end.numerator, end.denominator), specification)
+            lambda end: _format(context.divide(end.numerator, end.denominator), specification)
         )
 
     def to_sympy(self) -> Any:
@@ -151,6 +151,17 @@ class Algebraic:
 
     def __str__(self) -> str:
         return format_decimal(self._root)
+
+
+def _format(number: Decimal, specification: str) -> str:
+    """A Decimal lacks two of a float's options: `_` between groups, and `#`, which is dropped."""
+    aligned = re.match(r".?[<>=^]|", specification, re.DOTALL)
+    assert aligned is not None
+    padding, rest = aligned[0], specification[aligned.end() :].replace("#", "")
+    if "_" not in rest:
+        return format(number, padding + rest)
+    text = format(number, padding + rest.replace("_", ","))
+    return re.sub(r"(?<=\d),(?=\d)", "_", text)
 
 
 class _Approximation(Fraction):

@@ -100,6 +100,22 @@ def test_datatypes_and_division():
     assert qsma.strategy(inverse)(a=4) == {"b": Fraction(1, 4)}
 
 
+@pytest.mark.parametrize(
+    ("sort", "term", "value"),
+    [("Real", "(/ 7 a)", Fraction(-7, 2)), ("Int", "(div 7 a)", -3), ("Int", "(mod 7 a)", 1)],
+)
+def test_a_law_that_divides_runs_after_pickling(sort, term, value):
+    game = f"(forall ((a {sort})) (=> (< a 0) (exists ((b {sort})) (= b {term}))))"
+    for law in (qsma.witness(game), qsma.strategy(game)):
+        twin = pickle.loads(pickle.dumps(law))
+        assert twin(a=-2) == {"b": value}
+        assert twin(a=0) == law(a=0)
+
+
+def test_a_strategy_prints_its_winner():
+    assert str(qsma.strategy("(forall ((x Int)) (distinct x 3))")) == "Strategy(forall, {x: 3})"
+
+
 def test_what_depends_on_a_function_is_refused():
     with pytest.raises(qsma.GaveUpError, match="function"):
         qsma.strategy("(declare-fun f (Int) Int) (assert (forall ((x Int)) (> (f x) x)))")

@@ -175,6 +175,10 @@ def test_a_solver_forgets_the_assumptions_that_it_pops():
         (Piecewise((1, x > 0)) > y, "True"),
         (x > sympy.Symbol("x", integer=True), "named x"),
         (sympy.Symbol("t", prime=True) > x, "prime"),
+        (sympy.Sum(n * x, (n, 1, 4)) > y, "doit"),
+        (sympy.IndexedBase("v")[0] > y, "Matrix of symbols"),
+        (sympy.MatrixSymbol("m", 2, 2)[0, 1] > y, "Matrix of symbols"),
+        (sympy.Contains(x, sympy.Rationals), "membership in Rationals"),
     ],
 )
 def test_an_error_says_what_to_write(formula, advice):
@@ -245,3 +249,41 @@ def test_formats_give_no_digit_of_a_float_that_is_wrong():
     assert f"{qsma.Algebraic([-2 * 10**60, 0, 1], 2):f}" == "1414213562373095048801688724209.698079"
     assert f"{qsma.Algebraic([-(10**40 + 64), 0, 64 * 10**40], 2):.2f}" == "0.13"
     assert f"{qsma.Algebraic([-2, 0, 10**700], 2):.3e}" == "1.414e-350"
+
+
+def test_long_formats_take_the_options_of_a_float():
+    root = qsma.Algebraic([-2 * 10**30, 0, 1], 2)
+    assert f"{root:,>27_.3f}" == ",,1_414_213_562_373_095.049"
+    assert f"{root:#.2f}" == "1414213562373095.05"
+
+
+def test_matrices_are_equal_entry_by_entry():
+    left, right = sympy.Matrix([[1, 2], [3, 4]]) * sympy.Matrix([x, y]), sympy.Matrix([5, 6])
+    assert dict(qsma.solve(Eq(left, right)).model) == sympy.solve(left - right)
+    assert qsma.equivalent(Ne(left, right), Ne(x, -4) | Ne(2 * y, 9))
+
+
+@pytest.mark.parametrize(
+    "members",
+    [
+        sympy.Integers,
+        sympy.Naturals,
+        sympy.Naturals0,
+        sympy.Reals,
+        sympy.Range(-3, 4, 3),
+        sympy.Range(3, -sympy.oo, -2),
+        sympy.Interval.Lopen(-1, 2),
+        sympy.FiniteSet(0, Rational(3, 2)),
+    ],
+    ids=str,
+)
+def test_membership_means_what_it_does_to_sympy(members):
+    for value in [Rational(halves, 2) for halves in range(-8, 9)]:
+        result = qsma.solve(sympy.Contains(x + 1, members, evaluate=False), {x: value})
+        assert (result.status == "sat") == (value + 1 in members)
+
+
+@pytest.mark.parametrize("step", [sympy.Heaviside(x), sympy.Heaviside(x, 1)], ids=str)
+def test_a_step_has_its_value_at_zero(step):
+    law = qsma.witness(qsma.exists(y, Eq(y, step)))
+    assert [law(x=at)["y"] for at in (-1, 0, 1)] == [step.subs(x, at) for at in (-1, 0, 1)]

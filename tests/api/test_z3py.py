@@ -162,3 +162,38 @@ def test_a_deep_shared_formula_needs_no_recursion():
     values = [(a, z3.BitVecVal(3, 8)), (b, z3.BitVecVal(77, 8))]
     both = [z3.simplify(z3.substitute(each, *values)) for each in (term, round_trip(term))]
     assert both[0].as_long() == both[1].as_long()
+
+
+def test_several_formulas_stand_for_their_conjunction():
+    assert proves(
+        qsma.eliminate([x > 0, z3.Exists([z], z3.And(x < z, z < y))]) == z3.And(x > 0, x < y)
+    )
+    assert qsma.equivalent((x > 0, x < 1), x * x < x)
+    assert qsma.solve([]).status == "sat"
+    solver = qsma.Solver()
+    solver.add(x > 0, [y > x, z > y], name="chain")
+    assert solver.check().status == "sat"
+    assert solver.check(z < 0).core[0] == "chain"
+    with pytest.raises(qsma.InputError, match="cannot be mixed"):
+        solver.add(x < 0, "true")
+    assert solver.check().status == "sat"
+
+
+def test_a_value_may_be_a_term_of_constructors():
+    cell = z3.Datatype("Cell")
+    cell.declare("none")
+    cell.declare("some", ("content", z3.IntSort()))
+    cell = cell.create()
+    held = z3.Const("held", cell)
+    law = qsma.witness(z3.Exists([n], z3.If(held == cell.none, n == 0, cell.some(n - 1) == held)))
+    assert [law(held=each)["n"] for each in (cell.none, cell.some(4))] == [0, 5]
+    with pytest.raises(qsma.InputError, match="content"):
+        law(held=cell.some(k))
+
+
+def test_results_of_any_context_pickle_without_being_simplified():
+    word, turns, turned = z3.BitVecs("word turns turned", 65, z3.Context())
+    law = qsma.witness(z3.Exists([turned], turned == z3.RotateRight(word, turns)))
+    twin = pickle.loads(pickle.dumps(law))
+    assert twin(word=5, turns=1) == {"turned": 2**64 + 2}
+    assert twin["turned"].ctx == z3.main_ctx()

@@ -17,7 +17,7 @@ from mcsat.terms.walk import subterms
 from qsma.errors import UnsupportedError
 from qsma.languages.algebraic import Algebraic
 from qsma.languages.smtlib.layout import Folded, comparison, congruence, division, operands
-from qsma.languages.sympy.reading import Symbols
+from qsma.languages.sympy.symbols import Symbols
 
 # SymPy's constructors simplify, which walks the arguments as trees. So an expression that is larger
 # than this as a tree is put together as it stands.
