@@ -18,6 +18,7 @@ class Setup:
     first_reduction: int = 500
     relevancy_size: int = 500
     simplex_dimension: int = 5
+    simplex_atoms: int = 100
     tolerated_garbage: int = 300
     sweep_interval: int = 0
     turn: int = 20_000
@@ -31,6 +32,7 @@ class Setup:
         options.first_reduction = self.first_reduction
         options.relevancy_size = self.relevancy_size
         options.simplex_dimension = self.simplex_dimension
+        options.simplex_atoms = self.simplex_atoms
         options.tolerated_garbage = self.tolerated_garbage
         options.sweep_interval = self.sweep_interval
         options.turn = self.turn
@@ -59,4 +61,5 @@ def random_setup(random: Random) -> Setup:
         sweep_interval=random.choice([1, 30, 200, 0]),
         turn=random.choice([20, 200, 20_000]),
         eager_width=random.choice([0, 0, 5]),
+        simplex_atoms=random.choice([4, 12, 100]),
     )

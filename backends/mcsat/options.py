@@ -63,6 +63,7 @@ class Options:
         self.sweep_interval = 0  # new terms between sweeps of the table; 0 lets the table choose
         self.relevancy_size = 500  # from this many slots on, irrelevant ones are not decided
         self.simplex_dimension = 5  # from this many unassumed reals on, use the simplex
+        self.simplex_atoms = 100  # from this many linear atoms on, two reals fewer are enough
         self.eager_width = 5  # up to this width, words are left to their bits, even in products
         self.turn = 20_000  # steps; the unit of time for methods and helpers that take turns
         self.only_method = 0  # unless 0, the one method for products: see `arithmetic.methods`

@@ -41,7 +41,8 @@ def parse(argv: list[str]) -> Namespace:
         sub.add_argument("file", metavar="FILE", help="an SMT-LIB file, or - for standard input")
         return sub
 
-    solve = bare_command("solve", "run an SMT-LIB script, or a batch of them")
+    summary = "run an SMT-LIB script or a DIMACS or QDIMACS file, or a batch of them"
+    solve = bare_command("solve", summary)
     solve.add_argument("files", nargs="+", metavar="FILE", help=_FILES)
     algorithm = "the game to play; default: optiqsma, which looks ahead"
     _choice(solve, "--algorithm", ["optiqsma", "qsma"], algorithm, "optiqsma")

@@ -169,8 +169,10 @@ class LinearReals(OrderedTheory):
             self._place(cast(Atom, atom))
 
     def _wants_simplex(self) -> bool:
-        open_count = len(self._order) - self._assumed
-        return self.always_defers or open_count >= self.host.options.simplex_dimension
+        options, open_count = self.host.options, len(self._order) - self._assumed
+        # Fourier-Motzkin's lemmas pair the bounds up, so many atoms cost as further dimensions do.
+        surcharge = 2 if len(self._atoms) >= options.simplex_atoms else 0
+        return self.always_defers or open_count + surcharge >= options.simplex_dimension
 
     def _place(self, atom: Atom) -> None:
         last = atom.last_variable()
