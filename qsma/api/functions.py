@@ -10,6 +10,7 @@ from mcsat.terms.functions import is_uninterpreted
 from mcsat.terms.term import Term, Variable, term_id
 from qsma.api.language import Formula, Formulas
 from qsma.api.laws import Law
+from qsma.api.libraries import name_of
 from qsma.api.optimizing import Goal, optima, read_goal
 from qsma.api.results import Optimum, Result, Strategy, Witness
 from qsma.api.solver import check_once
@@ -199,8 +200,9 @@ def _law(
 ) -> Law:
     constants, wanted = space.language.parameters(), set(inputs)
     inputs = [x for x in constants if x in wanted] + sorted(wanted - {*constants}, key=term_id)
-    outputs = [(y.name, term) for y, term in terms.items()]
-    return Law(space.table, Routine([(x.name, x) for x in inputs], outputs, summary))
+    names = {each: str(name_of(space.language.key(each))) for each in [*inputs, *terms]}
+    outputs = [(names[y], term) for y, term in terms.items()]
+    return Law(space.table, Routine([(names[x], x) for x in inputs], outputs, summary))
 
 
 def _optimize(objective: Any, formula: Any, upward: bool, timeout: float | None) -> Optimum[Any]:

@@ -22,9 +22,9 @@ def _portable(item: object) -> object:
 
         return Portable(item)
     if library_of(item) == Z3 and not is_z3_collection(item):
-        from qsma.languages.z3py import writing  # for a quick start
+        from qsma.languages.z3py import pickling  # for a quick start
 
-        return writing.Portable(item)
+        return pickling.Portable(item)
     return tuple(map(_portable, item)) if isinstance(item, tuple) else item
 
 

@@ -15,6 +15,7 @@ from mcsat.terms.rational import ratio
 from mcsat.terms.reals import Irrational, Real, real_floor
 from qsma.errors import InputError
 from qsma.languages.smtlib.roots import format_decimal, format_root
+from qsma.languages.smtlib.syntax import format_integer
 
 _FLOAT_RANGE = Fraction(10**300)
 _FLOAT_DIGITS = 13  # that are safe to round from a float
@@ -69,8 +70,8 @@ class Algebraic:
         """As for a float; but beyond a float's digits as for a Decimal, each of them right."""
         if not specification:
             return str(self)
-        places = re.search(r"\.(\d+)[a-zA-Z%]?$", specification)
-        digits = len(str(abs(math.floor(self)))) + (int(places[1]) if places else 6)
+        places = re.search(r"\.(\d+)[eEfFgGn%]?$", specification)
+        digits = len(format_integer(abs(math.floor(self)))) + (int(places[1]) if places else 6)
         is_fixed = specification[-1] in "fF%"
         is_short = digits <= _FLOAT_DIGITS or not (is_fixed or places)
         sizes = [1 / _FLOAT_RANGE, _FLOAT_RANGE]
@@ -80,7 +81,9 @@ class Algebraic:
             if format(around[0], specification) == format(around[1], specification):
                 return format(nearest, specification)
         if places is None:  # a Decimal would show all its digits
-            specification = re.sub(r"([a-zA-Z%]?)$", r".6\1", specification, count=1)
+            specification = re.sub(r"([eEfFgGn%]?)$", r".6\1", specification, count=1)
+        if specification[-1] not in "eEfFgGn%":  # or it would write a capital E
+            specification += "g"
         context = Context(2 * digits + _FLOAT_DIGITS, ROUND_05UP)  # safe to round again
         return self._settled(
             lambda end: _format(context.divide(end.numerator, end.denominator), specification)

@@ -138,3 +138,11 @@ def test_a_claim_can_be_negated():
     assert "qsma.strategy" in repr(failed)
     with pytest.raises(qsma.QsmaError, match="not valid"):
         failed.to_c()
+
+
+def test_a_call_uses_the_keys_of_names_with_several_sorts():
+    script = "(declare-const v Int) (declare-const v Real)"
+    script += "(assert (exists ((y Real)) (= y (+ (as v Real) (to_real (as v Int))))))"
+    plan = qsma.strategy(script)
+    assert list(plan()) == list(plan)
+    assert "(as v Int)" in plan

@@ -254,7 +254,8 @@ def test_formats_give_no_digit_of_a_float_that_is_wrong():
 def test_long_formats_take_the_options_of_a_float():
     root = qsma.Algebraic([-2 * 10**30, 0, 1], 2)
     assert f"{root:,>27_.3f}" == ",,1_414_213_562_373_095.049"
-    assert f"{root:#.2f}" == "1414213562373095.05"
+    assert f"{root:#.2f} {root:z}" == "1414213562373095.05 1.41421e+15"
+    assert f"{qsma.Algebraic([-2 * 10**9000, 0, 1], 2):.3e}" == "1.414e+4500"
 
 
 def test_matrices_are_equal_entry_by_entry():
@@ -287,3 +288,28 @@ def test_membership_means_what_it_does_to_sympy(members):
 def test_a_step_has_its_value_at_zero(step):
     law = qsma.witness(qsma.exists(y, Eq(y, step)))
     assert [law(x=at)["y"] for at in (-1, 0, 1)] == [step.subs(x, at) for at in (-1, 0, 1)]
+
+
+def test_a_case_on_a_bound_symbol_stays_within_its_quantifier():
+    inside = qsma.exists(x, Piecewise((x, x > 0), (-x, True)) < b)
+    assert are_equivalent(qsma.eliminate(Piecewise((1, inside), (0, True)) > 0), b > 0)
+    both = Piecewise((1, inside & (c > 0)), (0, True))
+    assert are_equivalent(qsma.eliminate(both > 0), (b > 0) & (c > 0))
+    plain = Piecewise((1, qsma.exists(x, x**2 < b)), (0, True))
+    assert are_equivalent(qsma.eliminate(Piecewise((1, plain > 0), (0, True)) > 0), b > 0)
+
+
+def test_substitution_renames_a_bound_symbol_only_to_avoid_capture():
+    inexact = qsma.forall(x, qsma.exists(y, y > 0.5 * x))
+    assert sympy.nsimplify(inexact, rational=True) == qsma.forall(x, qsma.exists(y, y > x / 2))
+    f, g = sympy.symbols("f g", cls=sympy.Function)
+    assert qsma.exists(x, f(x) > b).subs(f, g) == qsma.exists(x, g(x) > b)
+    shifted = qsma.exists(x, f(b) > x).subs(f, sympy.Lambda(y, x + y))
+    assert shifted.free_symbols == {b, x}
+
+
+@pytest.mark.parametrize("connective", [sympy.Equivalent, lambda u, v: Xor(u, ~v)])
+def test_a_strategy_for_a_quantifier_in_both_roles(connective):
+    plan = qsma.strategy(qsma.forall(n, connective(qsma.exists(k, Eq(n, 2 * k)), Eq(n % 2, 0))))
+    [half] = plan
+    assert (plan.winner, half.is_integer, plan[half].subs(n, 14)) == ("exists", True, 7)

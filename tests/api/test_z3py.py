@@ -197,3 +197,17 @@ def test_results_of_any_context_pickle_without_being_simplified():
     twin = pickle.loads(pickle.dumps(law))
     assert twin(word=5, turns=1) == {"turned": 2**64 + 2}
     assert twin["turned"].ctx == z3.main_ctx()
+
+
+@pytest.mark.parametrize("name", ["a!1", "v!0", "a|b", "a\\b", "and", "true", "_", "-1"])
+def test_any_name_pickles(name):
+    named, function = z3.Int(name), z3.Function(name + "|", n.sort(), x.sort(), n.sort())
+    result = qsma.solve([named > 3, function(1, 2) == 1])
+    assert pickle.loads(pickle.dumps(result)) == result
+    law = qsma.witness(z3.Exists([k], z3.And(k > named, k > -named, k % 3 == 0)))
+    assert proves(pickle.loads(pickle.dumps(law))[k] == law[k])
+
+
+def test_a_numeral_unpickles_as_one():
+    plan = pickle.loads(pickle.dumps(qsma.strategy([n == -2, 3 * x == -1])))
+    assert (plan[n].as_long(), plan[x].as_fraction()) == (-2, Fraction(-1, 3))

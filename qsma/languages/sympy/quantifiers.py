@@ -8,13 +8,27 @@ import sympy
 from sympy.logic.boolalg import Boolean
 
 
+class _Renamed(sympy.Dummy):
+    """Stands in for the bound symbol of its name, for as long as that might capture something."""
+
+    def original(self) -> Any:
+        return sympy.Symbol(self.name, **self.assumptions0)
+
+
 class Quantifier(Boolean):
     """Its arguments are a tuple of symbols and a body."""
 
     sign = ""  # in LaTeX
 
     def __new__(cls, variables: Any, body: Any) -> Any:
-        return sympy.Basic.__new__(cls, sympy.Tuple(*variables), sympy.sympify(body, strict=True))
+        variables, body = sympy.Tuple(*variables), sympy.sympify(body, strict=True)
+        if variables.has(_Renamed):
+            free = body.free_symbols - set(variables)
+            if not any(each.is_Dummy for each in free):  # else a substitution may be under way
+                back = {v: v.original() for v in variables if isinstance(v, _Renamed)}
+                back = {v: old for v, old in back.items() if old not in free}
+                variables, body = variables.xreplace(back), body.xreplace(back)
+        return sympy.Basic.__new__(cls, variables, body)
 
     @property
     def bound_symbols(self) -> list[Any]:
@@ -28,14 +42,26 @@ class Quantifier(Boolean):
     def binary_symbols(self) -> set[Any]:
         return set()
 
+    def has(self, *patterns: Any) -> bool:
+        """`piecewise_fold`, which SymPy applies to each condition of a `Piecewise`, would lift a
+        test of a bound symbol out of the body. It leaves alone what says that it has no cases."""
+        return patterns != (sympy.Piecewise,) and bool(super().has(*patterns))
+
+    def _eval_as_set(self) -> Any:
+        raise NotImplementedError("a quantified formula is not a set: apply qsma.eliminate first")
+
     def _eval_subs(self, old: Any, new: Any) -> Any:
         """Bound symbols are left alone, and renamed if they would capture one of `new`."""
         variables, body = self.args
         if not old.free_symbols.isdisjoint(variables):
             return self
         # A simultaneous substitution puts in dummies first, and later replaces them unseen.
-        may_capture = [v for v in variables if new.has(v) or new.has(sympy.Dummy)]
-        fresh = {v: sympy.Dummy(v.name, **v.assumptions0) for v in may_capture}
+        is_unseen = any(each.is_Dummy for each in new.free_symbols)
+        fresh = {
+            v: (sympy.Dummy if type(v) is sympy.Dummy else _Renamed)(v.name, **v.assumptions0)
+            for v in variables
+            if is_unseen or v in new.free_symbols
+        }
         return self.func(variables.xreplace(fresh), body.xreplace(fresh)._subs(old, new))
 
     def _sympystr(self, printer: Any) -> str:

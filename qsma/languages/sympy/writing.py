@@ -26,8 +26,11 @@ _RELATIONS = {"<": sympy.Lt, "<=": sympy.Le, ">": sympy.Gt, ">=": sympy.Ge}
 
 
 def symbol_of(symbols: Symbols, variable: Variable) -> Any:
-    """A bound variable may have been given another name, to tell it from its namesakes."""
-    original = symbols.originals[variable]
+    """A bound variable may have been given another name, to tell it from its namesakes, or be a
+    copy that a strategy has made."""
+    original = symbols.originals.get(variable)
+    if original is None:
+        return sympy.Symbol(variable.name, **({"integer": True} if variable.sort is INT else {}))
     if original.name == variable.name:
         return original
     return sympy.Symbol(variable.name, **original.assumptions0)

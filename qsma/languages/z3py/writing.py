@@ -49,32 +49,3 @@ def write(declarations: Declarations, term: Term) -> Any:
     }
     script = f"(assert (let ((t {printer.term(term)})) (distinct t t t)))"
     return z3.parse_smt2_string(script, sorts, symbols, context)[0].arg(0)
-
-
-class Portable:
-    """Unpickles as its expression or declaration, in z3's main context."""
-
-    def __init__(self, item: Any) -> None:
-        self._item = item
-
-    def __reduce__(self) -> tuple[object, ...]:
-        item = self._item
-        if not isinstance(item, z3.FuncDeclRef):
-            return _expression, (_script(item),)
-        call = item(*[z3.Const(f"x{i}", item.domain(i)) for i in range(item.arity())])
-        return _declaration, (_script(call),)
-
-
-def _script(expression: Any) -> str:
-    """z3's own `serialize` works only in the main context, and simplifies, which may not end."""
-    holder = z3.Tactic("skip", expression.ctx).solver()
-    holder.add(z3.Distinct(expression, expression, expression))
-    return str(holder.sexpr())
-
-
-def _expression(script: str) -> Any:
-    return z3.parse_smt2_string(script)[0].arg(0)
-
-
-def _declaration(script: str) -> Any:
-    return _expression(script).decl()
