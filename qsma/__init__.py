@@ -59,14 +59,13 @@ if TYPE_CHECKING:
         minimize,
         register_pysmt,
         solve,
-        strategy,
-        witness,
     )
     from qsma.api.plotting import plot
     from qsma.api.quantifiers import exists, forall
     from qsma.api.results import Model, Optimum, Result, Strategy, Witness
     from qsma.api.solver import Solver
     from qsma.api.structures import Function, Record
+    from qsma.api.synthesis import strategy, witness
     from qsma.api.tables import Table
     from qsma.errors import CertificateError, GaveUpError, InputError, QsmaError, UnsupportedError
     from qsma.languages.algebraic import Algebraic
@@ -82,6 +81,7 @@ else:
         "api.results",
         "api.solver",
         "api.functions",
+        "api.synthesis",
         "api.certificates",
         "api.batches",
         "api.plotting",

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from fractions import Fraction
-from html import escape
-from typing import Any
+from typing import Any, cast
 
 from qsma.api.libraries import SYMPY, is_node, library_of
 from qsma.languages.smtlib.syntax import format_integer
@@ -32,13 +31,15 @@ def _latex(item: Any) -> str | None:
     """SymPy's own mathematics, which a notebook typesets."""
     if library_of(item) != SYMPY or isinstance(item, type) or len(show(item)) > _LONGEST:
         return None
-    return escape(item._repr_latex_() or "") or None
+    return cast(str | None, item._repr_latex_())
 
 
 def html_table(caption: str, rows: Iterable[tuple[object, object]]) -> str:
+    from html import escape  # for a quick start
+
     def cell(item: object) -> str:
         nested = None if library_of(item) else getattr(type(item), "_repr_html_", None)
-        latex = _latex(item)
+        latex = escape(_latex(item) or "")
         content = nested(item) if nested else latex or f"<code>{escape(show(item))}</code>"
         return f'<td style="text-align: left">{content}</td>'
 

@@ -5,24 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, cast
 
-from mcsat.terms.boolean import conjunction, iff, implies, negate
-from mcsat.terms.functions import is_uninterpreted
-from mcsat.terms.term import Term, Variable, term_id
+from mcsat.terms.boolean import iff, negate
+from mcsat.terms.term import Term
 from qsma.api.language import Formula, Formulas
-from qsma.api.laws import Law
-from qsma.api.libraries import name_of
 from qsma.api.optimizing import Goal, optima, read_goal
-from qsma.api.results import Optimum, Result, Strategy, Witness
+from qsma.api.results import Optimum, Result
 from qsma.api.solver import check_once
 from qsma.api.values import Scalar, to_scalar
 from qsma.api.workspace import Workspace, workspace
-from qsma.errors import InputError
-from qsma.languages.code.routine import STRATEGY, WITNESS, Routine
-from qsma.languages.smtlib.writing import name_apart
 from qsma.queries import elimination, interpolation
 from qsma.queries.optimum import optimize
-from qsma.queries.strategy import winning_strategy
-from qsma.queries.witness import Claim, synthesize
 
 if TYPE_CHECKING:
     from pysmt.environment import Environment
@@ -61,7 +53,7 @@ def eliminate(formula: Formulas[Formula], *, timeout: float | None = None) -> Fo
     '(< a 1.0)'
     """
     with workspace(timeout) as space:
-        result = elimination.eliminate(space.solver, _within_assumptions(space, formula))
+        result = elimination.eliminate(space.solver, space.within_assumptions(formula))
         return cast(Formula, space.language.write(result))
 
 
@@ -73,7 +65,7 @@ def approximate(
     The two are the same in the last pair. The timeout runs from this call, over all the pairs.
     """
     with workspace(timeout) as space:  # not in the generator: bad input is an error at once
-        term = _within_assumptions(space, formula)
+        term = space.within_assumptions(formula)
 
     def pairs() -> Iterator[tuple[Formula, Formula]]:
         with space.working():
@@ -82,52 +74,6 @@ def approximate(
                 yield space.language.write(under), space.language.write(over)
 
     return pairs()
-
-
-def witness(
-    formula: Formulas[Formula],
-    *,
-    claim: Literal["asserted", "negated"] = "asserted",
-    timeout: float | None = None,
-) -> Witness[Formula]:
-    """For `forall xs. exists ys. body`, a term over the xs for each y; or a counterexample.
-
-    Free variables count among the xs. If `claim` is "negated", the formula denies the claim.
-
-    >>> witness("(forall ((x Real)) (exists ((y Real)) (= (+ x y) 1)))")["y"]
-    '(+ (- x) 1.0)'
-    """
-    if claim not in ("asserted", "negated"):
-        raise InputError(f'claim must be "asserted" or "negated", not {claim!r}')
-    with workspace(timeout) as space:
-        table, [term] = space.table, space.formulas([formula])
-        term = negate(term) if claim == "negated" else term
-        stated = Claim(table, implies(table, space.assumed(), term))
-        name_apart(stated.inputs + stated.outputs, space.language.knows)
-        synthesis = synthesize(space.solver, stated)
-        if synthesis.terms is None:
-            assert synthesis.counterexample is not None
-            return Witness({}, space.values(synthesis.counterexample))
-        terms = {y: synthesis.terms[y] for y in stated.outputs}
-        unused = [each for each in _constants(space) if each not in stated.inputs]
-        names = {each.name for each in stated.inputs + stated.outputs}
-        inputs = stated.inputs + [each for each in unused if each.name not in names]
-        return Witness(_entries(space, terms), None, _law(space, inputs, terms, WITNESS))
-
-
-def strategy(formula: Formulas[Formula], *, timeout: float | None = None) -> Strategy[Formula]:
-    """Who wins `formula` as a game, and how. Free variables are the first move of `exists`.
-
-    >>> strategy("(forall ((x Real)) (exists ((y Real)) (forall ((z Real)) (< (+ x z) y))))")
-    Strategy(forall, {x: 0.0, z: y})
-    """
-    with workspace(timeout) as space:
-        term = _within_assumptions(space, formula)
-        found = winning_strategy(space.solver, term, _constants(space))
-        name_apart(found.variables(), space.language.knows)
-        winner: Literal["exists", "forall"] = "exists" if found.exists_wins else "forall"
-        law = _law(space, found.opposing, found.terms, STRATEGY.format(winner))
-        return Strategy(winner, _entries(space, found.terms), law)
 
 
 def maximize(
@@ -180,29 +126,6 @@ def _is_valid(space: Workspace, formula: Term) -> bool:
     space.solver.add(space.defined(space.language.axioms(formula)))
     space.solver.add(negate(formula))
     return not space.solver.check().holds
-
-
-def _within_assumptions(space: Workspace, formula: object) -> Term:
-    [term] = space.formulas([formula])
-    return conjunction(space.table, [space.assumed(), term])
-
-
-def _constants(space: Workspace) -> list[Variable]:
-    return [each for each in space.language.variables() if not is_uninterpreted(each.sort)]
-
-
-def _entries(space: Workspace, terms: dict[Variable, Term]) -> list[tuple[Any, Any]]:
-    return [(space.language.key(y), space.language.write(term)) for y, term in terms.items()]
-
-
-def _law(
-    space: Workspace, inputs: list[Variable], terms: dict[Variable, Term], summary: str
-) -> Law:
-    constants, wanted = space.language.parameters(), set(inputs)
-    inputs = [x for x in constants if x in wanted] + sorted(wanted - {*constants}, key=term_id)
-    names = {each: str(name_of(space.language.key(each))) for each in [*inputs, *terms]}
-    outputs = [(names[y], term) for y, term in terms.items()]
-    return Law(space.table, Routine([(names[x], x) for x in inputs], outputs, summary))
 
 
 def _optimize(objective: Any, formula: Any, upward: bool, timeout: float | None) -> Optimum[Any]:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from mcsat.terms.boolean import BOOL, TRUE
 from mcsat.terms.functions import EqualitySort
@@ -15,11 +14,9 @@ from qsma.api.results import Optimum
 from qsma.api.values import to_scalar
 from qsma.api.workspace import Workspace
 from qsma.errors import InputError, UnsupportedError
-from qsma.queries.lexicographic import Lexicographic
 
 
-@dataclass(frozen=True)
-class Goal:
+class Goal(NamedTuple):
     """A term to optimise; or, if it has a `weight`, a soft constraint of a `group`."""
 
     term: Term
@@ -45,6 +42,8 @@ def optima(
     space: Workspace, formula: Term, goals: Sequence[Goal]
 ) -> tuple[list[Optimum[Any]], Model]:
     """Over a satisfiable formula. The soft constraints of a group count where the first stands."""
+    from qsma.queries.lexicographic import Lexicographic  # for a quick start
+
     groups: dict[object, list[Goal]] = {}
     for place, goal in enumerate(goals):
         groups.setdefault(place if goal.weight is None else (goal.group,), []).append(goal)

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
-from typing import Any, Generic, Literal, NoReturn, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, NoReturn, Self, TypeVar
 
 from qsma.api.display import html_table, show
 from qsma.api.language import Formula
-from qsma.api.laws import Law
 from qsma.api.libraries import Z3, is_node, is_z3_collection, library_of, name_of
 from qsma.api.values import PythonValue, Scalar
 from qsma.errors import InputError, QsmaError
+
+if TYPE_CHECKING:
+    from qsma.api.laws import Law
 
 _Item = TypeVar("_Item")
 

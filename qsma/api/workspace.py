@@ -87,6 +87,11 @@ class Workspace:
         """What the free symbols are declared to satisfy."""
         return conjunction(self.table, self.language.assumptions())
 
+    def within_assumptions(self, argument: object) -> Term:
+        """The formula of `argument`, and what its free symbols are declared to satisfy."""
+        [formula] = self.formulas([argument])
+        return conjunction(self.table, [self.assumed(), formula])
+
     def formulas(self, arguments: list[Any]) -> list[Term]:
         return [self.conjoin(parts) for parts in self.read(arguments)]
 

@@ -1,7 +1,7 @@
 """The table of commands and flags. Command `name` is the function `qsma.cli.name.name`."""
 
 import os
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, HelpFormatter, Namespace
 from argparse import _ActionsContainer as _Flags  # a parser, or a group of its flags
 from collections.abc import Callable
 from math import inf
@@ -28,13 +28,16 @@ def parse(argv: list[str]) -> Namespace:
         prog="qsma",
         description="A solver for quantified SMT.",
         epilog="Start with: qsma solve FILE. Each command has a --help of its own.",
+        formatter_class=_unmeasured,
     )
     build = "interpreted" if reader.__file__.endswith(".py") else "compiled"
     parser.add_argument("--version", action="version", version=f"qsma {__version__} ({build})")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def bare_command(name: str, summary: str) -> ArgumentParser:
-        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        return commands.add_parser(
+            name, help=summary, description=summary, allow_abbrev=False, formatter_class=_unmeasured
+        )
 
     def command(name: str, summary: str) -> ArgumentParser:
         sub = bare_command(name, summary)
@@ -89,6 +92,8 @@ def parse(argv: list[str]) -> Namespace:
 
     bare_command("as-z3", "solve behind z3's command line, for tools that can only start z3")
 
+    for each in (parser, *commands.choices.values()):
+        each.formatter_class = HelpFormatter
     if argv and argv[0] not in commands.choices and os.path.exists(argv[0]):
         parser.error(f"a command must come first, as in: qsma solve {argv[0]}")
     options, rest = parser.parse_known_args(argv)
@@ -103,6 +108,12 @@ def parse(argv: list[str]) -> Namespace:
     if options.command == "check" and options.file == options.certificate == "-":
         check.error("only one of FILE and CERTIFICATE can be standard input")
     return options
+
+
+def _unmeasured(prog: str) -> HelpFormatter:
+    """argparse makes a formatter to check each flag. Its own would import shutil, to measure the
+    terminal, which takes longer than a typical file."""
+    return HelpFormatter(prog, width=80)
 
 
 def _validate_solve(command: ArgumentParser, options: Namespace) -> None:

@@ -1,7 +1,6 @@
 """`qsma qe`."""
 
 from qsma.cli.querying import Reply, run_query
-from qsma.languages.smtlib.pretty import pretty as infix
 from qsma.languages.smtlib.printer import Printer
 from qsma.queries.elimination import eliminate
 from qsma.script.context import Context
@@ -18,6 +17,8 @@ def qe(
 
             return Reply(format_condition(context, result, language))
         if pretty:
+            from qsma.languages.smtlib.pretty import pretty as infix  # for a quick start
+
             return Reply(infix(table, result))
         return Reply(Printer(table, context.symbols).term(result))
 

@@ -38,7 +38,14 @@ def test_every_public_name_is_documented():
 
 
 @pytest.mark.parametrize(
-    "module", ["qsma", "qsma.api.certificates", "qsma.api.functions", "qsma.api.solver"]
+    "module",
+    [
+        "qsma",
+        "qsma.api.certificates",
+        "qsma.api.functions",
+        "qsma.api.solver",
+        "qsma.api.synthesis",
+    ],
 )
 def test_docstring_examples(module):
     result = doctest.testmod(import_module(module))
