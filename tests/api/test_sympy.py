@@ -178,7 +178,8 @@ def test_a_solver_forgets_the_assumptions_that_it_pops():
         (sympy.Sum(n * x, (n, 1, 4)) > y, "doit"),
         (sympy.IndexedBase("v")[0] > y, "Matrix of symbols"),
         (sympy.MatrixSymbol("m", 2, 2)[0, 1] > y, "Matrix of symbols"),
-        (sympy.Contains(x, sympy.Rationals), "membership in Rationals"),
+        (sympy.Contains(k, sympy.Range(0, n, 2)), "membership in Range"),
+        (sympy.Contains(x > 0, sympy.Reals, evaluate=False), "expected a number"),
     ],
 )
 def test_an_error_says_what_to_write(formula, advice):
@@ -208,6 +209,7 @@ def test_a_deep_shared_formula_needs_no_recursion():
     for _ in range(2000):
         term = sympy.Basic.__new__(Max, term, sympy.Basic.__new__(sympy.Mul, -sympy.S.One, term), y)
     formula = sympy.Basic.__new__(sympy.Gt, term, b)
+    assert qsma.forall(x, formula).args[1] is formula
     space = Workspace()
     [read] = space.formulas([formula])
     [again] = space.formulas([space.language.write(read)])
@@ -271,8 +273,6 @@ def test_matrices_are_equal_entry_by_entry():
         sympy.Naturals,
         sympy.Naturals0,
         sympy.Reals,
-        sympy.Range(-3, 4, 3),
-        sympy.Range(3, -sympy.oo, -2),
         sympy.Interval.Lopen(-1, 2),
         sympy.FiniteSet(0, Rational(3, 2)),
     ],
@@ -299,6 +299,20 @@ def test_a_case_on_a_bound_symbol_stays_within_its_quantifier():
     assert are_equivalent(qsma.eliminate(Piecewise((1, plain > 0), (0, True)) > 0), b > 0)
 
 
+def test_cases_under_a_quantifier_and_beside_it():
+    always = qsma.exists(x, Eq(Piecewise((x, x > y), (y, True)), y + 1))
+    condition = always & (Piecewise((2, c > 0), (3, True)) > 2)
+    assert are_equivalent(qsma.eliminate(Piecewise((1, condition), (0, True)) > 0), c <= 0)
+    step = Piecewise((2, x > 0), (3, True))
+    twice = Piecewise((1, qsma.exists(x, step > y) & (step > c)), (0, True))
+    assert are_equivalent(qsma.eliminate(twice > 0), (y < 3) & (step > c))
+    inexact = qsma.forall(x, Piecewise((0.5, x > 0), (3, True)) > y)
+    assert "Piecewise((0.5, x > 0), (3, True))" in str(inexact)
+    assert r"\begin{cases}" in sympy.latex(inexact)
+    assert are_equivalent(qsma.eliminate(sympy.nsimplify(inexact, rational=True)), 2 * y < 1)
+    assert pickle.loads(pickle.dumps(inexact)) == inexact
+
+
 def test_substitution_renames_a_bound_symbol_only_to_avoid_capture():
     inexact = qsma.forall(x, qsma.exists(y, y > 0.5 * x))
     assert sympy.nsimplify(inexact, rational=True) == qsma.forall(x, qsma.exists(y, y > x / 2))
@@ -313,3 +327,9 @@ def test_a_strategy_for_a_quantifier_in_both_roles(connective):
     plan = qsma.strategy(qsma.forall(n, connective(qsma.exists(k, Eq(n, 2 * k)), Eq(n % 2, 0))))
     [half] = plan
     assert (plan.winner, half.is_integer, plan[half].subs(n, 14)) == ("exists", True, 7)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_quantifying_keeps_the_meaning_of_the_body(seed):
+    formula = random_formula(random.Random(seed), 3)
+    assert are_equivalent(formula, round_trip(qsma.forall(b, formula).args[1]))

@@ -211,3 +211,10 @@ def test_any_name_pickles(name):
 def test_a_numeral_unpickles_as_one():
     plan = pickle.loads(pickle.dumps(qsma.strategy([n == -2, 3 * x == -1])))
     assert (plan[n].as_long(), plan[x].as_fraction()) == (-2, Fraction(-1, 3))
+
+
+def test_pickling_captures_no_constant():
+    bound = z3.Int("v!0")
+    claim = z3.Exists([bound], z3.And(bound > n, bound < k))
+    core = pickle.loads(pickle.dumps(qsma.Solver().check([claim, n == k]))).core
+    assert proves(core[0] == claim)

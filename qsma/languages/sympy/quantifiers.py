@@ -7,6 +7,8 @@ from typing import Any
 import sympy
 from sympy.logic.boolalg import Boolean
 
+from qsma.languages.sympy.cases import without_piecewise
+
 
 class _Renamed(sympy.Dummy):
     """Stands in for the bound symbol of its name, for as long as that might capture something."""
@@ -28,7 +30,7 @@ class Quantifier(Boolean):
                 back = {v: v.original() for v in variables if isinstance(v, _Renamed)}
                 back = {v: old for v, old in back.items() if old not in free}
                 variables, body = variables.xreplace(back), body.xreplace(back)
-        return sympy.Basic.__new__(cls, variables, body)
+        return sympy.Basic.__new__(cls, variables, without_piecewise(body, Quantifier))
 
     @property
     def bound_symbols(self) -> list[Any]:
@@ -41,11 +43,6 @@ class Quantifier(Boolean):
     @property
     def binary_symbols(self) -> set[Any]:
         return set()
-
-    def has(self, *patterns: Any) -> bool:
-        """`piecewise_fold`, which SymPy applies to each condition of a `Piecewise`, would lift a
-        test of a bound symbol out of the body. It leaves alone what says that it has no cases."""
-        return patterns != (sympy.Piecewise,) and bool(super().has(*patterns))
 
     def _eval_as_set(self) -> Any:
         raise NotImplementedError("a quantified formula is not a set: apply qsma.eliminate first")

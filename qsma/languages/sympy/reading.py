@@ -21,6 +21,7 @@ from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.term import Term, Variable
 from qsma.errors import InputError, UnsupportedError
 from qsma.languages.algebraic import exact_value
+from qsma.languages.sympy.cases import Cases, arguments
 from qsma.languages.sympy.operations import CONNECTIVES, FUNCTIONS, choice
 from qsma.languages.sympy.quantifiers import Exists, Quantifier
 from qsma.languages.sympy.symbols import Symbols, assumed_of
@@ -29,7 +30,7 @@ _Part = tuple[Any, bool]  # an expression, and whether it must be a formula
 # A coroutine in place of recursion: it yields its parts, and is sent their terms.
 _Conversion = Generator[list[_Part], list[Term], Term]
 _HIGHEST_DEGREE = 10_000
-_SETS = (sympy.Interval, sympy.FiniteSet, sympy.Range, type(sympy.Integers), type(sympy.Naturals))
+_SETS = (sympy.Interval, sympy.FiniteSet, type(sympy.Integers), type(sympy.Naturals))
 _RELATIONS = {
     ">=": (GE, 0),
     ">": (GT, 0),
@@ -119,9 +120,7 @@ class Reading:
             return (yield from self._membership(*node.args))
         if type(node) not in CONNECTIVES:
             raise UnsupportedError(f"SymPy's {type(node).__name__} is not supported")
-        # `args` would sort those of these two again, which takes a walk over each.
-        parts = node._args if type(node) in (sympy.And, sympy.Or) else node.args
-        args = yield [(each, True) for each in parts]
+        args = yield [(each, True) for each in arguments(node)]
         return CONNECTIVES[type(node)](table, args)
 
     def _relation(self, node: Any) -> _Conversion:
@@ -150,6 +149,7 @@ class Reading:
         if not isinstance(members, _SETS):
             cause = f"membership in {type(members).__name__} is not supported"
             raise UnsupportedError(f"{cause}: write it with relations")
+        yield [(element, False)]  # it must be a number
         [term] = yield [(members.as_relational(element), True)]
         return term
 
@@ -187,7 +187,7 @@ class Reading:
             text = sympy.sstr(node, full_prec=False)
             cause = f'the float {text} is inexact: write Rational("{text}")'
             raise InputError(f"{cause}, or apply nsimplify(formula, rational=True)")
-        if isinstance(node, sympy.Piecewise):
+        if isinstance(node, sympy.Piecewise | Cases):
             return (yield from self._piecewise(node))
         if node.is_Pow and node.exp.is_Integer:
             [base] = yield [(node.base, False)]
@@ -203,7 +203,7 @@ class Reading:
                 raise UnsupportedError(f"the function {symbol.name} {cause}")
             return functions.apply(table, symbol, [to_real(table, each) for each in args])
         if type(node) in FUNCTIONS:
-            return FUNCTIONS[type(node)](table, (yield [(each, False) for each in node._args]))
+            return FUNCTIONS[type(node)](table, (yield [(each, False) for each in arguments(node)]))
         if node.is_Pow and node.exp.is_Float:
             yield [(node.exp, False)]
         value = exact_value(node)

@@ -28,7 +28,7 @@ class Portable:
 
 def _numbered(expression: Any) -> tuple[str, dict[str, str]]:
     """A script, and the true name of each of its symbols."""
-    aliases = {symbol: f"v!{place}" for place, symbol in enumerate(_symbols(expression))}
+    aliases = {symbol: f"qsma!pickled!{place}" for place, symbol in enumerate(_symbols(expression))}
     expression = _renamed(expression, aliases)
     holder = z3.Tactic("skip", expression.ctx).solver()
     holder.add(z3.Distinct(expression, expression, expression))
