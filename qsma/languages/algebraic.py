@@ -19,6 +19,7 @@ from qsma.languages.smtlib.syntax import format_integer
 
 _FLOAT_RANGE = Fraction(10**300)
 _FLOAT_DIGITS = 13  # that are safe to round from a float
+_FLOAT_TYPES = "eEfFgGn%"  # the letters that may end a format specification
 _Rounded = TypeVar("_Rounded")
 
 
@@ -70,7 +71,7 @@ class Algebraic:
         """As for a float; but beyond a float's digits as for a Decimal, each of them right."""
         if not specification:
             return str(self)
-        places = re.search(r"\.(\d+)[eEfFgGn%]?$", specification)
+        places = re.search(rf"\.(\d+)[{_FLOAT_TYPES}]?$", specification)
         digits = len(format_integer(abs(math.floor(self)))) + (int(places[1]) if places else 6)
         is_fixed = specification[-1] in "fF%"
         is_short = digits <= _FLOAT_DIGITS or not (is_fixed or places)
@@ -80,10 +81,10 @@ class Algebraic:
             around = [math.nextafter(nearest, way) for way in (-math.inf, math.inf)]
             if format(around[0], specification) == format(around[1], specification):
                 return format(nearest, specification)
-        if places is None:  # a Decimal would show all its digits
-            specification = re.sub(r"([eEfFgGn%]?)$", r".6\1", specification, count=1)
-        if specification[-1] not in "eEfFgGn%":  # or it would write a capital E
+        if specification[-1] not in _FLOAT_TYPES:  # a Decimal would write a capital E
             specification += "g"
+        if places is None:  # it would show all its digits
+            specification = f"{specification[:-1]}.6{specification[-1]}"
         context = Context(2 * digits + _FLOAT_DIGITS, ROUND_05UP)  # safe to round again
         return self._settled(
             lambda end: _format(context.divide(end.numerator, end.denominator), specification)

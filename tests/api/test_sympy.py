@@ -284,7 +284,9 @@ def test_membership_means_what_it_does_to_sympy(members):
         assert (result.status == "sat") == (value + 1 in members)
 
 
-@pytest.mark.parametrize("step", [sympy.Heaviside(x), sympy.Heaviside(x, 1)], ids=str)
+@pytest.mark.parametrize(
+    "step", [sympy.Heaviside(x), sympy.Heaviside(x, 1), sympy.sign(x)], ids=str
+)
 def test_a_step_has_its_value_at_zero(step):
     law = qsma.witness(qsma.exists(y, Eq(y, step)))
     assert [law(x=at)["y"] for at in (-1, 0, 1)] == [step.subs(x, at) for at in (-1, 0, 1)]

@@ -32,17 +32,11 @@ def _extreme(table: TermTable, args: list[Term], is_greatest: bool) -> Term:
     return result
 
 
-def _sign(table: TermTable, args: list[Term]) -> Term:
-    zero, one = number(table, ZERO, INT), number(table, Rational(1), INT)
-    below = ite(table, compare(table, zero, GT, args[0]), _negative(table, one), zero)
-    return ite(table, compare(table, args[0], GT, zero), one, below)
-
-
-def _step(table: TermTable, args: list[Term]) -> Term:
-    """Heaviside's function, whose second argument is its value at zero."""
-    zero, one = number(table, ZERO, INT), number(table, Rational(1), INT)
-    below = choice(table, compare(table, zero, GT, args[0]), zero, args[1])
-    return choice(table, compare(table, args[0], GT, zero), one, below)
+def _step(table: TermTable, term: Term, if_negative: int, if_zero: Term) -> Term:
+    """1 if `term` is positive. `sign` and `Heaviside` differ in the other two cases."""
+    zero, low, one = (number(table, Rational(each), INT) for each in (0, if_negative, 1))
+    below = choice(table, compare(table, zero, GT, term), low, if_zero)
+    return choice(table, compare(table, term, GT, zero), one, below)
 
 
 def _modulo(table: TermTable, args: list[Term]) -> Term:
@@ -88,8 +82,8 @@ FUNCTIONS: dict[type, Callable[[TermTable, list[Term]], Term]] = {
     sympy.Abs: lambda table, args: _extreme(table, [args[0], _negative(table, args[0])], True),
     sympy.Max: lambda table, args: _extreme(table, args, True),
     sympy.Min: lambda table, args: _extreme(table, args, False),
-    sympy.sign: _sign,
-    sympy.Heaviside: _step,
+    sympy.sign: lambda table, args: _step(table, args[0], -1, number(table, ZERO, INT)),
+    sympy.Heaviside: lambda table, args: _step(table, args[0], 0, args[1]),
     sympy.floor: lambda table, args: linear.floor(table, args[0]),
     sympy.ceiling: lambda table, args: _negative(
         table, linear.floor(table, _negative(table, args[0]))
