@@ -1,5 +1,9 @@
 """The errors that qsma reports to its users."""
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:  # importing `typing` takes longer than solving a typical file
+    from typing import Any
+
 
 class QsmaError(Exception):
     """The base class of every error that qsma reports."""
@@ -27,11 +31,15 @@ class CertificateError(InputError):
 
 
 class GaveUpError(QsmaError):
-    """There is no answer. `reason` says why, such as "timeout" or "interrupted"."""
+    """There is no answer. `reason` says why, such as "timeout" or "interrupted".
 
-    def __init__(self, reason: str) -> None:
+    If an optimisation was cut short, `best` is an `Optimum` with its best model and bounds so far.
+    """
+
+    def __init__(self, reason: str, best: "Any" = None) -> None:
         super().__init__(reason)
         self.reason = reason
+        self.best = best
 
     def __str__(self) -> str:
         return f"gave up: {self.reason}"

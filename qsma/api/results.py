@@ -237,12 +237,21 @@ class Result(_Report, Generic[Formula]):
 class Optimum(_Report, Generic[Formula]):
     """The answer of `maximize` or `minimize`."""
 
-    status: Literal["optimal", "unbounded", "infeasible"]
+    status: Literal["optimal", "unbounded", "infeasible", "unknown"]
     # The supremum or infimum, if it is finite. For a list of objectives, it has that of each.
     value: Scalar | tuple[Scalar | None, ...] | None = None
     attained: bool = False
     model: Model[Formula] | None = None  # a solution; an optimal one, if the value is attained
+    # Bounds on the optimum, where None is no bound. Unless the status is unknown, both are `value`.
+    lower: Scalar | tuple[Scalar | None, ...] | None = None
+    upper: Scalar | tuple[Scalar | None, ...] | None = None
+
+    def __post_init__(self) -> None:
+        if self.status != "unknown":
+            object.__setattr__(self, "lower", self.value)
+            object.__setattr__(self, "upper", self.value)
 
     def _details(self) -> list[tuple[str, object]]:
-        details = super()._details()
-        return [pair for pair in details if pair[0] != "attained" or self.value is not None]
+        hidden = [] if self.status == "unknown" else ["lower", "upper"]
+        hidden += ["attained"] * (self.value is None)
+        return [pair for pair in super()._details() if pair[0] not in hidden]

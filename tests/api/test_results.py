@@ -95,3 +95,12 @@ def test_huge_formulas_and_numbers_print_briefly_and_pickle():
 def test_a_status_is_not_mistaken_for_a_truth_value():
     with pytest.raises(TypeError, match="status"):
         bool(qsma.solve("false"))
+
+
+def test_an_optimum_has_bounds_and_shows_them_only_if_unknown():
+    best = qsma.maximize(["x", "(- x)"], "(declare-const x Int) (assert (<= x 3))")
+    assert best.lower == best.upper == (3, -3) and "lower" not in repr(best)
+    so_far = qsma.Optimum("unknown", model=qsma.Model({"x": 1}), lower=1)
+    assert repr(so_far) == "Optimum(unknown, model={x: 1}, lower=1)"
+    error = pickle.loads(pickle.dumps(qsma.GaveUpError("timeout", so_far)))
+    assert (error.reason, error.best, error.best.upper) == ("timeout", so_far, None)
