@@ -1,5 +1,6 @@
 """What a worker does with a script: a function for each command, which reports each check."""
 
+from io import BufferedReader, BytesIO
 from time import monotonic
 
 from mcsat.budget import Budget
@@ -7,6 +8,7 @@ from mcsat.limits import GaveUp, Limits
 from mcsat.options import Options
 from mcsat.terms.term import TermTable
 from qsma.batch.messages import CHECK, DEADLINE, EXPECTED, Send
+from qsma.languages.decoding import decompress
 from qsma.languages.smtlib.reader import Reader
 from qsma.languages.smtlib.text import is_dimacs, reject_other_formats, whole_text
 from qsma.script.checks import CHECKS, declared_status
@@ -15,7 +17,6 @@ from qsma.script.context import Context, command_name
 from qsma.script.queries import Queries
 from qsma.solver.solver import Solver
 
-_CHUNK = 1 << 16
 _CALLS_PER_COMPARISON = 3  # one of qsma, and up to two of z3
 _SECONDS_TO_PREPARE = 10  # for the work of a comparison that its timeout does not cover
 
@@ -70,8 +71,7 @@ def crosscheck(content: bytes, send: Send, timeout: float, **_: object) -> None:
 
 
 def _text(content: bytes, limits: Limits) -> str:
-    chunks = (content[start : start + _CHUNK] for start in range(0, len(content), _CHUNK))
-    return whole_text(chunks, limits)
+    return whole_text(decompress(BufferedReader(BytesIO(content))), limits)
 
 
 def _reader(text: str, budget: Budget) -> Reader:

@@ -11,12 +11,10 @@ from mcsat.hints import Iterator
 from mcsat.limits import Limits
 from qsma.cli import process
 from qsma.errors import InputError
-from qsma.languages.decoding import decode
+from qsma.languages.decoding import decode, decompress
 from qsma.languages.smtlib.reader import Reader
 from qsma.languages.smtlib.syntax import format_error, printable
 from qsma.languages.smtlib.text import is_dimacs, joined, reject_other_formats, whole_text
-
-_CHUNK = 1 << 16
 
 
 def source_name(file: str) -> str:
@@ -53,9 +51,10 @@ def read_text(file: str, limits: Limits) -> str:
 def _chunks(file: str) -> Iterator[bytes]:
     """Whatever has arrived, waiting only if nothing has."""
     try:
-        with open(0 if file == "-" else file, "rb", buffering=0, closefd=file != "-") as stream:
-            while data := os.read(stream.fileno(), _CHUNK):
-                yield data
+        if file == "-" and os.name == "posix":
+            os.set_blocking(0, True)  # Otherwise a pause in the input would look like its end.
+        with open(0 if file == "-" else file, "rb", closefd=file != "-") as stream:
+            yield from decompress(stream)
     except OSError as error:
         raise InputError(f"cannot read the file: {error.strerror}") from None
 

@@ -1,86 +1,72 @@
-"""Bytes to text, a piece at a time: compression, encoding and line ends."""
+"""Bytes to text, a piece at a time, so that a client on a pipe gets each reply in time."""
 
 from __future__ import annotations
 
 import codecs
+from io import BufferedReader, IncrementalNewlineDecoder
 
 from mcsat.hints import Iterator
 from mcsat.limits import Limits
 from qsma.errors import InputError
 
-_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"\xfd7zX": "xz", b"BZh": "bzip2"}
-_BYTE_ORDER_MARKS = {  # UTF-32 is tried first, as its little-endian mark begins with UTF-16's
+_CHUNK = 1 << 16  # At most this many bytes are read at once, however well they compress.
+_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"\xfd7zX": "lzma", b"BZh": "bz2"}
+_ENCODINGS = {  # UTF-32 comes first, as its little-endian mark begins with UTF-16's.
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
 }
-_CONTAINERS = {
-    b"PK\x03\x04": "a zip archive; unpack it first",
-    b"7z\xbc\xaf": "a 7z archive; unpack it first",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd; decompress it first",
-    b"%PDF": "a PDF document, not text",
-}
-_AS_LATIN_1 = "qsma-latin-1"  # an error handler: bytes that are not UTF-8 are read as Latin-1
+_NOT_TEXT = (
+    "this is a binary file or an archive, and not text in UTF-8, or in UTF-16 with a byte-order"
+    " mark; of compressions, gzip, xz and bzip2 are read"
+)
+
+
+def decompress(stream: BufferedReader) -> Iterator[bytes]:
+    """The content of a plain or compressed stream. It waits only if nothing has arrived."""
+    head = stream.peek()
+    module = _by_prefix(_COMPRESSIONS, head, "")
+    try:
+        content = __import__(module).open(stream) if module else stream
+        while head and (chunk := content.read1(_CHUNK)):  # A terminal reports its end only once.
+            yield chunk
+    except Exception as error:  # Each of the three modules has error classes of its own.
+        if not module or isinstance(error, MemoryError):
+            raise
+        raise InputError(f"cannot decompress the file: {error}") from None
 
 
 def decode(chunks: Iterator[bytes], limits: Limits) -> Iterator[str]:
-    """Pieces of text, none empty. A chunk is read only once all earlier text has been yielded."""
-    head = _head(chunks)
-    for magic, compression in _COMPRESSIONS.items():
-        if head.startswith(magic):
-            from qsma.languages.compression import decompress  # for a quick start
+    """Pieces of text, none empty. A chunk is read only once all earlier text has been yielded.
 
-            chunks = decompress(compression, head, chunks, limits)
-            head = _head(chunks)
-            break
-    encoding = _encoding(head)
-    errors = _AS_LATIN_1 if encoding == "utf-8" else "strict"
-    decoder = codecs.getincrementaldecoder(encoding)(errors)
-    data, first, after_return = head, True, False
+    A byte that is not UTF-8 becomes a surrogate of its own, so different names stay different.
+    """
+    chunk = next(chunks, b"")
+    encoding = _by_prefix(_ENCODINGS, chunk, "utf-8")
+    characters = codecs.getincrementaldecoder(encoding)("surrogateescape")
+    decoder = IncrementalNewlineDecoder(characters, True)
+    is_first = True
     while True:
         try:
-            text = decoder.decode(data, final=not data)
+            text = decoder.decode(chunk, not chunk)
         except UnicodeError:
             raise InputError(f"this is a binary file, or damaged {encoding.upper()}") from None
         if text:
-            if first and "\0" in text[:1000]:
-                raise InputError("this is a binary file, not text")
-            start = int((first and text[0] == "\ufeff") or (after_return and text[0] == "\n"))
-            first, after_return = False, text[-1] == "\r"
-            if len(text) > start:
-                yield text[start:].replace("\r\n", "\n").replace("\r", "\n")
-        if not data:
+            if is_first and "\0" in text[:1000]:
+                raise InputError(_NOT_TEXT)
+            is_first = False
+            yield text
+        if not chunk:
             return
-        data = next(chunks, b"")
+        if len(chunk) == _CHUNK:  # A short command on a pipe is read even after a memout.
+            limits.poll()
+        chunk = next(chunks, b"")
 
 
-def _head(chunks: Iterator[bytes]) -> bytes:
-    """Enough bytes to tell the format by; fewer after a `)`, as a client may await a reply."""
-    head = b""
-    while len(head) < 4 and b")" not in head and (chunk := next(chunks, b"")):
-        head += chunk
-    return head
-
-
-def _encoding(head: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if head.startswith(mark):
-            return encoding
-    for magic, description in _CONTAINERS.items():
-        if head.startswith(magic):
-            raise InputError(f"this is {description}")
-    if head[257:262] == b"ustar" and b"\0" in head[:257]:
-        raise InputError("this is a tar archive; unpack it first")
-    zeros = [byte == 0 for byte in head[:4]]  # ASCII in UTF-16 has a zero in every other byte
-    if zeros == [False, True, False, True]:
-        return "utf-16-le"
-    return "utf-16-be" if zeros == [True, False, True, False] else "utf-8"
-
-
-def _as_latin_1(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("latin-1"), error.end
-
-
-codecs.register_error(_AS_LATIN_1, _as_latin_1)
+def _by_prefix(table: dict[bytes, str], head: bytes, default: str) -> str:
+    for prefix, value in table.items():
+        if head.startswith(prefix):
+            return value
+    return default

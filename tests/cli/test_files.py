@@ -1,10 +1,12 @@
 """Files as people have them."""
 
 import bz2
+import codecs
 import gzip
 import lzma
 import os
 import subprocess
+import time
 
 import pytest
 
@@ -17,8 +19,9 @@ SCRIPT = "; café\n(declare-const |é\nx| Real)\n(assert (= |é\nx| 2)) ; ß\n(c
 OUTPUT = "sat\n(\n  (define-fun |é\nx| () Real 2.0)\n)\n"
 CLEAN = SCRIPT.encode()
 VARIANTS = {
-    **{name: SCRIPT.encode(name) for name in ["utf-8-sig", "utf-16-le", "utf-16-be", "utf-32"]},
-    "latin-1": SCRIPT.encode("latin-1"),
+    **{name: SCRIPT.encode(name) for name in ["utf-8-sig", "utf-32"]},
+    "utf-16-be": ("\ufeff" + SCRIPT).encode("utf-16-be"),
+    "latin-1 in a comment": CLEAN.replace("café".encode(), "café".encode("latin-1")),
     "powershell": SCRIPT.replace("\n", "\r\n").encode("utf-16"),
     "cr": CLEAN.replace(b"\n", b"\r"),
     "gzip": gzip.compress(SCRIPT.encode("utf-16")),
@@ -41,9 +44,35 @@ def test_a_variant_gives_the_clean_result(solve, name):
     assert solve(VARIANTS[name]) == (0, OUTPUT, "")
 
 
-@pytest.mark.parametrize("name", VARIANTS)
-def test_a_variant_may_arrive_a_byte_at_a_time(name):
-    assert "".join(decode((bytes([byte]) for byte in VARIANTS[name]), Limits())) == SCRIPT
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_characters_and_line_ends_may_arrive_in_parts(encoding):
+    data = SCRIPT.replace("\n", "\r\n").encode(encoding)
+    chunks = iter([data[:3], *(bytes([byte]) for byte in data[3:])])
+    assert "".join(decode(chunks, Limits())) == SCRIPT
+
+
+def test_names_that_are_not_utf8_stay_apart():
+    script = "(declare-const |é| Bool)(declare-const |è| Bool)(assert (and |é| (not |è|)))"
+    data = (script + "(check-sat)(get-value (|é| |è|))").encode("latin-1")
+    done = subprocess.run([*COMMAND, "solve", "-"], input=data, capture_output=True)
+    assert done.stdout.decode("latin-1").split() == ["sat", "((|é|", "true)", "(|è|", "false))"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_pause_on_a_pipe_that_does_not_block_is_not_its_end(encoding):
+    theirs, ours = os.pipe()
+    os.set_blocking(theirs, False)
+    encode = codecs.getincrementalencoder(encoding)().encode
+    command = [*COMMAND, "solve", "-"]
+    with (
+        subprocess.Popen(command, stdin=theirs, stdout=subprocess.PIPE) as process,
+        open(ours, "wb", buffering=0) as pipe,
+    ):
+        for text, reply in [("(check-sat)\r", b"sat\n"), ("(assert false)(check-sat)", b"unsat\n")]:
+            time.sleep(0.05)
+            pipe.write(encode(text))
+            assert process.stdout.readline() == reply
+    os.close(theirs)
 
 
 def test_standard_input_is_decoded_too():
@@ -67,10 +96,13 @@ def test_the_size_limit_counts_decompressed_text(solve, monkeypatch, module):
     ("data", "cause"),
     [
         (b"\x7fELF\x02\x01\0\0", "this is a binary file"),
-        (b"PK\x03\x04", "this is a zip archive"),
+        (b"PK\x03\x04\x14\0\0\0", "or an archive"),
+        (SCRIPT.encode("utf-16-le"), "UTF-16 with a byte-order mark"),
         (SCRIPT.encode("utf-16")[:-1], "damaged UTF-16"),
-        (gzip.compress(CLEAN)[:-5], "the gzip data is cut short"),
-        (bz2.compress(CLEAN)[:12] + bytes(200), "the bzip2 data is"),
+        (gzip.compress(CLEAN)[:-5], "cannot decompress the file: Compressed file ended"),
+        (bz2.compress(CLEAN)[:12] + bytes(200), "cannot decompress"),
+        (gzip.compress(CLEAN)[:10] + b"\xff" * 50, "cannot decompress"),
+        (lzma.compress(CLEAN)[:12] + b"\xff" * 50, "cannot decompress"),
         (b"% a comment\nfof(a, axiom, p).\n", "looks like TPTP"),
         (b"(benchmark b :formula true)", "SMT-LIB 1"),
         (b"<!DOCTYPE html>", "HTML"),

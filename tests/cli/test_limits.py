@@ -82,5 +82,5 @@ def test_a_failed_allocation_is_a_memout(qsma, monkeypatch, command, reply):
     def fail(*_):
         raise MemoryError
 
-    monkeypatch.setattr("qsma.cli.streams.os.read", fail)
+    monkeypatch.setattr("qsma.cli.streams.decompress", fail)
     assert reply in qsma("(check-sat)", command)[1]

@@ -81,7 +81,7 @@ def test_a_missing_file(tmp_path):
 
 def test_output_is_utf8_in_any_locale():
     result = run_qsma("solve", "-", stdin='(echo "é\udcff")', env=os.environ | {"LC_ALL": "C"})
-    assert result.stdout == '"éÿ"\n'
+    assert result.stdout == '"é\udcff"\n'
 
 
 def test_solve_imports_nothing_slow():
