@@ -51,7 +51,8 @@ class Journal:
         with open(self._descriptor, "rb", closefd=False) as stream:
             found = stream.read()
         for number, line in enumerate(lines.split(found), 1):
-            if line.isspace() or lines.is_torn(line):
+            # Zeros may be a torn line, but only in a file that has the start of some result.
+            if line.isspace() or (lines.is_torn(line) and b"{" in found):
                 continue
             try:
                 stored, run = lines.decode(self._command, line)

@@ -3,6 +3,7 @@
 import os
 import shlex
 import sys
+from contextlib import suppress
 
 from qsma.cli.files import write_whole
 from qsma.cli.solve import solve
@@ -10,7 +11,7 @@ from qsma.cli.streams import note, write
 from qsma.version import __version__
 
 _Z3_VERSION = "4.8.12"  # tools choose their dialect by it
-_MARK = "# Written by qsma as-z3 --install."
+_MARK = "#!/bin/sh\n# Written by qsma as-z3 --install.\n"
 _IGNORED = ("-smt2", "-nw", "-st")
 _USAGE = """usage: qsma as-z3 [-in] [-T:SECONDS] [-t:MILLISECONDS] [-model] [name=value ...] [FILE]
        qsma as-z3 -version
@@ -56,18 +57,12 @@ def _refuse(cause: str) -> int:
 
 def _install(folder: str) -> int:
     path = os.path.join(folder, "z3")
-    if os.path.lexists(path) and not _is_ours(path):
-        note(f"{path} exists, and is left as it is: choose another folder")
-        return 1
     os.makedirs(folder, exist_ok=True)
     command = f'exec {shlex.quote(sys.executable)} -P -m qsma as-z3 "$@"'
-    write_whole(path, f"#!/bin/sh\n{_MARK}\n{command}\n")
-    os.chmod(path, os.stat(path).st_mode | 0o111)
-    return 0
-
-
-def _is_ours(path: str) -> bool:
-    if not os.path.isfile(path):
-        return False
-    with open(path, "rb") as file:
-        return _MARK.encode() in file.read(100)
+    if os.path.isfile(path) or not os.path.lexists(path):
+        with suppress(FileExistsError):
+            write_whole(path, f"{_MARK}{command}\n", _MARK)
+            os.chmod(path, os.stat(path).st_mode | 0o111)
+            return 0
+    note(f"{path} exists, and is left as it is: choose another folder")
+    return 1

@@ -9,6 +9,9 @@ from qsma.cli.streams import note
 from qsma.errors import UnsupportedError
 from qsma.script.queries import Queries
 
+_MARK = "(qsma-certificate "
+_ORDER = "the name after --certificate is that of the file to write"
+
 
 class Certifier:
     """Collects the proof of each answer, and writes them all at the end."""
@@ -23,7 +26,10 @@ class Certifier:
             note(f"the certificate would replace the script {self._path}")
             return 2
         try:
-            make_way(self._path)
+            make_way(self._path, _MARK)
+        except FileExistsError:
+            note(f"{self._path} is not a certificate, and is left as it is: {_ORDER}")
+            return 2
         except OSError as error:
             return self._fail(error)
         return 0
@@ -51,7 +57,7 @@ class Certifier:
             note(f"no certificate is written to {self._path}: {cause}")
             return 0
         try:
-            write_whole(self._path, certificate(self._proofs))
+            write_whole(self._path, certificate(self._proofs), _MARK)
         except BrokenPipeError:
             raise
         except OSError as error:

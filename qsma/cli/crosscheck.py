@@ -1,5 +1,6 @@
 """`qsma crosscheck`."""
 
+import os
 from collections import Counter
 from collections.abc import Iterable
 from importlib.util import find_spec
@@ -8,7 +9,6 @@ from mcsat.budget import Budget
 from qsma.batch.records import Run, Settings
 from qsma.batch.running import Plan
 from qsma.cli.batches import run_shown
-from qsma.cli.files import write_whole
 from qsma.cli.streams import open_reader, report, source_name, write
 from qsma.crosscheck.findings import Finding, Outcome
 from qsma.crosscheck.formulas import random_script
@@ -61,11 +61,21 @@ def crosscheck(
         for finding in findings:
             _record(f"seed {number}", finding, counts)
         if _any_disagreement(findings):
-            path = f"crosscheck-{number}.smt2"
-            write_whole(path, shrink(script, disagrees))
+            path = _save(f"crosscheck-{number}", shrink(script, disagrees))
             write("stdout", f"seed {number}: saved a shrunk script as {path}\n")
     write("stdout", ", ".join(f"{outcome.value}: {counts[outcome]}" for outcome in Outcome) + "\n")
     return 1 if counts[Outcome.DISAGREED] else status
+
+
+def _save(stem: str, script: str) -> str:
+    """Write it under a new name, as an earlier finding may be another one, or have been edited."""
+    path, count = f"{stem}.smt2", 1
+    while os.path.lexists(path):
+        count += 1
+        path = f"{stem}-{count}.smt2"
+    with open(path, "x", encoding="utf-8") as file:
+        file.write(script)
+    return path
 
 
 def _any_disagreement(findings: Iterable[Finding]) -> bool:

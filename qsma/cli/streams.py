@@ -31,7 +31,7 @@ def open_input(file: str, budget: Budget) -> Reader | str:
     if file != "-":
         text = read_text(file, limits)
         return text if is_dimacs(text) else _whole_script(text, budget)
-    pieces = decode(_chunks(file), limits)
+    pieces = read_pieces(file, limits)
     first = _await(pieces, limits)
     if is_dimacs(first):
         return joined(_awaited(first, pieces, limits), limits)
@@ -46,6 +46,10 @@ def _whole_script(text: str, budget: Budget) -> Reader:
 
 def read_text(file: str, limits: Limits) -> str:
     return whole_text(_chunks(file), limits)
+
+
+def read_pieces(file: str, limits: Limits) -> Iterator[str]:
+    return decode(_chunks(file), limits)
 
 
 def _chunks(file: str) -> Iterator[bytes]:

@@ -1,5 +1,6 @@
 """`solve --certificate`, `get-proof`, `check` and the API's certificates."""
 
+import gzip
 import os
 import resource
 
@@ -7,7 +8,7 @@ import pytest
 
 from qsma import CertificateError, certify, check_certificate
 from qsma.cli.main import main
-from scripts import pigeonhole, replies, run_qsma, run_script
+from scripts import ask, pigeonhole, replies, run_qsma, run_script, running_qsma
 
 BOUNDED = "(declare-const x Real)(assert (forall ((y Real)) (=> (> y 3) (> y x))))"
 QUERIES = f"""{BOUNDED}(check-sat)(push)(assert (> x 4))(check-sat)(pop)
@@ -89,6 +90,49 @@ def test_the_script_is_never_replaced(qsma, out):
     out.symlink_to("in.smt2")
     assert qsma(QUERIES, "solve", "--certificate", "out")[:2] == (2, "")
     assert out.read_text() == QUERIES
+
+
+@pytest.mark.parametrize("flags", ["--certificate", "--output", "--resume --output"])
+@pytest.mark.parametrize("first", ["a.smt2", "link.smt2"])
+@pytest.mark.parametrize(
+    "content",
+    [BOUNDED.encode(), gzip.compress(b"(check-sat)"), b"sat\n(qsma-certificate 1\n", bytes(99)],
+    ids=["script", "compressed", "log", "zeros"],
+)
+def test_no_script_is_lost_to_a_glob(tmp_path, monkeypatch, flags, first, content):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.smt2").write_bytes(content)
+    (tmp_path / "link.smt2").symlink_to("a.smt2")
+    (tmp_path / "z.smt2").write_text(QUERIES)
+    try:
+        status = main(["solve", *flags.split(), first, "z.smt2"])
+    except SystemExit as stop:
+        status = stop.code
+    assert status == 2
+    assert (tmp_path / first).read_bytes() == content
+    assert sorted(os.listdir()) == ["a.smt2", "link.smt2", "z.smt2"]
+
+
+@pytest.mark.parametrize("old", ["", "(qsma-certificate 1\r\n(query 1 s"])
+def test_an_empty_file_or_a_certificate_is_replaced_through_a_link(qsma, out, old):
+    out.with_name("old").write_text(old)
+    out.symlink_to("old")
+    assert qsma(QUERIES, "solve", "--certificate", "out")[0] == 0
+    assert (out.is_symlink(), out.read_text()) == (True, certify(QUERIES))
+
+
+def test_a_file_that_appears_during_the_run_is_kept(out):
+    with running_qsma("solve", "-", "--certificate", out) as process:
+        assert ask(process, "(check-sat)") == "sat"
+        out.write_text("notes")
+        assert "another kind" in process.communicate()[1]
+    assert (process.returncode, out.read_text(), os.listdir(out.parent)) == (1, "notes", ["out"])
+
+
+def test_devices_are_written_to():
+    done = run_qsma("solve", "-", "--certificate", "/dev/stdout", stdin="(check-sat)")
+    assert done.stdout == "sat\n" + certify("(check-sat)")
+    assert run_qsma("solve", "-", "--certificate", os.devnull, stdin="(check-sat)").returncode == 0
 
 
 def test_a_missing_folder_is_found_before_solving(qsma):

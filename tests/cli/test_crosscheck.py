@@ -114,6 +114,11 @@ def test_a_disagreement_is_shrunk_and_saved(tmp_path, monkeypatch, capsys):
         assert f"saved a shrunk script as {saved.name}\n" in capsys.readouterr().out
         assert len(saved.read_text()) < 100
         assert main(["crosscheck", saved.name]) == 1
+        edited = "; my notes\n" + saved.read_text()
+        saved.write_text(edited)
+        assert main(["crosscheck", "--random", "1", "--seed", saved.stem.split("-")[1]]) == 1
+        assert saved.read_text() == edited
+        assert saved.with_stem(saved.stem + "-2").exists()
     assert main(["crosscheck", saved.name]) == 0
 
 
