@@ -46,8 +46,9 @@ def solve_many(
     retry_unknown: bool = False,
     scheduler: str | None = None,
 ) -> list[FileResult]:
-    """Solve SMT-LIB files, and those in folders, in other processes. The results are in order.
+    """Solve SMT-LIB, DIMACS and QDIMACS files, and those in folders, in other processes.
 
+    The results are in the order of the files.
     `timeout` is in seconds for each check, and `memory_limit` in MB for each worker. `output` is a
     file that gets each result as it comes, and with `resume` those in it are not solved again,
     except for those whose status is unknown if `retry_unknown` is set.

@@ -37,7 +37,7 @@ def run_batch(plan: Plan, settings: Settings, observer: Observer) -> list[tuple[
     """Each file's name and result, in the order of the files."""
     if os.name != "posix":
         raise InputError("a batch needs a Unix system")
-    found = sources.find(plan.files)
+    found = sources.find(plan.files, settings.command)
     runs: dict[str, Run] = {}
     with ExitStack() as stack:
         spread, journal = run_locally, None

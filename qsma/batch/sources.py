@@ -9,24 +9,30 @@ from qsma.batch.records import Source
 from qsma.errors import InputError
 from qsma.languages.smtlib.reader import LONGEST_TEXT, TOO_LONG
 
-_ENDINGS = (".smt2", ".smt2.gz", ".smt2.xz", ".smt2.bz2")
+_SCRIPTS = [".smt2", ".smt"]
+_FORMATS = {"solve": [*_SCRIPTS, ".cnf", ".dimacs", ".qdimacs", ".qcnf"], "crosscheck": _SCRIPTS}
+_COMPRESSIONS = ["", ".gz", ".xz", ".bz2"]
 _SIDE_FILES = ("._", ".#")  # what macOS and Emacs leave beside a file, under its name
 _LARGEST_FILE = 4 * LONGEST_TEXT + 4  # bytes, in the widest encoding
 
 
-def find(names: list[str]) -> list[Source]:
-    """Each file once, under the first name that leads to it."""
+def find(names: list[str], command: str) -> list[Source]:
+    """Each file once, under the first name that leads to it. Of the files in a folder, it takes
+    those whose names end as the formats of `command` do."""
+    formats = _FORMATS[command]
+    endings = tuple(each + compression for each in formats for compression in _COMPRESSIONS)
     found: dict[str, Source] = {}
     visited: set[str] = set()
     for name in names:
-        for source in _search(name, visited):
+        for source in _search(name, endings, visited):
             found.setdefault(source.path, source)
     if names and not found:
-        raise InputError(f"there is no .smt2 file in {', '.join(names)}")
+        kinds = f"{', '.join(formats[:-1])} or {formats[-1]}"
+        raise InputError(f"there is no {kinds} file in {', '.join(names)}")
     return list(found.values())
 
 
-def _search(name: str, visited: set[str]) -> Iterator[Source]:
+def _search(name: str, endings: tuple[str, ...], visited: set[str]) -> Iterator[Source]:
     stack = [(Source(name, os.path.realpath(name)), os.path.isdir(name))]
     while stack:
         source, is_folder = stack.pop()
@@ -46,7 +52,7 @@ def _search(name: str, visited: set[str]) -> Iterator[Source]:
                     path, is_folder = os.path.realpath(entry), os.path.isdir(entry)
                 else:
                     path, is_folder = os.path.join(source.path, entry.name), entry.is_dir()
-                if is_folder or entry.name.lower().endswith(_ENDINGS):
+                if is_folder or entry.name.lower().endswith(endings):
                     stack.append((Source(entry.path, path), is_folder))
 
 

@@ -20,7 +20,7 @@ _BATCH_FLAGS = ("jobs", "output", "resume", "retry_unknown", "scheduler")
 # The flags that a batch refuses, with their defaults.
 _NOT_BATCH = {"certificate": None, "model": False, "stats": False, "trace": False, "portfolio": 1}
 _MOST_RACERS = 256
-_FILES = "an SMT-LIB file, a folder of them, or - for standard input"
+_FILES = "a file, a folder of them, or - for standard input"
 
 
 def parse(argv: list[str]) -> Namespace:

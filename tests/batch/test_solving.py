@@ -2,6 +2,7 @@
 
 import fcntl
 import gzip
+import lzma
 import os
 import pickle
 import pty
@@ -79,8 +80,23 @@ def test_folders_are_searched_in_order_and_each_file_counts_once(bench):
     assert bench.run("solve", "in", "--seed", 3, "./in/z.smt2", "in/deep/..") == (0, text, "")
 
 
+def test_batch_takes_every_format_in_a_folder(bench):
+    bench.write(a="sat")
+    Path("b.cnf").write_text("p cnf 1 2\n1 0\n-1 0\n")
+    Path("c.QDIMACS.xz").write_bytes(lzma.compress(b"p cnf 1 1\na 1 0\n1 0\n"))
+    Path("d.dimacs.gz").write_bytes(gzip.compress(b"p cnf 1 1\n1 0\n"))
+    answers = {"./a.smt2": "sat", "./b.cnf": "unsat", "./c.QDIMACS.xz": "unsat"}
+    answers["./d.dimacs.gz"] = "sat"
+    text = "".join(f"{file}: {answer}\n" for file, answer in answers.items())
+    assert bench.run("solve", ".") == (0, text, "")
+    assert {each.file: each.status for each in qsma.solve_many(".")} == answers
+    status, text, _ = bench.run("crosscheck", ".")  # It reads SMT-LIB alone.
+    assert (status, text.split(",")[0]) == (0, "agreed: 1")
+
+
 def test_nothing_to_solve(bench):
-    assert bench.run("solve", ".") == (2, "", "qsma: there is no .smt2 file in .\n")
+    complaint = "qsma: there is no .smt2, .smt, .cnf, .dimacs, .qdimacs or .qcnf file in .\n"
+    assert bench.run("solve", ".") == (2, "", complaint)
     assert qsma.solve_many([]) == []
 
 
