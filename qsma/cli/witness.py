@@ -19,12 +19,12 @@ def witness(
     memory_limit: int | None,
 ) -> int:
     def query(context: Context, solver: Solver) -> Reply:
-        stated = read_claim(context, None if claim is None else claim == "negated")
+        stated, negated = read_claim(context, None if claim is None else claim == "negated")
         result = synthesize(solver, stated)
         if result.terms is not None:
             notation = "pretty" if pretty else language
-            return Reply(format_witness(context, stated, result.terms, notation))
-        text = format_counterexample(context, stated, result.counterexample or {}, pretty)
+            return Reply(format_witness(context, stated, result.terms, notation, negated))
+        text = format_counterexample(context, stated, result.counterexample or {}, pretty, negated)
         return Reply(text, _REFUTED, None if stated.inputs else _NO_INPUT)
 
     return run_query(file, "finding witnesses", timeout, memory_limit, query)

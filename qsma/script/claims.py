@@ -23,14 +23,16 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from qsma.queries.strategy import WinningStrategy
 
+_NEGATED: Final = "the claim is taken to be the negation of the assertions"
 _CALLED: Final = ("div", "mod", "to_int", "to_real", "ubv_to_int")  # so no parameter may hide them
 # z3 allows these names for a bound variable, but not for the function that is its witness.
 _BUILT_IN: Final = """abs to_real to_int is_int div mod rem implies ^ sin cos tan asin acos atan
     sinh cosh tanh asinh acosh atanh"""
 
 
-def read_claim(context: Context, negated: bool | None) -> Claim:
-    """The assertions or their negation. If `negated` is None, their form says which."""
+def read_claim(context: Context, negated: bool | None) -> tuple[Claim, bool]:
+    """The claim, and whether it is the negation of the assertions. If `negated` is None, their
+    form says which."""
     table, formula = context.table, context.formula()
     statements = [s for s in context.statements if s.quantified] or context.statements
     if negated is None:
@@ -45,18 +47,20 @@ def read_claim(context: Context, negated: bool | None) -> Claim:
         subject = "the negation of the assertions is" if negated else "the assertions are"
         hint = "; `qsma strategy` takes any form"
         raise InputError(f"{subject} not of the form (forall (...) (exists (...) body)){hint}")
-    return claim
+    return claim, negated
 
 
 def format_witness(
-    context: Context, claim: Claim, terms: dict[Variable, Term], notation: str | None = None
+    context: Context, claim: Claim, terms: dict[Variable, Term], notation: str | None, negated: bool
 ) -> str:
     """`notation` is None for SMT-LIB, "pretty", or a programming language."""
     inputs, outputs = _inputs(context, claim), sorted(claim.outputs, key=term_id)
     if notation is not None and notation != "pretty":
-        return _code(context, inputs, {y: terms[y] for y in outputs}, WITNESS, notation, "witness")
+        summary = f"{WITNESS}\n{_NEGATED.capitalize()}." if negated else WITNESS
+        return _code(context, inputs, {y: terms[y] for y in outputs}, summary, notation, "witness")
     lines = _definitions(context, inputs, [(y, inputs, terms[y]) for y in outputs], notation, True)
-    return "\n".join(lines) or "; the claim holds, and needs no witness"
+    text = "\n".join(lines) or "; the claim holds, and needs no witness"
+    return text + _remark(negated, notation is not None)
 
 
 def format_strategy(context: Context, strategy: WinningStrategy, notation: str | None) -> str:
@@ -79,19 +83,24 @@ def format_condition(context: Context, condition: Term, language: str) -> str:
 
 
 def format_counterexample(
-    context: Context, claim: Claim, values: dict[Variable, Value], is_pretty: bool = False
+    context: Context, claim: Claim, values: dict[Variable, Value], is_pretty: bool, negated: bool
 ) -> str:
     table, inputs = context.table, _inputs(context, claim)
     if is_pretty and inputs:
         constants = {x: constant(table, values.get(x, x.sort.default), x.sort) for x in inputs}
         pairs = [f"{pretty(table, x)} = {pretty(table, each)}" for x, each in constants.items()]
-        return "counterexample: " + ", ".join(pairs)
+        return "counterexample: " + ", ".join(pairs) + _remark(negated, True)
     printer, prefix = Printer(table), context.symbols.abstract_prefix
     pairs = [
         f" ({printer.name(x)} {format_value(values.get(x, x.sort.default), x.sort, prefix)})"
         for x in inputs
     ]
-    return "(counterexample" + "".join(pairs) + ")"
+    return "(counterexample" + "".join(pairs) + ")" + _remark(negated, is_pretty)
+
+
+def _remark(negated: bool, is_pretty: bool) -> str:
+    """It comes last, so that the first line is the reply for a program that reads no further."""
+    return f"\n{'' if is_pretty else '; '}{_NEGATED}" if negated else ""
 
 
 def constants_of(context: Context) -> list[Variable]:

@@ -6,6 +6,7 @@ X = "(declare-const x Real)"
 GOAL = "(and (> y x) (> y (- x)) (< y (+ (abs x) 1)))"
 SOME = f"(exists ((y Real)) {GOAL})"
 CLAIM = f"(forall ((x Real)) {SOME})"
+NEGATED = "the claim is taken to be the negation of the assertions"
 ROOT = "(exists ((y Real)) (< 0 y x))"
 
 
@@ -64,8 +65,19 @@ def test_the_flag_overrides_the_form(qsma):
     text = qsma(script, "witness", "--claim", "negated")[1]
     assert holds(X + text, f"(let ((y (y x))) {GOAL})")
     script = "(assert (not (forall ((y Real)) (distinct y 2))))"
-    assert qsma(script, "witness")[:2] == (3, "(counterexample (y 2.0))\n")
+    assert qsma(script, "witness")[:2] == (3, f"(counterexample (y 2.0))\n; {NEGATED}\n")
     assert qsma(script, "witness", "--claim", "asserted")[1] == "(define-fun y () Real 2.0)\n"
+
+
+@pytest.mark.parametrize("flags", ["", "--pretty", "--language python", "--language c"])
+@pytest.mark.parametrize(("claim", "status"), [(SOME, 0), (ROOT, 3)], ids=["true", "false"])
+def test_the_output_says_if_the_claim_is_the_negation(qsma, flags, claim, status):
+    plain = qsma(f"{X}(assert {claim})", "witness", *flags.split())
+    negated = qsma(f"{X}(assert (not {claim}))", "witness", *flags.split())
+    assert plain[0] == negated[0] == status
+    (remark,) = set(negated[1].splitlines()) - set(plain[1].splitlines())
+    assert NEGATED in remark.lower()
+    assert flags == "--pretty" or remark.split()[0] in (";", "#", "*")
 
 
 def test_unused_variables_keep_their_places(qsma):

@@ -59,7 +59,7 @@ def to_c(table: TermTable, routine: Routine, name: str) -> str:
     if routine.is_condition:
         body.append(f"return {results[0]};")
     body += [f"*{each} = {text};" for each, text in zip(outputs, results, strict=False)]
-    comment = [routine.summary]
+    comment = routine.summary.splitlines()
     for (original, term), each in zip(entries, names, strict=True):
         remarks = [f"has {width_of(term)} bits, and no higher one"] * (width_of(term) % 64 > 0)
         remarks += [f"stands for {_harmless(original)}"] * (original != each)

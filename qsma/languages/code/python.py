@@ -20,7 +20,8 @@ def to_python(table: TermTable, routine: Routine, name: str) -> str:
     generator = _Python(table, routine, name)
     results = generator.results()
     inputs = list(zip(routine.inputs, generator.parameters, strict=True))
-    lines = [f"def {name}({', '.join(generator.parameters)}):", f"# {routine.summary}"]
+    lines = [f"def {name}({', '.join(generator.parameters)}):"]
+    lines += [f"# {line}" for line in routine.summary.splitlines()]
     for (original, variable), parameter in inputs:
         renamed = "" if original == parameter else f", named {original!a}"
         lines.append(f"# {parameter}: {_describe(variable.sort)}{renamed}")
