@@ -13,8 +13,7 @@ def run() -> None:
     process.owns_process = True
     gc.set_threshold(400_000, 10, 10)
     if _signal.getsignal(_signal.SIGINT) is _signal.default_int_handler:
-        # Unwinding is slow after much work, and compiled arithmetic aborts on an exception.
-        _signal.signal(_signal.SIGINT, lambda *_: os._exit(process.INTERRUPTED))
+        _signal.signal(_signal.SIGINT, process.interrupt)
     _load_vecs()
     process.leave(lambda: main(sys.argv[1:]))
 

@@ -20,6 +20,7 @@ _BROKEN_PIPE = 141
 
 owns_process = False  # false if another program has called `main`
 is_waiting = False  # blocked on input or output, which no limit interrupts
+erase_progress: Callable[[], None] | None = None  # Set while a terminal may show a line of it.
 _workers: ForkedWorkers | None = None  # set in a forked worker
 
 
@@ -28,7 +29,20 @@ def leave(action: Callable[[], int]) -> None:
     status = _status_of(action)
     if _workers is not None:
         _workers.report_status(status)
-    os._exit(status)
+    _exit(status)
+
+
+def interrupt(*_: object) -> None:
+    """Handle Ctrl-C. Unwinding is slow after much work, and compiled arithmetic aborts on it."""
+    _exit(INTERRUPTED)
+
+
+def _exit(status: int) -> None:
+    try:
+        if erase_progress is not None:
+            erase_progress()
+    finally:
+        os._exit(status)
 
 
 def can_fork() -> bool:

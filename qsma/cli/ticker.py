@@ -1,10 +1,12 @@
 """The line of progress that long work shows on a terminal's standard error."""
 
+import os
 import sys
 from time import monotonic
 
 from mcsat.limits import Limits
 from mcsat.options import Statistics
+from qsma.cli import process
 from qsma.cli.streams import write
 
 _QUIET_SECONDS = 1.0
@@ -25,14 +27,16 @@ class Ticker:
             self._start = monotonic()
             self._next = self._start + _QUIET_SECONDS
             self._limits, limits.on_poll = limits, self._update
+            process.erase_progress = self.stop
 
     def stop(self) -> None:
         """Erase the line. This goes by the clock, as a forked worker may have written it."""
         limits, self._limits = self._limits, None
         if limits is not None:
-            limits.on_poll = None
+            limits.on_poll = process.erase_progress = None
             if monotonic() - self._start >= _QUIET_SECONDS:
-                write("stderr", "\r\x1b[K")
+                # Ctrl-C may come during a write to `sys.stderr`, whose buffer is then locked.
+                os.write(sys.stderr.fileno(), b"\r\x1b[K")
 
     def _update(self) -> None:
         now, counts = monotonic(), self._statistics

@@ -2,6 +2,7 @@
 
 import os
 import pty
+import signal
 import subprocess
 import sys
 from contextlib import suppress
@@ -89,3 +90,24 @@ def test_progress_shows_on_a_terminal_only(command, tmp_path):
     assert b" moves, " in shown
     assert shown.endswith(b"\r\x1b[K")
     assert piped.communicate() == (done.stdout, b"")
+
+
+@pytest.mark.parametrize("root", ["", "(declare-const r Real)(assert (= (* r r) 2))"])
+def test_ctrl_c_erases_the_progress(root, tmp_path):
+    """A nonlinear query runs in a forked process, which its parent then ends."""
+    (tmp_path / "in.smt2").write_text(root + ENDLESS)
+    line = [sys.executable, "-P", "-m", "qsma", "strategy", "--timeout", "60", "in.smt2"]
+    screen, terminal = pty.openpty()
+    with (
+        subprocess.Popen(line, cwd=tmp_path, stderr=terminal) as process,
+        open(screen, "rb", buffering=0) as stream,
+    ):
+        os.close(terminal)
+        shown = stream.read(4096)
+        process.send_signal(signal.SIGINT)
+        with suppress(OSError):
+            while data := stream.read(4096):
+                shown += data
+    assert process.returncode == 130
+    assert b" moves, " in shown
+    assert shown.endswith(b"\r\x1b[K")
