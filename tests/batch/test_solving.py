@@ -37,7 +37,7 @@ def test_a_bad_file_costs_only_itself(bench):
         "none: error: cannot read the file",
         "./a.smt2: error: 1:9: ",
         "./b.smt2: error: 1:9: the header says 1 clauses, and the file has 0",
-        "./c.smt2: error: the gzip data is damaged",
+        "./c.smt2: error: cannot decompress the file",
         "./d.smt2: error: a batch reads regular files only",
         "./e.smt2: sat, error: 1:",
         "./z.smt2: unsat",
