@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import reduce
+from itertools import count
 from typing import Any
 
 from pysmt import logics
@@ -117,8 +118,8 @@ class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver, SmtLibBasicSolver, 
 
     def _add_assertion(self, formula: FNode, named: str | None = None) -> FNode:
         self._clear_pending_pop()
-        term, mode = self._terms.formula(formula), self.options.unsat_cores_mode
-        tracked = mode == "all" or (mode == "named" and named is not None)
+        # In either mode a core must be unsatisfiable alone, so it may need unnamed assertions.
+        term, tracked = self._terms.formula(formula), self.options.unsat_cores_mode is not None
         self._solver.add(term, tracked)
         if tracked:
             self._tracked.append((self._solver.depth, term, named, formula))
@@ -193,11 +194,13 @@ class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver, SmtLibBasicSolver, 
         core = set(self._solver.core)
         candidates = [entry[1:] for entry in self._tracked]
         candidates += [(term, None, node) for term, node in self._assumed]
-        return {
-            f"_a_{index}" if name is None else name: node
-            for index, (term, name, node) in enumerate(candidates)
-            if term in core
-        }
+        given = {name for _, name, _ in candidates}
+        fresh = (name for number in count() if (name := f"_a_{number}") not in given)
+        named: dict[str, FNode] = {}
+        for term, name, node in candidates:
+            if term in core:  # As with pySMT's z3, one without a name of its own gets one.
+                named[next(fresh) if name is None or name in named else name] = node
+        return named
 
     def _last_values(self) -> Values:
         if self._values is None:

@@ -75,14 +75,18 @@ def test_incremental_use(xyz):
         assert solver.solve([x < 0])
 
 
-def test_named_cores(xyz):
-    x, y, _ = xyz
-    with s.UnsatCoreSolver(name="qsma", unsat_cores_mode="named") as solver:
-        solver.add_assertion(x > 0, named="up")
-        solver.add_assertion(y > 0, named="other")
-        solver.add_assertion(x < 0)
+@pytest.mark.parametrize("mode", ["named", "all"])
+def test_named_cores_have_the_unnamed_assertions_that_they_need(xyz, mode):
+    x, y, z = xyz
+    with s.UnsatCoreSolver(name="qsma", unsat_cores_mode=mode) as solver:
+        solver.add_assertion(x > 0, named="_a_0")
+        solver.add_assertion(z > 0, named="other")
+        solver.add_assertion(z > 1)
+        solver.add_assertion(x < y)
+        solver.add_assertion(y < 0, named="_a_0")
         assert not solver.solve()
-        assert solver.get_named_unsat_core() == {"up": x > 0}
+        assert solver.get_named_unsat_core() == {"_a_0": x > 0, "_a_1": x < y, "_a_2": y < 0}
+        assert solver.get_unsat_core() == {x > 0, x < y, y < 0}
 
 
 def test_options(xyz):
