@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Literal, cast
 
 from mcsat.terms.boolean import iff, negate
 from mcsat.terms.term import Term
+from qsma.api.arguments import is_several
 from qsma.api.language import Formula, Formulas
 from qsma.api.optimizing import Goal, optima, read_goal
 from qsma.api.results import Optimum, Result
@@ -54,7 +55,7 @@ def eliminate(formula: Formulas[Formula], *, timeout: float | None = None) -> Fo
     """
     with workspace(timeout) as space:
         result = elimination.eliminate(space.solver, space.within_assumptions(formula))
-        return cast(Formula, space.language.write(result))
+        return cast(Formula, space.write(result))
 
 
 def approximate(
@@ -71,13 +72,13 @@ def approximate(
         with space.working():
             for under, over in elimination.approximations(space.solver, term):
                 space.limits.poll()
-                yield space.language.write(under), space.language.write(over)
+                yield space.write(under), space.write(over)
 
     return pairs()
 
 
 def maximize(
-    objective: Formula | Sequence[Formula],
+    objective: Formula | Iterable[Formula],
     formula: Formulas[Formula],
     *,
     timeout: float | None = None,
@@ -93,7 +94,7 @@ def maximize(
 
 
 def minimize(
-    objective: Formula | Sequence[Formula],
+    objective: Formula | Iterable[Formula],
     formula: Formulas[Formula],
     *,
     timeout: float | None = None,
@@ -110,9 +111,9 @@ def interpolate(
     There is none if `a` and `b` have a model in common.
     """
     with workspace(timeout) as space:
-        sides = [space.with_own_definitions(each) for each in space.formulas([a, b])]
+        sides = [space.defined(each, own_only=True) for each in space.formulas([a, b])]
         result = interpolation.interpolate(space.solver, *sides)
-        return None if result is None else cast(Formula, space.language.write(result))
+        return None if result is None else cast(Formula, space.write(result))
 
 
 def register_pysmt(environment: Environment | None = None) -> None:
@@ -129,7 +130,7 @@ def _is_valid(space: Workspace, formula: Term) -> bool:
 
 
 def _optimize(objective: Any, formula: Any, upward: bool, timeout: float | None) -> Optimum[Any]:
-    is_list = isinstance(objective, list | tuple)
+    is_list = is_several(objective)
     with workspace(timeout) as space:
         [constraints] = space.formulas([formula])
         space.warn_of_objectives()

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from mcsat.terms.boolean import TRUE
 from mcsat.terms.model import Model
 from mcsat.terms.term import Sort, Term, Variable
+from qsma.errors import InputError
 
 Formula = TypeVar("Formula")  # text, or an expression of pySMT, z3py or SymPy
 # Several formulas stand for their conjunction.
-Formulas: TypeAlias = Formula | list[Formula] | tuple[Formula, ...]
+Formulas: TypeAlias = Formula | bool | Iterable[Formula | bool]
 
 
 class Part(NamedTuple):
@@ -20,6 +22,7 @@ class Part(NamedTuple):
     term: Term
     name: str | None = None
     sort: Sort | None = None  # its sort as written; `term` may have been converted to Real
+    is_assumption: bool = False  # A check assumes it, and its name is its text.
 
 
 class Language(ABC):
@@ -37,8 +40,15 @@ class Language(ABC):
         """As `read`, where a symbol that has no sort of its own is a number."""
         return self.read(arguments)
 
+    def read_query(self, argument: Any) -> Part:
+        """One term of any sort, to be evaluated in a model. It gets no axioms."""
+        [parts] = self.read_terms([argument])
+        if len(parts) != 1:
+            raise InputError("expected one term")
+        return parts[0]
+
     def introduce(self, symbol: Any) -> None:
-        """Make `find` know a symbol of this language that no formula has had."""
+        """Add to `variables` a symbol of this language that no formula has had."""
         return
 
     @abstractmethod
@@ -53,7 +63,7 @@ class Language(ABC):
 
     @abstractmethod
     def key(self, variable: Variable) -> Any:
-        """The key of `variable` in a result: its name, or its symbol."""
+        """The key of `variable` in a result: its name, or the user's own symbol."""
 
     def parameters(self) -> list[Variable]:
         """The variables in the order that code takes them. A library declares none, and may
@@ -79,3 +89,11 @@ class Language(ABC):
     def renumbered(self, model: Model, formulas: list[Term]) -> Model:
         """`model`, with the elements of declared sorts numbered as `formulas` name them."""
         return model
+
+    def extended(self, model: Model, term: Term) -> Model:
+        """`model`, which has been renumbered, with values for the elements that `term` names."""
+        return model
+
+    def declarations(self) -> list[str]:
+        """Scripts that declare the names so far. The symbols of a library need none."""
+        return []

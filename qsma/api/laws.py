@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import cast
+from typing import Any, cast
 
 from mcsat.limits import GaveUp
 from mcsat.terms.functions import Apply, has_uninterpreted, is_uninterpreted
@@ -11,7 +10,10 @@ from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import substitute, subterms
-from qsma.api.values import PythonValue, from_python, to_python
+from qsma.api.keys import SymbolMap
+from qsma.api.libraries import name_of
+from qsma.api.pickles import packed, unpacked
+from qsma.api.values import Conversion, PythonValue, from_python
 from qsma.errors import GaveUpError, InputError, QsmaError
 from qsma.languages.code.routine import Routine
 from qsma.languages.smtlib.printer import Printer
@@ -22,22 +24,25 @@ from qsma.script.context import Context
 class Law:
     """Each use has a table of its own, for its budget, so no limit of the solver's outlasts it."""
 
-    def __init__(self, table: TermTable, routine: Routine) -> None:
+    def __init__(self, table: TermTable, routine: Routine, keys: list[Any] | None) -> None:
+        """`keys` has the symbol of each input. An unversioned pickle has kept only their names."""
         self._table = table
         self._routine = routine
+        self._keys = keys
+        names = [name for name, _ in routine.inputs]
+        variables = [variable for _, variable in routine.inputs]
+        self._inputs = SymbolMap[Any, Variable](zip(keys or names, variables, strict=True))
 
-    def evaluate(self, given: Mapping[str, object], is_partial: bool) -> dict[str, PythonValue]:
-        """If it `is_partial`, an output that needs a missing input is left out."""
-        table, inputs = TermTable(), dict(self._routine.inputs)
-        for name in given:
-            if name not in inputs:
-                raise InputError(
-                    f"{name} is not an input; these are: {', '.join(inputs) or 'none'}"
-                )
-        values: dict[Term, Value] = {inputs[n]: from_python(inputs[n], v) for n, v in given.items()}
-        model, results = Model(table, values.copy()), dict[str, PythonValue]()
-        names = {variable: name for name, variable in self._routine.inputs}
-        for name, term in self._routine.outputs:
+    def evaluate(self, given: list[tuple[Any, object]], is_partial: bool) -> dict[int, PythonValue]:
+        """The outputs by their places. If it `is_partial`, one that needs a missing input is left
+        out."""
+        table, inputs, values = TermTable(), self._inputs, dict[Term, Value]()
+        for key, value in given:
+            variable = self._input(key)
+            values[variable] = from_python(variable, value)
+        model, results = Model(table, values.copy()), dict[int, PythonValue]()
+        names = {variable: name_of(key) for key, variable in inputs.items()}
+        for place, (name, term) in enumerate(self._routine.outputs):
             is_complete = len(values) == len(inputs) and not has_uninterpreted(term)
             missing = (
                 [] if is_complete else [v for v in free_variables(table, [term]) if v not in values]
@@ -49,7 +54,9 @@ class Law:
                     raise InputError(f"{name} needs a value for {names[variable]}")
             if not missing:
                 try:
-                    results[name] = to_python(term.sort, model.value(term))
+                    results[place] = Conversion(table.budget).to_python(
+                        term.sort, model.value(term)
+                    )
                 except GaveUp as stop:
                     raise GaveUpError(stop.reason) from None
         return results
@@ -59,12 +66,22 @@ class Law:
 
         return code_for(TermTable(), self._routine, language, name)
 
-    def __reduce__(self) -> tuple[object, ...]:
-        """As SMT-LIB text, in which the inputs are numbered: not every name can be quoted. A law
-        with functions or arrays cannot be run, and unpickles as None."""
+    def _input(self, key: Any) -> Variable:
+        name = name_of(key)
+        variable = self._inputs.get(name if self._keys is None else key)
+        if variable is not None:
+            return variable
+        names = [str(name_of(each)) for each in self._inputs]
+        if isinstance(name, str) and name in names:
+            raise InputError(f"{name} is not an input, though another symbol of that name is")
+        raise InputError(f"{name} is not an input; these are: {', '.join(names) or 'none'}")
+
+    def state(self) -> tuple[Any, ...] | None:
+        """Plain data for `restored`: SMT-LIB text, in which the inputs are numbered, as not every
+        name can be quoted. A law with functions or arrays cannot be run, and has none."""
         table, routine = self._table, self._routine
         if any(has_uninterpreted(term) for _, term in routine.outputs):
-            return type(None), ()
+            return None
         table.budget.limits.set_timeout(None)
         numbered: dict[Term, Term] = {
             variable: table.variable(f"x{place}", variable.sort)
@@ -75,11 +92,12 @@ class Law:
             (name, Printer(table).term(substitute(table, term, numbered)))
             for name, term in routine.outputs
         ]
-        return _read, (script, [name for name, _ in routine.inputs], outputs, routine.summary)
+        names = [name for name, _ in routine.inputs]
+        return script, names, outputs, routine.summary, packed(self._keys)
 
 
-def _read(
-    script: str, names: list[str], outputs: list[tuple[str, str]], summary: str
+def restored(
+    script: str, names: list[str], outputs: list[tuple[str, str]], summary: str, keys: Any = None
 ) -> Law | None:
     """None if the text needs the declaration of a sort."""
     table = TermTable()
@@ -96,7 +114,12 @@ def _read(
     variables = cast(list[Variable], list(context.symbols.of_origin("declared").values()))
     for name, variable in zip(names, variables, strict=True):
         variable.name = name
-    return Law(table, Routine(list(zip(names, variables, strict=True)), terms, summary))
+    return Law(
+        table, Routine(list(zip(names, variables, strict=True)), terms, summary), unpacked(keys)
+    )
+
+
+_read = restored  # Unversioned pickles name it: see qsma/bridge.py.
 
 
 def _total(table: TermTable, term: Term) -> Term:

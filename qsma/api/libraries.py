@@ -49,10 +49,14 @@ def name_of(key: Any) -> object:
         return key.name if isinstance(key, type) or key.is_Symbol else key
     if library != Z3 or is_z3_collection(key):
         return key
-    z3 = sys.modules["z3"]
-    declaration = key.decl() if z3.is_const(key) else key
+    z3, declaration = sys.modules["z3"], z3_declaration(key)
     is_symbol = z3.is_func_decl(declaration) and declaration.kind() == z3.Z3_OP_UNINTERPRETED
     return declaration.name() if is_symbol else key
+
+
+def z3_declaration(item: Any) -> Any:
+    """The declaration of a constant of z3. Anything else is returned as it is."""
+    return item.decl() if sys.modules["z3"].is_const(item) else item
 
 
 def constant_of(value: Any) -> Any:

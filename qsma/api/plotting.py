@@ -90,7 +90,7 @@ def _read(
         space.restore(language)
     terms = space.formulas(given)
     terms = [conjunction(space.table, [space.assumed(), term]) for term in terms]
-    across, up, values = space.variable(x), space.variable(y), space.assignment(fixed)
+    (across, up), values = space.variables([x, y]), space.assignment(fixed)
     if across is up or across.sort is not REAL or up.sort is not REAL:
         raise InputError("the axes must be two different variables of sort Real")
     if across in values or up in values:

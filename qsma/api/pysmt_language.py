@@ -27,6 +27,9 @@ class PysmtLanguage(Language):
     def variables(self) -> list[Variable]:
         return list(self._variables.values())
 
+    def introduce(self, symbol: FNode) -> None:
+        self.read([symbol])
+
     def find(self, name: str) -> Variable | None:
         if name not in self._variables and self.knows(name):
             self.read([self._environment.formula_manager.get_symbol(name)])

@@ -195,7 +195,7 @@ class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver, SmtLibBasicSolver, 
         candidates = [entry[1:] for entry in self._tracked]
         candidates += [(term, None, node) for term, node in self._assumed]
         given = {name for _, name, _ in candidates}
-        fresh = (name for number in count() if (name := f"_a_{number}") not in given)
+        fresh = (f"_a_{number}" for number in count() if f"_a_{number}" not in given)
         named: dict[str, FNode] = {}
         for term, name, node in candidates:
             if term in core:  # As with pySMT's z3, one without a name of its own gets one.

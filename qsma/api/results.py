@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import sys
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from fractions import Fraction
+from functools import cache
 from typing import TYPE_CHECKING, Any, Generic, Literal, NoReturn, Self, TypeVar
 
 from qsma.api.display import html_table, show
+from qsma.api.evaluation import Background, Evaluator
+from qsma.api.keys import SymbolMap, are_same
 from qsma.api.language import Formula
-from qsma.api.libraries import Z3, is_node, is_z3_collection, library_of, name_of
+from qsma.api.outputs import outputs
+from qsma.api.pickles import Versioned, packed, unpacked
 from qsma.api.values import PythonValue, Scalar
 from qsma.errors import InputError, QsmaError
 
@@ -16,21 +22,10 @@ if TYPE_CHECKING:
     from qsma.api.laws import Law
 
 _Item = TypeVar("_Item")
+_Z3_CODES = {"sat": 1, "unsat": -1, "unknown": 0}  # z3's `CheckSatResult` keeps one in its `r`.
 
 
-def _portable(item: object) -> object:
-    if is_node(item):
-        from qsma.languages.pysmt.nodes import Portable  # for a quick start
-
-        return Portable(item)
-    if library_of(item) == Z3 and not is_z3_collection(item):
-        from qsma.languages.z3py import pickling  # for a quick start
-
-        return pickling.Portable(item)
-    return tuple(map(_portable, item)) if isinstance(item, tuple) else item
-
-
-class _Immutable:
+class _Immutable(Versioned):
     """Copying by way of pickling would move formulas to another pySMT environment."""
 
     def __copy__(self) -> Self:
@@ -40,26 +35,8 @@ class _Immutable:
         return self
 
 
-class _BySymbol(_Immutable, Mapping[Formula, _Item]):
-    """Its keys are symbols, or names for text. Either kind finds an entry."""
-
-    def __init__(self, entries: Any) -> None:
-        pairs = entries.items() if isinstance(entries, Mapping) else entries
-        self._entries: dict[object, tuple[Formula, _Item]] = {
-            name_of(key): (key, item) for key, item in pairs
-        }
-
-    def __getitem__(self, key: Formula | str) -> _Item:
-        return self._entries[name_of(key)][1]
-
-    def __iter__(self) -> Iterator[Formula]:
-        return (key for key, _ in self._entries.values())
-
-    def __len__(self) -> int:
-        return len(self._entries)
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return type(self), (_portable(tuple(self.items())),)
+class _BySymbol(_Immutable, SymbolMap[Formula, _Item]):
+    """Its keys are symbols, or names for text."""
 
     def __str__(self) -> str:
         return "{" + ", ".join(f"{show(key)}: {show(item)}" for key, item in self.items()) + "}"
@@ -72,7 +49,31 @@ class _BySymbol(_Immutable, Mapping[Formula, _Item]):
 
 
 class Model(_BySymbol[Formula, PythonValue]):
-    """A read-only mapping from symbols to values, which can also be indexed by name."""
+    """A read-only mapping from symbols to values. A name that only one has is an index too."""
+
+    __module__ = "qsma"
+
+    def __init__(self, entries: Any, _source: Evaluator | Background | None = None) -> None:
+        super().__init__(entries)
+        self._source = _source or Background([], {}, None)
+
+    def evaluate(self, term: Any, *, timeout: float | None = None) -> PythonValue:
+        """The exact value of a term or a formula. A symbol that the model lacks gets a value."""
+        if isinstance(term, int | Fraction):
+            return term
+        if isinstance(self._source, Background):
+            from qsma.api.stored_models import StoredEvaluator  # for a quick start
+
+            self._source = StoredEvaluator(SymbolMap(self), self._source)
+        return self._source.evaluate(term, timeout)
+
+    def _state(self) -> tuple[Any, ...]:
+        source = self._source
+        background = source if isinstance(source, Background) else source.background()
+        return packed(tuple(self.items())), *background
+
+    def _restore(self, *state: Any) -> None:
+        Model.__init__(self, unpacked(state[0]), Background(*state[1:]))
 
 
 class _Runnable(_BySymbol[Formula, Formula]):
@@ -86,12 +87,12 @@ class _Runnable(_BySymbol[Formula, Formula]):
 
     def __call__(
         self, values: Mapping[Any, object] | None = None, /, **named: object
-    ) -> dict[str, PythonValue]:
-        """Exact values by name. The inputs are keywords, or a mapping by symbol or name."""
+    ) -> dict[Any, PythonValue]:
+        """The exact outputs. The inputs are keywords, or a mapping by symbol or name."""
         if values is not None and not isinstance(values, Mapping):
             raise InputError("give the values by name, as keywords or in a mapping")
-        given = {str(name_of(key)): value for key, value in (values or {}).items()}
-        return self._runnable().evaluate(given | named, self._is_partial)
+        given = [*(values or {}).items(), *named.items()]
+        return outputs(list(self), self._runnable().evaluate(given, self._is_partial))
 
     def to_python(self, name: str | None = None) -> str:
         """The source of a function that needs only the standard library, and is exact."""
@@ -103,14 +104,25 @@ class _Runnable(_BySymbol[Formula, Formula]):
 
     def _runnable(self) -> Law:
         if self._law is None:
-            raise QsmaError("this result cannot be run: a pickle keeps no datatype or function")
+            cause = "its pickle is too old, or it has a datatype, a function or an array"
+            raise QsmaError(f"this result cannot be run: {cause}")
         return self._law
+
+    def _state(self) -> tuple[Any, ...]:
+        return packed(tuple(self.items())), None if self._law is None else self._law.state()
+
+    def _restore(self, *state: Any) -> None:
+        from qsma.api.laws import restored  # for a quick start
+
+        law = None if state[1] is None else restored(*state[1])
+        _Runnable.__init__(self, unpacked(state[0]), law)
 
 
 class Strategy(_Runnable[Formula]):
     """A read-only mapping from each variable of the `winner` to a term over the opponent's earlier
     ones. Called with some of the opponent's moves, it gives all the answers that need no others."""
 
+    __module__ = "qsma"
     _is_partial = True
 
     def __init__(self, winner: Literal["exists", "forall"], entries: Any, _law: Law | None = None):
@@ -128,8 +140,12 @@ class Strategy(_Runnable[Formula]):
     def __eq__(self, other: object) -> bool:
         return self._winner == getattr(other, "winner", self._winner) and super().__eq__(other)
 
-    def __reduce__(self) -> tuple[object, ...]:
-        return Strategy, (self._winner, _portable(tuple(self.items())), self._law)
+    def _state(self) -> tuple[Any, ...]:
+        return *super()._state(), self._winner
+
+    def _restore(self, *state: Any) -> None:
+        super()._restore(*state)
+        self._winner = state[2]
 
     def __repr__(self) -> str:
         return f"Strategy({self._winner}, {super().__str__()})"
@@ -145,6 +161,8 @@ class Witness(_Runnable[Formula]):
 
     If the claim is not valid it is empty and false, and has a `counterexample`.
     """
+
+    __module__ = "qsma"
 
     def __init__(
         self, entries: Any, counterexample: Model[Formula] | None = None, _law: Law | None = None
@@ -168,8 +186,12 @@ class Witness(_Runnable[Formula]):
         counterexample = other.counterexample if isinstance(other, Witness) else None
         return self._counterexample == counterexample and super().__eq__(other)
 
-    def __reduce__(self) -> tuple[object, ...]:
-        return Witness, (_portable(tuple(self.items())), self._counterexample, self._law)
+    def _state(self) -> tuple[Any, ...]:
+        return *super()._state(), self._counterexample
+
+    def _restore(self, *state: Any) -> None:
+        super()._restore(*state)
+        self._counterexample = state[2]
 
     def __str__(self) -> str:
         return super().__str__() if self.valid else repr(self)
@@ -191,9 +213,24 @@ class Witness(_Runnable[Formula]):
         return html_table("not valid", [("counterexample", self._counterexample)])
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class _Report(_Immutable):
+    """It equals its status, so it hashes as that does."""
+
     status: str
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, str):
+            return self.status == other
+        if isinstance(other, _Report) and type(other) is type(self):
+            return are_same(self._fields(), other._fields())
+        return NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.status)
+
+    def _fields(self) -> tuple[Any, ...]:
+        return tuple(getattr(self, field.name) for field in fields(self))
 
     def _details(self) -> list[tuple[str, object]]:
         pairs = [(field.name, getattr(self, field.name)) for field in fields(self)[1:]]
@@ -202,8 +239,11 @@ class _Report(_Immutable):
     def __bool__(self) -> NoReturn:
         raise TypeError(f"{type(self).__name__} is neither true nor false: compare its status")
 
-    def __reduce__(self) -> tuple[object, ...]:
-        return type(self), tuple(_portable(getattr(self, field.name)) for field in fields(self))
+    def _state(self) -> tuple[Any, ...]:
+        return tuple(map(packed, self._fields()))
+
+    def _restore(self, *state: Any) -> None:
+        super()._restore(*unpacked(state))
 
     def __repr__(self) -> str:
         details = "".join(f", {name}={show(item)}" for name, item in self._details())
@@ -213,9 +253,11 @@ class _Report(_Immutable):
         return html_table(self.status, self._details())
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Result(_Report, Generic[Formula]):
     """The answer of `solve` or `Solver.check`. What does not apply to the status is None."""
+
+    __module__ = "qsma"
 
     status: Literal["sat", "unsat", "unknown"]
     model: Model[Formula] | None = None
@@ -223,6 +265,19 @@ class Result(_Report, Generic[Formula]):
     core: tuple[Formula | str, ...] | None = None  # assumptions, and names of assertions
     reason: str | None = None  # why it is unknown
     optima: tuple[Optimum[Formula], ...] = ()  # of a solver's objectives, if it is sat
+
+    if not TYPE_CHECKING:
+        # `z3.sat == result` asks only z3, which says False unless `result` is an instance of its
+        # own class and has the same `r`. `isinstance` heeds `__class__`, so a result passes for one
+        # whenever z3 is loaded. The comparison is then reflected, for `result == z3.sat`.
+        @property
+        def __class__(self):
+            status_class = getattr(sys.modules.get("z3"), "CheckSatResult", None)
+            return Result if status_class is None else _as_z3_status(status_class)
+
+        @property
+        def r(self):
+            return _Z3_CODES[self.status]
 
     def _details(self) -> list[tuple[str, object]]:
         return [
@@ -233,9 +288,18 @@ class Result(_Report, Generic[Formula]):
         ]
 
 
-@dataclass(frozen=True, repr=False)
+@cache
+def _as_z3_status(status_class: type) -> type:
+    """A subclass of both classes. Calling it, as `dataclasses.replace` does, gives a `Result`."""
+    members = {"__module__": "qsma", "__new__": lambda _, *args, **named: Result(*args, **named)}
+    return type("Result", (Result, status_class), members)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
 class Optimum(_Report, Generic[Formula]):
     """The answer of `maximize` or `minimize`."""
+
+    __module__ = "qsma"
 
     status: Literal["optimal", "unbounded", "infeasible", "unknown"]
     # The supremum or infimum, if it is finite. For a list of objectives, it has that of each.

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from threading import RLock
 from typing import Any, Generic, cast
 
 from mcsat.terms.boolean import TRUE, conjunction
@@ -13,8 +12,8 @@ from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import pinned
 from mcsat.terms.rational import Rational
 from mcsat.terms.term import Term, Value, Variable
+from qsma.api.arguments import flattened, is_several
 from qsma.api.language import Formula, Formulas, Language, Part
-from qsma.api.libraries import library_of
 from qsma.api.optimizing import Goal, optima, read_goal
 from qsma.api.results import Optimum, Result
 from qsma.api.values import from_python
@@ -33,7 +32,7 @@ class Solver(Generic[Formula]):
 
     def __init__(self) -> None:
         self._space = Workspace()
-        self._lock = RLock()
+        self._lock = self._space.lock
         self._levels: list[Language | None] = []  # the symbols as each push found them
         self._named: dict[str, tuple[int, Term]] = {}  # with the depth; the deepest is last
         self._goals: list[tuple[int, Goal]] = []  # likewise
@@ -54,7 +53,9 @@ class Solver(Generic[Formula]):
         """As `maximize`, for the least value."""
         self._aim(lambda: read_goal(self._space, objective, False))
 
-    def add_soft(self, formula: Formula, weight: object = 1, *, group: str | None = None) -> None:
+    def add_soft(
+        self, formula: Formulas[Formula], weight: object = 1, *, group: str | None = None
+    ) -> None:
         """Have each `check` minimise the total weight of the group's formulas that are false."""
         cost = cast(Rational, from_python(Variable("the weight", REAL), weight))
         if not isinstance(cost, Rational) or not isinstance(group, str | None):
@@ -83,17 +84,15 @@ class Solver(Generic[Formula]):
 
     def check(
         self,
-        assumptions: Formula | Iterable[Formula] = (),
+        assumptions: Formulas[Formula] = (),
         *,
         assignment: Mapping[Any, object] | None = None,
         timeout: float | None = None,
     ) -> Result[Formula]:
         """Decide the assertions, with `assumptions` and `assignment` for this check alone."""
-        several = isinstance(assumptions, Iterable) and library_of(assumptions) is None
-        given = [*cast(Iterable[Any], assumptions)] if several else [assumptions]
         with self._lock:
             self._space.start(timeout)
-            return self._check(given, assignment)
+            return self._check(assumptions, assignment)
 
     def interrupt(self) -> None:
         """From any thread, stop the call in progress. If there is none, this does nothing."""
@@ -129,17 +128,22 @@ class Solver(Generic[Formula]):
                 require_formula(part.term)
                 if not isinstance(part.name, str | None):
                     raise InputError(f"a name must be a str, not {type(part.name).__name__}")
-                if part.name in self._named:
+                if part.name in self._named and not part.is_assumption:
                     raise InputError(f"an assertion is already named {part.name}")
         for part in parts:
-            if part.name is not None:
+            if part.name is not None and part.name not in self._named:
                 self._named[part.name] = (space.solver.depth, part.term)
             space.solver.add(part.term, part.name is not None)
 
-    def _check(self, given: list[Any], assignment: Mapping[Any, object] | None) -> Result[Formula]:
+    def _check(self, argument: Any, assignment: Mapping[Any, object] | None) -> Result[Formula]:
         space, before = self._space, self._space.snapshot()
         try:
             with space.working():
+                given = [
+                    # A core holds each as it was given, but reading would use up an iterator.
+                    flattened(space.table.budget, each) if isinstance(each, Iterator) else each
+                    for each in (argument if is_several(argument) else [argument])
+                ]
                 assumptions = space.formulas(given)
                 values = space.assignment(assignment)
                 assumed = assumptions + self._new_definitions(before)
@@ -169,12 +173,12 @@ class Solver(Generic[Formula]):
         return self._space.language.definitions()[len(before.definitions() if before else []) :]
 
     def _generalization(self, reason: Term, values: dict[Term, Value]) -> Any:
-        language, table = self._space.language, self._space.table
+        space, table = self._space, self._space.table
         try:
-            return language.write(reason)
+            return space.write(reason)
         except UnsupportedError:  # pySMT has no to_int, which must not cost the answer
             pins = [pinned(table, variable, value) for variable, value in values.items()]
-            return language.write(conjunction(table, pins))
+            return space.write(conjunction(table, pins))
 
     def _core(self, assumptions: list[Term], given: list[Any]) -> tuple[Any, ...]:
         candidates = [(term, name) for name, (_, term) in self._named.items()]

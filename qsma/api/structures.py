@@ -2,19 +2,28 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from qsma.api.display import show
+from qsma.api.pickles import Versioned
 from qsma.errors import QsmaError
+
+# A record is shown in full unless that makes it this many times as long as it is with sharing.
+_TOLERATED_GROWTH = 100
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Record:
-    """A value of a datatype. `record[name]` is the field with that selector, or at that place."""
+class Record(Versioned):
+    """A value of a datatype. `record[name]` is the field with that selector, or at that place.
 
-    __module__ = "qsma"  # pickles name the public place
+    A record may be too deep for recursion, and may share its parts so often that it is far too
+    large to be walked as a tree.
+    """
+
+    __module__ = "qsma"
 
     constructor: str
     fields: tuple[Any, ...] = ()
@@ -26,46 +35,91 @@ class Record:
         return self.fields[self.selectors.index(key) if isinstance(key, str) else key]
 
     def __eq__(self, other: object) -> bool:
-        return self._content() == other._content() if isinstance(other, Record) else NotImplemented
+        if not isinstance(other, Record):
+            return NotImplemented
+        pairs, compared = list[tuple[Any, Any]]([(self, other)]), set[tuple[int, int]]()
+        while pairs:
+            left, right = pairs.pop()
+            if left is right or (id(left), id(right)) in compared:
+                continue
+            if not isinstance(left, Record) or not isinstance(right, Record):
+                if left != right:
+                    return False
+            elif left.constructor != right.constructor or len(left.fields) != len(right.fields):
+                return False
+            else:
+                compared.add((id(left), id(right)))
+                pairs.extend(zip(left.fields, right.fields, strict=True))
+        return True
 
     def __hash__(self) -> int:
-        return hash(self._content())
+        hashes: dict[int, int] = {}
+        for part in self._parts():
+            fields = [hashes[id(f)] if isinstance(f, Record) else f for f in part.fields]
+            hashes[id(part)] = hash((part.constructor, *fields))
+        return hashes[id(self)]
 
-    def __reduce__(self) -> tuple[object, ...]:
-        return _rebuilt, (self._in_prefix_order(),)
-
-    def _in_prefix_order(self) -> list[tuple[Any, ...]]:
-        """A record gives its constructor, size and selectors, and any other field itself."""
-        items: list[tuple[Any, ...]] = []
-        stack: list[Any] = [self]
+    def _parts(self) -> list[Record]:
+        """The records in it, each once and after those that it holds. The last is `self`."""
+        parts, stack = dict[int, Record](), [self]
         while stack:
-            item = stack.pop()
-            if isinstance(item, Record):
-                items.append((item.constructor, len(item.fields), item.selectors))
-                stack.extend(reversed(item.fields))
-            else:
-                items.append((item,))
-        return items
+            part = stack.pop()
+            if id(part) not in parts:
+                if missing := [
+                    f for f in part.fields if isinstance(f, Record) and id(f) not in parts
+                ]:
+                    stack += [part, *missing]
+                else:
+                    parts[id(part)] = part
+        return list(parts.values())
 
-    def _content(self) -> tuple[object, ...]:
-        return tuple(item[:2] for item in self._in_prefix_order())
+    def _state(self) -> tuple[Any, ...]:
+        """Each part in turn. A field is the place of an earlier one, or else a value in a tuple."""
+        parts = self._parts()
+        places = {id(part): place for place, part in enumerate(parts)}
+        return tuple(
+            (part.constructor, [places.get(id(f), (f,)) for f in part.fields], part.selectors)
+            for part in parts
+        )
+
+    def _restore(self, *state: Any) -> None:
+        parts: list[Record] = []
+        for constructor, fields, selectors in state:
+            values = tuple(parts[f] if isinstance(f, int) else f[0] for f in fields)
+            parts.append(Record(constructor, values, selectors))
+        vars(self).update(vars(parts[-1]))
+
+    def _worth_naming(self) -> set[int]:
+        """The addresses of the parts to show only once."""
+        parts, sizes, uses = self._parts(), dict[int, int](), Counter[int]()
+        limit = _TOLERATED_GROWTH * sum(1 + len(part.fields) for part in parts)
+        for part in parts:
+            sizes[id(part)] = min(limit, 1 + sum(sizes.get(id(f), 1) for f in part.fields))
+            uses.update(map(id, part.fields))
+        shared = {id(part) for part in parts if part.fields and uses[id(part)] > 1}
+        return shared if sizes[id(self)] == limit else set()
 
     def __repr__(self) -> str:
-        parts: list[str] = []
-        stack: list[Record | str] = [self]  # a long list is too deep for recursion
+        """A part that is shown once has a name, as in `node(r1 := node(leaf, leaf), r1)`."""
+        shared, names, texts = self._worth_naming(), dict[int, str](), list[str]()
+        stack: list[Record | str] = [self]
         while stack:
             item = stack.pop()
-            parts.append(item if isinstance(item, str) else item.constructor)
-            if isinstance(item, Record) and item.fields:
-                stack.append(")")
-                for place, each in reversed(list(enumerate(item.fields))):
-                    stack += [each if isinstance(each, Record) else show(each), ", "]
-                    if place == 0:
-                        stack[-1] = "("
-        return "".join(parts)
+            if isinstance(item, str) or id(item) in names:
+                texts.append(item if isinstance(item, str) else names[id(item)])
+                continue
+            if id(item) in shared:
+                names[id(item)] = f"r{len(names) + 1}"
+                texts.append(f"{names[id(item)]} := ")
+            texts.append(item.constructor)
+            stack += [")"] * bool(item.fields)
+            for place, each in reversed(list(enumerate(item.fields))):
+                stack += [each if isinstance(each, Record) else show(each), ", " if place else "("]
+        return "".join(texts)
 
 
 def _rebuilt(items: list[tuple[Any, ...]]) -> Any:
+    """Unversioned pickles name it: see qsma/bridge.py. The items are in prefix order."""
     values: list[Any] = []
     for first, *rest in reversed(items):
         fields = tuple(values.pop() for _ in range(rest[0] if rest else 0))
@@ -73,7 +127,7 @@ def _rebuilt(items: list[tuple[Any, ...]]) -> Any:
     return values[0]
 
 
-class Function:
+class Function(Versioned):
     """A function or an array that a formula defines. `function[key]` is as for a `Table`."""
 
     __module__ = "qsma"
@@ -99,8 +153,8 @@ class Function:
     def __hash__(self) -> int:
         return hash(self._text)
 
-    def __reduce__(self) -> tuple[type[Function], tuple[str]]:
-        return Function, (self._text,)
+    def _state(self) -> tuple[Any, ...]:
+        return (self._text,)
 
     def __repr__(self) -> str:
         return f"Function({show(self._text)})"

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from mcsat.terms.boolean import implies, negate
 from mcsat.terms.functions import is_uninterpreted
 from mcsat.terms.term import Term, Variable, term_id
+from qsma.api.keys import identity
 from qsma.api.language import Formula, Formulas
 from qsma.api.laws import Law
 from qsma.api.libraries import name_of
@@ -38,15 +39,15 @@ def witness(
         table, [term] = space.table, space.formulas([formula])
         term = negate(term) if claim == "negated" else term
         stated = Claim(table, implies(table, space.assumed(), term))
-        name_apart(stated.inputs + stated.outputs, space.language.knows)
+        _tell_apart(space, stated.inputs + stated.outputs)
         synthesis = synthesize(space.solver, stated)
         if synthesis.terms is None:
             assert synthesis.counterexample is not None
             return Witness({}, space.values(synthesis.counterexample))
         terms = {y: synthesis.terms[y] for y in stated.outputs}
-        unused = [each for each in _constants(space) if each not in stated.inputs]
-        names = {each.name for each in stated.inputs + stated.outputs}
-        inputs = stated.inputs + [each for each in unused if each.name not in names]
+        key = space.language.key
+        taken = {identity(key(each)) for each in stated.inputs + stated.outputs}
+        inputs = stated.inputs + [x for x in _constants(space) if identity(key(x)) not in taken]
         return Witness(_entries(space, terms), None, _law(space, inputs, terms, WITNESS))
 
 
@@ -59,10 +60,24 @@ def strategy(formula: Formulas[Formula], *, timeout: float | None = None) -> Str
     with workspace(timeout) as space:
         term = space.within_assumptions(formula)
         found = winning_strategy(space.solver, term, _constants(space))
-        name_apart(found.variables(), space.language.knows)
+        _tell_apart(space, found.variables())
         winner: Literal["exists", "forall"] = "exists" if found.exists_wins else "forall"
         law = _law(space, found.opposing, found.terms, STRATEGY.format(winner))
         return Strategy(winner, _entries(space, found.terms), law)
+
+
+def _tell_apart(space: Workspace, variables: list[Variable]) -> None:
+    """A symbol may be bound in several places. All but its first variable get new names."""
+    groups: dict[object, list[Variable]] = {}
+    for variable in variables:
+        space.table.budget.spend(50)
+        groups.setdefault(identity(space.language.key(variable)), []).append(variable)
+    names = {variable.name for variable in variables}
+    for group in groups.values():
+        for variable in group[1:]:
+            variable.name = group[0].name
+        name_apart(group, lambda name: name in names or space.language.knows(name))
+        names.update(variable.name for variable in group)
 
 
 def _constants(space: Workspace) -> list[Variable]:
@@ -70,7 +85,7 @@ def _constants(space: Workspace) -> list[Variable]:
 
 
 def _entries(space: Workspace, terms: dict[Variable, Term]) -> list[tuple[Any, Any]]:
-    return [(space.language.key(y), space.language.write(term)) for y, term in terms.items()]
+    return [(space.language.key(y), space.write(term)) for y, term in terms.items()]
 
 
 def _law(
@@ -78,6 +93,10 @@ def _law(
 ) -> Law:
     constants, wanted = space.language.parameters(), set(inputs)
     inputs = [x for x in constants if x in wanted] + sorted(wanted - {*constants}, key=term_id)
-    names = {each: str(name_of(space.language.key(each))) for each in [*inputs, *terms]}
-    outputs = [(names[y], term) for y, term in terms.items()]
-    return Law(space.table, Routine([(names[x], x) for x in inputs], outputs, summary))
+    keys = {each: space.language.key(each) for each in [*inputs, *terms]}
+    # Code has only names to tell symbols apart, so namesakes become t, t!1, and so on.
+    labels = {each: Variable(str(name_of(key)), each.sort) for each, key in keys.items()}
+    name_apart(list(labels.values()), lambda name: False)
+    outputs = [(labels[y].name, term) for y, term in terms.items()]
+    routine = Routine([(labels[x].name, x) for x in inputs], outputs, summary)
+    return Law(space.table, routine, [keys[x] for x in inputs])

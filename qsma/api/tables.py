@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from types import MappingProxyType
-from typing import Any, Self
+from typing import Any
 
 from mcsat.terms import functions
 from qsma.api.display import show
+from qsma.api.pickles import Versioned
 
 
-class Table:
+class Table(Versioned):
     """A function or an array in a model: `table[key]` is its entry for `key`, or else `default`.
 
     The key of a function of several arguments is their tuple.
     """
 
-    __module__ = "qsma"  # pickles name the public place
+    __module__ = "qsma"
     __iter__ = None  # or Python would iterate by indexing, for ever
 
     def __init__(self, entries: Mapping[Any, Any], default: Any, _keys: int = 0) -> None:
@@ -42,8 +43,8 @@ class Table:
     def __hash__(self) -> int:
         return hash(self._mapping)
 
-    def __reduce__(self) -> tuple[type[Self], tuple[object, ...]]:
-        return type(self), (self._mapping.entries, self.default, self._mapping.size)
+    def _state(self) -> tuple[Any, ...]:
+        return self._mapping.entries, self.default, self._mapping.size
 
     def __repr__(self) -> str:
         entries = ", ".join(f"{_key(key)}: {show(item)}" for key, item in self.entries.items())

@@ -9,6 +9,7 @@ from mcsat.terms.boolean import BOOL, TRUE
 from mcsat.terms.model import Model
 from mcsat.terms.term import Sort, Term, TermTable, Variable
 from qsma.api.language import Language, Part
+from qsma.api.problems import Problems
 from qsma.errors import InputError
 from qsma.languages.smtlib.elaborator import Elaborator
 from qsma.languages.smtlib.printer import Printer
@@ -16,6 +17,7 @@ from qsma.languages.smtlib.reader import Reader
 from qsma.languages.smtlib.sorts import SortFamily
 from qsma.languages.smtlib.symbols import Definition, Symbols, qualified
 from qsma.languages.smtlib.syntax import Expr
+from qsma.script.checks import CHECKS
 from qsma.script.context import Context, command_name
 from qsma.script.recursion import are_same, define_recursive
 
@@ -31,6 +33,9 @@ _INTRODUCERS = ("declare-const", "declare-fun", "define-const", "define-fun")
 _SORT_INTRODUCERS = ("declare-sort", "define-sort")
 _DATATYPES = ("declare-datatype", "declare-datatypes")
 _RECURSIVE = ("define-fun-rec", "define-funs-rec")
+_REPEATABLE = _INTRODUCERS + _SORT_INTRODUCERS + _DATATYPES + _RECURSIVE
+# The commands whose names start like this settle what the names of a script mean.
+_DECLARING = ("declare-", "define-", "push", "pop", "reset", "set-logic", "set-option")
 
 
 def normalized(text: str) -> str:
@@ -45,6 +50,7 @@ class TextLanguage(Language):
         self._guessed: frozenset[str] = frozenset()
         self._datatypes: frozenset[object] = frozenset()  # the `_meaning` of each declaration
         self._definitions: tuple[Term, ...] = ()
+        self._declarations: tuple[str, ...] = ()  # These are the scripts without their assertions.
 
     def read(self, arguments: list[str]) -> list[list[Part]]:
         arguments, self.has_objectives = [normalized(text) for text in arguments], False
@@ -53,6 +59,13 @@ class TextLanguage(Language):
             [self._term(text)] if parts is None else parts
             for text, parts in zip(arguments, scripts, strict=True)
         ]
+
+    def read_query(self, argument: str) -> Part:
+        text = normalized(argument)
+        if _SCRIPT.match(text):
+            raise InputError("expected a term, not a script")
+        self._symbols = self._symbols.copy()
+        return Part(Elaborator(self._table, self._symbols).term_or_function(self._expr(text)))
 
     def write(self, term: Term) -> str:
         return Printer(self._table, self._symbols).term(term)
@@ -88,6 +101,27 @@ class TextLanguage(Language):
         values = self._symbols.abstract_values
         return model if values is None else values.renumbered(model, formulas)
 
+    def extended(self, model: Model, term: Term) -> Model:
+        values = self._symbols.abstract_values
+        if values is None:
+            return model
+        try:
+            return values.extended(model, [term], self._expr("term"))
+        except InputError as error:  # Its place is in a text that the user never saw.
+            raise InputError(error.cause) from None
+
+    def declarations(self) -> list[str]:
+        return list(self._declarations)
+
+    def sort(self, text: str) -> Sort:
+        return self._symbols.sort(self._expr(text))
+
+    def function(self, text: str, result: Sort) -> tuple[list[Variable], Term]:
+        """The parameters and the body of a `lambda`."""
+        parameters, body = self._expr(text).arguments(2, "(lambda parameters term)")
+        elaborator = Elaborator(self._table, self._symbols.copy())
+        return elaborator.bind_variables(parameters), elaborator.term(body, result)
+
     def declare(self, name: str, sort: Sort) -> None:
         """`sort` is a guess, which a script's own declaration overrides."""
         self._guessed |= {name}
@@ -95,15 +129,18 @@ class TextLanguage(Language):
         variable = self._table.variable(name, sort)
         self._symbols.functions[name] = [Definition([], variable, "declared")]
 
-    def _term(self, text: str) -> Part:
+    def _expr(self, text: str) -> Expr:
         reader = Reader(self._table.budget, text)
         expr, extra = reader.next(), reader.next()
         if expr is None:
             raise InputError("expected a term or commands")
         if extra is not None:
             raise expr.error(f"expected commands or a single term, found {expr.brief()} and more")
+        return expr
+
+    def _term(self, text: str) -> Part:
         elaborator = Elaborator(self._table, self._symbols)
-        term = elaborator.term(expr)
+        term = elaborator.term(self._expr(text))
         if term.sort is BOOL:
             return Part(elaborator.with_axioms(term))
         return Part(elaborator.over_reals(term), sort=term.sort)
@@ -113,33 +150,39 @@ class TextLanguage(Language):
         context = Context(self._table)
         context.symbols = self._symbols.copy()
         reader, datatypes = Reader(self._table.budget, text), self._datatypes
-        for command in context.commands(
-            reader, _INTRODUCERS + _SORT_INTRODUCERS + _DATATYPES + _RECURSIVE
-        ):
-            if len(command.items) == 1:
-                context.take(command, reader)  # which reports the error
-            elif command_name(command) in _DATATYPES:
+        problems, declarations = Problems(context), list[str]()
+        for command in context.commands(reader):
+            name = command_name(command)
+            if name.startswith(_DECLARING):
+                declarations.append(reader.last_text())
+            if name in CHECKS:
+                problems.note_check(command, datatypes, declarations)
+            elif name not in _REPEATABLE or len(command.items) == 1:
+                context.take(command, reader)
+            elif name in _DATATYPES:
                 if _meaning(context.symbols, command) not in datatypes:  # else it is a repeat
                     context.execute(command, reader)
                     datatypes |= {_meaning(context.symbols, command)}
-            elif command_name(command) in _RECURSIVE:
+            elif name in _RECURSIVE:
                 self._introduce_recursive(context, command, reader)
-            elif command_name(command) in _INTRODUCERS:
+            elif name in _INTRODUCERS:
                 self._introduce(context, command, reader)
             else:
                 self._introduce_sort(context, command, reader)
-        functions = context.symbols.functions
+        problem = problems.meant(datatypes, declarations)
+        symbols = problem.symbols
+        functions = symbols.functions
         if ":named" in text:  # so that the next script may use the same labels
             functions = {name: f for name, f in functions.items() if f[0].origin != "named"}
-        symbols = context.symbols.copy()
         symbols.functions = self._symbols.functions | functions
         symbols.sorts = self._symbols.sorts | symbols.sorts
         symbols.abstract_values = symbols.abstract_values or self._symbols.abstract_values
         symbols.members = self._symbols.members | symbols.members
-        self._symbols, self._datatypes = symbols, datatypes
-        self.has_objectives = self.has_objectives or bool(context.objectives)
-        self._definitions += tuple(context.axioms())
-        return [Part(s.formula, s.names[0] if s.names else None) for s in context.statements]
+        self._symbols, self._datatypes = symbols, problem.datatypes
+        self.has_objectives = self.has_objectives or problem.has_objectives
+        self._definitions += tuple(problem.axioms)
+        self._declarations += (problem.declarations,) * bool(problem.declarations)
+        return problem.parts
 
     def _introduce(self, context: Context, command: Expr, reader: Reader) -> None:
         """A script may repeat the declaration of an earlier one, and replace its definitions."""

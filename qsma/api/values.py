@@ -7,6 +7,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, cast
 
+from mcsat.budget import Budget
 from mcsat.limits import GaveUp
 from mcsat.terms.arrays import ArraySort
 from mcsat.terms.boolean import BOOL
@@ -57,19 +58,48 @@ _TO_PYTHON: dict[Sort, Callable[[Any], Scalar]] = {
 }
 
 
-def to_python(sort: Sort, value: Value) -> PythonValue:
-    if isinstance(sort, DeclaredSort):
-        return f"@{sort.name}_{value}"
-    if isinstance(value, Constructed):
-        return cast(Record, value.fold(lambda part, kind: to_python(kind, part), _record))
-    if is_formula(value):
-        return _function(sort, value)
-    if not isinstance(sort, ArraySort | FunctionSort):
-        return to_scalar(sort, value)
-    table = cast(Mapping, value)
-    result = sort.element if isinstance(sort, ArraySort) else sort.result
-    entries = {_key(sort, key): to_python(result, item) for key, item in table.entries.items()}
-    return Table(entries, to_python(result, table.default), table.size)
+class Conversion:
+    """Converts values of the engine. A part that they share is converted once, and stays shared."""
+
+    def __init__(self, budget: Budget) -> None:
+        self._budget = budget
+        # These go by the address of the engine's value, which the entry keeps from being reused.
+        self._known: dict[tuple[int, Sort], tuple[Value, PythonValue]] = {}
+
+    def to_python(self, sort: Sort, value: Value) -> PythonValue:
+        known, stack = self._known, [(value, sort)]
+        while stack:
+            self._budget.spend(20)
+            part, kind = stack.pop()
+            if (id(part), kind) in known:
+                continue
+            if not isinstance(part, Constructed):
+                known[id(part), kind] = part, self._unconstructed(kind, part)
+                continue
+            fields = [(part.args[each.index], each.sort) for each in part.constructor.selectors]
+            if missing := [(arg, of) for arg, of in fields if (id(arg), of) not in known]:
+                stack += [(part, kind), *missing]
+            else:
+                record = _record(part.constructor, [known[id(arg), of][1] for arg, of in fields])
+                known[id(part), kind] = part, record
+        return known[id(value), sort][1]
+
+    def _unconstructed(self, sort: Sort, value: Value) -> PythonValue:
+        if isinstance(sort, DeclaredSort):
+            return f"@{sort.name}_{value}"
+        if is_formula(value):
+            return _function(sort, value)
+        if not isinstance(sort, ArraySort | FunctionSort):
+            return to_scalar(sort, value)
+        table, result = cast(Mapping, value), sort.parts[-1]
+        entries = {self._key(sort, k): self.to_python(result, v) for k, v in table.entries.items()}
+        return Table(entries, self.to_python(result, table.default), table.size)
+
+    def _key(self, sort: ArraySort | FunctionSort, key: Any) -> object:
+        if isinstance(sort, ArraySort):
+            return self.to_python(sort.index, key)
+        arguments = tuple(map(self.to_python, sort.domain, key))
+        return arguments[0] if len(arguments) == 1 else arguments
 
 
 def _record(constructor: Constructor, fields: list[PythonValue]) -> Record:
@@ -86,49 +116,76 @@ def _function(sort: Sort, value: Value) -> Function:
         arguments = key if len(parameters) > 1 else (key,)
         if not isinstance(arguments, tuple) or len(arguments) != len(parameters):
             raise InputError(f"the key must be a tuple of {len(parameters)} arguments")
-        point = tuple(map(_argument, parameters, arguments))
+        point = tuple(map(from_model, parameters, arguments))
         table.budget.limits.set_timeout(None)
         try:
             result = value.at(point[0]) if isinstance(value, Mapping) else function.at(point)
-            return to_python(definition.body.sort, result)
+            return Conversion(table.budget).to_python(definition.body.sort, result)
         except GaveUp as stop:
             raise GaveUpError(stop.reason) from None
 
     return Function(Printer(table).value(value, sort), look_up)
 
 
-def _argument(parameter: Variable, value: Any) -> Value:
-    """As `from_python`, which takes no element of a declared sort."""
-    stem, _, digits = value.rpartition("_") if isinstance(value, str) else ("", "", "")
-    if (
-        isinstance(parameter.sort, DeclaredSort)
-        and stem == f"@{parameter.sort.name}"
-        and digits.isdecimal()
-    ):
-        return int(digits)
-    return from_python(parameter, value)
+def from_model(variable: Variable, value: Any) -> Value:
+    """As `from_python`, and also for what only a model gives: elements and tables."""
+    sort = variable.sort
+    if isinstance(sort, DeclaredSort) and isinstance(value, str):
+        stem, _, digits = value.rpartition("_")
+        if stem == f"@{sort.name}" and digits.isdecimal():
+            return int(digits)
+    if isinstance(sort, DatatypeSort):
+        return _constructed(variable, value, from_model)
+    if not isinstance(sort, ArraySort | FunctionSort) or not isinstance(value, Table):
+        return from_python(variable, value)
+    *domain, result = (Variable(f"a part of {variable.name}", part) for part in sort.parts)
+    entries: dict[Value, Value] = {}
+    for key, item in value.entries.items():
+        point = tuple(map(from_model, domain, key if len(domain) > 1 else [key]))
+        entries[point[0] if isinstance(sort, ArraySort) else point] = from_model(result, item)
+    return Mapping(entries, from_model(result, value.default), value._mapping.size)
 
 
-def _constructed(variable: Variable, sort: DatatypeSort, value: Any) -> Value:
+def _constructed(root: Variable, value: Any, leaf: Callable[[Variable, Any], Value]) -> Value:
+    """The value of a datatype. `leaf` converts the fields of other sorts."""
+    known: dict[object, Value] = {}
+
+    def place(variable: Variable, item: Any) -> object:
+        """z3 makes a new object at each visit of a node, so its own number must serve."""
+        is_z3 = library_of(item) == Z3 and hasattr(item, "get_id")
+        return is_z3, item.get_id() if is_z3 else id(item), variable.sort
+
+    stack = [(root, value)]
+    while stack:
+        variable, item = stack.pop()
+        if place(variable, item) in known:
+            continue
+        if not isinstance(variable.sort, DatatypeSort):
+            known[place(variable, item)] = leaf(variable, item)
+            continue
+        constructor, fields = _fields(variable, variable.sort, item)
+        if missing := [each for each in fields if place(*each) not in known]:
+            stack += [(variable, item), *missing]
+        else:
+            args = [known[place(*each)] for each in fields]
+            known[place(variable, item)] = Constructed(constructor, args)
+    return known[place(root, value)]
+
+
+def _fields(
+    variable: Variable, sort: DatatypeSort, value: Any
+) -> tuple[Constructor, list[tuple[Variable, Any]]]:
     record = Record(value) if isinstance(value, str) else value
     if is_z3_construction(value):
         record = Record(value.decl().name(), tuple(value.children()))
     for constructor in sort.constructors:
         if isinstance(record, Record) and record.constructor == constructor.name:
-            if not isinstance(record.fields, tuple | list) or len(record.fields) != len(
-                constructor.selectors
-            ):
-                raise InputError(f"{constructor.name} has {len(constructor.selectors)} fields")
-            fields = [Variable(f"the field {s.name}", s.sort) for s in constructor.selectors]
-            return Constructed(constructor, list(map(from_python, fields, record.fields)))
+            selectors = constructor.selectors
+            if not isinstance(record.fields, tuple | list) or len(record.fields) != len(selectors):
+                raise InputError(f"{constructor.name} has {len(selectors)} fields")
+            fields = [Variable(f"the field {each.name}", each.sort) for each in selectors]
+            return constructor, list(zip(fields, record.fields, strict=True))
     raise InputError(f"the value of {variable.name} must be a Record of sort {sort.name}")
-
-
-def _key(sort: ArraySort | FunctionSort, key: Any) -> object:
-    if isinstance(sort, ArraySort):
-        return to_python(sort.index, key)
-    arguments = tuple(map(to_python, sort.domain, key))
-    return arguments[0] if len(arguments) == 1 else arguments
 
 
 def to_scalar(sort: Sort, value: Value) -> Scalar:
@@ -157,10 +214,7 @@ def from_python(variable: Variable, value: Any) -> Value:
         cause = "only a model gives values to its sort; assert an equation instead"
         raise InputError(f"{variable.name} cannot be assigned: {cause}")
     if isinstance(variable.sort, DatatypeSort):
-        try:
-            return _constructed(variable, variable.sort, value)
-        except RecursionError:
-            raise InputError("a Record is too deep to assign: assert an equation instead") from None
+        return _constructed(variable, value, from_python)
     if is_node(value) and value.is_constant() and not value.is_array_value():
         if value.is_bv_constant():
             _require_width(variable, value.bv_width())

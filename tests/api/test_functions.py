@@ -69,9 +69,9 @@ def test_text_from_z3py():
     assert qsma.solve(solver.to_smt2()).model == {"y!0": 2}
 
 
-def test_a_script_means_what_it_ends_with():
+def test_a_script_without_a_check_means_what_it_ends_with():
     text = f"""; a comment (assert false)
-        (set-option :produce-models true) {XY} (assert (= x 1)) (check-sat) (get-model)
+        (set-option :produce-models true) {XY} (assert (= x 1)) (get-model)
         (push 1) (declare-const z Real) (assert false) (pop 1) (assert (= y 2))
         (exit) (assert false)"""
     assert qsma.solve(text).model == {"x": 1, "y": 2}

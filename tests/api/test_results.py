@@ -1,10 +1,14 @@
 """Pickling and display."""
 
 import copy
+import dataclasses
 import pickle
+import subprocess
+import sys
 from fractions import Fraction
 
 import pytest
+import z3
 from pysmt.environment import Environment
 from pysmt.shortcuts import REAL, And, Exists, ForAll, Iff, Ite, Or, Symbol
 
@@ -104,3 +108,30 @@ def test_an_optimum_has_bounds_and_shows_them_only_if_unknown():
     assert repr(so_far) == "Optimum(unknown, model={x: 1}, lower=1)"
     error = pickle.loads(pickle.dumps(qsma.GaveUpError("timeout", so_far)))
     assert (error.reason, error.best, error.best.upper) == ("timeout", so_far, None)
+
+
+def test_a_result_equals_its_status():
+    results = [qsma.solve("true"), qsma.solve("false"), qsma.solve("true", timeout=0)]
+    for result in results:
+        for status in (z3.sat, z3.unsat, z3.unknown):
+            is_same = result.status == str(status)
+            for other in (status, str(status)):
+                assert (result == other) is (other == result) is is_same
+                assert (result != other) is (other != result) is not is_same
+        assert {result.status: 1}[result] == 1 and result != 1
+        assert type(dataclasses.replace(result, reason="other")) is qsma.Result
+    assert len(set(results + results)) == 3
+    best = qsma.maximize("x", "(declare-const x Int)")
+    assert best == "unbounded" and best != "optimal" and best in {"unbounded"}
+    assert qsma.Optimum("unknown") != qsma.Result("unknown")
+
+
+def test_a_result_equals_the_status_of_a_z3_that_is_imported_later():
+    program = "import qsma; r = qsma.solve(True); import z3; print(z3.sat == r, z3.unsat == r)"
+    assert subprocess.check_output([sys.executable, "-c", program]).split() == [b"True", b"False"]
+
+
+def test_results_with_formulas_of_different_sorts_compare():
+    a, b = z3.Int("x"), z3.BitVec("x", 8)
+    assert qsma.Witness({"y": a}) != qsma.Witness({"y": b})
+    assert qsma.Result("unsat", core=(a > 0,)) != qsma.Result("unsat", core=("name",))

@@ -1,4 +1,4 @@
-"""What pySMT's formulas lack: a way to their environment, pickling, and bounded printing."""
+"""What pySMT's formulas lack: a way to their environment, a builder, and bounded printing."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from qsma.errors import InputError
 BUILDING = RLock()  # hold it to make a node: a formula manager is not thread-safe
 
 _known: WeakSet[Environment] = WeakSet()
-_Step = tuple[int, list[int], Any]  # operator, the places of its operands, payload
+Step = tuple[int, list[int], Any]  # operator, the places of its operands, payload
 
 
 def environment_of(node: FNode) -> Environment:
@@ -39,46 +39,14 @@ def environment_of(node: FNode) -> Environment:
     )
 
 
-class Portable:
-    """Unpickles as its formula, in the environment that is current then.
-
-    A formula pickled as it is overflows the stack if deep, and its copy equals no other formula.
-    """
-
-    def __init__(self, node: FNode) -> None:
-        self._node = node
-
-    def __reduce__(self) -> tuple[object, ...]:
-        places: dict[FNode, int] = {}
-        steps: list[_Step] = []
-        stack = [self._node]
-        while stack:
-            node = stack.pop()
-            if node not in places:
-                symbols = _symbols_in_payload(node)
-                operands = [*node.args(), *symbols]
-                if missing := [operand for operand in operands if operand not in places]:
-                    stack += [node, *missing]
-                else:
-                    places[node] = len(steps)
-                    payload = None if symbols else node._content.payload
-                    steps.append((node.node_type(), [places[o] for o in operands], payload))
-        return _rebuild, (steps,)
-
-
-def _symbols_in_payload(node: FNode) -> list[FNode]:
-    if node.is_function_application():
-        return [node.function_name()]
-    return list(node.quantifier_vars()) if node.is_quantifier() else []
-
-
 def _normalized(environment: Environment, pysmt_type: PySMTType) -> PySMTType:
     """pySMT garbles a custom type with parameters inside another type. A copy is as good."""
     is_plain = pysmt_type.arity == 0
     return environment.type_manager.normalize(pysmt_type) if is_plain else pysmt_type
 
 
-def _rebuild(steps: list[_Step]) -> FNode:
+def built(steps: list[Step]) -> FNode:
+    """The formula of the last step, in the current environment."""
     environment = get_env()
     manager = environment.formula_manager
     nodes: list[FNode] = []
@@ -98,6 +66,9 @@ def _rebuild(steps: list[_Step]) -> FNode:
             else:
                 nodes.append(manager.create_node(kind, args, payload))
     return nodes[-1]
+
+
+_rebuild = built  # Unversioned pickles name it: see qsma/bridge.py.
 
 
 class _ShortStream(StringIO):

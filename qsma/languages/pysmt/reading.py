@@ -12,10 +12,12 @@ from pysmt.fnode import FNode
 from mcsat.terms import arrays, boolean, functions, linear, nonlinear
 from mcsat.terms.boolean import BOOL, negate
 from mcsat.terms.linear import GE, GT, INT, REAL, as_number, compare, number, scale
-from mcsat.terms.nonlinear import pinned
+from mcsat.terms.nonlinear import pinned, real_constant
 from mcsat.terms.quantifier import exists, forall, free_variables
 from mcsat.terms.rational import Rational, ratio
+from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Term, TermTable, Variable
+from mcsat.terms.walk import substitute
 from qsma.errors import InputError
 from qsma.languages.algebraic import irrational
 from qsma.languages.pysmt.sorts import sort_for, sort_of, unsupported
@@ -100,11 +102,18 @@ class _Reading:
         return self._roots[constant][0]
 
     def closed(self, term: Term) -> Term:
-        """`exists roots. term and (each root has its value)`, or `term` if there are no roots."""
+        """`exists roots. term and (each root has its value)`, for a formula. Another term gets
+        the values themselves."""
         if not self._roots:
             return term
         if term.sort is not BOOL:
-            raise unsupported("an algebraic constant outside a formula")
+            constants: dict[Term, Term] = {
+                variable: real_constant(
+                    self.table, cast(Irrational, irrational(node.constant_value()))
+                )
+                for node, (variable, _) in self._roots.items()
+            }
+            return substitute(self.table, term, constants)
         body = boolean.conjunction(self.table, [term, *(pin for _, pin in self._roots.values())])
         return exists(self.table, [variable for variable, _ in self._roots.values()], body)
 
