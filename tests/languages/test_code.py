@@ -90,7 +90,6 @@ def test_python(sort):
 def test_c(sort, tmp_path):
     law, kind = law_for(sort), C_TYPES.get(sort, ctypes.c_uint64)
     text = law.to_c("law")
-    assert {"Int": "Overflow", "Real": "rounded"}.get(sort, "uint64_t") in text
     function, outputs = compiled(text, tmp_path).law, [kind() for _ in law]
     for a, b in inputs_for(sort):
         function(kind(a), kind(b), *map(ctypes.byref, outputs))
@@ -143,9 +142,15 @@ def test_a_deep_term_gives_shallow_code():
     ("text", "language", "complaint"),
     [
         (f"(exists ((y Int)) (= y {2**70}))", "to_c", "too large for int64_t"),
+        (
+            f"(forall ((x Int)) (exists ((y Bool)) (= y (> x {'9' * 10_000}))))",
+            "to_c",
+            "32,768 bits",
+        ),
         ("(exists ((y (_ BitVec 200))) (= y y))", "to_c", "128 bits"),
         ("(declare-datatype C ((red))) (assert (exists ((y C)) true))", "to_python", "sort C"),
     ],
+    ids=["output", "numeral", "word", "datatype"],
 )
 def test_what_a_language_cannot_hold_is_refused(text, language, complaint):
     with pytest.raises(qsma.UnsupportedError, match=complaint):

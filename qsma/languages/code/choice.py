@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.terms.term import TermTable
-from qsma.languages.code.c import to_c
+from qsma.languages.code.c.function import to_c
 from qsma.languages.code.python import to_python
 from qsma.languages.code.routine import Routine
 

@@ -37,11 +37,10 @@ class Generator:
         self.table = table
         self.routine = routine
         self.name = name
-        self.lines: list[str] = []
+        self.declarations: dict[str, str] = {}  # These are the statements, by what they name.
         self.texts: dict[Term, str] = {}
         self.used: set[Term] = set()  # the terms that the outputs rest on
         self._taken = {name}
-        self._count = 0  # of temporaries
         for _, variable in routine.inputs:
             self.require_sort(variable.sort)
         names = [each for each, _ in routine.inputs]
@@ -52,7 +51,8 @@ class Generator:
 
     # What a language supplies
 
-    def assignment(self, sort: Sort, name: str, text: str) -> str:
+    def temporary(self, sort: Sort, text: str) -> str:
+        """The name of a new variable with this value."""
         raise NotImplementedError
 
     def choice(self, condition: str, then: str, otherwise: str) -> str:
@@ -85,7 +85,7 @@ class Generator:
     # The walk
 
     def results(self) -> list[str]:
-        """The text of each output. `lines` then has the statements that they rest on."""
+        """The text of each output. `declarations` then has the statements that they rest on."""
         roots = [term for _, term in self.routine.outputs]
         uses, order, stack = Counter(roots), list[Term](), list(dict.fromkeys(roots))
         while stack:
@@ -96,15 +96,21 @@ class Generator:
                 stack += [operand] * (uses[operand] == 1)
         for (_, variable), parameter in zip(self.routine.inputs, self.parameters, strict=True):
             self.texts[variable] = parameter
-        self.used = set(order)
+        self.used, outputs = set(order), set(roots)
         for term in sorted(order, key=lambda each: each.id):
             self.require_sort(term.sort)
             if term not in self.texts:
-                self.texts[term] = self._expression(term)
-                is_shared = uses[term] > 1 and bool(term.args)
-                if is_shared or (len(self.texts[term]) > _LONGEST and term not in roots):
-                    self.named(term)
-        return [bare(self.texts[root]) for root in roots]
+                self.visit(term, uses[term] > 1 and bool(term.args), term in outputs)
+        return [self.result(root) for root in roots]
+
+    def visit(self, term: Term, is_shared: bool, is_output: bool) -> None:
+        """Give `term` its text. Its operands have theirs."""
+        self.texts[term] = self._expression(term)
+        if is_shared or (len(self.texts[term]) > _LONGEST and not is_output):
+            self.named(term)
+
+    def result(self, term: Term) -> str:
+        return bare(self.texts[term])
 
     def named(self, term: Term) -> str:
         """Its text, which is made short enough to repeat."""
@@ -112,10 +118,10 @@ class Generator:
             self.texts[term] = self.temporary(term.sort, self.texts[term])
         return self.texts[term]
 
-    def temporary(self, sort: Sort, text: str) -> str:
-        self._count += 1
-        name = self.identifier(f"t{self._count}")
-        self.lines.append(self.assignment(sort, name, bare(text)))
+    def declare(self, statement: str, text: str) -> str:
+        """Add a statement, which has places for a new name and for `text`. Return the name."""
+        name = self.identifier(f"t{len(self.declarations) + 1}")
+        self.declarations[name] = statement.format(name, bare(text))
         return name
 
     def identifier(self, wish: str) -> str:
@@ -129,6 +135,13 @@ class Generator:
 
     def unsupported(self, construct: str) -> UnsupportedError:
         return UnsupportedError(f"{construct} cannot be written in {self.language}")
+
+    def unsupported_term(self, term: Term) -> UnsupportedError:
+        what = f"the function {term.name}" if isinstance(term, Variable) else term.operator.spelling
+        return self.unsupported(what)
+
+    def compared(self, left: Row, relation: str, right: Row) -> str:
+        return f"({bare_sum(self.row(left, REAL))} {relation} {bare_sum(self.row(right, REAL))})"
 
     def row(self, row: Row, sort: Sort) -> str:
         summands = [
@@ -177,8 +190,7 @@ class Generator:
     def _comparison(self, atom: Constraint, positive: bool) -> str:
         left, sign, right = comparison(atom, positive, atom.row)
         sign = sign if atom.relation != EQ else "==" if positive else "!="
-        sort = INT if atom.integral else REAL
-        return f"({bare_sum(self.row(left, sort))} {sign} {bare_sum(self.row(right, sort))})"
+        return self.compared(left, sign, right)
 
     def _number(self, term: Term) -> str:
         if isinstance(term, Sum):
@@ -196,8 +208,7 @@ class Generator:
             return self.converted(term.args[0], INT)
         if term.operator.name == "int_to_bv":
             return self._masked(term, self.converted(term.args[0], term.sort))
-        what = f"the function {term.name}" if isinstance(term, Variable) else term.operator.spelling
-        raise self.unsupported(what)
+        raise self.unsupported_term(term)
 
     def _division(self, term: Term, by_zero: str) -> str:
         is_zero = f"({self.named(term.args[1])} == 0)"

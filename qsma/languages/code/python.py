@@ -9,6 +9,7 @@ from mcsat.terms.boolean import BOOL
 from mcsat.terms.linear import INT, REAL, Floor, Sum
 from mcsat.terms.nonlinear import Root
 from mcsat.terms.term import Sort, Term, TermTable
+from mcsat.terms.words import width_of
 from qsma.languages.code.generator import Generator, bare_sum
 from qsma.languages.code.routine import Routine
 from qsma.languages.smtlib.layout import division
@@ -26,7 +27,13 @@ def to_python(table: TermTable, routine: Routine, name: str) -> str:
         renamed = "" if original == parameter else f", named {original!a}"
         lines.append(f"# {parameter}: {_describe(variable.sort)}{renamed}")
     reals = [p for (_, v), p in inputs if v.sort is REAL and v in generator.used]
-    body = [f"{parameter} = Fraction({parameter})" for parameter in reals] + generator.lines
+    body = [f"{parameter} = Fraction({parameter})" for parameter in reals]
+    body += [
+        f"{parameter} &= {generator.numeral((1 << width_of(variable)) - 1, variable.sort)}"
+        for (_, variable), parameter in inputs
+        if width_of(variable) and variable in generator.used
+    ]
+    body += generator.declarations.values()
     if routine.is_condition:
         body.append(f"return bool({results[0]})")
     else:
@@ -47,8 +54,8 @@ class _Python(Generator):
     reserved = re.compile("|".join([*keyword.kwlist, "Fraction", "bool"]))
     conjunction, disjunction, negation, truth, falsity = " and ", " or ", "not ", "True", "False"
 
-    def assignment(self, sort: Sort, name: str, text: str) -> str:
-        return f"{name} = {text}"
+    def temporary(self, sort: Sort, text: str) -> str:
+        return self.declare("{} = {}", text)
 
     def choice(self, condition: str, then: str, otherwise: str) -> str:
         return f"({then} if {condition} else {otherwise})"
