@@ -11,6 +11,7 @@ from time import monotonic
 
 from mcsat.hints import Callable
 
+INTERNAL_ERROR = "internal error"  # This is the reason for giving up if a result fails its check.
 LONGEST_TIMEOUT = 1e9  # seconds, or some 30 years; a larger number might not fit in a float
 _SECONDS_PER_MEASUREMENT = 0.01
 _SECONDS_OF_GRACE = 0.05  # after a memout, so that the cheap commands which follow it can run
@@ -26,6 +27,14 @@ class GaveUp(Exception):  # noqa: N818 - an outcome, not a fault
 
 class Incomparable(GaveUp):
     """Evaluation has met two arrays that formulas define. It takes a solver to compare them."""
+
+
+class BrokenContract(GaveUp):
+    """A result has failed the check of what it promises, so the solver has a bug."""
+
+    def __init__(self, fault: str) -> None:
+        super().__init__(INTERNAL_ERROR)
+        self.fault = fault
 
 
 class OverQuota(Exception):  # noqa: N818

@@ -6,8 +6,10 @@ from mcsat.core.encoder import Encoder
 from mcsat.core.projector import Projector
 from mcsat.core.theory import Host
 from mcsat.hints import final
+from mcsat.limits import BrokenContract
 from mcsat.options import Options
 from mcsat.terms.model import Model
+from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, symbols_in
 from mcsat.terms.walk import substitute_all
 from mcsat.theories.registry import projector_for, theories_for
@@ -29,7 +31,7 @@ class Projection:
         that the search lacks.
         """
         done: list[type[Projector]] = []
-        exact, self.solution = True, {}
+        asked, exact, self.solution = kept, True, {}
         aliases: dict[Term, Term] = {}
         while (kind := projector_for(symbols_in(cube), done)) is not None:
             done.append(kind)
@@ -44,7 +46,18 @@ class Projection:
                 kept = kept | set(aliases)
         if aliases:
             cube = substitute_all(self._host.table, cube, aliases)
+        _check_contract(self._host.table, cube, asked, model)
         return cube, exact and len(done) > 0
+
+
+def _check_contract(table: TermTable, cube: list[Term], kept: set[Term], model: Model) -> None:
+    """A client that learns a cube with any other variable would answer wrongly, and one that learns
+    a cube which misses the model would never end."""
+    for variable in free_variables(table, cube):
+        if variable not in kept:
+            raise BrokenContract(f"MBU has not removed {variable!r}")
+    if not model.satisfies(cube):
+        raise BrokenContract("the result of MBU is false in its model")
 
 
 def by_projector(table: TermTable, variables: list[Term]) -> dict[Projector, list[Term]]:

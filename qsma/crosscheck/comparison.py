@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from mcsat.limits import INTERNAL_ERROR
 from mcsat.options import Options
 from mcsat.terms.functions import has_uninterpreted
 from mcsat.terms.nonlinear import is_nonlinear
@@ -16,7 +17,6 @@ from qsma.languages.smtlib.syntax import Expr
 from qsma.script.checks import CHECKS, Check
 from qsma.script.context import Context, command_name
 from qsma.script.queries import Queries
-from qsma.solver.model_check import INTERNAL_ERROR
 from qsma.solver.solver import Solver
 
 _GLOBAL = -1  # the depth of a declaration that no pop removes

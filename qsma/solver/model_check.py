@@ -6,14 +6,12 @@ nothing with the passes, the game or the engine.
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
-from mcsat.limits import GaveUp, Incomparable
+from mcsat.hints import final
+from mcsat.limits import INTERNAL_ERROR, GaveUp, Incomparable
 from mcsat.terms.boolean import BOOL, And, Ite
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term, TermTable, Value, Variable
-
-INTERNAL_ERROR: Final = "internal error"  # the reason for unknown, if a model fails
 
 
 def require_going_on(table: TermTable, stop: GaveUp) -> None:
@@ -43,8 +41,8 @@ class ModelCheck:
         self._variables: dict[Term, Value] = {}  # with their last values; None before the first
         self._model = Model(table, {})  # caches the values of the quantifier-free terms
         self._truths: dict[Term, bool | None] = {}  # caches those of the others
-        self.checked = 0  # how many formulas, from the bottom, passed with the last model
-        self.last: Model | None = None  # that model
+        self.last: Model | None = None  # the model that `fault` was last given
+        self.checked = 0  # so many formulas, from the bottom, are known to hold in it
 
     def height(self) -> int:
         return len(self._formulas)
@@ -94,7 +92,16 @@ class ModelCheck:
         self.checked = min(self.checked, height)
 
     def fault(self, model: Model) -> str | None:
-        """What is wrong with `model`, if anything."""
+        """What is wrong with a model that a method has found for all the formulas, if anything.
+        Where a formula has no known value, the method's word is taken."""
+        return self._fault(model, False)
+
+    def holds_in_last(self) -> bool:
+        """Whether evaluation alone proves that the last model satisfies the newer formulas too.
+        No method vouches for those, so one that has no known value does not hold."""
+        return self.last is not None and self._fault(self.last, True) is None
+
+    def _fault(self, model: Model, needs_proof: bool) -> str | None:
         variables = self._possibly_changed(model)
         self.last = model
         self._table.budget.spend(len(variables))
@@ -114,8 +121,11 @@ class ModelCheck:
         self._model.revise(changes, stale)
         suspects = [term for term in stale if term in self._asserted]
         for formula in suspects + self._formulas[self.checked :]:
-            if self._truth(formula) is False:
+            truth = self._truth(formula)
+            if truth is False:
                 return "an assertion is false"
+            if truth is None and needs_proof:
+                return "an assertion has no known value"
         self.checked = len(self._formulas)
         return None
 

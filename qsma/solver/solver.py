@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.limits import GaveUp, Incomparable, Paused
+from mcsat.limits import INTERNAL_ERROR, BrokenContract, GaveUp, Incomparable, Paused
 from mcsat.options import Options
 from mcsat.terms.boolean import FALSE, TRUE
 from mcsat.terms.functions import Equal, has_uninterpreted, is_uninterpreted
@@ -14,7 +14,7 @@ from mcsat.terms.quantifier import EXISTS, free_variables
 from mcsat.terms.term import NO_ARGS, Term, TermTable, Value, symbols_in
 from mcsat.terms.walk import QuantifierRewriter, substitute, subterms
 from qsma.game.game import Move, Observer, Verdict
-from qsma.solver.model_check import INTERNAL_ERROR, ModelCheck
+from qsma.solver.model_check import ModelCheck
 from qsma.solver.passes.purification import is_playable
 from qsma.solver.root import Root
 from qsma.solver.stack import Stack
@@ -57,7 +57,7 @@ class Solver:
         self._root: Root | None = None
         self._model_check: ModelCheck | None = None  # holds a prefix of the assertions
         self._schedule: Schedule | None = None
-        self._reuses = 0
+        self._reuses_left = 0  # So many more checks may answer with the last model.
         self._losses = 0  # races in a row that other methods have joined, and the game has won
         self._nesting = 0  # how many solvers, each for the one before, have led to this one
 
@@ -115,13 +115,25 @@ class Solver:
         if model is not None:
             self.core = []
             return Verdict(True, TRUE, model)
-        self._reuses = 0
-        if stack.is_playable() and all(is_playable(table, formula) for formula in assumptions):
-            verdict, self.core = self._play_or_race(given, assumptions, wants_reason)
-        else:
-            verdict = self._instantiate(given, assumptions, wants_reason)
-        if verdict.model is not None:
-            self._check_model(verdict.model, given, assumptions)
+        try:
+            if stack.is_playable() and all(is_playable(table, each) for each in assumptions):
+                verdict, self.core = self._play_or_race(given, assumptions, wants_reason)
+                reuses = _MOST_REUSES
+            else:
+                from mcsat.terms.definitions import is_easily_evaluated  # for a quick start
+
+                verdict = self._instantiate(given, assumptions, wants_reason)
+                is_easy = verdict.model is not None and is_easily_evaluated(verdict.model)
+                reuses = _MOST_REUSES if is_easy else 0
+            if verdict.model is not None:
+                self._check_model(verdict.model, given, assumptions)
+                self._reuses_left = reuses
+        except BrokenContract as broken:
+            from warnings import warn  # for a quick start
+
+            self._root = self._model_check = self._schedule = None
+            warn(f"qsma has a bug: {broken.fault}", RuntimeWarning, stacklevel=1)
+            raise GaveUp(INTERNAL_ERROR) from None
         return verdict
 
     def evaluate(self, term: Term, model: Model) -> Value:
@@ -215,7 +227,6 @@ class Solver:
     def _instantiate(
         self, given: dict[Term, Value], assumptions: list[Term], wants_reason: bool
     ) -> Verdict:
-        from mcsat.terms.definitions import is_easily_evaluated  # for a quick start
         from qsma.solver.instantiation.problem import Problem, Tools  # for a quick start
         from qsma.solver.instantiation.schedule import Schedule  # for a quick start
 
@@ -230,8 +241,6 @@ class Solver:
             self.candidate = schedule.candidate
             raise
         self.core = [] if verdict.holds else schedule.core
-        if verdict.model is not None and not is_easily_evaluated(verdict.model):
-            self._reuses = _MOST_REUSES
         return verdict
 
     def _new_root(self, stack: Stack) -> Root:
@@ -247,39 +256,40 @@ class Solver:
         """The last model, if it satisfies what has been asserted since. Scripts that explore paths
         or fill in a form often meet this."""
         check = self._model_check
-        is_watched = self._is_watched()
-        if check is None or check.last is None or is_watched or self._reuses >= _MOST_REUSES:
+        if check is None or self._reuses_left == 0 or self._is_watched():
             return None
         unchecked = [assertion.formula for assertion in self._stack.assertions[check.checked :]]
         if any(formula.quantified for formula in unchecked + assumptions):
             return None
-        self._reuses += 1
-        return check.last if self._fault(check.last, assumptions) is None else None
-
-    def _fault(self, model: Model, assumptions: list[Term]) -> str | None:
-        check, self._model_check = self._model_check or ModelCheck(self.table), None
-        for assertion in self._stack.assertions[check.height() :]:
-            check.push(assertion.formula)
-        for formula in assumptions:
-            check.push(formula)
-        fault = check.fault(model)
-        check.truncate(len(self._stack.assertions))
-        self._model_check = check
-        return fault
+        self._reuses_left -= 1
+        check = self._take_model_check(assumptions)
+        holds = check.holds_in_last()
+        self._put_back(check)
+        return check.last if holds else None
 
     def _check_model(
         self, model: Model, assignment: dict[Term, Value], assumptions: list[Term]
     ) -> None:
         """Give up rather than answer with a model that is wrong."""
-        fault = self._fault(model, assumptions)
+        check = self._take_model_check(assumptions)
+        fault = check.fault(model)
         if fault is None and any(model.value(v) != value for v, value in assignment.items()):
             fault = "an assigned value has changed"
         if fault is not None:
-            from warnings import warn  # for a quick start
+            raise BrokenContract(f"in its model, {fault}")
+        self._put_back(check)
 
-            self._root = self._model_check = None
-            warn(f"qsma has a bug: in its model, {fault}", RuntimeWarning, stacklevel=1)
-            raise GaveUp(INTERNAL_ERROR)
+    def _take_model_check(self, assumptions: list[Term]) -> ModelCheck:
+        check, self._model_check = self._model_check or ModelCheck(self.table), None
+        for assertion in self._stack.assertions[check.height() :]:
+            check.push(assertion.formula)
+        for formula in assumptions:
+            check.push(formula)
+        return check
+
+    def _put_back(self, check: ModelCheck) -> None:
+        check.truncate(len(self._stack.assertions))
+        self._model_check = check
 
     def _audit(self, move: Move) -> None:
         from qsma.solver.audit import audit  # for a quick start

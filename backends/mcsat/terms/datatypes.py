@@ -12,6 +12,7 @@ from mcsat.hints import Callable, Final, cast, final
 from mcsat.terms.boolean import BOOL, FALSE, TRUE, conjunction, negate
 from mcsat.terms.functions import (
     APPLY,
+    STAND_IN,
     Application,
     Apply,
     EqualitySort,
@@ -103,10 +104,12 @@ class DatatypeSort(EqualitySort):
 
     def __init__(self, name: str) -> None:
         super().__init__(name, "Datatype", None, [])
+        self.declaration: object = None  # The instances of a parametric datatype share this.
+        self.arguments: list[Sort] = []  # These are the values of its parameters.
         self.constructors: list[Constructor] = []
         self.cycle: list[Selector] = []  # a way from the sort back to itself, if it is recursive
         self.is_composite = True
-        self._size = -1  # cached, if it does not depend on the model
+        self._size = -1  # `complete` sets it, unless it depends on the model.
 
     def has_testers(self) -> bool:
         """If not, equations tell the constructors apart: a list is a `cons` if it is not `nil`."""
@@ -116,16 +119,18 @@ class DatatypeSort(EqualitySort):
     def size(self, values: dict[Term, Value]) -> int:
         if self._size >= 0:
             return self._size
-        total = 0
-        for constructor in [] if self.cycle else self.constructors:
-            count = 1
-            for selector in constructor.selectors:
-                count *= selector.sort.size(values)
-            total += count or _INEXHAUSTIBLE
-        total = total if total < _INEXHAUSTIBLE else 0
-        if not self.cardinalities:
-            self._size = total
-        return total
+        sizes: dict[Sort, int] = {}
+        stack = [self]  # A chain of datatypes may be too long for recursion.
+        while stack:
+            sort = stack[-1]
+            parts = [] if sort._size >= 0 else [p for p in sort.parts if p not in sizes]
+            missing = [each for each in parts if isinstance(each, DatatypeSort)]
+            if missing:
+                stack += missing
+            else:
+                sizes.update({each: each.size(values) for each in parts})
+                sizes[stack.pop()] = sort._size if sort._size >= 0 else _count(sort, sizes)
+        return sizes[self]
 
     def values(self) -> list[Value]:
         return [
@@ -192,6 +197,17 @@ class DatatypeSort(EqualitySort):
         return components
 
 
+def _count(sort: DatatypeSort, sizes: dict[Sort, int]) -> int:
+    """The size of a datatype that is not recursive, given those of its parts."""
+    total = 0
+    for constructor in sort.constructors:
+        count = 1
+        for selector in constructor.selectors:
+            count *= sizes[selector.sort]
+        total += count or _INEXHAUSTIBLE
+    return total if total < _INEXHAUSTIBLE else 0
+
+
 def complete(root: DatatypeSort) -> None:
     """Work out the properties of the new datatypes that `root` leads to, itself included.
 
@@ -199,22 +215,29 @@ def complete(root: DatatypeSort) -> None:
     the array sort that is being built.
     """
     new = [root] if root.default is None else []
+    users: dict[Sort, list[DatatypeSort]] = {root: []}  # Each new sort is a part of its users.
     for sort in new:
         if not sort.constructors:
             raise NotImplementedError("a datatype that recurs through an array")
         sort.parts = list({s.sort: None for c in sort.constructors for s in c.selectors})
-        new += [p for p in sort.parts if isinstance(p, DatatypeSort) and _is_new(p, new)]
-    changed = True
-    while changed:
-        changed = any([_learn_from_parts(sort) for sort in new])  # noqa: C419 - all must run
+        for part in sort.parts:
+            if isinstance(part, DatatypeSort) and part.default is None:
+                new += [] if part in users else [part]
+                users.setdefault(part, []).append(sort)
+    queue = new.copy()
+    for sort in queue:
+        if _learn_from_parts(sort):
+            queue += users[sort]
     for sort in new:
         if sort.default is None:
             raise ValueError(f"the datatype {sort.name.lstrip('(').split()[0]} has no finite value")
-        sort.cycle = _cycle(sort, new)
-
-
-def _is_new(sort: DatatypeSort, listed: list[DatatypeSort]) -> bool:
-    return sort.default is None and sort not in listed
+    recursive = _leading_to_cycles(new, users)
+    for sort in new:
+        if sort in recursive:
+            sort.cycle, sort._size = _cycle(sort, recursive), 0
+    for sort in reversed(new):
+        if not sort.cardinalities:
+            sort._size = sort.size({})
 
 
 def _learn_from_parts(sort: DatatypeSort) -> bool:
@@ -227,22 +250,37 @@ def _learn_from_parts(sort: DatatypeSort) -> bool:
     for part in sort.parts:
         if isinstance(part, EqualitySort):
             sort.symbols |= symbols("Opaque") if is_uninterpreted(part) else 0
+            sort.symbols |= part.symbols & STAND_IN
             sort.depth = max(sort.depth, part.depth)
             sort.cardinalities = list(dict.fromkeys(sort.cardinalities + part.cardinalities))
     return before != (sort.default is None, sort.symbols, sort.depth, len(sort.cardinalities))
 
 
-def _cycle(start: DatatypeSort, among: list[DatatypeSort]) -> list[Selector]:
-    queue: list[tuple[DatatypeSort, list[Selector]]] = [(start, [])]
-    reached: set[Sort] = set()
-    for sort, path in queue:
+def _leading_to_cycles(new: list[DatatypeSort], users: dict[Sort, list[DatatypeSort]]) -> set[Sort]:
+    """What is left of `new` after Kahn's algorithm has peeled off the sorts that are not recursive."""
+    waiting: dict[Sort, int] = {sort: sum([p in users for p in sort.parts]) for sort in new}
+    peeled: list[Sort] = [sort for sort in new if waiting[sort] == 0]
+    for sort in peeled:
+        for user in users[sort]:
+            waiting[user] -= 1
+            peeled += [] if waiting[user] else [user]
+    return {sort for sort, count in waiting.items() if count > 0}
+
+
+def _cycle(start: DatatypeSort, among: set[Sort]) -> list[Selector]:
+    """A shortest way from `start` back to itself, if there is one."""
+    queue, arrivals = [start], dict[Sort, Selector]()
+    for sort in queue:
         for selector in [each for c in sort.constructors for each in c.selectors]:
             part = selector.sort
             if part is start:
-                return [*path, selector]
-            if isinstance(part, DatatypeSort) and part in among and part not in reached:
-                reached.add(part)
-                queue.append((part, [*path, selector]))
+                path = [selector]
+                while path[-1].constructor.sort is not start:
+                    path.append(arrivals[path[-1].constructor.sort])
+                return path[::-1]
+            if isinstance(part, DatatypeSort) and part in among and part not in arrivals:
+                arrivals[part] = selector
+                queue.append(part)
     return []
 
 

@@ -14,6 +14,8 @@ from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 EQUAL: Final = Operator("=", ":a :a -> Bool", lambda term, values: values[0] == values[1])
 APPLY: Final = Operator("apply", "Function :* -> :", lambda _, v: v[0].at(tuple(v[1:])))
 UNINTERPRETED: Final = symbols("Declared", "Cardinal", "Function", "Array", "Opaque")
+# This marks each sort that is a `StandInSort` or is built from one.
+STAND_IN: Final = symbols("stand-in")
 
 
 def is_uninterpreted(sort: Sort) -> bool:
@@ -97,6 +99,8 @@ class EqualitySort(Sort):
         self.depth = 0  # how deeply arrays nest in it. Code recurses on this, so readers bound it
         self.arrays: dict[tuple[Sort, Sort], Sort] = {}  # sorts built from it, by their parts
         self.cardinalities = list({each: None for part in parts for each in part.cardinalities})
+        for part in parts:
+            self.symbols |= part.symbols & STAND_IN
 
     def admits(self, value: Value) -> bool:
         return False
@@ -121,7 +125,6 @@ class _CardinalSort(EqualitySort):
 _CARDINAL: Final = _CardinalSort("Cardinal", "Cardinal", 1, [])
 
 
-@final
 class DeclaredSort(EqualitySort):
     """In a model its elements are the `int`s from 0 up to the value of `cardinality`."""
 
@@ -135,6 +138,17 @@ class DeclaredSort(EqualitySort):
 
     def contains(self, value: Value, values: dict[Term, Value]) -> bool:
         return type(value) is int and 0 <= value < self.size(values)
+
+
+@final
+class StandInSort(DeclaredSort):
+    """A declared sort in the place of one that we lack, such as `String`. A refutation holds at
+    every size, but a model counts only if it extends to `true_size` elements."""
+
+    def __init__(self, name: str, true_size: int | None) -> None:
+        super().__init__(name)
+        self.symbols |= STAND_IN
+        self.true_size = true_size  # It is 0 if the sort is infinite, and None if it is not known.
 
 
 @final

@@ -121,14 +121,17 @@ class Encoding:
 
     def _copy_datatypes(self, first: DatatypeSort) -> None:
         """They may refer to each other, but never through an array."""
-        reached = [first]
+        reached, seen = [first], {first}
         for sort in reached:
+            self._table.budget.spend(10 + len(sort.constructors))
             for part in sort.parts:
                 if not isinstance(part, DatatypeSort):
                     self.sort(part)
-                elif part.cardinalities and part not in reached:
-                    reached.append(part)
+                elif part.cardinalities and part not in seen:
+                    seen.add(part)
+                    reached += [] if self._key(part) in self._copies else [part]
         new = {s: DatatypeSort(s.name) for s in reached if self._key(s) not in self._copies}
+        # Nothing below polls the limits, so no timeout can leave a copy half made.
         self._copies.update({self._key(sort): copy for sort, copy in new.items()})
         for sort, copy in new.items():
             copy.constructors = [

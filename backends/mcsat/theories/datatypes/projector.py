@@ -29,7 +29,8 @@ class DatatypeProjector(Projector):
         flat = Flattening(self.host.table, cube, model)
         if any(has_uninterpreted(literal) for literal in cube):
             flat.spell_out(kept)
-        else:
+        # Spelling out can simplify the last function away, and then no later projector applies.
+        if not any(has_uninterpreted(literal) for literal in flat.literals):
             flat.eliminate([v for v in flat.variables() if v not in kept], True)
             flat.name_kept_terms()
         self.aliases = flat.aliases

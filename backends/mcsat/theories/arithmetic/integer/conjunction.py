@@ -24,6 +24,7 @@ from mcsat.theories.arithmetic.integer.lattice import (
     reduce_basis,
 )
 from mcsat.theories.arithmetic.integer.presolve import Line, Presolver
+from mcsat.theories.arithmetic.linear.facts import facts_of
 
 _LARGEST_REDUCED: Final = 60  # dimensions; reduction costs about their fourth power
 
@@ -89,9 +90,9 @@ def maximum(host: Host, literals: list[Term], objective: Row, start: int) -> int
     If the relaxation is unbounded then so are the integer points (Meyer, 1974).
     """
     table = host.table
-    rows = [oriented(cast(Constraint, atom_of(each)), atom_of(each) is each) for each in literals]
-    relaxed = _Relaxation(table, [row for row, _ in rows] + [objective])
-    cone = [relaxed.cone(row, EQ if kind == EQ else GE) for row, kind in rows if kind != NE]
+    facts = facts_of(literals)  # A literal such as 2x != 1 is built as `true`, and has no row.
+    relaxed = _Relaxation(table, [fact.row for fact in facts] + [objective])
+    cone = [relaxed.cone(f.row, EQ if f.relation == EQ else GE) for f in facts if f.relation != NE]
     if host.subproblem().solve([*cone, relaxed.cone(objective, GT)]) is not None:
         return None
     best, step, growing = start, 1, True

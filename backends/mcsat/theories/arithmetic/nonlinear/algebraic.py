@@ -27,10 +27,16 @@ from mcsat.theories.arithmetic.nonlinear.signs import LONG_BITS, sign_at
 
 @final
 class Algebraic(Irrational):
-    """It knows some binary digits, and finds more on demand, so it is immutable to its users."""
+    """It knows some binary digits, and finds more on demand, so it is immutable to its users.
 
-    def __init__(self, coefficients: list[int], place: int, low: Rational, high: Rational) -> None:
+    One sum or product can take hours, so each is charged to the budget that found an operand.
+    """
+
+    def __init__(
+        self, coefficients: list[int], place: int, low: Rational, high: Rational, budget: Budget
+    ) -> None:
         super().__init__()
+        self._budget = budget
         self._coefficients = coefficients  # irreducible and primitive, the last one positive
         self._place = place  # which real root it is, counting from 1
         self._hash = hash((place, *coefficients))
@@ -76,7 +82,7 @@ class Algebraic(Irrational):
         if self._coefficients == other._coefficients:
             return sign(self._place - other._place)
         bits = 4
-        while (gap := self.floor_at(bits, None) - other.floor_at(bits, None)) == 0:
+        while (gap := self.floor_at(bits, self._budget) - other.floor_at(bits, self._budget)) == 0:
             bits *= 2
         return sign(gap)
 
@@ -93,7 +99,7 @@ class Algebraic(Irrational):
         bits = 8
         while self.floor_at(bits, None) in (-1, 0):
             bits *= 2
-        candidates = real_roots(self._coefficients[::-1])
+        candidates = real_roots(self._coefficients[::-1], self._budget)
         while len(candidates) > 1:
             ends = [Rational(1).over(end) for end in self.bounds(bits)]
             candidates, bits = _within(candidates, ends), 2 * bits
@@ -157,7 +163,7 @@ class Algebraic(Irrational):
 
     def _combined(self, other: Real, multiply: bool) -> Real:
         """The result is a root of a resultant; narrowing the operands tells which."""
-        budget = Budget()
+        budget = self._budget
         operation: Coefficients = {(1, 1, 0): -1} if multiply else {(1, 0, 0): -1, (0, 1, 0): -1}
         relation = flint_polynomial({(0, 0, 1): 1, **operation}, 3)
         for place, minimal in enumerate([self._coefficients, _minimal_polynomial(other)]):
@@ -167,6 +173,8 @@ class Algebraic(Irrational):
             relation = resultant(budget, relation, flint_polynomial(terms, 3), place)
         candidates, bits = real_roots(dense(relation, 2), budget), 8
         while len(candidates) > 1:
+            for operand in (self, other):
+                _floor_at(operand, bits, budget)
             ends = [
                 a.times(b) if multiply else a.plus(b)
                 for a in self.bounds(bits)
@@ -209,7 +217,7 @@ def real_roots(coefficients: list[int], budget: Budget | None = None) -> list[Re
             insert(roots, ratio(-integers[0], integers[1]))
             continue
         for place, (low, high) in enumerate(isolating_intervals(budget, integers), 1):
-            insert(roots, Algebraic(integers, place, low, high))
+            insert(roots, Algebraic(integers, place, low, high, budget))
     for below, above in pairwise(roots):
         _separate(budget, below, above)
     return roots
