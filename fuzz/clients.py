@@ -21,6 +21,7 @@ from setups import Setup
 # The causes of an error that is a `get-` command's way to say unknown.
 _GIVING_UP = re.compile(
     "^timeout$|may depend on|did not settle|over arrays|undecidable|recursive function|does not end"
+    "|model is not available"
 )
 
 
@@ -87,6 +88,8 @@ class PipeClient:
         reply = "".join(self._replies).strip()
         if reply.startswith("(error "):
             cause = parse(reply)[0].items[1].text.partition(" ")[2]
+            if cause.startswith("there is no interpolant"):
+                return "fail"
             raise GaveUp(cause) if _GIVING_UP.search(cause) else RefusedError(cause)
         return reply
 

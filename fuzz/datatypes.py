@@ -101,6 +101,17 @@ DATATYPES = {
             ("Bool", "(sealed {Box}); ((_ is box) {Box})"),
         ],
     ),
+    "Vector": Datatype(
+        "Vector",
+        ["Int"],
+        "(declare-datatype Vector ((vector (cells (Array Int Int)) (length Int))))",
+        [],
+        [
+            ("Vector", "((_ update-field length) {Vector} {Int})"),
+            ("Int", "(length {Vector}); (length {Vector.}); (length {Vector.})"),
+            ("Ints", "(cells {Vector})"),
+        ],
+    ),
     "Ledger": Datatype(
         "Ledger",
         ["Ints", "Colour"],

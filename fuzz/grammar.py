@@ -17,11 +17,13 @@ SORTS = {
     "Real": "Real",
     "Word": "(_ BitVec 3)",
     "U": "U",
+    "Text": "String",  # qsma lacks this sort, so it only compares its elements.
     "Ints": "(Array Int Int)",
     "Reals": "(Array Int Real)",
     "Curve": "(Array Real Real)",
     "Flags": "(Array (_ BitVec 3) Bool)",
     "Owners": "(Array U (_ BitVec 3))",
+    "Lexicon": "(Array String Bool)",
     "Grid": "(Array Int (Array Int Int))",
     "Palette": "(Array Colour Int)",
     "Shelves": "(Array Int Stack)",
@@ -32,6 +34,7 @@ _ARRAYS = {  # with their indices and elements
     "Curve": ("Real", "Real"),
     "Flags": ("Word", "Bool"),
     "Owners": ("U", "Word"),
+    "Lexicon": ("Text", "Bool"),
     "Grid": ("Int", "Ints"),
     "Palette": ("Colour", "Int"),
     "Shelves": ("Int", "Stack"),
@@ -42,6 +45,8 @@ _FUNCTIONS = {  # with their arguments and result
     "h": (["U"], "U"),
     "pick": (["U", "Int"], "U"),
     "holds": (["U"], "Bool"),
+    "parse": (["Text"], "Int"),
+    "trim": (["Text"], "Text"),
     "code": (["Word"], "Int"),
     "weight": (["U", "Bool"], "Real"),
     "digest": (["Reals"], "Word"),
@@ -164,6 +169,11 @@ _TEMPLATES = _lines(
     (forall ((p $N)) (or {Bool} (>= (+ (* {$N.} p p) (* {$N.} p)) {$N#})))
     (forall ((p $N) (q $N)) (=> (= (* p q) {$N#}) (distinct (* {$N.} p q) (* {$N.} q q))))"""
 )
+# `$M` is a modulus.
+_RESIDUES = _lines(
+    """(= (mod v0 $M) 1); (distinct v0 {Int#}); (> (mod v0 $M) {Int.}); (distinct (mod v0 $M) 1)
+    (<= (mod (+ v0 {Int#}) $M) int0); (distinct v0 0 {Int#})"""
+)
 _HOLE = re.compile(r"\{(\w+)([.#]?)\}")
 _Scope = tuple[tuple[str, str], ...]  # the bound variables, with their sorts
 
@@ -179,6 +189,7 @@ class Grammar:
         self.sorts += [
             s for s in ("Int", "Real", "Word", "U") if s == numbers or random.random() < share
         ]
+        self.sorts += ["Text"] * (random.random() < 0.15)
         self._scalars = self.sorts.copy()
         share = random.choice([0, 0.3, 0.6])
         self._add_datatypes(random.choice([0, 0, 0.3, 0.7]))
@@ -258,6 +269,8 @@ class Grammar:
             return self.many_distinct()
         if chance > 0.67:
             return self.counted(())
+        if chance > 0.63 and "Int" in self._scalars:
+            return self._residues()
         return self._junction(self._random.choice([0, 0, 1, 1, 2]), ())
 
     def quantified(self, scope: _Scope = ()) -> str:
@@ -287,6 +300,24 @@ class Grammar:
         if random.random() < 0.25:
             return f"({random.choice(['or', '=', '=>'])} {formula} {self.atom(1, scope)})"
         return formula
+
+    def _residues(self) -> str:
+        """Remainders beside disequalities, which projection rebuilds in new coordinates."""
+        random, scope = self._random, (("v0", "Int"),)
+        parts = [
+            self._fill(pattern.replace("$M", str(random.randint(2, 6))), 0, scope)
+            for pattern in random.sample(_RESIDUES, 3)
+        ]
+        return f"({random.choice(['not', 'and'])} (exists ((v0 Int)) (and {' '.join(parts)})))"
+
+    def comparison(self) -> str:
+        """An equation of two arrays, or else any atom. A model in which formulas define the arrays
+        cannot evaluate it."""
+        arrays = [sort for sort in self.sorts if sort in _ARRAYS]
+        if not arrays:
+            return self.atom(1, ())
+        sort = self._random.choice(arrays)
+        return f"(= {self._variable(sort, ())} {self.term(sort, 1)})"
 
     def definition(self) -> str:
         """An axiom that gives the results of a function, perhaps by way of itself."""

@@ -38,6 +38,8 @@ class _Script:
             self._check_values: 4,
             self._round: 18,
             self._scan: 3,
+            self._return_to_model: 4,
+            self._interpolate: 2,
             self._push: 8,
             self._pop: 10,
             self._define: 3,
@@ -117,6 +119,21 @@ class _Script:
             self._check()
             self._pop()
         self._pop()
+
+    def _return_to_model(self) -> None:
+        """The model of an axiom outlives a check that fails, and is then tried on a new formula."""
+        self._push()
+        self._heights[-1] += 2
+        self._commands.append(f"(assert {self._grammar.axiom() or self._formula()})")
+        self._check()
+        self._commands += ["(check-sat-assuming (false))", f"(assert {self._grammar.comparison()})"]
+        self._check()
+        self._pop()
+
+    def _interpolate(self) -> None:
+        shared, first, second = (self._formula() for _ in range(3))
+        denial = self._random.choice([f"(not {shared})", "true"])
+        self._work(f"(get-interpolant (and {first} {shared}) (and {second} {denial}))")
 
     def _push(self) -> None:
         self._commands.append("(push 1)")

@@ -38,6 +38,7 @@ _BEFORE_MODEL = (
     "define-funs-rec",
 )
 _ELEMENT = re.compile(r"\(as @(\S+) \S+?\)")
+_STRING = re.compile(r"\(as @String_(\d+) String\)")
 _SIZE = re.compile(r"; (\S+) has (\d+) element")
 
 
@@ -102,6 +103,8 @@ class Referee:
             self._check_values(command, reply)
         elif name == "get-qe":
             self._check_elimination(command.items[1].render(), reply)
+        elif name == "get-interpolant":
+            self._check_interpolant(command.items[1].render(), command.items[2].render(), reply)
         else:
             self._follow(name, command)
 
@@ -135,6 +138,9 @@ class Referee:
         self._counts["checks"] += 1
         if answer == "unknown":
             self._counts["checks that said unknown"] += 1
+            for frame in self._frames:
+                if frame.objective is not None:
+                    self._check_bounds(frame.objective, formulas)
             return
         if answer not in ("sat", "unsat"):
             raise FaultError("a check gets no answer", answer)
@@ -181,6 +187,33 @@ class Referee:
         self._require_unsat([formula, f"(not {result})"], "elimination loses models")
         self._require_unsat([result, f"(not {formula})"], "elimination adds models")
         self._counts["eliminations"] += 1
+
+    def _check_interpolant(self, a: str, b: str, result: str) -> None:
+        if result == "fail":
+            self._require_sat([a, b], "an interpolant is missed")
+            return
+        self._require_unsat([a, f"(not {result})"], "the interpolant does not follow")
+        self._require_unsat([result, b], "the interpolant allows the second formula")
+        self._counts["Craig interpolants"] += 1
+
+    def _check_bounds(self, objective: Expr, formulas: list[str]) -> None:
+        """An optimisation that was cut short has a solution at one end of its interval, and there
+        is none beyond the other."""
+        term, upward = objective.items[1].render(), objective.items[0].text == "maximize"
+        interval = parse(self._ask("(get-objectives)"))[0].items[1].items[-1]
+        if not interval.items or not interval.items[0].is_word("interval"):
+            return
+        reached, limit = [end.render() for end in interval.items[1:]][:: 1 if upward else -1]
+        if "oo" in reached.split() or reached.endswith("oo)"):
+            return
+        if parse(self._ask(f"(get-value ({term}))"))[0].items[0].items[1].text.startswith("#"):
+            term = f"(ubv_to_int {term})"
+        self._model = self._ask("(get-model)")
+        self._require_in_model([*formulas, f"(= {term} {reached})"], "the best model is none")
+        if "oo" not in limit.split() and not limit.endswith("oo)"):
+            beyond = f"({'>' if upward else '<'} {term} {limit})"
+            self._require_unsat([*formulas, beyond], "a solution lies beyond the bound")
+        self._counts["bounds"] += 1
 
     def _check_optimum(self, objective: Expr, formulas: list[str]) -> None:
         term, upward = objective.items[1].render(), objective.items[0].text == "maximize"
@@ -242,7 +275,8 @@ class Referee:
                     constant = f"(as {name} {command.items[-1].render()})"
                     pins.append(f"(= {constant} {entries[name].pop(0).items[4].render()})")
         script += functions + macros
-        plain = [_ELEMENT.sub(r"\1", text) for text in [script, *pins, *formulas]]
+        texts = [_STRING.sub(r'"\1"', text) for text in [script, *pins, *formulas]]
+        plain = [_ELEMENT.sub(r"\1", text) for text in texts]
         if not self._judge.is_sat(plain[0], plain[1:]):
             raise FaultError(complaint, f"{' '.join(formulas)}\n{self._model}")
 
