@@ -66,6 +66,18 @@ procedure Check(b: [int]int) {
     assert re.findall(r"open.bpl\((\d+),\d+\): Error", said) == ["5"], said
 
 
+def test_boogie_ends_after_a_timeout(run, tmp_path):
+    program = tmp_path / "cubes.bpl"
+    program.write_text(
+        """procedure Cubes(x: int, y: int, z: int) {
+  assume x > 0 && y > 0 && z > 0;
+  assert x * x * x + y * y * y != z * z * z;
+}"""
+    )
+    flags = [f"/z3exe:{tmp_path}/bin/z3", "/doNotUseLabels", "/useArrayTheory", "/timeLimit:1"]
+    assert "0 verified, 0 errors, 1 time out" in run("boogie", *flags, program)
+
+
 def smtbmc(run, module, parameter, encoding, *flags):
     steps = f'read_verilog -formal "{EXAMPLES}/counter.v"; chparam -set {parameter} {module}'
     steps += f"; prep -top {module}"

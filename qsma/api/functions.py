@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, Literal, cast
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, cast
 
 from mcsat.terms.boolean import iff, negate
 from mcsat.terms.term import Term
 from qsma.api.arguments import is_several
 from qsma.api.language import Formula, Formulas
-from qsma.api.optimizing import Goal, optima, read_goal
+from qsma.api.optimizing import optima, read_goal
 from qsma.api.results import Optimum, Result
 from qsma.api.solver import check_once
-from qsma.api.values import Scalar, to_scalar
 from qsma.api.workspace import Workspace, workspace
+from qsma.errors import GaveUpError
 from qsma.queries import elimination, interpolation
-from qsma.queries.optimum import optimize
 
 if TYPE_CHECKING:
     from pysmt.environment import Environment
@@ -136,25 +136,26 @@ def _optimize(objective: Any, formula: Any, upward: bool, timeout: float | None)
         space.warn_of_objectives()
         goals = [read_goal(space, each, upward) for each in (objective if is_list else [objective])]
         feasible = space.defined(constraints)
-        if is_list:
-            return _optimize_in_order(space, feasible, goals)
-        best = optimize(space.solver, goals[0].term, feasible, upward)
-        return Optimum(
-            cast(Literal["optimal", "unbounded", "infeasible"], best.status),
-            None if best.value is None else to_scalar(goals[0].sort, best.value),
-            best.attained,
-            None if best.model is None else space.model(best.model, [feasible]),
+        model = space.solver.sibling().check(assumptions=[feasible]).model
+        if model is None:
+            return Optimum("infeasible")
+        found, model, reason = optima(space, feasible, goals, model)
+        best = replace(
+            _in_order(found) if is_list else found[0], model=space.model(model, [feasible])
         )
+    if reason is not None:
+        raise GaveUpError(reason, best)
+    return best
 
 
-def _optimize_in_order(space: Workspace, feasible: Term, goals: list[Goal]) -> Optimum[Any]:
-    if not space.solver.check(assumptions=[feasible]).holds:
-        return Optimum("infeasible")
-    found, model = optima(space, feasible, goals)
-    values = tuple(cast(Scalar | None, each.value) for each in found)
+def _in_order(found: list[Optimum[Any]]) -> Optimum[Any]:
+    """The optima of a list of objectives as one."""
+    values, lower, upper = (
+        tuple(getattr(each, name) for each in found) for name in ("value", "lower", "upper")
+    )
+    if any(each.status == "unknown" for each in found):
+        return Optimum("unknown", lower=lower, upper=upper)
+    is_unbounded = any(each is None for each in values)
     return Optimum(
-        "unbounded" if any(each.value is None for each in found) else "optimal",
-        values,
-        all(each.attained for each in found),
-        space.model(model, [feasible]),
+        "unbounded" if is_unbounded else "optimal", values, all(each.attained for each in found)
     )

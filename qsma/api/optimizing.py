@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from mcsat.limits import GaveUp
 from mcsat.terms.boolean import BOOL, TRUE
 from mcsat.terms.functions import EqualitySort
 from mcsat.terms.model import Model
@@ -39,23 +40,37 @@ def read_goal(space: Workspace, objective: Any, maximize: bool) -> Goal:
 
 
 def optima(
-    space: Workspace, formula: Term, goals: Sequence[Goal]
-) -> tuple[list[Optimum[Any]], Model]:
-    """Over a satisfiable formula. The soft constraints of a group count where the first stands."""
-    from qsma.queries.lexicographic import Lexicographic  # for a quick start
+    space: Workspace, formula: Term, goals: Sequence[Goal], model: Model
+) -> tuple[list[Optimum[Any]], Model, str | None]:
+    """The optima over `formula`, which `model` satisfies, and the best model. If the search was cut
+    short, there is also the reason. The soft constraints of a group count where the first stands.
+    """
+    from qsma.queries.objectives import Objective, Optimization, least_cost  # for a quick start
 
     groups: dict[object, list[Goal]] = {}
     for place, goal in enumerate(goals):
         groups.setdefault(place if goal.weight is None else (goal.group,), []).append(goal)
-    search, found = Lexicographic(space.solver, formula), list[Optimum[Any]]()
+    objectives: list[Objective] = []
     for group in groups.values():
         wishes = [(each.term, each.weight) for each in group if each.weight is not None]
-        if wishes:
-            value, side = search.minimize_cost(wishes)
-        else:
-            value, side = search.optimize(group[0].term, group[0].maximize)
-        if value is None:
+        term, maximize = group[0].term, group[0].maximize
+        objectives.append(least_cost(space.solver, wishes) if wishes else Objective(term, maximize))
+    search, reason = Optimization(objectives, model), None
+    try:
+        search.run(space.solver, formula)
+    except GaveUp as stop:
+        reason = stop.reason
+        space.start(None)  # The model must still be written, which takes no search.
+    found: list[Optimum[Any]] = []
+    for group, each in zip(groups.values(), objectives, strict=True):
+        value, lower, upper = (
+            None if end is None else to_scalar(group[0].sort, end)
+            for end in (each.value, each.lower, each.upper)
+        )
+        if not each.is_solved:
+            found.append(Optimum("unknown", lower=lower, upper=upper))
+        elif value is None:
             found.append(Optimum("unbounded"))
         else:
-            found.append(Optimum("optimal", to_scalar(group[0].sort, value), side == 0))
-    return found, search.model()
+            found.append(Optimum("optimal", value, each.side == 0))
+    return found, search.model, reason

@@ -166,7 +166,10 @@ class Solver(Generic[Formula]):
         if self._goals:
             pins = [pinned(space.table, variable, value) for variable, value in values.items()]
             formula = conjunction(space.table, formulas + pins)
-            found, model = optima(space, formula, [goal for _, goal in self._goals])
+            found, model, stop = optima(space, formula, [goal for _, goal in self._goals], model)
+            if stop is not None:
+                best = space.model(model, formulas)
+                return Result("unknown", best, reason=stop, optima=tuple(found))
         return Result("sat", space.model(model, formulas), reason, optima=tuple(found))
 
     def _new_definitions(self, before: Language | None) -> list[Term]:

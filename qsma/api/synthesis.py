@@ -40,6 +40,7 @@ def witness(
         term = negate(term) if claim == "negated" else term
         stated = Claim(table, implies(table, space.assumed(), term))
         _tell_apart(space, stated.inputs + stated.outputs)
+        _assert_definitions(space)
         synthesis = synthesize(space.solver, stated)
         if synthesis.terms is None:
             assert synthesis.counterexample is not None
@@ -59,6 +60,7 @@ def strategy(formula: Formulas[Formula], *, timeout: float | None = None) -> Str
     """
     with workspace(timeout) as space:
         term = space.within_assumptions(formula)
+        _assert_definitions(space)
         found = winning_strategy(space.solver, term, _constants(space))
         _tell_apart(space, found.variables())
         winner: Literal["exists", "forall"] = "exists" if found.exists_wins else "forall"
@@ -78,6 +80,11 @@ def _tell_apart(space: Workspace, variables: list[Variable]) -> None:
             variable.name = group[0].name
         name_apart(group, lambda name: name in names or space.language.knows(name))
         names.update(variable.name for variable in group)
+
+
+def _assert_definitions(space: Workspace) -> None:
+    for definition in space.language.definitions():
+        space.solver.add(definition)
 
 
 def _constants(space: Workspace) -> list[Variable]:

@@ -33,8 +33,11 @@ def run_query(
         context = Context(table)
         context.load(open_reader(file, table.budget))
         ticker.start(table.budget.limits)
+        solver = Solver(table, options)
+        for definition in context.axioms():
+            solver.add(definition)
         try:
-            reply = query(context, Solver(table, options))
+            reply = query(context, solver)
         finally:
             ticker.stop()
         write("stdout", reply.text + "\n")

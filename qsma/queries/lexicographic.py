@@ -9,11 +9,11 @@ from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import pinned
 from mcsat.terms.quantifier import exists, forall, free_variables
 from mcsat.terms.rational import ONE, ZERO
-from mcsat.terms.reals import Irrational, Real, real_product
+from mcsat.terms.reals import Irrational, Real
 from mcsat.terms.term import Term, Value
 from mcsat.terms.words import width_of
-from qsma.queries.optimum import Optimum, optimize
-from qsma.queries.soft import MaxRes, Wish, cost_of
+from qsma.queries.optimum import Incumbent, Optimum, optimize
+from qsma.queries.soft import MaxRes, Wish
 from qsma.queries.specification import specified
 from qsma.solver.solver import Solver
 
@@ -26,7 +26,8 @@ class Lexicographic:
     the limit, among the solutions that come ever nearer to it.
     """
 
-    def __init__(self, solver: Solver, formula: Term) -> None:
+    def __init__(self, solver: Solver, formula: Term, model: Model) -> None:
+        """`model` is one of `formula`."""
         self._solver = solver
         self._table = solver.table
         self._formula = formula
@@ -34,11 +35,15 @@ class Lexicographic:
         self._height = solver.table.variable("height", REAL)  # what an unbounded score must exceed
         self._level = solver.table.variable("level", REAL)  # what a score reaches in the limit
         self._nearness: list[Term] = []  # for each unattained optimum, a bound by gap or height
-        self._model: Model | None = None  # of the formula, if one is at hand
+        self._model: Model | None = model  # It is a model of the narrowed formula, or None.
+        self._last_model = model  # It is a model of the original formula at least.
+        self._so_far = Incumbent(True)  # This is for the objective that is being optimised.
+        self._is_negated = False  # `_so_far` speaks of the negation of that objective.
 
     def optimize(self, objective: Term, maximize: bool) -> tuple[Value, int]:
         """The optimum of the next objective, and on which side of it the solutions stay: -1, 0
         or 1. An infinite one is None, with its sign."""
+        self._so_far, self._is_negated = Incumbent(True), not maximize and not width_of(objective)
         if width_of(objective):
             # A bit-vector has finitely many values, so its optimum is attained, even in the limit.
             value = self._optimum(objective, maximize).value
@@ -55,15 +60,16 @@ class Lexicographic:
         side = self._narrow(score, self._term_for(best), optimum.attained)
         if maximize:
             return best, side
-        return real_product([best, ONE.negated()]), -side
+        return _negated(best), -side
 
-    def minimize_cost(self, wishes: list[Wish]) -> tuple[Value, int]:
-        """`optimize` for the total weight of the wishes that fail."""
-        cost = cost_of(self._table, wishes)
+    def minimize_cost(self, cost: Term, wishes: list[Wish]) -> tuple[Value, int]:
+        """`optimize` for `cost`, the total weight of the wishes that fail."""
         if self._nearness:
             return self.optimize(cost, False)
+        self._is_negated = False
+        self._begin(cost, False)
         search = MaxRes(self._solver, self._formula, wishes)
-        self._model = search.solve()
+        self._model = self._last_model = search.solve(cost, self._so_far)
         self._restrict(compare(self._table, number(self._table, search.bound), GE, cost))
         return search.bound, 0
 
@@ -76,11 +82,31 @@ class Lexicographic:
         assert model is not None
         return model
 
+    def best_model(self) -> Model:
+        """After a call has been cut short: the best solution so far. In the limit there is none
+        that is best, and the search is over another formula."""
+        return (None if self._nearness else self._so_far.model) or self._last_model
+
+    def bounds(self) -> tuple[Value, Value]:
+        """After a call has been cut short: the least and the greatest value that its optimum can
+        still have. None is no bound."""
+        so_far = self._so_far
+        ends = [so_far.reached, so_far.limit][:: 1 if so_far.maximize else -1]
+        if self._is_negated:
+            ends = [None if each is None else _negated(each) for each in reversed(ends)]
+        return ends[0], ends[1]
+
+    def _begin(self, objective: Term, maximize: bool) -> None:
+        self._so_far = Incumbent(maximize)
+        if self._model is not None and not self._nearness:
+            self._so_far.offer(self._model, self._solver.evaluate(objective, self._model))
+
     def _optimum(self, objective: Term, maximize: bool) -> Optimum:
         """Among the solutions, or in the limit if an earlier optimum is not attained."""
+        self._begin(objective, maximize)
         if not self._nearness:
-            optimum = optimize(self._solver, objective, self._formula, maximize)
-            self._model = optimum.model
+            optimum = optimize(self._solver, objective, self._formula, maximize, self._so_far)
+            self._model, self._last_model = optimum.model, optimum.model or self._last_model
             return optimum
         self._model = None
         table, level = self._table, self._level
@@ -89,7 +115,8 @@ class Lexicographic:
             reaches = objective.sort.equal(table, objective, level)
         else:
             reaches = compare(table, objective, GE, level)
-        return optimize(self._solver, level, self._in_the_limit(reaches, level), maximize)
+        formula = self._in_the_limit(reaches, level)
+        return optimize(self._solver, level, formula, maximize, self._so_far)
 
     def _restrict(self, condition: Term) -> None:
         self._formula = conjunction(self._table, [self._formula, condition])
@@ -126,3 +153,7 @@ class Lexicographic:
         is_positive = compare(table, self._gap, GT, number(table, ZERO))
         body = implies(table, is_positive, exists(table, solution, near))
         return forall(table, [self._gap, self._height], body)
+
+
+def _negated(value: Value) -> Real:
+    return cast(Real, value).negated()

@@ -6,10 +6,11 @@ from mcsat.hints import Final, cast, final
 from mcsat.limits import GaveUp
 from mcsat.projection import by_projector
 from mcsat.terms.boolean import conjuncts
-from mcsat.terms.linear import GE, INT, compare
+from mcsat.terms.linear import EQ, GE, INT, compare
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import NONLINEAR
 from mcsat.terms.rational import Rational
+from mcsat.terms.reals import Real, real_compare
 from mcsat.terms.term import Term, Value
 from mcsat.terms.words import width_of
 from mcsat.theories.arithmetic.methods import UNDECIDABLE
@@ -29,34 +30,66 @@ class Optimum:
         self.model = model  # a solution, which is optimal if the optimum is attained
 
 
-def optimize(solver: Solver, objective: Term, formula: Term, maximize: bool) -> Optimum:
-    """MBU generalises each solution to an interval of values that the objective can take, and the
+@final
+class Incumbent:
+    """What the search for one optimum has shown so far. It outlasts a search that is cut short."""
+
+    def __init__(self, maximize: bool) -> None:
+        self.maximize = maximize
+        self.model: Model | None = None  # This is the best solution that has been found.
+        self.reached: Value = None  # The objective has this value in that model.
+        self.limit: Value = None  # No solution lies beyond this value, unless it is None.
+
+    def offer(self, model: Model, value: Value) -> None:
+        """Keep this solution, in which the objective has `value`, if it is the best so far."""
+        reached = self.reached
+        if reached is not None:
+            is_word = isinstance(value, int)
+            gain = (
+                cast(int, value) - cast(int, reached)
+                if is_word
+                else real_compare(cast(Real, value), cast(Real, reached))
+            )
+            if (gain if self.maximize else -gain) <= 0:
+                return
+        self.model, self.reached = model, value
+
+
+def optimize(
+    solver: Solver, objective: Term, formula: Term, maximize: bool, so_far: Incumbent | None = None
+) -> Optimum:
+    """MBU generalises each solution to an interval of scores that the objective can reach, and the
     next solution must lie beyond it. MBU has a finite basis, so there are finitely many intervals.
     """
-    table, sort = solver.table, objective.sort
+    table, sort, so_far = solver.table, objective.sort, so_far or Incumbent(maximize)
     search = solver.sibling()
     search.add(formula)
     if width_of(objective):
-        return _optimize_word(search, objective, maximize)
+        return _optimize_word(search, objective, so_far)
     score = table.variable("objective", sort)
     # With products of integers, MBU may give no more than the value that was found, or all below
     # it. So the search gallops ahead, and then bisects.
     mask = formula.symbols | objective.symbols
     gallops = mask & NONLINEAR != 0 and mask & INT.symbols != 0
+    # An equation makes each check of a given score a subset-sum problem. It pays only for real
+    # polynomials, whose irrational values NLSAT finds faster than evaluation does.
+    is_equation = mask & NONLINEAR != 0 and not gallops
     ends = (objective, score) if maximize else (score, objective)
-    search.add(
-        compare(table, ends[0], GE, ends[1]) if gallops else sort.equal(table, score, objective)
-    )
+    search.add(compare(table, ends[0], EQ if is_equation else GE, ends[1]))
     [projector] = by_projector(table, [score])
     best: Value = None
+    goal: Value = None
     model: Model | None = None
     beyond: list[Term] = []
     choices_left, leaps_left = _MOST_CHOICES, _MOST_LEAPS
     stride, is_growing = 0, gallops
     while (found := search.check(assumptions=beyond).model) is not None or stride > 0:
         is_growing = is_growing and found is not None
-        if found is not None:
+        if found is None:
+            so_far.limit = goal
+        else:
             model = found
+            so_far.offer(model, search.evaluate(score if is_equation else objective, model))
             verdict = search.check({score: model.value(score)}, wants_reason=True)
             choices_left -= int(not verdict.from_finite_basis)
             if choices_left < 0:
@@ -74,26 +107,28 @@ def optimize(solver: Solver, objective: Term, formula: Term, maximize: bool) -> 
         beyond = [projector.beyond(score, goal, maximize)]
     if model is None:
         return Optimum("infeasible", None, False, None)
+    so_far.limit = best
     optimal = search.check({score: best}).model
     return Optimum("optimal", best, optimal is not None, optimal or model)
 
 
-def _optimize_word(search: Solver, objective: Term, maximize: bool) -> Optimum:
+def _optimize_word(search: Solver, objective: Term, so_far: Incumbent) -> Optimum:
     """By bisection, as an unsigned number. MBU could give the solutions one by one. A solution
     is often the only one, so the first question is whether there is any better."""
-    table, sort = search.table, objective.sort
+    table, sort, maximize = search.table, objective.sort, so_far.maximize
+    so_far.limit = last = (1 << width_of(objective)) - 1 if maximize else 0
     model = search.check().model
     if model is None:
         return Optimum("infeasible", None, False, None)
     best = goal = cast(int, search.evaluate(objective, model))
-    last = (1 << width_of(objective)) - 1 if maximize else 0  # no solution lies beyond this
     while best != last:
+        so_far.offer(model, best)
         ends = [objective, sort.constant(table, goal)]
         found = search.check(
             assumptions=[sort.exceeds(table, *ends[:: 1 if maximize else -1])]
         ).model
         if found is None:
-            last = goal
+            so_far.limit = last = goal
         else:
             model, best = found, cast(int, search.evaluate(objective, found))
         goal = (best + last + int(not maximize)) // 2

@@ -8,6 +8,7 @@ from mcsat.terms.linear import add, number
 from mcsat.terms.model import Model
 from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.term import Term, TermTable
+from qsma.queries.optimum import Incumbent
 from qsma.solver.solver import Solver
 
 Wish = tuple[Term, Rational]  # a formula, and what it costs if it is false
@@ -36,11 +37,11 @@ class MaxRes:
             if weight.numerator > 0:
                 self._wish(wish, weight)
 
-    def solve(self) -> Model:
-        """A model of the formula, which must have one, whose cost is then `bound`."""
+    def solve(self, cost: Term, so_far: Incumbent) -> Model:
+        """A model of the formula, which must have one, whose `cost` is then `bound`."""
         floor: Rational | None = None  # lighter wishes wait, so that cores have high weights
         while True:
-            weights = self._weights
+            weights, so_far.limit = self._weights, self.bound
             asked = [v for v in weights if floor is not None and weights[v].compare(floor) >= 0]
             model = self._search.check(assumptions=asked).model
             if model is None:
@@ -49,6 +50,7 @@ class MaxRes:
             missed = [weight for name, weight in weights.items() if not model.holds(name)]
             if not missed:
                 return model
+            so_far.offer(model, self._search.evaluate(cost, model))
             floor = missed[0]
             for weight in missed:
                 floor = weight if weight.compare(floor) > 0 else floor

@@ -10,17 +10,19 @@ from __future__ import annotations
 from heapq import heappop, heappush
 
 from mcsat.core.implicant import Implicant
-from mcsat.hints import final
+from mcsat.hints import cast, final
+from mcsat.terms.arrays import ArraySort, constant_array
 from mcsat.terms.boolean import BOOL, TRUE, atom_of, conjunction, disjunction, implies, negate
-from mcsat.terms.functions import has_uninterpreted
+from mcsat.terms.datatypes import Constructed, Constructor, construct
+from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
 from mcsat.terms.nonlinear import real_constant
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.reals import Irrational
-from mcsat.terms.term import Term, TermTable, Value, Variable, term_id
+from mcsat.terms.term import Sort, Term, TermTable, Value, Variable, term_id
 from mcsat.terms.walk import QuantifierRewriter, substitute
 from qsma.game.polarity import quantified_subformulas
 from qsma.queries.roles import Roles
-from qsma.queries.witness import witnesses_within
+from qsma.queries.witness import require_solution, witnesses_within
 from qsma.solver.instantiation.dependence import dependence
 from qsma.solver.instantiation.relaxation import bounds
 from qsma.solver.solver import Solver
@@ -55,14 +57,17 @@ class _Demand:
 
 def winning_strategy(solver: Solver, formula: Term, constants: list[Variable]) -> WinningStrategy:
     """`constants` are the first move of `exists`. With functions or arrays, the strategy must win
-    whatever they are."""
-    table = solver.table
+    whatever they are. `solver` asserts the recursive definitions, if there are any: `exists` wins
+    only with constants for which they have a solution."""
+    table, definitions = solver.table, solver.assertions()
     sufficient, necessary = bounds(table, formula) if has_uninterpreted(formula) else [formula] * 2
     if has_uninterpreted(sufficient) or has_uninterpreted(necessary):
         raise dependence(table, [formula])
     search = solver.sibling()
-    model = search.check(assumptions=[sufficient]).model
-    if model is None and necessary is not sufficient and search.check(None, [necessary]).holds:
+    model = search.check(assumptions=[*definitions, sufficient]).model
+    is_settled = model is not None or (necessary is sufficient and not definitions)
+    if not is_settled and search.check(None, [necessary]).holds:
+        require_solution(solver, [necessary])
         raise dependence(table, [formula])
     reading = _Reading(solver, WinningStrategy(model is not None, constants))
     if model is None:
@@ -88,7 +93,7 @@ class _Reading:
             demand = heappop(self._queue)[1]
             block, region = demand.block, disjunction(self._table, demand.regions)
             if demand.is_own:
-                terms = witnesses_within(self._solver, region, block.bound, block.args[0])
+                terms = self._witnesses(block, region)
                 region = conjunction(self._table, [region, self.move(terms, demand.earlier)])
                 self._rely_on(block.args[0], region, demand.earlier)
             else:
@@ -97,6 +102,16 @@ class _Reading:
         self.strategy.opposing.sort(key=term_id)
         self.strategy.terms = dict(sorted(self.strategy.terms.items(), key=lambda p: p[0].id))
         return self.strategy
+
+    def _witnesses(self, block: Exists, region: Term) -> dict[Variable, Term]:
+        """The body has no array or element of a declared sort left, so any value will do for those.
+        Nothing denotes such an element, and then the variable gets no term."""
+        plain = [each for each in block.bound if not is_uninterpreted(each.sort)]
+        terms = witnesses_within(self._solver, region, plain, block.args[0])
+        for variable in block.bound:
+            if variable not in terms and (term := _any_term(self._table, variable.sort)):
+                terms[variable] = term
+        return terms
 
     def move(self, terms: dict[Variable, Term], earlier: list[Variable]) -> Term:
         """Enter these terms, which may have earlier variables of the winner. Return the formula
@@ -108,7 +123,8 @@ class _Reading:
         for variable, term in terms.items():
             known[variable] = substitute(table, term, moved)
             self.strategy.earlier[variable] = earlier
-        return conjunction(table, [y.sort.equal(table, y, term) for y, term in terms.items()])
+        plain = [each for each in terms if not is_uninterpreted(each.sort)]
+        return conjunction(table, [y.sort.equal(table, y, terms[y]) for y in plain])
 
     def _rely_on(self, formula: Term, region: Term, earlier: list[Variable]) -> None:
         """Widen the regions of the outermost blocks, until they make `formula` true in `region`."""
@@ -156,3 +172,19 @@ def _constant(table: TermTable, variable: Variable, value: Value) -> Term:
     if isinstance(value, Irrational):
         return real_constant(table, value)
     return variable.sort.constant(table, value)
+
+
+def _any_term(table: TermTable, sort: Sort) -> Term | None:
+    """A term for the default value of `sort`, unless that holds an element of a declared sort."""
+    if not is_uninterpreted(sort):
+        return sort.constant(table, sort.default)
+    if isinstance(sort, ArraySort):
+        element = _any_term(table, sort.element)
+        return None if element is None else constant_array(table, sort, element)
+    if not isinstance(sort.default, Constructed):
+        return None
+
+    def node(constructor: Constructor, args: list[Term]) -> Term | None:
+        return construct(table, constructor, args) if all(args) else None
+
+    return cast(Term | None, sort.default.fold(lambda _, part: _any_term(table, part), node))

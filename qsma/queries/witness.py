@@ -20,7 +20,7 @@ from mcsat.terms.equations import solve_definitions
 from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
 from mcsat.terms.linear import as_number
 from mcsat.terms.model import Model
-from mcsat.terms.nonlinear import is_nonlinear
+from mcsat.terms.nonlinear import is_nonlinear, pinned
 from mcsat.terms.operator import symbols
 from mcsat.terms.quantifier import Exists, exists, free_variables
 from mcsat.terms.rational import ZERO
@@ -65,7 +65,22 @@ class Synthesis:
 
 def synthesize(solver: Solver, claim: Claim) -> Synthesis:
     """Witnesses or a counterexample, valid under every interpretation of the functions. Witnesses
-    have functions and arrays only if none can do without."""
+    have functions and arrays only if none can do without. `solver` asserts the recursive
+    definitions, if there are any: they must have a solution at a counterexample."""
+    result = _synthesize_claim(solver, claim)
+    if result.counterexample is not None:
+        values = result.counterexample.items()
+        require_solution(solver, [pinned(solver.table, x, value) for x, value in values])
+    return result
+
+
+def require_solution(solver: Solver, formulas: list[Term]) -> None:
+    """Give up if the recursive definitions, which `solver` asserts, contradict `formulas`."""
+    if solver.assertions() and not solver.check(assumptions=formulas).holds:
+        raise GaveUp("a recursive definition has no solution")
+
+
+def _synthesize_claim(solver: Solver, claim: Claim) -> Synthesis:
     table, body = solver.table, claim.body
     is_plain = not any(is_uninterpreted(each.sort) for each in claim.inputs + claim.outputs)
     if is_plain and not has_uninterpreted(body):

@@ -9,6 +9,7 @@ from mcsat.terms.term import Term, TermTable
 from qsma.errors import InputError
 from qsma.languages.smtlib.elaborator import Elaborator, labels
 from qsma.languages.smtlib.numerals import sort_of_numerals
+from qsma.languages.smtlib.operators import CONSTANTS
 from qsma.languages.smtlib.reader import Reader
 from qsma.languages.smtlib.symbols import Definition, Symbols
 from qsma.languages.smtlib.syntax import Expr, format_integer
@@ -23,7 +24,7 @@ if TYPE_CHECKING:  # checking a certificate reads scripts, and must load no solv
 _COMMANDS: Final = """assert assert-soft check-sat check-sat-assuming check-sat-assuming-model
     check-sat-using declare-const declare-datatype declare-datatypes declare-fun declare-sort
     define-const define-fun define-fun-rec define-funs-rec define-sort echo eval exit get-assertions
-    get-assignment get-info get-model get-objectives get-option get-proof get-qe
+    get-assignment get-info get-interpolant get-model get-objectives get-option get-proof get-qe
     get-unsat-assumptions get-unsat-core get-unsat-model-interpolant get-value maximize minimize pop
     push reset reset-assertions set-info set-logic set-option simplify"""
 # `take` skips only these. Another command might be a check, whose answer would silently be lost.
@@ -95,7 +96,7 @@ class Context:
         name = command_name(command)
         if name == "set-option":
             self.set_option(command)
-        elif name in ("get-value", "get-qe", "eval", "simplify"):
+        elif name in ("get-value", "get-qe", "get-interpolant", "eval", "simplify"):
             self._elaborate_skipped(command)
         elif not self.execute(command, reader) and name not in _KNOWN:
             raise unknown_command(command)
@@ -104,12 +105,21 @@ class Context:
         """Elaborate a skipped query's terms, as answering it would. That may create bound
         variables, and certificates number variables in the order of their creation."""
         is_list = command_name(query) == "get-value" and len(query.items) == 2
+        exprs = query.items[1].items if is_list else query.items[1:2]
+        if command_name(query) == "get-interpolant":
+            exprs = query.items[1 + self.names_its_result(query) : 3]
         elaborator = self.elaborator()
         try:
-            for expr in query.items[1].items if is_list else query.items[1:2]:
+            for expr in exprs:
                 elaborator.term(expr)
         except InputError:
             return  # an error in a skipped query does not matter
+
+    def names_its_result(self, query: Expr) -> bool:
+        """Whether `get-interpolant` has cvc5's form, which starts with a new name, and not z3's."""
+        first = query.items[min(1, len(query.items) - 1)]
+        is_known = first.text in self.symbols.functions or first.text in CONSTANTS
+        return first.is_symbol() and not is_known
 
     def set_option(self, command: Expr) -> bool:
         """Carry out `set-option`, and return whether the option is supported."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from mcsat.hints import cast
 from mcsat.terms.arrays import declared_sorts
 from mcsat.terms.definitions import DefinedFunction, Definition, is_formula
-from mcsat.terms.functions import DeclaredSort, FunctionSort
+from mcsat.terms.functions import DeclaredSort, FunctionSort, StandInSort
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.reals import Irrational
@@ -94,4 +94,4 @@ def _declared_sorts(context: Context) -> list[DeclaredSort]:
     for term in subterms(context.table, quantified):
         if isinstance(term, Exists):
             terms += term.bound
-    return declared_sorts(terms)
+    return [each for each in declared_sorts(terms) if not isinstance(each, StandInSort)]

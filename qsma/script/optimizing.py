@@ -2,62 +2,49 @@
 
 from __future__ import annotations
 
-from mcsat.hints import cast, final
+from mcsat.hints import cast
 from mcsat.limits import GaveUp
-from mcsat.terms.boolean import conjunction, disjunction
+from mcsat.terms.boolean import disjunction
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import real_constant
 from mcsat.terms.rational import Rational
 from mcsat.terms.reals import Irrational
-from mcsat.terms.term import Term, Value
-from qsma.languages.smtlib.values import format_optimum
-from qsma.queries.lexicographic import Lexicographic
-from qsma.queries.soft import Wish, cost_of
+from mcsat.terms.term import Term, TermTable
+from qsma.languages.smtlib.values import format_bounds, format_optimum
+from qsma.queries.objectives import Objective, Optimization, least_cost
 from qsma.script.context import Context
-from qsma.script.objectives import Objective, grouped
+from qsma.script.objectives import grouped
 
 
-@final
-class Optima:
-    """Of satisfiable `formulas`. With `box`, the model is optimal for the last objective."""
-
-    def __init__(self, context: Context, formulas: list[Term]) -> None:
-        self._table = context.table
-        self._groups = grouped(context.objectives)
-        self._optima: list[tuple[Value, int]] = []
-        formula = conjunction(context.table, formulas)
-        search = Lexicographic(context.solver, formula)
-        for group in self._groups:
-            if context.settings.priority == "box":
-                search = Lexicographic(context.solver, formula)
-            if group[0].weight is None:
-                self._optima.append(search.optimize(group[0].term, group[0].maximize))
-            else:
-                self._optima.append(search.minimize_cost(_wishes(group)))
-        self.model: Model = search.model()
-
-    def texts(self) -> list[str]:
-        return [format_optimum(value, side) for value, side in self._optima]
-
-    def improvement(self) -> Term:
-        """The formula that some objective is better than here. Among the points that improve on
-        all earlier ones, the lexicographic optimum is the next point of the Pareto front."""
-        table, cases = self._table, list[Term]()
-        for group, (value, side) in zip(self._groups, self._optima, strict=True):
-            if value is None or side != 0:
-                raise GaveUp("an optimum on the Pareto front is not attained")
-            term = group[0].term if group[0].weight is None else cost_of(table, _wishes(group))
-            sort = term.sort
-            is_root = isinstance(value, Irrational)
-            best = (
-                real_constant(table, cast(Irrational, value))
-                if is_root
-                else sort.constant(table, value)
-            )
-            high, low = (term, best) if group[0].maximize else (best, term)
-            cases.append(sort.exceeds(table, high, low))
-        return disjunction(table, cases)
+def optimization(context: Context, model: Model) -> Optimization:
+    """The script's objectives, with a model of its assertions to start from."""
+    objectives = [
+        Objective(group[0].term, group[0].maximize)
+        if group[0].weight is None
+        else least_cost(context.solver, [(e.term, cast(Rational, e.weight)) for e in group])
+        for group in grouped(context.objectives)
+    ]
+    return Optimization(objectives, model)
 
 
-def _wishes(group: list[Objective]) -> list[Wish]:
-    return [(each.term, cast(Rational, each.weight)) for each in group]
+def format_objective(objective: Objective) -> str:
+    if objective.is_solved:
+        return format_optimum(objective.value, objective.side)
+    return format_bounds(objective.lower, objective.upper)
+
+
+def improvement(table: TermTable, objectives: list[Objective]) -> Term:
+    """The formula that some objective is better than its optimum. Among the points that improve on
+    all earlier ones, the lexicographic optimum is the next point of the Pareto front."""
+    cases: list[Term] = []
+    for each in objectives:
+        value, sort = each.value, each.term.sort
+        if value is None or each.side != 0:
+            raise GaveUp("an optimum on the Pareto front is not attained")
+        if isinstance(value, Irrational):
+            best = real_constant(table, value)
+        else:
+            best = sort.constant(table, value)
+        high, low = (each.term, best) if each.maximize else (best, each.term)
+        cases.append(sort.exceeds(table, high, low))
+    return disjunction(table, cases)

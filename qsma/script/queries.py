@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import Final, final
 from mcsat.limits import GaveUp
-from mcsat.terms.boolean import BOOL, FALSE, negate
+from mcsat.terms.boolean import BOOL, FALSE, conjunction, negate
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term
 from qsma.errors import UnsupportedError
@@ -12,6 +12,10 @@ from qsma.game.game import Verdict
 from qsma.languages.smtlib.syntax import Expr, quote_symbol
 from qsma.script.checks import Check
 from qsma.script.context import Context
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from qsma.queries.objectives import Optimization
 
 _NO_OPTIMUM: Final = "(interval (* (- 1) oo) oo)"
 
@@ -27,14 +31,14 @@ class Queries:
         self._verdict: Verdict | None = None  # of the last check, while the assertions stand
         self._check: Check | None = None
         self._proof = ""  # of the verdict, once it has been asked for
-        self._optima: list[str] = []  # after sat: one for each objective
+        self._optimization: Optimization | None = None  # It is there once a model has been found.
         self._candidate: Model | None = None  # after unknown: the last model that was tried
         self._front: list[Term] = []  # for each Pareto point so far, that the next improves on it
         self._is_past_front = False  # the last check said unsat, as no point was left
 
     def invalidate(self) -> None:
         self._verdict, self.reason_unknown, self._proof, self._candidate = None, None, "", None
-        self._front = []
+        self._front, self._optimization = [], None
 
     def check(self, command: Expr) -> str:
         """Answer any command of `CHECKS`."""
@@ -55,8 +59,6 @@ class Queries:
             self._verdict = verdict
             return "sat" if verdict.holds else "unsat"
         self._candidate = solver.candidate
-        if self._candidate is None and self.reason_unknown in ("timeout", "memout"):
-            self._candidate = Model(solver.table, {})  # a search for a better one might be as hard
         return "unknown"
 
     def _answer(self, check: Check) -> Verdict:
@@ -66,13 +68,15 @@ class Queries:
         if not verdict.holds:
             self._front = []  # as in z3, the next check starts on the front again
         elif context.objectives:
-            from qsma.script.optimizing import Optima  # for a quick start
+            from qsma.script.optimizing import improvement, optimization  # for a quick start
 
-            context.solver.candidate = verdict.model
-            optima = Optima(context, check.assertions() + self._front)
-            if context.settings.priority == "pareto" and len(optima.texts()) > 1:
-                self._front.append(optima.improvement())
-            self._optima, verdict = optima.texts(), Verdict(True, verdict.reason, optima.model)
+            assert verdict.model is not None
+            search = self._optimization = optimization(context, verdict.model)
+            formula = conjunction(context.table, check.assertions() + self._front)
+            search.run(context.solver, formula, context.settings.priority == "box")
+            if context.settings.priority == "pareto" and len(search.objectives) > 1:
+                self._front.append(improvement(context.table, search.objectives))
+            verdict = Verdict(True, verdict.reason, search.model)
         elements = context.symbols.abstract_values
         if elements is not None and verdict.model is not None:
             verdict.model = elements.renumbered(verdict.model, check.assertions())
@@ -143,7 +147,11 @@ class Queries:
         objectives = [group[0] for group in grouped(self._context.objectives)]
         if objectives and self._verdict is None and self.reason_unknown is None:
             raise command.error("there are no optima: it takes a check after the last change")
-        optima = [_NO_OPTIMUM] * len(objectives) if self.last_model() is None else self._optima
+        optima = [_NO_OPTIMUM] * len(objectives)
+        if self._optimization is not None:
+            from qsma.script.optimizing import format_objective  # for a quick start
+
+            optima = [format_objective(each) for each in self._optimization.objectives]
         lines = [f" ({objectives[i].text} {optima[i]})\n" for i in range(len(objectives))]
         return "(objectives\n" + "".join(lines) + ")"
 
@@ -152,6 +160,29 @@ class Queries:
 
         formula = self._context.elaborator().term(command.arguments(1, "(get-qe term)")[0], BOOL)
         return self._printed(eliminate(self._context.solver, formula))
+
+    def get_interpolant(self, command: Expr) -> str:
+        """In z3's form it lies between two formulas that contradict each other. In cvc5's it lies
+        between the assertions and a conjecture that they imply."""
+        from qsma.queries.interpolation import interpolate  # for a quick start
+
+        context, is_named = self._context, self._context.names_its_result(command)
+        if is_named and len(command.items) > 3:
+            raise command.items[3].unsupported("a grammar for an interpolant")
+        first, second = command.arguments(2, "(get-interpolant term term), or (... name term)")
+        elaborator, table = context.elaborator(), context.table
+        a = context.formula() if is_named else elaborator.formula(first)
+        b = elaborator.term(second, BOOL)
+        sides = [a, elaborator.with_axioms(negate(b) if is_named else b)]
+        a, b = (conjunction(table, [*context.axioms(), side]) for side in sides)
+        result = interpolate(context.solver, a, b)
+        if not is_named:
+            if result is None:
+                raise command.error("there is no interpolant: the two formulas have a common model")
+            return self._printed(result)
+        if result is None:
+            return "fail"
+        return f"(define-fun {quote_symbol(first.text)} () Bool {self._printed(result)})"
 
     def get_assertions(self, command: Expr) -> str:
         command.arguments(0, "(get-assertions)")
@@ -201,14 +232,27 @@ class Queries:
         return format_values(self._context, model, terms)
 
     def _model(self, command: Expr) -> Model:
-        if self.reason_unknown is not None and self._candidate is None:
-            from qsma.solver.candidates import relaxed_model  # for a quick start
-
-            self._candidate = relaxed_model(self._context.solver, self._last_check().assertions())
-        model = self.last_model() or self._candidate
+        if self.reason_unknown is not None:
+            return self._model_after_unknown(command)
+        model = self.last_model()
         if model is None:
             raise command.error("there is no model: it takes a check that has just said sat")
         return model
+
+    def _model_after_unknown(self, command: Expr) -> Model:
+        """The best solution so far, or else a model of a part of the assertions. Boogie follows
+        its values from block to block, and would go round for ever in arbitrary ones."""
+        context, check = self._context, self._last_check()
+        if self._optimization is not None:
+            model, elements = self._optimization.model, context.symbols.abstract_values
+            return model if elements is None else elements.renumbered(model, check.assertions())
+        if self._candidate is None:
+            from qsma.solver.candidates import relaxed_model  # for a quick start
+
+            self._candidate = relaxed_model(context.solver, check.assertions())
+        if self._candidate is None:
+            raise command.error("model is not available: the check has found no candidate")
+        return self._candidate
 
     def _refutation(self, command: Expr) -> Verdict:
         name = command.items[0].text

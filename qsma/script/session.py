@@ -35,6 +35,7 @@ _QUERIES: Final[dict[str, Callable[[Queries, Expr], str]]] = {
     "simplify": Queries.simplify,
     "get-assertions": Queries.get_assertions,
     "get-assignment": Queries.get_assignment,
+    "get-interpolant": Queries.get_interpolant,
     "get-model": Queries.get_model,
     "get-objectives": Queries.get_objectives,
     "get-proof": Queries.get_proof,

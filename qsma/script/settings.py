@@ -13,6 +13,7 @@ _FLAGS: Final = (
     ":incremental",
     ":produce-assertions",
     ":produce-assignments",
+    ":produce-interpolants",
     ":produce-models",
     ":produce-proofs",
     ":produce-unsat-assumptions",
@@ -20,7 +21,13 @@ _FLAGS: Final = (
     ":produce-unsat-model-interpolants",
 )
 _NUMBERS: Final = (":random-seed", ":timeout", ":verbosity")
-_SYNONYMS: Final = {":TIMEOUT": ":timeout", ":smt.MBQI": ":smt.mbqi"}  # as Boogie writes them
+# Boogie and Viper write these, and z3 takes them.
+_SYNONYMS: Final = {
+    ":TIMEOUT": ":timeout",
+    ":smt.MBQI": ":smt.mbqi",
+    ":global-decls": ":global-declarations",
+    ":global_decls": ":global-declarations",
+}
 
 
 @final
@@ -61,6 +68,7 @@ class Settings:
         return True
 
     def get(self, option: str) -> str:
+        option = _SYNONYMS.get(option, option)
         if option in self.flags:
             return "true" if self.flags[option] else "false"
         if option in self.numbers:

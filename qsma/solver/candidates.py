@@ -12,18 +12,19 @@ from mcsat.terms.walk import Rewriter
 from qsma.solver.solver import Solver
 
 
-def relaxed_model(solver: Solver, formulas: list[Term]) -> Model:
-    """A model of the part of `formulas` that is always decided, or else the defaults. Verifiers
-    read from it which of their conditions may have failed."""
+def relaxed_model(solver: Solver, formulas: list[Term]) -> Model | None:
+    """A model of the part of `formulas` that is always decided, if one is found. Verifiers read
+    from it which of their conditions may have failed."""
     relaxation, search = _Relaxation(solver.table), solver.sibling()
     try:
-        for formula in formulas:
-            search.add(relaxation.rewrite(formula))
-        return search.check().model or Model(solver.table, {})
+        relaxed = [relaxation.rewrite(formula) for formula in formulas]
+        if relaxed == formulas:
+            return None  # The check has given up on just this search.
+        for formula in relaxed:
+            search.add(formula)
+        return search.check().model
     except GaveUp:
-        if solver.table.budget.limits.stopped:
-            raise
-        return Model(solver.table, {})
+        return None
 
 
 @final

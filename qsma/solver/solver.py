@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
+from mcsat.hints import Final, cast, final
 from mcsat.limits import INTERNAL_ERROR, BrokenContract, GaveUp, Incomparable, Paused
 from mcsat.options import Options
 from mcsat.terms.boolean import FALSE, TRUE
-from mcsat.terms.functions import Equal, has_uninterpreted, is_uninterpreted
+from mcsat.terms.functions import STAND_IN, Equal, EqualitySort, has_uninterpreted, is_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import PRODUCT
 from mcsat.terms.operator import symbols
@@ -126,7 +126,10 @@ class Solver:
                 is_easy = verdict.model is not None and is_easily_evaluated(verdict.model)
                 reuses = _MOST_REUSES if is_easy else 0
             if verdict.model is not None:
+                self._reuses_left = 0
                 self._check_model(verdict.model, given, assumptions)
+                if self._has_stand_ins(assumptions):
+                    self._check_true_sizes(verdict.model, assumptions, wants_reason)
                 self._reuses_left = reuses
         except BrokenContract as broken:
             from warnings import warn  # for a quick start
@@ -138,29 +141,39 @@ class Solver:
 
     def evaluate(self, term: Term, model: Model) -> Value:
         """The value of a term that may hold quantifiers."""
+        larger: Model | None = None
+        if term.symbols & STAND_IN:
+            from qsma.solver.stand_ins import enlarged  # for a quick start
+
+            larger = enlarged(self.table, term, model)
 
         def decide(formula: Term) -> Term:
-            values: dict[Term, Value] = {}
-            if has_uninterpreted(formula):
-                from qsma.solver.instantiation import interpretation  # for a quick start
-
-                view = interpretation.Interpretation(self.table, model)
-                formula, values = view.rewrite(formula), view.assignment
-            for variable in free_variables(self.table, [formula]):
-                if variable not in values and not is_uninterpreted(variable.sort):
-                    values[variable] = model.value(variable)
-            return TRUE if self._decide(formula, values, False).holds else FALSE
+            return TRUE if self._holds(formula, larger or model) else FALSE
 
         term = QuantifierRewriter(self.table, decide).rewrite(term)
         try:
-            return model.value(term)
+            if larger is None:
+                return model.value(term)
         except Incomparable:
             pass
         compared: dict[Term, Term] = {}
         for each in subterms(self.table, [term]):
-            if isinstance(each, Equal) and each.args[0].sort.family == "Array":
+            if isinstance(each, Equal) and cast(EqualitySort, each.args[0].sort).depth > 0:
                 compared[each] = decide(each)
         return model.value(substitute(self.table, term, compared))
+
+    def _holds(self, formula: Term, model: Model) -> bool:
+        """Decide `formula` with the values of `model` written out."""
+        values: dict[Term, Value] = {}
+        if has_uninterpreted(formula):
+            from qsma.solver.instantiation import interpretation  # for a quick start
+
+            view = interpretation.Interpretation(self.table, model)
+            formula, values = view.rewrite(formula), view.assignment
+        for variable in free_variables(self.table, [formula]):
+            if variable not in values and not is_uninterpreted(variable.sort):
+                values[variable] = model.value(variable)
+        return self._decide(formula, values, False).holds
 
     def _play_or_race(
         self, given: dict[Term, Value], assumptions: list[Term], wants_reason: bool
@@ -259,7 +272,7 @@ class Solver:
         if check is None or self._reuses_left == 0 or self._is_watched():
             return None
         unchecked = [assertion.formula for assertion in self._stack.assertions[check.checked :]]
-        if any(formula.quantified for formula in unchecked + assumptions):
+        if any(each.quantified or each.symbols & STAND_IN for each in unchecked + assumptions):
             return None
         self._reuses_left -= 1
         check = self._take_model_check(assumptions)
@@ -278,6 +291,22 @@ class Solver:
         if fault is not None:
             raise BrokenContract(f"in its model, {fault}")
         self._put_back(check)
+
+    def _has_stand_ins(self, assumptions: list[Term]) -> bool:
+        return (self._stack.symbols() | symbols_in(assumptions)) & STAND_IN != 0
+
+    def _check_true_sizes(self, model: Model, assumptions: list[Term], wants_reason: bool) -> None:
+        """Give up unless `model` extends to the true sizes of the sorts that we lack. Another
+        model within the reason might not, so where that needs a check there is no reason."""
+        from qsma.solver import stand_ins  # for a quick start
+
+        table, self.candidate = self.table, model
+        formulas = [each for each in self.assertions() + assumptions if each.symbols & STAND_IN]
+        stand_ins.require_extensible(table, formulas, model)
+        for formula in formulas:
+            larger = stand_ins.enlarged(table, formula, model)
+            if larger is not None and (wants_reason or not self._holds(formula, larger)):
+                raise stand_ins.reason_for(table, formula)
 
     def _take_model_check(self, assumptions: list[Term]) -> ModelCheck:
         check, self._model_check = self._model_check or ModelCheck(self.table), None

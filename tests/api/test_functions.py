@@ -209,5 +209,5 @@ def test_bad_input(call, message):
 
 
 def test_unsupported_text():
-    with pytest.raises(qsma.UnsupportedError, match="the sort String"):
-        qsma.eliminate(f"{XY} (declare-const s String)")
+    with pytest.raises(qsma.UnsupportedError, match="the string function"):
+        qsma.eliminate(f"{XY} (declare-const s String) (assert (= (str.len s) 1))")

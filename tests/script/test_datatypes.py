@@ -178,3 +178,60 @@ def test_errors(command, cause):
 )
 def test_names_and_sorts_that_meet(script):
     assert replies(f"{script}(check-sat)") == ["sat"]
+
+
+OPTIONS = """(declare-datatype Option (par (A) ((none) (some (val A)))))
+    (declare-datatype Two (par (A) ((two (one A) (other A)))))
+    (declare-datatype Row (par (A) ((end) (item (first A) (rest (Row A))))))
+    (declare-const o (Option Real))(declare-const r (Row (Option Real)))(declare-const p Bool)"""
+
+
+@pytest.mark.parametrize("logic", ["ALL", "QF_UFDTLRA"])
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        ("(= o (some 1))", "(= o (some 1.0))"),
+        ("(= (some (+ 1 2)) o)", "(= o (some 3.0))"),
+        ("(or (= o (some 1)) (= o none))", "(or (= o (some 1.0)) (= o (as none (Option Real))))"),
+        ("(let ((v (ite p (some 1) (some 2.5)))) (= o v))", "(= o (some (ite p 1.0 2.5)))"),
+        (
+            "(= r (item (some 1) (item (some 2) end)))",
+            "(= r (item (some 1.0) (item (some 2.0) end)))",
+        ),
+        ("(= (val o) (other (two 1 0.5)))", "(= (val o) 0.5)"),
+        ("(= (some 1) (some 1.0))", "true"),
+    ],
+)
+def test_a_numeral_in_a_constructor_takes_the_sort_of_its_place(logic, written, meant):
+    script = f"(set-logic {logic}){OPTIONS}(assert (xor {written} {meant}))(check-sat)"
+    assert replies(script) == ["unsat"]
+
+
+@pytest.mark.parametrize("term", ["(some true)", "(as none (Option Bool))", "n"])
+def test_other_instances_do_not_convert(term):
+    status, [error] = run_script(f"{OPTIONS}(declare-const n (Option Int))(assert (= o {term}))")
+    assert status == 1 and "but (Option Real) is expected" in error
+
+
+def test_in_a_logic_of_reals_a_numeral_picks_the_function_over_reals():
+    script = """(set-logic QF_UFLRA)(declare-fun f (Int) Bool)(declare-fun f (Real) Bool)
+        (assert (distinct (f 1) (f 1.0)))(check-sat)"""
+    assert replies(script) == ["unsat"]
+
+
+def test_a_shared_value_is_short_and_reads_back():
+    script = """(declare-datatype T ((?v1) (node (l T) (r T))))(declare-const t T)
+        (define-fun dup ((x T)) T (node x x))"""
+    script += f"(assert (= t {'(dup ' * 200}?v1{')' * 200}))"
+    value = replies(f"{script}(check-sat)(eval t)")[1]
+    assert len(value) < 10_000
+    assert replies(f"{script}(assert (distinct t {value}))(check-sat)") == ["unsat"]
+
+
+@pytest.mark.parametrize(
+    ("first", "answer"), [("declare-sort D0 0", "sat"), ("define-sort D0 () Bool", "unsat")]
+)
+def test_a_long_chain_of_datatypes(first, answer):
+    chain = "".join(f"(declare-datatype D{n + 1} ((c{n} (s{n} D{n}))))" for n in range(1500))
+    script = f"({first}){chain}(declare-const a D1500)(assert (forall ((b D1500)) (= a b)))"
+    assert replies(script + "(check-sat)") == [answer]

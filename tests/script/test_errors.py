@@ -95,8 +95,7 @@ THEORY_ERRORS = {
 }
 ERRORS |= {THEORIES + text: cause for text, cause in THEORY_ERRORS.items()}
 UNSUPPORTED = {
-    "(declare-const n ^String)": "the sort String",
-    "(declare-const n ^(_ FloatingPoint 8 24))": "the sort (_ FloatingPoint 8 24)",
+    "(declare-const n ^(_ Matrix 8 24))": "the sort (_ Matrix 8 24)",
     "^(declare-codatatype T ((leaf)))": "declare-codatatype",
     "(assert (= 1 (^str.len x)))": "the string function str.len",
     "(assert (^(_ to_fp 8 24) x))": "the function (_ to_fp 8 24)",
@@ -132,9 +131,9 @@ def test_a_change_of_assertions_ends_the_model(change):
         "(define-fun a ((x Bool)) Real x)",
         "(define-fun b () Real (! p :named a))",
         "(define-fun a () Bool (! p :named a))",
-        "(declare-const a String)",
+        "(declare-const a Missing)",
         "(declare-const x Real)",
-        "(define-sort S () String)",
+        "(define-sort S () Missing)",
         "(pop 2)",
         "(reset 1)",
         "(exit 1)",

@@ -172,3 +172,20 @@ def test_there_is_no_proof(formula):
     answer, error = replies(f"{PRELUDE}(assert {formula})(check-sat)(get-proof)", pipe=True)
     assert answer == "sat"
     assert "certificates cover Booleans and linear real arithmetic only" in error
+
+
+@pytest.mark.parametrize(
+    ("declaration", "own", "standard"),
+    [
+        ("select (Int Int) Int", "(select 1 2)", "(select a 0)"),
+        ("store (Int) Int", "(store 1)", "(select (store a 1 2) 0)"),
+        ("abs ((Array Int Int)) Int", "(abs a)", "(abs n)"),
+        ("bvnot (Int) Int", "(bvnot n)", "(+ n (ubv_to_int (bvnot #b1)))"),
+    ],
+)
+def test_a_function_at_other_sorts_does_not_hide_the_predefined_one(declaration, own, standard):
+    script = f"(declare-fun {declaration})(declare-const a (Array Int Int))(declare-const n Int)"
+    formula = f"(exists ((k Int)) (< {own} k {standard}))"
+    [result] = replies(f"{script}(get-qe {formula})")
+    expected = f"(< (+ {own} 1) {standard})"
+    assert replies(f"{script}(assert (xor {result} {expected}))(check-sat)") == ["unsat"]

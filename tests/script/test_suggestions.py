@@ -71,7 +71,6 @@ def test_no_predefined_function_is_taken_for_another():
         "(assert ((as union (Array Int Bool)) x x))",
         "(assert (= 0 (default x)))",
         "(assert ((_ map not) x))",
-        "(declare-const s (Set Int))",
         "(labels)",
         "(declare-var y Int)",
     ],

@@ -129,3 +129,36 @@ def test_a_wrong_model_does_not_leave_the_solver(warnings, monkeypatch):
         assert done.stdout == 'unknown\n(:reason-unknown "internal error")\n'
     else:  # as in every other test
         assert (done.returncode, done.stdout) == (1, "")
+
+
+@pytest.mark.parametrize(
+    ("formula", "holds"), [(f"(or (not p) {SOME})", True), (f"(or p {SOME})", False)]
+)
+def test_a_formula_without_a_known_value_does_not_hold_in_the_last_model(formula, holds):
+    world = World(DECLARATIONS)
+    check = ModelCheck(world.table)
+    assert check.fault(Model(world.table, {})) is None
+    check.push(world.term(formula))
+    assert check.holds_in_last() == holds
+
+
+SLOPPY_PROJECTION = """
+import sys
+from mcsat.terms.boolean import FALSE
+from mcsat.theories.arithmetic.projector import ArithmeticProjector
+from qsma.cli.main import main
+ArithmeticProjector.project = lambda self, cube, kept, model: {}
+sys.exit(main(["solve", "-"]))
+"""
+
+
+@pytest.mark.parametrize(
+    ("result", "fault"),
+    [("cube", "MBU has not removed y"), ("[FALSE]", "MBU is false in its model")],
+)
+def test_a_result_of_mbu_that_breaks_its_contract_is_not_used(result, fault, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(ROOT), str(ROOT / "backends")]))
+    monkeypatch.setenv("PYTHONWARNINGS", "default")
+    script = "(declare-const x Real)(assert (forall ((y Real)) (or (< y x) (> y 1))))(check-sat)"
+    done = run_qsma(program=SLOPPY_PROJECTION.format(result), stdin=script)
+    assert done.stdout == "unknown\n" and fault in done.stderr

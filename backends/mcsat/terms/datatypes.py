@@ -257,7 +257,7 @@ def _learn_from_parts(sort: DatatypeSort) -> bool:
 
 
 def _leading_to_cycles(new: list[DatatypeSort], users: dict[Sort, list[DatatypeSort]]) -> set[Sort]:
-    """What is left of `new` after Kahn's algorithm has peeled off the sorts that are not recursive."""
+    """What is left of `new` after Kahn's algorithm has peeled off those that lead to no cycle."""
     waiting: dict[Sort, int] = {sort: sum([p in users for p in sort.parts]) for sort in new}
     peeled: list[Sort] = [sort for sort in new if waiting[sort] == 0]
     for sort in peeled:

@@ -56,6 +56,10 @@ class Irrational:
     def times(self, other: Real) -> Real:
         raise NotImplementedError
 
+    def negated(self) -> Irrational:
+        """It takes no search, so it works after a limit has been reached."""
+        raise NotImplementedError
+
     def inverse(self) -> Real:
         raise NotImplementedError
 

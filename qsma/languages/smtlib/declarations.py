@@ -39,8 +39,7 @@ def declare_datatypes(symbols: Symbols, command: Expr) -> None:
         if name in definitions:
             raise each.name.error(f"the sort {each.name.brief()} is already defined")
         definitions[name] = SortDefinition(len(each.parameters), each.family)
-    scope = Symbols()
-    scope.sorts = symbols.sorts | definitions
+    scope = symbols.with_sorts(definitions)
     if is_old:  # there, a name of the group stands for its instance at the group's parameters
         scope.implicit = {name: list(range(each.arity)) for name, each in definitions.items()}
     for each in written:

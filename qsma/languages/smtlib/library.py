@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Callable, Final
-from mcsat.terms.term import Term
+from mcsat.terms.term import Sort, Term
 from qsma.languages.smtlib.operators import OPERATORS, Application, divisible
 
 Function = Callable[[Application], Term]
@@ -31,6 +31,16 @@ def predefined(name: str) -> Function | None:
     from qsma.languages.smtlib import extensions  # for a quick start
 
     return extensions.FUNCTIONS.get(name)
+
+
+def may_take(name: str, first: Sort) -> bool:
+    """Whether the predefined function `name` may have a first argument of this sort. If not, a
+    function of the script that has both cannot be mistaken for it."""
+    if name == "select" or name == "store":
+        return first.family == "Array"
+    if name in _TO_INTEGER or name.startswith(("bv", "ext_")) or name == "concat":
+        return first.family == "BitVec"
+    return first.family in ("Bool", "Int", "Real")
 
 
 def predefined_names() -> list[str]:

@@ -8,6 +8,7 @@ from mcsat.terms.boolean import ite
 from mcsat.terms.datatypes import Constructor, DatatypeSort, Selector, construct, selection, test
 from mcsat.terms.term import Sort, Term
 from qsma.languages.smtlib.declarations import PROBE
+from qsma.languages.smtlib.instances import widest
 from qsma.languages.smtlib.operators import Application
 from qsma.languages.smtlib.sorts import Case, Pattern, Shape, SortFamily, completed
 from qsma.languages.smtlib.symbols import qualified
@@ -26,10 +27,15 @@ def member(
             for selector in constructor.selectors:
                 if selector.name == name:
                     return selection(call.table, selector, args[0])
-    known = [c for family in families for c in _instantiated(symbol, family, args, sort)]
+    given = call.numerals.arguments_alone(call.expr, args)
+    known = [c for family in families for c in _instantiated(symbol, family, given, sort)]
     known = [each for each in known if each.sort is sort] or known
-    fitting = [c for c in known if [s.sort for s in c.selectors] == [arg.sort for arg in args]]
+    fitting = [c for c in known if [s.sort for s in c.selectors] == given]
     fitting = fitting or [each for each in known if _takes(each, call)]
+    if len(fitting) > 1 and (wide := widest([each.sort for each in fitting])):
+        # `(some 1)` has made an `(Option Int)` on its way, which must not make `none` ambiguous.
+        named = [c for c in fitting if c.sort not in cast(SortFamily, c.sort.declaration).inferred]
+        fitting = [c for c in fitting if c.sort is wide] if args or not named else named
     if len(fitting) > 1:
         choices = " or ".join([qualified(name, each.sort) for each in fitting])
         raise symbol.error(f"{symbol.brief()} is declared at several sorts: write {choices}")
@@ -44,7 +50,8 @@ def member(
 def misuse(symbol: Expr, families: list[SortFamily], call: Application) -> Exception:
     """The error for a call that `member` has not taken."""
     name, family = symbol.text, families[0]
-    known = [c for each in families for c in _instantiated(symbol, each, call.args, None)]
+    given = call.numerals.arguments_alone(call.expr, call.args)
+    known = [c for each in families for c in _instantiated(symbol, each, given, None)]
     cases = [case for case in family.cases or [] if case.name == name]
     if cases and cases[0].is_ambiguous and len(cases[0].fields) == len(call.args):
         return symbol.error(f"the sort of {symbol.brief()} is not known: write (as {name} sort)")
@@ -101,9 +108,10 @@ def _takes(constructor: Constructor, call: Application) -> bool:
 
 
 def _instantiated(
-    symbol: Expr, family: SortFamily, args: list[Term], sort: Sort | None
+    symbol: Expr, family: SortFamily, args: list[Sort], sort: Sort | None
 ) -> list[Constructor]:
-    """The constructor of this name in each instance so far, and in any that `args` call for."""
+    """The constructor of this name in each instance so far, and in any that arguments of these
+    sorts call for."""
     place = family.places().get(symbol.text)
     if place is None:
         return []
@@ -111,8 +119,10 @@ def _instantiated(
     parameters: dict[int, Sort] = {}
     if sort is None and not case.is_ambiguous and len(args) == len(case.fields):
         pairs = zip(case.fields, args, strict=True)
-        if all(_matches(shape, arg.sort, parameters) for (_, shape), arg in pairs):
-            completed(family.instance([s for _, s in sorted(parameters.items())], symbol), symbol)
+        if all(_matches(shape, arg, parameters) for (_, shape), arg in pairs):
+            values = [each for _, each in sorted(parameters.items())]
+            if tuple(values) not in family.instances:
+                family.inferred.add(completed(family.instance(values, symbol), symbol))
     return [
         cast(DatatypeSort, each).constructors[place]
         for each in family.instances.values()
@@ -123,7 +133,9 @@ def _instantiated(
 def _matches(shape: Shape, sort: Sort, parameters: dict[int, Sort]) -> bool:
     """Whether some values of the parameters, which are added to those given, make it `sort`."""
     if isinstance(shape, int):
-        return parameters.setdefault(shape, sort) is sort
+        wide = widest([parameters.get(shape, sort), sort])
+        parameters[shape] = wide or sort
+        return wide is not None
     if not isinstance(shape, Pattern):
         return True  # it has no parameter, and a numeral may yet be converted
     found = [list(args) for args, each in shape.family.instances.items() if each is sort]

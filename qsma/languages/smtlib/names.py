@@ -9,7 +9,7 @@ from mcsat.terms.linear import INT, REAL, as_number, number
 from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.term import Sort, Term, TermTable
 from qsma.errors import InputError
-from qsma.languages.smtlib.library import Function, predefined, predefined_names
+from qsma.languages.smtlib.library import Function, may_take, predefined, predefined_names
 from qsma.languages.smtlib.numerals import Numerals
 from qsma.languages.smtlib.operators import CONSTANTS, Application
 from qsma.languages.smtlib.symbols import Definition, Symbols, qualified
@@ -83,15 +83,18 @@ class Names:
             functions = [each for each in meanings if each.domain]
             # The result that `as` asks for outranks an exact fit of the arguments.
             asked = [e for e in functions if e.result is sort and self._takes(e, call.args)]
-            sorts_given = [arg.sort for arg in call.args]
+            sorts_given = self.numerals.arguments_alone(call.expr, call.args)
             fitting = [each for each in asked or functions if each.domain == sorts_given]
             fitting = (
                 fitting or asked or [each for each in functions if self._takes(each, call.args)]
             )
             if fitting and (name not in self._symbols.members or _has_result(fitting, sort)):
                 return self._defined(_overload(symbol, fitting, sort), call)
+            standard = predefined(name) if _is_for_standard(name, call.args) else None
             if name in self._symbols.members:
-                return self._member(symbol, call, sort, None)
+                return self._member(symbol, call, sort, standard)
+            if standard is not None:
+                return self._predefined(name, standard, call)
             if len(functions) == 1:
                 return self._defined(functions[0], call)  # raises an error that names the argument
             if functions:
@@ -180,6 +183,10 @@ class Names:
         standard = predefined_names() if is_applied else list(CONSTANTS)
         hint = spelling.suggestion(name.text, declared, standard)
         return name.error(f"unknown name {name.brief()}{hint}")
+
+
+def _is_for_standard(name: str, args: list[Term]) -> bool:
+    return len(args) > 0 and may_take(name, args[0].sort)
 
 
 def _is_on_either_sort(name: str, args: list[Term]) -> bool:

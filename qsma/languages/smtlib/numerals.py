@@ -65,12 +65,25 @@ class Numerals:
         """`term` in a place that asks for no sort, so that the logic decides that of a numeral."""
         return self.as_real(term) if self.logic_sort is REAL and self.has(written) else term
 
+    def arguments_alone(self, call: Expr, args: list[Term]) -> list[Sort]:
+        """The sorts that the arguments of a call have if its function asks for none."""
+        is_real = self.logic_sort is REAL
+        return [
+            REAL if is_real and self.has(call.items[index + 1]) else args[index].sort
+            for index in range(len(args))
+        ]
+
     def coerced(self, term: Term, sort: Sort) -> Term | None:
-        """`term` in `sort`, or None. Any `Int` converts, and a `Real` made of whole constants."""
+        """`term` in `sort`, or None. Any `Int` converts, and a `Real` made of whole constants.
+        So does a constructor's call, if its arguments do: `(some 1)` may be an `(Option Real)`."""
         if term.sort is sort:
             return term
         if term.sort is INT and sort is REAL:
             return self.as_real(term)
+        if sort.is_composite:
+            from qsma.languages.smtlib.instances import converted  # for a quick start
+
+            return converted(self._table, term, sort, self.coerced)
         if term.sort is not REAL or sort is not INT:
             return None
         parts, seen = [term], {term}

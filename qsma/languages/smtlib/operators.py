@@ -74,7 +74,12 @@ class Application:
 def common_sort(terms: list[Term]) -> Sort:
     if terms[0].sort is INT and any(term.sort is REAL for term in terms):
         return REAL
-    return terms[0].sort
+    sort = terms[0].sort
+    if sort.is_composite and any(term.sort is not sort for term in terms):
+        from qsma.languages.smtlib.instances import common_instance  # for a quick start
+
+        return common_instance(terms)
+    return sort
 
 
 def _not(call: Application) -> Term:

@@ -29,7 +29,7 @@ from mcsat.terms.words import (
 )
 from qsma.errors import UnsupportedError
 from qsma.languages.smtlib.layout import Folded, comparison, congruence, division
-from qsma.languages.smtlib.library import predefined
+from qsma.languages.smtlib.library import may_take, predefined
 from qsma.languages.smtlib.operators import CONSTANTS, OPERATORS, REDEFINABLE
 from qsma.languages.smtlib.roots import format_root
 from qsma.languages.smtlib.selectors import WithSelectors
@@ -139,7 +139,9 @@ def require_visible(text: str, symbols: Symbols) -> None:
     """Refuse `text` if it calls a predefined function that the script has redefined."""
     for name in {word.partition(" ")[0] for word in text.split("(")[1:]}:
         is_constructor = any(name in each.places() for each in symbols.members.get(name, []))
-        is_hidden = symbols.has_function(name) or (is_constructor and name in REDEFINABLE)
+        firsts = [each.domain[0] for each in symbols.functions.get(name, []) if each.domain]
+        is_hidden = any(may_take(name, each) for each in firsts)
+        is_hidden = is_hidden or (is_constructor and name in REDEFINABLE)
         if is_hidden and predefined(name) is not None:
             cause = f"the result needs the standard {name}, which the script redefines"
             raise UnsupportedError(cause)

@@ -17,8 +17,10 @@ class SortFamily:
 
     def __init__(self, name: str, declared: bool) -> None:
         self.name = name  # as it is written
+        self.new_sort: Callable[[str], Sort] = DeclaredSort  # It is not used for a datatype.
         self.is_array = not declared
         self.instances: dict[tuple[Sort, ...], Sort] = {}
+        self.inferred: set[Sort] = set()  # Only calls of constructors have led to these instances.
         self.cases: list[Case] | None = None  # the constructors, if it is a datatype
         # Gives a new instance of a datatype its constructors. None while the cases are being read.
         self.fill: Callable[..., None] | None = None
@@ -35,11 +37,12 @@ class SortFamily:
             words = " ".join([arg.name for arg in args])
             name = f"({self.name} {words})" if args else self.name
             if self.fill is None:
-                self.instances[key] = DeclaredSort(name)
+                self.instances[key] = self.new_sort(name)
                 return self.instances[key]
             from mcsat.terms.datatypes import DatatypeSort  # for a quick start
 
             sort = self.instances[key] = DatatypeSort(name)  # first, as its fields may have it
+            sort.declaration, sort.arguments = self, args
             try:
                 self.fill(sort, args, place)
             except BaseException:
@@ -169,7 +172,11 @@ def _built(expr: Expr, family: SortFamily, args: list[Shape]) -> Shape:
         raise expr.error(f"written out, this sort nests more than {_MOST_COMPOUND} compound sorts")
     sorts = [arg for arg in args if isinstance(arg, Sort)]
     is_ready = len(sorts) == len(args) and (family.cases is None or family.fill is not None)
-    return family.instance(sorts, expr) if is_ready else pattern
+    if not is_ready:
+        return pattern
+    sort = family.instance(sorts, expr)
+    family.inferred.discard(sort)
+    return sort
 
 
 def _compound_count(shape: Shape) -> int:

@@ -58,6 +58,8 @@ class Symbols:
         self.functions: dict[str, list[Definition]] = {}  # copies share the lists: never mutate
         self.sorts: dict[str, SortDefinition] = {}
         self.members: dict[str, list[SortFamily]] = {}  # the datatypes that have each function
+        # These are the sorts that we lack, from their first use on. No `pop` removes one.
+        self.stand_ins: dict[str, SortDefinition] = {}
         self.implicit: dict[str, list[Shape]] = {}  # arguments for sorts that are given none
         self.depth: int | None = 0  # the level that new names belong to; None for global ones
         self.logic_sort: Sort | None = None  # the sort of numerals, if the logic fixes it
@@ -66,6 +68,7 @@ class Symbols:
         self.abstract_prefix = "@"  # of abstract values: longer if a name of the script is like one
         # What `pop` undoes, by ascending depth: a name with its definition, or with None if a sort.
         self._undo: list[tuple[int, str, Definition | None]] = []
+        self._outer_sorts: dict[str, SortDefinition] = {}  # `sorts` hides these.
         self._expansions: list[tuple[int, _Expansion]] = []  # each with its depth, if above 0
 
     def copy(self) -> Symbols:
@@ -73,10 +76,16 @@ class Symbols:
         copy = Symbols()
         copy.functions, copy.sorts = self.functions.copy(), self.sorts.copy()
         copy.logic_sort, copy.abstract_values = self.logic_sort, self.abstract_values
-        copy.lambdas = self.lambdas
+        copy.lambdas, copy.stand_ins = self.lambdas, self.stand_ins
         copy.members = self.members.copy()
         copy.abstract_prefix = self.abstract_prefix
         return copy
+
+    def with_sorts(self, sorts: dict[str, SortDefinition]) -> Symbols:
+        """A scope for reading sorts, which has these too."""
+        scope = Symbols()
+        scope.sorts, scope._outer_sorts, scope.stand_ins = sorts, self.sorts, self.stand_ins
+        return scope
 
     def require_new(self, name: Expr, definition: Definition | None = None) -> str:
         """Check that the name is free; or, given a `definition`, that this may overload it."""
@@ -126,7 +135,8 @@ class Symbols:
         return term
 
     def declared_sorts(self) -> list[Sort]:
-        return [sort for definition in self.sorts.values() for sort in definition.declared_sorts()]
+        definitions = [*self.sorts.values(), *self.stand_ins.values()]
+        return [sort for definition in definitions for sort in definition.declared_sorts()]
 
     def declare_sort(self, name: Expr, arity: int) -> None:
         from qsma.languages.smtlib.sorts import SortDefinition, SortFamily  # for a quick start
@@ -235,15 +245,19 @@ class Symbols:
             return read_sort(expr)
         from qsma.languages.smtlib.sorts import ARRAY  # for a quick start
 
-        definition = self.sorts.get(name, ARRAY if name == "Array" else None)
+        definition = self.sorts.get(name) or self._outer_sorts.get(name)
+        if definition is None and name == "Array":
+            definition = ARRAY
         if definition is None:
-            from qsma.languages.smtlib import spelling, unsupported  # for a quick start
+            from qsma.languages.smtlib import spelling, stand_ins  # for a quick start
 
-            if unsupported.is_sort(name):
-                raise expr.unsupported(f"the sort {expr.brief()}")
-            hint = spelling.suggestion(name, [*bound, *self.sorts], [*_SORTS, "Array"])
-            raise expr.error(f"unknown sort {expr.brief()}{hint}")
-        args = [self.shape(item, bound, nesting + 1) for item in expr.items[1:]]
+            definition = stand_ins.definition_of(expr, self.stand_ins)
+            if definition is None:
+                known = [*bound, *self.sorts, *self._outer_sorts]
+                hint = spelling.suggestion(name, known, [*_SORTS, "Array"])
+                raise expr.error(f"unknown sort {expr.brief()}{hint}")
+        written = [] if name == "_" else expr.items[1:]
+        args = [self.shape(item, bound, nesting + 1) for item in written]
         args = args or self.implicit.get(name, args)
         while definition is ARRAY and len(args) > 2:  # z3's (Array i j e) is (Array i (Array j e))
             args[-2:] = [ARRAY.applied(expr, args[-2:])]

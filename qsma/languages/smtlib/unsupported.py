@@ -31,10 +31,8 @@ _PREFIXES: Final = {
     "sep.": "separation-logic",
     "tuple.": "tuple",
 }
-_SORTS: Final = """_ -> String RegLan RegEx Unicode Seq Set Bag List Tuple Relation RoundingMode
-    Float16 Float32 Float64 Float128"""
 _COMMANDS: Final = """declare-codatatype declare-codatatypes declare-sort-parameter
-    display help apply labels get-consequences get-interpolant get-abduct get-qe-disjunct
+    display help apply labels get-consequences get-interpolant-next get-abduct get-qe-disjunct
     get-learned-literals get-difficulty get-timeout-core block-model block-model-values declare-heap
     declare-pool declare-var declare-rel rule query synth-fun synth-inv constraint inv-constraint
     check-synth check-allsat include"""
@@ -45,10 +43,6 @@ def theory_of_function(name: str) -> str | None:
         if name in names.split():
             return theory
     return _PREFIXES.get(name[: name.find(".") + 1])
-
-
-def is_sort(name: str) -> bool:
-    return name in _SORTS.split()
 
 
 def is_command(name: str) -> bool:

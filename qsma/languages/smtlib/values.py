@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from mcsat.hints import cast
+from mcsat.hints import Final, cast
 from mcsat.terms.arrays import ArraySort
-from mcsat.terms.datatypes import Constructed, Constructor
-from mcsat.terms.functions import FunctionSort, Mapping, is_uninterpreted
+from mcsat.terms.datatypes import Constructed, Constructor, DatatypeSort
+from mcsat.terms.functions import EqualitySort, FunctionSort, Mapping, is_uninterpreted
 from mcsat.terms.linear import INT, REAL
 from mcsat.terms.rational import Rational
 from mcsat.terms.reals import Irrational, Real, is_zero
@@ -15,12 +15,15 @@ from qsma.errors import UnsupportedError
 from qsma.languages.smtlib.abstract_values import element_name
 from qsma.languages.smtlib.roots import format_root
 from qsma.languages.smtlib.syntax import format_integer, format_word, quote_symbol
+from qsma.languages.smtlib.writing import TOLERATED_GROWTH
+
+_HUGE: Final = 1 << 60  # Sizes are counted up to this, which keeps the numbers short.
 
 
 def format_value(value: Value, sort: Sort = REAL, prefix: str = "@") -> str:
     """`prefix` starts the names of abstract values."""
     if sort.is_composite:
-        return _format_constructed(value, prefix)
+        return _format_constructed(cast(Constructed, value), prefix)
     if is_uninterpreted(sort):
         return _format_uninterpreted(value, sort, prefix)
     if isinstance(value, bool):
@@ -51,25 +54,78 @@ def format_optimum(value: Value, side: int) -> str:
     return epsilon if is_zero(cast(Real, value)) else f"(+ {text} {epsilon})"
 
 
+def format_bounds(lower: Value, upper: Value) -> str:
+    """An optimum that is not known, as z3 writes it. None is no bound."""
+    ends = [format_optimum(lower, -int(lower is None)), format_optimum(upper, int(upper is None))]
+    return f"(interval {ends[0]} {ends[1]})"
+
+
 def format_constructor(constructor: Constructor) -> str:
     name = quote_symbol(constructor.name)
     return f"(as {name} {constructor.sort.name})" if constructor.is_ambiguous else name
 
 
-def _format_constructed(root: Value, prefix: str) -> str:
+def _format_constructed(root: Constructed, prefix: str) -> str:
+    names: dict[int, str] = {}
+    shared = _worth_naming(root)
+    stem = _unused_stem(root.constructor.sort) if shared else ""
     parts: list[str] = []
-    stack = [root]  # values of datatypes, and text
+    for each in shared:
+        name = f"{stem}{len(names) + 1}"
+        parts.append(f"(let (({name} {_constructors(each, names, prefix)})) ")
+        names[id(each)] = name
+    return "".join(parts) + _constructors(root, names, prefix) + ")" * len(shared)
+
+
+def _worth_naming(root: Constructed) -> list[Constructed]:
+    """The shared parts, innermost first, if the value would be too long without names for them."""
+    nodes: list[Constructed] = []
+    sizes: dict[int, int] = {}
+    uses: dict[int, int] = {}
+    stack = [root]
+    while stack:
+        inner = [arg for arg in stack[-1].args if isinstance(arg, Constructed)]
+        missing = [each for each in inner if id(each) not in sizes]
+        if missing:
+            stack += missing
+        elif id(node := stack.pop()) not in sizes:
+            nodes.append(node)
+            sizes[id(node)] = min(1 + sum([sizes[id(each)] for each in inner]), _HUGE)
+            for each in inner:
+                uses[id(each)] = uses.get(id(each), 0) + 1
+    if sizes[id(root)] < TOLERATED_GROWTH * sum([1 + len(each.args) for each in nodes]):
+        return []
+    return [each for each in nodes if each.args and uses.get(id(each), 0) > 1]
+
+
+def _unused_stem(root: Sort) -> str:
+    """No constructor in a value of this sort starts with it, so a `let` hides none."""
+    sorts, seen, stem = [root], {root}, "?v"
+    for sort in sorts:
+        for constructor in sort.constructors if isinstance(sort, DatatypeSort) else []:
+            while constructor.name.startswith(stem):
+                stem += "v"
+        parts = sort.parts if isinstance(sort, EqualitySort) else []
+        sorts += [each for each in parts if each not in seen]
+        seen.update(parts)
+    return stem
+
+
+def _constructors(root: Constructed, names: dict[int, str], prefix: str) -> str:
+    parts: list[str] = []
+    stack: list[Value] = [root]  # It holds values of datatypes, and text.
     while stack:
         item = stack.pop()
         if not isinstance(item, Constructed):
             parts.append(cast(str, item))
-            continue
-        parts.append("(" * bool(item.args) + format_constructor(item.constructor))
-        stack.append(")" * bool(item.args))
-        for each in item.constructor.selectors[::-1]:
-            arg = item.args[each.index]
-            stack.append(arg if each.sort.is_composite else format_value(arg, each.sort, prefix))
-            stack.append(" ")
+        elif id(item) in names:
+            parts.append(names[id(item)])
+        else:
+            parts.append("(" * bool(item.args) + format_constructor(item.constructor))
+            stack.append(")" * bool(item.args))
+            for each in item.constructor.selectors[::-1]:
+                arg, sort = item.args[each.index], each.sort
+                stack += [arg if sort.is_composite else format_value(arg, sort, prefix), " "]
     return "".join(parts)
 
 

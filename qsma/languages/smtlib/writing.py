@@ -11,7 +11,7 @@ from mcsat.terms.term import Term, TermTable, Variable
 
 Piece = str | Term | Row  # text, or what is yet to be printed; a row prints as an integer sum
 # A term is written out in full unless that makes it this many times the size of its DAG.
-_TOLERATED_GROWTH: Final = 6
+TOLERATED_GROWTH: Final = 6
 
 
 class Notation:
@@ -90,7 +90,7 @@ def joined_lists(items: list[list[Piece]], separator: str) -> list[Piece]:
 
 def worth_naming(terms: list[Term]) -> list[Term]:
     """The shared subterms to write once and refer to by name. `terms` lists arguments first."""
-    limit = _TOLERATED_GROWTH * sum(1 + len(term.args) for term in terms)
+    limit = TOLERATED_GROWTH * sum(1 + len(term.args) for term in terms)
     sizes: dict[Term, int] = {}
     uses: dict[Term, int] = {}
     for term in terms:

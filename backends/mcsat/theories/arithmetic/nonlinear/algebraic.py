@@ -14,7 +14,7 @@ from mcsat.terms.rational import Rational, ratio, simplest_between
 from mcsat.terms.reals import Irrational, Real, real_compare
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term
-from mcsat.theories.arithmetic.nonlinear.isolation import isolating_intervals
+from mcsat.theories.arithmetic.nonlinear.isolation import Interval, isolating_intervals
 from mcsat.theories.arithmetic.nonlinear.polynomials import Polynomial
 from mcsat.theories.arithmetic.nonlinear.resultants import (
     Coefficients,
@@ -33,16 +33,17 @@ class Algebraic(Irrational):
     """
 
     def __init__(
-        self, coefficients: list[int], place: int, low: Rational, high: Rational, budget: Budget
+        self, coefficients: list[int], place: int, count: int, ends: Interval, budget: Budget
     ) -> None:
         super().__init__()
         self._budget = budget
         self._coefficients = coefficients  # irreducible and primitive, the last one positive
         self._place = place  # which real root it is, counting from 1
         self._hash = hash((place, *coefficients))
-        self._low = low  # it is the only root between these two
-        self._high = high
-        self._rising = sign_of(coefficients, low) < 0
+        self._count = count  # The polynomial has so many real roots.
+        self._low = ends[0]  # it is the only root between these two
+        self._high = ends[1]
+        self._rising = sign_of(coefficients, self._low) < 0
         self._bits = -1  # how many digits after the point are known, or -1 before the first use
         self._floor = 0  # the number times 2^bits, rounded down
         self._stride = 1  # how many digits the next step tries to gain
@@ -94,6 +95,12 @@ class Algebraic(Irrational):
 
     def times(self, other: Real) -> Real:
         return self._combined(other, True)
+
+    def negated(self) -> Irrational:
+        degree = len(self._coefficients) - 1
+        mirrored = [-c if (degree - power) % 2 else c for power, c in enumerate(self._coefficients)]
+        place, ends = self._count + 1 - self._place, (self._high.negated(), self._low.negated())
+        return Algebraic(mirrored, place, self._count, ends, self._budget)
 
     def inverse(self) -> Real:
         bits = 8
@@ -216,8 +223,9 @@ def real_roots(coefficients: list[int], budget: Budget | None = None) -> list[Re
         if len(integers) == 2:
             insert(roots, ratio(-integers[0], integers[1]))
             continue
-        for place, (low, high) in enumerate(isolating_intervals(budget, integers), 1):
-            insert(roots, Algebraic(integers, place, low, high, budget))
+        intervals = isolating_intervals(budget, integers)
+        for place, ends in enumerate(intervals, 1):
+            insert(roots, Algebraic(integers, place, len(intervals), ends, budget))
     for below, above in pairwise(roots):
         _separate(budget, below, above)
     return roots
