@@ -92,7 +92,7 @@ def test_the_bounds_hold_and_the_model_is_at_one_of_them(name):
 DECLARATIONS, HARD = pigeonhole()
 VARIABLES = DECLARATIONS.replace("declare-const ", "")
 STUCK = "(declare-const x Int)(declare-const y Int)(assert (<= 0 y 4))"
-STUCK += f"(assert (<= 7 x 8))(assert (or (= x 7) (not (forall ({VARIABLES}) (=> (= x 8) (not {HARD}))))))"
+STUCK += f"(assert (<= 7 x 8))(assert (or (= x 7) (exists ({VARIABLES}) (and (= x 8) {HARD}))))"
 
 
 def test_earlier_objectives_keep_their_optima_and_later_ones_have_no_bounds():

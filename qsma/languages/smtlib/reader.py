@@ -34,6 +34,7 @@ _COLON: Final = 58
 _SEMICOLON: Final = 59
 _BAR: Final = 124
 _NO_BREAK_SPACE: Final = 0xA0  # a blank: text copied from a web page has these
+_LATIN_1_NO_BREAK_SPACE: Final = 0xDCA0  # That byte is not UTF-8, and is decoded to this.
 _BYTE_ORDER_MARK: Final = 0xFEFF  # a blank: concatenated files have these in the middle
 _DOS_END: Final = 0x1A  # a blank: Ctrl-Z, with which DOS editors end a file
 _WINDOW: Final = 1 << 14  # characters scanned between two charges to the budget
@@ -214,7 +215,7 @@ class Reader:
 def _is_blank(code: int) -> bool:
     if code <= _SPACE:
         return code == _SPACE or 9 <= code <= 13 or code == _DOS_END
-    return code == _NO_BREAK_SPACE or code == _BYTE_ORDER_MARK
+    return code == _NO_BREAK_SPACE or code == _LATIN_1_NO_BREAK_SPACE or code == _BYTE_ORDER_MARK
 
 
 def _is_delimiter(code: int) -> bool:
