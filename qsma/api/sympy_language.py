@@ -4,43 +4,47 @@ from __future__ import annotations
 
 from typing import Any
 
-from mcsat.terms.boolean import BOOL
+from mcsat.terms.boolean import BOOL, TRUE
+from mcsat.terms.model import Model
+from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Variable
 from qsma.api.language import Language, Part
 from qsma.errors import InputError
 from qsma.languages.sympy.reading import Reading, is_formula
 from qsma.languages.sympy.symbols import Symbols
-from qsma.languages.sympy.writing import symbol_of, write
+from qsma.languages.sympy.writing import write
 
 
 class SympyLanguage(Language):
     def __init__(self, table: TermTable) -> None:
         self._symbols = Symbols(table)
+        self._domain = TRUE  # It says where the last term that was read is defined.
 
     def read(self, arguments: list[Any]) -> list[list[Part]]:
         return self._read(arguments, [True] * len(arguments))
 
     def read_terms(self, arguments: list[Any]) -> list[list[Part]]:
+        """From here on it is assumed that they are defined, as an objective must be."""
         return self._read(arguments, [self._is_formula(each) for each in arguments])
 
     def write(self, term: Term) -> Any:
         return write(self._symbols, term)
 
     def variables(self) -> list[Variable]:
-        return list(self._symbols.by_name.values())
+        return list(self._symbols.variables.values())
 
     def introduce(self, symbol: Any) -> None:
         if not isinstance(symbol, type):
             self.read_terms([symbol])
 
     def find(self, name: str) -> Variable | None:
-        return self._symbols.by_name.get(name)
+        return self._symbols.variables.get(self._symbols.named.get(name))
 
     def key(self, variable: Variable) -> Any:
-        return symbol_of(self._symbols, variable)
+        return self._symbols.symbol_of(variable)
 
     def knows(self, name: str) -> bool:
-        return name in self._symbols.by_name
+        return name in self._symbols.named
 
     def assumptions(self) -> list[Term]:
         return list(self._symbols.assumptions)
@@ -48,8 +52,16 @@ class SympyLanguage(Language):
     def definitions(self) -> list[Term]:
         return self.assumptions()
 
+    def extended(self, model: Model, term: Term) -> Model:
+        """The term must be defined in `model`. Where that needs a search, it is an assumption."""
+        needed = free_variables(self._symbols.table, [self._domain])
+        is_decided = not self._domain.quantified and set(model.variables()).issuperset(needed)
+        if is_decided and not model.satisfies([self._domain]):
+            raise InputError("the term has no value in this model, as it divides by zero")
+        return model
+
     def _is_formula(self, argument: Any) -> bool:
-        known = self.find(argument.name) if argument.is_Symbol is True else None
+        known = self._symbols.variables.get(argument) if argument.is_Symbol is True else None
         return is_formula(argument) or (known is not None and known.sort is BOOL)
 
     def _read(self, arguments: list[Any], kinds: list[bool]) -> list[list[Part]]:
@@ -57,5 +69,10 @@ class SympyLanguage(Language):
             if isinstance(argument, type):
                 raise InputError(f"the function {argument} needs its arguments")
         self._symbols = self._symbols.copy()
-        reading = Reading(self._symbols)
-        return [[Part(reading.read(a, kind))] for a, kind in zip(arguments, kinds, strict=True)]
+        reading, parts = Reading(self._symbols), []
+        for argument, wants_formula in zip(arguments, kinds, strict=True):
+            term, self._domain = reading.read(argument, wants_formula)
+            if self._domain is not TRUE:
+                self._symbols.assumptions.append(self._domain)
+            parts.append([Part(term)])
+        return parts

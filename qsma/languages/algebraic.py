@@ -195,6 +195,14 @@ def irrational(value: object) -> Irrational | None:
     return value._root if isinstance(value, Algebraic) else None
 
 
+def with_plain_roots(expression: Any) -> Any:
+    """An answer has its own subclass of `CRootOf`, for which SymPy finds no minimal polynomial."""
+    import sympy  # for a quick start
+
+    roots = expression.atoms(sympy.CRootOf)
+    return expression.xreplace({each: sympy.CRootOf(each.poly, each.index) for each in roots})
+
+
 def exact_value(expression: Any) -> Real | None:
     """The value of a SymPy expression, if it is a real algebraic number."""
     import sympy  # for a quick start
@@ -203,7 +211,7 @@ def exact_value(expression: Any) -> Real | None:
     if not is_number or expression.is_algebraic is False or not expression.is_real:
         return None
     try:
-        polynomial = sympy.minimal_polynomial(expression, polys=True)
+        polynomial = sympy.minimal_polynomial(with_plain_roots(expression), polys=True)
     except (sympy.polys.polyerrors.NotAlgebraic, NotImplementedError):
         return None
     coefficients = [int(each) for each in polynomial.clear_denoms()[1].all_coeffs()[::-1]]

@@ -173,7 +173,6 @@ def test_a_solver_forgets_the_assumptions_that_it_pops():
         (x + 1, "expected a formula"),
         ((x > 0) & x, "both"),
         (Piecewise((1, x > 0)) > y, "True"),
-        (x > sympy.Symbol("x", integer=True), "named x"),
         (sympy.Symbol("t", prime=True) > x, "prime"),
         (sympy.Sum(n * x, (n, 1, 4)) > y, "doit"),
         (sympy.IndexedBase("v")[0] > y, "Matrix of symbols"),

@@ -40,19 +40,22 @@ def _step(table: TermTable, term: Term, if_negative: int, if_zero: Term) -> Term
 
 
 def _modulo(table: TermTable, args: list[Term]) -> Term:
-    """As in Python, it has the sign of the divisor."""
+    """As in Python, it has the sign of the divisor. Reading deals with a divisor of zero."""
     dividend, divisor = args
     if dividend.sort is INT and divisor.sort is INT:
-        rest = nonlinear.integer_division(table, "mod", dividend, divisor)
+        rest = _rest(table, dividend, divisor, nonlinear.whole_quotient(table, dividend, divisor))
         zero = number(table, ZERO, INT)
         flips = conjunction(
             table, [compare(table, zero, GT, divisor), compare(table, rest, GT, zero)]
         )
         return ite(table, flips, linear.add(table, [rest, divisor]), rest)
-    quotient = linear.floor(table, nonlinear.divide(table, dividend, divisor))
-    return linear.add(
-        table, [dividend, _negative(table, nonlinear.multiply(table, quotient, divisor))]
-    )
+    quotient = linear.floor(table, nonlinear.total_quotient(table, dividend, divisor))
+    return _rest(table, dividend, divisor, quotient)
+
+
+def _rest(table: TermTable, dividend: Term, divisor: Term, quotient: Term) -> Term:
+    multiple = nonlinear.multiply(table, quotient, divisor)
+    return linear.add(table, [dividend, _negative(table, multiple)])
 
 
 def _parity(table: TermTable, args: list[Term]) -> Term:

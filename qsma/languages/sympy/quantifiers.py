@@ -7,30 +7,50 @@ from typing import Any
 import sympy
 from sympy.logic.boolalg import Boolean
 
-from qsma.languages.sympy.cases import without_piecewise
+from qsma.languages.sympy.inert import INERT, Cases, converted
+from qsma.languages.sympy.nodes import Stored
+
+_PLACEHOLDERS = ("subs_d", "subs_m")  # A simultaneous `subs` first puts in dummies of these names.
 
 
 class _Renamed(sympy.Dummy):
-    """Stands in for the bound symbol of its name, for as long as that might capture something."""
+    """Stands in for a bound symbol, for as long as that might capture something."""
 
-    def original(self) -> Any:
-        return sympy.Symbol(self.name, **self.assumptions0)
+    original: Any = None  # A pickle does not keep it, and the new symbol then stays.
 
 
-class Quantifier(Boolean):
+def _renamed(symbol: Any) -> Any:
+    fresh = _Renamed(symbol.name, **symbol.assumptions0)
+    fresh.original = getattr(symbol, "original", None) or symbol
+    return fresh
+
+
+def _has_placeholder(expression: Any) -> bool:
+    return any(each.is_Dummy and each.name in _PLACEHOLDERS for each in expression.free_symbols)
+
+
+def _without_piecewise(expression: Any) -> Any:
+    return converted(expression, {sympy.Piecewise: Cases}, Quantifier)
+
+
+def _inert(expression: Any) -> Any:
+    """An equivalent that SymPy does not simplify when something is put into it."""
+    return converted(expression, INERT | {sympy.Piecewise: Cases}, Quantifier)
+
+
+class Quantifier(Stored, Boolean):
     """Its arguments are a tuple of symbols and a body."""
 
     sign = ""  # in LaTeX
 
     def __new__(cls, variables: Any, body: Any) -> Any:
         variables, body = sympy.Tuple(*variables), sympy.sympify(body, strict=True)
-        if variables.has(_Renamed):
-            free = body.free_symbols - set(variables)
-            if not any(each.is_Dummy for each in free):  # else a substitution may be under way
-                back = {v: v.original() for v in variables if isinstance(v, _Renamed)}
-                back = {v: old for v, old in back.items() if old not in free}
-                variables, body = variables.xreplace(back), body.xreplace(back)
-        return sympy.Basic.__new__(cls, variables, without_piecewise(body, Quantifier))
+        back = {v: v.original for v in variables if getattr(v, "original", None) is not None}
+        if back and not _has_placeholder(body):
+            taken = body.free_symbols | set(variables)
+            back = {v: original for v, original in back.items() if original not in taken}
+            variables, body = variables.xreplace(back), _inert(body).xreplace(back)
+        return sympy.Basic.__new__(cls, variables, _without_piecewise(body))
 
     @property
     def bound_symbols(self) -> list[Any]:
@@ -49,17 +69,23 @@ class Quantifier(Boolean):
 
     def _eval_subs(self, old: Any, new: Any) -> Any:
         """Bound symbols are left alone, and renamed if they would capture one of `new`."""
-        variables, body = self.args
-        if not old.free_symbols.isdisjoint(variables):
-            return self
-        # A simultaneous substitution puts in dummies first, and later replaces them unseen.
-        is_unseen = any(each.is_Dummy for each in new.free_symbols)
-        fresh = {
-            v: (sympy.Dummy if type(v) is sympy.Dummy else _Renamed)(v.name, **v.assumptions0)
-            for v in variables
-            if is_unseen or v in new.free_symbols
-        }
-        return self.func(variables.xreplace(fresh), body.xreplace(fresh)._subs(old, new))
+        variables, body = self.args[0], _inert(self.args[1])
+        if isinstance(old, sympy.Basic):  # It may be a function, whose `free_symbols` is empty.
+            if not old.free_symbols.isdisjoint(variables):
+                return self
+            old = _inert(old)
+        is_unseen = _has_placeholder(new)  # What replaces the placeholder later may be anything.
+        fresh = {v: _renamed(v) for v in variables if is_unseen or v in new.free_symbols}
+        body = body.xreplace(fresh)
+        result = body._subs(old, new)
+        return self if result == body else self.func(variables.xreplace(fresh), result)
+
+    def _xreplace(self, rule: Any) -> tuple[Any, bool]:
+        if self in rule:
+            return rule[self], True
+        rule = {_inert(old) if isinstance(old, sympy.Basic) else old: rule[old] for old in rule}
+        (variables, is_rebound), (body, is_changed) = (_inert(a)._xreplace(rule) for a in self.args)
+        return (self.func(variables, body), True) if is_rebound or is_changed else (self, False)
 
     def _sympystr(self, printer: Any) -> str:
         variables, body = printer._print(list(self.args[0])), printer._print(self.args[1])

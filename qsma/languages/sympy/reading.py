@@ -1,36 +1,49 @@
 """SymPy's expressions to terms.
 
 A symbol is a formula where one is expected. Elsewhere it is a real, unless it is declared an
-integer, and its other assumptions become constraints.
+integer, and its other assumptions become constraints. A relation holds only where both of its sides
+are defined, which is where no divisor in them is zero.
 """
 
 from __future__ import annotations
 
 from collections.abc import Generator
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import sympy
 from sympy.core.function import AppliedUndef
 from sympy.logic import boolalg
 
 from mcsat.terms import boolean, functions, linear, nonlinear
-from mcsat.terms.boolean import BOOL, FALSE, TRUE, conjunction, negate
+from mcsat.terms.boolean import BOOL, FALSE, TRUE, conjunction, disjunction, ite, negate
 from mcsat.terms.linear import EQ, GE, GT, INT, REAL, compare, number, to_real
 from mcsat.terms.quantifier import exists
-from mcsat.terms.rational import Rational, ratio
+from mcsat.terms.rational import ONE, ZERO, ratio
 from mcsat.terms.term import Term, Variable
 from qsma.errors import InputError, UnsupportedError
 from qsma.languages.algebraic import exact_value
-from qsma.languages.sympy.cases import Cases, arguments
+from qsma.languages.sympy.inert import Cases
+from qsma.languages.sympy.nodes import arguments, assembled, kind_of
 from qsma.languages.sympy.operations import CONNECTIVES, FUNCTIONS, choice
 from qsma.languages.sympy.quantifiers import Exists, Quantifier
+from qsma.languages.sympy.shared import Shared
 from qsma.languages.sympy.symbols import Symbols, assumed_of
 
+
+class Meaning(NamedTuple):
+    term: Term
+    defined: Term = TRUE  # For a number, this says where no divisor that it needs is zero.
+
+
 _Part = tuple[Any, bool]  # an expression, and whether it must be a formula
-# A coroutine in place of recursion: it yields its parts, and is sent their terms.
-_Conversion = Generator[list[_Part], list[Term], Term]
+# A coroutine in place of recursion: it yields its parts, and is sent their meanings.
+_Conversion = Generator[list[_Part], list[Meaning], Meaning]
 _HIGHEST_DEGREE = 10_000
-_SETS = (sympy.Interval, sympy.FiniteSet, type(sympy.Integers), type(sympy.Naturals))
+_LEAST_MEMBERS = {
+    sympy.Integers: -sympy.oo,
+    sympy.Naturals0: sympy.S.Zero,
+    sympy.Naturals: sympy.S.One,
+}
 _RELATIONS = {
     ">=": (GE, 0),
     ">": (GT, 0),
@@ -51,7 +64,7 @@ class _Frame:
         self.part = part
         self.conversion = conversion
         self.parts: list[_Part] | None = None  # those that it has last asked for
-        self.terms: list[Term] = []  # theirs, so far
+        self.meanings: list[Meaning] = []  # theirs, so far
 
 
 class Reading:
@@ -60,41 +73,43 @@ class Reading:
         self._table = symbols.table
         # A binder has a number and a Boolean, made in the order written. Its first use keeps one.
         self._bound: dict[Any, list[list[Variable]]] = {}
-        self._terms: list[dict[tuple[int, bool], Term]] = [{}]  # for each scope, by `id`
+        self._meanings: list[dict[tuple[int, bool], Meaning]] = [{}]  # for each scope, by `id`
         self._held: list[Any] = []  # so that no `id` is reused
 
-    def read(self, expression: Any, wants_formula: bool) -> Term:
+    def read(self, expression: Any, wants_formula: bool) -> Meaning:
         """Hashing or comparing a deep expression would recurse, so only symbols are."""
         stack = [_Frame((expression, wants_formula), self._convert(expression, wants_formula))]
         while True:
             self._table.budget.spend(10)
             frame = stack[-1]
-            if frame.parts is not None and len(frame.terms) < len(frame.parts):
-                part = frame.parts[len(frame.terms)]
-                if _key(part) in self._terms[-1]:
-                    frame.terms.append(self._terms[-1][_key(part)])
+            if frame.parts is not None and len(frame.meanings) < len(frame.parts):
+                part = frame.parts[len(frame.meanings)]
+                if _key(part) in self._meanings[-1]:
+                    frame.meanings.append(self._meanings[-1][_key(part)])
                 else:
                     stack.append(_Frame(part, self._convert(*part)))
                 continue
             try:
                 conversion = frame.conversion
                 frame.parts = (
-                    next(conversion) if frame.parts is None else conversion.send(frame.terms)
+                    next(conversion) if frame.parts is None else conversion.send(frame.meanings)
                 )
-                frame.terms = []
+                frame.meanings = []
             except StopIteration as stop:
                 self._held.append(frame.part[0])
-                self._terms[-1][_key(frame.part)] = stop.value
+                self._meanings[-1][_key(frame.part)] = stop.value
                 stack.pop()
                 if not stack:
-                    return cast(Term, stop.value)
+                    return cast(Meaning, stop.value)
 
     def _convert(self, node: Any, wants_formula: bool) -> _Conversion:
         if node.is_Symbol:
-            return self._variable(node, wants_formula)
+            return Meaning(self._variable(node, wants_formula))
         if is_formula(node) != wants_formula:
             wanted, found = ("a formula", "number") if wants_formula else ("a number", "formula")
             raise InputError(f"expected {wanted}, not a {found} such as {type(node).__name__}")
+        if isinstance(node, Shared):
+            return (yield [(node.unfolded(), wants_formula)])[0]
         return (yield from self._formula(node) if wants_formula else self._number(node))
 
     def _variable(self, symbol: Any, wants_formula: bool) -> Variable:
@@ -111,7 +126,7 @@ class Reading:
     def _formula(self, node: Any) -> _Conversion:
         table = self._table
         if node is sympy.true or node is sympy.false:
-            return TRUE if node is sympy.true else FALSE
+            return Meaning(TRUE if node is sympy.true else FALSE)
         if isinstance(node, Quantifier):
             return (yield from self._quantifier(node))
         if node.is_Relational:
@@ -121,42 +136,51 @@ class Reading:
         if type(node) not in CONNECTIVES:
             raise UnsupportedError(f"SymPy's {type(node).__name__} is not supported")
         args = yield [(each, True) for each in arguments(node)]
-        return CONNECTIVES[type(node)](table, args)
+        return Meaning(CONNECTIVES[type(node)](table, _terms(args)))
 
     def _relation(self, node: Any) -> _Conversion:
-        relation, is_mirrored = _RELATIONS[node.rel_op]
+        table, (relation, is_mirrored) = self._table, _RELATIONS[node.rel_op]
         sides = node.args[::-1] if is_mirrored else node.args
         infinities = [(side is sympy.oo) - (side is -sympy.oo) for side in sides]
         if any(infinities):  # as in the bounds of an interval
-            yield [(side, False) for side, sign in zip(sides, infinities, strict=True) if not sign]
-            term = BOOL.constant(self._table, linear.holds(relation, infinities[0] - infinities[1]))
+            args = yield [(s, False) for s, sign in zip(sides, infinities, strict=True) if not sign]
+            term = BOOL.constant(table, linear.holds(relation, infinities[0] - infinities[1]))
         elif all(isinstance(side, sympy.MatrixBase) for side in sides) and relation == EQ:
-            term = yield from self._equal_matrices(*sides)
+            args = yield [(entry, False) for side in sides for entry in side]
+            pairs = zip(args, args[len(sides[0]) :], strict=False)
+            entries = [compare(table, left.term, EQ, right.term) for left, right in pairs]
+            term = conjunction(table, entries) if sides[0].shape == sides[1].shape else FALSE
         elif any(map(self._is_boolean, sides)) and relation == EQ:
-            term = boolean.iff(self._table, *(yield [(side, True) for side in sides]))
+            args = yield [(side, True) for side in sides]
+            term = boolean.iff(table, *_terms(args))
         else:
-            left, right = yield [(side, False) for side in sides]
-            term = compare(self._table, left, relation, right)
-        return negate(term) if node.rel_op == "!=" else term
-
-    def _equal_matrices(self, left: Any, right: Any) -> _Conversion:
-        if left.shape != right.shape:
-            return FALSE
-        entries = [sympy.Eq(a, b, evaluate=False) for a, b in zip(left, right, strict=True)]
-        return conjunction(self._table, (yield [(each, True) for each in entries]))
+            args = yield [(side, False) for side in sides]
+            term = compare(table, args[0].term, relation, args[1].term)
+        term = negate(term) if node.rel_op == "!=" else term
+        return Meaning(conjunction(table, [self._defined(args, []), term]))
 
     def _membership(self, element: Any, members: Any) -> _Conversion:
-        if not isinstance(members, _SETS):
+        """The relations are written here, as those of `as_relational` would be simplified."""
+        combine = conjunction
+        if isinstance(members, sympy.FiniteSet):
+            combine, tests = disjunction, [(sympy.Eq, each) for each in members.args]
+        elif isinstance(members, sympy.Interval):
+            tests = [(sympy.Gt if members.left_open else sympy.Ge, members.start)]
+            tests += [(sympy.Lt if members.right_open else sympy.Le, members.end)]
+        elif members in _LEAST_MEMBERS:
+            whole = assembled(sympy.floor, [element])
+            tests = [(sympy.Eq, whole), (sympy.Ge, _LEAST_MEMBERS[members])]
+        else:
             cause = f"membership in {type(members).__name__} is not supported"
             raise UnsupportedError(f"{cause}: write it with relations")
         yield [(element, False)]  # it must be a number
-        [term] = yield [(members.as_relational(element), True)]
-        return term
+        args = yield [(assembled(kind, [element, other]), True) for kind, other in tests]
+        return Meaning(combine(self._table, _terms(args)))
 
     def _is_boolean(self, node: Any) -> bool:
         if not node.is_Symbol:
             return is_formula(node)
-        binders, free = self._bound.get(node), self._symbols.by_name.get(node.name)
+        binders, free = self._bound.get(node), self._symbols.variables.get(node)
         variable = binders[-1][0] if binders else free
         return variable is not None and variable.sort is BOOL
 
@@ -166,23 +190,27 @@ class Reading:
             sorts = [INT if symbol.is_integer else REAL, BOOL]
             choices = [self._symbols.new_variable(symbol, sort) for sort in sorts]
             self._bound.setdefault(symbol, []).append(choices)
-        self._terms.append({})
-        [body] = yield [(node.args[1], True)]
+        self._meanings.append({})
+        [(body, _)] = yield [(node.args[1], True)]
         variables: list[Variable] = []
         assumed: list[Term] = []
         for symbol in symbols:
             variables.append(self._bound[symbol].pop()[0])
             if variables[-1].sort is not BOOL:
                 assumed += assumed_of(table, symbol, variables[-1])
-        self._terms.pop()
+        self._meanings.pop()
         if isinstance(node, Exists):
-            return exists(table, variables, conjunction(table, [*assumed, body]))
-        return negate(exists(table, variables, conjunction(table, [*assumed, negate(body)])))
+            return Meaning(exists(table, variables, conjunction(table, [*assumed, body])))
+        failure = conjunction(table, [*assumed, negate(body)])
+        return Meaning(negate(exists(table, variables, failure)))
 
     def _number(self, node: Any) -> _Conversion:
         table = self._table
         if node.is_Rational:
-            return number(table, ratio(int(node.p), int(node.q)), INT if node.q == 1 else REAL)
+            sort = INT if node.q == 1 else REAL
+            return Meaning(number(table, ratio(int(node.p), int(node.q)), sort))
+        if node is sympy.zoo or node is sympy.nan:  # A substitution has made a divisor zero.
+            return Meaning(number(table, ZERO, INT), FALSE)
         if node.is_Float:
             text = sympy.sstr(node, full_prec=False)
             cause = f'the float {text} is inexact: write Rational("{text}")'
@@ -191,45 +219,62 @@ class Reading:
             return (yield from self._piecewise(node))
         if node.is_Pow and node.exp.is_Integer:
             [base] = yield [(node.base, False)]
-            return self._power(base, int(node.exp), node.base)
+            return self._power(base, int(node.exp))
         if isinstance(node, AppliedUndef):
-            args = yield [(each, False) for each in node.args]
-            sort = functions.FunctionSort([REAL] * len(args), INT if node.is_integer else REAL)
-            symbol = self._symbols.free(node.func, sort)
-            allowed = sympy.Symbol("x", **{"integer" if node.is_integer else "real": True})
-            is_plain = node.func._kwargs.items() <= allowed.assumptions0.items()
-            if symbol.sort.name != sort.name or not is_plain:
-                cause = "needs one number of arguments, and no assumption but real or integer"
-                raise UnsupportedError(f"the function {symbol.name} {cause}")
-            return functions.apply(table, symbol, [to_real(table, each) for each in args])
-        if type(node) in FUNCTIONS:
-            return FUNCTIONS[type(node)](table, (yield [(each, False) for each in arguments(node)]))
+            return self._call(node, (yield [(each, False) for each in node.args]))
+        if kind_of(node) in FUNCTIONS:
+            args = yield [(each, False) for each in arguments(node)]
+            term = FUNCTIONS[kind_of(node)](table, _terms(args))
+            divisors = [args[1].term] if kind_of(node) is sympy.Mod else []
+            return Meaning(term, self._defined(args, divisors))
         if node.is_Pow and node.exp.is_Float:
             yield [(node.exp, False)]
         value = exact_value(node)
         if value is None:
             raise UnsupportedError(_advice(node))
-        return nonlinear.real_constant(table, value)
+        return Meaning(nonlinear.real_constant(table, value))
 
-    def _power(self, base: Term, exponent: int, written: Any) -> Term:
+    def _call(self, node: Any, args: list[Meaning]) -> Meaning:
+        sort = functions.FunctionSort([REAL] * len(args), INT if node.is_integer else REAL)
+        symbol = self._symbols.free(node.func, sort)
+        allowed = sympy.Symbol("x", **{"integer" if node.is_integer else "real": True})
+        is_plain = node.func._kwargs.items() <= allowed.assumptions0.items()
+        if symbol.sort.name != sort.name or not is_plain:
+            cause = "needs one number of arguments, and no assumption but real or integer"
+            raise UnsupportedError(f"the function {node.func.name} {cause}")
+        reals = [to_real(self._table, each.term) for each in args]
+        return Meaning(functions.apply(self._table, symbol, reals), self._defined(args, []))
+
+    def _power(self, base: Meaning, exponent: int) -> Meaning:
         table = self._table
         if abs(exponent) > _HIGHEST_DEGREE:
             raise InputError(f"a power has a degree above the limit of {_HIGHEST_DEGREE:,}")
-        power = nonlinear.power(table, base, abs(exponent))
+        power = nonlinear.power(table, base.term, abs(exponent))
         if exponent >= 0:
-            return power
-        divide = nonlinear.total_quotient if written.is_nonzero else nonlinear.divide
-        return divide(table, number(table, Rational(1)), power)
+            return Meaning(power, base.defined)
+        quotient = nonlinear.total_quotient(table, number(table, ONE), power)
+        return Meaning(quotient, self._defined([base], [base.term]))
 
     def _piecewise(self, node: Any) -> _Conversion:
         if node.args[-1].cond is not sympy.true:
             raise InputError("a Piecewise needs a value everywhere: end it with (value, True)")
         values = yield [(pair.expr, False) for pair in node.args]
-        conditions = yield [(pair.cond, True) for pair in node.args]
-        result = values[-1]
+        conditions = _terms((yield [(pair.cond, True) for pair in node.args]))
+        term, defined = values[-1]
         for condition, value in zip(conditions[-2::-1], values[-2::-1], strict=True):
-            result = choice(self._table, condition, value, result)
-        return result
+            term = choice(self._table, condition, value.term, term)
+            defined = ite(self._table, condition, value.defined, defined)
+        return Meaning(term, defined)
+
+    def _defined(self, args: list[Meaning], divisors: list[Term]) -> Term:
+        """Where all of `args` are defined, and none of `divisors` is zero."""
+        table = self._table
+        nonzero = [negate(compare(table, each, EQ, number(table, ZERO))) for each in divisors]
+        return conjunction(table, [each.defined for each in args] + nonzero)
+
+
+def _terms(meanings: list[Meaning]) -> list[Term]:
+    return [each.term for each in meanings]
 
 
 def _key(part: _Part) -> tuple[int, bool]:

@@ -12,42 +12,62 @@ from mcsat.terms.boolean import TRUE, conjunction, negate
 from mcsat.terms.linear import EQ, GE, GT, INT, REAL, compare, number, scale
 from mcsat.terms.rational import ZERO, ratio
 from mcsat.terms.term import Sort, Term, TermTable, Variable
-from qsma.errors import InputError, UnsupportedError
+from qsma.errors import UnsupportedError
 
 _SIGNS = ["positive", "negative", "zero", "nonnegative", "nonpositive", "nonzero"]
 _MEANT = [*_SIGNS, "integer", "noninteger", "even", "odd", "real"]  # assumptions that we keep
 
 
 class Symbols:
-    """The free symbols met so far, and what is assumed of them."""
+    """The symbols met so far, and what is assumed of the free ones.
+
+    Two symbols may share a name. Their variables never do, so the name of a variable tells its
+    symbol, also in the copies that solving makes of a bound one.
+    """
 
     def __init__(self, table: TermTable) -> None:
         self.table = table
-        self.by_name: dict[str, Variable] = {}
-        self.originals: dict[Variable, Any] = {}  # also those of bound variables
+        self.variables: dict[Any, Variable] = {}  # for each free symbol
+        self.named: dict[str, Any] = {}  # each symbol, free or bound, by its variables' name
         self.assumptions: list[Term] = []
+        self._names: dict[Any, str] = {}
+        self._suffixes: dict[str, int] = {}  # the last that was given to a namesake
 
     def copy(self) -> Symbols:
         other = copy(self)
-        other.by_name, other.originals = self.by_name.copy(), self.originals.copy()
+        other.variables, other.named = self.variables.copy(), self.named.copy()
+        other._names, other._suffixes = self._names.copy(), self._suffixes.copy()
         other.assumptions = self.assumptions.copy()
         return other
 
     def new_variable(self, symbol: Any, sort: Sort) -> Variable:
-        variable = self.table.variable(str(symbol.name), sort)
-        self.originals[variable] = symbol
-        return variable
+        if symbol not in self._names:
+            name = stem = str(symbol.name)
+            while name in self.named:
+                self._suffixes[stem] = self._suffixes.get(stem, 0) + 1
+                name = f"{stem}!{self._suffixes[stem]}"
+            self._names[symbol], self.named[name] = name, symbol
+        return self.table.variable(self._names[symbol], sort)
 
     def free(self, symbol: Any, sort: Sort) -> Variable:
-        variable = self.by_name.get(symbol.name)
+        variable = self.variables.get(symbol)
         if variable is None:
-            variable = self.by_name[symbol.name] = self.new_variable(symbol, sort)
+            variable = self.variables[symbol] = self.new_variable(symbol, sort)
             if sort is INT or sort is REAL:
                 self.assumptions += assumed_of(self.table, symbol, variable)
-        elif self.originals[variable] != symbol:
-            cause = f"two different symbols are named {symbol.name}"
-            raise InputError(f"{cause}: SymPy tells them apart by their assumptions")
         return variable
+
+    def symbol_of(self, variable: Variable) -> Any:
+        """The user's own symbol. Where that is bound more than once, a result renames the later
+        variables, from `y` to `y!1`, and they get new symbols with the same assumptions."""
+        if variable.name in self.named:
+            return self.named[variable.name]
+        original = self.named.get(variable.name.rpartition("!")[0])
+        if original is None:
+            return sympy.Symbol(
+                variable.name, **({"integer": True} if variable.sort is INT else {})
+            )
+        return sympy.Symbol(variable.name, **original.assumptions0)
 
 
 def assumed_of(table: TermTable, symbol: Any, term: Term) -> list[Term]:

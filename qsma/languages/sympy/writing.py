@@ -1,167 +1,135 @@
-"""Terms to SymPy's expressions."""
+"""Terms to SymPy's expressions, by way of a program."""
 
 from __future__ import annotations
 
 from typing import Any
 
 import sympy
-from sympy.functions.elementary.piecewise import ExprCondPair
 
 from mcsat.terms.boolean import BOOL, FALSE, TRUE, And, Iff, Ite, Not, atom_of
-from mcsat.terms.functions import Apply, FunctionSort
+from mcsat.terms.functions import Apply
 from mcsat.terms.linear import EQ, INT, Constraint, Floor, Sum
-from mcsat.terms.nonlinear import Product, Quotient, Root, is_by_zero
+from mcsat.terms.nonlinear import Product, Quotient, Root
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term, Variable
-from mcsat.terms.walk import subterms
-from qsma.errors import UnsupportedError
 from qsma.languages.algebraic import Algebraic
 from qsma.languages.smtlib.layout import Folded, comparison, congruence, division, operands
+from qsma.languages.sympy import inert
+from qsma.languages.sympy.programs import Builder
+from qsma.languages.sympy.shared import expression_of
+from qsma.languages.sympy.signs import signs_of, simplified
 from qsma.languages.sympy.symbols import Symbols
 
-# SymPy's constructors simplify, which walks the arguments as trees. So an expression that is larger
-# than this as a tree is put together as it stands.
-_LARGEST_SIMPLIFIED = 2000
 _RELATIONS = {"<": sympy.Lt, "<=": sympy.Le, ">": sympy.Gt, ">=": sympy.Ge}
 
 
-def symbol_of(symbols: Symbols, variable: Variable) -> Any:
-    """A bound variable may have been given another name, to tell it from its namesakes, or be a
-    copy that a strategy has made."""
-    original = symbols.originals.get(variable)
-    if original is None:
-        return sympy.Symbol(variable.name, **({"integer": True} if variable.sort is INT else {}))
-    if original.name == variable.name:
-        return original
-    return sympy.Symbol(variable.name, **original.assumptions0)
-
-
 def write(symbols: Symbols, root: Term) -> Any:
-    return _Writing(symbols).write(root)
+    return _Writing(symbols).write(simplified(symbols, root))
 
 
 class _Writing:
+    """Its methods add steps to the program, and return their places."""
+
     def __init__(self, symbols: Symbols) -> None:
         self._symbols = symbols
-        self._nodes: dict[Term, Any] = {}
-        self._is_large = False  # the term that is being written
+        self._builder = Builder()
+        self._step = self._builder.step
+        self._places: dict[Term, int] = {}
 
     def write(self, root: Term) -> Any:
-        table, sizes = self._symbols.table, dict[Term, int]()
-        for term in subterms(table, [root]):
-            inner = sum(sizes[atom_of(arg)] for arg in term.args)
-            sizes[term] = min(_LARGEST_SIMPLIFIED, 1 + inner * (2 if isinstance(term, Ite) else 1))
-        stack = [root]
+        budget, places, stack = self._symbols.table.budget, self._places, [root]
         while stack:
-            table.budget.spend(20)
+            budget.spend(20)
             term = stack.pop()
-            missing = (
-                [] if term in self._nodes else [t for t in _operands(term) if t not in self._nodes]
-            )
+            missing = [] if term in places else [t for t in _operands(term) if t not in places]
             if missing:
                 stack += [term, *missing]
-            elif term not in self._nodes:
-                self._is_large = sizes.get(atom_of(term), 1) == _LARGEST_SIMPLIFIED
-                self._nodes[term] = self._node(term)
-        return self._nodes[root]
+            elif term not in places:
+                places[term] = self._term(term)
+        return expression_of(self._builder.program(places[root]), budget.limits.poll)
 
-    def _make(self, kind: Any, *args: Any) -> Any:
-        if not self._is_large:
-            return kind(*args)
-        node = sympy.Basic.__new__(kind, *map(sympy.sympify, args))
-        if kind in (sympy.And, sympy.Or):
-            node._argset = frozenset(node._args)
-        elif kind in (sympy.Add, sympy.Mul, sympy.Pow):
-            node.is_commutative = True
-        hash(node)  # it is cached, and would recurse if it were first asked of the whole
-        return node
-
-    def _node(self, term: Term) -> Any:
-        make, atom = self._make, atom_of(term)
-        args = [self._nodes[each] for each in _operands(term)]
+    def _term(self, term: Term) -> int:
+        step, atom = self._step, atom_of(term)
+        args = [self._places[each] for each in _operands(term)]
         if term is TRUE or term is FALSE:
-            return sympy.true if term is TRUE else sympy.false
+            return step(sympy.true if term is TRUE else sympy.false)
         if isinstance(atom, And):
-            return make(sympy.And if atom is term else sympy.Or, *args)
+            return step(sympy.And if atom is term else sympy.Or, *args)
         if isinstance(atom, Constraint):
             return self._constraint(atom, atom is term)
         if isinstance(term, Not):
-            return make(sympy.Not, *args)
+            return step(sympy.Not, *args)
         if isinstance(term, Variable):
-            return symbol_of(self._symbols, term)
-        if isinstance(term, Iff) and self._is_large:  # an `Equivalent` would sort its arguments
-            return make(sympy.ITE, *args, make(sympy.Not, args[1]))
+            return step(self._symbols.symbol_of(term))
         if isinstance(term, Iff):
-            return make(sympy.Equivalent, *args)
+            return step(sympy.ITE, *args, step(sympy.Not, args[1]))
         if isinstance(term, Ite):
-            return make(sympy.ITE, *args) if term.sort is BOOL else self._choice(*args)
+            return step(sympy.ITE if term.sort is BOOL else sympy.Piecewise, *args)
         if isinstance(term, Sum):
             folded = Folded(term.row, {})
             return self._sum(folded.row, term.denominator, folded.remainders)
         if isinstance(term, Product):
-            return make(sympy.Mul, *args)
+            return step(sympy.Mul, *args)
         if isinstance(term, Floor):
-            return make(sympy.floor, *args)
+            return step(sympy.floor, *args)
         if isinstance(term, Quotient):
             return self._quotient(term, *args)
         if isinstance(term, Root):
-            return Algebraic(term.value.polynomial(), term.value.index()).to_sympy()
+            value = Algebraic(term.value.polynomial(), term.value.index()).to_sympy()
+            roots = value.atoms(sympy.CRootOf)
+            return step(value.xreplace({r: inert.ComplexRootOf(r.poly, r.index) for r in roots}))
         if isinstance(term, Apply):
-            return make(*args)
+            function = self._symbols.symbol_of(_function(term))
+            return step(function, *args) if args else step(function())
         raise term.operator.unhandled()
 
-    def _choice(self, condition: Any, then: Any, otherwise: Any) -> Any:
-        condition = condition if self._is_large else _by_cases(condition)
-        is_chain = isinstance(otherwise, sympy.Piecewise) and not self._is_large
-        rest = otherwise.args if is_chain else [self._make(ExprCondPair, otherwise, sympy.true)]
-        return self._make(sympy.Piecewise, self._make(ExprCondPair, then, condition), *rest)
+    def _number(self, numerator: int, denominator: int = 1) -> int:
+        return self._step(sympy.Rational(numerator, denominator))
 
-    def _quotient(self, term: Quotient, dividend: Any, divisor: Any) -> Any:
-        make = self._make
-        size = make(sympy.Abs, divisor) if term.sort is INT else divisor
-        result = make(sympy.Mul, dividend, make(sympy.Pow, size, -1))
-        if term.sort is INT:
-            result = make(sympy.Mul, make(sympy.sign, divisor), make(sympy.floor, result))
-        return self._choice(make(sympy.Eq, divisor, 0), sympy.S.Zero, result)
+    def _quotient(self, term: Quotient, dividend: int, divisor: int) -> int:
+        """A quotient by zero is 0. The test for that has the very divisor, so that no substitution
+        can make the divisor zero and leave the test open."""
+        step, zero, minus = self._step, self._number(0), self._number(-1)
+        result = step(sympy.Mul, dividend, step(sympy.Pow, divisor, minus))
+        signs = signs_of(self._symbols, term.args[1])
+        if term.sort is INT:  # Euclid's quotient rounds up if the divisor is negative.
+            up = step(sympy.Mul, minus, step(sympy.floor, step(sympy.Mul, minus, result)))
+            result = step(sympy.floor, result)
+            if -1 in signs:
+                result = step(sympy.Piecewise, step(sympy.Gt, divisor, zero), result, up)
+        if 0 not in signs:
+            return result
+        return step(sympy.Piecewise, step(sympy.Eq, divisor, zero), zero, result)
 
-    def _constraint(self, atom: Constraint, positive: bool) -> Any:
-        test = congruence(atom, positive, {})
+    def _constraint(self, atom: Constraint, positive: bool) -> int:
+        step, test = self._step, congruence(atom, positive, {})
         if test is not None:
-            rest = self._make(sympy.Mod, self._sum(test.form, 1, []), test.modulus)
-            return self._make(sympy.Eq if test.holds else sympy.Ne, rest, test.residue)
+            rest = step(sympy.Mod, self._sum(test.form, 1, []), self._number(test.modulus))
+            return step(sympy.Eq if test.holds else sympy.Ne, rest, self._number(test.residue))
         folded = Folded(atom.row, {})
         left, sign, right = comparison(atom, positive, folded.row)
         kind = _RELATIONS[sign] if atom.relation != EQ else sympy.Eq if positive else sympy.Ne
-        return self._make(kind, *[self._sum(side, 1, folded.remainders) for side in (left, right)])
+        return step(kind, *[self._sum(side, 1, folded.remainders) for side in (left, right)])
 
-    def _sum(self, row: Row, denominator: int, remainders: list[Term]) -> Any:
-        summands = [sympy.Rational(row.constant, denominator)] * (row.constant != 0)
+    def _sum(self, row: Row, denominator: int, remainders: list[Term]) -> int:
+        step, summands = self._step, list[int]()
+        if row.constant != 0 or not row.variables:
+            summands.append(self._number(row.constant, denominator))
         for variable, coefficient in zip(row.variables, row.coefficients, strict=True):
-            factor, parts = self._nodes[variable], division(variable)
+            summand, parts = self._places[variable], division(variable)
             if variable in remainders and parts is not None:
-                factor = self._make(sympy.Mod, self._sum(parts[0], 1, []), parts[1])
-            weight = sympy.Rational(coefficient, denominator)
-            summands.append(factor if weight == 1 else self._make(sympy.Mul, weight, factor))
-        return (
-            self._make(sympy.Add, *summands)
-            if len(summands) > 1
-            else (summands or [sympy.S.Zero])[0]
-        )
+                summand = step(sympy.Mod, self._sum(parts[0], 1, []), self._number(parts[1]))
+            if coefficient != denominator:
+                summand = step(sympy.Mul, self._number(coefficient, denominator), summand)
+            summands.append(summand)
+        return step(sympy.Add, *summands) if len(summands) > 1 else summands[0]
 
 
-def _by_cases(condition: Any) -> Any:
-    """An equivalent with no `Piecewise` in it. SymPy would make one itself, but it takes a Boolean
-    symbol that guards a case for true."""
-    choices = condition.atoms(sympy.Piecewise)
-    if not choices:
-        return condition
-    choice = min(choices, key=sympy.default_sort_key)
-    (then, test), *rest = choice.args
-    cases = [condition.xreplace({choice: each}) for each in (then, sympy.Piecewise(*rest))]
-    return sympy.ITE(test, *map(_by_cases, cases))
+def _function(call: Apply) -> Variable:
+    function = call.args[0]
+    assert isinstance(function, Variable)
+    return function
 
 
 def _operands(term: Term) -> list[Term]:
-    if isinstance(term.sort, FunctionSort) and is_by_zero(term):
-        raise UnsupportedError("the answer divides by zero, to which SymPy gives no value")
-    return operands(term)
+    return term.args[1:] if isinstance(term, Apply) else operands(term)
