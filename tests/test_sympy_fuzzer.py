@@ -33,7 +33,9 @@ def test_a_short_run_finds_nothing(tmp_path):
     assert int(counts["checks"]) > 200
 
 
-@pytest.mark.parametrize(("fault", "seed"), [(SIMPLIFYING, 412), (DIVIDING, 66)], ids=["mod", "zero"])
+@pytest.mark.parametrize(
+    ("fault", "seed"), [(SIMPLIFYING, 412), (DIVIDING, 66)], ids=["mod", "zero"]
+)
 def test_a_fault_is_found_and_saved(fault, seed, tmp_path):
     done = run(seed, 1, tmp_path, fault)
     assert "findings: 1\n" in done.stdout, done.stdout + done.stderr
