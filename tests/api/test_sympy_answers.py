@@ -21,6 +21,7 @@ from sympy import (
     floor,
     lambdify,
 )
+from sympy.core.rules import Transform
 
 import qsma
 from qsma.api.workspace import Workspace
@@ -106,7 +107,19 @@ def test_simple_answers_are_what_a_user_would_write():
     assert qsma.eliminate(qsma.exists(z, (x < z) & (z < 1) & (y > 0))) == (x < 1) & (y > 0)
     assert type(qsma.eliminate(qsma.forall(x, x**2 + b * x + y > 0))) is sympy.Gt
     assert law_of(Abs(x)) == Piecewise((x, x >= 0), (-x, True))
-    assert law_of(Mod(n, 3) + 1).subs(Mod(n, 3), k) == k + 1
+    shifted = law_of(Mod(n, 3) + 1)
+    assert shifted.subs(Mod(n, 3), k) == shifted.xreplace({Mod(n, 3): k}) == k + 1
+
+
+def test_sympy_can_work_with_cases_within_conditions():
+    law = law_of(Max(Abs(x - 1), y))
+    assert sympy.integrate(law.subs(y, 1), (x, 0, 3)) == Rational(7, 2)
+    quotient = qsma.witness(qsma.exists(z, Implies(Ne(y, 0), Eq(z, Max(x / y, 1)))))[z]
+    for answer, expected in [(law, 3), (law.subs(x, law), 2), (quotient, 2)]:
+        assert values(answer, {x: 4, y: 2}) == {expected}
+        assert sympy.piecewise_fold(answer + 1).subs({x: 4, y: 2}) == expected + 1
+        assert Piecewise((1, answer > 2), (0, True)).subs({x: 4, y: 2}) == int(expected > 2)
+        assert "Cases" not in str(answer) + sympy.pretty(answer) + sympy.ccode(answer)
 
 
 def test_code_is_exact_on_ints_and_fractions():
@@ -198,7 +211,8 @@ def test_a_large_answer_composes_and_takes_functions():
 def test_a_pickle_names_nothing_private():
     root = sympy.CRootOf(x**5 - x - 1, 0)
     quantified = qsma.forall(x, Piecewise((Mod(e, 6, evaluate=False), x > 0), (1, True)) > y)
-    for item in [law_of(Abs(Mod(n, 3) - x)), law_of(folded(10) + root), quantified]:
+    answers = [law_of(Abs(Mod(n, 3) - x)), law_of(folded(10) + root)]
+    for item in [*answers, quantified, quantified.subs(y, x)]:
         stored = pickle.dumps(item)
         texts = [text for _, text, _ in pickletools.genops(stored) if isinstance(text, str)]
         assert [text for text in texts if text.startswith("qsma.")] == []
@@ -226,6 +240,7 @@ def test_only_the_branch_that_is_taken_must_be_defined():
     assert [values(found, {x: at, y: 0}) for at in (1, 0)] == [{sympy.false}, {sympy.true}]
     assert qsma.solve(Eq(Piecewise((1, x / y > 2), (3, True)), 3), {y: 0}).status == "sat"
     assert qsma.is_valid(qsma.exists(x, term > 2).subs(y, 0))
+    assert qsma.is_valid(qsma.exists(x, (1 / y > 2) | (x > 0)).subs(y, 0))
     assert not qsma.is_valid(qsma.exists(x, (term > 2) & (x > 0)).subs(y, 0))
 
 
@@ -317,6 +332,8 @@ def test_a_piecewise_is_replaced_under_a_quantifier():
     formula = qsma.exists(x, x**2 < step + b)
     assert formula.subs(step, z) == formula.xreplace({step: z}) == qsma.exists(x, x**2 < z + b)
     assert formula.subs(step + b, z) == qsma.exists(x, x**2 < z)
+    renaming = Transform(lambda _: z, lambda node: node == b)
+    assert formula.xreplace(renaming) == qsma.exists(x, x**2 < step + z)
 
 
 def test_substitution_keeps_a_bound_symbol_as_the_key():

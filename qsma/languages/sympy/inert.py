@@ -69,8 +69,9 @@ class _Inert(_Twin):
         return new if self == old else self._rebuilt(lambda each: each._subs(old, new))
 
     def _xreplace(self, rule: Any) -> tuple[Any, bool]:
-        if self in rule:
-            return rule[self], True
+        for key in (self, assembled(kind_of(self), arguments(self))):
+            if key in rule:
+                return rule[key], True
         result = self._rebuilt(lambda each: sympy.sympify(each._xreplace(rule)[0], strict=True))
         return result, result is not self
 
@@ -83,6 +84,8 @@ class _Relation(Printed, _Inert):
 
     @classmethod
     def _of(cls, args: Sequence[Any]) -> Any:
+        if any(each is sympy.zoo or each is sympy.nan for each in args):
+            return sympy.false  # A relation holds only where its divisors are not zero.
         if args[0] == args[1] and args[0].is_Symbol:
             return cls.stands_for(0, 0)
         if all(map(_is_plain_polynomial, args)):
@@ -111,19 +114,20 @@ def _is_plain_polynomial(root: Any) -> bool:
     return bool(root.is_Rational or (root.is_Symbol and not root.is_even))
 
 
-class _Cases(_Inert):
+class _Cases(Printed, _Inert):
     """Nothing is put into a branch that is not taken, where it might make a divisor zero."""
 
     __slots__ = ()
 
     @classmethod
     def _of(cls, args: Sequence[Any]) -> Any:
-        pairs = []
+        pairs: list[Any] = []
         for value, condition in args:
             if condition is sympy.true and type(value) is cls:
                 pairs += arguments(value)
             elif condition is not sympy.false:
-                pairs.append(assembled(ExprCondPair, [value, condition]))
+                test = converted(condition, {sympy.Piecewise: Cases}, ())
+                pairs.append(assembled(ExprCondPair, [value, test]))
             if condition is sympy.true:
                 break
         if not pairs:
@@ -148,22 +152,25 @@ class ExprCondPair(_Inert, piecewise.ExprCondPair):
         return assembled(cls, args)
 
 
-class Piecewise(Printed, _Cases, sympy.Piecewise): ...
+class Piecewise(_Cases, sympy.Piecewise): ...
 
 
 class Cases(_Cases, sympy.Expr):
-    """A `Piecewise` under a quantifier, which SymPy must not know for one.
+    """A `Piecewise` in a condition or under a quantifier, which SymPy must not know for one.
 
-    SymPy lifts each `Piecewise` out of the condition of another, and would take a test of a bound
-    symbol past its quantifier.
+    SymPy relies on there being no `Piecewise` in the condition of another. It lifts each one out
+    of a new condition, and would take a test of a bound symbol past its quantifier.
     """
 
     is_commutative = True
 
-    def _sympystr(self, printer: Any) -> str:
-        return str(printer._print(assembled(Piecewise, self.args)))
+    def as_piecewise(self) -> Any:
+        return assembled(Piecewise, self.args)
 
-    _latex = _sympystr
+    def _sympystr(self, printer: Any) -> Any:
+        return printer._print(self.as_piecewise())
+
+    _sympyrepr = _latex = _pretty = _ccode = _cxxcode = _sympystr
 
 
 class ComplexRootOf(_Twin, sympy.ComplexRootOf):
@@ -229,7 +236,7 @@ class Min(_Inert, sympy.Min): ...
 class Contains(_Inert, sympy.Contains): ...
 
 
-def converted(root: Any, kinds: dict[type, Any], opaque: type) -> Any:
+def converted(root: Any, kinds: dict[type, Any], opaque: type | tuple[()]) -> Any:
     """`root` with other classes for those in `kinds`, outside the nodes of type `opaque`."""
     results: dict[int, Any] = {}
     for node, old in bottom_up(root, lambda n: () if isinstance(n, opaque) else arguments(n)):

@@ -6,6 +6,7 @@ The stored form is a list of entries, in which an expression follows its parts:
 |--------------|-----------------------------|------------------------------------------|
 | "atom"       | An expression of SymPy      |                                          |
 | "root"       | Our root, as SymPy's own    |                                          |
+| "renamed"    | Our symbol, as a `Dummy`    |                                          |
 | "plain"      | A class of SymPy            | Its arguments                            |
 | "inert"      | The base of an inert class  | Its arguments                            |
 | "ours"       | A key of `_OURS`            | Its arguments                            |
@@ -23,7 +24,7 @@ from qsma.languages.algebraic import with_plain_roots
 from qsma.languages.sympy import inert
 from qsma.languages.sympy.nodes import arguments, assembled, bottom_up, kind_of
 from qsma.languages.sympy.programs import Step
-from qsma.languages.sympy.quantifiers import Exists, Forall
+from qsma.languages.sympy.quantifiers import Exists, Forall, Renamed
 from qsma.languages.sympy.shared import Shared, shared
 
 _OURS = {"cases": inert.Cases, "exists": Exists, "forall": Forall}
@@ -58,8 +59,8 @@ def _head(node: Any, parts: Sequence[Any]) -> tuple[str, Any]:
         return "program", [tuple(step) if step.operands else None for step in node.program]
     if isinstance(node, inert.ComplexRootOf):
         return "root", with_plain_roots(node)
-    if isinstance(node, sympy.Dummy):  # It may be of our class for a renamed bound symbol.
-        return "atom", sympy.Dummy(node.name, node.dummy_index, **node.assumptions0)
+    if isinstance(node, Renamed):
+        return "renamed", sympy.Dummy(node.name, node.dummy_index, **node.assumptions0)
     if not parts:
         return "atom", node
     if type(node) in _KEYS:
@@ -70,6 +71,8 @@ def _head(node: Any, parts: Sequence[Any]) -> tuple[str, Any]:
 def _node(tag: str, head: Any, args: list[Any]) -> Any:
     if tag == "atom":
         return head
+    if tag == "renamed":
+        return Renamed(head.name, head.dummy_index, **head.assumptions0)
     if tag == "root":
         return inert.ComplexRootOf(head.poly, head.index)
     if tag == "program":

@@ -70,7 +70,7 @@ class Builder:
         places: dict[int, int] = {}
         for node, parts in bottom_up(root, _operands):
             operands = [places[id(each)] for each in parts]
-            if isinstance(node, sympy.Piecewise):
+            if _has_cases(node):
                 place = self.step(sympy.nan)
                 for at in range(len(parts) - 2, -1, -2):
                     place = self.folded(sympy.Piecewise, operands[at + 1], operands[at], place)
@@ -105,11 +105,15 @@ def program_of(expression: Any) -> Program:
 
 def _operands(node: Any) -> Sequence[Any]:
     kind = kind_of(node)
-    if isinstance(node, sympy.Piecewise):
+    if _has_cases(node):
         return [each for pair in node.args for each in pair.args]
     is_power = kind is sympy.Pow and node.exp.is_Integer
     is_known = is_power or kind in _OPERATIONS or isinstance(kind, UndefinedFunction)
     return arguments(node) if is_known else ()
+
+
+def _has_cases(node: Any) -> bool:
+    return isinstance(node, sympy.Piecewise) or hasattr(node, "as_piecewise")
 
 
 def _is_constant(head: Any) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import sympy
@@ -13,14 +14,14 @@ from qsma.languages.sympy.nodes import Stored
 _PLACEHOLDERS = ("subs_d", "subs_m")  # A simultaneous `subs` first puts in dummies of these names.
 
 
-class _Renamed(sympy.Dummy):
+class Renamed(sympy.Dummy):
     """Stands in for a bound symbol, for as long as that might capture something."""
 
     original: Any = None  # A pickle does not keep it, and the new symbol then stays.
 
 
 def _renamed(symbol: Any) -> Any:
-    fresh = _Renamed(symbol.name, **symbol.assumptions0)
+    fresh = Renamed(symbol.name, **symbol.assumptions0)
     fresh.original = getattr(symbol, "original", None) or symbol
     return fresh
 
@@ -83,7 +84,8 @@ class Quantifier(Stored, Boolean):
     def _xreplace(self, rule: Any) -> tuple[Any, bool]:
         if self in rule:
             return rule[self], True
-        rule = {_inert(old) if isinstance(old, sympy.Basic) else old: rule[old] for old in rule}
+        if isinstance(rule, Mapping):  # It may be a `Transform`, which has no list of keys.
+            rule = {_inert(old) if isinstance(old, sympy.Basic) else old: rule[old] for old in rule}
         (variables, is_rebound), (body, is_changed) = (_inert(a)._xreplace(rule) for a in self.args)
         return (self.func(variables, body), True) if is_rebound or is_changed else (self, False)
 

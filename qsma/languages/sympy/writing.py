@@ -15,6 +15,7 @@ from mcsat.terms.term import Term, Variable
 from qsma.languages.algebraic import Algebraic
 from qsma.languages.smtlib.layout import Folded, comparison, congruence, division, operands
 from qsma.languages.sympy import inert
+from qsma.languages.sympy.lifting import lifted
 from qsma.languages.sympy.programs import Builder
 from qsma.languages.sympy.shared import expression_of
 from qsma.languages.sympy.signs import signs_of, simplified
@@ -24,7 +25,7 @@ _RELATIONS = {"<": sympy.Lt, "<=": sympy.Le, ">": sympy.Gt, ">=": sympy.Ge}
 
 
 def write(symbols: Symbols, root: Term) -> Any:
-    return _Writing(symbols).write(simplified(symbols, root))
+    return _Writing(symbols).write(simplified(symbols, lifted(symbols.table, root)))
 
 
 class _Writing:
