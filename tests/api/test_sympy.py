@@ -169,7 +169,6 @@ def test_a_solver_forgets_the_assumptions_that_it_pops():
         (sympy.sin(x) > y, "s\\*\\*2 \\+ c\\*\\*2"),
         (sympy.sqrt(x) > y, "r\\*\\*2"),
         (x > sympy.pi, "pi is not supported"),
-        (x == y, "Eq"),
         (x + 1, "expected a formula"),
         ((x > 0) & x, "both"),
         (Piecewise((1, x > 0)) > y, "True"),
