@@ -52,7 +52,7 @@ COLD |= {"admissibility", "lambdas", "macros", "matching", "unfolding"}
 COLD |= {"over_integers", "race"}  # the methods for templates, which stay source, subclass these
 COLD |= {"claims", "cnf", "optimizing", "recursion", "replay", "unsupported", "witness"}
 # A compiled package cannot import its own compiled modules; the others say why they are here.
-NEVER_COMPILED = {"__init__", "hints", "limits"}
+NEVER_COMPILED = {"__init__", "hints", "limits", "native"}
 OBJECTS = Path("build", "objects")
 # The kernel is small functions over arrays. It is faster if they are inlined, for which they must
 # share a C file, and if the C compiler is told that an index is in range, which it otherwise takes

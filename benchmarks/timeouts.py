@@ -92,7 +92,7 @@ def main() -> int:
     ]
     counts, hard, longest = Counter[str](), set[Path](), 0.0
     with ThreadPoolExecutor(arguments.jobs) as pool:
-        times = pool.map(lambda call: measure(*call, timeout, slack), calls)
+        times = pool.map(lambda call: measure(call[0], call[1], timeout, slack), calls)
         for (path, name), time in zip(calls, times, strict=True):
             if time is None or time >= timeout:
                 counts["reached the timeout"] += 1

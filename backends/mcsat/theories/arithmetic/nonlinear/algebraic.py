@@ -19,6 +19,7 @@ from mcsat.theories.arithmetic.nonlinear.polynomials import Polynomial
 from mcsat.theories.arithmetic.nonlinear.resultants import (
     Coefficients,
     dense,
+    factored,
     flint_polynomial,
     resultant,
 )
@@ -216,10 +217,13 @@ def real_roots(coefficients: list[int], budget: Budget | None = None) -> list[Re
     budget = budget or Budget()
     polynomial: Any = fmpz_poly(coefficients)
     size = len(coefficients)
-    budget.spend(30 + size * size * (size + int(polynomial.height_bits())) // 200)
+    factors = factored(
+        budget,
+        30 + size * size * (size + int(polynomial.height_bits())) // 200,
+        lambda: [[int(c) for c in factor.coeffs()] for factor, _ in polynomial.factor()[1]],
+    )
     roots: list[Real] = []
-    for factor, _ in polynomial.factor()[1]:
-        integers = [int(coefficient) for coefficient in factor.coeffs()]
+    for integers in factors:
         if len(integers) == 2:
             insert(roots, ratio(-integers[0], integers[1]))
             continue

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from flint import fmpq_mpoly_ctx
 
 from mcsat.hints import Final, final
 from mcsat.terms.nonlinear import factors, monomial
 from mcsat.terms.row import Row, total
 from mcsat.terms.term import Term, TermTable, term_id
-from mcsat.theories.arithmetic.nonlinear.resultants import Coefficients, flint_polynomial, resultant
+from mcsat.theories.arithmetic.nonlinear.resultants import (
+    Coefficients,
+    factored,
+    flint_polynomial,
+    plain_terms,
+    resultant,
+)
 
 _MOST_REMEMBERED: Final = 100_000
 
@@ -102,11 +106,15 @@ class Ring:
             else:
                 unknowns = sorted(polynomial.degrees, key=term_id)
                 size = len(row.variables)
-                self.table.budget.spend(100 + size * (30 + size // 20))
                 # Over the integers, python-flint 0.9 fails to sort factors with long coefficients.
                 rationals = fmpq_mpoly_ctx.get(("v", len(unknowns)), "lex")
-                found = rationals.from_dict(self._terms(polynomial, unknowns)).factor()[1]
-                result = [self._normal(self._import(factor, unknowns)) for factor, _ in found]
+                whole = rationals.from_dict(self._terms(polynomial, unknowns))
+                found = factored(
+                    self.table.budget,
+                    100 + size * (30 + size // 20),
+                    lambda: [plain_terms(factor) for factor, _ in whole.factor()[1]],
+                )
+                result = [self._normal(self._import(factor, unknowns)) for factor in found]
             polynomial.irreducibles = result
             for factor in result:
                 factor.irreducibles = [factor]
@@ -122,7 +130,7 @@ class Ring:
                 flint_polynomial(self._terms(p, unknowns), len(unknowns)) for p in (left, right)
             )
             value = resultant(self.table.budget, a, b, unknowns.index(unknown))
-            result = self._known[key] = self.of(self._import(value, unknowns))
+            result = self._known[key] = self.of(self._import(plain_terms(value), unknowns))
         return result
 
     def _normal(self, row: Row) -> Polynomial:
@@ -145,10 +153,11 @@ class Ring:
                 terms[tuple(exponents)] = polynomial.weights[index]
         return terms
 
-    def _import(self, value: Any, unknowns: list[Term]) -> Row:
+    def _import(self, terms: Coefficients, unknowns: list[Term]) -> Row:
         rows: list[Row] = []
-        self.table.budget.spend(len(value) * (3 + len(unknowns) + int(value.total_degree()) // 2))
-        for powers, coefficient in value.terms():
-            parts = [unknowns[i] for i in range(len(unknowns)) for _ in range(int(powers[i]))]
-            rows.append(self._term(parts, int(coefficient.numerator)))
+        degree = max([sum(powers) for powers in terms], default=0)
+        self.table.budget.spend(len(terms) * (3 + len(unknowns) + degree // 2))
+        for powers, coefficient in terms.items():
+            parts = [unknowns[i] for i in range(len(unknowns)) for _ in range(powers[i])]
+            rows.append(self._term(parts, coefficient))
         return total(rows)

@@ -6,16 +6,19 @@ made, so a limit or a quota can stop the work.
 
 from __future__ import annotations
 
+import operator
 from typing import Any
 
 from flint import fmpz_mpoly_ctx
 
 from mcsat.budget import Budget
-from mcsat.hints import Final
+from mcsat.hints import Callable, Final
+from mcsat.native import can_be_stopped, stoppable
 
 Coefficients = dict[tuple[int, ...], int]  # a polynomial, by the powers of its unknowns
 
 _SMALL: Final = 400  # FLINT is left to itself up to this product of sizes and degrees
+_LONG_STEPS: Final = 400_000  # A dearer call of FLINT could outlast a deadline noticeably.
 
 
 def flint_polynomial(terms: Coefficients, unknown_count: int) -> Any:
@@ -81,13 +84,30 @@ def _power(budget: Budget, base: Any, exponent: int) -> Any:
 
 
 def _times(budget: Budget, left: Any, right: Any) -> Any:
-    budget.spend(_cost(left, right))
-    return left * right
+    return _paid(budget, _cost(left, right), operator.mul, left, right)
 
 
 def _over(budget: Budget, left: Any, right: Any) -> Any:
-    budget.spend(_cost(left, right) // 2)
-    return left / right
+    return _paid(budget, _cost(left, right) // 2, operator.truediv, left, right)
+
+
+def _paid(budget: Budget, cost: int, operation: Any, left: Any, right: Any) -> Any:
+    budget.spend(cost)
+    if cost < _LONG_STEPS or not can_be_stopped(budget.limits):
+        return operation(left, right)
+    terms = stoppable(budget.limits, lambda: plain_terms(operation(left, right)))
+    return left.context().from_dict(terms)
+
+
+def plain_terms(polynomial: Any) -> Coefficients:
+    """Its coefficients must be whole."""
+    return {tuple(map(int, powers)): int(c.numerator) for powers, c in polynomial.terms()}
+
+
+def factored(budget: Budget, cost: int, factors: Callable[[], Any]) -> Any:
+    """What `factors` gives. The time to factor is hard to foresee, so `cost` is taken loosely."""
+    budget.spend(cost)
+    return factors() if cost < _LONG_STEPS // 20 else stoppable(budget.limits, factors)
 
 
 def _cost(left: Any, right: Any) -> int:
