@@ -9,6 +9,7 @@ import pickle
 import select
 import signal
 from collections.abc import Callable
+from contextlib import suppress
 from time import monotonic
 from typing import NoReturn, TypeVar, cast
 
@@ -40,8 +41,9 @@ def stoppable(limits: Limits, work: Callable[[], _Result]) -> _Result:
         try:
             data = _receive(source, child, limits)
         finally:
-            os.kill(child, signal.SIGKILL)
-            os.waitpid(child, 0)
+            with suppress(ProcessLookupError, ChildProcessError):  # The host may reap children.
+                os.kill(child, signal.SIGKILL)
+                os.waitpid(child, 0)
     finally:
         os.close(source)
     try:

@@ -74,7 +74,7 @@ def _strongest(solver: Solver, a: Term, b: Term) -> Term | None:
     from qsma.queries.elimination import eliminate  # for a quick start
 
     table = solver.table
-    shared = _shared(table, a, b)
+    shared = set(_shared(table, a, b))
     own = [each for each in free_variables(table, [a]) if each not in shared]
     if any(isinstance(each.sort, FunctionSort) for each in own):
         return None

@@ -39,7 +39,7 @@ class WinningStrategy:
 
     def variables(self) -> list[Variable]:
         """Those of both players: the constants, and then the others in the order written."""
-        bound = [each for each in [*self.terms, *self.opposing] if each not in self.constants]
+        bound = {*self.terms, *self.opposing}.difference(self.constants)
         return self.constants + sorted(bound, key=term_id)
 
 
@@ -128,13 +128,13 @@ class _Reading:
 
     def _rely_on(self, formula: Term, region: Term, earlier: list[Variable]) -> None:
         """Widen the regions of the outermost blocks, until they make `formula` true in `region`."""
-        table, demands = self._table, list[_Demand]()
+        table, demands, in_scope = self._table, list[_Demand](), set(earlier)
         for block, is_positive in quantified_subformulas(formula):
             if block not in self._demands:
                 self._demands[block] = _Demand(block, is_positive, earlier)
                 heappush(self._queue, (-block.id, self._demands[block]))
             demands.append(self._demands[block])
-            demands[-1].earlier = [each for each in demands[-1].earlier if each in earlier]
+            demands[-1].earlier = [each for each in demands[-1].earlier if each in in_scope]
         if isinstance(atom_of(formula), Exists) and not region.branching:
             demands[0].regions.append(region)
         elif demands:

@@ -24,7 +24,7 @@ from mcsat.terms.nonlinear import is_nonlinear, pinned
 from mcsat.terms.operator import symbols
 from mcsat.terms.quantifier import Exists, exists, free_variables
 from mcsat.terms.rational import ZERO
-from mcsat.terms.term import Term, TermTable, Value, Variable
+from mcsat.terms.term import Term, TermTable, Value, Variable, term_id
 from mcsat.terms.walk import independent_groups, substitute, subterms
 from mcsat.terms.words import width_of
 from qsma.game.polarity import quantified_subformulas
@@ -131,9 +131,11 @@ def _over_functions(solver: Solver, claim: Claim) -> _Strategy | None:
 def _premise_and_goal(table: TermTable, body: Term, outputs: set[Variable]) -> tuple[Term, Term]:
     """Where a case without outputs holds, any outputs will do."""
     cases = disjuncts(body)
-    input_only = [case for case in cases if outputs.isdisjoint(free_variables(table, [case]))]
-    goal = disjunction(table, [case for case in cases if case not in input_only])
-    return negate(disjunction(table, input_only)), goal
+    input_only: list[Term] = []
+    others: list[Term] = []
+    for case in cases:
+        (input_only if outputs.isdisjoint(free_variables(table, [case])) else others).append(case)
+    return negate(disjunction(table, input_only)), disjunction(table, others)
 
 
 def _synthesize(solver: Solver, claim: Claim, body: Term) -> Synthesis:
@@ -188,13 +190,13 @@ class _Responder:
         self._solver.add(goal)
         self._outputs = outputs
         self._variables = free_variables(solver.table, [goal])
+        self._inputs = sorted(set(self._variables).difference(outputs), key=term_id)
 
     def respond(self, challenge: Model) -> tuple[Term, _Strategy] | None:
         """A cube that implies the goal, and terms for the outputs that satisfy it at these
         inputs. None if there are no outputs for them."""
         solver, outputs = self._solver, self._outputs
-        inputs = [x for x in self._variables if x not in outputs]
-        response = solver.check({x: challenge.value(x) for x in inputs}).model
+        response = solver.check({x: challenge.value(x) for x in self._inputs}).model
         if response is None:
             return None
         point: dict[Term, Value] = {v: response.value(v) for v in self._variables}
@@ -269,7 +271,7 @@ def _solve_cube(table: TermTable, cube: Term, outputs: list[Variable], model: Mo
     """Terms for the outputs, over the inputs alone, that keep `cube` true in `model`."""
     if cube.symbols & symbols("Datatype"):
         return _solve_fields(table, cube, outputs, model)
-    free = free_variables(table, [cube])
+    free = set(free_variables(table, [cube]))
     # An output that the cube lacks keeps the default, as no projector need know its sort.
     solved: dict[Term, Term] = {y: y.sort.constant(table, y.sort.default) for y in outputs}
     first_order: list[Term] = []
