@@ -107,6 +107,9 @@ def test_simple_answers_are_what_a_user_would_write():
     assert qsma.eliminate(qsma.exists(z, (x < z) & (z < 1) & (y > 0))) == (x < 1) & (y > 0)
     assert type(qsma.eliminate(qsma.forall(x, x**2 + b * x + y > 0))) is sympy.Gt
     assert law_of(Abs(x)) == Piecewise((x, x >= 0), (-x, True))
+    for test in [y > x, x > y, 4 * x < 7, (y > x) & (2 * y > 1)]:
+        cases = Piecewise((x, test), (y, True))
+        assert law_of(cases) in (cases, Piecewise((y, ~test), (x, True)))
     shifted = law_of(Mod(n, 3) + 1)
     assert shifted.subs(Mod(n, 3), k) == shifted.xreplace({Mod(n, 3): k}) == k + 1
 

@@ -11,7 +11,7 @@ from sympy.logic.boolalg import Boolean
 
 from qsma.languages.sympy import inert
 from qsma.languages.sympy.nodes import Stored, arguments, assembled
-from qsma.languages.sympy.programs import Builder, Program
+from qsma.languages.sympy.programs import RELATIONS, Builder, Program
 from qsma.languages.sympy.python_code import Printed
 
 _LARGEST_TREE = 10_000  # SymPy takes about a second to substitute in a tree of so many nodes.
@@ -55,7 +55,7 @@ def _node(head: Any, args: Sequence[Any]) -> Any:
     if not args:
         return head
     if head is sympy.Piecewise:
-        return inert.Piecewise._of([(args[1], args[0]), (args[2], sympy.true)])
+        return inert.Piecewise._of([(args[1], _oriented(args[0])), (args[2], sympy.true)])
     if head is sympy.ITE:  # SymPy prints the code for one by way of its own `Piecewise`.
         condition, then, otherwise = args
         if otherwise == ~then:
@@ -67,6 +67,17 @@ def _node(head: Any, args: Sequence[Any]) -> Any:
         if len(parts) > 1 and parts.isdisjoint([sympy.true, sympy.false]):
             return assembled(head, list(sympy.ordered(parts)))
     return inert.INERT.get(head, head)(*args)
+
+
+def _oriented(condition: Any) -> Any:
+    """SymPy's `Piecewise` turns `7 > 4*x` into `x < 7/4`. Ours does so to SymPy's own relations, in
+    order to equal the one that a user writes."""
+    if type(condition) in (sympy.And, sympy.Or) and all(a.is_Relational for a in condition.args):
+        return _node(type(condition), [_oriented(each) for each in condition.args])
+    if type(condition) not in RELATIONS:
+        return condition
+    cases = sympy.Piecewise((1, condition), (0, True))
+    return cases.args[0].cond if cases.is_Piecewise else condition
 
 
 class Shared(Printed, Stored):
