@@ -7,47 +7,130 @@ from typing import Any
 import z3
 
 from mcsat.terms.functions import FunctionSort
-from mcsat.terms.term import Term, TermTable, Variable
+from mcsat.terms.model import Model
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.term import Term, TermTable, Value, Variable
 from qsma.api.language import Language, Part
 from qsma.errors import InputError
-from qsma.languages.z3py.reading import Declarations, Reading
-from qsma.languages.z3py.writing import declaration_of, write
+from qsma.languages.z3py.declarations import Declarations
+from qsma.languages.z3py.hidden import is_element
+from qsma.languages.z3py.reading import Reading
+from qsma.languages.z3py.values import Numbering
+from qsma.languages.z3py.writing import Writer
+
+_MAYBE_TRACKED = (
+    "the assertion that {guard} guards may come from assert_and_track, which z3 does not tell from "
+    "Implies({guard}, ...). If it is tracked, make the solver by qsma.z3py.{kind}(), or pass "
+    "[solver.assertions(), {guard}]; if it is only an implication, pass solver.assertions()"
+)
 
 
 class Z3Language(Language):
     def __init__(self, table: TermTable, example: Any) -> None:
-        self._declarations = Declarations(table, example.ctx)
+        self.symbols = Declarations(table, example.ctx)
+        self._numbering: Numbering | None = None  # It is that of the last model.
 
     def read(self, arguments: list[Any]) -> list[list[Part]]:
-        self._declarations = self._declarations.copy()
-        reading = Reading(self._declarations)
-        self.has_objectives = any(isinstance(a, z3.Optimize) and a.objectives() for a in arguments)
-        return [[Part(reading.read(each)) for each in _expressions(a)] for a in arguments]
+        self.symbols = self.symbols.copy()
+        reading = Reading(self.symbols)
+        self.has_objectives = any(_has_objectives(each) for each in arguments)
+        return [self._parts(reading, each) for each in arguments]
+
+    def read_query(self, argument: Any) -> Part:
+        """`extended` gives new elements their values, so they need no axioms."""
+        before = self.symbols
+        part, table = super().read_query(argument), self.symbols.table
+        numberings = set(self.symbols.numberings.values())
+        self.symbols.axioms = before.axioms + tuple(
+            axiom
+            for axiom in self.symbols.axioms[len(before.axioms) :]
+            if numberings.isdisjoint(free_variables(table, [axiom]))
+        )
+        return part
 
     def write(self, term: Term) -> Any:
-        return write(self._declarations, term)
+        return Writer(self.symbols).write(term)
 
     def variables(self) -> list[Variable]:
-        return list(self._declarations.by_name.values())
+        return list(self.symbols.by_name.values())
 
     def introduce(self, symbol: Any) -> None:
-        self._declarations = self._declarations.copy()
-        self._declarations.variable(symbol if z3.is_func_decl(symbol) else symbol.decl())
+        declaration = symbol if z3.is_func_decl(symbol) else symbol.decl()
+        if declaration.ctx is not self.symbols.context:
+            raise InputError("the expressions belong to different z3 contexts")
+        if not is_element(declaration):
+            self.symbols = self.symbols.copy()
+            self.symbols.variable(declaration)
 
     def find(self, name: str) -> Variable | None:
-        return self._declarations.by_name.get(name)
+        return self.symbols.by_name.get(name)
 
     def key(self, variable: Variable) -> Any:
-        declaration = declaration_of(self._declarations, variable)
+        declaration = self.symbols.declaration_of(variable)
         return declaration if isinstance(variable.sort, FunctionSort) else declaration()
 
     def knows(self, name: str) -> bool:
-        return name in self._declarations.by_name
+        return self.symbols.knows(name)
+
+    def definitions(self) -> list[Term]:
+        return list(self.symbols.axioms)
+
+    def renumbered(self, model: Model, formulas: list[Term]) -> Model:
+        """The formulas may name `U!val!5` alone, so the numbers are kept beside the model."""
+        self._numbering = Numbering(self.symbols, model)
+        return model
+
+    def extended(self, model: Model, term: Term) -> Model:
+        elements, values = self.symbols.elements, dict[Term, Value]()
+        for each in free_variables(self.symbols.table, [term]) if elements else []:
+            if each in elements:
+                numbers = self._numbering.numbers(each.sort) if self._numbering else []
+                if elements[each] not in numbers:
+                    raise InputError(f"the model has no element {each.name}")
+                values[each] = numbers.index(elements[each])
+        model.revise(values, [])
+        return model
+
+    def _parts(self, reading: Reading, argument: Any) -> list[Part]:
+        if z3.is_expr(argument):
+            return [Part(reading.read(argument))]
+        if isinstance(argument, z3.FuncDeclRef):
+            raise InputError(f"the function {argument.name()} needs its arguments")
+        if hasattr(argument, "tracked_assertions"):  # It is one of the classes of `qsma.z3py`.
+            return self._tracked_parts(reading, argument.tracked_assertions())
+        held = argument.assertions() if hasattr(argument, "assertions") else argument
+        formulas = [held[i] for i in range(len(held))]
+        if held is not argument:
+            _refuse_guards(formulas, "Optimize" if hasattr(argument, "objectives") else "Solver")
+        return [Part(reading.read(each)) for each in formulas]
+
+    def _tracked_parts(self, reading: Reading, assertions: list[tuple[Any, Any]]) -> list[Part]:
+        """A guard is the name of its assertion. If a formula has it too, there it is true."""
+        parts = [
+            Part(reading.read(formula), None if guard is None else guard.decl().name())
+            for formula, guard in assertions
+        ]
+        used = set(free_variables(self.symbols.table, [part.term for part in parts]))
+        guards = [self.symbols.known(guard.decl()) for _, guard in assertions if guard is not None]
+        return parts + [Part(guard) for guard in guards if guard is not None and guard in used]
 
 
-def _expressions(argument: Any) -> list[Any]:
-    if isinstance(argument, z3.FuncDeclRef):
-        raise InputError(f"the function {argument.name()} needs its arguments")
-    if isinstance(argument, z3.Solver | z3.Optimize):
-        argument = argument.assertions()
-    return [argument] if z3.is_expr(argument) else [argument[i] for i in range(len(argument))]
+def guard_of(formula: Any) -> Any:
+    """The `p` of `Implies(p, f)`, if it is a constant. z3 lists a tracked assertion in this form."""
+    guard = formula.arg(0) if z3.is_implies(formula) else None
+    return guard if z3.is_const(guard) and not (z3.is_true(guard) or z3.is_false(guard)) else None
+
+
+def _refuse_guards(formulas: list[Any], kind: str) -> None:
+    """If a guard is also asserted, it makes no difference whether it tracks."""
+    asserted = {each.get_id() for each in formulas}
+    for guard in map(guard_of, formulas):
+        if guard is not None and guard.get_id() not in asserted:
+            raise InputError(_MAYBE_TRACKED.format(guard=guard, kind=kind))
+
+
+def _has_objectives(argument: Any) -> bool:
+    try:
+        return hasattr(argument, "objectives") and len(argument.objectives()) > 0
+    except z3.Z3Exception:  # z3 cannot list a group of soft constraints that all weigh nothing.
+        return True

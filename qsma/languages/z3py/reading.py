@@ -1,61 +1,28 @@
-"""z3py's expressions to terms. A predefined function is looked up by its name in SMT-LIB."""
+"""z3py's expressions to terms: the walk, the binders, the numerals and the definitions."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from copy import copy
-from typing import Any
+from typing import Any, cast
 
 import z3
 
-from mcsat.terms import arrays, datatypes, functions
-from mcsat.terms.boolean import FALSE, TRUE
-from mcsat.terms.functions import FunctionSort
-from mcsat.terms.linear import REAL, number, to_real
+from mcsat.terms.boolean import BOOL, TRUE
+from mcsat.terms.functions import FunctionSort, apply
+from mcsat.terms.linear import number
 from mcsat.terms.nonlinear import real_constant
 from mcsat.terms.quantifier import annotated, exists, forall
 from mcsat.terms.rational import ratio
-from mcsat.terms.term import Term, TermTable, Variable
+from mcsat.terms.term import Term, Variable
 from qsma.errors import InputError, UnsupportedError
 from qsma.languages.algebraic import irrational
-from qsma.languages.smtlib.library import indexed, predefined
-from qsma.languages.smtlib.numerals import Numerals
-from qsma.languages.smtlib.operators import Application
-from qsma.languages.smtlib.reader import Reader
 from qsma.languages.smtlib.syntax import parse_integer
-from qsma.languages.z3py.sorts import Sorts
+from qsma.languages.z3py import lambdas
+from qsma.languages.z3py.declarations import Declarations, Macro
+from qsma.languages.z3py.hidden import definition_of
+from qsma.languages.z3py.lambdas import Operand
+from qsma.languages.z3py.operators import Build, Operators
 
-_Build = Callable[[list[Term]], Term]
-_INDEXED = {"extract", "zero_extend", "sign_extend", "repeat", "rotate_left", "rotate_right"}
-_INDEXED |= {"int_to_bv", "int2bv", "bit2bool", "at-most", "at-least", "pble", "pbge", "pbeq"}
-
-
-class Declarations:
-    """The constants and functions met so far. z3 tells two of one name apart, and qsma cannot."""
-
-    def __init__(self, table: TermTable, context: Any) -> None:
-        self.table = table
-        self.context = context
-        self.sorts = Sorts()
-        self.by_name: dict[str, Variable] = {}
-        self.originals: dict[Variable, Any] = {}  # z3's declaration of each
-
-    def copy(self) -> Declarations:
-        other = copy(self)
-        other.by_name, other.originals = self.by_name.copy(), self.originals.copy()
-        return other
-
-    def variable(self, declaration: Any) -> Variable:
-        name = declaration.name()
-        known = self.by_name.get(name)
-        if known is None:
-            domain = [self.sorts.read(declaration.domain(i)) for i in range(declaration.arity())]
-            result = self.sorts.read(declaration.range())
-            known = self.table.variable(name, FunctionSort(domain, result) if domain else result)
-            self.by_name[name], self.originals[known] = known, declaration
-        elif not self.originals[known].eq(declaration):
-            raise InputError(f"two different constants or functions are named {name}")
-        return known
+_DEEPEST_CALLS = 100  # Each definition within another takes a few of Python's frames.
 
 
 class _Scope:
@@ -85,9 +52,9 @@ class _Frame:
         self.scope = scope
         self.inner = scope  # that of its parts
         self.parts: list[Any] = []
-        self.terms: list[Term] = []
+        self.terms: list[Operand] = []
         self.reach = 0  # how many enclosing variables its parts can see into
-        self.build: _Build
+        self.build: Build
 
 
 class Reading:
@@ -95,17 +62,23 @@ class Reading:
         self._declarations = declarations
         self._table = declarations.table
         self._context = declarations.context
-        self._builders: dict[tuple[int, int], _Build] = {}  # by declaration and count of arguments
+        self._operators = Operators(declarations, self._defined)
+        self._builders: dict[tuple[int, int], Build] = {}  # by declaration and count of arguments
         self._reaches: dict[int, int] = {}  # by node
-        self._terms: dict[object, Term] = {}  # by node, and by scope unless its reach is 0
+        self._terms: dict[object, Operand] = {}  # by node, and by scope unless its reach is 0
         self._held: list[Any] = []  # z3 reuses the number of a node that nobody holds
+        self._unfinished = 0  # So many definitions are being read.
+        self._reentered: set[int] = set()  # One that is called while it is being read recurs.
 
     def read(self, expression: Any) -> Term:
         if expression.ctx is not self._context:
             raise InputError("the expressions belong to different z3 contexts")
+        return self._operators.term(self._read(expression, _Scope([], None)))
+
+    def _read(self, expression: Any, scope: _Scope) -> Operand:
         self._held.append(expression)
         context = self._context.ref()
-        stack = [self._open(expression.as_ast(), expression.get_id(), _Scope([], None))]
+        stack = [self._open(expression.as_ast(), expression.get_id(), scope)]
         while True:
             self._table.budget.spend(10)
             frame = stack[-1]
@@ -144,85 +117,89 @@ class Reading:
             declaration = z3.Z3_get_app_decl(context, node)
             key = (z3.Z3_get_func_decl_id(context, declaration), count)
             if key not in self._builders:
-                self._builders[key] = self._builder(z3.ExprRef(node, self._context))
+                self._builders[key] = self._builder(node, declaration, count)
             frame.build = self._builders[key]
         return frame
 
     def _open_quantifier(self, frame: _Frame, block: Any) -> None:
+        table, context, variables = self._table, self._context.ref(), []
+        for place in range(block.num_vars()):
+            symbol = z3.Z3_get_quantifier_bound_name(context, block.ast, place)
+            constant = z3.Z3_mk_const(context, symbol, block.var_sort(place).ast)
+            variables.append(self._declarations.bound(z3.ExprRef(constant, self._context)))
+        frame.inner, frame.parts = _Scope(variables, frame.scope), [block.body().as_ast()]
         if block.is_lambda():
-            raise _unsupported("a z3.Lambda")
-        sorts, table = self._declarations.sorts, self._table
-        variables = [
-            table.variable(str(block.var_name(i)), sorts.read(block.var_sort(i)))
-            for i in range(block.num_vars())
-        ]
-        context = self._context.ref()
+            frame.build = lambda parts: lambdas.abstraction(variables, parts[0])
+            return
         patterns = [block.pattern(i) for i in range(block.num_patterns())]
         sizes = [z3.Z3_get_pattern_num_terms(context, each.ast) for each in patterns]
-        frame.inner, frame.parts = _Scope(variables, frame.scope), [block.body().as_ast()]
         for each, size in zip(patterns, sizes, strict=True):
             frame.parts += [z3.Z3_get_pattern(context, each.ast, i) for i in range(size)]
         bind = forall if block.is_forall() else exists
 
-        def build(terms: list[Term]) -> Term:
-            rest = iter(terms[1:])
+        def build(parts: list[Operand]) -> Term:
+            body, *terms = map(self._operators.term, parts)
+            rest = iter(terms)
             triggers = [[next(rest) for _ in range(size)] for size in sizes]
-            return annotated(bind(table, variables, terms[0]), "", triggers)
+            return annotated(bind(table, variables, body), "", triggers)
 
         frame.build = build
 
-    def _builder(self, node: Any) -> _Build:
-        table, sorts, declaration = self._table, self._declarations.sorts, node.decl()
-        kind, sort = declaration.kind(), sorts.read(declaration.range())
-        if kind == z3.Z3_OP_UNINTERPRETED:
-            symbol = self._declarations.variable(declaration)
-            return lambda args: functions.apply(table, symbol, args) if args else symbol
-        if kind in (z3.Z3_OP_TRUE, z3.Z3_OP_FALSE):
-            return lambda _: TRUE if kind == z3.Z3_OP_TRUE else FALSE
+    def _builder(self, node: Any, function: Any, count: int) -> Build:
+        table, declaration = self._table, z3.FuncDeclRef(function, self._context)
+        kind = declaration.kind()
         if kind == z3.Z3_OP_ANUM or kind == z3.Z3_OP_BNUM:
-            text = z3.Z3_get_numeral_string(self._context.ref(), node.as_ast())
+            sort = self._declarations.sorts.read(declaration.range())
+            text = z3.Z3_get_numeral_string(self._context.ref(), node)
             top, _, bottom = text.removeprefix("-").partition("/")
             size = parse_integer(top) * (-1 if text.startswith("-") else 1)
             if kind == z3.Z3_OP_BNUM:
                 return lambda _: sort.constant(table, size)
             return lambda _: number(table, ratio(size, parse_integer(bottom or "1")), sort)
         if kind == z3.Z3_OP_AGNUM:
-            value = irrational(z3.AlgebraicNumRef(node.as_ast(), self._context))
+            value = irrational(z3.AlgebraicNumRef(node, self._context))
             assert value is not None
             return lambda _: real_constant(table, value)
-        if kind == z3.Z3_OP_CONST_ARRAY and isinstance(sort, arrays.ArraySort):
-            return lambda args: arrays.constant_array(table, sort, args[0])
-        if kind == z3.Z3_OP_DT_CONSTRUCTOR:
-            return lambda args: datatypes.construct(table, sorts.constructor(declaration), args)
-        if kind in (z3.Z3_OP_DT_IS, z3.Z3_OP_DT_RECOGNISER):
-            return lambda args: datatypes.test(table, sorts.constructor(declaration), args[0])
-        if kind == z3.Z3_OP_DT_ACCESSOR:
-            return lambda args: datatypes.selection(table, sorts.selector(declaration), args[0])
-        if kind == z3.Z3_OP_RECURSIVE:
-            cause = f"the recursive function {declaration.name()} is not supported from z3py"
-            raise UnsupportedError(f"{cause}: pass the text of solver.sexpr()")
-        build = self._predefined(declaration, node.num_args())
-        return (lambda args: to_real(table, build(args))) if sort is REAL else build
+        return self._operators.builder(declaration, count)
 
-    def _predefined(self, declaration: Any, count: int) -> _Build:
-        name = head = declaration.name()
-        function = indexed if name in _INDEXED else predefined(name)
-        if function is None:
-            raise _unsupported(f"z3's function {name}")
-        if name in _INDEXED:
-            head = f"(_ {name} {' '.join(map(str, declaration.params()))})"
-        call = Reader(self._table.budget, f"({head}{' argument' * count})").next()
-        assert call is not None
-        numerals = Numerals(self._table, None)
+    def _defined(self, declaration: Any) -> Build:
+        """A call of a `RecFunction`. As in a script, an axiom defines one that recurs."""
+        table, declarations = self._table, self._declarations
+        if declarations.known(declaration) is None:
+            self._define(declaration)
+        else:
+            self._reentered.add(declaration.get_id())
+        macro, symbol = (
+            declarations.macros.get(declaration.get_id()),
+            declarations.known(declaration),
+        )
 
-        def build(args: list[Term]) -> Term:
-            try:
-                return function(Application(self._table, numerals, call, args))
-            except InputError as error:  # its place is in a text that the user never saw
-                raise type(error)(error.cause) from None
+        def build(args: list[Operand]) -> Operand:
+            terms = list(map(self._operators.term, args))
+            if macro is None:
+                return apply(table, cast(Variable, symbol), terms or [TRUE])
+            values = dict[Term, Term](zip(macro.parameters, terms, strict=True))
+            return lambdas.substituted(table, macro.body, values)
 
         return build
 
-
-def _unsupported(construct: str) -> UnsupportedError:
-    return UnsupportedError(f"{construct} is not supported")
+    def _define(self, declaration: Any) -> None:
+        if self._unfinished == _DEEPEST_CALLS:
+            raise UnsupportedError(
+                f"a chain of over {_DEEPEST_CALLS} RecFunctions is not supported"
+            )
+        table, declarations = self._table, self._declarations
+        domain = [
+            declarations.sorts.read(declaration.domain(i)) for i in range(declaration.arity())
+        ]
+        # A constant is a call too, so that no result takes it for a variable that may vary.
+        sort = FunctionSort(domain or [BOOL], declarations.sorts.read(declaration.range()))
+        symbol = declarations.free(declaration, sort)
+        parameters = [table.variable("x", each) for each in domain]
+        self._unfinished += 1
+        body = self._read(definition_of(declaration), _Scope(parameters[::-1], None))
+        self._unfinished -= 1
+        if declaration.get_id() in self._reentered:
+            declarations.define(parameters, apply(table, symbol, [*parameters] or [TRUE]), body)
+        else:
+            declarations.macros[declaration.get_id()] = Macro(parameters, body)
