@@ -16,6 +16,7 @@ LAYERS = [
     "qsma.__main__",
     "qsma",
     "qsma.cli",
+    "qsma.z3py",
     "qsma.api",
     "qsma.batch",
     "qsma.crosscheck",

@@ -116,7 +116,7 @@ class Z3Language(Language):
 
 
 def guard_of(formula: Any) -> Any:
-    """The `p` of `Implies(p, f)`, if it is a constant. z3 lists a tracked assertion in this form."""
+    """The `p` of `Implies(p, f)`, if it is a constant. z3 lists a tracked assertion so."""
     guard = formula.arg(0) if z3.is_implies(formula) else None
     return guard if z3.is_const(guard) and not (z3.is_true(guard) or z3.is_false(guard)) else None
 

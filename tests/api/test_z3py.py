@@ -31,10 +31,7 @@ def round_trip(expression):
 
 def random_formula(seed):
     logic = ["LRA", "LIA", "LIRA", "NRA", "BV", "QF_AUFBV", "DT"][seed % 7]
-    script = random_script(seed, logic)
-    if "-rec" in script:  # z3py does not give the definition back
-        return random_formula(seed + 7000)
-    return z3.And(*z3.parse_smt2_string(script, ctx=z3.Context()))
+    return z3.And(*z3.parse_smt2_string(random_script(seed, logic), ctx=z3.Context()))
 
 
 @pytest.mark.parametrize("seed", range(70))
@@ -137,8 +134,8 @@ def test_results_pickle():
     ("formula", "complaint"),
     [
         (z3.String("s") == z3.StringVal("a"), "sort String"),
-        (z3.Lambda([n], n)[k] > 0, "Lambda"),
-        (z3.And(z3.Int("x") > 0, x > 0), "named x"),
+        (z3.Default(z3.Array("row", n.sort(), n.sort())) > 0, "default"),
+        (z3.RecFunction("undefined", n.sort(), n.sort())(n) > 0, "undefined has no definition"),
         (x**y > 0, "exponent"),
         (n + 1, "expected a formula"),
         (z3.Var(0, z3.BoolSort()), "outside its quantifier"),

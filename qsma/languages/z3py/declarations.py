@@ -53,10 +53,12 @@ class Declarations:
         self._variables: dict[int, Variable] = {}  # by z3's number for the declaration
         self._names: dict[int, str] = {}  # Bound symbols have one too.
         self._named: dict[str, Any] = {}
+        self._is_sharing = False
 
     def copy(self) -> Declarations:
+        """Only the copy may change from now on. It shares the tables until it does."""
         other = copy(self)
-        vars(other).update({k: v.copy() for k, v in vars(self).items() if isinstance(v, dict)})
+        other._is_sharing = True
         return other
 
     def knows(self, name: str) -> bool:
@@ -67,12 +69,15 @@ class Declarations:
 
     def variable(self, declaration: Any) -> Variable:
         """The variable for a constant or a function of the user's."""
-        variable = self.known(declaration) or self.free(declaration, self._sort_of(declaration))
-        self.by_name[variable.name] = variable
+        variable = self.known(declaration)
+        if variable is None:
+            variable = self.free(declaration, self._sort_of(declaration))
+            self.by_name[variable.name] = variable
         return variable
 
     def free(self, declaration: Any, sort: Sort) -> Variable:
         """A new variable that stands for `declaration` from now on."""
+        self._unshare()
         variable = self.table.variable(self._name(declaration), sort)
         self._variables[declaration.get_id()], self.originals[variable] = variable, declaration
         return variable
@@ -108,6 +113,7 @@ class Declarations:
         symbol = table.variable("lambda", FunctionSort(domain, array.sort) if outer else array.sort)
         parameters = [table.variable(each.name, each.sort) for each in outer]
         body = lambdas.substituted(table, array, dict(zip(outer, parameters, strict=True)))
+        self._unshare()
         self.lifted[symbol] = Macro(parameters, body)
         self.define(parameters, apply(table, symbol, [*parameters]) if outer else symbol, body)
         return apply(table, symbol, [*outer]) if outer else symbol
@@ -124,6 +130,12 @@ class Declarations:
             return named
         return z3.Const(variable.name, self.sorts.write(variable.sort)).decl()
 
+    def _unshare(self) -> None:
+        if self._is_sharing:
+            tables = {name: each for name, each in vars(self).items() if isinstance(each, dict)}
+            vars(self).update({name: each.copy() for name, each in tables.items()})
+            self._is_sharing = False
+
     def _sort_of(self, declaration: Any) -> Sort:
         domain = [self.sorts.read(declaration.domain(i)) for i in range(declaration.arity())]
         result = self.sorts.read(declaration.range())
@@ -132,6 +144,7 @@ class Declarations:
     def _name(self, declaration: Any) -> str:
         name = self._names.get(declaration.get_id())
         if name is None:
+            self._unshare()
             name = stem = cast(str, declaration.name())
             suffix = 0
             while name in self._named:

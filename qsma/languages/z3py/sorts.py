@@ -46,6 +46,9 @@ class Sorts:
             return z3.BitVecSort(sort.width, self._context)
         return _MAKERS[sort](self._context) if sort in _MAKERS else self._originals[sort]
 
+    def declared(self) -> list[Sort]:
+        return [each for each in self._originals if isinstance(each, DeclaredSort)]
+
     def read(self, sort: Any) -> Sort:
         known = self._sorts.get(sort.get_id())
         if known is not None:

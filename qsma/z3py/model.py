@@ -1,0 +1,208 @@
+"""One of our models as a `z3.ModelRef`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from copy import copy
+from typing import Any, cast
+
+import z3
+
+from mcsat.limits import GaveUp
+from mcsat.options import Options
+from mcsat.terms.datatypes import Selector
+from mcsat.terms.functions import FunctionSort, Mapping
+from mcsat.terms.model import Model as EngineModel
+from mcsat.terms.nonlinear import is_by_zero
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.term import Term, Value, Variable
+from qsma.api.arguments import Arguments
+from qsma.api.evaluation import Evaluator, _inputs
+from qsma.api.workspace import Workspace
+from qsma.api.z3_language import Z3Language
+from qsma.errors import UnsupportedError
+from qsma.languages.z3py.declarations import Declarations
+from qsma.languages.z3py.values import Values
+from qsma.languages.z3py.writing import converted
+from qsma.solver.solver import Solver
+from qsma.z3py.errors import as_z3_errors, not_offered
+
+_BY_ZERO = {"/": "(/0 0.0 0.0)", "div": "(div0 0 0)", "mod": "(mod0 0 0)"}  # z3's own functions
+
+
+class Solution(Evaluator):
+    """A model of the engine, which evaluates z3's expressions to z3's values."""
+
+    def __init__(self, space: Workspace, model: EngineModel) -> None:
+        arguments = space.fork()
+        super().__init__(arguments, arguments.language.renumbered(model, []), space.lock)
+        self._symbols = _symbols(arguments)
+        self._written = Values(self._symbols, model)
+        self._updates: dict[Any, Value] = {}  # by z3's declaration
+        self._declared = self._symbols.sorts.declared()
+        self.context = self._symbols.context
+
+    def fill(self, target: Any) -> None:
+        """Give z3's empty model all our values, so that z3's evaluation agrees with ours."""
+        symbols, model, written = self._symbols, self._model, self._written
+        with self._lock:
+            self._arguments.start(None)
+            for each in symbols.by_name.values():
+                written.interpret(target, symbols.originals[each], model.value(each), each.sort)
+            selectors = {
+                each.elsewhere(): declaration
+                for each, declaration in symbols.sorts.functions.items()
+                if isinstance(each, Selector)
+            }
+            for each in cast(list[Variable], model.variables()):
+                if each in selectors and model.value(each) != each.sort.default:
+                    written.interpret(target, selectors[each], model.value(each), each.sort)
+                elif is_by_zero(each) and model.value(each) != each.sort.default:
+                    self._interpret_by_zero(target, each)
+
+    def universes(self) -> dict[Any, list[Any]]:
+        """The elements of each declared sort, by z3's sort."""
+        sorts = self._symbols.sorts
+        with self._lock:
+            return {sorts.write(each): self._written.universe(each) for each in self._declared}
+
+    def value(self, expression: Any, target: Any, completes: bool) -> Any:
+        """The value of `expression`, or None if that takes z3's rewriting: it has a symbol that
+        `target` lacks, or is beyond qsma. If it `completes`, such symbols get values instead."""
+        with self._lock:
+            try:
+                arguments, term = self._read(expression)
+                symbols = _symbols(arguments)
+                for each in free_variables(self._table, [term]):
+                    is_named = symbols.by_name.get(each.name) is each
+                    if is_named and not _has(target, symbols.originals[each]):
+                        if not completes:
+                            return None
+                        declaration = symbols.originals[each]
+                        self._written.interpret(target, declaration, each.sort.default, each.sort)
+                value = self._value(arguments, term)
+                return converted(self._written.write(value, term.sort), expression.sort())
+            except (UnsupportedError, GaveUp):
+                return None
+
+    def updated(self, declaration: Any, expression: Any) -> Solution:
+        """A solution like this one, in which a constant has the value of `expression`."""
+        other = copy(self)
+        with self._lock:
+            other._updates = self._updates | {declaration: self._value(*self._read(expression))}
+        return other
+
+    def _read(self, expression: Any) -> tuple[Arguments, Term]:
+        arguments = self._arguments.fork()
+        arguments.start(None)
+        return arguments, arguments.read_query(expression).term
+
+    def _value(self, arguments: Arguments, term: Term) -> Value:
+        table, language, originals = self._table, arguments.language, _symbols(arguments).originals
+        axioms = self._needed(language.definitions(), term)
+        inputs = _inputs(table, [term, *axioms])
+        values = self._values(arguments, inputs)
+        for each in inputs if self._updates else []:
+            if each in originals and originals[each] in self._updates:
+                values[each] = self._updates[originals[each]]
+        model = EngineModel(table, values.copy())
+        for root in [term, *axioms]:
+            model = language.extended(model, root)
+        if axioms:
+            self._satisfy(model, axioms, values)
+        return Solver(table, Options()).evaluate(term, model)
+
+    def _interpret_by_zero(self, target: Any, symbol: Variable) -> None:
+        """Our function takes the dividend, and z3's also takes the zero."""
+        call = _BY_ZERO[symbol.name]
+        [formula] = z3.parse_smt2_string(f"(assert (= {call} {call}))", ctx=self.context)
+        declaration = formula.arg(0).decl()
+        sort, ours = cast(FunctionSort, symbol.sort).result, self._model.value(symbol)
+        assert isinstance(ours, Mapping)
+        entries: dict[Value, Value] = {
+            (*cast(tuple[Value], key), sort.default): item for key, item in ours.entries.items()
+        }
+        theirs = Mapping(entries, ours.default)
+        self._written.interpret(target, declaration, theirs, FunctionSort([sort, sort], sort))
+
+
+class Model(z3.ModelRef):
+    """z3 holds the values. Terms are evaluated by qsma, as z3 would not know the universes."""
+
+    def __init__(self, solution: Solution, source: Any = None, context: Any = None) -> None:
+        """It is a copy of `source` in `context`, if these are given."""
+        context = context or solution.context
+        if source is None:
+            super().__init__(z3.Z3_mk_model(context.ref()), context)
+            solution.fill(self)
+        else:
+            made = z3.Z3_model_translate(source.ctx.ref(), source.model, context.ref())
+            super().__init__(made, context)
+        self._solution = solution
+        # The solution evaluates in its own context, so a translated model keeps a twin there.
+        self._home = None if context is solution.context else Model(solution, self)
+
+    def eval(self, t: Any, model_completion: bool = False) -> Any:
+        if not z3.is_expr(t):
+            raise z3.Z3Exception(f"an expression is expected, not {type(t).__name__}")
+        if t.ctx is not self.ctx:
+            raise z3.Z3Exception("the expression and the model belong to different contexts")
+        if self._home is not None:
+            return self._home.eval(t.translate(self._home.ctx), model_completion).translate(
+                self.ctx
+            )
+        if z3.is_const(t) and _has(self, t.decl()):
+            return self[t]
+        with as_z3_errors():
+            value = self._solution.value(t, self, model_completion)
+        return super().eval(t, model_completion) if value is None else value
+
+    def num_sorts(self) -> int:
+        return len(self._solution.universes())
+
+    def get_sort(self, idx: int) -> Any:
+        return moved(list(self._solution.universes())[idx], self.ctx)
+
+    def get_universe(self, s: Any) -> Any:
+        for sort, elements in self._solution.universes().items():
+            if moved(sort, self.ctx).eq(s):
+                return vector([moved(each, self.ctx) for each in elements], self.ctx)
+        return None
+
+    def update_value(self, x: Any, value: Any) -> None:
+        declaration = x.decl() if z3.is_expr(x) else x
+        if declaration.arity():
+            not_offered("ModelRef.update_value for a function")()
+        value = declaration.range().cast(value)
+        if self._home is not None:
+            context = self._home.ctx
+            self._home.update_value(declaration().translate(context), value.translate(context))
+        else:
+            with as_z3_errors():
+                self._solution = self._solution.updated(declaration, value)
+        z3.Z3_add_const_interp(self.ctx.ref(), self.model, declaration.ast, value.as_ast())
+
+    def translate(self, target: Any) -> Model:
+        return Model((self if self._home is None else self._home)._solution, self, target)
+
+    project = not_offered("ModelRef.project", "use the generalization of qsma.solve")
+    project_with_witness = not_offered("ModelRef.project_with_witness", "use qsma.witness")
+
+
+def moved(expression: Any, context: Any) -> Any:
+    return expression if expression.ctx is context else expression.translate(context)
+
+
+def vector(expressions: Iterable[Any], context: Any) -> Any:
+    result = z3.AstVector(ctx=context)
+    for each in expressions:
+        result.push(each)
+    return result
+
+
+def _symbols(arguments: Arguments) -> Declarations:
+    return cast(Z3Language, arguments.language).symbols
+
+
+def _has(model: Any, declaration: Any) -> bool:
+    return bool(z3.Z3_model_has_interp(model.ctx.ref(), model.model, declaration.ast))
