@@ -102,7 +102,7 @@ class Case:
             self._judge_model(search.model())
 
     def _judge_model(self, model: Any) -> None:
-        """z3 evaluates in the model as it would in one of its own. It does not know the universes."""
+        """z3 evaluates in the model as it would in one of its own."""
         for formula in self.formulas:
             if z3.is_false(model.eval(formula, True)):
                 raise FaultError("the model evaluates an assertion to false")
@@ -110,8 +110,7 @@ class Case:
         for kind in ("Int", "Bool"):
             term = self._terms.term(kind, 2)
             value = model.eval(term, True)
-            if "Thing" not in self._terms.kinds or z3.is_int(term):
-                self._judge("values", [value == z3.ModelRef.eval(model, term, True)], z3.unsat)
+            self._judge("values", [value == z3.ModelRef.eval(model, term, True)], z3.unsat)
 
     def _point(self, formula: Any) -> list[tuple[Any, Any]]:
         kinds = {self._world.sorts[kind].get_id(): kind for kind in PLAIN}

@@ -20,7 +20,7 @@ from qsma.api.arguments import Arguments
 from qsma.api.evaluation import Evaluator, _inputs
 from qsma.api.workspace import Workspace
 from qsma.api.z3_language import Z3Language
-from qsma.errors import UnsupportedError
+from qsma.errors import InputError
 from qsma.languages.z3py.declarations import Declarations
 from qsma.languages.z3py.values import Values
 from qsma.languages.z3py.writing import converted
@@ -39,6 +39,7 @@ class Solution(Evaluator):
         self._symbols = _symbols(arguments)
         self._written = Values(self._symbols, model)
         self._updates: dict[Any, Value] = {}  # by z3's declaration
+        self._completed: set[Any] = set()  # We have given these symbols their default values.
         self._declared = self._symbols.sorts.declared()
         self.context = self._symbols.context
 
@@ -72,17 +73,11 @@ class Solution(Evaluator):
         with self._lock:
             try:
                 arguments, term = self._read(expression)
-                symbols = _symbols(arguments)
-                for each in free_variables(self._table, [term]):
-                    is_named = symbols.by_name.get(each.name) is each
-                    if is_named and not _has(target, symbols.originals[each]):
-                        if not completes:
-                            return None
-                        declaration = symbols.originals[each]
-                        self._written.interpret(target, declaration, each.sort.default, each.sort)
+                if not self._complete(_symbols(arguments), term, target, completes):
+                    return None
                 value = self._value(arguments, term)
                 return converted(self._written.write(value, term.sort), expression.sort())
-            except (UnsupportedError, GaveUp):
+            except (InputError, GaveUp):
                 return None
 
     def updated(self, declaration: Any, expression: Any) -> Solution:
@@ -91,6 +86,20 @@ class Solution(Evaluator):
         with self._lock:
             other._updates = self._updates | {declaration: self._value(*self._read(expression))}
         return other
+
+    def _complete(self, symbols: Declarations, term: Term, target: Any, may_add: bool) -> bool:
+        """Whether we know the value in `target` of each symbol, after any that we may add."""
+        for each in free_variables(self._table, [term]):
+            if each.id < self._newest or symbols.by_name.get(each.name) is not each:
+                continue
+            declaration = symbols.originals[each]
+            if may_add and not _has(target, declaration):
+                self._written.interpret(target, declaration, each.sort.default, each.sort)
+                self._completed.add(declaration)
+            is_ours = declaration in self._completed or declaration in self._updates
+            if not is_ours or not _has(target, declaration):
+                return False
+        return True
 
     def _read(self, expression: Any) -> tuple[Arguments, Term]:
         arguments = self._arguments.fork()
@@ -152,9 +161,8 @@ class Model(z3.ModelRef):
                 self.ctx
             )
         if z3.is_const(t) and _has(self, t.decl()):
-            return self[t]
-        with as_z3_errors():
-            value = self._solution.value(t, self, model_completion)
+            return self.get_interp(t)
+        value = self._solution.value(t, self, model_completion)
         return super().eval(t, model_completion) if value is None else value
 
     def num_sorts(self) -> int:

@@ -101,7 +101,8 @@ class Solver(StandIn, z3.z3.Solver):
     congruence_root = not_offered("Solver.congruence_root")
     congruence_next = not_offered("Solver.congruence_next")
     congruence_explain = not_offered("Solver.congruence_explain")
-    # Older versions of z3 have these names for the last three.
+    # Only older versions of z3 have these.
+    solve_for1 = not_offered("Solver.solve_for1")
     root = not_offered("Solver.root")
     next = not_offered("Solver.next")
     explain_congruent = not_offered("Solver.explain_congruent")

@@ -35,7 +35,7 @@ def require_recent_z3() -> None:
 
 
 class Declarations:
-    """z3 tells symbols apart by name and sort, and some by nothing that can be seen. So each gets
+    """z3 tells symbols apart by their sorts too, and prints both 5 and "k!5" as k!5. So each gets
     a name of its own here: the second symbol that z3 calls x is x!1."""
 
     def __init__(self, table: TermTable, context: Any) -> None:

@@ -165,6 +165,8 @@ class _Aliases(Rewriter):
     def _symbol(self, symbol: Variable, args: Sequence[Any]) -> Any:
         if symbol in self._given:
             return self._given[symbol]
+        if symbol in self._known.numberings.values():
+            return self._number(args[0])
         if symbol not in self._known.lifted:
             function = self._known.declaration_of(symbol)
             return called(function, args[: function.arity()])  # A recursive constant takes none.
@@ -175,6 +177,15 @@ class _Aliases(Rewriter):
         result = self._writer.write(element, given)
         for constant in reversed(constants):
             result = z3.Lambda([constant], result)
+        return result
+
+    def _number(self, element: Any) -> Any:
+        """An answer holds for every function that numbers the named elements, and so for this."""
+        result = z3.RealVal(-1, element.ctx)
+        for each, number in self._known.elements.items():
+            named = self._known.originals[each]()
+            if named.sort().eq(element.sort()):
+                result = z3.If(element == named, number, result)
         return result
 
     def _quantifier(self, block: Exists) -> Any:
