@@ -36,11 +36,12 @@ class World:
         solver.check(z3.Distinct(things))
         self.elements = [solver.model()[each] for each in things]
         n, m = z3.Ints("n m")
+        cases = z3.If(n > m, n - m, 2 * m)
         self.gap = z3.RecFunction("gap", whole, whole, whole)
-        z3.RecAddDefinition(self.gap, [n, m], z3.If(n > m, n - m, 2 * m))
+        z3.RecAddDefinition(self.gap, [n, m], z3.If(z3.And(n == 0, m == 1), 3, cases))
         self.steps = z3.RecFunction("steps", whole, whole)
-        stops = z3.Or(n <= 0, n > 3)
-        z3.RecAddDefinition(self.steps, [n], z3.If(stops, 1, self.gap(self.steps(n - 1), n)))
+        rest = z3.If(z3.Or(n < 0, n > 3), 1, self.gap(self.steps(n - 1), n))
+        z3.RecAddDefinition(self.steps, [n], z3.If(n == 0, 2, rest))
 
 
 class Terms:

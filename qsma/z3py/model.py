@@ -11,6 +11,7 @@ import z3
 from mcsat.limits import GaveUp
 from mcsat.options import Options
 from mcsat.terms.datatypes import Selector
+from mcsat.terms.definitions import DefinedFunction
 from mcsat.terms.functions import FunctionSort, Mapping
 from mcsat.terms.model import Model as EngineModel
 from mcsat.terms.nonlinear import is_by_zero
@@ -60,6 +61,11 @@ class Solution(Evaluator):
                     written.interpret(target, selectors[each], model.value(each), each.sort)
                 elif is_by_zero(each) and model.value(each) != each.sort.default:
                     self._interpret_by_zero(target, each)
+
+    def has_recursion(self) -> bool:
+        """Whether the value of one of the user's functions is a recursive definition."""
+        values = map(self._model.value, self._symbols.by_name.values())
+        return any(isinstance(f, DefinedFunction) and f.definition.is_recursive for f in values)
 
     def universes(self) -> dict[Any, list[Any]]:
         """The elements of each declared sort, by z3's sort."""
@@ -163,7 +169,13 @@ class Model(z3.ModelRef):
         if z3.is_const(t) and _has(self, t.decl()):
             return self.get_interp(t)
         value = self._solution.value(t, self, model_completion)
-        return super().eval(t, model_completion) if value is None else value
+        if value is not None:
+            return value
+        if not self._solution.has_recursion():
+            return super().eval(t, model_completion)
+        # z3 would unfold a recursive function for ever, so only the constants get their values.
+        constants = [(each(), self[each]) for each in self.decls() if not each.arity()]
+        return z3.simplify(z3.substitute(t, constants))
 
     def num_sorts(self) -> int:
         return len(self._solution.universes())

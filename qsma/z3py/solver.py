@@ -89,7 +89,7 @@ class Solver(StandIn, z3.z3.Solver):
 
         return self._decide(self._formulas([assumptions]), work), found
 
-    proof = not_offered("Solver.proof", "use qsma.certify")
+    proof = not_offered("Solver.proof")
     cube = not_offered("Solver.cube")
     cube_vars = not_offered("Solver.cube_vars")
     units = not_offered("Solver.units")

@@ -1,6 +1,7 @@
 """z3py's lambdas, definitions, elements, namesakes and guards, through the functions of the API."""
 
 from itertools import product
+from random import Random
 
 import pytest
 import z3
@@ -97,6 +98,32 @@ def test_recursive_functions():
     assert z3_proves(qsma.eliminate(z3.Exists([m], twice(m) == base)) == (base % 2 == 0))
     found = qsma.eliminate(z3.Exists([m], z3.And(m > power(2), m < 10)))
     assert z3_proves(found == (base <= 2))
+
+
+def test_a_definition_keeps_all_its_cases():
+    """z3 hands the cases out as a table, in which keys may repeat or not be numbers."""
+    random, context = Random(0), z3.Context()
+    a, b, c = z3.Ints("a b c", context)
+    for trial in range(150):
+        parameters = [a, b][: 1 + trial % 2]
+        results = [z3.IntVal(1, context), z3.IntVal(2, context), c, a]
+        results = [each > 1 if trial % 3 == 0 else each for each in results]
+        results += [z3.BoolVal(each, context) for each in (True, False)] * (trial % 3 == 0) * 2
+        body = random.choice(results)
+        for _ in range(random.randint(1, 4)):
+            tests = [each == random.choice([0, 1, 1, c, parameters[-1]]) for each in parameters]
+            body = z3.If(z3.And(tests) if tests[1:] else tests[0], random.choice(results), body)
+        cases = z3.RecFunction(f"cases{trial}", *[each.sort() for each in [*parameters, body]])
+        z3.RecAddDefinition(cases, parameters, body)
+        assert qsma.is_valid(cases(*parameters) == body), body
+
+
+def test_factorial():
+    context = z3.Context()
+    m = z3.Int("m", context)
+    factorial = z3.RecFunction("factorial", m.sort(), m.sort())
+    z3.RecAddDefinition(factorial, m, z3.If(m == 0, 1, m * factorial(m - 1)))
+    assert qsma.solve(factorial(m) == 120).model[m] == 5
 
 
 def elements(sort, count):

@@ -153,6 +153,15 @@ def test_a_model_heeds_its_universe():
     assert z3.is_false(solver.model().eval(z3.Exists([c], z3.Distinct(a, b, c))))
 
 
+def test_a_function_that_a_recursive_axiom_defines():
+    total, free = z3.Function("total", x.sort(), x.sort()), z3.Int("free")
+    solver = Solver()
+    solver.add(z3.ForAll([y], total(y) == z3.If(y <= 0, 0, y + total(y - 1))), total(x) == 10)
+    assert solver.check() == z3.sat
+    assert solver.model().eval(total(x + 1)).as_long() == 15
+    assert str(solver.model().eval(total(free + x))) == "total(4 + free)"
+
+
 def test_solutions():
     solver = Solver()
     solver.add(x >= 0, x < 3, p == (x == 1))

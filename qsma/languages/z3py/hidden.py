@@ -21,7 +21,14 @@ def definition_of(function: Any) -> Any:
     if not z3.Z3_model_has_interp(function.ctx_ref(), model.model, function.ast):
         name = function.name()
         raise InputError(f"the RecFunction {name} has no definition: call RecAddDefinition first")
-    return model[function].else_value() if function.arity() else model[function]
+    if not function.arity():
+        return model[function]
+    # z3 has split the first cases of the body off, as the entries of a table.
+    *entries, body = model[function].as_list()
+    for *args, result in reversed(entries):
+        tests = [z3.Var(place, arg.sort()) == arg for place, arg in enumerate(args)]
+        body = z3.If(z3.And(tests), result, body)
+    return body
 
 
 def elements_of(sort: Any, count: int) -> list[Any]:
