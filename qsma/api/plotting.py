@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, cast
 
 from mcsat.terms.boolean import BOOL, conjunction
@@ -15,6 +16,8 @@ from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import substitute, subterms
 from mcsat.terms.words import width_of
+from qsma.api.arguments import flattened
+from qsma.api.keys import plain_name
 from qsma.api.language import Formula
 from qsma.api.regions import Drawing, Point, Span, cells, draw, natural_spans
 from qsma.api.sampling import DEFAULT_SPAN, sample
@@ -49,13 +52,13 @@ def plot(
 
     `x` and `y` are real symbols or their names; `assignment` fixes all the other free variables.
     """
-    try:
-        import matplotlib  # noqa: F401  # for a quick start
-    except ImportError as error:
-        raise ImportError('qsma.plot needs matplotlib: pip install "qsma[plot]"') from error
     is_pair = isinstance(formula, tuple | list) and len(formula) == 2
     given = [*cast(Iterable[Any], formula)] if is_pair else [formula]
     with workspace(timeout) as space:
+        try:  # Loading matplotlib is slow, so it counts against the timeout.
+            import_module("matplotlib.pyplot" if ax is None else "matplotlib")
+        except ImportError as error:
+            raise ImportError('qsma.plot needs matplotlib: pip install "qsma[plot]"') from error
         terms, across, up = _read(space, given, x, y, require_mapping(assignment))
         if any(is_nonlinear(term) for term in terms):
             xs, ys = _span("xlim", xlim, DEFAULT_SPAN), _span("ylim", ylim, DEFAULT_SPAN)
@@ -63,7 +66,9 @@ def plot(
             drawings = [sample(space.table, term, across, up, xs, ys) for term in terms]
         else:
             regions = [cells(space.solver, term, across, up) for term in terms]
-            xs, ys = natural_spans([cell for region in regions for cell in region])
+            xs, ys = natural_spans(
+                space.table.budget, [cell for region in regions for cell in region]
+            )
             xs, ys = _span("xlim", xlim, xs), _span("ylim", ylim, ys)
             drawings = [draw(space.table.budget, region, xs, ys) for region in regions]
     if ax is None:
@@ -74,15 +79,18 @@ def plot(
         _paint(ax, drawings[1], _UNDECIDED, "over")
     _paint(ax, drawings[0], _INSIDE, "under" if is_pair else None)
     ax.set(xlim=tuple(map(float, xs)), ylim=tuple(map(float, ys)))
-    ax.set_xlabel(across.name, parse_math=False)
-    ax.set_ylabel(up.name, parse_math=False)
+    ax.set_xlabel(plain_name(x), parse_math=False)
+    ax.set_ylabel(plain_name(y), parse_math=False)
     return ax
 
 
 def _read(
     space: Workspace, given: list[Any], x: object, y: object, fixed: Mapping[Any, object]
 ) -> tuple[list[Term], Variable, Variable]:
-    if isinstance(given[0], str):  # a term that qsma has returned comes with no declarations
+    given = [flattened(space.table.budget, each) for each in given]
+    items = [item for each in given for item in each if not isinstance(item, bool)]
+    if all(isinstance(item, str) for item in items or [x, y]):
+        # A term that qsma has returned comes with no declarations.
         language = TextLanguage(space.table)
         for name, value in [*fixed.items(), (x, None), (y, None)]:
             if isinstance(name, str):

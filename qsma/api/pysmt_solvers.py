@@ -149,12 +149,12 @@ class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver, SmtLibBasicSolver, 
     def _solve(self, assumptions: Iterable[FNode] | None = None) -> bool:
         self._clear_pending_pop()
         self._values = self._last_result = None
-        self._assumed = [(self._terms.formula(node), node) for node in assumptions or []]
         limits = self._terms.table.budget.limits
         try:
             with answering():
                 limits.set_timeout(self.options.solver_options.get("timeout"))
                 limits.poll()
+                self._assumed = [(self._terms.formula(node), node) for node in assumptions or []]
                 verdict = self._solver.check(assumptions=[term for term, _ in self._assumed])
         finally:
             limits.set_timeout(None)

@@ -18,6 +18,7 @@ from qsma.solver.solver import Solver
 Point = tuple[Fraction, Fraction]
 Span = tuple[Fraction, Fraction]
 Segment = tuple[Point, Point]
+_STEPS_PER_SIDE = 10  # It takes about so many steps to find which side of a line a point is on.
 
 
 class HalfPlane(NamedTuple):
@@ -76,13 +77,13 @@ def cells(solver: Solver, formula: Term, x: Term, y: Term) -> list[Cell]:
     return found
 
 
-def natural_spans(region: list[Cell]) -> tuple[Span, Span]:
+def natural_spans(budget: Budget, region: list[Cell]) -> tuple[Span, Span]:
     """Ranges of x and y that show every corner, with a margin."""
     points: list[Point] = []
     for cell in region:
         # By Cramer's rule, no two of its lines cross this far out.
         far = Fraction(2 * max((abs(n) for h in cell for n in h[:3]), default=0) ** 2 + 1)
-        polygon = _polygon(cell, (-far, far), (-far, far))
+        polygon = _polygon(budget, cell, (-far, far), (-far, far))
         corners = [point for point in polygon if far not in map(abs, point)]
         points += corners or [_nearest_to_origin(half) for half in cell]
     points = points or [(Fraction(0), Fraction(0))]
@@ -92,15 +93,17 @@ def natural_spans(region: list[Cell]) -> tuple[Span, Span]:
 def draw(budget: Budget, region: list[Cell], xs: Span, ys: Span) -> Drawing:
     """The part of `region` within the ranges, with its boundary."""
 
+    sides = sum(map(len, region))
+
     def inside(point: Point, nudge: Point | None = None) -> bool:
-        budget.spend(20 * len(region))
+        budget.spend(_STEPS_PER_SIDE * sides)
         return any(all(half.holds(point, nudge) for half in cell) for cell in region)
 
     drawing = Drawing()
     lines = {half for cell in region for half in cell}
-    polygons = [_polygon(cell, xs, ys) for cell in region]
+    polygons = [_polygon(budget, cell, xs, ys) for cell in region]
     drawing.polygons = [polygon for polygon in polygons if len(polygon) > 2]
-    pieces = sorted({piece for polygon in polygons for piece in _edge_pieces(polygon, lines)})
+    pieces = sorted({piece for each in polygons for piece in _edge_pieces(budget, each, lines)})
     for start, end in pieces:
         middle = _between(start, end, Fraction(1, 2))
         dx, dy = end[0] - start[0], end[1] - start[1]
@@ -124,10 +127,11 @@ def _joined(pieces: list[Segment]) -> list[Segment]:
     return [(start, end) for (end, _), start in starts.items()]
 
 
-def _polygon(cell: Cell, xs: Span, ys: Span) -> list[Point]:
+def _polygon(budget: Budget, cell: Cell, xs: Span, ys: Span) -> list[Point]:
     """The closure of `cell` within the ranges, by Sutherland and Hodgman's clipping."""
     polygon = [(xs[0], ys[0]), (xs[1], ys[0]), (xs[1], ys[1]), (xs[0], ys[1])]
     for half in cell:
+        budget.spend(_STEPS_PER_SIDE * len(polygon))
         clipped: list[Point] = []
         for start, end in pairwise(polygon + polygon[:1]):
             here, there = half.at(start), half.at(end)
@@ -139,11 +143,12 @@ def _polygon(cell: Cell, xs: Span, ys: Span) -> list[Point]:
     return polygon
 
 
-def _edge_pieces(polygon: list[Point], lines: set[HalfPlane]) -> Iterator[Segment]:
+def _edge_pieces(budget: Budget, polygon: list[Point], lines: set[HalfPlane]) -> Iterator[Segment]:
     """The edges, cut where a line crosses, so that each piece is boundary wholly or not at all."""
     for start, end in pairwise(polygon + polygon[:1]):
         cuts = {start, end}
         for line in lines:
+            budget.spend(_STEPS_PER_SIDE)
             here, there = line.at(start), line.at(end)
             if here * there < 0:
                 cuts.add(_between(start, end, here / (here - there)))

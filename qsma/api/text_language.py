@@ -147,6 +147,7 @@ class TextLanguage(Language):
 
     def _script(self, text: str) -> list[Part]:
         """A script has an assertion stack of its own, and a failed one declares nothing."""
+        self._table.budget.spend(len(self._symbols.functions) // 10)  # The names are copied.
         context = Context(self._table)
         context.symbols = self._symbols.copy()
         reader, datatypes = Reader(self._table.budget, text), self._datatypes

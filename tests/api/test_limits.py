@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import combinations
 
 import pytest
-from pysmt.shortcuts import REAL, And, Exists, Symbol
+from pysmt.shortcuts import REAL, And, Exists, Pow, Real, Symbol
 
 import qsma
 
@@ -99,3 +99,8 @@ def test_threads_run_side_by_side(busy):
         answers = list(pool.map(qsma.eliminate, formulas))
     assert answers == [x < n for n in range(1, 13)]
     assert doomed.result().reason == "timeout"
+
+
+def test_reading_a_huge_power_stops():
+    x = Symbol("x", REAL)
+    assert qsma.solve(Pow(x - x + 7**300, Real(10**8)) > 2, timeout=0.05).reason == "timeout"

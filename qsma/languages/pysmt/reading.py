@@ -69,7 +69,7 @@ class _Reading:
         terms: dict[FNode, Term] = {}
         stack = [root]
         while stack:
-            self.table.budget.spend(2)
+            self.table.budget.spend(10 + len(stack[-1].args()))
             node = stack[-1]
             kind = node.node_type()
             if node in terms:
@@ -164,6 +164,7 @@ def _power(reading: _Reading, node: FNode, args: list[Term]) -> Term:
         raise unsupported("a power whose exponent is not a positive integer")
     result = args[0]
     for _ in range(exponent.numerator - 1):
+        reading.table.budget.limits.poll()  # Each product takes longer than the one before.
         result = nonlinear.multiply(reading.table, result, args[0])
     return linear.to_real(reading.table, result)  # pySMT's powers are all real
 
