@@ -2,19 +2,20 @@
 
 Those pickles call the constructors of the results by position, and name these private places:
 
-| Release | Module                        | Names                                     |
-|---------|-------------------------------|-------------------------------------------|
-| Both    | qsma.api.results              | Model, Optimum, Result, Strategy, Witness |
-| Both    | qsma.api.batches              | FileResult                                |
-| Both    | qsma.errors                   | The errors                                |
-| cc56b7b | qsma.bridge.nodes             | _rebuild                                  |
-| cc56b7b | qsma.bridge.algebraic         | Payload                                   |
-| 6e77924 | qsma.api.laws                 | _read                                     |
-| 6e77924 | qsma.api.structures           | _rebuilt                                  |
-| 6e77924 | qsma.languages.algebraic      | Payload                                   |
-| 6e77924 | qsma.languages.pysmt.nodes    | _rebuild                                  |
-| 6e77924 | qsma.languages.sympy.quantifiers | Exists, Forall                         |
-| 6e77924 | qsma.languages.z3py.pickling  | _declaration, _expression, _numeral       |
+    Both releases
+        qsma.api.results                  Model, Optimum, Result, Witness, and later Strategy
+        qsma.api.batches                  FileResult
+        qsma.errors                       All the errors
+    cc56b7b
+        qsma.bridge.algebraic             Payload
+        qsma.bridge.nodes                 _rebuild
+    6e77924
+        qsma.api.laws                     _read
+        qsma.api.structures               _rebuilt
+        qsma.languages.algebraic          Payload
+        qsma.languages.pysmt.nodes        _rebuild
+        qsma.languages.sympy.quantifiers  Exists, Forall
+        qsma.languages.z3py.pickling      _declaration, _expression, _numeral
 
 All but two of these modules still exist. To import one of those two, Python imports this module,
 and then finds it in `sys.modules`. tests/api/pickles/ has pickles that name every place.

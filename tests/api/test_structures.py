@@ -65,3 +65,22 @@ def test_a_deep_record_compares_hashes_and_pickles():
     for number in range(3000):
         value = qsma.Record("on", (number, value))
     assert {pickle.loads(pickle.dumps(value)), value} == {value} != {value[1]}
+
+
+def doubled(levels, leaf):
+    record = qsma.Record(leaf)
+    for _ in range(levels):
+        record = qsma.Record("node", (record, record))
+    return record
+
+
+def test_a_value_with_heavy_sharing():
+    script = f"""(declare-datatype T ((leaf) (node (l T) (r T)))) (declare-const t T)
+        (define-fun dup ((x T)) T (node x x)) (assert (= t {"(dup " * 60}leaf{")" * 60}))"""
+    result = qsma.solve(script)
+    value, copy = result.model["t"], pickle.loads(pickle.dumps(result))
+    assert copy == result and value == doubled(60, "leaf") != doubled(60, "other")
+    assert hash(value) == hash(copy.model["t"]) == hash(doubled(60, "leaf"))
+    assert repr(value).startswith("node(r1 := node(r2 := ") and repr(value).endswith("r2), r1)")
+    assert copy.model.evaluate("(l t)") == result.model.evaluate("(r t)") == doubled(59, "leaf")
+    assert repr(doubled(2, "leaf")) == "node(node(leaf, leaf), node(leaf, leaf))"
