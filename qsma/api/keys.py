@@ -27,8 +27,8 @@ def identity(key: Any) -> object:
 
 
 def are_same(first: Any, second: Any) -> bool:
-    """Equality of values or formulas, or of tuples of them, which builds no formula."""
-    if isinstance(first, tuple) and isinstance(second, tuple):
+    """Equality of values or formulas, or of sequences of them, which builds no formula."""
+    if isinstance(first, tuple | list) and type(first) is type(second):
         return len(first) == len(second) and all(map(are_same, first, second))
     if Z3 in (library_of(first), library_of(second)):
         is_comparable = hasattr(first, "as_ast") and hasattr(second, "as_ast")

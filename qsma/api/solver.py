@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Generic, cast
 
+from mcsat.budget import Budget
 from mcsat.terms.boolean import TRUE, conjunction
 from mcsat.terms.linear import REAL
 from mcsat.terms.model import Model
@@ -139,11 +140,8 @@ class Solver(Generic[Formula]):
         space, before = self._space, self._space.snapshot()
         try:
             with space.working():
-                given = [
-                    # A core holds each as it was given, but reading would use up an iterator.
-                    flattened(space.table.budget, each) if isinstance(each, Iterator) else each
-                    for each in (argument if is_several(argument) else [argument])
-                ]
+                items = argument if is_several(argument) else [argument]
+                given = [_kept(space.table.budget, each) for each in items]
                 assumptions = space.formulas(given)
                 values = space.assignment(assignment)
                 assumed = assumptions + self._new_definitions(before)
@@ -205,6 +203,14 @@ def check_once(
     except GaveUpError as stop:
         return Result("unknown", reason=stop.reason)
     return solver._check([], assignment)
+
+
+def _kept(budget: Budget, assumption: Any) -> Any:
+    """An assumption as a core holds it. An iterator can be read only once, so it is listed."""
+    formulas = flattened(budget, assumption)
+    if not is_several(assumption):
+        return assumption
+    return tuple(formulas) if isinstance(assumption, tuple) else formulas
 
 
 def _count(levels: int) -> int:

@@ -2,16 +2,17 @@
 
 import io
 import pickle
+from functools import cache
 from pathlib import Path
 
 import pytest
-import stored_results
 import sympy
 import z3
 from pysmt import shortcuts
 from pysmt.environment import Environment
 
 import qsma
+import stored_results
 from qsma.api import pickles
 
 STORED = {
@@ -101,6 +102,7 @@ def test_pysmt_types_come_back_in_another_environment():
         assert pickle.loads(data).core[0] is formula()
 
 
+@cache  # z3 refuses to define a recursive function twice.
 def z3_nodes(context):
     ints, x, y = z3.IntSort(context), *z3.Ints("x y", context)
     b, p, a = z3.BitVec("b", 8, context), z3.Bool("p", context), z3.Array("a", ints, ints)
@@ -110,7 +112,7 @@ def z3_nodes(context):
     forest.declare("and", ("first", tree), ("others", forest))
     tree, forest = z3.CreateDatatypes(tree, forest)
     t, f = z3.Const("t", tree), z3.Function("", z3.DeclareSort("a|b", context), ints)
-    down = z3.RecFunction(f"down{context is z3.main_ctx()}", ints, ints)
+    down = z3.RecFunction("stored down", ints, ints)
     z3.RecAddDefinition(down, [x], z3.If(x <= 0, 0, down(x - 1)))
     odd = [z3.Int(name, context) for name in ("and", "a|b", "", 3, "k!3", "qsma!pickled!0", "a0")]
     option = """(declare-datatype StoredOption (par (X) ((none) (some (value X)))))
@@ -131,10 +133,11 @@ def z3_nodes(context):
 
 @pytest.mark.parametrize("is_main", [True, False])
 def test_z3py_nodes_come_back_the_same_under_any_name(is_main):
-    nodes = z3_nodes(z3.main_ctx() if is_main else z3.Context())
+    expected = z3_nodes(z3.main_ctx())
+    nodes = expected if is_main else z3_nodes(z3.Context())
     copies = again(qsma.Result("unsat", core=tuple(nodes))).core
-    for node, copy in zip(nodes, copies, strict=True):
-        assert copy.eq(node if is_main else node.translate(z3.main_ctx())), node
+    for node, copy in zip(expected, copies, strict=True):
+        assert copy.eq(node), node
 
 
 def test_a_core_may_hold_a_collection_of_z3():
