@@ -29,6 +29,7 @@ def raised(call):
     try:
         call()
     except qsma.QsmaError as error:
+        error.__context__ = None  # Once Dask is loaded, it has every error pickled with this.
         return error
     raise AssertionError("no error")
 

@@ -93,3 +93,15 @@ def test_a_symbol_that_is_bound_twice_has_two_keys():
     y = z3.Int("y")
     law = qsma.witness(z3.And(z3.Exists(y, y == 1), z3.Exists(y, y == 2)))
     assert law() == {"y": 1, "y!1": 2} and law[y].as_long() == 1
+
+
+@pytest.mark.parametrize("pair", [(x, Symbol("x", integer=True)), (z3.Real("x"), z3.Int("x"))])
+def test_two_free_symbols_of_one_name(pair):
+    real, whole = pair
+    result = qsma.solve([2 * real >= whole, 2 * real <= whole], {whole: 3})
+    for model in (result.model, pickle.loads(pickle.dumps(result.model))):
+        assert (2 * model[real], model[whole], model.evaluate(whole - 2 * real)) == (3, 3, 0)
+        with pytest.raises(qsma.InputError, match="x is ambiguous"):
+            model["x"]
+    with pytest.raises(qsma.InputError, match="x is ambiguous"):
+        qsma.solve(real > whole, {"x": 1})
