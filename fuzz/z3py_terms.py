@@ -118,7 +118,7 @@ class Terms:
             "Row": [
                 lambda: z3.Store(part("Row"), part("Int"), part("Int")),
                 lambda: z3.Lambda([i], self.under([i], "Int", depth - 1)),
-                lambda: z3.Map((i + i).decl(), part("Row"), part("Row")),
+                lambda: z3.Map((i + i).decl(), z3.Store(part("Row"), 0, 1), self.term("Row", 0)),
             ],
             "Grid": [
                 lambda: z3.Store(part("Grid"), part("Int"), part("Bool"), part("Int")),
