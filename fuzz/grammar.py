@@ -310,14 +310,16 @@ class Grammar:
         ]
         return f"({random.choice(['not', 'and'])} (exists ((v0 Int)) (and {' '.join(parts)})))"
 
-    def comparison(self) -> str:
-        """An equation of two arrays, or else any atom. A model in which formulas define the arrays
-        cannot evaluate it."""
-        arrays = [sort for sort in self.sorts if sort in _ARRAYS]
-        if not arrays:
-            return self.atom(1, ())
-        sort = self._random.choice(arrays)
-        return f"(= {self._variable(sort, ())} {self.term(sort, 1)})"
+    def growing_array(self) -> tuple[str, str] | None:
+        """An axiom that no table satisfies, so that a formula defines the array in its model; and
+        an equation of that array, which such a model cannot evaluate."""
+        sorts = [sort for sort in ("Ints", "Reals", "Curve") if sort in self.sorts]
+        if not sorts:
+            return None
+        sort = self._random.choice(sorts)
+        array, index = self._variable(sort, ()), _ARRAYS[sort][0]
+        bound = f"({self._random.choice('<>')} (select {array} i) (+ i {self.term(index, 0)}))"
+        return f"(forall ((i {index})) {bound})", f"(= {array} {self.term(sort, 1)})"
 
     def definition(self) -> str:
         """An axiom that gives the results of a function, perhaps by way of itself."""

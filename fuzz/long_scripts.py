@@ -124,9 +124,10 @@ class _Script:
         """The model of an axiom outlives a check that fails, and is then tried on a new formula."""
         self._push()
         self._heights[-1] += 2
-        self._commands.append(f"(assert {self._grammar.axiom() or self._formula()})")
+        axiom, later = self._grammar.growing_array() or (self._formula(), self._formula())
+        self._commands.append(f"(assert {axiom})")
         self._check()
-        self._commands += ["(check-sat-assuming (false))", f"(assert {self._grammar.comparison()})"]
+        self._commands += ["(check-sat-assuming (false))", f"(assert {later})"]
         self._check()
         self._pop()
 
