@@ -22,6 +22,7 @@ from sympy_questions import (
     Recipe,
     admits,
     built,
+    divides_by_zero,
     is_plain,
     is_small,
     random_formula,
@@ -130,10 +131,15 @@ class Trial:
         if self._free:
             self._check_generalization(formulas, self._free[0], models)
 
-    def _check_model(self, model: Any, models: list[Point]) -> None:
+    def _check_model(self, model: Any, models: list[Point]) -> Point:
         """A symbol that SymPy has simplified away from the question may have any value."""
         found = [m for m in models if all(model[s] == m[s] for s in m if s in model)]
         self._require(bool(found), "a wrong model", model)
+        parts = sympy.Tuple(self._body, self._other)
+        if not self._binders and not all(divides_by_zero(parts, each) for each in models):
+            is_defined = not all(divides_by_zero(parts, each) for each in found)
+            self._require(is_defined, "a model divides by zero for no need", model)
+        return found[0]
 
     def _check_generalization(self, formulas: list[Any], symbol: Any, models: list[Point]) -> None:
         given, extending = self._source.choice(small_values(symbol)), {m[symbol] for m in models}

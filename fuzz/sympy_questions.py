@@ -142,6 +142,16 @@ def is_plain(node: Any) -> bool:
     return is_known and all(map(is_plain, node.args))
 
 
+def divides_by_zero(node: Any, point: Point) -> bool:
+    """Whether any divisor is zero, even in a branch that is not taken."""
+    try:
+        for part in node.atoms(sympy.Pow, sympy.Mod):
+            value_of(part, point)
+    except ZeroDivisionError:
+        return True
+    return False
+
+
 def admits(symbol: Any, value: Any) -> bool:
     facts = {
         "integer": value % 1 == 0,

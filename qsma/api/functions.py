@@ -11,6 +11,7 @@ from mcsat.terms.term import Term
 from qsma.api.arguments import is_several
 from qsma.api.language import Formula, Formulas
 from qsma.api.optimizing import optima, read_goal
+from qsma.api.preferences import preferred
 from qsma.api.results import Optimum, Result
 from qsma.api.solver import check_once
 from qsma.api.workspace import Workspace, workspace
@@ -140,6 +141,8 @@ def _optimize(objective: Any, formula: Any, upward: bool, timeout: float | None)
         if model is None:
             return Optimum("infeasible")
         found, model, reason = optima(space, feasible, goals, model)
+        if reason is None:
+            model = preferred(space, model, [feasible], [each.term for each in goals])
         best = replace(
             _in_order(found) if is_list else found[0], model=space.model(model, [feasible])
         )

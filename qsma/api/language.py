@@ -86,6 +86,10 @@ class Language(ABC):
         """Those assumptions, and the axioms of the recursive functions so far, oldest first."""
         return []
 
+    def preferences(self) -> list[Term]:
+        """Formulas that a model should satisfy too, as far as the question allows."""
+        return []
+
     def renumbered(self, model: Model, formulas: list[Term]) -> Model:
         """`model`, with the elements of declared sorts numbered as `formulas` name them."""
         return model

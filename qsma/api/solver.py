@@ -16,6 +16,7 @@ from mcsat.terms.term import Term, Value, Variable
 from qsma.api.arguments import flattened, is_several
 from qsma.api.language import Formula, Formulas, Language, Part
 from qsma.api.optimizing import Goal, optima, read_goal
+from qsma.api.preferences import preferred
 from qsma.api.results import Optimum, Result
 from qsma.api.values import from_python
 from qsma.api.workspace import Workspace, require_formula
@@ -168,6 +169,7 @@ class Solver(Generic[Formula]):
             if stop is not None:
                 best = space.model(model, formulas)
                 return Result("unknown", best, reason=stop, optima=tuple(found))
+        model = preferred(space, model, formulas, [*values, *(g.term for _, g in self._goals)])
         return Result("sat", space.model(model, formulas), reason, optima=tuple(found))
 
     def _new_definitions(self, before: Language | None) -> list[Term]:

@@ -52,6 +52,12 @@ class SympyLanguage(Language):
     def definitions(self) -> list[Term]:
         return self.assumptions()
 
+    def preferences(self) -> list[Term]:
+        """SymPy's `subs` may raise an error at any divisor that is zero, even one that the value of
+        the formula does not depend on."""
+        symbols, free = self._symbols, set(self.variables())
+        return [t for t in symbols.nonzero if free.issuperset(free_variables(symbols.table, [t]))]
+
     def extended(self, model: Model, term: Term) -> Model:
         """The term must be defined in `model`. Where that needs a search, it is an assumption."""
         needed = free_variables(self._symbols.table, [self._domain])

@@ -247,6 +247,22 @@ def test_only_the_branch_that_is_taken_must_be_defined():
     assert not qsma.is_valid(qsma.exists(x, (term > 2) & (x > 0)).subs(y, 0))
 
 
+@pytest.mark.parametrize(
+    "formula",
+    [(x / y > 2) | (z > 0), ~((Mod(x, y) > 2) & p), Piecewise((Mod(1, y), z > 0), (0, True)) <= x],
+    ids=str,
+)
+def test_a_model_has_no_zero_divisor_that_it_can_avoid(formula):
+    assert formula.subs(dict(qsma.solve(formula).model)) is sympy.true
+    assert qsma.solve(formula, {x: 1}).model[x] == 1
+    assert qsma.solve(formula, {y: 0}).model[y] == 0
+    best = qsma.maximize(b, formula & (b <= 3))
+    assert (best.model[b], best.model[y] != 0) == (3, True)
+    assert qsma.minimize(Abs(y), formula).model[y] == 0
+    model = qsma.solve([(1 / b > 2) | Eq(b, 0), b <= 0, formula]).model
+    assert (model[b], model[y] != 0) == (0, True)
+
+
 def test_an_objective_is_taken_where_it_is_defined():
     best = qsma.minimize(1 / n**2, Abs(n) <= 2)
     assert (best.value, abs(best.model[n])) == (Fraction(1, 4), 2)

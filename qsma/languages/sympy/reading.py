@@ -270,6 +270,7 @@ class Reading:
         """Where all of `args` are defined, and none of `divisors` is zero."""
         table = self._table
         nonzero = [negate(compare(table, each, EQ, number(table, ZERO))) for each in divisors]
+        self._symbols.nonzero.update((each, None) for each in nonzero if each is not TRUE)
         return conjunction(table, [each.defined for each in args] + nonzero)
 
 

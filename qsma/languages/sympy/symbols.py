@@ -30,6 +30,7 @@ class Symbols:
         self.variables: dict[Any, Variable] = {}  # for each free symbol
         self.named: dict[str, Any] = {}  # each symbol, free or bound, by its variables' name
         self.assumptions: list[Term] = []
+        self.nonzero: dict[Term, None] = {}  # For each divisor, the formula that it is not zero.
         self._names: dict[Any, str] = {}
         self._suffixes: dict[str, int] = {}  # the last that was given to a namesake
 
@@ -37,7 +38,7 @@ class Symbols:
         other = copy(self)
         other.variables, other.named = self.variables.copy(), self.named.copy()
         other._names, other._suffixes = self._names.copy(), self._suffixes.copy()
-        other.assumptions = self.assumptions.copy()
+        other.assumptions, other.nonzero = self.assumptions.copy(), self.nonzero.copy()
         return other
 
     def new_variable(self, symbol: Any, sort: Sort) -> Variable:
