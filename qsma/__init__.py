@@ -1,6 +1,6 @@
 """qsma: a solver for quantified SMT.
 
-The names in `__all__` are the public API; every submodule is private.
+The names in `__all__`, and the submodule `z3py`, are the public API. All else is private.
 
 >>> import qsma
 >>> qsma.eliminate("(declare-const a Real) (assert (exists ((x Real)) (< a x 1)))")

@@ -39,6 +39,7 @@ LAYERS = [
     "mcsat.terms",
     "mcsat.options",
     "mcsat.budget",
+    "mcsat.native",
     "mcsat.limits",
     "mcsat.hints",
 ]

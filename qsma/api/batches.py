@@ -6,9 +6,10 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Integral
-from typing import TYPE_CHECKING, Literal, NoReturn, cast
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, cast
 
-from qsma.api.workspace import checked_timeout
+from qsma.api.arguments import checked_timeout
+from qsma.api.pickles import Versioned
 from qsma.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,8 +20,10 @@ _Status = Literal["sat", "unsat", "unknown", "error", "none"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class FileResult:
+class FileResult(Versioned):
     """What came of one file of `solve_many`."""
+
+    __module__ = "qsma"
 
     file: str
     status: _Status
@@ -33,6 +36,16 @@ class FileResult:
 
     def __bool__(self) -> NoReturn:
         raise TypeError("a FileResult has no truth value: compare its status")
+
+    def __setstate__(self, stored: Any) -> None:
+        """A pickle that has no version holds just the fields."""
+        super().__setstate__((1, (stored,)) if isinstance(stored, dict) else stored)
+
+    def _state(self) -> tuple[Any, ...]:
+        return (dict(vars(self)),)
+
+    def _restore(self, *state: Any) -> None:
+        vars(self).update(*state)
 
 
 def solve_many(

@@ -50,13 +50,8 @@ class Evaluator:
             arguments = self._arguments.fork()
             arguments.start(timeout)
             with arguments.working():
-                part, language = arguments.read_query(argument), arguments.language
-                axioms = self._needed(language.definitions(), part.term)
-                values = self._values(arguments, _inputs(table, [part.term, *axioms]))
-                model = language.extended(Model(table, values.copy()), part.term)
-                if axioms:
-                    self._satisfy(model, axioms, values)
-                value = Solver(table, Options()).evaluate(part.term, model)
+                part = arguments.read_query(argument)
+                value = self._value(arguments, part.term)
                 return Conversion(table.budget).to_python(part.sort or part.term.sort, value)
 
     def background(self) -> Background:
@@ -70,6 +65,18 @@ class Evaluator:
                         value = Conversion(self._table.budget).to_python(each.sort, value)
                     implicit[implicit_key(each)] = value
         return Background(self._arguments.language.declarations(), {}, implicit)
+
+    def _value(self, arguments: Arguments, term: Term) -> Value:
+        """The value of a term that `arguments` has read."""
+        table, language = self._table, arguments.language
+        axioms = self._needed(language.definitions(), term)
+        values = self._values(arguments, _inputs(table, [term, *axioms]))
+        model = Model(table, values.copy())
+        for root in [term, *axioms]:
+            model = language.extended(model, root)
+        if axioms:
+            self._satisfy(model, axioms, values)
+        return Solver(table, Options()).evaluate(term, model)
 
     def _values(self, arguments: Arguments, variables: list[Variable]) -> dict[Term, Value]:
         """The values of those of `variables` that the model has."""

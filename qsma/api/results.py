@@ -99,7 +99,7 @@ class _Runnable(_BySymbol[Formula, Formula]):
         return self._runnable().code("python", name or type(self).__name__.lower())
 
     def to_c(self, name: str | None = None) -> str:
-        """The source of a C99 function. Its comment says where its types can differ."""
+        """The source of a C99 function, which returns false if an output overflows its type."""
         return self._runnable().code("c", name or type(self).__name__.lower())
 
     def _runnable(self) -> Law:

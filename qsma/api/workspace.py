@@ -13,7 +13,6 @@ from mcsat.terms.model import Model as EngineModel
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from qsma.api.arguments import Arguments, warn
-from qsma.api.arguments import checked_timeout as checked_timeout
 from qsma.api.evaluation import Background, Evaluator
 from qsma.api.language import Part
 from qsma.api.results import Model

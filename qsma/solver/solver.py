@@ -128,8 +128,12 @@ class Solver:
             if verdict.model is not None:
                 self._reuses_left = 0
                 self._check_model(verdict.model, given, assumptions)
-                if self._has_stand_ins(assumptions):
-                    self._check_true_sizes(verdict.model, assumptions, wants_reason)
+                if (stack.symbols() | symbols_in(assumptions)) & STAND_IN:
+                    from qsma.solver.stand_ins import require_true_sizes  # for a quick start
+
+                    self.candidate, formulas = verdict.model, stack.formulas() + assumptions
+                    holds = None if wants_reason else self._holds
+                    require_true_sizes(table, formulas, verdict.model, holds)
                 self._reuses_left = reuses
         except BrokenContract as broken:
             from warnings import warn  # for a quick start
@@ -291,22 +295,6 @@ class Solver:
         if fault is not None:
             raise BrokenContract(f"in its model, {fault}")
         self._put_back(check)
-
-    def _has_stand_ins(self, assumptions: list[Term]) -> bool:
-        return (self._stack.symbols() | symbols_in(assumptions)) & STAND_IN != 0
-
-    def _check_true_sizes(self, model: Model, assumptions: list[Term], wants_reason: bool) -> None:
-        """Give up unless `model` extends to the true sizes of the sorts that we lack. Another
-        model within the reason might not, so where that needs a check there is no reason."""
-        from qsma.solver import stand_ins  # for a quick start
-
-        table, self.candidate = self.table, model
-        formulas = [each for each in self.assertions() + assumptions if each.symbols & STAND_IN]
-        stand_ins.require_extensible(table, formulas, model)
-        for formula in formulas:
-            larger = stand_ins.enlarged(table, formula, model)
-            if larger is not None and (wants_reason or not self._holds(formula, larger)):
-                raise stand_ins.reason_for(table, formula)
 
     def _take_model_check(self, assumptions: list[Term]) -> ModelCheck:
         check, self._model_check = self._model_check or ModelCheck(self.table), None

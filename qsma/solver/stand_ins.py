@@ -7,6 +7,7 @@ stand for any greater number, and for infinitely many.
 
 from __future__ import annotations
 
+from mcsat.hints import Callable
 from mcsat.limits import GaveUp
 from mcsat.terms.arrays import ArraySort, Select, Store, declared_sorts
 from mcsat.terms.definitions import DefinedFunction
@@ -17,7 +18,26 @@ from mcsat.terms.term import Sort, Term, TermTable, Value
 from mcsat.terms.walk import subterms
 
 
-def require_extensible(table: TermTable, formulas: list[Term], model: Model) -> None:
+def require_true_sizes(
+    table: TermTable,
+    formulas: list[Term],
+    model: Model,
+    holds: Callable[[Term, Model], bool] | None,
+) -> None:
+    """Give up unless `model` satisfies `formulas` at the true sizes too.
+
+    `holds` decides a formula in a model. It is None if the answer must carry over to all the models
+    within a generalization, for which no check of this one can vouch.
+    """
+    formulas = [each for each in formulas if each.symbols & STAND_IN]
+    _require_extensible(table, formulas, model)
+    for formula in formulas:
+        larger = enlarged(table, formula, model)
+        if larger is not None and (holds is None or not holds(formula, larger)):
+            raise _reason_for(table, formula)
+
+
+def _require_extensible(table: TermTable, formulas: list[Term], model: Model) -> None:
     """Give up if `model` may have more elements in a sort than there are, or has a function whose
     results may change as a sort grows."""
     for variable in model.variables():
@@ -26,7 +46,7 @@ def require_extensible(table: TermTable, formulas: list[Term], model: Model) -> 
         if isinstance(function, DefinedFunction) and function.definition.body.symbols & STAND_IN:
             for term in subterms(table, [function.definition.body]):
                 if isinstance(term, Equal) and _indices(term.args[0].sort):
-                    raise reason_for(table, term)
+                    raise _reason_for(table, term)
     for sort in _stand_ins(subterms(table, formulas)):
         if sort.true_size is None or 0 < sort.true_size < model.size(sort):
             raise _depends_on_size(sort)
@@ -71,7 +91,7 @@ def _depends_on_size(sort: Sort) -> GaveUp:
     return GaveUp(f"the answer may depend on the size of {sort.name}, which is not supported")
 
 
-def reason_for(table: TermTable, term: Term) -> GaveUp:
+def _reason_for(table: TermTable, term: Term) -> GaveUp:
     return _depends_on_size(_stand_ins(subterms(table, [term]))[0])
 
 

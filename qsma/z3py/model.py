@@ -9,7 +9,6 @@ from typing import Any, cast
 import z3
 
 from mcsat.limits import GaveUp
-from mcsat.options import Options
 from mcsat.terms.datatypes import Selector
 from mcsat.terms.definitions import DefinedFunction
 from mcsat.terms.functions import FunctionSort, Mapping
@@ -18,14 +17,13 @@ from mcsat.terms.nonlinear import is_by_zero
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, Value, Variable
 from qsma.api.arguments import Arguments
-from qsma.api.evaluation import Evaluator, _inputs
+from qsma.api.evaluation import Evaluator
 from qsma.api.workspace import Workspace
 from qsma.api.z3_language import Z3Language
 from qsma.errors import InputError
 from qsma.languages.z3py.declarations import Declarations
 from qsma.languages.z3py.values import Values
 from qsma.languages.z3py.writing import converted
-from qsma.solver.solver import Solver
 from qsma.z3py.errors import as_z3_errors, not_offered
 
 _BY_ZERO = {"/": "(/0 0.0 0.0)", "div": "(div0 0 0)", "mod": "(mod0 0 0)"}  # z3's own functions
@@ -112,20 +110,12 @@ class Solution(Evaluator):
         arguments.start(None)
         return arguments, arguments.read_query(expression).term
 
-    def _value(self, arguments: Arguments, term: Term) -> Value:
-        table, language, originals = self._table, arguments.language, _symbols(arguments).originals
-        axioms = self._needed(language.definitions(), term)
-        inputs = _inputs(table, [term, *axioms])
-        values = self._values(arguments, inputs)
-        for each in inputs if self._updates else []:
+    def _values(self, arguments: Arguments, variables: list[Variable]) -> dict[Term, Value]:
+        values, originals = super()._values(arguments, variables), _symbols(arguments).originals
+        for each in variables if self._updates else []:
             if each in originals and originals[each] in self._updates:
                 values[each] = self._updates[originals[each]]
-        model = EngineModel(table, values.copy())
-        for root in [term, *axioms]:
-            model = language.extended(model, root)
-        if axioms:
-            self._satisfy(model, axioms, values)
-        return Solver(table, Options()).evaluate(term, model)
+        return values
 
     def _interpret_by_zero(self, target: Any, symbol: Variable) -> None:
         """Our function takes the dividend, and z3's also takes the zero."""

@@ -74,8 +74,7 @@ def test_new_pickles_name_only_what_is_public():
             assert repr(pickle.loads(data)) == repr(item)
             assert isinstance(item, Exception) or pickle.loads(data) == item
         ours = {each for each in names_in(data) if each[0].startswith(("qsma", "mcsat", "pysmt"))}
-        if name != "text file":
-            assert ours and ours <= {("qsma", each) for each in qsma.__all__}, name
+        assert ours and ours <= {("qsma", each) for each in qsma.__all__}, name
 
 
 @pytest.mark.parametrize(
