@@ -99,7 +99,7 @@ class Lexicographic:
     def _begin(self, objective: Term, maximize: bool) -> None:
         self._so_far = Incumbent(maximize)
         if self._model is not None and not self._nearness:
-            self._so_far.offer(self._model, self._solver.evaluate(objective, self._model))
+            self._so_far.evaluate(self._solver, objective, self._model)
 
     def _optimum(self, objective: Term, maximize: bool) -> Optimum:
         """Among the solutions, or in the limit if an earlier optimum is not attained."""

@@ -15,10 +15,12 @@ from mcsat.terms.term import Term, Value
 from mcsat.terms.words import width_of
 from mcsat.theories.arithmetic.methods import UNDECIDABLE
 from qsma.solver.instantiation.dependence import dependence
+from qsma.solver.model_check import require_going_on
 from qsma.solver.solver import Solver
 
 _MOST_CHOICES: Final = 30  # intervals that rest on a choice of functions; these might never end
 _MOST_LEAPS: Final = 600  # strides that grow, or are empty; bisection ends by itself
+_STEPS_TO_EVALUATE: Final = 100_000  # A step takes about a microsecond.
 
 
 @final
@@ -37,8 +39,24 @@ class Incumbent:
     def __init__(self, maximize: bool) -> None:
         self.maximize = maximize
         self.model: Model | None = None  # This is the best solution that has been found.
-        self.reached: Value = None  # The objective has this value in that model.
+        self.reached: Value = None  # The objective is at least this good in that model.
         self.limit: Value = None  # No solution lies beyond this value, unless it is None.
+        self._steps: int | None = None  # The budget had spent so many after the last evaluation.
+
+    def evaluate(self, solver: Solver, objective: Term, model: Model) -> bool:
+        """Offer `model`, and return True, unless the objective is hard to evaluate in it. The
+        search can do without that, so it may take little more than the search has taken."""
+        budget = solver.table.budget
+        steps = _STEPS_TO_EVALUATE + (0 if self._steps is None else budget.spent() - self._steps)
+        try:
+            return budget.within(
+                steps, lambda: self.offer(model, solver.evaluate(objective, model))
+            )
+        except GaveUp as stop:
+            require_going_on(solver.table, stop)
+            return False
+        finally:
+            self._steps = budget.spent()
 
     def offer(self, model: Model, value: Value) -> None:
         """Keep this solution, in which the objective has `value`, if it is the best so far."""
@@ -89,7 +107,8 @@ def optimize(
             so_far.limit = goal
         else:
             model = found
-            so_far.offer(model, search.evaluate(score if is_equation else objective, model))
+            if is_equation or not so_far.evaluate(search, objective, model):
+                so_far.offer(model, model.value(score))
             verdict = search.check({score: model.value(score)}, wants_reason=True)
             choices_left -= int(not verdict.from_finite_basis)
             if choices_left < 0:

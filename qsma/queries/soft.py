@@ -50,7 +50,7 @@ class MaxRes:
             missed = [weight for name, weight in weights.items() if not model.holds(name)]
             if not missed:
                 return model
-            so_far.offer(model, self._search.evaluate(cost, model))
+            so_far.evaluate(self._search, cost, model)
             floor = missed[0]
             for weight in missed:
                 floor = weight if weight.compare(floor) > 0 else floor

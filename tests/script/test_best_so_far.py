@@ -129,3 +129,37 @@ def test_no_model_is_made_up_if_there_is_no_candidate():
     script = f"{DECLARATIONS}(assert {HARD})(set-option :timeout 20)(check-sat)(get-value (s0_0))"
     status, [answer, error] = run_script(script)
     assert (status, answer) == (1, "unknown") and "model is not available" in error
+
+
+TWICE = "(define-fun-rec f ((n Int)) Int (ite ({} n 0) 0 (+ 2 (f (- n 1)))))(declare-const x Int)"
+ROOTS = "(= (* a a a a a) 2) (= (* b b b b b b b) 3) (= (* c c c c c) 7) (= (* d d d d d d d) 11)"
+
+
+@pytest.mark.parametrize(
+    ("script", "optimum"),
+    [
+        (
+            TWICE.format("<=") + "(assert (<= 0 x 3))"
+            "(maximize (ite (exists ((j Int)) (= (* 4 j) (f x))) x 0))",
+            2,
+        ),
+        (
+            TWICE.format("<=") + "(assert (<= 0 x 3))"
+            "(assert-soft (exists ((j Int)) (= (+ 2 (* 4 j)) (f x))))",
+            0,
+        ),
+        (
+            TWICE.format("=") + "(declare-const y Int)(assert (and (<= 0 y 3) (< x y)))"
+            "(assert-soft (and (>= x 0) (= (f x) 2)))",
+            0,
+        ),
+        (
+            "".join(f"(declare-const {v} Real)(assert (<= 0 {v} 2))" for v in "abcd")
+            + f"(declare-const p Bool)(assert (or p (and {ROOTS})))(maximize (+ a b c d))",
+            8,
+        ),
+    ],
+)
+def test_an_objective_that_is_hard_to_evaluate_does_not_end_the_search(script, optimum):
+    answer = " ".join(replies(f"(set-option :timeout 60000){script}(check-sat)(get-objectives)"))
+    assert re.fullmatch(rf"sat.* {optimum}\)\s*\)", answer, re.DOTALL)
