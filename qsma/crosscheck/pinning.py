@@ -6,7 +6,7 @@ from typing import cast
 from mcsat.terms.arrays import ArraySort, declared_sorts
 from mcsat.terms.datatypes import Constructed, Constructor
 from mcsat.terms.definitions import DefinedFunction, is_formula
-from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping, is_uninterpreted
+from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping, StandInSort, is_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Sort, Term, Value, Variable
@@ -66,7 +66,9 @@ class PinnedModel:
         # An instance of a sort with parameters cannot be an enumeration.
         declarations = "".join(f"(declare-const {element} {sort.name})" for element in elements)
         cases = " ".join(f"(= x {element})" for element in elements)
-        closure = f"(forall ((x {sort.name})) (or {cases}))"
+        # A predefined sort, such as String, keeps the size that z3 gives it.
+        is_closed = not isinstance(sort, StandInSort)
+        closure = f"(forall ((x {sort.name})) (or {cases}))" if is_closed else "true"
         return f"{declarations}(assert (and (distinct {' '.join(elements)}) {closure}))"
 
     def _by_formula(self, context: Context, symbol: Variable) -> str:

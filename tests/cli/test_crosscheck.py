@@ -149,3 +149,8 @@ def test_an_unknown_command_is_not_passed_over(qsma, command):
 def test_a_name_with_two_sorts(qsma):
     script = "(declare-const v Int)(declare-const v Bool)(assert (= (as v Bool) (> (as v Int) 0)))"
     assert qsma(f"{script}(check-sat)", "crosscheck")[1].startswith("agreed: 1,")
+
+
+def test_a_sort_without_operations_keeps_its_size(qsma):
+    script = "(declare-const a String)(declare-const b String)(assert (distinct a b))(check-sat)"
+    assert qsma(script, "crosscheck")[1].startswith("agreed: 1,")
