@@ -9,13 +9,14 @@ from mcsat.limits import GaveUp
 from mcsat.options import Options
 from mcsat.terms.arrays import declared_sorts
 from mcsat.terms.boolean import BOOL, TRUE, conjunction, negate
-from mcsat.terms.definitions import define_functions
+from mcsat.terms.definitions import define_functions, is_formula
 from mcsat.terms.functions import has_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import subterms
 from qsma.api.arguments import Arguments
+from qsma.api.defined_functions import dependencies
 from qsma.api.values import Conversion, PythonValue
 from qsma.solver.solver import Solver
 
@@ -25,8 +26,8 @@ class Background(NamedTuple):
 
     declarations: list[str]  # For text, these scripts declare and define its names.
     sorts: dict[str, str]  # For text, these are the sorts of keys that no script declares.
-    # A model also settles division by zero, selectors of other constructors, and the sizes of
-    # declared sorts. These values go by `implicit_key`, and are None if they were not recorded.
+    # A model also settles division by zero, selectors of other constructors, the sizes of declared
+    # sorts, and some recursive functions. These go by `implicit_key`, and are None if unrecorded.
     implicit: dict[tuple[str, str], Any] | None
 
 
@@ -58,8 +59,12 @@ class Evaluator:
         implicit: dict[tuple[str, str], Any] = {}
         with self._lock:
             self._arguments.start(None)
+            # A definition may have several solutions, as `c = c` has. One that has only one gives
+            # its function a formula, which can be worked out again.
+            recursive = self._arguments.language.recursive_symbols()
+            chosen = [each for each in recursive if not is_formula(self._model.value(each))]
             for each in cast(list[Variable], self._model.variables()):
-                if each.id == 0:
+                if each.id == 0 or each in chosen:
                     value = self._model.value(each)
                     if each.sort.family != "Cardinal":
                         value = Conversion(self._table.budget).to_python(each.sort, value)
@@ -70,8 +75,8 @@ class Evaluator:
         """The value of a term that `arguments` has read."""
         table, language = self._table, arguments.language
         axioms = self._needed(language.definitions(), term)
-        values = self._values(arguments, _inputs(table, [term, *axioms]))
-        model = Model(table, values.copy())
+        values = self._values(arguments, inputs_of(table, [term, *axioms]))
+        model = Model(table, dependencies(values.values()) | values)
         for root in [term, *axioms]:
             model = language.extended(model, root)
         if axioms:
@@ -115,7 +120,7 @@ class Evaluator:
         model.revise({each: found.value(each) for each in variables}, model.evaluated())
 
 
-def _inputs(table: TermTable, terms: list[Term]) -> list[Variable]:
+def inputs_of(table: TermTable, terms: list[Term]) -> list[Variable]:
     """The variables that the values of `terms` depend on, among them the sizes of sorts."""
     parts = subterms(table, terms)
     parts += [variable for each in parts if isinstance(each, Exists) for variable in each.bound]
@@ -123,5 +128,5 @@ def _inputs(table: TermTable, terms: list[Term]) -> list[Variable]:
 
 
 def implicit_key(variable: Variable) -> tuple[str, str]:
-    """It names a variable that no table has numbered, in a way that outlasts the process."""
+    """It names a variable that is no key of the model, in a way that outlasts the process."""
     return variable.name, variable.sort.name

@@ -86,6 +86,10 @@ class Language(ABC):
         """Those assumptions, and the axioms of the recursive functions so far, oldest first."""
         return []
 
+    def recursive_symbols(self) -> list[Variable]:
+        """The functions that recursive definitions have introduced."""
+        return []
+
     def preferences(self) -> list[Term]:
         """Formulas that a model should satisfy too, as far as the question allows."""
         return []

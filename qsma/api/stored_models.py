@@ -12,13 +12,12 @@ from mcsat.terms.functions import FunctionSort
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from qsma.api.arguments import Arguments
-from qsma.api.evaluation import Background, Evaluator, implicit_key
+from qsma.api.evaluation import Background, Evaluator, implicit_key, inputs_of
 from qsma.api.structures import Function
 from qsma.api.text_language import TextLanguage
 from qsma.api.values import from_model
 from qsma.errors import InputError, QsmaError
 from qsma.languages.algebraic import Algebraic
-from qsma.languages.smtlib.writing import named_variables
 
 _GUESSED_SORTS = {bool: "Bool", int: "Int", Fraction: "Real", Algebraic: "Real"}
 
@@ -39,7 +38,7 @@ class StoredEvaluator(Evaluator):
             arguments.read([key for key, value in entries.items() if isinstance(value, bool)])
             arguments.adopt(next(iter(entries)))
         super().__init__(arguments, Model(table, {}), RLock())
-        self._satisfied.clear()  # No values of recursive functions are stored.
+        self._satisfied.clear()  # The formulas of recursive functions are not stored.
         self._entries = entries
         self._background = background
 
@@ -58,9 +57,12 @@ class StoredEvaluator(Evaluator):
         reported = set(language.variables())
         for variable in variables:
             self._table.budget.spend(50)
-            value = self._implicit(variable) if variable.id == 0 else None
             if variable in reported:
                 value = self._entries.get(language.key(variable))
+            elif variable.id == 0:
+                value = self._implicit(variable)
+            else:
+                value = (self._background.implicit or {}).get(implicit_key(variable))
             if isinstance(value, Function):
                 values[variable] = self._function(variable, value.text)
             elif value is not None:
@@ -83,7 +85,7 @@ class StoredEvaluator(Evaluator):
             parameters, body = self._text.function(text, symbol.sort.result)
         except InputError:
             raise lost from None
-        is_closed = set(named_variables(self._table, body)) <= set(parameters)
+        is_closed = set(inputs_of(self._table, [body])) <= set(parameters)
         if not is_closed or [each.sort for each in parameters] != symbol.sort.domain:
             raise lost
         definition = Definition(symbol, cast(list[Term], parameters), body)

@@ -7,6 +7,7 @@ from typing import cast
 
 from mcsat.terms.boolean import BOOL, TRUE
 from mcsat.terms.model import Model
+from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Sort, Term, TermTable, Variable
 from qsma.api.language import Language, Part
 from qsma.api.problems import Problems
@@ -96,6 +97,9 @@ class TextLanguage(Language):
 
     def definitions(self) -> list[Term]:
         return list(self._definitions)
+
+    def recursive_symbols(self) -> list[Variable]:
+        return free_variables(self._table, list(self._symbols.of_origin("recursive").values()))
 
     def renumbered(self, model: Model, formulas: list[Term]) -> Model:
         values = self._symbols.abstract_values

@@ -12,13 +12,14 @@ from mcsat.limits import GaveUp
 from mcsat.terms.arrays import ArraySort
 from mcsat.terms.boolean import BOOL
 from mcsat.terms.datatypes import Constructed, Constructor, DatatypeSort
-from mcsat.terms.definitions import DefinedFunction, is_formula
+from mcsat.terms.definitions import is_formula
 from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping, is_uninterpreted
 from mcsat.terms.linear import INT, REAL
 from mcsat.terms.rational import ratio
 from mcsat.terms.reals import Irrational
-from mcsat.terms.term import Sort, Value, Variable
+from mcsat.terms.term import Sort, TermTable, Value, Variable
 from mcsat.terms.words import WordSort, width_of
+from qsma.api.defined_functions import detached, formula_of, written_out
 from qsma.api.libraries import SYMPY, Z3, constant_of, is_node, is_z3_construction, library_of
 from qsma.api.structures import Function, Record
 from qsma.api.tables import Table
@@ -108,23 +109,24 @@ def _record(constructor: Constructor, fields: list[PythonValue]) -> Record:
 
 
 def _function(sort: Sort, value: Value) -> Function:
-    function = cast(DefinedFunction, value.rest if isinstance(value, Mapping) else value)
-    table, definition = function.table, function.definition
+    text = Printer(formula_of(value).table).value(written_out(value), sort)
+    table = TermTable()
+    own = detached(table, value)
+    function = formula_of(own)
+    parameters = cast(list[Variable], function.definition.parameters)
 
     def look_up(key: Any) -> PythonValue:
-        parameters = cast(list[Variable], definition.parameters)
         arguments = key if len(parameters) > 1 else (key,)
         if not isinstance(arguments, tuple) or len(arguments) != len(parameters):
             raise InputError(f"the key must be a tuple of {len(parameters)} arguments")
         point = tuple(map(from_model, parameters, arguments))
-        table.budget.limits.set_timeout(None)
         try:
-            result = value.at(point[0]) if isinstance(value, Mapping) else function.at(point)
-            return Conversion(table.budget).to_python(definition.body.sort, result)
+            result = own.at(point[0]) if isinstance(own, Mapping) else function.at(point)
+            return Conversion(table.budget).to_python(function.definition.body.sort, result)
         except GaveUp as stop:
             raise GaveUpError(stop.reason) from None
 
-    return Function(Printer(table).value(value, sort), look_up)
+    return Function(text, look_up)
 
 
 def from_model(variable: Variable, value: Any) -> Value:

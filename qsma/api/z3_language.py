@@ -15,14 +15,9 @@ from qsma.errors import InputError
 from qsma.languages.z3py.declarations import Declarations
 from qsma.languages.z3py.hidden import is_element
 from qsma.languages.z3py.reading import Reading
+from qsma.languages.z3py.solvers import assertions_of
 from qsma.languages.z3py.values import Numbering
 from qsma.languages.z3py.writing import Writer
-
-_MAYBE_TRACKED = (
-    "the assertion that {guard} guards may come from assert_and_track, which z3 does not tell from "
-    "Implies({guard}, ...). If it is tracked, make the solver by qsma.z3py.{kind}(), or pass "
-    "[solver.assertions(), {guard}]; if it is only an implication, pass solver.assertions()"
-)
 
 
 class Z3Language(Language):
@@ -32,6 +27,8 @@ class Z3Language(Language):
 
     def read(self, arguments: list[Any]) -> list[list[Part]]:
         self.symbols = self.symbols.copy()
+        if arguments:
+            self.symbols.forget_replaced_datatypes()
         reading = Reading(self.symbols)
         self.has_objectives = any(_has_objectives(each) for each in arguments)
         return [self._parts(reading, each) for each in arguments]
@@ -75,6 +72,10 @@ class Z3Language(Language):
     def definitions(self) -> list[Term]:
         return list(self.symbols.axioms)
 
+    def recursive_symbols(self) -> list[Variable]:
+        originals = self.symbols.originals
+        return [each for each in originals if originals[each].kind() == z3.Z3_OP_RECURSIVE]
+
     def renumbered(self, model: Model, formulas: list[Term]) -> Model:
         """The formulas may name `U!val!5` alone, so the numbers are kept beside the model."""
         self._numbering = Numbering(self.symbols, model)
@@ -97,36 +98,17 @@ class Z3Language(Language):
         if isinstance(argument, z3.FuncDeclRef):
             raise InputError(f"the function {argument.name()} needs its arguments")
         if hasattr(argument, "tracked_assertions"):  # It is one of the classes of `qsma.z3py`.
-            return self._tracked_parts(reading, argument.tracked_assertions())
-        held = argument.assertions() if hasattr(argument, "assertions") else argument
-        formulas = [held[i] for i in range(len(held))]
-        if held is not argument:
-            _refuse_guards(formulas, "Optimize" if hasattr(argument, "objectives") else "Solver")
+            return [_tracked(reading, *each) for each in argument.tracked_assertions()]
+        is_solver = hasattr(argument, "assertions")
+        formulas = assertions_of(argument) if is_solver else list(argument)
         return [Part(reading.read(each)) for each in formulas]
 
-    def _tracked_parts(self, reading: Reading, assertions: list[tuple[Any, Any]]) -> list[Part]:
-        """A guard is the name of its assertion. If a formula has it too, there it is true."""
-        parts = [
-            Part(reading.read(formula), None if guard is None else guard.decl().name())
-            for formula, guard in assertions
-        ]
-        used = set(free_variables(self.symbols.table, [part.term for part in parts]))
-        guards = [self.symbols.known(guard.decl()) for _, guard in assertions if guard is not None]
-        return parts + [Part(guard) for guard in guards if guard is not None and guard in used]
 
-
-def guard_of(formula: Any) -> Any:
-    """The `p` of `Implies(p, f)`, if it is a constant. z3 lists a tracked assertion so."""
-    guard = formula.arg(0) if z3.is_implies(formula) else None
-    return guard if z3.is_const(guard) and not (z3.is_true(guard) or z3.is_false(guard)) else None
-
-
-def _refuse_guards(formulas: list[Any], kind: str) -> None:
-    """If a guard is also asserted, it makes no difference whether it tracks."""
-    asserted = {each.get_id() for each in formulas}
-    for guard in map(guard_of, formulas):
-        if guard is not None and guard.get_id() not in asserted:
-            raise InputError(_MAYBE_TRACKED.format(guard=guard, kind=kind))
+def _tracked(reading: Reading, formula: Any, guard: Any) -> Part:
+    """A guard is the name of its assertion. It is true too, as any other formula may have it."""
+    if guard is None:
+        return Part(reading.read(formula))
+    return Part(reading.read(z3.And(formula, guard)), guard.decl().name())
 
 
 def _has_objectives(argument: Any) -> bool:

@@ -32,7 +32,9 @@ _BY_ZERO = {"/": "(/0 0.0 0.0)", "div": "(div0 0 0)", "mod": "(mod0 0 0)"}  # z3
 class Solution(Evaluator):
     """A model of the engine, which evaluates z3's expressions to z3's values."""
 
-    def __init__(self, space: Workspace, model: EngineModel) -> None:
+    def __init__(self, space: Workspace, model: EngineModel, timeout: float | None) -> None:
+        """Each evaluation may take `timeout` seconds."""
+        self._timeout = timeout
         arguments = space.fork()
         super().__init__(arguments, arguments.language.renumbered(model, []), space.lock)
         self._symbols = _symbols(arguments)
@@ -81,7 +83,11 @@ class Solution(Evaluator):
                     return None
                 value = self._value(arguments, term)
                 return converted(self._written.write(value, term.sort), expression.sort())
-            except (InputError, GaveUp):
+            except InputError:
+                return None
+            except GaveUp as stop:
+                if self._table.budget.limits.stopped:
+                    raise z3.Z3Exception(f"the evaluation has stopped: {stop.reason}") from None
                 return None
 
     def updated(self, declaration: Any, expression: Any) -> Solution:
@@ -107,7 +113,7 @@ class Solution(Evaluator):
 
     def _read(self, expression: Any) -> tuple[Arguments, Term]:
         arguments = self._arguments.fork()
-        arguments.start(None)
+        arguments.start(self._timeout)
         return arguments, arguments.read_query(expression).term
 
     def _values(self, arguments: Arguments, variables: list[Variable]) -> dict[Term, Value]:

@@ -202,7 +202,7 @@ class Optimize(StandIn, z3.z3.Optimize):
                 try:
                     search.run(space.solver, formula)
                 finally:
-                    solutions.append(Solution(space, search.model))
+                    solutions.append(Solution(space, search.model, self._settings.timeout()))
         finally:
             self._solution = solutions[0] if solutions else self._solution
             self._bounds = list(map(_narrowed, self._bounds, objectives))

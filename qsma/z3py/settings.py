@@ -39,6 +39,11 @@ class Settings:
                 raise Z3InputError(f"the priority must be lex, box or pareto, not {value}")
             self._values[name] = value
 
+    def refuse_global_limit(self) -> None:
+        """To ignore an `rlimit` from `set_param` would lift a limit too."""
+        if "rlimit" not in self._values:
+            Settings(self._module).update(["rlimit", int(z3.get_param("rlimit"))], {})
+
     def timeout(self) -> float | None:
         """In seconds. For z3 a timeout is an unsigned number of milliseconds, and 0 is none."""
         names = [f"{self._module}.timeout", "timeout"]

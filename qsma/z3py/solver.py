@@ -79,7 +79,7 @@ class Solver(StandIn, z3.z3.Solver):
             read(check.space, list(variables))  # The model must have all of them.
             if self._satisfy(check) is None:
                 return z3.unsat
-            facts = [_fact(each, self.model()[each]) for each in variables]
+            facts = [_fact(each, self.model().eval(each, True)) for each in variables]
             for fact, term in zip(facts, read(check.space, facts), strict=True):
                 if check.model(negate(term)) is None:
                     core = check.core(False)

@@ -14,9 +14,9 @@ from mcsat.budget import Budget
 from mcsat.limits import GaveUp, resident_bytes
 from mcsat.terms.model import Model as EngineModel
 from mcsat.terms.term import Term
-from qsma.api.z3_language import guard_of
 from qsma.languages.smtlib.reader import Reader
 from qsma.languages.smtlib.syntax import Expr
+from qsma.languages.z3py.solvers import guard_of
 from qsma.z3py.assertions import Assertion, Assertions, Check
 from qsma.z3py.errors import Z3InputError, as_z3_errors
 from qsma.z3py.model import Model, Solution, moved, vector
@@ -154,6 +154,7 @@ class StandIn:
     def _decide(self, assumptions: Sequence[Any], work: Callable[[Check], Any]) -> Any:
         """Run `work` under the limits, and return its result, or `unknown`."""
         space, start = self._stack.space, monotonic()
+        self._settings.refuse_global_limit()
         with space.lock, as_z3_errors():
             self._solution, self._model, self._core, self._reason = None, None, [], "unknown"
             self._checks += 1
@@ -174,7 +175,7 @@ class StandIn:
         """A model, which becomes the solver's. If there is none, the solver gets a core."""
         model = check.model(*more)
         if model is not None:
-            self._solution = Solution(check.space, model)
+            self._solution = Solution(check.space, model, self._settings.timeout())
         else:
             self._core = check.core(self._settings.minimizes_cores() and not more)
         return model

@@ -139,3 +139,39 @@ def test_z3_agrees_that_the_values_are_possible_together(seed, stored):
     assert all(model.evaluate(fact) is True for fact in facts)
     terms = [term(3) for _ in range(8)] + [side for fact in facts for side in fact.children()]
     assert z3.Solver().check(facts + [t == model.evaluate(t) for t in terms]) == z3.sat
+
+
+def shifted(shift, at_zero=3):
+    return f"""(declare-const c Int) (declare-fun f (Int) Int) (declare-fun g (Int) Int)
+    (declare-const a (Array Int Int)) (assert (= c {shift})) (assert (= (g 0) {at_zero}))
+    (assert (forall ((k Int)) (= (f k) (+ k c (g 0)))))"""
+
+
+def test_a_defined_function_keeps_what_it_depends_on(stored):
+    model = stored(qsma.solve(shifted(5)).model)
+    assert model.evaluate("(forall ((k Int)) (= (f k) (+ k 8)))") is True
+    assert model.evaluate("(exists ((k Int)) (= (f k) k))") is False
+    assert model["f"].text == "(lambda ((k Int)) (+ k 8))"
+    assert model["f"] != qsma.solve(shifted(6)).model["f"]
+    assert model["f"] != qsma.solve(shifted(5, 4)).model["f"]
+
+
+def test_a_recursive_constant_keeps_its_value(stored):
+    model = stored(qsma.solve("(define-fun-rec c () Int c) (assert (= c 5))").model)
+    assert model.evaluate("(+ c 1)") == 6
+
+
+def test_a_look_up_is_under_no_limit_of_the_solver():
+    solver = qsma.Solver()
+    solver.add("""(declare-fun f (Int) Int)
+        (assert (forall ((k Int)) (= (f k) (ite (<= k 0) 0 (+ 2 (f (- k 1)))))))""")
+    function = solver.check().model["f"]
+    solver.interrupt()
+    assert function[3000] == 6000
+
+
+def test_an_answer_with_abstract_values_can_be_read_back():
+    start = "(declare-sort U 0) (declare-const u U) (declare-const n Int)"
+    apart = "(distinct u (as @U_0 U) (as @U_1 U))"
+    answer = qsma.eliminate(f"{start} (assert (exists ((k Int)) (and (< n k 5) {apart})))")
+    assert qsma.equivalent(f"{start} (assert {answer})", f"(and (< n 4) {apart})")

@@ -146,3 +146,32 @@ def test_a_core_may_hold_a_collection_of_z3():
     solver.add(z3.Not(p))
     [[copy]] = again(solver.check([goal])).core
     assert copy.eq(p)
+
+
+def test_opening_never_changes_a_datatype_of_z3():
+    def colour(*names):
+        datatype = z3.Datatype("PickledColour")
+        for name in names:
+            datatype.declare(name)
+        return datatype.create()
+
+    result = qsma.solve(z3.Const("c", sort := colour("red", "green")) != sort.red)
+    data = pickle.dumps(result)
+    assert pickle.loads(data).model == result.model
+    sort = colour("red", "green", "blue")
+    with pytest.raises(qsma.InputError, match="another datatype named PickledColour"):
+        pickle.loads(data)
+    assert sort.num_constructors() == 3
+
+
+def test_opening_never_takes_another_recursive_function():
+    def core(context, step):
+        n = z3.Int("n", context)
+        f = z3.RecFunction("pickled_steps", n.sort(), n.sort())
+        z3.RecAddDefinition(f, n, z3.If(n <= 0, -1, f(n - 1) + step))
+        return qsma.Solver().check([f(2) == 0])
+
+    assert str(again(core(z3.main_ctx(), 3)).core) == "(pickled_steps(2) == 0,)"
+    assert again(core(z3.Context(), 3)).status == "unsat"
+    with pytest.raises(qsma.InputError, match="another RecFunction named pickled_steps"):
+        again(core(z3.Context(), 4))

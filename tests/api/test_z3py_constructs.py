@@ -226,7 +226,9 @@ def test_a_stand_in_stands_for_its_tracked_assertions(kind):
     holder = kind()
     holder.assert_and_track(n > 1, p)
     holder.add(z3.Implies(q, n < 0))
-    assert qsma.equivalent(holder, z3.And(n > 1, z3.Not(q)))
+    assert qsma.equivalent(holder, z3.And(n > 1, p, z3.Not(q)))
+    assert qsma.solve([holder, z3.Not(p)]).core == ("p",)
+    assert qsma.solve(holder, {p: False}).status == "unsat"
     with holder:
         holder.add(z3.Not(p))
         assert qsma.solve(holder).status == "unsat"
@@ -239,3 +241,49 @@ def test_an_old_z3_is_refused(monkeypatch):
     oldest = ".".join(map(str, OLDEST_Z3))
     with pytest.raises(qsma.UnsupportedError, match=f"z3-solver {oldest} or later"):
         qsma.solve(n > 0)
+
+
+SOLVERS = {
+    "simple": z3.SimpleSolver,
+    "finite": lambda: z3.SolverFor("QF_FD"),
+    "words": lambda: z3.SolverFor("QF_BV"),
+    "tactic": lambda: z3.Tactic("smt").solver(),
+    "blasting": lambda: z3.Then("simplify", "bit-blast", "sat").solver(),
+}
+
+
+@pytest.mark.parametrize(("kind", "scopes"), [*product(SOLVERS, [0, 1])])
+def test_no_kind_of_solver_loses_what_it_tracks(kind, scopes):
+    holder = SOLVERS[kind]()
+    holder.assert_and_track(q, "above")
+    holder.assert_and_track(z3.Not(q), "below")
+    for _ in range(scopes):
+        holder.push()
+    with pytest.raises(qsma.InputError, match=r"qsma\.z3py\.Solver"):
+        qsma.solve(holder)
+
+
+@pytest.mark.parametrize("kind", ["simple", "words", "tactic", "blasting"])
+def test_a_solver_that_lists_its_assertions_is_read(kind):
+    holder = SOLVERS[kind]()
+    holder.add(z3.Or(p, q), p == q)
+    assert qsma.equivalent(holder, z3.And(p, q))
+
+
+def test_a_datatype_that_is_declared_anew():
+    def three_of(*names):
+        datatype = z3.Datatype("Changing")
+        for name in names:
+            datatype.declare(name)
+        return z3.Distinct(z3.Consts("a b c", datatype.create()))
+
+    solver = qsma.z3py.Solver()
+    for names, status in [("rg", z3.unsat), ("rgb", z3.sat), ("rg", z3.unsat), ("xyz", z3.sat)]:
+        with solver:
+            solver.add(three_of(*names))
+            assert solver.check() == status
+    solver.add(three_of(*"xyz"))
+    assert solver.check() == z3.sat
+    solver.add(three_of(*"xy"))
+    with pytest.raises(qsma.InputError, match="Changing has been declared anew"):
+        solver.check()

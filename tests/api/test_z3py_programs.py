@@ -43,6 +43,14 @@ r, t = Reals("r t")
 p, q, w = Bools("p q w")
 
 
+@pytest.fixture(autouse=True)
+def new_context(monkeypatch):
+    """z3's own models list each definition that their context has ever had, in any test."""
+    monkeypatch.setattr(z3.z3, "_main_ctx", z3.Context())
+    for name, symbol in zip("xyzrtpqw", Ints("x y z") + Reals("r t") + Bools("p q w"), strict=True):
+        monkeypatch.setitem(globals(), name, symbol)
+
+
 def program(function):
     PROGRAMS.append(function)
     return function
@@ -177,8 +185,10 @@ def all_models(api):
     solver.add(x >= 0, y >= 0, x + 2 * y <= 4)
     while solver.check() == sat:
         model = solver.model()
+        assert (model[x].as_long(), model[y].as_long()) not in found, model
         found.append((model[x].as_long(), model[y].as_long()))
-        solver.add(Or([each() != model[each] for each in model]))
+        # z3's own model sometimes lists constants of its own making too.
+        solver.add(Or([each() != model[each] for each in model if each.name() in ("x", "y")]))
     yield sorted(found)
 
 

@@ -192,3 +192,28 @@ def test_random_sessions_agree_with_z3(seed):
                 each.add(atom) if action == "add" else each.assert_and_track(atom, f"g{step}")
             elif action != "check":
                 each.push() if action == "push" else each.pop(count)
+
+
+def test_a_global_rlimit_is_not_ignored():
+    z3.set_param(rlimit=1000)
+    try:
+        with pytest.raises(qsma.UnsupportedError, match="rlimit"):
+            Solver().check()
+    finally:
+        z3.set_param(rlimit=0)
+
+
+def test_the_timeout_also_holds_for_evaluation():
+    solver = Solver()
+    assert solver.check() == z3.sat  # So the first imports take none of the time below.
+    solver.set(timeout=300)
+    assert solver.check() == z3.sat
+    seats = z3.z3util.get_vars(z3.And(HARD[0]))
+    with pytest.raises(z3.Z3Exception, match="timeout"):
+        solver.model().eval(z3.Exists(seats, z3.And(*HARD[0], *HARD[1])))
+
+
+def test_consequences_for_a_call():
+    f, solver = z3.Function("f", x.sort(), x.sort()), Solver()
+    solver.add(x == 1, f(1) == 7)
+    assert str(solver.consequences([], [f(x), y])) == "(sat, [Implies(True, f(x) == 7)])"

@@ -131,17 +131,22 @@ class DefinedFunction(Computed):
         self._results[point] = model.value(definition.body)
         return None
 
+    def inputs(self) -> dict[Term, Value]:
+        """The values of all but the parameters in its body, among them the sizes of sorts."""
+        values: dict[Term, Value] = {}
+        for term in subterms(self.table, [self.definition.body]):
+            for each in [term, *term.sort.cardinalities]:
+                if isinstance(each, Variable) and each not in self.definition.parameters:
+                    values[each] = self._model.value(each)
+        return values
+
     def _free_values(self) -> dict[Term, Value]:
         """In these, a recursive function has only its results so far, so that nothing recurses."""
         if self._environment is None:
-            environment: dict[Term, Value] = {}
-            for term in subterms(self.table, [self.definition.body]):
-                for each in [term, *term.sort.cardinalities]:
-                    if isinstance(each, Variable):
-                        value = self._model.value(each)
-                        if isinstance(value, DefinedFunction) and value.definition.is_recursive:
-                            value = value._so_far
-                        environment[each] = value
+            environment = self.inputs()
+            for each, value in environment.items():
+                if isinstance(value, DefinedFunction) and value.definition.is_recursive:
+                    environment[each] = value._so_far
             self._environment = environment
         return self._environment
 

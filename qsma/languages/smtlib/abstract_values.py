@@ -70,6 +70,14 @@ class AbstractValues:
         parts = [axiom for sort, count in counts.items() for axiom in self._axioms[sort][:count]]
         return conjunction(self._table, parts)
 
+    def without_axioms(self, term: Term) -> Term:
+        """`term`, for printing. To read its elements back brings their axioms back."""
+        table, numbers = self._table, dict[Term, Term]()
+        for each in self.among([term]):
+            numbered = apply(table, self._numberings[each.sort], [each])
+            numbers[numbered] = number(table, Rational(self._indices[each]))
+        return substitute(table, term, numbers) if numbers else term
+
     def renumbered(self, model: Model, formulas: list[Term]) -> Model:
         """`model`, permuted so that `@U_2` is element 2. `formulas` must include their axioms."""
         numbering: _Numbering = {}

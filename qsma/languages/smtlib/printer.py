@@ -76,6 +76,8 @@ class Printer(Notation):
         return self._names[variable]
 
     def term(self, root: Term) -> str:
+        if self._symbols is not None and self._symbols.abstract_values is not None:
+            root = self._symbols.abstract_values.without_axioms(root)
         if root.symbols & FIELD.symbols:
             root = WithSelectors(self.table).rewrite(root)
         terms = subterms(self.table, [root])

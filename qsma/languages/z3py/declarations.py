@@ -12,12 +12,12 @@ from mcsat.terms.linear import REAL, number
 from mcsat.terms.quantifier import forall
 from mcsat.terms.rational import Rational
 from mcsat.terms.term import Sort, Term, TermTable, Variable
-from qsma.errors import UnsupportedError
+from qsma.errors import InputError, UnsupportedError
 from qsma.languages.smtlib.writing import named_variables
 from qsma.languages.z3py import lambdas
 from qsma.languages.z3py.hidden import element_number
 from qsma.languages.z3py.lambdas import Lambda, Operand
-from qsma.languages.z3py.sorts import Sorts
+from qsma.languages.z3py.sorts import Sorts, has_part
 
 OLDEST_Z3 = (4, 15, 0)  # pyproject.toml states it too.
 
@@ -60,6 +60,14 @@ class Declarations:
         other = copy(self)
         other._is_sharing = True
         return other
+
+    def forget_replaced_datatypes(self) -> None:
+        """z3 takes two datatypes of one name for one sort, which has the later constructors."""
+        for datatype in self.sorts.replaced():
+            if any(has_part(each.sort, datatype) for each in self.originals):
+                cause = f"the datatype {datatype.name} has been declared anew"
+                raise InputError(f"{cause}, while this solver has symbols of the old one")
+            self.sorts = self.sorts.without(datatype)
 
     def knows(self, name: str) -> bool:
         return name in self._named

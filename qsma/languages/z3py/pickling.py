@@ -11,11 +11,18 @@ from typing import Any
 
 import z3
 
+from qsma.errors import InputError
+from qsma.languages.z3py.hidden import definition_of
+
 # A step has a kind, the places of the earlier steps that it is built from, and its own data.
 _Step = tuple[str, list[int], Any]
 _PLAIN_SORTS = {z3.Z3_BOOL_SORT: "Bool", z3.Z3_INT_SORT: "Int", z3.Z3_REAL_SORT: "Real"}
 _MEMBERS = (z3.Z3_OP_DT_CONSTRUCTOR, z3.Z3_OP_DT_IS, z3.Z3_OP_DT_RECOGNISER, z3.Z3_OP_DT_ACCESSOR)
 _NUMERALS = (z3.IntNumRef, z3.RatNumRef, z3.BitVecNumRef)
+_TAKEN = (
+    "z3's main context has another {kind} named {name} than this pickle has: "
+    "open it in a process that has not made that one"
+)
 _WITH_FUNCTION = {  # These functions have another one as their parameter.
     z3.Z3_OP_DT_UPDATE_FIELD: "update",
     z3.Z3_OP_AS_ARRAY: "as array",
@@ -203,8 +210,33 @@ def _predefined(call: str, *domain: Any) -> Any:
 
 def _recursive(script: str) -> Any:
     """The main context may have the function already, and would refuse to read it again."""
-    call = z3.parse_smt2_string(script, ctx=z3.Context())[0].arg(0)
-    return call.translate(z3.main_ctx()).decl()
+    context = z3.Context()
+    stored = z3.parse_smt2_string(script, ctx=context)[0].arg(0)
+    call = stored.translate(z3.main_ctx())
+    # Both go through z3's text, which has a few forms of its own.
+    present = z3.parse_smt2_string(_script(call), ctx=z3.Context())[0].arg(0)
+    restated = z3.parse_smt2_string(_script(stored), ctx=z3.Context())[0].arg(0)
+    theirs = _definitions(present)
+    for name, body in _definitions(restated).items():
+        if name not in theirs or not theirs[name].translate(context).eq(body.translate(context)):
+            raise InputError(_TAKEN.format(kind="RecFunction", name=name[0]))
+    return call.decl()
+
+
+def _definitions(root: Any) -> dict[tuple[str, str], Any]:
+    """The bodies of the recursive functions that `root` leads to, by name and signature."""
+    bodies: dict[tuple[str, str], Any] = {}
+    nodes, seen = [root], set[int]()
+    for node in nodes:
+        if node.get_id() not in seen and not z3.is_var(node):
+            seen.add(node.get_id())
+            nodes += node.children()
+            if z3.is_app_of(node, z3.Z3_OP_RECURSIVE):
+                key = node.decl().name(), node.decl().sexpr()
+                if key not in bodies:
+                    bodies[key] = definition_of(node.decl())
+                    nodes.append(bodies[key])
+    return bodies
 
 
 def _update(accessor: Any, record: Any, value: Any) -> Any:
@@ -228,12 +260,31 @@ def _quantifier(data: Any, body: Any, *parts: Any) -> Any:
 
 
 def _datatype(datatypes: Any, *others: Any) -> Any:
+    """To create a datatype would change any that the main context has under the same name."""
+    for name, constructors in datatypes:
+        present = _present_constructors(name)
+        named = [*(z3.DatatypeSort(each) for each, _ in datatypes), *others]
+        stored = [(c, [(s, named[place]) for s, place in fields]) for c, fields in constructors]
+        if present is not None and present != stored:
+            raise InputError(_TAKEN.format(kind="datatype", name=name))
     group = [z3.Datatype(name) for name, _ in datatypes]
     sorts = [*group, *others]
     for datatype, (_, constructors) in zip(group, datatypes, strict=True):
         for name, fields in constructors:
             datatype.declare(name, *[(selector, sorts[place]) for selector, place in fields])
     return z3.CreateDatatypes(*group)[0]
+
+
+def _present_constructors(name: str | int) -> list[tuple[str, list[tuple[str, Any]]]] | None:
+    sort = z3.DatatypeSort(name)
+    try:
+        count = sort.num_constructors()
+    except z3.Z3Exception:  # The main context has no datatype of this name.
+        return None
+    return [
+        (sort.constructor(i).name(), [(each.name(), each.range()) for each in _accessors(sort, i)])
+        for i in range(count)
+    ]
 
 
 _BUILDERS: dict[str, Any] = {

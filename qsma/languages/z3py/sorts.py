@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from typing import Any, cast
 
 import z3
@@ -9,7 +10,7 @@ import z3
 from mcsat.terms.arrays import ArraySort, array_sort
 from mcsat.terms.boolean import BOOL
 from mcsat.terms.datatypes import Constructor, DatatypeSort, Selector, complete
-from mcsat.terms.functions import DeclaredSort
+from mcsat.terms.functions import DeclaredSort, EqualitySort
 from mcsat.terms.linear import INT, REAL
 from mcsat.terms.term import Sort
 from mcsat.terms.word_rewriting import word_sort
@@ -27,6 +28,25 @@ def index_sorts(array: Any) -> list[Any]:
     return [array.domain_n(i) for i in range(z3.Z3_get_array_arity(array.ctx_ref(), array.ast))]
 
 
+def has_part(root: Sort, part: Sort) -> bool:
+    """Whether `root` is `part`, or is built from it."""
+    sorts, seen = [root], {root}
+    for sort in sorts:
+        new = set(sort.parts if isinstance(sort, EqualitySort) else []) - seen
+        sorts += new
+        seen |= new
+    return part in seen
+
+
+def _constructors(datatype: Any) -> list[int]:
+    """z3's numbers of the constructors that a datatype has now. Each comes with its fields."""
+    context, sort = datatype.ctx_ref(), datatype.ast
+    return [
+        z3.Z3_get_func_decl_id(context, z3.Z3_get_datatype_sort_constructor(context, sort, place))
+        for place in range(datatype.num_constructors())
+    ]
+
+
 class Sorts:
     """An array with several indices is read as nested arrays, and so is written back curried."""
 
@@ -38,6 +58,7 @@ class Sorts:
         self._held: list[Any] = []  # z3 reuses the number of a sort that nobody holds.
         self._sorts: dict[int, Sort] = {}  # by z3's number
         self._members: dict[int, Constructor | Selector] = {}  # a tester has its constructor
+        self._as_read: dict[Sort, list[int]] = {}  # Each datatype had these `_constructors`.
 
     def write(self, sort: Sort) -> Any:
         if isinstance(sort, ArraySort):
@@ -48,6 +69,23 @@ class Sorts:
 
     def declared(self) -> list[Sort]:
         return [each for each in self._originals if isinstance(each, DeclaredSort)]
+
+    def replaced(self) -> list[Sort]:
+        """The datatypes whose names z3 has given other constructors since they were read."""
+        return [s for s, old in self._as_read.items() if _constructors(self._originals[s]) != old]
+
+    def without(self, datatype: Sort) -> Sorts:
+        """A copy that will read `datatype` anew, and the sorts that are built from it."""
+        other = copy(self)
+        other._sorts = {key: s for key, s in self._sorts.items() if not has_part(s, datatype)}
+        kept = set(other._sorts.values())
+        other._as_read = {sort: old for sort, old in self._as_read.items() if sort in kept}
+        other._members = {
+            key: each
+            for key, each in self._members.items()
+            if (each if isinstance(each, Constructor) else each.constructor).sort in kept
+        }
+        return other
 
     def read(self, sort: Any) -> Sort:
         known = self._sorts.get(sort.get_id())
@@ -77,7 +115,6 @@ class Sorts:
         for sort in [declaration.range(), *map(declaration.domain, range(declaration.arity()))]:
             self.read(sort)
         if declaration.get_id() not in self._members:
-            # z3 takes two datatypes of one name for one sort, which has the later constructors.
             raise InputError(f"the datatype of {declaration.name()} has been declared anew")
         return self._members[declaration.get_id()]
 
@@ -104,6 +141,7 @@ class Sorts:
         if isinstance(result, DatatypeSort):
             count = sort.num_constructors()
             result.constructors = [self._constructor(sort, result, i) for i in range(count)]
+            self._as_read[result] = _constructors(sort)
         return result
 
     def _constructor(self, sort: Any, datatype: DatatypeSort, index: int) -> Constructor:
