@@ -51,6 +51,15 @@ def new_context(monkeypatch):
         monkeypatch.setitem(globals(), name, symbol)
 
 
+@pytest.fixture(autouse=True)
+def compact_models():
+    """Importing pySMT, as other tests do, turns this default of z3's off for the whole process."""
+    before = z3.get_param("model.compact")
+    z3.set_param("model.compact", True)
+    yield
+    z3.set_param("model.compact", before)
+
+
 def program(function):
     PROGRAMS.append(function)
     return function
