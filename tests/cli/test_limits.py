@@ -82,5 +82,6 @@ def test_a_failed_allocation_is_a_memout(qsma, monkeypatch, command, reply):
     def fail(*_):
         raise MemoryError
 
-    monkeypatch.setattr("qsma.cli.streams.decompress", fail)
+    # Compiled modules call each other directly, so only a library's function can be replaced.
+    monkeypatch.setattr("codecs.getincrementaldecoder", fail)
     assert reply in qsma("(check-sat)", command)[1]

@@ -82,9 +82,9 @@ def test_assumptions_hold_and_cores_work():
     assert replies(script) == expected
 
 
-def test_a_timeout_while_optimising_is_unknown():
+def test_a_timeout_before_any_solution_leaves_no_bounds():
     declarations, hard = pigeonhole()
-    script = f"""{declarations}(declare-const x Real)(assert (or (= x 0) {hard}))(maximize x)
+    script = f"""{declarations}(declare-const x Real)(assert {hard})(maximize x)
         (set-option :timeout 50)(check-sat)(get-objectives)"""
     assert replies(script) == ["unknown", listing(x=NONE)]
 
