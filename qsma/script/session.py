@@ -19,7 +19,6 @@ from qsma.script.context import Context, command_name, unknown_command
 from qsma.script.queries import Queries
 from qsma.script.settings import Settings
 from qsma.solver.solver import Solver
-from qsma.version import __version__
 
 _SUCCESS: Final = ""  # the reply that is printed only under :print-success
 # Extra seconds to read a command from a pipe: a timeout within reading would end the session.
@@ -206,6 +205,8 @@ class Session:
         return _SUCCESS
 
     def _get_info(self, keyword: Expr) -> str:
+        from qsma.version import __version__  # for a quick start
+
         flag, solver = keyword.keyword(), self.context.solver
         if flag == ":all-statistics":
             return format_statistics(solver.options.statistics.as_dict())

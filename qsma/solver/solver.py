@@ -18,12 +18,12 @@ from qsma.solver.model_check import ModelCheck
 from qsma.solver.passes.purification import is_playable
 from qsma.solver.root import Root
 from qsma.solver.stack import Stack
-from qsma.solver.strategies import Strategy
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from qsma.solver.instantiation.schedule import Schedule
     from qsma.solver.race import Turn
+    from qsma.solver.strategies import Strategy
 
 ALGORITHMS: Final = ("optiqsma", "qsma")
 _MOST_REUSES: Final = 200  # in a row: a model holds on to every term that it has evaluated
@@ -93,6 +93,8 @@ class Solver:
         return Solver(self.table, self.options, self.algorithm)
 
     def strategy(self) -> Strategy:
+        from qsma.solver.strategies import Strategy  # for a quick start
+
         return Strategy(self.algorithm, self.options.seed, self.options.phase)
 
     def adopt(self, strategy: Strategy) -> None:

@@ -12,7 +12,6 @@ from qsma.errors import InputError
 from qsma.languages.smtlib.library import indexed
 from qsma.languages.smtlib.names import Names
 from qsma.languages.smtlib.operators import OPERATORS, Application, common_sort
-from qsma.languages.smtlib.roots import read_root
 from qsma.languages.smtlib.symbols import Definition, Symbols
 from qsma.languages.smtlib.syntax import (
     BITS,
@@ -124,6 +123,8 @@ class Elaborator:
             elif step == _ANNOTATE:
                 self._annotate(item, self._values[-1])
             elif step == _TAKE_ROOT:
+                from qsma.languages.smtlib.roots import read_root  # for a quick start
+
                 self._names.in_root = False
                 polynomial = self._coerced(item.items[1], self._values.pop(), REAL)
                 unknown = self._scopes["x"].pop()[1]
