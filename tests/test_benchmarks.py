@@ -242,3 +242,17 @@ def test_propagation_is_compared_with_minisat(capsys):
     family, *figures = capsys.readouterr().out.splitlines()[-1].split()
     assert (family, len(figures)) == ("pigeonhole", 6)
     assert all(float(figures[place].replace(",", "")) > 0 for place in (0, 1, 3, 4))
+
+
+def test_a_record_of_steps_shows_what_has_changed(tmp_path):
+    def steps(*arguments):
+        command = [sys.executable, EXAMPLES.parent / "benchmarks/steps.py", *arguments]
+        return subprocess.run(command, capture_output=True, text=True, cwd=EXAMPLES)
+
+    record = tmp_path / "record.tsv"
+    made = steps("paper-unsat.smt2", "round-down.smt2", "--output", record)
+    assert (made.returncode, made.stdout) == (0, "2 of 2 files are solved\n")
+    again = steps("--against", record)
+    assert again.returncode == 0 and "2 have the same steps and replies" in again.stdout
+    starved = steps("--against", record, "--limit", "3000")
+    assert starved.returncode == 1 and "round-down.smt2: sat in " in starved.stdout
