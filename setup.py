@@ -21,16 +21,16 @@ from setuptools.errors import BaseError, CCompilerError
 # the hot ones. The warm ones run or load faster if compiled, but gain little from the C compiler's
 # second level of optimisation, which doubles its time. All others stay source.
 HOT = [
-    "backends/mcsat/budget.py",
+    "backends/mcsat/work/budget.py",
     "backends/mcsat/core/*.py",
     "backends/mcsat/terms/*.py",
     "backends/mcsat/theories/arithmetic/linear/*.py",
     "backends/mcsat/theories/congruence/closure.py",
     "qsma/languages/smtlib/elaborator.py",
     "qsma/languages/smtlib/reader.py",
-    "qsma/solver/instantiation/refutation/egraph.py",
-    "qsma/solver/instantiation/refutation/evaluation.py",
-    "qsma/solver/instantiation/refutation/ematching.py",
+    "qsma/methods/instantiation/refutation/egraph.py",
+    "qsma/methods/instantiation/refutation/evaluation.py",
+    "qsma/methods/instantiation/refutation/ematching.py",
 ]
 WARM = [
     "backends/mcsat/**/*.py",
@@ -41,15 +41,19 @@ WARM = [
     "qsma/languages/dimacs/*.py",
     "qsma/languages/smtlib/*.py",
     "qsma/languages/decoding.py",
+    "qsma/methods/*.py",
+    "qsma/methods/instantiation/**/*.py",
+    "qsma/passes/*.py",
     "qsma/script/*.py",
     "qsma/solver/*.py",
-    "qsma/solver/instantiation/**/*.py",
-    "qsma/solver/passes/*.py",
 ]
 # The names of the cold modules in those folders.
 COLD = {"abstract_values", "audit", "declarations", "extensions", "layout", "spelling"}
 COLD |= {"admissibility", "lambdas", "macros", "matching", "unfolding"}
-COLD |= {"over_integers", "race"}  # the methods for templates, which stay source, subclass these
+COLD |= {
+    "words_as_integers",
+    "race",
+}  # the methods for templates, which stay source, subclass these
 COLD |= {"claims", "cnf", "optimizing", "recursion", "replay", "unsupported", "witness"}
 # A compiled package cannot import its own compiled modules; the others say why they are here.
 NEVER_COMPILED = {"__init__", "hints", "limits", "native"}

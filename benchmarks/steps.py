@@ -17,8 +17,8 @@ from typing import NamedTuple
 from zlib import crc32
 
 from argument_types import positive_integer
-from mcsat.options import Options
 from mcsat.terms.term import TermTable
+from mcsat.work.options import Options
 from problems import find_problems
 from qsma.languages.smtlib.reader import Reader
 from qsma.script.session import Session

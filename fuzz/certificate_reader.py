@@ -12,7 +12,7 @@ from guided import fuzz, instrumented
 
 with instrumented():
     from judge import Judge
-    from mcsat.limits import GaveUp
+    from mcsat.work.limits import GaveUp
     from qsma.certificate.checker import read_proofs, verify
     from qsma.certificate.writer import certificate, prove
     from qsma.crosscheck.formulas import DECLARATIONS, Formulas

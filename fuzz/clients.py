@@ -7,8 +7,8 @@ from typing import Any, Protocol
 
 import qsma
 from campaign import FaultError
-from mcsat.budget import STEPS_PER_POLL, Budget
-from mcsat.limits import GaveUp, Limits
+from mcsat.work.budget import STEPS_PER_POLL, Budget
+from mcsat.work.limits import GaveUp, Limits
 from qsma.api.results import Result
 from qsma.api.solver import Solver
 from qsma.languages.algebraic import irrational

@@ -7,8 +7,8 @@ from random import Random
 from campaign import FaultError
 from differential import Case, run
 from judge import Judge
-from mcsat.budget import Budget
-from mcsat.limits import GaveUp
+from mcsat.work.budget import Budget
+from mcsat.work.limits import GaveUp
 from qsma.certificate.checker import read_proofs, verify
 from qsma.certificate.writer import certificate, prove
 from qsma.crosscheck import combined

@@ -11,7 +11,7 @@ from typing import Any
 from campaign import Campaign, FaultError, parser
 from clients import PipeClient, parse
 from enumeration import RANGE, points, value_of
-from mcsat.limits import GaveUp
+from mcsat.work.limits import GaveUp
 from qsma.languages.smtlib.syntax import Expr
 from setups import Setup, random_setup
 

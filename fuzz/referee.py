@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from campaign import FaultError
 from clients import Client, RefusedError, parse, split_name
 from judge import Judge
-from mcsat.limits import GaveUp
+from mcsat.work.limits import GaveUp
 from qsma.crosscheck.oracle import NoAnswerError
 from qsma.languages.smtlib.syntax import Expr
 

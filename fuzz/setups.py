@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from random import Random
 
-from mcsat.options import Options
 from mcsat.terms.term import TermTable
+from mcsat.work.options import Options
 from qsma.languages.smtlib.reader import Reader
 from qsma.script.context import Context
 from qsma.solver.solver import ALGORITHMS, Solver

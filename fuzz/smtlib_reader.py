@@ -10,7 +10,7 @@ from guided import fuzz, instrumented
 
 with instrumented():
     import qsma.queries.lexicographic  # noqa: F401 - the session would import it too late
-    from mcsat.budget import Budget
+    from mcsat.work.budget import Budget
     from qsma.crosscheck.formulas import DECLARATIONS, Formulas
     from qsma.errors import InputError
     from qsma.languages.smtlib.reader import Reader

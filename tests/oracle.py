@@ -3,8 +3,8 @@
 import pytest
 import z3
 
-from mcsat.options import Options
 from mcsat.terms.term import TermTable
+from mcsat.work.options import Options
 from qsma.crosscheck.formulas import DECLARATIONS
 from qsma.languages.smtlib.printer import Printer
 from qsma.languages.smtlib.reader import Reader

@@ -7,8 +7,8 @@ import threading
 from contextlib import contextmanager
 from itertools import combinations
 
-from mcsat.options import Options
 from mcsat.terms.term import TermTable
+from mcsat.work.options import Options
 from qsma.languages.smtlib.reader import Reader
 from qsma.script.session import Session
 from qsma.solver.solver import Solver

@@ -25,6 +25,8 @@ LAYERS = [
     "qsma.languages",
     "qsma.queries",
     "qsma.solver",
+    "qsma.methods",
+    "qsma.passes",
     "qsma.game",
     "qsma.errors",
     "qsma.version",
@@ -37,10 +39,7 @@ LAYERS = [
     "mcsat.theories",
     "mcsat.core",
     "mcsat.terms",
-    "mcsat.options",
-    "mcsat.budget",
-    "mcsat.native",
-    "mcsat.limits",
+    "mcsat.work",
     "mcsat.hints",
 ]
 NEUTRAL_TERMS = [
@@ -142,7 +141,8 @@ def test_the_game_the_engine_and_its_core_name_no_theory():
 
 
 def test_languages_solve_nothing():
-    solving = ["qsma.queries", "qsma.solver", "qsma.game", "mcsat.engine", "mcsat.core"]
+    solving = ["qsma.queries", "qsma.solver", "qsma.methods", "qsma.passes", "qsma.game"]
+    solving += ["mcsat.engine", "mcsat.core"]
     assert crossings(["qsma.languages"], solving) == []
 
 
@@ -161,6 +161,6 @@ main(sys.argv[1:]); print(*sys.modules, file=sys.stderr)"""
         "mcsat.theories.arithmetic.linear.audit",
         "mcsat.theories.arithmetic.linear.witness",
         "qsma.languages.smtlib.printer",
-        "qsma.solver.instantiation",
+        "qsma.methods.instantiation",
     ]
     assert [name for name in modules if within(name, *unused)] == []

@@ -7,10 +7,10 @@ from mcsat.core.search import Assumption
 from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import Literal
 from mcsat.hints import Callable, final
-from mcsat.limits import Paused, Suspended
-from mcsat.options import Options
 from mcsat.terms.term import NO_ARGS, Term, TermTable, Value
 from mcsat.theories.registry import theories_for
+from mcsat.work.limits import Paused, Suspended
+from mcsat.work.options import Options
 
 
 @final

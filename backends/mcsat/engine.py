@@ -9,7 +9,6 @@ from mcsat.core.search import Search
 from mcsat.core.theory import Procedure
 from mcsat.core.trail import Literal
 from mcsat.hints import final
-from mcsat.options import Options
 from mcsat.projection import Projection
 from mcsat.terms.boolean import AND, BOOL, And, conjuncts, disjunction
 from mcsat.terms.model import Model
@@ -17,6 +16,7 @@ from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import substitute
 from mcsat.theories.registry import theory_of_procedure
+from mcsat.work.options import Options
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

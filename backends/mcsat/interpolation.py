@@ -14,12 +14,12 @@ from mcsat.attempt import Attempt, Question
 from mcsat.core.implicant import Implicant
 from mcsat.core.projector import project_booleans
 from mcsat.hints import Final, final
-from mcsat.options import Options
 from mcsat.projection import Projection
 from mcsat.terms.boolean import disjunction, negate
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable, Value
 from mcsat.terms.walk import subterms
+from mcsat.work.options import Options
 
 _MOST_LITERALS: Final = 12
 _STEPS: Final = 100_000  # for one clause, beyond what the refutation itself took

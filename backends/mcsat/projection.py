@@ -6,13 +6,13 @@ from mcsat.core.encoder import Encoder
 from mcsat.core.projector import Projector
 from mcsat.core.theory import Host
 from mcsat.hints import final
-from mcsat.limits import BrokenContract
-from mcsat.options import Options
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, symbols_in
 from mcsat.terms.walk import substitute_all
 from mcsat.theories.registry import projector_for, theories_for
+from mcsat.work.limits import BrokenContract
+from mcsat.work.options import Options
 
 
 @final

@@ -10,9 +10,9 @@ from functools import partial
 
 from mcsat.attempt import Attempt, Question
 from mcsat.hints import Final, final
-from mcsat.limits import GaveUp
-from mcsat.options import Options
 from mcsat.terms.term import TermTable
+from mcsat.work.limits import GaveUp
+from mcsat.work.options import Options
 
 _PATIENCE: Final = 4  # times all that a method has spent
 

@@ -12,10 +12,10 @@ from io import IOBase
 from math import inf
 from typing import Any, cast
 
-from mcsat.budget import Budget
-from mcsat.limits import LONGEST_TIMEOUT, GaveUp
 from mcsat.terms.boolean import BOOL, FALSE, TRUE
 from mcsat.terms.term import Term, TermTable, Variable
+from mcsat.work.budget import Budget
+from mcsat.work.limits import LONGEST_TIMEOUT, GaveUp
 from qsma.api.keys import SymbolMap
 from qsma.api.language import Language, Part
 from qsma.api.libraries import PYSMT, SYMPY, TEXT, Z3, library_of, name_of

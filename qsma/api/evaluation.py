@@ -5,8 +5,6 @@ from __future__ import annotations
 from threading import RLock
 from typing import Any, NamedTuple, cast
 
-from mcsat.limits import GaveUp
-from mcsat.options import Options
 from mcsat.terms.arrays import declared_sorts
 from mcsat.terms.boolean import BOOL, TRUE, conjunction, negate
 from mcsat.terms.definitions import define_functions, is_formula
@@ -15,6 +13,8 @@ from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import subterms
+from mcsat.work.limits import GaveUp
+from mcsat.work.options import Options
 from qsma.api.arguments import Arguments
 from qsma.api.defined_functions import dependencies
 from qsma.api.values import Conversion, PythonValue
@@ -100,7 +100,7 @@ class Evaluator:
 
     def _satisfy(self, model: Model, axioms: list[Term], fixed: dict[Term, Value]) -> None:
         """Give values to new symbols: recursive functions, and those with SymPy's assumptions."""
-        from qsma.solver.instantiation.finding.macros import Definitions  # for a quick start
+        from qsma.methods.instantiation.finding.macros import Definitions  # for a quick start
 
         table, solver = self._table, Solver(self._table, Options())
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any, cast
 
-from mcsat.limits import GaveUp
 from mcsat.terms.functions import Apply, has_uninterpreted, is_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import substitute, subterms
+from mcsat.work.limits import GaveUp
 from qsma.api.keys import SymbolMap
 from qsma.api.libraries import name_of
 from qsma.api.pickles import packed, unpacked

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from mcsat.limits import GaveUp
 from mcsat.terms.boolean import BOOL, TRUE
 from mcsat.terms.functions import EqualitySort
 from mcsat.terms.model import Model
 from mcsat.terms.rational import Rational
 from mcsat.terms.term import Sort, Term
+from mcsat.work.limits import GaveUp
 from qsma.api.results import Optimum
 from qsma.api.values import to_scalar
 from qsma.api.workspace import Workspace

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from mcsat.limits import GaveUp
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import pinned
 from mcsat.terms.term import Term
+from mcsat.work.limits import GaveUp
 from qsma.api.workspace import Workspace
 
 _SPARE_STEPS = 3_000_000  # The search may take so many steps more than the answer has taken.

@@ -11,7 +11,6 @@ from pysmt.exceptions import PysmtTypeError, SolverReturnedUnknownResultError
 from pysmt.fnode import FNode
 from pysmt.solvers.eager import EagerModel
 
-from mcsat.limits import GaveUp
 from mcsat.terms.arrays import ArraySort, declared_sorts
 from mcsat.terms.definitions import is_formula
 from mcsat.terms.functions import DeclaredSort, FunctionSort, Mapping
@@ -20,6 +19,7 @@ from mcsat.terms.quantifier import free_variables
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, Term, Value, Variable
 from mcsat.terms.walk import subterms
+from mcsat.work.limits import GaveUp
 from qsma.errors import UnsupportedError
 from qsma.languages.algebraic import Payload
 from qsma.languages.pysmt.nodes import BUILDING

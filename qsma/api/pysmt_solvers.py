@@ -18,9 +18,9 @@ from pysmt.solvers.qelim import QuantifierEliminator
 from pysmt.solvers.smtlib import SmtLibBasicSolver, SmtLibIgnoreMixin
 from pysmt.solvers.solver import IncrementalTrackingSolver, UnsatCoreSolver
 
-from mcsat.options import Options
 from mcsat.terms.boolean import BOOL, TRUE, conjunction
 from mcsat.terms.term import Term, TermTable, Variable
+from mcsat.work.options import Options
 from qsma.api.pysmt_models import ExactModel, Values, answering
 from qsma.errors import InputError
 from qsma.languages.pysmt.reading import read

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable
 from typing import Any
 
-from mcsat.budget import Budget
+from mcsat.work.budget import Budget
 from qsma.api.arguments import flattened
 from qsma.api.libraries import PYSMT, SYMPY, TEXT, Z3, library_of, name_of
 from qsma.errors import InputError

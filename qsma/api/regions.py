@@ -8,11 +8,11 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple, cast
 
-from mcsat.budget import Budget
 from mcsat.terms.boolean import atom_of, conjunction, conjuncts, negate
 from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, constraint, oriented
 from mcsat.terms.rational import Rational
 from mcsat.terms.term import Term, Value
+from mcsat.work.budget import Budget
 from qsma.solver.solver import Solver
 
 Point = tuple[Fraction, Fraction]

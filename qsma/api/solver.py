@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Generic, cast
 
-from mcsat.budget import Budget
 from mcsat.terms.boolean import TRUE, conjunction
 from mcsat.terms.linear import REAL
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import pinned
 from mcsat.terms.rational import Rational
 from mcsat.terms.term import Term, Value, Variable
+from mcsat.work.budget import Budget
 from qsma.api.arguments import flattened, is_several
 from qsma.api.language import Formula, Formulas, Language, Part
 from qsma.api.optimizing import Goal, optima, read_goal

@@ -7,8 +7,6 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, cast
 
-from mcsat.budget import Budget
-from mcsat.limits import GaveUp
 from mcsat.terms.arrays import ArraySort
 from mcsat.terms.boolean import BOOL
 from mcsat.terms.datatypes import Constructed, Constructor, DatatypeSort
@@ -19,6 +17,8 @@ from mcsat.terms.rational import ratio
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, TermTable, Value, Variable
 from mcsat.terms.words import WordSort, width_of
+from mcsat.work.budget import Budget
+from mcsat.work.limits import GaveUp
 from qsma.api.defined_functions import detached, formula_of, written_out
 from qsma.api.libraries import SYMPY, Z3, constant_of, is_node, is_z3_construction, library_of
 from qsma.api.structures import Function, Record

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from threading import RLock
 from typing import Any
 
-from mcsat.options import Options
 from mcsat.terms.boolean import BOOL, conjunction
 from mcsat.terms.model import Model as EngineModel
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
+from mcsat.work.options import Options
 from qsma.api.arguments import Arguments, warn
 from qsma.api.evaluation import Background, Evaluator
 from qsma.api.language import Part

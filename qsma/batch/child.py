@@ -5,7 +5,7 @@ import marshal
 import os
 from time import perf_counter
 
-from mcsat.limits import resident_bytes
+from mcsat.work.limits import resident_bytes
 from qsma.batch import scripts
 from qsma.batch.messages import END, HEADER, Send, pack
 from qsma.batch.parent_watch import exit_with_parent

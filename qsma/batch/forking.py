@@ -13,7 +13,7 @@ from contextlib import suppress
 from math import inf
 
 from mcsat.hints import Callable
-from mcsat.limits import Limits
+from mcsat.work.limits import Limits
 from qsma.batch.parent_watch import exit_with_parent
 from qsma.batch.supervisor import TICK, Supervisor
 

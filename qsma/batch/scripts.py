@@ -3,10 +3,10 @@
 from io import BufferedReader, BytesIO
 from time import monotonic
 
-from mcsat.budget import Budget
-from mcsat.limits import GaveUp, Limits
-from mcsat.options import Options
 from mcsat.terms.term import TermTable
+from mcsat.work.budget import Budget
+from mcsat.work.limits import GaveUp, Limits
+from mcsat.work.options import Options
 from qsma.batch.messages import CHECK, DEADLINE, EXPECTED, Send
 from qsma.languages.decoding import decompress
 from qsma.languages.smtlib.reader import Reader

@@ -9,7 +9,7 @@ import os
 from math import inf
 from time import monotonic
 
-from mcsat.limits import resident_bytes
+from mcsat.work.limits import resident_bytes
 
 TICK = 0.04  # seconds between two calls of `overrun`
 _PATIENCE = 0.2  # seconds that the work gets to stop by itself

@@ -8,7 +8,6 @@ from __future__ import annotations
 from mcsat.core.implicant import Implicant
 from mcsat.core.journal import GATE, THEORY
 from mcsat.hints import cast, final
-from mcsat.options import Options
 from mcsat.terms.boolean import (
     TRUE,
     Ite,
@@ -22,6 +21,7 @@ from mcsat.terms.boolean import (
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable
+from mcsat.work.options import Options
 from qsma.certificate.checker import VERSION, require_linear_reals
 from qsma.certificate.projecting import project
 from qsma.certificate.steps import Steps

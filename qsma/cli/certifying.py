@@ -2,7 +2,7 @@
 
 import os
 
-from mcsat.limits import GaveUp
+from mcsat.work.limits import GaveUp
 from qsma.certificate.writer import certificate
 from qsma.cli.files import is_open_as, make_way, write_whole
 from qsma.cli.streams import note

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from importlib.util import find_spec
 
-from mcsat.budget import Budget
+from mcsat.work.budget import Budget
 from qsma.batch.records import Run, Settings
 from qsma.batch.running import Plan
 from qsma.cli.batches import run_shown

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from mcsat.limits import Limits
+from mcsat.work.limits import Limits
 from qsma.cli.streams import read_pieces, write
 from qsma.errors import InputError
 

@@ -9,7 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from mcsat.limits import Limits
+    from mcsat.work.limits import Limits
     from qsma.batch.forking import ForkedWorkers
 
     # Takes the reason why the work was stopped, prints the last reply, and returns the exit status.

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from mcsat.options import Options
 from mcsat.terms.term import TermTable
+from mcsat.work.options import Options
 from qsma.cli.running import run_limited
 from qsma.cli.streams import note, open_reader, write
 from qsma.cli.ticker import Ticker

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from mcsat.limits import GaveUp
 from mcsat.terms.term import TermTable
+from mcsat.work.limits import GaveUp
 from qsma.cli.process import enforce_limits
 from qsma.cli.streams import report
 from qsma.errors import InputError

@@ -2,9 +2,9 @@
 
 from time import perf_counter
 
-from mcsat.limits import GaveUp
-from mcsat.options import Options
 from mcsat.terms.term import TermTable
+from mcsat.work.limits import GaveUp
+from mcsat.work.options import Options
 from qsma.cli.process import can_fork, enforce_limits, fork_workers
 from qsma.cli.streams import note, open_input, report, source_name, write
 from qsma.errors import InputError

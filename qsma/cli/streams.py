@@ -6,9 +6,9 @@ import os
 import sys
 from time import monotonic
 
-from mcsat.budget import Budget
 from mcsat.hints import Iterator
-from mcsat.limits import Limits
+from mcsat.work.budget import Budget
+from mcsat.work.limits import Limits
 from qsma.cli import process
 from qsma.errors import InputError
 from qsma.languages.decoding import decode, decompress

@@ -4,8 +4,8 @@ import os
 import sys
 from time import monotonic
 
-from mcsat.limits import Limits
-from mcsat.options import Statistics
+from mcsat.work.limits import Limits
+from mcsat.work.options import Statistics
 from qsma.cli import process
 from qsma.cli.streams import write
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from mcsat.limits import INTERNAL_ERROR
-from mcsat.options import Options
 from mcsat.terms.functions import has_uninterpreted
 from mcsat.terms.nonlinear import is_nonlinear
 from mcsat.terms.term import TermTable
+from mcsat.work.limits import INTERNAL_ERROR
+from mcsat.work.options import Options
 from qsma.crosscheck.findings import Finding, Outcome
 from qsma.crosscheck.oracle import NoAnswerError, is_satisfiable
 from qsma.crosscheck.pinning import PinnedModel

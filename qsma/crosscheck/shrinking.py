@@ -7,7 +7,7 @@ It recurses, and so is meant for generated scripts, which are shallow.
 from collections.abc import Callable, Iterator
 from itertools import islice
 
-from mcsat.budget import Budget
+from mcsat.work.budget import Budget
 from qsma.languages.smtlib.reader import Reader
 from qsma.languages.smtlib.syntax import LIST, Expr
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from mcsat.core.implicant import Implicant
 from mcsat.hints import Callable, Final, Generator, cast, final
-from mcsat.options import Options
 from mcsat.terms.boolean import TRUE, conjunction, negate
 from mcsat.terms.model import Model
 from mcsat.terms.term import NO_ARGS, Term, Value
+from mcsat.work.options import Options
 from qsma.game.player import Player
 from qsma.game.tree import Node, Tree
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from mcsat.hints import Final
-from mcsat.options import Options
 from mcsat.terms.boolean import atom_of
 from mcsat.terms.term import Term
+from mcsat.work.options import Options
 from qsma.game.game import Call, Game, Observer, Play, Verdict
 from qsma.game.tree import Node, Tree
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from mcsat.engine import Engine
 from mcsat.hints import final
-from mcsat.options import Options
 from mcsat.terms.boolean import TRUE, disjunction, negate
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable, Value, term_id
+from mcsat.work.options import Options
 from qsma.game.tree import Node
 
 

@@ -6,7 +6,7 @@ import codecs
 from io import BufferedReader, IncrementalNewlineDecoder
 
 from mcsat.hints import Iterator
-from mcsat.limits import Limits
+from mcsat.work.limits import Limits
 from qsma.errors import InputError
 
 _CHUNK = 1 << 16  # At most this many bytes are read at once, however well they compress.

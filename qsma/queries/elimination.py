@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, Iterator, final
-from mcsat.limits import GaveUp
 from mcsat.terms.boolean import And, atom_of, conjunction, conjuncts, negate
 from mcsat.terms.functions import has_uninterpreted
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term
 from mcsat.terms.walk import QuantifierRewriter, independent_groups, subterms
+from mcsat.work.limits import GaveUp
 from qsma.queries.cover import Cover
 from qsma.queries.factoring import factored, merge_neighbours
 from qsma.queries.samples import Samples
 from qsma.queries.specification import eliminated_among_functions, specified
-from qsma.solver.model_check import require_going_on
 from qsma.solver.solver import Solver
 
 _TOLERATED_CUBES: Final = 100  # a cover may have this many more cubes than the input has subterms
@@ -47,7 +46,7 @@ def approximations(solver: Solver, formula: Term) -> Iterator[tuple[Term, Term]]
     try:
         elimination = _Elimination(solver, specified(solver, formula))
     except GaveUp as stop:
-        require_going_on(solver.table, stop)
+        solver.table.budget.limits.reraise_if_final(stop)
         exact = eliminate(solver, formula)
         yield exact, exact
         return

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from mcsat.limits import GaveUp
 from mcsat.terms.boolean import conjunction, negate
 from mcsat.terms.functions import (
     Application,
@@ -14,8 +13,8 @@ from mcsat.terms.functions import (
 from mcsat.terms.quantifier import exists, free_variables
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import substitute, subterms
-from qsma.solver.instantiation.dependence import dependence, is_only_division
-from qsma.solver.model_check import require_going_on
+from mcsat.work.limits import GaveUp
+from qsma.methods.instantiation.dependence import dependence, is_only_division
 from qsma.solver.solver import Solver
 
 
@@ -81,7 +80,7 @@ def _strongest(solver: Solver, a: Term, b: Term) -> Term | None:
     try:
         return eliminate(solver, exists(table, own, a))
     except GaveUp as stop:
-        require_going_on(table, stop)
+        table.budget.limits.reraise_if_final(stop)
         return None
 
 

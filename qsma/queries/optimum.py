@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, cast, final
-from mcsat.limits import GaveUp
 from mcsat.projection import by_projector
 from mcsat.terms.boolean import conjuncts
 from mcsat.terms.linear import EQ, GE, INT, compare
@@ -14,8 +13,8 @@ from mcsat.terms.reals import Real, real_compare
 from mcsat.terms.term import Term, Value
 from mcsat.terms.words import width_of
 from mcsat.theories.arithmetic.methods import UNDECIDABLE
-from qsma.solver.instantiation.dependence import dependence
-from qsma.solver.model_check import require_going_on
+from mcsat.work.limits import GaveUp
+from qsma.methods.instantiation.dependence import dependence
 from qsma.solver.solver import Solver
 
 _MOST_CHOICES: Final = 30  # intervals that rest on a choice of functions; these might never end
@@ -53,7 +52,7 @@ class Incumbent:
                 steps, lambda: self.offer(model, solver.evaluate(objective, model))
             )
         except GaveUp as stop:
-            require_going_on(solver.table, stop)
+            solver.table.budget.limits.reraise_if_final(stop)
             return False
         finally:
             self._steps = budget.spent()

@@ -8,8 +8,8 @@ from mcsat.terms.functions import has_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term
 from mcsat.terms.walk import QuantifierRewriter, substitute
-from qsma.solver.instantiation.dependence import dependence, is_only_division
-from qsma.solver.passes.purification import Purifier, is_playable
+from qsma.methods.instantiation.dependence import dependence, is_only_division
+from qsma.passes.purification import Purifier, is_playable
 from qsma.solver.solver import Solver
 
 
@@ -29,8 +29,8 @@ def eliminated_among_functions(
     A term without bound variables is a free variable to `eliminate`. Bound arrays, defined
     variables and small ranges are taken out first, as they may leave no other terms.
     """
-    from qsma.solver.instantiation.finite_ranges import FiniteRanges  # for a quick start
-    from qsma.solver.instantiation.normal_form import NormalForm  # for a quick start
+    from qsma.methods.instantiation.finite_ranges import FiniteRanges  # for a quick start
+    from qsma.methods.instantiation.normal_form import NormalForm  # for a quick start
 
     table = solver.table
     normal = NormalForm(table, keeps_patterns=False).rewrite(formula)
@@ -48,7 +48,7 @@ def eliminated_among_functions(
 def _with_defaults(solver: Solver, formula: Term) -> Term | None:
     if not has_uninterpreted(formula):
         return formula
-    from qsma.solver.instantiation.interpretation import Interpretation  # for a quick start
+    from qsma.methods.instantiation.interpretation import Interpretation  # for a quick start
 
     chosen = Interpretation(solver.table, Model(solver.table, {})).rewrite(formula)
     if has_uninterpreted(chosen):

@@ -21,10 +21,10 @@ from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable, term_id
 from mcsat.terms.walk import QuantifierRewriter, substitute
 from qsma.game.polarity import quantified_subformulas
+from qsma.methods.instantiation.dependence import dependence
+from qsma.methods.instantiation.relaxation import bounds
 from qsma.queries.roles import Roles
 from qsma.queries.witness import require_solution, witnesses_within
-from qsma.solver.instantiation.dependence import dependence
-from qsma.solver.instantiation.relaxation import bounds
 from qsma.solver.solver import Solver
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.limits import GaveUp
 from mcsat.projection import by_projector
 from mcsat.terms.boolean import (
     BOOL,
@@ -27,10 +26,11 @@ from mcsat.terms.rational import ZERO
 from mcsat.terms.term import Term, TermTable, Value, Variable, term_id
 from mcsat.terms.walk import independent_groups, substitute, subterms
 from mcsat.terms.words import width_of
+from mcsat.work.limits import GaveUp
 from qsma.game.polarity import quantified_subformulas
-from qsma.solver.instantiation.dependence import dependence, is_only_division
-from qsma.solver.instantiation.relaxation import bounds
-from qsma.solver.passes.purification import Purifier
+from qsma.methods.instantiation.dependence import dependence, is_only_division
+from qsma.methods.instantiation.relaxation import bounds
+from qsma.passes.purification import Purifier
 from qsma.solver.solver import Solver
 
 _Strategy = dict[Variable, Term]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, Iterator, final
-from mcsat.limits import GaveUp
+from mcsat.work.limits import GaveUp
 from qsma.languages.dimacs.formula import Encoding
 from qsma.languages.dimacs.reader import Cnf, read_cnf
 from qsma.solver.solver import Solver

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from mcsat.hints import cast
-from mcsat.limits import GaveUp
 from mcsat.terms.boolean import disjunction
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import real_constant
 from mcsat.terms.rational import Rational
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Term, TermTable
+from mcsat.work.limits import GaveUp
 from qsma.languages.smtlib.values import format_bounds, format_optimum
 from qsma.queries.objectives import Objective, Optimization, least_cost
 from qsma.script.context import Context

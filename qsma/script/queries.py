@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.limits import GaveUp
 from mcsat.terms.boolean import BOOL, FALSE, conjunction, negate
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term
+from mcsat.work.limits import GaveUp
 from qsma.errors import UnsupportedError
 from qsma.game.game import Verdict
 from qsma.languages.smtlib.syntax import Expr, quote_symbol

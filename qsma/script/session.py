@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Callable, Final, final
-from mcsat.limits import GaveUp
+from mcsat.work.limits import GaveUp
 from qsma.errors import InputError
 from qsma.languages.smtlib.reader import Reader
 from qsma.languages.smtlib.syntax import (

@@ -1,1 +1,1 @@
-"""The incremental solver: an assertion stack, passes, instantiation, and the check of a model."""
+"""The incremental solver: its assertions, the plan of methods, and the last check of a model."""

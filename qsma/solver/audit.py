@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from mcsat.options import Options
 from mcsat.terms.boolean import negate
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import NO_ARGS, TermTable
+from mcsat.work.options import Options
 from qsma.game.game import Move
-from qsma.solver.root import Root
-from qsma.solver.stack import Stack
+from qsma.methods.root import Root
+from qsma.methods.stack import Stack
 
 
 def audit(table: TermTable, move: Move, algorithm: str) -> None:

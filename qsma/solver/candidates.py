@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from mcsat.hints import final
-from mcsat.limits import GaveUp
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import Product, Quotient, Root
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import NO_ARGS, Term
 from mcsat.terms.walk import Rewriter
+from mcsat.work.limits import GaveUp
 from qsma.solver.solver import Solver
 
 

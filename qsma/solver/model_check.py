@@ -7,17 +7,11 @@ nothing with the passes, the game or the engine.
 from __future__ import annotations
 
 from mcsat.hints import final
-from mcsat.limits import INTERNAL_ERROR, GaveUp, Incomparable
 from mcsat.terms.boolean import BOOL, And, Ite
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term, TermTable, Value, Variable
-
-
-def require_going_on(table: TermTable, stop: GaveUp) -> None:
-    """One method has given up. Raise that again, unless another may still be tried."""
-    if table.budget.limits.stopped or stop.reason == INTERNAL_ERROR:
-        raise stop
+from mcsat.work.limits import Incomparable
 
 
 @final

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, cast, final
-from mcsat.limits import INTERNAL_ERROR, BrokenContract, GaveUp, Incomparable, Paused
-from mcsat.options import Options
 from mcsat.terms.boolean import FALSE, TRUE
 from mcsat.terms.functions import STAND_IN, Equal, EqualitySort, has_uninterpreted, is_uninterpreted
 from mcsat.terms.model import Model
@@ -13,16 +11,18 @@ from mcsat.terms.operator import symbols
 from mcsat.terms.quantifier import EXISTS, free_variables
 from mcsat.terms.term import NO_ARGS, Term, TermTable, Value, symbols_in
 from mcsat.terms.walk import QuantifierRewriter, substitute, subterms
+from mcsat.work.limits import INTERNAL_ERROR, BrokenContract, GaveUp, Incomparable, Paused
+from mcsat.work.options import Options
 from qsma.game.game import Move, Observer, Verdict
+from qsma.methods.root import Root
+from qsma.methods.stack import Stack
+from qsma.passes.purification import is_playable
 from qsma.solver.model_check import ModelCheck
-from qsma.solver.passes.purification import is_playable
-from qsma.solver.root import Root
-from qsma.solver.stack import Stack
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from qsma.solver.instantiation.schedule import Schedule
-    from qsma.solver.race import Turn
+    from qsma.methods.instantiation.schedule import Schedule
+    from qsma.methods.race import Turn
     from qsma.solver.strategies import Strategy
 
 ALGORITHMS: Final = ("optiqsma", "qsma")
@@ -172,7 +172,7 @@ class Solver:
         """Decide `formula` with the values of `model` written out."""
         values: dict[Term, Value] = {}
         if has_uninterpreted(formula):
-            from qsma.solver.instantiation import interpretation  # for a quick start
+            from qsma.methods.instantiation import interpretation  # for a quick start
 
             view = interpretation.Interpretation(self.table, model)
             formula, values = view.rewrite(formula), view.assignment
@@ -188,7 +188,7 @@ class Solver:
         turns = self._other_turns(assumptions) if is_open else []
         if not turns:
             return self._play(given, assumptions, wants_reason)
-        from qsma.solver.race import race  # for a quick start
+        from qsma.methods.race import race  # for a quick start
 
         is_steady = (self._stack.symbols() | symbols_in(assumptions)) & PRODUCT.symbols == 0
         answer = race(
@@ -202,15 +202,15 @@ class Solver:
         """The methods that apply to this check, besides the game."""
         table, mask = self.table, self._stack.symbols() | symbols_in(assumptions)
         if mask & _TEMPLATE == _TEMPLATE:
-            from qsma.solver.templates.template import template_of  # for a quick start
+            from qsma.methods.templates.template import template_of  # for a quick start
 
             template = template_of(table, self._formulas(assumptions))
             if template is not None:
-                from qsma.solver.templates.schedule import template_turns  # for a quick start
+                from qsma.methods.templates.schedule import template_turns  # for a quick start
 
                 return template_turns(template, self.options, self._new_root)
         if mask & _WORD_PRODUCTS != 0 or mask & _WORD_GAME == _WORD_GAME:
-            from qsma.solver.over_integers import integer_turns  # for a quick start
+            from qsma.methods.words_as_integers import integer_turns  # for a quick start
 
             return integer_turns(
                 table,
@@ -246,8 +246,8 @@ class Solver:
     def _instantiate(
         self, given: dict[Term, Value], assumptions: list[Term], wants_reason: bool
     ) -> Verdict:
-        from qsma.solver.instantiation.problem import Problem, Tools  # for a quick start
-        from qsma.solver.instantiation.schedule import Schedule  # for a quick start
+        from qsma.methods.instantiation.problem import Problem, Tools  # for a quick start
+        from qsma.methods.instantiation.schedule import Schedule  # for a quick start
 
         if self._nesting > _DEEPEST_NESTING:
             raise GaveUp("quantifiers over arrays alternate too often")

@@ -8,7 +8,6 @@ stand for any greater number, and for infinitely many.
 from __future__ import annotations
 
 from mcsat.hints import Callable
-from mcsat.limits import GaveUp
 from mcsat.terms.arrays import ArraySort, Select, Store, declared_sorts
 from mcsat.terms.definitions import DefinedFunction
 from mcsat.terms.functions import STAND_IN, Apply, Equal, EqualitySort, Mapping, StandInSort
@@ -16,6 +15,7 @@ from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Sort, Term, TermTable, Value
 from mcsat.terms.walk import subterms
+from mcsat.work.limits import GaveUp
 
 
 def require_true_sizes(

@@ -8,7 +8,6 @@ from typing import Any, cast
 
 import z3
 
-from mcsat.limits import GaveUp
 from mcsat.terms.datatypes import Selector
 from mcsat.terms.definitions import DefinedFunction
 from mcsat.terms.functions import FunctionSort, Mapping
@@ -16,6 +15,7 @@ from mcsat.terms.model import Model as EngineModel
 from mcsat.terms.nonlinear import is_by_zero
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, Value, Variable
+from mcsat.work.limits import GaveUp
 from qsma.api.arguments import Arguments
 from qsma.api.evaluation import Evaluator
 from qsma.api.workspace import Workspace

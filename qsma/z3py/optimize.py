@@ -10,9 +10,9 @@ from typing import Any, NamedTuple, Self, cast
 
 import z3
 
-from mcsat.limits import GaveUp
 from mcsat.terms.boolean import conjunction
 from mcsat.terms.rational import ratio
+from mcsat.work.limits import GaveUp
 from qsma.queries.objectives import Objective, Optimization, least_cost
 from qsma.z3py.assertions import Check, read
 from qsma.z3py.bounds import Bound

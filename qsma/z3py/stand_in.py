@@ -10,10 +10,10 @@ from typing import Any
 
 import z3
 
-from mcsat.budget import Budget
-from mcsat.limits import GaveUp, resident_bytes
 from mcsat.terms.model import Model as EngineModel
 from mcsat.terms.term import Term
+from mcsat.work.budget import Budget
+from mcsat.work.limits import GaveUp, resident_bytes
 from qsma.languages.smtlib.reader import Reader
 from qsma.languages.smtlib.syntax import Expr
 from qsma.languages.z3py.solvers import guard_of

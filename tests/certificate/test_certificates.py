@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from mcsat.options import Options
+from mcsat.work.options import Options
 from oracle import World
 from qsma.certificate.checker import read_proofs, verify
 from qsma.certificate.kernel import shadow

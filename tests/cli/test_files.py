@@ -10,7 +10,7 @@ import time
 
 import pytest
 
-from mcsat.limits import Limits
+from mcsat.work.limits import Limits
 from qsma.cli.main import main
 from qsma.languages.decoding import decode
 from scripts import COMMAND, PATIENCE, run_qsma

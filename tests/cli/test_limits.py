@@ -60,7 +60,7 @@ def test_memory_runs_out_in_an_assertion(file):
 def test_the_reason_is_memout():
     declarations, hard = pigeonhole(7)
     script = f"{declarations}(assert {hard})"
-    program = """import sys; from mcsat import limits; from qsma.cli import solve, streams
+    program = """import sys; from mcsat.work import limits; from qsma.cli import solve, streams
 def write(channel, text):
     limits.resident_bytes = lambda: 2
     streams.write(channel, text)

@@ -2,9 +2,9 @@
 
 import pytest
 
-from mcsat.budget import Budget
 from mcsat.terms.model import Model
 from mcsat.terms.term import TermTable
+from mcsat.work.budget import Budget
 from qsma.crosscheck.combined import LOGICS
 from qsma.crosscheck.comparison import compare
 from qsma.crosscheck.findings import Outcome

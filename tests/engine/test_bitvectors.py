@@ -7,9 +7,9 @@ import pytest
 import z3
 
 from mcsat import Engine
-from mcsat.options import Options
 from mcsat.terms.model import Model
 from mcsat.theories.bitvectors.blasting import Blaster
+from mcsat.work.options import Options
 from oracle import World, general_oracle, stressed_options
 from qsma.languages.smtlib.values import format_value
 from qsma.queries.elimination import eliminate

@@ -5,10 +5,10 @@ import itertools
 import pytest
 
 from mcsat import Engine, conjunction, ratio
-from mcsat.limits import GaveUp
 from mcsat.terms.boolean import BOOL
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
+from mcsat.work.limits import GaveUp
 from oracle import World, stressed_options
 from qsma.crosscheck.formulas import Formulas
 

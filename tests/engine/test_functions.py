@@ -6,9 +6,9 @@ from random import Random
 import pytest
 
 from mcsat import BOOL, INT, DeclaredSort, Engine, TermTable, apply, function, ratio
-from mcsat.options import Options
 from mcsat.terms.boolean import disjunction, negate
 from mcsat.theories.congruence.symmetry import symmetry_breakers
+from mcsat.work.options import Options
 from oracle import World, general_oracle, stressed_options
 
 ELEMENTS = "(declare-sort U 0)" + "".join(f"(declare-const {name} U)" for name in "abcd")

@@ -3,10 +3,10 @@
 import pytest
 
 from mcsat.engine import Engine
-from mcsat.options import Options
 from mcsat.theories.arithmetic.groups import Groups
 from mcsat.theories.arithmetic.linear.audit import is_farkas_sum
 from mcsat.theories.arithmetic.methods import STANDARD, takes_cells
+from mcsat.work.options import Options
 from oracle import World
 
 DECLARATIONS = """(declare-const x Real)(declare-const y Real)(declare-const z Real)

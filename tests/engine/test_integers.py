@@ -6,11 +6,11 @@ import random
 import pytest
 
 from mcsat import Engine, conjunction, ratio
-from mcsat.budget import Budget
-from mcsat.options import Options
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.theories.arithmetic.integer.lattice import echelon, reduce_basis
+from mcsat.work.budget import Budget
+from mcsat.work.options import Options
 from oracle import World, stressed_options
 from qsma.languages.smtlib.values import format_value
 from qsma.queries.optimum import optimize

@@ -6,11 +6,11 @@ import time
 import psutil
 import pytest
 
-from mcsat.budget import Budget
-from mcsat.limits import GaveUp, Limits, resident_bytes
-from mcsat.native import stoppable
 from mcsat.theories.arithmetic.nonlinear.algebraic import real_roots
 from mcsat.theories.arithmetic.nonlinear.resultants import flint_polynomial, resultant
+from mcsat.work.budget import Budget
+from mcsat.work.limits import GaveUp, Limits, resident_bytes
+from mcsat.work.native import stoppable
 
 
 def limited(seconds, memory=None):

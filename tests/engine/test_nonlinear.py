@@ -5,13 +5,13 @@ import random
 import pytest
 
 from mcsat import Engine, conjunction, ratio
-from mcsat.limits import GaveUp
-from mcsat.options import Options
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.reals import real_compare, real_floor
 from mcsat.theories.arithmetic.nonlinear.algebraic import real_roots, root_of
 from mcsat.theories.arithmetic.nonlinear.polynomials import Ring
+from mcsat.work.limits import GaveUp
+from mcsat.work.options import Options
 from oracle import World, nonlinear_oracle, stressed_options
 from qsma.queries.optimum import optimize
 from qsma.queries.witness import Claim, synthesize

@@ -8,13 +8,13 @@ import pytest
 from flint import fmpz_mpoly_ctx, fmpz_poly
 
 from mcsat import ratio
-from mcsat.budget import Budget
-from mcsat.limits import GaveUp
 from mcsat.terms.reals import Irrational, real_compare
 from mcsat.theories.arithmetic.nonlinear.algebraic import real_roots, root_of
 from mcsat.theories.arithmetic.nonlinear.point import Point
 from mcsat.theories.arithmetic.nonlinear.polynomials import Ring
 from mcsat.theories.arithmetic.nonlinear.resultants import resultant
+from mcsat.work.budget import Budget
+from mcsat.work.limits import GaveUp
 from oracle import World
 
 

@@ -6,12 +6,12 @@ import random
 import pytest
 
 from mcsat import Engine, conjunction, disjunction, negate
-from mcsat.options import Options
 from mcsat.terms.model import Model
 from mcsat.terms.words import BIT
 from mcsat.theories.bitvectors.conditions import condition
 from mcsat.theories.bitvectors.inversion import Inversion
 from mcsat.theories.bitvectors.lemmas import lemmas_for
+from mcsat.work.options import Options
 from oracle import World, general_oracle
 
 RELATIONS = [

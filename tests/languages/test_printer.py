@@ -1,8 +1,8 @@
 import pytest
 
-from mcsat.options import Options
 from mcsat.terms.boolean import BOOL
 from mcsat.terms.term import TermTable
+from mcsat.work.options import Options
 from qsma.languages.smtlib.printer import Printer
 from qsma.languages.smtlib.reader import Reader
 from qsma.languages.smtlib.syntax import quote_symbol

@@ -1,6 +1,6 @@
 import pytest
 
-from mcsat.budget import Budget
+from mcsat.work.budget import Budget
 from qsma.errors import InputError
 from qsma.languages.smtlib.reader import Reader
 

@@ -1,9 +1,9 @@
 import pytest
 
-from mcsat.options import Options
 from mcsat.terms.boolean import And, atom_of, conjuncts, disjuncts
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.walk import subterms
+from mcsat.work.options import Options
 from oracle import World, stressed_options
 from qsma.crosscheck.formulas import Formulas
 from qsma.queries.elimination import approximations, eliminate

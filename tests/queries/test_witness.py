@@ -2,8 +2,8 @@ import random
 
 import pytest
 
-from mcsat.options import Options
 from mcsat.terms.quantifier import free_variables
+from mcsat.work.options import Options
 from oracle import World
 from qsma.crosscheck.formulas import Formulas
 from qsma.queries.witness import Claim, synthesize

@@ -2,7 +2,7 @@
 
 import pytest
 
-from mcsat.options import Options
+from mcsat.work.options import Options
 from oracle import World, general_oracle
 from qsma.queries.elimination import eliminate
 from qsma.queries.witness import Claim, synthesize

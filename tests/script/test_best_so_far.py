@@ -7,9 +7,9 @@ from random import Random
 import pytest
 
 import qsma
-from mcsat.limits import Limits
-from mcsat.options import Options
 from mcsat.terms.term import TermTable
+from mcsat.work.limits import Limits
+from mcsat.work.options import Options
 from qsma.languages.smtlib.reader import Reader
 from qsma.script.session import Session
 from qsma.solver.solver import Solver

@@ -3,8 +3,8 @@
 import pytest
 import z3
 
-from mcsat.budget import Budget
 from mcsat.terms.term import TermTable
+from mcsat.work.budget import Budget
 from qsma.crosscheck.comparison import compare
 from qsma.crosscheck.findings import Outcome
 from qsma.crosscheck.formulas import random_script

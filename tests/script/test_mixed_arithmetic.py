@@ -2,8 +2,8 @@
 
 import pytest
 
-from mcsat.options import Options
 from mcsat.terms.term import TermTable
+from mcsat.work.options import Options
 from qsma.languages.smtlib.reader import Reader
 from qsma.queries.witness import Claim, synthesize
 from qsma.script.session import Session

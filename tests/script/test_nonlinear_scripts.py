@@ -4,9 +4,9 @@ import pytest
 import z3
 
 import qsma
-from mcsat.budget import Budget
 from mcsat.terms.linear import EQ, compare
 from mcsat.terms.nonlinear import total_quotient
+from mcsat.work.budget import Budget
 from oracle import World
 from qsma.crosscheck.comparison import compare as crosscheck
 from qsma.crosscheck.findings import Outcome

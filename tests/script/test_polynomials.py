@@ -3,9 +3,9 @@
 import pytest
 
 from mcsat import Engine, ratio
-from mcsat.limits import GaveUp
-from mcsat.options import Options
 from mcsat.theories.arithmetic import methods
+from mcsat.work.limits import GaveUp
+from mcsat.work.options import Options
 from oracle import World, nonlinear_oracle
 from qsma.queries.optimum import optimize
 from qsma.queries.witness import Claim, synthesize

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import qsma
-from mcsat.budget import Budget
+from mcsat.work.budget import Budget
 from qsma.cli.main import main
 from qsma.crosscheck import combined
 from qsma.crosscheck.formulas import Formulas, Style, WordFormulas, random_script

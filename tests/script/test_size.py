@@ -2,8 +2,8 @@
 
 import pytest
 
-from mcsat.budget import Budget
-from mcsat.limits import GaveUp
+from mcsat.work.budget import Budget
+from mcsat.work.limits import GaveUp
 from qsma.errors import InputError
 from qsma.languages.smtlib.reader import DEEPEST_NESTING, Reader
 from scripts import replies

@@ -4,9 +4,9 @@ from random import Random
 
 import pytest
 
-from mcsat.options import Options
+from mcsat.work.options import Options
 from oracle import World, general_oracle, stressed_options
-from qsma.solver.passes.indicators import Indicators
+from qsma.passes.indicators import Indicators
 from qsma.solver.solver import Solver
 
 RELATIONS = ["<", "<=", "=", "distinct", ">=", ">"]

@@ -12,7 +12,7 @@ CASES = """ascending-table bounded-chain bv-forall-exists epr-lock forall-mod lo
     square-overflows three-alternations-nra verifier-session"""
 PROGRAM = """
 import sys
-from mcsat.options import Options
+from mcsat.work.options import Options
 from mcsat.terms.term import TermTable
 from qsma.languages.smtlib.reader import Reader
 from qsma.script.session import Session

@@ -5,8 +5,8 @@ import gc
 import pytest
 
 from mcsat import INT, REAL, TermTable, add, negate, number, ratio
-from mcsat.options import Options
 from mcsat.terms.nonlinear import multiply
+from mcsat.work.options import Options
 from oracle import World
 from qsma.languages.smtlib.reader import Reader
 from qsma.script.session import Session

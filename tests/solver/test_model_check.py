@@ -6,10 +6,10 @@ from random import Random
 
 import pytest
 
-from mcsat.limits import Limits
 from mcsat.terms.functions import Mapping
 from mcsat.terms.model import Model
 from mcsat.terms.rational import Rational, ratio
+from mcsat.work.limits import Limits
 from oracle import World
 from qsma.crosscheck.formulas import Formulas
 from qsma.solver.model_check import ModelCheck

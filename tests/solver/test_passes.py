@@ -5,20 +5,20 @@ from random import Random
 
 import pytest
 
-from mcsat.options import Options
 from mcsat.terms.boolean import disjunction
 from mcsat.terms.functions import has_uninterpreted
 from mcsat.terms.quantifier import Exists, exists, free_variables
 from mcsat.terms.walk import QuantifierRewriter, substitute, subterms
+from mcsat.work.options import Options
 from oracle import World, general_oracle
-from qsma.solver.garbage import Garbage
-from qsma.solver.passes.blocks import Blocks
-from qsma.solver.passes.lifting import Lifting
-from qsma.solver.passes.miniscoping import Miniscoping
-from qsma.solver.passes.pipeline import Pipeline
-from qsma.solver.passes.purification import Purification, is_playable
+from qsma.methods.garbage import Garbage
+from qsma.methods.stack import Stack
+from qsma.passes.blocks import Blocks
+from qsma.passes.lifting import Lifting
+from qsma.passes.miniscoping import Miniscoping
+from qsma.passes.pipeline import Pipeline
+from qsma.passes.purification import Purification, is_playable
 from qsma.solver.solver import Solver
-from qsma.solver.stack import Stack
 
 # Quantifiers range over four values, so z3 decides each formula, and a model can be evaluated.
 W = "(_ BitVec 2)"

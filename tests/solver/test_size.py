@@ -4,13 +4,13 @@ import random
 
 import pytest
 
-from mcsat.options import Options
 from mcsat.terms.boolean import BOOL, Ite, iff, negate
 from mcsat.terms.walk import subterms
+from mcsat.work.options import Options
 from oracle import World
 from qsma.crosscheck.formulas import Formulas
-from qsma.solver.passes.lifting import Lifting
-from qsma.solver.passes.miniscoping import Miniscoping
+from qsma.passes.lifting import Lifting
+from qsma.passes.miniscoping import Miniscoping
 from qsma.solver.solver import Solver
 
 DECLARATIONS = (

@@ -1,12 +1,12 @@
 import pytest
 
 from mcsat import ratio
-from mcsat.options import Options
 from mcsat.terms.model import Model
+from mcsat.work.options import Options
 from oracle import World, stressed_options
 from qsma.crosscheck.formulas import Formulas
 from qsma.game.tree import Tree
-from qsma.solver.passes.pipeline import Pipeline
+from qsma.passes.pipeline import Pipeline
 from qsma.solver.solver import ALGORITHMS, Solver
 
 each_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS)

@@ -4,14 +4,14 @@ import random
 
 import pytest
 
-from mcsat.options import Options
+from mcsat.work.options import Options
 from oracle import World, nonlinear_oracle
-from qsma.solver.root import Root
+from qsma.methods.root import Root
+from qsma.methods.templates import certificates
+from qsma.methods.templates.methods import Instances, Multipliers
+from qsma.methods.templates.schedule import _WEIGHTS
+from qsma.methods.templates.template import Template
 from qsma.solver.solver import Solver
-from qsma.solver.templates import certificates
-from qsma.solver.templates.methods import Instances, Multipliers
-from qsma.solver.templates.schedule import _WEIGHTS
-from qsma.solver.templates.template import Template
 
 STATES = "((x Real) (y Real))"
 QUADRATIC = "(+ (* a x x) (* b x y) (* c y y))"

@@ -5,13 +5,13 @@ import random
 import pytest
 
 from mcsat import BOOL, ratio
-from mcsat.options import Options
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.walk import subterms
+from mcsat.work.options import Options
 from oracle import World, general_oracle
-from qsma.solver.passes.conversions import Conversions
-from qsma.solver.passes.pipeline import Pipeline
+from qsma.passes.conversions import Conversions
+from qsma.passes.pipeline import Pipeline
 from qsma.solver.solver import Solver
 
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from mcsat.budget import Budget
 from mcsat.core.trail import UNASSIGNED, Slot, Trail
 from mcsat.hints import Final, append, final, i64, vec
+from mcsat.work.budget import Budget
 
 _GROWTH: Final = 1 / 0.95
 _LIMIT: Final = 1e100

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from mcsat.budget import Budget
 from mcsat.core.arena import CURSOR, DELETED, FIRST, GLUE, PERMANENT, SIZE, WRAP, Arena
 from mcsat.core.trail import DECIDED, Literal, Slot, Trail
 from mcsat.core.watches import BINARY, BLOCKER, CAPACITY, COUNT, PLACE_SHIFT, START, STRIDE, Watches
 from mcsat.hints import Final, append, final, i32, i64, vec
+from mcsat.work.budget import Budget
 
 NO_CONFLICT: Final = -1
 _KEPT_GLUE: Final = 2  # clauses over so few levels are never deleted (Audemard and Simon)

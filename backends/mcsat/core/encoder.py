@@ -9,7 +9,6 @@ from mcsat.core.search import Assumption, Search
 from mcsat.core.theory import Host, Subproblem, Theory
 from mcsat.core.trail import Literal, Slot
 from mcsat.hints import Callable, final
-from mcsat.options import Options
 from mcsat.terms.boolean import (
     BOOL,
     FALSE,
@@ -26,6 +25,7 @@ from mcsat.terms.boolean import (
 from mcsat.terms.model import Model
 from mcsat.terms.operator import POLYMORPHIC
 from mcsat.terms.term import Term, TermTable, Value, Variable, symbols_in
+from mcsat.work.options import Options
 
 # The theories that have registered for any of a set of symbols. See `operator.symbols`.
 Registry = Callable[[int], list[type[Theory]]]

@@ -7,10 +7,10 @@ theories' model satisfies the assertions, whatever the unassigned slots turn out
 
 from __future__ import annotations
 
-from mcsat.budget import Budget
 from mcsat.core.trail import Literal, Slot, Trail
 from mcsat.hints import Final, append, final, i64, vec
 from mcsat.terms.boolean import And
+from mcsat.work.budget import Budget
 
 # A *rule* says which of some literals to justify. These are its words, from its place on.
 _KIND: Final = 0

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.options import Options
+from mcsat.work.options import Options
 
 # Each interval between reductions is longer than the last by so many. Learnt clauses slow
 # propagation down, which matters less if theories find conflicts, as those take most of the time.

@@ -13,9 +13,9 @@ from mcsat.core.schedule import Schedule
 from mcsat.core.theory import Theory
 from mcsat.core.trail import DECIDED, UNASSIGNED, Literal, Slot, Trail
 from mcsat.hints import Final, cast, final, i64, vec
-from mcsat.limits import Suspended
-from mcsat.options import Options
 from mcsat.terms.term import Term, TermTable, Value
+from mcsat.work.limits import Suspended
+from mcsat.work.options import Options
 
 # A search with more conflicts than this is hard rather than large, and does better by VSIDS alone.
 _RELEVANCY_CONFLICTS: Final = 1000

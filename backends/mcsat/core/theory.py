@@ -5,9 +5,9 @@ from __future__ import annotations
 from mcsat.core.lemma import Lemma, Rule
 from mcsat.core.trail import Author, Literal, Slot, Trail
 from mcsat.hints import Callable
-from mcsat.options import Options
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable, Value
+from mcsat.work.options import Options
 
 # A client's own decision procedure is given facts: a predicate, numbers that are the same exactly
 # for equal arguments, and a truth value. It returns some facts that cannot all hold, if any.

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, cast, final
-from mcsat.limits import GaveUp
 from mcsat.terms.boolean import TRUE, And, Ite, conjunction, disjunction, negate
 from mcsat.terms.functions import Apply, Computed, Mapping, is_uninterpreted
 from mcsat.terms.model import Model
@@ -11,6 +10,7 @@ from mcsat.terms.operator import Operator
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import NO_ARGS, Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import Rewriter, substitute, subterms
+from mcsat.work.limits import GaveUp
 
 _DEEPEST: Final = 200_000  # calls that wait for each other
 

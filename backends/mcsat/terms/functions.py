@@ -6,10 +6,10 @@ A function symbol is a variable of a `FunctionSort`, and the first argument of i
 from __future__ import annotations
 
 from mcsat.hints import Final, cast, final
-from mcsat.limits import Incomparable
 from mcsat.terms.boolean import BOOL, TRUE
 from mcsat.terms.operator import Operator, symbols
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
+from mcsat.work.limits import Incomparable
 
 EQUAL: Final = Operator("=", ":a :a -> Bool", lambda term, values: values[0] == values[1])
 APPLY: Final = Operator("apply", "Function :* -> :", lambda _, v: v[0].at(tuple(v[1:])))

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from mcsat.budget import Budget
 from mcsat.hints import final
 from mcsat.terms.rational import ONE, ZERO, Rational
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term
+from mcsat.work.budget import Budget
 
 
 @final

@@ -6,9 +6,9 @@ import gc
 import sys
 from _weakref import ReferenceType  # the module `weakref` is slow to import
 
-from mcsat.budget import Budget
 from mcsat.hints import Final, final, mypyc_attr
 from mcsat.terms.operator import Operator, symbols
+from mcsat.work.budget import Budget
 
 # `bool` for Bool and `Rational` or `Irrational` for numbers; each sort names its own.
 Value = object

@@ -6,8 +6,8 @@ the circuit from the opponent. As a subformula it does neither.
 
 from __future__ import annotations
 
-from mcsat.budget import Budget
 from mcsat.hints import final
+from mcsat.work.budget import Budget
 
 Clause = frozenset[int]
 

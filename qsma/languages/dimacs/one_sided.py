@@ -7,8 +7,8 @@ in Iser, Manthey and Sinz (SAT 2015), gates are found from the top of the circui
 
 from __future__ import annotations
 
-from mcsat.budget import Budget
 from mcsat.hints import final
+from mcsat.work.budget import Budget
 from qsma.languages.dimacs.gates import Clause, Gate
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from mcsat.budget import Budget
 from mcsat.hints import Final, final
+from mcsat.work.budget import Budget
 from qsma.errors import InputError
 
 _MOST_VARIABLES: Final = 2**31 - 1

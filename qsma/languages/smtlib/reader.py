@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from mcsat.budget import Budget
 from mcsat.hints import Callable, Final, final
+from mcsat.work.budget import Budget
 from qsma.errors import InputError
 from qsma.languages.smtlib.syntax import (
     BITS,

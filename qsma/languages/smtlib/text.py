@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Iterator
-from mcsat.limits import Limits
+from mcsat.work.limits import Limits
 from qsma.errors import InputError
 from qsma.languages.decoding import decode
 from qsma.languages.smtlib.reader import LONGEST_TEXT, TOO_LONG

@@ -10,7 +10,6 @@ from mcsat.core.lemma import Rule
 from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import Slot
 from mcsat.hints import Final, cast, final
-from mcsat.limits import GaveUp
 from mcsat.terms.arrays import ArraySort, ConstantArray, Select, Store, agreement, read
 from mcsat.terms.boolean import disjunction, negate
 from mcsat.terms.functions import DeclaredSort, Equal, Mapping, is_uninterpreted, most_frequent
@@ -18,6 +17,7 @@ from mcsat.terms.term import Sort, Term, Value
 from mcsat.theories.arrays.graph import Cell, StoreGraph
 from mcsat.theories.congruence.closure import Node
 from mcsat.theories.congruence.theory import Congruence, check_at_small_points
+from mcsat.work.limits import GaveUp
 
 _WRITTEN: Final = Rule("read-of-written", check_at_small_points)
 _READ_OVER_WRITE: Final = Rule("read-over-write", check_at_small_points)

@@ -6,11 +6,11 @@ So congruence also carries a disequality over to the other equations between the
 
 from __future__ import annotations
 
-from mcsat.budget import Budget
 from mcsat.core.trail import Literal
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import FALSE, TRUE
 from mcsat.terms.term import Term
+from mcsat.work.budget import Budget
 
 # The symbol of a node. Each function and array operator gets a number above these.
 LEAF: Final = 0

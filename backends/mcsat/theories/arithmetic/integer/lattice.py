@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from mcsat.budget import Budget
 from mcsat.terms.integers import product
+from mcsat.work.budget import Budget
 
 Vector = list[int]
 

@@ -7,7 +7,6 @@ from typing import Any
 
 from flint import fmpz, fmpz_poly
 
-from mcsat.budget import Budget
 from mcsat.hints import final
 from mcsat.terms.integers import sign
 from mcsat.terms.rational import Rational, ratio, simplest_between
@@ -24,6 +23,7 @@ from mcsat.theories.arithmetic.nonlinear.resultants import (
     resultant,
 )
 from mcsat.theories.arithmetic.nonlinear.signs import LONG_BITS, sign_at
+from mcsat.work.budget import Budget
 
 
 @final

@@ -10,9 +10,9 @@ from typing import Any
 
 from flint import fmpz_poly
 
-from mcsat.budget import Budget
 from mcsat.hints import final
 from mcsat.terms.rational import Rational, ratio
+from mcsat.work.budget import Budget
 
 Interval = tuple[Rational, Rational]
 

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from math import sqrt
 
-from mcsat.budget import Budget
 from mcsat.core.trail import Slot
 from mcsat.hints import Final, append, final, i64, vec
 from mcsat.terms.boolean import And, Iff, Ite, atom_of, conjunction, disjunction, negate
@@ -18,6 +17,7 @@ from mcsat.terms.nonlinear import factors
 from mcsat.terms.rational import Rational, ratio, simplest_between
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term, TermTable
+from mcsat.work.budget import Budget
 
 _MARGINS: Final = [1e-2, 1e-3, 0.0]  # room to round in; without any, the point must be simple
 _PASSES: Final = 3  # over the conditions, in one sweep

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from mcsat.core.theory import Host
 from mcsat.hints import Final, cast
-from mcsat.limits import GaveUp
 from mcsat.terms.boolean import TRUE
 from mcsat.terms.linear import INT, REAL
 from mcsat.terms.model import Model
@@ -23,6 +22,7 @@ from mcsat.theories.arithmetic.methods import UNDECIDABLE
 from mcsat.theories.arithmetic.nonlinear import projection
 from mcsat.theories.arithmetic.nonlinear.polynomials import Ring
 from mcsat.theories.arithmetic.nonlinear.substitutes import Substitutes
+from mcsat.work.limits import GaveUp
 
 _MOST_BITS: Final = 2048  # values can double in length each round, and so outlast any timeout
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from mcsat.budget import Budget
 from mcsat.hints import Final, final
 from mcsat.terms.integers import sign
 from mcsat.terms.rational import Rational
@@ -12,6 +11,7 @@ from mcsat.theories.arithmetic.nonlinear.algebraic import rational_between, real
 from mcsat.theories.arithmetic.nonlinear.polynomials import Polynomial
 from mcsat.theories.arithmetic.nonlinear.signs import irrationals, reduced, sign_at, univariate
 from mcsat.theories.arithmetic.nonlinear.towers import norm
+from mcsat.work.budget import Budget
 
 _MOST_REMEMBERED: Final = 20_000
 

@@ -11,9 +11,9 @@ from typing import Any
 
 from flint import fmpz_mpoly_ctx
 
-from mcsat.budget import Budget
 from mcsat.hints import Callable, Final
-from mcsat.native import can_be_stopped, stoppable
+from mcsat.work.budget import Budget
+from mcsat.work.native import can_be_stopped, stoppable
 
 Coefficients = dict[tuple[int, ...], int]  # a polynomial, by the powers of its unknowns
 

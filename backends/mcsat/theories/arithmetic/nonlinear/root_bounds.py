@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from mcsat.budget import Budget
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL
 from mcsat.terms.operator import Operator
@@ -10,6 +9,7 @@ from mcsat.terms.reals import Real, real_compare
 from mcsat.terms.term import Term, TermTable
 from mcsat.theories.arithmetic.nonlinear.point import Point
 from mcsat.theories.arithmetic.nonlinear.polynomials import Polynomial
+from mcsat.work.budget import Budget
 
 
 @final

@@ -10,7 +10,6 @@ from typing import Any
 
 from flint import fmpz
 
-from mcsat.budget import STEPS_PER_POLL, Budget
 from mcsat.hints import Final
 from mcsat.terms.integers import product, sign
 from mcsat.terms.rational import ZERO, Rational
@@ -19,6 +18,7 @@ from mcsat.terms.term import Term
 from mcsat.theories.arithmetic.nonlinear.polynomials import Polynomial
 from mcsat.theories.arithmetic.nonlinear.resultants import Coefficients
 from mcsat.theories.arithmetic.nonlinear.towers import tower_of
+from mcsat.work.budget import STEPS_PER_POLL, Budget
 
 LONG_BITS: Final = 1500  # from this length on, FLINT's integers are faster than Python's
 _MOST_BITS: Final = 100_000  # of precision, before exact arithmetic is tried instead

@@ -7,7 +7,6 @@ from mcsat.core.ordered import OrderedTheory, OrderedVariable
 from mcsat.core.theory import Host
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
 from mcsat.hints import Final, cast, final
-from mcsat.limits import GaveUp
 from mcsat.terms.boolean import BOOL, TRUE, negate
 from mcsat.terms.rational import ZERO
 from mcsat.terms.reals import Real
@@ -23,6 +22,7 @@ from mcsat.theories.arithmetic.nonlinear.ordering import sort_unknowns
 from mcsat.theories.arithmetic.nonlinear.point import Point
 from mcsat.theories.arithmetic.nonlinear.polynomials import Ring
 from mcsat.theories.arithmetic.nonlinear.unknowns import PolynomialAtom, Unknown
+from mcsat.work.limits import GaveUp
 
 _CELL: Final = Rule("cell", has_no_counterexample_near)  # its hint is the sample point
 _FIRST_ALLOWANCE: Final = 6  # turns for one propagation, before another order is tried

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from mcsat.budget import Budget
 from mcsat.hints import final
 from mcsat.terms.reals import Irrational
 from mcsat.theories.arithmetic.nonlinear.resultants import (
@@ -17,6 +16,7 @@ from mcsat.theories.arithmetic.nonlinear.resultants import (
     flint_polynomial,
     resultant,
 )
+from mcsat.work.budget import Budget
 
 
 @final

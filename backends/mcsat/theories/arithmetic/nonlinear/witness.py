@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from mcsat.core.theory import Host
 from mcsat.hints import cast
-from mcsat.limits import GaveUp
 from mcsat.terms.boolean import TRUE, atom_of, conjunction, disjunction, negate
 from mcsat.terms.linear import (
     EQ,
@@ -34,6 +33,7 @@ from mcsat.theories.arithmetic.nonlinear.point import Point
 from mcsat.theories.arithmetic.nonlinear.polynomials import Ring
 from mcsat.theories.arithmetic.nonlinear.projection import polynomial_of
 from mcsat.theories.arithmetic.nonlinear.substitutes import Substitutes
+from mcsat.work.limits import GaveUp
 
 NO_TERM = "the witness is not a term: it needs a root of a polynomial"
 

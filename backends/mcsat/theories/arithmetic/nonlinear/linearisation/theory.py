@@ -5,7 +5,6 @@ from __future__ import annotations
 from mcsat.core.lemma import Rule
 from mcsat.core.theory import Host, Theory
 from mcsat.hints import Final, cast, final
-from mcsat.limits import GaveUp
 from mcsat.terms.term import Term
 from mcsat.theories.arithmetic.integer.theory import Integers, check_at_small_points
 from mcsat.theories.arithmetic.linear.theory import LinearReals
@@ -16,6 +15,7 @@ from mcsat.theories.arithmetic.nonlinear.linearisation.multiples import Multiple
 from mcsat.theories.arithmetic.nonlinear.linearisation.normal_forms import NormalForms
 from mcsat.theories.arithmetic.nonlinear.linearisation.propagation import Propagation
 from mcsat.theories.arithmetic.nonlinear.linearisation.relaxation import Relaxation
+from mcsat.work.limits import GaveUp
 
 _MOST_BITS: Final = 1024  # of a denominator; an integer may have four times as many
 _MOST_LEMMAS: Final = 30_000  # in one search, unless the integers are bounded

@@ -1,0 +1,1 @@
+"""Work and its bounds: limits, the budget of steps, the scheduler, and the options."""

@@ -1,0 +1,62 @@
+"""The cheap call that every long loop makes, so that limits are polled often enough."""
+
+from __future__ import annotations
+
+from mcsat.hints import Callable, Final
+from mcsat.work.limits import Limits, OverQuota, Paused
+
+STEPS_PER_POLL: Final = 2000
+
+
+class Budget:
+    """Counts steps of about a microsecond, and polls `limits` once in `STEPS_PER_POLL`."""
+
+    def __init__(self) -> None:
+        self.limits = Limits()
+        # Methods that take turns are timed in steps, so that equal runs give equal answers.
+        self._quota = 0  # unless 0, `OverQuota` is raised soon after `spent` has passed this
+        self.pause = 0  # unless 0, an engine raises `Paused` soon after `spent` has passed this
+        self._spent = 0  # until the last poll
+        self._steps_left = STEPS_PER_POLL
+
+    def spend(self, steps: int) -> None:
+        self._steps_left -= steps
+        if self._steps_left < 0:
+            self._poll()
+
+    def spent(self) -> int:
+        return self._spent + STEPS_PER_POLL - self._steps_left
+
+    def within(self, steps: int, work: Callable[[], None]) -> bool:
+        """Do `work`, and return True; or abandon it after about so many steps, unless that is 0."""
+        outer, own = self._quota, self.spent() + steps
+        if steps and (not outer or own < outer):
+            self._quota = own
+        try:
+            work()
+        except OverQuota:
+            if 0 < outer < self._spent:
+                raise
+            return False
+        finally:
+            self._quota = outer
+        return True
+
+    def pausing(self, steps: int, most: int, work: Callable[[], None]) -> None:
+        """Do `work`, unless an engine pauses it after about so many steps, which loses nothing.
+        If none has by `most`, abandon it."""
+        outer, self.pause = self.pause, self.spent() + steps
+        try:
+            self.within(most, work)
+        except Paused:
+            pass
+        finally:
+            self.pause = outer
+
+    def _poll(self) -> None:
+        self._spent, self._steps_left = self.spent(), STEPS_PER_POLL
+        self.limits.poll()
+        if 0 < self._quota < self._spent:
+            # A large step is paid for beforehand. It will not be taken now, so it costs nothing.
+            self._spent = min(self._spent, self._quota + STEPS_PER_POLL)
+            raise OverQuota

@@ -1,0 +1,1 @@
+"""The ways to answer a check. `qsma/solver/plan.py` lists them."""

@@ -1,0 +1,56 @@
+"""A *closed* axiom has no function and no free variable. It is true or false whatever else is
+asserted, and a true one is of no use to any other formula. So the game decides it alone, once."""
+
+from __future__ import annotations
+
+from mcsat.hints import final
+from mcsat.terms.boolean import TRUE, atom_of, conjunction, conjuncts
+from mcsat.terms.functions import has_uninterpreted
+from mcsat.terms.nonlinear import is_nonlinear
+from mcsat.terms.quantifier import Exists
+from mcsat.terms.term import Term, TermTable
+from qsma.game.game import Verdict
+from qsma.methods.instantiation.problem import Method, Problem, Tools
+
+
+def _closed_in(formula: Term) -> list[Term]:
+    return [each for each in conjuncts(formula) if _is_closed(each)] if formula.quantified else []
+
+
+def without_closed_axioms(table: TermTable, formula: Term) -> Term:
+    if not _closed_in(formula):
+        return formula
+    return conjunction(table, [each for each in conjuncts(formula) if not _is_closed(each)])
+
+
+def _is_closed(formula: Term) -> bool:
+    block = atom_of(formula)
+    is_universal = block is not formula and isinstance(block, Exists) and not block.free
+    return is_universal and not has_uninterpreted(formula)
+
+
+@final
+class ClosedAxioms(Method):
+    """It is exhausted once all of them are proved."""
+
+    def __init__(self, tools: Tools, problem: Problem, proved: set[Term]) -> None:
+        """`proved` lasts from check to check."""
+        super().__init__()
+        self._oracle = tools.oracle
+        self._proved = proved
+        axioms = [
+            (axiom, each) for each in problem.assertions for axiom in _closed_in(each.formula)
+        ]
+        proved.intersection_update([axiom for axiom, _ in axioms])
+        self._open = [pair for pair in axioms if pair[0] not in proved]
+        self._open.sort(key=lambda pair: is_nonlinear(pair[0]))  # these may never be decided
+        self.is_exhausted = not self._open
+
+    def step(self) -> Verdict | None:
+        axiom, assertion = self._open.pop(0)
+        if not self._oracle(axiom, {}, False).holds:
+            self.core = [assertion.formula] if assertion.tracked else []
+            return Verdict(False, TRUE)
+        self._proved.add(axiom)
+        self.is_exhausted = not self._open
+        return None

@@ -1,0 +1,120 @@
+"""Witnesses as interpretations: one for `forall x. exists y. P(x, y)` is a model of
+`forall x. P(x, f(x))`."""
+
+from __future__ import annotations
+
+from mcsat.core.implicant import Implicant
+from mcsat.hints import Final, cast, final
+from mcsat.projection import by_projector
+from mcsat.terms.boolean import BOOL, conjunction, ite, negate
+from mcsat.terms.definitions import Definition
+from mcsat.terms.functions import APPLY, Application, Equal, EqualitySort
+from mcsat.terms.model import Model
+from mcsat.terms.nonlinear import Product, Quotient
+from mcsat.terms.quantifier import Exists, free_variables
+from mcsat.terms.term import NO_ARGS, Term, TermTable
+from mcsat.terms.walk import Rewriter, substitute
+from qsma.methods.instantiation.problem import Oracle
+
+_MOST_CASES: Final = 12
+
+
+@final
+class Opaque(Rewriter):
+    """Replaces each term that projection does not look into by a variable."""
+
+    def __init__(self, table: TermTable) -> None:
+        super().__init__(table)
+        self.terms: dict[Term, Term] = {}  # by variable
+
+    def operands(self, term: Term) -> list[Term]:
+        return NO_ARGS if _is_opaque(term) else term.args
+
+    def combine(self, term: Term, operands: list[Term]) -> Term:
+        if not _is_opaque(term):
+            return super().combine(term, operands)
+        name = self.table.variable("opaque", term.sort)
+        self.terms[name] = term
+        return name
+
+
+def _is_opaque(term: Term) -> bool:
+    return isinstance(term, (Application, Equal, Product, Quotient))
+
+
+def witnesses(
+    table: TermTable, formula: Term, variables: list[Term], model: Model
+) -> dict[Term, Term]:
+    """Terms without `variables` that, put in their places, keep `formula` true in `model`."""
+    cube = Implicant(table, model, None).cover([formula])
+    used = set[Term](free_variables(table, cube))
+    solved = [each for each in variables if each in used and each.sort is not BOOL]
+    terms = {v: v.sort.constant(table, model.value(v)) for v in variables if v not in solved}
+    for projector, group in by_projector(table, solved).items():
+        terms |= projector.witnesses(group, cube, model)
+    return terms
+
+
+@final
+class Witnesses:
+    def __init__(self, table: TermTable, oracle: Oracle) -> None:
+        self._table = table
+        self._oracle = oracle
+        self._calls: dict[Exists, Term | None] = {}
+        self._found: dict[tuple[Exists, ...], Definition] = {}
+
+    def definitions(self, formulas: list[Exists]) -> dict[Term, Definition]:
+        """For some functions: a body that makes those of `formulas` false which are about it."""
+        groups: dict[Term, list[Exists]] = {}
+        for formula in formulas:
+            if formula not in self._calls:
+                self._calls[formula] = self._call_in(formula)
+            call = self._calls[formula]
+            if call is not None:
+                groups.setdefault(call.args[0], []).append(formula)
+        for group in groups.values():
+            if tuple(group) not in self._found:
+                self._found[tuple(group)] = self._synthesised(group)
+        return {symbol: self._found[tuple(group)] for symbol, group in groups.items()}
+
+    def _call_in(self, formula: Exists) -> Term | None:
+        """A call of the bound variables that is its function's only one with any of them."""
+        table, body, bound = self._table, formula.args[0], set[Term](formula.bound)
+        if body.quantified:
+            return None
+        opaque = Opaque(table)
+        opaque.rewrite(body)
+        terms, best = list(opaque.terms.values()), None
+        for call in terms:
+            if call.operator is not APPLY or isinstance(call.sort, EqualitySort):
+                continue
+            if len(call.args) - 1 == len(bound) and set(call.args[1:]) == bound:
+                others = free_variables(table, [each for each in terms if each is not call])
+                if call.args[0] not in others and (
+                    best is None or call.args[0].id > best.args[0].id
+                ):
+                    best = call
+        return best
+
+    def _synthesised(self, formulas: list[Exists]) -> Definition:
+        """Where no case that has been found applies, the last one is taken."""
+        table, calls = self._table, [cast(Term, self._calls[each]) for each in formulas]
+        first, parts = calls[0], list[Term]()
+        for formula, call in zip(formulas, calls, strict=True):
+            renaming = dict(zip(call.args[1:], first.args[1:], strict=True))
+            parts.append(negate(substitute(table, formula.args[0], renaming)))
+        opaque = Opaque(table)
+        goal, result = opaque.rewrite(conjunction(table, parts)), opaque.rewrite(first)
+        cases: list[tuple[Term, Term]] = []
+        uncovered = [goal]
+        while len(cases) < _MOST_CASES:
+            model = self._oracle(conjunction(table, uncovered), {}, False).model
+            if model is None:
+                break
+            term = witnesses(table, goal, [result], model)[result]
+            cases.append((substitute(table, goal, {result: term}), term))
+            uncovered.append(negate(cases[-1][0]))
+        body = cases.pop()[1] if cases else first.sort.constant(table, first.sort.default)
+        for guard, term in cases[::-1]:
+            body = ite(table, guard, term, body)
+        return Definition(first.args[0], first.args[1:], substitute(table, body, opaque.terms))

@@ -1,0 +1,223 @@
+"""Which terms trigger a quantifier: its author's patterns, or ones inferred from its body."""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, final
+from mcsat.terms.arrays import ConstantArray, Store
+from mcsat.terms.boolean import BOOL, FALSE, TRUE, Ite, atom_of, conjuncts
+from mcsat.terms.datatypes import Tester
+from mcsat.terms.functions import Application, Apply
+from mcsat.terms.nonlinear import is_by_zero
+from mcsat.terms.quantifier import Exists
+from mcsat.terms.term import Term, TermTable
+from mcsat.terms.walk import subterms
+from qsma.methods.instantiation.offsets import is_invertible, is_sum
+
+_LARGEST: Final = 100  # symbols in one term of a pattern: matching recurses on them
+_MOST_TERMS: Final = 12  # in one pattern
+_MOST_SINGLES: Final = 20
+_MOST_MULTIS: Final = 3
+
+# What a pattern adds to the cost of its instances, in generations.
+_ARITHMETIC: Final = 1
+_LOOPING: Final = 2
+
+
+@final
+class Pattern:
+    def __init__(self, terms: list[Term], cost: int) -> None:
+        self.terms = terms
+        self.cost = cost
+        self.equal: dict[Term, Term] = {}  # some of them must be in the class of another term
+
+    def dearer(self, generations: int) -> Pattern:
+        pattern = Pattern(self.terms, self.cost + generations)
+        pattern.equal = self.equal
+        return pattern
+
+
+@final
+class _Facts:
+    """What is known of a term that has bound variables."""
+
+    def __init__(self, variables: int) -> None:
+        self.variables = variables  # as a bit mask
+        self.size = 1
+        self.is_matchable = True  # it has no connective and no inner quantifier's variable
+        self.has_arithmetic = False
+        self.determined = variables  # the variables that a match gives a value
+
+
+@final
+class Patterns:
+    def __init__(self, table: TermTable, formula: Exists, variables: list[Term]) -> None:
+        """`variables` are the bound ones that the body has."""
+        self._table = table
+        self._formula = formula
+        self._all = (1 << len(variables)) - 1
+        unused = [each for each in formula.bound if each not in variables]
+        self._facts = {v: _Facts(1 << place) for place, v in enumerate(variables + unused)}
+
+    def stated(self) -> list[Pattern]:
+        """Those of the author's that can be used."""
+        patterns = self._formula.patterns
+        self._learn([term for pattern in patterns for term in pattern])
+        result: list[Pattern] = []
+        for pattern in patterns:
+            terms = [atom_of(each) for each in pattern]
+            terms = [term for term in terms if term in self._facts]
+            facts = [self._facts[term] for term in terms]
+            is_usable = all(term.args and not is_sum(term) for term in terms)
+            if is_usable and all(each.is_matchable for each in facts) and self._covers(terms):
+                result.append(Pattern(terms, 0))
+        return result
+
+    def inferred(self) -> tuple[list[Pattern], list[Pattern]]:
+        """Patterns to use from the start, and more liberal ones to keep in reserve."""
+        terms = [t for t in self._learn(self._formula.args) if self._facts[t].is_matchable]
+        calls = [term for term in terms if _is_call(term)]
+        if not self._covers(calls):  # then the operators of arithmetic and of words must do
+            calls = [
+                t for t in terms if t.args and not is_sum(t) and (t.sort is not BOOL or t in calls)
+            ]
+        singles = self._singles(calls)
+        multis = self._multis([each for each in calls if not self._covers([each])])
+        return (singles, multis) if singles else (self._premises(set(calls)) + multis, [])
+
+    def _premises(self, calls: set[Term]) -> list[Pattern]:
+        """The calls in the body's literals, with the results that make those true. Few tuples match
+        this pattern, and their instances conflict or propagate."""
+        pattern = Pattern([], 0)
+        for literal in conjuncts(self._formula.args[0]):
+            atom = atom_of(literal)
+            if atom in calls:
+                pattern.equal[atom] = TRUE if atom is literal else FALSE
+            for side in [each for each in atom.args if each in calls and atom is literal]:
+                other = None if atom in calls else atom.solved_for(self._table, True, side)
+                is_plain = other in calls or (other is not None and not self._has_variables(other))
+                if other is not None and is_plain and side not in pattern.terms:
+                    pattern.terms += [other, side]
+                    pattern.equal[side] = other
+        pattern.terms = [each for each in pattern.terms if each in calls] + list(pattern.equal)
+        is_small = 0 < len(pattern.equal) <= _MOST_TERMS
+        return [pattern] if is_small and self._covers(pattern.terms) else []
+
+    def _learn(self, roots: list[Term]) -> list[Term]:
+        """Work out the facts of their subterms. Return those that have bound variables."""
+        known, terms = self._facts, subterms(self._table, roots)
+        for term in terms:
+            for variable in term.bound if isinstance(term, Exists) else []:
+                known.setdefault(variable, _Facts(0)).is_matchable = False
+        for term in terms:
+            parts = [known[arg] for arg in term.args if arg in known]
+            if parts and term not in known:
+                known[term] = self._combined(term, parts)
+        return [term for term in terms if term in known]
+
+    def _combined(self, term: Term, parts: list[_Facts]) -> _Facts:
+        facts = _Facts(0)
+        is_uninterpreted = isinstance(term, (Application, Store, ConstantArray))
+        facts.has_arithmetic = not is_uninterpreted
+        facts.is_matchable = is_uninterpreted or (
+            term.sort is not BOOL and not isinstance(term, Ite)
+        )
+        for part in parts:
+            facts.variables |= part.variables
+            facts.determined |= part.determined
+            facts.size += part.size
+            facts.is_matchable = facts.is_matchable and part.is_matchable
+            facts.has_arithmetic = facts.has_arithmetic or part.has_arithmetic
+        if is_sum(term):
+            summands = [arg for arg in term.args if arg in self._facts]
+            is_offset = not any(each.args for each in summands)
+            if is_offset and (len(summands) > 1 or not is_invertible(term, summands[0])):
+                facts.determined = 0
+        facts.size = min(facts.size, _LARGEST)
+        facts.is_matchable = facts.is_matchable and facts.size < _LARGEST and not term.quantified
+        return facts
+
+    def _has_variables(self, term: Term) -> bool:
+        return any(each in self._facts for each in [term, *term.args])
+
+    def _covers(self, terms: list[Term]) -> bool:
+        """Whether a match gives a value to all variables. Of the summands of an offset, it may
+        leave one to be solved for."""
+        determined = mentioned = 0
+        for term in terms:
+            determined |= self._facts[term].determined
+            mentioned |= self._facts[term].variables
+        missing = self._all & ~determined
+        return missing & (missing - 1) == 0 and missing & ~mentioned == 0
+
+    def _singles(self, calls: list[Term]) -> list[Pattern]:
+        """The smallest terms that have all the variables. One that would match a term of its own
+        instances costs more, and does not hide the terms above it."""
+        whole = [each for each in calls if self._covers([each])][: 3 * _MOST_SINGLES]
+        patterns: list[Pattern] = []
+        hiding: set[Term] = set()
+        for term in whole:
+            if hiding and not hiding.isdisjoint(subterms(self._table, [term])):
+                continue
+            cost = _ARITHMETIC * self._facts[term].has_arithmetic
+            if any(other is not term and self._grows_into(term, other) for other in whole):
+                cost += _LOOPING
+            if cost == 0:
+                hiding.add(term)
+            patterns.append(Pattern([term], cost))
+        patterns.sort(key=lambda each: each.cost)
+        return [each.dearer(-patterns[0].cost) for each in patterns[:_MOST_SINGLES]]
+
+    def _grows_into(self, pattern: Term, term: Term) -> bool:
+        """Whether `term` is an instance of `pattern` in which a variable has grown."""
+        binding: dict[Term, Term] = {}
+        pairs = [(pattern, term)]
+        for general, special in pairs:
+            if general not in self._facts:
+                if general is not special:
+                    return False
+            elif not general.args:
+                if binding.setdefault(general, special) is not special:
+                    return False
+            elif general.operator is not special.operator or len(general.args) != len(special.args):
+                return False
+            else:
+                pairs.extend(zip(general.args, special.args, strict=True))
+        return any(each.args and each in self._facts for each in binding.values())
+
+    def _multis(self, calls: list[Term]) -> list[Pattern]:
+        """Greedy covers of the variables, from different first terms. Premises come first."""
+        if not self._covers(calls):
+            return []
+        facts, premises = self._facts, set(conjuncts(self._formula.args[0]))
+        ranks = {
+            t: (
+                facts[t].has_arithmetic,
+                -facts[t].determined.bit_count(),
+                t not in premises,
+                facts[t].size,
+            )
+            for t in calls
+        }
+        calls = sorted(calls, key=lambda term: ranks[term])[: 5 * _MOST_TERMS]
+        covers: dict[frozenset[Term], Pattern] = {}
+        for first in calls[: 2 * _MOST_MULTIS]:
+            terms, determined = [first], facts[first].determined
+            while not self._covers(terms) and len(terms) < _MOST_TERMS:
+                best, best_gain = first, 0
+                for term in calls:
+                    self._table.budget.spend(1)
+                    new = (facts[term].variables & ~determined).bit_count()
+                    gain = 2 * new + (new > 0 and facts[term].variables & determined != 0)
+                    if gain > best_gain and term not in terms:
+                        best, best_gain = term, gain
+                terms.append(best)
+                determined |= facts[best].determined
+            if self._covers(terms):
+                covers.setdefault(frozenset(terms), Pattern(terms, 0))
+        return list(covers.values())[:_MOST_MULTIS]
+
+
+def _is_call(term: Term) -> bool:
+    if isinstance(term, Apply):
+        return not is_by_zero(term.args[0])
+    return isinstance(term, (Application, Store, ConstantArray)) and not isinstance(term, Tester)

@@ -1,0 +1,159 @@
+"""The refuter: one engine, whose search is suspended for each round of instances."""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, final
+from mcsat.terms.boolean import BOOL, disjunction, implies, negate
+from mcsat.terms.term import Term
+from mcsat.terms.walk import substitute
+from mcsat.work.limits import Suspended
+from qsma.game.game import Verdict
+from qsma.methods.instantiation.closed_axioms import without_closed_axioms
+from qsma.methods.instantiation.normal_form import NormalForm
+from qsma.methods.instantiation.problem import Method, Problem, Tools
+from qsma.methods.instantiation.refutation.abstraction import Abstraction
+from qsma.methods.instantiation.refutation.axiom import Axiom, Match
+from qsma.methods.instantiation.refutation.egraph import EGraph
+from qsma.methods.instantiation.refutation.selection import Choice, Selection
+from qsma.methods.instantiation.refutation.tactics import Tactic
+from qsma.methods.stack import Assertion, Stack
+
+# Instantiation need not end, so a check stops at any of these.
+_MOST_TERMS: Final = 60_000  # relevant ones, which bounds its memory
+_MOST_INSTANCES: Final = 40_000
+_LAST_GENERATION: Final = 300
+_MOST_GUESSES: Final = 40  # rounds in which the patterns matched nothing
+
+_PATIENCE: Final = 6  # see `Engine.patience`
+_LEAST_QUOTA: Final = 100_000  # steps
+_MODEL_SHARE: Final = 8  # while patterns match, the theories' models take this part of the time
+
+
+@final
+class Refuter(Method):
+    """It lasts from check to check. It answers `sat` only if no quantifier needs instances.
+
+    Most rounds stop as soon as the trail satisfies the ground formulas. Only some go on to a model,
+    for which arithmetic, arrays and the combination of theories may need many lemmas.
+    """
+
+    def __init__(self, tools: Tools, tactic: Tactic) -> None:
+        super().__init__()
+        self._table = tools.table
+        self._options = tools.options
+        self._tactic = tactic
+        self._graph = EGraph(tools.table)
+        self._abstraction = Abstraction(self._graph, tools.new_root)
+        self._problem = Problem(Stack(tools.table), [], {}, False)
+        self._tracked: dict[Term, Assertion] = {}  # by the variable that each is assumed by
+        self._selection = Selection(self._graph, tactic)
+        self._patience = 0  # for the next round, if the last has found no instance
+        self._verdict: Verdict | None = None  # on the ground formulas; None if suspended
+        self._guesses = 0
+        self._steps = 0  # of the budget, in this check
+        self._model_credit = 0  # in steps of the budget: a round goes on to a model if it has any
+
+    def instances(self) -> int:
+        """About how many it holds."""
+        return self._abstraction.size() - len(self._problem.assertions)
+
+    def has_saturated(self) -> bool:
+        """Whether in this check its patterns have run out of matches."""
+        return self._guesses > 0 or self.is_exhausted
+
+    def begin(self, problem: Problem) -> None:
+        """Catch up with the assertions."""
+        old, new, kept = self._problem.assertions, problem.assertions, 0
+        while kept < min(len(old), len(new)) and old[kept] is new[kept]:
+            kept += 1
+        if kept < len(old):
+            level = old[kept].depth - 1
+            self._abstraction.pop(level)
+            self._tracked = {v: each for v, each in self._tracked.items() if each.depth <= level}
+        normal_form = NormalForm(self._table, keeps_patterns=True)
+        for assertion in new[kept:]:
+            formula = normal_form.rewrite(without_closed_axioms(self._table, assertion.formula))
+            if assertion.tracked:
+                guard = self._table.variable("tracked", BOOL)
+                self._tracked[guard] = assertion
+                formula = implies(self._table, guard, formula)
+            generation = 0 if assertion is new[-1] else self._tactic.handicap
+            self._abstraction.add(formula, generation, assertion.depth)
+        self._abstraction.begin()
+        self._graph.generation, self._graph.level = 0, new[-1].depth
+        self._problem, self._selection = problem, Selection(self._graph, self._tactic)
+        self._patience, self._guesses, self._steps, self._model_credit = 0, 0, 0, 0
+        self.core, self.candidate, self.is_exhausted = [], None, False
+        self.is_decisive = self._abstraction.is_exact() and not problem.wants_reason
+
+    def step(self) -> Verdict | None:
+        if self.is_decisive:
+            self._search(-1)
+            return self._verdict
+        budget, selection = self._table.budget, self._selection
+        start, is_due = budget.spent(), self._patience == 0 and self._model_credit > 0
+        is_done = True
+        if is_due:  # no model is needed yet, so one that is hard to find is not waited for
+            is_done = budget.within(_LEAST_QUOTA + self._steps, lambda: self._search(_PATIENCE))
+        else:
+            self._search(self._patience)
+        if is_due or selection.count == 0:  # so the first rounds are all left to the patterns
+            self._model_credit -= _MODEL_SHARE * (budget.spent() - start)
+        if not is_done:
+            self._abstraction.rebuild()
+            return None
+        verdict = self._verdict
+        if verdict is not None:
+            if not verdict.holds:
+                return verdict
+            self.candidate = verdict.model
+        chosen = self._choose(has_model=verdict is not None)
+        for axiom, match in chosen:
+            self._instantiate(axiom, match)
+        self._patience = 0 if chosen else max(_PATIENCE, 4 * self._patience)
+        self._model_credit += budget.spent() - start
+        self._steps += budget.spent() - start
+        self.is_exhausted = (
+            (verdict is not None and not chosen)
+            or len(self._graph.relevant) > _MOST_TERMS
+            or selection.count > _MOST_INSTANCES
+            or self._graph.generation > _LAST_GENERATION
+            or self._guesses > _MOST_GUESSES
+        )
+        return None
+
+    def _search(self, patience: int) -> None:
+        root, problem = self._abstraction.root, self._problem
+        root.patience = patience
+        guards = [*self._abstraction.guards(), *self._tracked]
+        try:
+            self._verdict = root.play(problem.assignment, guards, problem.wants_reason)
+        except Suspended:
+            self._verdict = None
+        self.core = [self._tracked[each].formula for each in root.core if each in self._tracked]
+
+    def _choose(self, has_model: bool) -> list[Choice]:
+        selection = self._selection
+        by_values = has_model and self._tactic.uses_values and self._graph.round % 2 == 0
+        axioms = self._update(by_values)
+        chosen = selection.by_patterns(axioms)
+        if not chosen and has_model:
+            axioms = self._update(not by_values)
+            chosen = selection.by_patterns(axioms)
+        if not chosen and (has_model or self._patience > 0) and axioms:
+            self._guesses += 1
+            chosen = selection.by_any_means(axioms)
+        return chosen
+
+    def _update(self, by_values: bool) -> list[Axiom]:
+        self._graph.update(self._abstraction.root.engine().search(), by_values)
+        return self._abstraction.active_axioms()
+
+    def _instantiate(self, axiom: Axiom, match: Match) -> None:
+        table = self._table
+        terms = {v: vertex.term for v, vertex in zip(axiom.variables, match.binding, strict=True)}
+        instance = negate(substitute(table, axiom.formula.args[0], terms))
+        lemma = disjunction(table, [axiom.proxy, instance])
+        self._abstraction.add(lemma, match.generation, match.level)
+        self._graph.generation = match.generation
+        self._options.statistics.count_instance(axiom.formula.name)

@@ -1,0 +1,110 @@
+"""The game for an assertion stack: the root of its tree is kept in step with the assertions."""
+
+from __future__ import annotations
+
+from mcsat.engine import Engine
+from mcsat.hints import final
+from mcsat.terms.boolean import TRUE, atom_of, implies, negate
+from mcsat.terms.term import Term, Value, symbols_in
+from mcsat.work.options import Options
+from qsma.game.game import Call, Game, Observer, Verdict
+from qsma.game.optiqsma import OptiQsma
+from qsma.game.tree import Tree
+from qsma.methods.garbage import Garbage
+from qsma.methods.stack import Assertion, Stack
+from qsma.passes.pipeline import Pipeline
+
+
+@final
+class Root:
+    """A popped assertion stays in the root's engine, with its guard false. When `Garbage` says so,
+    the root is rebuilt. So no theory needs to support deletion, and memory is bounded.
+
+    An object whose `play` has raised an exception, other than `Suspended`, must not be used again.
+    """
+
+    def __init__(
+        self, stack: Stack, options: Options, algorithm: str, observers: list[Observer]
+    ) -> None:
+        self.stack = stack
+        self.core: list[Term] = []  # the unsat core, among tracked assertions and assumptions
+        self.patience = -1  # for its engine: see `Engine.patience`
+        self._tree = Tree(stack.table)
+        kind: type[Game] = OptiQsma
+        if algorithm == "qsma":
+            from qsma.game.qsma import Qsma  # for a quick start
+
+            kind = Qsma
+        self._game = kind(self._tree, options, observers)
+        self._passes = Pipeline(stack.table)
+        self._garbage = Garbage(stack, options.tolerated_garbage)
+        self._added: list[Assertion] = []  # the assertions at the last call of `play`
+        self._child_counts: list[int] = []  # for each of those, the root's children before it
+        self._assumed: set[Term] = set()  # the atoms of all assumptions that the root has had
+
+    def play(
+        self, assignment: dict[Term, Value], assumptions: list[Term], wants_reason: bool
+    ) -> Verdict:
+        self._disable_popped()
+        is_stale = False
+        if self._passes.needs_plan(self.stack.symbols() | symbols_in(assumptions)):
+            is_stale = not self._passes.plan(self.stack.formulas() + assumptions, assignment)
+        if is_stale or self._garbage.is_due(assumptions):
+            self._rebuild()
+        self._add_pushed()
+        guarded = self.stack.guarded
+        abstractions = [self._abstract(formula) for formula in assumptions]
+        unseen = [atom_of(a) for a in assumptions if atom_of(a) not in self._assumed]
+        self._assumed.update(unseen)
+        self._garbage.add([atom for atom in unseen if atom.args])  # an assumption lasts one call
+        # What the root's engine learns of the children must not outlive the innermost level.
+        levels = [guard for guard, first in guarded.items() if not first.tracked]
+        self._game.player(self._tree.root).guard = levels[-1] if levels else TRUE
+        self.engine().patience = self.patience
+        call = Call(self._tree.root, assignment)
+        call.assumptions = [*guarded, *abstractions]
+        call.wants_reason = wants_reason
+        verdict = self._game.run(call)
+        core = set() if verdict.holds else set(self.engine().core())
+        self.core = [a.formula for guard, a in guarded.items() if a.tracked and guard in core]
+        self.core += [assumptions[i] for i in range(len(assumptions)) if abstractions[i] in core]
+        if verdict.model is not None:
+            verdict.model = self._passes.restore(verdict.model)
+        return verdict
+
+    def engine(self) -> Engine:
+        return self._game.player(self._tree.root).engine
+
+    def _abstract(self, formula: Term) -> Term:
+        return self._tree.abstract(self._passes.rewrite(formula))
+
+    def _disable_popped(self) -> None:
+        added, live, node = self._added, self.stack.assertions, self._tree.root
+        popped: list[Assertion] = []
+        while added and (len(added) > len(live) or added[-1] is not live[len(added) - 1]):
+            popped.append(added.pop())
+        if popped:
+            guards = {each.guard: None for each in popped if each.guard is not None}
+            self._garbage.add([*guards, *[each.formula for each in popped]])
+            node.formulas.extend([negate(guard) for guard in guards])
+            del node.proxied[len(node.proxied) - sum(each.formula.quantified for each in popped) :]
+            node.positive.difference_update(node.children[self._child_counts[len(added)] :])
+            del node.children[self._child_counts[len(added)] :]
+            del self._child_counts[len(added) :]
+            self._game.player(node).unlink(set(guards))
+
+    def _add_pushed(self) -> None:
+        for assertion in self.stack.assertions[len(self._added) :]:
+            self._child_counts.append(len(self._tree.root.children))
+            formula = self._abstract(assertion.formula)
+            if assertion.guard is not None:
+                formula = implies(self.stack.table, assertion.guard, formula)
+            self._tree.root.add(formula, assertion.formula.quantified)
+            self._added.append(assertion)
+
+    def _rebuild(self) -> None:
+        """Start an empty root, for `_add_pushed` to fill. The nodes below keep their U and O."""
+        self._tree.reset_root(self._passes.keep_only(self.stack.formulas()))
+        self._game.forget_removed_nodes()
+        self._garbage.clear()
+        self._added, self._child_counts, self._assumed = [], [], set()

@@ -1,0 +1,232 @@
+"""Conditions on the parameters under which a requirement has a certificate.
+
+A conjunction of constraints has no solution if a sum of their multiples is the absurd `0 > 0`.
+That is Farkas's lemma. For polynomials, the sum may also have products of the constraints
+(Handelman) and squares (Putinar).
+"""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, final
+from mcsat.terms.boolean import (
+    BOOL,
+    FALSE,
+    atom_of,
+    conjunction,
+    disjunction,
+    ite,
+    negate,
+)
+from mcsat.terms.linear import (
+    EQ,
+    GE,
+    GT,
+    REAL,
+    Constraint,
+    add,
+    compare,
+    number,
+    oriented,
+    quotient,
+    scale,
+)
+from mcsat.terms.nonlinear import expanded, factors, monomial, multiply
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.rational import ZERO, Rational
+from mcsat.terms.row import Row, combine, total
+from mcsat.terms.term import Term, TermTable
+from qsma.methods.templates.cases import cases_of
+from qsma.methods.templates.template import Requirement
+
+# What a certificate may use, where a case is not linear.
+CONSTRAINTS: Final = 0  # the constraints alone
+PRODUCTS: Final = 1  # products of those without parameters, and squares of monomials
+SQUARES: Final = 2  # squares of binomials too, and products of all constraints
+HIGHER: Final = 3  # the same, up to two degrees more than the case has
+
+_MOST_GENERATORS: Final = 250  # for one case
+_MOST_CHOICES: Final = 10  # multiples of a constraint with parameters; each is a Boolean choice
+_MOST_MONOMIALS: Final = 30
+_ONE: Final = Row([], [], 1)
+
+
+@final
+class Shape:
+    """Which certificates to look for."""
+
+    def __init__(self, weights: list[Rational], richness: int) -> None:
+        # The multipliers, besides zero, of a constraint with parameters. A choice among constants
+        # keeps the search linear. If there are none, any multiplier is allowed.
+        self.weights = weights
+        self.richness = richness  # one of the levels above
+
+
+@final
+class _Generator:
+    """A polynomial that stands in `relation` to zero wherever the case holds."""
+
+    def __init__(self, row: Row, relation: int, states: set[Term]) -> None:
+        self.row = row
+        self.relation = relation
+        parts = [factors(term) for term in row.variables]
+        self.degree = max([0] + [sum([f in states for f in each]) for each in parts])
+        self.has_parameters = not all(states.issuperset(each) for each in parts)
+
+
+@final
+class Certificates:
+    def __init__(self, table: TermTable, requirement: Requirement, shape: Shape) -> None:
+        self._table = table
+        self._requirement = requirement
+        self._states = set[Term](requirement.states)
+        self._shape = shape
+
+    def condition(self) -> Term:
+        """A formula over the parameters and new multipliers that implies the requirement."""
+        cases = cases_of(self._table, self._requirement.violation, self._states)
+        if cases is None:
+            return FALSE
+        return conjunction(self._table, [self._refuted(case) for case in cases])
+
+    def _refuted(self, case: list[Term]) -> Term:
+        """A literal that is no polynomial constraint is left out, so this may ask too much."""
+        table, states = self._table, self._states
+        escapes: list[Term] = []  # a literal without states may simply be false
+        given: list[_Generator] = []
+        for literal in case:
+            atom = atom_of(literal)
+            if states.isdisjoint(free_variables(table, [literal])):
+                escapes.append(negate(literal))
+            elif isinstance(atom, Constraint) and self._is_polynomial(atom):
+                given.append(_Generator(*oriented(atom, atom is literal), states))
+        given = _without_weaker_bounds(given)
+        is_linear = all(each.degree == 1 for each in given)
+        generators = [_Generator(_ONE, GT, states), *given]
+        if not is_linear and self._shape.richness > CONSTRAINTS:
+            generators = self._products(given)
+        return disjunction(table, [*escapes, self._absurd_sum(generators)])
+
+    def _is_polynomial(self, atom: Constraint) -> bool:
+        others = [f for term in atom.args for f in factors(term) if f not in self._states]
+        return self._states.isdisjoint(free_variables(self._table, others))
+
+    def _products(self, given: list[_Generator]) -> list[_Generator]:
+        """1, the constraints, and their products with each other and with simple squares."""
+        richness = self._shape.richness
+        degree = max([each.degree for each in given]) + 2 * (richness == HIGHER)
+        used = {f: None for each in given for term in each.row.variables for f in factors(term)}
+        states = [Row([each], [1], 0) for each in used if each in self._states]
+        plain = [each for each in given if not each.has_parameters and each.relation != EQ]
+        products = [_Generator(_ONE, GT, self._states), *self._squares(states, degree)]
+        for factor in plain:
+            products += self._multiples(factor, products, degree)
+        products = sorted(products, key=_degree)[:_MOST_GENERATORS]
+        generators = products + [each for each in plain if each.degree > products[-1].degree]
+        for each in given:
+            if each.has_parameters and richness < SQUARES:
+                generators.append(each)
+            elif each.relation == EQ:  # its multiplier may be any polynomial
+                rows = self._monomials(states, degree - each.degree)
+                rows = [expanded(self._table, each.row, row) for row in rows]
+                generators += [_Generator(row, EQ, self._states) for row in rows]
+            elif each.has_parameters:
+                generators += self._multiples(each, products, degree)[:_MOST_CHOICES]
+        return generators
+
+    def _squares(self, states: list[Row], degree: int) -> list[_Generator]:
+        monomials = self._monomials(states, degree // 2)
+        roots = monomials[1:]
+        if self._shape.richness >= SQUARES:
+            pairs = [(a, b) for i, a in enumerate(monomials) for b in monomials[:i]]
+            roots += [combine(1, a, side, b) for a, b in pairs for side in (1, -1)]
+        rows = [expanded(self._table, root, root) for root in roots[:_MOST_GENERATORS]]
+        return [_Generator(row, GE, self._states) for row in rows]
+
+    def _multiples(
+        self, one: _Generator, others: list[_Generator], degree: int
+    ) -> list[_Generator]:
+        return [
+            _Generator(
+                expanded(self._table, one.row, other.row),
+                GT if one.relation == GT and other.relation == GT else GE,
+                self._states,
+            )
+            for other in others
+            if one.degree + other.degree <= degree
+        ][:_MOST_GENERATORS]
+
+    def _monomials(self, states: list[Row], degree: int) -> list[Row]:
+        """Those up to this degree, the lowest first; but not too many."""
+        found = [(_ONE, 0, 0)]  # each with its degree, and the place of its last factor
+        for row, own, last in found:
+            if own < degree and len(found) < _MOST_MONOMIALS:
+                found += [
+                    (expanded(self._table, row, states[place]), own + 1, place)
+                    for place in range(last, len(states))
+                ]
+        return [row for row, _, _ in found]
+
+    def _absurd_sum(self, generators: list[_Generator]) -> Term:
+        """Each monomial in the states cancels, and a strict generator takes part."""
+        table, zero = self._table, number(self._table, ZERO)
+        summands: dict[Term | None, list[Term]] = {}
+        signs: list[Term] = []
+        strict: list[Term] = []  # the free multipliers of strict generators
+        chosen: list[Term] = []  # the choices that give a strict generator a multiplier
+        for generator in generators:
+            coefficients = self._coefficients(generator.row)
+            if generator.has_parameters and self._shape.weights:
+                weights = self._shape.weights
+                if generator.relation == EQ:
+                    weights = weights + [each.negated() for each in weights]
+                choices = [table.variable("weight", BOOL) for _ in weights]
+                chosen += choices if generator.relation == GT else []
+                for key, coefficient in coefficients.items():
+                    summand = zero
+                    for choice, weight in zip(choices, weights, strict=True):
+                        summand = ite(table, choice, scale(table, weight, coefficient), summand)
+                    summands.setdefault(key, []).append(summand)
+                continue
+            multiplier = table.variable("multiplier", REAL)
+            signs += [] if generator.relation == EQ else [compare(table, multiplier, GE, zero)]
+            strict += [multiplier] if generator.relation == GT else []
+            for key, coefficient in coefficients.items():
+                summands.setdefault(key, []).append(multiply(table, multiplier, coefficient))
+        cancelled = [compare(table, add(table, each), EQ, zero) for each in summands.values()]
+        strictness = add(table, [zero, *strict])
+        if self._shape.weights:
+            is_strict = compare(table, strictness, GT, zero)
+        else:  # with all its multipliers free, a certificate can be scaled to any size
+            is_strict = compare(table, strictness, EQ, number(table, Rational(1)))
+        return conjunction(table, [*signs, *cancelled, disjunction(table, [*chosen, is_strict])])
+
+    def _coefficients(self, row: Row) -> dict[Term | None, Term]:
+        """Over the parameters, for each monomial in the states; None stands for the monomial 1."""
+        table = self._table
+        rows: dict[Term | None, list[Row]] = {None: [Row([], [], row.constant)]}
+        for term, weight in zip(row.variables, row.coefficients, strict=True):
+            own = [each for each in factors(term) if each in self._states]
+            rest = [each for each in factors(term) if each not in self._states]
+            part = Row([monomial(table, rest)], [weight], 0) if rest else Row([], [], weight)
+            rows.setdefault(monomial(table, own) if own else None, []).append(part)
+        return {key: quotient(table, total(parts), 1) for key, parts in rows.items()}
+
+
+def _without_weaker_bounds(generators: list[_Generator]) -> list[_Generator]:
+    """Of inequalities that differ only in their constant, one implies the rest."""
+    best: dict[object, _Generator] = {}
+    for each in generators:
+        row = each.row
+        key = (
+            each.relation,
+            *row.variables,
+            *row.coefficients,
+            each.relation == EQ and row.constant,
+        )
+        if key not in best or row.constant < best[key].row.constant:
+            best[key] = each
+    return list(best.values())
+
+
+def _degree(generator: _Generator) -> int:
+    return generator.degree

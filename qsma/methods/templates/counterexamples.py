@@ -1,0 +1,149 @@
+"""States in which a candidate fails a requirement, and what follows from them (CEGIS).
+
+An instance at a point is linear in the coefficients of a template, where a cell is not.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+from random import Random
+
+from mcsat.core.implicant import Implicant
+from mcsat.engine import Engine
+from mcsat.hints import Final, final
+from mcsat.terms.boolean import atom_of, conjunction, negate
+from mcsat.terms.linear import GE, GT, Constraint, NumberSort, as_number, constraint, oriented
+from mcsat.terms.model import Model
+from mcsat.terms.nonlinear import real_constant
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.rational import Rational
+from mcsat.terms.reals import Irrational
+from mcsat.terms.row import Row
+from mcsat.terms.term import Term, TermTable, Value, Variable
+from mcsat.terms.walk import substitute, substitute_all, subterms
+from mcsat.work.options import Options
+from qsma.methods.templates.rays import at_infinity, simple_direction
+from qsma.methods.templates.template import Requirement
+
+_Point = dict[Term, Term]  # a constant for each variable
+
+_SAMPLES: Final = 60  # random points and rays, before any search
+_FAR: Final = 1 << 60  # how far out a ray is sampled
+_MARGINS: Final = [1, 16, 1 << 10, 1 << 20, 1 << 40]  # by which a counterexample may fail
+_STEPS_PER_MARGIN: Final = 30_000
+
+
+@final
+class Counterexamples:
+    def __init__(self, table: TermTable, options: Options, requirement: Requirement) -> None:
+        self._table = table
+        self._options = options
+        self._states = requirement.states
+        self._parameters = requirement.parameters
+        self._violation = requirement.violation
+        self._passed: _Point | None = None  # the last parameters that had no counterexample
+        self._random = Random(options.seed)
+        self._engine = Engine(table, options)
+        self._engine.add(self._violation)
+        atoms = [
+            each for each in subterms(table, [self._violation]) if isinstance(each, Constraint)
+        ]
+        ends = [-a.row.constant // a.row.coefficients[0] for a in atoms if len(a.args) == 1]
+        beside = [end + step for end in ends for step in (1, -1)]
+        self._coordinates = list(dict.fromkeys([0, 1, -1, *ends, 2, -2, *beside, 3, -3, 10, -10]))
+
+    def instances(self, candidate: Model) -> list[Term]:
+        """Consequences of the requirement, of which the first excludes the candidate. There are
+        none just if the candidate meets it."""
+        values = self._point(self._parameters, candidate)
+        if values == self._passed:
+            return []
+        violation = substitute(self._table, self._violation, values)
+        found = self._sampled(violation, candidate) or self._searched(violation, candidate, values)
+        self._passed = self._passed if found else values
+        return [negate(each) for each in found]
+
+    def cell(self, candidate: Model) -> Term:
+        """What the game would learn from a candidate that fails. No finite set of points shows
+        that `x <= c` cannot be inductive while x grows, but this does."""
+        model = self._engine.extend({each: candidate.value(each) for each in self._parameters})
+        assert model is not None
+        cube = self._engine.generalize([self._violation], set(self._parameters))
+        return negate(conjunction(self._table, cube))
+
+    def _sampled(self, violation: Term, candidate: Model) -> list[Term]:
+        """Simple points give simple instances, and cost no search."""
+        table, states, choice = self._table, self._states, self._random.choice
+        is_numeric = all(isinstance(each.sort, NumberSort) for each in states)
+        for count in range(_SAMPLES if is_numeric else 0):
+            start: dict[Term, int] = {
+                s: choice(self._coordinates[: 3 + count // 4]) for s in states
+            }
+            direction = {state: choice([0, 0, 1, -1]) * (count % 2) for state in start}
+            far: dict[Term, Value] = {s: Rational(start[s] + direction[s] * _FAR) for s in start}
+            if Model(table, far).holds(violation):
+                origin = {s: s.sort.constant(table, Rational(value)) for s, value in start.items()}
+                limit = at_infinity(table, self._violation, origin, direction)
+                if limit is not None and candidate.holds(limit):
+                    return [limit]
+        return []
+
+    def _searched(self, violation: Term, candidate: Model, values: _Point) -> list[Term]:
+        """The worst counterexample cuts off the most candidates. If there is no worst, a mild one
+        is taken, and a ray from it."""
+        table = self._table
+        engine = Engine(table, self._options)
+        engine.add(violation)
+        first = engine.extend({})
+        if first is None:
+            return []
+        points = [self._point(self._states, first)]
+        rows = self._failing(first, candidate)
+        for margin in _MARGINS if rows else []:
+            worse = [constraint(table, row.shifted(-margin), GE) for row in rows]
+            search = partial(self._extend, engine, substitute_all(table, worse, values), points)
+            count = len(points)
+            table.budget.within(_STEPS_PER_MARGIN, search)
+            if len(points) == count:
+                break
+        if len(points) <= len(_MARGINS):
+            return [substitute(table, self._violation, points[-1])]
+        return [substitute(table, self._violation, points[1]), *self._ray(points[1], *points[-2:])]
+
+    def _extend(self, engine: Engine, assumptions: list[Term], points: list[_Point]) -> None:
+        model = engine.extend({}, assumptions)
+        if model is not None:
+            points.append(self._point(self._states, model))
+
+    def _failing(self, counterexample: Model, candidate: Model) -> list[Row]:
+        """The rows, each above zero, by which it fails: the strict constraints with parameters."""
+        table = self._table
+        values: dict[Term, Value] = {each: counterexample.value(each) for each in self._states}
+        values |= {each: candidate.value(each) for each in self._parameters}
+        rows: list[Row] = []
+        for literal in Implicant(table, Model(table, values), None).cover([self._violation]):
+            atom, variables = atom_of(literal), free_variables(table, [literal])
+            if isinstance(atom, Constraint) and not set(self._parameters).isdisjoint(variables):
+                row, relation = oriented(atom, atom is literal)
+                rows += [row] if relation == GT else []
+        return rows
+
+    def _ray(self, start: _Point, near: _Point, far: _Point) -> list[Term]:
+        moves: dict[Term, Rational] = {}
+        for state in start:
+            a, b = as_number(near[state]), as_number(far[state])
+            if a is None or b is None:
+                return []
+            moves[state] = b.minus(a)
+        limit = at_infinity(self._table, self._violation, start, simple_direction(moves))
+        return [] if limit is None else [limit]
+
+    def _point(self, variables: list[Variable], model: Model) -> _Point:
+        point: _Point = {}
+        for variable in variables:
+            value = model.value(variable)
+            if isinstance(value, Irrational):
+                point[variable] = real_constant(self._table, value)
+            else:
+                point[variable] = variable.sort.constant(self._table, value)
+        return point

@@ -1,0 +1,1 @@
+"""Transformations of a problem, each with the way back for its models."""

@@ -1,1 +1,0 @@
-"""Preprocessing: what is done to a formula before the game gets it."""
