@@ -1,71 +1,46 @@
-"""Searches by different methods take turns on one question, until one of them answers it.
+"""Searches by different methods race on one question to the engine.
 
-Time is counted in steps of the budget, so that equal runs give equal answers. A paused search
-loses nothing. The standard method starts alone, so an easy question costs nothing more.
+The standard method runs alone until a theory asks for help, so an easy question costs nothing more.
+A search that is paused at the end of its turn loses nothing.
 """
 
 from __future__ import annotations
 
-from functools import partial
-
 from mcsat.attempt import Attempt, Question
-from mcsat.hints import Final, final
+from mcsat.hints import Callable, cast, final
 from mcsat.terms.term import TermTable
-from mcsat.work.limits import GaveUp
 from mcsat.work.options import Options
-
-_PATIENCE: Final = 4  # times all that a method has spent
+from mcsat.work.scheduler import Entrant, Race
 
 
 @final
 class Turns:
+    """The searches of one engine. They last from question to question."""
+
     def __init__(self, table: TermTable, options: Options, question: Question) -> None:
         self._table = table
         self._options = options
         self._question = question
-        self._attempts: dict[int, Attempt] = {}  # by method; they last from question to question
-        self._begun: set[int] = set()  # the methods that have taken up this question
-        self._outcome: bool | None = None  # of the last turn
-        self._favourite = 0  # the method that last answered a hard question
+        self._attempts: dict[int, Attempt] = {}  # The keys are methods.
+        # The method that last won a race gets the largest share of the next.
+        self._favourite = 0
 
     def finish(self, standard: Attempt) -> tuple[Attempt, bool]:
         """The attempt that answers first, and whether it has a model. `standard` has begun."""
-        budget, shares, unit = self._table.budget, standard.encoder.shares, self._options.turn
+        shares, turn = standard.encoder.shares.copy(), self._options.turn
+        if self._favourite in shares:
+            shares[self._favourite] = max(shares.values())
         self._attempts[standard.method] = standard
-        self._begun = {standard.method}
-        costs = dict.fromkeys(shares, 1) | {standard.method: 0}  # the steps, over the share
-        failure: GaveUp | None = None
-        while costs:
-            is_alone = standard.method in costs and not standard.encoder.wants_help
-            method = standard.method if is_alone else min(costs, key=costs.__getitem__)
-            share = max(shares.values()) if method == self._favourite else shares[method]
-            attempt, start = self._attempt(method), budget.spent()
-            # One step of a helper may be endless. It is then abandoned, and starts afresh.
-            quota = 0 if method == standard.method else _PATIENCE * (unit + costs[method]) * share
-            try:
-                if not budget.within(quota, partial(self._step, attempt, unit * share)):
-                    self._begun.discard(method)
-            except GaveUp as stop:
-                if budget.limits.stopped:
-                    raise
-                failure = failure or GaveUp(stop.reason)  # without the frames, which hold a search
-                del costs[method]
-                continue
-            outcome = self._outcome
-            if outcome is not None:
-                self._favourite = method if len(self._begun) > 1 else self._favourite
-                return attempt, outcome
-            if standard.encoder.wants_help or not is_alone:
-                costs[method] += 1 + (budget.spent() - start) // share
-        assert failure is not None
-        raise failure
-
-    def _step(self, attempt: Attempt, steps: int) -> None:
-        self._outcome = None
-        if attempt.method not in self._begun:
-            self._begun.add(attempt.method)
-            attempt.begin()
-        self._outcome = attempt.run(steps)
+        leader = _Search(self._attempt, standard.method, shares.pop(standard.method), turn, True)
+        helpers = [_Search(self._attempt, m, share, turn, False) for m, share in shares.items()]
+        race = Race(self._table.budget, credit=turn)
+        winner = cast("_Search | None", race.run([leader, *helpers]))
+        if winner is None:
+            assert race.failure is not None, "a search ends only by an answer or by giving up"
+            raise race.failure
+        if any(each.has_begun for each in helpers):
+            self._favourite = winner.method
+        return self._attempts[winner.method], winner.outcome is True
 
     def _attempt(self, method: int) -> Attempt:
         attempt = self._attempts.get(method)
@@ -73,3 +48,38 @@ class Turns:
             attempt = Attempt(self._table, self._options, self._question, method)
             self._attempts[method] = attempt
         return attempt
+
+
+@final
+class _Search(Entrant):
+    """One method's search on one question. If it is abandoned, it starts afresh."""
+
+    def __init__(
+        self, attempt: Callable[[int], Attempt], method: int, share: int, turn: int, leads: bool
+    ) -> None:
+        super().__init__(float(share), 0 if leads else 1)
+        self.method = method
+        self.has_begun = leads
+        self.outcome: bool | None = None
+        self._attempt = attempt
+        self._steps_per_turn = share * turn
+        self._leads = leads
+
+    def take_turn(self, must_yield: bool) -> bool:
+        attempt = self._attempt(self.method)
+        if not self.has_begun:
+            self.has_begun = True
+            attempt.begin()
+        self.outcome = attempt.run(self._steps_per_turn)
+        return self.outcome is not None
+
+    def may_be_abandoned(self) -> bool:
+        return not self._leads
+
+    def abandon(self) -> None:
+        self.has_begun = self.failure is not None
+
+    def charge(self, steps: int) -> None:
+        # While the leader's clock stands at zero, no helper has a turn.
+        if not self._leads or self._attempt(self.method).encoder.wants_help:
+            super().charge(steps)

@@ -6,6 +6,7 @@ from mcsat.engine import Engine
 from mcsat.hints import final
 from mcsat.terms.boolean import TRUE, atom_of, implies, negate
 from mcsat.terms.term import Term, Value, symbols_in
+from mcsat.work.limits import Suspended
 from mcsat.work.options import Options
 from qsma.game.game import Call, Game, Observer, Verdict
 from qsma.game.optiqsma import OptiQsma
@@ -17,18 +18,52 @@ from qsma.passes.pipeline import Pipeline
 
 @final
 class Root:
-    """A popped assertion stays in the root's engine, with its guard false. When `Garbage` says so,
-    the root is rebuilt. So no theory needs to support deletion, and memory is bounded.
+    """The game for one stack. An exception that cuts a play short loses what has been learnt, and
+    nothing else, so the root can always be played again. `Suspended` loses nothing."""
 
-    An object whose `play` has raised an exception, other than `Suspended`, must not be used again.
+    def __init__(
+        self, stack: Stack, options: Options, algorithm: str, observers: list[Observer]
+    ) -> None:
+        self.stack = stack
+        self.core: list[Term] = []  # After unsat, these tracked assertions and assumptions clash.
+        self.patience = -1  # The root's engine gets this as its `patience`.
+        self._options = options
+        self._algorithm = algorithm
+        self._observers = observers
+        self._state: _State | None = None
+
+    def play(
+        self, assignment: dict[Term, Value], assumptions: list[Term], wants_reason: bool
+    ) -> Verdict:
+        state = self._state or _State(self.stack, self._options, self._algorithm, self._observers)
+        self._state = None  # It is put back only where it is known to be whole.
+        try:
+            verdict = state.play(assignment, assumptions, wants_reason, self.patience)
+        except Suspended:
+            self._state = state
+            raise
+        self._state, self.core = state, state.core
+        return verdict
+
+    def engine(self) -> Engine:
+        """The root's engine, as a play that ended or was suspended has left it."""
+        assert self._state is not None
+        return self._state.engine()
+
+
+@final
+class _State:
+    """The tree, and how far its root has caught up with the stack.
+
+    A popped assertion stays in the root's engine, with its guard false. When `Garbage` says so,
+    the root is rebuilt. So no theory needs to support deletion, and memory is bounded.
     """
 
     def __init__(
         self, stack: Stack, options: Options, algorithm: str, observers: list[Observer]
     ) -> None:
         self.stack = stack
-        self.core: list[Term] = []  # the unsat core, among tracked assertions and assumptions
-        self.patience = -1  # for its engine: see `Engine.patience`
+        self.core: list[Term] = []
         self._tree = Tree(stack.table)
         kind: type[Game] = OptiQsma
         if algorithm == "qsma":
@@ -43,7 +78,11 @@ class Root:
         self._assumed: set[Term] = set()  # the atoms of all assumptions that the root has had
 
     def play(
-        self, assignment: dict[Term, Value], assumptions: list[Term], wants_reason: bool
+        self,
+        assignment: dict[Term, Value],
+        assumptions: list[Term],
+        wants_reason: bool,
+        patience: int,
     ) -> Verdict:
         self._disable_popped()
         is_stale = False
@@ -60,7 +99,7 @@ class Root:
         # What the root's engine learns of the children must not outlive the innermost level.
         levels = [guard for guard, first in guarded.items() if not first.tracked]
         self._game.player(self._tree.root).guard = levels[-1] if levels else TRUE
-        self.engine().patience = self.patience
+        self.engine().patience = patience
         call = Call(self._tree.root, assignment)
         call.assumptions = [*guarded, *abstractions]
         call.wants_reason = wants_reason

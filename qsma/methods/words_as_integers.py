@@ -6,46 +6,22 @@ for integers do that at any width.
 
 from __future__ import annotations
 
-from functools import cache, partial
-
-from mcsat.hints import Callable, Final, final
+from mcsat.hints import final
 from mcsat.terms.term import Term, TermTable, symbols_in
 from mcsat.terms.words import NONLINEAR_WORDS
-from mcsat.work.limits import Paused
 from mcsat.work.options import Options
 from qsma.game.game import Verdict
-from qsma.methods.race import Method, Turn
-from qsma.methods.root import Root
+from qsma.methods.base import Context, Goal, Task
 from qsma.methods.stack import Stack
+from qsma.passes.bit_abstraction import BitAbstraction
+from qsma.passes.conversions import Conversions
 
-_MOST_DOUBLINGS: Final = 7
-
-Formulas = list[tuple[Term, bool]]  # each with whether cores name it
-
-
-def integer_turns(
-    table: TermTable,
-    formulas: Callable[[], Formulas],
-    options: Options,
-    new_root: Callable[[Stack], Root],
-    losses: int,
-) -> list[Turn]:
-    """They start late, so an easy check does not pay for the translation; and later each time that
-    the game has beaten them, as the checks of a script are much alike."""
-    translation = cache(lambda: _Translation(table, formulas(), options))
-
-    def turn(start: Callable[[_Translation], Method | None]) -> Turn:
-        return Turn(lambda: _Translated(translation(), start), 8, 6 << min(losses, _MOST_DOUBLINGS))
-
-    return [turn(partial(_Game, new_root)), turn(partial(_instances, new_root, options))]
+Formulas = list[tuple[Term, bool]]  # Each formula comes with whether cores name it.
 
 
 @final
 class _Translation:
     def __init__(self, table: TermTable, formulas: Formulas, options: Options) -> None:
-        from qsma.passes.bit_abstraction import BitAbstraction  # for a quick start
-        from qsma.passes.conversions import Conversions  # for a quick start
-
         originals = relaxed = [formula for formula, _ in formulas]
         self.table = table
         self.abstraction = BitAbstraction(table, originals)
@@ -66,20 +42,23 @@ class _Translation:
 
 
 @final
-class _Translated(Method):
-    def __init__(
-        self, translation: _Translation, start: Callable[[_Translation], Method | None]
-    ) -> None:
+class OverIntegers(Task):
+    """The game, or CEGIS, on the translation of a goal."""
+
+    def __init__(self, context: Context, goal: Goal, name: str) -> None:
         super().__init__()
-        self._translation = translation
-        self._method = start(translation) if translation.formulas else None
-        self.is_exhausted = self._method is None
+        self.is_resumable = True
+        translation = self._translation = goal.memo.get(
+            "integers", lambda: _Translation(context.table, goal.formulas(), context.options)
+        )
+        start = _cegis if name == "integers-cegis" else _Game
+        self._task = start(context, translation) if translation.formulas else None
+        self.is_exhausted = self._task is None
 
     def step(self) -> Verdict | None:
-        if self._method is None:
-            return None
-        verdict = self._method.step()
-        self.core = [self._translation.tracked[each] for each in self._method.core]
+        assert self._task is not None, "an exhausted task takes no step"
+        verdict = self._task.step()
+        self.core = [self._translation.tracked[each] for each in self._task.core]
         if verdict is not None and verdict.model is not None:
             verdict.model = self._translation.conversions.restore(verdict.model)
             self.is_exhausted = not self._translation.abstraction.is_exact(verdict.model)
@@ -87,32 +66,23 @@ class _Translated(Method):
 
 
 @final
-class _Game(Method):
-    def __init__(self, new_root: Callable[[Stack], Root], translation: _Translation) -> None:
+class _Game(Task):
+    def __init__(self, context: Context, translation: _Translation) -> None:
         super().__init__()
-        self._new_root = new_root
-        self._stack = Stack(translation.table)
-        self._root: Root | None = None  # None while in use, as an exception may spoil it
+        self._root = context.new_root(Stack(translation.table))
         for formula, is_tracked in translation.formulas:
-            self._stack.add(formula, is_tracked)
+            self._root.stack.add(formula, is_tracked)
 
     def step(self) -> Verdict:
-        root, self._root = self._root or self._new_root(self._stack), None
-        try:
-            verdict = root.play({}, [], False)
-        except Paused:
-            self._root = root
-            raise
-        self.core = root.core
+        verdict = self._root.play({}, [], False)
+        self.core = self._root.core
         return verdict
 
 
-def _instances(
-    new_root: Callable[[Stack], Root], options: Options, translation: _Translation
-) -> Method | None:
+def _cegis(context: Context, translation: _Translation) -> Task | None:
     """With values for its coefficients, a template is linear."""
     from qsma.methods.templates.methods import Instances  # for a quick start
     from qsma.methods.templates.template import template_of  # for a quick start
 
     template = template_of(translation.table, translation.formulas)
-    return None if template is None else Instances(template, new_root, options, False)
+    return None if template is None else Instances(context, template, with_cells=False)

@@ -6,44 +6,39 @@ from mcsat.hints import Final, cast, final
 from mcsat.terms.boolean import FALSE, TRUE
 from mcsat.terms.functions import STAND_IN, Equal, EqualitySort, has_uninterpreted, is_uninterpreted
 from mcsat.terms.model import Model
-from mcsat.terms.nonlinear import PRODUCT
-from mcsat.terms.operator import symbols
-from mcsat.terms.quantifier import EXISTS, free_variables
-from mcsat.terms.term import NO_ARGS, Term, TermTable, Value, symbols_in
+from mcsat.terms.quantifier import free_variables
+from mcsat.terms.term import NO_ARGS, Term, TermTable, Value
 from mcsat.terms.walk import QuantifierRewriter, substitute, subterms
-from mcsat.work.limits import INTERNAL_ERROR, BrokenContract, GaveUp, Incomparable, Paused
+from mcsat.work.limits import INTERNAL_ERROR, BrokenContract, GaveUp, Incomparable
 from mcsat.work.options import Options
 from qsma.game.game import Move, Observer, Verdict
-from qsma.methods.root import Root
+from qsma.methods.base import Context, Goal
 from qsma.methods.stack import Stack
-from qsma.passes.purification import is_playable
 from qsma.solver.model_check import ModelCheck
+from qsma.solver.plan import answer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from qsma.methods.instantiation.schedule import Schedule
-    from qsma.methods.race import Turn
     from qsma.solver.strategies import Strategy
 
 ALGORITHMS: Final = ("optiqsma", "qsma")
 _MOST_REUSES: Final = 200  # in a row: a model holds on to every term that it has evaluated
-_DEEPEST_NESTING: Final = 6
 # New terms between sweeps in a nested solver: it asks many small questions beside large engines.
 _NESTED_SWEEP: Final = 200_000
-_TEMPLATE: Final = EXISTS.symbols | PRODUCT.symbols
-_WORD_PRODUCTS: Final = symbols("bvmul", "bvudiv", "bvurem")
-_WORD_GAME: Final = EXISTS.symbols | symbols("bvsum")
 
 
 @final
 class Solver:
-    """A check goes to the game or, if that cannot decide it, to rounds of instantiation.
+    """The stack of assertions. `plan.py` answers its checks, and every model is checked here.
 
-    A timeout or an interrupt can leave `_root` or `_model_check` half updated. So each is set to
-    None while it is in use, and is put back only if no exception was raised.
+    A timeout or an interrupt can leave `_model_check` half updated. So it is None while it is in
+    use, and is put back only if no exception was raised.
     """
 
-    def __init__(self, table: TermTable, options: Options, algorithm: str = "optiqsma") -> None:
+    def __init__(
+        self, table: TermTable, options: Options, algorithm: str = "optiqsma", nesting: int = 0
+    ) -> None:
+        """`nesting` counts the solvers, each serving a method of the one before, that led here."""
         if algorithm not in ALGORITHMS:
             raise ValueError(f"unknown algorithm {algorithm!r}; choose one of {ALGORITHMS}")
         self.table = table
@@ -54,12 +49,10 @@ class Solver:
         self.candidate: Model | None = None  # the last model tried, if the check gave up
         self.races = True  # whether other methods may take turns with the game
         self._stack = Stack(table)
-        self._root: Root | None = None
-        self._model_check: ModelCheck | None = None  # holds a prefix of the assertions
-        self._schedule: Schedule | None = None
+        self._context: Context | None = None  # It holds what the methods have learnt.
+        self._model_check: ModelCheck | None = None  # It holds a prefix of the assertions.
         self._reuses_left = 0  # So many more checks may answer with the last model.
-        self._losses = 0  # races in a row that other methods have joined, and the game has won
-        self._nesting = 0  # how many solvers, each for the one before, have led to this one
+        self._nesting = nesting
 
     @property
     def depth(self) -> int:
@@ -82,8 +75,8 @@ class Solver:
         self.table.sweep_if_due(self.options.sweep_interval)
 
     def clear(self) -> None:
-        self._stack, self._root, self._model_check = Stack(self.table), None, None
-        self._schedule = None
+        self._stack = Stack(self.table)
+        self._forget()
 
     def assertions(self) -> list[Term]:
         return self._stack.formulas()
@@ -99,9 +92,9 @@ class Solver:
 
     def adopt(self, strategy: Strategy) -> None:
         """Use `strategy` for all later checks. What was learnt is dropped."""
-        self.algorithm, self._root, self._model_check = strategy.algorithm, None, None
+        self.algorithm = strategy.algorithm
         self.options.seed, self.options.phase = strategy.seed, strategy.phase
-        self._schedule = None
+        self._forget()
 
     def check(
         self,
@@ -117,30 +110,24 @@ class Solver:
         if model is not None:
             self.core = []
             return Verdict(True, TRUE, model)
+        goal = Goal(stack, assumptions, given, wants_reason)
+        goal.admits_rivals = goal.admits_rivals and self.races and not self._is_watched()
         try:
-            if stack.is_playable() and all(is_playable(table, each) for each in assumptions):
-                verdict, self.core = self._play_or_race(given, assumptions, wants_reason)
-                reuses = _MOST_REUSES
-            else:
-                from mcsat.terms.definitions import is_easily_evaluated  # for a quick start
-
-                verdict = self._instantiate(given, assumptions, wants_reason)
-                is_easy = verdict.model is not None and is_easily_evaluated(verdict.model)
-                reuses = _MOST_REUSES if is_easy else 0
+            verdict = self._answer(goal)
             if verdict.model is not None:
                 self._reuses_left = 0
                 self._check_model(verdict.model, given, assumptions)
-                if (stack.symbols() | symbols_in(assumptions)) & STAND_IN:
+                if goal.symbols & STAND_IN:
                     from qsma.solver.stand_ins import require_true_sizes  # for a quick start
 
                     self.candidate, formulas = verdict.model, stack.formulas() + assumptions
                     holds = None if wants_reason else self._holds
                     require_true_sizes(table, formulas, verdict.model, holds)
-                self._reuses_left = reuses
+                self._reuses_left = _MOST_REUSES if _is_easily_evaluated(goal, verdict.model) else 0
         except BrokenContract as broken:
             from warnings import warn  # for a quick start
 
-            self._root = self._model_check = self._schedule = None
+            self._forget()
             warn(f"qsma has a bug: {broken.fault}", RuntimeWarning, stacklevel=1)
             raise GaveUp(INTERNAL_ERROR) from None
         return verdict
@@ -181,93 +168,33 @@ class Solver:
                 values[variable] = model.value(variable)
         return self._decide(formula, values, False).holds
 
-    def _play_or_race(
-        self, given: dict[Term, Value], assumptions: list[Term], wants_reason: bool
-    ) -> tuple[Verdict, list[Term]]:
-        is_open = self.races and not (given or wants_reason or self._is_watched())
-        turns = self._other_turns(assumptions) if is_open else []
-        if not turns:
-            return self._play(given, assumptions, wants_reason)
-        from qsma.methods.race import race  # for a quick start
-
-        is_steady = (self._stack.symbols() | symbols_in(assumptions)) & PRODUCT.symbols == 0
-        answer = race(
-            self.table, self.options, lambda: self._play({}, assumptions, False), turns, is_steady
-        )
-        if any(turn.method is not None for turn in turns):
-            self._losses = 0 if any(turn.verdict for turn in turns) else self._losses + 1
-        return answer
-
-    def _other_turns(self, assumptions: list[Term]) -> list[Turn]:
-        """The methods that apply to this check, besides the game."""
-        table, mask = self.table, self._stack.symbols() | symbols_in(assumptions)
-        if mask & _TEMPLATE == _TEMPLATE:
-            from qsma.methods.templates.template import template_of  # for a quick start
-
-            template = template_of(table, self._formulas(assumptions))
-            if template is not None:
-                from qsma.methods.templates.schedule import template_turns  # for a quick start
-
-                return template_turns(template, self.options, self._new_root)
-        if mask & _WORD_PRODUCTS != 0 or mask & _WORD_GAME == _WORD_GAME:
-            from qsma.methods.words_as_integers import integer_turns  # for a quick start
-
-            return integer_turns(
-                table,
-                lambda: self._formulas(assumptions),
-                self.options,
-                self._new_root,
-                self._losses,
-            )
-        return []
-
-    def _formulas(self, assumptions: list[Term]) -> list[tuple[Term, bool]]:
-        """Each with whether cores name it."""
-        formulas = [(each.formula, each.tracked) for each in self._stack.assertions]
-        return formulas + [(each, True) for each in assumptions]
-
-    def _play(
-        self, given: dict[Term, Value], assumptions: list[Term], wants_reason: bool
-    ) -> tuple[Verdict, list[Term]]:
-        """The game's verdict and core."""
-        root, self._root = self._root or self._new_root(self._stack), None
+    def _answer(self, goal: Goal) -> Verdict:
+        context = self._context = self._context or self._new_context()
         try:
-            verdict = root.play(given, assumptions, wants_reason)
-        except Paused:
-            self._root = root
+            found = answer(context, goal)
+        except GaveUp:
+            self.candidate = goal.candidate
             raise
-        self._root = root
-        return verdict, root.core
+        self.core = found.core
+        if self._nesting == 0:
+            self.options.statistics.count_answer(found.method)
+        return found.verdict
+
+    def _forget(self) -> None:
+        """Drop all that earlier checks have learnt."""
+        self._context = self._model_check = None
 
     def _is_watched(self) -> bool:
         """Whether someone wants to see a game."""
         return len(self.observers) > self.options.self_check
 
-    def _instantiate(
-        self, given: dict[Term, Value], assumptions: list[Term], wants_reason: bool
-    ) -> Verdict:
-        from qsma.methods.instantiation.problem import Problem, Tools  # for a quick start
-        from qsma.methods.instantiation.schedule import Schedule  # for a quick start
-
-        if self._nesting > _DEEPEST_NESTING:
-            raise GaveUp("quantifiers over arrays alternate too often")
-        if self._schedule is None:
-            self._schedule = Schedule(Tools(self.table, self.options, self._decide, self._new_root))
-        schedule = self._schedule
-        try:
-            verdict = schedule.check(Problem(self._stack, assumptions, given, wants_reason))
-        except GaveUp:
-            self.candidate = schedule.candidate
-            raise
-        self.core = [] if verdict.holds else schedule.core
-        return verdict
-
-    def _new_root(self, stack: Stack) -> Root:
-        return Root(stack, self.options, self.algorithm, self.observers)
+    def _new_context(self) -> Context:
+        return Context(
+            self.table, self.options, self.algorithm, self.observers, self._decide, self._nesting
+        )
 
     def _decide(self, formula: Term, assignment: dict[Term, Value], wants_reason: bool) -> Verdict:
-        solver = self.sibling()
-        solver._nesting = self._nesting + 1
+        solver = Solver(self.table, self.options, self.algorithm, self._nesting + 1)
         solver.add(formula)
         return solver.check(assignment, NO_ARGS, wants_reason)
 
@@ -314,3 +241,12 @@ class Solver:
         from qsma.solver.audit import audit  # for a quick start
 
         audit(self.table, move, ALGORITHMS[1 - ALGORITHMS.index(self.algorithm)])
+
+
+def _is_easily_evaluated(goal: Goal, model: Model) -> bool:
+    """Whether it is cheap to try the model on later assertions. The game's models always are."""
+    if goal.is_playable:
+        return True
+    from mcsat.terms.definitions import is_easily_evaluated  # for a quick start
+
+    return is_easily_evaluated(model)

@@ -1,6 +1,7 @@
 """Timeouts, interruption and threads."""
 
 import _thread
+import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import combinations
@@ -78,9 +79,13 @@ def test_usable_after_an_interruption(busy):
 
 
 def test_usable_after_ctrl_c(busy):
-    with pytest.raises(KeyboardInterrupt):
-        threading.Timer(0.1, _thread.interrupt_main).start()
-        busy.check(timeout=60)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job has none.
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            threading.Timer(0.1, _thread.interrupt_main).start()
+            busy.check(timeout=60)
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def test_interrupting_an_idle_solver_does_nothing():

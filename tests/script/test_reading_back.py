@@ -10,7 +10,7 @@ from qsma.cli.main import main
 from qsma.crosscheck import combined
 from qsma.crosscheck.formulas import Formulas, Style, WordFormulas, random_script
 from qsma.languages.smtlib.reader import Reader
-from scripts import replies, run_qsma, run_script, z3_equivalent
+from scripts import PATIENCE, replies, run_qsma, run_script, z3_equivalent
 
 SQRT2 = "(root-obj (+ (^ x 2) (- 2)) 2)"
 SORT = "(declare-sort U 0)(declare-const a U)(declare-const b U)(declare-fun f (U) U)"
@@ -25,10 +25,9 @@ def source(seed, style):
 
 
 def decided(script):
-    """The replies. The test is skipped if the limit, which keeps it quick, is reached."""
-    _, written = run_script(script, timeout=3)
-    if "unknown" in written or any(reply.endswith(': timeout")') for reply in written):
-        pytest.skip("qsma gave up")
+    """The replies, none of which may be unknown or an error."""
+    _, written = run_script(script, timeout=PATIENCE)
+    assert "unknown" not in written
     assert not any(reply.startswith("(error") for reply in written), written
     return written
 

@@ -6,10 +6,9 @@ import pytest
 
 from mcsat.work.options import Options
 from oracle import World, nonlinear_oracle
-from qsma.methods.root import Root
-from qsma.methods.templates import certificates
-from qsma.methods.templates.methods import Instances, Multipliers
-from qsma.methods.templates.schedule import _WEIGHTS
+from qsma.methods.base import Context, Goal
+from qsma.methods.stack import Stack
+from qsma.methods.templates.methods import start
 from qsma.methods.templates.template import Template
 from qsma.solver.solver import Solver
 
@@ -25,9 +24,13 @@ GROWING = [
     "(=> (>= (+ (* a x) b) 0) (>= (+ (* a (+ x 1)) b) 0))",
     "(< a 0)",
 ]
-SHAPES = [
-    certificates.Shape(_WEIGHTS[:count], richness)
-    for count, richness in [(1, 0), (5, 0), (1, 1), (0, 1), (3, 2), (1, 3)]
+MULTIPLIERS = [
+    "farkas",
+    "farkas-scaled",
+    "handelman",
+    "handelman-free",
+    "putinar",
+    "putinar-higher",
 ]
 
 
@@ -39,24 +42,18 @@ def requirements(bodies):
     return [f"(forall {STATES} {body})" for body in bodies]
 
 
-def run(world, texts, make, steps=60):
-    options, template = Options(), Template(world.table)
+def run(world, texts, name, steps=60):
+    """The verdict of one method, or None if it has none within so many steps."""
+    template, goal = Template(world.table), Goal(Stack(world.table), [], {}, False)
     assert all(template.add(world.term(text), False) for text in texts)
-    method = make(template, lambda stack: Root(stack, options, "optiqsma", []), options)
+    goal.memo.get("template", lambda: template)  # The plan would refuse one with no coefficient.
+    task = start(Context(world.table, Options(), "optiqsma", [], None, 0), goal, name)
     for _ in range(steps):
-        if method.is_exhausted:
+        if task.is_exhausted:
             break
-        if (verdict := method.step()) is not None:
+        if (verdict := task.step()) is not None:
             return verdict
     return None
-
-
-def multipliers(shape):
-    return lambda template, new_root, _: Multipliers(template, new_root, shape)
-
-
-def instances(with_cells):
-    return lambda template, new_root, options: Instances(template, new_root, options, with_cells)
 
 
 def assert_meets(world, model, bodies):
@@ -67,22 +64,24 @@ def assert_meets(world, model, bodies):
     )
 
 
-@pytest.mark.parametrize(("bodies", "shape"), [(RANKING, 0), (RANKING, 3), (LYAPUNOV, 4)])
-def test_certificates_are_found(bodies, shape):
+@pytest.mark.parametrize(
+    ("bodies", "name"), [(RANKING, "farkas"), (RANKING, "handelman-free"), (LYAPUNOV, "putinar")]
+)
+def test_certificates_are_found(bodies, name):
     world = new_world()
-    assert_meets(world, run(world, requirements(bodies), multipliers(SHAPES[shape])).model, bodies)
+    assert_meets(world, run(world, requirements(bodies), name).model, bodies)
 
 
 def test_cells_refute_what_points_cannot():
     world = new_world()
-    assert run(world, requirements(GROWING), instances(False), 10) is None
-    assert not run(world, requirements(GROWING), instances(True)).holds
+    assert run(world, requirements(GROWING), "cegis", 10) is None
+    assert not run(world, requirements(GROWING), "cegis-cells").holds
 
 
 def test_a_ray_refutes_at_once():
     world = new_world()
     bodies = ["(=> (>= x 0) (>= (+ (* a x) b) 0))", "(< a 0)"]
-    assert not run(world, requirements(bodies), instances(False), 4).holds
+    assert not run(world, requirements(bodies), "cegis", 4).holds
 
 
 def random_body(source):
@@ -102,13 +101,18 @@ def test_random_templates(seed):
     world, source = new_world(), random.Random(seed)
     bodies = [random_body(source), "(distinct a 0)"]
     texts = requirements(bodies)
-    makers = [multipliers(SHAPES[seed % len(SHAPES)]), instances(False), instances(True)]
     solver = Solver(world.table, Options())
     for text in texts:
         solver.add(world.term(text))
-    solver.observers.append(lambda move: None)  # so that the game plays alone
+    solver.races = False  # The game, by itself, is the judge.
     holds = solver.check().holds
-    for verdict in [run(world, texts, make, 8) for make in makers]:
+    # With cells the method is complete, so it must answer. The others are only sound.
+    complete = run(world, texts, "cegis-cells")
+    assert complete is not None
+    others = [
+        run(world, texts, name, 8) for name in ("cegis", MULTIPLIERS[seed % len(MULTIPLIERS)])
+    ]
+    for verdict in [complete, *others]:
         assert verdict is None or verdict.holds == holds
         if verdict is not None and verdict.holds:
             assert_meets(world, verdict.model, bodies)
@@ -144,4 +148,4 @@ def test_another_alternation_is_no_template(text):
 def test_a_ray_is_not_followed_through_a_choice_or_a_floor(bounded):
     world = new_world()
     bodies = [f"(and (= (+ b (* a x)) (+ 1 x)) (<= {bounded} c))"]
-    assert_meets(world, run(world, requirements(bodies), instances(False)).model, bodies)
+    assert_meets(world, run(world, requirements(bodies), "cegis").model, bodies)

@@ -42,12 +42,11 @@ class Budget:
             self._quota = outer
         return True
 
-    def pausing(self, steps: int, most: int, work: Callable[[], None]) -> None:
-        """Do `work`, unless an engine pauses it after about so many steps, which loses nothing.
-        If none has by `most`, abandon it."""
+    def pausing(self, steps: int, work: Callable[[], None]) -> None:
+        """Do `work`, unless an engine pauses it after about so many steps, which loses nothing."""
         outer, self.pause = self.pause, self.spent() + steps
         try:
-            self.within(most, work)
+            work()
         except Paused:
             pass
         finally:

@@ -19,8 +19,12 @@ class Statistics:
         self.restarts = 0
         self.deleted_clauses = 0
         self.deleted_atoms = 0
+        self._answers: dict[str, int] = {}  # by method
         self._lemmas: dict[str, int] = {}  # by rule
         self._instances: dict[str, int] = {}  # by the name of their quantifier
+
+    def count_answer(self, method: str) -> None:
+        self._answers[method] = self._answers.get(method, 0) + 1
 
     def count_instance(self, name: str) -> None:
         name = name or "unnamed"
@@ -44,6 +48,7 @@ class Statistics:
             "deleted-clauses": self.deleted_clauses,
             "deleted-atoms": self.deleted_atoms,
         } | {f"lemmas-{rule}": count for rule, count in sorted(self._lemmas.items())}
+        counts |= {f"answers-{method}": count for method, count in sorted(self._answers.items())}
         busiest = sorted(self._instances.items(), key=lambda item: (-item[1], item[0]))
         return counts | {f"instances-{name}": count for name, count in busiest}
 

@@ -10,7 +10,7 @@ from mcsat.terms.nonlinear import is_nonlinear
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term, TermTable
 from qsma.game.game import Verdict
-from qsma.methods.instantiation.problem import Method, Problem, Tools
+from qsma.methods.base import Context, Goal, Task
 
 
 def _closed_in(formula: Term) -> list[Term]:
@@ -30,17 +30,15 @@ def _is_closed(formula: Term) -> bool:
 
 
 @final
-class ClosedAxioms(Method):
+class ClosedAxioms(Task):
     """It is exhausted once all of them are proved."""
 
-    def __init__(self, tools: Tools, problem: Problem, proved: set[Term]) -> None:
-        """`proved` lasts from check to check."""
+    def __init__(self, context: Context, goal: Goal) -> None:
         super().__init__()
-        self._oracle = tools.oracle
+        self._oracle = context.oracle
+        proved: set[Term] = context.memo.get("proved axioms", set)
         self._proved = proved
-        axioms = [
-            (axiom, each) for each in problem.assertions for axiom in _closed_in(each.formula)
-        ]
+        axioms = [(axiom, each) for each in goal.assertions() for axiom in _closed_in(each.formula)]
         proved.intersection_update([axiom for axiom, _ in axioms])
         self._open = [pair for pair in axioms if pair[0] not in proved]
         self._open.sort(key=lambda pair: is_nonlinear(pair[0]))  # these may never be decided

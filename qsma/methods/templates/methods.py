@@ -3,42 +3,59 @@ formulas without quantifiers that stand in for the requirements."""
 
 from __future__ import annotations
 
-from mcsat.hints import Callable, final
+from mcsat.hints import Final, final
 from mcsat.terms.boolean import TRUE, implies
+from mcsat.terms.rational import Rational
 from mcsat.terms.term import Term
-from mcsat.work.limits import Paused
-from mcsat.work.options import Options
 from qsma.game.game import Verdict
-from qsma.methods.race import Method
-from qsma.methods.root import Root
+from qsma.methods.base import Context, Goal, Task
 from qsma.methods.stack import Stack
-from qsma.methods.templates.certificates import Certificates, Shape
+from qsma.methods.templates.certificates import (
+    CONSTRAINTS,
+    HIGHER,
+    PRODUCTS,
+    SQUARES,
+    Certificates,
+    Shape,
+)
 from qsma.methods.templates.counterexamples import Counterexamples
-from qsma.methods.templates.template import Template
+from qsma.methods.templates.template import Template, template_in
+
+_WEIGHTS: Final = [Rational(1), Rational(2), Rational(1, 2), Rational(64), Rational(1, 64)]
+_SHAPES: Final = {
+    "farkas": Shape(_WEIGHTS[:1], CONSTRAINTS),
+    "farkas-scaled": Shape(_WEIGHTS, CONSTRAINTS),
+    "handelman": Shape(_WEIGHTS[:1], PRODUCTS),
+    "handelman-free": Shape([], PRODUCTS),
+    "putinar": Shape(_WEIGHTS[:3], SQUARES),
+    "putinar-higher": Shape(_WEIGHTS[:1], HIGHER),
+}
 
 
-class _Ground(Method):
-    def __init__(self, template: Template, new_root: Callable[[Stack], Root]) -> None:
+def start(context: Context, goal: Goal, name: str) -> Task:
+    template = template_in(goal)
+    assert template is not None, "the plan starts these methods only on a template"
+    if name in _SHAPES:
+        return Multipliers(context, template, _SHAPES[name])
+    return Instances(context, template, with_cells=name == "cegis-cells")
+
+
+class _Ground(Task):
+    def __init__(self, context: Context, template: Template) -> None:
         super().__init__()
         self.template = template
-        self._new_root = new_root
-        self._stack = Stack(template.table)
-        self._root: Root | None = None  # None while in use, as an exception may spoil it
+        self.is_resumable = True
+        self._root = context.new_root(Stack(template.table))
         for formula in template.ground:
-            self._stack.add(formula)
+            self._root.stack.add(formula)
 
     def require(self, proxy: Term, formula: Term) -> None:
-        self._stack.add(implies(self.template.table, proxy, formula))
+        self._root.stack.add(implies(self.template.table, proxy, formula))
 
     def solve(self) -> Verdict:
         guards = self.template.guards
-        root, self._root = self._root or self._new_root(self._stack), None
-        try:
-            verdict = root.play({}, list(guards), False)
-        except Paused:
-            self._root = root
-            raise
-        self._root, self.core = root, [guards[guard] for guard in root.core]
+        verdict = self._root.play({}, list(guards), False)
+        self.core = [guards[guard] for guard in self._root.core]
         return verdict
 
 
@@ -46,17 +63,11 @@ class _Ground(Method):
 class Instances(_Ground):
     """What stands in follows from the requirements. So it can refute, and a model is checked."""
 
-    def __init__(
-        self,
-        template: Template,
-        new_root: Callable[[Stack], Root],
-        options: Options,
-        with_cells: bool,
-    ) -> None:
-        super().__init__(template, new_root)
+    def __init__(self, context: Context, template: Template, with_cells: bool) -> None:
+        super().__init__(context, template)
         self._with_cells = with_cells
         self._checkers = {
-            each.proxy: Counterexamples(template.table, options, each)
+            each.proxy: Counterexamples(template.table, context.options, each)
             for each in template.requirements.values()
         }
 
@@ -79,8 +90,8 @@ class Instances(_Ground):
 class Multipliers(_Ground):
     """What stands in implies the requirements. So a model stands, and a refutation says nothing."""
 
-    def __init__(self, template: Template, new_root: Callable[[Stack], Root], shape: Shape) -> None:
-        super().__init__(template, new_root)
+    def __init__(self, context: Context, template: Template, shape: Shape) -> None:
+        super().__init__(context, template)
         self._shape = shape
         self._unencoded = list(template.requirements.values())
 

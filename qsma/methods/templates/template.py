@@ -10,6 +10,7 @@ from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import QuantifierRewriter, skolemised, subterms
 from qsma.game.polarity import quantified_subformulas
+from qsma.methods.base import Goal
 
 
 @final
@@ -84,3 +85,8 @@ def template_of(table: TermTable, formulas: list[tuple[Term, bool]]) -> Template
     template = Template(table)
     is_one = all(template.add(formula, is_tracked) for formula, is_tracked in formulas)
     return template if is_one and template.has_coefficients() else None
+
+
+def template_in(goal: Goal) -> Template | None:
+    """The goal as a template, if it is one. All methods share it."""
+    return goal.memo.get("template", lambda: template_of(goal.stack.table, goal.formulas()))

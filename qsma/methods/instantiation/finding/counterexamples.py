@@ -13,11 +13,11 @@ from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import substitute
+from qsma.methods.base import Oracle
 from qsma.methods.instantiation.encoding import Copies
 from qsma.methods.instantiation.finding.relevant_domain import RelevantDomain
 from qsma.methods.instantiation.finding.witnesses import Opaque, witnesses
 from qsma.methods.instantiation.interpretation import Interpretation
-from qsma.methods.instantiation.problem import Oracle
 
 Instance = dict[Term, Term]  # a term for each bound variable
 Point = dict[Term, Value]  # a value for each

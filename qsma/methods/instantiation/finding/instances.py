@@ -19,12 +19,12 @@ from mcsat.terms.term import Term, TermTable, term_id
 from mcsat.terms.walk import QuantifierRewriter, skolemised, substitute, subterms
 from mcsat.work.options import Statistics
 from qsma.game.polarity import quantified_subformulas
+from qsma.methods.base import Oracle
 from qsma.methods.instantiation.dependence import dependence, unsettled
 from qsma.methods.instantiation.finding.completion import completed, has_slopes
 from qsma.methods.instantiation.finding.counterexamples import Counterexamples, Instance
 from qsma.methods.instantiation.finding.relevant_domain import RelevantDomain
 from qsma.methods.instantiation.finding.witnesses import Witnesses
-from qsma.methods.instantiation.problem import Oracle
 from qsma.methods.instantiation.relaxation import bounds
 from qsma.passes.purification import Purifier, scoped_terms
 

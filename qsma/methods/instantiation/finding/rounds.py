@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcsat.hints import final
+from mcsat.hints import Final, final
 from mcsat.terms.array_functions import as_functions
 from mcsat.terms.boolean import conjunction, negate
 from mcsat.terms.definitions import define_functions
@@ -12,7 +12,9 @@ from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term
 from mcsat.work.limits import GaveUp
 from qsma.game.game import Verdict
+from qsma.methods.base import Context, Goal, Task
 from qsma.methods.instantiation.closed_axioms import without_closed_axioms
+from qsma.methods.instantiation.dependence import unsettled
 from qsma.methods.instantiation.finding.instances import Instantiation
 from qsma.methods.instantiation.finding.macros import Definitions
 from qsma.methods.instantiation.finding.presentation import presented
@@ -21,22 +23,29 @@ from qsma.methods.instantiation.finding.universes import Universes
 from qsma.methods.instantiation.finite_ranges import FiniteRanges
 from qsma.methods.instantiation.interpretation import Interpretation
 from qsma.methods.instantiation.normal_form import NormalForm
-from qsma.methods.instantiation.problem import EXPANDED, SMALL, TABLES, Method, Problem, Tools
 from qsma.methods.stack import Stack
 from qsma.passes.purification import is_playable
 
+# The plan has four kinds of search for a model. In the first, a function is constant but for
+# finitely many points, or else is defined by an axiom.
+TABLES: Final = "mbqi-tables"
+EXPANDED: Final = "mbqi-expanded"  # This first writes out the quantifiers over few values.
+# In the other two, functions and arrays go on from their tables in steps, lines or witnesses.
+SMALL: Final = "mbqi-small"  # This one also keeps the declared sorts as small as they can be.
+
 
 @final
-class Rounds(Method):
+class Rounds(Task):
     """One check. An instance may use the terms of any assertion, so it has a game of its own."""
 
-    def __init__(self, tools: Tools, problem: Problem, kind: int) -> None:
+    def __init__(self, context: Context, goal: Goal, kind: str) -> None:
         super().__init__()
-        table = self._table = tools.table
-        self._tools = tools
-        self._problem = problem
+        table = self._table = context.table
+        self._oracle = context.oracle
+        self._goal = goal
+        assertions = self._assertions = goal.assertions()
         self._kind = kind
-        self._stated = [without_closed_axioms(table, each.formula) for each in problem.assertions]
+        self._stated = [without_closed_axioms(table, each.formula) for each in assertions]
         self._arrays: dict[Term, Term] = {}  # the function that stands for each
         self._by_formulas = kind not in (TABLES, EXPANDED)
         if self._by_formulas:
@@ -49,17 +58,21 @@ class Rounds(Method):
             ranges, normal = FiniteRanges(table), self._applied
             self._applied = [ranges.rewrite(each) for each in normal]
             self.is_exhausted = self._applied == normal
-        self._instantiation = Instantiation(table, tools.oracle, tools.options.statistics)
+        self._instantiation = Instantiation(table, context.oracle, context.options.statistics)
         wanted = [] if self.is_exhausted else self._applied
         self._formulas = [self._instantiation.abstract(each) for each in wanted]
         self._unfolding = Unfolding(table, self._definitions.recursive)
         self._universes = Universes(table, self._instantiation.domain)
-        self._root = tools.new_root(Stack(table))
-        for formula, assertion in zip(self._formulas, problem.assertions, strict=False):
+        self._root = context.new_root(Stack(table))
+        for formula, assertion in zip(self._formulas, assertions, strict=False):
             self._root.stack.add(formula, assertion.tracked)
             self._unfolding.note(formula)
         self._add_lemmas()
-        self.is_decisive = kind in (TABLES, EXPANDED) and self._instantiation.is_exact()
+        # Among hundreds of axioms a model is seldom found, and each round is slow. But with no
+        # quantifier left to instantiate, one search of the game will settle the check.
+        self.promise = 1 / min(1 + sum([each.formula.quantified for each in assertions]) // 100, 3)
+        if not self._by_formulas and self._instantiation.is_exact():
+            self.promise = 8.0
         self._is_first_step = kind == TABLES
 
     def step(self) -> Verdict | None:
@@ -70,7 +83,7 @@ class Rounds(Method):
         if verdict is None:
             return None
         if verdict.model is None:
-            core, assertions = set(self._root.core), self._problem.assertions
+            core, assertions = set(self._root.core), self._assertions
             self.core = [
                 assertion.formula
                 for index, assertion in enumerate(assertions)
@@ -79,7 +92,7 @@ class Rounds(Method):
             ]
             return verdict
         model = verdict.model
-        if self._problem.wants_reason:
+        if self._goal.wants_reason:
             verdict = self._with_sound_reason(verdict, model)
         define_functions(self._table, model, self._definitions.all())
         for call in self._unfolding.stated:  # this gives up if a call goes round in a circle
@@ -99,7 +112,7 @@ class Rounds(Method):
 
     def _refined(self) -> Verdict | None:
         root, instantiation, unfolding = self._root, self._instantiation, self._unfolding
-        assignment, wants_reason = self._problem.assignment, self._problem.wants_reason
+        assignment, wants_reason = self._goal.assignment, self._goal.wants_reason
         self._add_lemmas()
         blockers, bounds = unfolding.blockers(), self._universes.bounds()
         verdict = root.play(assignment, blockers + bounds, wants_reason)
@@ -112,11 +125,13 @@ class Rounds(Method):
             verdict = root.play(assignment, [], wants_reason)
         if verdict.model is None:
             return verdict
-        self.candidate = verdict.model
+        self._goal.candidate = verdict.model
         if blamed:
             unfolding.deepen(blamed)
         verdict.model = instantiation.refine(verdict.model, self._by_formulas)
-        self.open_quantifier = instantiation.open_quantifier
+        self.obstacle = (
+            unsettled(instantiation.open_quantifier) if instantiation.open_quantifier else ""
+        )
         if verdict.model is None or blamed:
             return None
         if instantiation.has_open_calls(set(self._definitions.recursive)):
@@ -151,14 +166,14 @@ class Rounds(Method):
 
     def _interpreted(self, model: Model, formulas: list[Term]) -> Verdict:
         """A check with the functions, arrays and declared sorts as `model` has them."""
-        table, assignment = self._table, self._problem.assignment
+        table, assignment = self._table, self._goal.assignment
         view = Interpretation(table, model)
         plain = view.rewrite(conjunction(table, formulas))
         if view.assignment:
             raise GaveUp("generalising over functions with irrational values")
         if not is_playable(table, plain):
             raise GaveUp("generalising over a quantifier that ranges over arrays")
-        verdict = self._tools.oracle(plain, assignment, self._problem.wants_reason)
+        verdict = self._oracle(plain, assignment, self._goal.wants_reason)
         verdict.from_finite_basis = False
         if verdict.model is not None:  # it may have values for functions that only lemmas brought
             kept = [v for v in free_variables(table, [plain]) if not is_uninterpreted(v.sort)]
@@ -168,7 +183,7 @@ class Rounds(Method):
     def _is_valid(self, formula: Term) -> bool:
         """False also if that is not known."""
         try:
-            return not self._tools.oracle(negate(formula), {}, False).holds
+            return not self._oracle(negate(formula), {}, False).holds
         except GaveUp as stop:
             self._table.budget.limits.reraise_if_final(stop)
             return False

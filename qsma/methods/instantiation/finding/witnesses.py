@@ -14,7 +14,7 @@ from mcsat.terms.nonlinear import Product, Quotient
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import NO_ARGS, Term, TermTable
 from mcsat.terms.walk import Rewriter, substitute
-from qsma.methods.instantiation.problem import Oracle
+from qsma.methods.base import Oracle
 
 _MOST_CASES: Final = 12
 

@@ -6,17 +6,18 @@ from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL, disjunction, implies, negate
 from mcsat.terms.term import Term
 from mcsat.terms.walk import substitute
-from mcsat.work.limits import Suspended
+from mcsat.work.limits import GaveUp, Suspended
 from qsma.game.game import Verdict
+from qsma.methods.base import Context, Goal, Task
 from qsma.methods.instantiation.closed_axioms import without_closed_axioms
+from qsma.methods.instantiation.dependence import unsettled
 from qsma.methods.instantiation.normal_form import NormalForm
-from qsma.methods.instantiation.problem import Method, Problem, Tools
 from qsma.methods.instantiation.refutation.abstraction import Abstraction
 from qsma.methods.instantiation.refutation.axiom import Axiom, Match
 from qsma.methods.instantiation.refutation.egraph import EGraph
 from qsma.methods.instantiation.refutation.selection import Choice, Selection
-from qsma.methods.instantiation.refutation.tactics import Tactic
-from qsma.methods.stack import Assertion, Stack
+from qsma.methods.instantiation.refutation.tactics import BROAD, GOAL_DIRECTED, Tactic
+from qsma.methods.stack import Assertion
 
 # Instantiation need not end, so a check stops at any of these.
 _MOST_TERMS: Final = 60_000  # relevant ones, which bounds its memory
@@ -27,24 +28,43 @@ _MOST_GUESSES: Final = 40  # rounds in which the patterns matched nothing
 _PATIENCE: Final = 6  # see `Engine.patience`
 _LEAST_QUOTA: Final = 100_000  # steps
 _MODEL_SHARE: Final = 8  # while patterns match, the theories' models take this part of the time
+_KEPT_INSTANCES: Final = 3000  # A refuter with more would slow the checks that follow.
+_DEEPEST_NESTING: Final = 6  # This bounds the solvers that MBQI stacks up for inner quantifiers.
+
+
+def start(context: Context, goal: Goal, name: str) -> Task:
+    """A refuter for the goal. The leading one is that of the last check, if that has kept it."""
+    if context.nesting > _DEEPEST_NESTING:
+        raise GaveUp("quantifiers over arrays alternate too often")
+    kept: list[Refuter] = context.memo.get(name, list)
+    tactic = BROAD if name == "e-matching" else GOAL_DIRECTED
+    refuter = kept.pop() if kept else Refuter(context, tactic, goal, kept)
+    refuter.begin(goal)
+    # Every method must search the ground formulas, so the check's first search is never abandoned.
+    refuter.is_steady = goal.memo.get("first refuter", lambda: refuter) is refuter
+    return refuter
 
 
 @final
-class Refuter(Method):
+class Refuter(Task):
     """It lasts from check to check. It answers `sat` only if no quantifier needs instances.
 
     Most rounds stop as soon as the trail satisfies the ground formulas. Only some go on to a model,
     for which arithmetic, arrays and the combination of theories may need many lemmas.
     """
 
-    def __init__(self, tools: Tools, tactic: Tactic) -> None:
+    def __init__(self, context: Context, tactic: Tactic, goal: Goal, kept: list[Refuter]) -> None:
+        """To last until the next check, it puts itself in `kept`."""
         super().__init__()
-        self._table = tools.table
-        self._options = tools.options
+        self.obstacle = unsettled("")
+        self._table = context.table
+        self._options = context.options
         self._tactic = tactic
-        self._graph = EGraph(tools.table)
-        self._abstraction = Abstraction(self._graph, tools.new_root)
-        self._problem = Problem(Stack(tools.table), [], {}, False)
+        self._kept = kept
+        self._graph = EGraph(context.table)
+        self._abstraction = Abstraction(self._graph, context.new_root)
+        self._goal = goal
+        self._assertions: list[Assertion] = []  # The abstraction has caught up with these.
         self._tracked: dict[Term, Assertion] = {}  # by the variable that each is assumed by
         self._selection = Selection(self._graph, tactic)
         self._patience = 0  # for the next round, if the last has found no instance
@@ -53,17 +73,19 @@ class Refuter(Method):
         self._steps = 0  # of the budget, in this check
         self._model_credit = 0  # in steps of the budget: a round goes on to a model if it has any
 
-    def instances(self) -> int:
-        """About how many it holds."""
-        return self._abstraction.size() - len(self._problem.assertions)
+    def has_stalled(self, has_given_up: bool) -> bool:
+        """Verifiers ask for unknown soon after their patterns have run out of matches."""
+        has_saturated = has_given_up or self._guesses > 0 or self.is_exhausted
+        return has_saturated and self._tactic is BROAD and self._options.gives_up_soon
 
-    def has_saturated(self) -> bool:
-        """Whether in this check its patterns have run out of matches."""
-        return self._guesses > 0 or self.is_exhausted
+    def finish(self) -> None:
+        instances = self._abstraction.size() - len(self._assertions)
+        if self._tactic is BROAD and instances <= _KEPT_INSTANCES:
+            self._kept.append(self)
 
-    def begin(self, problem: Problem) -> None:
+    def begin(self, goal: Goal) -> None:
         """Catch up with the assertions."""
-        old, new, kept = self._problem.assertions, problem.assertions, 0
+        old, new, kept = self._assertions, goal.assertions(), 0
         while kept < min(len(old), len(new)) and old[kept] is new[kept]:
             kept += 1
         if kept < len(old):
@@ -81,12 +103,14 @@ class Refuter(Method):
             self._abstraction.add(formula, generation, assertion.depth)
         self._abstraction.begin()
         self._graph.generation, self._graph.level = 0, new[-1].depth
-        self._problem, self._selection = problem, Selection(self._graph, self._tactic)
+        self._goal, self._assertions = goal, new
+        self._selection = Selection(self._graph, self._tactic)
         self._patience, self._guesses, self._steps, self._model_credit = 0, 0, 0, 0
-        self.core, self.candidate, self.is_exhausted = [], None, False
-        self.is_decisive = self._abstraction.is_exact() and not problem.wants_reason
+        self.core, self.is_exhausted = [], False
+        self.is_decisive = self._abstraction.is_exact() and not goal.wants_reason
 
     def step(self) -> Verdict | None:
+        self.is_steady = False
         if self.is_decisive:
             self._search(-1)
             return self._verdict
@@ -106,7 +130,7 @@ class Refuter(Method):
         if verdict is not None:
             if not verdict.holds:
                 return verdict
-            self.candidate = verdict.model
+            self._goal.candidate = verdict.model
         chosen = self._choose(has_model=verdict is not None)
         for axiom, match in chosen:
             self._instantiate(axiom, match)
@@ -123,11 +147,11 @@ class Refuter(Method):
         return None
 
     def _search(self, patience: int) -> None:
-        root, problem = self._abstraction.root, self._problem
+        root, goal = self._abstraction.root, self._goal
         root.patience = patience
         guards = [*self._abstraction.guards(), *self._tracked]
         try:
-            self._verdict = root.play(problem.assignment, guards, problem.wants_reason)
+            self._verdict = root.play(goal.assignment, guards, goal.wants_reason)
         except Suspended:
             self._verdict = None
         self.core = [self._tracked[each].formula for each in root.core if each in self._tracked]

@@ -1,0 +1,154 @@
+"""What a method is, what it is asked, and what the solver lends it."""
+
+from __future__ import annotations
+
+from mcsat.hints import Callable, cast, final, mypyc_attr
+from mcsat.terms.model import Model
+from mcsat.terms.term import Term, TermTable, Value, symbols_in
+from mcsat.work.options import Options
+from qsma.game.game import Observer, Verdict
+from qsma.methods.root import Root
+from qsma.methods.stack import Assertion, Stack
+from qsma.passes.purification import is_playable
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import TypeVar
+
+    _Value = TypeVar("_Value")
+
+# An oracle decides a formula under an assignment, and gives a reason if the flag asks for one.
+Oracle = Callable[[Term, dict[Term, Value], bool], Verdict]
+
+
+@final
+class Memo:
+    """Objects that are made on first use. Each key must always be asked for with one type."""
+
+    def __init__(self) -> None:
+        self._values: dict[str, object] = {}
+
+    def get(self, key: str, make: Callable[[], _Value]) -> _Value:
+        if key not in self._values:
+            self._values[key] = make()
+        return cast("_Value", self._values[key])
+
+
+@final
+class Context:
+    """What a solver lends to its methods. It lasts from check to check."""
+
+    def __init__(
+        self,
+        table: TermTable,
+        options: Options,
+        algorithm: str,
+        observers: list[Observer],
+        oracle: Oracle,
+        nesting: int,
+    ) -> None:
+        self.table = table
+        self.options = options
+        self.oracle = oracle  # It answers a method's sub-questions with a new solver.
+        self.nesting = nesting  # So many oracles lie between this solver and the user's.
+        self.memo = Memo()  # Methods keep here what they have learnt.
+        self._algorithm = algorithm
+        self._observers = observers
+
+    def new_root(self, stack: Stack) -> Root:
+        return Root(stack, self.options, self._algorithm, self._observers)
+
+
+@final
+class Goal:
+    """One check: can `assignment` be extended to a model of the assertions and assumptions?"""
+
+    def __init__(
+        self,
+        stack: Stack,
+        assumptions: list[Term],
+        assignment: dict[Term, Value],
+        wants_reason: bool,
+    ) -> None:
+        self.stack = stack
+        self.assumptions = assumptions
+        self.assignment = assignment
+        self.wants_reason = wants_reason  # The verdict must generalise the assignment.
+        self.symbols = stack.symbols() | symbols_in(assumptions)
+        self.is_playable = stack.is_playable() and all(
+            is_playable(stack.table, each) for each in assumptions
+        )
+        # The game's rivals can neither take an assignment nor give a reason.
+        self.admits_rivals = self.is_playable and not assignment and not wants_reason
+        self.candidate: Model | None = None  # A method puts here the last model that it tried.
+        self.memo = Memo()  # Methods share here what they derive from the goal.
+
+    def assertions(self) -> list[Assertion]:
+        """The assertions, followed by the assumptions as tracked ones of a further level."""
+        depth = self.stack.depth + 1
+        return self.stack.assertions + [Assertion(a, depth, None, True) for a in self.assumptions]
+
+    def formulas(self) -> list[tuple[Term, bool]]:
+        """Each assertion and assumption, with whether cores name it."""
+        return [(each.formula, each.tracked) for each in self.assertions()]
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Task:
+    """A method's work on one goal. Other methods have their turns between its steps."""
+
+    def __init__(self) -> None:
+        self.core: list[Term] = []  # After unsat, these are the tracked formulas that it needed.
+        self.obstacle = ""  # This is the reason for unknown, should the check end now.
+        self.promise = 1.0  # On this goal, the method's share is multiplied by this.
+        self.is_exhausted = False  # Further steps would be of no use.
+        self.is_decisive = False  # It is complete for this goal, so it needs no rivals.
+        self.is_steady = False  # The next step would only be repeated if it were abandoned.
+        # If this is set, a step may be paused or abandoned, and is then called again. Otherwise a
+        # task whose step has raised an exception is dropped.
+        self.is_resumable = False
+
+    def step(self) -> Verdict | None:
+        """Do some work, and return the verdict if that has found it."""
+        raise NotImplementedError
+
+    def has_stalled(self, has_given_up: bool) -> bool:
+        """Whether the check should soon say unknown, although other methods could go on."""
+        return False
+
+    def finish(self) -> None:
+        """The check is over, and no exception has spoilt this task. It may keep what it has."""
+
+
+@final
+class Method:
+    """A row of the plan. `Entrant` in `mcsat.work.scheduler` explains the share and the delay."""
+
+    def __init__(
+        self,
+        name: str,
+        applies: Callable[[Goal], bool],
+        start: Callable[[Context, Goal, str], Task],
+        share: float,
+        delay: int,
+        backs_off: bool = False,
+        is_obligation: bool = False,
+    ) -> None:
+        self.name = name
+        self.applies = applies
+        self.start = start  # It is given the name too, so that several rows can share it.
+        self.share = share
+        self.delay = delay  # The unit is `Options.turn`.
+        # The checks of a script are much alike, so each race that the first method wins doubles
+        # the delay of one that backs off.
+        self.backs_off = backs_off
+        # The other methods ignore a part of the goal, so their models wait until this is exhausted.
+        self.is_obligation = is_obligation
+
+
+@final
+class Answer:
+    def __init__(self, verdict: Verdict, core: list[Term], method: str) -> None:
+        self.verdict = verdict
+        self.core = [] if verdict.holds else core
+        self.method = method

@@ -1,0 +1,128 @@
+"""The plan: which methods a check gets, and how they share its time.
+
+A new method is a folder of `qsma/methods/` and a row of `PLAN`. Its code is imported only when it
+starts, as most checks are over before that.
+"""
+
+from __future__ import annotations
+
+from mcsat.hints import Final
+from mcsat.terms.operator import symbols
+from qsma.methods.base import Answer, Context, Goal, Method, Task
+from qsma.methods.game import GameTask
+
+_QUANTIFIED_PRODUCTS: Final = symbols("exists", "*")
+_WORD_PRODUCTS: Final = symbols("bvmul", "bvudiv", "bvurem")
+_QUANTIFIED_WORD_SUMS: Final = symbols("exists", "bvsum")
+_DECLARED_SORTS: Final = symbols("Declared", "Opaque")
+
+
+def _is_playable(goal: Goal) -> bool:
+    return goal.is_playable
+
+
+def _is_template(goal: Goal) -> bool:
+    if not goal.admits_rivals or goal.symbols & _QUANTIFIED_PRODUCTS != _QUANTIFIED_PRODUCTS:
+        return False
+    from qsma.methods.templates.template import template_in  # for a quick start
+
+    return template_in(goal) is not None
+
+
+def _is_nonlinear_template(goal: Goal) -> bool:
+    if not _is_template(goal):
+        return False
+    from qsma.methods.templates.template import template_in  # for a quick start
+
+    template = template_in(goal)
+    return template is not None and not goal.memo.get("is linear", template.is_linear)
+
+
+def _has_word_arithmetic(goal: Goal) -> bool:
+    has_sums = goal.symbols & _QUANTIFIED_WORD_SUMS == _QUANTIFIED_WORD_SUMS
+    has_products = goal.symbols & _WORD_PRODUCTS != 0
+    return goal.admits_rivals and (has_sums or has_products) and not _is_template(goal)
+
+
+def _has_axioms(goal: Goal) -> bool:
+    return not goal.is_playable
+
+
+def _has_axioms_and_sorts(goal: Goal) -> bool:
+    return not goal.is_playable and goal.symbols & _DECLARED_SORTS != 0
+
+
+def _game(context: Context, goal: Goal, _name: str) -> Task:
+    return GameTask(context, goal)
+
+
+def _templates(context: Context, goal: Goal, name: str) -> Task:
+    from qsma.methods.templates.methods import start  # for a quick start
+
+    return start(context, goal, name)
+
+
+def _integers(context: Context, goal: Goal, name: str) -> Task:
+    from qsma.methods.words_as_integers import OverIntegers  # for a quick start
+
+    return OverIntegers(context, goal, name)
+
+
+def _e_matching(context: Context, goal: Goal, name: str) -> Task:
+    from qsma.methods.instantiation.refutation.refuter import start  # for a quick start
+
+    return start(context, goal, name)
+
+
+def _mbqi(context: Context, goal: Goal, name: str) -> Task:
+    from qsma.methods.instantiation.finding.rounds import Rounds  # for a quick start
+
+    return Rounds(context, goal, name)
+
+
+def _closed_axioms(context: Context, goal: Goal, _name: str) -> Task:
+    from qsma.methods.instantiation.closed_axioms import ClosedAxioms  # for a quick start
+
+    return ClosedAxioms(context, goal)
+
+
+# The first row that applies leads: it starts at once, and has the first turn.
+PLAN: Final = [
+    Method("game", _is_playable, _game, share=1 / 3, delay=0),
+    # Small certificates come first, as they are soon found or ruled out.
+    Method("farkas", _is_template, _templates, share=1, delay=0),
+    Method("cegis", _is_template, _templates, share=1 / 3, delay=3),
+    Method("cegis-cells", _is_template, _templates, share=1, delay=3),
+    Method("farkas-scaled", _is_template, _templates, share=1 / 4, delay=12),
+    Method("handelman-free", _is_template, _templates, share=1 / 6, delay=30),
+    Method("handelman", _is_nonlinear_template, _templates, share=1, delay=3),
+    Method("putinar", _is_nonlinear_template, _templates, share=1 / 4, delay=18),
+    Method("putinar-higher", _is_nonlinear_template, _templates, share=1 / 6, delay=30),
+    # These start late, so that an easy check does not pay for the translation.
+    Method("integers", _has_word_arithmetic, _integers, share=1 / 8, delay=18, backs_off=True),
+    Method("integers-cegis", _has_word_arithmetic, _integers, 1 / 8, delay=18, backs_off=True),
+    Method("e-matching", _has_axioms, _e_matching, share=1 / 2, delay=0),
+    Method("closed-axioms", _has_axioms, _closed_axioms, 1 / 16, delay=6, is_obligation=True),
+    # Tables are the simplest models, so the search for them has a head start.
+    Method("mbqi-tables", _has_axioms, _mbqi, share=1 / 8, delay=3),
+    Method("mbqi-expanded", _has_axioms, _mbqi, share=1 / 8, delay=6),
+    Method("mbqi-formulas", _has_axioms, _mbqi, share=1 / 16, delay=9),
+    Method("mbqi-small", _has_axioms_and_sorts, _mbqi, share=1 / 16, delay=9),
+    Method("e-matching-goal", _has_axioms, _e_matching, share=1 / 4, delay=30),
+]
+
+
+def answer(context: Context, goal: Goal) -> Answer:
+    """The first answer of any method that applies. Raise `GaveUp` if there is none."""
+    methods = [method for method in PLAN if method.applies(goal)]
+    task = methods[0].start(context, goal, methods[0].name)
+    if task.is_decisive:
+        methods = methods[:1] + [method for method in methods[1:] if method.is_obligation]
+    # Most checks have only the game, which answers in its first step.
+    verdict = task.step() if len(methods) == 1 else None
+    if verdict is not None:
+        task.finish()
+        return Answer(verdict, task.core, methods[0].name)
+    from qsma.solver.race import race  # for a quick start
+
+    return race(context, goal, methods, task)

@@ -1,0 +1,121 @@
+"""The methods of one check as entrants of the scheduler."""
+
+from __future__ import annotations
+
+from mcsat.hints import Final, cast, final
+from mcsat.work.limits import GaveUp
+from mcsat.work.scheduler import Entrant, Race
+from qsma.game.game import Verdict
+from qsma.methods.base import Answer, Context, Goal, Method, Task
+
+# These three are in units of `Options.turn`. `Race` explains the last two.
+_FIRST_PAUSE: Final = 3  # A resumable task is paused after this, plus half of its time so far.
+_CREDIT: Final = 15
+_GRACE: Final = 60
+_MOST_DOUBLINGS: Final = 7  # The delay of a method that backs off is doubled at most so often.
+
+
+@final
+class _Running(Entrant):
+    """A method in a race. Its task is started on its first turn, and again if it was dropped."""
+
+    def __init__(self, context: Context, goal: Goal, method: Method, doublings: int) -> None:
+        delay = method.delay * context.options.turn
+        super().__init__(method.share, delay << doublings if method.backs_off else delay)
+        self.method = method
+        self.task: Task | None = None
+        self.verdict: Verdict | None = None
+        self._context = context
+        self._goal = goal
+
+    def take_turn(self, must_yield: bool) -> bool:
+        task = self.task
+        if task is None:
+            task = self.task = self.method.start(self._context, self._goal, self.method.name)
+            self.share = self.method.share * task.promise
+        if task.is_resumable and must_yield:
+            # After a pause the game starts again from the root, so the turns must grow.
+            steps = _FIRST_PAUSE * self._context.options.turn + int(self.share * self.clock / 2)
+            self._context.table.budget.pausing(steps, self._step)
+        else:
+            self._step()
+        self.is_exhausted, self.has_stalled = task.is_exhausted, task.has_stalled(False)
+        return self.verdict is not None
+
+    def _step(self) -> None:
+        task = cast(Task, self.task)
+        self.verdict = None if task.is_exhausted else task.step()
+
+    def may_be_abandoned(self) -> bool:
+        return self.task is None or not self.task.is_steady
+
+    def abandon(self) -> None:
+        if self.task is not None:
+            self.has_stalled = self.task.has_stalled(self.failure is not None)
+            if self.failure is not None or not self.task.is_resumable:
+                self.task = None
+
+    def charge(self, steps: int) -> None:
+        super().charge(steps)
+        if self.task is None and steps > _GRACE * self._context.options.turn:
+            self._context.table.sweep()  # A dropped engine is full of cycles, which would linger.
+
+    def answer(self) -> Answer:
+        return Answer(cast(Verdict, self.verdict), cast(Task, self.task).core, self.method.name)
+
+
+@final
+class _Streak:
+    def __init__(self) -> None:
+        self.length = 0  # The leader has won so many races in a row that others had joined.
+
+
+def race(context: Context, goal: Goal, methods: list[Method], leading: Task) -> Answer:
+    """The first answer of `methods`, of which the first has been started as `leading`."""
+    streak = context.memo.get("streak", _Streak)
+    entrants = [_Running(context, goal, m, min(streak.length, _MOST_DOUBLINGS)) for m in methods]
+    entrants[0].task = leading
+    winner = cast("_Running | None", _new_race(context).run(list(entrants)))
+    for each in entrants:
+        if each.task is not None:
+            each.task.finish()
+    if winner is None:
+        raise _failure(entrants)
+    if any(each.task is not None for each in entrants[1:]):
+        streak.length = streak.length + 1 if winner is entrants[0] else 0
+    answer = winner.answer()
+    if answer.verdict.holds:
+        goal.candidate = answer.verdict.model
+        for each in entrants:
+            if each.method.is_obligation and not each.is_exhausted and _refutes(context, each):
+                return each.answer()
+    return answer
+
+
+def _new_race(context: Context) -> Race:
+    turn = context.options.turn
+    return Race(context.table.budget, _CREDIT * turn, _GRACE * turn)
+
+
+def _refutes(context: Context, obligation: _Running) -> bool:
+    """Run an obligation to its end. Return False if it holds; raise `GaveUp` if it is open."""
+    if obligation.failure is None:
+        rest = _new_race(context)
+        if context.options.gives_up_soon:
+            rest.wind_down()
+        if rest.run([obligation]) is not None:
+            return True
+    if obligation.failure is not None or not obligation.is_exhausted:
+        raise _failure([obligation])
+    return False
+
+
+def _failure(entrants: list[_Running]) -> GaveUp:
+    """Why the first method to have given up did so; or else what has held one up."""
+    for each in entrants:
+        if each.failure is not None:
+            return each.failure
+    for each in entrants[1:] + entrants[:1]:  # The leader's obstacle is the least specific.
+        if each.task is not None and each.task.obstacle:
+            return GaveUp(each.task.obstacle)
+    return GaveUp("no method has settled the check")
