@@ -50,10 +50,7 @@ WARM = [
 # The names of the cold modules in those folders.
 COLD = {"abstract_values", "audit", "declarations", "extensions", "layout", "spelling"}
 COLD |= {"admissibility", "lambdas", "macros", "matching", "unfolding"}
-COLD |= {
-    "words_as_integers",
-    "race",
-}  # the methods for templates, which stay source, subclass these
+COLD |= {"catalogue", "words_as_integers"}
 COLD |= {"claims", "cnf", "optimizing", "recursion", "replay", "unsupported", "witness"}
 # A compiled package cannot import its own compiled modules; the others say why they are here.
 NEVER_COMPILED = {"__init__", "hints", "limits", "native"}

@@ -22,6 +22,7 @@ from mcsat.work.options import Options
 from problems import find_problems
 from qsma.languages.smtlib.reader import Reader
 from qsma.script.session import Session
+from qsma.solver.catalogue import METHODS, PASSES
 from qsma.solver.solver import Solver
 
 _SECONDS_PER_COMMAND = 30  # Calls into FLINT are not counted in steps, so time is limited too.
@@ -37,10 +38,10 @@ class Run(NamedTuple):
         return self.outcome not in ("unknown", "error")
 
 
-def run(file: str, limit: int) -> Run:
+def run(file: str, limit: int, without: list[str]) -> Run:
     """Run a script to its end, or for `limit` steps."""
     solver = Solver(TermTable(), Options())
-    budget = solver.table.budget
+    budget, solver.options.switched_off = solver.table.budget, set(without)
 
     def stop_at_limit() -> None:
         budget.limits.interrupted = budget.spent() > limit
@@ -91,6 +92,9 @@ def main() -> int:
     parser.add_argument("--limit", type=positive_integer, default=5_000_000, help="steps a file")
     parser.add_argument("--against", type=Path, help="a record; its files are the default")
     parser.add_argument("--output", type=Path, help="where to write this run's record")
+    parser.add_argument(
+        "--without", nargs="+", choices=METHODS | PASSES, default=[], metavar="NAME"
+    )
     parser.add_argument("--jobs", type=positive_integer, default=1)
     arguments = parser.parse_args()
     record = read_record(arguments.against) if arguments.against else {}
@@ -98,7 +102,7 @@ def main() -> int:
     context = get_context("forkserver")
     context.set_forkserver_preload(["__main__"])
     with ProcessPoolExecutor(arguments.jobs, context, max_tasks_per_child=1) as pool:
-        runs = list(pool.map(partial(run, limit=arguments.limit), files))
+        runs = list(pool.map(partial(run, limit=arguments.limit, without=arguments.without), files))
     if arguments.output:
         write_record(arguments.output, runs)
     print(f"{sum(each.is_solved() for each in runs)} of {len(runs)} files are solved")

@@ -19,6 +19,7 @@ _LOGICS += ["QF_AUFDT", "DT", "AUFDT"]
 _BATCH_FLAGS = ("jobs", "output", "resume", "retry_unknown", "scheduler")
 # The flags that a batch refuses, with their defaults.
 _NOT_BATCH = {"certificate": None, "model": False, "stats": False, "trace": False, "portfolio": 1}
+_NOT_BATCH |= {"method": None, "without": None}
 _MOST_RACERS = 256
 _FILES = "a file, a folder of them, or - for standard input"
 
@@ -52,7 +53,7 @@ def parse(argv: list[str]) -> Namespace:
     _add_limits(solve, "for each query, after which it says unknown")
     _value(solve, "--certificate OUT", _name, "write a proof of the answers to OUT")
     _switch(solve, "--model", "print a model after each sat")
-    _switch(solve, "--stats", "print statistics to stderr")
+    _add_method_flags(solve)
     _switch(solve, "--trace", "print the game's moves to stderr")
     _value(solve, "--seed N", int, "vary the search", 0)
     portfolio = "race N strategies on each check, and take the first answer"
@@ -66,16 +67,19 @@ def parse(argv: list[str]) -> Namespace:
 
     qe = command("qe", "print a quantifier-free equivalent of a file's assertions")
     _add_notations(qe)
+    _add_method_flags(qe)
     _add_limits(qe, "for the whole run")
 
     witness = command("witness", "print functions that make a forall-exists claim true")
     claim = "whether the file asserts the claim or its negation; default: by its form"
     _choice(witness, "--claim", ["asserted", "negated"], claim, None)
     _add_notations(witness)
+    _add_method_flags(witness)
     _add_limits(witness, "for the whole run")
 
     strategy = command("strategy", "print who wins a file's assertions as a game, and how")
     _add_notations(strategy)
+    _add_method_flags(strategy)
     _add_limits(strategy, "for the whole run")
 
     crosscheck = bare_command("crosscheck", "compare answers and models with z3")
@@ -90,6 +94,7 @@ def parse(argv: list[str]) -> Namespace:
     _switch(tree, "--dot", "write it for Graphviz")
     _add_limits(tree, "for the whole run")
 
+    bare_command("methods", "list the methods and passes")
     bare_command("as-z3", "solve behind z3's command line, for tools that can only start z3")
 
     for each in (parser, *commands.choices.values()):
@@ -105,9 +110,21 @@ def parse(argv: list[str]) -> Namespace:
         _validate_solve(solve, options)
     if options.command == "crosscheck":
         _validate_crosscheck(crosscheck, options)
+    if "without" in options:
+        options.switched_off = _take_switches(options)
     if options.command == "check" and options.file == options.certificate == "-":
         check.error("only one of FILE and CERTIFICATE can be standard input")
     return options
+
+
+def _take_switches(options: Namespace) -> set[str]:
+    """Remove `--method` and `--without` from `options`, and return what they switch off."""
+    chosen, without = vars(options).pop("method"), vars(options).pop("without")
+    if chosen is None and without is None:
+        return set()
+    from qsma.solver.catalogue import switched_off  # for a quick start
+
+    return switched_off(chosen or [], without or [])
 
 
 def _unmeasured(prog: str) -> HelpFormatter:
@@ -175,6 +192,15 @@ def _add_notations(command: ArgumentParser) -> None:
     _choice(group, "--language", ["python", "c"], "write it as a function in this language", None)
 
 
+def _add_method_flags(command: ArgumentParser) -> None:
+    _switch(command, "--stats", "print statistics to stderr")
+    for flag, kind, text in (
+        ("--method", _methods, "use only these methods; see qsma methods"),
+        ("--without", _methods_or_passes, "switch off these methods or passes"),
+    ):
+        command.add_argument(flag, action="extend", type=kind, metavar="NAME,...", help=text)
+
+
 def _add_limits(command: ArgumentParser, scope: str, timeout: float | None = None) -> None:
     _value(command, "--timeout SECONDS", _seconds, f"time limit {scope}", timeout)
     _value(command, "--memory-limit MB", _megabytes, "give up beyond this much memory")
@@ -199,6 +225,26 @@ def _name(text: str) -> str:
     if not text:
         raise ArgumentTypeError("the name is empty")
     return text
+
+
+def _methods(text: str) -> list[str]:
+    from qsma.solver.catalogue import METHODS  # for a quick start
+
+    return _names(text, METHODS, "a method")
+
+
+def _methods_or_passes(text: str) -> list[str]:
+    from qsma.solver.catalogue import METHODS, PASSES  # for a quick start
+
+    return _names(text, METHODS | PASSES, "a method or a pass")
+
+
+def _names(text: str, known: dict[str, str], kind: str) -> list[str]:
+    names = [name.strip() for name in text.split(",")]
+    for name in names:
+        if name not in known:
+            raise ArgumentTypeError(f"{name!r} is not {kind}; `qsma methods` lists them")
+    return names
 
 
 def _count(text: str) -> int:

@@ -8,7 +8,13 @@ from qsma.solver.solver import Solver
 
 
 def qe(
-    file: str, pretty: bool, language: str | None, timeout: float | None, memory_limit: int | None
+    file: str,
+    pretty: bool,
+    language: str | None,
+    timeout: float | None,
+    memory_limit: int | None,
+    stats: bool,
+    switched_off: set[str],
 ) -> int:
     def query(context: Context, solver: Solver) -> Reply:
         table, result = context.table, eliminate(solver, context.formula())
@@ -22,4 +28,4 @@ def qe(
             return Reply(infix(table, result))
         return Reply(Printer(table, context.symbols).term(result))
 
-    return run_query(file, "eliminating", timeout, memory_limit, query)
+    return run_query(file, "eliminating", timeout, memory_limit, stats, switched_off, query)

@@ -1,6 +1,7 @@
 """What `qe`, `witness` and `strategy` share: one query about a script, with its progress shown."""
 
 from collections.abc import Callable
+from time import perf_counter
 
 from mcsat.terms.term import TermTable
 from mcsat.work.options import Options
@@ -23,17 +24,26 @@ def run_query(
     activity: str,
     timeout: float | None,
     memory_limit: int | None,
+    stats: bool,
+    switched_off: set[str],
     query: Callable[[Context, Solver], Reply],
 ) -> int:
     """Print the reply of `query`, and return the exit status."""
-    options = Options()
-    ticker = Ticker(activity, options.statistics)
+    start, solver = perf_counter(), Solver(TermTable(), Options())
+    solver.options.switched_off = switched_off
+    ticker = Ticker(activity, solver.options.statistics)
+
+    def finish() -> None:
+        ticker.stop()
+        if stats:
+            from qsma.cli.statistics import write_statistics  # for a quick start
+
+            write_statistics(solver, perf_counter() - start)
 
     def work(table: TermTable) -> int:
         context = Context(table)
         context.load(open_reader(file, table.budget))
         ticker.start(table.budget.limits)
-        solver = Solver(table, options)
         for definition in context.axioms():
             solver.add(definition)
         try:
@@ -43,6 +53,7 @@ def run_query(
         write("stdout", reply.text + "\n")
         if reply.hint is not None:
             note(reply.hint)
+        finish()
         return reply.status
 
-    return run_limited(file, timeout, memory_limit, work, ticker.stop)
+    return run_limited(file, timeout, memory_limit, work, finish, solver.table)

@@ -15,12 +15,13 @@ def run_limited(
     memory_limit: int | None,
     work: Callable[[TermTable], int],
     clean_up: Callable[[], None] = lambda: None,
+    table: TermTable | None = None,
 ) -> int:
     """The exit status of `work`. Giving up is an error: `unknown` would be read as a term.
 
     A limit may end `work` without unwinding it, so `clean_up` runs before that is reported.
     """
-    table = TermTable()
+    table = table or TermTable()
     limits = table.budget.limits
     limits.memory = memory_limit
     limits.set_timeout(timeout)

@@ -8,7 +8,7 @@ from mcsat.work.options import Options
 from qsma.cli.process import can_fork, enforce_limits, fork_workers
 from qsma.cli.streams import note, open_input, report, source_name, write
 from qsma.errors import InputError
-from qsma.script.session import Session, format_statistics
+from qsma.script.session import Session
 from qsma.solver.solver import Solver
 
 TYPE_CHECKING = False
@@ -30,9 +30,11 @@ def solve(
     self_check: bool = False,
     portfolio: int = 1,
     takes_any_option: bool = False,
+    switched_off: set[str] | None = None,
 ) -> int:
     start = perf_counter()
     solver = Solver(TermTable(), Options(seed, self_check), algorithm)
+    solver.options.switched_off = switched_off or set()
     limits = solver.table.budget.limits
     limits.memory = memory_limit
     session = Session(solver, write)
@@ -59,9 +61,9 @@ def solve(
         if certifier is not None:
             status = certifier.finish(session.failed or status != 0) or status
         if stats:
-            counts = solver.options.statistics.as_dict()
-            counts["milliseconds"] = round(1000 * (perf_counter() - start))
-            write("stderr", format_statistics(counts) + "\n")
+            from qsma.cli.statistics import write_statistics  # for a quick start
+
+            write_statistics(solver, perf_counter() - start)
         return status
 
     rivals: Portfolio | None = None

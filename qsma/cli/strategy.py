@@ -8,10 +8,16 @@ from qsma.solver.solver import Solver
 
 
 def strategy(
-    file: str, pretty: bool, language: str | None, timeout: float | None, memory_limit: int | None
+    file: str,
+    pretty: bool,
+    language: str | None,
+    timeout: float | None,
+    memory_limit: int | None,
+    stats: bool,
+    switched_off: set[str],
 ) -> int:
     def query(context: Context, solver: Solver) -> Reply:
         found = winning_strategy(solver, context.formula(), constants_of(context))
         return Reply(format_strategy(context, found, "pretty" if pretty else language))
 
-    return run_query(file, "finding a strategy", timeout, memory_limit, query)
+    return run_query(file, "finding a strategy", timeout, memory_limit, stats, switched_off, query)

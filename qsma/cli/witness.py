@@ -17,6 +17,8 @@ def witness(
     language: str | None,
     timeout: float | None,
     memory_limit: int | None,
+    stats: bool,
+    switched_off: set[str],
 ) -> int:
     def query(context: Context, solver: Solver) -> Reply:
         stated, negated = read_claim(context, None if claim is None else claim == "negated")
@@ -27,4 +29,4 @@ def witness(
         text = format_counterexample(context, stated, result.counterexample or {}, pretty, negated)
         return Reply(text, _REFUTED, None if stated.inputs else _NO_INPUT)
 
-    return run_query(file, "finding witnesses", timeout, memory_limit, query)
+    return run_query(file, "finding witnesses", timeout, memory_limit, stats, switched_off, query)

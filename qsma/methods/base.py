@@ -55,6 +55,10 @@ class Context:
         self._algorithm = algorithm
         self._observers = observers
 
+    def is_on(self, method: str) -> bool:
+        """A method's sub-questions get the whole plan, as most of them need the game."""
+        return self.nesting > 0 or method not in self.options.switched_off
+
     def new_root(self, stack: Stack) -> Root:
         return Root(stack, self.options, self._algorithm, self._observers)
 

@@ -71,7 +71,7 @@ class _State:
 
             kind = Qsma
         self._game = kind(self._tree, options, observers)
-        self._passes = Pipeline(stack.table)
+        self._passes = Pipeline(stack.table, options.switched_off)
         self._garbage = Garbage(stack, options.tolerated_garbage)
         self._added: list[Assertion] = []  # the assertions at the last call of `play`
         self._child_counts: list[int] = []  # for each of those, the root's children before it

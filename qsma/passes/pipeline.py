@@ -25,18 +25,20 @@ _WORDS: Final = symbols("BitVec")
 class Pipeline:
     """Results are cached, so a formula that recurs maps to the same nodes of the tree."""
 
-    def __init__(self, table: TermTable) -> None:
-        self._passes: list[Pass] = [
-            Purification(table),
-            Lifting(table),
-            Indicators(table),
-            Blocks(table),
-            Miniscoping(table),
-        ]
+    def __init__(self, table: TermTable, switched_off: set[str]) -> None:
+        optional: dict[str, Pass] = {
+            "lifting": Lifting(table),
+            "indicators": Indicators(table),
+            "blocks": Blocks(table),
+        }
+        self._passes: list[Pass] = [Purification(table)]
+        self._passes += [each for name, each in optional.items() if name not in switched_off]
+        self._last: list[Pass] = [] if "miniscoping" in switched_off else [Miniscoping(table)]
+        self._passes += self._last
         self._results: dict[Term, Term] = {}
         self._table = table
         self._conversions: Conversions | None = None  # the first pass, once a formula needs it
-        self._has_words = False  # the last pass but one is there, once a formula needs it
+        self._awaits_words = "words" not in switched_off  # That pass joins when first needed.
 
     def needs_plan(self, mask: int) -> bool:
         """Whether `plan` must be called before a check of formulas with these symbols."""
@@ -60,11 +62,11 @@ class Pipeline:
             return formula  # no pass would change it
         result = self._results.get(formula)
         if result is None:
-            if formula.quantified and formula.symbols & _WORDS and not self._has_words:
+            if formula.quantified and formula.symbols & _WORDS and self._awaits_words:
                 from qsma.passes.words import Words  # for a quick start
 
-                self._passes.insert(-1, Words(self._table))
-                self._has_words = True
+                self._passes.insert(len(self._passes) - len(self._last), Words(self._table))
+                self._awaits_words = False
             result = formula
             for each in self._passes:
                 result = each.rewrite(result)

@@ -20,7 +20,7 @@ _FLAGS: Final = (
     ":produce-unsat-cores",
     ":produce-unsat-model-interpolants",
 )
-_NUMBERS: Final = (":random-seed", ":timeout", ":verbosity")
+_NUMBERS: Final = (":random-seed", ":reproducible-resource-limit", ":timeout", ":verbosity")
 # Boogie and Viper write these, and z3 takes them.
 _SYNONYMS: Final = {
     ":TIMEOUT": ":timeout",

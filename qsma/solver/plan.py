@@ -1,13 +1,14 @@
 """The plan: which methods a check gets, and how they share its time.
 
-A new method is a folder of `qsma/methods/` and a row of `PLAN`. Its code is imported only when it
-starts, as most checks are over before that.
+A new method is a folder of `qsma/methods/` and a row of `PLAN`, with a sentence in
+`catalogue.py`. Its code is imported only when it starts, as most checks are over before that.
 """
 
 from __future__ import annotations
 
 from mcsat.hints import Final
 from mcsat.terms.operator import symbols
+from mcsat.work.limits import GaveUp
 from qsma.methods.base import Answer, Context, Goal, Method, Task
 from qsma.methods.game import GameTask
 
@@ -114,12 +115,14 @@ PLAN: Final = [
 
 def answer(context: Context, goal: Goal) -> Answer:
     """The first answer of any method that applies. Raise `GaveUp` if there is none."""
-    methods = [method for method in PLAN if method.applies(goal)]
+    methods = [method for method in PLAN if method.applies(goal) and context.is_on(method.name)]
+    if not methods:
+        raise GaveUp("no method that is switched on applies")
     task = methods[0].start(context, goal, methods[0].name)
     if task.is_decisive:
         methods = methods[:1] + [method for method in methods[1:] if method.is_obligation]
     # Most checks have only the game, which answers in its first step.
-    verdict = task.step() if len(methods) == 1 else None
+    verdict = task.step() if len(methods) == 1 and not task.is_exhausted else None
     if verdict is not None:
         task.finish()
         return Answer(verdict, task.core, methods[0].name)

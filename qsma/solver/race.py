@@ -28,11 +28,13 @@ class _Running(Entrant):
         self._context = context
         self._goal = goal
 
+    def adopt(self, task: Task) -> Task:
+        self.task, self.share = task, self.method.share * task.promise
+        return task
+
     def take_turn(self, must_yield: bool) -> bool:
-        task = self.task
-        if task is None:
-            task = self.task = self.method.start(self._context, self._goal, self.method.name)
-            self.share = self.method.share * task.promise
+        method = self.method
+        task = self.task or self.adopt(method.start(self._context, self._goal, method.name))
         if task.is_resumable and must_yield:
             # After a pause the game starts again from the root, so the turns must grow.
             steps = _FIRST_PAUSE * self._context.options.turn + int(self.share * self.clock / 2)
@@ -74,7 +76,7 @@ def race(context: Context, goal: Goal, methods: list[Method], leading: Task) -> 
     """The first answer of `methods`, of which the first has been started as `leading`."""
     streak = context.memo.get("streak", _Streak)
     entrants = [_Running(context, goal, m, min(streak.length, _MOST_DOUBLINGS)) for m in methods]
-    entrants[0].task = leading
+    entrants[0].adopt(leading)
     winner = cast("_Running | None", _new_race(context).run(list(entrants)))
     for each in entrants:
         if each.task is not None:

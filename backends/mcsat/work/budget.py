@@ -16,6 +16,7 @@ class Budget:
         # Methods that take turns are timed in steps, so that equal runs give equal answers.
         self._quota = 0  # unless 0, `OverQuota` is raised soon after `spent` has passed this
         self.pause = 0  # unless 0, an engine raises `Paused` soon after `spent` has passed this
+        self._last_step = 0  # Unless this is 0, the work is given up soon after so many steps.
         self._spent = 0  # until the last poll
         self._steps_left = STEPS_PER_POLL
 
@@ -26,6 +27,10 @@ class Budget:
 
     def spent(self) -> int:
         return self._spent + STEPS_PER_POLL - self._steps_left
+
+    def limit_steps(self, steps: int) -> None:
+        """Give up after about so many steps from now, or never if that is 0."""
+        self._last_step = self.spent() + steps if steps else 0
 
     def within(self, steps: int, work: Callable[[], None]) -> bool:
         """Do `work`, and return True; or abandon it after about so many steps, unless that is 0."""
@@ -59,3 +64,5 @@ class Budget:
             # A large step is paid for beforehand. It will not be taken now, so it costs nothing.
             self._spent = min(self._spent, self._quota + STEPS_PER_POLL)
             raise OverQuota
+        if 0 < self._last_step < self._spent:
+            raise self.limits.stop("resourceout")

@@ -18,7 +18,7 @@ _SECONDS_OF_GRACE = 0.05  # after a memout, so that the cheap commands which fol
 
 
 class GaveUp(Exception):  # noqa: N818 - an outcome, not a fault
-    """The work was abandoned. `reason` is "timeout", "memout", "interrupted", or a phrase."""
+    """The work was abandoned. `reason` names a limit, such as "timeout", or is a phrase."""
 
     def __init__(self, reason: str) -> None:
         super().__init__(reason)
@@ -89,9 +89,9 @@ class Limits:
         if self.on_poll is not None:
             self.on_poll()
         if self.interrupted:
-            raise self._stop("interrupted")
+            raise self.stop("interrupted")
         if self.deadline is not None and monotonic() >= self.deadline:
-            raise self._stop("timeout")
+            raise self.stop("timeout")
         if self.memory is not None and monotonic() >= self._next_measurement:
             self._measure(self.memory)
 
@@ -106,9 +106,10 @@ class Limits:
         self._overflowed = resident_bytes() > limit
         self._next_measurement = monotonic() + _SECONDS_PER_MEASUREMENT
         if self._overflowed:
-            raise self._stop("memout")
+            raise self.stop("memout")
 
-    def _stop(self, reason: str) -> GaveUp:
+    def stop(self, reason: str) -> GaveUp:
+        """The exception for a limit that has been reached, after which no method is tried."""
         self.stopped = True
         return GaveUp(reason)
 

@@ -13,7 +13,7 @@ from contextlib import suppress
 from time import monotonic
 from typing import NoReturn, TypeVar, cast
 
-from mcsat.work.limits import GaveUp, Limits, resident_bytes
+from mcsat.work.limits import Limits, resident_bytes
 
 _Result = TypeVar("_Result")
 _SECONDS_PER_POLL = 0.01
@@ -70,8 +70,7 @@ def _receive(source: int, child: int, limits: Limits) -> bytes:
     while not chunks or chunks[-1]:
         limits.poll()
         if limits.memory is not None and resident_bytes(child) > limits.memory:
-            limits.stopped = True
-            raise GaveUp("memout")
+            raise limits.stop("memout")
         if waiting.poll(1000 * _SECONDS_PER_POLL):
             chunks.append(os.read(source, _CHUNK))
     return b"".join(chunks)

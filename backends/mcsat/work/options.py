@@ -73,4 +73,5 @@ class Options:
         self.turn = 20_000  # steps; the unit of time for methods and helpers that take turns
         self.only_method = 0  # unless 0, the one method for products: see `arithmetic.methods`
         self.gives_up_soon = False  # once the patterns of the quantifiers match no more
+        self.switched_off: set[str] = set()  # These are names of the client's methods and passes.
         self.statistics = Statistics()

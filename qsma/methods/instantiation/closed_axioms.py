@@ -8,7 +8,7 @@ from mcsat.terms.boolean import TRUE, atom_of, conjunction, conjuncts
 from mcsat.terms.functions import has_uninterpreted
 from mcsat.terms.nonlinear import is_nonlinear
 from mcsat.terms.quantifier import Exists
-from mcsat.terms.term import Term, TermTable
+from mcsat.terms.term import Term
 from qsma.game.game import Verdict
 from qsma.methods.base import Context, Goal, Task
 
@@ -17,10 +17,11 @@ def _closed_in(formula: Term) -> list[Term]:
     return [each for each in conjuncts(formula) if _is_closed(each)] if formula.quantified else []
 
 
-def without_closed_axioms(table: TermTable, formula: Term) -> Term:
-    if not _closed_in(formula):
+def without_closed_axioms(context: Context, formula: Term) -> Term:
+    """What is left of `formula` for the other methods."""
+    if not _closed_in(formula) or not context.is_on("closed-axioms"):
         return formula
-    return conjunction(table, [each for each in conjuncts(formula) if not _is_closed(each)])
+    return conjunction(context.table, [each for each in conjuncts(formula) if not _is_closed(each)])
 
 
 def _is_closed(formula: Term) -> bool:

@@ -45,7 +45,7 @@ class Rounds(Task):
         self._goal = goal
         assertions = self._assertions = goal.assertions()
         self._kind = kind
-        self._stated = [without_closed_axioms(table, each.formula) for each in assertions]
+        self._stated = [without_closed_axioms(context, each.formula) for each in assertions]
         self._arrays: dict[Term, Term] = {}  # the function that stands for each
         self._by_formulas = kind not in (TABLES, EXPANDED)
         if self._by_formulas:

@@ -58,7 +58,7 @@ class Refuter(Task):
         super().__init__()
         self.obstacle = unsettled("")
         self._table = context.table
-        self._options = context.options
+        self._context = context
         self._tactic = tactic
         self._kept = kept
         self._graph = EGraph(context.table)
@@ -76,7 +76,7 @@ class Refuter(Task):
     def has_stalled(self, has_given_up: bool) -> bool:
         """Verifiers ask for unknown soon after their patterns have run out of matches."""
         has_saturated = has_given_up or self._guesses > 0 or self.is_exhausted
-        return has_saturated and self._tactic is BROAD and self._options.gives_up_soon
+        return has_saturated and self._tactic is BROAD and self._context.options.gives_up_soon
 
     def finish(self) -> None:
         instances = self._abstraction.size() - len(self._assertions)
@@ -94,7 +94,7 @@ class Refuter(Task):
             self._tracked = {v: each for v, each in self._tracked.items() if each.depth <= level}
         normal_form = NormalForm(self._table, keeps_patterns=True)
         for assertion in new[kept:]:
-            formula = normal_form.rewrite(without_closed_axioms(self._table, assertion.formula))
+            formula = normal_form.rewrite(without_closed_axioms(self._context, assertion.formula))
             if assertion.tracked:
                 guard = self._table.variable("tracked", BOOL)
                 self._tracked[guard] = assertion
@@ -180,4 +180,4 @@ class Refuter(Task):
         lemma = disjunction(table, [axiom.proxy, instance])
         self._abstraction.add(lemma, match.generation, match.level)
         self._graph.generation = match.generation
-        self._options.statistics.count_instance(axiom.formula.name)
+        self._context.options.statistics.count_instance(axiom.formula.name)
