@@ -211,3 +211,16 @@ def test_lattice_operations_are_unimodular_and_reduction_shortens(seed):
     assert abs(determinant([column[4:] for column in columns])) == 1
     squares = [sum(entry**2 for entry in column[:4]) for column in columns]
     assert squares[0] * squares[1] * squares[2] * squares[3] <= 2**6 * volume**2
+
+
+def test_projection_pays_for_each_pair_of_bounds():
+    """Otherwise it would not poll the limits, however many pairs there are."""
+    names = [f"{side}{n}" for side in "ab" for n in range(400)]
+    world = World("".join(f"(declare-const {name} Int)" for name in ["x", *names]))
+    bounds = [world.term(f"({'<=' if name < 'b' else '>='} {name} x)") for name in names]
+    engine, budget = Engine(world.table), world.table.budget
+    engine.add(conjunction(world.table, bounds))
+    assert engine.extend({}) is not None
+    before = budget.spent()
+    engine.generalize(bounds, {world.variables[name] for name in names})
+    assert budget.spent() - before > 400 * 400

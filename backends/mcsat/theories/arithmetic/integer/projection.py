@@ -166,6 +166,7 @@ class Projection:
             lowers, uppers = sides(variable, facts)
             costs[variable] = len(lowers) * len(uppers)
             for lower in lowers:
+                self._table.budget.spend(len(uppers))
                 for upper in uppers:
                     if self._exact_shadow(variable, lower.row, upper.row) is None:
                         costs[variable] += _INEXACT * lower.row.coefficient(variable).bit_length()
@@ -190,6 +191,7 @@ class Projection:
                 return
         shadows: list[Row] = []
         for lower in lowers:
+            self._table.budget.spend(len(uppers))
             for upper in uppers:
                 exact = self._exact_shadow(variable, lower.row, upper.row)
                 shadow = exact or _dark_shadow(variable, lower.row, upper.row)
@@ -202,6 +204,7 @@ class Projection:
                 shadows.append(shadow)
         self._record(variable, lowers or uppers)
         for shadow in shadows:
+            self._table.budget.spend(1)
             self._add(shadow, GE)
 
     def _exact_shadow(self, variable: Term, lower: Row, upper: Row) -> Row | None:
@@ -231,6 +234,7 @@ class Projection:
         """
         variables, component = [variable], list[Fact]()
         for reached in variables:
+            self._table.budget.spend(len(live))
             for fact in live:
                 if fact.row.coefficient(reached) != 0 and fact not in component:
                     component.append(fact)
