@@ -1,12 +1,13 @@
 """Solvers with random options, and the steps that several fuzzers take with them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 
 from mcsat.terms.term import TermTable
 from mcsat.work.options import Options
 from qsma.languages.smtlib.reader import Reader
 from qsma.script.context import Context
+from qsma.solver.catalogue import METHODS, PASSES
 from qsma.solver.solver import ALGORITHMS, Solver
 
 
@@ -25,6 +26,7 @@ class Setup:
     only_method: int = 0
     eager_width: int = 5
     self_check: bool = True
+    switched_off: tuple[str, ...] = ()
 
     def solver(self) -> Solver:
         options = Options(self.seed, self.self_check)
@@ -38,6 +40,7 @@ class Setup:
         options.turn = self.turn
         options.only_method = self.only_method
         options.eager_width = self.eager_width
+        options.switched_off = set(self.switched_off)
         return Solver(TermTable(), options, self.algorithm)
 
     def load(self, script: str, timeout: float | None = None) -> Context:
@@ -50,7 +53,7 @@ class Setup:
 
 def random_setup(random: Random) -> Setup:
     """Small formulas meet restarts, deletion and collection only at the lowest settings."""
-    return Setup(
+    setup = Setup(
         algorithm=random.choice(ALGORITHMS),
         seed=random.choice([0, random.randrange(2**32)]),
         restart_unit=random.choice([1, 1, 3, 100]),
@@ -63,3 +66,7 @@ def random_setup(random: Random) -> Setup:
         eager_width=random.choice([0, 0, 5]),
         simplex_atoms=random.choice([4, 12, 100]),
     )
+    if setup.seed % 2 == 0:
+        return setup
+    names = [name for name in METHODS | PASSES if name != "game"]
+    return replace(setup, switched_off=tuple(Random(setup.seed).sample(names, len(names) // 3)))

@@ -1,0 +1,141 @@
+"""The plan of methods: each row by itself, rows and passes switched off, and limits in steps."""
+
+import re
+
+import pytest
+
+from qsma.cli.main import main
+from qsma.solver.catalogue import METHODS, PASSES
+from qsma.solver.plan import PLAN
+from scripts import pigeonhole, replies
+
+COEFFICIENTS = "(declare-const a Real)(declare-const b Real)"
+LINEAR = "(assert (forall ((x Real)) (=> (>= x 1) (> (+ (* a x) b) 0))))(assert (< b 0))"
+QUADRATIC = "(assert (forall ((x Real)) (>= (+ (* a x x) b) 0)))(assert (> a 1))"
+WORDS = "(declare-const k (_ BitVec 16))(declare-const n (_ BitVec 16))"
+F = "(declare-fun f (Int) Int)"
+ABOVE = f"{F}(assert (forall ((x Int)) (> (f x) x)))"
+SORT = "(declare-sort U 0)(declare-fun g (U) U)(assert (forall ((u U)) (distinct (g u) u)))"
+FALSE_AXIOM = "(assert (forall ((x Int)) (exists ((y Int)) (= x (* 2 y)))))"
+PROBLEMS = {
+    "game": (COEFFICIENTS + LINEAR, "sat"),
+    "farkas": (COEFFICIENTS + LINEAR, "sat"),
+    "cegis": (COEFFICIENTS + LINEAR + "(assert (< a 0))", "unsat"),
+    "cegis-cells": (COEFFICIENTS + LINEAR + "(assert (<= (+ a b) 0))", "unsat"),
+    "farkas-scaled": (COEFFICIENTS + LINEAR, "sat"),
+    "handelman-free": (COEFFICIENTS + LINEAR, "sat"),
+    "handelman": (COEFFICIENTS + QUADRATIC, "sat"),
+    "putinar": (COEFFICIENTS + QUADRATIC, "sat"),
+    "putinar-higher": (COEFFICIENTS + QUADRATIC, "sat"),
+    "integers": (WORDS + "(assert (distinct k #x0000))(assert (bvugt (bvudiv n k) n))", "unsat"),
+    "integers-cegis": (
+        WORDS
+        + """(assert (forall ((x (_ BitVec 16)))
+            (=> (bvult x #x0100) (= (bvmul k x) (bvadd x x x)))))""",
+        "sat",
+    ),
+    "e-matching": (ABOVE + "(assert (< (f 3) 0))", "unsat"),
+    "closed-axioms": (ABOVE + FALSE_AXIOM, "unsat"),
+    "mbqi-tables": (F + "(assert (forall ((x Int)) (> (f x) 0)))(assert (> (f 2) (f 1)))", "sat"),
+    "mbqi-expanded": (F + "(assert (forall ((x Int)) (=> (<= 0 x 3) (> (f x) x))))", "sat"),
+    "mbqi-formulas": (ABOVE + SORT, "sat"),
+    "mbqi-small": (SORT, "sat"),
+    "e-matching-goal": (ABOVE + "(assert (< (f 3) 0))", "unsat"),
+}
+
+
+@pytest.fixture
+def run(tmp_path, capsys):
+    def run(script, *arguments):
+        (tmp_path / "in.smt2").write_text(script)
+        status = main([*arguments, "--timeout", "60", str(tmp_path / "in.smt2")])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_every_row_is_listed_and_has_a_problem(capsys):
+    assert [method.name for method in PLAN] == list(METHODS) == list(PROBLEMS)
+    assert main(["methods"]) == 0
+    assert re.findall(r"^  (\S+)", capsys.readouterr().out, re.MULTILINE) == [*METHODS, *PASSES]
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_method_answers_by_itself(run, name):
+    script, answer = PROBLEMS[name]
+    _, out, err = run(f"{script}(check-sat)", "solve", "--method", name, "--stats")
+    assert out == f"{answer}\n"
+    assert re.findall(r":answers-(\S+) 1", err) == [name]
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_the_others_answer_without_it(run, name):
+    script, answer = PROBLEMS[name]
+    _, out, err = run(f"{script}(check-sat)", "solve", "--without", name, "--stats")
+    assert out == f"{answer}\n"
+    assert re.findall(r":answers-(\S+) 1", err) not in ([], [name])
+
+
+@pytest.mark.parametrize("name", ["mbqi-tables", "mbqi-formulas", "mbqi-tables,closed-axioms"])
+def test_no_choice_of_methods_overlooks_a_closed_axiom(run, name):
+    script = f"{F}(assert (forall ((x Int)) (> (f x) 0))){FALSE_AXIOM}(check-sat)"
+    assert run(script, "solve", "--method", name)[1] == "unsat\n"
+
+
+@pytest.mark.parametrize(
+    ("script", "name", "reason"),
+    [
+        (ABOVE, "game", "no method that is switched on applies"),
+        (ABOVE, "closed-axioms", "no method has settled the check"),
+        (ABOVE + "(assert (< (f 3) 0))", "mbqi-expanded", "no method has settled the check"),
+        (PROBLEMS["cegis"][0], "farkas", "no method has settled the check"),
+    ],
+)
+def test_a_method_that_cannot_answer_says_unknown(run, script, name, reason):
+    _, out, _ = run(f"{script}(check-sat)(get-info :reason-unknown)", "solve", "--method", name)
+    assert out == f'unknown\n(:reason-unknown "{reason}")\n'
+
+
+@pytest.mark.parametrize("names", [*PASSES, ",".join(PASSES)])
+def test_passes_change_no_answer(run, names):
+    chain = "".join(f"(ite (= x {n}) {n * n} " for n in range(20)) + "0" + ")" * 20
+    script = f"""(declare-const c Int)(declare-const w (_ BitVec 4))
+        (assert (forall ((x Int)) (exists ((y Int)) (exists ((z Int))
+            (and (= y (+ {chain} (ite (> x 19) 5 2))) (< y z c))))))
+        (assert (forall ((v (_ BitVec 4))) (exists ((u (_ BitVec 4))) (= (bvadd u v) w))))
+        (check-sat-assuming ((= c 365)))(check-sat-assuming ((= c 364)))"""
+    assert run(script, "solve", "--without", names)[1] == "sat\nunsat\n"
+
+
+@pytest.mark.parametrize("command", ["qe", "witness", "strategy"])
+def test_the_queries_take_the_same_flags(run, command):
+    script = "(assert (forall ((x Real)) (exists ((y Real)) (< x y))))"
+    status, _, err = run(script, command, "--stats", "--without", "blocks")
+    assert status == 0 and re.search(r":answers-game \d+\n :steps \d+\n :milliseconds", err)
+    status, out, err = run(script, command, "--stats", "--without", "game")
+    assert status == 1 and "no method that is switched on applies" in out and ":steps" in err
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--method", "blocks"], "'blocks' is not a method;"),
+        (["--without", "game,"], "'' is not a method or a pass"),
+        (["--without", "game", "--jobs", "2"], "it is for one file"),
+    ],
+)
+def test_wrong_names_and_batches_are_refused(run, capsys, flags, cause):
+    with pytest.raises(SystemExit):
+        run("", "solve", *flags)
+    assert cause in capsys.readouterr().err
+
+
+def test_a_limit_in_steps_ends_each_query_at_the_same_place():
+    declarations, hard = pigeonhole()
+    script = f"""{declarations}(set-option :reproducible-resource-limit 50000)
+        (push)(assert {hard})(check-sat)(get-info :reason-unknown)(get-info :all-statistics)(pop)
+        (check-sat)(get-option :reproducible-resource-limit)"""
+    first = replies(script)
+    assert first[:2] + first[3:] == ["unknown", "(:reason-unknown resourceout)", "sat", "50000"]
+    assert replies(script) == first
+    assert replies(script.replace("50000", "100000"))[2] != first[2]
