@@ -13,7 +13,7 @@ from math import nan
 from mcsat.core.ordered import OrderedAtom, OrderedVariable
 from mcsat.core.trail import UNASSIGNED, Literal
 from mcsat.hints import Final, cast, final
-from mcsat.terms.linear import GE, GT, INT, Constraint, holds
+from mcsat.terms.linear import EQ, GE, GT, INT, Constraint, holds
 from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.row import dot
 from mcsat.terms.term import Term
@@ -201,3 +201,9 @@ def atom_at(literal: Literal) -> Atom:
 
 def is_strict(bound: Literal) -> bool:
     return (atom_at(bound).relation == GT) == bound.positive
+
+
+def takes_part(literal: Literal) -> bool:
+    """Whether the simplex has to heed a true literal. At level 0 it may yet be needed."""
+    slot = literal.slot
+    return atom_at(literal).relation != EQ and (literal.needed or slot.derived or slot.level == 0)

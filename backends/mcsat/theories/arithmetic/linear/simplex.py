@@ -13,7 +13,13 @@ from mcsat.terms.boolean import negate_all
 from mcsat.terms.integers import gcd
 from mcsat.terms.linear import EQ, GE, constraint
 from mcsat.terms.rational import ZERO, Rational
-from mcsat.theories.arithmetic.linear.atoms import Atom, RealVariable, atom_at, estimate, is_strict
+from mcsat.theories.arithmetic.linear.atoms import (
+    Atom,
+    RealVariable,
+    atom_at,
+    estimate,
+    is_strict,
+)
 from mcsat.theories.arithmetic.linear.basis import (
     Axis,
     Combination,
@@ -236,12 +242,6 @@ class Simplex(Author):
             bounds.append(blocker)
             weights.append(weight)
         return farkas(self._host, bounds, weights)
-
-
-def takes_part(literal: Literal) -> bool:
-    """Whether the simplex has to heed a true literal. At level 0 it may yet be needed."""
-    slot = literal.slot
-    return atom_at(literal).relation != EQ and (literal.needed or slot.derived or slot.level == 0)
 
 
 def _direction(form: Form) -> int:

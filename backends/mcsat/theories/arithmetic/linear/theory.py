@@ -10,10 +10,13 @@ from mcsat.hints import cast
 from mcsat.terms.linear import Constraint
 from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.term import Term, Value
-from mcsat.theories.arithmetic.linear.atoms import Atom, Changes, RealVariable
+from mcsat.theories.arithmetic.linear.atoms import Atom, Changes, RealVariable, takes_part
 from mcsat.theories.arithmetic.linear.dependents import Dependents, arguments
 from mcsat.theories.arithmetic.linear.feasible import FeasibleSets, choose_value
-from mcsat.theories.arithmetic.linear.simplex import Simplex, takes_part
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from mcsat.theories.arithmetic.linear.simplex import Simplex
 
 
 class LinearReals(OrderedTheory):
@@ -159,7 +162,11 @@ class LinearReals(OrderedTheory):
     def _reorder(self, assumed: list[Slot]) -> None:
         super()._reorder(assumed)
         self._started = True
-        self._simplex = Simplex(self.host, len(assumed)) if self._wants_simplex() else None
+        self._simplex = None
+        if self._wants_simplex():
+            from mcsat.theories.arithmetic.linear.simplex import Simplex  # for a quick start
+
+            self._simplex = Simplex(self.host, len(assumed))
         for variable in self.variables():
             variable.anchor = variable
             variable.deferred = self._simplex is not None and variable.rank >= len(assumed)
