@@ -71,7 +71,11 @@ class Trigger:
         self._work: i64 = 0  # how many more candidates this search may try
 
     def search(self, report: Report, work: int) -> bool:
-        """Report the matches that are new. Return whether it got to the end."""
+        """Report the matches that are new. Return whether it got to the end.
+
+        A match that arises only because a ground term of the pattern has joined another class uses
+        no changed vertex. It is found when `since` is next reset to 0.
+        """
         graph, calls = self._graph, self._calls
         rarest, latest = 0, 0
         for place in range(len(calls)):
