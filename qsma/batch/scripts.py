@@ -46,10 +46,11 @@ def solve(
         reader = _reader(text, context.table.budget)
         for command in context.commands(reader, (*CHECKS, "set-info")):
             if command_name(command) in CHECKS:
-                limits.shorten(context.settings.numbers[":timeout"])
+                context.limit_query()
                 answer = queries.check(command)
                 send((CHECK, command.line, answer, queries.reason_unknown))
                 limits.set_timeout(timeout)
+                context.table.budget.limit_steps(0)
             elif status := declared_status(command):
                 send((EXPECTED, status))
     except GaveUp as stop:

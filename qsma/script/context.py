@@ -121,6 +121,13 @@ class Context:
         is_known = first.text in self.symbols.functions or first.text in CONSTANTS
         return first.is_symbol() and not is_known
 
+    def limit_query(self) -> None:
+        """Apply the script's own limits to the query that starts now. As in z3, they are for
+        queries only, so the caller lifts them afterwards."""
+        budget, numbers = self.table.budget, self.settings.numbers
+        budget.limits.shorten(numbers[":timeout"])
+        budget.limit_steps(numbers[":reproducible-resource-limit"])
+
     def set_option(self, command: Expr) -> bool:
         """Carry out `set-option`, and return whether the option is supported."""
         option, value = command.arguments(2, "(set-option keyword value)")

@@ -43,12 +43,13 @@ class Queries:
     def check(self, command: Expr) -> str:
         """Answer any command of `CHECKS`."""
         self.checks += 1
-        check = Check(self._context, command)
-        front, solver = self._front, self._context.solver
-        self.invalidate()
-        self._check = check
-        if self._context.settings.priority == "pareto":
-            self._front = front
+        try:
+            check = Check(self._context, command)  # After an error here, the last answer stands.
+        except GaveUp as stop:
+            self._begin(None)
+            self.reason_unknown = stop.reason
+            return "unknown"
+        self._begin(check)
         try:
             verdict = self._answer(check)
         except GaveUp as stop:
@@ -58,8 +59,13 @@ class Queries:
         else:
             self._verdict = verdict
             return "sat" if verdict.holds else "unsat"
-        self._candidate = solver.candidate
+        self._candidate = self._context.solver.candidate
         return "unknown"
+
+    def _begin(self, check: Check | None) -> None:
+        front = self._front if self._context.settings.priority == "pareto" else []
+        self.invalidate()
+        self._check, self._front = check, front
 
     def _answer(self, check: Check) -> Verdict:
         context, assumptions = self._context, check.assumptions + self._front
@@ -242,7 +248,9 @@ class Queries:
     def _model_after_unknown(self, command: Expr) -> Model:
         """The best solution so far, or else a model of a part of the assertions. Boogie follows
         its values from block to block, and would go round for ever in arbitrary ones."""
-        context, check = self._context, self._last_check()
+        context, check = self._context, self._check
+        if check is None:
+            raise command.error("model is not available: the check has not begun its search")
         if self._optimization is not None:
             model, elements = self._optimization.model, context.symbols.abstract_values
             return model if elements is None else elements.renumbered(model, check.assertions())

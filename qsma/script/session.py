@@ -141,16 +141,14 @@ class Session:
             self._limits.deadline = deadline - _READING_GRACE
         query = _QUERIES.get(name)
         if query is not None:
-            self._limits.shorten(settings.numbers[":timeout"])  # as in z3, for queries only
-            budget = self.context.table.budget
-            budget.limit_steps(settings.numbers[":reproducible-resource-limit"])
+            self.context.limit_query()
             try:
                 if self.race is not None and name in CHECKS:
                     reply = self.race(lambda: self._queries.check(command))
                 else:
                     reply = query(self._queries, command)
             finally:
-                budget.limit_steps(0)
+                self.context.table.budget.limit_steps(0)
             self._limits.set_timeout(self.timeout)
         elif self.context.execute(command, reader):
             reply = _SUCCESS

@@ -4,7 +4,9 @@ import re
 
 import pytest
 
+from mcsat.work.budget import Budget
 from qsma.cli.main import main
+from qsma.languages.smtlib.reader import Reader
 from qsma.solver.catalogue import METHODS, PASSES
 from qsma.solver.plan import PLAN
 from scripts import pigeonhole, replies
@@ -139,3 +141,43 @@ def test_a_limit_in_steps_ends_each_query_at_the_same_place():
     assert first[:2] + first[3:] == ["unknown", "(:reason-unknown resourceout)", "sat", "50000"]
     assert replies(script) == first
     assert replies(script.replace("50000", "100000"))[2] != first[2]
+
+
+def test_a_batch_heeds_the_limit_in_steps(run):
+    declarations, hard = pigeonhole()
+    script = f"""{declarations}(set-option :reproducible-resource-limit 20000)
+        (check-sat-assuming ({hard}))(check-sat)"""
+    assert run(script, "solve", "--jobs", "1")[1].endswith(": unknown (resourceout), sat\n")
+
+
+def test_running_out_among_the_assumptions_is_unknown_too():
+    atoms = " ".join(f"(< x {n})" for n in range(3000))
+    script = f"""(declare-const x Int)(check-sat)(set-option :reproducible-resource-limit 1)
+        (check-sat-assuming ({atoms}))(set-option :reproducible-resource-limit 0)
+        (get-info :reason-unknown)(get-value (x))(check-sat)"""
+    *said, error, last = replies(script, pipe=True)
+    assert [*said, last] == ["sat", "unknown", "(:reason-unknown resourceout)", "sat"]
+    assert "model is not available" in error
+
+
+def test_steps_do_not_depend_on_how_a_pipe_delivers_the_text():
+    text, spent = f";{'x' * 50_000}\n(check-sat)", set()
+    for size in (1000, 20_000, len(text)):
+        budget, pieces = Budget(), (text[n : n + size] for n in range(0, len(text), size))
+        assert Reader(budget, "", lambda pieces=pieces: next(pieces, "")).next() is not None
+        spent.add(budget.spent())
+    assert len(spent) == 1
+
+
+def test_a_quantifier_in_an_argument_is_no_term_for_instances(run):
+    arrays = "".join(f"(declare-const {name} (Array Int Int))" for name in "abc")
+    script = f"""{arrays}(declare-const i Int)(declare-const v Int)
+        (assert (forall ((x Int)) (forall ((y Int)) (distinct (store a x y) b))))
+        (assert (= (store b (ite (= c a) 0 i) 0) (store a i v)))(check-sat)"""
+    assert run(script, "solve", "--method", "mbqi-formulas")[1] == "sat\n"
+
+
+def test_an_unused_array_is_no_state_of_a_template(run):
+    script = """(declare-const n Int)(assert (forall ((a (Array Int Int))) (distinct n 0)))
+        (assert (forall ((p Int)) (>= (* n p) 0)))(check-sat)"""
+    assert run(script, "solve", "--method", "cegis")[1] == "unsat\n"

@@ -37,7 +37,7 @@ _NO_BREAK_SPACE: Final = 0xA0  # a blank: text copied from a web page has these
 _LATIN_1_NO_BREAK_SPACE: Final = 0xDCA0  # That byte is not UTF-8, and is decoded to this.
 _BYTE_ORDER_MARK: Final = 0xFEFF  # a blank: concatenated files have these in the middle
 _DOS_END: Final = 0x1A  # a blank: Ctrl-Z, with which DOS editors end a file
-_WINDOW: Final = 1 << 14  # characters scanned between two charges to the budget
+_WINDOW: Final = 1 << 14  # At most so many characters are scanned between two polls of the limits.
 
 
 @final
@@ -108,7 +108,8 @@ class Reader:
         if self._position == len(self._text):
             self._fetch()
         elif self._position > 0:
-            self._budget.spend(_WINDOW)
+            # Windows depend on how a pipe delivers the text, so they must not count as steps.
+            self._budget.limits.poll()
         self._stop = min(len(self._text), self._position + _WINDOW)
         return self._position < self._stop
 

@@ -19,7 +19,8 @@ class Requirement:
 
     def __init__(self, table: TermTable, block: Exists) -> None:
         self.proxy = table.variable("required", BOOL)
-        self.states = block.bound
+        used = set(free_variables(table, block.args))
+        self.states = [each for each in block.bound if each in used]
         self.parameters = block.free
         self.violation = block.args[0]
 

@@ -26,6 +26,8 @@ class _Uses:
 
 @final
 class RelevantDomain:
+    """It offers no term with a quantifier inside, since a model could not evaluate that."""
+
     def __init__(self, table: TermTable) -> None:
         self.by_sort: dict[Sort, list[Term]] = {}  # the ground terms of equality sorts
         self._table = table
@@ -50,7 +52,7 @@ class RelevantDomain:
             if term in scoped:
                 continue
             self._seen.add(term)
-            if isinstance(term.sort, EqualitySort):
+            if isinstance(term.sort, EqualitySort) and not term.quantified:
                 self.by_sort.setdefault(term.sort, []).append(term)
             if isinstance(term.sort, DatatypeSort) and not term.sort.cycle:
                 selectors = [s for c in term.sort.constructors for s in c.selectors]
@@ -76,7 +78,8 @@ class RelevantDomain:
                 terms.append(
                     argument if is_plain else substitute(self._table, value, {hole: argument})
                 )
-        return terms + uses.bounds + [each for each in formula.free if each.sort is sort]
+        terms += uses.bounds + [each for each in formula.free if each.sort is sort]
+        return [each for each in terms if not each.quantified]
 
     def _extensionality(self, equality: Term, scoped: set[Term]) -> list[Term]:
         """An index at which two arrays differ is a ground term to try. Stores at bound indices are
