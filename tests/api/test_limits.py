@@ -4,12 +4,13 @@ import _thread
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor, wait
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import pytest
 from pysmt.shortcuts import REAL, And, Exists, Pow, Real, Symbol
 
 import qsma
+from scripts import run_qsma
 
 
 def pigeons(holes):
@@ -109,3 +110,44 @@ def test_threads_run_side_by_side(busy):
 def test_reading_a_huge_power_stops():
     x = Symbol("x", REAL)
     assert qsma.solve(Pow(x - x + 7**300, Real(10**8)) > 2, timeout=0.05).reason == "timeout"
+
+
+def chain(sort, first, step):
+    names = [f"x{n}" for n in range(40)]
+    links = [f"(assert {step.replace('x', x).replace('y', y)})" for x, y in pairwise(names)]
+    return "".join([*(f"(declare-const {x} {sort})" for x in names), f"(assert {first})", *links])
+
+
+def nested(first, step):
+    body = f"(let ((a {step})) " * 40 + "(> a c)" + ")" * 40
+    return f"(declare-const c Real)(assert (let ((a {first})) {body}))"
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        nested("3.0", "(* a a)"),
+        nested("(/ 7 3)", "(* a a)"),
+        nested("3.0", "(+ a (/ 1 a))"),
+        nested("3.0", "(/ a (/ 1 a))"),
+        chain("Int", "(= x0 3)", "(= y (* x x))"),
+        chain("Real", "(> x0 3)", "(> y (* x x))"),
+        """(define-fun-rec h ((k Int) (v Int)) Int (ite (<= k 0) v (h (- k 1) (* v v v))))
+        (declare-const n Int)(assert (> (h 60 3) n))""",
+    ],
+    ids=range(7),
+)
+def test_numbers_that_keep_doubling_in_length_stop(script):
+    """In a process of its own, which is killed if a multiplication never ends."""
+    program = "import qsma, sys; print(qsma.solve(sys.stdin.read(), timeout=0.3).reason)"
+    assert run_qsma(stdin=script, program=program).stdout == "timeout\n"
+
+
+def test_a_matching_loop_that_cubes_numbers_does_not_hold_up_the_model():
+    script = "(declare-fun g (Real) Real)(assert (forall ((v Real)) (= (g v) (- (* v v v) 1.0))))"
+    assert run_qsma("solve", "-", stdin=f"{script}(check-sat)").stdout == "sat\n"
+
+
+def test_a_monomial_of_a_high_degree_needs_no_deep_recursion():
+    script = "(declare-const n Int)(assert (and (= (^ n 401) (- 1)) (< (- 2) n 2)))"
+    assert qsma.solve(script).model == {"n": -1}

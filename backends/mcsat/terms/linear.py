@@ -185,6 +185,8 @@ def add(table: TermTable, terms: list[Term]) -> Term:
 def scale(table: TermTable, factor: Rational, term: Term) -> Term:
     """The product, which is of sort Int if the term is and the factor is whole."""
     denominator = term.denominator if isinstance(term, Sum) else 1
+    if isinstance(term, Sum):
+        table.budget.pay_for_product(factor.bits(), term.row.bits(), False)
     row = _multiple(term, denominator * factor.numerator)
     sort = term.sort if factor.denominator == 1 else REAL
     return quotient(table, row, denominator * factor.denominator, sort)
@@ -197,6 +199,7 @@ def to_real(table: TermTable, term: Term) -> Term:
 def quotient(table: TermTable, row: Row, denominator: int, sort: Sort = REAL) -> Term:
     """The term `row / denominator`, for a positive denominator."""
     if denominator != 1:
+        table.budget.pay_for_product(denominator.bit_length(), row.bits(), True)
         divisor = row.content(gcd(denominator, row.constant))
         row, denominator = row.divided(divisor), denominator // divisor
     is_plain = len(row.variables) == 1 and row.constant == 0 and row.coefficients[0] == denominator

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from mcsat.hints import cast, final
 from mcsat.terms.linear import Constraint, holds
-from mcsat.terms.nonlinear import ROOT, Root, factors
+from mcsat.terms.nonlinear import ROOT, Product, Root, factors
+from mcsat.terms.rational import Rational
 from mcsat.terms.reals import Irrational, Real
 from mcsat.terms.snapshot import Snapshot
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
@@ -65,8 +66,19 @@ class Model:
                     sign = irrational.sign_of(term.row, point, self._budget)
                     values[term] = holds(term.relation, sign)
                 elif term not in values:
+                    if isinstance(term, Product):
+                        self._pay_for(term)
                     values[term] = term.evaluate_among(values)
         return values[root]
+
+    def _pay_for(self, product: Product) -> None:
+        bits, has_fractions = 0, False
+        for factor in product.args:
+            value = self._values[factor]
+            if isinstance(value, Rational):
+                has_fractions = has_fractions or value.denominator != 1
+                self._budget.pay_for_product(bits, value.bits(), has_fractions)
+                bits += value.bits()
 
     def variables(self) -> list[Term]:
         """The variables that were given a value, or have been evaluated."""

@@ -24,7 +24,7 @@ from mcsat.terms.linear import (
     to_real,
 )
 from mcsat.terms.operator import Operator, symbols
-from mcsat.terms.rational import ONE, ZERO, Rational
+from mcsat.terms.rational import ONE, ZERO, Rational, paid_product
 from mcsat.terms.reals import Irrational, Real, is_zero, real_inverse, real_product
 from mcsat.terms.row import Row, total
 from mcsat.terms.term import NO_ARGS, Term, TermTable, Value, Variable, term_id
@@ -149,6 +149,7 @@ def multiply(table: TermTable, left: Term, right: Term) -> Term:
 
 def expanded(table: TermTable, a: Row, b: Row) -> Row:
     """The product of two polynomials."""
+    table.budget.pay_for_product(a.bits(), b.bits(), False)
     rows = [b.scaled(a.constant), Row(a.variables, a.coefficients, 0).scaled(b.constant)]
     for i in range(len(a.variables)):
         for j in range(len(b.variables)):
@@ -167,7 +168,7 @@ def product(table: TermTable, terms: list[Term]) -> Term:
         if value is None:
             unknown.append(term)
         else:
-            coefficient = coefficient.times(value)
+            coefficient = paid_product(table.budget, coefficient, value)
     if not unknown or coefficient.numerator == 0:
         return number(table, coefficient, sort)
     result = scale(table, coefficient, unknown[0])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import Final, final
 from mcsat.terms.integers import gcd, product, sign
+from mcsat.work.budget import Budget
 
 
 @final
@@ -35,6 +36,10 @@ class Rational:
 
     def times(self, other: Rational) -> Rational:
         return ZERO.plus_multiple(other.numerator, other.denominator, self)
+
+    def bits(self) -> int:
+        """The length of its numerator or of its denominator, whichever is greater."""
+        return max(self.numerator.bit_length(), self.denominator.bit_length())
 
     def over(self, other: Rational) -> Rational:
         return ZERO.plus_multiple(other.denominator, other.numerator, self)
@@ -106,3 +111,9 @@ def _simplest_above(low: Rational, high: Rational | None) -> Rational:
         p, previous_p = whole * p + previous_p, p
         q, previous_q = whole * q + previous_q, q
         a, b, c, d = d, c - whole * d, b, a - whole * b
+
+
+def paid_product(budget: Budget, a: Rational, b: Rational) -> Rational:
+    """The product, for loops in which it may be multiplied again and so grow without bound."""
+    budget.pay_for_product(a.bits(), b.bits(), a.denominator != 1 or b.denominator != 1)
+    return a.times(b)

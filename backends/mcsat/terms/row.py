@@ -26,6 +26,13 @@ class Row:
                 return self.coefficients[index]
         return 0
 
+    def bits(self) -> int:
+        """The total length of its numbers."""
+        bits = self.constant.bit_length()
+        for coefficient in self.coefficients:
+            bits += coefficient.bit_length()
+        return bits
+
     def scaled(self, factor: int) -> Row:
         if factor == 1:
             return self

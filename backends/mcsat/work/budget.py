@@ -6,6 +6,7 @@ from mcsat.hints import Callable, Final
 from mcsat.work.limits import Limits, OverQuota, Paused
 
 STEPS_PER_POLL: Final = 2000
+_CHEAP_BITS: Final = 4096  # A product with a factor that is no longer than this takes linear time.
 
 
 class Budget:
@@ -24,6 +25,20 @@ class Budget:
         self._steps_left -= steps
         if self._steps_left < 0:
             self._poll()
+
+    def pay_for_product(self, bits: int, other_bits: int, has_fractions: bool) -> None:
+        """Spend, before two numbers of these lengths are multiplied, what that will take.
+
+        Repeated squaring soon reaches products that take hours, and nothing can interrupt one. So
+        one that cannot end in time is not begun.
+        """
+        shorter, longer = min(bits, other_bits), max(bits, other_bits)
+        if shorter > _CHEAP_BITS:
+            # Python multiplies by Karatsuba's method, but its gcd takes quadratic time.
+            per_bit = shorter / 200_000 if has_fractions else float(shorter) ** 0.585 / 40_000
+            steps = int(longer * per_bit)
+            self.spend(steps)
+            self.limits.require_time(steps / 1e6)
 
     def spent(self) -> int:
         return self._spent + STEPS_PER_POLL - self._steps_left

@@ -14,6 +14,7 @@ from mcsat.hints import Callable
 INTERNAL_ERROR = "internal error"  # This is the reason for giving up if a result fails its check.
 LONGEST_TIMEOUT = 1e9  # seconds, or some 30 years; a larger number might not fit in a float
 _SECONDS_PER_MEASUREMENT = 0.01
+_SECONDS_LATE = 0.2  # Work that cannot be interrupted may be expected to end this long after time.
 _SECONDS_OF_GRACE = 0.05  # after a memout, so that the cheap commands which follow it can run
 
 
@@ -94,6 +95,11 @@ class Limits:
             raise self.stop("timeout")
         if self.memory is not None and monotonic() >= self._next_measurement:
             self._measure(self.memory)
+
+    def require_time(self, seconds: float) -> None:
+        """Time out now if work that cannot be interrupted would end well after the deadline."""
+        if self.deadline is not None and monotonic() + seconds > self.deadline + _SECONDS_LATE:
+            raise self.stop("timeout")
 
     def reraise_if_final(self, stop: GaveUp) -> None:
         """After one method has given up, another may be tried, but not past a limit or a bug."""

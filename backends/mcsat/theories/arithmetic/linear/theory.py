@@ -6,8 +6,9 @@ from mcsat.core.lemma import Lemma
 from mcsat.core.ordered import OrderedTheory, OrderedVariable
 from mcsat.core.theory import Host
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
-from mcsat.hints import cast
+from mcsat.hints import Final, cast
 from mcsat.terms.linear import Constraint
+from mcsat.terms.nonlinear import Product, monomial
 from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.term import Term, Value
 from mcsat.theories.arithmetic.linear.atoms import Atom, Changes, RealVariable, takes_part
@@ -17,6 +18,10 @@ from mcsat.theories.arithmetic.linear.feasible import FeasibleSets, choose_value
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from mcsat.theories.arithmetic.linear.simplex import Simplex
+
+_DEEPEST_TAIL: Final = (
+    32  # Up to this degree, the tails of a monomial get their slots by recursion.
+)
 
 
 class LinearReals(OrderedTheory):
@@ -35,6 +40,7 @@ class LinearReals(OrderedTheory):
         self._feasible = FeasibleSets(host)
         self._simplex: Simplex | None = None
         self._dependents = Dependents(host)
+        self._in_tails = False  # This is set while `_add_tails` runs.
         self.always_defers = False  # `Integers` sets this: it refines the simplex's solution
 
     def new_slot(self, term: Term) -> Slot:
@@ -139,7 +145,17 @@ class LinearReals(OrderedTheory):
     def has_assumed_values(self) -> bool:
         return self._assumed > 0
 
+    def _add_tails(self, product: Product) -> None:
+        """A monomial depends on its tail, and that on a shorter one. Giving them their slots from
+        the shortest up avoids a recursion as deep as the degree."""
+        self._in_tails = True
+        for start in range(len(product.args) - 1, 0, -1):
+            self.host.slot(monomial(self.host.table, product.args[start:]))
+        self._in_tails = False
+
     def _new_variable(self, term: Term) -> RealVariable:
+        if isinstance(term, Product) and len(term.args) > _DEEPEST_TAIL and not self._in_tails:
+            self._add_tails(term)
         inputs = [self.host.slot(argument) for argument in arguments(self.host.table, term)]
         variable = RealVariable(term, len(self._order), self._changes)
         variable.deferred = self._simplex is not None

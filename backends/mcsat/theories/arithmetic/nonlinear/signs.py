@@ -97,9 +97,13 @@ def _rational_factors(
     """For each summand, its coefficient times its rational values, over a common denominator."""
     numerators: list[int] = []
     denominators: list[int] = []
-    common = 1
+    common, bits = 1, 0
     for unknown in polynomial.unknowns:
         value = None if unknown is left else values[unknown]
+        if isinstance(value, Rational):
+            own = value.bits() * (polynomial.degrees[unknown] - 1)
+            budget.pay_for_product(bits + own, value.bits(), value.denominator != 1)
+            bits += own + value.bits()
         numerators.append(value.numerator if isinstance(value, Rational) else 1)
         denominators.append(value.denominator if isinstance(value, Rational) else 1)
         if denominators[-1] != 1:

@@ -6,7 +6,7 @@ from mcsat.core.theory import Host
 from mcsat.hints import cast, final
 from mcsat.terms.linear import EQ, NE, Constraint, holds, oriented
 from mcsat.terms.nonlinear import Product, factors, halves
-from mcsat.terms.rational import ONE, Rational
+from mcsat.terms.rational import ONE, Rational, paid_product
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term
 from mcsat.theories.arithmetic.linear.atoms import Atom, RealVariable
@@ -84,7 +84,7 @@ class Candidate:
             return self.values[term]
         value = ONE
         for factor in term.args:
-            value = value.times(self.values[factor])
+            value = paid_product(self.table.budget, value, self.values[factor])
             self.table.budget.spend(1 + (value.denominator.bit_length() >> 8) ** 2)
         return value
 

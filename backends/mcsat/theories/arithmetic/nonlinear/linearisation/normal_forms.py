@@ -24,6 +24,7 @@ _MOST_EQUATIONS: Final = 100
 # A polynomial that outgrows either of these is rewritten no further.
 _MOST_SUMMANDS: Final = 150
 _HIGHEST_DEGREE: Final = 24
+_MOST_BITS: Final = 4096  # A chain of squares would double the coefficients with each rule.
 _MOST_PAIRS: Final = 30
 
 
@@ -37,7 +38,9 @@ class _Sum:
 
     def is_small(self) -> bool:
         degree = max([len(monomial) for monomial in self.summands], default=0)
-        return len(self.summands) <= _MOST_SUMMANDS and degree <= _HIGHEST_DEGREE
+        bits = max([value.bits() for value in self.summands.values()], default=0)
+        is_short = len(self.summands) <= _MOST_SUMMANDS and bits <= _MOST_BITS
+        return is_short and degree <= _HIGHEST_DEGREE
 
     def add(self, weight: Rational, multiplier: _Monomial, other: _Sum) -> None:
         self.origins |= other.origins
