@@ -71,6 +71,9 @@ def run(name, count, folder, fault="", options=(), start=""):
     program += f"{fault}\nsys.exit(fuzzer.main())"
     arguments = ["--seed", "0", "--count", str(count), "--out", str(folder), *options]
     command = [sys.executable, "-P", "-c", program, *arguments]
+    if name.endswith("_reader"):
+        # libFuzzer limits the peak memory, which a direct child would inherit from this process.
+        command = ["sh", "-c", '"$@"; exit $?', "sh", *command]
     return subprocess.run(command, capture_output=True, text=True, timeout=300)
 
 

@@ -25,7 +25,8 @@ _WORDS: Final = symbols("BitVec")
 class Pipeline:
     """Results are cached, so a formula that recurs maps to the same nodes of the tree."""
 
-    def __init__(self, table: TermTable, switched_off: set[str]) -> None:
+    def __init__(self, table: TermTable, switched_off: set[str] | None = None) -> None:
+        switched_off = switched_off or set()
         optional: dict[str, Pass] = {
             "lifting": Lifting(table),
             "indicators": Indicators(table),
