@@ -137,9 +137,10 @@ def test_a_core_names_the_requirements_that_clash():
     [
         "(forall ((x Real)) (exists ((y Real)) (> (* a x) y)))",
         "(= (> b 0) (forall ((x Real)) (> (* a x) b)))",
+        "(forall ((n Int)) (or (> (* a n) b) (bvult ((_ int_to_bv 3) n) #b101)))",
     ],
 )
-def test_another_alternation_is_no_template(text):
+def test_another_alternation_or_a_conversion_is_no_template(text):
     world = new_world()
     assert not Template(world.table).add(world.term(text), False)
 

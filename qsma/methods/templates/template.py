@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from mcsat.hints import final
+from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL, implies, negate
 from mcsat.terms.functions import has_uninterpreted
 from mcsat.terms.nonlinear import Product
+from mcsat.terms.operator import symbols
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import QuantifierRewriter, skolemised, subterms
 from qsma.game.polarity import quantified_subformulas
 from qsma.methods.base import Goal
+
+# MBU cannot project through these. A pass removes them for the game, but not for a requirement.
+_CONVERSIONS: Final = symbols("ubv_to_int", "int_to_bv")
 
 
 @final
@@ -41,6 +45,7 @@ class Template:
             existential = {block for block, is_positive in blocks if is_positive}
             for block, is_positive in blocks:
                 is_plain = not block.args[0].quantified and not has_uninterpreted(block)
+                is_plain = is_plain and block.symbols & _CONVERSIONS == 0
                 if not is_positive and (block in existential or not is_plain):
                     return False
             ground = self._opened(ground, existential)
