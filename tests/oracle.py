@@ -15,6 +15,21 @@ from qsma.solver.solver import Solver
 _EFFORT = 5_000_000  # z3's own steps, so that the limit is the same on every machine
 
 
+def z3_says(problem, timeout=20_000):
+    """z3's answer on SMT-LIB text or on z3py formulas.
+
+    Each problem gets a context of its own. In a shared one, z3's search depends on the terms that
+    earlier tests made, so a test would pass or fail by the order of the run.
+    """
+    solver = z3.Solver(ctx=z3.Context())
+    solver.set(timeout=timeout)
+    if isinstance(problem, str):
+        solver.from_string(problem)
+    else:
+        solver.add([formula.translate(solver.ctx) for formula in problem])
+    return str(solver.check())
+
+
 def linear_oracle(quantified):
     """z3's default strategy gives up on some quantified input; `qsat` does not."""
     solver = z3.Then("simplify", "qe-light", "qsat").solver() if quantified else z3.SimpleSolver()

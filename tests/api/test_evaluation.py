@@ -10,6 +10,7 @@ import z3
 from pysmt import shortcuts
 
 import qsma
+from oracle import z3_says
 
 
 @pytest.fixture(params=["live", "pickled"])
@@ -138,7 +139,7 @@ def test_z3_agrees_that_the_values_are_possible_together(seed, stored):
     model = stored(qsma.solve(facts).model)
     assert all(model.evaluate(fact) is True for fact in facts)
     terms = [term(3) for _ in range(8)] + [side for fact in facts for side in fact.children()]
-    assert z3.Solver().check(facts + [t == model.evaluate(t) for t in terms]) == z3.sat
+    assert z3_says(facts + [t == model.evaluate(t) for t in terms]) == "sat"
 
 
 def shifted(shift, at_zero=3):

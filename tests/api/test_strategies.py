@@ -8,6 +8,7 @@ import pytest
 import z3
 
 import qsma
+from oracle import z3_says
 
 a, b, c, d = z3.Reals("a b c d")
 
@@ -35,7 +36,7 @@ def assert_wins(formula, constants):
     if is_true:
         formula = z3.substitute(formula, *[(v, strategy[v]) for v in constants if v in strategy])
     rest = played(formula, strategy, is_true)
-    assert z3.Solver().check(z3.Not(rest) if is_true else rest) == z3.unsat
+    assert z3_says([z3.Not(rest) if is_true else rest]) == "unsat"
     return strategy
 
 

@@ -8,6 +8,7 @@ import z3
 
 import qsma
 import qsma.z3py
+from oracle import z3_says
 from qsma.api.workspace import Workspace
 from qsma.languages.z3py.declarations import OLDEST_Z3
 
@@ -26,9 +27,7 @@ shape = z3.Const("shape", Shape)
 
 
 def z3_proves(claim):
-    solver = z3.Solver(ctx=claim.ctx)
-    solver.set(timeout=20_000)
-    return solver.check(z3.Not(claim)) == z3.unsat
+    return z3_says([z3.Not(claim)]) == "unsat"
 
 
 def round_trip(expression):

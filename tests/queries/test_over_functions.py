@@ -1,11 +1,11 @@
 """Eliminations, interpolants and witnesses that have free functions and arrays in them."""
 
 import pytest
-import z3
 from pysmt import shortcuts
 from pysmt.typing import INT, FunctionType
 
 import qsma
+from oracle import z3_says
 from scripts import run_qsma
 
 SYMBOLS = """(declare-sort U 0)(declare-fun f (Int) Int)(declare-fun g (U) Int)(declare-const u U)
@@ -18,10 +18,7 @@ def stated(formula):
 
 
 def is_valid(formula):
-    judge = z3.Solver()
-    judge.set(timeout=20_000)
-    judge.from_string(stated(f"(not {formula})"))
-    return judge.check() == z3.unsat
+    return z3_says(stated(f"(not {formula})")) == "unsat"
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,10 @@
 """Bit-vectors through the commands of a script."""
 
 import pytest
-import z3
 
 from mcsat.terms.term import TermTable
 from mcsat.work.budget import Budget
+from oracle import z3_says
 from qsma.crosscheck.comparison import compare
 from qsma.crosscheck.findings import Outcome
 from qsma.crosscheck.formulas import random_script
@@ -17,9 +17,7 @@ XY = "(declare-const x (_ BitVec 8))(declare-const y (_ BitVec 8))"
 
 
 def is_valid(declarations, formula):
-    solver = z3.Solver()
-    solver.add(z3.parse_smt2_string(f"{declarations}(assert (not {formula}))"))
-    return solver.check() == z3.unsat
+    return z3_says(f"{declarations}(assert (not {formula}))") == "unsat"
 
 
 def test_models_and_values():

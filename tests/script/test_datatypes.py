@@ -1,9 +1,9 @@
 """Datatypes in scripts: declarations, the theory, values, and quantifiers over them."""
 
 import pytest
-import z3
 
 import qsma
+from oracle import z3_says
 from scripts import replies, run_script
 
 COLOUR = "(declare-datatype Colour ((red) (green) (blue)))"
@@ -19,13 +19,6 @@ START += "".join(
     f"(declare-const {n} {s})" for names, s in CONSTANTS.items() for n in names.split()
 )
 NIL = "(as nil (Chain Int))"
-
-
-def z3_says(script):
-    solver = z3.Solver(ctx=z3.Context())
-    solver.set(timeout=2000)
-    solver.from_string(script)
-    return str(solver.check())
 
 
 @pytest.mark.parametrize(
@@ -63,7 +56,7 @@ def z3_says(script):
 def test_answers(expected, formula, algorithm):
     script = f"{START}(assert {formula})"
     assert replies(f"{script}(check-sat)", algorithm=algorithm) == [expected]
-    assert z3_says(script) in (expected, "unknown")
+    assert z3_says(script, 2000) in (expected, "unknown")
 
 
 @pytest.mark.parametrize(
@@ -82,7 +75,7 @@ def test_an_elimination_is_equivalent(formula):
     assert "exists" not in result and "forall" not in result
     assert z3_says(f"{START}(assert {formula})(assert (not {result}))") == "unsat"
     script = f"{START}(assert (distinct {formula} {result}))"
-    assert z3_says(script) != "sat"  # it cannot always find the values that the other way takes
+    assert z3_says(script, 2000) != "sat"  # z3 cannot always find values for the converse.
     assert replies(f"{script}(check-sat)") == ["unsat"]
 
 

@@ -3,8 +3,8 @@
 import re
 
 import pytest
-import z3
 
+from oracle import z3_says
 from scripts import replies
 
 DECLARATIONS = """(declare-const c U)(declare-const d U)(declare-const e U)
@@ -24,9 +24,7 @@ def z3_confirms(model, formula):
     for name, size in re.findall(r"; (\w+) has (\d+) element", model):
         elements = " ".join(f"(@{name}_{n})" for n in range(int(size)))
         sorts += f"(declare-datatypes (({name} 0)) (({elements})))"
-    solver = z3.Solver()
-    solver.add(z3.parse_smt2_string(f"{sorts}{model[1:-1]}(assert (not {formula}))"))
-    return solver.check() == z3.unsat
+    return z3_says(f"{sorts}{model[1:-1]}(assert (not {formula}))") == "unsat"
 
 
 def test_arithmetic_with_arrays_and_congruence():

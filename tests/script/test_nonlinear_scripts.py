@@ -1,13 +1,12 @@
 """Products, quotients and irrational values, as text."""
 
 import pytest
-import z3
 
 import qsma
 from mcsat.terms.linear import EQ, compare
 from mcsat.terms.nonlinear import total_quotient
 from mcsat.work.budget import Budget
-from oracle import World
+from oracle import World, z3_says
 from qsma.crosscheck.comparison import compare as crosscheck
 from qsma.crosscheck.findings import Outcome
 from qsma.crosscheck.formulas import random_script
@@ -48,9 +47,8 @@ def test_an_irrational_optimum_binds_the_next_objective():
 )
 def test_printing_keeps_the_meaning(text):
     world = World(XY + "(declare-const n Int)")
-    solver = z3.Solver()
-    solver.from_string(f"{world.declarations}(assert (xor {text} {world.text(world.term(text))}))")
-    assert solver.check() == z3.unsat
+    differs = f"(assert (xor {text} {world.text(world.term(text))}))"
+    assert z3_says(world.declarations + differs) == "unsat"
 
 
 def test_notations():

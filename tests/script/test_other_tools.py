@@ -6,6 +6,7 @@ import pytest
 import z3
 
 import qsma
+from oracle import z3_says
 from scripts import replies, run_script
 
 x, y = z3.Ints("x y")
@@ -93,7 +94,7 @@ def test_a_term_has_the_values_that_z3_gives_it(term):
 def test_a_whole_solver(formulas):
     solver = z3.Solver()
     solver.add(formulas)
-    expected = str(solver.check())
+    expected = z3_says(solver.assertions())
     assert replies(solver.to_smt2()) == replies(solver.sexpr() + "(check-sat)") == [expected]
 
 

@@ -3,8 +3,8 @@
 import re
 
 import pytest
-import z3
 
+from oracle import z3_says
 from scripts import replies, run_script
 
 SYMBOLS = """(declare-sort U 0)(declare-const c U)(declare-const d U)(declare-fun h (U) U)
@@ -91,10 +91,7 @@ def test_z3_confirms_the_models_and_they_read_back(formulas):
     universe = f"(declare-datatype U ({' '.join(f'(U_{n})' for n in range(size))}))"
     definitions = re.sub(r"\(as @(\S+) U\)", r"\1", model[1:-1])
     refutation = f"{universe}{definitions}(assert (not {claim}))"
-    judge = z3.Solver()
-    judge.set(timeout=20_000)
-    judge.from_string(refutation)
-    assert judge.check() == z3.unsat
+    assert z3_says(refutation) == "unsat"
     assert replies(refutation + "(check-sat)") == ["unsat"]
 
 

@@ -4,8 +4,8 @@ from itertools import product
 from random import Random
 
 import pytest
-import z3
 
+from oracle import z3_says
 from scripts import replies
 
 
@@ -37,13 +37,6 @@ def random_body(random, indices, elements):
 
     first = f"({random.choice(['and', 'or'])} {literal()} {literal()})"
     return f"({random.choice(['and', 'and', 'xor'])} {first} {literal()})"
-
-
-def z3_says(text):
-    judge = z3.Solver()
-    judge.set(timeout=10_000)
-    judge.from_string(text)
-    return str(judge.check())
 
 
 @pytest.mark.parametrize("seed", range(60))

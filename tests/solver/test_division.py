@@ -32,7 +32,7 @@ def random_formula(random, names):
 
 
 def z3_says(formulas):
-    solver = z3.Solver()
+    solver = z3.Solver(ctx=z3.Context())
     solver.set(rlimit=2_000_000)
     solver.from_string(XY + "".join(f"(assert {formula})" for formula in formulas))
     return str(solver.check())

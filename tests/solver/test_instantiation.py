@@ -3,8 +3,8 @@
 from random import Random
 
 import pytest
-import z3
 
+from oracle import z3_says
 from scripts import replies
 
 DECLARATIONS = """(declare-sort U 0)(declare-const c U)(declare-const d U)(declare-const e U)
@@ -97,9 +97,8 @@ def test_bounded_quantifiers_agree_with_their_expansion(seed):
         stated.append(sign(f"(forall ((x Int)) (=> (<= 0 x 1) {inner}))"))
         rows = [f"(or (let ((x {x}) (y 0)) {body}) (let ((x {x}) (y 1)) {body}))" for x in (0, 1)]
         expanded.append(sign(f"(and {' '.join(rows)})"))
-    judge = z3.Solver()
-    judge.from_string(DECLARATIONS + "".join(f"(assert {formula})" for formula in expanded))
-    assert answer(*stated) == str(judge.check())
+    ground = DECLARATIONS + "".join(f"(assert {formula})" for formula in expanded)
+    assert answer(*stated) == z3_says(ground)
 
 
 @pytest.mark.parametrize("algorithm", ["optiqsma", "qsma"])
