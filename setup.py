@@ -50,7 +50,7 @@ WARM = [
 # The names of the cold modules in those folders.
 COLD = {"abstract_values", "audit", "declarations", "extensions", "layout", "spelling"}
 COLD |= {"admissibility", "lambdas", "macros", "matching", "unfolding"}
-COLD |= {"catalogue", "words_as_integers"}
+COLD |= {"cases", "catalogue", "multipliers", "universals", "via"}
 COLD |= {"claims", "cnf", "optimizing", "recursion", "replay", "unsupported", "witness"}
 # A compiled package cannot import its own compiled modules; the others say why they are here.
 NEVER_COMPILED = {"__init__", "hints", "limits", "native"}

@@ -151,7 +151,8 @@ def main() -> int:
     while (seed := campaign.next_case()) is not None:
         random = Random(seed)
         setup = replace(random_setup(random), self_check=random.random() < 0.3)
-        setup = replace(setup, only_method=random.choice([0, 0, 1, 2, 3]))
+        method = ("product-method", random.choice([0, 0, 1, 2, 3]))
+        setup = replace(setup, values=(*setup.values, method))
         script = (_planted if seed % 2 else _bounded)(random)
         # A shrunk script would lose its bounds, or its known solution.
         campaign.attempt(

@@ -4,7 +4,14 @@ import pytest
 import z3
 
 from mcsat.terms.term import TermTable
-from mcsat.work.options import Options
+from mcsat.work.options import (
+    EAGER_WIDTH,
+    FIRST_REDUCTION,
+    RELEVANCY_SIZE,
+    RESTART_UNIT,
+    SIMPLEX_DIMENSION,
+    Options,
+)
 from qsma.crosscheck.formulas import DECLARATIONS
 from qsma.languages.smtlib.printer import Printer
 from qsma.languages.smtlib.reader import Reader
@@ -87,9 +94,9 @@ class World:
 def stressed_options(seed=0):
     """Self-checks on, with restarts and deletion frequent enough for small formulas to meet."""
     options = Options(seed, self_check=True)
-    options.restart_unit = 1
-    options.first_reduction = 2
-    options.simplex_dimension = (1, 3, 100)[seed % 3]
-    options.relevancy_size = (0, 500)[seed // 3 % 2]
-    options.eager_width = (0, 5)[seed // 6 % 2]
+    options.values[RESTART_UNIT] = 1
+    options.values[FIRST_REDUCTION] = 2
+    options.values[SIMPLEX_DIMENSION] = (1, 3, 100)[seed % 3]
+    options.values[RELEVANCY_SIZE] = (0, 500)[seed // 3 % 2]
+    options.values[EAGER_WIDTH] = (0, 5)[seed // 6 % 2]
     return options

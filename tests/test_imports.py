@@ -26,6 +26,7 @@ LAYERS = [
     "qsma.queries",
     "qsma.solver",
     "qsma.methods",
+    "qsma.synthesis",
     "qsma.passes",
     "qsma.game",
     "qsma.errors",

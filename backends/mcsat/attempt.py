@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from mcsat.core.encoder import Encoder
 from mcsat.core.search import Assumption
+from mcsat.core.steps import Rule
 from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import Literal
-from mcsat.hints import Callable, final
+from mcsat.hints import Callable, Final, final
 from mcsat.terms.term import NO_ARGS, Term, TermTable, Value
 from mcsat.theories.registry import theories_for
 from mcsat.work.limits import Paused, Suspended
 from mcsat.work.options import Options
+
+_CONSEQUENCE: Final = Rule("common-equality")
+_SYMMETRY: Final = Rule("symmetry")
 
 
 @final
@@ -89,7 +93,7 @@ class Attempt:
             encoder.add(formula)
             for theory in encoder.search.theories.copy():
                 for consequence in theory.consequences(formula):
-                    encoder.add(consequence)
+                    encoder.add(consequence, _CONSEQUENCE)
             self._encoded += 1
         for make in question.attached[self._started :]:
             encoder.search.add_theory(make(encoder))
@@ -119,5 +123,5 @@ class Attempt:
         theories, formulas = self.encoder.search.theories, self._question.formulas
         clauses = [each for theory in theories for each in theory.symmetry_breakers(formulas)]
         for clause in clauses:
-            self.encoder.add(clause)
+            self.encoder.add(clause, _SYMMETRY)
         return bool(clauses)

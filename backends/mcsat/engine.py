@@ -6,6 +6,7 @@ from mcsat.attempt import Attempt, Question
 from mcsat.core.implicant import Implicant
 from mcsat.core.projector import project_booleans
 from mcsat.core.search import Search
+from mcsat.core.steps import Step
 from mcsat.core.theory import Procedure
 from mcsat.core.trail import Literal
 from mcsat.hints import final
@@ -16,7 +17,7 @@ from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import substitute
 from mcsat.theories.registry import theory_of_procedure
-from mcsat.work.options import Options
+from mcsat.work.options import PRODUCT_METHOD, Options
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -38,7 +39,8 @@ class Engine:
         self._options = options or Options()
         self._question = Question()
         self._formulas = self._question.formulas
-        self._standard = Attempt(table, self._options, self._question, self._options.only_method)
+        method = self._options.get(PRODUCT_METHOD)
+        self._standard = Attempt(table, self._options, self._question, method)
         self._attempt = self._standard  # the one that gave the last answer
         self._turns: Turns | None = None  # once a theory has offered several methods
         self._encoder = self._standard.encoder  # that of `_projection`
@@ -47,7 +49,6 @@ class Engine:
         self._opaque: set[Term] = set()  # the predicates of the client's theories; MBU refuses them
         self._model: Model | None = None
         self._refuted = False
-        self._cost = 0  # of the last refutation, in steps
         self._interpolation: Interpolation | None = None  # once a clause of MBO has been narrow
         self.widens_interpolants = True  # whether such a clause is worth a search for a better one
         self.implies_generalization = False  # the assertions are known to imply the last MBU
@@ -88,9 +89,8 @@ class Engine:
             assignment = self._flattened(assignment)
         self._options.statistics.sma_calls += 1
         self._model, self._refuted = None, False
-        start = self._table.budget.spent()
         if not self._solve(assignment, assumptions):
-            self._refuted, self._cost = True, self._table.budget.spent() - start
+            self._refuted = True
             return None
         model = self._model = self._attempt.encoder.models.read(
             assignment | given if has_composites else given
@@ -164,12 +164,12 @@ class Engine:
         """The search as the last `extend` left it, to be read only."""
         return self._attempt.encoder.search
 
-    def take_journal(self) -> list[tuple[int, list[Term], object]]:
-        """The clauses used since the last call, if `Options.journal` is on."""
+    def take_journal(self) -> list[Step]:
+        """The steps taken since the last call, if `Options.journal` is on."""
         journal = self._attempt.encoder.search.journal
         assert journal is not None
-        entries, journal.entries = journal.entries, []
-        return entries
+        steps, journal.steps = journal.steps, []
+        return steps
 
     def _solve(self, assignment: dict[Term, Value], assumptions: list[Term]) -> bool:
         question, standard = self._question, self._standard
@@ -197,7 +197,7 @@ class Engine:
 
         if self._interpolation is None:
             self._interpolation = Interpolation(self._table, self._options, self._formulas)
-        return self._interpolation.clause(self._question.assignment, self.core(), self._cost)
+        return self._interpolation.clause(self._question.assignment, self.core())
 
     def _flattened(self, assignment: dict[Term, Value]) -> dict[Term, Value]:
         from mcsat.core.components import Components  # for a quick start

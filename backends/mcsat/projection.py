@@ -6,6 +6,7 @@ from mcsat.core.encoder import Encoder
 from mcsat.core.projector import Projector
 from mcsat.core.theory import Host
 from mcsat.hints import final
+from mcsat.terms.boolean import BOOL
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, symbols_in
@@ -60,12 +61,34 @@ def _check_contract(table: TermTable, cube: list[Term], kept: set[Term], model: 
         raise BrokenContract("the result of MBU is false in its model")
 
 
-def by_projector(table: TermTable, variables: list[Term]) -> dict[Projector, list[Term]]:
-    """Group variables, none of them Boolean, by the projector of their sort."""
-    host = Encoder(table, Options(), theories_for)
-    groups: dict[type[Projector], list[Term]] = {}
-    for variable in variables:
-        kind = projector_for(variable.sort.symbols, [])
-        assert kind is not None
-        groups.setdefault(kind, []).append(variable)
-    return {kind(host): group for kind, group in groups.items()}
+def projector_of(table: TermTable, symbols: int) -> Projector:
+    """A new projector: the first that is registered for any of these symbols."""
+    kind = projector_for(symbols, [])
+    assert kind is not None
+    return kind(Encoder(table, Options(), theories_for))
+
+
+def witnesses(
+    table: TermTable, variables: list[Term], cube: list[Term], model: Model
+) -> dict[Term, Term]:
+    """Terms without `variables` that, put in their places, keep `cube` true in `model`."""
+    if projector_for(symbols_in(cube), []) is None:
+        return _witnesses_by_sort(table, variables, cube, model)
+    outermost = projector_of(table, symbols_in(cube))
+    return outermost.through_fields(variables, cube, model, _witnesses_by_sort)
+
+
+def _witnesses_by_sort(
+    table: TermTable, variables: list[Term], cube: list[Term], model: Model
+) -> dict[Term, Term]:
+    free = set(free_variables(table, cube))
+    terms: dict[Term, Term] = {}
+    groups: dict[object, list[Term]] = {}
+    for each in variables:
+        value = model.value(each) if each.sort is BOOL else each.sort.default
+        terms[each] = each.sort.constant(table, value)
+        if each in free and each.sort is not BOOL:
+            groups.setdefault(projector_for(each.sort.symbols, []), []).append(each)
+    for group in groups.values():
+        terms.update(projector_of(table, group[0].sort.symbols).witnesses(group, cube, model))
+    return terms

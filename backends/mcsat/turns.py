@@ -9,7 +9,7 @@ from __future__ import annotations
 from mcsat.attempt import Attempt, Question
 from mcsat.hints import Callable, cast, final
 from mcsat.terms.term import TermTable
-from mcsat.work.options import Options
+from mcsat.work.options import LEADER_SHARE, TURN, Options
 from mcsat.work.scheduler import Entrant, Race
 
 
@@ -27,12 +27,13 @@ class Turns:
 
     def finish(self, standard: Attempt) -> tuple[Attempt, bool]:
         """The attempt that answers first, and whether it has a model. `standard` has begun."""
-        shares, turn = standard.encoder.shares.copy(), self._options.turn
+        shares, turn = standard.encoder.shares.copy(), self._options.get(TURN)
         if self._favourite in shares:
             shares[self._favourite] = max(shares.values())
         self._attempts[standard.method] = standard
         leader = _Search(self._attempt, standard.method, shares.pop(standard.method), turn, True)
         helpers = [_Search(self._attempt, m, share, turn, False) for m, share in shares.items()]
+        leader.share *= self._options.get(LEADER_SHARE) / 100
         race = Race(self._table.budget, credit=turn)
         winner = cast("_Search | None", race.run([leader, *helpers]))
         if winner is None:

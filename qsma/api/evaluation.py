@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, cast
 
 from mcsat.terms.arrays import declared_sorts
 from mcsat.terms.boolean import BOOL, TRUE, conjunction, negate
-from mcsat.terms.definitions import define_functions, is_formula
+from mcsat.terms.definitions import is_formula
 from mcsat.terms.functions import has_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists, free_variables
@@ -100,16 +100,16 @@ class Evaluator:
 
     def _satisfy(self, model: Model, axioms: list[Term], fixed: dict[Term, Value]) -> None:
         """Give values to new symbols: recursive functions, and those with SymPy's assumptions."""
-        from qsma.methods.instantiation.finding.macros import Definitions  # for a quick start
+        from qsma.passes.macros import Definitions  # for a quick start
 
         table, solver = self._table, Solver(self._table, Options())
 
         def is_valid(formula: Term) -> bool:
             return not solver.check(assumptions=[negate(formula)]).holds
 
-        definitions = Definitions(table, axioms, is_valid, False)
-        define_functions(table, model, definitions.all())
-        rest = definitions.applied(conjunction(table, axioms))
+        definitions = Definitions(table, is_valid, False)
+        rest = conjunction(table, definitions.apply(axioms))
+        definitions.restore(model)
         if rest is TRUE:
             return
         variables = free_variables(table, [rest])

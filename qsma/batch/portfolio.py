@@ -9,18 +9,19 @@ from collections.abc import Callable
 from contextlib import suppress
 from time import monotonic, sleep
 
+from mcsat.work.options import LEADER_SHARE, PHASE, Option
 from qsma.batch.forking import ForkedWorkers
 from qsma.solver.solver import Solver
-from qsma.solver.strategies import strategies
 
 _HEAD_START = 0.01  # seconds; an easy check is won by the first worker, which keeps its lemmas
+_RIVAL = {LEADER_SHARE: 5, PHASE: 1}
 
 
 class Portfolio:
     def __init__(self, solver: Solver, workers: ForkedWorkers) -> None:
         self._workers = workers
         self._solver = solver
-        self._strategies = strategies(solver.strategy(), len(workers.processes))  # by worker
+        self._strategies = [_strategy(solver, index) for index in range(len(workers.processes))]
         self._index = 0
         # During a race, two pipes hold tokens of a byte each: one for the winner, and one for each
         # racer but the last, which lets it give up.
@@ -68,7 +69,17 @@ class Portfolio:
             if child == 0:
                 self._index = index
                 sleep(_HEAD_START)
-                self._solver.adopt(strategy)
+                self._solver.adopt(*strategy)
                 return
             os.write(give_up_tokens, b".")
         os.write(winner_token, b".")  # only now does the winner know all its rivals
+
+
+def _strategy(solver: Solver, index: int) -> tuple[str, int, dict[Option, int]]:
+    """Every second racer gives its time to the methods that the first gives the least."""
+    options = solver.options
+    return (
+        solver.algorithm,
+        options.seed + index // 2,
+        options.values | (_RIVAL if index % 2 else {}),
+    )

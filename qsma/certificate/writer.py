@@ -6,7 +6,7 @@ Quantifiers are not simplified, and MBU takes no exact projections of whole poly
 from __future__ import annotations
 
 from mcsat.core.implicant import Implicant
-from mcsat.core.journal import GATE, THEORY
+from mcsat.core.steps import ASSERTED, GATE, LEARNT
 from mcsat.hints import cast, final
 from mcsat.terms.boolean import (
     TRUE,
@@ -80,11 +80,12 @@ class _Prover(OptiQsma):
             steps.enter(2 * node.number)
             steps.on_terms("assume", [self._claim(node)])
         self._enter(2 * node.number, node, "unfold")
-        for kind, clause, hint in self.player(node).engine.take_journal():
-            if kind == THEORY:
-                steps.arithmetic(clause, cast(list[int] | None, hint))
-            elif kind != GATE:
-                steps.on_terms("resolve", clause)
+        for step in self.player(node).engine.take_journal():
+            assert not step.rule.is_gap, "a problem over linear reals meets no gap"
+            if step.rule is ASSERTED or step.rule is LEARNT:
+                steps.on_terms("resolve", step.conclusion)
+            elif step.rule is not GATE:
+                steps.arithmetic(step.conclusion, cast(list[int] | None, step.arguments))
         verdict = super().lose(call)
         steps.conclude(disjuncts(negate(verdict.reason)))
         if node is self.tree.root:

@@ -3,10 +3,13 @@
 import os
 from argparse import ArgumentParser, ArgumentTypeError, HelpFormatter, Namespace
 from argparse import _ActionsContainer as _Flags  # a parser, or a group of its flags
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from math import inf
 
+from mcsat.work.options import OPTIONS, Option
+from qsma.cli.instruments import Instruments
 from qsma.languages.smtlib import reader
+from qsma.solver.catalogue import METHODS, SWITCHES
 from qsma.version import __version__
 
 TYPE_CHECKING = False
@@ -19,7 +22,7 @@ _LOGICS += ["QF_AUFDT", "DT", "AUFDT"]
 _BATCH_FLAGS = ("jobs", "output", "resume", "retry_unknown", "scheduler")
 # The flags that a batch refuses, with their defaults.
 _NOT_BATCH = {"certificate": None, "model": False, "stats": False, "trace": False, "portfolio": 1}
-_NOT_BATCH |= {"method": None, "without": None}
+_NOT_BATCH |= {"method": None, "without": None, "option": None, "trace_engine": False}
 _MOST_RACERS = 256
 _FILES = "a file, a folder of them, or - for standard input"
 
@@ -54,7 +57,6 @@ def parse(argv: list[str]) -> Namespace:
     _value(solve, "--certificate OUT", _name, "write a proof of the answers to OUT")
     _switch(solve, "--model", "print a model after each sat")
     _add_method_flags(solve)
-    _switch(solve, "--trace", "print the game's moves to stderr")
     _value(solve, "--seed N", int, "vary the search", 0)
     portfolio = "race N strategies on each check, and take the first answer"
     _value(solve, "--portfolio N", _racers, portfolio, 1)
@@ -94,7 +96,7 @@ def parse(argv: list[str]) -> Namespace:
     _switch(tree, "--dot", "write it for Graphviz")
     _add_limits(tree, "for the whole run")
 
-    bare_command("methods", "list the methods and passes")
+    bare_command("methods", "list the methods, passes, heuristics and options")
     bare_command("as-z3", "solve behind z3's command line, for tools that can only start z3")
 
     for each in (parser, *commands.choices.values()):
@@ -111,20 +113,19 @@ def parse(argv: list[str]) -> Namespace:
     if options.command == "crosscheck":
         _validate_crosscheck(crosscheck, options)
     if "without" in options:
-        options.switched_off = _take_switches(options)
+        options.instruments = _take_instruments(options)
     if options.command == "check" and options.file == options.certificate == "-":
         check.error("only one of FILE and CERTIFICATE can be standard input")
     return options
 
 
-def _take_switches(options: Namespace) -> set[str]:
-    """Remove `--method` and `--without` from `options`, and return what they switch off."""
-    chosen, without = vars(options).pop("method"), vars(options).pop("without")
-    if chosen is None and without is None:
-        return set()
-    from qsma.solver.catalogue import switched_off  # for a quick start
-
-    return switched_off(chosen or [], without or [])
+def _take_instruments(options: Namespace) -> Instruments:
+    """Remove from `options` the flags that `_add_method_flags` adds."""
+    take = vars(options).pop
+    chosen, off = take("method"), set(take("without") or [])
+    off |= METHODS.keys() - (chosen or METHODS)
+    values = dict(take("option") or [])
+    return Instruments(off, values, take("stats"), take("trace"), take("trace_engine"))
 
 
 def _unmeasured(prog: str) -> HelpFormatter:
@@ -134,7 +135,7 @@ def _unmeasured(prog: str) -> HelpFormatter:
 
 
 def _validate_solve(command: ArgumentParser, options: Namespace) -> None:
-    if options.portfolio > 1 and options.trace:
+    if options.portfolio > 1 and (options.trace or options.trace_engine):
         command.error("argument --portfolio: not allowed with --trace")
     plan = _take_plan(command, options)
     if plan is None:
@@ -142,7 +143,9 @@ def _validate_solve(command: ArgumentParser, options: Namespace) -> None:
         return
     for flag, default in _NOT_BATCH.items():
         if vars(options).pop(flag) != default:
-            command.error(f"argument --{flag}: it is for one file, not for a batch")
+            command.error(
+                f"argument --{flag.replace('_', '-')}: it is for one file, not for a batch"
+            )
     del options.files
     options.command, options.plan = "solve_many", plan
 
@@ -194,11 +197,15 @@ def _add_notations(command: ArgumentParser) -> None:
 
 def _add_method_flags(command: ArgumentParser) -> None:
     _switch(command, "--stats", "print statistics to stderr")
-    for flag, kind, text in (
-        ("--method", _methods, "use only these methods; see qsma methods"),
-        ("--without", _methods_or_passes, "switch off these methods or passes"),
+    _switch(command, "--trace", "print the game's moves to stderr")
+    _switch(command, "--trace-engine", "print those, and the decisions and conflicts within each")
+    for usage, kind, text in (
+        ("--method NAME,...", _methods, "use only these methods; see qsma methods"),
+        ("--without NAME,...", _switches, "switch off these methods, passes or heuristics"),
+        ("--option NAME=N,...", _option_values, "set these options; see qsma methods"),
     ):
-        command.add_argument(flag, action="extend", type=kind, metavar="NAME,...", help=text)
+        flag, placeholder = usage.split()
+        command.add_argument(flag, action="extend", type=kind, metavar=placeholder, help=text)
 
 
 def _add_limits(command: ArgumentParser, scope: str, timeout: float | None = None) -> None:
@@ -228,18 +235,26 @@ def _name(text: str) -> str:
 
 
 def _methods(text: str) -> list[str]:
-    from qsma.solver.catalogue import METHODS  # for a quick start
-
     return _names(text, METHODS, "a method")
 
 
-def _methods_or_passes(text: str) -> list[str]:
-    from qsma.solver.catalogue import METHODS, PASSES  # for a quick start
-
-    return _names(text, METHODS | PASSES, "a method or a pass")
+def _switches(text: str) -> list[str]:
+    return _names(text, SWITCHES, "a method, a pass or a heuristic")
 
 
-def _names(text: str, known: dict[str, str], kind: str) -> list[str]:
+def _option_values(text: str) -> list[tuple[Option, int]]:
+    values = []
+    for name, _, number in [each.partition("=") for each in text.split(",")]:
+        option = OPTIONS[_names(name, OPTIONS, "an option")[0]]
+        is_integer = number.strip().removeprefix("-").isdecimal()
+        if not is_integer or not option.least <= int(number) <= option.most:
+            span = f"from {option.least} to {option.most}"
+            raise ArgumentTypeError(f"{option.name} takes an integer {span}, as {option.name}=N")
+        values.append((option, int(number)))
+    return values
+
+
+def _names(text: str, known: Container[str], kind: str) -> list[str]:
     names = [name.strip() for name in text.split(",")]
     for name in names:
         if name not in known:

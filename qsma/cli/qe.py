@@ -1,5 +1,7 @@
 """`qsma qe`."""
 
+from typing import Any
+
 from qsma.cli.querying import Reply, run_query
 from qsma.languages.smtlib.printer import Printer
 from qsma.queries.elimination import eliminate
@@ -7,15 +9,7 @@ from qsma.script.context import Context
 from qsma.solver.solver import Solver
 
 
-def qe(
-    file: str,
-    pretty: bool,
-    language: str | None,
-    timeout: float | None,
-    memory_limit: int | None,
-    stats: bool,
-    switched_off: set[str],
-) -> int:
+def qe(file: str, pretty: bool, language: str | None, **common: Any) -> int:
     def query(context: Context, solver: Solver) -> Reply:
         table, result = context.table, eliminate(solver, context.formula())
         if language is not None:
@@ -28,4 +22,4 @@ def qe(
             return Reply(infix(table, result))
         return Reply(Printer(table, context.symbols).term(result))
 
-    return run_query(file, "eliminating", timeout, memory_limit, stats, switched_off, query)
+    return run_query(file, "eliminating", query, **common)

@@ -1,10 +1,10 @@
 """What `qe`, `witness` and `strategy` share: one query about a script, with its progress shown."""
 
 from collections.abc import Callable
-from time import perf_counter
 
 from mcsat.terms.term import TermTable
 from mcsat.work.options import Options
+from qsma.cli.instruments import Instruments
 from qsma.cli.running import run_limited
 from qsma.cli.streams import note, open_reader, write
 from qsma.cli.ticker import Ticker
@@ -22,26 +22,22 @@ class Reply:
 def run_query(
     file: str,
     activity: str,
+    query: Callable[[Context, Solver], Reply],
     timeout: float | None,
     memory_limit: int | None,
-    stats: bool,
-    switched_off: set[str],
-    query: Callable[[Context, Solver], Reply],
+    instruments: Instruments,
 ) -> int:
     """Print the reply of `query`, and return the exit status."""
-    start, solver = perf_counter(), Solver(TermTable(), Options())
-    solver.options.switched_off = switched_off
+    solver = Solver(TermTable(), Options())
     ticker = Ticker(activity, solver.options.statistics)
 
     def finish() -> None:
         ticker.stop()
-        if stats:
-            from qsma.cli.statistics import write_statistics  # for a quick start
-
-            write_statistics(solver, perf_counter() - start)
+        instruments.report(solver)
 
     def work(table: TermTable) -> int:
         context = Context(table)
+        instruments.attach(solver, context)
         context.load(open_reader(file, table.budget))
         ticker.start(table.budget.limits)
         for definition in context.axioms():

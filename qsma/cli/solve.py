@@ -1,7 +1,5 @@
 """`qsma solve`."""
 
-from time import perf_counter
-
 from mcsat.terms.term import TermTable
 from mcsat.work.limits import GaveUp
 from mcsat.work.options import Options
@@ -15,6 +13,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from qsma.batch.portfolio import Portfolio
     from qsma.cli.cnf import CnfRun
+    from qsma.cli.instruments import Instruments
 
 
 def solve(
@@ -24,26 +23,20 @@ def solve(
     memory_limit: int | None = None,
     certificate: str | None = None,
     model: bool = False,
-    stats: bool = False,
-    trace: bool = False,
     seed: int = 0,
     self_check: bool = False,
     portfolio: int = 1,
     takes_any_option: bool = False,
-    switched_off: set[str] | None = None,
+    instruments: "Instruments | None" = None,
 ) -> int:
-    start = perf_counter()
     solver = Solver(TermTable(), Options(seed, self_check), algorithm)
-    solver.options.switched_off = switched_off or set()
     limits = solver.table.budget.limits
     limits.memory = memory_limit
     session = Session(solver, write)
     session.interactive, session.timeout, session.print_models = file == "-", timeout, model
     session.takes_any_option = takes_any_option
-    if trace:
-        from qsma.cli.trace import Tracer  # for a quick start
-
-        solver.observers.append(Tracer(session.context).show)
+    if instruments is not None:
+        instruments.attach(solver, session.context)
     cnf_run: CnfRun | None = None  # takes the session's place if the file is DIMACS
     certifier = None
     if certificate is not None:
@@ -60,10 +53,8 @@ def solve(
             note(f"{source_name(file)} asks nothing: it has no (check-sat) or other query")
         if certifier is not None:
             status = certifier.finish(session.failed or status != 0) or status
-        if stats:
-            from qsma.cli.statistics import write_statistics  # for a quick start
-
-            write_statistics(solver, perf_counter() - start)
+        if instruments is not None:
+            instruments.report(solver)
         return status
 
     rivals: Portfolio | None = None

@@ -5,7 +5,7 @@ import sys
 from time import monotonic
 
 from mcsat.work.limits import Limits
-from mcsat.work.options import Statistics
+from mcsat.work.statistics import Statistics
 from qsma.cli import process
 from qsma.cli.streams import write
 

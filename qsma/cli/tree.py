@@ -23,7 +23,7 @@ def _show(table: TermTable, file: str, dot: bool) -> int:
     built.root.variables = [v for v in free_variables(table, [formula]) if not is_by_zero(v)]
     built.root.formulas.append(built.abstract(formula))
     printer = Printer(table)
-    labels = {node: _label(node, printer) for node in built.nodes()}
+    labels = {node: _label(node, printer) for node in built.root.descendants()}
     write("stdout", _as_dot(labels, printer) if dot else _as_text(built.root, labels, printer))
     return 0
 

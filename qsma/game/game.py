@@ -46,10 +46,13 @@ Play = Generator[Call, Verdict, Verdict]
 
 @final
 class Move:
-    """For observers: a node chose values (`model`), or found a `verdict`."""
+    """Observers see that a call has begun, has chosen values (`model`), or has its `verdict`."""
 
-    def __init__(self, call: Call, depth: int, model: Model | None, verdict: Verdict | None):
+    def __init__(
+        self, call: Call, player: Player, depth: int, model: Model | None, verdict: Verdict | None
+    ) -> None:
         self.call = call
+        self.player = player
         self.depth = depth
         self.model = model
         self.verdict = verdict
@@ -75,6 +78,7 @@ class Game:
         """Answer a call, and all the recursive calls that it makes, on an explicit stack."""
         stack = self._stack = [(call, self.play(call))]
         verdict: Verdict | None = None
+        self._announce(call, None, None)
         while True:
             call, play = stack[-1]
             try:
@@ -87,6 +91,7 @@ class Game:
                     return verdict
             else:
                 stack.append((call, self.play(call)))
+                self._announce(call, None, None)
                 verdict = None
 
     def player(self, node: Node) -> Player:
@@ -145,4 +150,4 @@ class Game:
 
     def _announce(self, call: Call, model: Model | None, verdict: Verdict | None) -> None:
         for observer in self._observers:
-            observer(Move(call, len(self._stack) - 1, model, verdict))
+            observer(Move(call, self.player(call.node), len(self._stack) - 1, model, verdict))

@@ -32,6 +32,16 @@ class Node:
         if has_proxies:
             self.proxied.append(formula)
 
+    def descendants(self) -> list[Node]:
+        """This node and each one below it, once, breadth first."""
+        nodes, seen = [self], {self}
+        for node in nodes:
+            for child in node.children:
+                if child not in seen:
+                    seen.add(child)
+                    nodes.append(child)
+        return nodes
+
 
 @final
 class Tree:
@@ -53,22 +63,12 @@ class Tree:
             self._expand(self._unexpanded.pop())
         return abstraction
 
-    def nodes(self) -> list[Node]:
-        """Each node once, breadth first."""
-        nodes, seen = [self.root], {self.root}
-        for node in nodes:
-            for child in node.children:
-                if child not in seen:
-                    seen.add(child)
-                    nodes.append(child)
-        return nodes
-
     def reset_root(self, formulas: list[Term]) -> None:
         """Start an empty root. Only the nodes that `formulas` need stay, with their U and O."""
         self.root = Node(0, TRUE, self.root.proxy)  # a scratch root, to find those nodes
         for formula in formulas:
             self.abstract(formula)
-        nodes = self.nodes()[1:]
+        nodes = self.root.descendants()[1:]
         self.root = Node(0, TRUE, self.root.proxy)
         self.node_of = {node.proxy: node for node in nodes}
         self._proxies.results = {node.source: node.proxy for node in nodes}

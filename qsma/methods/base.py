@@ -59,6 +59,12 @@ class Context:
         """A method's sub-questions get the whole plan, as most of them need the game."""
         return self.nesting > 0 or method not in self.options.switched_off
 
+    def afresh(self) -> Context:
+        """A context for another stack, in which no method has learnt anything."""
+        return Context(
+            self.table, self.options, self._algorithm, self._observers, self.oracle, self.nesting
+        )
+
     def new_root(self, stack: Stack) -> Root:
         return Root(stack, self.options, self._algorithm, self._observers)
 

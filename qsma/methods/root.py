@@ -7,7 +7,7 @@ from mcsat.hints import final
 from mcsat.terms.boolean import TRUE, atom_of, implies, negate
 from mcsat.terms.term import Term, Value, symbols_in
 from mcsat.work.limits import Suspended
-from mcsat.work.options import Options
+from mcsat.work.options import TOLERATED_GARBAGE, Options
 from qsma.game.game import Call, Game, Observer, Verdict
 from qsma.game.optiqsma import OptiQsma
 from qsma.game.tree import Tree
@@ -71,8 +71,8 @@ class _State:
 
             kind = Qsma
         self._game = kind(self._tree, options, observers)
-        self._passes = Pipeline(stack.table, options.switched_off)
-        self._garbage = Garbage(stack, options.tolerated_garbage)
+        self._passes = Pipeline(stack.table, options)
+        self._garbage = Garbage(stack, options.get(TOLERATED_GARBAGE))
         self._added: list[Assertion] = []  # the assertions at the last call of `play`
         self._child_counts: list[int] = []  # for each of those, the root's children before it
         self._assumed: set[Term] = set()  # the atoms of all assumptions that the root has had
@@ -107,8 +107,7 @@ class _State:
         core = set() if verdict.holds else set(self.engine().core())
         self.core = [a.formula for guard, a in guarded.items() if a.tracked and guard in core]
         self.core += [assumptions[i] for i in range(len(assumptions)) if abstractions[i] in core]
-        if verdict.model is not None:
-            verdict.model = self._passes.restore(verdict.model)
+        verdict.model = self._passes.chain.restore(verdict.model)
         return verdict
 
     def engine(self) -> Engine:

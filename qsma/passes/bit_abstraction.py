@@ -6,22 +6,40 @@ from mcsat.hints import final
 from mcsat.terms import words
 from mcsat.terms.boolean import negate
 from mcsat.terms.model import Model
-from mcsat.terms.term import Term, TermTable
+from mcsat.terms.term import Term, TermTable, symbols_in
 from mcsat.terms.walk import Rewriter, subterms
 from mcsat.terms.word_rewriting import below
 from mcsat.terms.words import width_of
+from qsma.passes.base import UNSAT_ONLY, Pass
 from qsma.passes.int_blasting import is_linear
 from qsma.passes.purification import scoped_terms
 
 
 @final
-class BitAbstraction(Rewriter):
-    """Each model of the formulas extends to one of their results and of `facts`."""
+class BitAbstraction(Pass):
+    def __init__(self, table: TermTable) -> None:
+        super().__init__(table, "bit-abstraction", UNSAT_ONLY)
+        self._names: dict[Term, Term] = {}
 
+    def apply(self, formulas: list[Term]) -> list[Term]:
+        if not symbols_in(formulas) & words.NONLINEAR_WORDS:
+            return formulas  # Without products, bits do better than a relaxation.
+        naming = _Naming(self.table, formulas)
+        self._names = naming.names
+        return [naming.rewrite(each) for each in formulas] + naming.facts
+
+    def restore(self, model: Model) -> Model | None:
+        """If each new variable has the value of its term, the input holds too."""
+        is_exact = all(model.value(term) == model.value(name) for term, name in self._names.items())
+        return model if is_exact else None
+
+
+@final
+class _Naming(Rewriter):
     def __init__(self, table: TermTable, formulas: list[Term]) -> None:
         super().__init__(table)
         self.facts: list[Term] = []  # bounds on the new variables
-        self._names: dict[Term, Term] = {}
+        self.names: dict[Term, Term] = {}
         self._scoped = scoped_terms(subterms(table, formulas))
 
     def combine(self, term: Term, operands: list[Term]) -> Term:
@@ -29,14 +47,10 @@ class BitAbstraction(Rewriter):
         if is_arithmetic or not width_of(term) or term in self._scoped:
             return super().combine(term, operands)
         table = self.table
-        name = self._names[term] = table.variable("bits", term.sort)
+        name = self.names[term] = table.variable("bits", term.sort)
         if term.operator is words.BVOR:
             self.facts += [negate(below(table, name, each)) for each in operands]
         elif term.operator is words.BVAND or term.operator is words.BVLSHR:
             greater = operands if term.operator is words.BVAND else operands[:1]
             self.facts += [negate(below(table, each, name)) for each in greater]
         return name
-
-    def is_exact(self, model: Model) -> bool:
-        """Whether each new variable has the value of its term, so that the formulas hold too."""
-        return all(model.value(term) == model.value(name) for term, name in self._names.items())

@@ -14,7 +14,7 @@ from qsma.passes.miniscoping import block
 @final
 class Blocks(Pass):
     def __init__(self, table: TermTable) -> None:
-        super().__init__(table)
+        super().__init__(table, "blocks")
         self._merger = QuantifierRewriter(table, self._merged, nested=True)
         self._blocks: dict[object, Exists] = {}  # the latest innermost block of each outline
 

@@ -27,7 +27,7 @@ class Conversions(Pass):
     the integers may be nonlinear."""
 
     def __init__(self, table: TermTable, products_from: int = 0) -> None:
-        super().__init__(table)
+        super().__init__(table, "conversions")
         self._products_from = products_from
         self._signed: set[Term] = set()  # the variables whose integers lie around zero
         self._is_integer: dict[Term, bool] = {}  # for each bit-vector term so far but constants
@@ -46,12 +46,12 @@ class Conversions(Pass):
         known.update(plan)
         return True
 
-    def has_products(self) -> bool:
-        """Whether a wide word that is multiplied, if only by a constant, becomes an integer."""
-        return any(
-            is_integer and _multiplies(word, self._products_from)
-            for word, is_integer in self._is_integer.items()
-        )
+    def apply(self, formulas: list[Term]) -> list[Term] | None:
+        """This is of use only if a wide word that is multiplied becomes an integer."""
+        self.plan(formulas, {})
+        integers = [word for word, is_integer in self._is_integer.items() if is_integer]
+        has_products = any(_multiplies(word, self._products_from) for word in integers)
+        return super().apply(formulas) if has_products else None
 
     def rewrite(self, formula: Term) -> Term:
         table, blaster = self.table, IntBlaster(self.table)
@@ -84,9 +84,6 @@ class Conversions(Pass):
         }
         model.revise(values, [])
         return model
-
-    def keep_only(self, results: list[Term]) -> None:
-        """`plan` drops what is old."""
 
     def _ranges(self, variables: list[Variable]) -> list[Term]:
         table, ranges = self.table, list[Term]()

@@ -23,7 +23,7 @@ _WIDEST_SUM: Final = 500  # each link of a chain copies the sum so far, which mu
 @final
 class Indicators(Pass):
     def __init__(self, table: TermTable) -> None:
-        super().__init__(table)
+        super().__init__(table, "indicators")
         self._results: dict[Term, Term] = {}
         self._finite: set[Term] = set()  # if-then-elses whose conditions alone fix their value
 

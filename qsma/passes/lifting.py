@@ -22,7 +22,7 @@ _MOST_LEAVES: Final = 300  # the numerals of a chain that has more are not liste
 @final
 class Lifting(Pass):
     def __init__(self, table: TermTable) -> None:
-        super().__init__(table)
+        super().__init__(table, "lifting")
         self._results: dict[Term, Term] = {}
         self._lengths: dict[Term, int] = {}  # how deeply if-then-elses nest in a non-Boolean term
         self._lifted: dict[Term, Term] = {}  # each literal, with its lifted form

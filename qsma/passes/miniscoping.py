@@ -29,7 +29,7 @@ class Miniscoping(Pass):
     exact if outer variables are made before inner ones, and sound in any case."""
 
     def __init__(self, table: TermTable) -> None:
-        super().__init__(table)
+        super().__init__(table, "miniscoping")
         self._depths: dict[Term, int] = {}  # how deeply quantifiers nest in a term
         self._rewriter = QuantifierRewriter(table, self._narrowed, nested=True)
         self._newest: dict[Term, int] = {}  # the greatest id of a free variable

@@ -1,12 +1,12 @@
-"""The list of passes, and running it forwards on formulas and backwards on models."""
+"""The passes before the game. They take one assertion at a time, from check to check."""
 
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.terms.model import Model
 from mcsat.terms.operator import symbols
 from mcsat.terms.term import Term, TermTable, Value
-from qsma.passes.base import Pass
+from mcsat.work.options import Options
+from qsma.passes.base import Chain
 from qsma.passes.blocks import Blocks
 from qsma.passes.indicators import Indicators
 from qsma.passes.lifting import Lifting
@@ -17,7 +17,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from qsma.passes.conversions import Conversions
 
-_CONVERSIONS: Final = symbols("ubv_to_int", "int_to_bv")
+CONVERSIONS: Final = symbols("ubv_to_int", "int_to_bv")
 _WORDS: Final = symbols("BitVec")
 
 
@@ -25,25 +25,18 @@ _WORDS: Final = symbols("BitVec")
 class Pipeline:
     """Results are cached, so a formula that recurs maps to the same nodes of the tree."""
 
-    def __init__(self, table: TermTable, switched_off: set[str] | None = None) -> None:
-        switched_off = switched_off or set()
-        optional: dict[str, Pass] = {
-            "lifting": Lifting(table),
-            "indicators": Indicators(table),
-            "blocks": Blocks(table),
-        }
-        self._passes: list[Pass] = [Purification(table)]
-        self._passes += [each for name, each in optional.items() if name not in switched_off]
-        self._last: list[Pass] = [] if "miniscoping" in switched_off else [Miniscoping(table)]
-        self._passes += self._last
+    def __init__(self, table: TermTable, options: Options) -> None:
+        passes = [Purification(table), Lifting(table), Indicators(table), Blocks(table)]
+        self.chain = Chain(options, [*passes, Miniscoping(table)])
         self._results: dict[Term, Term] = {}
         self._table = table
-        self._conversions: Conversions | None = None  # the first pass, once a formula needs it
-        self._awaits_words = "words" not in switched_off  # That pass joins when first needed.
+        # The passes for conversions and for words join the chain when they are first needed.
+        self._conversions: Conversions | None = None
+        self._awaits_words = True
 
     def needs_plan(self, mask: int) -> bool:
         """Whether `plan` must be called before a check of formulas with these symbols."""
-        return self._conversions is not None or mask & _CONVERSIONS != 0
+        return self._conversions is not None or mask & CONVERSIONS != 0
 
     def plan(self, formulas: list[Term], assignment: dict[Term, Value]) -> bool:
         """See all the formulas of a check. Return False if earlier results no longer hold."""
@@ -52,7 +45,7 @@ class Pipeline:
         conversions, holds = self._conversions, self._conversions is not None
         if conversions is None:
             conversions = self._conversions = Conversions(self._table)
-            self._passes.insert(0, conversions)
+            self.chain.passes.insert(0, conversions)
         if conversions.plan(formulas, assignment) and holds:
             return True
         self._results = {}
@@ -66,23 +59,15 @@ class Pipeline:
             if formula.quantified and formula.symbols & _WORDS and self._awaits_words:
                 from qsma.passes.words import Words  # for a quick start
 
-                self._passes.insert(len(self._passes) - len(self._last), Words(self._table))
+                self.chain.passes.insert(-1, Words(self._table))
                 self._awaits_words = False
-            result = formula
-            for each in self._passes:
-                result = each.rewrite(result)
-            self._results[formula] = result
+            result = self._results[formula] = self.chain.rewrite(formula)
         return result
-
-    def restore(self, model: Model) -> Model:
-        for each in reversed(self._passes):
-            model = each.restore(model)
-        return model
 
     def keep_only(self, formulas: list[Term]) -> list[Term]:
         """Forget all other formulas, so that their terms can be freed. Return the results."""
         self._results = {formula: self.rewrite(formula) for formula in formulas}
         results = list(self._results.values())
-        for each in self._passes:
+        for each in self.chain.passes:
             each.keep_only(results)
         return results

@@ -18,7 +18,7 @@ class Purification(Pass):
     """`exists x. x > f(a)` becomes `n = f(a) and exists x. x > n`, for a new variable n."""
 
     def __init__(self, table: TermTable) -> None:
-        super().__init__(table)
+        super().__init__(table, "purification")
         self._purifier = Purifier(table)
         self._definitions: dict[Term, Term] = {}  # by the variable that each defines
 

@@ -20,7 +20,7 @@ _MOST_ROUNDS: Final = 16  # each is linear in the block, and may allow another
 @final
 class Words(Pass):
     def __init__(self, table: TermTable) -> None:
-        super().__init__(table)
+        super().__init__(table, "words")
         self._divisions = _TotalDivisions(table)
         self._rewriter = QuantifierRewriter(table, self._simplified, nested=True)
 

@@ -10,12 +10,14 @@ from mcsat.terms.functions import (
     has_uninterpreted,
     is_uninterpreted,
 )
+from mcsat.terms.model import Model
 from mcsat.terms.quantifier import exists, free_variables
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import substitute, subterms
 from mcsat.work.limits import GaveUp
 from qsma.methods.instantiation.dependence import dependence, is_only_division
 from qsma.solver.solver import Solver
+from qsma.synthesis import loop
 
 
 def interpolate(solver: Solver, a: Term, b: Term) -> Term | None:
@@ -43,12 +45,13 @@ def _over_variables(solver: Solver, a: Term, b: Term) -> Term | None:
     refuter, proposer = solver.sibling(), solver.sibling()
     refuter.add(a)
     proposer.add(b)
-    while (model := proposer.check().model) is not None:
+
+    def learn(model: Model) -> list[Term]:
         verdict = refuter.check({v: model.value(v) for v in shared}, wants_reason=True)
-        if verdict.holds:
-            return None
-        proposer.add(negate(verdict.reason), tracked=True)
-    return conjunction(table, proposer.core)
+        return [] if verdict.holds else [negate(verdict.reason)]
+
+    common = loop.run(proposer.check, lambda lemma: proposer.add(lemma, tracked=True), learn)
+    return conjunction(table, proposer.core) if common is None else None
 
 
 def _over_terms(solver: Solver, a: Term, b: Term) -> Term | None:

@@ -11,7 +11,6 @@ from mcsat.terms.quantifier import exists, forall, free_variables
 from mcsat.terms.rational import ONE, ZERO
 from mcsat.terms.reals import Irrational, Real
 from mcsat.terms.term import Term, Value
-from mcsat.terms.words import width_of
 from qsma.queries.optimum import Incumbent, Optimum, optimize
 from qsma.queries.soft import MaxRes, Wish
 from qsma.queries.specification import specified
@@ -43,9 +42,12 @@ class Lexicographic:
     def optimize(self, objective: Term, maximize: bool) -> tuple[Value, int]:
         """The optimum of the next objective, and on which side of it the solutions stay: -1, 0
         or 1. An infinite one is None, with its sign."""
-        self._so_far, self._is_negated = Incumbent(True), not maximize and not width_of(objective)
-        if width_of(objective):
-            # A bit-vector has finitely many values, so its optimum is attained, even in the limit.
+        self._so_far, self._is_negated = (
+            Incumbent(True),
+            not maximize and not objective.sort.size({}),
+        )
+        if objective.sort.size({}):
+            # Among finitely many values an optimum is attained, even in the limit.
             value = self._optimum(objective, maximize).value
             self._restrict(pinned(self._table, objective, value))
             return value, 0
@@ -110,7 +112,7 @@ class Lexicographic:
             return optimum
         self._model = None
         table, level = self._table, self._level
-        if width_of(objective):
+        if objective.sort.size({}):
             level = table.variable("level", objective.sort)
             reaches = objective.sort.equal(table, objective, level)
         else:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, cast, final
-from mcsat.projection import by_projector
+from mcsat.projection import projector_of
 from mcsat.terms.boolean import conjuncts
 from mcsat.terms.linear import EQ, GE, INT, compare
 from mcsat.terms.model import Model
@@ -11,15 +11,14 @@ from mcsat.terms.nonlinear import NONLINEAR
 from mcsat.terms.rational import Rational
 from mcsat.terms.reals import Real, real_compare
 from mcsat.terms.term import Term, Value
-from mcsat.terms.words import width_of
 from mcsat.theories.arithmetic.methods import UNDECIDABLE
 from mcsat.work.limits import GaveUp
+from mcsat.work.throttle import Throttle
 from qsma.methods.instantiation.dependence import dependence
 from qsma.solver.solver import Solver
 
 _MOST_CHOICES: Final = 30  # intervals that rest on a choice of functions; these might never end
 _MOST_LEAPS: Final = 600  # strides that grow, or are empty; bisection ends by itself
-_STEPS_TO_EVALUATE: Final = 100_000  # A step takes about a microsecond.
 
 
 @final
@@ -40,22 +39,21 @@ class Incumbent:
         self.model: Model | None = None  # This is the best solution that has been found.
         self.reached: Value = None  # The objective is at least this good in that model.
         self.limit: Value = None  # No solution lies beyond this value, unless it is None.
-        self._steps: int | None = None  # The budget had spent so many after the last evaluation.
+        self._throttle: Throttle | None = None
 
     def evaluate(self, solver: Solver, objective: Term, model: Model) -> bool:
         """Offer `model`, and return True, unless the objective is hard to evaluate in it. The
-        search can do without that, so it may take little more than the search has taken."""
+        search can do without that, so it is throttled."""
         budget = solver.table.budget
-        steps = _STEPS_TO_EVALUATE + (0 if self._steps is None else budget.spent() - self._steps)
+        throttle = self._throttle = self._throttle or Throttle(budget)
+        start = budget.spent()
         try:
-            return budget.within(
-                steps, lambda: self.offer(model, solver.evaluate(objective, model))
-            )
+            return throttle.attempt(lambda: self.offer(model, solver.evaluate(objective, model)))
         except GaveUp as stop:
             solver.table.budget.limits.reraise_if_final(stop)
             return False
         finally:
-            self._steps = budget.spent()
+            throttle.charge(start)
 
     def offer(self, model: Model, value: Value) -> None:
         """Keep this solution, in which the objective has `value`, if it is the best so far."""
@@ -81,8 +79,8 @@ def optimize(
     table, sort, so_far = solver.table, objective.sort, so_far or Incumbent(maximize)
     search = solver.sibling()
     search.add(formula)
-    if width_of(objective):
-        return _optimize_word(search, objective, so_far)
+    if sort.size({}):
+        return _optimize_finite(search, objective, so_far)
     score = table.variable("objective", sort)
     # With products of integers, MBU may give no more than the value that was found, or all below
     # it. So the search gallops ahead, and then bisects.
@@ -93,7 +91,7 @@ def optimize(
     is_equation = mask & NONLINEAR != 0 and not gallops
     ends = (objective, score) if maximize else (score, objective)
     search.add(compare(table, ends[0], EQ if is_equation else GE, ends[1]))
-    [projector] = by_projector(table, [score])
+    projector = projector_of(table, sort.symbols)
     best: Value = None
     goal: Value = None
     model: Model | None = None
@@ -130,11 +128,11 @@ def optimize(
     return Optimum("optimal", best, optimal is not None, optimal or model)
 
 
-def _optimize_word(search: Solver, objective: Term, so_far: Incumbent) -> Optimum:
+def _optimize_finite(search: Solver, objective: Term, so_far: Incumbent) -> Optimum:
     """By bisection, as an unsigned number. MBU could give the solutions one by one. A solution
     is often the only one, so the first question is whether there is any better."""
     table, sort, maximize = search.table, objective.sort, so_far.maximize
-    so_far.limit = last = (1 << width_of(objective)) - 1 if maximize else 0
+    so_far.limit = last = sort.size({}) - 1 if maximize else 0
     model = search.check().model
     if model is None:
         return Optimum("infeasible", None, False, None)

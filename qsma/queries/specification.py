@@ -9,6 +9,9 @@ from mcsat.terms.model import Model
 from mcsat.terms.term import Term
 from mcsat.terms.walk import QuantifierRewriter, substitute
 from qsma.methods.instantiation.dependence import dependence, is_only_division
+from qsma.passes.base import Chain
+from qsma.passes.finite_ranges import FiniteRanges
+from qsma.passes.normal_form import NormalForm
 from qsma.passes.purification import Purifier, is_playable
 from qsma.solver.solver import Solver
 
@@ -29,13 +32,10 @@ def eliminated_among_functions(
     A term without bound variables is a free variable to `eliminate`. Bound arrays, defined
     variables and small ranges are taken out first, as they may leave no other terms.
     """
-    from qsma.methods.instantiation.finite_ranges import FiniteRanges  # for a quick start
-    from qsma.methods.instantiation.normal_form import NormalForm  # for a quick start
-
     table = solver.table
-    normal = NormalForm(table, keeps_patterns=False).rewrite(formula)
+    normal = Chain(solver.options, [NormalForm(table, keeps_patterns=False)]).rewrite(formula)
     if not is_playable(table, normal):
-        normal = FiniteRanges(table).rewrite(normal)
+        normal = Chain(solver.options, [FiniteRanges(table)]).rewrite(normal)
     if is_only_division(table, [formula]) or not is_playable(table, normal):
         return eliminate(solver, specified(solver, formula))
     purifier = Purifier(table)

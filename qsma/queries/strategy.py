@@ -10,15 +10,14 @@ from __future__ import annotations
 from heapq import heappop, heappush
 
 from mcsat.core.implicant import Implicant
-from mcsat.hints import cast, final
-from mcsat.terms.arrays import ArraySort, constant_array
+from mcsat.hints import final
 from mcsat.terms.boolean import BOOL, TRUE, atom_of, conjunction, disjunction, implies, negate
-from mcsat.terms.datatypes import Constructed, Constructor, construct
 from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
+from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import real_constant
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.reals import Irrational
-from mcsat.terms.term import Sort, Term, TermTable, Value, Variable, term_id
+from mcsat.terms.term import Term, TermTable, Value, Variable, term_id
 from mcsat.terms.walk import QuantifierRewriter, substitute
 from qsma.game.polarity import quantified_subformulas
 from qsma.methods.instantiation.dependence import dependence
@@ -26,6 +25,8 @@ from qsma.methods.instantiation.relaxation import bounds
 from qsma.queries.roles import Roles
 from qsma.queries.witness import require_solution, witnesses_within
 from qsma.solver.solver import Solver
+from qsma.synthesis import loop
+from qsma.synthesis.witnesses import any_term
 
 
 @final
@@ -109,7 +110,7 @@ class _Reading:
         plain = [each for each in block.bound if not is_uninterpreted(each.sort)]
         terms = witnesses_within(self._solver, region, plain, block.args[0])
         for variable in block.bound:
-            if variable not in terms and (term := _any_term(self._table, variable.sort)):
+            if variable not in terms and (term := any_term(self._table, variable.sort)):
                 terms[variable] = term
         return terms
 
@@ -150,7 +151,8 @@ class _Reading:
         challenger.add(failure)
         for literal, demand in met.items():
             challenger.add(implies(table, disjunction(table, demand.regions), literal))
-        while (model := challenger.check().model) is not None:
+
+        def learn(model: Model) -> list[Term]:
             for literal in Implicant(table, model, None).cover([failure]):
                 doubted = met.get(negate(literal))
                 if doubted is None:
@@ -162,29 +164,13 @@ class _Reading:
                 verdict = doubted.solver.check(point, wants_reason=True)
                 if verdict.holds == doubted.is_own:
                     doubted.regions.append(verdict.reason)
-                    challenger.add(implies(table, verdict.reason, negate(literal)))
-                    break
-            else:
-                raise AssertionError("the winner loses within their region")
+                    return [implies(table, verdict.reason, negate(literal))]
+            raise AssertionError("the winner loses within their region")
+
+        loop.run(challenger.check, challenger.add, learn)
 
 
 def _constant(table: TermTable, variable: Variable, value: Value) -> Term:
     if isinstance(value, Irrational):
         return real_constant(table, value)
     return variable.sort.constant(table, value)
-
-
-def _any_term(table: TermTable, sort: Sort) -> Term | None:
-    """A term for the default value of `sort`, unless that holds an element of a declared sort."""
-    if not is_uninterpreted(sort):
-        return sort.constant(table, sort.default)
-    if isinstance(sort, ArraySort):
-        element = _any_term(table, sort.element)
-        return None if element is None else constant_array(table, sort, element)
-    if not isinstance(sort.default, Constructed):
-        return None
-
-    def node(constructor: Constructor, args: list[Term]) -> Term | None:
-        return construct(table, constructor, args) if all(args) else None
-
-    return cast(Term | None, sort.default.fold(lambda _, part: _any_term(table, part), node))

@@ -2,40 +2,33 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
-from mcsat.projection import by_projector
+from functools import partial
+
+from mcsat.hints import final
 from mcsat.terms.boolean import (
     BOOL,
     TRUE,
     Not,
     conjunction,
-    conjuncts,
-    disjunction,
     disjuncts,
-    ite,
-    negate,
 )
 from mcsat.terms.equations import solve_definitions
 from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
-from mcsat.terms.linear import as_number
 from mcsat.terms.model import Model
-from mcsat.terms.nonlinear import is_nonlinear, pinned
-from mcsat.terms.operator import symbols
+from mcsat.terms.nonlinear import pinned
 from mcsat.terms.quantifier import Exists, exists, free_variables
-from mcsat.terms.rational import ZERO
-from mcsat.terms.term import Term, TermTable, Value, Variable, term_id
-from mcsat.terms.walk import independent_groups, substitute, subterms
-from mcsat.terms.words import width_of
+from mcsat.terms.term import Term, TermTable, Value, Variable
+from mcsat.terms.walk import substitute, subterms
 from mcsat.work.limits import GaveUp
 from qsma.game.polarity import quantified_subformulas
 from qsma.methods.instantiation.dependence import dependence, is_only_division
 from qsma.methods.instantiation.relaxation import bounds
 from qsma.passes.purification import Purifier
+from qsma.queries.elimination import eliminate
 from qsma.solver.solver import Solver
+from qsma.synthesis.witnesses import Synthesiser, premise_and_goal
 
 _Strategy = dict[Variable, Term]
-_MOST_NUMERALS: Final = 100  # cases in which one stands in for a root; these might never end
-_RESTATING_STEPS: Final = 1_000_000
 
 
 @final
@@ -111,7 +104,7 @@ def witnesses_within(
 def _over_functions(solver: Solver, claim: Claim) -> _Strategy | None:
     """Takes the calls and reads that have no output for further inputs, if there are no others."""
     table = solver.table
-    premise, goal = _premise_and_goal(table, claim.body, set(claim.outputs))
+    premise, goal = premise_and_goal(table, claim.body, set(claim.outputs))
     defined, goal = solve_definitions(table, claim.outputs, goal)
     rest = [each for each in claim.outputs if each not in defined]
     if any(is_uninterpreted(each.sort) for each in rest):
@@ -128,16 +121,6 @@ def _over_functions(solver: Solver, claim: Claim) -> _Strategy | None:
     return {y: found.get(y) or substitute(table, defined[y], found) for y in claim.outputs}
 
 
-def _premise_and_goal(table: TermTable, body: Term, outputs: set[Variable]) -> tuple[Term, Term]:
-    """Where a case without outputs holds, any outputs will do."""
-    cases = disjuncts(body)
-    input_only: list[Term] = []
-    others: list[Term] = []
-    for case in cases:
-        (input_only if outputs.isdisjoint(free_variables(table, [case])) else others).append(case)
-    return negate(disjunction(table, input_only)), disjunction(table, others)
-
-
 def _synthesize(solver: Solver, claim: Claim, body: Term) -> Synthesis:
     result = _solve(solver, TRUE, claim.outputs, body)
     if isinstance(result, Model):
@@ -147,156 +130,8 @@ def _synthesize(solver: Solver, claim: Claim, body: Term) -> Synthesis:
 
 def _solve(solver: Solver, region: Term, outputs: list[Variable], body: Term) -> _Strategy | Model:
     """Terms for the outputs, or inputs within `region` for which there are none."""
-    table = solver.table
-    premise, goal = _premise_and_goal(table, body, set(outputs))
-    premise = conjunction(table, [region, premise])
-    defined, goal = solve_definitions(table, outputs, goal)
-    terms = {y: y.sort.constant(table, y.sort.default) for y in outputs}
-    # Parts with no output in common are solved apart, or their cases would multiply.
-    for part in independent_groups(table, conjuncts(goal), set(outputs)):
-        result = _synthesize_part(solver, premise, conjunction(table, part), set(outputs))
-        if isinstance(result, Model):
-            return result
-        terms.update(result)
-    for y in outputs:
-        if y in defined:
-            terms[y] = _restated(solver, y, substitute(table, defined[y], dict(terms.items())))
-    return terms
-
-
-def _restated(solver: Solver, output: Variable, term: Term) -> Term:
-    """A word that is defined by cases over wider ones may have a shorter term in its own width."""
-    table, width = solver.table, width_of(output)
-    parts = subterms(table, [term]) if width and term.branching else []
-    if all(width_of(part) <= width for part in parts) or not _is_over_words(table, [term]):
-        return term
-    from qsma.queries.word_witness import learnt_witness, text_size  # for a quick start
-
-    goal, found = output.sort.equal(table, output, term), [term]
-
-    def learn() -> None:
-        respond = _Responder(solver, goal, [output]).respond
-        learnt = learnt_witness(solver, TRUE, goal, [output], respond)
-        found.extend(learnt.values() if isinstance(learnt, dict) else [])
-
-    table.budget.within(_RESTATING_STEPS, learn)
-    return min(found, key=lambda each: text_size(table, each, {}))
-
-
-@final
-class _Responder:
-    def __init__(self, solver: Solver, goal: Term, outputs: list[Variable]) -> None:
-        self._solver = solver.sibling()
-        self._solver.add(goal)
-        self._outputs = outputs
-        self._variables = free_variables(solver.table, [goal])
-        self._inputs = sorted(set(self._variables).difference(outputs), key=term_id)
-
-    def respond(self, challenge: Model) -> tuple[Term, _Strategy] | None:
-        """A cube that implies the goal, and terms for the outputs that satisfy it at these
-        inputs. None if there are no outputs for them."""
-        solver, outputs = self._solver, self._outputs
-        response = solver.check({x: challenge.value(x) for x in self._inputs}).model
-        if response is None:
-            return None
-        point: dict[Term, Value] = {v: response.value(v) for v in self._variables}
-        cube = solver.check(point, wants_reason=True).reason
-        return cube, _solve_cube(solver.table, cube, outputs, response)
-
-
-def _is_over_words(table: TermTable, formulas: list[Term]) -> bool:
-    terms = subterms(table, formulas)
-    return all(width_of(term) or term.sort is BOOL for term in terms)
-
-
-def _synthesize_part(
-    solver: Solver, premise: Term, goal: Term, all_outputs: set[Variable]
-) -> _Strategy | Model:
-    """Find outputs for an input that no case covers, generalise them to a new case, and repeat.
-    The result is a model of the inputs if there are no outputs for it."""
-    table = solver.table
-    outputs = [variable for variable in free_variables(table, [goal]) if variable in all_outputs]
-    challenger, responder = solver.sibling(), _Responder(solver, goal, outputs)
-    if _is_over_words(table, [premise, goal]) and any(width_of(y) for y in outputs):
-        from qsma.queries.word_witness import learnt_witness  # for a quick start
-
-        learnt = learnt_witness(solver, premise, goal, outputs, responder.respond)
-        if learnt is not None:
-            return learnt
-    challenger.add(premise)
-    cases: list[tuple[Term, _Strategy]] = []
-    numerals_left = _MOST_NUMERALS
-    while (challenge := challenger.check().model) is not None:
-        response = responder.respond(challenge)
-        if response is None:
-            return challenge
-        guard, strategy = response
-        if is_nonlinear(guard) and any(_is_other_numeral(term) for term in strategy.values()):
-            numerals_left -= 1
-            if numerals_left < 0:
-                raise GaveUp("the witness is not a term: it would take too many constants")
-        # The whole goal is the widest guard, but a guard must be free of quantifiers.
-        guard = substitute(table, guard if goal.quantified else goal, dict(strategy.items()))
-        cases.append((guard, strategy))
-        challenger.add(negate(guard))
-    terms = dict(cases.pop()[1]) if cases else {}
-    for guard, strategy in reversed(_shortened(solver, premise, cases)):
-        terms = {y: ite(table, guard, strategy[y], terms[y]) for y in outputs}
-    return terms
-
-
-def _is_other_numeral(term: Term) -> bool:
-    return as_number(term) not in (None, ZERO)
-
-
-def _shortened(
-    solver: Solver, premise: Term, cases: list[tuple[Term, _Strategy]]
-) -> list[tuple[Term, _Strategy]]:
-    """Drop from each guard the conjuncts that the rest, and the failed guards before it, imply."""
-    context = solver.sibling()
-    context.add(premise)
-    shortened: list[tuple[Term, _Strategy]] = []
-    for guard, strategy in cases:
-        kept, untried = [TRUE], conjuncts(guard)
-        while untried:
-            conjunct = untried.pop()
-            if context.check(assumptions=[*kept, *untried, negate(conjunct)]).holds:
-                kept.append(conjunct)
-        shortened.append((conjunction(solver.table, kept), strategy))
-        context.add(negate(guard))
-    return shortened
-
-
-def _solve_cube(table: TermTable, cube: Term, outputs: list[Variable], model: Model) -> _Strategy:
-    """Terms for the outputs, over the inputs alone, that keep `cube` true in `model`."""
-    if cube.symbols & symbols("Datatype"):
-        return _solve_fields(table, cube, outputs, model)
-    free = set(free_variables(table, [cube]))
-    # An output that the cube lacks keeps the default, as no projector need know its sort.
-    solved: dict[Term, Term] = {y: y.sort.constant(table, y.sort.default) for y in outputs}
-    first_order: list[Term] = []
-    for y in outputs:
-        if y.sort is BOOL:
-            solved[y] = BOOL.constant(table, model.value(y))
-        elif y in free:
-            first_order.append(y)
-    for projector, variables in by_projector(table, first_order).items():
-        solved.update(projector.witnesses(variables, conjuncts(cube), model))
-    return {y: solved[y] for y in outputs}
-
-
-def _solve_fields(table: TermTable, cube: Term, outputs: list[Variable], model: Model) -> _Strategy:
-    """`_solve_cube` with datatypes: an output is built from fields, which are then solved for."""
-    from mcsat.theories.datatypes.projector import Flattening  # for a quick start
-
-    flat = Flattening(table, conjuncts(cube), model)
-    flat.eliminate([each for each in flat.variables() if each in outputs], False)
-    flat.name_kept_terms()
-    built = flat.solutions()
-    rest = [each for each in outputs if each not in built] + flat.fields
-    solved = _solve_cube(table, conjunction(table, flat.literals), rest, model)
-    terms: dict[Term, Term] = {y: substitute(table, t, flat.aliases) for y, t in solved.items()}
-    return {y: substitute(table, built.get(y, y), terms) for y in outputs}
+    result = Synthesiser(solver, partial(eliminate, solver)).solve(region, outputs, body)
+    return result if isinstance(result, Model) else {y: result[y] for y in outputs}
 
 
 def _leading_universal(formula: Term) -> Exists | None:

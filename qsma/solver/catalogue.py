@@ -1,9 +1,7 @@
-"""The methods and passes that users may choose or switch off, each with a sentence about it.
+"""The methods, passes and heuristics that users may switch off, each with a sentence about it.
 
 This stands apart from the plan so that a check need not load it.
 """
-
-from collections.abc import Iterable
 
 METHODS = {
     "game": "Plays QSMA or OptiQSMA. It takes every check that needs no instances.",
@@ -32,9 +30,7 @@ PASSES = {
     "words": "Slices bound bit-vectors, solves for them, or drops them.",
     "miniscoping": "Narrows the scopes of deeply nested quantifiers.",
 }
-
-
-def switched_off(chosen: Iterable[str], without: Iterable[str]) -> set[str]:
-    """The names in `without`; and, if any method is `chosen`, all the other methods."""
-    kept = set(chosen) or set(METHODS)
-    return set(without) | (set(METHODS) - kept)
+HEURISTICS = {
+    "model-reuse": "Tries the last model on new assertions before any search.",
+}
+SWITCHES = METHODS | PASSES | HEURISTICS

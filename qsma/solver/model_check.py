@@ -27,7 +27,7 @@ class ModelCheck:
 
     def __init__(self, table: TermTable) -> None:
         self._table = table
-        self._formulas: list[Term] = []
+        self.formulas: list[Term] = []
         self._marks: list[int] = []  # for each formula, the length of `_terms` before its push
         self._terms: list[Term] = []  # their subterms outside quantifiers, arguments first
         self._parents: dict[Term, list[Term]] = {}  # the terms directly above each, oldest first
@@ -38,11 +38,8 @@ class ModelCheck:
         self.last: Model | None = None  # the model that `fault` was last given
         self.checked = 0  # so many formulas, from the bottom, are known to hold in it
 
-    def height(self) -> int:
-        return len(self._formulas)
-
     def push(self, formula: Term) -> None:
-        self._formulas.append(formula)
+        self.formulas.append(formula)
         self._marks.append(len(self._terms))
         self._asserted[formula] = self._asserted.get(formula, 0) + 1
         parents, stack = self._parents, [formula]
@@ -66,9 +63,9 @@ class ModelCheck:
 
     def truncate(self, height: int) -> None:
         """Pop the formulas above `height`, and forget the terms that occur only in them."""
-        if height >= len(self._formulas):
+        if height >= len(self.formulas):
             return
-        for formula in self._formulas[height:]:
+        for formula in self.formulas[height:]:
             count = self._asserted.pop(formula)
             if count > 1:
                 self._asserted[formula] = count - 1
@@ -81,7 +78,7 @@ class ModelCheck:
             self._truths.pop(term, None)
         self._model.revise({}, dropped)
         del self._terms[self._marks[height] :]
-        del self._formulas[height:]
+        del self.formulas[height:]
         del self._marks[height:]
         self.checked = min(self.checked, height)
 
@@ -114,13 +111,13 @@ class ModelCheck:
         self._variables.update(changes)
         self._model.revise(changes, stale)
         suspects = [term for term in stale if term in self._asserted]
-        for formula in suspects + self._formulas[self.checked :]:
+        for formula in suspects + self.formulas[self.checked :]:
             truth = self._truth(formula)
             if truth is False:
                 return "an assertion is false"
             if truth is None and needs_proof:
                 return "an assertion has no known value"
-        self.checked = len(self._formulas)
+        self.checked = len(self.formulas)
         return None
 
     def _possibly_changed(self, model: Model) -> dict[Term, Value]:
@@ -129,7 +126,7 @@ class ModelCheck:
         changed = [] if model is last else None if last is None else model.changes_since(last)
         if changed is None:
             return variables
-        start = self._marks[self.checked] if self.checked < self.height() else len(self._terms)
+        start = self._marks[self.checked] if self.checked < len(self.formulas) else len(self._terms)
         return {v: variables[v] for v in changed + self._terms[start:] if v in variables}
 
     def _invalidate(self, variables: list[Term]) -> list[Term]:

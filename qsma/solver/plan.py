@@ -9,6 +9,7 @@ from __future__ import annotations
 from mcsat.hints import Final
 from mcsat.terms.operator import symbols
 from mcsat.work.limits import GaveUp
+from mcsat.work.options import EAGER_WIDTH
 from qsma.methods.base import Answer, Context, Goal, Method, Task
 from qsma.methods.game import GameTask
 
@@ -57,16 +58,29 @@ def _game(context: Context, goal: Goal, _name: str) -> Task:
     return GameTask(context, goal)
 
 
-def _templates(context: Context, goal: Goal, name: str) -> Task:
-    from qsma.methods.templates.methods import start  # for a quick start
+def _cegis(context: Context, goal: Goal, name: str = "cegis") -> Task:
+    from qsma.methods.templates.cegis import Cegis  # for a quick start
 
-    return start(context, goal, name)
+    return Cegis(context, goal, with_cells=name == "cegis-cells")
+
+
+def _multipliers(context: Context, goal: Goal, name: str) -> Task:
+    from qsma.methods.via import Via  # for a quick start
+    from qsma.passes.multipliers import Multipliers  # for a quick start
+
+    return Via(context, goal, [Multipliers(context.table, name)], GameTask)
 
 
 def _integers(context: Context, goal: Goal, name: str) -> Task:
-    from qsma.methods.words_as_integers import OverIntegers  # for a quick start
+    """Bits are slow to show that division is monotone, or that a product does not overflow."""
+    from qsma.methods.via import Via  # for a quick start
+    from qsma.passes.bit_abstraction import BitAbstraction  # for a quick start
+    from qsma.passes.conversions import Conversions  # for a quick start
 
-    return OverIntegers(context, goal, name)
+    # Up to about twice the width that is blasted at once, bits are quick enough.
+    table, least_width = context.table, 2 * context.options.get(EAGER_WIDTH) + 2
+    passes = [BitAbstraction(table), Conversions(table, least_width)]
+    return Via(context, goal, passes, GameTask if name == "integers" else _cegis)
 
 
 def _e_matching(context: Context, goal: Goal, name: str) -> Task:
@@ -91,14 +105,14 @@ def _closed_axioms(context: Context, goal: Goal, _name: str) -> Task:
 PLAN: Final = [
     Method("game", _is_playable, _game, share=1 / 3, delay=0),
     # Small certificates come first, as they are soon found or ruled out.
-    Method("farkas", _is_template, _templates, share=1, delay=0),
-    Method("cegis", _is_template, _templates, share=1 / 3, delay=3),
-    Method("cegis-cells", _is_template, _templates, share=1, delay=3),
-    Method("farkas-scaled", _is_template, _templates, share=1 / 4, delay=12),
-    Method("handelman-free", _is_template, _templates, share=1 / 6, delay=30),
-    Method("handelman", _is_nonlinear_template, _templates, share=1, delay=3),
-    Method("putinar", _is_nonlinear_template, _templates, share=1 / 4, delay=18),
-    Method("putinar-higher", _is_nonlinear_template, _templates, share=1 / 6, delay=30),
+    Method("farkas", _is_template, _multipliers, share=1, delay=0),
+    Method("cegis", _is_template, _cegis, share=1 / 3, delay=3),
+    Method("cegis-cells", _is_template, _cegis, share=1, delay=3),
+    Method("farkas-scaled", _is_template, _multipliers, share=1 / 4, delay=12),
+    Method("handelman-free", _is_template, _multipliers, share=1 / 6, delay=30),
+    Method("handelman", _is_nonlinear_template, _multipliers, share=1, delay=3),
+    Method("putinar", _is_nonlinear_template, _multipliers, share=1 / 4, delay=18),
+    Method("putinar-higher", _is_nonlinear_template, _multipliers, share=1 / 6, delay=30),
     # These start late, so that an easy check does not pay for the translation.
     Method("integers", _has_word_arithmetic, _integers, share=1 / 8, delay=18, backs_off=True),
     Method("integers-cegis", _has_word_arithmetic, _integers, 1 / 8, delay=18, backs_off=True),

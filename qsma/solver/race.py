@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import Final, cast, final
 from mcsat.work.limits import GaveUp
+from mcsat.work.options import LEADER_SHARE, TURN
 from mcsat.work.scheduler import Entrant, Race
 from qsma.game.game import Verdict
 from qsma.methods.base import Answer, Context, Goal, Method, Task
@@ -20,7 +21,7 @@ class _Running(Entrant):
     """A method in a race. Its task is started on its first turn, and again if it was dropped."""
 
     def __init__(self, context: Context, goal: Goal, method: Method, doublings: int) -> None:
-        delay = method.delay * context.options.turn
+        delay = method.delay * context.options.get(TURN)
         super().__init__(method.share, delay << doublings if method.backs_off else delay)
         self.method = method
         self.task: Task | None = None
@@ -34,10 +35,13 @@ class _Running(Entrant):
 
     def take_turn(self, must_yield: bool) -> bool:
         method = self.method
+        self._context.options.announce(f"{method.name} has a turn")
         task = self.task or self.adopt(method.start(self._context, self._goal, method.name))
         if task.is_resumable and must_yield:
             # After a pause the game starts again from the root, so the turns must grow.
-            steps = _FIRST_PAUSE * self._context.options.turn + int(self.share * self.clock / 2)
+            steps = _FIRST_PAUSE * self._context.options.get(TURN) + int(
+                self.share * self.clock / 2
+            )
             self._context.table.budget.pausing(steps, self._step)
         else:
             self._step()
@@ -59,7 +63,7 @@ class _Running(Entrant):
 
     def charge(self, steps: int) -> None:
         super().charge(steps)
-        if self.task is None and steps > _GRACE * self._context.options.turn:
+        if self.task is None and steps > _GRACE * self._context.options.get(TURN):
             self._context.table.sweep()  # A dropped engine is full of cycles, which would linger.
 
     def answer(self) -> Answer:
@@ -77,6 +81,7 @@ def race(context: Context, goal: Goal, methods: list[Method], leading: Task) -> 
     streak = context.memo.get("streak", _Streak)
     entrants = [_Running(context, goal, m, min(streak.length, _MOST_DOUBLINGS)) for m in methods]
     entrants[0].adopt(leading)
+    entrants[0].share *= context.options.get(LEADER_SHARE) / 100
     winner = cast("_Running | None", _new_race(context).run(list(entrants)))
     for each in entrants:
         if each.task is not None:
@@ -86,6 +91,7 @@ def race(context: Context, goal: Goal, methods: list[Method], leading: Task) -> 
     if any(each.task is not None for each in entrants[1:]):
         streak.length = streak.length + 1 if winner is entrants[0] else 0
     answer = winner.answer()
+    context.options.announce(f"{answer.method} answers")
     if answer.verdict.holds:
         goal.candidate = answer.verdict.model
         for each in entrants:
@@ -95,7 +101,7 @@ def race(context: Context, goal: Goal, methods: list[Method], leading: Task) -> 
 
 
 def _new_race(context: Context) -> Race:
-    turn = context.options.turn
+    turn = context.options.get(TURN)
     return Race(context.table.budget, _CREDIT * turn, _GRACE * turn)
 
 

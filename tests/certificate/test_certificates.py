@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from mcsat.work.options import Options
+from mcsat.work.options import SIMPLEX_DIMENSION, Options
 from oracle import World
 from qsma.certificate.checker import read_proofs, verify
 from qsma.certificate.kernel import shadow
@@ -18,7 +18,7 @@ FALSE_CLAIM = "(forall ((y Real)) (exists ((z Real)) (and (>= z 0) (>= x 0) (<= 
 
 def write(texts, seed=0):
     world, options = World(), Options(seed)
-    options.simplex_dimension = (1, 100)[seed % 2]
+    options.values[SIMPLEX_DIMENSION] = (1, 100)[seed % 2]
     answer, proof = prove(world.table, options, 1, [world.term(text) for text in texts])
     return answer, certificate([proof])
 

@@ -9,6 +9,7 @@ from mcsat.terms.boolean import BOOL
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.work.limits import GaveUp
+from mcsat.work.options import SIMPLEX_DIMENSION
 from oracle import World, stressed_options
 from qsma.crosscheck.formulas import Formulas
 
@@ -107,7 +108,7 @@ def crowded_interval(count):
 def test_restarts_and_deletion_keep_the_answer():
     world, texts = crowded_interval(5)
     options = stressed_options()
-    options.simplex_dimension = 100
+    options.values[SIMPLEX_DIMENSION] = 100
     assert engine_for(world, texts, options).extend({}) is None
     counts = options.statistics
     assert min(counts.restarts, counts.deleted_clauses, counts.deleted_atoms) > 0

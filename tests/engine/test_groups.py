@@ -6,7 +6,7 @@ from mcsat.engine import Engine
 from mcsat.theories.arithmetic.groups import Groups
 from mcsat.theories.arithmetic.linear.audit import is_farkas_sum
 from mcsat.theories.arithmetic.methods import STANDARD, takes_cells
-from mcsat.work.options import Options
+from mcsat.work.options import SIMPLEX_DIMENSION, Options
 from oracle import World
 
 DECLARATIONS = """(declare-const x Real)(declare-const y Real)(declare-const z Real)
@@ -49,11 +49,11 @@ def test_a_group_changes_its_method_when_a_later_formula_joins_it_to_a_product()
 @pytest.mark.parametrize("simplex_dimension", [1, 100])
 def test_the_hint_of_a_linear_lemma_proves_it_and_another_does_not(simplex_dimension):
     world, options = World(DECLARATIONS), Options()
-    options.journal, options.simplex_dimension = True, simplex_dimension
+    options.journal, options.values[SIMPLEX_DIMENSION] = True, simplex_dimension
     engine = Engine(world.table, options)
     engine.add(world.term("(and (< (* 2 x) y) (< (* 3 y) z) (< z (* 6 x)))"))
     assert engine.extend({}) is None
-    lemmas = [(clause, hint) for _, clause, hint in engine.take_journal() if hint is not None]
+    lemmas = [(s.conclusion, s.arguments) for s in engine.take_journal() if s.arguments]
     assert lemmas
     for clause, weights in lemmas:
         assert not world.is_sat(*[f"(not {world.text(literal)})" for literal in clause])

@@ -9,6 +9,7 @@ from pysat.solvers import Minisat22
 from families.cnf import random_3sat
 from mcsat import BOOL, Engine, TermTable, conjunction, disjunction, iff, ite, negate
 from mcsat.theories.arithmetic.linear.basis import Combination
+from mcsat.work.options import RELEVANCY_SIZE
 from oracle import stressed_options
 
 
@@ -39,7 +40,7 @@ def test_clauses_and_assumptions_that_come_in_turns(seed):
 def test_what_no_assertion_rests_on_is_not_decided():
     def decisions(relevancy_size):
         table, options = TermTable(), stressed_options()
-        options.relevancy_size = relevancy_size
+        options.values[RELEVANCY_SIZE] = relevancy_size
         engine, switch = Engine(table, options), table.variable("switch", BOOL)
         flags = [table.variable(f"x{number}", BOOL) for number in range(300)]
         pairs = [iff(table, flags[n], flags[n + 1]) for n in range(0, 300, 2)]

@@ -5,7 +5,7 @@ import pytest
 from mcsat import Engine, ratio
 from mcsat.theories.arithmetic import methods
 from mcsat.work.limits import GaveUp
-from mcsat.work.options import Options
+from mcsat.work.options import PRODUCT_METHOD, Options
 from oracle import World, nonlinear_oracle
 from qsma.queries.optimum import optimize
 from qsma.queries.witness import Claim, synthesize
@@ -46,7 +46,7 @@ TRUE = [
 def solver_for(text, method=0):
     world = World(INTEGERS + REALS, nonlinear_oracle)
     options = Options(self_check=True)
-    options.only_method = method
+    options.values[PRODUCT_METHOD] = method
     solver = Solver(world.table, options)
     solver.add(world.term(text))
     return world, solver

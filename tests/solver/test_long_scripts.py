@@ -6,7 +6,7 @@ import pytest
 
 from mcsat import INT, REAL, TermTable, add, negate, number, ratio
 from mcsat.terms.nonlinear import multiply
-from mcsat.work.options import Options
+from mcsat.work.options import SWEEP_INTERVAL, TOLERATED_GARBAGE, Options
 from oracle import World
 from qsma.languages.smtlib.reader import Reader
 from qsma.script.session import Session
@@ -67,7 +67,7 @@ PRELUDE = """(declare-const x Real)(declare-const n Int)(declare-fun f (Int) Int
 )
 def test_memory_does_not_grow_with_the_rounds(round_):
     options = Options()
-    options.tolerated_garbage, options.sweep_interval = 30, 500
+    options.values[TOLERATED_GARBAGE], options.values[SWEEP_INTERVAL] = 30, 500
     session = Session(Solver(TermTable(), options), lambda *_: None)
     table = session.context.table
 

@@ -9,7 +9,7 @@ from mcsat.terms.boolean import disjunction
 from mcsat.terms.functions import has_uninterpreted
 from mcsat.terms.quantifier import Exists, exists, free_variables
 from mcsat.terms.walk import QuantifierRewriter, substitute, subterms
-from mcsat.work.options import Options
+from mcsat.work.options import TOLERATED_GARBAGE, Options
 from oracle import World, general_oracle
 from qsma.methods.garbage import Garbage
 from qsma.methods.stack import Stack
@@ -87,6 +87,10 @@ def names_among(variables):
     return [variable for variable in variables if variable.name == "ground"]
 
 
+def pipeline(table):
+    return Pipeline(table, Options()).chain
+
+
 CASES = [
     (Purification, with_functions),
     (Lifting, with_a_chain),
@@ -96,7 +100,7 @@ CASES = [
 
 
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.parametrize(("kind", "make"), CASES + [(Pipeline, make) for _, make in CASES])
+@pytest.mark.parametrize(("kind", "make"), CASES + [(pipeline, make) for _, make in CASES])
 def test_a_pass_keeps_the_meaning_and_restores_a_model(kind, make, seed):
     world, text = World(DECLARATIONS, general_oracle), make(Random(seed))
     table, formula, the_pass = world.table, world.term(text), kind(world.table)
@@ -133,7 +137,7 @@ def test_purification_leaves_no_function_under_a_quantifier(seed):
 @pytest.mark.parametrize("tolerated", [-(10**6), 10**6], ids=["rebuilt", "kept"])
 def test_a_name_keeps_its_definition_when_its_first_user_is_popped(tolerated):
     world, options = World(DECLARATIONS), Options()
-    options.tolerated_garbage = tolerated
+    options.values[TOLERATED_GARBAGE] = tolerated
     solver = Solver(world.table, options)
     solver.add(world.term("(= (f a) #b00)"))
     solver.push()
@@ -148,7 +152,7 @@ def test_a_name_keeps_its_definition_when_its_first_user_is_popped(tolerated):
 @pytest.mark.parametrize("seed", range(4))
 def test_purification_across_push_and_pop(seed, tolerated):
     world, random, options = World(DECLARATIONS, general_oracle), Random(seed), Options()
-    options.tolerated_garbage = tolerated
+    options.values[TOLERATED_GARBAGE] = tolerated
     solver, stack, answers = Solver(world.table, options), [], set()
     for _ in range(15):
         solver.push()

@@ -5,9 +5,10 @@ import re
 import pytest
 
 from mcsat.work.budget import Budget
+from mcsat.work.options import OPTIONS
 from qsma.cli.main import main
 from qsma.languages.smtlib.reader import Reader
-from qsma.solver.catalogue import METHODS, PASSES
+from qsma.solver.catalogue import METHODS, PASSES, SWITCHES
 from qsma.solver.plan import PLAN
 from scripts import pigeonhole, replies
 
@@ -59,7 +60,7 @@ def run(tmp_path, capsys):
 def test_every_row_is_listed_and_has_a_problem(capsys):
     assert [method.name for method in PLAN] == list(METHODS) == list(PROBLEMS)
     assert main(["methods"]) == 0
-    assert re.findall(r"^  (\S+)", capsys.readouterr().out, re.MULTILINE) == [*METHODS, *PASSES]
+    assert re.findall(r"^  (\S+)", capsys.readouterr().out, re.MULTILINE) == [*SWITCHES, *OPTIONS]
 
 
 @pytest.mark.parametrize("name", METHODS)
@@ -122,7 +123,7 @@ def test_the_queries_take_the_same_flags(run, command):
     ("flags", "cause"),
     [
         (["--method", "blocks"], "'blocks' is not a method;"),
-        (["--without", "game,"], "'' is not a method or a pass"),
+        (["--without", "game,"], "'' is not a method, a pass or a heuristic"),
         (["--without", "game", "--jobs", "2"], "it is for one file"),
     ],
 )

@@ -147,7 +147,7 @@ def test_a_block_written_twice_is_one_node():
     world = World()
     block = "(exists ((u Real) (v Real)) (and (< x u v) (< (+ u v) {})))".format
     for other, nodes in (("y", 2), ("(+ y 1.0)", 3)):
-        tree, passes = Tree(world.table), Pipeline(world.table)
+        tree, passes = Tree(world.table), Pipeline(world.table, Options())
         tree.abstract(passes.rewrite(world.term(block("y"))))
         tree.abstract(passes.rewrite(world.term(f"(not {block(other)})")))
-        assert len(tree.nodes()) == nodes
+        assert len(tree.root.descendants()) == nodes

@@ -3,12 +3,12 @@
 import random
 
 import pytest
+from qsma.methods.templates.methods import start
 
-from mcsat.work.options import Options
+from mcsat.work.options import TURN, Options
 from oracle import World, nonlinear_oracle
 from qsma.methods.base import Context, Goal
 from qsma.methods.stack import Stack
-from qsma.methods.templates.methods import start
 from qsma.methods.templates.template import Template
 from qsma.solver.solver import Solver
 
@@ -121,7 +121,7 @@ def test_random_templates(seed):
 def test_a_core_names_the_requirements_that_clash():
     world = new_world()
     options = Options()
-    options.turn = 1  # so that the game does not get there first
+    options.values[TURN] = 1  # so that the game does not get there first
     solver = Solver(world.table, options)
     clashing = [world.term(text) for text in requirements(GROWING)]
     spare = world.term(requirements(["(>= (* c x x) 0)"])[0])

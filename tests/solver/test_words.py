@@ -44,7 +44,7 @@ def block(kind, names, body, width=8):
 )
 def test_no_word_stays_bound(text):
     world = world_of(8)
-    result = Pipeline(world.table).rewrite(world.term(text))
+    result = Pipeline(world.table, Options()).rewrite(world.term(text))
     blocks = [each for each in subterms(world.table, [result]) if isinstance(each, Exists)]
     assert all(variable.sort is BOOL for each in blocks for variable in each.bound)
     assert not world.is_sat(f"(xor {text} {world.text(result)})")

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from mcsat.core.journal import GATE, GIVEN
-from mcsat.core.lemma import Lemma, Rule
 from mcsat.core.models import ModelReader, value_of
 from mcsat.core.search import Assumption, Search
+from mcsat.core.steps import ASSERTED, GATE, Lemma, Rule, count_step
 from mcsat.core.theory import Host, Subproblem, Theory
 from mcsat.core.trail import Literal, Slot
-from mcsat.hints import Callable, final
+from mcsat.hints import Callable, Final, final
 from mcsat.terms.boolean import (
     BOOL,
     FALSE,
@@ -29,6 +28,7 @@ from mcsat.work.options import Options
 
 # The theories that have registered for any of a set of symbols. See `operator.symbols`.
 Registry = Callable[[int], list[type[Theory]]]
+_DEFINITION: Final = Rule("definition")  # It gives the meaning of a floor or a quotient.
 
 
 @final
@@ -60,11 +60,12 @@ class Encoder(Host):
                 self.partner(kind)
         return all(theory.preview(formulas, assignment) for theory in self.search.theories)
 
-    def add(self, formula: Term) -> None:
+    def add(self, formula: Term, rule: Rule = ASSERTED) -> None:
+        count_step(self.options, rule)
         for conjunct in conjuncts(formula):
             clause = [self.encode(disjunct) for disjunct in disjuncts(conjunct)]
             self.search.relevancy.require(clause)
-            self._add_clause(GIVEN, clause)
+            self._add_clause(rule, clause)
 
     def encode(self, formula: Term) -> Literal:
         """The literal that stands for `formula`. It is marked as needed."""
@@ -95,8 +96,8 @@ class Encoder(Host):
     def record(self, lemma: Lemma) -> None:
         self.search.record(lemma)
 
-    def define(self, formula: Term) -> None:
-        self.add(formula)
+    def define(self, rule: Rule, formula: Term) -> None:
+        self.add(formula, rule)
         # The arguments of a polymorphic operator belong to other theories, which must hear of them.
         self.search.unprepared = self.search.unprepared or formula.symbols & POLYMORPHIC != 0
 
@@ -111,7 +112,7 @@ class Encoder(Host):
 
     def subproblem(self) -> Subproblem:
         options = Options(self.options.seed)
-        options.relevancy_size = self.options.relevancy_size
+        options.values, options.switched_off = self.options.values, self.options.switched_off
         options.statistics, options.nested = self.options.statistics, True
         return _Subproblem(Encoder(self.table, options, self._registry))
 
@@ -123,22 +124,22 @@ class Encoder(Host):
         self.search.relevancy.require_if(literals[0].negation, literals)
         self._add_lemma(Lemma(rule, literals))
 
-    def learn(self, rule: Rule, clauses: list[list[Term]], hint: object = None) -> None:
+    def learn(self, rule: Rule, clauses: list[list[Term]], arguments: object = None) -> None:
         for clause in clauses:
             if TRUE not in clause and frozenset(clause) not in self._learnt:
                 self._learnt.add(frozenset(clause))
                 literals = [self.encode(formula) for formula in clause if formula is not FALSE]
                 self.search.relevancy.require(literals)
-                self._add_lemma(Lemma(rule, literals, hint))
+                self._add_lemma(Lemma(rule, literals, arguments))
                 self.search.unprepared = True
 
     def _add_lemma(self, lemma: Lemma) -> None:
         self.search.record(lemma)
         self.search.add_clause(lemma.literals)
 
-    def _add_clause(self, kind: int, clause: list[Literal]) -> None:
+    def _add_clause(self, rule: Rule, clause: list[Literal]) -> None:
         if self.search.journal is not None:
-            self.search.journal.record(kind, clause)
+            self.search.journal.record(rule, clause)
         self.search.add_clause(clause)
 
     def slot(self, term: Term) -> Slot:
@@ -201,13 +202,13 @@ class Encoder(Host):
         term, yes, no = slot.term, slot.positive, slot.negative
         if slot.first_order and not isinstance(term, Ite):
             for formula in term.definition(self.table):
-                self._add_needed([self._literal(disjunct) for disjunct in disjuncts(formula)])
+                self._add_needed(_DEFINITION, [self._literal(each) for each in disjuncts(formula)])
             return
         if slot.first_order:
             condition = term.args[0]
             for guard, branch in ((negate(condition), term.args[1]), (condition, term.args[2])):
                 equality = term.sort.equal(self.table, term, branch)
-                self._add_needed([self._literal(guard), self._literal(equality)])
+                self._add_needed(GATE, [self._literal(guard), self._literal(equality)])
             return
         args = [self._literal(arg) for arg in term.args]
         if isinstance(term, And):
@@ -223,10 +224,11 @@ class Encoder(Host):
             self._add_clause(GATE, [unless, no, value])
             self._add_clause(GATE, [unless, yes, value.negation])
 
-    def _add_needed(self, clause: list[Literal]) -> None:
+    def _add_needed(self, rule: Rule, clause: list[Literal]) -> None:
+        count_step(self.options, rule)
         self._newly_needed.extend(clause)
         self.search.relevancy.require(clause)
-        self._add_clause(GATE, clause)
+        self._add_clause(rule, clause)
 
     def _need(self, literal: Literal) -> None:
         if literal.needed:

@@ -1,37 +1,53 @@
-"""A record of every clause that a search uses, for certificates and for self-checks."""
+"""The steps of one search, for certificates, self-checks and traces."""
 
 from __future__ import annotations
 
-from mcsat.core.lemma import Lemma
+from mcsat.core.steps import LEARNT, Rule, Step
 from mcsat.core.trail import Literal
-from mcsat.hints import Final, final
+from mcsat.hints import final
 from mcsat.terms.boolean import negate
-from mcsat.terms.term import Term, TermTable
+from mcsat.terms.term import NO_ARGS, Term, TermTable, Value
+from mcsat.work.options import Options
 
-# Where a clause comes from.
-GIVEN: Final = 0  # part of an asserted formula
-GATE: Final = 1  # the meaning of a connective
-THEORY: Final = 2  # valid in a theory
-LEARNT: Final = 3  # follows from earlier clauses by unit propagation
+
+@final
+class Transition:
+    """A move of the search, named as the rules of de Moura and Jovanović are."""
+
+    def __init__(self, name: str, level: int, clause: list[Term], value: Value, rule: str) -> None:
+        self.name = name
+        self.level = level
+        self.clause = clause
+        self.value = value  # Unless this is None, the clause is one variable, which gets this.
+        self.rule = rule
 
 
 @final
 class Journal:
-    def __init__(self, table: TermTable, checks: bool) -> None:
-        self.entries: list[tuple[int, list[Term], object]] = []  # origins, clauses and hints
+    def __init__(self, table: TermTable, options: Options) -> None:
+        self.steps: list[Step] = []
         self._table = table
-        self._checks = checks
+        self._options = options
 
-    def record(self, kind: int, clause: list[Literal], hint: object = None) -> None:
-        terms = [literal.term() for literal in clause]
-        if self._checks and kind == LEARNT and not self._propagation_refutes(set(terms)):
-            raise AssertionError("self-check: a learnt clause does not follow")
-        self.entries.append((kind, terms, hint))
+    def record(self, rule: Rule, clause: list[Literal], arguments: object = None) -> None:
+        if self._options.self_check or self._options.journal:
+            step = Step(rule, [literal.term() for literal in clause], NO_ARGS, arguments)
+            if self._options.self_check and not self._is_valid(step):
+                raise AssertionError(f"self-check: a step is not valid ({rule.name})")
+            self.steps.append(step)
 
-    def lemma(self, lemma: Lemma) -> None:
-        self.record(THEORY, lemma.literals, lemma.hint)
-        if self._checks and not lemma.rule.check(self._table, self.entries[-1][1], lemma.hint):
-            raise AssertionError(f"self-check: a theory lemma is not valid ({lemma.rule.name})")
+    def show(
+        self, name: str, level: int, clause: list[Literal], value: Value = None, rule: str = ""
+    ) -> None:
+        trace = self._options.trace
+        if trace is not None and self._options.traces_search:
+            trace(Transition(name, level, [each.term() for each in clause], value, rule))
+
+    def _is_valid(self, step: Step) -> bool:
+        if step.rule is LEARNT:
+            return self._propagation_refutes(set(step.conclusion))
+        check = step.rule.check
+        return check is None or check(self._table, step.conclusion, step.arguments)
 
     def _propagation_refutes(self, false: set[Term]) -> bool:
         if any(negate(literal) in false for literal in false):
@@ -39,8 +55,8 @@ class Journal:
         size = -1
         while size != len(false):
             size = len(false)
-            for _, clause, _ in self.entries:
-                remaining = {literal for literal in clause if literal not in false}
+            for step in self.steps:
+                remaining = {literal for literal in step.conclusion if literal not in false}
                 if not remaining:
                     return True
                 if len(remaining) == 1:

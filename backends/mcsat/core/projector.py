@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from mcsat.core.theory import Host
+from mcsat.hints import Callable
 from mcsat.terms.boolean import atom_of
 from mcsat.terms.model import Model
-from mcsat.terms.term import Term, Value, Variable
+from mcsat.terms.term import Term, TermTable, Value, Variable
+
+Solve = Callable[[TermTable, list[Term], list[Term], Model], dict[Term, Term]]
 
 
 class Projector:
@@ -33,6 +36,13 @@ class Projector:
         Over all models there are finitely many results.
         """
         raise NotImplementedError
+
+    def through_fields(
+        self, variables: list[Term], cube: list[Term], model: Model, solve: Solve
+    ) -> dict[Term, Term]:
+        """Witnesses for variables of all sorts, by `solve`. If this theory's values hold those of
+        others, it first rewrites the cube to speak of their fields alone."""
+        return solve(self.host.table, variables, cube, model)
 
     def extremum(self, variable: Term, cube: list[Term], model: Model, upward: bool) -> Value:
         """The supremum, or infimum, of an interval of solutions around the value in `model`.

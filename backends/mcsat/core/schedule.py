@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.work.options import Options
+from mcsat.work.options import FIRST_REDUCTION, RESTART_UNIT, Options
 
 # Each interval between reductions is longer than the last by so many. Learnt clauses slow
 # propagation down, which matters less if theories find conflicts, as those take most of the time.
@@ -20,12 +20,12 @@ class Schedule:
     def __init__(self, options: Options) -> None:
         self.has_theory_conflicts = False
         # A clause of middling glue may go once it has been unused for so many conflicts.
-        self.longest_idle = _IDLE_INTERVALS * options.first_reduction
-        self._first_interval = options.first_reduction
-        self._unit = options.restart_unit
+        self.longest_idle = _IDLE_INTERVALS * options.get(FIRST_REDUCTION)
+        self._first_interval = options.get(FIRST_REDUCTION)
+        self._unit = options.get(RESTART_UNIT)
         self._restarts = 0
         self._until_restart = self._unit
-        self._interval = options.first_reduction
+        self._interval = options.get(FIRST_REDUCTION)
         self._until_reduction = self._interval
 
     def count_conflict(self) -> None:

@@ -6,16 +6,16 @@ from mcsat.core.activity import ActivityHeap
 from mcsat.core.analysis import Analysis
 from mcsat.core.arena import PERMANENT
 from mcsat.core.clauses import NO_CONFLICT, Clauses
-from mcsat.core.journal import LEARNT, Journal
-from mcsat.core.lemma import Lemma
+from mcsat.core.journal import Journal
 from mcsat.core.relevancy import Relevancy
 from mcsat.core.schedule import Schedule
+from mcsat.core.steps import LEARNT, Lemma, count_lemma
 from mcsat.core.theory import Theory
 from mcsat.core.trail import DECIDED, UNASSIGNED, Literal, Slot, Trail
 from mcsat.hints import Final, cast, final, i64, vec
 from mcsat.terms.term import Term, TermTable, Value
 from mcsat.work.limits import Suspended
-from mcsat.work.options import Options
+from mcsat.work.options import PHASE, RELEVANCY_SIZE, SWEEP_INTERVAL, Options
 
 # A search with more conflicts than this is hard rather than large, and does better by VSIDS alone.
 _RELEVANCY_CONFLICTS: Final = 1000
@@ -34,7 +34,7 @@ class Assumption:
 class Search:
     def __init__(self, table: TermTable, options: Options) -> None:
         self.trail = Trail()
-        self.trail.first_phase = options.phase
+        self.trail.first_phase = options.get(PHASE) == 1
         self.heap = ActivityHeap(self.trail, options.seed, table.budget)
         self.relevancy = Relevancy(self.trail, table.budget)
         self.is_partial = False  # the last model was found with irrelevant slots left unassigned
@@ -54,8 +54,9 @@ class Search:
         self._table = table
         self._options = options
         self._statistics = options.statistics
-        is_recorded = options.self_check or options.journal
-        self.journal = Journal(table, options.self_check) if is_recorded else None
+        is_recorded = options.self_check or options.journal or options.traces_search
+        self.journal = Journal(table, options) if is_recorded else None
+        self._relevancy_size = options.get(RELEVANCY_SIZE)
         self._schedule = Schedule(options)
         self._relevancy_left = 0  # conflicts until this call decides all slots
 
@@ -112,7 +113,10 @@ class Search:
                 self._restart()
                 for theory in self.theories:
                     theory.restarted()
-            elif not self._decide() and self._complete():
+            elif self._decide():
+                if self.journal is not None:
+                    self._show_decision()
+            elif self._complete():
                 return True
         self.refutation = []
         return False
@@ -135,10 +139,11 @@ class Search:
         if not satisfied:
             self._insert(codes, PERMANENT)
 
-    def record(self, lemma: Lemma) -> None:
-        self._statistics.count_lemma(lemma.rule.name)
+    def record(self, lemma: Lemma, transition: str = "T-Lemma") -> None:
+        count_lemma(self._options, lemma.rule)
         if self.journal is not None:
-            self.journal.lemma(lemma)
+            self.journal.record(lemma.rule, lemma.literals, lemma.arguments)
+            self.journal.show(transition, self.trail.level, lemma.literals, None, lemma.rule.name)
 
     def retract(self, literal: Literal) -> None:
         """Undo an assignment above level 0, so that the theories meet it again."""
@@ -170,11 +175,13 @@ class Search:
             self._table.budget.spend(5 + ((size - start) >> 3))
             if place != NO_CONFLICT:
                 self._clauses.arena.mark_used(place, self._analysis.count)
-                return self._clauses.literals(place)
+                conflict = self._clauses.literals(place)
+                self._show("Conflict", conflict)
+                return conflict
             for theory in reversed(self.theories):  # congruence is cheaper than arithmetic
                 lemma = theory.propagate()
                 if lemma is not None:
-                    self.record(lemma)
+                    self.record(lemma, "T-Conflict")
                     self._schedule.has_theory_conflicts = True
                     if self._options.self_check and not all(e.false for e in lemma.literals):
                         raise AssertionError("self-check: an explanation is not false on the trail")
@@ -191,6 +198,8 @@ class Search:
             violated = literal.negation if literal.false else None
             if literal.slot.level == UNASSIGNED:
                 self.trail.decide(literal)
+        if self.journal is not None:
+            self._show("Assume", [literal], assumption.value)
         if violated is None:
             self.relevancy.assume(literal)
             return True
@@ -199,7 +208,7 @@ class Search:
         return self._refute(refutation, self.trail.level)
 
     def _uses_relevancy(self) -> bool:
-        return self._relevancy_left > 0 and len(self.heap.slots) >= self._options.relevancy_size
+        return self._relevancy_left > 0 and len(self.heap.slots) >= self._relevancy_size
 
     def _decide(self) -> bool:
         """Make a decision, unless none is left to make."""
@@ -250,10 +259,12 @@ class Search:
         self._statistics.conflicts += 1
         self._schedule.count_conflict()
         self._relevancy_left -= 1
-        if self.journal is not None:
-            self.journal.record(LEARNT, [trail.literals[code] for code in learnt])
         is_split = len(learnt) > 1 and trail.levels[learnt[1] >> 1] == trail.level
         self._insert(learnt, self._analysis.glue(learnt))
+        if self.journal is not None:
+            clause = [trail.literals[code] for code in learnt]
+            self.journal.record(LEARNT, clause)
+            self._show("T-Backjump-Decide" if is_split else "Backjump", clause)
         if is_split:
             # T-Backjump-Decide: undoing the value unassigns several literals. Decide one.
             self._statistics.semantic_splits += 1
@@ -264,10 +275,24 @@ class Search:
         """End a search whose conflict at `level` rests on assumptions alone."""
         if self.journal is not None:
             self.journal.record(LEARNT, clause)
+            self._show("Unsat", clause)
         self.refutation = clause
         self._inconsistent = not clause
         self._backtrack(max(level - 1, 0))
         return False
+
+    def _show(self, transition: str, clause: list[Literal], value: Value = None) -> None:
+        if self.journal is not None:
+            self.journal.show(transition, self.trail.level, clause, value)
+
+    def _show_decision(self) -> None:
+        """A leader may have restarted the search, and then there is no decision to show."""
+        trail = self.trail
+        if trail.level > len(self._assumptions):
+            literal = trail.entry(trail.end_of(trail.level - 1))
+            slot = literal.slot
+            value = cast(Theory, slot.owner).value(slot) if slot.first_order else None
+            self._show("T-Decide" if slot.first_order else "Decide", [literal], value)
 
     def _insert(self, codes: vec[i64], glue: i64) -> None:
         """Add a clause that has no slot twice, and none that is assigned at level 0."""
@@ -332,7 +357,7 @@ class Search:
                 if slot in unused:
                     del self.slot_of[slot.term]
                     self.trail.remove(slot)
-            self._table.sweep_if_due(self._options.sweep_interval)
+            self._table.sweep_if_due(self._options.get(SWEEP_INTERVAL))
 
 
 def _move_best_watch(trail: Trail, codes: vec[i64], place: i64) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcsat.core.lemma import Lemma, Rule
+from mcsat.core.steps import Lemma, Rule
 from mcsat.core.trail import Author, Literal, Slot, Trail
 from mcsat.hints import Callable
 from mcsat.terms.model import Model
@@ -38,7 +38,7 @@ class Host:
         self.assumed: list[Term] = []  # the formulas that the client assumes in this search
         self.assigned: dict[Term, Value] = {}  # and the values
         self.leading: list[Term] = []  # see `Engine.leading`
-        self.wants_hints = options.self_check or options.journal  # else nothing reads them
+        self.wants_arguments = options.self_check or options.journal  # See `Step`.
         self.is_replacement = False  # it follows a search that a theory's `preview` turned down
         # Theories may have several methods. The engine then has a search for each, and they take
         # turns. See `mcsat.turns`.
@@ -76,13 +76,13 @@ class Host:
         prepare again, so `prepare` can use it at little cost."""
         raise NotImplementedError
 
-    def learn(self, rule: Rule, clauses: list[list[Term]], hint: object = None) -> None:
+    def learn(self, rule: Rule, clauses: list[list[Term]], arguments: object = None) -> None:
         """Add for good valid clauses over any terms, unless they are known. Their literals become
         needed, and every theory prepares again."""
         raise NotImplementedError
 
-    def define(self, formula: Term) -> None:
-        """Assert a formula that gives meaning to an atom or a new variable."""
+    def define(self, rule: Rule, formula: Term) -> None:
+        """Assert a formula that defines a new symbol, or that follows from the assertions."""
         raise NotImplementedError
 
     def need(self, formula: Term) -> None:

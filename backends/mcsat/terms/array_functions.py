@@ -5,8 +5,8 @@ from __future__ import annotations
 from mcsat.hints import cast, final
 from mcsat.terms.arrays import ArraySort, Select, Store, select
 from mcsat.terms.boolean import Ite, ite
-from mcsat.terms.functions import Equal, apply, function
-from mcsat.terms.quantifier import forall, free_variables
+from mcsat.terms.functions import Equal, apply
+from mcsat.terms.quantifier import forall
 from mcsat.terms.term import Sort, Term, TermTable, Variable
 from mcsat.terms.walk import Rewriter, substitute
 
@@ -52,21 +52,3 @@ class ArraysAsFunctions(Rewriter):
         if sort not in self._indices:
             self._indices[sort] = self.table.variable("index", sort.index)
         return self._indices[sort]
-
-
-def as_functions(table: TermTable, formulas: list[Term]) -> tuple[list[Term], dict[Term, Term]]:
-    """The formulas with functions for all the flat arrays that can be; and those, by array."""
-    functions: dict[Term, Term] = {}
-    for variable in free_variables(table, formulas):
-        sort = variable.sort
-        if isinstance(sort, ArraySort) and sort.depth == 1 and not sort.cardinalities:
-            functions[variable] = function(table, variable.name, [sort.index], sort.element)
-    while functions:
-        rewriter = ArraysAsFunctions(table, functions)
-        results = [rewriter.rewrite(each) for each in formulas]
-        stuck = [each for each in free_variables(table, results) if each in functions]
-        if not stuck:
-            return results, functions
-        for array in stuck:
-            del functions[array]
-    return formulas, {}

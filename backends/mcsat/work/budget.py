@@ -72,6 +72,15 @@ class Budget:
         finally:
             self.pause = outer
 
+    def uncounted(self, work: Callable[[], None]) -> None:
+        """Do `work` as if it took no steps. Only the limits of time and memory can stop it."""
+        saved = self._spent, self._steps_left, self._quota, self._last_step
+        self._quota = self._last_step = 0
+        try:
+            work()
+        finally:
+            self._spent, self._steps_left, self._quota, self._last_step = saved
+
     def _poll(self) -> None:
         self._spent, self._steps_left = self.spent(), STEPS_PER_POLL
         self.limits.poll()

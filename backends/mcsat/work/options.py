@@ -1,77 +1,90 @@
-"""What the engines of one solver share: their options and their counters."""
+"""The table of options. No option changes an answer, unless to `unknown`."""
 
 from __future__ import annotations
 
+from mcsat.hints import Callable, Final, final
+from mcsat.work.statistics import Statistics
 
-class Statistics:
-    """Counts of work done."""
-
-    def __init__(self) -> None:
-        self.sma_calls = 0
-        self.mbu_calls = 0
-        self.mbo_calls = 0
-        self.decisions = 0
-        self.propagations = 0
-        self.conflicts = 0
-        self.semantic_splits = 0
-        self.evaluations = 0
-        self.pivots = 0
-        self.restarts = 0
-        self.deleted_clauses = 0
-        self.deleted_atoms = 0
-        self._answers: dict[str, int] = {}  # by method
-        self._lemmas: dict[str, int] = {}  # by rule
-        self._instances: dict[str, int] = {}  # by the name of their quantifier
-
-    def count_answer(self, method: str) -> None:
-        self._answers[method] = self._answers.get(method, 0) + 1
-
-    def count_instance(self, name: str) -> None:
-        name = name or "unnamed"
-        self._instances[name] = self._instances.get(name, 0) + 1
-
-    def count_lemma(self, rule: str) -> None:
-        self._lemmas[rule] = self._lemmas.get(rule, 0) + 1
-
-    def as_dict(self) -> dict[str, int]:
-        counts = {
-            "sma-calls": self.sma_calls,
-            "mbu-calls": self.mbu_calls,
-            "mbo-calls": self.mbo_calls,
-            "decisions": self.decisions,
-            "propagations": self.propagations,
-            "conflicts": self.conflicts,
-            "semantic-splits": self.semantic_splits,
-            "evaluations": self.evaluations,
-            "pivots": self.pivots,
-            "restarts": self.restarts,
-            "deleted-clauses": self.deleted_clauses,
-            "deleted-atoms": self.deleted_atoms,
-        } | {f"lemmas-{rule}": count for rule, count in sorted(self._lemmas.items())}
-        counts |= {f"answers-{method}": count for method, count in sorted(self._answers.items())}
-        busiest = sorted(self._instances.items(), key=lambda item: (-item[1], item[0]))
-        return counts | {f"instances-{name}": count for name, count in busiest}
+OPTIONS: Final[dict[str, Option]] = {}
 
 
+@final
+class Option:
+    """A row of the table. Its values are the integers from `least` to `most`."""
+
+    def __init__(self, name: str, default: int, least: int, most: int, unit: str, text: str):
+        self.name = name
+        self.default = default
+        self.least = least
+        self.most = most
+        self.unit = unit
+        self.text = text
+        OPTIONS[name] = self
+
+
+TURN: Final = Option(
+    "turn", 20_000, 1, 10**9, "steps", "Methods and side work get their time in this unit."
+)
+PHASE: Final = Option("phase", 0, 0, 1, "flag", "If it is 1, Booleans are first tried true.")
+LEADER_SHARE: Final = Option(
+    "leader-share", 100, 1, 100, "percent", "The first method of a race gets this of its share."
+)
+RESTART_UNIT: Final = Option(
+    "restart-unit", 100, 1, 10**6, "conflicts", "Restarts follow Luby's sequence times this."
+)
+FIRST_REDUCTION: Final = Option(
+    "first-reduction", 500, 1, 10**6, "conflicts", "No learnt clause is deleted before so many."
+)
+RELEVANCY_SIZE: Final = Option(
+    "relevancy-size", 500, 0, 10**9, "slots", "From so many on, irrelevant ones are not decided."
+)
+SIMPLEX_DIMENSION: Final = Option(
+    "simplex-dimension", 5, 1, 10**9, "reals", "From so many on, the simplex replaces MCSAT."
+)
+SIMPLEX_ATOMS: Final = Option(
+    "simplex-atoms", 100, 0, 10**9, "atoms", "From so many on, the simplex needs two reals fewer."
+)
+EAGER_WIDTH: Final = Option(
+    "eager-width", 5, 0, 10**6, "bits", "Products of words up to this width are blasted at once."
+)
+PRODUCT_METHOD: Final = Option(
+    "product-method", 0, 0, 3, "number", "Unless it is 0, only this method takes products."
+)
+TOLERATED_GARBAGE: Final = Option(
+    "tolerated-garbage", 300, -(10**6), 10**6, "terms", "An engine keeps so many popped ones."
+)
+SWEEP_INTERVAL: Final = Option(
+    "sweep-interval", 0, 0, 10**9, "terms", "Unless it is 0, terms are freed after so many new."
+)
+
+
+@final
 class Options:
-    """The table of options. None of them changes an answer, unless to `unknown`."""
+    """What the engines of one solver share: their settings, counters and observers."""
 
     def __init__(self, seed: int = 0, self_check: bool = False) -> None:
-        self.seed = seed  # other than 0: shuffles the first decisions
-        self.phase = False  # the value that a Boolean slot is first tried with
-        self.self_check = self_check  # verify each lemma, model and approximation; slow
-        self.nested = False  # this is a theory's own subproblem, whose integers are bounded
-        self.journal = False  # record every clause, for a certificate
-        self.restart_unit = 100  # conflicts between restarts, times the Luby sequence
-        self.first_reduction = 500  # conflicts before any learnt clause is deleted
-        self.tolerated_garbage = 300  # retracted terms that an engine keeps, beyond those in use
-        self.sweep_interval = 0  # new terms between sweeps of the table; 0 lets the table choose
-        self.relevancy_size = 500  # from this many slots on, irrelevant ones are not decided
-        self.simplex_dimension = 5  # from this many unassumed reals on, use the simplex
-        self.simplex_atoms = 100  # from this many linear atoms on, two reals fewer are enough
-        self.eager_width = 5  # up to this width, words are left to their bits, even in products
-        self.turn = 20_000  # steps; the unit of time for methods and helpers that take turns
-        self.only_method = 0  # unless 0, the one method for products: see `arithmetic.methods`
-        self.gives_up_soon = False  # once the patterns of the quantifiers match no more
-        self.switched_off: set[str] = set()  # These are names of the client's methods and passes.
+        self.seed = seed  # Any seed but 0 shuffles the first decisions.
+        self.self_check = self_check  # Each lemma, model and approximation is verified, slowly.
+        self.journal = False  # Each search records its steps, for a certificate.
+        self.nested = False  # The problem is a theory's own, and its integers are bounded.
+        self.gives_up_soon = False  # A check ends soon after its patterns have run out of matches.
+        self.values: dict[Option, int] = {}  # The other options have their defaults.
+        self.switched_off: set[str] = set()  # These name methods, passes and heuristics.
         self.statistics = Statistics()
+        # A tracer is shown each event: a move of the game, a step of a proof, a turn of a method.
+        self.trace: Callable[[object], None] | None = None
+        self.traces_search = False  # It is also shown the decisions and conflicts of each search.
+
+    def get(self, option: Option) -> int:
+        return self.values.get(option, option.default)
+
+    def uses(self, name: str) -> bool:
+        """Whether a method, pass or heuristic is switched on. Ask only where it has work to do."""
+        if name in self.switched_off:
+            return False
+        self.statistics.used.add(name)
+        return True
+
+    def announce(self, text: str) -> None:
+        if self.trace is not None:
+            self.trace(text)

@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
-from mcsat.terms.boolean import BOOL, implies, negate
-from mcsat.terms.functions import has_uninterpreted
+from mcsat.hints import final
+from mcsat.terms.boolean import BOOL, implies
 from mcsat.terms.nonlinear import Product
-from mcsat.terms.operator import symbols
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term, TermTable
-from mcsat.terms.walk import QuantifierRewriter, skolemised, subterms
-from qsma.game.polarity import quantified_subformulas
+from mcsat.terms.walk import subterms
 from qsma.methods.base import Goal
-
-# MBU cannot project through these. A pass removes them for the game, but not for a requirement.
-_CONVERSIONS: Final = symbols("ubv_to_int", "int_to_bv")
+from qsma.passes.universals import opened, states_of
 
 
 @final
@@ -23,8 +18,7 @@ class Requirement:
 
     def __init__(self, table: TermTable, block: Exists) -> None:
         self.proxy = table.variable("required", BOOL)
-        used = set(free_variables(table, block.args))
-        self.states = [each for each in block.bound if each in used]
+        self.states = states_of(table, block)
         self.parameters = block.free
         self.violation = block.args[0]
 
@@ -39,16 +33,9 @@ class Template:
 
     def add(self, formula: Term, is_tracked: bool) -> bool:
         """Take a formula in, unless it has more than this one alternation."""
-        table, ground = self.table, formula
-        while ground.quantified:
-            blocks = quantified_subformulas(ground)
-            existential = {block for block, is_positive in blocks if is_positive}
-            for block, is_positive in blocks:
-                is_plain = not block.args[0].quantified and not has_uninterpreted(block)
-                is_plain = is_plain and block.symbols & _CONVERSIONS == 0
-                if not is_positive and (block in existential or not is_plain):
-                    return False
-            ground = self._opened(ground, existential)
+        table, ground = self.table, opened(self.table, formula, self._proxy)
+        if ground is None:
+            return False
         if is_tracked:
             guard = table.variable("tracked", BOOL)
             self.guards[guard], ground = formula, implies(table, guard, ground)
@@ -63,6 +50,11 @@ class Template:
         """Whether no state multiplies a state."""
         return all(count <= 1 for count, _ in self._products())
 
+    def _proxy(self, block: Exists) -> Term:
+        if block not in self.requirements:
+            self.requirements[block] = Requirement(self.table, block)
+        return self.requirements[block].proxy
+
     def _products(self) -> list[tuple[int, list[Term]]]:
         """For each product in a requirement: how many of its factors have a state, and them all."""
         table = self.table
@@ -75,18 +67,8 @@ class Template:
                     found.append((sum(not states.isdisjoint(each) for each in inner), term.args))
         return found
 
-    def _opened(self, formula: Term, existential: set[Exists]) -> Term:
-        def replace(block: Exists) -> Term:
-            if block in existential:
-                return skolemised(self.table, block)
-            if block not in self.requirements:
-                self.requirements[block] = Requirement(self.table, block)
-            return negate(self.requirements[block].proxy)
 
-        return QuantifierRewriter(self.table, replace).rewrite(formula)
-
-
-def template_of(table: TermTable, formulas: list[tuple[Term, bool]]) -> Template | None:
+def _template_of(table: TermTable, formulas: list[tuple[Term, bool]]) -> Template | None:
     """The formulas as a search for coefficients, if they are one. Some are tracked, for cores."""
     template = Template(table)
     is_one = all(template.add(formula, is_tracked) for formula, is_tracked in formulas)
@@ -95,4 +77,4 @@ def template_of(table: TermTable, formulas: list[tuple[Term, bool]]) -> Template
 
 def template_in(goal: Goal) -> Template | None:
     """The goal as a template, if it is one. All methods share it."""
-    return goal.memo.get("template", lambda: template_of(goal.stack.table, goal.formulas()))
+    return goal.memo.get("template", lambda: _template_of(goal.stack.table, goal.formulas()))

@@ -6,6 +6,7 @@ conflicts. The formulas added here all follow from the assertions.
 
 from __future__ import annotations
 
+from mcsat.core.steps import Rule
 from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import Slot
 from mcsat.hints import Final, final
@@ -31,6 +32,7 @@ from mcsat.terms.term import Term
 from mcsat.terms.walk import subterms_where
 from mcsat.theories.arithmetic.linear.atoms import Atom, RealVariable
 
+_BOUND: Final = Rule("choice-bound")
 _FEWEST_SUMMANDS: Final = 4  # a constraint with so many if-then-elses is a count or a cost
 
 
@@ -82,8 +84,8 @@ class Choices(Theory):
         for term in subterms_where(table, choice, self._lacks_interval):
             self._intervals[term] = self._interval(term)
         if interval := self._intervals[choice]:
-            self.host.define(compare(table, choice, GE, number(table, interval[0], REAL)))
-            self.host.define(compare(table, number(table, interval[1], REAL), GE, choice))
+            self.host.define(_BOUND, compare(table, choice, GE, number(table, interval[0], REAL)))
+            self.host.define(_BOUND, compare(table, number(table, interval[1], REAL), GE, choice))
             return
         condition, then, otherwise = choice.args
         if not isinstance(condition, Constraint):
@@ -93,7 +95,7 @@ class Choices(Theory):
             if is_maximum or condition is compare(table, otherwise, relation, then):
                 for branch in (then, otherwise):
                     greater, lesser = (choice, branch) if is_maximum else (branch, choice)
-                    self.host.define(compare(table, greater, GE, lesser))
+                    self.host.define(_BOUND, compare(table, greater, GE, lesser))
 
     def _round(self, atom: Constraint) -> None:
         """A count of sort Real has no value between two integers, on either side of a bound."""
@@ -103,7 +105,7 @@ class Choices(Theory):
         sides = [constraint(table, tightened(*oriented(atom, side)), GE) for side in (True, False)]
         if frozenset(sides) not in self._splits:
             self._splits.add(frozenset(sides))
-            self.host.define(disjunction(table, sides))
+            self.host.define(_BOUND, disjunction(table, sides))
 
     def _lacks_interval(self, term: Term) -> bool:
         return term.branching and isinstance(term.sort, NumberSort) and term not in self._intervals
@@ -164,8 +166,8 @@ class Choices(Theory):
             return self._waiting.pop(condition, [])
         for one, other in ((then, otherwise), (otherwise, then)):
             below, above = compare(table, other, GT, one), compare(table, one, GT, other)
-            self.host.define(disjunction(table, [below, compare(table, one, GE, choice)]))
-            self.host.define(disjunction(table, [above, compare(table, choice, GE, one)]))
+            self.host.define(_BOUND, disjunction(table, [below, compare(table, one, GE, choice)]))
+            self.host.define(_BOUND, disjunction(table, [above, compare(table, choice, GE, one)]))
         return []
 
     def _relax(self, clause: Term) -> None:
@@ -182,7 +184,9 @@ class Choices(Theory):
                 rows.append(Row([indicator], [-1], 1))
         if len(rows) > 2:
             table = self.host.table
-            self.host.define(disjunction(table, [*others, constraint(table, total(rows), GE)]))
+            self.host.define(
+                _BOUND, disjunction(table, [*others, constraint(table, total(rows), GE)])
+            )
 
     def _exclude(self, equations: list[Constraint]) -> None:
         """Of x = 1, x = 2 and x = 3, at most one holds; and one does for an integer from 1 to 3."""
@@ -190,9 +194,11 @@ class Choices(Theory):
             return
         table, first = self.host.table, equations[0]
         excess = total([Row([], [], -1)] + [Row([self._indicators[e]], [1], 0) for e in equations])
-        self.host.define(constraint(table, excess.scaled(-1), GE))
+        self.host.define(_BOUND, constraint(table, excess.scaled(-1), GE))
         shifts = [each.row.constant - first.row.constant for each in equations]
         if first.integral and max(shifts) - min(shifts) < len(shifts):
             below = constraint(table, first.row.shifted(max(shifts)).scaled(-1), GT)
             above = constraint(table, first.row.shifted(min(shifts)), GT)
-            self.host.define(disjunction(table, [below, above, constraint(table, excess, GE)]))
+            self.host.define(
+                _BOUND, disjunction(table, [below, above, constraint(table, excess, GE)])
+            )

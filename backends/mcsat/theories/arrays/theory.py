@@ -6,7 +6,7 @@ each class. Where that fails, it learns the instances of the array axioms that a
 
 from __future__ import annotations
 
-from mcsat.core.lemma import Rule
+from mcsat.core.steps import Rule
 from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import Slot
 from mcsat.hints import Final, cast, final
@@ -16,13 +16,15 @@ from mcsat.terms.functions import DeclaredSort, Equal, Mapping, is_uninterpreted
 from mcsat.terms.term import Sort, Term, Value
 from mcsat.theories.arrays.graph import Cell, StoreGraph
 from mcsat.theories.congruence.closure import Node
-from mcsat.theories.congruence.theory import Congruence, check_at_small_points
+from mcsat.theories.congruence.theory import Congruence
+from mcsat.theories.rules import sampled
 from mcsat.work.limits import GaveUp
 
-_WRITTEN: Final = Rule("read-of-written", check_at_small_points)
-_READ_OVER_WRITE: Final = Rule("read-over-write", check_at_small_points)
-_CONSTANT: Final = Rule("constant-array", check_at_small_points)
-_SPLIT: Final = Rule("array-split", check_at_small_points)
+_WRITTEN: Final = sampled("read-of-written")
+_READ_OVER_WRITE: Final = sampled("read-over-write")
+_CONSTANT: Final = sampled("constant-array")
+_EXTENSIONALITY: Final = Rule("extensionality")
+_SPLIT: Final = sampled("array-split")
 
 
 @final
@@ -92,7 +94,9 @@ class Arrays(Theory):
         if differing:
             self._unwitnessed = [node for node in self._unwitnessed if not _must_differ(node)]
         for equality in differing:
-            self.host.define(disjunction(table, [equality, negate(agreement(table, equality))]))
+            self.host.define(
+                _EXTENSIONALITY, disjunction(table, [equality, negate(agreement(table, equality))])
+            )
         return bool(differing)
 
     def _read_over_write(self, clash: list[Cell]) -> list[list[Term]]:

@@ -33,6 +33,7 @@ class Blaster:
 
     def __init__(self, table: TermTable, eager: int) -> None:
         self.abstractions: dict[Term, Term] = {}  # those variables, by their terms
+        self.meanings: dict[Term, Term] = {}  # This is the same, the other way round.
         self.multiplies = False  # some word has been multiplied or divided, also by a constant
         self.conditions: list[Term] = []  # of the if-then-elses met
         self._table = table
@@ -67,6 +68,7 @@ class Blaster:
             elif term.operator in words.MULTIPLICATIVE and self._is_wide(term):
                 self.multiplies = True
                 name = self.abstractions[term] = table.variable(term.operator.name, term.sort)
+                self.meanings[name] = term
                 bits[term] = bits[name] = self._own_bits(name)
             else:
                 bits[term] = self.circuit(term)

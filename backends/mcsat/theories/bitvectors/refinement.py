@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from mcsat.core.lemma import Rule
+from mcsat.core.steps import Rule
 from mcsat.core.theory import Host
 from mcsat.hints import Final, cast, final
 from mcsat.terms.boolean import atom_of, iff, negate
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
-from mcsat.terms.term import Term, TermTable
-from mcsat.terms.walk import substitute_all, subterms_where
+from mcsat.terms.term import Term
+from mcsat.terms.walk import subterms_where
 from mcsat.terms.word_rewriting import apply, constant, equal
 from mcsat.terms.words import BVMUL, NONLINEAR_WORDS, Word, width_of
 from mcsat.theories.bitvectors.blasting import Blaster
 from mcsat.theories.bitvectors.lemmas import lemmas_for
 from mcsat.theories.bitvectors.normal_forms import NormalForms
+from mcsat.theories.rules import sampled
 
 _MOST_SPECIALISED: Final = 12  # values of a factor, before a multiplier is blasted whole
 _MOST_PAIRS: Final = 4  # of equal words in a round, innermost first; those above them follow
@@ -23,16 +24,10 @@ _WIDEST_AT_ONCE: Final = 64
 _STEPS_PER_GATE: Final = 20
 
 
-def _check(table: TermTable, clause: list[Term], abstractions: dict[Term, Term]) -> bool:
-    from mcsat.theories.bitvectors.audit import has_no_counterexample  # for a quick start
-
-    meanings = {variable: term for term, variable in abstractions.items()}
-    return has_no_counterexample(table, substitute_all(table, clause, meanings))
-
-
-_NORMAL_FORM: Final = Rule("word-normal-form", _check)
-_OPERATOR: Final = Rule("word-operator", _check)
-_FIXED_FACTOR: Final = Rule("word-fixed-factor", _check)
+CIRCUIT: Final = Rule("bit-blasting")
+_NORMAL_FORM: Final = sampled("word-normal-form")
+_OPERATOR: Final = sampled("word-operator")
+_FIXED_FACTOR: Final = sampled("word-fixed-factor")
 
 
 @final
@@ -52,7 +47,7 @@ class Refinement:
     def refutes(self, literals: list[Term]) -> bool:
         """Whether normal forms alone, with no circuit, show that these cannot all hold."""
         clauses = NormalForms(self._host.table, literals, None).refutations()
-        self._host.learn(_NORMAL_FORM, clauses, self._blaster.abstractions)
+        self._host.learn(_NORMAL_FORM, clauses, self._blaster.meanings)
         return bool(clauses)
 
     def refine(self, culprits: list[Term], literals: list[Term], circuits: Model) -> None:
@@ -88,7 +83,7 @@ class Refinement:
                     clauses.append([*forms.unless(premises | needed), same])
         for term in culprits:
             self._rounds[term] = self._rounds.get(term, 0) + 1
-        self._host.learn(_NORMAL_FORM, clauses, blaster.abstractions)
+        self._host.learn(_NORMAL_FORM, clauses, self._blaster.meanings)
         return bool(clauses)
 
     def _learn_lemmas(self, word: Word, circuits: Model) -> bool:
@@ -97,7 +92,7 @@ class Refinement:
             self._lemmas[word] = lemmas_for(host.table, word, abstractions[word])
         false = [each for each in self._lemmas[word] if not any(map(circuits.holds, each))]
         self._lemmas[word] = [each for each in self._lemmas[word] if each not in false]
-        host.learn(_OPERATOR, false, abstractions)
+        host.learn(_OPERATOR, false, self._blaster.meanings)
         return bool(false)
 
     def _fix_factor(self, word: Word, circuits: Model) -> bool:
@@ -113,7 +108,7 @@ class Refinement:
         special = apply(table, BVMUL, value, word.args[int(word.args[0] is fixed[0])])
         abstractions = self._blaster.abstractions
         clause = [negate(equal(table, fixed[0], value)), equal(table, abstractions[word], special)]
-        host.learn(_FIXED_FACTOR, [clause], abstractions)
+        host.learn(_FIXED_FACTOR, [clause], self._blaster.meanings)
         return True
 
     def _blast(self, word: Word) -> None:
@@ -124,4 +119,4 @@ class Refinement:
             return
         self.exact.add(word)
         for bit, gate in zip(self._blaster.bits(word), self._blaster.circuit(word), strict=True):
-            self._host.define(iff(self._host.table, bit, gate))
+            self._host.define(CIRCUIT, iff(self._host.table, bit, gate))

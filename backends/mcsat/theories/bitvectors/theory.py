@@ -14,8 +14,9 @@ from mcsat.terms.walk import subterms, subterms_where
 from mcsat.terms.words import BIT, BVEQUAL, Word, width_of
 from mcsat.theories.bitvectors.blasting import Blaster
 from mcsat.theories.bitvectors.narrowing import Narrowing
-from mcsat.theories.bitvectors.refinement import Refinement
+from mcsat.theories.bitvectors.refinement import CIRCUIT, Refinement
 from mcsat.theories.congruence.diamonds import common_equalities
+from mcsat.work.options import EAGER_WIDTH
 
 _FEW_ATOMS: Final = 8
 _MOST_CHECKS: Final = 20
@@ -30,7 +31,7 @@ class BitVectors(Theory):
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
-        self._blaster = Blaster(host.table, host.options.eager_width)
+        self._blaster = Blaster(host.table, host.options.get(EAGER_WIDTH))
         self._refinement = Refinement(host, self._blaster)
         self._bits: dict[Term, list[Slot]] = {}  # of each variable
         self._early: Slot | None = None  # a bit whose slot is being made, and is not the host's yet
@@ -124,7 +125,7 @@ class BitVectors(Theory):
 
     def is_narrow(self, clause: Term) -> bool:
         bits = [atom_of(each) for each in disjuncts(clause) if atom_of(each).operator is BIT]
-        return any(width_of(bit.args[0]) > self.host.options.eager_width for bit in bits)
+        return any(width_of(bit.args[0]) > self.host.options.get(EAGER_WIDTH) for bit in bits)
 
     def value(self, slot: Slot) -> Value:
         return _number(self._bits[slot.term])
@@ -138,7 +139,9 @@ class BitVectors(Theory):
         self._unblasted = [slot for slot in waiting if slot in evaluated]
         for slot in waiting:
             if slot not in evaluated:
-                host.define(iff(host.table, slot.term, blaster.atom(cast(Word, slot.term))))
+                host.define(
+                    CIRCUIT, iff(host.table, slot.term, blaster.atom(cast(Word, slot.term)))
+                )
         for condition in blaster.conditions[self._split :]:
             host.split(condition)
         self._split = len(blaster.conditions)

@@ -6,7 +6,7 @@ other theories by reading their values.
 
 from __future__ import annotations
 
-from mcsat.core.lemma import Rule
+from mcsat.core.steps import Rule
 from mcsat.core.theory import Fact, Host, Procedure, Theory
 from mcsat.hints import Callable, Final, cast, final
 from mcsat.terms.boolean import BOOL, FALSE, negate

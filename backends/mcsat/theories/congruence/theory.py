@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcsat.core.lemma import Lemma, Rule
+from mcsat.core.steps import Lemma, Rule, count_lemma
 from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
 from mcsat.hints import Callable, Final, final
@@ -15,24 +15,18 @@ from mcsat.terms.functions import (
     EqualitySort,
     has_uninterpreted,
 )
-from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
-from mcsat.terms.walk import substitute_all
+from mcsat.terms.term import Sort, Term, Value, Variable
 from mcsat.theories.congruence.closure import EQUATION, LEAF, Closure, Mark, Node
 from mcsat.theories.congruence.diamonds import common_equalities
 from mcsat.theories.congruence.symmetry import symmetry_breakers
+from mcsat.theories.rules import sampled
 
 _LEMMAS_PER_RESTART: Final = 100
 
 
-def check_at_small_points(table: TermTable, clause: list[Term], named: dict[Term, Term]) -> bool:
-    """The check of a `Rule`. The hint maps variables to the arguments that they name."""
-    from mcsat.theories.congruence import audit  # for a quick start
-
-    return audit.has_no_small_counterexample(table, substitute_all(table, clause, named))
-
-
-_CLOSURE: Final = Rule("congruence-closure", check_at_small_points)
-_AXIOM: Final = Rule("congruence-axiom", check_at_small_points)
+_CLOSURE: Final = sampled("congruence-closure")
+_ARGUMENT: Final = Rule("named-argument")
+_AXIOM: Final = sampled("congruence-axiom")
 
 
 @final
@@ -123,8 +117,8 @@ class Congruence(Theory):
 
     def explain(self, slot: Slot) -> list[Literal]:
         literal = slot.positive if slot.positive.true else slot.negative
-        if not self.host.options.self_check:  # else it was counted when it was recorded
-            self.host.options.statistics.count_lemma(_CLOSURE.name)
+        if not self.host.wants_arguments:  # else it was counted when it was recorded
+            count_lemma(self.host.options, _CLOSURE)
         return self._reason(literal)
 
     def backtrack(self, level: int, size: int) -> None:
@@ -190,7 +184,7 @@ class Congruence(Theory):
         return equal(self.host.table, left.term, right.term)
 
     def learn(self, rule: Rule, clauses: list[list[Term]]) -> None:
-        """Add lemmas over the terms of nodes, with the hint for `check_at_small_points`."""
+        """Add lemmas over the terms of nodes, with the arguments that their check needs."""
         self.host.learn(rule, clauses, self._named)
 
     def key(self, node: Node) -> Value:
@@ -234,7 +228,7 @@ class Congruence(Theory):
             if term.args:  # its theory gives values to variables only
                 name = host.table.variable("argument", sort)
                 self._named[name] = term
-                host.define(sort.equal(host.table, name, term))
+                host.define(_ARGUMENT, sort.equal(host.table, name, term))
                 return self.node(name)
         node = closure.add(term, self._symbol(term), [self._node_of[arg] for arg in operands])
         slot = host.share(atom_of(term))
@@ -290,7 +284,7 @@ class Congruence(Theory):
         if literal is not None and literal.slot.level == UNASSIGNED:
             self._implied_by[literal.slot] = node
             implied = literal if node.root is self._closure.true else literal.negation
-            if host.options.self_check:
+            if host.wants_arguments:
                 host.record(Lemma(_CLOSURE, self._reason(implied), self._named))
             host.trail.imply(implied, self)
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from mcsat.core.implicant import Implicant
-from mcsat.core.projector import Projector, project_booleans
+from mcsat.core.projector import Projector, Solve, project_booleans
 from mcsat.hints import cast, final
-from mcsat.terms.boolean import Not, atom_of, conjunction, negate
+from mcsat.terms.boolean import Not, atom_of, conjunction, conjuncts, negate
 from mcsat.terms.datatypes import (
     Construct,
     Constructed,
@@ -20,7 +20,7 @@ from mcsat.terms.functions import Equal, has_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Variable
-from mcsat.terms.walk import back_substitute, substitute_all, subterms
+from mcsat.terms.walk import back_substitute, substitute, substitute_all, subterms
 
 
 @final
@@ -35,6 +35,19 @@ class DatatypeProjector(Projector):
             flat.name_kept_terms()
         self.aliases = flat.aliases
         return project_booleans(flat.literals, kept | set(flat.aliases))
+
+    def through_fields(
+        self, variables: list[Term], cube: list[Term], model: Model, solve: Solve
+    ) -> dict[Term, Term]:
+        table = self.host.table
+        flat = Flattening(table, cube, model)
+        flat.eliminate([each for each in flat.variables() if each in variables], False)
+        flat.name_kept_terms()
+        built = flat.solutions()
+        rest = [each for each in variables if each not in built] + flat.fields
+        solved = solve(table, rest, conjuncts(conjunction(table, flat.literals)), model)
+        terms = {y: substitute(table, term, flat.aliases) for y, term in solved.items()}
+        return {y: substitute(table, built.get(y, y), terms) for y in variables}
 
 
 @final

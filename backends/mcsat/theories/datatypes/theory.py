@@ -6,7 +6,6 @@ are distinct constants. Injectivity then follows from the selectors, and a clash
 
 from __future__ import annotations
 
-from mcsat.core.lemma import Rule
 from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import Slot
 from mcsat.hints import Final, cast, final
@@ -26,14 +25,15 @@ from mcsat.terms.datatypes import (
 from mcsat.terms.functions import EqualitySort
 from mcsat.terms.term import Sort, Term, Value
 from mcsat.theories.congruence.closure import Node
-from mcsat.theories.congruence.theory import Congruence, check_at_small_points
+from mcsat.theories.congruence.theory import Congruence
 from mcsat.theories.datatypes.values import Values
+from mcsat.theories.rules import sampled
 
-_CONSTRUCTOR: Final = Rule("datatype-constructor", check_at_small_points)
-_TESTER: Final = Rule("datatype-tester", check_at_small_points)
-_FIELD: Final = Rule("datatype-field", check_at_small_points)
-_SPLIT: Final = Rule("datatype-split", check_at_small_points)
-_CYCLE: Final = Rule("datatype-cycle", check_at_small_points)
+_CONSTRUCTOR: Final = sampled("datatype-constructor")
+_TESTER: Final = sampled("datatype-tester")
+_FIELD: Final = sampled("datatype-field")
+_SPLIT: Final = sampled("datatype-split")
+_CYCLE: Final = sampled("datatype-cycle")
 
 
 @final

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, cast, final
-from mcsat.terms.boolean import conjunction, ite
+from mcsat.terms.boolean import ite
 from mcsat.terms.definitions import DefinedFunction, Definition, constant, define_functions
-from mcsat.terms.functions import APPLY, FunctionSort, Mapping
+from mcsat.terms.functions import FunctionSort, Mapping
 from mcsat.terms.linear import INT, NumberSort, add, scale
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.rational import ONE, Rational
-from mcsat.terms.term import Term, TermTable, Value, Variable
-from mcsat.terms.walk import Rewriter, substitute
+from mcsat.terms.term import Term, TermTable, Value
 from mcsat.terms.words import WordSort
 from mcsat.theories.congruence.projector import Ordered
+from qsma.passes.closing import closed, with_entries
 
 Row = tuple[tuple[Value, ...], Value]  # of a table: the arguments and the result
 
@@ -46,52 +46,12 @@ def completed(
     return result
 
 
-def closed(table: TermTable, model: Model, definition: Definition) -> Definition:
-    """`definition` with the values that `model` has for all other symbols."""
-    body = _Closure(table, model, definition.parameters).rewrite(definition.body)
-    return Definition(definition.symbol, definition.parameters, body)
-
-
-@final
-class _Closure(Rewriter):
-    def __init__(self, table: TermTable, model: Model, parameters: list[Term]) -> None:
-        super().__init__(table)
-        self.results.update({each: each for each in parameters})
-        self._model = model
-
-    def combine(self, term: Term, operands: list[Term]) -> Term:
-        table = self.table
-        if isinstance(term, Variable) and not isinstance(term.sort, FunctionSort):
-            return constant(table, self._model.value(term), term.sort)
-        if term.operator is not APPLY:
-            return super().combine(term, operands)
-        value = self._model.value(operands[0])
-        if isinstance(value, DefinedFunction):
-            callee = closed(table, self._model, value.definition)
-            return substitute(
-                table, callee.body, dict(zip(callee.parameters, operands[1:], strict=True))
-            )
-        mapping = cast(Mapping, value)
-        default = constant(table, mapping.default, term.sort)
-        return _with_entries(table, operands[1:], default, list(mapping.entries.items()))
-
-
 def _patched(table: TermTable, definition: Definition, mapping: Mapping) -> Definition:
     function = DefinedFunction(table, definition, Model(table, {}))
     has_sizes = bool(definition.symbol.sort.cardinalities)  # which that model lacks
     rows = [row for row in mapping.entries.items() if has_sizes or function.at(row[0]) != row[1]]
-    body = _with_entries(table, definition.parameters, definition.body, rows)
+    body = with_entries(table, definition.parameters, definition.body, rows)
     return Definition(definition.symbol, definition.parameters, body)
-
-
-def _with_entries(
-    table: TermTable, args: list[Term], rest: Term, rows: list[tuple[Value, Value]]
-) -> Term:
-    for key, value in rows:
-        point = zip(args, cast(tuple[Value, ...], key), strict=True)
-        hits = [x.sort.equal(table, x, constant(table, each, x.sort)) for x, each in point]
-        rest = ite(table, conjunction(table, hits), constant(table, value, rest.sort), rest)
-    return rest
 
 
 @final

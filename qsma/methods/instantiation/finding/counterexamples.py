@@ -16,7 +16,7 @@ from mcsat.terms.walk import substitute
 from qsma.methods.base import Oracle
 from qsma.methods.instantiation.encoding import Copies
 from qsma.methods.instantiation.finding.relevant_domain import RelevantDomain
-from qsma.methods.instantiation.finding.witnesses import Opaque, witnesses
+from qsma.methods.instantiation.finding.witnesses import Opaque, projected
 from qsma.methods.instantiation.interpretation import Interpretation
 
 Instance = dict[Term, Term]  # a term for each bound variable
@@ -129,7 +129,7 @@ class Counterexamples:
             isinstance(there.value(each), Irrational) for each in free_variables(table, [plain])
         ):
             return {}
-        terms = witnesses(table, plain, numbers, there)
+        terms = projected(table, plain, numbers, there)
         for name, term in opaque.terms.items():
             is_ground = set(numbers).isdisjoint(free_variables(table, [term]))
             back = term if is_ground else self._term(there.value(term), term.sort, model)

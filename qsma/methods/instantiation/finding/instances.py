@@ -9,15 +9,14 @@ instance.
 from __future__ import annotations
 
 from mcsat.hints import Final, cast, final
-from mcsat.terms.boolean import BOOL, implies
+from mcsat.terms.boolean import implies
 from mcsat.terms.definitions import Definition
 from mcsat.terms.functions import APPLY, has_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import is_by_zero
 from mcsat.terms.quantifier import Exists
-from mcsat.terms.term import Term, TermTable, term_id
-from mcsat.terms.walk import QuantifierRewriter, skolemised, substitute, subterms
-from mcsat.work.options import Statistics
+from mcsat.terms.term import Term, term_id
+from mcsat.terms.walk import QuantifierRewriter, subterms
 from qsma.game.polarity import quantified_subformulas
 from qsma.methods.base import Oracle
 from qsma.methods.instantiation.dependence import dependence, unsettled
@@ -26,6 +25,7 @@ from qsma.methods.instantiation.finding.counterexamples import Counterexamples, 
 from qsma.methods.instantiation.finding.relevant_domain import RelevantDomain
 from qsma.methods.instantiation.finding.witnesses import Witnesses
 from qsma.methods.instantiation.relaxation import bounds
+from qsma.methods.instantiation.store import QuantifierStore
 from qsma.passes.purification import Purifier, scoped_terms
 
 _Found = dict[Term, list[Instance]]  # by proxy
@@ -37,11 +37,12 @@ _ROUNDS_PER_INSTANCE: Final = 16  # after so many, a round looks for one more in
 
 @final
 class Instantiation:
-    def __init__(self, table: TermTable, oracle: Oracle, statistics: Statistics) -> None:
+    def __init__(self, store: QuantifierStore, oracle: Oracle) -> None:
+        table = store.table
         self.domain = RelevantDomain(table)
         self.open_quantifier = ""  # the name of one that the last candidate has falsified
         self._table = table
-        self._statistics = statistics
+        self._store = store
         self._counterexamples = Counterexamples(table, oracle, self.domain)
         self._witnesses = Witnesses(table, oracle)
         self._purifier = Purifier(table)
@@ -106,7 +107,7 @@ class Instantiation:
             raise dependence(self._table, list(self._sources.values()), reason)
         for proxy, instances in (relevant or others).items():
             for instance in instances:
-                self._instantiate(proxy, instance)
+                self._pending.append(self._store.instance(self._sources[proxy], proxy, instance))
         return None
 
     def _counterexamples_in(self, model: Model, proxies: list[Term]) -> tuple[_Found, _Found]:
@@ -134,19 +135,13 @@ class Instantiation:
             styles.append(({}, True))
         return [completed(self._table, model, symbols, given, slopes) for given, slopes in styles]
 
-    def _instantiate(self, proxy: Term, instance: Instance) -> None:
-        formula = self._sources[proxy]
-        body = substitute(self._table, formula.args[0], instance)
-        self._pending.append(implies(self._table, body, proxy))
-        self._statistics.count_instance(formula.name)
-
     def _proxy_for(self, formula: Exists) -> Term:
         if not has_uninterpreted(formula):
             return formula
         purified = self._purifier.purified(formula)
         if not has_uninterpreted(purified):
             return purified
-        proxy = self._table.variable("instantiated", BOOL)
+        proxy = self._store.quantifier(cast(Exists, purified)).proxy
         self._sources[proxy] = cast(Exists, purified)
         return proxy
 
@@ -154,7 +149,7 @@ class Instantiation:
         """Skolemise a positive proxy. A negative one is implied by a function-free lower bound."""
         table = self._table
         if positive:
-            self._pending.append(implies(table, proxy, skolemised(table, formula)))
+            self._pending.append(self._store.skolem_lemma(self._store.quantifier(formula)))
             return
         self._negative.append(proxy)
         self._pending.append(implies(table, bounds(table, formula)[0], proxy))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.terms.array_functions import as_functions
 from mcsat.terms.boolean import conjunction, negate
 from mcsat.terms.definitions import define_functions
 from mcsat.terms.functions import is_uninterpreted
@@ -16,14 +15,16 @@ from qsma.methods.base import Context, Goal, Task
 from qsma.methods.instantiation.closed_axioms import without_closed_axioms
 from qsma.methods.instantiation.dependence import unsettled
 from qsma.methods.instantiation.finding.instances import Instantiation
-from qsma.methods.instantiation.finding.macros import Definitions
-from qsma.methods.instantiation.finding.presentation import presented
 from qsma.methods.instantiation.finding.unfolding import Unfolding
 from qsma.methods.instantiation.finding.universes import Universes
-from qsma.methods.instantiation.finite_ranges import FiniteRanges
 from qsma.methods.instantiation.interpretation import Interpretation
-from qsma.methods.instantiation.normal_form import NormalForm
+from qsma.methods.instantiation.store import store_of
 from qsma.methods.stack import Stack
+from qsma.passes.arrays_as_functions import FunctionsForArrays
+from qsma.passes.base import Chain, Pass
+from qsma.passes.finite_ranges import FiniteRanges
+from qsma.passes.macros import Definitions
+from qsma.passes.normal_form import NormalForm
 from qsma.passes.purification import is_playable
 
 # The plan has four kinds of search for a model. In the first, a function is constant but for
@@ -45,22 +46,17 @@ class Rounds(Task):
         self._goal = goal
         assertions = self._assertions = goal.assertions()
         self._kind = kind
-        self._stated = [without_closed_axioms(context, each.formula) for each in assertions]
-        self._arrays: dict[Term, Term] = {}  # the function that stands for each
         self._by_formulas = kind not in (TABLES, EXPANDED)
-        if self._by_formulas:
-            self._stated, self._arrays = as_functions(table, self._stated)
         is_valid = None if self._by_formulas else self._is_valid
-        self._definitions = Definitions(table, self._stated, is_valid, not self._by_formulas)
-        normal_form = NormalForm(table, keeps_patterns=False)
-        self._applied = [normal_form.rewrite(self._definitions.applied(f)) for f in self._stated]
-        if kind == EXPANDED:
-            ranges, normal = FiniteRanges(table), self._applied
-            self._applied = [ranges.rewrite(each) for each in normal]
-            self.is_exhausted = self._applied == normal
-        self._instantiation = Instantiation(table, context.oracle, context.options.statistics)
-        wanted = [] if self.is_exhausted else self._applied
-        self._formulas = [self._instantiation.abstract(each) for each in wanted]
+        self._definitions = Definitions(table, is_valid, not self._by_formulas)
+        passes: list[Pass] = [FunctionsForArrays(table)] if self._by_formulas else []
+        passes += [self._definitions, NormalForm(table, keeps_patterns=False)]
+        passes += [FiniteRanges(table)] if kind == EXPANDED else []
+        self._chain = Chain(context.options, passes)
+        applied = self._chain.apply([without_closed_axioms(context, a.formula) for a in assertions])
+        self._applied, self.is_exhausted = applied or [], applied is None
+        self._instantiation = Instantiation(store_of(context, goal), context.oracle)
+        self._formulas = [self._instantiation.abstract(each) for each in self._applied]
         self._unfolding = Unfolding(table, self._definitions.recursive)
         self._universes = Universes(table, self._instantiation.domain)
         self._root = context.new_root(Stack(table))
@@ -88,16 +84,15 @@ class Rounds(Task):
                 assertion.formula
                 for index, assertion in enumerate(assertions)
                 if assertion.tracked
-                if self._formulas[index] in core or self._definitions.are_in(self._stated[index])
+                if self._formulas[index] in core or self._definitions.defining[index]
             ]
             return verdict
         model = verdict.model
         if self._goal.wants_reason:
             verdict = self._with_sound_reason(verdict, model)
-        define_functions(self._table, model, self._definitions.all())
-        for call in self._unfolding.stated:  # this gives up if a call goes round in a circle
+        verdict.model = self._chain.restore(model)
+        for call in self._unfolding.stated:  # This gives up if a call goes round in a circle.
             model.value(call)
-        verdict.model = presented(self._table, model, self._arrays) if self._by_formulas else model
         return verdict
 
     def _add_lemmas(self) -> None:

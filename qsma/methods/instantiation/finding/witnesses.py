@@ -5,8 +5,8 @@ from __future__ import annotations
 
 from mcsat.core.implicant import Implicant
 from mcsat.hints import Final, cast, final
-from mcsat.projection import by_projector
-from mcsat.terms.boolean import BOOL, conjunction, ite, negate
+from mcsat.projection import witnesses
+from mcsat.terms.boolean import conjunction, negate
 from mcsat.terms.definitions import Definition
 from mcsat.terms.functions import APPLY, Application, Equal, EqualitySort
 from mcsat.terms.model import Model
@@ -15,6 +15,8 @@ from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import NO_ARGS, Term, TermTable
 from mcsat.terms.walk import Rewriter, substitute
 from qsma.methods.base import Oracle
+from qsma.synthesis import loop
+from qsma.synthesis.cases import Case, Cases, decision_list
 
 _MOST_CASES: Final = 12
 
@@ -42,17 +44,14 @@ def _is_opaque(term: Term) -> bool:
     return isinstance(term, (Application, Equal, Product, Quotient))
 
 
-def witnesses(
+def projected(
     table: TermTable, formula: Term, variables: list[Term], model: Model
 ) -> dict[Term, Term]:
     """Terms without `variables` that, put in their places, keep `formula` true in `model`."""
     cube = Implicant(table, model, None).cover([formula])
     used = set[Term](free_variables(table, cube))
-    solved = [each for each in variables if each in used and each.sort is not BOOL]
-    terms = {v: v.sort.constant(table, model.value(v)) for v in variables if v not in solved}
-    for projector, group in by_projector(table, solved).items():
-        terms |= projector.witnesses(group, cube, model)
-    return terms
+    terms = {v: v.sort.constant(table, model.value(v)) for v in variables if v not in used}
+    return terms | witnesses(table, [each for each in variables if each in used], cube, model)
 
 
 @final
@@ -105,16 +104,19 @@ class Witnesses:
             parts.append(negate(substitute(table, formula.args[0], renaming)))
         opaque = Opaque(table)
         goal, result = opaque.rewrite(conjunction(table, parts)), opaque.rewrite(first)
-        cases: list[tuple[Term, Term]] = []
         uncovered = [goal]
-        while len(cases) < _MOST_CASES:
-            model = self._oracle(conjunction(table, uncovered), {}, False).model
-            if model is None:
-                break
-            term = witnesses(table, goal, [result], model)[result]
-            cases.append((substitute(table, goal, {result: term}), term))
-            uncovered.append(negate(cases[-1][0]))
-        body = cases.pop()[1] if cases else first.sort.constant(table, first.sort.default)
-        for guard, term in cases[::-1]:
-            body = ite(table, guard, term, body)
+
+        def respond(model: Model) -> Case | None:
+            is_due = len(uncovered) <= _MOST_CASES
+            return (goal, projected(table, goal, [result], model)) if is_due else None
+
+        learner = Cases(table, respond)
+        loop.run(
+            lambda: self._oracle(conjunction(table, uncovered), {}, False),
+            uncovered.append,
+            learner.learn,
+        )
+        default = {result: first.sort.constant(table, first.sort.default)}
+        last = learner.cases.pop()[1] if learner.cases else default
+        body = decision_list(table, learner.cases, last)[result]
         return Definition(first.args[0], first.args[1:], substitute(table, body, opaque.terms))

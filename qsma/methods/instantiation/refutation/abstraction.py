@@ -9,10 +9,11 @@ from mcsat.terms.boolean import BOOL, FALSE, TRUE, disjunction, implies, negate
 from mcsat.terms.nonlinear import is_nonlinear
 from mcsat.terms.quantifier import Exists, annotated, exists
 from mcsat.terms.term import Sort, Term, TermTable
-from mcsat.terms.walk import QuantifierRewriter, skolemised, subterms
+from mcsat.terms.walk import QuantifierRewriter, subterms
 from qsma.game.polarity import quantified_subformulas
 from qsma.methods.instantiation.refutation.axiom import Axiom
 from qsma.methods.instantiation.refutation.egraph import EGraph
+from qsma.methods.instantiation.store import Quantifier, QuantifierStore
 from qsma.methods.root import Root
 from qsma.methods.stack import Stack
 from qsma.passes.purification import is_playable, scoped_terms
@@ -20,17 +21,18 @@ from qsma.passes.purification import is_playable, scoped_terms
 
 @final
 class Abstraction:
-    """A true proxy implies the body of its `exists` at Skolem constants. The body at any terms
-    implies the proxy. Such lemmas hold whatever is asserted; a lemma is tied to a level of the
-    stack only so that it goes when the terms that it is about do."""
+    """A lemma is tied to a level of the stack only so that it goes when its terms do."""
 
-    def __init__(self, graph: EGraph, new_root: Callable[[Stack], Root]) -> None:
+    def __init__(
+        self, store: QuantifierStore, graph: EGraph, new_root: Callable[[Stack], Root]
+    ) -> None:
+        self.store = store
         self.root = new_root(Stack(graph.table))
         self._graph = graph
         self._table = graph.table
         self._new_root = new_root
         self._proxies = QuantifierRewriter(graph.table, self._proxy_for)
-        self._sources: dict[Term, Exists] = {}  # by proxy
+        self._sources: dict[Term, Quantifier] = {}  # by proxy
         self._skolemised: dict[Term, int] = {}  # the level of each proxy's lemma
         self._universal: dict[Term, tuple[int, int]] = {}  # by negative proxy: generation and level
         self._axioms: dict[Term, Axiom] = {}  # for those that have been false
@@ -61,7 +63,7 @@ class Abstraction:
                     self._universal[proxy] = (min(known[0], generation), min(known[1], level))
                 elif self._skolemised.get(proxy, level + 1) > level:
                     self._skolemised[proxy] = level
-                    formulas.append(implies(table, proxy, skolemised(table, subformula)))
+                    formulas.append(self.store.skolem_lemma(self._sources[proxy]))
             if ground is TRUE:
                 continue
             self._graph.note(ground, generation, level)
@@ -79,14 +81,16 @@ class Abstraction:
             origin = self._universal.get(proxy)
             if origin is not None:
                 if proxy not in self._axioms:
-                    formula = self._sources[proxy]
+                    formula = self._sources[proxy].formula
                     self._axioms[proxy] = Axiom(self._graph, formula, proxy, origin[0], origin[1])
                     self._add_array_axioms(formula)
                 axioms.append(self._axioms[proxy])
         return axioms + list(self._array_axioms.values())
 
-    def begin(self) -> None:
+    def begin(self, store: QuantifierStore) -> None:
         """A new check starts."""
+        self.store = store
+        store.adopt(list(self._sources.values()))
         for axiom in [*self._axioms.values(), *self._array_axioms.values()]:
             axiom.count = 0
 
@@ -104,12 +108,9 @@ class Abstraction:
         # The engine cannot delete, and what is popped still takes part in its theories.
         if len(self.root.stack.assertions) > 2 * len(self._formulas) + 30:
             self.rebuild()
-            self._sources = {
-                proxy: formula
-                for proxy, formula in self._sources.items()
-                if proxy in self._universal or proxy in self._skolemised
-            }
-            self._proxies.results = {formula: proxy for proxy, formula in self._sources.items()}
+            live = self._universal.keys() | self._skolemised.keys()
+            self._sources = {p: each for p, each in self._sources.items() if p in live}
+            self._proxies.results = {each.formula: p for p, each in self._sources.items()}
 
     def rebuild(self) -> None:
         """Give the live formulas to a new engine."""
@@ -121,9 +122,9 @@ class Abstraction:
         """The game may never settle a product, which would hold up all other instances."""
         if not is_nonlinear(formula) and is_playable(self._table, formula):
             return formula
-        proxy = self._table.variable("instantiated", BOOL)
-        self._sources[proxy] = formula
-        return proxy
+        quantifier = self.store.quantifier(formula)
+        self._sources[quantifier.proxy] = quantifier
+        return quantifier.proxy
 
     def _add_array_axioms(self, formula: Exists) -> None:
         """The theory of arrays reads through a store only when two reads clash. A pattern `a[i]`

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.terms.boolean import BOOL, disjunction, implies, negate
+from mcsat.terms.boolean import BOOL, implies
 from mcsat.terms.term import Term
-from mcsat.terms.walk import substitute
 from mcsat.work.limits import GaveUp, Suspended
 from qsma.game.game import Verdict
 from qsma.methods.base import Context, Goal, Task
 from qsma.methods.instantiation.closed_axioms import without_closed_axioms
 from qsma.methods.instantiation.dependence import unsettled
-from qsma.methods.instantiation.normal_form import NormalForm
 from qsma.methods.instantiation.refutation.abstraction import Abstraction
 from qsma.methods.instantiation.refutation.axiom import Axiom, Match
 from qsma.methods.instantiation.refutation.egraph import EGraph
 from qsma.methods.instantiation.refutation.selection import Choice, Selection
 from qsma.methods.instantiation.refutation.tactics import BROAD, GOAL_DIRECTED, Tactic
+from qsma.methods.instantiation.store import store_of
 from qsma.methods.stack import Assertion
+from qsma.passes.base import Chain
+from qsma.passes.normal_form import NormalForm
 
 # Instantiation need not end, so a check stops at any of these.
 _MOST_TERMS: Final = 60_000  # relevant ones, which bounds its memory
@@ -62,7 +63,7 @@ class Refuter(Task):
         self._tactic = tactic
         self._kept = kept
         self._graph = EGraph(context.table)
-        self._abstraction = Abstraction(self._graph, context.new_root)
+        self._abstraction = Abstraction(store_of(context, goal), self._graph, context.new_root)
         self._goal = goal
         self._assertions: list[Assertion] = []  # The abstraction has caught up with these.
         self._tracked: dict[Term, Assertion] = {}  # by the variable that each is assumed by
@@ -92,7 +93,8 @@ class Refuter(Task):
             level = old[kept].depth - 1
             self._abstraction.pop(level)
             self._tracked = {v: each for v, each in self._tracked.items() if each.depth <= level}
-        normal_form = NormalForm(self._table, keeps_patterns=True)
+        self._abstraction.begin(store_of(self._context, goal))
+        normal_form = Chain(self._context.options, [NormalForm(self._table, keeps_patterns=True)])
         for assertion in new[kept:]:
             formula = normal_form.rewrite(without_closed_axioms(self._context, assertion.formula))
             if assertion.tracked:
@@ -101,7 +103,6 @@ class Refuter(Task):
                 formula = implies(self._table, guard, formula)
             generation = 0 if assertion is new[-1] else self._tactic.handicap
             self._abstraction.add(formula, generation, assertion.depth)
-        self._abstraction.begin()
         self._graph.generation, self._graph.level = 0, new[-1].depth
         self._goal, self._assertions = goal, new
         self._selection = Selection(self._graph, self._tactic)
@@ -174,10 +175,7 @@ class Refuter(Task):
         return self._abstraction.active_axioms()
 
     def _instantiate(self, axiom: Axiom, match: Match) -> None:
-        table = self._table
         terms = {v: vertex.term for v, vertex in zip(axiom.variables, match.binding, strict=True)}
-        instance = negate(substitute(table, axiom.formula.args[0], terms))
-        lemma = disjunction(table, [axiom.proxy, instance])
+        lemma = self._abstraction.store.instance(axiom.formula, axiom.proxy, terms)
         self._abstraction.add(lemma, match.generation, match.level)
         self._graph.generation = match.generation
-        self._context.options.statistics.count_instance(axiom.formula.name)

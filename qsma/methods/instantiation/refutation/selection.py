@@ -4,6 +4,7 @@ ones last."""
 from __future__ import annotations
 
 from mcsat.hints import Final, final
+from mcsat.work.throttle import Throttle
 from qsma.methods.instantiation.refutation.axiom import Axiom, Match
 from qsma.methods.instantiation.refutation.egraph import EGraph
 from qsma.methods.instantiation.refutation.enumeration import Enumeration
@@ -11,7 +12,6 @@ from qsma.methods.instantiation.refutation.tactics import Tactic
 
 Choice = tuple[Axiom, Match]
 
-_RESCAN_SHARE: Final = 4  # searching afresh takes at most one part in so many of the time
 _RESERVE_AFTER: Final = 500  # instances, from which on the patterns in reserve are used too
 _FIRST_BATCH: Final = 32  # the most instances of an axiom in its first round
 _FIRST_ENUMERATION: Final = 100  # after so many instances, and then each time that they double
@@ -28,7 +28,7 @@ class Selection:
         self._graph = graph
         self._tactic = tactic
         self._enumeration = Enumeration(graph)
-        self._next_rescan = 0  # in steps of the budget
+        self._rescans = Throttle(graph.table.budget)
         self._next_enumeration = _FIRST_ENUMERATION
         self._enumerations = 0
         self._price = 0  # the last one paid
@@ -36,7 +36,7 @@ class Selection:
 
     def by_patterns(self, axioms: list[Axiom]) -> list[Choice]:
         """If there is none, the patterns in use match nothing more."""
-        afresh = self._graph.table.budget.spent() >= self._next_rescan
+        afresh = self._rescans.is_due()
         open_axioms = [each for each in axioms if self._tactic.is_liberal or not each.is_stated]
         for axiom in open_axioms if self.count >= _RESERVE_AFTER else []:
             axiom.use_reserve()
@@ -83,7 +83,7 @@ class Selection:
         for axiom in axioms:
             axiom.search(afresh, self._tactic.room)
         if afresh:
-            self._next_rescan = start + _RESCAN_SHARE * (budget.spent() - start)
+            self._rescans.charge(start)
 
     def _cheapest(self, axioms: list[Axiom]) -> list[Choice]:
         """The conflicting instances, and then others by price until there are enough."""

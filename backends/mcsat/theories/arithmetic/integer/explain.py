@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from mcsat.core.interpolant import by_projection
 from mcsat.core.theory import Host
-from mcsat.terms.boolean import atom_of, negate
+from mcsat.terms.boolean import atom_of
 from mcsat.terms.linear import Floor
 from mcsat.terms.model import Model
 from mcsat.terms.rational import Rational
@@ -15,23 +16,19 @@ from mcsat.theories.arithmetic.integer.projection import Projection
 
 
 def explain(host: Host, core: list[Term], assumed: dict[Term, Rational]) -> list[Term]:
-    """Literals over the assumed variables, false at their values, of which `core` implies one.
-
-    Solve `core` with those variables free, project the solution, and exclude the projection by one
-    of its literals that the assumed values falsify. MBU has a finite basis, so this ends.
-    """
+    """Literals over the assumed variables, false at their values, of which `core` implies one."""
     table = host.table
     point = Model(table, dict(assumed.items()))
     kept: set[Term] = {term for term in assumed if isinstance(term, Variable)}
     core = _over_variables(table, core, assumed)
-    excluded: list[Term] = []
-    while True:
+
+    def solve(excluded: list[Term]) -> tuple[bool, list[Term]]:
         outcome = solve_conjunction(host, opened(table, core + excluded), {})
         if outcome.model is None:
-            return [negate(literal) for literal in excluded if literal in outcome.core]
-        model = Model(table, dict(outcome.model.items()))
-        projection = Projection(host, core, kept, model).cube()
-        excluded.append(negate(next(each for each in projection if not point.holds(each))))
+            return False, outcome.core
+        return True, Projection(host, core, kept, Model(table, dict(outcome.model.items()))).cube()
+
+    return by_projection(table, point, solve)
 
 
 def _over_variables(

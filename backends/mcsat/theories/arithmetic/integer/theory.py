@@ -2,28 +2,22 @@
 
 from __future__ import annotations
 
-from mcsat.core.lemma import Lemma, Rule
+from mcsat.core.steps import Lemma
 from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import UNASSIGNED, Slot
 from mcsat.hints import Final, cast, final
 from mcsat.terms.boolean import negate
 from mcsat.terms.linear import EQ, GE, constraint
 from mcsat.terms.row import Row
-from mcsat.terms.term import Term, TermTable
 from mcsat.theories.arithmetic.linear.atoms import Atom, RealVariable
 from mcsat.theories.arithmetic.linear.theory import LinearReals
+from mcsat.theories.rules import sampled
 
 _FIRST_BRANCHES: Final = 50  # most searches need no more, and the complete procedure can be slow
 _WORK_PER_BRANCH: Final = 16  # so branching and the complete procedure take similar time
 
 
-def check_at_small_points(table: TermTable, clause: list[Term], hint: object) -> bool:
-    from mcsat.theories.arithmetic.integer import audit  # for a quick start
-
-    return audit.has_no_small_counterexample(table, clause)
-
-
-_CONJUNCTION: Final = Rule("integer-conjunction", check_at_small_points)
+_CONJUNCTION: Final = sampled("integer-conjunction")
 
 
 @final

@@ -7,7 +7,7 @@ A Farkas lemma's new atom has only assumed variables, and comes from one of fini
 
 from __future__ import annotations
 
-from mcsat.core.lemma import Lemma, Rule
+from mcsat.core.steps import Lemma, Rule
 from mcsat.core.theory import Host
 from mcsat.core.trail import Literal
 from mcsat.hints import Final
@@ -25,25 +25,25 @@ def _check(table: TermTable, clause: list[Term], weights: list[int] | None) -> b
     return audit.is_valid(clause) if weights is None else audit.is_farkas_sum(clause, weights)
 
 
-# The hint of the first three is a weight for each literal: the negated literals sum to 0 > 0.
-FOURIER_MOTZKIN: Final = Rule("fourier-motzkin", _check)
-FARKAS: Final = Rule("farkas", _check)
-WEAKER_BOUND: Final = Rule("weaker-bound", _check)
-DISEQUALITY: Final = Rule("disequality", _check)
-EQUALITY_AS_BOUNDS: Final = Rule("equality-as-bounds", _check)
+# The arguments of the first three are a weight for each literal: the negated literals sum to 0 > 0.
+FOURIER_MOTZKIN: Final = Rule("fourier-motzkin", _check, is_gap=False)
+FARKAS: Final = Rule("farkas", _check, is_gap=False)
+WEAKER_BOUND: Final = Rule("weaker-bound", _check, is_gap=False)
+DISEQUALITY: Final = Rule("disequality", _check, is_gap=False)
+EQUALITY_AS_BOUNDS: Final = Rule("equality-as-bounds", _check, is_gap=False)
 
 
 def resolve_bounds(host: Host, lower: Literal, upper: Literal, strict: bool) -> Lemma:
     """Fourier-Motzkin: l <= x and x <= u imply l <= u, strict if either bound is."""
     lemma = [lower.negation, upper.negation]
     _add_comparison(host, lemma, upper, GT if strict else GE, lower)
-    return Lemma(FOURIER_MOTZKIN, lemma, _hint(lemma, [1, -1]) if host.wants_hints else None)
+    return Lemma(FOURIER_MOTZKIN, lemma, _weights(lemma, [1, -1]) if host.wants_arguments else None)
 
 
 def weaker_bound(implied: Literal, bound: Literal, inward: int) -> Lemma:
     """q >= a implies q >= b for b <= a; and likewise for upper bounds, where `inward` is -1."""
     lemma = [implied, bound.negation]
-    return Lemma(WEAKER_BOUND, lemma, _hint(lemma, [-inward, inward]))
+    return Lemma(WEAKER_BOUND, lemma, _weights(lemma, [-inward, inward]))
 
 
 def exclude_point(host: Host, lower: Literal, upper: Literal, point: Literal) -> Lemma:
@@ -69,7 +69,7 @@ def farkas(host: Host, bounds: list[Literal], weights: list[int]) -> Lemma:
         row = _combination(atoms, _multipliers(atoms, weights))
         strict = any(is_strict(bound) for bound in bounds)
         _add_false(host, lemma, constraint(host.table, row, GT if strict else GE))
-    return Lemma(FARKAS, lemma, _hint(lemma, weights) if host.wants_hints else None)
+    return Lemma(FARKAS, lemma, _weights(lemma, weights) if host.wants_arguments else None)
 
 
 def _multipliers(atoms: list[Atom], weights: list[int]) -> list[int]:
@@ -84,15 +84,15 @@ def _combination(atoms: list[Atom], multipliers: list[int]) -> Row:
     return total([atom.row.scaled(multipliers[i]) for i, atom in enumerate(atoms)])
 
 
-def _hint(lemma: list[Literal], weights: list[int]) -> list[int]:
+def _weights(lemma: list[Literal], weights: list[int]) -> list[int]:
     """`weights` are as for `farkas`. A further literal in the lemma is their sum, normalised."""
     atoms = [atom_at(literal.negation) for literal in lemma[: len(weights)]]
     multipliers = _multipliers(atoms, weights)
-    hint = [-each if lemma[i].positive else each for i, each in enumerate(multipliers)]
+    result = [-each if lemma[i].positive else each for i, each in enumerate(multipliers)]
     if len(lemma) > len(weights):
         leading = _combination(atoms, multipliers).coefficients[0]
-        hint.append(abs(leading) // atom_at(lemma[-1]).row.coefficients[0])
-    return hint
+        result.append(abs(leading) // atom_at(lemma[-1]).row.coefficients[0])
+    return result
 
 
 def _add_comparison(

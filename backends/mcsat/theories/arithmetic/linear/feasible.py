@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcsat.core.lemma import Lemma
+from mcsat.core.steps import Lemma
 from mcsat.core.theory import Host
 from mcsat.core.trail import Literal
 from mcsat.hints import final

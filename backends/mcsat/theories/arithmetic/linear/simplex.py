@@ -5,7 +5,7 @@ Assumed variables are no part of it: they only move the roots of atoms.
 
 from __future__ import annotations
 
-from mcsat.core.lemma import Lemma
+from mcsat.core.steps import Lemma, count_lemma
 from mcsat.core.theory import Host
 from mcsat.core.trail import UNASSIGNED, Author, Literal, Slot
 from mcsat.hints import Final, cast, final
@@ -129,8 +129,8 @@ class Simplex(Author):
                 free_pivots -= 1
 
     def explain(self, slot: Slot) -> list[Literal]:
-        if not self._host.wants_hints:  # else it was counted when it was recorded
-            self._host.options.statistics.count_lemma(WEAKER_BOUND.name)
+        if not self._host.wants_arguments:  # else it was counted when it was recorded
+            count_lemma(self._host.options, WEAKER_BOUND)
         implied = slot.positive if slot.positive.true else slot.negative
         return [implied, cast(Atom, slot).stronger.negation]
 
@@ -176,7 +176,7 @@ class Simplex(Author):
                 if margin == inward or (
                     margin == 0 and (is_strict(bound) or not is_strict(implied))
                 ):
-                    if self._host.wants_hints:
+                    if self._host.wants_arguments:
                         self._host.record(weaker_bound(implied, bound, inward))
                     atom.stronger = bound
                     self._host.trail.imply(implied, self)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from mcsat.core.lemma import Lemma
 from mcsat.core.ordered import OrderedTheory, OrderedVariable
+from mcsat.core.steps import Lemma
 from mcsat.core.theory import Host
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
 from mcsat.hints import Final, cast
@@ -14,6 +14,7 @@ from mcsat.terms.term import Term, Value
 from mcsat.theories.arithmetic.linear.atoms import Atom, Changes, RealVariable, takes_part
 from mcsat.theories.arithmetic.linear.dependents import Dependents, arguments
 from mcsat.theories.arithmetic.linear.feasible import FeasibleSets, choose_value
+from mcsat.work.options import SIMPLEX_ATOMS, SIMPLEX_DIMENSION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -194,8 +195,8 @@ class LinearReals(OrderedTheory):
     def _wants_simplex(self) -> bool:
         options, open_count = self.host.options, len(self._order) - self._assumed
         # Fourier-Motzkin's lemmas pair the bounds up, so many atoms cost as further dimensions do.
-        surcharge = 2 if len(self._atoms) >= options.simplex_atoms else 0
-        return self.always_defers or open_count + surcharge >= options.simplex_dimension
+        surcharge = 2 if len(self._atoms) >= options.get(SIMPLEX_ATOMS) else 0
+        return self.always_defers or open_count + surcharge >= options.get(SIMPLEX_DIMENSION)
 
     def _place(self, atom: Atom) -> None:
         last = atom.last_variable()

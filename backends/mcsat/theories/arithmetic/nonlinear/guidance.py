@@ -7,6 +7,7 @@ from mcsat.hints import Final, final
 from mcsat.terms.rational import Rational
 from mcsat.terms.term import Term
 from mcsat.theories.arithmetic.nonlinear.local_search import LocalSearch
+from mcsat.work.options import TURN
 
 _STEPS_PER_STEP: Final = 5  # NLSAT's, for each of the local search
 _CONFLICTS_PER_POINT: Final = 20
@@ -21,7 +22,7 @@ class Guidance:
         self._host = host
         self._search: LocalSearch | None = None
         # The steps that NLSAT has spent, less the price of the attempts. It starts with a turn.
-        self._credit = -host.options.turn
+        self._credit = -host.options.get(TURN)
         self._conflicts_left = 0
 
     def count_steps(self, steps: int) -> None:
@@ -42,7 +43,7 @@ class Guidance:
             slots = {slot.term: slot for slot in host.slots}
             definitions = [each for term in slots for each in term.definition(table)]
             self._search = LocalSearch(table, host.assertions + host.assumed + definitions, slots)
-        while not self.point and table.budget.spent() - start < host.options.turn // 4 + 1:
+        while not self.point and table.budget.spent() - start < host.options.get(TURN) // 4 + 1:
             self.point = self._search.sweep(fixed) or {}
         self._conflicts_left = _CONFLICTS_PER_POINT
         self._credit -= _STEPS_PER_STEP * (table.budget.spent() - start)

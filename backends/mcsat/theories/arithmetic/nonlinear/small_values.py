@@ -7,7 +7,7 @@ answer rests on a guard.
 
 from __future__ import annotations
 
-from mcsat.core.lemma import Rule
+from mcsat.core.steps import Rule
 from mcsat.core.theory import Host, Theory
 from mcsat.core.trail import Literal
 from mcsat.hints import Final, final
@@ -17,13 +17,14 @@ from mcsat.terms.nonlinear import Product, cofactor_of
 from mcsat.terms.rational import Rational
 from mcsat.terms.row import Row, combine
 from mcsat.terms.term import Term, Variable
-from mcsat.theories.arithmetic.integer.theory import check_at_small_points
 from mcsat.theories.arithmetic.methods import SMALL_FACTORS
+from mcsat.theories.rules import sampled
 
 _LISTED: Final = [[0, 1], [0, 1, -1], [0, 1, -1, 2, -2]]  # the first domains
 _FRACTIONS: Final = [Rational(1, 2), Rational(-1, 2), Rational(3), Rational(4), Rational(8)]
 _SIZES: Final = [1, 1, 2, 7, 31, 255, 4095]  # the domains of an integer, by their greatest value
-_FIXED_FACTOR: Final = Rule("fixed-factor", check_at_small_points)
+_GUARD: Final = Rule("small-domain")
+_FIXED_FACTOR: Final = sampled("fixed-factor")
 
 
 @final
@@ -128,7 +129,7 @@ class SmallValues(Theory):
             self._linearise(variable, domain.products, values[len(domain.values) :])
             domain.values = values
         guard = table.variable("small", BOOL)
-        host.define(implies(table, guard, inside))
+        host.define(_GUARD, implies(table, guard, inside))
         domain.guard = host.derive(guard)
         self._queue.insert(0, domain)
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from mcsat.core.lemma import Lemma, Rule
 from mcsat.core.ordered import OrderedTheory, OrderedVariable
+from mcsat.core.steps import Lemma
 from mcsat.core.theory import Host
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
 from mcsat.hints import Final, cast, final
@@ -13,7 +13,6 @@ from mcsat.terms.reals import Real
 from mcsat.terms.term import Term, Value
 from mcsat.theories.arithmetic.methods import UNDECIDABLE, are_integers_bounded
 from mcsat.theories.arithmetic.nonlinear.algebraic import bounds_of
-from mcsat.theories.arithmetic.nonlinear.audit import has_no_counterexample_near
 from mcsat.theories.arithmetic.nonlinear.cells import Cells
 from mcsat.theories.arithmetic.nonlinear.explain import explain
 from mcsat.theories.arithmetic.nonlinear.guidance import Guidance
@@ -22,9 +21,11 @@ from mcsat.theories.arithmetic.nonlinear.ordering import sort_unknowns
 from mcsat.theories.arithmetic.nonlinear.point import Point
 from mcsat.theories.arithmetic.nonlinear.polynomials import Ring
 from mcsat.theories.arithmetic.nonlinear.unknowns import PolynomialAtom, Unknown
+from mcsat.theories.rules import sampled
 from mcsat.work.limits import GaveUp
+from mcsat.work.options import TURN
 
-_CELL: Final = Rule("cell", has_no_counterexample_near)  # its hint is the sample point
+_CELL: Final = sampled("cell")
 _FIRST_ALLOWANCE: Final = 6  # turns for one propagation, before another order is tried
 _MOST_BRANCHES: Final = 2000  # in one search, unless the integers are bounded
 
@@ -46,7 +47,7 @@ class Nlsat(OrderedTheory):
         self._sorted = False  # a new unknown puts the order out of date
         self._log: list[tuple[int, Unknown, Intervals, list[Literal]]] = []  # to undo, by level
         self._conflict: tuple[list[Literal], list[Term]] | None = None  # what `_scan` has found
-        self._allowance = _FIRST_ALLOWANCE * host.options.turn
+        self._allowance = _FIRST_ALLOWANCE * host.options.get(TURN)
         self._abandoned_orders = 0
         self._guidance = Guidance(host)
         self._branches = 0
@@ -121,7 +122,7 @@ class Nlsat(OrderedTheory):
         core, cube = conflict
         self._count_conflict()
         outside = [self.host.derive(negate(e)) for e in dict.fromkeys(cube) if e is not TRUE]
-        return Lemma(_CELL, [literal.negation for literal in core] + outside, self._point)
+        return Lemma(_CELL, [literal.negation for literal in core] + outside, self._point.values)
 
     def backtrack(self, level: int, size: int) -> None:
         super().backtrack(level, size)

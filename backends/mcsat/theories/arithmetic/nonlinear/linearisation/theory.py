@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from mcsat.core.lemma import Rule
+from mcsat.core.steps import Rule
 from mcsat.core.theory import Host, Theory
 from mcsat.hints import Final, cast, final
 from mcsat.terms.term import Term
-from mcsat.theories.arithmetic.integer.theory import Integers, check_at_small_points
+from mcsat.theories.arithmetic.integer.theory import Integers
 from mcsat.theories.arithmetic.linear.theory import LinearReals
 from mcsat.theories.arithmetic.methods import SMALL_FACTORS, UNDECIDABLE, are_integers_bounded
 from mcsat.theories.arithmetic.nonlinear.linearisation import planes, residues
@@ -15,7 +15,9 @@ from mcsat.theories.arithmetic.nonlinear.linearisation.multiples import Multiple
 from mcsat.theories.arithmetic.nonlinear.linearisation.normal_forms import NormalForms
 from mcsat.theories.arithmetic.nonlinear.linearisation.propagation import Propagation
 from mcsat.theories.arithmetic.nonlinear.linearisation.relaxation import Relaxation
+from mcsat.theories.rules import sampled
 from mcsat.work.limits import GaveUp
+from mcsat.work.options import TURN
 
 _MOST_BITS: Final = 1024  # of a denominator; an integer may have four times as many
 _MOST_LEMMAS: Final = 30_000  # in one search, unless the integers are bounded
@@ -23,13 +25,13 @@ _MOST_ROUNDS: Final = 1000  # likewise
 _STEPS_PER_ROUND: Final = 4000  # roughly, on a small problem
 _STEPS_PER_STEP: Final = 3  # of the search, for each that goes to a costly source of lemmas
 
-_SIGN: Final = Rule("product-sign", check_at_small_points)
-_TANGENT_PLANE: Final = Rule("tangent-plane", check_at_small_points)
-_INTERVALS: Final = Rule("intervals", check_at_small_points)
-_MULTIPLE: Final = Rule("multiple", check_at_small_points)
-_NORMAL_FORM: Final = Rule("normal-form", check_at_small_points)
-_RESIDUE: Final = Rule("residue", check_at_small_points)
-_REAL_REFUTATION: Final = Rule("real-refutation", check_at_small_points)
+_SIGN: Final = sampled("product-sign")
+_TANGENT_PLANE: Final = sampled("tangent-plane")
+_INTERVALS: Final = sampled("intervals")
+_MULTIPLE: Final = sampled("multiple")
+_NORMAL_FORM: Final = sampled("normal-form")
+_RESIDUE: Final = sampled("residue")
+_REAL_REFUTATION: Final = sampled("real-refutation")
 
 
 @final
@@ -45,7 +47,7 @@ class Linearisation(Theory):
         self._lemma_count = 0
         self._rounds = 0
         # Most searches end within so many rounds, and need neither FLINT nor another method.
-        self._cheap_rounds = host.options.turn // _STEPS_PER_ROUND
+        self._cheap_rounds = host.options.get(TURN) // _STEPS_PER_ROUND
         self._is_bounded = False
         self._costly_from = 0  # the step of the budget at which the costly sources are next due
 

@@ -10,6 +10,7 @@ from mcsat.terms.functions import has_uninterpreted
 from mcsat.terms.quantifier import Exists, annotated, exists, free_variables
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import QuantifierRewriter, independent_groups, substitute
+from qsma.passes.base import Pass
 from qsma.passes.bound_arrays import without_array, without_stored_variables
 from qsma.passes.purification import is_playable
 
@@ -19,7 +20,7 @@ _MOST_STEPS: Final = (
 
 
 @final
-class NormalForm:
+class NormalForm(Pass):
     """Rewrites each such quantifier, innermost first, to an equivalent formula:
 
     - It is merged with those that are conjuncts of its body.
@@ -30,7 +31,7 @@ class NormalForm:
 
     def __init__(self, table: TermTable, keeps_patterns: bool) -> None:
         """If it `keeps_patterns`, a quantifier that has some keeps its variables and its scope."""
-        self._table = table
+        super().__init__(table, "normal-form")
         self._keeps_patterns = keeps_patterns
         self._rewriter = QuantifierRewriter(table, self._normal, nested=True)
         self._steps = 0
@@ -42,7 +43,7 @@ class NormalForm:
     def _normal(self, formula: Exists) -> Term:
         body = self._rewriter.results[formula.args[0]]
         if self._stays(formula):
-            return formula.rebuild(self._table, [body])
+            return formula.rebuild(self.table, [body])
         self._steps = 0
         return self._block(formula.bound, body, formula.name)
 
@@ -50,7 +51,7 @@ class NormalForm:
         return not has_uninterpreted(formula) or (self._keeps_patterns and bool(formula.patterns))
 
     def _block(self, variables: list[Variable], body: Term, name: str) -> Term:
-        table = self._table
+        table = self.table
         self._steps += 1
         if body.quantified:
             variables, body = self._merged(variables, body)
@@ -67,7 +68,7 @@ class NormalForm:
 
     def _merged(self, variables: list[Variable], body: Term) -> tuple[list[Variable], Term]:
         """A quantifier that the game can play is better left to it."""
-        table, parts = self._table, list[Term]()
+        table, parts = self.table, list[Term]()
         for part in conjuncts(body):
             if isinstance(part, Exists) and not self._stays(part) and not is_playable(table, part):
                 fresh = [table.variable(each.name, each.sort) for each in part.bound]
@@ -79,7 +80,7 @@ class NormalForm:
         return variables, conjunction(table, parts)
 
     def _connected(self, variables: list[Variable], body: Term, name: str) -> Term:
-        table = self._table
+        table = self.table
         if not variables:
             return body
         if self._steps < _MOST_STEPS and has_uninterpreted(body):

@@ -10,6 +10,7 @@ from mcsat.terms.quantifier import Exists
 from mcsat.terms.rational import Rational
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import QuantifierRewriter, substitute
+from qsma.passes.base import Pass
 
 _MOST_VALUES: Final = 2000  # of one variable
 _MOST_CASES: Final = 100_000  # in all
@@ -17,11 +18,11 @@ _DEEPEST: Final = 4  # an inner range may only become finite once an outer varia
 
 
 @final
-class FiniteRanges:
+class FiniteRanges(Pass):
     """Expands the quantifiers over functions and arrays whose variables all have few values."""
 
     def __init__(self, table: TermTable) -> None:
-        self._table = table
+        super().__init__(table, "finite-ranges")
         self._allowance = _MOST_CASES
         self._rewriter = QuantifierRewriter(table, self._expanded, nested=True)
 
@@ -30,8 +31,12 @@ class FiniteRanges:
             formula = self._rewriter.rewrite(formula)
         return formula
 
+    def apply(self, formulas: list[Term]) -> list[Term] | None:
+        results = super().apply(formulas)
+        return None if results == formulas else results
+
     def _expanded(self, formula: Exists) -> Term:
-        table, body = self._table, self._rewriter.results[formula.args[0]]
+        table, body = self.table, self._rewriter.results[formula.args[0]]
         cases: list[Term] = []
         stack = [(formula.bound, body)]
         while stack and has_uninterpreted(body):

@@ -31,12 +31,13 @@ from mcsat.terms.linear import (
     scale,
 )
 from mcsat.terms.nonlinear import expanded, factors, monomial, multiply
-from mcsat.terms.quantifier import free_variables
+from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.row import Row, combine, total
 from mcsat.terms.term import Term, TermTable
-from qsma.methods.templates.cases import cases_of
-from qsma.methods.templates.template import Requirement
+from qsma.passes.base import SAT_ONLY, Pass
+from qsma.passes.cases import cases_of
+from qsma.passes.universals import opened, states_of
 
 # What a certificate may use, where a case is not linear.
 CONSTRAINTS: Final = 0  # the constraints alone
@@ -48,17 +49,17 @@ _MOST_GENERATORS: Final = 250  # for one case
 _MOST_CHOICES: Final = 10  # multiples of a constraint with parameters; each is a Boolean choice
 _MOST_MONOMIALS: Final = 30
 _ONE: Final = Row([], [], 1)
-
-
-@final
-class Shape:
-    """Which certificates to look for."""
-
-    def __init__(self, weights: list[Rational], richness: int) -> None:
-        # The multipliers, besides zero, of a constraint with parameters. A choice among constants
-        # keeps the search linear. If there are none, any multiplier is allowed.
-        self.weights = weights
-        self.richness = richness  # one of the levels above
+# A shape has the multipliers, besides zero, that a constraint with parameters may get; and one of
+# the levels above. A choice among constants keeps the search linear. With none, any is allowed.
+_WEIGHTS: Final = [Rational(1), Rational(2), Rational(1, 2), Rational(64), Rational(1, 64)]
+_SHAPES: Final[dict[str, tuple[list[Rational], int]]] = {
+    "farkas": (_WEIGHTS[:1], CONSTRAINTS),
+    "farkas-scaled": (_WEIGHTS, CONSTRAINTS),
+    "handelman": (_WEIGHTS[:1], PRODUCTS),
+    "handelman-free": ([], PRODUCTS),
+    "putinar": (_WEIGHTS[:3], SQUARES),
+    "putinar-higher": (_WEIGHTS[:1], HIGHER),
+}
 
 
 @final
@@ -74,23 +75,30 @@ class _Generator:
 
 
 @final
-class Certificates:
-    def __init__(self, table: TermTable, requirement: Requirement, shape: Shape) -> None:
-        self._table = table
-        self._requirement = requirement
-        self._states = set[Term](requirement.states)
-        self._shape = shape
+class Multipliers(Pass):
+    """Replaces each universal block by the claim that it has a certificate of the named shape."""
 
-    def condition(self) -> Term:
-        """A formula over the parameters and new multipliers that implies the requirement."""
-        cases = cases_of(self._table, self._requirement.violation, self._states)
-        if cases is None:
-            return FALSE
-        return conjunction(self._table, [self._refuted(case) for case in cases])
+    def __init__(self, table: TermTable, shape: str) -> None:
+        super().__init__(table, "multipliers", SAT_ONLY)
+        self._weights, self._richness = _SHAPES[shape]
+        self._states: set[Term] = set()  # These are the variables of the block in hand.
+        self._conditions: dict[Term, Term] = {}
+
+    def rewrite(self, formula: Term) -> Term:
+        return opened(self.table, formula, self._condition) or FALSE
+
+    def _condition(self, block: Exists) -> Term:
+        """A formula over the parameters and new multipliers that implies `not block`."""
+        if block not in self._conditions:
+            self._states = set(states_of(self.table, block))
+            cases = cases_of(self.table, block.args[0], self._states)
+            parts = [FALSE] if cases is None else [self._refuted(case) for case in cases]
+            self._conditions[block] = conjunction(self.table, parts)
+        return self._conditions[block]
 
     def _refuted(self, case: list[Term]) -> Term:
         """A literal that is no polynomial constraint is left out, so this may ask too much."""
-        table, states = self._table, self._states
+        table, states = self.table, self._states
         escapes: list[Term] = []  # a literal without states may simply be false
         given: list[_Generator] = []
         for literal in case:
@@ -102,17 +110,17 @@ class Certificates:
         given = _without_weaker_bounds(given)
         is_linear = all(each.degree == 1 for each in given)
         generators = [_Generator(_ONE, GT, states), *given]
-        if not is_linear and self._shape.richness > CONSTRAINTS:
+        if not is_linear and self._richness > CONSTRAINTS:
             generators = self._products(given)
         return disjunction(table, [*escapes, self._absurd_sum(generators)])
 
     def _is_polynomial(self, atom: Constraint) -> bool:
         others = [f for term in atom.args for f in factors(term) if f not in self._states]
-        return self._states.isdisjoint(free_variables(self._table, others))
+        return self._states.isdisjoint(free_variables(self.table, others))
 
     def _products(self, given: list[_Generator]) -> list[_Generator]:
         """1, the constraints, and their products with each other and with simple squares."""
-        richness = self._shape.richness
+        richness = self._richness
         degree = max([each.degree for each in given]) + 2 * (richness == HIGHER)
         used = {f: None for each in given for term in each.row.variables for f in factors(term)}
         states = [Row([each], [1], 0) for each in used if each in self._states]
@@ -127,7 +135,7 @@ class Certificates:
                 generators.append(each)
             elif each.relation == EQ:  # its multiplier may be any polynomial
                 rows = self._monomials(states, degree - each.degree)
-                rows = [expanded(self._table, each.row, row) for row in rows]
+                rows = [expanded(self.table, each.row, row) for row in rows]
                 generators += [_Generator(row, EQ, self._states) for row in rows]
             elif each.has_parameters:
                 generators += self._multiples(each, products, degree)[:_MOST_CHOICES]
@@ -136,10 +144,10 @@ class Certificates:
     def _squares(self, states: list[Row], degree: int) -> list[_Generator]:
         monomials = self._monomials(states, degree // 2)
         roots = monomials[1:]
-        if self._shape.richness >= SQUARES:
+        if self._richness >= SQUARES:
             pairs = [(a, b) for i, a in enumerate(monomials) for b in monomials[:i]]
             roots += [combine(1, a, side, b) for a, b in pairs for side in (1, -1)]
-        rows = [expanded(self._table, root, root) for root in roots[:_MOST_GENERATORS]]
+        rows = [expanded(self.table, root, root) for root in roots[:_MOST_GENERATORS]]
         return [_Generator(row, GE, self._states) for row in rows]
 
     def _multiples(
@@ -147,7 +155,7 @@ class Certificates:
     ) -> list[_Generator]:
         return [
             _Generator(
-                expanded(self._table, one.row, other.row),
+                expanded(self.table, one.row, other.row),
                 GT if one.relation == GT and other.relation == GT else GE,
                 self._states,
             )
@@ -161,22 +169,22 @@ class Certificates:
         for row, own, last in found:
             if own < degree and len(found) < _MOST_MONOMIALS:
                 found += [
-                    (expanded(self._table, row, states[place]), own + 1, place)
+                    (expanded(self.table, row, states[place]), own + 1, place)
                     for place in range(last, len(states))
                 ]
         return [row for row, _, _ in found]
 
     def _absurd_sum(self, generators: list[_Generator]) -> Term:
         """Each monomial in the states cancels, and a strict generator takes part."""
-        table, zero = self._table, number(self._table, ZERO)
+        table, zero = self.table, number(self.table, ZERO)
         summands: dict[Term | None, list[Term]] = {}
         signs: list[Term] = []
         strict: list[Term] = []  # the free multipliers of strict generators
         chosen: list[Term] = []  # the choices that give a strict generator a multiplier
         for generator in generators:
             coefficients = self._coefficients(generator.row)
-            if generator.has_parameters and self._shape.weights:
-                weights = self._shape.weights
+            if generator.has_parameters and self._weights:
+                weights = self._weights
                 if generator.relation == EQ:
                     weights = weights + [each.negated() for each in weights]
                 choices = [table.variable("weight", BOOL) for _ in weights]
@@ -194,7 +202,7 @@ class Certificates:
                 summands.setdefault(key, []).append(multiply(table, multiplier, coefficient))
         cancelled = [compare(table, add(table, each), EQ, zero) for each in summands.values()]
         strictness = add(table, [zero, *strict])
-        if self._shape.weights:
+        if self._weights:
             is_strict = compare(table, strictness, GT, zero)
         else:  # with all its multipliers free, a certificate can be scaled to any size
             is_strict = compare(table, strictness, EQ, number(table, Rational(1)))
@@ -202,7 +210,7 @@ class Certificates:
 
     def _coefficients(self, row: Row) -> dict[Term | None, Term]:
         """Over the parameters, for each monomial in the states; None stands for the monomial 1."""
-        table = self._table
+        table = self.table
         rows: dict[Term | None, list[Row]] = {None: [Row([], [], row.constant)]}
         for term, weight in zip(row.variables, row.coefficients, strict=True):
             own = [each for each in factors(term) if each in self._states]

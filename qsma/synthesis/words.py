@@ -7,29 +7,23 @@ tell their cases apart. The solver then proves the result, or supplies another s
 
 from __future__ import annotations
 
-from functools import partial
 from itertools import combinations, permutations
 from random import Random
 
-from mcsat.hints import Callable, Final, final
+from mcsat.hints import Final, final
 from mcsat.terms import words
-from mcsat.terms.boolean import BOOL, Not, conjunction, iff, ite, negate
+from mcsat.terms.boolean import BOOL, TRUE, Not, conjunction, iff, negate
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
-from mcsat.terms.walk import QuantifierRewriter, substitute, subterms, subterms_where
+from mcsat.terms.walk import substitute, subterms, subterms_where
 from mcsat.terms.word_rewriting import apply, constant
 from mcsat.terms.words import Word, width_of
-from qsma.queries.elimination import eliminate
-from qsma.queries.word_terms import by_size, leaves
-from qsma.solver.solver import Solver
-
-_Strategy = dict[Variable, Term]
-Respond = Callable[[Model], tuple[Term, _Strategy] | None]
+from mcsat.work.limits import MOST_GUESSES
+from qsma.synthesis.cases import Case, Respond, Terms, decision_list
+from qsma.synthesis.word_terms import by_size, leaves
 
 _RANDOM_SAMPLES: Final = 24
-_STEPS: Final = 1_000_000  # for inner quantifiers
-_MOST_ROUNDS: Final = 40
 _MOST_CASES: Final = 8
 _FEW_CASES: Final = 3  # with more, larger terms are enumerated
 _SHORT: Final = 40  # the size of a plain comparison
@@ -39,52 +33,23 @@ _SHORT: Final = 40  # the size of a plain comparison
 class _Case:
     """A set of samples is a bit mask."""
 
-    def __init__(self, strategy: _Strategy, size: int) -> None:
+    def __init__(self, strategy: Terms, size: int) -> None:
         self.strategy = strategy
         self.size = size
         self.serves = 0  # the samples at which it satisfies the goal, among the first `tested`
         self.tested = 0
 
 
-def learnt_witness(
-    solver: Solver, premise: Term, goal: Term, outputs: list[Variable], respond: Respond
-) -> _Strategy | Model | None:
-    """Terms for the outputs; or inputs for which there are none; or None if few cases won't do."""
-    table, plain = solver.table, list[Term]()
-    # Samples are judged by evaluation, for which a quantifier has to go.
-    rewriter = QuantifierRewriter(table, partial(eliminate, solver))
-    if not table.budget.within(
-        _STEPS, lambda: plain.extend(map(rewriter.rewrite, [premise, goal]))
-    ):
-        return None
-    premise, goal = plain
-    learner = _Learner(table, premise, goal, outputs)
-    challenger = solver.sibling()
-    challenger.add(premise)
-    unanswered = learner.random_samples(Random(solver.options.seed))
-    for _ in range(_MOST_ROUNDS):
-        for sample in unanswered:
-            if not learner.add_sample(sample):
-                response = respond(sample)
-                if response is None:
-                    return sample
-                learner.add_case(response[1])
-        cases = learner.cover()
-        if len(cases) > _MOST_CASES:
-            return None
-        strategy = learner.decision_list(cases)
-        failure = negate(substitute(table, goal, dict(strategy.items())))
-        challenge = challenger.check(assumptions=[failure]).model
-        if challenge is None:
-            return strategy
-        unanswered = [Model(table, {x: challenge.value(x) for x in learner.inputs})]
-    return None
-
-
-@final
-class _Learner:
-    def __init__(self, table: TermTable, premise: Term, goal: Term, outputs: list[Variable]):
-        self.inputs = [x for x in free_variables(table, [premise, goal]) if x not in outputs]
+class WordLearner:
+    def __init__(
+        self, table: TermTable, premise: Term, goal: Term, outputs: list[Term], respond: Respond
+    ) -> None:
+        # This is the last guess; or inputs that no outputs serve; or None if few cases will not do.
+        self.result: Terms | Model | None = None
+        self.failure: list[Term] = []  # These formulas hold where the last guess is wrong.
+        self._inputs = [x for x in free_variables(table, [premise, goal]) if x not in outputs]
+        self._respond = respond
+        self._guesses = 0
         self._table = table
         self._premise = premise
         self._goal = goal
@@ -99,20 +64,38 @@ class _Learner:
         self._larger = by_size(table, atoms, goal, self._probes) if len(outputs) == 1 else iter([])
         self._enumerate()
 
-    def random_samples(self, random: Random) -> list[Model]:
+    def start(self, seed: int) -> bool:
+        """Make a first guess from random samples. Return False if there is none to check."""
+        random = Random(seed)
         samples = [self._random_sample(random) for _ in range(4 * _RANDOM_SAMPLES)]
-        return [each for each in samples if each.holds(self._premise)][:_RANDOM_SAMPLES]
+        return self._guess([s for s in samples if s.holds(self._premise)][:_RANDOM_SAMPLES])
 
-    def add_sample(self, sample: Model) -> bool:
-        """Return whether a case from MBU serves it, and at least one other."""
-        self._samples.append(sample)
-        index = len(self._samples) - 1
-        return any(self._serves(c, index) and self._served(c).bit_count() > 1 for c in self._cases)
+    def learn(self, counterexample: Model) -> list[Term]:
+        """A later guess may be wrong where this one is right, so no lemma says anything."""
+        sample = Model(self._table, {x: counterexample.value(x) for x in self._inputs})
+        return [TRUE] if self._guess([sample]) else []
 
-    def add_case(self, strategy: _Strategy) -> None:
-        self._cases.append(self._case(strategy))
+    def _guess(self, samples: list[Model]) -> bool:
+        self.result, self._guesses = None, self._guesses + 1
+        for index, sample in enumerate(samples, len(self._samples)):
+            self._samples.append(sample)
+            # A case that serves one sample alone may be right there by chance.
+            if all(
+                not self._serves(c, index) or self._served(c) == 1 << index for c in self._cases
+            ):
+                response = self._respond(sample)
+                if response is None:
+                    self.result = sample
+                    return False
+                self._cases.append(self._case(response[1]))
+        cases = self._cover()
+        if len(cases) > _MOST_CASES or self._guesses > MOST_GUESSES:
+            return False
+        self.result = self._decision_list(cases)
+        self.failure = [negate(substitute(self._table, self._goal, self.result))]
+        return True
 
-    def cover(self) -> list[_Case]:
+    def _cover(self) -> list[_Case]:
         """Few cases that serve all the samples, none of them needless."""
         cases = self._greedy_cover()
         if len(cases) > _FEW_CASES and self._enumerate():
@@ -123,27 +106,24 @@ class _Learner:
                 cases = others
         return cases
 
-    def decision_list(self, cases: list[_Case]) -> _Strategy:
+    def _decision_list(self, cases: list[_Case]) -> Terms:
         """The case with the shortest guard comes first, and the last needs none."""
         table, left = self._table, (1 << len(self._samples)) - 1
         literals = self._literals(cases) if len(cases) > 1 else {}
-        decided: list[tuple[Term, _Case]] = []
+        decided: list[Case] = []
         while len(cases) > 1:
             guards = [self._guard(case, cases, left, literals) for case in cases]
             guard, case = min(zip(guards, cases, strict=True), key=lambda g: self._size(g[0]))
-            decided.append((guard, case))
+            decided.append((guard, case.strategy))
             left &= ~self._where(guard)
             cases = [each for each in cases if each is not case]
         terms = {y: y.sort.constant(table, y.sort.default) for y in self._outputs}
-        terms = cases[0].strategy if cases else terms
-        for guard, case in reversed(decided):
-            terms = {y: ite(table, guard, case.strategy[y], terms[y]) for y in terms}
-        return terms
+        return decision_list(table, decided, cases[0].strategy if cases else terms)
 
     def _random_sample(self, random: Random) -> Model:
         """Each word is random, or small, or has one bit set."""
         values: dict[Term, Value] = {}
-        for x in self.inputs:
+        for x in self._inputs:
             width = width_of(x)
             if x.sort is BOOL:
                 values[x] = random.random() < 0.5
@@ -159,7 +139,7 @@ class _Learner:
         self._small += [self._case({self._outputs[0]: term}) for term in terms]
         return bool(terms)
 
-    def _case(self, strategy: _Strategy) -> _Case:
+    def _case(self, strategy: Terms) -> _Case:
         return _Case(strategy, sum(self._size(term) for term in strategy.values()))
 
     def _greedy_cover(self) -> list[_Case]:
@@ -179,7 +159,7 @@ class _Learner:
         values = [sample.value(case.strategy[y]) for y in self._outputs]
         key = (index, *values)
         if key not in self._verdicts:
-            point: dict[Term, Value] = {x: sample.value(x) for x in self.inputs}
+            point: dict[Term, Value] = {x: sample.value(x) for x in self._inputs}
             point.update(zip(self._outputs, values, strict=True))
             self._verdicts[key] = Model(self._table, point).holds(self._goal)
         return self._verdicts[key]
@@ -191,7 +171,7 @@ class _Learner:
         return case.serves
 
     def _instance(self, case: _Case) -> Term:
-        return substitute(self._table, self._goal, dict(case.strategy.items()))
+        return substitute(self._table, self._goal, case.strategy)
 
     def _literals(self, cases: list[_Case]) -> dict[Term, int]:
         """Comparisons of the inputs, the cases' terms and zero; and the atoms of the goal with
@@ -199,7 +179,7 @@ class _Learner:
         table = self._table
         terms = subterms(table, [self._instance(case) for case in cases])
         atoms: list[Term] = [t for t in terms if t.sort is BOOL and isinstance(t, (Word, Variable))]
-        sides: list[Term] = [*self.inputs, *[t for case in cases for t in case.strategy.values()]]
+        sides: list[Term] = [*self._inputs, *[t for case in cases for t in case.strategy.values()]]
         sides += [constant(table, 0, width_of(side)) for side in sides if width_of(side)]
         for a, b in permutations(dict.fromkeys(sides), 2):
             if a.sort is b.sort and width_of(a):
@@ -245,6 +225,10 @@ class _Learner:
 
     def _size(self, root: Term) -> int:
         return text_size(self._table, root, self._sizes)
+
+
+def is_over_words(table: TermTable, formulas: list[Term]) -> bool:
+    return all(width_of(term) or term.sort is BOOL for term in subterms(table, formulas))
 
 
 def text_size(table: TermTable, root: Term, known: dict[Term, int]) -> int:

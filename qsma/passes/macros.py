@@ -5,7 +5,6 @@ from __future__ import annotations
 from mcsat.hints import Callable, Final, final
 from mcsat.terms.boolean import (
     BOOL,
-    TRUE,
     Ite,
     atom_of,
     conjunction,
@@ -14,44 +13,49 @@ from mcsat.terms.boolean import (
     negate,
     negate_all,
 )
-from mcsat.terms.definitions import Definition, Expansion
+from mcsat.terms.definitions import Definition, Expansion, define_functions
 from mcsat.terms.equations import solved
 from mcsat.terms.functions import APPLY, DeclaredSort, is_uninterpreted
+from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import is_by_zero
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term, TermTable, term_id
 from mcsat.terms.walk import subterms_where
-from qsma.methods.instantiation.finding.admissibility import Admissibility
+from qsma.passes.admissibility import Admissibility
+from qsma.passes.base import Pass
 
 _LARGEST_TABLE: Final = 32  # instances can list the results for so many values of a parameter
 
 
 @final
-class Definitions:
+class Definitions(Pass):
     """A *macro* is not recursive, and is expanded. A recursive definition is unfolded on demand, if
-    some function is proved to satisfy it. Any other axiom stays. With `prefers_tables`, so does one
-    that a table of finitely many points can satisfy: that is the simpler model."""
+    `is_valid` proves that some function satisfies it. Any other axiom stays.
+
+    Without `is_valid` there are only macros. If it `prefers_tables`, an axiom also stays if a
+    finite table can satisfy it, as that is the simpler model.
+    """
 
     def __init__(
-        self,
-        table: TermTable,
-        formulas: list[Term],
-        is_valid: Callable[[Term], bool] | None,
-        prefers_tables: bool,
+        self, table: TermTable, is_valid: Callable[[Term], bool] | None, prefers_tables: bool
     ) -> None:
-        """Without `is_valid`, there are only macros."""
+        super().__init__(table, "definitions")
         self.recursive_axioms: list[Term] = []
-        self.macros: dict[Term, Definition] = {}  # by symbol
+        self.macros: dict[Term, Definition] = {}  # The keys are symbols.
         self.recursive: dict[Term, Definition] = {}
-        self._table = table
-        self._axioms: set[Term] = set()  # those that the definitions replace
+        self.defining: list[bool] = []  # This says of each formula whether it had a definition.
+        self._is_valid = is_valid
+        self._prefers_tables = prefers_tables
+
+    def apply(self, formulas: list[Term]) -> list[Term]:
+        table, is_valid, axioms = self.table, self._is_valid, set[Term]()
         found = _candidates(table, [each for formula in formulas for each in conjuncts(formula)])
         for group in _in_order(table, list(found)):
             expansion = Expansion(table, self.macros)
             for each in group:
                 each.body = expansion.rewrite(each.body)
                 each.find_calls(table, {d.symbol for d in group}, set(self.recursive))
-            if prefers_tables and all(_is_tabular(table, each) for each in group):
+            if self._prefers_tables and all(_is_tabular(table, each) for each in group):
                 continue
             if group[0].is_recursive:
                 if is_valid is None or not Admissibility(table, group, is_valid).holds():
@@ -59,22 +63,18 @@ class Definitions:
                 self.recursive_axioms += [found[each] for each in group]
             for each in group:
                 (self.recursive if each.is_recursive else self.macros)[each.symbol] = each
-                self._axioms.add(found[each])
-        self._expansion = Expansion(table, self.macros)
-        self.recursive_axioms = [self._expansion.rewrite(each) for each in self.recursive_axioms]
+                axioms.add(found[each])
+        self.defining = [not axioms.isdisjoint(conjuncts(each)) for each in formulas]
+        if not axioms:
+            return formulas
+        expansion = Expansion(table, self.macros)
+        self.recursive_axioms = [expansion.rewrite(each) for each in self.recursive_axioms]
+        rests = [[each for each in conjuncts(f) if each not in axioms] for f in formulas]
+        return [expansion.rewrite(conjunction(table, each)) for each in rests]
 
-    def all(self) -> list[Definition]:
-        return [*self.recursive.values(), *self.macros.values()]
-
-    def are_in(self, formula: Term) -> bool:
-        return not self._axioms.isdisjoint(conjuncts(formula))
-
-    def applied(self, formula: Term) -> Term:
-        """`formula` without the definitions, and with the macros expanded."""
-        if not self._axioms:
-            return formula
-        parts = [TRUE if each in self._axioms else each for each in conjuncts(formula)]
-        return self._expansion.rewrite(conjunction(self._table, parts))
+    def restore(self, model: Model) -> Model:
+        define_functions(self.table, model, [*self.recursive.values(), *self.macros.values()])
+        return model
 
 
 def _candidates(table: TermTable, axioms: list[Term]) -> dict[Definition, Term]:

@@ -1,0 +1,1 @@
+"""The one loop of guess and counterexample, and its learners."""
