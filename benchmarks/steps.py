@@ -5,9 +5,9 @@ can be shown to, and the effect of any other can be told from noise.
 """
 
 import csv
+import gc
 import sys
 from argparse import ArgumentParser
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from math import exp, log
 from multiprocessing import get_context
@@ -18,11 +18,14 @@ from zlib import crc32
 
 from argument_types import positive_integer
 from mcsat.terms.term import TermTable
+from mcsat.work.limits import GaveUp
 from mcsat.work.options import Options
 from problems import find_problems
+from qsma.languages.smtlib.printer import Printer
 from qsma.languages.smtlib.reader import Reader
+from qsma.queries.elimination import eliminate
 from qsma.script.session import Session
-from qsma.solver.catalogue import METHODS, PASSES
+from qsma.solver.catalogue import SWITCHES
 from qsma.solver.solver import Solver
 
 _SECONDS_PER_COMMAND = 30  # Calls into FLINT are not counted in steps, so time is limited too.
@@ -38,8 +41,8 @@ class Run(NamedTuple):
         return self.outcome not in ("unknown", "error")
 
 
-def run(file: str, limit: int, without: list[str]) -> Run:
-    """Run a script to its end, or for `limit` steps."""
+def run(file: str, limit: int, without: list[str]) -> tuple[Run, set[str]]:
+    """Run a script to its end, or for `limit` steps. Return also what had an effect on it."""
     solver = Solver(TermTable(), Options())
     budget, solver.options.switched_off = solver.table.budget, set(without)
 
@@ -49,8 +52,11 @@ def run(file: str, limit: int, without: list[str]) -> Run:
     replies: list[str] = []
     session = Session(solver, lambda _, reply: replies.append(reply.strip()))
     session.timeout, budget.limits.on_poll = _SECONDS_PER_COMMAND, stop_at_limit
-    status = session.run(Reader(budget, Path(file).read_text(errors="replace")), file)
-    answers = {reply for reply in replies if reply in ("sat", "unsat", "unknown")}
+    text = Path(file).read_text(errors="replace")
+    status = session.run(Reader(budget, text.replace("(apply qe)", "")), file)
+    if status == 0 and session.is_mute():
+        replies += _eliminated(session, solver)
+    answers = {reply for reply in replies if reply in ("sat", "unsat", "unknown", "eliminated")}
     if "unknown" in answers or budget.spent() > limit:
         outcome = "unknown"
     elif status != 0 or not answers:
@@ -58,7 +64,26 @@ def run(file: str, limit: int, without: list[str]) -> Run:
     else:
         outcome = answers.pop() if len(answers) == 1 else "mixed"
     checksum = crc32("\n".join(replies).encode(errors="replace"))
-    return Run(file, outcome, budget.spent(), f"{checksum:08x}")
+    return Run(file, outcome, budget.spent(), f"{checksum:08x}"), solver.options.statistics.used
+
+
+def _eliminated(session: Session, solver: Solver) -> list[str]:
+    """A file that asks nothing, or only for z3's `(apply qe)`, is one for `qsma qe`."""
+    solver.table.budget.limits.set_timeout(_SECONDS_PER_COMMAND)
+    try:
+        result = eliminate(solver.sibling(), session.context.formula())
+        return ["eliminated", Printer(solver.table).term(result)]
+    except GaveUp:
+        return ["unknown"]
+
+
+def run_all(
+    files: list[str], limit: int, without: list[str], jobs: int
+) -> list[tuple[Run, set[str]]]:
+    """Each file gets a process of its own, so that none meets what another has left."""
+    gc.freeze()  # Otherwise each process would copy the parent's pages as it collects garbage.
+    with get_context("fork").Pool(jobs, gc.set_threshold, (400_000,), maxtasksperchild=1) as pool:
+        return pool.map(partial(run, limit=limit, without=without), files, chunksize=1)
 
 
 def read_record(path: Path) -> dict[str, Run]:
@@ -92,17 +117,12 @@ def main() -> int:
     parser.add_argument("--limit", type=positive_integer, default=5_000_000, help="steps a file")
     parser.add_argument("--against", type=Path, help="a record; its files are the default")
     parser.add_argument("--output", type=Path, help="where to write this run's record")
-    parser.add_argument(
-        "--without", nargs="+", choices=METHODS | PASSES, default=[], metavar="NAME"
-    )
+    parser.add_argument("--without", nargs="+", choices=SWITCHES, default=[], metavar="NAME")
     parser.add_argument("--jobs", type=positive_integer, default=1)
     arguments = parser.parse_args()
     record = read_record(arguments.against) if arguments.against else {}
     files = [problem.name for problem in find_problems(arguments.places)] or list(record)
-    context = get_context("forkserver")
-    context.set_forkserver_preload(["__main__"])
-    with ProcessPoolExecutor(arguments.jobs, context, max_tasks_per_child=1) as pool:
-        runs = list(pool.map(partial(run, limit=arguments.limit, without=arguments.without), files))
+    runs = [each for each, _ in run_all(files, arguments.limit, arguments.without, arguments.jobs)]
     if arguments.output:
         write_record(arguments.output, runs)
     print(f"{sum(each.is_solved() for each in runs)} of {len(runs)} files are solved")

@@ -93,7 +93,8 @@ class Attempt:
             encoder.add(formula)
             for theory in encoder.search.theories.copy():
                 for consequence in theory.consequences(formula):
-                    encoder.add(consequence, _CONSEQUENCE)
+                    if self._options.uses("diamonds"):
+                        encoder.add(consequence, _CONSEQUENCE)
             self._encoded += 1
         for make in question.attached[self._started :]:
             encoder.search.add_theory(make(encoder))
@@ -122,6 +123,7 @@ class Attempt:
     def _break_symmetries(self) -> bool:
         theories, formulas = self.encoder.search.theories, self._question.formulas
         clauses = [each for theory in theories for each in theory.symmetry_breakers(formulas)]
+        clauses = clauses if clauses and self._options.uses("symmetry") else []
         for clause in clauses:
             self.encoder.add(clause, _SYMMETRY)
         return bool(clauses)

@@ -15,7 +15,6 @@ from mcsat.terms.boolean import AND, BOOL, And, conjuncts, disjunction
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
-from mcsat.terms.walk import substitute
 from mcsat.theories.registry import theory_of_procedure
 from mcsat.work.options import PRODUCT_METHOD, Options
 
@@ -50,14 +49,10 @@ class Engine:
         self._model: Model | None = None
         self._refuted = False
         self._interpolation: Interpolation | None = None  # once a clause of MBO has been narrow
-        self.widens_interpolants = True  # whether such a clause is worth a search for a better one
         self.implies_generalization = False  # the assertions are known to imply the last MBU
         # If not negative: how often `extend` may ask the theories to make a model of a trail that
         # satisfies the assertions. At the next such trail it raises `Suspended`, and loses nothing.
         self.patience = -1
-        # Advice: variables to assign first, in this order. Cells that another engine has made are
-        # cheap to project in the order in which they were made, and costly in any other.
-        self.leading: list[Term] = []
 
     def add(self, formula: Term) -> None:
         """Assert a quantifier-free formula."""
@@ -114,21 +109,18 @@ class Engine:
         self.implies_generalization = exact and self._conjuncts().issuperset(cube)
         return projection
 
-    def interpolant(self) -> Term:
+    def interpolant(self, is_used: bool = True) -> Term:
         """MBO: a clause over the assigned variables that the assignment falsifies.
 
-        The assertions and the assumptions of `core` imply it.
+        The assertions and the assumptions of `core` imply it. Unless it `is_used`, no work is spent
+        on finding one that excludes more.
         """
         self._options.statistics.mbo_calls += 1
         assumed = self._attempt.assumed
         literals = [each.term() for each in self._refutation() if each not in assumed]
         clause = disjunction(self._table, literals)
         theories = self._attempt.encoder.search.theories
-        if (
-            self.widens_interpolants
-            and len(theories)
-            and all(t.is_narrow(clause) for t in theories)
-        ):
+        if is_used and len(theories) and all(each.is_narrow(clause) for each in theories):
             clause = self._widened() or clause
         return clause if self._components is None else self._components.restore(clause)
 
@@ -140,21 +132,9 @@ class Engine:
     # For qsma alone, as are the attributes.
     # docs/engine.md lists what is public.
 
-    def instance(self, formula: Term, kept: set[Term]) -> Term | None:
-        """After MBU: `formula` at the terms that it found for the other variables, if it found
-        any. Like the cube, this implies that there is a solution, but it keeps all the cases."""
-        table, model, solution = self._table, self._last_model(), self._projection.solution
-        if not solution:
-            return None
-        sorts = {variable.sort.family for variable in solution} | {BOOL.family}
-        terms: dict[Term, Term] = {}
-        for variable in free_variables(table, [formula]):
-            if variable not in kept:
-                if variable.sort.family not in sorts:
-                    return None
-                value = variable.sort.constant(table, model.value(variable))
-                terms[variable] = solution.get(variable, value)
-        return substitute(table, formula, terms)
+    def expect_lemmas_over(self, variables: list[Term]) -> None:
+        """Formulas over these will be added that MBU and MBO have made in other engines."""
+        self._question.leading = variables
 
     def implicant(self) -> Implicant:
         """An empty cube, to grow from the last model. It is valid until the next `extend`."""
@@ -175,7 +155,6 @@ class Engine:
         question, standard = self._question, self._standard
         question.assignment, question.assumptions = assignment, assumptions
         question.patience, self._attempt = self.patience, standard
-        question.leading = self.leading
         try:
             standard.begin()
             if self._encoder is not standard.encoder:
@@ -195,6 +174,8 @@ class Engine:
     def _widened(self) -> Term | None:
         from mcsat.interpolation import Interpolation  # for a quick start
 
+        if not self._options.uses("word-mbo"):
+            return None
         if self._interpolation is None:
             self._interpolation = Interpolation(self._table, self._options, self._formulas)
         return self._interpolation.clause(self._question.assignment, self.core())

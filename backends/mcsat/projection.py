@@ -23,7 +23,6 @@ class Projection:
     def __init__(self, host: Host) -> None:
         self._host = host
         self._projectors: dict[type[Projector], Projector] = {}
-        self.solution: dict[Term, Term] = {}  # that of the last cube: see `Projector.solution`
 
     def project(self, cube: list[Term], kept: set[Term], model: Model) -> tuple[list[Term], bool]:
         """`cube` with each theory's variables eliminated, and whether `cube` is known to imply it.
@@ -32,7 +31,7 @@ class Projection:
         that the search lacks.
         """
         done: list[type[Projector]] = []
-        asked, exact, self.solution = kept, True, {}
+        asked, exact = kept, True
         aliases: dict[Term, Term] = {}
         while (kind := projector_for(symbols_in(cube), done)) is not None:
             done.append(kind)
@@ -41,7 +40,6 @@ class Projection:
                 projector = self._projectors[kind] = kind(self._host)
             cube = projector.project(cube, kept, model)
             exact = exact and projector.was_exact
-            self.solution |= projector.solution
             if projector.aliases:
                 aliases |= projector.aliases
                 kept = kept | set(aliases)

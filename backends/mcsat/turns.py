@@ -22,14 +22,10 @@ class Turns:
         self._options = options
         self._question = question
         self._attempts: dict[int, Attempt] = {}  # The keys are methods.
-        # The method that last won a race gets the largest share of the next.
-        self._favourite = 0
 
     def finish(self, standard: Attempt) -> tuple[Attempt, bool]:
         """The attempt that answers first, and whether it has a model. `standard` has begun."""
         shares, turn = standard.encoder.shares.copy(), self._options.get(TURN)
-        if self._favourite in shares:
-            shares[self._favourite] = max(shares.values())
         self._attempts[standard.method] = standard
         leader = _Search(self._attempt, standard.method, shares.pop(standard.method), turn, True)
         helpers = [_Search(self._attempt, m, share, turn, False) for m, share in shares.items()]
@@ -39,8 +35,6 @@ class Turns:
         if winner is None:
             assert race.failure is not None, "a search ends only by an answer or by giving up"
             raise race.failure
-        if any(each.has_begun for each in helpers):
-            self._favourite = winner.method
         return self._attempts[winner.method], winner.outcome is True
 
     def _attempt(self, method: int) -> Attempt:

@@ -6,15 +6,14 @@ from argparse import _ActionsContainer as _Flags  # a parser, or a group of its 
 from collections.abc import Callable, Container
 from math import inf
 
-from mcsat.work.options import OPTIONS, Option
-from qsma.cli.instruments import Instruments
 from qsma.languages.smtlib import reader
-from qsma.solver.catalogue import METHODS, SWITCHES
 from qsma.version import __version__
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from mcsat.work.options import Option
     from qsma.batch.running import Plan
+    from qsma.cli.instruments import Instruments
 
 _LOGICS = ["LRA", "LIA", "LIRA", "NRA", "BV"]
 _LOGICS += ["QF_UF", "QF_AX", "QF_AUFLIRA", "QF_AUFNRA", "QF_AUFBV", "AUFLIRA", "AUFBV"]
@@ -119,8 +118,11 @@ def parse(argv: list[str]) -> Namespace:
     return options
 
 
-def _take_instruments(options: Namespace) -> Instruments:
+def _take_instruments(options: Namespace) -> "Instruments":
     """Remove from `options` the flags that `_add_method_flags` adds."""
+    from qsma.cli.instruments import Instruments  # for a quick start
+    from qsma.solver.catalogue import METHODS  # for a quick start
+
     take = vars(options).pop
     chosen, off = take("method"), set(take("without") or [])
     off |= METHODS.keys() - (chosen or METHODS)
@@ -235,14 +237,20 @@ def _name(text: str) -> str:
 
 
 def _methods(text: str) -> list[str]:
+    from qsma.solver.catalogue import METHODS  # for a quick start
+
     return _names(text, METHODS, "a method")
 
 
 def _switches(text: str) -> list[str]:
+    from qsma.solver.catalogue import SWITCHES  # for a quick start
+
     return _names(text, SWITCHES, "a method, a pass or a heuristic")
 
 
-def _option_values(text: str) -> list[tuple[Option, int]]:
+def _option_values(text: str) -> "list[tuple[Option, int]]":
+    from mcsat.work.options import OPTIONS  # for a quick start
+
     values = []
     for name, _, number in [each.partition("=") for each in text.split(",")]:
         option = OPTIONS[_names(name, OPTIONS, "an option")[0]]

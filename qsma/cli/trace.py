@@ -69,7 +69,9 @@ class Tracer:
     def _choice(self, move: Move, model: Model) -> str:
         """The values of the node's variables and proxies, and of those that it looks ahead to."""
         table, call, node = self._context.table, move.call, move.call.node
-        variables = node.variables if node.number else free_variables(table, _live(call))
+        proxies = {child.proxy for child in node.children}
+        stated = [] if node.number else _live(call) + [child.source for child in node.children]
+        variables = [v for v in node.variables + free_variables(table, stated) if v not in proxies]
         parents = [node]
         for parent in parents:
             variables = variables + [child.proxy for child in parent.children]

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from mcsat.core.implicant import Implicant
-from mcsat.hints import Callable, Final, Generator, cast, final
+from mcsat.hints import Callable, Generator, cast, final
 from mcsat.terms.boolean import TRUE, conjunction, negate
 from mcsat.terms.model import Model
 from mcsat.terms.term import NO_ARGS, Term, Value
 from mcsat.work.options import Options
 from qsma.game.player import Player
 from qsma.game.tree import Node, Tree
-
-_CUBES_ALONE: Final = 3  # after so many cubes, MBU also gives an instance of F, which is larger
 
 
 @final
@@ -125,9 +123,7 @@ class Game:
         """The node is false: O <- O and MBO(L, M). The root, whose F changes, keeps no U or O."""
         if not call.wants_reason:
             return Verdict(False, TRUE)
-        engine = self.player(call.node).engine
-        engine.widens_interpolants = call.is_reason_used
-        clause = engine.interpolant()
+        clause = self.player(call.node).engine.interpolant(call.is_reason_used)
         if call.node is not self.tree.root:
             call.node.over.append(clause)
         return Verdict(False, negate(clause))
@@ -143,9 +139,6 @@ class Game:
             call.node.under.append(cube)
             if engine.implies_generalization:  # MBU was exact, so the cube is a valid O as well
                 call.node.over.extend(literals)
-            elif not call.node.children and len(call.node.under) > _CUBES_ALONE:
-                instance = engine.instance(call.node.formulas[0], set(call.assignment))
-                call.node.under.extend([] if instance is None else [instance])
         return Verdict(True, cube, model)
 
     def _announce(self, call: Call, model: Model | None, verdict: Verdict | None) -> None:

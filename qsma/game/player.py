@@ -85,5 +85,5 @@ class Player:
                     for formula in child.formulas:
                         self._add_implication(self.guard, child.proxy, formula)
                     queue.append((child, depth + 1))
-        rigid: dict[Term, None] = {each: None for child in self._links for each in child.rigid}
-        self.engine.leading = sorted(rigid, key=term_id)
+        rigid: set[Term] = {each for child in self._links for each in child.rigid}
+        self.engine.expect_lemmas_over(sorted(rigid, key=term_id))

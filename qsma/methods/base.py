@@ -141,19 +141,12 @@ class Method:
         start: Callable[[Context, Goal, str], Task],
         share: float,
         delay: int,
-        backs_off: bool = False,
-        is_obligation: bool = False,
     ) -> None:
         self.name = name
         self.applies = applies
         self.start = start  # It is given the name too, so that several rows can share it.
         self.share = share
-        self.delay = delay  # The unit is `Options.turn`.
-        # The checks of a script are much alike, so each race that the first method wins doubles
-        # the delay of one that backs off.
-        self.backs_off = backs_off
-        # The other methods ignore a part of the goal, so their models wait until this is exhausted.
-        self.is_obligation = is_obligation
+        self.delay = delay  # The unit is the option `turn`.
 
 
 @final

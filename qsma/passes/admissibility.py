@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from itertools import islice, product
 
-from mcsat.hints import Callable, Final, final
+from mcsat.hints import Callable, final
 from mcsat.terms.boolean import BOOL, TRUE, conjunction, conjuncts, disjunction, implies, negate
 from mcsat.terms.datatypes import DatatypeSort, Field, Selection, test
 from mcsat.terms.definitions import Definition
@@ -19,8 +19,8 @@ from mcsat.terms.rational import ONE, Rational
 from mcsat.terms.term import Sort, Term, TermTable
 from mcsat.terms.walk import substitute, subterms
 from mcsat.terms.words import width_of
+from mcsat.work.caps import MOST_PARTS
 
-_MOST_MEASURES: Final = 64  # ways to choose one for each function of a group
 _Call = tuple[Definition, Term, Term]  # the caller, the guard and the call
 
 
@@ -59,7 +59,7 @@ class Admissibility:
         measures = [self._measures(each) for each in self._group.values()]
         choices = [
             dict(zip(self._group, each, strict=True))
-            for each in islice(product(*measures), _MOST_MEASURES)
+            for each in islice(product(*measures), MOST_PARTS)
         ]
         pending = [self._calls]  # each has calls that must not follow each other for ever
         while pending:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import product
 
-from mcsat.hints import Final, cast, final
+from mcsat.hints import cast, final
 from mcsat.terms.array_functions import ArraysAsFunctions
 from mcsat.terms.arrays import ArraySort
 from mcsat.terms.definitions import DefinedFunction, Definition, define_functions
@@ -19,10 +19,9 @@ from mcsat.terms.functions import (
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Value
+from mcsat.work.caps import MOST_LISTED
 from qsma.passes.base import Pass
 from qsma.passes.closing import closed
-
-_LARGEST_TABLE: Final = 1000
 
 
 @final
@@ -72,7 +71,7 @@ def _points(sort: FunctionSort, model: Model) -> list[tuple[Value, ...]]:
     for part in sort.domain:
         count *= model.size(part)
         is_listed = isinstance(part, DeclaredSort) or not is_uninterpreted(part)
-        if not is_listed or not 0 < count <= _LARGEST_TABLE:
+        if not is_listed or not 0 < count <= MOST_LISTED:
             return []
         domains.append(
             list(range(model.size(part))) if isinstance(part, DeclaredSort) else part.values()

@@ -16,10 +16,9 @@ from mcsat.terms.functions import Equal
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Sort, Term, TermTable, Variable
 from mcsat.terms.walk import Rewriter, subterms
+from mcsat.work.caps import DEEPEST_RECURSION, MOST_LISTED
 
-_MOST_WRITES: Final = 100  # the walks below recurse on stores and if-then-elses
 _MOST_CELLS: Final = 60  # the result is quadratic in their number
-_MOST_COMPARISONS: Final = 2000  # if-then-elses can make exponentially many
 _MANY_INDICES: Final = 1 << 16  # more than the cells and the partial equalities can use up
 
 
@@ -99,7 +98,7 @@ class _ReadOverWrite(Rewriter):
         has_element = isinstance(term, Store) and term.args[2] in self._elements
         if has_element or (is_built and not self.holders.isdisjoint(parts)):
             self.holders.add(term)
-            if len(self.holders) > _MOST_WRITES:
+            if len(self.holders) > DEEPEST_RECURSION:
                 raise _StuckError
         return term
 
@@ -107,7 +106,7 @@ class _ReadOverWrite(Rewriter):
         """The two arrays agree outside `indices`."""
         table = self.table
         self._comparisons += 1
-        if self._comparisons > _MOST_COMPARISONS:
+        if self._comparisons > MOST_LISTED:
             raise _StuckError
         if left is right:
             return TRUE

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final
 from mcsat.terms.boolean import And, Iff, Ite, atom_of, negate
 from mcsat.terms.linear import GT, NE, Constraint, constraint, oriented
 from mcsat.terms.nonlinear import factors
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import substitute
-
-_MOST_CASES: Final = 200
+from mcsat.work.caps import MOST_PARTS
 
 
 def cases_of(table: TermTable, formula: Term, states: set[Term]) -> list[list[Term]] | None:
@@ -18,7 +16,7 @@ def cases_of(table: TermTable, formula: Term, states: set[Term]) -> list[list[Te
     cases: list[list[Term]] = []
     pending: list[tuple[list[Term], list[Term]]] = [([], [formula])]  # literals, and the rest
     while pending:
-        if len(cases) + len(pending) > _MOST_CASES:
+        if len(cases) + len(pending) > MOST_PARTS:
             return None
         literals, rest = pending.pop()
         while rest:

@@ -10,11 +10,10 @@ from mcsat.terms.quantifier import Exists
 from mcsat.terms.rational import Rational
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import QuantifierRewriter, substitute
+from mcsat.work.caps import MOST_LISTED
 from qsma.passes.base import Pass
 
-_MOST_VALUES: Final = 2000  # of one variable
 _MOST_CASES: Final = 100_000  # in all
-_DEEPEST: Final = 4  # an inner range may only become finite once an outer variable has a value
 
 
 @final
@@ -27,8 +26,9 @@ class FiniteRanges(Pass):
         self._rewriter = QuantifierRewriter(table, self._expanded, nested=True)
 
     def rewrite(self, formula: Term) -> Term:
-        for _ in range(_DEEPEST):
-            formula = self._rewriter.rewrite(formula)
+        # An inner range may only become finite once an outer variable has a value.
+        while (result := self._rewriter.rewrite(formula)) is not formula:
+            formula = result
         return formula
 
     def apply(self, formulas: list[Term]) -> list[Term] | None:
@@ -61,7 +61,7 @@ def _values(variable: Variable, body: Term) -> list[Value] | None:
     """All those at which `body` may hold, if they are few."""
     sort = variable.sort
     if sort is not INT:
-        is_few = not is_uninterpreted(sort) and 0 < sort.size({}) <= _MOST_VALUES
+        is_few = not is_uninterpreted(sort) and 0 < sort.size({}) <= MOST_LISTED
         return sort.values() if is_few else None
     lower: list[int] = []
     upper: list[int] = []
@@ -73,6 +73,6 @@ def _values(variable: Variable, body: Term) -> list[Value] | None:
                 lower.append(-row.constant)
             elif relation == GE and row.coefficients[0] == -1:
                 upper.append(row.constant)
-    if not lower or not upper or min(upper) - max(lower) >= _MOST_VALUES:
+    if not lower or not upper or min(upper) - max(lower) >= MOST_LISTED:
         return None
     return [Rational(each) for each in range(max(lower), min(upper) + 1)]

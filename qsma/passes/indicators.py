@@ -6,7 +6,7 @@ chain of increments is one sum, and the weights are coefficients, whose common d
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
+from mcsat.hints import final
 from mcsat.terms.boolean import Ite, ite
 from mcsat.terms.integers import gcd
 from mcsat.terms.linear import Constraint, NumberSort, Sum, add, linear_form, quotient, scale
@@ -14,10 +14,8 @@ from mcsat.terms.rational import ratio
 from mcsat.terms.row import Row, combine
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import subterms_where
+from mcsat.work.caps import MOST_PARTS
 from qsma.passes.base import Pass
-
-_FEWEST_SUMMANDS: Final = 2  # a lone choice between numerals is no count, and stays as it is
-_WIDEST_SUM: Final = 500  # each link of a chain copies the sum so far, which must not grow forever
 
 
 @final
@@ -33,7 +31,7 @@ class Indicators(Pass):
             self.table.budget.spend(3)
             args = [results.get(arg, arg) for arg in term.args]
             is_sum = isinstance(term, (Sum, Constraint))
-            if is_sum and sum(arg.branching for arg in args) >= _FEWEST_SUMMANDS:
+            if is_sum and sum(arg.branching for arg in args) > 1:  # A lone choice is no count.
                 args = [self._factored(arg, True) for arg in args]
             result = term if args == term.args else term.rebuild(self.table, args)
             results[term] = result if is_sum else self._factored(result, False)
@@ -56,7 +54,7 @@ class Indicators(Pass):
         (then, a), (otherwise, b) = linear_form(term.args[1]), linear_form(term.args[2])
         then, otherwise, denominator = then.scaled(b), otherwise.scaled(a), a * b
         table.budget.spend(len(then.variables) + len(otherwise.variables))
-        if len(then.variables) > _WIDEST_SUM:
+        if len(then.variables) > MOST_PARTS:
             return term
         others = dict(zip(otherwise.variables, otherwise.coefficients, strict=True))
         shared = [i for i, v in enumerate(then.variables) if others.get(v) == then.coefficients[i]]

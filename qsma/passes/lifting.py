@@ -12,11 +12,11 @@ from mcsat.terms.linear import EQ, Constraint, as_number
 from mcsat.terms.rational import ratio
 from mcsat.terms.term import NO_ARGS, Term, TermTable, Value
 from mcsat.terms.walk import subterms_where
+from mcsat.work.caps import MOST_PARTS
 from qsma.passes.base import Pass
 
 _SHORTEST_CHAIN: Final = 16  # nothing is gained on shorter ones
 _GROWTH: Final = 8  # lifting can be exponential, so it may cost only this multiple of the input
-_MOST_LEAVES: Final = 300  # the numerals of a chain that has more are not listed
 
 
 @final
@@ -61,7 +61,7 @@ class Lifting(Pass):
                 return
             leaves |= self._leaves[branch] if numeral is None else {numeral}
         self.table.budget.spend(len(leaves))
-        if 0 < len(leaves) <= _MOST_LEAVES:
+        if 0 < len(leaves) <= MOST_PARTS:
             self._leaves[term] = leaves
 
     def _lift(self, root: Term) -> Term:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Callable, Final, final
+from mcsat.hints import Callable, final
 from mcsat.terms.boolean import (
     BOOL,
     Ite,
@@ -21,10 +21,9 @@ from mcsat.terms.nonlinear import is_by_zero
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term, TermTable, term_id
 from mcsat.terms.walk import subterms_where
+from mcsat.work.caps import MOST_TRIED
 from qsma.passes.admissibility import Admissibility
 from qsma.passes.base import Pass
-
-_LARGEST_TABLE: Final = 32  # instances can list the results for so many values of a parameter
 
 
 @final
@@ -160,7 +159,7 @@ def _is_tabular(table: TermTable, definition: Definition) -> bool:
     large = {
         each
         for each in definition.parameters
-        if not isinstance(each.sort, DeclaredSort) and not 0 < each.sort.size({}) <= _LARGEST_TABLE
+        if not isinstance(each.sort, DeclaredSort) and not 0 < each.sort.size({}) <= MOST_TRIED
     }
 
     def is_computed(term: Term) -> bool:

@@ -2,7 +2,7 @@
 
 A conjunction of constraints has no solution if a sum of their multiples is the absurd `0 > 0`.
 That is Farkas's lemma. For polynomials, the sum may also have products of the constraints
-(Handelman) and squares (Putinar).
+(Handelman) and squares of monomials.
 """
 
 from __future__ import annotations
@@ -32,34 +32,15 @@ from mcsat.terms.linear import (
 )
 from mcsat.terms.nonlinear import expanded, factors, monomial, multiply
 from mcsat.terms.quantifier import Exists, free_variables
-from mcsat.terms.rational import ZERO, Rational
-from mcsat.terms.row import Row, combine, total
+from mcsat.terms.rational import ONE, ZERO
+from mcsat.terms.row import Row, total
 from mcsat.terms.term import Term, TermTable
+from mcsat.work.caps import MOST_PARTS, MOST_TRIED
 from qsma.passes.base import SAT_ONLY, Pass
 from qsma.passes.cases import cases_of
 from qsma.passes.universals import opened, states_of
 
-# What a certificate may use, where a case is not linear.
-CONSTRAINTS: Final = 0  # the constraints alone
-PRODUCTS: Final = 1  # products of those without parameters, and squares of monomials
-SQUARES: Final = 2  # squares of binomials too, and products of all constraints
-HIGHER: Final = 3  # the same, up to two degrees more than the case has
-
-_MOST_GENERATORS: Final = 250  # for one case
-_MOST_CHOICES: Final = 10  # multiples of a constraint with parameters; each is a Boolean choice
-_MOST_MONOMIALS: Final = 30
 _ONE: Final = Row([], [], 1)
-# A shape has the multipliers, besides zero, that a constraint with parameters may get; and one of
-# the levels above. A choice among constants keeps the search linear. With none, any is allowed.
-_WEIGHTS: Final = [Rational(1), Rational(2), Rational(1, 2), Rational(64), Rational(1, 64)]
-_SHAPES: Final[dict[str, tuple[list[Rational], int]]] = {
-    "farkas": (_WEIGHTS[:1], CONSTRAINTS),
-    "farkas-scaled": (_WEIGHTS, CONSTRAINTS),
-    "handelman": (_WEIGHTS[:1], PRODUCTS),
-    "handelman-free": ([], PRODUCTS),
-    "putinar": (_WEIGHTS[:3], SQUARES),
-    "putinar-higher": (_WEIGHTS[:1], HIGHER),
-}
 
 
 @final
@@ -76,11 +57,11 @@ class _Generator:
 
 @final
 class Multipliers(Pass):
-    """Replaces each universal block by the claim that it has a certificate of the named shape."""
+    """Replaces each universal block by the claim that it has a certificate."""
 
-    def __init__(self, table: TermTable, shape: str) -> None:
+    def __init__(self, table: TermTable, with_products: bool) -> None:
         super().__init__(table, "multipliers", SAT_ONLY)
-        self._weights, self._richness = _SHAPES[shape]
+        self._with_products = with_products
         self._states: set[Term] = set()  # These are the variables of the block in hand.
         self._conditions: dict[Term, Term] = {}
 
@@ -110,7 +91,7 @@ class Multipliers(Pass):
         given = _without_weaker_bounds(given)
         is_linear = all(each.degree == 1 for each in given)
         generators = [_Generator(_ONE, GT, states), *given]
-        if not is_linear and self._richness > CONSTRAINTS:
+        if not is_linear and self._with_products:
             generators = self._products(given)
         return disjunction(table, [*escapes, self._absurd_sum(generators)])
 
@@ -120,34 +101,26 @@ class Multipliers(Pass):
 
     def _products(self, given: list[_Generator]) -> list[_Generator]:
         """1, the constraints, and their products with each other and with simple squares."""
-        richness = self._richness
-        degree = max([each.degree for each in given]) + 2 * (richness == HIGHER)
+        degree = max([each.degree for each in given])
         used = {f: None for each in given for term in each.row.variables for f in factors(term)}
         states = [Row([each], [1], 0) for each in used if each in self._states]
         plain = [each for each in given if not each.has_parameters and each.relation != EQ]
         products = [_Generator(_ONE, GT, self._states), *self._squares(states, degree)]
         for factor in plain:
             products += self._multiples(factor, products, degree)
-        products = sorted(products, key=_degree)[:_MOST_GENERATORS]
+        products = sorted(products, key=_degree)[:MOST_PARTS]
         generators = products + [each for each in plain if each.degree > products[-1].degree]
         for each in given:
-            if each.has_parameters and richness < SQUARES:
+            if each.has_parameters:
                 generators.append(each)
             elif each.relation == EQ:  # its multiplier may be any polynomial
                 rows = self._monomials(states, degree - each.degree)
                 rows = [expanded(self.table, each.row, row) for row in rows]
                 generators += [_Generator(row, EQ, self._states) for row in rows]
-            elif each.has_parameters:
-                generators += self._multiples(each, products, degree)[:_MOST_CHOICES]
         return generators
 
     def _squares(self, states: list[Row], degree: int) -> list[_Generator]:
-        monomials = self._monomials(states, degree // 2)
-        roots = monomials[1:]
-        if self._richness >= SQUARES:
-            pairs = [(a, b) for i, a in enumerate(monomials) for b in monomials[:i]]
-            roots += [combine(1, a, side, b) for a, b in pairs for side in (1, -1)]
-        rows = [expanded(self.table, root, root) for root in roots[:_MOST_GENERATORS]]
+        rows = [expanded(self.table, m, m) for m in self._monomials(states, degree // 2)[1:]]
         return [_Generator(row, GE, self._states) for row in rows]
 
     def _multiples(
@@ -161,13 +134,13 @@ class Multipliers(Pass):
             )
             for other in others
             if one.degree + other.degree <= degree
-        ][:_MOST_GENERATORS]
+        ][:MOST_PARTS]
 
     def _monomials(self, states: list[Row], degree: int) -> list[Row]:
         """Those up to this degree, the lowest first; but not too many."""
         found = [(_ONE, 0, 0)]  # each with its degree, and the place of its last factor
         for row, own, last in found:
-            if own < degree and len(found) < _MOST_MONOMIALS:
+            if own < degree and len(found) < MOST_TRIED:
                 found += [
                     (expanded(self.table, row, states[place]), own + 1, place)
                     for place in range(last, len(states))
@@ -183,10 +156,8 @@ class Multipliers(Pass):
         chosen: list[Term] = []  # the choices that give a strict generator a multiplier
         for generator in generators:
             coefficients = self._coefficients(generator.row)
-            if generator.has_parameters and self._weights:
-                weights = self._weights
-                if generator.relation == EQ:
-                    weights = weights + [each.negated() for each in weights]
+            if generator.has_parameters:  # A choice among constants keeps the search linear.
+                weights = [ONE, ONE.negated()] if generator.relation == EQ else [ONE]
                 choices = [table.variable("weight", BOOL) for _ in weights]
                 chosen += choices if generator.relation == GT else []
                 for key, coefficient in coefficients.items():
@@ -201,11 +172,7 @@ class Multipliers(Pass):
             for key, coefficient in coefficients.items():
                 summands.setdefault(key, []).append(multiply(table, multiplier, coefficient))
         cancelled = [compare(table, add(table, each), EQ, zero) for each in summands.values()]
-        strictness = add(table, [zero, *strict])
-        if self._weights:
-            is_strict = compare(table, strictness, GT, zero)
-        else:  # with all its multipliers free, a certificate can be scaled to any size
-            is_strict = compare(table, strictness, EQ, number(table, Rational(1)))
+        is_strict = compare(table, add(table, [zero, *strict]), GT, zero)
         return conjunction(table, [*signs, *cancelled, disjunction(table, [*chosen, is_strict])])
 
     def _coefficients(self, row: Row) -> dict[Term | None, Term]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final, cast, final
+from mcsat.hints import cast, final
 from mcsat.terms.arrays import STORE, ArraySort
 from mcsat.terms.boolean import conjunction, conjuncts, disjunction, disjuncts
 from mcsat.terms.equations import solve_definitions
@@ -10,13 +10,10 @@ from mcsat.terms.functions import has_uninterpreted
 from mcsat.terms.quantifier import Exists, annotated, exists, free_variables
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import QuantifierRewriter, independent_groups, substitute
+from mcsat.work.caps import MOST_ROUNDS
 from qsma.passes.base import Pass
 from qsma.passes.bound_arrays import without_array, without_stored_variables
 from qsma.passes.purification import is_playable
-
-_MOST_STEPS: Final = (
-    300  # for one quantifier: splitting a shared formula can take exponentially many
-)
 
 
 @final
@@ -83,7 +80,7 @@ class NormalForm(Pass):
         table = self.table
         if not variables:
             return body
-        if self._steps < _MOST_STEPS and has_uninterpreted(body):
+        if self._steps < MOST_ROUNDS and has_uninterpreted(body):
             cases = disjuncts(body)
             if len(cases) > 1:
                 return disjunction(table, [self._block(variables, case, name) for case in cases])

@@ -12,14 +12,13 @@ from mcsat.terms.boolean import BOOL, FALSE, TRUE, And, Ite, Not, ite, negate
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import Rewriter, subterms, subterms_where
-from mcsat.terms.word_rewriting import linear
-from mcsat.terms.words import BVMUL, BVSUM, Word, trailing_zeros, width_of
+from mcsat.terms.words import BVMUL, Word, width_of
 from mcsat.theories.bitvectors.conditions import condition, free_bits, is_full, with_bits
+from mcsat.work.caps import MOST_TRIED
 
 # A polarity is a set of these bits.
 _POSITIVE: Final = 1
 _NEGATIVE: Final = 2
-_LONGEST_PATH: Final = 5  # operators above a variable that one round looks at
 
 
 @final
@@ -60,7 +59,7 @@ class Unconstrained:
 
     def _simplify(self, variable: Term) -> None:
         table, path = self._table, [variable]  # from the highest term that owns it, down
-        while len(self._parents.get(path[0], [])) == 1 and len(path) <= _LONGEST_PATH:
+        while len(self._parents.get(path[0], [])) == 1 and len(path) <= MOST_TRIED:
             parent = self._parents[path[0]][0]
             if not isinstance(parent, Word) or parent in self._inner or parent in self._above:
                 break
@@ -78,7 +77,7 @@ class Unconstrained:
                 self._replace(word, self._new_variable(variable, word))
             elif word.operator is BVMUL:
                 self._replace(word, with_bits(table, self._new_variable(variable, word), bits))
-            elif not self._merge_summands(path[start:]):
+            else:
                 continue
             return
 
@@ -93,20 +92,6 @@ class Unconstrained:
             choice = self._new_variable(path[-1], atom)
             self._replace(atom, ite(table, choice, can_hold, negate(can_fail)))
         return atom in self._replacements
-
-    def _merge_summands(self, path: list[Term]) -> bool:
-        """If a summand takes all multiples of 2^k, then other multiples of 2^k add nothing."""
-        word = path[0]
-        if not isinstance(word, Word) or word.operator is not BVSUM:
-            return False
-        place = word.args.index(path[1])
-        step = 1 << trailing_zeros(word.numbers[place])
-        numbers = [number if number % step else 0 for number in word.numbers]
-        numbers[place] = step
-        if numbers == word.numbers:
-            return False
-        self._replace(word, linear(self._table, word.args, numbers, word.width))
-        return True
 
     def _new_variable(self, old: Term, like: Term) -> Term:
         assert isinstance(old, Variable)

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
+from mcsat.hints import final
 from mcsat.terms.boolean import Ite, conjunction, conjuncts, disjunction, disjuncts
 from mcsat.terms.equations import solve_definitions
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import QuantifierRewriter, Rewriter, independent_groups
 from mcsat.terms.words import BVEQUAL, BVUDIV, BVUREM, constant_value, width_of
+from mcsat.work.caps import MOST_TRIED
 from qsma.passes.base import Pass
 from qsma.passes.miniscoping import block
 from qsma.passes.slicing import sliced, split_equations
 from qsma.passes.unconstrained import Unconstrained
-
-_MOST_ROUNDS: Final = 16  # each is linear in the block, and may allow another
 
 
 @final
@@ -36,7 +35,7 @@ class Words(Pass):
         body = self._rewriter.results[formula.args[0]]
         if not any(width_of(variable) for variable in formula.bound):
             return formula.rebuild(self.table, [body])
-        return self._block(formula.bound, body, _MOST_ROUNDS)
+        return self._block(formula.bound, body, MOST_TRIED)
 
     def _block(self, variables: list[Variable], body: Term, rounds: int) -> Term:
         table = self.table

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final
 from mcsat.terms.boolean import atom_of, conjunction, disjunction, negate
 from mcsat.terms.term import Term, TermTable
-
-_DEEPEST: Final = 30  # factors nest at most this deep, which bounds the recursion
+from mcsat.work.caps import DEEPEST_RECURSION
 
 
 def merge_neighbours(table: TermTable, cubes: list[list[Term]]) -> list[list[Term]]:
@@ -60,7 +58,7 @@ def _union(table: TermTable, left: list[Term], right: list[Term]) -> list[Term] 
 def factored(table: TermTable, cubes: list[list[Term]], depth: int = 0) -> Term:
     """The union, with the most frequent literal taken out of its cubes, again and again."""
     cases: list[Term] = []
-    while len(cubes) > 1 and depth < _DEEPEST:
+    while len(cubes) > 1 and depth < DEEPEST_RECURSION:
         counts: dict[Term, int] = {}
         for cube in cubes:
             table.budget.spend(len(cube))

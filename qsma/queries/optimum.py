@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final, cast, final
+from mcsat.hints import cast, final
 from mcsat.projection import projector_of
 from mcsat.terms.boolean import conjuncts
 from mcsat.terms.linear import EQ, GE, INT, compare
@@ -12,13 +12,11 @@ from mcsat.terms.rational import Rational
 from mcsat.terms.reals import Real, real_compare
 from mcsat.terms.term import Term, Value
 from mcsat.theories.arithmetic.methods import UNDECIDABLE
+from mcsat.work.caps import MOST_GUESSES, MOST_ROUNDS
 from mcsat.work.limits import GaveUp
 from mcsat.work.throttle import Throttle
 from qsma.methods.instantiation.dependence import dependence
 from qsma.solver.solver import Solver
-
-_MOST_CHOICES: Final = 30  # intervals that rest on a choice of functions; these might never end
-_MOST_LEAPS: Final = 600  # strides that grow, or are empty; bisection ends by itself
 
 
 @final
@@ -96,7 +94,7 @@ def optimize(
     goal: Value = None
     model: Model | None = None
     beyond: list[Term] = []
-    choices_left, leaps_left = _MOST_CHOICES, _MOST_LEAPS
+    choices_left, leaps_left = MOST_GUESSES, 2 * MOST_ROUNDS
     stride, is_growing = 0, gallops
     while (found := search.check(assumptions=beyond).model) is not None or stride > 0:
         is_growing = is_growing and found is not None

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
+from mcsat.hints import final
 from mcsat.terms.boolean import atom_of, conjuncts, negate
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, Value
+from mcsat.work.caps import MOST_TRIED
 from qsma.solver.solver import Solver
-
-_BISECTIONS: Final = 24
 
 
 @final
@@ -75,7 +74,7 @@ class Samples:
         """
         near, far = inside, outside
         near_reason, far_reason = self.reason(near), self.reason(far)
-        for _ in range(_BISECTIONS):
+        for _ in range(MOST_TRIED):
             for literal in far_reason:
                 if negate(literal) in near_reason and _separates(literal, outside, inside):
                     self.learn(literal)

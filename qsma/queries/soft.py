@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
+from mcsat.hints import final
 from mcsat.terms.boolean import BOOL, conjunction, disjunction, implies, ite, negate, negate_all
 from mcsat.terms.linear import add, number
 from mcsat.terms.model import Model
@@ -12,7 +12,6 @@ from qsma.queries.optimum import Incumbent
 from qsma.solver.solver import Solver
 
 Wish = tuple[Term, Rational]  # a formula, and what it costs if it is false
-_MOST_TRIMS: Final = 3
 
 
 def cost_of(table: TermTable, wishes: list[Wish]) -> Term:
@@ -57,10 +56,7 @@ class MaxRes:
 
     def _trimmed(self, core: list[Term]) -> list[Term]:
         """In another order, the search often needs only a part of the core."""
-        for _ in range(_MOST_TRIMS):
-            self._search.check(assumptions=core[::-1])
-            if len(self._search.core) == len(core):
-                break
+        while not self._search.check(None, core[::-1]).holds and len(self._search.core) < len(core):
             core = self._search.core
         return core
 

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
+from mcsat.hints import final
 from mcsat.terms.functions import STAND_IN
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable
+from mcsat.work.caps import MOST_PARTS
 from mcsat.work.limits import BrokenContract
 from qsma.methods.base import Goal, Oracle
 from qsma.methods.stack import Assertion
 from qsma.solver.model_check import ModelCheck
-
-_MOST_REUSES: Final = 200  # A model holds on to every term that it has evaluated.
 
 
 @final
@@ -58,7 +57,7 @@ class LastModel:
 
             formulas = goal.stack.formulas() + goal.assumptions
             require_true_sizes(self._table, formulas, model, None if goal.wants_reason else judge)
-        self._reuses_left = _MOST_REUSES if _is_easily_evaluated(goal, model) else 0
+        self._reuses_left = MOST_PARTS if _is_easily_evaluated(goal, model) else 0
 
     def _catch_up(self, goal: Goal) -> ModelCheck:
         """Give the check the goal's formulas. It counts as spoilt until the caller is done."""

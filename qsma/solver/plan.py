@@ -68,7 +68,7 @@ def _multipliers(context: Context, goal: Goal, name: str) -> Task:
     from qsma.methods.via import Via  # for a quick start
     from qsma.passes.multipliers import Multipliers  # for a quick start
 
-    return Via(context, goal, [Multipliers(context.table, name)], GameTask)
+    return Via(context, goal, [Multipliers(context.table, name == "handelman")], GameTask)
 
 
 def _integers(context: Context, goal: Goal, name: str) -> Task:
@@ -95,12 +95,6 @@ def _mbqi(context: Context, goal: Goal, name: str) -> Task:
     return Rounds(context, goal, name)
 
 
-def _closed_axioms(context: Context, goal: Goal, _name: str) -> Task:
-    from qsma.methods.instantiation.closed_axioms import ClosedAxioms  # for a quick start
-
-    return ClosedAxioms(context, goal)
-
-
 # The first row that applies leads: it starts at once, and has the first turn.
 PLAN: Final = [
     Method("game", _is_playable, _game, share=1 / 3, delay=0),
@@ -108,16 +102,11 @@ PLAN: Final = [
     Method("farkas", _is_template, _multipliers, share=1, delay=0),
     Method("cegis", _is_template, _cegis, share=1 / 3, delay=3),
     Method("cegis-cells", _is_template, _cegis, share=1, delay=3),
-    Method("farkas-scaled", _is_template, _multipliers, share=1 / 4, delay=12),
-    Method("handelman-free", _is_template, _multipliers, share=1 / 6, delay=30),
     Method("handelman", _is_nonlinear_template, _multipliers, share=1, delay=3),
-    Method("putinar", _is_nonlinear_template, _multipliers, share=1 / 4, delay=18),
-    Method("putinar-higher", _is_nonlinear_template, _multipliers, share=1 / 6, delay=30),
     # These start late, so that an easy check does not pay for the translation.
-    Method("integers", _has_word_arithmetic, _integers, share=1 / 8, delay=18, backs_off=True),
-    Method("integers-cegis", _has_word_arithmetic, _integers, 1 / 8, delay=18, backs_off=True),
+    Method("integers", _has_word_arithmetic, _integers, share=1 / 8, delay=18),
+    Method("integers-cegis", _has_word_arithmetic, _integers, share=1 / 8, delay=18),
     Method("e-matching", _has_axioms, _e_matching, share=1 / 2, delay=0),
-    Method("closed-axioms", _has_axioms, _closed_axioms, 1 / 16, delay=6, is_obligation=True),
     # Tables are the simplest models, so the search for them has a head start.
     Method("mbqi-tables", _has_axioms, _mbqi, share=1 / 8, delay=3),
     Method("mbqi-expanded", _has_axioms, _mbqi, share=1 / 8, delay=6),
@@ -134,7 +123,7 @@ def answer(context: Context, goal: Goal) -> Answer:
         raise GaveUp("no method that is switched on applies")
     task = methods[0].start(context, goal, methods[0].name)
     if task.is_decisive:
-        methods = methods[:1] + [method for method in methods[1:] if method.is_obligation]
+        methods = methods[:1]
     # Most checks have only the game, which answers in its first step.
     verdict = task.step() if len(methods) == 1 and not task.is_exhausted else None
     if verdict is not None:

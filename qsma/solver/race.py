@@ -9,20 +9,18 @@ from mcsat.work.scheduler import Entrant, Race
 from qsma.game.game import Verdict
 from qsma.methods.base import Answer, Context, Goal, Method, Task
 
-# These three are in units of `Options.turn`. `Race` explains the last two.
+# These three are in units of the option `turn`. `Race` explains the last two.
 _FIRST_PAUSE: Final = 3  # A resumable task is paused after this, plus half of its time so far.
 _CREDIT: Final = 15
 _GRACE: Final = 60
-_MOST_DOUBLINGS: Final = 7  # The delay of a method that backs off is doubled at most so often.
 
 
 @final
 class _Running(Entrant):
     """A method in a race. Its task is started on its first turn, and again if it was dropped."""
 
-    def __init__(self, context: Context, goal: Goal, method: Method, doublings: int) -> None:
-        delay = method.delay * context.options.get(TURN)
-        super().__init__(method.share, delay << doublings if method.backs_off else delay)
+    def __init__(self, context: Context, goal: Goal, method: Method) -> None:
+        super().__init__(method.share, method.delay * context.options.get(TURN))
         self.method = method
         self.task: Task | None = None
         self.verdict: Verdict | None = None
@@ -66,56 +64,20 @@ class _Running(Entrant):
         if self.task is None and steps > _GRACE * self._context.options.get(TURN):
             self._context.table.sweep()  # A dropped engine is full of cycles, which would linger.
 
-    def answer(self) -> Answer:
-        return Answer(cast(Verdict, self.verdict), cast(Task, self.task).core, self.method.name)
-
-
-@final
-class _Streak:
-    def __init__(self) -> None:
-        self.length = 0  # The leader has won so many races in a row that others had joined.
-
 
 def race(context: Context, goal: Goal, methods: list[Method], leading: Task) -> Answer:
     """The first answer of `methods`, of which the first has been started as `leading`."""
-    streak = context.memo.get("streak", _Streak)
-    entrants = [_Running(context, goal, m, min(streak.length, _MOST_DOUBLINGS)) for m in methods]
+    entrants, turn = [_Running(context, goal, each) for each in methods], context.options.get(TURN)
     entrants[0].adopt(leading)
     entrants[0].share *= context.options.get(LEADER_SHARE) / 100
-    winner = cast("_Running | None", _new_race(context).run(list(entrants)))
+    winner = Race(context.table.budget, _CREDIT * turn, _GRACE * turn).run(list(entrants))
     for each in entrants:
         if each.task is not None:
             each.task.finish()
-    if winner is None:
+    if not isinstance(winner, _Running):
         raise _failure(entrants)
-    if any(each.task is not None for each in entrants[1:]):
-        streak.length = streak.length + 1 if winner is entrants[0] else 0
-    answer = winner.answer()
-    context.options.announce(f"{answer.method} answers")
-    if answer.verdict.holds:
-        goal.candidate = answer.verdict.model
-        for each in entrants:
-            if each.method.is_obligation and not each.is_exhausted and _refutes(context, each):
-                return each.answer()
-    return answer
-
-
-def _new_race(context: Context) -> Race:
-    turn = context.options.get(TURN)
-    return Race(context.table.budget, _CREDIT * turn, _GRACE * turn)
-
-
-def _refutes(context: Context, obligation: _Running) -> bool:
-    """Run an obligation to its end. Return False if it holds; raise `GaveUp` if it is open."""
-    if obligation.failure is None:
-        rest = _new_race(context)
-        if context.options.gives_up_soon:
-            rest.wind_down()
-        if rest.run([obligation]) is not None:
-            return True
-    if obligation.failure is not None or not obligation.is_exhausted:
-        raise _failure([obligation])
-    return False
+    context.options.announce(f"{winner.method.name} answers")
+    return Answer(cast(Verdict, winner.verdict), cast(Task, winner.task).core, winner.method.name)
 
 
 def _failure(entrants: list[_Running]) -> GaveUp:

@@ -19,7 +19,8 @@ from mcsat.terms.rational import ZERO
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import QuantifierRewriter, independent_groups, substitute, subterms
 from mcsat.terms.words import width_of
-from mcsat.work.limits import MOST_GUESSES, GaveUp
+from mcsat.work.caps import MOST_GUESSES
+from mcsat.work.limits import GaveUp
 from mcsat.work.options import Options
 from qsma.game.game import Verdict
 from qsma.synthesis import loop

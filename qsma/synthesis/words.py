@@ -19,11 +19,10 @@ from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import substitute, subterms, subterms_where
 from mcsat.terms.word_rewriting import apply, constant
 from mcsat.terms.words import Word, width_of
-from mcsat.work.limits import MOST_GUESSES
+from mcsat.work.caps import MOST_GUESSES, MOST_TRIED
 from qsma.synthesis.cases import Case, Respond, Terms, decision_list
 from qsma.synthesis.word_terms import by_size, leaves
 
-_RANDOM_SAMPLES: Final = 24
 _MOST_CASES: Final = 8
 _FEW_CASES: Final = 3  # with more, larger terms are enumerated
 _SHORT: Final = 40  # the size of a plain comparison
@@ -67,8 +66,8 @@ class WordLearner:
     def start(self, seed: int) -> bool:
         """Make a first guess from random samples. Return False if there is none to check."""
         random = Random(seed)
-        samples = [self._random_sample(random) for _ in range(4 * _RANDOM_SAMPLES)]
-        return self._guess([s for s in samples if s.holds(self._premise)][:_RANDOM_SAMPLES])
+        samples = [self._random_sample(random) for _ in range(4 * MOST_TRIED)]
+        return self._guess([s for s in samples if s.holds(self._premise)][:MOST_TRIED])
 
     def learn(self, counterexample: Model) -> list[Term]:
         """A later guess may be wrong where this one is right, so no lemma says anything."""

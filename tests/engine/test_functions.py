@@ -202,7 +202,7 @@ def test_the_self_check_refuses_a_core_that_is_no_contradiction():
         [world.term("(p a)").args[0]], lambda facts: (at_most_one(facts) or [])[:1] or None
     )
     engine.add(world.term("(and (p a) (p b) (distinct a b))"))
-    with pytest.raises(AssertionError, match="a theory lemma is not valid"):
+    with pytest.raises(AssertionError, match="a step is not valid"):
         engine.extend({})
 
 

@@ -60,7 +60,7 @@ def test_the_hull_is_the_projection(seed):
     texts = polyhedron(random, [">="] * random.choice([5, 100]) + ["="])
     literals, kept = [world.term(text) for text in texts], {world.variables[name] for name in KEPT}
     literals = [literal for literal in literals if world.text(literal) != "true"]
-    hulls = Hulls(world.table)
+    hulls = Hulls(world.table, 10)
     cube = [hulls.project(literals, kept) for _ in range(20)][-1]
     assert cube is not None
     assert world.implies(f"(and {' '.join(texts)})", world.text(conjunction(world.table, cube)))

@@ -25,11 +25,7 @@ PROBLEMS = {
     "farkas": (COEFFICIENTS + LINEAR, "sat"),
     "cegis": (COEFFICIENTS + LINEAR + "(assert (< a 0))", "unsat"),
     "cegis-cells": (COEFFICIENTS + LINEAR + "(assert (<= (+ a b) 0))", "unsat"),
-    "farkas-scaled": (COEFFICIENTS + LINEAR, "sat"),
-    "handelman-free": (COEFFICIENTS + LINEAR, "sat"),
     "handelman": (COEFFICIENTS + QUADRATIC, "sat"),
-    "putinar": (COEFFICIENTS + QUADRATIC, "sat"),
-    "putinar-higher": (COEFFICIENTS + QUADRATIC, "sat"),
     "integers": (WORDS + "(assert (distinct k #x0000))(assert (bvugt (bvudiv n k) n))", "unsat"),
     "integers-cegis": (
         WORDS
@@ -38,7 +34,6 @@ PROBLEMS = {
         "sat",
     ),
     "e-matching": (ABOVE + "(assert (< (f 3) 0))", "unsat"),
-    "closed-axioms": (ABOVE + FALSE_AXIOM, "unsat"),
     "mbqi-tables": (F + "(assert (forall ((x Int)) (> (f x) 0)))(assert (> (f 2) (f 1)))", "sat"),
     "mbqi-expanded": (F + "(assert (forall ((x Int)) (=> (<= 0 x 3) (> (f x) x))))", "sat"),
     "mbqi-formulas": (ABOVE + SORT, "sat"),
@@ -79,7 +74,7 @@ def test_the_others_answer_without_it(run, name):
     assert re.findall(r":answers-(\S+) 1", err) not in ([], [name])
 
 
-@pytest.mark.parametrize("name", ["mbqi-tables", "mbqi-formulas", "mbqi-tables,closed-axioms"])
+@pytest.mark.parametrize("name", ["mbqi-tables", "mbqi-formulas"])
 def test_no_choice_of_methods_overlooks_a_closed_axiom(run, name):
     script = f"{F}(assert (forall ((x Int)) (> (f x) 0))){FALSE_AXIOM}(check-sat)"
     assert run(script, "solve", "--method", name)[1] == "unsat\n"
@@ -89,7 +84,6 @@ def test_no_choice_of_methods_overlooks_a_closed_axiom(run, name):
     ("script", "name", "reason"),
     [
         (ABOVE, "game", "no method that is switched on applies"),
-        (ABOVE, "closed-axioms", "no method has settled the check"),
         (ABOVE + "(assert (< (f 3) 0))", "mbqi-expanded", "no method has settled the check"),
         (PROBLEMS["cegis"][0], "farkas", "no method has settled the check"),
     ],

@@ -3,13 +3,13 @@
 import random
 
 import pytest
-from qsma.methods.templates.methods import start
 
 from mcsat.work.options import TURN, Options
 from oracle import World, nonlinear_oracle
 from qsma.methods.base import Context, Goal
 from qsma.methods.stack import Stack
 from qsma.methods.templates.template import Template
+from qsma.solver.plan import PLAN
 from qsma.solver.solver import Solver
 
 STATES = "((x Real) (y Real))"
@@ -17,6 +17,7 @@ QUADRATIC = "(+ (* a x x) (* b x y) (* c y y))"
 # Its derivative along x' = y, y' = -2x - 3y.
 DERIVATIVE = "(+ (* (+ (* 2 a x) (* b y)) y) (* (+ (* b x) (* 2 c y)) (- (* (- 2) x) (* 3 y))))"
 LYAPUNOV = [f"(>= {QUADRATIC} (+ (* x x) (* y y)))", f"(<= {DERIVATIVE} (- (* x x)))"]
+SQUARE = ["(=> (<= 0 x 1) (>= (+ (* a x x) (* b x)) 0))", "(< a 0)"]
 RANKING = ["(=> (< x y) (and (>= (+ (* a x) (* b y) c) 0) (<= (+ (* 2 a) b) (- 1))))"]
 # No bound on x is inductive while x grows, and no finite set of points shows that.
 GROWING = [
@@ -24,14 +25,7 @@ GROWING = [
     "(=> (>= (+ (* a x) b) 0) (>= (+ (* a (+ x 1)) b) 0))",
     "(< a 0)",
 ]
-MULTIPLIERS = [
-    "farkas",
-    "farkas-scaled",
-    "handelman",
-    "handelman-free",
-    "putinar",
-    "putinar-higher",
-]
+MULTIPLIERS = ["farkas", "handelman"]
 
 
 def new_world():
@@ -46,6 +40,9 @@ def run(world, texts, name, steps=60):
     """The verdict of one method, or None if it has none within so many steps."""
     template, goal = Template(world.table), Goal(Stack(world.table), [], {}, False)
     assert all(template.add(world.term(text), False) for text in texts)
+    for text in texts:
+        goal.stack.add(world.term(text))
+    [start] = [method.start for method in PLAN if method.name == name]
     goal.memo.get("template", lambda: template)  # The plan would refuse one with no coefficient.
     task = start(Context(world.table, Options(), "optiqsma", [], None, 0), goal, name)
     for _ in range(steps):
@@ -65,9 +62,9 @@ def assert_meets(world, model, bodies):
 
 
 @pytest.mark.parametrize(
-    ("bodies", "name"), [(RANKING, "farkas"), (RANKING, "handelman-free"), (LYAPUNOV, "putinar")]
+    ("bodies", "name"), [(RANKING, "farkas"), (SQUARE, "handelman"), (LYAPUNOV, "cegis")]
 )
-def test_certificates_are_found(bodies, name):
+def test_coefficients_are_found(bodies, name):
     world = new_world()
     assert_meets(world, run(world, requirements(bodies), name).model, bodies)
 

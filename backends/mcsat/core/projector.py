@@ -19,8 +19,6 @@ class Projector:
         self.host = host
         self.was_exact = False  # the last cube is known to imply what `project` made of it
         self.aliases: dict[Term, Term] = {}  # its new variables that stand for kept terms
-        # Terms for the variables that `project` last eliminated, if instances at them are of use.
-        self.solution: dict[Term, Term] = {}
 
     def project(self, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
         """Eliminate this theory's variables, all but `kept`, from a cube that `model` satisfies.

@@ -37,7 +37,7 @@ class Host:
         self.assertions: list[Term] = []  # the client's, oldest first
         self.assumed: list[Term] = []  # the formulas that the client assumes in this search
         self.assigned: dict[Term, Value] = {}  # and the values
-        self.leading: list[Term] = []  # see `Engine.leading`
+        self.leading: list[Term] = []  # See `Engine.expect_lemmas_over`.
         self.wants_arguments = options.self_check or options.journal  # See `Step`.
         self.is_replacement = False  # it follows a search that a theory's `preview` turned down
         # Theories may have several methods. The engine then has a search for each, and they take

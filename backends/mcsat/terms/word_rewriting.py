@@ -5,8 +5,8 @@ from __future__ import annotations
 from mcsat.hints import Final, cast, final
 from mcsat.terms.boolean import BOOL, FALSE, TRUE, Ite, ite, negate
 from mcsat.terms.operator import Operator
+from mcsat.terms.polynomials import difference
 from mcsat.terms.term import Sort, Term, TermTable, Value, term_id
-from mcsat.terms.word_polynomials import difference
 from mcsat.terms.words import (
     BIT,
     BVAND,
@@ -33,9 +33,9 @@ from mcsat.terms.words import (
     trailing_zeros,
     width_of,
 )
+from mcsat.work.caps import MOST_TRIED
 
 _COMMUTATIVE: Final = (BVAND, BVOR, BVXOR, BVMUL)
-_WIDEST_MERGED: Final = 16  # summands; merging every sum would make a long chain quadratic
 _DEEPEST_UNKNOWN: Final = 3  # operators that are undone to solve an equation
 
 
@@ -201,7 +201,7 @@ def _weights(args: list[Term], numbers: list[int], width: int) -> tuple[dict[Ter
     weights: dict[Term, int] = {}
     offset, mask = numbers[-1], (1 << width) - 1
     for index, arg in enumerate(args):
-        if isinstance(arg, Word) and arg.operator is BVSUM and len(arg.args) <= _WIDEST_MERGED:
+        if isinstance(arg, Word) and arg.operator is BVSUM and len(arg.args) <= MOST_TRIED:
             offset += numbers[index] * arg.numbers[-1]
             for place, inner in enumerate(arg.args):
                 weights[inner] = weights.get(inner, 0) + numbers[index] * arg.numbers[place]

@@ -39,7 +39,7 @@ class Word(Term):
         super().__init__(operator, sort, args)
         self.numbers = numbers
         self.width = width_of(self)  # 0 for a predicate
-        self.polynomial: Polynomial | None = None  # cached by `word_polynomials.polynomial`
+        self.polynomial: Polynomial | None = None  # cached by `polynomials.polynomial`
 
 
 def width_of(term: Term) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from random import Random
 
-from mcsat.hints import Final, cast
+from mcsat.hints import cast
 from mcsat.terms.arrays import ArraySort, declared_sorts
 from mcsat.terms.boolean import BOOL
 from mcsat.terms.datatypes import Constructed, DatatypeSort
@@ -17,8 +17,7 @@ from mcsat.terms.reals import Irrational, Real
 from mcsat.terms.term import Sort, Term, TermTable, Value
 from mcsat.terms.walk import substitute_all, subterms
 from mcsat.terms.words import WordSort
-
-_TRIALS: Final = 24
+from mcsat.work.caps import MOST_TRIED
 
 
 def holds_at_samples(table: TermTable, lemma: list[Term], arguments: dict[Term, object]) -> bool:
@@ -30,7 +29,7 @@ def holds_at_samples(table: TermTable, lemma: list[Term], arguments: dict[Term, 
     centre = {
         each: cast(Real, arguments[each]) for each in terms if each in arguments and not named
     }
-    for trial in range(_TRIALS):
+    for trial in range(MOST_TRIED):
         point: dict[Term, Value] = {sort.cardinality: 3 for sort in declared_sorts(terms)}
         for variable in free_variables(table, lemma):
             point[variable] = _sample(random, variable.sort, point, trial % 2 - 1)

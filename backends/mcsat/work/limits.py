@@ -13,8 +13,6 @@ from mcsat.hints import Callable
 
 INTERNAL_ERROR = "internal error"  # This is the reason for giving up if a result fails its check.
 LONGEST_TIMEOUT = 1e9  # seconds, or some 30 years; a larger number might not fit in a float
-# A loop that guesses, with no reason to expect that it converges, gives up after so many rounds.
-MOST_GUESSES = 40
 _SECONDS_PER_MEASUREMENT = 0.01
 _SECONDS_LATE = 0.2  # Work that cannot be interrupted may be expected to end this long after time.
 _SECONDS_OF_GRACE = 0.05  # after a memout, so that the cheap commands which follow it can run

@@ -5,32 +5,26 @@ An instance at a point is linear in the coefficients of a template, where a cell
 
 from __future__ import annotations
 
-from functools import partial
 from random import Random
 
-from mcsat.core.implicant import Implicant
 from mcsat.engine import Engine
 from mcsat.hints import Final, final
-from mcsat.terms.boolean import atom_of, conjunction, negate
-from mcsat.terms.linear import GE, GT, Constraint, NumberSort, as_number, constraint, oriented
+from mcsat.terms.boolean import conjunction, negate
+from mcsat.terms.linear import Constraint, NumberSort
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import real_constant
-from mcsat.terms.quantifier import free_variables
 from mcsat.terms.rational import Rational
 from mcsat.terms.reals import Irrational
-from mcsat.terms.row import Row
 from mcsat.terms.term import Term, TermTable, Value, Variable
-from mcsat.terms.walk import substitute, substitute_all, subterms
+from mcsat.terms.walk import substitute, subterms
+from mcsat.work.caps import MOST_TRIED
 from mcsat.work.options import Options
-from qsma.methods.templates.rays import at_infinity, simple_direction
+from qsma.methods.templates.rays import at_infinity
 from qsma.methods.templates.template import Requirement
 
 _Point = dict[Term, Term]  # a constant for each variable
 
-_SAMPLES: Final = 60  # random points and rays, before any search
 _FAR: Final = 1 << 60  # how far out a ray is sampled
-_MARGINS: Final = [1, 16, 1 << 10, 1 << 20, 1 << 40]  # by which a counterexample may fail
-_STEPS_PER_MARGIN: Final = 30_000
 
 
 @final
@@ -59,7 +53,7 @@ class Counterexamples:
         if values == self._passed:
             return []
         violation = substitute(self._table, self._violation, values)
-        found = self._sampled(violation, candidate) or self._searched(violation, candidate, values)
+        found = self._sampled(violation, candidate) or self._searched(violation)
         self._passed = self._passed if found else values
         return [negate(each) for each in found]
 
@@ -75,7 +69,7 @@ class Counterexamples:
         """Simple points give simple instances, and cost no search."""
         table, states, choice = self._table, self._states, self._random.choice
         is_numeric = all(isinstance(each.sort, NumberSort) for each in states)
-        for count in range(_SAMPLES if is_numeric else 0):
+        for count in range(2 * MOST_TRIED if is_numeric else 0):
             start: dict[Term, int] = {
                 s: choice(self._coordinates[: 3 + count // 4]) for s in states
             }
@@ -88,55 +82,13 @@ class Counterexamples:
                     return [limit]
         return []
 
-    def _searched(self, violation: Term, candidate: Model, values: _Point) -> list[Term]:
-        """The worst counterexample cuts off the most candidates. If there is no worst, a mild one
-        is taken, and a ray from it."""
-        table = self._table
-        engine = Engine(table, self._options)
+    def _searched(self, violation: Term) -> list[Term]:
+        engine = Engine(self._table, self._options)
         engine.add(violation)
-        first = engine.extend({})
-        if first is None:
+        model = engine.extend({})
+        if model is None:
             return []
-        points = [self._point(self._states, first)]
-        rows = self._failing(first, candidate)
-        for margin in _MARGINS if rows else []:
-            worse = [constraint(table, row.shifted(-margin), GE) for row in rows]
-            search = partial(self._extend, engine, substitute_all(table, worse, values), points)
-            count = len(points)
-            table.budget.within(_STEPS_PER_MARGIN, search)
-            if len(points) == count:
-                break
-        if len(points) <= len(_MARGINS):
-            return [substitute(table, self._violation, points[-1])]
-        return [substitute(table, self._violation, points[1]), *self._ray(points[1], *points[-2:])]
-
-    def _extend(self, engine: Engine, assumptions: list[Term], points: list[_Point]) -> None:
-        model = engine.extend({}, assumptions)
-        if model is not None:
-            points.append(self._point(self._states, model))
-
-    def _failing(self, counterexample: Model, candidate: Model) -> list[Row]:
-        """The rows, each above zero, by which it fails: the strict constraints with parameters."""
-        table = self._table
-        values: dict[Term, Value] = {each: counterexample.value(each) for each in self._states}
-        values |= {each: candidate.value(each) for each in self._parameters}
-        rows: list[Row] = []
-        for literal in Implicant(table, Model(table, values), None).cover([self._violation]):
-            atom, variables = atom_of(literal), free_variables(table, [literal])
-            if isinstance(atom, Constraint) and not set(self._parameters).isdisjoint(variables):
-                row, relation = oriented(atom, atom is literal)
-                rows += [row] if relation == GT else []
-        return rows
-
-    def _ray(self, start: _Point, near: _Point, far: _Point) -> list[Term]:
-        moves: dict[Term, Rational] = {}
-        for state in start:
-            a, b = as_number(near[state]), as_number(far[state])
-            if a is None or b is None:
-                return []
-            moves[state] = b.minus(a)
-        limit = at_infinity(self._table, self._violation, start, simple_direction(moves))
-        return [] if limit is None else [limit]
+        return [substitute(self._table, self._violation, self._point(self._states, model))]
 
     def _point(self, variables: list[Variable], model: Model) -> _Point:
         point: _Point = {}

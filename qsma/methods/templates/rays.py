@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final
 from mcsat.terms.boolean import conjunction, disjunction
-from mcsat.terms.integers import lcm
 from mcsat.terms.linear import EQ, GT, INT, Constraint, add, constraint, scale
 from mcsat.terms.nonlinear import factors, monomial
 from mcsat.terms.quantifier import free_variables
-from mcsat.terms.rational import Rational, simplest_between
+from mcsat.terms.rational import Rational
 from mcsat.terms.row import Row, total
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import substitute, subterms
-
-_SLACK: Final = Rational(1, 1 << 12)  # in a direction whose longest step is about 1
 
 
 def at_infinity(
@@ -33,17 +29,6 @@ def at_infinity(
         return None
     limit = substitute(table, moved, {atom: _limit(table, atom, time) for atom in atoms})
     return None if time in free_variables(table, [limit]) else limit
-
-
-def simple_direction(moves: dict[Term, Rational]) -> dict[Term, int]:
-    """Small integers in about the same ratio."""
-    longest = Rational(max(abs(each.floor()) for each in moves.values()) + 1)
-    scaled = {state: move.over(longest) for state, move in moves.items()}
-    slopes = {s: simplest_between(v.minus(_SLACK), v.plus(_SLACK)) for s, v in scaled.items()}
-    whole = 1
-    for slope in slopes.values():
-        whole = lcm(whole, slope.denominator)
-    return {state: slope.times(Rational(whole)).numerator for state, slope in slopes.items()}
 
 
 def _limit(table: TermTable, atom: Constraint, time: Term) -> Term:

@@ -45,7 +45,6 @@ class Choices(Theory):
         self._intervals: dict[Term, list[Rational]] = {}  # least and greatest; empty if unknown
         self._whole: set[Term] = set()  # those with an interval whose values are integers
         self._splits: set[frozenset[Term]] = set()  # the clauses of `_round`
-        self._summands: set[Term] = set()  # the if-then-elses in counts and costs
         self._indicators: dict[Term, Term] = {}  # by condition: a summand that is 1 or 0 with it
         self._waiting: dict[Term, list[Term]] = {}  # asserted clauses, by atoms with no indicator
         self._equations: dict[object, list[Constraint]] = {}  # counted ones, by their left side
@@ -79,23 +78,13 @@ class Choices(Theory):
             self._exclude(self._equations[self._grown.popitem()[0]])
 
     def _bound(self, choice: Ite) -> None:
-        """Bounds from constant branches; and a maximum or minimum is beyond both its branches."""
+        """Bound an if-then-else whose conditions alone fix its value."""
         table = self.host.table
         for term in subterms_where(table, choice, self._lacks_interval):
             self._intervals[term] = self._interval(term)
         if interval := self._intervals[choice]:
             self.host.define(_BOUND, compare(table, choice, GE, number(table, interval[0], REAL)))
             self.host.define(_BOUND, compare(table, number(table, interval[1], REAL), GE, choice))
-            return
-        condition, then, otherwise = choice.args
-        if not isinstance(condition, Constraint):
-            return
-        for relation in (GE, GT):
-            is_maximum = condition is compare(table, then, relation, otherwise)
-            if is_maximum or condition is compare(table, otherwise, relation, then):
-                for branch in (then, otherwise):
-                    greater, lesser = (choice, branch) if is_maximum else (branch, choice)
-                    self.host.define(_BOUND, compare(table, greater, GE, lesser))
 
     def _round(self, atom: Constraint) -> None:
         """A count of sort Real has no value between two integers, on either side of a bound."""
@@ -149,11 +138,7 @@ class Choices(Theory):
         return [root, high] if row.coefficients[0] > 0 else [low, root]
 
     def _add_summand(self, choice: Ite) -> list[Term]:
-        """Put it between its branches. Return the clauses that it gives a new indicator."""
-        if choice in self._summands:
-            return []
-        self._summands.add(choice)
-        table = self.host.table
+        """Return the clauses that it gives a new indicator."""
         condition, then, otherwise = choice.args
         if as_number(then) == ONE and as_number(otherwise) == ZERO:
             if condition in self._indicators:
@@ -164,10 +149,6 @@ class Choices(Theory):
                 self._equations.setdefault(side, []).append(condition)
                 self._grown[side] = None
             return self._waiting.pop(condition, [])
-        for one, other in ((then, otherwise), (otherwise, then)):
-            below, above = compare(table, other, GT, one), compare(table, one, GT, other)
-            self.host.define(_BOUND, disjunction(table, [below, compare(table, one, GE, choice)]))
-            self.host.define(_BOUND, disjunction(table, [above, compare(table, choice, GE, one)]))
         return []
 
     def _relax(self, clause: Term) -> None:

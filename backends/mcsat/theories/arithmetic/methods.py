@@ -12,13 +12,16 @@ from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term
 from mcsat.terms.walk import subterms
 from mcsat.theories.arithmetic.groups import INTEGERS, IRRATIONALS, PRODUCTS
+from mcsat.work.options import Options
 
 STANDARD: Final = 0  # NLSAT for reals, and linearisation wherever there is an integer
 LINEARISED: Final = 1  # linearisation for reals too
 SMALL_FACTORS: Final = 2  # the same, but it first tries small values, which make products linear
 CYLINDRICAL: Final = 3  # NLSAT for integers too; it first tries them small
+_NAMES: Final = ["standard", "linearised", "small-factors", "cylindrical"]
 
 UNDECIDABLE: Final = "nonlinear integer arithmetic is undecidable"
+MOST_REFINEMENTS: Final = 1000  # A search over unbounded integers gives up after so many.
 _FEW_VARIABLES: Final = 6  # with no more reals than this, NLSAT is nearly always the best
 
 
@@ -31,7 +34,9 @@ def takes_cells(method: int, traits: int) -> bool:
     return method not in (LINEARISED, SMALL_FACTORS)
 
 
-def shares(traits: set[int], variable_count: int, has_assignment: bool) -> dict[int, int]:
+def shares(
+    traits: set[int], variable_count: int, has_assignment: bool, options: Options
+) -> dict[int, int]:
     """The methods for groups with products and these traits, each with its share of the time.
 
     Under an assignment, reals are left to NLSAT: only its refutations come from a finite basis,
@@ -46,6 +51,7 @@ def shares(traits: set[int], variable_count: int, has_assignment: bool) -> dict[
         result[CYLINDRICAL] = 4
         if not (has_reals and has_assignment):
             result[SMALL_FACTORS] = 1
+    result = {m: share for m, share in result.items() if m == STANDARD or options.uses(_NAMES[m])}
     return result if len(result) > 1 else {}
 
 

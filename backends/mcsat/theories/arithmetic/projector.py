@@ -102,10 +102,10 @@ class ArithmeticProjector(Projector):
             from mcsat.theories.arithmetic.integer.projection import Projection  # for a quick start
 
             return Projection(self.host, cube, kept, model).cube()
-        if len(cube) >= _FEWEST_LITERALS:
+        if len(cube) >= _FEWEST_LITERALS and self.host.options.uses("hull"):
             from mcsat.theories.arithmetic.linear.hull import Hulls  # for a quick start
 
-            hulls = self._hulls = self._hulls or Hulls(table)
+            hulls = self._hulls = self._hulls or Hulls(table, _FEWEST_LITERALS)
             exact = hulls.project(cube, kept)
             if exact is not None:
                 self.was_exact = True

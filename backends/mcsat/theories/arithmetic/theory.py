@@ -55,7 +55,9 @@ class Coordinator(Theory):
         traits = groups.nonlinear_traits()
         if self.host.is_replacement and not has_history and any(not t & INTEGERS for t in traits):
             self._shared_traits = PRODUCTS
-        self.host.shares = shares(traits, groups.variable_count, bool(assignment))
+        self.host.shares = shares(
+            traits, groups.variable_count, bool(assignment), self.host.options
+        )
         if has_history and groups.has_irrational_integers():
             return False  # it may stem from an earlier call's values or assumptions
         return all(self._is_algebraic(term) == has for term, has in self._numbers.items())
@@ -86,7 +88,8 @@ class Coordinator(Theory):
             )
 
             host.partner(linearisation.Linearisation)
-        if isinstance(term, Ite) and not host.options.journal:  # certificates have no rule for it
+        # Certificates have no rule for what `Choices` adds.
+        if isinstance(term, Ite) and not host.options.journal and host.options.uses("choices"):
             from mcsat.theories.arithmetic.choices import Choices  # for a quick start
 
             host.partner(Choices)

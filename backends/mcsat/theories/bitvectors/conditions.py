@@ -7,7 +7,7 @@ A comparison has a solution just if the least or the greatest of them satisfies 
 
 from __future__ import annotations
 
-from mcsat.hints import Final, cast
+from mcsat.hints import cast
 from mcsat.terms import words
 from mcsat.terms.boolean import TRUE, atom_of, conjunction, disjunction, ite, negate
 from mcsat.terms.term import Term, TermTable
@@ -25,8 +25,7 @@ from mcsat.terms.word_rewriting import (
 )
 from mcsat.terms.words import Word, constant_value, trailing_zeros, width_of
 from mcsat.theories.bitvectors.inversion import undo
-
-_WIDEST_LISTED: Final = 128  # up to this width, the image of an amount of shift is listed whole
+from mcsat.work.caps import MOST_PARTS
 
 
 def condition(table: TermTable, literal: Term, path: list[Term]) -> Term | None:
@@ -145,7 +144,7 @@ def _membership(table: TermTable, path: list[Term], t: Term) -> Term | None:
 
 
 def _shifts(table: TermTable, word: Word) -> list[Term]:
-    amounts = range(word.width + 1 if word.width <= _WIDEST_LISTED else 0)
+    amounts = range(word.width + 1 if word.width <= MOST_PARTS else 0)
     return [word.rebuild(table, [word.args[0], constant(table, i, word.width)]) for i in amounts]
 
 

@@ -6,7 +6,7 @@ a guess, which is sound since the caller tries it in the model.
 
 from __future__ import annotations
 
-from mcsat.hints import Final, cast, final
+from mcsat.hints import cast, final
 from mcsat.terms import words
 from mcsat.terms.boolean import atom_of
 from mcsat.terms.model import Model
@@ -25,15 +25,12 @@ from mcsat.terms.word_rewriting import (
 )
 from mcsat.terms.words import Word, width_of
 
-_MOST_RUNS: Final = 6  # of equal bits, in a weight of a term that is only a guess
-
 
 @final
 class Inversion:
     """For one variable, and literals that are true in a model."""
 
     def __init__(self, table: TermTable, variable: Term, literals: list[Term], model: Model):
-        self.is_multiplied = False  # the variable is in a product or a quotient, or has a weight
         self._table = table
         self._variable = variable
         self._model = model
@@ -45,10 +42,6 @@ class Inversion:
                 self._dependent.add(term)
                 if term.operator in words.BITWISE and self._bitwise.issuperset(inner):
                     self._bitwise.add(term)
-                if term.operator is words.BVSUM:
-                    weight = cast(Word, term).numbers[term.args.index(inner[0])]
-                    self.is_multiplied |= abs(words.signed(weight, width_of(term))) > 1
-                self.is_multiplied |= term.operator in words.MULTIPLICATIVE
 
     def only_path(self, literal: Term) -> list[Term]:
         """The terms from a side of the atom down to the variable, if it occurs just once."""
@@ -87,7 +80,7 @@ class Inversion:
             else:
                 target = complement(table, other) if extreme else shifted(table, other, 1)
             term = self._inverse(atom.args[side], target)
-            if term is not None and (literal.operator is words.BVEQUAL or not _is_dense(term)):
+            if term is not None:
                 found.append(term)
         return found
 
@@ -107,18 +100,6 @@ class Inversion:
                 ones = apply(table, words.BVOR, ones, at[0])
                 zeros = apply(table, words.BVOR, zeros, at[1])
         return ones, zeros
-
-    def rounded(self, term: Term, literals: list[Term]) -> list[Term]:
-        """`term`, moved down and up to a solution of an equation `variable % s = r`."""
-        table, found = self._table, list[Term]()
-        for literal in [each for each in literals if each.operator is words.BVEQUAL]:
-            for side, r in (literal.args, literal.args[::-1]):
-                if side.operator is words.BVUREM and side.args[0] is self._variable:
-                    s = side.args[1]
-                    if s not in self._dependent and r not in self._dependent:
-                        excess = apply(table, words.BVUREM, minus(table, term, r), s)
-                        found.append(minus(table, term, excess))
-        return found
 
     def _mismatch(self, literal: Term) -> Term | None:
         """A term, bitwise in the variable, that is 0 just if the literal holds."""
@@ -195,10 +176,3 @@ def undo(table: TermTable, word: Word, place: int, t: Term) -> Term | None:
         return back
     sign = apply(table, words.BVAND, t, constant(table, 1 << (width - 1), width))
     return apply(table, words.BVOR, back, sign)
-
-
-def _is_dense(term: Term) -> bool:
-    """Whether it has a weight such as the inverse of 3, whose circuit is a whole multiplier."""
-    if not isinstance(term, Word) or term.operator is not words.BVSUM:
-        return False
-    return any((weight ^ weight >> 1).bit_count() > _MOST_RUNS for weight in term.numbers[:-1])

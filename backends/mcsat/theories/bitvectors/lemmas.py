@@ -6,7 +6,6 @@ Zohar, CAV 2024).
 
 from __future__ import annotations
 
-from mcsat.hints import Final
 from mcsat.terms import words
 from mcsat.terms.boolean import negate
 from mcsat.terms.term import Term, TermTable
@@ -15,35 +14,24 @@ from mcsat.terms.word_rewriting import (
     below,
     constant,
     equal,
-    extend,
     extract,
     minus,
     negative,
     shifted,
 )
 from mcsat.terms.words import Word
-from mcsat.theories.bitvectors.narrowing import NARROWEST
-
-_LOW_BITS: Final = 3  # of a product, which are exact from the start
 
 
 def lemmas_for(table: TermTable, word: Word, result: Term) -> list[list[Term]]:
     """Clauses that hold if `result` equals `word`."""
     a, b = word.args
     if word.operator is words.BVMUL:
-        clauses = _product(table, a, b, result, word.width)
-    elif word.operator is words.BVUDIV:
-        clauses = _quotient(table, a, b, result, word.width)
-    elif word.operator is words.BVUREM:
-        clauses = _remainder(table, a, b, result, word.width)
-    else:
-        raise word.operator.unhandled()
-    if word.width > 4 * NARROWEST:  # a small circuit serves while the arguments are narrow
-        low = [extract(table, arg, 0, NARROWEST) for arg in word.args]
-        narrow = [extend(table, each, word.width, word.operator is words.BVMUL) for each in low]
-        unless = [negate(equal(table, word.args[i], narrow[i])) for i in (0, 1)]
-        clauses.append([*unless, equal(table, result, word.rebuild(table, narrow))])
-    return clauses
+        return _product(table, a, b, result, word.width)
+    if word.operator is words.BVUDIV:
+        return _quotient(table, a, b, result, word.width)
+    if word.operator is words.BVUREM:
+        return _remainder(table, a, b, result, word.width)
+    raise word.operator.unhandled()
 
 
 def _product(table: TermTable, a: Term, b: Term, p: Term, width: int) -> list[list[Term]]:
@@ -55,9 +43,6 @@ def _product(table: TermTable, a: Term, b: Term, p: Term, width: int) -> list[li
         clauses.append([negate(equal(table, x, ones)), equal(table, p, negative(table, y))])
         is_even = equal(table, extract(table, x, 0, 1), constant(table, 0, 1))
         clauses.append([is_even, equal(table, y, zero), negate(equal(table, p, zero))])
-    if width > _LOW_BITS:
-        low = [extract(table, each, 0, _LOW_BITS) for each in (a, b, p)]
-        clauses.append([equal(table, apply(table, words.BVMUL, low[0], low[1]), low[2])])
     return clauses
 
 

@@ -15,8 +15,7 @@ from mcsat.terms.term import Term
 from mcsat.terms.word_rewriting import build
 from mcsat.terms.words import BIT, width_of
 
-NARROWEST: Final = 4
-_WIDTHS: Final = [2, NARROWEST, 8]
+_WIDTHS: Final = [2, 4, 8]
 _CONFLICTS: Final = 400  # in each search, after which it chooses for itself
 
 

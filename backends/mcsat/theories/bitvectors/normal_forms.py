@@ -6,29 +6,18 @@ one of its monomials. Terms that come to the same polynomial then share one repr
 
 from __future__ import annotations
 
-from mcsat.hints import Final, cast, final
+from mcsat.hints import cast, final
 from mcsat.terms import words
 from mcsat.terms.boolean import FALSE, TRUE, And, Iff, Ite, Not, atom_of, negate
 from mcsat.terms.equations import find_definitions
 from mcsat.terms.model import Model
+from mcsat.terms.polynomials import add_multiple, difference, polynomial
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import NO_ARGS, Term, TermTable
 from mcsat.terms.walk import Rewriter
-from mcsat.terms.word_polynomials import add_multiple, difference, is_small, polynomial
 from mcsat.terms.word_rewriting import apply, build, constant, extract, minus
-from mcsat.terms.words import Monomial, Polynomial, Word, constant_value, width_of
-
-_MOST_STEPS: Final = 200  # of rewriting one polynomial; the rules need not terminate
-
-
-@final
-class _Rule:
-    """`polynomial` is zero, and its `monomial` has the coefficient 1."""
-
-    def __init__(self, monomial: Monomial, polynomial: Polynomial, premises: int) -> None:
-        self.monomial = monomial
-        self.polynomial = polynomial
-        self.premises = premises
+from mcsat.terms.words import Polynomial, Word, constant_value, width_of
+from mcsat.theories.rewriting import Form, Rules, divides, graded
 
 
 @final
@@ -44,7 +33,7 @@ class NormalForms(Rewriter):
         self._literals: dict[Term, int] = {}  # the premises, each with its bit
         self._premises: dict[Term, int] = {}  # those under which a term equals its result
         self._classes: dict[object, tuple[Term, int]] = {}  # a representative, with its premises
-        self._rules: dict[Term, list[_Rule]] = {}  # by the first factor of their monomial
+        self._rules = Rules(table.budget)
         variables = set(free_variables(table, equations))
         self._solutions = find_definitions(table, variables, equations)
         defining = {solution.literal for solution in self._solutions.values()}
@@ -132,49 +121,16 @@ class NormalForms(Rewriter):
         form, premises = self._gap(equation)
         width = width_of(equation.args[0])
         self.table.budget.spend(len(form) * len(form))
-        for monomial in sorted(form, key=_rank, reverse=True):
-            multiples = [other for other in form if _cofactor(other, monomial) is not None]
-            if monomial and form[monomial] & 1 and len(multiples) == 1:
-                monic: Polynomial = {}
-                add_multiple(monic, form, pow(form[monomial], -1, 1 << width), (), width)
-                rule = _Rule(monomial, monic, premises | self._bit(equation))
-                self._rules.setdefault(monomial[0], []).append(rule)
+        for monomial in sorted(form, key=graded, reverse=True):
+            if monomial and form[monomial] & 1 and sum(divides(monomial, m) for m in form) == 1:
+                monic = Form({}, width, premises | self._bit(equation))
+                add_multiple(monic.summands, form, pow(form[monomial], -1, 1 << width), (), width)
+                self._rules.add(monomial, monic)
                 return
 
-    def _reduced(self, form: Polynomial, width: int) -> tuple[Polynomial, int]:
-        """Rewrite `form` in place. Return it, and the premises of the rules that were used."""
-        premises = 0
-        for _ in range(_MOST_STEPS if self._rules else 0):
-            self.table.budget.spend(len(form))
-            match = self._match(form) if is_small(form) else None
-            if match is None:
-                break
-            rule, weight, cofactor = match
-            add_multiple(form, rule.polynomial, -weight, cofactor, width)
-            premises |= rule.premises
-        return form, premises
-
-    def _match(self, form: Polynomial) -> tuple[_Rule, int, Monomial] | None:
-        for monomial, weight in form.items():
-            for factor in monomial:
-                for rule in self._rules.get(factor, []):
-                    cofactor = _cofactor(monomial, rule.monomial)
-                    if cofactor is not None:
-                        return rule, weight, cofactor
-        return None
-
-
-def _rank(monomial: Monomial) -> tuple[int, list[int]]:
-    return len(monomial), [factor.id for factor in monomial]
-
-
-def _cofactor(monomial: Monomial, divisor: Monomial) -> Monomial | None:
-    rest = list(monomial)
-    for factor in divisor:
-        if factor not in rest:
-            return None
-        rest.remove(factor)
-    return tuple(rest)
+    def _reduced(self, summands: Polynomial, width: int) -> tuple[Polynomial, int]:
+        form = self._rules.reduced(Form(summands, width, 0))
+        return form.summands, form.premises
 
 
 def _as_polynomial(table: TermTable, word: Word) -> Term | None:

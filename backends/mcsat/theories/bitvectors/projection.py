@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.core.implicant import Implicant
-from mcsat.hints import Final, Iterator, final
+from mcsat.hints import Iterator, final
 from mcsat.terms.boolean import conjuncts
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
@@ -13,24 +13,18 @@ from mcsat.terms.word_rewriting import apply, complement, linear, minus
 from mcsat.terms.words import BVAND, BVEQUAL, BVOR, constant_value, width_of
 from mcsat.theories.bitvectors.conditions import condition
 from mcsat.theories.bitvectors.inversion import Inversion
-
-_MOST_TRIED: Final = 24  # literals of each kind that one variable is solved from
+from mcsat.work.caps import MOST_TRIED
 
 
 @final
 class CubeProjection:
     """A variable goes by its invertibility condition; or is solved for; or is replaced by a kept
-    term of equal value; or by its value.
+    term of equal value; or by its value."""
 
-    Among products and quotients the guessed terms are often poor. So a projection that is
-    `cautious` takes there only the solution of an equality, or the value.
-    """
-
-    def __init__(self, table: TermTable, cube: list[Term], model: Model, cautious: bool) -> None:
+    def __init__(self, table: TermTable, cube: list[Term], model: Model) -> None:
         self.literals: dict[Term, set[Variable]] = {}  # each with its variables
         self._table = table
         self._model = model
-        self._cautious = cautious
         self._steps: dict[Term, Term] = {}  # each variable's term, over those that went later
         self._add(cube)
 
@@ -73,8 +67,8 @@ class CubeProjection:
         self, variable: Term, inversion: Inversion, involved: list[Term], eliminated: set[Term]
     ) -> Iterator[Term]:
         table, model = self._table, self._model
-        equations = [each for each in involved if each.operator is BVEQUAL][:_MOST_TRIED]
-        others = [each for each in involved if each.operator is not BVEQUAL][:_MOST_TRIED]
+        equations = [each for each in involved if each.operator is BVEQUAL][:MOST_TRIED]
+        others = [each for each in involved if each.operator is not BVEQUAL][:MOST_TRIED]
         ones, zeros = inversion.forced_bits(involved)
         is_masked = constant_value(ones) != 0 or constant_value(zeros) != 0
         for literal in equations:
@@ -82,19 +76,17 @@ class CubeProjection:
                 yield from inversion.solutions(literal, False)
         if is_masked:
             yield ones
-        if not (self._cautious and inversion.is_multiplied):
-            for extreme in (True, False):
-                for literal in others:
-                    for term in inversion.solutions(literal, extreme):
-                        yield term
-                        yield from inversion.rounded(term, equations)
-                        if is_masked:
-                            yield from _aligned(table, term, ones, zeros)
-            for term in subterms(table, [*involved, *self.literals]):
-                if term.sort is variable.sort and model.value(term) == model.value(variable):
-                    variables = free_variables(table, [term])
-                    if variables and variable not in variables and eliminated.isdisjoint(variables):
-                        yield term
+        for extreme in (True, False):
+            for literal in others:
+                for term in inversion.solutions(literal, extreme):
+                    yield term
+                    if is_masked:
+                        yield from _aligned(table, term, ones, zeros)
+        for term in subterms(table, [*involved, *self.literals]):
+            if term.sort is variable.sort and model.value(term) == model.value(variable):
+                variables = free_variables(table, [term])
+                if variables and variable not in variables and eliminated.isdisjoint(variables):
+                    yield term
         yield variable.sort.constant(table, model.value(variable))
 
     def _add(self, formulas: list[Term]) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from mcsat.core.projector import Projector
-from mcsat.core.theory import Host
 from mcsat.hints import final
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
@@ -14,24 +13,17 @@ from mcsat.theories.bitvectors.projection import CubeProjection
 
 @final
 class WordProjector(Projector):
-    def __init__(self, host: Host) -> None:
-        super().__init__(host)
-        self._projections = 0
-
     def project(self, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
         table = self.host.table
         variables = free_variables(table, cube)
         eliminated: list[Term] = [v for v in variables if width_of(v) and v not in kept]
-        self.solution = {}
         if not eliminated:
             return cube
-        self._projections += 1
-        projection = CubeProjection(table, cube, model, self._projections % 2 == 0)
+        projection = CubeProjection(table, cube, model)
         projection.eliminate(eliminated, True)
-        self.solution = projection.solution()
         return list(projection.literals)
 
     def witnesses(self, variables: list[Term], cube: list[Term], model: Model) -> dict[Term, Term]:
-        projection = CubeProjection(self.host.table, cube, model, False)
+        projection = CubeProjection(self.host.table, cube, model)
         projection.eliminate(variables, False)
         return projection.solution()

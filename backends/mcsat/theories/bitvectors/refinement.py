@@ -16,12 +16,9 @@ from mcsat.theories.bitvectors.blasting import Blaster
 from mcsat.theories.bitvectors.lemmas import lemmas_for
 from mcsat.theories.bitvectors.normal_forms import NormalForms
 from mcsat.theories.rules import sampled
+from mcsat.work.caps import MOST_PARTS, MOST_TRIED
 
-_MOST_SPECIALISED: Final = 12  # values of a factor, before a multiplier is blasted whole
 _MOST_PAIRS: Final = 4  # of equal words in a round, innermost first; those above them follow
-_MOST_NORMALISED: Final = 20  # rounds of lemmas from normal forms that one term can cause
-_WIDEST_AT_ONCE: Final = 64
-_STEPS_PER_GATE: Final = 20
 
 
 CIRCUIT: Final = Rule("bit-blasting")
@@ -42,7 +39,7 @@ class Refinement:
         self._lemmas: dict[Term, list[list[Term]]] = {}  # those not yet learnt, by term
         self._factors: dict[Term, int] = {}  # for how many values of a factor it is defined
         self._rounds: dict[Term, int] = {}  # how often it has had normal forms computed
-        self._paid: set[Term] = set()  # the wide terms whose circuits the budget has been told of
+        self._paid: set[Term] = set()  # The budget has been charged for their circuits.
 
     def refutes(self, literals: list[Term]) -> bool:
         """Whether normal forms alone, with no circuit, show that these cannot all hold."""
@@ -55,17 +52,22 @@ class Refinement:
 
         `literals` are the client's that are true on the trail.
         """
-        if self._normalise(culprits, literals, circuits):
+        uses = self._host.options.uses
+        if uses("word-normal-forms") and self._normalise(culprits, literals, circuits):
             return
-        hard = [term for term in culprits if not self._learn_lemmas(cast(Word, term), circuits)]
+        hard = [
+            t
+            for t in culprits
+            if not (uses("word-lemmas") and self._learn_lemmas(cast(Word, t), circuits))
+        ]
         for term in hard if len(hard) == len(culprits) else []:
-            if not self._fix_factor(cast(Word, term), circuits):
+            if not (uses("fixed-factor") and self._fix_factor(cast(Word, term), circuits)):
                 self._blast(cast(Word, term))
 
     def _normalise(self, culprits: list[Term], literals: list[Term], circuits: Model) -> bool:
         """Learn that words with one normal form are equal."""
         table, blaster = self._host.table, self._blaster
-        if all(self._rounds.get(term, 0) >= _MOST_NORMALISED for term in culprits):
+        if all(self._rounds.get(term, 0) >= MOST_TRIED for term in culprits):
             return False
         forms = NormalForms(table, literals, circuits)
         clauses = forms.refutations()
@@ -101,7 +103,7 @@ class Refinement:
         fixed = [
             a for a in word.args if all(v in host.assigned for v in free_variables(table, [a]))
         ]
-        if word.operator is not BVMUL or not fixed or count >= _MOST_SPECIALISED:
+        if word.operator is not BVMUL or not fixed or count >= MOST_TRIED:
             return False
         self._factors[word] = count + 1
         value = constant(table, cast(int, circuits.value(fixed[0])), word.width)
@@ -112,10 +114,10 @@ class Refinement:
         return True
 
     def _blast(self, word: Word) -> None:
-        if word.width > _WIDEST_AT_ONCE and word not in self._paid:
-            # If another method shares the time, it has its turn before this long step.
+        if word.width > MOST_PARTS and word not in self._paid:
+            # A method that shares the time has its turn before this step, which may take seconds.
             self._paid.add(word)
-            self._host.table.budget.spend(_STEPS_PER_GATE * word.width * word.width)
+            self._host.table.budget.spend(20 * word.width * word.width)
             return
         self.exact.add(word)
         for bit, gate in zip(self._blaster.bits(word), self._blaster.circuit(word), strict=True):

@@ -16,10 +16,10 @@ from mcsat.theories.bitvectors.blasting import Blaster
 from mcsat.theories.bitvectors.narrowing import Narrowing
 from mcsat.theories.bitvectors.refinement import CIRCUIT, Refinement
 from mcsat.theories.congruence.diamonds import common_equalities
+from mcsat.work.caps import MOST_TRIED
 from mcsat.work.options import EAGER_WIDTH
 
 _FEW_ATOMS: Final = 8
-_MOST_CHECKS: Final = 20
 
 
 @final
@@ -114,7 +114,7 @@ class BitVectors(Theory):
         assumed, count = self._assumed or [], len(self._atoms)
         if self._defers_blasting():
             self._checks += 1
-            if self._checks > _MOST_CHECKS or not self._refinement.refutes(self._literals()):
+            if self._checks > MOST_TRIED or not self._refinement.refutes(self._literals()):
                 self._checked, self._checks = count, 0
         elif self._is_exact():
             return True
@@ -132,7 +132,8 @@ class BitVectors(Theory):
 
     def _defers_blasting(self) -> bool:
         """If most atoms are new, their equations may clash before any circuit is needed."""
-        return not self._assumed and len(self._atoms) > 2 * self._checked + _FEW_ATOMS
+        is_due = not self._assumed and len(self._atoms) > 2 * self._checked + _FEW_ATOMS
+        return is_due and self.host.options.uses("deferred-blasting")
 
     def _blast(self, evaluated: set[Slot]) -> None:
         host, blaster, waiting = self.host, self._blaster, self._unblasted
@@ -145,7 +146,7 @@ class BitVectors(Theory):
         for condition in blaster.conditions[self._split :]:
             host.split(condition)
         self._split = len(blaster.conditions)
-        if blaster.multiplies and self._unnarrowed:
+        if blaster.multiplies and self._unnarrowed and host.options.uses("narrowing"):
             skipped = set(blaster.abstractions.values()) | set(host.assigned)
             variables, self._unnarrowed = [v for v in self._unnarrowed if v not in skipped], []
             cast(Narrowing, host.partner(Narrowing)).admit(variables)

@@ -20,9 +20,7 @@ from mcsat.theories.congruence.closure import EQUATION, LEAF, Closure, Mark, Nod
 from mcsat.theories.congruence.diamonds import common_equalities
 from mcsat.theories.congruence.symmetry import symmetry_breakers
 from mcsat.theories.rules import sampled
-
-_LEMMAS_PER_RESTART: Final = 100
-
+from mcsat.work.caps import MOST_PARTS
 
 _CLOSURE: Final = sampled("congruence-closure")
 _ARGUMENT: Final = Rule("named-argument")
@@ -130,9 +128,10 @@ class Congruence(Theory):
 
     def restarted(self) -> None:
         """Dynamic Ackermannisation (de Moura and Bjørner): learn the most used congruences."""
-        pairs = self._closure.frequent[:_LEMMAS_PER_RESTART]
-        del self._closure.frequent[:_LEMMAS_PER_RESTART]
-        self.learn(_AXIOM, [self._congruence(left, right) for left, right in pairs])
+        pairs = self._closure.frequent[:MOST_PARTS]
+        del self._closure.frequent[:MOST_PARTS]
+        if pairs and self.host.options.uses("ackermannisation"):
+            self.learn(_AXIOM, [self._congruence(left, right) for left, right in pairs])
 
     def complete(self) -> bool:
         # Each application is compared with the last one of its kind. Were all compared with the

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final, cast, final
+from mcsat.hints import cast, final
 from mcsat.terms.boolean import ite
 from mcsat.terms.definitions import DefinedFunction, Definition, constant, define_functions
 from mcsat.terms.functions import FunctionSort, Mapping
@@ -13,11 +13,10 @@ from mcsat.terms.rational import ONE, Rational
 from mcsat.terms.term import Term, TermTable, Value
 from mcsat.terms.words import WordSort
 from mcsat.theories.congruence.projector import Ordered
+from mcsat.work.caps import DEEPEST_RECURSION
 from qsma.passes.closing import closed, with_entries
 
 Row = tuple[tuple[Value, ...], Value]  # of a table: the arguments and the result
-
-_MOST_PARAMETERS: Final = 20  # the walk recurses on them
 
 
 def completed(
@@ -40,7 +39,7 @@ def completed(
             mapping = cast(Mapping, model.value(symbol))
             if ready and symbol in given:
                 definitions.append(_patched(table, closed(table, result, given[symbol]), mapping))
-            elif len(cast(FunctionSort, symbol.sort).domain) <= _MOST_PARAMETERS:
+            elif len(cast(FunctionSort, symbol.sort).domain) <= DEEPEST_RECURSION:
                 definitions.append(_Projection(table, symbol, slopes).definition(mapping))
         define_functions(table, result, definitions)
     return result

@@ -4,19 +4,17 @@ from __future__ import annotations
 
 from mcsat.hints import cast, final
 from mcsat.terms.arrays import ArraySort, constant_array, store
-from mcsat.terms.boolean import conjunction, disjunction, negate
+from mcsat.terms.boolean import conjunction, disjunction
 from mcsat.terms.datatypes import Constructed, Constructor, construct
 from mcsat.terms.functions import DeclaredSort, Mapping, is_uninterpreted
-from mcsat.terms.linear import NumberSort
 from mcsat.terms.model import Model
-from mcsat.terms.quantifier import Exists, free_variables
+from mcsat.terms.quantifier import Exists
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import substitute
 from qsma.methods.base import Oracle
 from qsma.methods.instantiation.encoding import Copies
 from qsma.methods.instantiation.finding.relevant_domain import RelevantDomain
-from qsma.methods.instantiation.finding.witnesses import Opaque, projected
 from qsma.methods.instantiation.interpretation import Interpretation
 
 Instance = dict[Term, Term]  # a term for each bound variable
@@ -36,14 +34,14 @@ class Counterexamples:
         view, body = self._question(formula, model)
         return self._solve(formula, view, body) is not None
 
-    def find(self, formula: Exists, model: Model, most: int) -> tuple[list[Instance], bool]:
-        """Instances that make the body true in `model`, if there are any, and whether they come
-        from the relevant domain. Those are preferred, since it is often finite."""
+    def find(self, formula: Exists, model: Model) -> tuple[Instance, bool]:
+        """Terms that make the body true in `model`, if there are any, and whether they come from
+        the relevant domain. Those are preferred, since it is often finite."""
         table = self._table
         view, body = self._question(formula, model)
         first = point = self._solve(formula, view, body)
         if first is None:
-            return [], True
+            return {}, True
         known: dict[Term, dict[Value, Term]] = {}
         conditions = [body]
         for variable in formula.bound:
@@ -54,18 +52,12 @@ class Counterexamples:
                 cases = [self._has_value(view, variable, value) for value in values]
                 conditions.append(disjunction(table, cases))
                 point = point if first[variable] in values else None
-        instances: list[Instance] = []
-        while len(instances) < most:
-            point = point or self._solve(formula, view, conjunction(table, conditions))
-            if point is None:
-                break
-            instances.append(self._instance(formula, model, point, known))
-            same = [self._has_value(view, v, point[v]) for v in formula.bound if known[v]]
-            conditions.append(negate(conjunction(table, same)))
-            point = None
-        if instances:
-            return instances, all(known[v] or v.sort.size({}) == 2 for v in formula.bound)
-        return [self._instance(formula, model, first, known)], False
+        point = point or self._solve(formula, view, conjunction(table, conditions))
+        is_relevant = point is not None and all(known[v] or v.sort.size({}) == 2 for v in first)
+        return {
+            v: known[v].get(value) or self._term(value, v.sort, model)
+            for v, value in (point or first).items()
+        }, is_relevant
 
     def _question(self, formula: Exists, model: Model) -> tuple[Interpretation, Term]:
         """The body in `model`, with only the bound variables left."""
@@ -96,46 +88,6 @@ class Counterexamples:
             v: encoding.decoded(_listed(found.value(encoding.variable(v))), v.sort)
             for v in formula.bound
         }
-
-    def _instance(
-        self, formula: Exists, model: Model, point: Point, known: dict[Term, dict[Value, Term]]
-    ) -> Instance:
-        instance = {v: known[v][value] for v, value in point.items() if value in known[v]}
-        for variable, value in point.items():
-            if variable not in instance and not isinstance(variable.sort, NumberSort):
-                instance[variable] = self._term(value, variable.sort, model)
-        numbers = [each for each in point if each not in instance]
-        if numbers:
-            body = substitute(self._table, formula.args[0], instance)
-            instance |= self._generalised(body, numbers, model, point)
-        return {v: instance.get(v) or self._term(point[v], v.sort, model) for v in point}
-
-    def _generalised(self, body: Term, numbers: list[Term], model: Model, point: Point) -> Instance:
-        """Terms in place of numerals, by model-based projection. The instance then follows the
-        free variables to their values in other models."""
-        table = self._table
-        if body.quantified or any(isinstance(point[each], Irrational) for each in numbers):
-            return {}
-        values: Point = {each: model.value(each) for each in free_variables(table, [body])}
-        sizes = {size: model.value(size) for each in values for size in each.sort.cardinalities}
-        there = Model(table, values | sizes | point)
-        opaque = Opaque(table)
-        plain = opaque.rewrite(body)
-        if not there.holds(body):
-            return {}
-        # A call that depends on the numbers is taken to keep its value.
-        there.revise({name: there.value(term) for name, term in opaque.terms.items()}, [])
-        if any(
-            isinstance(there.value(each), Irrational) for each in free_variables(table, [plain])
-        ):
-            return {}
-        terms = projected(table, plain, numbers, there)
-        for name, term in opaque.terms.items():
-            is_ground = set(numbers).isdisjoint(free_variables(table, [term]))
-            back = term if is_ground else self._term(there.value(term), term.sort, model)
-            terms = {v: substitute(table, each, {name: back}) for v, each in terms.items()}
-        is_whole = len(terms) == len(numbers)
-        return terms if is_whole and model.holds(substitute(table, body, terms)) else {}
 
     def _term(self, value: Value, sort: Sort, model: Model) -> Term:
         """A term with this value, if there is one. Any instance is sound."""

@@ -8,7 +8,7 @@ instance.
 
 from __future__ import annotations
 
-from mcsat.hints import Final, cast, final
+from mcsat.hints import cast, final
 from mcsat.terms.boolean import implies
 from mcsat.terms.definitions import Definition
 from mcsat.terms.functions import APPLY, has_uninterpreted
@@ -17,6 +17,7 @@ from mcsat.terms.nonlinear import is_by_zero
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term, term_id
 from mcsat.terms.walk import QuantifierRewriter, subterms
+from mcsat.work.caps import MOST_GUESSES, MOST_ROUNDS, MOST_TRIED
 from qsma.game.polarity import quantified_subformulas
 from qsma.methods.base import Oracle
 from qsma.methods.instantiation.dependence import dependence, unsettled
@@ -28,11 +29,7 @@ from qsma.methods.instantiation.relaxation import bounds
 from qsma.methods.instantiation.store import QuantifierStore
 from qsma.passes.purification import Purifier, scoped_terms
 
-_Found = dict[Term, list[Instance]]  # by proxy
-
-_MOST_ROUNDS: Final = 200  # of instantiation in one check; it need not end by itself
-_MOST_VALUE_ROUNDS: Final = 30  # rounds in which no ground term was a counterexample
-_ROUNDS_PER_INSTANCE: Final = 16  # after so many, a round looks for one more instance of a formula
+_Found = dict[Term, Instance]  # by proxy
 
 
 @final
@@ -71,7 +68,7 @@ class Instantiation:
             if proxy in self._sources and (proxy, positive) not in self._constrained:
                 self._constrained.add((proxy, positive))
                 self._constrain(proxy, self._sources[proxy], positive)
-        self._pending += self.domain.note(abstraction)
+        self.domain.note(abstraction)
         return abstraction
 
     def take_lemmas(self) -> list[Term]:
@@ -99,26 +96,24 @@ class Instantiation:
             if not any(self._counterexamples.exist(self._sources[p], candidate) for p in proxies):
                 return candidate
             # Values in the tables spoil a line, so at first ground terms are taken from it too.
-            if not relevant and self._rounds <= _ROUNDS_PER_INSTANCE:
+            if not relevant and self._rounds <= MOST_TRIED:
                 relevant = self._counterexamples_in(candidate, proxies)[0]
         self._value_rounds += not relevant
-        if self._rounds > _MOST_ROUNDS or self._value_rounds > _MOST_VALUE_ROUNDS:
+        if self._rounds > MOST_ROUNDS or self._value_rounds > MOST_GUESSES:
             reason = unsettled(self.open_quantifier)
             raise dependence(self._table, list(self._sources.values()), reason)
-        for proxy, instances in (relevant or others).items():
-            for instance in instances:
-                self._pending.append(self._store.instance(self._sources[proxy], proxy, instance))
+        for proxy, instance in (relevant or others).items():
+            self._pending.append(self._store.instance(self._sources[proxy], proxy, instance))
         return None
 
     def _counterexamples_in(self, model: Model, proxies: list[Term]) -> tuple[_Found, _Found]:
         """Those from the relevant domain, and the others."""
         relevant: _Found = {}
         others: _Found = {}
-        most = 1 + self._rounds // _ROUNDS_PER_INSTANCE
         for proxy in proxies:
-            instances, is_relevant = self._counterexamples.find(self._sources[proxy], model, most)
-            if instances:
-                (relevant if is_relevant else others)[proxy] = instances
+            instance, is_relevant = self._counterexamples.find(self._sources[proxy], model)
+            if instance:
+                (relevant if is_relevant else others)[proxy] = instance
         return relevant, others
 
     def _other_completions(self, model: Model, proxies: list[Term]) -> list[Model]:
@@ -153,7 +148,7 @@ class Instantiation:
             return
         self._negative.append(proxy)
         self._pending.append(implies(table, bounds(table, formula)[0], proxy))
-        self._pending += self.domain.note(formula)
+        self.domain.note(formula)
         terms = subterms(table, [formula])
         scoped = scoped_terms(terms)
         for term in terms:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from mcsat.hints import final
-from mcsat.terms.arrays import ArraySort, Select, Store, agreement
-from mcsat.terms.boolean import BOOL, disjunction, negate
+from mcsat.terms.arrays import Select, Store
+from mcsat.terms.boolean import BOOL
 from mcsat.terms.datatypes import DatatypeSort, selection
-from mcsat.terms.functions import Application, Apply, Equal, EqualitySort, is_uninterpreted
+from mcsat.terms.functions import Application, Apply, EqualitySort, is_uninterpreted
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Sort, Term, TermTable
 from mcsat.terms.walk import substitute, subterms
@@ -34,11 +34,10 @@ class RelevantDomain:
         self._seen: set[Term] = set()
         self._arguments: dict[object, dict[Term, None]] = {}  # ground ones, by place
         self._uses: dict[Exists, dict[Term, _Uses]] = {}
-        self._compared: set[Term] = set()  # equalities of arrays that have their lemmas
 
-    def note(self, formula: Term) -> list[Term]:
-        """Collect its ground terms. Return lemmas that bring further ones."""
-        table, lemmas = self._table, list[Term]()
+    def note(self, formula: Term) -> None:
+        """Collect the ground terms of a formula."""
+        table = self._table
         terms = subterms(table, [formula])
         scoped = scoped_terms(terms)
         for term in terms:
@@ -47,8 +46,6 @@ class RelevantDomain:
             for place, argument in _places(term):
                 if argument not in scoped:
                     self._arguments.setdefault(place, {})[argument] = None
-            if isinstance(term, Equal) and isinstance(term.args[0].sort, ArraySort):
-                lemmas += self._extensionality(term, scoped)
             if term in scoped:
                 continue
             self._seen.add(term)
@@ -57,7 +54,6 @@ class RelevantDomain:
             if isinstance(term.sort, DatatypeSort) and not term.sort.cycle:
                 selectors = [s for c in term.sort.constructors for s in c.selectors]
                 terms += [selection(table, s, term) for s in selectors if is_uninterpreted(s.sort)]
-        return lemmas
 
     def prefer(self, term: Term, place: int) -> None:
         """Put a new term of an equality sort at this place among those of its sort."""
@@ -80,24 +76,6 @@ class RelevantDomain:
                 )
         terms += uses.bounds + [each for each in formula.free if each.sort is sort]
         return [each for each in terms if not each.quantified]
-
-    def _extensionality(self, equality: Term, scoped: set[Term]) -> list[Term]:
-        """An index at which two arrays differ is a ground term to try. Stores at bound indices are
-        left out of the comparison."""
-        sides: list[Term] = []
-        for side in equality.args:
-            while side in scoped and isinstance(side, Store):
-                side = side.args[0]
-            sides.append(side)
-        ground = sides[0].sort.equal(self._table, sides[0], sides[1])
-        if (
-            not isinstance(ground, Equal)
-            or ground in self._compared
-            or not scoped.isdisjoint(sides)
-        ):
-            return []
-        self._compared.add(ground)
-        return [disjunction(self._table, [ground, negate(agreement(self._table, ground))])]
 
     def _find_uses(self, formula: Exists) -> dict[Term, _Uses]:
         table, free = self._table, set[Term](formula.free)

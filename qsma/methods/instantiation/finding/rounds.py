@@ -12,7 +12,6 @@ from mcsat.terms.term import Term
 from mcsat.work.limits import GaveUp
 from qsma.game.game import Verdict
 from qsma.methods.base import Context, Goal, Task
-from qsma.methods.instantiation.closed_axioms import without_closed_axioms
 from qsma.methods.instantiation.dependence import unsettled
 from qsma.methods.instantiation.finding.instances import Instantiation
 from qsma.methods.instantiation.finding.unfolding import Unfolding
@@ -53,7 +52,7 @@ class Rounds(Task):
         passes += [self._definitions, NormalForm(table, keeps_patterns=False)]
         passes += [FiniteRanges(table)] if kind == EXPANDED else []
         self._chain = Chain(context.options, passes)
-        applied = self._chain.apply([without_closed_axioms(context, a.formula) for a in assertions])
+        applied = self._chain.apply([each.formula for each in assertions])
         self._applied, self.is_exhausted = applied or [], applied is None
         self._instantiation = Instantiation(store_of(context, goal), context.oracle)
         self._formulas = [self._instantiation.abstract(each) for each in self._applied]
@@ -69,7 +68,7 @@ class Rounds(Task):
         self.promise = 1 / min(1 + sum([each.formula.quantified for each in assertions]) // 100, 3)
         if not self._by_formulas and self._instantiation.is_exact():
             self.promise = 8.0
-        self._is_first_step = kind == TABLES
+        self._is_first_step = kind == TABLES and context.options.uses("constant-functions")
 
     def step(self) -> Verdict | None:
         if self._is_first_step:

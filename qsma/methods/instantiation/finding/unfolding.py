@@ -6,16 +6,14 @@ active call has been unfolded gives those calls their true values.
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
+from mcsat.hints import final
 from mcsat.terms.boolean import BOOL, FALSE, TRUE, disjunction, implies, negate
 from mcsat.terms.definitions import Definition
 from mcsat.terms.functions import Apply, has_uninterpreted
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import Substitution, subterms_where
+from mcsat.work.caps import MOST_LISTED, MOST_ROUNDS
 from mcsat.work.limits import GaveUp
-
-_MOST_ROUNDS: Final = 300  # a goal that needs induction would go on for ever
-_MOST_AT_ONCE: Final = 1000  # calls that are unfolded in one round for having no condition
 
 
 @final
@@ -49,7 +47,7 @@ class Unfolding:
     def deepen(self, blockers: list[Term]) -> None:
         """Unfold the calls that these block; and the oldest, so that none waits for ever."""
         self._rounds += 1
-        if self._rounds > _MOST_ROUNDS:
+        if self._rounds > MOST_ROUNDS:
             raise GaveUp("unfolding did not settle a recursive function")
         self._unfold([next(iter(self._folded)), *blockers])
 
@@ -60,7 +58,7 @@ class Unfolding:
         return self._active[call]
 
     def _unfold(self, blockers: list[Term]) -> None:
-        table, most = self._table, len(blockers) + _MOST_AT_ONCE
+        table, most = self._table, len(blockers) + MOST_LISTED
         for blocker in blockers:
             call = self._folded.pop(blocker, None)
             if call is None:

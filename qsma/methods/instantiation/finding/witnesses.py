@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 from mcsat.core.implicant import Implicant
-from mcsat.hints import Final, cast, final
+from mcsat.hints import cast, final
 from mcsat.projection import witnesses
 from mcsat.terms.boolean import conjunction, negate
 from mcsat.terms.definitions import Definition
@@ -14,15 +14,14 @@ from mcsat.terms.nonlinear import Product, Quotient
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import NO_ARGS, Term, TermTable
 from mcsat.terms.walk import Rewriter, substitute
+from mcsat.work.caps import MOST_TRIED
 from qsma.methods.base import Oracle
 from qsma.synthesis import loop
 from qsma.synthesis.cases import Case, Cases, decision_list
 
-_MOST_CASES: Final = 12
-
 
 @final
-class Opaque(Rewriter):
+class _Opaque(Rewriter):
     """Replaces each term that projection does not look into by a variable."""
 
     def __init__(self, table: TermTable) -> None:
@@ -42,16 +41,6 @@ class Opaque(Rewriter):
 
 def _is_opaque(term: Term) -> bool:
     return isinstance(term, (Application, Equal, Product, Quotient))
-
-
-def projected(
-    table: TermTable, formula: Term, variables: list[Term], model: Model
-) -> dict[Term, Term]:
-    """Terms without `variables` that, put in their places, keep `formula` true in `model`."""
-    cube = Implicant(table, model, None).cover([formula])
-    used = set[Term](free_variables(table, cube))
-    terms = {v: v.sort.constant(table, model.value(v)) for v in variables if v not in used}
-    return terms | witnesses(table, [each for each in variables if each in used], cube, model)
 
 
 @final
@@ -81,7 +70,7 @@ class Witnesses:
         table, body, bound = self._table, formula.args[0], set[Term](formula.bound)
         if body.quantified:
             return None
-        opaque = Opaque(table)
+        opaque = _Opaque(table)
         opaque.rewrite(body)
         terms, best = list(opaque.terms.values()), None
         for call in terms:
@@ -102,13 +91,17 @@ class Witnesses:
         for formula, call in zip(formulas, calls, strict=True):
             renaming = dict(zip(call.args[1:], first.args[1:], strict=True))
             parts.append(negate(substitute(table, formula.args[0], renaming)))
-        opaque = Opaque(table)
+        opaque = _Opaque(table)
         goal, result = opaque.rewrite(conjunction(table, parts)), opaque.rewrite(first)
         uncovered = [goal]
 
         def respond(model: Model) -> Case | None:
-            is_due = len(uncovered) <= _MOST_CASES
-            return (goal, projected(table, goal, [result], model)) if is_due else None
+            cube = Implicant(table, model, None).cover([goal])
+            return (
+                None
+                if len(uncovered) > MOST_TRIED
+                else (goal, witnesses(table, [result], cube, model))
+            )
 
         learner = Cases(table, respond)
         loop.run(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from mcsat.hints import Final, final, i64
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term
+from mcsat.work.caps import MOST_PARTS
 from qsma.methods.instantiation.refutation.egraph import EGraph, Vertex, mix
 from qsma.methods.instantiation.refutation.ematching import Trigger
 from qsma.methods.instantiation.refutation.evaluation import (
@@ -14,8 +15,6 @@ from qsma.methods.instantiation.refutation.evaluation import (
     Evaluator,
 )
 from qsma.methods.instantiation.refutation.patterns import Pattern, Patterns
-
-_WORK_PER_MATCH: Final = 300  # candidates that a search may try, for each match it has room for
 
 # What a pattern of the reserve adds to the cost, in generations.
 _BESIDE_INFERRED: Final = 2
@@ -46,7 +45,6 @@ class Axiom:
         self.count = 0  # its instances in this check
         self.waiting: list[Match] = []  # the cheapest last
         self.is_crowded = False  # a search has been cut short
-        self.effort = 1  # how much harder than at first its searches try
         self._graph = graph
         self._evaluator = Evaluator(graph, formula, self.variables)
         self._used: list[Match] = []
@@ -85,8 +83,8 @@ class Axiom:
         for trigger in self._triggers:
             if afresh:
                 trigger.since = 0
-            self._cost, self._room = trigger.cost, self.effort * room + self.count
-            if not trigger.search(self._report, self._room * _WORK_PER_MATCH):
+            self._cost, self._room = trigger.cost, room + self.count
+            if not trigger.search(self._report, self._room * MOST_PARTS):
                 self.is_crowded = True
         if len(self.waiting) != before:
             self.waiting.reverse()

@@ -58,14 +58,10 @@ class Trigger:
         self._ground: list[Term] = []
         self._offsets: list[Term] = []  # sums of variables and ground terms
         self._open = set(bound)  # the subterms that have bound variables
-        self._equal = pattern.equal
-        self._size = 0  # how many registers there are
-        for term in [
-            each for each in pattern.equal.values() if each not in pattern.terms
-        ] + pattern.terms:
+        for term in pattern.terms:
             self._compile(term)
         self._places = [self._register_of.get(each, -1) for each in variables]
-        self._registers = [graph.true] * self._size
+        self._registers = [graph.true] * len(self._register_of)
         self._matched = [graph.true] * len(self._calls)
         self._plans: dict[int, list[_Step]] = {}  # by the call that they start with
         self._work: i64 = 0  # how many more candidates this search may try
@@ -110,10 +106,7 @@ class Trigger:
             for each in operands:
                 self._compile(each)
                 args.append(self._register_of[each])
-        # Terms that must be in one class share a register, which the first to match fills.
-        register = self._register_of.get(self._equal.get(term, term), self._size)
-        self._register_of[term] = register
-        self._size += register == self._size
+        register = self._register_of[term] = len(self._register_of)
         if args:
             self._calls.append(_Call(self._graph.symbol(term), register, args))
 

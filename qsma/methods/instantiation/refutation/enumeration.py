@@ -3,18 +3,17 @@ anything, the first tuples of relevant terms whose instances are not true alread
 
 from __future__ import annotations
 
-from mcsat.hints import Final, Iterator, final
+from mcsat.hints import Iterator, final
 from mcsat.terms.boolean import BOOL
 from mcsat.terms.functions import is_uninterpreted
 from mcsat.terms.linear import Constraint
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Sort, Term
 from mcsat.terms.walk import subterms
+from mcsat.work.caps import MOST_TRIED
 from qsma.methods.instantiation.offsets import neighbours
 from qsma.methods.instantiation.refutation.axiom import Axiom
 from qsma.methods.instantiation.refutation.egraph import EQUATION, EGraph, Vertex
-
-_FEW_VALUES: Final = 16  # a sort with no more has all its values tried
 
 
 @final
@@ -73,7 +72,7 @@ class Enumeration:
                     self._by_sort.setdefault(vertex.term.sort, []).append(vertex)
         relevant = self._by_sort.get(sort, [])
         if not is_uninterpreted(sort):
-            values = sort.values() if 0 < sort.size({}) <= _FEW_VALUES else [sort.default]
+            values = sort.values() if 0 < sort.size({}) <= MOST_TRIED else [sort.default]
             return relevant + [graph.vertex(sort.constant(table, each), 0, 0) for each in values]
         if not relevant and sort not in self._inhabitants:
             self._inhabitants[sort] = table.variable("inhabitant", sort)

@@ -4,23 +4,17 @@ from __future__ import annotations
 
 from mcsat.hints import Final, final
 from mcsat.terms.arrays import ConstantArray, Store
-from mcsat.terms.boolean import BOOL, FALSE, TRUE, Ite, atom_of, conjuncts
+from mcsat.terms.boolean import BOOL, Ite, atom_of, conjuncts
 from mcsat.terms.datatypes import Tester
 from mcsat.terms.functions import Application, Apply
 from mcsat.terms.nonlinear import is_by_zero
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import subterms
+from mcsat.work.caps import DEEPEST_RECURSION, MOST_TRIED
 from qsma.methods.instantiation.offsets import is_invertible, is_sum
 
-_LARGEST: Final = 100  # symbols in one term of a pattern: matching recurses on them
-_MOST_TERMS: Final = 12  # in one pattern
-_MOST_SINGLES: Final = 20
 _MOST_MULTIS: Final = 3
-
-# What a pattern adds to the cost of its instances, in generations.
-_ARITHMETIC: Final = 1
-_LOOPING: Final = 2
 
 
 @final
@@ -28,12 +22,9 @@ class Pattern:
     def __init__(self, terms: list[Term], cost: int) -> None:
         self.terms = terms
         self.cost = cost
-        self.equal: dict[Term, Term] = {}  # some of them must be in the class of another term
 
     def dearer(self, generations: int) -> Pattern:
-        pattern = Pattern(self.terms, self.cost + generations)
-        pattern.equal = self.equal
-        return pattern
+        return Pattern(self.terms, self.cost + generations)
 
 
 @final
@@ -82,25 +73,7 @@ class Patterns:
             ]
         singles = self._singles(calls)
         multis = self._multis([each for each in calls if not self._covers([each])])
-        return (singles, multis) if singles else (self._premises(set(calls)) + multis, [])
-
-    def _premises(self, calls: set[Term]) -> list[Pattern]:
-        """The calls in the body's literals, with the results that make those true. Few tuples match
-        this pattern, and their instances conflict or propagate."""
-        pattern = Pattern([], 0)
-        for literal in conjuncts(self._formula.args[0]):
-            atom = atom_of(literal)
-            if atom in calls:
-                pattern.equal[atom] = TRUE if atom is literal else FALSE
-            for side in [each for each in atom.args if each in calls and atom is literal]:
-                other = None if atom in calls else atom.solved_for(self._table, True, side)
-                is_plain = other in calls or (other is not None and not self._has_variables(other))
-                if other is not None and is_plain and side not in pattern.terms:
-                    pattern.terms += [other, side]
-                    pattern.equal[side] = other
-        pattern.terms = [each for each in pattern.terms if each in calls] + list(pattern.equal)
-        is_small = 0 < len(pattern.equal) <= _MOST_TERMS
-        return [pattern] if is_small and self._covers(pattern.terms) else []
+        return (singles, multis) if singles else (multis, [])
 
     def _learn(self, roots: list[Term]) -> list[Term]:
         """Work out the facts of their subterms. Return those that have bound variables."""
@@ -132,12 +105,11 @@ class Patterns:
             is_offset = not any(each.args for each in summands)
             if is_offset and (len(summands) > 1 or not is_invertible(term, summands[0])):
                 facts.determined = 0
-        facts.size = min(facts.size, _LARGEST)
-        facts.is_matchable = facts.is_matchable and facts.size < _LARGEST and not term.quantified
+        facts.size = min(facts.size, DEEPEST_RECURSION)
+        facts.is_matchable = (
+            facts.is_matchable and facts.size < DEEPEST_RECURSION and not term.quantified
+        )
         return facts
-
-    def _has_variables(self, term: Term) -> bool:
-        return any(each in self._facts for each in [term, *term.args])
 
     def _covers(self, terms: list[Term]) -> bool:
         """Whether a match gives a value to all variables. Of the summands of an offset, it may
@@ -150,39 +122,14 @@ class Patterns:
         return missing & (missing - 1) == 0 and missing & ~mentioned == 0
 
     def _singles(self, calls: list[Term]) -> list[Pattern]:
-        """The smallest terms that have all the variables. One that would match a term of its own
-        instances costs more, and does not hide the terms above it."""
-        whole = [each for each in calls if self._covers([each])][: 3 * _MOST_SINGLES]
-        patterns: list[Pattern] = []
-        hiding: set[Term] = set()
-        for term in whole:
-            if hiding and not hiding.isdisjoint(subterms(self._table, [term])):
-                continue
-            cost = _ARITHMETIC * self._facts[term].has_arithmetic
-            if any(other is not term and self._grows_into(term, other) for other in whole):
-                cost += _LOOPING
-            if cost == 0:
-                hiding.add(term)
-            patterns.append(Pattern([term], cost))
-        patterns.sort(key=lambda each: each.cost)
-        return [each.dearer(-patterns[0].cost) for each in patterns[:_MOST_SINGLES]]
-
-    def _grows_into(self, pattern: Term, term: Term) -> bool:
-        """Whether `term` is an instance of `pattern` in which a variable has grown."""
-        binding: dict[Term, Term] = {}
-        pairs = [(pattern, term)]
-        for general, special in pairs:
-            if general not in self._facts:
-                if general is not special:
-                    return False
-            elif not general.args:
-                if binding.setdefault(general, special) is not special:
-                    return False
-            elif general.operator is not special.operator or len(general.args) != len(special.args):
-                return False
-            else:
-                pairs.extend(zip(general.args, special.args, strict=True))
-        return any(each.args and each in self._facts for each in binding.values())
+        """The smallest terms that have all the variables."""
+        smallest: list[Term] = []
+        for term in calls:
+            if self._covers([term]) and set(smallest).isdisjoint(subterms(self._table, [term])):
+                smallest.append(term)
+                if len(smallest) == MOST_TRIED:
+                    break
+        return [Pattern([term], 0) for term in smallest]
 
     def _multis(self, calls: list[Term]) -> list[Pattern]:
         """Greedy covers of the variables, from different first terms. Premises come first."""
@@ -198,11 +145,11 @@ class Patterns:
             )
             for t in calls
         }
-        calls = sorted(calls, key=lambda term: ranks[term])[: 5 * _MOST_TERMS]
+        calls = sorted(calls, key=lambda term: ranks[term])[: 2 * MOST_TRIED]
         covers: dict[frozenset[Term], Pattern] = {}
         for first in calls[: 2 * _MOST_MULTIS]:
             terms, determined = [first], facts[first].determined
-            while not self._covers(terms) and len(terms) < _MOST_TERMS:
+            while not self._covers(terms) and len(terms) < MOST_TRIED:
                 best, best_gain = first, 0
                 for term in calls:
                     self._table.budget.spend(1)

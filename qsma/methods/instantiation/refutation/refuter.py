@@ -5,10 +5,11 @@ from __future__ import annotations
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL, implies
 from mcsat.terms.term import Term
+from mcsat.work.caps import MOST_GUESSES, MOST_LISTED, MOST_ROUNDS
 from mcsat.work.limits import GaveUp, Suspended
+from mcsat.work.throttle import Throttle
 from qsma.game.game import Verdict
 from qsma.methods.base import Context, Goal, Task
-from qsma.methods.instantiation.closed_axioms import without_closed_axioms
 from qsma.methods.instantiation.dependence import unsettled
 from qsma.methods.instantiation.refutation.abstraction import Abstraction
 from qsma.methods.instantiation.refutation.axiom import Axiom, Match
@@ -23,13 +24,8 @@ from qsma.passes.normal_form import NormalForm
 # Instantiation need not end, so a check stops at any of these.
 _MOST_TERMS: Final = 60_000  # relevant ones, which bounds its memory
 _MOST_INSTANCES: Final = 40_000
-_LAST_GENERATION: Final = 300
-_MOST_GUESSES: Final = 40  # rounds in which the patterns matched nothing
 
 _PATIENCE: Final = 6  # see `Engine.patience`
-_LEAST_QUOTA: Final = 100_000  # steps
-_MODEL_SHARE: Final = 8  # while patterns match, the theories' models take this part of the time
-_KEPT_INSTANCES: Final = 3000  # A refuter with more would slow the checks that follow.
 _DEEPEST_NESTING: Final = 6  # This bounds the solvers that MBQI stacks up for inner quantifiers.
 
 
@@ -71,8 +67,7 @@ class Refuter(Task):
         self._patience = 0  # for the next round, if the last has found no instance
         self._verdict: Verdict | None = None  # on the ground formulas; None if suspended
         self._guesses = 0
-        self._steps = 0  # of the budget, in this check
-        self._model_credit = 0  # in steps of the budget: a round goes on to a model if it has any
+        self._models = Throttle(context.table.budget)  # It is for rounds that go on to a model.
 
     def has_stalled(self, has_given_up: bool) -> bool:
         """Verifiers ask for unknown soon after their patterns have run out of matches."""
@@ -81,7 +76,7 @@ class Refuter(Task):
 
     def finish(self) -> None:
         instances = self._abstraction.size() - len(self._assertions)
-        if self._tactic is BROAD and instances <= _KEPT_INSTANCES:
+        if self._tactic is BROAD and instances <= MOST_LISTED:
             self._kept.append(self)
 
     def begin(self, goal: Goal) -> None:
@@ -96,7 +91,7 @@ class Refuter(Task):
         self._abstraction.begin(store_of(self._context, goal))
         normal_form = Chain(self._context.options, [NormalForm(self._table, keeps_patterns=True)])
         for assertion in new[kept:]:
-            formula = normal_form.rewrite(without_closed_axioms(self._context, assertion.formula))
+            formula = normal_form.rewrite(assertion.formula)
             if assertion.tracked:
                 guard = self._table.variable("tracked", BOOL)
                 self._tracked[guard] = assertion
@@ -106,7 +101,7 @@ class Refuter(Task):
         self._graph.generation, self._graph.level = 0, new[-1].depth
         self._goal, self._assertions = goal, new
         self._selection = Selection(self._graph, self._tactic)
-        self._patience, self._guesses, self._steps, self._model_credit = 0, 0, 0, 0
+        self._patience, self._guesses, self._models = 0, 0, Throttle(self._table.budget)
         self.core, self.is_exhausted = [], False
         self.is_decisive = self._abstraction.is_exact() and not goal.wants_reason
 
@@ -116,14 +111,17 @@ class Refuter(Task):
             self._search(-1)
             return self._verdict
         budget, selection = self._table.budget, self._selection
-        start, is_due = budget.spent(), self._patience == 0 and self._model_credit > 0
+        start, is_due = (
+            budget.spent(),
+            self._patience == 0 and selection.count > 0 and self._models.is_due(),
+        )
         is_done = True
         if is_due:  # no model is needed yet, so one that is hard to find is not waited for
-            is_done = budget.within(_LEAST_QUOTA + self._steps, lambda: self._search(_PATIENCE))
+            is_done = self._models.attempt(lambda: self._search(_PATIENCE))
         else:
             self._search(self._patience)
         if is_due or selection.count == 0:  # so the first rounds are all left to the patterns
-            self._model_credit -= _MODEL_SHARE * (budget.spent() - start)
+            self._models.charge(start)
         if not is_done:
             self._abstraction.rebuild()
             return None
@@ -136,14 +134,12 @@ class Refuter(Task):
         for axiom, match in chosen:
             self._instantiate(axiom, match)
         self._patience = 0 if chosen else max(_PATIENCE, 4 * self._patience)
-        self._model_credit += budget.spent() - start
-        self._steps += budget.spent() - start
         self.is_exhausted = (
             (verdict is not None and not chosen)
             or len(self._graph.relevant) > _MOST_TERMS
             or selection.count > _MOST_INSTANCES
-            or self._graph.generation > _LAST_GENERATION
-            or self._guesses > _MOST_GUESSES
+            or self._graph.generation > MOST_ROUNDS
+            or self._guesses > MOST_GUESSES
         )
         return None
 

@@ -4,6 +4,7 @@ ones last."""
 from __future__ import annotations
 
 from mcsat.hints import Final, final
+from mcsat.work.caps import MOST_TRIED
 from mcsat.work.throttle import Throttle
 from qsma.methods.instantiation.refutation.axiom import Axiom, Match
 from qsma.methods.instantiation.refutation.egraph import EGraph
@@ -13,10 +14,8 @@ from qsma.methods.instantiation.refutation.tactics import Tactic
 Choice = tuple[Axiom, Match]
 
 _RESERVE_AFTER: Final = 500  # instances, from which on the patterns in reserve are used too
-_FIRST_BATCH: Final = 32  # the most instances of an axiom in its first round
 _FIRST_ENUMERATION: Final = 100  # after so many instances, and then each time that they double
 _ENUMERATION_COST: Final = 3  # in generations, if the axiom has patterns
-_MOST_EFFORT: Final = 64
 
 
 @final
@@ -59,8 +58,6 @@ class Selection:
         """For when the patterns in use match nothing more."""
         self._offer_where_no_pattern_is(axioms)
         for axiom in axioms:
-            if axiom.is_crowded:
-                axiom.effort = min(4 * axiom.effort, _MOST_EFFORT)
             axiom.use_reserve()
         self._search(axioms, False)
         chosen = self._cheapest(axioms)
@@ -89,7 +86,7 @@ class Selection:
         """The conflicting instances, and then others by price until there are enough."""
         chosen: list[Choice] = []
         enough = 1 + len(self._graph.relevant) // self._tactic.terms_per_instance
-        most = {each: 2 * each.count + _FIRST_BATCH for each in axioms}  # so counts at most double
+        most = {each: 2 * each.count + MOST_TRIED for each in axioms}  # so counts at most double
         while len(chosen) < enough:
             axioms = [each for each in axioms if each.waiting and each.count < most[each]]
             if not axioms:

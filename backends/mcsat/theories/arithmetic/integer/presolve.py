@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
+from mcsat.hints import final
 from mcsat.terms.linear import EQ, GE, GT, INT, holds, is_integral, tightened
 from mcsat.terms.rational import ZERO, Rational, simplest_between
 from mcsat.terms.row import Row, cancel, combine
 from mcsat.terms.term import Term, TermTable
 from mcsat.theories.arithmetic.integer.lattice import nearest
-
-_EXTRA_ROWS: Final = 1  # eliminate a variable only if that adds at most so many rows
+from mcsat.theories.arithmetic.linear.projection import EXTRA_ROWS
 
 
 @final
@@ -156,7 +155,7 @@ class Presolver:
         self._uses[variable] = lines
         lowers = [line for line in lines if line.row.coefficient(variable) > 0]
         uppers = [line for line in lines if line.row.coefficient(variable) < 0]
-        if len(lowers) * len(uppers) > len(lines) + _EXTRA_ROWS:
+        if len(lowers) * len(uppers) > len(lines) + EXTRA_ROWS:
             return False
         if variable.sort is INT and not (
             all(is_integral(line.row) for line in lines)

@@ -28,15 +28,15 @@ from mcsat.terms.nonlinear import is_nonlinear
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.rational import Rational
 from mcsat.terms.row import Row, cancel, combine, total
-from mcsat.terms.term import Term, Value, Variable, term_id
+from mcsat.terms.term import Term, Value, Variable
 from mcsat.terms.walk import substitute, substitute_all
 from mcsat.theories.arithmetic.integer.conjunction import maximum
 from mcsat.theories.arithmetic.integer.floors import floors_in
-from mcsat.theories.arithmetic.integer.lattice import echelon, nearest
+from mcsat.theories.arithmetic.integer.lattice import nearest
 from mcsat.theories.arithmetic.linear import projection as reals
 from mcsat.theories.arithmetic.linear.facts import Fact, facts_of, sides
+from mcsat.theories.arithmetic.linear.projection import EXTRA_ROWS
 
-_EXTRA_ROWS: Final = 4  # resolve all pairs of bounds if that adds at most so many rows
 _INEXACT: Final = 1000000  # the cost of a step that may lose solutions
 
 
@@ -92,7 +92,6 @@ class Projection:
     def eliminate_integers(self, literals: list[Term]) -> None:
         for fact in facts_of(literals):
             self._add(fact.row, fact.relation)
-        reshaped = False
         while True:
             self._table.budget.spend(3 * len(self._facts))
             self._facts = _with_equalities(reals.without_parallels(self._facts))
@@ -104,17 +103,8 @@ class Projection:
                 self._solve(equality)
                 continue
             variable, cost = self._cheapest(live)
-            if cost < _INEXACT:
+            if cost < _INEXACT or not self._eliminate_component(live, variable):
                 self._eliminate(variable)
-            elif self._eliminate_component(live, variable):
-                continue
-            elif not reshaped:
-                self._reshape(live)
-                reshaped = True
-                continue
-            else:
-                self._eliminate(variable)
-            reshaped = False
 
     def _add(self, row: Row, relation: int) -> None:
         """Add a fact. One with a variable to eliminate is made integral, by flooring its reals."""
@@ -182,7 +172,7 @@ class Projection:
                     side = 1 if self._value(fact.row).numerator > 0 else -1
                     fact.row, fact.relation = tightened(fact.row.scaled(side), GT), GE
             lowers, uppers = sides(variable, facts)
-        if len(lowers) * len(uppers) > len(facts) + _EXTRA_ROWS:
+        if len(lowers) * len(uppers) > len(facts) + EXTRA_ROWS:
             tightest = self._tightest(variable, lowers if len(lowers) >= len(uppers) else uppers)
             unit = self._unit(variable, tightest.row)
             if unit is not None:
@@ -255,30 +245,6 @@ class Projection:
             if best is not None:
                 self._add(kept.shifted(best), GE)
         return True
-
-    def _reshape(self, live: list[Fact]) -> None:
-        """Change to coordinates in which the rows are triangular. Dependent variables vanish."""
-        variables = sorted({v for fact in live for v in self._eliminable(fact.row)}, key=term_id)
-        columns = [
-            [fact.row.coefficient(v) for fact in live] + [int(other is v) for other in variables]
-            for v in variables
-        ]
-        echelon(self._table.budget, columns, len(live))
-        # The new values solve `old = U * new`, which the same algorithm does on the rows of U.
-        size = len(variables)
-        system = [
-            [column[len(live) + i] for column in columns] + [self.values[variables[i]].numerator]
-            for i in range(size)
-        ]
-        echelon(self._table.budget, system, size)
-        solution = [0] * size
-        for i in range(size - 1, -1, -1):
-            known = sum(system[i][j] * solution[j] for j in range(i + 1, size))
-            solution[i] = (system[i][size] - known) // system[i][i]
-        fresh = [self._fresh(Rational(value)) for value in solution]
-        for i, variable in enumerate(variables):
-            parts = [Row([fresh[j]], [1], 0).scaled(columns[j][len(live) + i]) for j in range(size)]
-            self._substitute(variable, combine(1, Row([variable], [1], 0), -1, total(parts)))
 
     def _tightest(self, variable: Term, bounds: list[Fact]) -> Fact:
         distances = [

@@ -12,9 +12,9 @@ from mcsat.terms.row import Row
 from mcsat.theories.arithmetic.linear.atoms import Atom, RealVariable
 from mcsat.theories.arithmetic.linear.theory import LinearReals
 from mcsat.theories.rules import sampled
+from mcsat.work.throttle import Throttle
 
 _FIRST_BRANCHES: Final = 50  # most searches need no more, and the complete procedure can be slow
-_WORK_PER_BRANCH: Final = 16  # so branching and the complete procedure take similar time
 
 
 _CONJUNCTION: Final = sampled("integer-conjunction")
@@ -34,7 +34,8 @@ class Integers(Theory):
         self._linear = cast(LinearReals, host.partner(LinearReals))
         self._linear.always_defers = True
         self._conflict: Lemma | None = None
-        self._branches_left = 0
+        self._branches_left = 0  # A search may branch so often before the throttle is asked.
+        self._throttle = Throttle(host.table.budget)
         self._branch_atom: Slot | None = None  # the last one made, until the next backtrack
 
     def begin(self) -> None:
@@ -55,8 +56,8 @@ class Integers(Theory):
         fractional = self._linear.fractional_integer()
         if fractional is None:
             return True
-        may_branch = self._branches_left > 0 and not self._linear.has_assumed_values()
-        if not may_branch and not self.host.options.nested:
+        is_due = self._branches_left <= 0 and self._throttle.is_due()
+        if (is_due or self._linear.has_assumed_values()) and not self.host.options.nested:
             return self._decide_conjunction()
         self._branches_left -= 1
         self._branch(fractional)
@@ -76,8 +77,7 @@ class Integers(Theory):
         from mcsat.theories.arithmetic.integer import conjunction, explain  # for a quick start
 
         host, variables = self.host, self._linear.variables()
-        statistics = host.options.statistics
-        start = statistics.decisions + statistics.pivots
+        start = host.table.budget.spent()
         literals = {
             literal.term(): literal
             for literal in host.trail.entries()
@@ -85,8 +85,7 @@ class Integers(Theory):
         }
         values = {v.term: v.value for v in variables if not v.anchor.deferred}
         outcome = conjunction.solve_conjunction(host, list(literals), values)
-        work = statistics.decisions + statistics.pivots - start + len(literals)
-        self._branches_left = work // _WORK_PER_BRANCH
+        self._throttle.charge(start)
         if outcome.model is not None:
             self._linear.adopt(outcome.model)
             return True

@@ -15,11 +15,9 @@ from mcsat.terms.term import Term, TermTable, term_id
 from mcsat.theories.arithmetic.linear.double_description import Cone, Facet, Vector, inner, opposite
 from mcsat.theories.arithmetic.linear.facts import Fact, facts_of
 from mcsat.theories.arithmetic.linear.tableau import Tableau
+from mcsat.work.caps import MOST_PARTS, MOST_TRIED
 
-_FEWEST_FACTS: Final = 10  # smaller cubes have few pieces
 _LARGEST_TABLEAU: Final = 250_000  # entries; a pivot cannot be interrupted
-_MOST_HULLS: Final = 64  # remembered at a time
-_LARGE_CUBE: Final = 256  # coefficients; exact projection starts at its first call
 _WORK_PER_CALL: Final = 16  # times the cube's size squared, as the cost of a piece grows
 _CHEAP_BITS: Final = 12  # determinants of longer coefficients are slow to multiply
 _MOST_WORK_PER_CALL: Final = 50_000_000  # operations on integers
@@ -29,8 +27,9 @@ _MOST_WORK_PER_CALL: Final = 50_000_000  # operations on integers
 class Hulls:
     """The exact projections that an engine has under way."""
 
-    def __init__(self, table: TermTable) -> None:
+    def __init__(self, table: TermTable, fewest: int) -> None:
         self._table = table
+        self._fewest = fewest  # A cube with fewer constraints has few pieces.
         self._hulls: dict[object, _Hull] = {}  # the least recently used first
         self._eager = True  # try large cubes on their first call, until one such try fails
 
@@ -50,7 +49,7 @@ class Hulls:
                 return None
         variables = {variable for literal in weak for variable in atom_of(literal).args}
         remaining = variables & kept
-        if len(weak) < _FEWEST_FACTS or not 0 < len(remaining) < len(variables):
+        if len(weak) < self._fewest or not 0 < len(remaining) < len(variables):
             return None
         # The hull leaves the cache while it is computed, so an exception drops it half done.
         key = (frozenset(weak), frozenset(remaining))
@@ -58,12 +57,12 @@ class Hulls:
         if hull is None:
             eliminated = sorted(variables - remaining, key=term_id)
             hull = _Hull(self._table, facts_of(weak), sorted(remaining, key=term_id), eliminated)
-            if self._eager and hull.size >= _LARGE_CUBE and len(eliminated) > 1:
+            if self._eager and hull.size >= MOST_PARTS and len(eliminated) > 1:
                 hull.advance()
                 self._eager = hull.literals is not None
         else:
             hull.advance()
-        if len(self._hulls) >= _MOST_HULLS:
+        if len(self._hulls) >= MOST_TRIED:
             del self._hulls[next(iter(self._hulls))]
         self._hulls[key] = hull
         return None if hull.literals is None else others + hull.literals

@@ -9,18 +9,16 @@ from mcsat.hints import Final
 from mcsat.terms.boolean import atom_of
 from mcsat.terms.linear import EQ, GE, GT, NE, Constraint, constraint
 from mcsat.terms.model import Model
-from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.row import cancel
 from mcsat.terms.term import Term, TermTable
 from mcsat.theories.arithmetic.linear.facts import Fact, facts_of, sides, tightest
 
-_EXTRA_ROWS: Final = 2  # resolve all pairs of bounds if that adds at most so many rows
-_MANY_PINS: Final = 500  # eliminating so many variables one by one takes seconds
+EXTRA_ROWS: Final = 2  # resolve all pairs of bounds if that adds at most so many rows
 
 
 def project(table: TermTable, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
     others = [literal for literal in cube if not isinstance(atom_of(literal), Constraint)]
-    facts = _pin_nonbasic(table, facts_of(cube), kept, model)
+    facts = facts_of(cube)
     while True:
         table.budget.spend(2 * len(facts))
         facts = without_parallels(facts)
@@ -30,22 +28,6 @@ def project(table: TermTable, cube: list[Term], kept: set[Term], model: Model) -
         involved = [fact for fact in facts if fact.row.coefficient(variable) != 0]
         facts = [fact for fact in facts if fact.row.coefficient(variable) == 0]
         facts.extend(_eliminate(variable, involved, model))
-
-
-def _pin_nonbasic(table: TermTable, facts: list[Fact], kept: set[Term], model: Model) -> list[Fact]:
-    """Projection from a basis: if many variables rest on constant bounds, fix them all there."""
-    if len(facts) < _MANY_PINS:
-        return facts
-    pins: dict[Term, Rational] = {}
-    for fact in facts:
-        row = fact.row
-        is_bound = len(row.variables) == 1 and row.variables[0] not in kept
-        if is_bound and fact.value(model).numerator == 0:
-            pins[row.variables[0]] = ratio(-row.constant, row.coefficients[0])
-    if len(pins) < _MANY_PINS:
-        return facts
-    table.budget.spend(sum(len(fact.row.variables) for fact in facts))
-    return [Fact(fact.row.at(pins), fact.relation) for fact in facts]
 
 
 def cheapest(facts: list[Fact], kept: set[Term]) -> Term | None:
@@ -83,7 +65,7 @@ def pivot_of(variable: Term, facts: list[Fact], model: Model) -> tuple[Fact | No
         lower, upper = tightest(variable, lowers, model), tightest(variable, uppers, model)
         if lower.value(model).numerator == 0 and upper.value(model).numerator == 0:
             return lower, True
-    if len(lowers) * len(uppers) <= len(lowers) + len(uppers) + _EXTRA_ROWS:
+    if len(lowers) * len(uppers) <= len(lowers) + len(uppers) + EXTRA_ROWS:
         return None, False
     return tightest(variable, uppers if len(uppers) < len(lowers) else lowers, model), False
 

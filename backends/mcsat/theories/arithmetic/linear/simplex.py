@@ -37,8 +37,8 @@ from mcsat.theories.arithmetic.linear.explain import (
     weaker_bound,
 )
 from mcsat.theories.arithmetic.linear.solution import Solution
+from mcsat.work.caps import MOST_TRIED
 
-_CANDIDATES: Final = 30  # violated forms to compare for one pivot; all would be quadratic
 _BOUNDED: Final = 1e15  # added to the cost of a bounded axis, so free ones enter first
 
 
@@ -188,7 +188,7 @@ class Simplex(Author):
         best_score = 0.0
         index = len(suspects)
         candidates = 0
-        while index > 0 and (bland or candidates < _CANDIDATES):
+        while index > 0 and (bland or candidates < MOST_TRIED):
             index -= 1
             form = suspects[index]
             self._host.table.budget.spend(1)

@@ -6,7 +6,7 @@ from mcsat.core.ordered import OrderedTheory, OrderedVariable
 from mcsat.core.steps import Lemma
 from mcsat.core.theory import Host
 from mcsat.core.trail import UNASSIGNED, Literal, Slot
-from mcsat.hints import Final, cast
+from mcsat.hints import cast
 from mcsat.terms.linear import Constraint
 from mcsat.terms.nonlinear import Product, monomial
 from mcsat.terms.rational import ZERO, Rational
@@ -14,15 +14,12 @@ from mcsat.terms.term import Term, Value
 from mcsat.theories.arithmetic.linear.atoms import Atom, Changes, RealVariable, takes_part
 from mcsat.theories.arithmetic.linear.dependents import Dependents, arguments
 from mcsat.theories.arithmetic.linear.feasible import FeasibleSets, choose_value
+from mcsat.work.caps import DEEPEST_RECURSION
 from mcsat.work.options import SIMPLEX_ATOMS, SIMPLEX_DIMENSION
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from mcsat.theories.arithmetic.linear.simplex import Simplex
-
-_DEEPEST_TAIL: Final = (
-    32  # Up to this degree, the tails of a monomial get their slots by recursion.
-)
 
 
 class LinearReals(OrderedTheory):
@@ -155,7 +152,11 @@ class LinearReals(OrderedTheory):
         self._in_tails = False
 
     def _new_variable(self, term: Term) -> RealVariable:
-        if isinstance(term, Product) and len(term.args) > _DEEPEST_TAIL and not self._in_tails:
+        if (
+            isinstance(term, Product)
+            and len(term.args) > DEEPEST_RECURSION // 4
+            and not self._in_tails
+        ):
             self._add_tails(term)
         inputs = [self.host.slot(argument) for argument in arguments(self.host.table, term)]
         variable = RealVariable(term, len(self._order), self._changes)

@@ -18,10 +18,10 @@ from mcsat.terms.rational import Rational, ratio, simplest_between
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term, TermTable
 from mcsat.work.budget import Budget
+from mcsat.work.caps import MOST_TRIED
 
 _MARGINS: Final = [1e-2, 1e-3, 0.0]  # room to round in; without any, the point must be simple
 _PASSES: Final = 3  # over the conditions, in one sweep
-_PATIENCE: Final = 30  # sweeps without progress, before the next margin is tried
 _TOLERANCE: Final = 1e-7
 _FAR: Final = 1e9  # a distance that stands for false, and a coordinate that stands for divergence
 _TINY: Final = 1e-30  # stands for a coordinate of zero, so that it can be divided out
@@ -93,7 +93,7 @@ class LocalSearch:
         distance, self._idle = self._nodes[-1].distance, self._idle + 1
         if distance < 0.9 * self._best:
             self._best, self._idle = distance, 0
-        elif self._idle > _PATIENCE:
+        elif self._idle > MOST_TRIED:
             self._stage, self._best, self._idle = self._stage + 1, _FAR, 0
         return None
 

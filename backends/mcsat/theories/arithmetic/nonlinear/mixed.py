@@ -7,7 +7,7 @@ replaced: by infinity, by a term, or at worst by its value. That is sound, but n
 from __future__ import annotations
 
 from mcsat.core.theory import Host
-from mcsat.hints import Final, cast
+from mcsat.hints import cast
 from mcsat.terms.boolean import TRUE
 from mcsat.terms.linear import INT, REAL
 from mcsat.terms.model import Model
@@ -22,9 +22,8 @@ from mcsat.theories.arithmetic.methods import UNDECIDABLE
 from mcsat.theories.arithmetic.nonlinear import projection
 from mcsat.theories.arithmetic.nonlinear.polynomials import Ring
 from mcsat.theories.arithmetic.nonlinear.substitutes import Substitutes
+from mcsat.work.caps import MOST_BITS
 from mcsat.work.limits import GaveUp
-
-_MOST_BITS: Final = 2048  # values can double in length each round, and so outlast any timeout
 
 
 def project(host: Host, ring: Ring, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
@@ -75,6 +74,6 @@ def _without_one(ring: Ring, variables: list[Term], cube: list[Term], model: Mod
     factors = [f for each in subterms(table, cube) if isinstance(each, Product) for f in each.args]
     variable = max(variables, key=factors.count)
     value = cast(Rational, model.value(variable))
-    if value.numerator.bit_length() > _MOST_BITS:
+    if value.numerator.bit_length() > MOST_BITS:
         raise GaveUp(UNDECIDABLE)
     return substitute_all(table, cube, {variable: variable.sort.constant(table, value)})

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final
 from mcsat.terms.term import Term, Variable
 from mcsat.theories.arithmetic.nonlinear.unknowns import PolynomialAtom, Unknown
-
-_MODULUS: Final = 2147483647
 
 
 def sort_unknowns(
@@ -14,6 +11,7 @@ def sort_unknowns(
 ) -> None:
     """At first the `leading` variables, as they come; and then by Brown's heuristic: high degrees
     first, and then frequent unknowns. Later attempts break its ties otherwise, and then shuffle."""
+    # Cells of another engine are cheap to project in the order that made them, and in no other.
     places = {term: place for place, term in enumerate(leading)}
     degrees = dict.fromkeys(unknowns, 0)
     uses = dict.fromkeys(unknowns, 0)
@@ -25,7 +23,7 @@ def sort_unknowns(
     keys: dict[Unknown, tuple[int, int, int]] = {}
     state = 1 + 7919 * attempt
     for unknown in unknowns:
-        term, state = unknown.term, state * 48271 % _MODULUS
+        term, state = unknown.term, state * 48271 % 2147483647
         if not isinstance(term, Variable):
             # A constant goes first. A defined term goes last, where its definition fixes it.
             keys[unknown] = (1 if term.args else -1, 0, term.id)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
+from mcsat.hints import final
 from mcsat.terms.integers import sign
 from mcsat.terms.rational import Rational
 from mcsat.terms.reals import Irrational, Origin, Real
@@ -12,8 +12,7 @@ from mcsat.theories.arithmetic.nonlinear.polynomials import Polynomial
 from mcsat.theories.arithmetic.nonlinear.signs import irrationals, reduced, sign_at, univariate
 from mcsat.theories.arithmetic.nonlinear.towers import norm
 from mcsat.work.budget import Budget
-
-_MOST_REMEMBERED: Final = 20_000
+from mcsat.work.caps import MOST_REMEMBERED
 
 
 @final
@@ -41,7 +40,7 @@ class Point:
         key = self._key(polynomial, None)
         result = self._signs.get(key)
         if result is None:
-            if len(self._signs) > _MOST_REMEMBERED:
+            if len(self._signs) > MOST_REMEMBERED:
                 self._signs = {}
             result = self._signs[key] = sign_at(self._budget, polynomial, self.values)
         return result
@@ -57,7 +56,7 @@ class Point:
         key = self._key(polynomial, unknown) if numbers else tuple(coefficients)
         result = self._tables.get(key)
         if result is None:
-            if len(self._tables) > _MOST_REMEMBERED:
+            if len(self._tables) > MOST_REMEMBERED:
                 self._tables = {}
             if numbers:
                 result = self._algebraic_table(polynomial, unknown, numbers)

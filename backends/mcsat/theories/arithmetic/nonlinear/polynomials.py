@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from flint import fmpq_mpoly_ctx
 
-from mcsat.hints import Final, final
+from mcsat.hints import final
 from mcsat.terms.nonlinear import factors, monomial
 from mcsat.terms.row import Row, total
 from mcsat.terms.term import Term, TermTable, term_id
@@ -15,8 +15,7 @@ from mcsat.theories.arithmetic.nonlinear.resultants import (
     plain_terms,
     resultant,
 )
-
-_MOST_REMEMBERED: Final = 100_000
+from mcsat.work.caps import MOST_REMEMBERED
 
 
 @final
@@ -60,7 +59,7 @@ class Ring:
         key = (row.constant, *row.variables, *row.coefficients)
         polynomial = self._known.get(key)
         if polynomial is None:
-            if len(self._known) > _MOST_REMEMBERED:
+            if len(self._known) > MOST_REMEMBERED:
                 self._known = {}
             polynomial = self._known[key] = Polynomial(row)
         return polynomial

@@ -11,7 +11,7 @@ from mcsat.terms.boolean import BOOL, TRUE, negate
 from mcsat.terms.rational import ZERO
 from mcsat.terms.reals import Real
 from mcsat.terms.term import Term, Value
-from mcsat.theories.arithmetic.methods import UNDECIDABLE, are_integers_bounded
+from mcsat.theories.arithmetic.methods import MOST_REFINEMENTS, UNDECIDABLE, are_integers_bounded
 from mcsat.theories.arithmetic.nonlinear.algebraic import bounds_of
 from mcsat.theories.arithmetic.nonlinear.cells import Cells
 from mcsat.theories.arithmetic.nonlinear.explain import explain
@@ -27,7 +27,6 @@ from mcsat.work.options import TURN
 
 _CELL: Final = sampled("cell")
 _FIRST_ALLOWANCE: Final = 6  # turns for one propagation, before another order is tried
-_MOST_BRANCHES: Final = 2000  # in one search, unless the integers are bounded
 
 
 @final
@@ -110,12 +109,10 @@ class Nlsat(OrderedTheory):
         self._read = trail.seek(self._reader, self._read)
         if self._read == trail.size:
             return None
-        start = budget.spent()
         while not budget.within(self._allowance, self._scan):
             self._allowance += self._allowance // 3
             self._abandoned_orders += 1
             self._reorder(list(self._order[: self._assumed]))
-        self._guidance.count_steps(budget.spent() - start)
         conflict = self._conflict
         if conflict is None:
             return None
@@ -190,7 +187,7 @@ class Nlsat(OrderedTheory):
 
     def _count_conflict(self) -> None:
         self._guidance.count_conflict()
-        if self._branches == _MOST_BRANCHES:
+        if self._branches == MOST_REFINEMENTS:
             self._branches += 1
             if not are_integers_bounded(self.host):
                 raise GaveUp(UNDECIDABLE)

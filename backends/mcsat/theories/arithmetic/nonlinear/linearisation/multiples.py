@@ -9,8 +9,8 @@ from mcsat.terms.row import Row, combine, total
 from mcsat.terms.term import Term
 from mcsat.theories.arithmetic.nonlinear.linearisation.candidate import Candidate, Premise
 from mcsat.theories.arithmetic.nonlinear.linearisation.planes import Clauses, sign_rule, tightest
+from mcsat.work.caps import MOST_TRIED
 
-_MOST_TRIED: Final = 20  # partners of a product, in one round
 _LONGEST_ROW: Final = 8
 
 
@@ -38,11 +38,11 @@ class Multiples:
             known = self._cofactors[factor]
             sign = Row([factor], [1], 0)
             multipliers = [sign, *tightest(self._candidate, self._bounds.get(factor, []))]
-            for premise in self._premises.get(cofactor, [])[:_MOST_TRIED]:
+            for premise in self._premises.get(cofactor, [])[:MOST_TRIED]:
                 if all(term in known for term in premise.row.variables):
                     for multiplier in multipliers:
                         clauses += sign_rule(self._candidate, multiplier, premise.row)
-            for other in list(known)[:_MOST_TRIED]:
+            for other in list(known)[:MOST_TRIED]:
                 if other is not cofactor:
                     gap = combine(1, Row([cofactor], [1], 0), -1, Row([other], [1], 0))
                     ordered = self._compared(sign, gap)

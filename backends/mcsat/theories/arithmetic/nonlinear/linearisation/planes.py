@@ -1,7 +1,7 @@
 """Linear lemmas about one product (Cimatti, Griggio, Irfan, Roveri and Sebastiani, 2018).
 
 Nearly all say that a product of two rows is not negative if neither row is. With x - a and y - b
-for the rows, that is a tangent plane of x*y; with bounds for them, it is McCormick's envelope.
+for the rows, that is a tangent plane of x*y.
 """
 
 from __future__ import annotations
@@ -59,12 +59,6 @@ def tangents(candidate: Candidate, product: Term) -> Clauses:
         if error.numerator * candidate.value(left).times(candidate.value(right)).numerator < 0:
             return _cases(table, left, right, GE)
     return _cases(table, _offset(x, a), _offset(y, b), GE)
-
-
-def envelope(candidate: Candidate, product: Term, bounds: dict[Term, list[Row]]) -> Clauses:
-    x, y = halves(candidate.table, product)
-    lefts, rights = (tightest(candidate, bounds.get(half, [])) for half in (x, y))
-    return [c for left in lefts for right in rights for c in sign_rule(candidate, left, right)]
 
 
 def tightest(candidate: Candidate, bounds: list[Row]) -> list[Row]:

@@ -14,10 +14,10 @@ from mcsat.terms.row import Row
 from mcsat.terms.term import Term
 from mcsat.theories.arithmetic.nonlinear.linearisation.candidate import Candidate
 from mcsat.theories.arithmetic.nonlinear.linearisation.planes import Clauses
+from mcsat.work.caps import MOST_BITS
 
 _PASSES: Final = 4
 _GRID: Final = 1 << 10  # a bound with a larger denominator is rounded outwards
-_MOST_BITS: Final = 512
 
 
 @final
@@ -121,7 +121,7 @@ class Propagation:
             value = ratio(-side * value.times(Rational(-side * _GRID)).floor(), _GRID)
         old, other = self._bounds.get((term, side)), self._bounds.get((term, -side))
         is_better = old is None or old.value.compare(value) == side
-        if is_better and value.numerator.bit_length() <= _MOST_BITS:
+        if is_better and value.numerator.bit_length() <= MOST_BITS:
             self._bounds[term, side], self._is_changed = _Bound(value, origins), True
             if other is not None and other.value.compare(value) == side:
                 self._conflict = self._conflict or origins | other.origins

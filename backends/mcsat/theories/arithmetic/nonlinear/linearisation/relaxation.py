@@ -11,9 +11,9 @@ from mcsat.terms.row import Row, total
 from mcsat.terms.term import Term
 from mcsat.theories.arithmetic.nonlinear.linearisation.candidate import Candidate, Premise
 from mcsat.theories.arithmetic.nonlinear.linearisation.planes import Clauses
+from mcsat.work.throttle import Throttle
 
 _SIZES: Final = [8, 4, 16, 8, 32]  # unknowns, in turns
-_FIRST_QUOTA: Final = 30_000  # steps
 
 
 @final
@@ -21,10 +21,9 @@ class Relaxation:
     def __init__(self, host: Host) -> None:
         self._host = host
         self._calls = 0
-        self._quota = _FIRST_QUOTA
         self._satisfiable: set[frozenset[Term]] = set()
 
-    def refutation(self, candidate: Candidate) -> Clauses:
+    def refutation(self, candidate: Candidate, throttle: Throttle) -> Clauses:
         seed = candidate.violated[self._calls % len(candidate.violated)]
         premises = _around(candidate, seed, _SIZES[self._calls % len(_SIZES)])
         self._calls += 1
@@ -43,8 +42,7 @@ class Relaxation:
             else:
                 self._satisfiable.add(key)
 
-        if not table.budget.within(self._quota, solve):
-            self._quota += self._quota // 2
+        throttle.attempt(solve)
         return clauses
 
     def _relaxed(self, premise: Premise, reals: dict[Term, Term]) -> Term:

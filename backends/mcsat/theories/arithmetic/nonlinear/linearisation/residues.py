@@ -10,12 +10,10 @@ from mcsat.terms.row import Row
 from mcsat.terms.term import Term
 from mcsat.theories.arithmetic.nonlinear.linearisation.candidate import Candidate
 from mcsat.theories.arithmetic.nonlinear.linearisation.planes import Clauses
+from mcsat.work.caps import MOST_LISTED, MOST_PARTS
 
 _MODULI: Final = [2, 3, 4, 8, 9, 5, 7, 16]
-_LARGEST_MODULUS: Final = 256
-_MOST_NODES: Final = 5000  # of the search for residues, for each modulus
 _MOST_FACTORED_BITS: Final = 100
-_MOST_DIVISORS: Final = 10_000
 
 
 @final
@@ -59,7 +57,7 @@ def without_residues(candidate: Candidate) -> Clauses:
         if isinstance(term, Floor)
     ]
     start = [unknown for premise in candidate.violated for unknown in premise.unknowns()]
-    for modulus in dict.fromkeys(_MODULI + [d for d in divisors if 1 < d <= _LARGEST_MODULUS]):
+    for modulus in dict.fromkeys(_MODULI + [d for d in divisors if 1 < d <= MOST_PARTS]):
         stages = _stages(ranges, start, modulus)
         if stages and _is_refuted(candidate, stages, modulus):
             failed = [each for stage in stages for each in stage if each.has_failed]
@@ -100,7 +98,7 @@ def _divisors(number: int) -> list[int]:
     divisors = [1]
     for prime, exponent in fmpz(number).factor():
         divisors = [d * int(prime) ** power for d in divisors for power in range(exponent + 1)]
-        if len(divisors) > _MOST_DIVISORS:
+        if len(divisors) > MOST_LISTED:
             return []
     return sorted(divisors + [-d for d in divisors])
 
@@ -157,7 +155,7 @@ def _summands(row: Row, modulus: int) -> list[tuple[int, list[Term]]]:
 def _is_refuted(candidate: Candidate, stages: list[list[_Congruence]], modulus: int) -> bool:
     """By backtracking. False if there is a solution, or too much to try."""
     residues = [0]
-    for _ in range(_MOST_NODES):
+    for _ in range(MOST_LISTED):
         stage = stages[len(residues) - 1]
         candidate.table.budget.spend(1 + len(stage))
         if all(each.holds(residues, modulus) for each in stage):

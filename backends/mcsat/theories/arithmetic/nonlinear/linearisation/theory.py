@@ -8,7 +8,12 @@ from mcsat.hints import Final, cast, final
 from mcsat.terms.term import Term
 from mcsat.theories.arithmetic.integer.theory import Integers
 from mcsat.theories.arithmetic.linear.theory import LinearReals
-from mcsat.theories.arithmetic.methods import SMALL_FACTORS, UNDECIDABLE, are_integers_bounded
+from mcsat.theories.arithmetic.methods import (
+    MOST_REFINEMENTS,
+    SMALL_FACTORS,
+    UNDECIDABLE,
+    are_integers_bounded,
+)
 from mcsat.theories.arithmetic.nonlinear.linearisation import planes, residues
 from mcsat.theories.arithmetic.nonlinear.linearisation.candidate import Candidate
 from mcsat.theories.arithmetic.nonlinear.linearisation.multiples import Multiples
@@ -16,14 +21,12 @@ from mcsat.theories.arithmetic.nonlinear.linearisation.normal_forms import Norma
 from mcsat.theories.arithmetic.nonlinear.linearisation.propagation import Propagation
 from mcsat.theories.arithmetic.nonlinear.linearisation.relaxation import Relaxation
 from mcsat.theories.rules import sampled
+from mcsat.work.caps import MOST_BITS
 from mcsat.work.limits import GaveUp
 from mcsat.work.options import TURN
+from mcsat.work.throttle import Throttle
 
-_MOST_BITS: Final = 1024  # of a denominator; an integer may have four times as many
-_MOST_LEMMAS: Final = 30_000  # in one search, unless the integers are bounded
-_MOST_ROUNDS: Final = 1000  # likewise
 _STEPS_PER_ROUND: Final = 4000  # roughly, on a small problem
-_STEPS_PER_STEP: Final = 3  # of the search, for each that goes to a costly source of lemmas
 
 _SIGN: Final = sampled("product-sign")
 _TANGENT_PLANE: Final = sampled("tangent-plane")
@@ -44,15 +47,15 @@ class Linearisation(Theory):
         self._linear = cast(LinearReals, host.partner(LinearReals))
         self._relaxation = Relaxation(host)
         self._own_atoms: set[Term] = set()  # those that its lemmas have brought
-        self._lemma_count = 0
         self._rounds = 0
         # Most searches end within so many rounds, and need neither FLINT nor another method.
         self._cheap_rounds = host.options.get(TURN) // _STEPS_PER_ROUND
         self._is_bounded = False
-        self._costly_from = 0  # the step of the budget at which the costly sources are next due
+        self._throttle = Throttle(host.table.budget)  # It is for the costly sources of lemmas.
 
     def begin(self) -> None:
-        self._lemma_count, self._rounds, self._is_bounded, self._costly_from = 0, 0, False, 0
+        self._rounds, self._is_bounded = 0, False
+        self._throttle = Throttle(self.host.table.budget)
 
     def complete(self) -> bool:
         host = self.host
@@ -68,11 +71,11 @@ class Linearisation(Theory):
         found = [(_SIGN, [c for each in suspects for c in planes.signs(candidate, each)])]
         if not found[0][1]:
             found = self._refinements(candidate, suspects)
-        if self._rounds & (self._rounds - 1) == 0 or self._rounds % 16 == 0:
+        is_due = self._rounds & (self._rounds - 1) == 0 or self._rounds % 16 == 0
+        if is_due and host.options.uses("intervals"):
             found.append((_INTERVALS, Propagation(candidate).lemmas()))
         first_new = len(host.slots)
         for rule, clauses in found:
-            self._lemma_count += len(clauses)
             host.learn(rule, clauses)
         self._linear.define_equalities()
         self._own_atoms.update([slot.term for slot in host.slots[first_new:]])
@@ -82,42 +85,44 @@ class Linearisation(Theory):
         self, candidate: Candidate, suspects: list[Term]
     ) -> list[tuple[Rule, planes.Clauses]]:
         """The tangents come last and always, as they are sure to exclude the candidate."""
-        bounds = candidate.bounds()
         found: list[tuple[Rule, planes.Clauses]] = []
-        if self.host.method != SMALL_FACTORS:
-            multiples = Multiples(candidate, bounds)
+        if self.host.method != SMALL_FACTORS and self.host.options.uses("multiples"):
+            multiples = Multiples(candidate, candidate.bounds())
             found += [(_MULTIPLE, multiples.of_product(each)) for each in suspects]
             found += [(_MULTIPLE, multiples.of_premise(each)) for each in candidate.violated]
+        if self.host.method != SMALL_FACTORS:
             found += self._costly(candidate)
         for product in suspects:
-            clauses = planes.envelope(candidate, product, bounds) + planes.box(candidate, product)
+            clauses = planes.box(candidate, product)
             found.append((_TANGENT_PLANE, clauses + planes.tangents(candidate, product)))
         return found
 
     def _costly(self, candidate: Candidate) -> list[tuple[Rule, planes.Clauses]]:
         """The first source that has lemmas. If none has, they are left alone for a while."""
-        budget = self.host.table.budget
-        start = budget.spent()
-        if not candidate.violated or start < self._costly_from:
+        start = self.host.table.budget.spent()
+        if not candidate.violated or not self._throttle.is_due():
             return []
-        rule, clauses = _NORMAL_FORM, NormalForms(candidate).lemmas()
-        if not clauses and self._rounds > self._cheap_rounds:
+        uses, is_hard = self.host.options.uses, self._rounds > self._cheap_rounds
+        rule, clauses = (
+            _NORMAL_FORM,
+            NormalForms(candidate).lemmas() if uses("normal-forms") else [],
+        )
+        if not clauses and is_hard and uses("residues"):
             rule = _RESIDUE
             clauses = residues.without_residues(candidate) or residues.between_divisors(candidate)
-            if not clauses:
-                rule, clauses = _REAL_REFUTATION, self._relaxation.refutation(candidate)
+        if not clauses and is_hard and uses("real-refutation"):
+            rule, clauses = _REAL_REFUTATION, self._relaxation.refutation(candidate, self._throttle)
         if not clauses:
-            self._costly_from = budget.spent() + _STEPS_PER_STEP * (budget.spent() - start)
+            self._throttle.charge(start)
         return [(rule, clauses)]
 
     def _require_progress(self, candidate: Candidate) -> None:
         """Values can double in length each round, until one step outlasts any timeout."""
         values = list(candidate.true_values.values())
-        if max([value.denominator for value in values]).bit_length() > _MOST_BITS:
+        if max([value.denominator for value in values]).bit_length() > MOST_BITS // 4:
             raise GaveUp(UNDECIDABLE)
-        is_huge = max([abs(value.numerator) for value in values]).bit_length() > 4 * _MOST_BITS
-        is_long = self._lemma_count > _MOST_LEMMAS or self._rounds > _MOST_ROUNDS
-        if not self._is_bounded and (is_huge or is_long):
+        is_huge = max([abs(value.numerator) for value in values]).bit_length() > MOST_BITS
+        if not self._is_bounded and (is_huge or self._rounds > MOST_REFINEMENTS):
             self._is_bounded = are_integers_bounded(self.host)
             if not self._is_bounded:
                 raise GaveUp(UNDECIDABLE)

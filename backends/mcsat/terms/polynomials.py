@@ -1,18 +1,15 @@
-"""Words as polynomials modulo a power of two: the normal form under the laws of a ring.
+"""Polynomials as sums of monomials, and words as such polynomials modulo a power of two.
 
 A term is not stored in this form, as multiplying out would multiply its circuit too.
 """
 
 from __future__ import annotations
 
-from mcsat.hints import Final, cast
+from mcsat.hints import cast
 from mcsat.terms.term import Term, TermTable, term_id
 from mcsat.terms.walk import subterms_where
 from mcsat.terms.words import BVMUL, BVNOT, BVSUM, Monomial, Polynomial, Word
-
-# Beyond these sizes, a term is taken for a variable.
-_MOST_MONOMIALS: Final = 200
-_HIGHEST_DEGREE: Final = 32
+from mcsat.work.caps import MOST_PARTS, MOST_TRIED
 
 
 def polynomial(table: TermTable, root: Term) -> Polynomial:
@@ -26,10 +23,11 @@ def polynomial(table: TermTable, root: Term) -> Polynomial:
 def add_multiple(
     total: Polynomial, summand: Polynomial, weight: int, factor: Monomial, width: int
 ) -> None:
-    """Add `weight * factor * summand` to `total`."""
+    """Add `weight * factor * summand` to `total`, modulo 2^width unless `width` is 0."""
+    mask = (1 << width) - 1 if width else -1
     for monomial, coefficient in summand.items():
         product = tuple(sorted(monomial + factor, key=term_id)) if factor else monomial
-        value = (total.pop(product, 0) + weight * coefficient) & ((1 << width) - 1)
+        value = (total.pop(product, 0) + weight * coefficient) & mask
         if value:
             total[product] = value
 
@@ -41,7 +39,8 @@ def difference(table: TermTable, left: Term, right: Term, width: int) -> Polynom
 
 
 def is_small(form: Polynomial) -> bool:
-    return len(form) <= _MOST_MONOMIALS and all(len(each) <= _HIGHEST_DEGREE for each in form)
+    """A larger polynomial is neither multiplied out nor rewritten any further."""
+    return len(form) <= MOST_PARTS and all(len(each) <= MOST_TRIED for each in form)
 
 
 def _lacks_polynomial(term: Term) -> bool:
@@ -59,7 +58,7 @@ def _expanded(table: TermTable, word: Word) -> Polynomial:
     parts, width = [_known(arg) for arg in word.args], word.width
     result: Polynomial = {}
     if word.operator is BVMUL:
-        if len(parts[0]) * len(parts[1]) > 10 * _MOST_MONOMIALS:
+        if len(parts[0]) * len(parts[1]) > 10 * MOST_PARTS:
             return {(word,): 1}
         for monomial, weight in parts[0].items():
             table.budget.spend(len(parts[1]))
