@@ -19,14 +19,14 @@ _SYMMETRY: Final = Rule("symmetry")
 
 @final
 class Question:
-    """What the engine is asked. Its first two lists only ever grow."""
+    """What the engine is asked. `formulas` and `attached` only ever grow."""
 
     def __init__(self) -> None:
         self.formulas: list[Term] = []
-        self.attached: list[Callable[[Host], Theory]] = []  # these make the client's own theories
+        self.attached: list[Callable[[Host], Theory]] = []  # These make the client's own theories.
         self.assignment: dict[Term, Value] = {}
         self.assumptions = NO_ARGS
-        self.patience = -1  # see `Engine.patience`
+        self.patience = -1  # See `Engine.patience`.
         self.leading = NO_ARGS
         self.is_first = True
 
@@ -35,13 +35,13 @@ class Question:
 class Attempt:
     def __init__(self, table: TermTable, options: Options, question: Question, method: int) -> None:
         self.method = method
-        self.assumed: dict[Literal, Term] = {}  # the last assumptions, by their negations
+        self.assumed: dict[Literal, Term] = {}  # The last assumptions are keyed by their negations.
         self._table = table
         self._options = options
         self._question = question
-        self._encoded = 0  # how many of the formulas the encoder has
-        self._started = 0  # how many of the client's theories it has
-        self._stale = False  # the last search was cut short or broke symmetries: rebuild it
+        self._encoded = 0  # The encoder has so many of the formulas.
+        self._started = 0  # The encoder has so many of the client's theories.
+        self._stale = False  # If set, the last search was cut short and must be rebuilt.
         self._broke_symmetries = False
         self.encoder = Encoder(table, options, theories_for)
         self.encoder.method = method
@@ -111,7 +111,7 @@ class Attempt:
             self.assumed[literal.negation] = formula
         needs_slots = any(theory.reads_values for theory in encoder.search.theories)
         for variable, value in self._question.assignment.items():
-            if needs_slots:  # else such a theory would make the slot too late, in `prepare`
+            if needs_slots:  # Otherwise such a theory would make the slot too late, in `prepare`.
                 encoder.share(variable)
             slot = encoder.search.slot_of.get(variable)
             if slot is not None and slot.first_order:

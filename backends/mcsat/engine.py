@@ -40,18 +40,18 @@ class Engine:
         self._formulas = self._question.formulas
         method = self._options.get(PRODUCT_METHOD)
         self._standard = Attempt(table, self._options, self._question, method)
-        self._attempt = self._standard  # the one that gave the last answer
-        self._turns: Turns | None = None  # once a theory has offered several methods
-        self._encoder = self._standard.encoder  # that of `_projection`
+        self._attempt = self._standard  # This attempt gave the last answer.
+        self._turns: Turns | None = None  # This is made once a theory offers several methods.
+        self._encoder = self._standard.encoder  # `_projection` was made for this encoder.
         self._projection = Projection(self._encoder)
-        self._components: Components | None = None  # once a composite value has been assigned
-        self._opaque: set[Term] = set()  # the predicates of the client's theories; MBU refuses them
+        self._components: Components | None = None  # This is made for the first composite value.
+        self._opaque: set[Term] = set()  # MBU refuses these predicates of the client's theories.
         self._model: Model | None = None
         self._refuted = False
-        self._interpolation: Interpolation | None = None  # once a clause of MBO has been narrow
-        self.implies_generalization = False  # the assertions are known to imply the last MBU
-        # If not negative: how often `extend` may ask the theories to make a model of a trail that
-        # satisfies the assertions. At the next such trail it raises `Suspended`, and loses nothing.
+        self._interpolation: Interpolation | None = None  # This is made for the first narrow MBO.
+        self.implies_generalization = False  # If set, the assertions imply the last MBU.
+        # Unless this is negative, `extend` may ask the theories so many times to make a model of a
+        # satisfying trail. At the next such trail it raises `Suspended`, and loses nothing.
         self.patience = -1
 
     def add(self, formula: Term) -> None:
@@ -129,11 +129,10 @@ class Engine:
         assumed = self._attempt.assumed
         return [assumed[each] for each in self._refutation() if each in assumed]
 
-    # For qsma alone, as are the attributes.
-    # docs/engine.md lists what is public.
+    # The attributes and the methods below are for qsma alone. docs/engine.md lists what is public.
 
     def expect_lemmas_over(self, variables: list[Term]) -> None:
-        """Formulas over these will be added that MBU and MBO have made in other engines."""
+        """Announce that lemmas over `variables`, from MBU and MBO in other engines, will come."""
         self._question.leading = variables
 
     def implicant(self) -> Implicant:

@@ -11,9 +11,9 @@ if TYPE_CHECKING:
     from librt.vecs import append, vec
     from mypy_extensions import i16, i32, i64, mypyc_attr
 else:
-    Callable = Final = Generator = Iterator = list  # any class that takes subscripts
+    Callable = Final = Generator = Iterator = list  # Any class that takes subscripts would do.
     i16 = i32 = i64 = int
-    vec = list  # compiled, it is an array of unboxed numbers
+    vec = list  # In compiled code, a `vec` is an array of unboxed numbers.
 
     def append(items, item):
         items.append(item)

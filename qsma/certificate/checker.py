@@ -27,7 +27,7 @@ class Proof:
         self.query = query
         self.answer = answer
         self.line = line
-        self.steps: list[tuple[int, str]] = []  # each with its line
+        self.steps: list[tuple[int, str]] = []  # Each step comes with its line number.
 
 
 def read_proofs(text: str) -> list[Proof]:
@@ -100,7 +100,7 @@ class _Checker:
         self._problem = problem
         self._variables, self._quantifiers = named_terms(table, problem)
         self._terms: list[Term] = []
-        self._flipped: set[int] = set()  # numbers of equalities whose normal form negates the row
+        self._flipped: set[int] = set()  # The normal forms of these equalities negate their rows.
         self._lemmas: list[Lemma] = []
         self._scopes: dict[int, Scope] = {}
         self._scope = Scope(table)

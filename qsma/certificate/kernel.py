@@ -35,8 +35,8 @@ class Scope:
         self._table = table
         self._clauses = Propagation(table)
         self._hypotheses: list[Term] = []
-        self._witnesses: set[Variable] = set()  # the variables of the unfolded quantifiers
-        self._fixed: set[Variable] = set()  # those, and the quantifiers' free variables
+        self._witnesses: set[Variable] = set()  # The unfolded quantifiers bind these.
+        self._fixed: set[Variable] = set()  # These are bound or free in an unfolded quantifier.
 
     def assume(self, formula: Term) -> None:
         self._hypotheses.append(formula)
@@ -119,7 +119,7 @@ def shadow(table: TermTable, clause: list[Term], variable: Term, pivot: Term | N
     """
     require(isinstance(variable, Variable) and variable.sort is REAL, "it takes a real variable")
     rest: list[Term] = []
-    # The upper bounds, then the lower ones, each by its literal.
+    # The upper bounds come first, then the lower ones. Each is keyed by its literal.
     sides: tuple[dict[Term, tuple[Row, int]], dict[Term, tuple[Row, int]]] = ({}, {})
     has_disequality = False
     for literal in clause:
@@ -135,7 +135,7 @@ def shadow(table: TermTable, clause: list[Term], variable: Term, pivot: Term | N
             sides[int(row.coefficient(variable) > 0)][literal] = (row, relation)
     require(variable not in free_variables(table, rest), "the variable is in another literal")
     near, far = sides if pivot in sides[0] else (sides[1], sides[0])
-    facts: list[tuple[Row, bool]] = []  # (row, strict) means row > 0 if strict, else row >= 0
+    facts: list[tuple[Row, bool]] = []  # A fact is `row > 0` if its flag is set, else `row >= 0`.
     if pivot is not None:
         require(pivot in near, "the pivot is not a bound")
         tight, tight_relation = near[pivot]

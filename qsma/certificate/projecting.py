@@ -41,7 +41,7 @@ def project(
             root = witness(table, variable, [bound], model)
             cube = _instance(table, steps, cube, {variable: root})
         else:
-            negated = None if bound is None else negate(bound)  # as the lemma has it
+            negated = None if bound is None else negate(bound)  # The lemma has the negation.
             steps.project(variable, negated)
             cube = negate_all(shadow(table, negate_all(cube), variable, negated))
 

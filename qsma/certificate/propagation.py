@@ -35,9 +35,9 @@ class Propagation:
     def __init__(self, table: TermTable) -> None:
         self._table = table
         self._codes: dict[Term, int] = {}
-        self._pending: list[Term] = []  # terms whose `meaning` is yet to be added
-        self._true: list[bool] = []  # by literal
-        self._watchers: list[list[list[int]]] = []  # by literal: the clauses that watch it
+        self._pending: list[Term] = []  # The `meaning` of these terms is yet to be added.
+        self._true: list[bool] = []  # This and `_watchers` are indexed by literal.
+        self._watchers: list[list[list[int]]] = []
         self._trail: list[int] = []
         self._contradictory = False
 

@@ -22,13 +22,13 @@ class Steps:
         self.lines: list[str] = []
         self._table = table
         self._tree = tree
-        self._places: dict[Term, int] = {}  # the k of `variable k` and `quantifier k`
+        self._places: dict[Term, int] = {}  # This gives the k of `variable k` and `quantifier k`.
         for terms in named_terms(table, problem):
             self._places.update({term: place for place, term in enumerate(terms, 1)})
-        self._numbers: dict[Term, int] = {}  # of the terms defined so far
+        self._numbers: dict[Term, int] = {}  # Each term is numbered when it is defined.
         self._relations = {relation: word for word, relation in RELATIONS.items()}
-        self.last_lemma = 0  # its number; lemmas count from 1
-        self._new_scopes = 0  # these have negative numbers, apart from those of the nodes
+        self.last_lemma = 0  # Lemmas are numbered from 1.
+        self._new_scopes = 0  # These scopes get negative numbers, to differ from those of nodes.
         self._scope: int | None = None
 
     def on_numbers(self, rule: str, numbers: list[int]) -> None:

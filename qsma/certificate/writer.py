@@ -55,8 +55,8 @@ class _Scope:
     """What has been written in one scope."""
 
     def __init__(self) -> None:
-        self.opened: set[Node] = set()  # nodes whose quantifier is unfolded or introduced here
-        self.used: dict[Node, int] = {}  # for each child, how many of its lemmas are used here
+        self.opened: set[Node] = set()  # The quantifiers of these are unfolded or introduced here.
+        self.used: dict[Node, int] = {}  # So many lemmas of each child are used here.
 
 
 @final
@@ -67,8 +67,8 @@ class _Prover(OptiQsma):
         super().__init__(tree, options, [])
         self._steps = steps
         self._scopes: dict[int, _Scope] = {}
-        self._lemmas: dict[Node, list[int]] = {}  # the numbers of each node's approximations
-        self._implicants: dict[Node, Implicant] = {}  # of each node's last move
+        self._lemmas: dict[Node, list[int]] = {}  # These lemmas state each node's approximations.
+        self._implicants: dict[Node, Implicant] = {}  # Each is from the node's last move.
 
     def implicant(self, call: Call) -> Implicant:
         implicant = self._implicants[call.node] = super().implicant(call)

@@ -8,23 +8,23 @@ from mcsat.work.budget import Budget
 
 _GROWTH: Final = 1 / 0.95
 _LIMIT: Final = 1e100
-_RECENT: Final = 1e-20  # of the increment: what is left of a bump after some 900 conflicts
-_NOISE: Final = 1e-40  # a seed shuffles slots without making them seem recent
+_RECENT: Final = 1e-20  # A bump decays to this share of the increment in some 900 conflicts.
+_NOISE: Final = 1e-40  # A seed shuffles the slots by so little that none seems recent.
 _ABSENT: Final = -1
 
 
 @final
 class ActivityHeap:
-    """Has the index of each unassigned slot. Assigned ones leave only when they reach the top."""
+    """Holds the index of each unassigned slot. An assigned one leaves when it reaches the top."""
 
     def __init__(self, trail: Trail, seed: int, budget: Budget) -> None:
-        self.slots: list[Slot] = []  # every slot, in the heap or not
+        self.slots: list[Slot] = []  # This lists every slot, in the heap or not.
         self._trail = trail
         self._budget = budget
-        self._heap = vec[i64]()  # its first `_size` cells
+        self._heap = vec[i64]()  # Only the first `_size` cells are in use.
         self._size: i64 = 0
-        self._positions = vec[i64]()  # by index: where it is in the heap
-        self._activities = vec[float]()  # by index
+        self._positions = vec[i64]()  # This maps an index to its position in the heap.
+        self._activities = vec[float]()  # This maps an index to its activity.
         self._increment = 1.0
         self._random = seed
 

@@ -7,10 +7,10 @@ from mcsat.core.arena import FIRST, SIZE, USED, WRAP, Arena
 from mcsat.core.trail import DECIDED, EVALUATED, LEMMA, Literal, Trail
 from mcsat.hints import Final, append, final, i16, i32, i64, vec
 
-# Marks on slots.
-_IMPLIED: Final = 1  # in the clause, resolved out of it, or implied by its literals
+# These are the marks on slots.
+_IMPLIED: Final = 1  # The literal is in the clause, was resolved out of it, or follows from it.
 _NOT_IMPLIED: Final = 2
-_NOWHERE: Final = 1 << 40  # as a place on the trail
+_NOWHERE: Final = 1 << 40  # This is later than any place on the trail.
 
 
 @final
@@ -18,18 +18,18 @@ class Analysis:
     """An analysis copies the lemmas that it reads to the end of the arena, and then drops them."""
 
     def __init__(self, trail: Trail, arena: Arena, heap: ActivityHeap) -> None:
-        self.count: i64 = 0  # conflicts analysed
+        self.count: i64 = 0  # This counts the conflicts analysed.
         self._trail = trail
         self._arena = arena
         self._heap = heap
-        self._marks = vec[i16]()  # by index; zero between analyses
-        self._marked = vec[i64]()  # the first `_marked_count` are the indices with a mark
+        self._marks = vec[i16]()  # Each index has a mark, which is zero between analyses.
+        self._marked = vec[i64]()  # The first `_marked_count` cells are the marked indices.
         self._marked_count: i64 = 0
-        self._earliest = vec[i64]()  # by level: the least place of the resolvent's literals there
-        self._path = vec[i64]()  # the stack of `_is_redundant`, three cells a frame
-        self._lower = vec[i64]()  # its first `_lower_count` are the literals below the top level
+        self._earliest = vec[i64]()  # Each level has the first place of the resolvent in it.
+        self._path = vec[i64]()  # This is the stack of `_is_redundant`, with three cells a frame.
+        self._lower = vec[i64]()  # These are the resolvent's literals below the top level.
         self._lower_count: i64 = 0
-        self._open: i64 = 0  # how many of its literals of the top level are still to be resolved
+        self._open: i64 = 0  # So many literals of the top level are still to be resolved.
 
     def learn(self, conflict: list[Literal]) -> vec[i64]:
         """Resolve a false clause that has a literal at the top level.
@@ -83,7 +83,7 @@ class Analysis:
         return result
 
     def glue(self, codes: vec[i64]) -> i64:
-        """How many levels the clause just learnt has. To be asked once, as it forgets them."""
+        """The glue (LBD) of the clause just learnt. Ask only once, as this resets `_earliest`."""
         levels: i64 = 0
         for code in codes:
             level = self._trail.levels[code >> 1]
@@ -106,7 +106,7 @@ class Analysis:
                 continue
             self._mark(index, _IMPLIED)
             self._heap.bump(index)
-            if trail.readers[index] != 0:  # else it is no atom, and its slot need not be fetched
+            if trail.readers[index] != 0:  # A slot without readers is no atom, so is not fetched.
                 for argument in trail.slots[index].arguments:
                     self._heap.bump(argument.index)
             self._earliest[level] = min(self._earliest[level], trail.places[index])
@@ -137,7 +137,7 @@ class Analysis:
             if premise == index or marks[premise] == _IMPLIED or levels[premise] == 0:
                 continue
             if marks[premise] == _NOT_IMPLIED or not self._may_be_implied(premise):
-                while height > 0:  # all on the path fail, but the root keeps its mark
+                while height > 0:  # Every slot on the path fails, but the root keeps its mark.
                     self._mark(index, _NOT_IMPLIED)
                     height -= 3
                     index = path[height]

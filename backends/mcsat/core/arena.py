@@ -5,23 +5,23 @@ from __future__ import annotations
 from mcsat.core.trail import Literal
 from mcsat.hints import Final, append, final, i32, i64, vec
 
-# The words of a clause, from its place on.
-SIZE: Final = 0  # how many literals it has
-GLUE: Final = 1  # how many levels they had when it was learnt; or one of the two values below
-USED: Final = 2  # the number of the last conflict in which it took part
-CURSOR: Final = 3  # where the last search for a new watch ended, counted from `FIRST`
-FIRST: Final = 4  # the codes of the literals follow; the first two are watched
+# These are the offsets of a clause's words from its place.
+SIZE: Final = 0  # This word counts the literals.
+GLUE: Final = 1  # This is the LBD of a learnt clause, or else `PERMANENT` or `DELETED`.
+USED: Final = 2  # This is the number of the last conflict in which the clause took part.
+CURSOR: Final = 3  # The last search for a new watch ended at this offset from `FIRST`.
+FIRST: Final = 4  # The codes of the literals start here, and the first two are watched.
 
 PERMANENT: Final = 0
 DELETED: Final = -1
-WRAP: Final = (1 << 31) - 1  # numbers of conflicts wrap around, to fit a word
+WRAP: Final = (1 << 31) - 1  # The numbers of conflicts wrap around, so that they fit a word.
 
 
 @final
 class Arena:
     def __init__(self) -> None:
-        self.words = vec[i32]()  # narrow, so that more of them fit the cache; `add` may replace it
-        self.end: i64 = 0  # the words from here on are free
+        self.words = vec[i32]()  # Narrow words suit the cache. `add` may replace the array.
+        self.end: i64 = 0  # The words from here on are free.
 
     def add(self, codes: vec[i64], glue: i64) -> i64:
         place = self._allocate(len(codes), glue)

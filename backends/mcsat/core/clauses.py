@@ -9,20 +9,20 @@ from mcsat.hints import Final, append, final, i32, i64, vec
 from mcsat.work.budget import Budget
 
 NO_CONFLICT: Final = -1
-_KEPT_GLUE: Final = 2  # clauses over so few levels are never deleted (Audemard and Simon)
-_SECOND_GLUE: Final = 6  # and these only once they have been idle
-_POLL_MASK: Final = 1023  # limits are polled once in so many entries: one call can take long
+_KEPT_GLUE: Final = 2  # Clauses of at most this glue are never deleted (Audemard and Simon).
+_SECOND_GLUE: Final = 6  # Clauses of at most this glue are deleted only if they have been idle.
+_POLL_MASK: Final = 1023  # One call can take long, so it polls the limits every 1024 entries.
 
 
 @final
 class Clauses:
     def __init__(self, trail: Trail, budget: Budget) -> None:
         self.arena = Arena()
-        self.propagated: i64 = 0  # the entries of the trail before this one have been propagated
+        self.propagated: i64 = 0  # The entries of the trail before this one have been propagated.
         self._trail = trail
         self._budget = budget
         self._watches = Watches()
-        self._seen = vec[bool]()  # by code; all false between calls of `simplified`
+        self._seen = vec[bool]()  # Each code has a flag, which is false outside `simplified`.
 
     def attach(self, codes: vec[i64], glue: i64) -> i64:
         """Store a clause of two or more literals, and watch the first two. Return its place."""
@@ -68,10 +68,10 @@ class Clauses:
 
     def reduce(self, now: i64, longest_idle: i64) -> int:
         """At level 0, delete the satisfied clauses and the less used half of the expendable ones.
-        Return how many clauses that makes. `now` is the number of the last conflict."""
+        Return how many were deleted. `now` is the number of the last conflict."""
         arena, words, trail = self.arena, self.arena.words, self._trail
         for entry in range(trail.size):
-            trail.reasons[trail.codes[entry] >> 1] = DECIDED  # places are about to change
+            trail.reasons[trail.codes[entry] >> 1] = DECIDED  # The places are about to change.
         places = self._places()
         loose = [place for place in places if self._is_expendable(place, now, longest_idle)]
         ranks = sorted([(WRAP - arena.idle(p, now)) << PLACE_SHIFT | p for p in loose])
@@ -88,7 +88,7 @@ class Clauses:
         return len(places) - len(survivors)
 
     def unmentioned(self, slots: set[Slot]) -> set[Slot]:
-        """Those of these derived slots that no clause has."""
+        """The derived slots among `slots` that no clause mentions."""
         words, remaining = self.arena.words, set(slots)
         for place in self._places() if slots else []:
             if words[place + GLUE] != PERMANENT:

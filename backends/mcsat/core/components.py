@@ -13,8 +13,8 @@ class Components:
 
     def __init__(self, table: TermTable) -> None:
         self._table = table
-        self._names: dict[Term, Term] = {}  # by component
-        self._components: dict[Term, Term] = {}  # by name
+        self._names: dict[Term, Term] = {}
+        self._components: dict[Term, Term] = {}  # This is the inverse of `_names`.
 
     def flatten(self, assignment: dict[Term, Value], formulas: list[Term]) -> dict[Term, Value]:
         """The assignment to search under. The definitions of new names are added to `formulas`."""

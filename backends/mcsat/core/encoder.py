@@ -26,7 +26,7 @@ from mcsat.terms.operator import POLYMORPHIC
 from mcsat.terms.term import Term, TermTable, Value, Variable, symbols_in
 from mcsat.work.options import Options
 
-# The theories that have registered for any of a set of symbols. See `operator.symbols`.
+# A registry returns the theories registered for any symbol in a mask. See `operator.symbols`.
 Registry = Callable[[int], list[type[Theory]]]
 _DEFINITION: Final = Rule("definition")  # It gives the meaning of a floor or a quotient.
 
@@ -45,9 +45,9 @@ class Encoder(Host):
         self.search = search
         self.models = ModelReader(table, search)
         self._registry = registry
-        self._symbols = 0  # the sorts and operators seen so far, whose theories are started
-        self._takers: dict[int, Theory] = {}  # by the symbols of a sort or a predicate
-        self._undefined: list[Slot] = []  # gates and compound terms that have no clauses yet
+        self._symbols = 0  # The theories of these sorts and operators have been started.
+        self._takers: dict[int, Theory] = {}  # A key is the symbol mask of a sort or a predicate.
+        self._undefined: list[Slot] = []  # These gates and compound terms have no clauses yet.
         self._newly_needed: list[Literal] = []
         self._learnt: set[frozenset[Term]] = set()
 

@@ -20,17 +20,17 @@ class Implicant(Rewriter):
 
     def __init__(self, table: TermTable, model: Model, search: Search | None) -> None:
         super().__init__(table)
-        self.resolved: list[tuple[Term, Term]] = []  # literals, before and after replacing them
+        self.resolved: list[tuple[Term, Term]] = []  # Each pair is a literal and its rewriting.
         self._model = model
         self._search = search
         self._implied: set[Term] = set()
-        self._entered: set[Term] = set()  # terms whose Boolean arguments the cube already fixes
-        self._required: list[Term] = []  # true formulas that the cube has yet to imply
+        self._entered: set[Term] = set()  # The cube already fixes the Boolean arguments of these.
+        self._required: list[Term] = []  # The cube has yet to imply these true formulas.
 
     def cover(self, formulas: list[Term]) -> list[Term]:
         """The literals to add to the cube so that it implies `formulas` too."""
         literals: list[Term] = []
-        choices: list[Term] = []  # false conjunctions wait, as later literals may settle them
+        choices: list[Term] = []  # False conjunctions wait, as later literals may settle them.
         self._required.extend(formulas)
         while self._required or choices:
             self.table.budget.spend(1)

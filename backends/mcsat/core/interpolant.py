@@ -1,4 +1,4 @@
-"""MBO by way of MBU, for a theory whose own refutations speak of too little or too much.
+"""MBO by way of MBU, for a theory whose own refutations do not give a good interpolant.
 
 With the assigned variables left free, MBU projects a solution to a cube. The assignment has no
 solution, so it falsifies some literal of that cube. Solutions are then sought where those literals

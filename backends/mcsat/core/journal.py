@@ -12,7 +12,7 @@ from mcsat.work.options import Options
 
 @final
 class Transition:
-    """A move of the search, named as the rules of de Moura and Jovanović are."""
+    """A transition of the search, named after its rule in de Moura and Jovanović's calculus."""
 
     def __init__(self, name: str, level: int, clause: list[Term], value: Value, rule: str) -> None:
         self.name = name

@@ -18,9 +18,9 @@ class ModelReader:
     def __init__(self, table: TermTable, search: Search) -> None:
         self._table = table
         self._search = search
-        self._snapshot = Snapshot({})  # of the variables whose changes are known
-        self._unread: list[Slot] = []  # such variables that it lacks
-        self._volatile: list[Slot] = []  # the other variables, which are read for every model
+        self._snapshot = Snapshot({})  # This has the variables whose changes are tracked.
+        self._unread: list[Slot] = []  # These tracked variables are not yet in the snapshot.
+        self._volatile: list[Slot] = []  # These are not tracked, so each model reads them anew.
 
     def add(self, variable: Slot) -> None:
         if variable.first_order and not cast(Theory, variable.owner).reports_changes:

@@ -11,10 +11,10 @@ from mcsat.terms.term import Term, Value
 class OrderedVariable(Slot):
     def __init__(self, term: Term, rank: int) -> None:
         super().__init__(term)
-        self.rank = rank  # its place in the order
-        self.stamp = 0  # when it or an earlier variable last changed value; validates caches
-        self.atoms: list[OrderedAtom] = []  # those in which it is the last variable
-        self.waiting: list[Literal] = []  # true literals that are unit once it has its value
+        self.rank = rank  # This is its position in the order.
+        self.stamp = 0  # It or an earlier variable last changed at this time. Caches check that.
+        self.atoms: list[OrderedAtom] = []  # It is the last variable of each of these.
+        self.waiting: list[Literal] = []  # These true literals become unit once it has a value.
 
 
 class OrderedAtom(Slot):
@@ -34,11 +34,11 @@ class OrderedTheory(Theory):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self._order: list[OrderedVariable] = []
-        self._assumed = 0  # how many variables at the front of the order are assumed
-        self._assigned = 0  # how many at the front are assigned
+        self._assumed = 0  # So many variables at the front of the order are assumed.
+        self._assigned = 0  # So many variables at the front of the order are assigned.
         self._atoms: list[OrderedAtom] = []
-        self._read = 0  # how many entries of the trail `propagate` has read
-        self._clock = 0  # counts changes of value; the source of stamps
+        self._read = 0  # `propagate` has read so many entries of the trail.
+        self._clock = 0  # This counts the changes of value, and supplies the stamps.
 
     def delete(self, atoms: set[Slot]) -> None:
         self._atoms = [atom for atom in self._atoms if atom not in atoms]

@@ -17,8 +17,8 @@ class Projector:
 
     def __init__(self, host: Host) -> None:
         self.host = host
-        self.was_exact = False  # the last cube is known to imply what `project` made of it
-        self.aliases: dict[Term, Term] = {}  # its new variables that stand for kept terms
+        self.was_exact = False  # If set, the last cube is known to imply its projection.
+        self.aliases: dict[Term, Term] = {}  # These new variables stand for terms over kept ones.
 
     def project(self, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
         """Eliminate this theory's variables, all but `kept`, from a cube that `model` satisfies.

@@ -12,16 +12,16 @@ from mcsat.hints import Final, append, final, i64, vec
 from mcsat.terms.boolean import And
 from mcsat.work.budget import Budget
 
-# A *rule* says which of some literals to justify. These are its words, from its place on.
+# A *rule* says which of some literals to justify. These are the offsets of its words.
 _KIND: Final = 0
-_NEXT: Final = 1  # the place of another rule with the same premise, or `_NONE`
-_END: Final = 2  # the place after its last literal
-_FIRST: Final = 3  # the codes of its literals follow
+_NEXT: Final = 1  # This is the place of another rule with the same premise, or `_NONE`.
+_END: Final = 2  # This is the place after the rule's last literal.
+_FIRST: Final = 3  # The codes of the literals start here.
 
-# The kinds of rules.
+# A rule's kind says whether it justifies all of its literals, one of them, or a choice.
 _ALL: Final = 0
 _ONE: Final = 1
-_CHOICE: Final = 2  # of three literals: the first, and the second if that is true or else the third
+_CHOICE: Final = 2  # This justifies a condition, and the one of two branches that it selects.
 
 _NONE: Final = -1
 
@@ -42,14 +42,14 @@ class Relevancy:
     def __init__(self, trail: Trail, budget: Budget) -> None:
         self._trail = trail
         self._budget = budget
-        self._words = vec[i64]()  # all the rules
-        self._required = vec[i64]()  # the places of those that always apply
-        self._met: i64 = 0  # how many of these have a justified literal
-        self._rules = vec[i64]()  # by code: the first rule that applies while it is justified
-        self._is_justified = vec[bool]()  # by code
-        self._justified = vec[i64]()  # its first `_count` cells, in the order of justification
+        self._words = vec[i64]()  # The rules lie here one after another.
+        self._required = vec[i64]()  # The rules at these places always apply.
+        self._met: i64 = 0  # So many of the required rules have a justified literal.
+        self._rules = vec[i64]()  # This maps a code to the first rule that has it as a premise.
+        self._is_justified = vec[bool]()  # This is indexed by code.
+        self._justified = vec[i64]()  # The first `_count` cells are the justified codes, in order.
         self._count: i64 = 0
-        self._followed: i64 = 0  # how many of these have had their rules applied
+        self._followed: i64 = 0  # So many justified literals have had their rules applied.
         self._log: list[_Progress] = []
 
     def require(self, clause: list[Literal]) -> None:
@@ -63,7 +63,7 @@ class Relevancy:
             self._attach(premise, _ONE, clause)
 
     def add_gate(self, gate: Slot, inputs: list[Literal]) -> None:
-        """The inputs of a conjunction; or else a condition and two branches."""
+        """`inputs` are the conjuncts of a conjunction, or else a condition and two branches."""
         if isinstance(gate.term, And):
             self._attach(gate.positive, _ALL, inputs)
             self._attach(gate.negative, _ONE, [each.negation for each in inputs])

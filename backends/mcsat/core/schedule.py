@@ -5,7 +5,7 @@ from __future__ import annotations
 from mcsat.hints import Final, final
 from mcsat.work.options import FIRST_REDUCTION, RESTART_UNIT, Options
 
-# Each interval between reductions is longer than the last by so many. Learnt clauses slow
+# The interval between reductions grows by so many conflicts each time. Learnt clauses slow
 # propagation down, which matters less if theories find conflicts, as those take most of the time.
 _GROWTH: Final = 40
 _GROWTH_WITH_THEORIES: Final = 200

@@ -37,20 +37,20 @@ class Search:
         self.trail.first_phase = options.get(PHASE) == 1
         self.heap = ActivityHeap(self.trail, options.seed, table.budget)
         self.relevancy = Relevancy(self.trail, table.budget)
-        self.is_partial = False  # the last model was found with irrelevant slots left unassigned
+        self.is_partial = False  # If set, the last model left irrelevant slots unassigned.
         self.slot_of: dict[Term, Slot] = {}
-        self.theories: list[Theory] = []  # those that read values come last
-        self.leaders: list[Theory] = []  # those that may make a decision before the search does
-        self.needed_count = 0  # literals that an assertion or an assumption may depend on
-        self.unprepared = False  # some theory has yet to hear of new slots
-        self.undisturbed: i64 = 0  # entries of the trail that have stood since the last model
-        self.refutation: list[Literal] = []  # after unsat: an implied clause, false as assumed
-        self.is_running = False  # the engine sets this
-        self.patience = -1  # see `Engine.patience`
+        self.theories: list[Theory] = []  # Those that read others' values come last.
+        self.leaders: list[Theory] = []  # These may make a decision before the search does.
+        self.needed_count = 0  # This counts the literals that are marked as needed.
+        self.unprepared = False  # If set, some theory has yet to hear of new slots.
+        self.undisturbed: i64 = 0  # So many entries of the trail have stood since the last model.
+        self.refutation: list[Literal] = []  # After unsat, the assumptions falsify this lemma.
+        self.is_running = False  # `Attempt` sets this, to tell a client's slots from the search's.
+        self.patience = -1  # See `Engine.patience`.
         self._clauses = Clauses(self.trail, table.budget)
         self._analysis = Analysis(self.trail, self._clauses.arena, self.heap)
-        self._assumptions: list[Assumption] = []  # the one at index i opens level i + 1
-        self._inconsistent = False  # the clauses have no model at all
+        self._assumptions: list[Assumption] = []  # The one at index i opens level i + 1.
+        self._inconsistent = False  # If set, the clauses have no model under any assumptions.
         self._table = table
         self._options = options
         self._statistics = options.statistics
@@ -58,7 +58,7 @@ class Search:
         self.journal = Journal(table, options) if is_recorded else None
         self._relevancy_size = options.get(RELEVANCY_SIZE)
         self._schedule = Schedule(options)
-        self._relevancy_left = 0  # conflicts until this call decides all slots
+        self._relevancy_left = 0  # After so many more conflicts, this call decides every slot.
 
     def solve(self, assumptions: list[Assumption]) -> bool:
         """Extend the assumptions to a model, left on the trail, or set `refutation`.
@@ -106,7 +106,7 @@ class Search:
                 self._recover(self._analysis.learn(conflict))
             elif self.trail.level < len(assumptions):
                 if self.trail.level == 0 and self._uses_relevancy():
-                    self.relevancy.advance()  # what is justified here stays so in later calls
+                    self.relevancy.advance()  # What is justified here stays so in later calls.
                 if not self._assume(assumptions[self.trail.level]):
                     return False
             elif self._schedule.wants_restart():
@@ -178,7 +178,7 @@ class Search:
                 conflict = self._clauses.literals(place)
                 self._show("Conflict", conflict)
                 return conflict
-            for theory in reversed(self.theories):  # congruence is cheaper than arithmetic
+            for theory in reversed(self.theories):  # Congruence is cheaper than arithmetic.
                 lemma = theory.propagate()
                 if lemma is not None:
                     self.record(lemma, "T-Conflict")
@@ -246,7 +246,7 @@ class Search:
 
     def _complete(self) -> bool:
         """The assertions are true on the trail. Can the theories make a model of it?"""
-        if self.patience >= 0:  # such a client reads which literals are justified
+        if self.patience >= 0:  # A client that sets `patience` reads which literals are justified.
             self.relevancy.advance()
         if self.patience == 0:
             raise Suspended
@@ -302,8 +302,8 @@ class Search:
         trail = self.trail
         _move_best_watch(trail, codes, 0)
         first = codes[0]
-        reason: i64 = DECIDED  # at level 0 no reason is ever read
-        level: i64 = 0  # the lowest level at which the clause is unit
+        reason: i64 = DECIDED  # At level 0 no reason is ever read.
+        level: i64 = 0  # This will be the lowest level at which the clause is unit.
         if len(codes) > 1:
             _move_best_watch(trail, codes, 1)
             reason = self._clauses.attach(codes, glue)
@@ -353,7 +353,7 @@ class Search:
             self.heap.keep_only([slot for slot in slots if slot not in unused])
             for theory in self.theories:
                 theory.delete(unused)
-            for slot in slots:  # in this order, so that equal runs reuse the same indices
+            for slot in slots:  # The order is fixed, so that equal runs reuse the same indices.
                 if slot in unused:
                     del self.slot_of[slot.term]
                     self.trail.remove(slot)

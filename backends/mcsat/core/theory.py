@@ -33,18 +33,18 @@ class Host:
         self.table = table
         self.options = options
         self.trail = trail
-        self.slots: list[Slot] = []  # all but the derived slots, oldest first
-        self.assertions: list[Term] = []  # the client's, oldest first
-        self.assumed: list[Term] = []  # the formulas that the client assumes in this search
-        self.assigned: dict[Term, Value] = {}  # and the values
+        self.slots: list[Slot] = []  # These are all but the derived slots, oldest first.
+        self.assertions: list[Term] = []  # The client has asserted these, in this order.
+        self.assumed: list[Term] = []  # The client assumes these formulas in this search.
+        self.assigned: dict[Term, Value] = {}  # The client assumes these values in this search.
         self.leading: list[Term] = []  # See `Engine.expect_lemmas_over`.
         self.wants_arguments = options.self_check or options.journal  # See `Step`.
-        self.is_replacement = False  # it follows a search that a theory's `preview` turned down
+        self.is_replacement = False  # If set, a theory's `preview` turned down the search before.
         # Theories may have several methods. The engine then has a search for each, and they take
         # turns. See `mcsat.turns`.
-        self.method = 0  # that of this search
-        self.shares: dict[int, int] = {}  # of the time, for each method that applies
-        self.wants_help = False  # a theory is at the work that the other methods do differently
+        self.method = 0  # This search uses this method.
+        self.shares: dict[int, int] = {}  # Each method that applies has a share of the steps.
+        self.wants_help = False  # A theory sets this to let the other methods take turns.
 
     # Slots
 
@@ -53,7 +53,7 @@ class Host:
         raise NotImplementedError
 
     def share(self, term: Term) -> Slot:
-        """`slot` for any other time: it also adds the term's clauses, and so may backtrack."""
+        """Like `slot`, but for any other time. It adds the term's clauses, and so may backtrack."""
         raise NotImplementedError
 
     def derive(self, formula: Term) -> Literal:
@@ -121,8 +121,8 @@ class Theory(Author):
 
     def __init__(self, host: Host) -> None:
         self.host = host
-        self.reads_values = False  # it reads other theories' values, so it completes last
-        self.reports_changes = False  # it has `take_changes`; its values are not irrational
+        self.reads_values = False  # A theory that reads other theories' values completes last.
+        self.reports_changes = False  # If set, it has `take_changes` and no irrational values.
 
     # Formulas
 

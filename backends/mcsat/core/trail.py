@@ -11,12 +11,12 @@ from mcsat.hints import Final, append, final, i16, i64, vec
 from mcsat.terms.boolean import BOOL, negate
 from mcsat.terms.term import Term
 
-UNASSIGNED: Final = -1  # as a level
+UNASSIGNED: Final = -1  # This is the level of a slot that has no value.
 
-# Why a slot is assigned. A reason that is not negative is a clause's place in the arena.
-DECIDED: Final = -1  # or assumed
-EVALUATED: Final = -2  # its value follows from first-order assignments
-LEMMA: Final = -3  # a theory implied it: see `Slot.reason`
+# A reason says why a slot is assigned. One that is not negative is a clause's place in the arena.
+DECIDED: Final = -1  # The slot was decided or assumed.
+EVALUATED: Final = -2  # Its value follows from first-order assignments.
+LEMMA: Final = -3  # A theory implied it. See `Slot.reason`.
 
 
 class Slot:
@@ -25,17 +25,17 @@ class Slot:
 
     def __init__(self, term: Term) -> None:
         self.term = term
-        self.trail = _NO_TRAIL  # until `Trail.add`, and after `Trail.remove`
+        self.trail = _NO_TRAIL  # `Trail.add` sets this, and `Trail.remove` resets it.
         self.index: i64 = 0
-        self.first_order = term.sort is not BOOL  # its theory then holds its value
-        self.owner: Author | None = None  # the theory of a first-order slot
-        self.derived = False  # only lemmas mention it, so it can be deleted with them
-        self.is_given = True  # it was made for a client's formula, and not during a search
-        self.deferred = False  # first-order, and given its value only by `Theory.complete`
-        self.arguments: list[Slot] = _NO_SLOTS  # the first-order slots of an atom
-        self.lemma: list[Literal] | None = None  # that last implied it; None until it is asked for
-        self.author: Author | None = None  # the theory to ask
-        self.positive = Literal(self, True)  # on the trail, also marks a first-order value
+        self.first_order = term.sort is not BOOL  # If set, its theory holds its value.
+        self.owner: Author | None = None  # Only a first-order slot has an owner.
+        self.derived = False  # If set, only lemmas mention it, so it can be deleted with them.
+        self.is_given = True  # If set, it was made for a client's formula, not during a search.
+        self.deferred = False  # If set, it is first-order and only `Theory.complete` assigns it.
+        self.arguments: list[Slot] = _NO_SLOTS  # An atom lists its first-order slots here.
+        self.lemma: list[Literal] | None = None  # `reason` caches its result here.
+        self.author: Author | None = None  # This theory last implied it, and can explain why.
+        self.positive = Literal(self, True)  # On the trail, this also marks a first-order value.
         self.negative = Literal(self, False)
         self.positive.negation = self.negative
         self.negative.negation = self.positive
@@ -70,7 +70,7 @@ class Literal:
         self.slot = slot
         self.positive = positive
         self.code: i64 = 0
-        self.needed = False  # an assertion or an assumption may depend on its being true
+        self.needed = False  # If set, an assertion or an assumption may depend on its being true.
         self.negation = self
 
     @property
@@ -102,21 +102,21 @@ class Trail:
     """
 
     def __init__(self) -> None:
-        self.slots: list[Slot] = []  # by index
-        self.literals: list[Literal] = []  # by code
-        self.values = vec[i16]()  # by code: 1 if true, -1 if false, and else 0
-        self.levels = vec[i64]()  # by index
-        self.reasons = vec[i64]()  # by index
-        self.places = vec[i64]()  # by index: where in the stack it was put
-        self.phases = vec[i64]()  # by index: the code of the literal that last held
-        self.codes = vec[i64]()  # the stack is its first `size` cells; it has one for each slot
+        self.slots: list[Slot] = []  # This is indexed by a slot's index, as are most arrays here.
+        self.literals: list[Literal] = []  # This and `values` are indexed by code.
+        self.values = vec[i16]()  # A literal has 1 if it is true, -1 if it is false, and else 0.
+        self.levels = vec[i64]()
+        self.reasons = vec[i64]()
+        self.places = vec[i64]()  # Each slot was put at this place in the stack.
+        self.phases = vec[i64]()  # Each slot has the code of its literal that last held.
+        self.codes = vec[i64]()  # The first `size` cells are the stack. There is one for each slot.
         self.size: i64 = 0
         self.level: i64 = 0
-        self.first_phase = False  # the value that a new slot is first tried with
-        self.readers = vec[i64]()  # by index: a bit for each reader that has subscribed to it
+        self.first_phase = False  # A new slot is first tried with this value.
+        self.readers = vec[i64]()  # Each slot has a bit for each reader that has subscribed to it.
         self._reader_count: i64 = 0
-        self._starts: list[int] = []  # where each level above 0 begins
-        self._free: list[int] = []  # the indices of removed slots
+        self._starts: list[int] = []  # The levels above 0 begin at these places.
+        self._free: list[int] = []  # These indices of removed slots can be reused.
 
     def add(self, slot: Slot) -> None:
         """Give a slot its index, unless it has one."""
@@ -153,7 +153,7 @@ class Trail:
         self.readers = append(self.readers, 0)
 
     def new_reader(self) -> i64:
-        """Most entries are gates, or another theory's. A reader sees only the slots it asks for."""
+        """A new reader's bit. With it, `seek` skips gates and the atoms of other theories."""
         reader: i64 = 1
         self._reader_count += 1
         return reader << self._reader_count
@@ -227,5 +227,5 @@ class Trail:
 
 
 _NO_SLOTS: Final[list[Slot]] = []
-_NO_TRAIL: Final = Trail()  # nothing is ever assigned on it
+_NO_TRAIL: Final = Trail()  # Nothing is ever assigned on this trail.
 _NO_TRAIL.grow()

@@ -11,7 +11,7 @@ BINARY: Final = 1 << 31
 BLOCKER: Final = BINARY - 1
 
 
-# The cells of `Watches.lists` for a literal, from `code * STRIDE` on. They share a cache line.
+# A literal has these cells of `Watches.lists`, from `code * STRIDE` on. They share a cache line.
 START: Final = 0
 COUNT: Final = 1
 CAPACITY: Final = 2

@@ -19,7 +19,7 @@ class ArraysAsFunctions(Rewriter):
     def __init__(self, table: TermTable, functions: dict[Term, Term]) -> None:
         super().__init__(table)
         self._indices: dict[Sort, Variable] = {}
-        # For those arrays and the ones built from them: the element at the variable `_index`.
+        # Each such array, and each built from one, maps to its element at the variable `_index`.
         self._elements = {a: apply(table, f, [self._index(a)]) for a, f in functions.items()}
 
     def combine(self, term: Term, operands: list[Term]) -> Term:

@@ -12,7 +12,7 @@ from mcsat.terms.functions import (
 from mcsat.terms.operator import Operator
 from mcsat.terms.term import Sort, Term, TermTable, Value
 
-_INEXHAUSTIBLE_BITS: Final = 64  # a sort with more than 2^64 values counts as infinite
+_INEXHAUSTIBLE_BITS: Final = 64  # A sort with more than 2^64 values counts as infinite.
 
 SELECT: Final = Operator("select", "Array : -> :", lambda term, values: values[0].at(values[1]))
 STORE: Final = Operator("store", "Array:a : : -> Array:a", lambda _, v: v[0].with_entry(*v[1:]))
@@ -46,14 +46,14 @@ class ArraySort(EqualitySort):
         )
 
 
-_SORTS: Final[dict[tuple[Sort, Sort], Sort]] = {}  # sorts compare by identity
+_SORTS: Final[dict[tuple[Sort, Sort], Sort]] = {}  # Sorts compare by identity, so they are shared.
 
 
 def array_sort(index: Sort, element: Sort) -> ArraySort:
     key, known = (index, element), _SORTS
     for part in (index, element):
         if isinstance(part, EqualitySort) and (part.cardinalities or known is _SORTS):
-            known = part.arrays  # cached on the part, so that both are freed together
+            known = part.arrays  # The sort is cached on its part, so that both are freed together.
     return cast(ArraySort, known.get(key) or known.setdefault(key, ArraySort(index, element)))
 
 

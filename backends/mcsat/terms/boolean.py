@@ -99,7 +99,7 @@ def conjunction(table: TermTable, formulas: list[Term]) -> Term:
             merged.append(formula)
     merged.sort(key=term_id)
     args: list[Term] = []
-    for formula in merged:  # sorted, so a repeat or a complement is the neighbour
+    for formula in merged:  # They are sorted, so a repeat or a complement is a neighbour.
         if args and formula is args[-1].negation:
             return FALSE
         if not args or formula is not args[-1]:

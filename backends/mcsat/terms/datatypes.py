@@ -24,7 +24,7 @@ from mcsat.terms.operator import Operator, symbols
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 
-_INEXHAUSTIBLE: Final = 1 << 64  # a sort with more values counts as infinite
+_INEXHAUSTIBLE: Final = 1 << 64  # A sort with so many values counts as infinite.
 
 
 @final
@@ -33,7 +33,7 @@ class Constructor:
         self.name = name
         self.sort = sort
         self.selectors = [Selector(self, i, field[0], field[1]) for i, field in enumerate(fields)]
-        self.is_ambiguous = False  # its name and its arguments do not tell its sort
+        self.is_ambiguous = False  # If set, its name and its arguments do not tell its sort.
 
 
 @final
@@ -107,12 +107,12 @@ class DatatypeSort(EqualitySort):
         self.declaration: object = None  # The instances of a parametric datatype share this.
         self.arguments: list[Sort] = []  # These are the values of its parameters.
         self.constructors: list[Constructor] = []
-        self.cycle: list[Selector] = []  # a way from the sort back to itself, if it is recursive
+        self.cycle: list[Selector] = []  # These lead back to the sort, if it is recursive.
         self.is_composite = True
         self._size = -1  # `complete` sets it, unless it depends on the model.
 
     def has_testers(self) -> bool:
-        """If not, equations tell the constructors apart: a list is a `cons` if it is not `nil`."""
+        """If it has none, equations tell constructors apart: a list is `cons` if not `nil`."""
         count = len(self.constructors)
         return count > 2 or (count == 2 and all(each.selectors for each in self.constructors))
 
@@ -299,7 +299,7 @@ class Construct(Application):
 
 @final
 class Tester(Application):
-    """For a constructor with fields. A test for any other is an equation."""
+    """The test for a constructor with fields. The test for any other is an equation."""
 
     def __init__(self, constructor: Constructor, arg: Term) -> None:
         super().__init__(TESTER, BOOL, [arg])

@@ -12,7 +12,7 @@ from mcsat.terms.term import NO_ARGS, Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import Rewriter, substitute, subterms
 from mcsat.work.limits import GaveUp
 
-_DEEPEST: Final = 200_000  # calls that wait for each other
+_DEEPEST: Final = 200_000  # At most so many calls may be nested in one evaluation.
 
 
 CONSTANT: Final = Operator("value", "-> :", lambda term, values: term.value)
@@ -46,14 +46,14 @@ class Definition:
         self.parameters = parameters
         self.body = body
         self.is_recursive = False
-        # Each call of a recursive function in the body, after its *guard*: a formula that holds
-        # whenever the body's value depends on that call.
+        # Each call of a recursive function in the body is paired with its *guard*: a formula that
+        # holds whenever the body's value depends on that call.
         self.calls: list[tuple[Term, Term]] = []
 
     def find_calls(self, table: TermTable, own: set[Term], earlier: set[Term]) -> None:
         """`own` are the functions of its own recursion, and `earlier` the other recursive ones."""
         terms = subterms(table, [self.body])
-        ranks: dict[Term, int] = {}  # 2 if it has a function of `own`, and else 1 for `earlier`
+        ranks: dict[Term, int] = {}  # A term has 2 if it mentions `own`, else 1 if `earlier`.
         for term in terms:
             rank = 2 if term in own else 1 if term in earlier else 0
             ranks[term] = max([rank] + [ranks[arg] for arg in term.args])
@@ -67,7 +67,7 @@ class Definition:
                 self.calls.append((guard, term))
             for place, arg in enumerate(term.args):
                 conditions = [guard]
-                if isinstance(term, And):  # the conjuncts with fewer calls are looked at first
+                if isinstance(term, And):  # The conjuncts of lower rank are evaluated first.
                     conditions += [each for each in term.args if ranks[each] < ranks[arg]]
                 elif isinstance(term, Ite) and place > 0:
                     conditions.append(term.args[0] if place == 1 else negate(term.args[0]))
@@ -141,7 +141,7 @@ class DefinedFunction(Computed):
         return values
 
     def _free_values(self) -> dict[Term, Value]:
-        """In these, a recursive function has only its results so far, so that nothing recurses."""
+        """`inputs`, with each recursive function cut to its results so far, to avoid recursion."""
         if self._environment is None:
             environment = self.inputs()
             for each, value in environment.items():

@@ -17,12 +17,12 @@ from mcsat.terms.walk import Substitution
 class Solution:
     def __init__(self, literal: Term, term: Term, uses: list[Variable]) -> None:
         self.literal = literal
-        self.term = term  # what the literal says that the variable equals
-        self.uses = uses  # the variables of the block that occur in that term
+        self.term = term  # The literal says that the variable equals this.
+        self.uses = uses  # These variables of the block occur in `term`.
 
 
 def solved(table: TermTable, atom: Term, positive: bool, unknown: Term) -> Term | None:
-    """As `Term.solved_for`, but a long sum is worth having too."""
+    """Like `Term.solved_for`, but it also solves an equation with a long sum."""
     if isinstance(atom, Constraint) and positive and atom.relation == EQ:
         is_whole = atom.integral and abs(atom.row.coefficient(unknown)) == 1
         return root(table, atom.row, unknown) if unknown.sort is not INT or is_whole else None
@@ -32,7 +32,7 @@ def solved(table: TermTable, atom: Term, positive: bool, unknown: Term) -> Term 
 def find_definitions(
     table: TermTable, block: set[Variable], literals: list[Term], takes_sums: bool = False
 ) -> dict[Term, Solution]:
-    """For some variables of `block`, the literal that defines each. None is circular."""
+    """For some variables of `block`, the literal that defines each. No definition is circular."""
     found: dict[Term, Solution] = {}
     used: set[Variable] = set()
     for literal in literals:
@@ -66,7 +66,7 @@ def solve_definitions(
         return {}, body
     substitution = Substitution(table)
     stack = list(found)
-    while stack:  # a definition is expanded after those that it uses
+    while stack:  # A definition is expanded after those that it uses.
         definition = found[stack[-1]]
         pending = [v for v in definition.uses if v in found and v not in substitution.results]
         if pending:

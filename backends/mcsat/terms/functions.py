@@ -36,10 +36,10 @@ class Mapping:
 
     def __init__(self, entries: dict[Value, Value], default: Value, size: int = 0) -> None:
         self._entries = entries
-        self._base: Mapping | None = None  # holds the older entries, so a store copies nothing
+        self._base: Mapping | None = None  # This has the older entries, so a store copies nothing.
         self.default = default
-        self.size = size  # how many keys there can be; 0 if entries cannot exhaust them
-        self.rest: Computed | None = None  # of an array: if set, it takes the place of `default`
+        self.size = size  # So many keys exist. It is 0 if entries cannot exhaust them.
+        self.rest: Computed | None = None  # If an array has this, it takes the place of `default`.
 
     def at(self, key: Value) -> Value:
         mapping = self
@@ -79,7 +79,7 @@ class Mapping:
         return True
 
     def __hash__(self) -> int:
-        return 0  # equal arrays need share neither entries nor default
+        return 0  # Equal arrays need share neither entries nor default.
 
 
 class Computed:
@@ -95,9 +95,9 @@ class EqualitySort(Sort):
 
     def __init__(self, name: str, family: str, default: Value, parts: list[Sort]) -> None:
         super().__init__(name, family, default)
-        self.parts = parts  # the sorts that it is built from
-        self.depth = 0  # how deeply arrays nest in it. Code recurses on this, so readers bound it
-        self.arrays: dict[tuple[Sort, Sort], Sort] = {}  # sorts built from it, by their parts
+        self.parts = parts  # The sort is built from these.
+        self.depth = 0  # Arrays nest so deeply in it. Code recurses on that, so parsers bound it.
+        self.arrays: dict[tuple[Sort, Sort], Sort] = {}  # `array_sort` caches its results here.
         self.cardinalities = list({each: None for part in parts for each in part.cardinalities})
         for part in parts:
             self.symbols |= part.symbols & STAND_IN

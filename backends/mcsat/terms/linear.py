@@ -14,7 +14,7 @@ from mcsat.terms.reals import Irrational, Real, real_dot, real_floor, real_sign
 from mcsat.terms.row import Row, combine, total
 from mcsat.terms.term import Sort, Term, TermTable, Value, term_id
 
-# How a row compares with zero.
+# These relations compare a row with zero.
 GE: Final = 0
 GT: Final = 1
 EQ: Final = 2
@@ -60,7 +60,7 @@ class Sum(Term):
         super().__init__(SUM, sort, row.variables)
         self.row = row
         self.denominator = denominator
-        self.symbols = SUM.symbols  # without its own sort: a numeral does not make a problem mixed
+        self.symbols = SUM.symbols  # Its own sort is left out, lest a numeral make a problem mixed.
         for variable in row.variables:
             self.symbols |= variable.symbols
 
@@ -100,7 +100,7 @@ class Constraint(Term):
 
     def solved_for(self, table: TermTable, positive: bool, variable: Term) -> Term | None:
         if self.relation != EQ or not positive or (len(self.args) > 2 and not self.branching):
-            return None  # a long sum would only make other rows dense
+            return None  # A long sum would only make other rows dense.
         slope = self.row.coefficient(variable)
         if variable.sort is INT and not (self.integral and abs(slope) == 1):
             return None
@@ -324,7 +324,7 @@ def _literal(table: TermTable, row: Row, relation: int, negated: bool) -> Term:
 def _meet_integers(
     table: TermTable, atom: Constraint, positive: bool, literal: Term
 ) -> Term | None:
-    """`meet` over integers: `r >= 0` is `r = 0` with `r <= 0`, and `r >= 1` with `r != 0`."""
+    """`meet` over integers: `r >= 0` and `r <= 0` give `r = 0`, and with `r != 0`, `r >= 1`."""
     other = atom_of(literal)
     if not isinstance(other, Constraint) or not other.integral:
         return None

@@ -17,10 +17,10 @@ class Model:
 
     def __init__(self, table: TermTable, values: dict[Term, Value]) -> None:
         self._budget = table.budget
-        self._values = values  # grows by the terms evaluated
-        self._irrationals: list[Irrational] | None = None  # among the values; found on demand
-        self._base: Snapshot | None = None  # has the values of variables that `_values` lacks
-        self._own: list[Term] = []  # if there is a base, the variables that do not come from it
+        self._values = values  # Each term that is evaluated is added.
+        self._irrationals: list[Irrational] | None = None  # `_irrational` finds these on demand.
+        self._base: Snapshot | None = None  # This has the values of variables that `_values` lacks.
+        self._own: list[Term] = []  # If there is a base, these variables do not come from it.
 
     def upon(self, base: Snapshot) -> Model:
         """For the engine: have this new model take further values from `base`, as they are read."""
@@ -28,7 +28,7 @@ class Model:
         return self
 
     def changes_since(self, earlier: Model) -> list[Term] | None:
-        """Variables that include all whose values differ in the two, if that is known."""
+        """A superset of the variables whose values differ in the two, or None if none is known."""
         if self._base is None or earlier._base is None:
             return None
         changed = earlier._base.changes_until(self._base)
@@ -127,7 +127,7 @@ class Model:
             self.value(variable)
 
     def _irrational(self, atom: Term) -> Irrational | None:
-        """Any irrational number that may bear on an atom. It knows how to find signs."""
+        """Any irrational number that may bear on an atom. The caller needs only its `sign_of`."""
         found = self._irrationals
         if found is None:
             found = [value for value in self._values.values() if isinstance(value, Irrational)]

@@ -114,7 +114,7 @@ def isolation(table: TermTable, term: Term, value: Irrational) -> list[Term]:
     for coefficient in value.polynomial()[::-1]:
         shifted = multiply(table, polynomial, term)
         polynomial = add(table, [shifted, number(table, Rational(coefficient))])
-    low, high = value.bounds(1)  # it holds no other root
+    low, high = value.bounds(1)  # This interval holds no other root.
     above = compare(table, term, GT, number(table, low))
     below = compare(table, number(table, high), GT, term)
     return [compare(table, polynomial, EQ, zero), above, below]
@@ -127,7 +127,7 @@ def pinned(table: TermTable, variable: Term, value: Value) -> Term:
     return conjunction(table, isolation(table, variable, value))
 
 
-# What an operator gives for a divisor of zero: an uninterpreted function of the dividend.
+# For a divisor of zero, an operator gives an uninterpreted function of the dividend.
 _BY_ZERO: Final = {
     "/": Variable("/", FunctionSort([REAL], REAL)),
     "div": Variable("div", FunctionSort([INT], INT)),
@@ -178,7 +178,7 @@ def product(table: TermTable, terms: list[Term]) -> Term:
 
 
 def power(table: TermTable, base: Term, exponent: int) -> Term:
-    """For an exponent that is not negative, by squaring. Zero to the zeroth is one."""
+    """`base` to an exponent that is not negative, by squaring. Zero to the zeroth is one."""
     result = number(table, ONE, base.sort)
     for place in range(exponent.bit_length() - 1, -1, -1):
         result = multiply(table, result, result)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import Callable, Final, final
 
-OPERATORS: Final[dict[str, Operator]] = {}  # by name
+OPERATORS: Final[dict[str, Operator]] = {}  # The keys are the operators' names.
 _BITS: Final[dict[str, int]] = {}
 
 
@@ -17,7 +17,7 @@ def symbols(*names: str) -> int:
     return mask
 
 
-# Stands for every operator that takes an argument of any sort, and so perhaps a formula.
+# This stands for every operator that takes an argument of any sort, and so perhaps a formula.
 POLYMORPHIC: Final = symbols("polymorphic")
 
 

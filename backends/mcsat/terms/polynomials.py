@@ -13,7 +13,7 @@ from mcsat.work.caps import MOST_PARTS, MOST_TRIED
 
 
 def polynomial(table: TermTable, root: Term) -> Polynomial:
-    """It is kept with the term, so it must not be changed."""
+    """The polynomial of `root`. It is cached on the term, so the caller must not change it."""
     for term in subterms_where(table, root, _lacks_polynomial):
         word = cast(Word, term)
         word.polynomial = _expanded(table, word)
@@ -64,7 +64,7 @@ def _expanded(table: TermTable, word: Word) -> Polynomial:
             table.budget.spend(len(parts[1]))
             add_multiple(result, parts[1], weight, monomial, width)
     else:
-        weights = word.numbers if word.operator is BVSUM else [-1, -1]  # not x is -x - 1
+        weights = word.numbers if word.operator is BVSUM else [-1, -1]  # `not x` is `-x - 1`.
         parts.append({(): 1})
         for part, weight in zip(parts, weights, strict=True):
             table.budget.spend(len(part))

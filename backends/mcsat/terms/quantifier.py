@@ -28,8 +28,8 @@ class Exists(Term):
         self.bound = bound
         self.free = free
         # These two are advice from its author. They have no bearing on what it means.
-        self.name = ""  # for statistics and messages
-        self.patterns = _NO_PATTERNS  # each is a list of terms that together trigger an instance
+        self.name = ""  # Statistics and messages show this.
+        self.patterns = _NO_PATTERNS  # The terms of one pattern together trigger an instance.
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         return annotated(exists(table, self.bound, args[0]), self.name, self.patterns)

@@ -13,7 +13,7 @@ class Rational:
 
     def __init__(self, numerator: int, denominator: int = 1) -> None:
         self.numerator = numerator
-        self.denominator = denominator  # positive
+        self.denominator = denominator  # This is always positive.
 
     def plus(self, other: Rational) -> Rational:
         return self.plus_multiple(1, 1, other)
@@ -103,7 +103,7 @@ def _simplest_above(low: Rational, high: Rational | None) -> Rational:
     """Expand both ends, a/b and c/d, as continued fractions until an integer parts them."""
     a, b = low.numerator, low.denominator
     c, d = (1, 0) if high is None else (high.numerator, high.denominator)
-    p, q, previous_p, previous_q = 1, 0, 0, 1  # the last two convergents
+    p, q, previous_p, previous_q = 1, 0, 0, 1  # These are the last two convergents.
     while True:
         whole = a // b
         if (whole + 1) * d < c:

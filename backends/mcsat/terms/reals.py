@@ -15,7 +15,7 @@ class Origin:
     and the others for `parents`, at which it does not vanish altogether."""
 
     def __init__(self, relation: dict[tuple[int, ...], int], parents: list[Irrational]) -> None:
-        self.relation = relation  # the coefficients, by the powers of the unknowns
+        self.relation = relation  # This maps the powers of the unknowns to a coefficient.
         self.parents = parents
         self.generation: int = 1 + max([p.origin.generation if p.origin else 0 for p in parents])
 

@@ -14,7 +14,7 @@ class Snapshot:
     def __init__(self, values: dict[Term, Value]) -> None:
         self._values = values
         self._next: Snapshot | None = None
-        self._churn = 0  # how many values have changed along the chain that ends here
+        self._churn = 0  # So many values have changed along the chain that ends here.
 
     def get(self, variable: Term) -> Value:
         """Its value, or None."""
@@ -28,7 +28,7 @@ class Snapshot:
         values, churn = self._values, self._churn + len(changes)
         if not changes:
             return self
-        if churn > len(values):  # a copy is paid for, and ends the chain that old models hold on to
+        if churn > len(values):  # The changes pay for a copy, which ends the old models' chain.
             return Snapshot(values | changes)
         self._values = {variable: values.get(variable) for variable in changes}
         successor = self._next = Snapshot(values)

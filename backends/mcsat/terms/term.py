@@ -10,12 +10,12 @@ from mcsat.hints import Final, final, mypyc_attr
 from mcsat.terms.operator import Operator, symbols
 from mcsat.work.budget import Budget
 
-# `bool` for Bool and `Rational` or `Irrational` for numbers; each sort names its own.
+# A value is a `bool` for Bool, and `Rational` or `Irrational` for numbers. Other sorts add theirs.
 Value = object
 NO_ARGS: Final[list[Term]] = []
 
 _FEWEST_TERMS_PER_SWEEP: Final = 2000
-_BLOCKS_PER_TERM: Final = 64  # a sweep scans Python's heap: at most so many blocks per new term
+_BLOCKS_PER_TERM: Final = 64  # A sweep scans at most so many blocks of Python's heap per new term.
 
 
 class Sort:
@@ -23,11 +23,11 @@ class Sort:
 
     def __init__(self, name: str, family: str, default: Value) -> None:
         self.name = name
-        self.family = family  # the name less its parameters, such as "BitVec"
+        self.family = family  # This is the name without its parameters, such as "BitVec".
         self.symbols = symbols(family)
-        self.default = default  # the value of a variable that nothing constrains
-        self.cardinalities: list[Term] = []  # variables for the sizes of its declared sorts
-        self.is_composite = False  # a value is assigned by way of its `components`
+        self.default = default  # A variable that nothing constrains has this value.
+        self.cardinalities: list[Term] = []  # These variables give the sizes of its declared sorts.
+        self.is_composite = False  # If set, a value is assigned by way of its `components`.
 
     def size(self, values: dict[Term, Value]) -> int:
         """How many values it has in a model; 0 if they are too many ever to be listed."""
@@ -72,15 +72,15 @@ class Term:
     """An immutable node of a DAG. Terms compare by identity."""
 
     def __init__(self, operator: Operator, sort: Sort, args: list[Term]) -> None:
-        self.id = 0  # even, and above those of `args`; a negation has its atom's plus one
-        self.key: object = None  # its key in the `TermTable`
+        self.id = 0  # Ids exceed those of `args`, and are even. A negation adds 1 to its atom's.
+        self.key: object = None  # The `TermTable` holds it under this key.
         self.operator = operator
         self.sort = sort
         self.args = args
-        self.negation: Term | None = None  # cached by `negate`
-        self.quantified = False  # a quantifier occurs in it
-        self.branching = False  # an if-then-else of a sort other than Bool occurs in it
-        self.symbols = operator.symbols | sort.symbols  # the operators and sorts that occur in it
+        self.negation: Term | None = None  # `negate` caches its result here.
+        self.quantified = False  # If set, a quantifier occurs in it.
+        self.branching = False  # If set, an if-then-else of a sort other than Bool occurs in it.
+        self.symbols = operator.symbols | sort.symbols  # These operators and sorts occur in it.
         for arg in args:
             self.symbols |= arg.symbols
             self.quantified = self.quantified or arg.quantified
@@ -149,9 +149,9 @@ class TermTable:
         self.budget = Budget()
         self._terms: dict[object, Term] = {}
         self._last_id = 0
-        self._swept_id = -1  # `_last_id` at the last sweep, or when one was first considered
-        self._sweep_interval = _FEWEST_TERMS_PER_SWEEP  # new terms until the next sweep
-        self._released: list[ReferenceType[Term]] = []  # all the entries, during a sweep
+        self._swept_id = -1  # This was `_last_id` at the last sweep, or the first check for one.
+        self._sweep_interval = _FEWEST_TERMS_PER_SWEEP  # A sweep is due after so many new terms.
+        self._released: list[ReferenceType[Term]] = []  # During a sweep, this has all the entries.
 
     def variable(self, name: str, sort: Sort) -> Variable:
         """A new variable."""
@@ -161,7 +161,7 @@ class TermTable:
 
     def find(self, key: object) -> Term | None:
         self.budget.spend(1)
-        if self._released:  # an exception, such as Ctrl-C, has cut a sweep short
+        if self._released:  # An exception, such as Ctrl-C, has cut a sweep short.
             self._take_back()
         return self._terms.get(key)
 
@@ -178,7 +178,7 @@ class TermTable:
 
     def sweep_if_due(self, interval: int = 0) -> None:
         """Sweep if enough terms are new to pay for it, or `interval` of them if that is not 0."""
-        if self._swept_id < 0:  # a problem that is solved at the first try needs no sweep
+        if self._swept_id < 0:  # A problem that is solved at the first try needs no sweep.
             self._swept_id = self._last_id
             self._sweep_interval += len(self._terms)
         elif (self._last_id - self._swept_id) // 2 >= (interval or self._sweep_interval):

@@ -160,6 +160,6 @@ def substitute_all(
 
 
 def skolemised(table: TermTable, formula: Exists) -> Term:
-    """Its body, at new constants."""
+    """The body of `formula`, with a new constant for each bound variable."""
     constants: dict[Term, Term] = {v: table.variable(v.name, v.sort) for v in formula.bound}
     return substitute(table, formula.args[0], constants)

@@ -36,7 +36,7 @@ from mcsat.terms.words import (
 from mcsat.work.caps import MOST_TRIED
 
 _COMMUTATIVE: Final = (BVAND, BVOR, BVXOR, BVMUL)
-_DEEPEST_UNKNOWN: Final = 3  # operators that are undone to solve an equation
+_DEEPEST_UNKNOWN: Final = 3  # At most so many operators are inverted to solve an equation.
 
 
 @final
@@ -73,7 +73,7 @@ class _Word(Word):
         return target
 
 
-_SORTS: Final[dict[int, Sort]] = {}  # sorts compare by identity, and never change
+_SORTS: Final[dict[int, Sort]] = {}  # Sorts compare by identity, so they are shared.
 
 
 def word_sort(width: int) -> Sort:
@@ -176,7 +176,7 @@ def inverse(table: TermTable, word: Word, place: int, target: Term) -> Term:
         return complement(table, target)
     if word.operator is BVXOR:
         return apply(table, BVXOR, target, word.args[1 - place])
-    weight = word.numbers[place]  # shift out its power of two, and invert its odd part
+    weight = word.numbers[place]  # Its power of two is shifted out, and its odd part inverted.
     numbers = [0 if index == place else -number for index, number in enumerate(word.numbers)]
     zeros = trailing_zeros(weight)
     rest = linear(table, [target, *word.args], [1, *numbers], width)
@@ -205,7 +205,7 @@ def _weights(args: list[Term], numbers: list[int], width: int) -> tuple[dict[Ter
             offset += numbers[index] * arg.numbers[-1]
             for place, inner in enumerate(arg.args):
                 weights[inner] = weights.get(inner, 0) + numbers[index] * arg.numbers[place]
-        elif isinstance(arg, Word) and arg.operator is BVNOT:  # not x is -x - 1
+        elif isinstance(arg, Word) and arg.operator is BVNOT:  # `not x` is `-x - 1`.
             offset -= numbers[index]
             weights[arg.args[0]] = weights.get(arg.args[0], 0) - numbers[index]
         else:
@@ -296,7 +296,7 @@ def _bitwise(table: TermTable, operator: Operator, a: Term, b: Term) -> Term | N
             return outer.args[1 - outer.args.index(other)] if operator is BVXOR else outer
         if operator is not BVXOR and outer.operator in (BVAND, BVOR) and other in outer.args:
             return other
-    if _is_zero_extension(a) and not _is_zero_extension(a.args[1]):  # as C promotes its operands
+    if _is_zero_extension(a) and not _is_zero_extension(a.args[1]):  # C's promotions give these.
         inner = width_of(a.args[1])
         is_alike = _is_zero_extension(b) and width_of(b.args[1]) == inner
         if is_alike or (value is not None and (operator is BVAND or value >> inner == 0)):
@@ -306,7 +306,7 @@ def _bitwise(table: TermTable, operator: Operator, a: Term, b: Term) -> Term | N
         args = [a.args[0], apply(table, operator, a.args[1], b)]
         if constant_value(args[1]) in (0, ones):
             return apply(table, operator, args[0], args[1])
-        return _shared(table, operator, args, [], width)  # these rules must not recurse deeply
+        return _shared(table, operator, args, [], width)  # These rules must not recurse deeply.
     return None
 
 
@@ -332,7 +332,7 @@ def _slice(table: TermTable, operator: Operator, term: Term, low: int, width: in
     if value is not None:
         value >>= low
         return constant(table, value, width) if width else BOOL.constant(table, value & 1)
-    if low == 0 and isinstance(term, Word) and term.operator is BVSUM:  # computed in more bits
+    if low == 0 and isinstance(term, Word) and term.operator is BVSUM:  # It may have been widened.
         inner = [a.args[-1] for a in term.args if a.operator in (CONCAT, SIGN_EXTEND)]
         if len(inner) == len(term.args) and all(width_of(each) == width for each in inner):
             return linear(table, inner, term.numbers, width)

@@ -9,8 +9,8 @@ from mcsat.hints import Callable, Final, cast
 from mcsat.terms.operator import Operator, symbols
 from mcsat.terms.term import Sort, Term, Value
 
-Monomial = tuple[Term, ...]  # its factors, oldest first
-Polynomial = dict[Monomial, int]  # no coefficient is zero
+Monomial = tuple[Term, ...]  # The factors are sorted, oldest first.
+Polynomial = dict[Monomial, int]  # No coefficient is zero.
 
 
 class WordSort(Sort):
@@ -38,8 +38,8 @@ class Word(Term):
     def __init__(self, operator: Operator, sort: Sort, args: list[Term], numbers: list[int]):
         super().__init__(operator, sort, args)
         self.numbers = numbers
-        self.width = width_of(self)  # 0 for a predicate
-        self.polynomial: Polynomial | None = None  # cached by `polynomials.polynomial`
+        self.width = width_of(self)  # A predicate has width 0.
+        self.polynomial: Polynomial | None = None  # `polynomials.polynomial` caches this.
 
 
 def width_of(term: Term) -> int:
@@ -51,7 +51,7 @@ def signed(value: int, width: int) -> int:
 
 
 def trailing_zeros(value: int) -> int:
-    """Of a value other than 0."""
+    """How many zero bits end `value`, which must not be 0."""
     return (value & -value).bit_length() - 1
 
 
@@ -73,7 +73,7 @@ def _operator(
     def meaning(word: Word, values: list[int]) -> Value:
         second = word.numbers[0] if word.numbers else values[-1]
         bits = result(values[0], second, width_of(word.args[-1]))
-        if word.width == 0:  # in one conditional expression, mypyc would make the bool an int
+        if word.width == 0:  # In one conditional expression, mypyc would make the bool an int.
             return bits != 0
         return bits & ((1 << word.width) - 1)
 
@@ -101,6 +101,6 @@ BVUREM: Final = _operator("bvurem", _BINARY, lambda a, b, n: a % b if b else a)
 BVSHL: Final = _operator("bvshl", _BINARY, lambda a, b, n: a << min(b, n))
 BVLSHR: Final = _operator("bvlshr", _BINARY, lambda a, b, n: a >> min(b, n))
 BVASHR: Final = _operator("bvashr", _BINARY, lambda a, b, n: signed(a, n) >> min(b, n))
-MULTIPLICATIVE: Final = (BVMUL, BVUDIV, BVUREM)  # their circuits are quadratic in the width
+MULTIPLICATIVE: Final = (BVMUL, BVUDIV, BVUREM)  # Their circuits are quadratic in the width.
 BITWISE: Final = (BVNOT, BVAND, BVOR, BVXOR)
 NONLINEAR_WORDS: Final = symbols(*[operator.name for operator in MULTIPLICATIVE])

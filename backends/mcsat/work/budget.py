@@ -15,10 +15,10 @@ class Budget:
     def __init__(self) -> None:
         self.limits = Limits()
         # Methods that take turns are timed in steps, so that equal runs give equal answers.
-        self._quota = 0  # unless 0, `OverQuota` is raised soon after `spent` has passed this
-        self.pause = 0  # unless 0, an engine raises `Paused` soon after `spent` has passed this
+        self._quota = 0  # Unless this is 0, `OverQuota` is raised soon after `spent` passes it.
+        self.pause = 0  # Unless this is 0, an engine raises `Paused` soon after `spent` passes it.
         self._last_step = 0  # Unless this is 0, the work is given up soon after so many steps.
-        self._spent = 0  # until the last poll
+        self._spent = 0  # So many steps had been spent at the last poll.
         self._steps_left = STEPS_PER_POLL
 
     def spend(self, steps: int) -> None:

@@ -12,10 +12,10 @@ from time import monotonic
 from mcsat.hints import Callable
 
 INTERNAL_ERROR = "internal error"  # This is the reason for giving up if a result fails its check.
-LONGEST_TIMEOUT = 1e9  # seconds, or some 30 years; a larger number might not fit in a float
+LONGEST_TIMEOUT = 1e9  # This is some 30 years, in seconds. More might not fit in a float.
 _SECONDS_PER_MEASUREMENT = 0.01
-_SECONDS_LATE = 0.2  # Work that cannot be interrupted may be expected to end this long after time.
-_SECONDS_OF_GRACE = 0.05  # after a memout, so that the cheap commands which follow it can run
+_SECONDS_LATE = 0.2  # Work that cannot be interrupted may overrun the deadline by this much.
+_SECONDS_OF_GRACE = 0.05  # Memory is not measured this soon after a memout, so cheap commands run.
 
 
 class GaveUp(Exception):  # noqa: N818 - an outcome, not a fault
@@ -55,14 +55,14 @@ class Limits:
 
     def __init__(self) -> None:
         self.deadline: float | None = None
-        self.memory: int | None = None  # resident bytes of the whole process
+        self.memory: int | None = None  # This limits the resident bytes of the whole process.
         self.interrupted = False
-        self.stopped = False  # `poll` has raised since the clock was last set
+        self.stopped = False  # If set, a limit has been reached since the timeout was last set.
         self.on_new_deadline: Callable[[], None] | None = None
-        self.on_poll: Callable[[], None] | None = None  # to show progress
-        self.before_native_calls: Callable[[], None] | None = None  # see `expect_native_calls`
+        self.on_poll: Callable[[], None] | None = None  # A client can show progress from here.
+        self.before_native_calls: Callable[[], None] | None = None  # See `expect_native_calls`.
         self._next_measurement = 0.0
-        self._overflowed = False  # the abandoned work may still hold memory
+        self._overflowed = False  # If set, the work abandoned at a memout may still hold memory.
 
     def set_timeout(self, seconds: float | None) -> None:
         """Stop `seconds` from now, or never."""

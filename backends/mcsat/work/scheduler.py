@@ -57,7 +57,7 @@ class Race:
 
         A race that is wound down goes on for as many steps as it has taken, plus `grace`.
         """
-        self.failure: GaveUp | None = None  # This is that of the first entrant to give up.
+        self.failure: GaveUp | None = None  # The first entrant to give up sets this.
         self._budget = budget
         self._credit = credit
         self._grace = grace
