@@ -18,8 +18,8 @@ from qsma.languages.smtlib.roots import format_decimal, format_root
 from qsma.languages.smtlib.syntax import format_integer
 
 _FLOAT_RANGE = Fraction(10**300)
-_FLOAT_DIGITS = 13  # that are safe to round from a float
-_FLOAT_TYPES = "eEfFgGn%"  # the letters that may end a format specification
+_FLOAT_DIGITS = 13  # A float is safe to round to this many decimal digits.
+_FLOAT_TYPES = "eEfFgGn%"  # A format specification may end with one of these letters.
 _Rounded = TypeVar("_Rounded")
 
 
@@ -29,7 +29,7 @@ class Algebraic:
     The coefficients run from the constant term up, and `index` counts real roots from 1, the least.
     """
 
-    __module__ = "qsma"  # so that pickles refer to the public name, qsma.Algebraic
+    __module__ = "qsma"  # Pickles then refer to the public name, qsma.Algebraic.
 
     def __init__(self, coefficients: Iterable[int], index: int) -> None:
         from mcsat.theories.arithmetic.nonlinear.algebraic import root_of  # for a quick start
@@ -46,7 +46,7 @@ class Algebraic:
 
     @property
     def coefficients(self) -> tuple[int, ...]:
-        """Those of its minimal polynomial."""
+        """The coefficients of its minimal polynomial, from the constant term up."""
         return tuple(self._root.polynomial())
 
     @property
@@ -64,11 +64,11 @@ class Algebraic:
         return real_floor(self._root) + 1
 
     def __round__(self, ndigits: int | None = None) -> int | Fraction:
-        """Exactly, as for a Fraction. It is never halfway."""
+        """Round exactly, as a Fraction does. An irrational number is never halfway."""
         return self._settled(lambda end: round(end, ndigits) if ndigits is not None else round(end))
 
     def __format__(self, specification: str) -> str:
-        """As for a float; but beyond a float's digits as for a Decimal, each of them right."""
+        """Format as a float would, or as a Decimal if a float has too few correct digits."""
         if not specification:
             return str(self)
         places = re.search(rf"\.(\d+)[{_FLOAT_TYPES}]?$", specification)
@@ -81,17 +81,17 @@ class Algebraic:
             around = [math.nextafter(nearest, way) for way in (-math.inf, math.inf)]
             if format(around[0], specification) == format(around[1], specification):
                 return format(nearest, specification)
-        if specification[-1] not in _FLOAT_TYPES:  # a Decimal would write a capital E
+        if specification[-1] not in _FLOAT_TYPES:  # A Decimal would write a capital E.
             specification += "g"
-        if places is None:  # it would show all its digits
+        if places is None:  # A Decimal would show all its digits.
             specification = f"{specification[:-1]}.6{specification[-1]}"
-        context = Context(2 * digits + _FLOAT_DIGITS, ROUND_05UP)  # safe to round again
+        context = Context(2 * digits + _FLOAT_DIGITS, ROUND_05UP)  # It is safe to round again.
         return self._settled(
             lambda end: _format(context.divide(end.numerator, end.denominator), specification)
         )
 
     def to_sympy(self) -> Any:
-        """In radicals if it is a square root or the like, and else a `CRootOf`."""
+        """The number in SymPy: in radicals if it is a square root or the like, else a `CRootOf`."""
         import sympy  # for a quick start
 
         polynomial = sympy.Poly(self.coefficients[::-1], sympy.Symbol("x"))
@@ -108,7 +108,7 @@ class Algebraic:
         return self.to_sympy()
 
     def _settled(self, rounded: Callable[[Fraction], _Rounded]) -> _Rounded:
-        """The value of a monotone function, once it is the same at both ends of an interval."""
+        """A monotone function's value, found by refining an interval until its ends agree."""
         bits = 64
         while True:
             ends = self._root.bounds(bits)
@@ -196,7 +196,7 @@ def irrational(value: object) -> Irrational | None:
 
 
 def with_plain_roots(expression: Any) -> Any:
-    """An answer has its own subclass of `CRootOf`, for which SymPy finds no minimal polynomial."""
+    """Replace our subclass of `CRootOf`, for which SymPy finds no minimal polynomial."""
     import sympy  # for a quick start
 
     roots = expression.atoms(sympy.CRootOf)

@@ -20,13 +20,13 @@ class Check:
 
     def __init__(self, context: Context, command: Expr) -> None:
         self.assumptions: list[Term] = []
-        self.written: list[Expr] = []  # each assumption as it was written
+        self.written: list[Expr] = []  # These are the assumptions as they were written.
         self.assignment: dict[Term, Value] = {}
         self._context = context
         name = command_name(command)
         if name == "check-sat":
             command.arguments(0, "(check-sat)")
-        elif name == "check-sat-using":  # z3's tactic is only advice
+        elif name == "check-sat-using":  # z3's tactic is only advice.
             if len(command.items) < 2:
                 raise command.error("expected (check-sat-using tactic)")
         elif name == "check-sat-assuming":

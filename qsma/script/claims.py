@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from qsma.queries.strategy import WinningStrategy
 
 _NEGATED: Final = "the claim is taken to be the negation of the assertions"
-_CALLED: Final = ("div", "mod", "to_int", "to_real", "ubv_to_int")  # so no parameter may hide them
+_CALLED: Final = ("div", "mod", "to_int", "to_real", "ubv_to_int")  # No parameter may hide these.
 # z3 allows these names for a bound variable, but not for the function that is its witness.
 _BUILT_IN: Final = """abs to_real to_int is_int div mod rem implies ^ sin cos tan asin acos atan
     sinh cosh tanh asinh acosh atanh"""
@@ -53,7 +53,7 @@ def read_claim(context: Context, negated: bool | None) -> tuple[Claim, bool]:
 def format_witness(
     context: Context, claim: Claim, terms: dict[Variable, Term], notation: str | None, negated: bool
 ) -> str:
-    """`notation` is None for SMT-LIB, "pretty", or a programming language."""
+    """The reply with a witness. `notation` is None for SMT-LIB, "pretty", or a language's name."""
     inputs, outputs = _inputs(context, claim), sorted(claim.outputs, key=term_id)
     if notation is not None and notation != "pretty":
         summary = f"{WITNESS}\n{_NEGATED.capitalize()}." if negated else WITNESS
@@ -99,12 +99,12 @@ def format_counterexample(
 
 
 def _remark(negated: bool, is_pretty: bool) -> str:
-    """It comes last, so that the first line is the reply for a program that reads no further."""
+    """A note that the claim is negated. It goes last, as a program may read only the first line."""
     return f"\n{'' if is_pretty else '; '}{_NEGATED}" if negated else ""
 
 
 def constants_of(context: Context) -> list[Variable]:
-    """The declared ones that can take a value. Unused ones count too, for a predictable list."""
+    """The declared constants that can take a value. Unused ones count, for a predictable list."""
     declared = free_variables(context.table, list(context.symbols.of_origin("declared").values()))
     return [each for each in declared if not is_uninterpreted(each.sort)]
 
@@ -150,7 +150,7 @@ def _definitions(
         printer.reserve(list(FUNCTIONS))
     called = free_variables(table, [term for _, _, term in functions])
     for symbol in [each for each in called if isinstance(each.sort, FunctionSort)]:
-        printer.name(symbol)  # so that it keeps its name
+        printer.name(symbol)  # It is named first, so that it keeps its name.
     has_arrays = any(each.sort.family == "Array" for each in inputs + outputs)
     printer.reserve([*_CALLED, *context.symbols.members, *["select", "store"] * has_arrays])
     parameters = {x: f"({printer.name(x)} {x.sort.name})" for x in inputs}

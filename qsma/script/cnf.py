@@ -12,7 +12,7 @@ EXIT_STATUSES: Final = {"sat": 10, "unsat": 20, "unknown": 0}
 _SAT_ANSWERS: Final = {"sat": "SATISFIABLE", "unsat": "UNSATISFIABLE", "unknown": "UNKNOWN"}
 _QBF_ANSWERS: Final = {"sat": 1, "unsat": 0, "unknown": -1}
 _VALUES_PER_LINE: Final = 10
-_MOST_UNUSED: Final = 1_000_000  # above this, a variable that is in no clause is not listed
+_MOST_UNUSED: Final = 1_000_000  # A variable above this is listed only if it is in a clause.
 
 
 @final
@@ -22,7 +22,7 @@ class CnfQuery:
         self._solver = solver
         self._text = text
         self._cnf: Cnf | None = None
-        self._move: list[int] = []  # of the outermost block, if its player wins
+        self._move: list[int] = []  # The outermost block's player wins with these literals.
 
     def check(self) -> str:
         """Read the file, and say "sat" if it is true, "unsat" or "unknown"."""
@@ -42,7 +42,6 @@ class CnfQuery:
         return "unknown"
 
     def reply(self, answer: str) -> Iterator[str]:
-        """The lines of output."""
         cnf = self._cnf
         if cnf is not None and cnf.is_quantified:
             yield f"s cnf {_QBF_ANSWERS[answer]} {cnf.variable_count} {cnf.clause_count}"

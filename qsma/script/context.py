@@ -17,7 +17,7 @@ from qsma.script.settings import Settings
 from qsma.script.statement import Statement
 
 TYPE_CHECKING = False
-if TYPE_CHECKING:  # checking a certificate reads scripts, and must load no solving code
+if TYPE_CHECKING:  # Checking a certificate reads scripts, and must load no solving code.
     from qsma.script.objectives import Objective
     from qsma.solver.solver import Solver
 
@@ -41,12 +41,12 @@ class Context:
     def __init__(self, target: Solver | TermTable) -> None:
         solver = None if isinstance(target, TermTable) else target
         self.table = target if isinstance(target, TermTable) else target.table
-        self.depth = 0  # how many pushes are open
+        self.depth = 0  # So many pushes are open.
         self.symbols = Symbols()
         self.statements: list[Statement] = []
         self.objectives: list[Objective] = []
         self.settings = Settings()
-        self._axioms: list[tuple[Term, int, bool]] = []  # each with its depth, and if it is global
+        self._axioms: list[tuple[Term, int, bool]] = []  # Each is (axiom, depth, is_global).
         self._solver = solver
         self._first_seed = 0 if solver is None else solver.options.seed
 
@@ -66,7 +66,6 @@ class Context:
         return [axiom for axiom, _, _ in self._axioms]
 
     def formula(self) -> Term:
-        """The conjunction of the assertions."""
         return conjunction(self.table, self.assertions())
 
     def written(self, statement: Statement) -> Expr:
@@ -113,7 +112,7 @@ class Context:
             for expr in exprs:
                 elaborator.term(expr)
         except InputError:
-            return  # an error in a skipped query does not matter
+            return  # An error in a skipped query does not matter.
 
     def names_its_result(self, query: Expr) -> bool:
         """Whether `get-interpolant` has cvc5's form, which starts with a new name, and not z3's."""
@@ -152,7 +151,7 @@ class Context:
             symbol, domain, sort = command.arguments(3, "(declare-fun name (sort ...) sort)")
             self._declare(symbol, domain.elements(), sort)
         elif name == "declare-sort":
-            if len(command.items) != 2:  # as in z3, an arity of 0 may be left out
+            if len(command.items) != 2:  # As in z3, an arity of 0 may be left out.
                 command.arguments(2, "(declare-sort name numeral)")
             arity = command.items[2].numeral() if len(command.items) == 3 else 0
             self.symbols.declare_sort(command.items[1], arity)
@@ -190,7 +189,7 @@ class Context:
             logic = command.arguments(1, "(set-logic name)")[0].symbol()
             self.symbols.logic_sort = sort_of_numerals(logic)
         elif name == "model-add" or name == "model-del":
-            pass  # z3 writes these after a solver's assertions; they concern its own models
+            pass  # z3 writes these after a solver's assertions, and they concern its own models.
         else:
             return False
         return True
@@ -212,7 +211,7 @@ class Context:
             self._solver.add(axiom)
 
     def _drop_axioms_above(self, depth: int) -> None:
-        """The solver has lost these, so those that are global are given to it again."""
+        """Forget the axioms that the solver has just popped, but give it the global ones again."""
         dropped: list[tuple[Term, int, bool]] = []
         while self._axioms and self._axioms[-1][1] > depth:
             dropped.append(self._axioms.pop())

@@ -44,7 +44,7 @@ def _value(context: Context, value: Value, sort: Sort) -> str:
 
 
 def _by_formulas(context: Context, definitions: list[Definition]) -> list[str]:
-    """These come last, as their bodies may have any other symbol, and the recursive ones first."""
+    """The lines that end a model, as their bodies may use any symbol. Recursive ones are first."""
     signatures: list[str] = []
     bodies: list[str] = []
     macros: list[str] = []

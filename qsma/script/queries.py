@@ -26,15 +26,15 @@ class Queries:
 
     def __init__(self, context: Context) -> None:
         self.reason_unknown: str | None = None
-        self.checks = 0  # how many checks the script has had
+        self.checks = 0  # The script has had so many checks.
         self._context = context
-        self._verdict: Verdict | None = None  # of the last check, while the assertions stand
+        self._verdict: Verdict | None = None  # It is kept until the assertions change.
         self._check: Check | None = None
-        self._proof = ""  # of the verdict, once it has been asked for
+        self._proof = ""  # The verdict's proof is made on request.
         self._optimization: Optimization | None = None  # It is there once a model has been found.
-        self._candidate: Model | None = None  # after unknown: the last model that was tried
-        self._front: list[Term] = []  # for each Pareto point so far, that the next improves on it
-        self._is_past_front = False  # the last check said unsat, as no point was left
+        self._candidate: Model | None = None  # After unknown, this is the last model tried.
+        self._front: list[Term] = []  # Each says that the next Pareto point improves on a past one.
+        self._is_past_front = False  # The last check said unsat, as no Pareto point was left.
 
     def invalidate(self) -> None:
         self._verdict, self.reason_unknown, self._proof, self._candidate = None, None, "", None
@@ -72,7 +72,7 @@ class Queries:
         verdict = context.solver.check(check.assignment, assumptions, bool(check.assignment))
         self._is_past_front = not verdict.holds and len(self._front) > 0
         if not verdict.holds:
-            self._front = []  # as in z3, the next check starts on the front again
+            self._front = []  # As in z3, the next check starts the Pareto front again.
         elif context.objectives:
             from qsma.script.optimizing import improvement, optimization  # for a quick start
 
@@ -133,12 +133,12 @@ class Queries:
         return self._pairs(command, terms)
 
     def eval(self, command: Expr) -> str:
-        """z3's. Its options, such as `:completion`, change nothing: a model has all values."""
+        """Answer z3's `eval`. Options such as `:completion` change nothing, as a model is total."""
         term = self._context.elaborator().term_or_function(_first_argument(command))
         return self._values(command, [term])[0]
 
     def simplify(self, command: Expr) -> str:
-        """z3's. Terms are built in normal form, so this prints the term."""
+        """Answer z3's `simplify`. Terms are built in normal form, so this prints the term."""
         return self._printed(self._context.elaborator().term(_first_argument(command)))
 
     def get_assignment(self, command: Expr) -> str:
@@ -168,8 +168,8 @@ class Queries:
         return self._printed(eliminate(self._context.solver, formula))
 
     def get_interpolant(self, command: Expr) -> str:
-        """In z3's form it lies between two formulas that contradict each other. In cvc5's it lies
-        between the assertions and a conjecture that they imply."""
+        """In z3's form, the interpolant separates two formulas that contradict each other. In
+        cvc5's, it lies between the assertions and a conjecture that they imply."""
         from qsma.queries.interpolation import interpolate  # for a quick start
 
         context, is_named = self._context, self._context.names_its_result(command)

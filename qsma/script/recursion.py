@@ -38,7 +38,7 @@ def define_recursive(table: TermTable, symbols: Symbols, command: Expr) -> list[
             symbols.retract(text, definition)
         raise
     if len(macros) == 1 and defined[0][1].body not in subterms(table, [macros[0].body]):
-        symbols.retract(*defined[0])  # it does not recur, so it is a macro like any other
+        symbols.retract(*defined[0])  # It does not recur, so it is a macro like any other.
         symbols.define(defined[0][0], macros[0])
         return []
     return [definition.axiom for _, definition in defined if definition.axiom is not None]

@@ -20,8 +20,8 @@ from qsma.script.queries import Queries
 from qsma.script.settings import Settings
 from qsma.solver.solver import Solver
 
-_SUCCESS: Final = ""  # the reply that is printed only under :print-success
-# Extra seconds to read a command from a pipe: a timeout within reading would end the session.
+_SUCCESS: Final = ""  # This reply is printed only under :print-success.
+# Reading from a pipe gets so many more seconds, as a timeout within it would end the session.
 _READING_GRACE: Final = 0.2
 # After one of these commands, the last answer and its model cannot be asked about.
 _CHANGES: Final = frozenset(
@@ -48,25 +48,26 @@ _QUERIES: Final[dict[str, Callable[[Queries, Expr], str]]] = {
 
 @final
 class Session:
-    """`write` is given each reply, with its channel: "stdout" or "stderr"."""
+    """Runs a script. `write` is given a channel, "stdout" or "stderr", and the text of a reply."""
 
     def __init__(self, solver: Solver, write: Callable[[str, str], None]) -> None:
-        self.interactive = False  # go on after an error, and time each command by itself
-        self.timeout: float | None = None  # for a query and, in a file, the commands before it
-        self.print_models = False  # after each sat
-        self.takes_any_option = False  # never reply `unsupported` to one, as z3's clients expect
-        self.after_check: Callable[[Queries], None] | None = None  # gets a timeout of its own
-        self.race: Callable[[Callable[[], str]], str] | None = None  # runs a check in a portfolio
-        self.failed = False  # a command other than a `get-` has had an error
+        self.interactive = False  # If so, errors end nothing and each command is timed by itself.
+        # A query shares these seconds with the commands before it, unless `interactive` is set.
+        self.timeout: float | None = None
+        self.print_models = False  # If so, a model follows each sat.
+        self.takes_any_option = False  # z3's clients expect that no option is `unsupported`.
+        self.after_check: Callable[[Queries], None] | None = None  # It has its own timeout.
+        self.race: Callable[[Callable[[], str]], str] | None = None  # It runs a portfolio.
+        self.failed = False  # A command other than a `get-` has had an error.
         self.context = Context(solver)
         self._write = write
         self._source = ""
         self._queries = Queries(self.context)
         self._limits = solver.table.budget.limits
-        self._command: Expr | None = None  # the command that is being carried out
-        self._status: str | None = None  # the answer that the script expects of its next check
-        self._answered = False  # that command has had its reply
-        self._has_asked = False  # there has been a query, an error, or a reply on request
+        self._command: Expr | None = None  # This command is being carried out.
+        self._status: str | None = None  # The script expects this answer of its next check.
+        self._answered = False  # `_command` has had its reply.
+        self._has_asked = False  # There has been a query, an error, or a reply on request.
 
     def start_clock(self) -> None:
         timeout = self.timeout
@@ -79,7 +80,7 @@ class Session:
         self._source = source
         if not clock_runs:
             self.start_clock()
-        while True:  # on a pipe, the command loop starts again after each error
+        while True:  # On a pipe, the command loop starts again after each error.
             self._command, self._answered = None, False
             reason = ""
             try:
@@ -101,7 +102,7 @@ class Session:
             if reason:
                 dropped = self._command
                 if dropped is None or not self.interactive:
-                    return self.abandon(reason)  # the rest could be wrong without this command
+                    return self.abandon(reason)  # The rest could be wrong without this command.
                 self._report(dropped.error(reason))
             if self.interactive:
                 self.start_clock()
@@ -135,9 +136,9 @@ class Session:
     def _step(self, command: Expr, reader: Reader) -> None:
         """Carry out a command and reply."""
         name = command_name(command)
-        settings = self.context.settings  # `reset` replaces these, but its reply follows them
+        settings = self.context.settings  # `reset` replaces these, but replies by the old ones.
         deadline = self._limits.deadline
-        if self.interactive and deadline is not None:  # take back the grace that reading had
+        if self.interactive and deadline is not None:  # The grace was for reading only.
             self._limits.deadline = deadline - _READING_GRACE
         query = _QUERIES.get(name)
         if query is not None:
@@ -165,7 +166,7 @@ class Session:
             if name in CHECKS:
                 self._compare_status(command, reply)
                 self._finish_check(settings)
-            self.start_clock()  # time spent waiting to write the replies does not count
+            self.start_clock()  # Time spent waiting to write the replies does not count.
 
     def _compare_status(self, check: Expr, answer: str) -> None:
         status, self._status = self._status, None

@@ -34,9 +34,9 @@ _SYNONYMS: Final = {
 class Settings:
     def __init__(self) -> None:
         self.flags = dict.fromkeys(_FLAGS, False)
-        self.flags[":smt.mbqi"] = True  # z3's: verifiers turn it off, to end a failed check soon
+        self.flags[":smt.mbqi"] = True  # Verifiers turn this off, to end a failed check soon.
         self.numbers = dict.fromkeys(_NUMBERS, 0)
-        self.priority = "lex"  # among several objectives
+        self.priority = "lex"  # It says how several objectives are combined.
         self.channels = {
             ":regular-output-channel": "stdout",
             ":diagnostic-output-channel": "stderr",

@@ -24,9 +24,9 @@ class Statement:
         command: str,
         depth: int,
     ) -> None:
-        self.names = names  # from `:named`
-        self.command = command  # the text of the `assert` command
-        self.depth = depth  # how many pushes were open
+        self.names = names  # These come from `:named`.
+        self.command = command  # It is the text of the whole `assert`.
+        self.depth = depth  # So many pushes were open.
         self.quantified = isinstance(content, Term) and content.quantified
         self._table = table
         self._content = content

@@ -19,16 +19,16 @@ from qsma.errors import InputError, UnsupportedError
 from qsma.languages.code.routine import Routine
 from qsma.languages.smtlib.layout import comparison, division, operands
 
-_LONGEST = 72  # characters of an expression, beyond which it gets a name
-_MOST_SUMMANDS = 50  # in one expression; compilers recurse on them
+_LONGEST = 72  # An expression of more characters gets a name.
+_MOST_SUMMANDS = 50  # A longer sum is split, as compilers recurse on its summands.
 _INFIX = {words.BVAND: "&", words.BVOR: "|", words.BVXOR: "^"}
 
 
 class Generator:
-    """The text of a compound expression has its own parentheses."""
+    """Writes a routine's terms. The text of a compound expression has its own parentheses."""
 
     language = ""
-    reserved: re.Pattern[str]  # matches the identifiers that no variable may have
+    reserved: re.Pattern[str]  # It matches the identifiers that no variable may have.
     conjunction = disjunction = negation = truth = falsity = ""
 
     def __init__(self, table: TermTable, routine: Routine, name: str) -> None:
@@ -39,7 +39,7 @@ class Generator:
         self.name = name
         self.declarations: dict[str, str] = {}  # These are the statements, by what they name.
         self.texts: dict[Term, str] = {}
-        self.used: set[Term] = set()  # the terms that the outputs rest on
+        self.used: set[Term] = set()  # The outputs depend on these terms.
         self._taken = {name}
         for _, variable in routine.inputs:
             self.require_sort(variable.sort)
@@ -72,7 +72,7 @@ class Generator:
         raise NotImplementedError
 
     def quotient(self, sort: Sort, dividend: str, divisor: str) -> str:
-        """For a divisor other than zero. Of integers it is Euclid's, and of words unsigned."""
+        """The quotient by a nonzero divisor: Euclidean for integers, and unsigned for words."""
         raise NotImplementedError
 
     def root(self, term: Root) -> str:
@@ -113,7 +113,7 @@ class Generator:
         return bare(self.texts[term])
 
     def named(self, term: Term) -> str:
-        """Its text, which is made short enough to repeat."""
+        """The text of `term`, which is put in a variable if it is too long to repeat."""
         if term.args and not self.texts[term].isidentifier():
             self.texts[term] = self.temporary(term.sort, self.texts[term])
         return self.texts[term]
@@ -226,12 +226,12 @@ class Generator:
         first, last = word.args[0], word.args[-1]
         a, b = self.texts[first], self.texts[last]
         sign = self.numeral(1 << (width_of(first) - 1), first.sort)
-        if operator is words.BVEQUAL:  # a C compiler warns of a mask that rules a constant out
+        if operator is words.BVEQUAL:  # A C compiler warns of a mask that rules a constant out.
             a, b = (self.named(t) if t.operator in _INFIX else self.texts[t] for t in word.args)
             return f"({a} == {b})"
         if operator is words.BVULT:
             return f"({a} < {b})"
-        if operator is words.BVSLT:  # with the sign bits flipped, the order is unsigned
+        if operator is words.BVSLT:  # With the sign bits flipped, the order is unsigned.
             return f"({self._flipped(first)} < {self._flipped(last)})"
         if operator is words.BIT:
             return f"((({a} >> {word.numbers[0]}) & 1) != 0)"
@@ -286,7 +286,7 @@ class Generator:
 
 
 def bare(text: str) -> str:
-    """Without the parentheses around the whole of it."""
+    """`text` without the parentheses around the whole of it."""
     depth = 0
     for character in text[:-1]:
         depth += (character == "(") - (character == ")")

@@ -14,7 +14,7 @@ from qsma.languages.code.generator import Generator, bare_sum
 from qsma.languages.code.routine import Routine
 from qsma.languages.smtlib.layout import division
 
-_LONGEST_DECIMAL = 2000  # bits; Python limits the digits of a decimal numeral
+_LONGEST_DECIMAL = 2000  # A numeral of more bits is hexadecimal, as Python limits decimal digits.
 
 
 def to_python(table: TermTable, routine: Routine, name: str) -> str:

@@ -20,7 +20,7 @@ class Encoding:
         self.is_negated = len(cnf.prefix) > 0 and cnf.prefix[0].universal
         self._table = table
         self._outermost = cnf.prefix[0].variables if cnf.prefix else []
-        self._terms: dict[int, Term] = {}  # by variable
+        self._terms: dict[int, Term] = {}  # The keys are the file's variables.
         blocks: list[list[Variable]] = []
         for block in cnf.prefix:
             table.budget.spend(len(block.variables))

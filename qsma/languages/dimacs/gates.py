@@ -22,7 +22,7 @@ class Gate:
         self.clauses = clauses
         self.converse = converse
         self.inputs = {abs(literal) for clause in clauses for literal in clause} - {abs(output)}
-        self.missing = len(self.inputs)  # how many inputs `recover_gates` has yet to settle
+        self.missing = len(self.inputs)  # `recover_gates` has yet to settle so many inputs.
 
 
 def recover_gates(
@@ -84,7 +84,7 @@ def _choices(clauses: list[Clause], budget: Budget) -> list[Gate]:
     Exclusive or is the case in which b is -a.
     """
     ternary = {clause for clause in clauses if len(clause) == 3}
-    equal: dict[tuple[int, int], int] = {}  # for (c, o): a literal that equals o where c holds
+    equal: dict[tuple[int, int], int] = {}  # The literal at (c, o) equals o where c holds.
     for clause in clauses:
         budget.spend(3)
         for output in sorted(clause) if clause in ternary else []:

@@ -21,10 +21,10 @@ class OneSidedGates:
         self._depths = depths
         self._candidates = candidates
         self._budget = budget
-        self._occurrences: dict[int, list[Clause]] = {}  # by literal
-        self._unplaced: dict[int, int] = {}  # by literal: how many of those are not placed
+        self._occurrences: dict[int, list[Clause]] = {}  # The keys are literals.
+        self._unplaced: dict[int, int] = {}  # It counts each literal's clauses that are not placed.
         self._placed: set[Clause] = set()
-        self._ready: list[int] = []  # literals whose clauses are all placed
+        self._ready: list[int] = []  # All the clauses of these literals are placed.
 
     def recover(self, clauses: list[Clause]) -> list[Gate]:
         """The gates, each after the gates of its inputs."""

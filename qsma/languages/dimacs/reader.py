@@ -7,7 +7,7 @@ from mcsat.work.budget import Budget
 from qsma.errors import InputError
 
 _MOST_VARIABLES: Final = 2**31 - 1
-_LONGEST_NUMBER: Final = 20  # characters
+_LONGEST_NUMBER: Final = 20  # This is in characters.
 _HEADER: Final = "expected the header `p cnf VARIABLES CLAUSES`"
 
 
@@ -23,8 +23,8 @@ class Cnf:
     def __init__(self, variable_count: int, clause_count: int) -> None:
         self.variable_count = variable_count
         self.clause_count = clause_count
-        self.is_quantified = False  # the file has a line of quantifiers, so it is QDIMACS
-        self.prefix: list[Block] = []  # outermost first; neighbours alternate, and none is empty
+        self.is_quantified = False  # It is QDIMACS if it has a line of quantifiers.
+        self.prefix: list[Block] = []  # The outermost is first. They alternate, and none is empty.
         self.clauses: list[list[int]] = []
 
 
@@ -73,7 +73,7 @@ def read_cnf(text: str, budget: Budget) -> Cnf:
         budget.spend(1 + len(line.words))
         if not line.words or line.words[0].startswith("c"):
             continue
-        if line.words[0] == "%":  # SATLIB's files end so
+        if line.words[0] == "%":  # SATLIB's files end with this line.
             break
         last = line
         if cnf is None:

@@ -24,7 +24,7 @@ from mcsat.terms.walk import substitute, subterms
 from qsma.languages.smtlib.syntax import Expr, parse_integer
 
 _MOST_ELEMENTS: Final = 100_000
-_Numbering = dict[Sort, dict[int, int]]  # for some sorts, the new number of each element
+_Numbering = dict[Sort, dict[int, int]]  # It maps the old number of each element to its new one.
 
 
 def element_name(sort: Sort, index: Value, prefix: str = "@") -> str:
@@ -34,13 +34,13 @@ def element_name(sort: Sort, index: Value, prefix: str = "@") -> str:
 
 @final
 class AbstractValues:
-    """To the solver each is a constant like any other. A formula that has `@U_2` also says that
+    """The solver takes each value for a plain constant. A formula that has `@U_2` also says that
     `@U_0`, `@U_1` and `@U_2` are distinct, as they were in the model that they come from."""
 
     def __init__(self, table: TermTable) -> None:
         self._table = table
         self._elements: dict[Sort, list[Term]] = {}
-        self._axioms: dict[Sort, list[Term]] = {}  # one for each element
+        self._axioms: dict[Sort, list[Term]] = {}  # Each element has one axiom.
         # Axiom i says number(@U_i) = i, as pairwise disequalities would be quadratically many.
         self._numberings: dict[Sort, Term] = {}
         self._indices: dict[Term, int] = {}
@@ -71,7 +71,7 @@ class AbstractValues:
         return conjunction(self._table, parts)
 
     def without_axioms(self, term: Term) -> Term:
-        """`term`, for printing. To read its elements back brings their axioms back."""
+        """`term` without the axioms, for printing. Reading the text back restores them."""
         table, numbers = self._table, dict[Term, Term]()
         for each in self.among([term]):
             numbered = apply(table, self._numberings[each.sort], [each])

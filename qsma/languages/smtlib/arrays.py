@@ -11,13 +11,13 @@ from qsma.languages.smtlib.operators import Application
 def access(call: Application, name: str) -> Term:
     """`select` or `store`. As in z3, several indices reach into nested arrays."""
     table, args = call.table, call.args
-    extra = 1 if name == "select" else 2  # the arguments that are not indices
+    extra = 1 if name == "select" else 2  # So many arguments are not indices.
     depth = _dimensions(args[0].sort) if args else 0
     call.require_count(extra + 1, extra + max(depth, 1))
     if depth == 0:
         cause = f"argument 1 of {name} has sort {args[0].sort.name}, but an array is expected"
         raise call.expr.items[1].error(cause)
-    arrays = [args[0]]  # each is an element of the one before
+    arrays = [args[0]]  # Each is an element of the one before.
     for place in range(1, len(args) - extra + 1):
         call.require_sort(place, cast(ArraySort, arrays[-1].sort).index)
         arrays.append(select(table, arrays[-1], args[place]))

@@ -32,7 +32,7 @@ _COMPARISONS: Final = [f"bv{kind}{order}" for kind in "us" for order in ("lt", "
 _OVERFLOWS: Final = [f"bv{kind}{name}o" for kind in "us" for name in ("add", "sub", "mul")]
 _UNARY: Final = ("bvnot", "bvneg", "bvnego", "bvredor", "bvredand")
 _OTHERS: Final = ("bvcomp", "bvsdiv", "bvsrem", "bvsmod", "bvsdivo", "bvite", "mkbv")
-# z3's own: tests that a product is in range, rotations by a term, and its names for divisions.
+# These are z3's own: tests that a product is in range, rotations by a term, and divisions.
 _IN_RANGE: Final = ("bvumul_noovfl", "bvsmul_noovfl", "bvsmul_noudfl")
 _ROTATIONS: Final = ("ext_rotate_left", "ext_rotate_right")
 _DIVISIONS: Final = ("bvudiv_i", "bvurem_i", "bvsdiv_i", "bvsrem_i", "bvsmod_i")
@@ -72,7 +72,7 @@ def function(call: Application, name: str) -> Term:
         call.require_sort(0, word_sort(1))
         call.require_sort(2, _word(call, 1).sort)
         return ite(table, _is_set(table, call.args[0], 0), call.args[1], call.args[2])
-    if name == "mkbv":  # from formulas, the lowest bit first
+    if name == "mkbv":  # Its arguments are formulas, the lowest bit first.
         word, *bits = [_as_bit(table, formula) for formula in call.all_of(BOOL, 1)]
         for bit in bits:
             word = apply(table, CONCAT, bit, word)
@@ -187,7 +187,7 @@ def binary(table: TermTable, name: str, a: Term, b: Term) -> Term:
     if name == "bvsdivo":
         is_least = _has_value(table, a, 1 << (width - 1))
         return conjunction(table, [is_least, _has_value(table, b, -1)])
-    if name in _OVERFLOWS:  # the exact result, computed in more bits, changes if it is truncated
+    if name in _OVERFLOWS:  # An overflow occurs if truncation changes the exact, wider result.
         operation, is_signed = "bv" + name[3:-1], name[2] == "s"
         wide = 2 * width if operation == "bvmul" else width + 1
         wide_a, wide_b = extend(table, a, wide, is_signed), extend(table, b, wide, is_signed)

@@ -12,12 +12,12 @@ from qsma.languages.smtlib.sorts import Case, SortDefinition, SortFamily, comple
 from qsma.languages.smtlib.symbols import Symbols
 from qsma.languages.smtlib.syntax import LIST, Expr, quote_symbol
 
-PROBE: Final = "\\"  # no symbol has this, so it marks the instances that only test a declaration
+PROBE: Final = "\\"  # No symbol has this, so it marks instances that only test a declaration.
 _FORM: Final = "(declare-datatypes ((name numeral) ...) ((constructor ...) ...))"
 
 
 class _Written:
-    """One datatype of a command."""
+    """A datatype as the command writes it."""
 
     def __init__(self, name: Expr, parameters: list[Expr], constructors: list[Expr]) -> None:
         self.name = name
@@ -40,7 +40,7 @@ def declare_datatypes(symbols: Symbols, command: Expr) -> None:
             raise each.name.error(f"the sort {each.name.brief()} is already defined")
         definitions[name] = SortDefinition(len(each.parameters), each.family)
     scope = symbols.with_sorts(definitions)
-    if is_old:  # there, a name of the group stands for its instance at the group's parameters
+    if is_old:  # In this form, a bare name stands for its instance at the group's parameters.
         scope.implicit = {name: list(range(each.arity)) for name, each in definitions.items()}
     for each in written:
         each.family.cases = _cases(symbols, scope, each)

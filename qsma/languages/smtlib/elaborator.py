@@ -36,16 +36,16 @@ _BIND_LET: Final = 2
 _LEAVE_LET: Final = 3
 _QUANTIFY: Final = 4
 _ANNOTATE: Final = 5
-_ASCRIBE: Final = 6  # (as term sort)
-_TAKE_ROOT: Final = 7  # (root-obj polynomial index)
-_ABSTRACT: Final = 8  # (lambda ((name sort)) term)
+_ASCRIBE: Final = 6  # This step ends `(as term sort)`.
+_TAKE_ROOT: Final = 7  # This step ends `(root-obj polynomial index)`.
+_ABSTRACT: Final = 8  # This step ends `(lambda ((name sort)) term)`.
 _START_MATCH: Final = 9
 _ENTER_CASE: Final = 10
 _LEAVE_CASE: Final = 11
 _END_MATCH: Final = 12
 _BINDERS: Final = ("let", "forall", "exists")
 _OTHER_BINDERS: Final = ("!", "lambda", "match", "root-obj")
-_MANY_DISTINCT: Final = 100  # fewer terms are better solved pair by pair
+_MANY_DISTINCT: Final = 100  # A `distinct` of fewer terms is better solved pair by pair.
 
 
 @final
@@ -54,7 +54,7 @@ class _Block:
 
     def __init__(self, variables: list[Variable], line: int) -> None:
         self.variables = variables
-        self.name = f"line-{line}"  # unless a `:qid` follows
+        self.name = f"line-{line}"  # A `:qid` replaces this name.
         self.patterns: list[list[Term]] = []
 
 
@@ -68,11 +68,11 @@ class Elaborator:
         self._names = Names(table, symbols)
         self._scopes = self._names.scopes
         self.labels = self._names.labels
-        self._bound: set[Variable] = set()  # every variable that this command has bound
-        self._blocks: list[_Block] = []  # the quantifiers that enclose the term being read
-        self._matches: list[Match] = []  # those that enclose the term being read
+        self._bound: set[Variable] = set()  # It keeps variables whose scope has ended, too.
+        self._blocks: list[_Block] = []  # These binders enclose the term being read.
+        self._matches: list[Match] = []  # These matches enclose the term being read.
         self._steps: list[int] = []
-        self._exprs: list[Expr] = []  # one for each step
+        self._exprs: list[Expr] = []  # Each step has its expression at the same index.
         self._values: list[Term] = []
 
     def term(self, expr: Expr, sort: Sort | None = None) -> Term:
@@ -82,11 +82,11 @@ class Elaborator:
         return self._reduced(expr, self._coerced(expr, term, sort))
 
     def body(self, expr: Expr, sort: Sort) -> Term:
-        """Of a macro. It may be a `lambda`, which is reduced where the macro is used."""
+        """The body of a macro. It may be a `lambda`, which is reduced where the macro is used."""
         return self._coerced(expr, self._walk(expr), sort)
 
     def term_or_function(self, expr: Expr) -> Term:
-        """Also takes the bare name of a declared or recursive function."""
+        """A term, or the function that the bare name of a declared or recursive one denotes."""
         meanings = self._symbols.functions.get(expr.text, []) if expr.is_symbol() else []
         if len(meanings) == 1 and meanings[0].domain and not meanings[0].parameters:
             return meanings[0].body
@@ -234,7 +234,7 @@ class Elaborator:
             bindings, body = expr.arguments(2, "(let ((name term) ...) term)")
             self._schedule(_LEAVE_LET, expr)
             self._schedule(_ENTER, body)
-            self._schedule(_BIND_LET, expr)  # only after all the terms: `let` is parallel
+            self._schedule(_BIND_LET, expr)  # It follows all the terms, as `let` is parallel.
             for pair in reversed(_pairs(bindings, "(name term)")):
                 self._schedule(_ENTER, pair.items[1])
         elif word == "forall" or word == "exists":
@@ -409,7 +409,7 @@ def labels(expr: Expr) -> list[Expr]:
         return []
     for index in range(2, len(items)):
         if index == 2 or items[index - 1].kind != KEYWORD:
-            items[index].keyword()  # an attribute has one value at most
+            items[index].keyword()  # An attribute has one value at most.
     if items[-1].is_keyword(":named"):
         raise items[-1].error(":named needs a symbol")
     return [items[i] for i in range(3, len(items)) if items[i - 1].is_keyword(":named")]

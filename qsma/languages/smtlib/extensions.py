@@ -14,7 +14,7 @@ from qsma.languages.smtlib.syntax import SYMBOL, Expr, parse_integer
 
 # A power is expanded, so a short text could otherwise ask for any amount of memory in one step.
 _HIGHEST_DEGREE: Final = 10_000
-_LONGEST_POWER: Final = 1 << 24  # bits
+_LONGEST_POWER: Final = 1 << 24  # This is in bits.
 COUNTING: Final = ("at-most", "at-least", "pble", "pbge", "pbeq")
 
 
@@ -33,14 +33,14 @@ def _power(call: Application, spelling: str) -> Term:
     result, one = power(table, base, abs(exponent)), number(table, ONE, base.sort)
     if exponent >= 0:
         return result
-    if base.sort is REAL:  # with z3's ^, a negative power of zero is zero
+    if base.sort is REAL:  # With z3's ^, a negative power of zero is zero.
         return (total_quotient if spelling == "^" else divide)(table, one, result)
     if spelling == "^":
         raise call.expr.error(
             "a negative power of an Int is ambiguous with ^: "
             "write pow for the fraction, or ** for the integer quotient"
         )
-    # The quotient of 1 by the power, which is 0 unless the base is 0, 1 or -1.
+    # The integer quotient of 1 by the power is 0, unless the base is 0, 1 or -1.
     quotient = number(table, ZERO, INT)
     for unit in (1, -1):
         is_unit = compare(table, base, EQ, number(table, Rational(unit)))

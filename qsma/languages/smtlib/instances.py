@@ -23,13 +23,13 @@ def are_alike(left: Sort, right: Sort) -> bool:
 
 
 def widest(sorts: list[Sort]) -> Sort | None:
-    """The one that has the most reals, if all are alike."""
+    """The sort that has `Real` in the most places, if all the sorts are alike."""
     is_alike = all(are_alike(sorts[0], each) for each in sorts)
     return max(sorts, key=_reals_in) if is_alike else None
 
 
 def common_instance(terms: list[Term]) -> Sort:
-    """The sort to convert all of `terms` to. One that cannot be converted decides."""
+    """The sort to convert all of `terms` to. A term that cannot be converted dictates it."""
     fixed = [each for each in terms if not isinstance(each, (Construct, Ite))]
     return fixed[0].sort if fixed else widest([each.sort for each in terms]) or terms[0].sort
 

@@ -14,11 +14,11 @@ from qsma.languages.smtlib.syntax import Expr
 
 @final
 class Lambdas:
-    """Each is read as a new variable, which is gone again once the whole term is `reduced`."""
+    """Reads each lambda as a new array variable, which `reduced` removes from the whole term."""
 
     def __init__(self, table: TermTable) -> None:
         self._table = table
-        self._definitions: dict[Term, Definition] = {}  # by that variable
+        self._definitions: dict[Term, Definition] = {}  # The keys are those array variables.
 
     def array(self, index: Term, element: Term) -> Term:
         table = self._table

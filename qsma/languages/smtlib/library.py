@@ -35,7 +35,7 @@ def predefined(name: str) -> Function | None:
 
 def may_take(name: str, first: Sort) -> bool:
     """Whether the predefined function `name` may have a first argument of this sort. If not, a
-    function of the script that has both cannot be mistaken for it."""
+    script's function with this name and this first sort cannot be mistaken for it."""
     if name == "select" or name == "store":
         return first.family == "Array"
     if name in _TO_INTEGER or name.startswith(("bv", "ext_")) or name == "concat":
@@ -59,7 +59,7 @@ def indexed(call: Application) -> Term:
     if name == "int_to_bv" or name == "int2bv" or name == "nat2bv" or name in _TO_INTEGER:
         from qsma.languages.smtlib import conversions  # for a quick start
 
-        if name in _TO_INTEGER:  # old versions of z3 give these the width as an index
+        if name in _TO_INTEGER:  # Old versions of z3 give these the width as an index.
             return conversions.to_integer(call, name == "sbv_to_int")
         return conversions.to_word(call, name)
     if name == "is" or name == "update-field" or name == "update":

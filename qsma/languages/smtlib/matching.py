@@ -18,12 +18,12 @@ class Match:
         if not isinstance(subject.sort, DatatypeSort):
             cause = f"this term has sort {subject.sort.name}, but a datatype is expected"
             raise expr.items[1].error(cause)
-        self.names: list[str] = []  # those that the case being read binds
+        self.names: list[str] = []  # The case being read binds these names.
         self._table = table
         self._expr = expr
         self._subject = subject
         self._constructors = {each.name: each for each in subject.sort.constructors}
-        self._cases: list[Constructor | None] = []  # None for a variable, which matches all
+        self._cases: list[Constructor | None] = []  # None is a variable, which matches all.
 
     def enter(self, case: Expr) -> list[Term]:
         """Start on `(pattern term)`. Return the terms for `names`."""
@@ -45,7 +45,7 @@ class Match:
         for place, name in enumerate(self.names):
             if name != "_" and name in self.names[:place]:
                 raise variables[place].error(f"{variables[place].brief()} is bound twice")
-        # Here both mean the same. A field needs no function, so the game can play it.
+        # Both agree in this case. A field needs no uninterpreted function, so QSMA can solve it.
         part = selection if is_uninterpreted(subject.sort) else field
         return [part(self._table, each, subject) for each in constructor.selectors]
 

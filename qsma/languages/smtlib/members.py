@@ -42,7 +42,7 @@ def member(
     if fitting:
         return _constructed(fitting[0], call)
     for constructor in datatype.constructors if isinstance(datatype, DatatypeSort) else []:
-        if name == "is-" + constructor.name:  # z3's spelling yields to a declared name
+        if name == "is-" + constructor.name:  # A declared name outranks this spelling of z3's.
             return test(call.table, constructor, args[0])
     return None
 
@@ -58,7 +58,7 @@ def misuse(symbol: Expr, families: list[SortFamily], call: Application) -> Excep
     if not call.args:
         return symbol.error(f"{symbol.brief()} is a function and needs arguments")
     if len(known) == 1:
-        _constructed(known[0], call)  # raises an error that names the argument
+        _constructed(known[0], call)  # This raises an error that names the argument.
     if not cases:
         call.require_count(1, 1)
         return call.wrong_sort(0, family.name)
@@ -69,7 +69,7 @@ def misuse(symbol: Expr, families: list[SortFamily], call: Application) -> Excep
 def indexed(call: Application, name: str) -> Term:
     """`((_ is constructor) x)`, or z3's `((_ update-field selector) x value)`."""
     index = call.expr.items[0].arguments(2, f"(_ {name} symbol)")[1]
-    if index.items:  # z3 writes the constructor with its sorts
+    if index.items:  # z3 writes the constructor with its sorts.
         index = index.items[int(len(index.items) == 3 and index.items[0].is_word("as"))]
     count = 1 if name == "is" else 2
     call.require_count(count, count)
@@ -131,13 +131,13 @@ def _instantiated(
 
 
 def _matches(shape: Shape, sort: Sort, parameters: dict[int, Sort]) -> bool:
-    """Whether some values of the parameters, which are added to those given, make it `sort`."""
+    """Whether `shape` unifies with `sort`. The parameters' values are added to `parameters`."""
     if isinstance(shape, int):
         wide = widest([parameters.get(shape, sort), sort])
         parameters[shape] = wide or sort
         return wide is not None
     if not isinstance(shape, Pattern):
-        return True  # it has no parameter, and a numeral may yet be converted
+        return True  # The shape has no parameter, and a numeral may yet be converted.
     found = [list(args) for args, each in shape.family.instances.items() if each is sort]
     if shape.family.is_array and isinstance(sort, ArraySort):
         found = [sort.parts]

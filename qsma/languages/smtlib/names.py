@@ -17,8 +17,8 @@ from qsma.languages.smtlib.syntax import SYMBOL, Expr, parse_integer, quote_symb
 
 # On numeral terms, these give the same value over the integers and over the reals.
 _ON_EITHER_SORT: Final = frozenset(["+", "-", "*", "abs", "ite", "if", "min", "max", "^", "pow"])
-_EMPTY_CONNECTIVES: Final = {"and": TRUE, "or": FALSE}  # z3 writes these without parentheses
-Binding = tuple[Expr, Term]  # what a name was bound to: its text, and its term
+_EMPTY_CONNECTIVES: Final = {"and": TRUE, "or": FALSE}  # z3 writes these without parentheses.
+Binding = tuple[Expr, Term]  # A name is bound to an expression and to its term.
 
 
 @final
@@ -26,9 +26,9 @@ class Names:
     """The names in one command. Local ones hide the script's, which hide the predefined ones."""
 
     def __init__(self, table: TermTable, symbols: Symbols) -> None:
-        self.scopes: dict[str, list[Binding]] = {}  # local names; the innermost binding is last
-        self.labels: dict[str, Binding] = {}  # given by `:named` in this command
-        self.in_root = False  # inside a `root-obj`, where the script's functions are not in scope
+        self.scopes: dict[str, list[Binding]] = {}  # A local name's innermost binding is last.
+        self.labels: dict[str, Binding] = {}  # This command has given these with `:named`.
+        self.in_root = False  # Inside a `root-obj`, the script's functions are out of scope.
         self.numerals = Numerals(table, symbols.logic_sort)
         self._table = table
         self._symbols = symbols
@@ -44,7 +44,7 @@ class Names:
         return term if term.sort is REAL else self.numerals.add(token, term)
 
     def constant(self, token: Expr, sort: Sort | None) -> Term:
-        """`sort` is the one that `as` gives it, if any."""
+        """The term for a name without arguments. `sort` is the one that `as` gives it, if any."""
         name = token.text
         scope = self.scopes.get(name)
         if scope:
@@ -68,13 +68,13 @@ class Names:
         if term is not None:
             return term
         if token.kind == SYMBOL and _is_negative_number(name):
-            return self.number(token)  # as z3 reads it
+            return self.number(token)  # z3 reads `-1` as a number too.
         if meanings is not None or predefined(name) is not None:
             raise token.error(f"{quote_symbol(name)} is a function and needs arguments")
         raise self._unknown(token, False)
 
     def call(self, symbol: Expr, call: Application, sort: Sort | None) -> Term:
-        """`sort` is the result that `as` asks for, if any."""
+        """The term for a call of `symbol`. `sort` is the result that `as` asks for, if any."""
         name = symbol.symbol()
         meanings = None if self.in_root else self._symbols.functions.get(name)
         if meanings is not None and self.scopes.get(name):
@@ -96,7 +96,7 @@ class Names:
             if standard is not None:
                 return self._predefined(name, standard, call)
             if len(functions) == 1:
-                return self._defined(functions[0], call)  # raises an error that names the argument
+                return self._defined(functions[0], call)  # The error then names the argument.
             if functions:
                 sorts = " ".join([arg.sort.name for arg in call.args])
                 raise symbol.error(f"no function {symbol.brief()} takes the sorts ({sorts})")
@@ -192,7 +192,7 @@ def _is_for_standard(name: str, args: list[Term]) -> bool:
 def _is_on_either_sort(name: str, args: list[Term]) -> bool:
     if name != "**":
         return name in _ON_EITHER_SORT
-    exponent = as_number(args[1])  # a negative one divides, which rounds over the integers
+    exponent = as_number(args[1])  # A negative exponent divides, which rounds over the integers.
     return exponent is not None and exponent.numerator >= 0
 
 

@@ -32,7 +32,7 @@ class Numerals:
         self.logic_sort = logic_sort
         self._table = table
         self._written: set[Expr] = set()
-        self._reals: dict[Term, Term] = {}  # the `Real` version of each that has an `ite`
+        self._reals: dict[Term, Term] = {}  # Only terms with an `ite` have an entry.
 
     def add(self, written: Expr, term: Term, real: Term | None = None) -> Term:
         self._written.add(written)

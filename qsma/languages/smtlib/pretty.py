@@ -75,7 +75,7 @@ class _Writer(Notation):
 
     def write(self, root: Term) -> str:
         terms = subterms(self.table, [root])
-        variables = named_variables(self.table, root)  # first, so that they keep their names
+        variables = named_variables(self.table, root)  # These come first, to keep their names.
         for term in terms:
             variables += term.bound if isinstance(term, Exists) else []
         for variable in variables:
@@ -97,7 +97,6 @@ class _Writer(Notation):
         return ["not ", atom_of(piece)] if atom_of(piece) in names else self._pieces(piece)
 
     def _pieces(self, term: Term) -> list[Piece]:
-        """The outermost layer of `term`."""
         if term is TRUE or term is FALSE:
             return ["true" if term is TRUE else "false"]
         atom = atom_of(term)
@@ -317,7 +316,7 @@ class _Writer(Notation):
         if added or row.constant < 0:
             pieces = added + subtracted + constant
         else:
-            pieces = constant + subtracted  # 1 - x reads better than -x + 1
+            pieces = constant + subtracted  # `1 - x` reads better than `-x + 1`.
         pieces[0] = "-" if pieces[0] == " - " else ""
         return pieces
 

@@ -98,7 +98,7 @@ class Printer(Notation):
         return text
 
     def function(self, definition: Definition) -> tuple[str, str]:
-        """Its list of parameters, and its body."""
+        """The texts of the definition's list of parameters and of its body."""
         terms = subterms(self.table, [definition.body])
         for variable in named_variables(self.table, definition.body):
             if variable not in definition.parameters:
@@ -108,7 +108,7 @@ class Printer(Notation):
         return f"({' '.join(pairs)})", self.term(definition.body)
 
     def value(self, value: Value, sort: Sort) -> str:
-        """Any value of a model. What a formula defines is a `lambda`."""
+        """The text of any value of a model. One that a formula defines is written as a `lambda`."""
         if isinstance(value, DefinedFunction):
             return "(lambda {} {})".format(*self.function(value.definition))
         if isinstance(value, Mapping) and value.rest is not None and isinstance(sort, ArraySort):
@@ -150,7 +150,7 @@ def require_visible(text: str, symbols: Symbols) -> None:
 
 
 def _pieces(term: Term, names: dict[Term, str]) -> list[Piece]:
-    """The outermost layer of `term`."""
+    """The text of the top operator of `term`, around its operands."""
     if term is TRUE or term is FALSE:
         return [format_value(term is TRUE)]
     atom = atom_of(term)
@@ -193,7 +193,7 @@ def _pieces(term: Term, names: dict[Term, str]) -> list[Piece]:
         return [format_root(atom.value)]
     if isinstance(atom, Product):
         return ["(* ", *_factors(atom), ")"]
-    if isinstance(atom, Quotient):  # it is 0 for a zero divisor, where SMT-LIB's / is unspecified
+    if isinstance(atom, Quotient):  # It is 0 for a zero divisor, where SMT-LIB leaves / open.
         dividend, divisor = _as(atom.sort, atom.args[0]), _as(atom.sort, atom.args[1])
         zero = format_value(atom.sort.default, atom.sort)
         rest = f" {zero}) {zero} ({atom.operator.spelling} "

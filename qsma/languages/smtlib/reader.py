@@ -17,7 +17,7 @@ from qsma.languages.smtlib.syntax import (
     Expr,
 )
 
-LONGEST_TEXT = 1 << 28  # characters of a file, or of one command on a pipe
+LONGEST_TEXT = 1 << 28  # A file, or one command on a pipe, may have so many characters.
 TOO_LONG: Final = "is longer than the limit of 256 MiB"
 DEEPEST_NESTING: Final = 1_000_000
 
@@ -33,10 +33,10 @@ _NINE: Final = 57
 _COLON: Final = 58
 _SEMICOLON: Final = 59
 _BAR: Final = 124
-_NO_BREAK_SPACE: Final = 0xA0  # a blank: text copied from a web page has these
-_LATIN_1_NO_BREAK_SPACE: Final = 0xDCA0  # That byte is not UTF-8, and is decoded to this.
-_BYTE_ORDER_MARK: Final = 0xFEFF  # a blank: concatenated files have these in the middle
-_DOS_END: Final = 0x1A  # a blank: Ctrl-Z, with which DOS editors end a file
+_NO_BREAK_SPACE: Final = 0xA0  # It counts as a blank, as text copied from a web page has it.
+_LATIN_1_NO_BREAK_SPACE: Final = 0xDCA0  # The byte A0 is not UTF-8, and is decoded to this.
+_BYTE_ORDER_MARK: Final = 0xFEFF  # It counts as a blank, as concatenated files have it inside.
+_DOS_END: Final = 0x1A  # Ctrl-Z counts as a blank, as DOS editors end a file with it.
 _WINDOW: Final = 1 << 14  # At most so many characters are scanned between two polls of the limits.
 
 
@@ -48,20 +48,20 @@ class Reader:
     """
 
     def __init__(self, budget: Budget, text: str, more: Callable[[], str] | None = None) -> None:
-        self.broken = False  # an error has made the rest unreadable
+        self.broken = False  # An error has made the rest unreadable.
         self._budget = budget
         self._text = text
         self._more = more
         self._position = 0
-        self._stop = 0  # the end of the window: reading past it charges the budget or fetches text
+        self._stop = 0  # Reading past this index polls the limits or fetches text.
         self._command_start = 0
         self._token_start = 0
-        self._earlier: list[str] = []  # the part of this command that was dropped from `_text`
-        self._dropped = 0  # how many characters of the input precede `_text`
-        self._length_limit = LONGEST_TEXT  # the offset in the input that this command may reach
+        self._earlier: list[str] = []  # This part of the command was dropped from `_text`.
+        self._dropped = 0  # So many characters of the input precede `_text`.
+        self._length_limit = LONGEST_TEXT  # This command may reach this offset in the input.
         self._line = 1
         self._line_start = 0
-        self._errors: list[InputError] = []  # holds at most one: the first in this command
+        self._errors: list[InputError] = []  # It holds only the first error of this command.
 
     def next(self) -> Expr | None:
         """The next expression, or None at the end. A bad token is reported only after the whole
@@ -117,7 +117,7 @@ class Reader:
         """Append more text. What precedes the current token is dropped, lest it be copied again."""
         if self._more is None:
             return
-        self.broken = True  # stays so if the limit is hit, or if `_more` raises
+        self.broken = True  # It stays so if the limit is hit, or if `_more` raises.
         if self._dropped + self._position > self._length_limit:
             raise InputError(f"a command {TOO_LONG}")
         more = self._more()
@@ -169,7 +169,7 @@ class Reader:
         while code > _SPACE and code != _NO_BREAK_SPACE and not _is_delimiter(code):
             self._position += 1
             code = self._peek()
-        if self._position == self._token_start:  # a control character is a token by itself
+        if self._position == self._token_start:  # A control character is a token by itself.
             self._position += 1
         token = Expr(SYMBOL, self._text[self._token_start : self._position], self._line, column)
         if first == _COLON:
@@ -203,7 +203,7 @@ class Reader:
         for index in range(len(token.text)):
             code = ord(token.text[index])
             if code < _ZERO or code > _NINE:
-                points += 1 if code == ord(".") else 2  # any other character is an error
+                points += 1 if code == ord(".") else 2  # Any other character is an error.
         token.kind = DECIMAL if points else NUMERAL
         if points > 1:
             self._fail(token, f"{token.brief()} is not a numeral or a decimal")

@@ -10,11 +10,11 @@ from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Term, TermTable
 from qsma.languages.smtlib.syntax import Expr, format_integer
 
-_DIGITS: Final = 10  # the least number of significant digits to write
+_DIGITS: Final = 10  # At least so many significant digits are written.
 
 
 def format_root(value: Irrational) -> str:
-    """As z3 writes it: `(root-obj (+ (^ x 2) (- 2)) 2)`."""
+    """The value as z3 writes it: `(root-obj (+ (^ x 2) (- 2)) 2)`."""
     summands: list[str] = []
     for power, coefficient in enumerate(value.polynomial()):
         text = format_integer(abs(coefficient))
@@ -28,7 +28,7 @@ def format_root(value: Irrational) -> str:
 
 
 def format_decimal(value: Irrational) -> str:
-    """Its first digits, all correct: `1.414213562...`."""
+    """The value's first digits, all correct: `1.414213562...`."""
     negative, bits, places = value.compare(ZERO) < 0, 64, 1
     while True:
         low, high = value.bounds(bits)

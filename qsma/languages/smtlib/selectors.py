@@ -11,11 +11,11 @@ from mcsat.terms.walk import Rewriter, substitute, subterms
 
 @final
 class WithSelectors(Rewriter):
-    """A field is `if is_C(x) then sel(x) else default`. The test goes where it is known to hold."""
+    """Writes a field as `if is_C(x) then sel(x) else default`, and drops each decided test."""
 
     def __init__(self, table: TermTable) -> None:
         super().__init__(table)
-        self._tests: set[Term] = set()  # their atoms
+        self._tests: set[Term] = set()  # These are the atoms of the tests that fields have brought.
 
     def combine(self, term: Term, operands: list[Term]) -> Term:
         table = self.table

@@ -16,18 +16,18 @@ class SortFamily:
     """The name of a declared sort or a datatype, or `Array`. Equal arguments give the same sort."""
 
     def __init__(self, name: str, declared: bool) -> None:
-        self.name = name  # as it is written
+        self.name = name  # It has its bars, if it needs them.
         self.new_sort: Callable[[str], Sort] = DeclaredSort  # It is not used for a datatype.
         self.is_array = not declared
         self.instances: dict[tuple[Sort, ...], Sort] = {}
         self.inferred: set[Sort] = set()  # Only calls of constructors have led to these instances.
-        self.cases: list[Case] | None = None  # the constructors, if it is a datatype
-        # Gives a new instance of a datatype its constructors. None while the cases are being read.
+        self.cases: list[Case] | None = None  # Only a datatype has these constructors.
+        # This gives a datatype's new instance its constructors. It is None until `cases` are read.
         self.fill: Callable[..., None] | None = None
         self._places: dict[str, int] = {}
 
     def instance(self, args: list[Sort], place: Expr) -> Sort:
-        """An instance of a datatype is yet to be `completed`."""
+        """The sort for these arguments. If it is a datatype, it is yet to be `completed`."""
         if self.is_array:
             from mcsat.terms.arrays import array_sort  # for a quick start
 
@@ -41,7 +41,7 @@ class SortFamily:
                 return self.instances[key]
             from mcsat.terms.datatypes import DatatypeSort  # for a quick start
 
-            sort = self.instances[key] = DatatypeSort(name)  # first, as its fields may have it
+            sort = self.instances[key] = DatatypeSort(name)  # Its own fields may look it up.
             sort.declaration, sort.arguments = self, args
             try:
                 self.fill(sort, args, place)
@@ -86,13 +86,13 @@ class SortFamily:
 
 @final
 class Case:
-    """A constructor of a datatype, before the parameters of that have values."""
+    """A constructor of a datatype whose parameters have no values yet."""
 
     def __init__(self, name: str) -> None:
         self.name = name
         self.fields: list[tuple[str, Sort | Pattern | int]] = []
-        self.is_ambiguous = False  # its fields lack a parameter
-        self.is_shared = False  # its name has another meaning too
+        self.is_ambiguous = False  # Its fields do not determine every parameter.
+        self.is_shared = False  # Its name has another meaning too.
 
     def parameters(self) -> set[int]:
         shapes = [shape for _, shape in self.fields]
@@ -112,7 +112,7 @@ class Pattern:
         self.compound_count: int = 1 + sum([_compound_count(arg) for arg in args])
 
 
-Shape = Sort | Pattern | int  # an `int` is the position of a parameter
+Shape = Sort | Pattern | int  # An `int` is the position of a parameter.
 
 
 @final
@@ -143,7 +143,7 @@ ARRAY: Final = SortDefinition(2, SortFamily("Array", False))
 
 
 def completed(sort: Sort, place: Expr) -> Sort:
-    """`sort`, ready for use."""
+    """`sort`, after checking it and giving it a default value if it is a new datatype."""
     if sort.default is None:
         from mcsat.terms.datatypes import DatatypeSort, complete  # for a quick start
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from mcsat.hints import Final
 from qsma.languages.smtlib.syntax import quote_symbol
 
-_EFFORT: Final = 300_000  # cells of edit-distance tables to fill, so that an error comes promptly
-_SHORTEST_WORD: Final = 5  # shorter names that are one letter apart are often different functions
-# What other languages call our names. Each pair means the same.
+_EFFORT: Final = 300_000  # Only so many cells of edit distances are filled, for a prompt error.
+_SHORTEST_WORD: Final = 5  # Shorter names one letter apart are often different functions.
+# Each key is what other languages call our name.
 _SYNONYMS: Final = {
     "!=": "distinct",
     "/=": "distinct",

@@ -60,7 +60,7 @@ def definition_of(expr: Expr, known: dict[str, SortDefinition]) -> SortDefinitio
 
 
 def _floats(known: dict[str, SortDefinition], exponent: int, significand: int) -> SortDefinition:
-    """All the bit patterns of NaN are one value."""
+    """The sort of these floats. Its size counts all the bit patterns of NaN as one value."""
     bits = exponent + significand
     size = _INFINITE if bits > _MOST_BITS else (1 << bits) - (1 << significand) + 3
     return _definition(known, f"(_ FloatingPoint {exponent} {significand})", 0, size)

@@ -13,14 +13,14 @@ from qsma.languages.smtlib.operators import CONSTANTS, OPERATORS, REDEFINABLE
 from qsma.languages.smtlib.syntax import LIST, Expr, format_integer, quote_symbol
 
 TYPE_CHECKING = False
-if TYPE_CHECKING:  # most scripts have no sort of their own, and start sooner without the module
+if TYPE_CHECKING:  # Most scripts need none of these modules, and start sooner without them.
     from qsma.languages.smtlib.abstract_values import AbstractValues
     from qsma.languages.smtlib.lambdas import Lambdas
     from qsma.languages.smtlib.sorts import Shape, SortDefinition, SortFamily
 
 _SORTS: Final[dict[str, Sort]] = {"Bool": BOOL, "Int": INT, "Real": REAL}
 _DEEPEST_SORT: Final = 100
-_MOST_CACHED_CALLS: Final = 256  # for a macro with no quantifier, whose cache only saves time
+_MOST_CACHED_CALLS: Final = 256  # This caps only macros with no quantifier, as a mere speed-up.
 
 
 @final
@@ -35,9 +35,9 @@ class Definition:
         self.result = sort
         if isinstance(sort, FunctionSort):
             self.domain, self.result = sort.domain, sort.result
-        self.origin = origin  # "declared", "defined", "recursive" or "named"
-        self.axiom: Term | None = None  # what `define-fun-rec` says of its variable
-        self.over_reals: Term | None = None  # the `Real` version, if this names a numeral term
+        self.origin = origin  # It is "declared", "defined", "recursive" or "named".
+        self.axiom: Term | None = None  # Only a recursive definition has one.
+        self.over_reals: Term | None = None  # A named numeral term has this `Real` version.
         # Equal calls of a macro share one term. Expanding a quantifier makes new variables, which
         # certificates number; so `pop` keeps such a call while its constants are still declared.
         self.instances: dict[tuple[Term, ...], Term] = {}
@@ -46,7 +46,7 @@ class Definition:
         return self.domain == other.domain and self.result is other.result
 
 
-# A macro with a quantifier, the arguments of a call, and their free variables.
+# An expansion has a macro with a quantifier, the arguments of a call, and their free variables.
 _Expansion = tuple[Definition, tuple[Term, ...], list[Variable]]
 
 
@@ -55,21 +55,21 @@ class Symbols:
     """As in z3, a name may be overloaded: it has several meanings, whose sorts differ."""
 
     def __init__(self) -> None:
-        self.functions: dict[str, list[Definition]] = {}  # copies share the lists: never mutate
+        self.functions: dict[str, list[Definition]] = {}  # Copies share the lists: never mutate.
         self.sorts: dict[str, SortDefinition] = {}
-        self.members: dict[str, list[SortFamily]] = {}  # the datatypes that have each function
-        # These are the sorts that we lack, from their first use on. No `pop` removes one.
+        self.members: dict[str, list[SortFamily]] = {}  # These datatypes have a function so named.
+        # A sort that qsma has no operations for is kept here from its first use, even after `pop`.
         self.stand_ins: dict[str, SortDefinition] = {}
-        self.implicit: dict[str, list[Shape]] = {}  # arguments for sorts that are given none
-        self.depth: int | None = 0  # the level that new names belong to; None for global ones
-        self.logic_sort: Sort | None = None  # the sort of numerals, if the logic fixes it
-        self.abstract_values: AbstractValues | None = None  # once the script has used one
-        self.lambdas: Lambdas | None = None  # likewise
-        self.abstract_prefix = "@"  # of abstract values: longer if a name of the script is like one
-        # What `pop` undoes, by ascending depth: a name with its definition, or with None if a sort.
+        self.implicit: dict[str, list[Shape]] = {}  # A sort written bare gets these arguments.
+        self.depth: int | None = 0  # New names belong to this level, or are global if it is None.
+        self.logic_sort: Sort | None = None  # Numerals have this sort, if the logic fixes one.
+        self.abstract_values: AbstractValues | None = None  # It is made on first use.
+        self.lambdas: Lambdas | None = None  # It is made on first use.
+        self.abstract_prefix = "@"  # It grows if a name of the script looks like an abstract value.
+        # `pop` undoes these, which ascend by depth. The name of a sort has None for a definition.
         self._undo: list[tuple[int, str, Definition | None]] = []
         self._outer_sorts: dict[str, SortDefinition] = {}  # `sorts` hides these.
-        self._expansions: list[tuple[int, _Expansion]] = []  # each with its depth, if above 0
+        self._expansions: list[tuple[int, _Expansion]] = []  # Each has its depth, which is above 0.
 
     def copy(self) -> Symbols:
         """The same names, none of which a `pop` of the copy removes."""
@@ -144,7 +144,7 @@ class Symbols:
         text = self.new_sort(name)
         family = SortFamily(quote_symbol(text), True)
         if arity == 0:
-            family.instance([], name)  # an abstract value may be its first use
+            family.instance([], name)  # An abstract value may be its first use.
         self.add_sort(text, SortDefinition(arity, family))
 
     def define_sort(self, name: Expr, parameters: list[Expr], body: Expr) -> None:
@@ -259,7 +259,7 @@ class Symbols:
         written = [] if name == "_" else expr.items[1:]
         args = [self.shape(item, bound, nesting + 1) for item in written]
         args = args or self.implicit.get(name, args)
-        while definition is ARRAY and len(args) > 2:  # z3's (Array i j e) is (Array i (Array j e))
+        while definition is ARRAY and len(args) > 2:  # As in z3, more indices mean nested arrays.
             args[-2:] = [ARRAY.applied(expr, args[-2:])]
         if len(args) != definition.arity:
             wanted = f"{format_integer(definition.arity)} argument{'s' * (definition.arity != 1)}"

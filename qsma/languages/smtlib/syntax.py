@@ -5,14 +5,14 @@ from __future__ import annotations
 from mcsat.hints import Final, final
 from qsma.errors import InputError, UnsupportedError
 
-# Kinds of expression.
+# These are the kinds of expression.
 LIST: Final = 0
 SYMBOL: Final = 1
-QUOTED: Final = 2  # a symbol between bars; never a reserved word
+QUOTED: Final = 2  # A symbol between bars is never a reserved word.
 KEYWORD: Final = 3
 NUMERAL: Final = 4
 DECIMAL: Final = 5
-BITS: Final = 6  # #b101 or #xff
+BITS: Final = 6  # Examples are #b101 and #xff.
 STRING: Final = 7
 
 SYMBOL_CHARACTERS: Final = frozenset(
@@ -35,7 +35,7 @@ _DIGITS_AT_ONCE: Final = 600
 class Expr:
     def __init__(self, kind: int, text: str, line: int, column: int) -> None:
         self.kind = kind
-        self.text = text  # of a token, without bars or quotes
+        self.text = text  # A token's text has no bars or quotes.
         self.items: list[Expr] = [] if kind == LIST else _NO_ITEMS
         self.line = line
         self.column = column
@@ -88,7 +88,7 @@ class Expr:
     def render(self, most: int = -1) -> str:
         """The text. If `most` is not negative, it is cut off after about that many tokens."""
         parts: list[str] = []
-        stack: list[Expr | None] = [self]  # None closes a list
+        stack: list[Expr | None] = [self]  # None closes a list.
         while stack and not 0 <= most <= len(parts):
             expr = stack.pop()
             if expr is None:
@@ -108,7 +108,7 @@ class Expr:
 
 
 def quote_symbol(name: str) -> str:
-    numeric = name.removeprefix("-")[:1].isdigit()  # z3 reads -1 as a number
+    numeric = name.removeprefix("-")[:1].isdigit()  # z3 reads -1 as a number.
     simple = name != "" and not numeric and SYMBOL_CHARACTERS.issuperset(name)
     return name if simple and name not in _RESERVED else f"|{name}|"
 
@@ -145,6 +145,6 @@ def format_integer(number: int) -> str:
     """The digits of a number that is not negative."""
     if number.bit_length() <= 3 * _DIGITS_AT_ONCE:
         return str(number)
-    half = number.bit_length() * 3 // 20  # of the digits: a bit is about 0.3 of a digit
+    half = number.bit_length() * 3 // 20  # This is half the digits, as a bit is about 0.3 digits.
     high, low = divmod(number, 10**half)
     return format_integer(high) + format_integer(low).zfill(half)

@@ -42,7 +42,7 @@ def joined(source: Iterator[str], limits: Limits) -> str:
 def is_dimacs(text: str) -> bool:
     """Whether a text begins with a comment or the header of DIMACS, as no SMT-LIB script can."""
     first = "".join(text[:4000].split(None, 1)[:1])
-    if first.startswith("c") and first != "c":  # a comment, or a command without its parenthesis
+    if first.startswith("c") and first != "c":  # It may be a command that lacks its parenthesis.
         return any(line.split()[:2] == ["p", "cnf"] for line in text.split("\n"))
     return first == "c" or first == "p"
 
@@ -50,7 +50,7 @@ def is_dimacs(text: str) -> bool:
 def reject_other_formats(text: str) -> None:
     for line in text[:4000].split("\n"):
         start = line.lstrip()
-        is_comment = start == "c" or start.startswith((";", "%", "c "))  # SMT-LIB, TPTP or DIMACS
+        is_comment = start == "c" or start.startswith((";", "%", "c "))
         if start and not is_comment:
             for beginning, name in _BEGINNINGS.items():
                 if start.startswith(beginning):

@@ -21,7 +21,7 @@ _HUGE: Final = 1 << 60  # Sizes are counted up to this, which keeps the numbers 
 
 
 def format_value(value: Value, sort: Sort = REAL, prefix: str = "@") -> str:
-    """`prefix` starts the names of abstract values."""
+    """The text of a value. `prefix` starts the names of abstract values."""
     if sort.is_composite:
         return _format_constructed(cast(Constructed, value), prefix)
     if is_uninterpreted(sort):
@@ -40,8 +40,8 @@ def format_value(value: Value, sort: Sort = REAL, prefix: str = "@") -> str:
 
 
 def format_optimum(value: Value, side: int) -> str:
-    """As z3 writes it. With no `value`, the optimum is infinite and `side` is its sign. Otherwise
-    the optimum is `value + side * epsilon`."""
+    """An optimum as z3 writes it. With no `value`, it is infinite and `side` is its sign. Otherwise
+    it is `value + side * epsilon`."""
     if value is None:
         return "oo" if side > 0 else "(* (- 1) oo)"
     if isinstance(value, int):
@@ -99,7 +99,7 @@ def _worth_naming(root: Constructed) -> list[Constructed]:
 
 
 def _unused_stem(root: Sort) -> str:
-    """No constructor in a value of this sort starts with it, so a `let` hides none."""
+    """A stem for `let` names that starts no constructor of `root`, so that none is hidden."""
     sorts, seen, stem = [root], {root}, "?v"
     for sort in sorts:
         for constructor in sort.constructors if isinstance(sort, DatatypeSort) else []:

@@ -9,7 +9,7 @@ from mcsat.terms.quantifier import free_variables
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term, TermTable, Variable
 
-Piece = str | Term | Row  # text, or what is yet to be printed; a row prints as an integer sum
+Piece = str | Term | Row  # A term or a row is yet to be printed, a row as an integer sum.
 # A term is written out in full unless that makes it this many times the size of its DAG.
 TOLERATED_GROWTH: Final = 6
 
@@ -19,7 +19,7 @@ class Notation:
 
     def __init__(self, table: TermTable) -> None:
         self.table = table
-        self._taken: dict[str, int] = {}  # each name with the last suffix tried for it
+        self._taken: dict[str, int] = {}  # Each name maps to the last suffix tried for it.
 
     def layer(self, piece: Term | Row, names: dict[Term, str]) -> list[Piece]:
         """The text of the top operator, around its operands. `piece` is not in `names`, but if it
@@ -69,8 +69,8 @@ def name_apart(variables: list[Variable], is_taken: Callable[[str], bool]) -> No
 
 
 def named_variables(table: TermTable, root: Term) -> list[Variable]:
-    """The free ones that are printed. Those that no table has numbered are part of an operator:
-    they are what a division by zero gives, or a selector of another constructor."""
+    """The free variables that are printed by name. Those that no table has numbered are part of an
+    operator: they give the value of a division by zero, or of a misapplied selector."""
     return [variable for variable in free_variables(table, [root]) if variable.id > 0]
 
 
