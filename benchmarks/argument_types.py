@@ -7,7 +7,7 @@ from pathlib import Path
 
 from contenders import SOLVERS, Command
 
-LONGEST_LIMIT = 10**8  # seconds; some systems' interval timers take no more
+LONGEST_LIMIT = 10**8  # Some systems' interval timers take no more seconds than this.
 
 
 def positive_integer(text: str) -> int:
@@ -38,7 +38,7 @@ def named_command(text: str) -> tuple[str, Command]:
 
 
 def output_file(text: str) -> Path:
-    """Checked now, as finding out after a long run would lose its results."""
+    """The path is checked now, as finding out after a long run would lose its results."""
     path = Path(text)
     if path.is_dir() or not path.parent.is_dir():
         raise ArgumentTypeError(f"{text!r} does not name a file in an existing folder")

@@ -11,7 +11,7 @@ from outcomes import Result, by_problem, by_solver
 
 
 def draw_cactus(results: Sequence[Result], timeout: float, path: Path) -> None:
-    figure = Figure(figsize=(7, 4.5), layout="constrained")  # without pyplot, no display is needed
+    figure = Figure(figsize=(7, 4.5), layout="constrained")  # Unlike pyplot, it needs no display.
     axes = figure.add_subplot()
     for (solver, group), marker in zip(by_solver(results).items(), cycle("os^Dv")):
         times = sorted(result.seconds for result in group if result.solved)

@@ -107,7 +107,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if options.csv:
         write_csv(results, options.csv)
     if options.plot:
-        from cactus_plot import draw_cactus  # matplotlib is optional
+        from cactus_plot import draw_cactus  # matplotlib is optional.
 
         draw_cactus(results, options.timeout, options.plot)
     return 1 if conflicts else 0

@@ -11,7 +11,7 @@ def is_incremental(path: str) -> bool:
 
 
 def main(path: str) -> int:
-    cvc5 = import_module("cvc5")  # by name, as it has no type stubs and may be absent
+    cvc5 = import_module("cvc5")  # mypy must not see it, as it has no stubs and may be absent.
     terms = cvc5.TermManager()
     solver = cvc5.Solver(terms)
     # Incremental mode gives up some preprocessing, so it would be unfair on a single query.

@@ -23,7 +23,7 @@ class Measurement:
 def measure(command: Sequence[str], timeout: float) -> Measurement:
     """Run the command, killing its process group after `timeout` seconds."""
     with tempfile.TemporaryDirectory() as folder:
-        # Files, not pipes: a solver never waits for us to read.
+        # The output goes to files and not to pipes, so a solver never waits for us to read.
         stdout, stderr = Path(folder, "stdout"), Path(folder, "stderr")
         with stderr.open("wb") as errors:
             report = subprocess.check_output(

@@ -14,11 +14,11 @@ DEFINITE = {"sat", "unsat"}
 class Result:
     problem: Problem
     solver: str
-    outcome: str  # solved, wrong, timeout, unknown or error
+    outcome: str  # It is "solved", "wrong", "timeout", "unknown" or "error".
     answers: tuple[str, ...]
     seconds: float
     peak_mb: float
-    detail: str = ""  # the reason for an error
+    detail: str = ""  # It gives the reason for an error.
 
     @property
     def solved(self) -> bool:

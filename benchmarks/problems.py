@@ -20,7 +20,7 @@ LANDMARK = re.compile(
 class Problem:
     name: str
     path: Path
-    expected: tuple[str, ...]  # for each query: sat, unsat or unknown
+    expected: tuple[str, ...]  # Each query has "sat", "unsat" or "unknown".
 
 
 def expected_answers(script: str) -> tuple[str, ...]:

@@ -21,7 +21,7 @@ COUNTS = ("conflicts", "propagations")
 
 
 def qsma_rates(command: Sequence[str], clauses: Clauses, limit: float) -> list[float]:
-    """Its time includes reading the file."""
+    """Conflicts and propagations a second. The time includes reading the file."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "problem.cnf")
         path.write_text("".join(f"{line}\n" for line in dimacs(clauses)))

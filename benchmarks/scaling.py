@@ -25,7 +25,7 @@ def figures(result: Result) -> tuple[float, float, float]:
 def row(family: str, size: int, result: Result, base: Result) -> list[str]:
     ratios = [f"{new / old:.1f}x" for new, old in zip(figures(result), figures(base), strict=True)]
     if not (result.solved and base.solved):
-        ratios[1:] = ["-", "-"]  # an unfinished run measures the limit, not the solver
+        ratios[1:] = ["-", "-"]  # An unfinished run measures the limit, not the solver.
     length, time, peak = figures(result)
     cost = [f"{time:.3f}", ratios[1], f"{peak:.1f}", ratios[2]]
     return [family, str(size), f"{length:.1f}", ratios[0], result.outcome, *cost]

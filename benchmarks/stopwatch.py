@@ -18,7 +18,7 @@ CANNOT_START = 127
 
 def start(command: list[str], output: str) -> int:
     """Start the command as the leader of a new process group."""
-    # Not posix_spawn: sharing our address space would charge the child for all of it.
+    # posix_spawn would share our address space, and so charge the child for all of it.
     child = os.fork()
     if child == 0:
         try:
@@ -36,7 +36,7 @@ def kill(send_to: int) -> None:
     """Kill a process or, if the number is negative, a group."""
     try:
         os.kill(send_to, signal.SIGKILL)
-    except (ProcessLookupError, PermissionError):  # macOS refuses to signal a group of zombies
+    except (ProcessLookupError, PermissionError):  # macOS refuses to signal a group of zombies.
         return
 
 
@@ -50,7 +50,7 @@ def main() -> None:
     _, status, usage = os.wait4(child, 0)
     seconds = time.perf_counter() - began
     signal.setitimer(signal.ITIMER_REAL, 0)
-    kill(-child)  # whatever it started would slow the runs that follow
+    kill(-child)  # Whatever it has started would slow the runs that follow.
     peak = usage.ru_maxrss * MAXRSS_UNIT
     print(seconds, peak, os.waitstatus_to_exitcode(status), int(seconds >= float(limit)))
 

@@ -16,7 +16,7 @@ from typing import Any
 import yices_library as yices
 from yices_library import Handle, Term, call, nary
 
-Built = tuple[Term, frozenset[Term]]  # a term, with the variables and proxies free in it
+Built = tuple[Term, frozenset[Term]]  # A term comes with the variables and proxies free in it.
 
 _TOKEN = re.compile(r';[^\n]*|\|[^|]*\||"(?:[^"]|"")*"|[()]|[^\s()|";]+')
 _NARY = {"and": "and", "or": "or", "+": "sum", "*": "product", "distinct": "distinct"}
@@ -33,7 +33,7 @@ class Node:
         self.own: list[Term] = []
         self.children: list[Node] = []
         self.proxy = yices.variable("Bool")
-        self.trigger = yices.variable("Bool")  # assumed true to solve at this node
+        self.trigger = yices.variable("Bool")  # It is assumed true to solve at this node.
 
     def close(self, body: Term, free: frozenset[Term]) -> None:
         below = [call("implies", child.proxy, child.look_ahead) for child in self.children]
@@ -73,7 +73,7 @@ class Game:
             model = yices.create("get_model", self._context, 1)
             if (reasons := self._confirm(node, model)) is not None:
                 return True, yices.generalize(model, nary("and", reasons), node.local)
-        over = call("get_model_interpolant", self._context)  # an error unless the status is unsat
+        over = call("get_model_interpolant", self._context)  # It raises unless the status is unsat.
         return False, call("subst_term", 1, yices.array([node.trigger]), yices.array([true]), over)
 
     def _confirm(self, node: Node, model: Handle) -> list[Term] | None:

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 Term = int
-Handle = ctypes.c_void_p  # of a context or a model
+Handle = ctypes.c_void_p  # It points to a context or a model.
 
-SAT, UNSAT = 3, 4  # values of smt_status_t
-_BY_PROJECTION = 2  # a value of yices_gen_mode_t
+SAT, UNSAT = 3, 4  # These are values of smt_status_t.
+_BY_PROJECTION = 2  # This is a value of yices_gen_mode_t.
 
 
 class YicesError(Exception):
@@ -43,7 +43,7 @@ def _error() -> YicesError:
 
 
 def call(name: str, *args: Any) -> int:
-    """A function that returns a term, a type or a status, and a negative number if it fails."""
+    """Call a function that returns a term, a type or a status, or a negative number on failure."""
     result: int = getattr(_LIBRARY, "yices_" + name)(*args)
     if result < 0:
         raise _error()
@@ -51,7 +51,7 @@ def call(name: str, *args: Any) -> int:
 
 
 def create(name: str, *args: Any) -> Handle:
-    """A function that returns a pointer, and null if it fails."""
+    """Call a function that returns a pointer, or null on failure."""
     function = getattr(_LIBRARY, "yices_" + name)
     function.restype = Handle
     if (address := function(*args)) is None:

@@ -11,8 +11,8 @@ from pathlib import Path
 from time import monotonic
 from traceback import extract_tb, format_exception
 
-_PATIENCE = 300  # seconds, after which a case counts as hung
-_SHRINKING_TIME = 30
+_PATIENCE = 300  # A case counts as hung after this many seconds.
+_SHRINKING_TIME = 30  # Shrinking a finding stops after this many seconds.
 _MOST_FINDINGS = 10
 
 
@@ -55,7 +55,7 @@ class Campaign:
         self.arguments = command_line.parse_args()
         self.timeout: float = self.arguments.timeout
         self.counts: Counter[str] = Counter()
-        warnings.filterwarnings("error", "qsma has a bug")  # a model has failed the last check
+        warnings.filterwarnings("error", "qsma has a bug")  # A model that fails its check warns.
         self._name = name
         self._cases = 0
         self._findings = 0

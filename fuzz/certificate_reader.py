@@ -25,7 +25,7 @@ _Problem = tuple[str, str]  # a script, and its answer
 
 
 def _problems(seed: int) -> list[_Problem]:
-    """Pairs that differ in one relation and in their answer: a proof of one all but fits both."""
+    """Pairs that differ in one relation and in their answer: one's proof nearly fits the other."""
     source, judge = Formulas(seed), Judge("LRA", timeout=60)
     problems: list[_Problem] = []
     while len(problems) < 2 * _PAIRS:
@@ -33,7 +33,7 @@ def _problems(seed: int) -> list[_Problem]:
         assertions = [source.formula(1, 2), source.formula(1, 0), *source.clauses(2)]
         script = DECLARATIONS + "".join(f"(assert {text})" for text in assertions)
         old, new = source.random.sample(["(< ", "(<= ", "(> ", "(>= ", "(= ", "(distinct "], 2)
-        if old in script and old != "(= ":  # `=` may be between formulas
+        if old in script and old != "(= ":  # `=` may stand between formulas.
             pair = [script, script.replace(old, new, 1)]
             answers = ["sat" if judge.is_sat(text) else "unsat" for text in pair]
             if answers[0] != answers[1]:

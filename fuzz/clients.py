@@ -18,7 +18,7 @@ from qsma.languages.smtlib.values import format_value
 from qsma.script.session import Session
 from setups import Setup
 
-# The causes of an error that is a `get-` command's way to say unknown.
+# A `get-` command cannot say unknown, so it gives an error with one of these causes.
 _GIVING_UP = re.compile(
     "^timeout$|may depend on|did not settle|over arrays|undecidable|recursive function|does not end"
     "|model is not available"
@@ -79,7 +79,7 @@ class PipeClient:
         self._session.start_clock()
         self._limits.polls_left = inf
         if self._strike:
-            self._budget.spend(STEPS_PER_POLL + 1)  # a poll, from which the steps count
+            self._budget.spend(STEPS_PER_POLL + 1)  # This forces a poll, from which steps count.
             self._budget.spend(STEPS_PER_POLL - self._strike % STEPS_PER_POLL)
             self._limits.polls_left, self._strike = self._strike // STEPS_PER_POLL, 0
         self._session.run(Reader(Budget(), command.render()), "in", clock_runs=True)

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 @dataclass(frozen=True)
 class Datatype:
     written: str
-    parts: list[str]  # the sorts that it needs
+    parts: list[str]  # It needs these sorts.
     declaration: str
     literals: list[str]
-    patterns: list[tuple[str, str]]  # each with the sort of the results
-    recursion: str = ""  # a recursive definition over it
-    calls: list[tuple[str, str]] = field(default_factory=list)  # patterns that use that
+    patterns: list[tuple[str, str]]  # Each pair is a sort, and patterns that give that sort.
+    recursion: str = ""  # This defines a recursive function over the datatype.
+    calls: list[tuple[str, str]] = field(default_factory=list)  # These patterns call it.
 
 
 DATATYPES = {

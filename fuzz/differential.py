@@ -14,8 +14,8 @@ class Case:
     seed: int
     script: str
     trial: Callable[[str, Counter[str]], None]
-    setup: str  # how it is run, for the head of a finding
-    ending: str = ""  # commands that a finding needs, and that shrinking must not see
+    setup: str  # It says at the head of a finding how the case was run.
+    ending: str = ""  # A finding needs these commands, but shrinking must not see them.
 
     def present(self, script: str) -> str:
         return f"; --seed {self.seed} --count 1\n; {self.setup}\n{script}{self.ending}"

@@ -22,8 +22,8 @@ from qsma.queries.elimination import eliminate
 from qsma.script.context import command_name
 from setups import Setup, random_setup
 
-_CERTIFIED = 0.3  # shares of the cases
-_ELIMINATED = 0.1
+_CERTIFIED = 0.3  # This share of the cases in LRA is also certified.
+_ELIMINATED = 0.1  # This share of the cases also has its quantifiers eliminated.
 
 
 def random_problem(random: Random, logic: str, dimension: int) -> str:
@@ -33,7 +33,7 @@ def random_problem(random: Random, logic: str, dimension: int) -> str:
     source, shape = Formulas(random.getrandbits(64), style), random.random()
     if shape < 0.6:
         count = random.choice([1, 2])
-        most = 3 if logic == "LRA" else 2  # z3 gives up on larger formulas of the others
+        most = 3 if logic == "LRA" else 2  # z3 gives up on larger formulas in the other logics.
         assertions = [
             source.formula(random.randint(most - 1, most), random.randint(1, most))
             for _ in range(count)

@@ -10,7 +10,7 @@ from random import Random
 
 from datatypes import DATATYPES
 
-# The names that patterns use for sorts.
+# Patterns use these names for the sorts.
 SORTS = {
     "Bool": "Bool",
     "Int": "Int",
@@ -28,7 +28,7 @@ SORTS = {
     "Palette": "(Array Colour Int)",
     "Shelves": "(Array Int Stack)",
 } | {name: datatype.written for name, datatype in DATATYPES.items()}
-_ARRAYS = {  # with their indices and elements
+_ARRAYS = {  # Each has the sorts of its index and its element.
     "Ints": ("Int", "Int"),
     "Reals": ("Int", "Real"),
     "Curve": ("Real", "Real"),
@@ -39,7 +39,7 @@ _ARRAYS = {  # with their indices and elements
     "Palette": ("Colour", "Int"),
     "Shelves": ("Int", "Stack"),
 }
-_FUNCTIONS = {  # with their arguments and result
+_FUNCTIONS = {  # Each has the sorts of its arguments and its result.
     "f": (["Int"], "Int"),
     "g": (["Real"], "Real"),
     "h": (["U"], "U"),
@@ -75,7 +75,7 @@ def _numeric(sort: str) -> list[str]:
     return _lines(text.replace("{S", "{" + sort))
 
 
-# By the sort of the result. `{Int}` is any term, `{Int.}` a variable, and `{Int#}` a literal.
+# The key is the result's sort. `{Int}` is any term, `{Int.}` a variable, and `{Int#}` a literal.
 PATTERNS = {
     "Bool": _lines(
         """(< {Int} {Int}); (<= {Int} {Int}); (<= {Int#} {Int.} {Int#}); (= (mod {Int} 3) 0)
@@ -106,7 +106,7 @@ NONLINEAR = {
         (- (* {Real.} {Real.}) 2.0); (/ {Real} {Real.})"""
     ),
 }
-# What is not in SMT-LIB 2.6. `FOR_Z3` defines those that z3 lacks.
+# These are not in SMT-LIB 2.6. `FOR_Z3` defines those that z3 lacks.
 EXTENSIONS = {
     "Bool": _lines(
         """((_ at-most 1) {Bool} {Bool} {Bool}); ((_ at-least 2) {Bool} {Bool} {Bool})
@@ -198,14 +198,14 @@ class Grammar:
             if set(parts) <= {*self.sorts, "Int"} and random.random() < share:
                 self.sorts += [sort for sort in (*parts, array) if sort not in self.sorts]
         self._add_datatypes(0.5 if "Ints" in self.sorts and "Colour" in self.sorts else 0)
-        self._recursive = random.random() < 0.25  # whether there are recursive definitions
+        self._recursive = random.random() < 0.25  # The script then has recursive definitions.
         self.constants = {
             sort: [f"{sort.lower()}{n}" for n in range(random.choice([2, 3, 4]))]
             if sort in self._scalars or sort in _ARRAYS or sort in DATATYPES
             else []
             for sort in self.sorts
         }
-        if EXTENSIONS and random.random() < 0.2:  # one name, at every sort
+        if EXTENSIONS and random.random() < 0.2:  # One name is then overloaded at every sort.
             for sort in self._scalars:
                 self.constants[sort].append(f"(as shared {SORTS[sort]})")
         share = random.choice([0, 0.3, 0.7])
@@ -234,7 +234,7 @@ class Grammar:
                 self._patterns[sort] += [random.choice(self._patterns[sort][-4:])] * 12
         self._quantified_share = random.choice([0, 0.1, 0.3, 0.5])
         self._axiom_share = random.choice([0, 0, 0.1, 0.4])
-        self._bound_share = random.choice([0.1, 0.3, 0.8])  # of atoms: a term against a literal
+        self._bound_share = random.choice([0.1, 0.3, 0.8])  # This share of atoms bounds a term.
         self._terms: dict[tuple[str, _Scope], list[str]] = {}
 
     def declarations(self) -> list[str]:
@@ -281,7 +281,7 @@ class Grammar:
         block = [(f"v{len(scope) + n}", random.choice(sorts)) for n in range(count)]
         inner = (*scope, *block)
         is_nested = len(inner) < 3 and random.random() < 0.25
-        for _ in range(8):  # mostly, each variable should be used
+        for _ in range(8):  # It tries again if the body leaves a variable unused.
             body = (
                 self.quantified(inner)
                 if is_nested
@@ -293,7 +293,7 @@ class Grammar:
             body = self.counted(inner)
         kind = random.choice(["forall", "exists"])
         ranges = [self._range(name, sort) for name, sort in block if sort in ("Int", "Real")]
-        if ranges and random.random() < 0.7:  # without them, z3 seldom answers
+        if ranges and random.random() < 0.7:  # Without the ranges, z3 seldom answers.
             body = f"({'=>' if kind == 'forall' else 'and'} (and {' '.join(ranges)}) {body})"
         variables = " ".join(f"({name} {SORTS[sort]})" for name, sort in block)
         formula = f"({kind} ({variables}) {body})"
@@ -415,10 +415,10 @@ class Grammar:
         return f"(and {' '.join(pins)})"
 
     def unrolled(self) -> str:
-        """One atom at each of a range of numerals, as from a loop. It is much garbage at once."""
+        """One atom at each of a range of numerals, as from a loop. A pop frees many terms."""
         random, count = self._random, self._random.choice([2, 3, 4, 40])
         arrays = [sort for sort in self.sorts if _ARRAYS.get(sort, ("",))[0] == "Int"]
-        if arrays and random.random() < 0.6:  # two arrays must then differ somewhere else
+        if arrays and random.random() < 0.6:  # The two arrays must then differ somewhere else.
             a, b = random.sample(self.constants[random.choice(arrays)], 2)
             atom, rest = f"(= (select {a} @) (select {b} @))", f"(distinct {a} {b})"
         else:
@@ -504,7 +504,7 @@ class Grammar:
         return all(sort in self._scalars for sort, _ in _HOLE.findall(pattern))
 
     def _choose_patterns(self, sort: str) -> list[str]:
-        """Those of functions, arrays and `ite` that give `sort`."""
+        """The patterns of functions, arrays and `ite` that give `sort`."""
         if not self.constants[sort]:
             return []
         patterns = [f"(ite {{Bool}} {{{sort}}} {{{sort}}})"] * self._random.randint(0, 1)

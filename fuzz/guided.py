@@ -61,7 +61,7 @@ def fuzz(
             f"{number}.txt", text, trial, shrink_text, present
         ):
             folder.cleanup()
-            os._exit(campaign.finish())  # libFuzzer never returns, and takes SystemExit for a crash
+            os._exit(campaign.finish())  # libFuzzer never returns, and SystemExit is a crash to it.
 
     def mutate_one(data: bytes, longest: int, seed: int) -> bytes:
         if seed % 2:
@@ -72,9 +72,9 @@ def fuzz(
     out = campaign.arguments.out
     out.mkdir(parents=True, exist_ok=True)
     flags = [
-        f"-seed={campaign.arguments.seed + 1}",  # 0 would mean any
+        f"-seed={campaign.arguments.seed + 1}",  # A seed of 0 would mean a random one.
         f"-dict={dictionary}",
-        f"-artifact_prefix={out}{os.sep}",  # for what kills the process: hangs and lack of memory
+        f"-artifact_prefix={out}{os.sep}",  # Inputs that hang or exhaust memory are saved here.
         f"-verbosity={int(campaign.arguments.verbose)}",
         *["-max_len=4096", "-timeout=60", "-timeout_exitcode=1", "-error_exitcode=1"],
     ]

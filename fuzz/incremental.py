@@ -18,8 +18,8 @@ def random_commands(random: Random, logic: str) -> str:
     style = Style(logic, dimension, extreme=random.choice([0, 0, 0, 0.2]))
     source = Formulas(random.getrandbits(64), style)
     commands = style.declarations()
-    frames: list[list[str]] = [[]]  # the Booleans that each level has introduced
-    used = ["true"]  # formulas come back, so that what was learnt of them matters
+    frames: list[list[str]] = [[]]  # Each level lists the Booleans that it has introduced.
+    used = ["true"]  # Formulas come back, so that what was learnt of them matters.
 
     def formula() -> str:
         if random.random() < 0.3:
@@ -29,7 +29,7 @@ def random_commands(random: Random, logic: str) -> str:
         return used[-1]
 
     def new_name() -> str:
-        frames[-1].append(f"n{len(frames)}_{len(frames[-1])}")  # used again after a pop
+        frames[-1].append(f"n{len(frames)}_{len(frames[-1])}")  # Names come back after a pop.
         return frames[-1][-1]
 
     labels = 0
@@ -74,7 +74,7 @@ def random_commands(random: Random, logic: str) -> str:
 def _trial(
     setup: Setup | None, judge: Judge, timeout: float, script: str, counts: Counter[str]
 ) -> None:
-    """The API has no options, so no `setup` stands for it."""
+    """If `setup` is None, the script goes through the API, which has no options."""
     client = ApiClient(timeout) if setup is None else PipeClient(setup, timeout)
     counts["through the API" if setup is None else "on a pipe"] += 1
     Referee(client, judge, counts).play_all(script)

@@ -13,7 +13,7 @@ from campaign import FaultError
 from qsma.crosscheck import combined
 from qsma.crosscheck.oracle import NoAnswerError
 
-_GRACE = 5  # seconds beyond its timeout, after which z3 is killed
+_GRACE = 5  # z3 is killed this many seconds after its timeout.
 
 
 def _serve(connection: Connection, other_end: Connection, preamble: str) -> None:
@@ -30,7 +30,7 @@ def _serve(connection: Connection, other_end: Connection, preamble: str) -> None
             except z3.Z3Exception as error:
                 reply = str(error)
             if reply not in ("sat", "unsat"):
-                context = None  # z3 may have stopped before the script's `pop`
+                context = None  # z3 may have stopped before the script's `pop`.
             connection.send(reply)
 
 

@@ -14,7 +14,7 @@ from judge import Judge
 from referee import FAILING, Referee
 from setups import Setup, random_setup
 
-_DEEPEST = 5  # assertions in force, beyond which a check would mostly be unsat or slow
+_DEEPEST = 5  # With more assertions in force, a check would mostly be unsat or slow.
 _ASSIGNABLE = ["Bool", "Int", "Real", "Word", "Point", "Shape", "Stack"]
 
 
@@ -26,7 +26,7 @@ class _Script:
         self._grammar = Grammar(random)
         self._commands: list[str] = []
         self._formulas = ["true"]
-        self._heights: list[int] = []  # how many assertions each level has
+        self._heights: list[int] = []  # It counts the assertions of each level.
         self._names = 0
         self._struck_share = random.choice([0, 0.05, 0.2])
 
@@ -201,7 +201,7 @@ def _new_case(seed: int, _logic: str, judge: Judge, timeout: float) -> Case:
 
 
 def main() -> int:
-    gc.freeze()  # or else each of the many sweeps would visit all the modules
+    gc.freeze()  # Otherwise each of the many collections would visit all the modules.
     return run("long_scripts", __doc__, ["ALL"], _new_case, FOR_Z3)
 
 

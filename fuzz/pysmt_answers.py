@@ -28,7 +28,7 @@ _WORD_RULES = [f"(bv{name} T T)" for name in _WORD_OPERATORS.split()]
 _WORD_RULES += ["(bvnot T)", "(bvneg T)", "((_ rotate_left 1) T)", "(ite F T T)"]
 _WORD_RULES += ["(concat ((_ extract 0 0) T) ((_ extract 2 1) T))"]
 _WORD_RULES += ["((_ sign_extend 1) ((_ extract 1 0) T))"]
-# For each sort: its constants, and the forms of its terms and atoms. C, T and F are placeholders.
+# A sort has constants, and forms of terms and atoms. C is a constant, T a term and F a formula.
 _SORTS = {
     "Real": (["0.0", "1.0", "2.0", "0.5", "(- 3.0)"], _NUMBER_RULES, _NUMBER_ATOMS),
     "Int": (["0", "1", "2", "3", "(- 2)"], _NUMBER_RULES, _NUMBER_ATOMS),

@@ -29,7 +29,7 @@ FAILING = [
 ]
 
 
-# What a model may use. The recursive definitions of a script have no declared symbol in them.
+# A model may use what these commands define. No recursive definition has a declared symbol in it.
 _BEFORE_MODEL = (
     "declare-sort",
     "declare-datatype",
@@ -44,9 +44,9 @@ _SIZE = re.compile(r"; (\S+) has (\d+) element")
 
 @dataclass
 class _Frame:
-    declarations: list[Expr] = field(default_factory=list)  # and definitions
-    assertions: list[tuple[str, str | None]] = field(default_factory=list)  # with their names
-    objective: Expr | None = None  # its command; a script has one at a time
+    declarations: list[Expr] = field(default_factory=list)  # It has definitions too.
+    assertions: list[tuple[str, str | None]] = field(default_factory=list)  # Each has its name.
+    objective: Expr | None = None  # This is the command; a script has one at a time.
 
 
 class Referee:
@@ -67,8 +67,8 @@ class Referee:
         self._counts = counts
         self._fresh = fresh
         self._frames = [_Frame()]
-        self._answer = ""  # of the last check, while the assertions stand
-        self._model = ""  # as it was printed, if it could be had
+        self._answer = ""  # The last check's answer stays here until the assertions change.
+        self._model = ""  # This is the model as it was printed, or "" if there is none.
 
     def play_all(self, script: str) -> None:
         for command in parse(script):
@@ -254,8 +254,8 @@ class Referee:
         if not self._model:
             raise GaveUp("timeout")
         sizes = dict(_SIZE.findall(self._model))
-        entries: dict[str, list[Expr]] = {}  # those of a name are in the order of its declarations
-        functions, macros = "", ""  # the model's functions go in its order, as they call each other
+        entries: dict[str, list[Expr]] = {}  # A name's entries are in the order of declaration.
+        functions, macros = "", ""  # Functions keep the model's order, as they call each other.
         for entry in parse(self._model)[0].items:
             if entry.items[2].items:
                 functions += entry.render()

@@ -74,7 +74,7 @@ def _replies(script: str, on_pipe: bool, timeout: float) -> list[str]:
     budget = solver.table.budget
     reader = Reader(budget, "", lambda: next(pieces, "")) if on_pipe else Reader(budget, script)
     session.run(reader, "in")
-    return [reply for reply in replies if not reply.startswith("qsma: ")]  # notes are for people
+    return [reply for reply in replies if not reply.startswith("qsma: ")]  # Notes are not SMT-LIB.
 
 
 def main() -> None:

@@ -33,7 +33,7 @@ from sympy_questions import (
 )
 
 _QUERIES = ["solve", "eliminate", "witness", "strategy", "interpolate", "optimize"]
-_POINTS = 6  # An answer is evaluated at so many.
+_POINTS = 6  # An answer is evaluated at this many random points.
 
 
 class Binder(NamedTuple):
@@ -84,7 +84,7 @@ def random_case(source: Random) -> str:
 
 
 def _definitions(source: Random, keys: list[str], length: int) -> list[Recipe]:
-    """A long chain, in which each term uses the last one twice, has an answer that is no tree."""
+    """A long chain, in which each term uses the last one twice, needs an answer with sharing."""
     found: list[Recipe] = []
     for place, key in enumerate(DEFINED[:length]):
         last = DEFINED[place - 1 : place] or keys[:1]

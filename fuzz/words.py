@@ -25,7 +25,7 @@ class _Script:
         self._random = random
         self._width = random.choice([1, 2, 3, 3, 4, 4, 5, 7, 10, 17])
         self._sort = f"(_ BitVec {self._width})"
-        self._is_arithmetic = random.random() < 0.4  # so that int-blasting applies
+        self._is_arithmetic = random.random() < 0.4  # Int-blasting then applies.
         self._known: dict[tuple[str, ...], list[str]] = {}
         self._count = 0
 
@@ -44,7 +44,7 @@ class _Script:
                 commands.append(f"(check-sat-assuming-model (a b) ({values}))")
             if self._width < 6 and random.random() < 0.4:
                 commands.append(f"(get-qe {self._quantified(_FREE[:2], 2)})")
-            if self._width % 4 and random.random() < 0.2:  # the referee reads binary values
+            if self._width % 4 and random.random() < 0.2:  # The referee reads only binary values.
                 direction = random.choice(["maximize", "minimize"])
                 commands += [f"({direction} {self._term(_FREE, 1)})", "(check-sat)"]
             commands.append("(pop 1)")

@@ -45,7 +45,7 @@ class World:
 
 
 class Terms:
-    """If it `is_plain`, only what qsma eliminates and finds witnesses for is made."""
+    """With `is_plain`, it makes only terms that qsma can eliminate from and find witnesses for."""
 
     def __init__(self, world: World, random: Random, is_plain: bool) -> None:
         self._world = world

@@ -11,7 +11,7 @@ from qsma.batch.messages import END, HEADER, Send, pack
 from qsma.batch.parent_watch import exit_with_parent
 from qsma.errors import InputError
 
-_LARGEST_KEPT = 200 << 20  # bytes; a worker that has grown so large is replaced
+_LARGEST_KEPT = 200 << 20  # A worker that has grown beyond this many bytes is replaced.
 
 
 def serve(channel: int, parent_pipe: int) -> None:
@@ -24,13 +24,13 @@ def serve(channel: int, parent_pipe: int) -> None:
                 replies.write(pack(message))
                 replies.flush()
             except OSError:
-                os._exit(1)  # the parent has gone
+                os._exit(1)  # The parent has gone.
 
         gc.freeze()
         while header := requests.read(HEADER):
             _answer(requests.read(int.from_bytes(header)), send)
             gc.collect()
-            gc.freeze()  # what is left is modules, which no later collection need visit
+            gc.freeze()  # Only modules are left, and no later collection need visit them.
 
 
 def _answer(request: bytes, send: Send) -> None:
@@ -41,6 +41,6 @@ def _answer(request: bytes, send: Send) -> None:
         run(content, send, **settings)
     except InputError as fault:
         error = str(fault)
-    except Exception as fault:  # a bug fails this file alone: the worker is then replaced
+    except Exception as fault:  # A bug fails this file alone, as the worker is then replaced.
         error, failed = f"qsma failed with {fault!r}", True
     send((END, error, perf_counter() - start, failed or resident_bytes() > _LARGEST_KEPT))

@@ -13,9 +13,9 @@ from qsma.batch.records import Check, Finish, Run, Settings, Source, Tasks
 from qsma.errors import InputError, QsmaError
 from qsma.version import __version__
 
-_FILES_PER_THREAD = 4  # in flight: enough to hide the latency, and not the whole batch in memory
-_SECONDS_PER_COUNT = 2  # of the cluster's threads
-_MOST_CANCELLATIONS = 3  # of one file; after more, someone means to stop the batch
+_FILES_PER_THREAD = 4  # This many in flight hide the latency, and do not fill memory.
+_SECONDS_PER_COUNT = 2  # The threads are counted again this often, as workers come and go.
+_MOST_CANCELLATIONS = 3  # If one file is cancelled more often, someone means to stop the batch.
 
 
 class _Task(NamedTuple):
@@ -37,7 +37,7 @@ class Cluster:
         self._next_count = 0.0
         try:
             self._client = Client(address, set_as_default=False)
-        except Exception as error:  # of many kinds, for a bad address or a peer that is not Dask
+        except Exception as error:  # A bad address, or a peer that is not Dask, raises many kinds.
             raise QsmaError(f"cannot reach the scheduler at {address}: {_brief(error)}") from None
 
     def close(self) -> None:
@@ -75,7 +75,6 @@ class Cluster:
                 raise QsmaError(f"the cluster at {self._address} keeps cancelling {file}")
 
     def _count_threads(self) -> int:
-        """Workers may come and go."""
         if self._threads is None or monotonic() > self._next_count:
             try:
                 threads: int = sum(self._client.nthreads().values())
@@ -103,7 +102,7 @@ class Cluster:
 
         try:
             checks, error, seconds = future.result()
-        except KilledWorker:  # Dask has already tried it on others
+        except KilledWorker:  # Dask has already tried the file on other workers.
             return Run([], "the worker died: so did each Dask worker that was given the file", 0.0)
         except CancelledError:
             if self._client.status != "running":
@@ -120,10 +119,10 @@ class Cluster:
 
 
 def _portable_task() -> Callable[[str, dict[str, Any], bytes], object]:
-    """A nested function travels as code: the scheduler needs no qsma, and workers may lack ours."""
+    """A nested function is pickled by value, so it loads without this version of qsma."""
 
     def qsma_file(version: str, settings: dict[str, Any], content: bytes) -> object:
-        installed = import_module("qsma").__version__  # where every release has it
+        installed = import_module("qsma").__version__  # Every release has it under this name.
         if installed != version:
             raise RuntimeError(f"it has version {installed}, and this is {version}")
         return import_module("qsma.batch.remote").run_task(settings, content)

@@ -17,7 +17,7 @@ from mcsat.work.limits import Limits
 from qsma.batch.parent_watch import exit_with_parent
 from qsma.batch.supervisor import TICK, Supervisor
 
-_PATIENCE = 0.35  # seconds; a worker's own timer, which can give a better reply, comes first
+_PATIENCE = 0.35  # These seconds let a worker's own timer, whose reply is better, come first.
 _PR_SET_CHILD_SUBREAPER = 36
 _UNSET = -1
 
@@ -27,11 +27,12 @@ class ForkedWorkers:
 
     def __init__(self, limits: Limits, count: int) -> None:
         self._limits = limits
-        self.processes = memoryview(mmap.mmap(-1, 4 * count)).cast("i")  # process ids, or 0
+        self.processes = memoryview(mmap.mmap(-1, 4 * count)).cast("i")  # 0 means no process.
         self._deadline = memoryview(mmap.mmap(-1, 8)).cast("d")
         self._status = memoryview(mmap.mmap(-1, 4)).cast("i")
         self._status[0] = _UNSET
-        # A pipe closes when its writers end: the parent for these, and all workers for the last.
+        # A pipe closes when its writers end. Each worker watches the parent through one of its
+        # own, and the parent watches all workers through `_ended`.
         self._watched, self._held = zip(*(os.pipe() for _ in range(count)), strict=True)
         self._ended, self._alive = os.pipe()
 
@@ -54,7 +55,7 @@ class ForkedWorkers:
         return True
 
     def report_status(self, status: int) -> None:
-        """For the worker that ends the run: the parent is to exit with this."""
+        """The worker that ends the run calls this, and the parent exits with `status`."""
         self._status[0] = status
 
     def fork(self, index: int) -> int:
@@ -88,7 +89,7 @@ class ForkedWorkers:
             busy = [each for each in self.processes if each and not _sleeps(each)]
             reason = reason or supervisor.overrun(self._deadline[0], self._limits.memory, busy)
             if received or reason:
-                self.kill_others()  # again at each tick, as a worker may have just forked
+                self.kill_others()  # Each tick repeats this, as a worker may have just forked.
         fatal = self._reap(0) or fatal
         if received:
             return 128 + received[0]
@@ -107,7 +108,7 @@ class ForkedWorkers:
             while (ended := os.waitpid(-1, options))[0]:
                 fatal = os.WTERMSIG(ended[1]) or fatal
                 for index, process in enumerate(self.processes):
-                    if process == ended[0]:  # the system may give its number to another
+                    if process == ended[0]:  # The system may give its id to another process.
                         self.processes[index] = 0
         return fatal
 

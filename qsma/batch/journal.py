@@ -51,7 +51,7 @@ class Journal:
         with open(self._descriptor, "rb", closefd=False) as stream:
             found = stream.read()
         for number, line in enumerate(lines.split(found), 1):
-            # Zeros may be a torn line, but only in a file that has the start of some result.
+            # A run of zero bytes counts as a torn line only in a file in which some result begins.
             if line.isspace() or (lines.is_torn(line) and b"{" in found):
                 continue
             try:
@@ -78,7 +78,7 @@ class Journal:
     def _replace(self, content: bytes) -> None:
         descriptor, temporary = tempfile.mkstemp(".tmp", ".qsma-", self._folder)
         try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX)  # before another batch can find it
+            fcntl.flock(descriptor, fcntl.LOCK_EX)  # It is locked before another batch can find it.
             os.fchmod(descriptor, stat.S_IMODE(os.fstat(self._descriptor).st_mode))
             _write(descriptor, content)
             os.fsync(descriptor)
@@ -95,7 +95,7 @@ def _open_locked(path: str, flags: int) -> int:
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         if not os.path.samestat(os.fstat(descriptor), os.stat(path)):
-            raise BlockingIOError  # another batch has just replaced it
+            raise BlockingIOError  # Another batch has just replaced the file.
     except BaseException:
         os.close(descriptor)
         raise

@@ -66,10 +66,10 @@ def decode(command: str, line: bytes) -> tuple[Source, Run]:
 
 def is_torn(line: bytes) -> bool:
     """Whether it is a line of results whose writing was cut short."""
-    written = line.rstrip(b"\0")  # a power cut can leave zeros
+    written = line.rstrip(b"\0")  # A power cut can leave zero bytes.
     if line.endswith(b"\n") or written[: len(_START)] != _START[: len(written)]:
         return False
-    if _START in line[1:]:  # lines that were joined; dropping them would lose results
+    if _START in line[1:]:  # Several lines were joined, and dropping them would lose results.
         return False
     try:
         json.loads(line)

@@ -7,12 +7,12 @@ import marshal
 
 from mcsat.hints import Callable
 
-DEADLINE = "deadline"  # then a time of `monotonic`, by which the next deadline must be sent
-EXPECTED = "expected"  # then the `:status` of the next check
-CHECK = "check"  # then its line, its answer, and a reason or None
-END = "end"  # then an error or None, the seconds taken, and whether the worker should be replaced
+DEADLINE = "deadline"  # It carries a time of `monotonic`, by which the next one must be sent.
+EXPECTED = "expected"  # It carries the `:status` of the next check.
+CHECK = "check"  # It carries the check's line, its answer, and a reason or None.
+END = "end"  # It carries an error or None, the seconds taken, and whether to replace the worker.
 
-HEADER = 8  # bytes, which give the length of the rest
+HEADER = 8  # A message starts with this many bytes, which give the length of the rest.
 
 Send = Callable[[tuple[object, ...]], None]
 

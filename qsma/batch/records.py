@@ -5,29 +5,28 @@ from typing import NamedTuple
 
 from qsma.crosscheck.findings import Outcome
 
-_WORST_FIRST = (Outcome.DISAGREED, Outcome.QSMA_GAVE_UP, Outcome.Z3_GAVE_UP)
-_DOMINANT = ("unknown", *(outcome.value for outcome in _WORST_FIRST))  # these set the status
 _UNANSWERED = ("unknown", Outcome.QSMA_GAVE_UP.value, Outcome.Z3_GAVE_UP.value)
+_WORST_FIRST = (Outcome.DISAGREED.value, *_UNANSWERED)
 
 
 class Settings(NamedTuple):
-    command: str  # a function of `scripts`, which takes the other fields
+    command: str  # It names a function of scripts.py, which takes the other fields.
     timeout: float | None = None
-    memory_limit: int | None = None  # bytes
+    memory_limit: int | None = None  # It is in bytes.
     algorithm: str = "optiqsma"
     seed: int = 0
     self_check: bool = False
 
 
 class Source(NamedTuple):
-    file: str  # as the user named it
-    path: str  # absolute, and with no symbolic link: the same for every spelling
-    sha256: str | None = None  # of the content, once that has been read
+    file: str  # This is the name that the user gave.
+    path: str  # It is absolute and has no symbolic link, so every name of a file gives the same.
+    sha256: str | None = None  # It is None until the content has been read.
 
 
 class Check(NamedTuple):
-    line: int | None  # None if a limit ended the script here
-    answer: str  # for crosscheck, the outcome
+    line: int | None  # It is None for DIMACS, and if a limit ended the script here.
+    answer: str  # In a crosscheck, it is the value of an `Outcome`.
     expected: str | None
     reason: str | None
 
@@ -48,7 +47,7 @@ class Run(NamedTuple):
         if self.error is not None:
             return "error"
         answers = [check.answer for check in self.checks]
-        for answer in _DOMINANT:
+        for answer in _WORST_FIRST:
             if answer in answers:
                 return answer
         return answers[-1] if answers else "none"

@@ -8,7 +8,7 @@ from distributed import Reschedule, get_worker
 from qsma.batch.records import Settings
 from qsma.batch.worker import Worker, wait
 
-_idle: deque[Worker] = deque()  # at most one for each thread; they end with this process
+_idle: deque[Worker] = deque()  # There is at most one a thread, and they end with this process.
 
 
 def run_task(settings: dict[str, Any], content: bytes) -> tuple[object, ...]:

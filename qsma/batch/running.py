@@ -12,7 +12,7 @@ from qsma.errors import InputError
 
 
 class Plan(NamedTuple):
-    files: list[str]  # and folders
+    files: list[str]  # These may be folders too.
     jobs: int | None = None
     output: str | None = None
     resume: bool = False
@@ -41,7 +41,7 @@ def run_batch(plan: Plan, settings: Settings, observer: Observer) -> list[tuple[
     runs: dict[str, Run] = {}
     with ExitStack() as stack:
         spread, journal = run_locally, None
-        if plan.scheduler is not None:  # first, so that a wrong address leaves no output behind
+        if plan.scheduler is not None:  # This comes first, so a wrong address leaves no output.
             from qsma.batch.cluster import Cluster  # for a quick start
 
             spread = stack.enter_context(closing(Cluster(plan.scheduler, observer.notify))).run

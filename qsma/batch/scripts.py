@@ -17,8 +17,8 @@ from qsma.script.context import Context, command_name
 from qsma.script.queries import Queries
 from qsma.solver.solver import Solver
 
-_CALLS_PER_COMPARISON = 3  # one of qsma, and up to two of z3
-_SECONDS_TO_PREPARE = 10  # for the work of a comparison that its timeout does not cover
+_CALLS_PER_COMPARISON = 3  # qsma is called once, and z3 up to twice.
+_SECONDS_TO_PREPARE = 10  # A comparison also does work that its timeouts do not cover.
 
 
 def solve(

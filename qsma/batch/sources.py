@@ -12,8 +12,8 @@ from qsma.languages.smtlib.reader import LONGEST_TEXT, TOO_LONG
 _SCRIPTS = [".smt2", ".smt"]
 _FORMATS = {"solve": [*_SCRIPTS, ".cnf", ".dimacs", ".qdimacs", ".qcnf"], "crosscheck": _SCRIPTS}
 _COMPRESSIONS = ["", ".gz", ".xz", ".bz2"]
-_SIDE_FILES = ("._", ".#")  # what macOS and Emacs leave beside a file, under its name
-_LARGEST_FILE = 4 * LONGEST_TEXT + 4  # bytes, in the widest encoding
+_SIDE_FILES = ("._", ".#")  # macOS and Emacs leave files with these prefixes beside a script.
+_LARGEST_FILE = 4 * LONGEST_TEXT + 4  # The longest text has this many bytes in UTF-32.
 
 
 def find(names: list[str], command: str) -> list[Source]:
@@ -43,12 +43,12 @@ def _search(name: str, endings: tuple[str, ...], visited: set[str]) -> Iterator[
             try:
                 entries = sorted(os.scandir(source.file), key=lambda e: e.name, reverse=True)
             except OSError:
-                yield source  # reading it will give the error
+                yield source  # Reading it will report the error.
                 continue
             for entry in entries:
                 if entry.name.startswith(_SIDE_FILES):
                     continue
-                if entry.is_symlink():  # its own `is_dir` would raise for a loop
+                if entry.is_symlink():  # `entry.is_dir` would raise for a loop of links.
                     path, is_folder = os.path.realpath(entry), os.path.isdir(entry)
                 else:
                     path, is_folder = os.path.join(source.path, entry.name), entry.is_dir()

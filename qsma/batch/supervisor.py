@@ -11,8 +11,8 @@ from time import monotonic
 
 from mcsat.work.limits import resident_bytes
 
-TICK = 0.04  # seconds between two calls of `overrun`
-_PATIENCE = 0.2  # seconds that the work gets to stop by itself
+TICK = 0.04  # Callers wait this many seconds between two calls of `overrun`.
+_PATIENCE = 0.2  # The work gets this many seconds to stop by itself.
 _CAN_MEASURE_OTHERS = os.path.exists("/proc/self/statm")
 
 

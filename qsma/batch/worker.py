@@ -17,7 +17,7 @@ from qsma.batch.records import Check, Run, Settings
 from qsma.batch.supervisor import TICK, Supervisor
 from qsma.crosscheck.findings import Outcome
 
-# With the parent's path it finds the same qsma, however that was found.
+# The child takes the parent's `sys.path`, so that it imports the same qsma.
 _PROGRAM = (
     "import sys; sys.path[:] = sys.argv[3:]; "
     "from qsma.batch.child import serve; serve(*map(int, sys.argv[1:3]))"
@@ -43,11 +43,11 @@ class Worker:
         self._start, self._supervisor = monotonic(), Supervisor()
 
     def advance(self) -> Run | None:
-        """Take in what has happened, without waiting."""
+        """Take in what has happened, without waiting. Return the result once there is one."""
         run = self._follow()
         if run is not None and any(check.reason == "memout" for check in run.checks):
             self.close()
-            if not self._is_fresh:  # what earlier files left behind may have made the difference
+            if not self._is_fresh:  # Earlier files may have filled the memory, so it starts anew.
                 self.begin(self._settings, self._content)
                 return None
         if run is not None:
@@ -109,12 +109,12 @@ class _Process:
     """A child process. `multiprocessing` would import the user's script, and refuses daemons."""
 
     def __init__(self) -> None:
-        self.has_sent = False  # the last `receive` got data, so the child may have been blocked
+        self.has_sent = False  # If the last `receive` got data, the child may have been blocked.
         self._received = bytearray()
         self.channel, far_channel = socket.socketpair()
-        self.channel.setblocking(True)  # whatever default the program has set
+        self.channel.setblocking(True)  # The program may have set another default.
         far_channel.setblocking(True)
-        watched, self._held = os.pipe()  # for `exit_with_parent`
+        watched, self._held = os.pipe()  # The child gives `watched` to `exit_with_parent`.
         inherited = (far_channel.fileno(), watched)
         try:
             self._child = subprocess.Popen(
@@ -122,7 +122,7 @@ class _Process:
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 pass_fds=inherited,
-                start_new_session=True,  # Ctrl-C is for the parent, and must not pass for a crash
+                start_new_session=True,  # Ctrl-C is for the parent, and must not look like a crash.
             )
         except BaseException:
             self._hang_up()
@@ -133,7 +133,7 @@ class _Process:
         self.pid = self._child.pid
 
     def send(self, data: bytes) -> None:
-        with suppress(ConnectionError):  # `receive` will report it
+        with suppress(ConnectionError):  # `receive` will report it.
             self.channel.sendall(data)
 
     def receive(self) -> bool:
@@ -162,7 +162,7 @@ class _Process:
 
     def cause_of_death(self) -> str:
         with suppress(subprocess.TimeoutExpired):
-            self._child.wait(1)  # its channel closes a moment before it ends
+            self._child.wait(1)  # Its channel closes a moment before it ends.
         status = self._child.returncode or 0
         if status >= 0:
             return f"exit status {status}"

@@ -2,7 +2,7 @@
 
 import os
 from argparse import ArgumentParser, ArgumentTypeError, HelpFormatter, Namespace
-from argparse import _ActionsContainer as _Flags  # a parser, or a group of its flags
+from argparse import _ActionsContainer as _Flags  # It is a parser, or a group of flags.
 from collections.abc import Callable, Container
 from math import inf
 
@@ -19,7 +19,7 @@ _LOGICS = ["LRA", "LIA", "LIRA", "NRA", "BV"]
 _LOGICS += ["QF_UF", "QF_AX", "QF_AUFLIRA", "QF_AUFNRA", "QF_AUFBV", "AUFLIRA", "AUFBV"]
 _LOGICS += ["QF_AUFDT", "DT", "AUFDT"]
 _BATCH_FLAGS = ("jobs", "output", "resume", "retry_unknown", "scheduler")
-# The flags that a batch refuses, with their defaults.
+# A batch refuses these flags, unless they have these defaults.
 _NOT_BATCH = {"certificate": None, "model": False, "stats": False, "trace": False, "portfolio": 1}
 _NOT_BATCH |= {"method": None, "without": None, "option": None, "trace_engine": False}
 _MOST_RACERS = 256
@@ -104,7 +104,7 @@ def parse(argv: list[str]) -> Namespace:
         parser.error(f"a command must come first, as in: qsma solve {argv[0]}")
     options, rest = parser.parse_known_args(argv)
     if "files" in options and not any(word.startswith("-") for word in rest):
-        options.files += rest  # argparse takes only one run of them, with no flag between
+        options.files += rest  # argparse itself takes no files after a flag that follows one.
     elif rest:
         commands.choices[options.command].error(f"unrecognized arguments: {' '.join(rest)}")
     if options.command == "solve":

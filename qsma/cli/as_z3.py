@@ -10,7 +10,7 @@ from qsma.cli.solve import solve
 from qsma.cli.streams import note, write
 from qsma.version import __version__
 
-_Z3_VERSION = "4.8.12"  # tools choose their dialect by it
+_Z3_VERSION = "4.8.12"  # Tools choose their dialect by it.
 _MARK = "#!/bin/sh\n# Written by qsma as-z3 --install.\n"
 _IGNORED = ("-smt2", "-nw", "-st")
 _USAGE = """usage: qsma as-z3 [-in] [-T:SECONDS] [-t:MILLISECONDS] [-model] [name=value ...] [FILE]
@@ -41,7 +41,7 @@ def as_z3(arguments: list[str]) -> int:
         elif argument.startswith("-"):
             if argument not in (*_IGNORED, "-model"):
                 return _refuse(f"z3's flag {argument} is not supported")
-        elif "=" not in argument or os.path.exists(argument):  # else it tunes z3's own search
+        elif "=" not in argument or os.path.exists(argument):  # `name=value` only tunes z3.
             files.append(argument)
     if len(files) != 1:
         return _refuse("give one FILE, or -in")

@@ -20,7 +20,7 @@ def run_shown(plan: Plan, settings: Settings, describe: Callable[[str, Run], str
     if process.owns_process and plan.scheduler is not None:
         import logging  # for a quick start
 
-        logging.disable()  # Dask logs a traceback for what we say in a line
+        logging.disable()  # Dask logs a traceback for what we say in a line.
     try:
         with closing(Progress(describe)) as progress:
             return [run for _, run in run_batch(plan, settings, progress)]

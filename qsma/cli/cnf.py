@@ -13,7 +13,7 @@ _LINES_PER_WRITE = 1000
 
 
 class CnfRun:
-    """Both methods print the reply, and return the exit status."""
+    """`run` and `abandon` both print the reply, and return the exit status."""
 
     def __init__(self, solver: Solver, text: str) -> None:
         self._query = CnfQuery(solver, text)

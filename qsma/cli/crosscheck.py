@@ -89,14 +89,14 @@ def _record(place: str, finding: Finding, counts: Counter[Outcome]) -> None:
 
 
 def _describe(file: str, run: Run) -> str:
-    """As for a file that is checked by itself."""
+    """The lines that `file` would get if it were checked outside a batch."""
     lines = [
         _line(file if check.line is None else f"{file}:{check.line}", check.answer, check.reason)
         for check in run.checks
         if check.answer != Outcome.AGREED.value
     ]
     if run.error is not None:
-        separator = ":" if run.error[:1].isdigit() else ": "  # before a line and a column
+        separator = ":" if run.error[:1].isdigit() else ": "  # A digit starts LINE:COLUMN.
         lines.append(f"(error {quote_string(printable(file + separator + run.error))})\n")
     return "".join(lines)
 

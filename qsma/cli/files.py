@@ -25,7 +25,7 @@ def is_open_as(path: str, descriptor: int) -> bool:
 def make_way(path: str, mark: str) -> None:
     """Remove an older file, and fail now if a new one could not be written."""
     if os.path.isdir(path):
-        open(path, "wb").close()  # for the system's own error
+        open(path, "wb").close()  # This raises the system's own error.
     if not _is_stream(path):
         target = Path(os.path.realpath(path))
         _require_kind(target, mark)
@@ -81,7 +81,7 @@ def _temporary(target: Path) -> Iterator[Path]:
 
 @contextmanager
 def _signals_deferred() -> Iterator[None]:
-    """These end the process on the spot, which would leave a temporary file behind."""
+    """Block the signals that end the process at once, which would leave a temporary file."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return

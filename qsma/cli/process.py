@@ -12,16 +12,16 @@ if TYPE_CHECKING:
     from mcsat.work.limits import Limits
     from qsma.batch.forking import ForkedWorkers
 
-    # Takes the reason why the work was stopped, prints the last reply, and returns the exit status.
+    # It takes the reason why the work was stopped, prints the last reply, and returns the status.
     Abandon = Callable[[str], int]
 
 INTERRUPTED = 130
 _BROKEN_PIPE = 141
 
-owns_process = False  # false if another program has called `main`
-is_waiting = False  # blocked on input or output, which no limit interrupts
-erase_progress: Callable[[], None] | None = None  # Set while a terminal may show a line of it.
-_workers: ForkedWorkers | None = None  # set in a forked worker
+owns_process = False  # It stays false if another program has called `main`.
+is_waiting = False  # No limit interrupts a wait for input or output.
+erase_progress: Callable[[], None] | None = None  # It is set while a `Ticker` runs.
+_workers: ForkedWorkers | None = None  # It is set only in a forked worker.
 
 
 def leave(action: Callable[[], int]) -> None:
@@ -101,7 +101,7 @@ def _status_of(action: Callable[[], int]) -> int:
     try:
         try:
             status = action()
-        except SystemExit as stop:  # from argparse, whose output may yet fail
+        except SystemExit as stop:  # argparse exits so, and its output may yet fail to flush.
             status = int(stop.code or 0)
         if sys.stdout is not None:
             sys.stdout.flush()

@@ -26,12 +26,12 @@ class Progress(Observer):
         self._total, self._resumed = total, len(resumed)
         for file, run in resumed:
             self._count(run)
-            if run.failed:  # it decides the exit status of this run too
+            if run.failed:  # An earlier failure decides the exit status of this run too.
                 write("stdout", self._describe(file, run))
         if sys.stderr is not None and sys.stderr.isatty():
             from tqdm import tqdm  # for a quick start
 
-            tqdm.set_lock(RLock())  # its own is a semaphore, which a quick exit would leak
+            tqdm.set_lock(RLock())  # Its own lock is a semaphore, which a quick exit would leak.
             done = len(resumed)
             self._bar = tqdm(total=total, initial=done, unit="file", leave=False, miniters=1)
 

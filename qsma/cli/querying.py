@@ -16,7 +16,7 @@ class Reply:
     def __init__(self, text: str, status: int = 0, hint: str | None = None) -> None:
         self.text = text
         self.status = status
-        self.hint = hint  # for standard error
+        self.hint = hint  # It goes to standard error.
 
 
 def run_query(

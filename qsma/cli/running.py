@@ -38,7 +38,7 @@ def run_limited(
     except GaveUp as stop:
         return abandon(stop.reason)
     except MemoryError:
-        pass  # replying has to wait until the traceback lets go of the memory
+        pass  # The reply has to wait until the traceback lets go of the memory.
     finally:
         limits.stopped = True
     return abandon("memout")

@@ -37,7 +37,7 @@ def solve(
     session.takes_any_option = takes_any_option
     if instruments is not None:
         instruments.attach(solver, session.context)
-    cnf_run: CnfRun | None = None  # takes the session's place if the file is DIMACS
+    cnf_run: CnfRun | None = None  # It takes the session's place if the file is DIMACS.
     certifier = None
     if certificate is not None:
         from qsma.cli.certifying import Certifier  # for a quick start

@@ -90,7 +90,7 @@ def write(channel: str, text: str) -> None:
     process.is_waiting = True
     try:
         data = memoryview(text.encode("utf-8", "surrogateescape"))
-        while data:  # under `python -u`, a signal can end a write early
+        while data:  # Under `python -u`, a signal can end a write early.
             data = data[stream.buffer.write(data) :]
         stream.buffer.flush()
     finally:

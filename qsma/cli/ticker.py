@@ -19,7 +19,7 @@ class Ticker:
     def __init__(self, activity: str, statistics: Statistics) -> None:
         self._activity = activity
         self._statistics = statistics
-        self._limits: Limits | None = None  # while it is running
+        self._limits: Limits | None = None  # It is set between `start` and `stop`.
         self._start = self._next = 0.0
 
     def start(self, limits: Limits) -> None:

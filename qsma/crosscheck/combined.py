@@ -11,8 +11,9 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class _Sort:
     text: str
-    parts: tuple["_Sort", ...] = ()  # of an array: its index and its element
-    cases: tuple[tuple["_Sort | None", ...], ...] = ()  # of a datatype: fields; None for itself
+    parts: tuple["_Sort", ...] = ()  # An array has the sorts of its index and its element here.
+    # A datatype has the sorts of each constructor's fields here, with None for itself.
+    cases: tuple[tuple["_Sort | None", ...], ...] = ()
 
     def is_declared(self) -> bool:
         return self in (_U, _V)
@@ -30,12 +31,12 @@ class _Sort:
 
 @dataclass(frozen=True)
 class _Logic:
-    palettes: list[list[_Sort]]  # a script's scalar sorts are one of these lists, and Bool
+    palettes: list[list[_Sort]]  # A script's scalar sorts are one of these lists, and Bool.
     functions: bool = True
     arrays: bool = True
     quantifiers: bool = False
     products: bool = False
-    datatypes: bool = False  # and with them recursive definitions and soft constraints
+    datatypes: bool = False  # They bring recursive definitions and soft constraints too.
 
 
 _BOOL, _INT, _REAL, _U, _V = map(_Sort, ["Bool", "Int", "Real", "U", "V"])
@@ -83,7 +84,7 @@ LOGICS = {
     "DT": _Logic(_MIXED, functions=False, arrays=False, quantifiers=True, datatypes=True),
     "AUFDT": _Logic(_MIXED, quantifiers=True, datatypes=True),
 }
-_Scope = tuple[tuple[str, _Sort], ...]  # the bound variables that a term may use
+_Scope = tuple[tuple[str, _Sort], ...]  # It lists the bound variables that a term may use.
 
 
 def combined_script(seed: int, logic: str) -> str:
@@ -111,12 +112,12 @@ class _Script:
         self._logic = logic
         choose = source.choice
         scalars = choose(logic.palettes)
-        self._sorts = [*scalars * 3, _BOOL]  # repeats are weights
+        self._sorts = [*scalars * 3, _BOOL]  # A repeated sort is chosen more often.
         self._add_datatypes(choose([1, 1, 2]) if logic.datatypes else 0)
         for _ in range(choose([0, 1] if logic.datatypes else [1, 1, 2, 3]) if logic.arrays else 0):
             index, element = choose(self._sorts), choose(self._sorts)
             self._sorts += [_Sort(f"(Array {index.text} {element.text})", (index, element))] * 2
-        self._add_datatypes(choose([0, 1]) if logic.datatypes else 0)  # which may hold the arrays
+        self._add_datatypes(choose([0, 1]) if logic.datatypes else 0)  # These may hold the arrays.
         self._constants = {
             sort: [f"{letter}{number}" for number in range(choose([2, 3, 3]))]
             for sort, letter in zip(dict.fromkeys(self._sorts), "abcdekm", strict=False)
@@ -125,9 +126,9 @@ class _Script:
             (name, source.choices(self._sorts, k=choose([1, 1, 2])), choose(self._sorts))
             for name in ("fgh"[: choose([1, 2, 3])] if logic.functions else "")
         ]
-        self._closed: dict[_Sort, list[str]] = {sort: [] for sort in self._sorts}  # terms to reuse
-        self._bound = 0  # how many variables have been bound
-        # Whether to keep to the fragment that qsma decides: see `_quantified` and `_within`.
+        self._closed_terms: dict[_Sort, list[str]] = {sort: [] for sort in self._sorts}
+        self._bound_count = 0
+        # If this is set, `_quantified` and `_within` keep to the fragment that qsma decides.
         self._decidable = source.random() < 0.6
 
     def text(self) -> str:
@@ -157,7 +158,7 @@ class _Script:
             cases = []
             for _ in range(choose([1, 2, 2, 3])):
                 cases.append(tuple(self._random.choices(fields, k=choose([0, 1, 1, 2]))))
-                fields += [None] * 3  # the first constructor gives it a finite value
+                fields += [None] * 3  # Only later constructors recurse, so a finite value exists.
             self._sorts += [_Sort(f"D{len(self._sorts)}", (), tuple(cases))] * 3
 
     def _recursion(self) -> list[str]:
@@ -175,8 +176,8 @@ class _Script:
     def _quantified(self, scope: _Scope) -> str:
         bindable = [sort for sort in self._sorts if sort.is_interpreted() or not self._decidable]
         sort = self._random.choice(bindable)
-        self._bound += 1
-        name = f"x{self._bound}"
+        self._bound_count += 1
+        name = f"x{self._bound_count}"
         scope += ((name, sort),)
         is_nested = len(scope) < 2 and self._random.random() < 0.3
         body = self._quantified(scope) if is_nested else self._formula(1, scope)
@@ -219,11 +220,11 @@ class _Script:
             if sort in _LITERALS and chance() < 0.25:
                 return choose(_LITERALS[sort])
             return choose(self._constants[sort])
-        if self._closed[sort] and chance() < (0.15 if scope else 0.35):
-            return choose(self._closed[sort])
+        if self._closed_terms[sort] and chance() < (0.15 if scope else 0.35):
+            return choose(self._closed_terms[sort])
         text = self._compound(sort, depth - 1, scope)
         if not scope:
-            self._closed[sort].append(text)
+            self._closed_terms[sort].append(text)
         return text
 
     def _within(self, scope: _Scope) -> _Scope:

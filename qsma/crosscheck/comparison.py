@@ -19,7 +19,7 @@ from qsma.script.context import Context, command_name
 from qsma.script.queries import Queries
 from qsma.solver.solver import Solver
 
-_GLOBAL = -1  # the depth of a declaration that no pop removes
+_GLOBAL = -1  # This is the depth of a declaration that no pop removes.
 
 
 def compare(reader: Reader, timeout: float) -> Iterator[Finding]:
@@ -38,7 +38,7 @@ class _Transcript:
     """The commands in force. z3 gets their text and not our terms, so that reading is checked."""
 
     def __init__(self) -> None:
-        self._commands: list[tuple[int, Expr]] = []  # each with how many pushes were open
+        self._commands: list[tuple[int, Expr]] = []  # Each comes with its depth of pushes.
 
     def follow(self, command: Expr, context: Context) -> None:
         name, depth = command_name(command), context.solver.depth
@@ -71,7 +71,7 @@ def _compare_check(
         answer = queries.check(command)
     except InputError:
         raise
-    except Exception as error:  # a crash is a fault to report and to shrink, like any other
+    except Exception as error:  # A crash is a fault to report and to shrink, like any other.
         return Outcome.DISAGREED, f"qsma failed with {error!r}"
     finally:
         limits.set_timeout(None)

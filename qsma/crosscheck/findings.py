@@ -13,6 +13,6 @@ class Outcome(Enum):
 
 @dataclass(frozen=True)
 class Finding:
-    line: int  # of the check
+    line: int
     outcome: Outcome
     detail: str = ""

@@ -13,12 +13,12 @@ from itertools import cycle
 
 from qsma.crosscheck import combined
 
-# The sorts of each logic, which its variables get in rotation.
+# The variables of a logic get these sorts in rotation.
 LOGICS = {"LRA": ["Real"], "LIA": ["Int"], "LIRA": ["Int", "Real"], "NRA": ["Real"]}
 LOGICS["BV"] = ["(_ BitVec 4)"]
 REALS = ["x", "y", "z", "w"]
 BOOLS = ["a", "b"]
-# Families of numbers too close for floats, or at the limits of machine integers or of floats.
+# The numbers of a family are too close for floats, or at the limits of machine words or of floats.
 _EXTREMES = [
     ["1.0", "1.00000000000000000001", "0.99999999999999999999", "1.0000000000000002"],
     ["(/ 1.0 3.0)", "0.3333333333333333", "0.33333333333333333333333334"],
@@ -32,15 +32,15 @@ _DIVISORS = ["2", "2", "3", "4", "(- 3)"]
 _CURVES = [
     "(* {0} {1})",
     "(* {0} {0})",
-    "(- (* {0} {0}) 2.0)",  # irrational roots
+    "(- (* {0} {0}) 2.0)",  # This and the next have irrational roots.
     "(- (* {0} {0} {0}) {0} 1.0)",
-    "(* (- {0} 1.0) (- {0} 1.0))",  # double roots
+    "(* (- {0} 1.0) (- {0} 1.0))",  # This and the next have double roots.
     "(* (- {0} {1}) (- {0} {1}))",
-    "(+ (* {0} {0}) (* {1} {1}) (- 1.0))",  # a circle, and three curves that touch it
+    "(+ (* {0} {0}) (* {1} {1}) (- 1.0))",  # The next three curves touch this circle.
     "(+ (* (- {0} 2.0) (- {0} 2.0)) (* {1} {1}) (- 1.0))",
     "(- {1} (* {0} {0}) 1.0)",
     "(- (* 2.0 {0} {1}) 1.0)",
-    "(+ (* {0} {1} {1}) {1} 1.0)",  # a leading coefficient that vanishes
+    "(+ (* {0} {1} {1}) {1} 1.0)",  # Its leading coefficient can vanish.
 ]
 _BINARY = "add sub mul and or xor nand nor xnor udiv urem sdiv srem smod shl lshr ashr"
 _WORDS = [
@@ -62,8 +62,8 @@ class Style:
     """What formulas are made of."""
 
     logic: str = "LRA"
-    dimension: int = len(REALS)  # how many numeric variables; at least 3
-    extreme: float = 0.0  # the share of numbers that are huge, tiny or all but equal
+    dimension: int = len(REALS)  # It counts the numeric variables, and must be at least 3.
+    extreme: float = 0.0  # This share of the numbers is huge, tiny or nearly equal.
 
     def sorts(self) -> dict[str, str]:
         names = REALS + [f"v{index}" for index in range(len(REALS), self.dimension)]
@@ -80,8 +80,8 @@ DECLARATIONS = "".join(_PLAIN.declarations())
 
 class Formulas:
     _RELATIONS: tuple[str, ...] = ("<", "<=", ">", ">=", "<=", ">=", "=", "distinct")
-    _REUSED = 0.35  # the share of sums that repeat an earlier one
-    _AGAINST_NUMBER = 0.7  # the share of comparisons whose right side is a number
+    _REUSED = 0.35  # This share of the sums repeats an earlier one.
+    _AGAINST_NUMBER = 0.7  # This share of the comparisons has a number on the right.
 
     def __init__(self, seed: int, style: Style = _PLAIN) -> None:
         self.random = random.Random(seed)
@@ -89,10 +89,10 @@ class Formulas:
         self.sorts = style.sorts()
         self.numeric = [name for name in self.sorts if name not in BOOLS]
         self.integers = [name for name, sort in self.sorts.items() if sort == "Int"]
-        self._whole = style.logic == "LIA"  # otherwise every sum is of sort Real
+        self._whole = style.logic == "LIA"  # Otherwise every sum is of sort Real.
         self.sums: list[str] = []
         pool = _WHOLE_EXTREMES if self._whole else _EXTREMES
-        # Two families only, so that close numbers meet in one formula. NRA gets none: with huge
+        # With only two families, close numbers meet in one formula. NRA gets none: with huge
         # coefficients, one call of FLINT or z3 can outlast any timeout.
         families = self.random.sample(pool, 2) if style.extreme and style.logic != "NRA" else []
         self._extremes = [text for family in families for text in family]

@@ -6,7 +6,7 @@ from math import ceil
 
 import z3  # type: ignore[import-untyped, unused-ignore]
 
-_LONGEST_TIMEOUT = 2**32 - 1  # milliseconds
+_MOST_MILLISECONDS = 2**32 - 1  # z3 takes no longer timeout.
 _INTEGERS = re.compile(r"[\s()](?:Int|to_int|is_int)[\s()]")
 _WORDS = re.compile(r"\(_ (?:BitVec |int\w+bv |bv\d)|[\s(]#[bx]")
 _UNINTERPRETED = re.compile(
@@ -23,13 +23,13 @@ def is_satisfiable(script: str, timeout: float, nonlinear: bool = False) -> bool
         # Under LRA z3 reads numerals as reals, as qsma does in a script with no integers.
         general = _WORDS.search(script) or _UNINTERPRETED.search(script)
         logic = "ALL" if general or _INTEGERS.search(script) else "NRA" if nonlinear else "LRA"
-        context = z3.Context()  # so that no earlier question can bear on this one
+        context = z3.Context()  # In a new context, no earlier question can bear on this one.
         assertions = z3.parse_smt2_string(f"(set-logic {logic}){script}", ctx=context)
         # z3's default strategy gives up on much quantified input that `qsat` decides.
         quantified = z3.Then("simplify", "qe-light", "qsat", ctx=context)
         linear = z3.Cond(z3.Probe("has-quantifiers", context), quantified, "smt", context)
         solver = (z3.Tactic("default", context) if nonlinear or general else linear).solver()
-        solver.set(timeout=ceil(min(1000 * timeout, _LONGEST_TIMEOUT)), ctrl_c=False)
+        solver.set(timeout=ceil(min(1000 * timeout, _MOST_MILLISECONDS)), ctrl_c=False)
         solver.add(assertions)
         answer = _check(solver)
     except z3.Z3Exception as error:

@@ -26,7 +26,7 @@ class PinnedModel:
         self._model = model
         self._sorts = declared_sorts([*symbols.values(), *subterms(context.table, assertions)])
         self.pins: list[str] = []
-        # For each declaration of a name, in order: what replaces it, if anything.
+        # A name has a definition for each of its declarations, in order; "" keeps the declaration.
         self._definitions: dict[str, list[str]] = {}
         for symbol in cast(list[Variable], list(symbols.values())):
             name, definition = quote_symbol(symbol.name), ""
@@ -72,7 +72,7 @@ class PinnedModel:
         return f"{declarations}(assert (and (distinct {' '.join(elements)}) {closure}))"
 
     def _by_formula(self, context: Context, symbol: Variable) -> str:
-        """Nothing if the formula has other symbols: it then comes from an axiom, which stays."""
+        """A definition, or "" if it would need other symbols: an axiom then defines `symbol`."""
         value, printer = self._model.value(symbol), Printer(context.table, context.symbols)
         printer.format_value = lambda each, sort: self._value(sort, each)
         start = f"(define-fun {quote_symbol(symbol.name)}"

@@ -16,7 +16,7 @@ _SIMPLEST = ["true", "false", "0.0", "0"]
 
 
 def shrink(script: str, is_faulty: Callable[[str], bool]) -> str:
-    """A script, one command a line, that `is_faulty` but is not after any one further cut."""
+    """A faulty script, one command a line, in which any one further cut loses the fault."""
     commands = _read(script)
 
     def still_faulty() -> bool:
@@ -49,7 +49,7 @@ def _cut(items: list[_Tree], still_faulty: Callable[[], bool], are_commands: boo
     for index in reversed(range(len(items))):
         item = items[index]
         if index == 0 and isinstance(item, str):
-            continue  # an operator
+            continue  # It is an operator.
         for replacement in islice(_replacements(item), 1 if are_commands else None):
             items[index : index + 1] = replacement
             if still_faulty():
