@@ -1,7 +1,7 @@
 """The errors that qsma reports to its users. Pickles and tracebacks give their public names."""
 
 TYPE_CHECKING = False
-if TYPE_CHECKING:  # importing `typing` takes longer than solving a typical file
+if TYPE_CHECKING:  # Importing `typing` takes longer than solving a typical file.
     from typing import Any
 
 

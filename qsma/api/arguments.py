@@ -30,13 +30,13 @@ _SYMPY_EQUATION = (
 
 
 class Arguments:
-    """The first formula settles the language, and all later ones must be of its library."""
+    """A reader of arguments. The first formula's library is the one that all others must have."""
 
     def __init__(self, table: TermTable) -> None:
         self.table = table
         self.limits = table.budget.limits
         self._language: Language | None = None
-        self._library = TEXT  # It means nothing until there is a language.
+        self._library = TEXT  # This is ignored while `_language` is None.
         self._has_truth_values = False
 
     @property
@@ -98,7 +98,7 @@ class Arguments:
         return self.language.read_query(argument)
 
     def write(self, term: Term) -> Any:
-        """A question that had only Python's truth values gets one as its answer."""
+        """`term` in the user's language. If the arguments were only bools, so is a constant."""
         if self._language is None and self._has_truth_values and term in (TRUE, FALSE):
             return term is TRUE
         return self.language.write(term)
@@ -151,7 +151,7 @@ class Arguments:
 
 
 def is_several(argument: object) -> bool:
-    """Whether it stands for its items. Those of a mapping or an open file would be a surprise."""
+    """Whether `argument` is a collection of formulas. A mapping or an open file is not one."""
     is_iterable = isinstance(argument, Iterable) and library_of(argument) is None
     return is_iterable and not isinstance(argument, Mapping | bytes | bytearray | IOBase)
 
@@ -167,7 +167,7 @@ def flattened(budget: Budget, argument: Any, depth: int = 0) -> list[Any]:
 
 
 def checked_timeout(value: object) -> float | None:
-    """In seconds, or None for no limit."""
+    """The timeout in seconds, or None for no limit."""
     if value is None or value == inf:
         return None
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)

@@ -27,12 +27,12 @@ class FileResult(Versioned):
 
     file: str
     status: _Status
-    answers: tuple[str, ...]  # of each check
+    answers: tuple[str, ...]  # There is one for each check.
     seconds: float
     error: str | None
-    reason: str | None  # for the first answer that is unknown
-    expected: str | None  # the `:status` of the last check
-    contradicted: bool  # some answer is the opposite of its `:status`
+    reason: str | None  # This explains the first answer that is unknown.
+    expected: str | None  # This is the `:status` that the file states for its last check.
+    contradicted: bool  # Some answer is the opposite of its `:status`.
 
     def __bool__(self) -> NoReturn:
         raise TypeError("a FileResult has no truth value: compare its status")

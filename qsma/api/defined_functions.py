@@ -19,7 +19,7 @@ def formula_of(value: Value) -> DefinedFunction:
 
 
 def dependencies(values: Iterable[Value]) -> dict[Term, Value]:
-    """The symbols that the definitions among `values` lead to, with their values."""
+    """The symbols that the definitions among `values` depend on, transitively, with values."""
     reached, queue = dict[Term, Value](), list(filter(is_formula, values))
     for each in queue:
         for symbol, value in formula_of(each).inputs().items():
@@ -43,7 +43,7 @@ def detached(table: TermTable, root: Value) -> Value:
 
 def written_out(value: Value) -> Value:
     """An equal value, for printing. Its formula names only recursive functions and arrays that
-    formulas define. All other symbols have given way to their values."""
+    formulas define. All other symbols are replaced by their values."""
     function = formula_of(value)
     table = function.table
     return _redefined(value, DefinedFunction(table, _closed(table, function), Model(table, {})))
@@ -60,7 +60,7 @@ def _redefined(value: Value, function: DefinedFunction) -> Value:
 def _closed(table: TermTable, function: DefinedFunction) -> Definition:
     constants, macros = dict[Term, Term](), dict[Term, Definition]()
     for symbol, value in function.inputs().items():
-        if symbol.id == 0:  # It is part of an operator, such as what a division by zero gives.
+        if symbol.id == 0:  # The symbol is built in, like the function for division by zero.
             continue
         if isinstance(value, DefinedFunction):
             if not value.definition.is_recursive:

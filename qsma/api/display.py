@@ -9,7 +9,7 @@ from typing import Any, cast
 from qsma.api.libraries import SYMPY, is_node, library_of
 from qsma.languages.smtlib.syntax import format_integer
 
-_LONGEST = 1000  # characters of one formula or value
+_LONGEST = 1000  # A formula or a value is cut off after this many characters.
 
 
 def show(item: object) -> str:
@@ -28,7 +28,7 @@ def show(item: object) -> str:
 
 
 def _latex(item: Any) -> str | None:
-    """SymPy's own mathematics, which a notebook typesets."""
+    """The LaTeX of a short SymPy expression, for a notebook to typeset; else None."""
     if library_of(item) != SYMPY or isinstance(item, type) or len(show(item)) > _LONGEST:
         return None
     return cast(str | None, item._repr_latex_())

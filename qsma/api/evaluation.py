@@ -27,7 +27,7 @@ class Background(NamedTuple):
     declarations: list[str]  # For text, these scripts declare and define its names.
     sorts: dict[str, str]  # For text, these are the sorts of keys that no script declares.
     # A model also settles division by zero, selectors of other constructors, the sizes of declared
-    # sorts, and some recursive functions. These go by `implicit_key`, and are None if unrecorded.
+    # sorts, and some recursive functions. The keys are `implicit_key`s. None means unrecorded.
     implicit: dict[tuple[str, str], Any] | None
 
 
@@ -59,8 +59,8 @@ class Evaluator:
         implicit: dict[tuple[str, str], Any] = {}
         with self._lock:
             self._arguments.start(None)
-            # A definition may have several solutions, as `c = c` has. One that has only one gives
-            # its function a formula, which can be worked out again.
+            # A recursive definition may have several solutions, as `c = c` has, so the choice is
+            # stored. A function with a unique solution has a formula, which can be derived again.
             recursive = self._arguments.language.recursive_symbols()
             chosen = [each for each in recursive if not is_formula(self._model.value(each))]
             for each in cast(list[Variable], self._model.variables()):
@@ -128,5 +128,5 @@ def inputs_of(table: TermTable, terms: list[Term]) -> list[Variable]:
 
 
 def implicit_key(variable: Variable) -> tuple[str, str]:
-    """It names a variable that is no key of the model, in a way that outlasts the process."""
+    """A name for a variable that is no key of the model. It is the same in every process."""
     return variable.name, variable.sort.name

@@ -66,7 +66,7 @@ def approximate(
 
     The two are the same in the last pair. The timeout runs from this call, over all the pairs.
     """
-    with workspace(timeout) as space:  # not in the generator: bad input is an error at once
+    with workspace(timeout) as space:  # Outside the generator, bad input raises at once.
         term = space.within_assumptions(formula)
 
     def pairs() -> Iterator[tuple[Formula, Formula]]:

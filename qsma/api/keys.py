@@ -12,16 +12,16 @@ from qsma.errors import InputError
 
 _Key = TypeVar("_Key")
 _Item = TypeVar("_Item")
-_QUALIFIED = re.compile(r"\(as (?:\|([^|]*)\||(\S+)) ")  # how text writes a name of several sorts
+_QUALIFIED = re.compile(r"\(as (?:\|([^|]*)\||(\S+)) ")  # This matches `(as name sort)`.
 
 
 def identity(key: Any) -> object:
-    """A hashable value that two keys share just if they are the same symbol."""
+    """A hashable value that two keys share if and only if they are the same symbol."""
     library = library_of(key)
     if library != Z3 or is_z3_collection(key):
         return library, key
-    # A constant and its declaration are one symbol. z3 reuses the number of a node that nobody
-    # holds, so this holds the declaration. It holds no expression, whose `==` builds a formula.
+    # A constant and its declaration are one symbol. z3 reuses the id of a node that nobody holds,
+    # so the result holds the declaration. It holds no expression, as their `==` builds a formula.
     node = z3_declaration(key)
     return library, key.ctx, node.get_id(), node if hasattr(node, "arity") else None
 

@@ -11,7 +11,7 @@ from mcsat.terms.model import Model
 from mcsat.terms.term import Sort, Term, Variable
 from qsma.errors import InputError
 
-Formula = TypeVar("Formula")  # text, or an expression of pySMT, z3py or SymPy
+Formula = TypeVar("Formula")  # A formula is text, or an expression of pySMT, z3py or SymPy.
 # Several formulas stand for their conjunction.
 Formulas: TypeAlias = Formula | bool | Iterable[Formula | bool]
 
@@ -21,7 +21,7 @@ class Part(NamedTuple):
 
     term: Term
     name: str | None = None
-    sort: Sort | None = None  # its sort as written; `term` may have been converted to Real
+    sort: Sort | None = None  # This is the sort as written; `term` may have become a Real.
     is_assumption: bool = False  # A check assumes it, and its name is its text.
 
 
@@ -31,7 +31,7 @@ class Language(ABC):
     It replaces its tables rather than change them, so a shallow copy is a snapshot.
     """
 
-    has_objectives = False  # the last arguments had some, which were passed over
+    has_objectives = False  # The last arguments had objectives, which `read` ignored.
 
     @abstractmethod
     def read(self, arguments: list[Any]) -> list[list[Part]]: ...
@@ -66,8 +66,8 @@ class Language(ABC):
         """The key of `variable` in a result: its name, or the user's own symbol."""
 
     def parameters(self) -> list[Variable]:
-        """The variables in the order that code takes them. A library declares none, and may
-        reorder operands, so only their names give an order that the user can foresee."""
+        """The variables in the order that generated code takes them. A library has no order of
+        declaration, and may reorder operands, so only the names give a predictable order."""
         return sorted(self.variables(), key=lambda variable: variable.name)
 
     @abstractmethod
@@ -83,7 +83,7 @@ class Language(ABC):
         return []
 
     def definitions(self) -> list[Term]:
-        """Those assumptions, and the axioms of the recursive functions so far, oldest first."""
+        """The `assumptions`, and the axioms of the recursive functions so far, oldest first."""
         return []
 
     def recursive_symbols(self) -> list[Variable]:

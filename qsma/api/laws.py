@@ -1,4 +1,4 @@
-"""The terms of a witness or a strategy, to be evaluated or written as code."""
+"""The Skolem terms of a witness or a strategy, to be evaluated or written as code."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from qsma.script.context import Context
 
 
 class Law:
-    """Each use has a table of its own, for its budget, so no limit of the solver's outlasts it."""
+    """Skolem terms. Each use gets a new table and budget, so no limit of the solver's applies."""
 
     def __init__(self, table: TermTable, routine: Routine, keys: list[Any] | None) -> None:
         """`keys` has the symbol of each input. An unversioned pickle has kept only their names."""
@@ -34,8 +34,7 @@ class Law:
         self._inputs = SymbolMap[Any, Variable](zip(keys or names, variables, strict=True))
 
     def evaluate(self, given: list[tuple[Any, object]], is_partial: bool) -> dict[int, PythonValue]:
-        """The outputs by their places. If it `is_partial`, one that needs a missing input is left
-        out."""
+        """The outputs by position. With `is_partial`, those that lack an input are left out."""
         table, inputs, values = TermTable(), self._inputs, dict[Term, Value]()
         for key, value in given:
             variable = self._input(key)
@@ -99,7 +98,7 @@ class Law:
 def restored(
     script: str, names: list[str], outputs: list[tuple[str, str]], summary: str, keys: Any = None
 ) -> Law | None:
-    """None if the text needs the declaration of a sort."""
+    """The law that `Law.state` stored, or None if its text needs the declaration of a sort."""
     table = TermTable()
     context = Context(table)
     try:
@@ -123,8 +122,8 @@ _read = restored  # Unversioned pickles name it: see qsma/bridge.py.
 
 
 def _total(table: TermTable, term: Term) -> Term:
-    """The text tests each divisor for zero. Reading it adds SMT-LIB's functions for that case all
-    the same, which are the only functions in it, and are never reached."""
+    """`term` with a default value for each call. The only functions in it are those that reading
+    adds for division by zero, and these are never reached, as the text tests each divisor."""
     calls = [each for each in subterms(table, [term]) if isinstance(each, Apply)]
     zeros: dict[Term, Term] = {call: call.sort.constant(table, call.sort.default) for call in calls}
     return substitute(table, term, zeros)

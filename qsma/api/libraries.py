@@ -1,4 +1,4 @@
-"""Tells whose object a value is. A library that the user has not imported is never imported."""
+"""Tells which library a value belongs to, without importing any that the user has not."""
 
 from __future__ import annotations
 
@@ -14,17 +14,17 @@ def _is(value: object, module: str, *names: str) -> bool:
 
 
 def is_node(value: object) -> bool:
-    """Whether it is a pySMT formula."""
+    """Whether `value` is a pySMT formula."""
     return _is(value, "pysmt.fnode", "FNode")
 
 
 def is_z3_collection(value: object) -> bool:
-    """Whether it stands for its assertions."""
+    """Whether `value` is an object of z3 that stands for the assertions in it."""
     return _is(value, "z3", "Solver", "Optimize", "Goal", "AstVector")
 
 
 def is_z3_construction(value: Any) -> bool:
-    """Whether it is a constructor of a datatype, applied to its fields."""
+    """Whether `value` is z3's application of a datatype's constructor to its fields."""
     z3 = sys.modules.get("z3")
     return z3 is not None and bool(z3.is_app_of(value, z3.Z3_OP_DT_CONSTRUCTOR))
 

@@ -21,7 +21,7 @@ class Goal(NamedTuple):
     """A term to optimise; or, if it has a `weight`, a soft constraint of a `group`."""
 
     term: Term
-    sort: Sort  # of its optimum
+    sort: Sort  # The optimum is reported in this sort.
     maximize: bool = False
     weight: Rational | None = None
     group: str | None = None
@@ -43,8 +43,7 @@ def optima(
     space: Workspace, formula: Term, goals: Sequence[Goal], model: Model
 ) -> tuple[list[Optimum[Any]], Model, str | None]:
     """The optima over `formula`, which `model` satisfies, and the best model. If the search was cut
-    short, there is also the reason. The soft constraints of a group count where the first stands.
-    """
+    short, there is also the reason. A group of soft constraints has the priority of its first."""
     from qsma.queries.objectives import Objective, Optimization, least_cost  # for a quick start
 
     groups: dict[object, list[Goal]] = {}

@@ -12,7 +12,7 @@ from qsma.api.values import PythonValue
 
 
 def outputs(symbols: list[Any], values: dict[int, PythonValue]) -> dict[Any, PythonValue]:
-    """`values` go by the places of their `symbols`."""
+    """The result of a call. The keys of `values` are positions in `symbols`."""
     names = [name_of(symbol) for symbol in symbols]
     counts = Counter(names)
     keys = [name if counts[name] == 1 else s for name, s in zip(names, symbols, strict=True)]
@@ -22,8 +22,8 @@ def outputs(symbols: list[Any], values: dict[int, PythonValue]) -> dict[Any, Pyt
 
 
 class _Outputs(dict[Any, PythonValue]):
-    """Each symbol finds its own value. It is listed under its name, which is what `**` and JSON
-    need, unless another output has that name too: then it is listed under itself."""
+    """A dict that can also be indexed by symbol. Its keys are names, which `**` and JSON need,
+    except that outputs which share a name have their symbols as keys."""
 
     keys_by_symbol: SymbolMap[Any, Any]
 

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 _Range = tuple[float | Fraction, float | Fraction]
 _SORTS: dict[type, Sort] = {bool: BOOL, int: INT}
 _UNASSIGNED = "plotting with {} that are not assigned is not supported"
-_INSIDE = ("#7fb2dc", "#1b4f7d")  # fill and boundary
+_INSIDE = ("#7fb2dc", "#1b4f7d")  # These are the colours of the fill and of the boundary.
 _UNDECIDED = ("#fbe3b5", "#b9770e")
 
 
@@ -110,7 +110,7 @@ def _read(
     loose = [v.name for v in free if v not in (across, up) and not is_by_zero(v)]
     if loose:
         raise InputError(f"neither on an axis nor in the assignment: {', '.join(loose)}")
-    for term in subterms(space.table, terms):  # such a region may have infinitely many cells
+    for term in subterms(space.table, terms):  # Integers could give infinitely many cells.
         if isinstance(term, Floor) or (isinstance(term, Variable) and term.sort is INT):
             raise UnsupportedError(_UNASSIGNED.format("integers"))
         if width_of(term):
@@ -145,7 +145,7 @@ def _paint(ax: Axes, drawing: Drawing, colors: tuple[str, str], label: str | Non
     from matplotlib.path import Path  # for a quick start
 
     fill, line = colors
-    # As one path, cells that touch show no seam.
+    # The cells are drawn as one path, so that those which touch show no seam.
     outlines = [Path(_floats([*p, p[0]]), closed=True) for p in drawing.polygons]
     path = Path.make_compound_path(*outlines)
     ax.add_artist(PathPatch(path, facecolor=fill, edgecolor="none", label=label))

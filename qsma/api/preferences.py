@@ -10,7 +10,7 @@ from mcsat.terms.term import Term
 from mcsat.work.limits import GaveUp
 from qsma.api.workspace import Workspace
 
-_SPARE_STEPS = 3_000_000  # The search may take so many steps more than the answer has taken.
+_SPARE_STEPS = 3_000_000  # The search may take this many steps more than the answer took.
 
 
 def preferred(space: Workspace, model: Model, formulas: list[Term], kept: list[Term]) -> Model:

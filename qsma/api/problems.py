@@ -44,7 +44,7 @@ class Problems:
         self, command: Expr, datatypes: frozenset[object], declarations: list[str]
     ) -> None:
         self._count += 1
-        if len(self._different) == 2:  # The end cannot be the same as both.
+        if len(self._different) == 2:  # One of the two must differ from the script's end.
             return
         context, check = self._context, Check(self._context, command)
         formulas = check.assertions()
@@ -58,7 +58,7 @@ class Problems:
             self._first.parts.extend(map(Part, formulas[len(formulas) - len(check.assignment) :]))
 
     def meant(self, datatypes: frozenset[object], declarations: list[str]) -> Problem:
-        """Call it once the whole script has been read."""
+        """The problem that the script stands for, once all of it has been read."""
         last = self._now(datatypes, declarations)
         differing = [command for command, each in self._different if each != last.formulas()]
         if self._count > 1 and differing:

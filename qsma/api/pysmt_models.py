@@ -49,7 +49,7 @@ class Values:
         self.variables = variables.copy()
         self._solver = solver
         self._model = model
-        self._elements: dict[str, Value] = {}  # by the name of its symbol
+        self._elements: dict[str, Value] = {}  # The keys are the names of those symbols.
 
     def knows(self, symbol: FNode) -> bool:
         return symbol.symbol_name() in self.variables or symbol.symbol_name() in self._elements
@@ -122,8 +122,8 @@ class Values:
 
 
 class ExactModel(EagerModel):
-    """pySMT's own evaluation divides integers as floats, and knows no irrational numbers,
-    functions or custom sorts."""
+    """A model that qsma evaluates. pySMT's own evaluation divides integers as floats, and knows no
+    irrational numbers, functions or custom sorts."""
 
     def __init__(self, values: Values) -> None:
         super().__init__(values.symbols(), values.environment)

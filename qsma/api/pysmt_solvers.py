@@ -38,14 +38,14 @@ _LOGICS.append(logics.Logic("AUFBVNIRA", "", theory=_EVERYTHING))
 
 
 def register(environment: Environment | None) -> None:
-    """pySMT has no hook for this, so write to the tables of its factory."""
+    """Add qsma to the private tables of the factory, as pySMT has no hook for a new solver."""
     if environment is not None and not isinstance(environment, Environment):
         raise InputError(f"expected a pySMT Environment, not {type(environment).__name__}")
     factory = (environment or get_env()).factory
     factory._all_solvers[_NAME] = factory._all_unsat_core_solvers[_NAME] = QsmaSolver
     factory._all_qelims[_NAME] = QsmaEliminator
     factory._all_interpolators[_NAME] = QsmaInterpolator
-    if hasattr(factory, "preferences"):  # after 0.9.6
+    if hasattr(factory, "preferences"):  # pySMT has this in the versions after 0.9.6.
         factory.preferences = {kind: _last(names) for kind, names in factory.preferences.items()}
     else:
         for kind in ("solver", "qelim", "interpolation"):
@@ -101,7 +101,7 @@ class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver, SmtLibBasicSolver, 
         self._solver = self._terms.solver
         self._values: Values | None = None
         self._assumed: list[tuple[Term, FNode]] = []
-        self._tracked: list[tuple[int, Term, str | None, FNode]] = []  # the depth comes first
+        self._tracked: list[tuple[int, Term, str | None, FNode]] = []  # The int is the depth.
 
     def _clear_pending_pop(self) -> None:
         """`is_sat` leaves its formula asserted, so that the model can be read."""
@@ -143,7 +143,7 @@ class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver, SmtLibBasicSolver, 
         depth = self._solver.depth
         try:
             return bool(super().is_sat(formula))
-        finally:  # pySMT forgets to pop after an exception
+        finally:  # pySMT forgets to pop after an exception.
             self.pending_pop = self._solver.depth > depth
 
     def _solve(self, assumptions: Iterable[FNode] | None = None) -> bool:
@@ -198,7 +198,7 @@ class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver, SmtLibBasicSolver, 
         fresh = (f"_a_{number}" for number in count() if f"_a_{number}" not in given)
         named: dict[str, FNode] = {}
         for term, name, node in candidates:
-            if term in core:  # As with pySMT's z3, one without a name of its own gets one.
+            if term in core:  # As in pySMT's z3 solver, a missing or repeated name is replaced.
                 named[next(fresh) if name is None or name in named else name] = node
         return named
 

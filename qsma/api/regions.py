@@ -18,7 +18,7 @@ from qsma.solver.solver import Solver
 Point = tuple[Fraction, Fraction]
 Span = tuple[Fraction, Fraction]
 Segment = tuple[Point, Point]
-_STEPS_PER_SIDE = 10  # It takes about so many steps to find which side of a line a point is on.
+_STEPS_PER_SIDE = 10  # Finding which side of a line a point is on costs this many steps.
 
 
 class HalfPlane(NamedTuple):
@@ -33,19 +33,21 @@ class HalfPlane(NamedTuple):
         return self.a * point[0] + self.b * point[1] + self.c
 
     def holds(self, point: Point, nudge: Point | None = None) -> bool:
-        """At `point`, or infinitely close to it in the direction `nudge`."""
+        """Whether it holds at `point`, or infinitely close to it in the direction `nudge`."""
         value = self.at(point)
         if value == 0 and nudge is not None:
             value = self.at(nudge) - self.c
         return value > 0 or (value == 0 and not self.strict)
 
 
-Cell = list[HalfPlane]  # convex
+Cell = list[HalfPlane]  # A cell is the intersection of its half-planes, and so is convex.
 
 
 @dataclass
 class Drawing:
-    polygons: list[list[Point]] = field(default_factory=list)  # anticlockwise; they may overlap
+    """The shapes that depict a region. Its polygons may overlap."""
+
+    polygons: list[list[Point]] = field(default_factory=list)  # They run anticlockwise.
     closed_edges: list[Segment] = field(default_factory=list)
     open_edges: list[Segment] = field(default_factory=list)
     dots: list[Point] = field(default_factory=list)
@@ -65,7 +67,7 @@ def cells(solver: Solver, formula: Term, x: Term, y: Term) -> list[Cell]:
             atom = atom_of(literal)
             assert isinstance(atom, Constraint)
             row, relation = oriented(atom, atom is literal)
-            if relation == NE:  # keep the side that the point is on
+            if relation == NE:  # A cell is convex, so it keeps only the point's side of the line.
                 value = row.value([cast(Rational, point[v]) for v in row.variables])
                 row, relation = row.scaled(1 if value.numerator > 0 else -1), GT
             for side in [row, row.scaled(-1)] if relation == EQ else [row]:
@@ -119,8 +121,8 @@ def draw(budget: Budget, region: list[Cell], xs: Span, ys: Span) -> Drawing:
 
 
 def _joined(pieces: list[Segment]) -> list[Segment]:
-    """Sorted pieces, with those that continue each other as one, so that dashes run evenly."""
-    starts: dict[tuple[Point, Fraction | None], Point] = {}  # by end and slope
+    """The sorted `pieces`, merged where one continues another, so that dashes run evenly."""
+    starts: dict[tuple[Point, Fraction | None], Point] = {}  # A key is an end and a slope.
     for start, end in pieces:
         slope = (end[1] - start[1]) / (end[0] - start[0]) if end[0] != start[0] else None
         starts[end, slope] = starts.pop((start, slope), start)

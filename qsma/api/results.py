@@ -26,7 +26,7 @@ _Z3_CODES = {"sat": 1, "unsat": -1, "unknown": 0}  # z3's `CheckSatResult` keeps
 
 
 class _Immutable(Versioned):
-    """Copying by way of pickling would move formulas to another pySMT environment."""
+    """A copy is the object itself, as pickling would move formulas to another pySMT environment."""
 
     def __copy__(self) -> Self:
         return self
@@ -36,7 +36,7 @@ class _Immutable(Versioned):
 
 
 class _BySymbol(_Immutable, SymbolMap[Formula, _Item]):
-    """Its keys are symbols, or names for text."""
+    """A result whose keys are symbols, or names if the formulas were text."""
 
     def __str__(self) -> str:
         return "{" + ", ".join(f"{show(key)}: {show(item)}" for key, item in self.items()) + "}"
@@ -49,7 +49,7 @@ class _BySymbol(_Immutable, SymbolMap[Formula, _Item]):
 
 
 class Model(_BySymbol[Formula, PythonValue]):
-    """A read-only mapping from symbols to values. A name that only one has is an index too."""
+    """A read-only mapping from symbols to values. An unambiguous name serves as a key too."""
 
     __module__ = "qsma"
 
@@ -79,7 +79,7 @@ class Model(_BySymbol[Formula, PythonValue]):
 class _Runnable(_BySymbol[Formula, Formula]):
     """Terms that can be evaluated, and written as code."""
 
-    _is_partial = False  # whether a call may leave inputs out
+    _is_partial = False  # If this is set, a call may leave inputs out.
 
     def __init__(self, entries: Any, law: Law | None) -> None:
         super().__init__(entries)
@@ -131,7 +131,7 @@ class Strategy(_Runnable[Formula]):
 
     @property
     def winner(self) -> Literal["exists", "forall"]:
-        """`exists` wins just if the formula is satisfiable."""
+        """`exists` wins if and only if the formula is satisfiable."""
         return self._winner
 
     def __bool__(self) -> NoReturn:
@@ -150,7 +150,7 @@ class Strategy(_Runnable[Formula]):
     def __repr__(self) -> str:
         return f"Strategy({self._winner}, {super().__str__()})"
 
-    __str__ = __repr__  # the terms mean nothing without the winner
+    __str__ = __repr__  # The terms mean nothing without the winner.
 
     def _repr_html_(self) -> str:
         return html_table(f"{self._winner} wins", self.items())
@@ -215,7 +215,7 @@ class Witness(_Runnable[Formula]):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class _Report(_Immutable):
-    """It equals its status, so it hashes as that does."""
+    """A result that equals the string of its status, and so has the hash of that string."""
 
     status: str
 
@@ -261,10 +261,10 @@ class Result(_Report, Generic[Formula]):
 
     status: Literal["sat", "unsat", "unknown"]
     model: Model[Formula] | None = None
-    generalization: Formula | None = None  # true of the assignment, and enough for the status
-    core: tuple[Formula | str, ...] | None = None  # assumptions, and names of assertions
-    reason: str | None = None  # why it is unknown
-    optima: tuple[Optimum[Formula], ...] = ()  # of a solver's objectives, if it is sat
+    generalization: Formula | None = None  # The assignment satisfies it; it implies the status.
+    core: tuple[Formula | str, ...] | None = None  # It has assumptions and names of assertions.
+    reason: str | None = None  # This says why the status is unknown.
+    optima: tuple[Optimum[Formula], ...] = ()  # There is one for each objective of a `Solver`.
 
     if not TYPE_CHECKING:
         # `z3.sat == result` asks only z3, which says False unless `result` is an instance of its
@@ -302,11 +302,11 @@ class Optimum(_Report, Generic[Formula]):
     __module__ = "qsma"
 
     status: Literal["optimal", "unbounded", "infeasible", "unknown"]
-    # The supremum or infimum, if it is finite. For a list of objectives, it has that of each.
+    # This is the supremum or infimum, if that is finite. A list of objectives gives a tuple.
     value: Scalar | tuple[Scalar | None, ...] | None = None
     attained: bool = False
-    model: Model[Formula] | None = None  # a solution; an optimal one, if the value is attained
-    # Bounds on the optimum, where None is no bound. Unless the status is unknown, both are `value`.
+    model: Model[Formula] | None = None  # This solution is optimal if the value is attained.
+    # These bound the optimum, and None is no bound. Unless the status is unknown, both are `value`.
     lower: Scalar | tuple[Scalar | None, ...] | None = None
     upper: Scalar | tuple[Scalar | None, ...] | None = None
 

@@ -11,7 +11,7 @@ from mcsat.terms.term import Term, TermTable
 from qsma.api.regions import Drawing, Span
 
 DEFAULT_SPAN = (Fraction(-5), Fraction(5))
-_STEPS = 200  # along each axis
+_STEPS = 200  # The grid has this many cells along each axis.
 
 
 def sample(table: TermTable, formula: Term, x: Term, y: Term, xs: Span, ys: Span) -> Drawing:

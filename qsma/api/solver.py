@@ -35,9 +35,9 @@ class Solver(Generic[Formula]):
     def __init__(self) -> None:
         self._space = Workspace()
         self._lock = self._space.lock
-        self._levels: list[Language | None] = []  # the symbols as each push found them
-        self._named: dict[str, tuple[int, Term]] = {}  # with the depth; the deepest is last
-        self._goals: list[tuple[int, Goal]] = []  # likewise
+        self._levels: list[Language | None] = []  # Each push saves the symbols here.
+        self._named: dict[str, tuple[int, Term]] = {}  # Each has its depth; the deepest is last.
+        self._goals: list[tuple[int, Goal]] = []  # Each has its depth too.
 
     def add(
         self, formula: Formulas[Formula], *more: Formulas[Formula], name: str | None = None
@@ -109,7 +109,7 @@ class Solver(Generic[Formula]):
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
-        """If reading fails, it leaves no symbol behind. Else what defines them is asserted."""
+        """Assert the definitions of the symbols read within, or forget the symbols on an error."""
         space, before = self._space, self._space.snapshot()
         try:
             with space.working():
@@ -179,7 +179,7 @@ class Solver(Generic[Formula]):
         space, table = self._space, self._space.table
         try:
             return space.write(reason)
-        except UnsupportedError:  # pySMT has no to_int, which must not cost the answer
+        except UnsupportedError:  # pySMT has no to_int, so the assignment itself must serve.
             pins = [pinned(table, variable, value) for variable, value in values.items()]
             return space.write(conjunction(table, pins))
 
@@ -197,7 +197,7 @@ class Solver(Generic[Formula]):
 def check_once(
     formula: Formulas[Formula], assignment: Mapping[Any, object] | None, timeout: float | None
 ) -> Result[Formula]:
-    """One limit covers both reading and solving."""
+    """Decide `formula` in a new solver, under one timeout for both reading and solving."""
     solver: Solver[Formula] = Solver()
     solver._space.start(timeout)
     try:

@@ -23,7 +23,7 @@ _GUESSED_SORTS = {bool: "Bool", int: "Int", Fraction: "Real", Algebraic: "Real"}
 
 
 class StoredEvaluator(Evaluator):
-    """It converts a value back when a term needs it."""
+    """Converts a Python value back to the engine's only when a term needs it."""
 
     def __init__(self, entries: Mapping[Any, Any], background: Background) -> None:
         table = TermTable()

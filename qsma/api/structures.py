@@ -90,7 +90,7 @@ class Record(Versioned):
         vars(self).update(vars(parts[-1]))
 
     def _worth_naming(self) -> set[int]:
-        """The addresses of the parts to show only once."""
+        """The ids of the shared parts, or none if the record is short enough to show in full."""
         parts, sizes, uses = self._parts(), dict[int, int](), Counter[int]()
         limit = _TOLERATED_GROWTH * sum(1 + len(part.fields) for part in parts)
         for part in parts:
@@ -131,7 +131,7 @@ class Function(Versioned):
     """A function or an array that a formula defines. `function[key]` is as for a `Table`."""
 
     __module__ = "qsma"
-    __iter__ = None  # or Python would iterate by indexing, for ever
+    __iter__ = None  # Otherwise Python would iterate by indexing, for ever.
 
     def __init__(self, text: str, _look_up: Callable[[Any], Any] | None = None) -> None:
         self._text = text

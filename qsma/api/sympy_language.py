@@ -24,7 +24,7 @@ class SympyLanguage(Language):
         return self._read(arguments, [True] * len(arguments))
 
     def read_terms(self, arguments: list[Any]) -> list[list[Part]]:
-        """From here on it is assumed that they are defined, as an objective must be."""
+        """The terms are from now on assumed not to divide by zero, as an objective must not."""
         return self._read(arguments, [self._is_formula(each) for each in arguments])
 
     def write(self, term: Term) -> Any:

@@ -101,7 +101,7 @@ def _law(
     constants, wanted = space.language.parameters(), set(inputs)
     inputs = [x for x in constants if x in wanted] + sorted(wanted - {*constants}, key=term_id)
     keys = {each: space.language.key(each) for each in [*inputs, *terms]}
-    # Code has only names to tell symbols apart, so namesakes become t, t!1, and so on.
+    # Generated code tells symbols apart only by name, so two named t become t and t!1.
     labels = {each: Variable(str(name_of(key)), each.sort) for each, key in keys.items()}
     name_apart(list(labels.values()), lambda name: False)
     outputs = [(labels[y].name, term) for y, term in terms.items()]

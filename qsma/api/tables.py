@@ -18,7 +18,7 @@ class Table(Versioned):
     """
 
     __module__ = "qsma"
-    __iter__ = None  # or Python would iterate by indexing, for ever
+    __iter__ = None  # Otherwise Python would iterate by indexing, for ever.
 
     def __init__(self, entries: Mapping[Any, Any], default: Any, _keys: int = 0) -> None:
         # `_keys` is the number of possible keys. If all have entries, equality ignores the default.

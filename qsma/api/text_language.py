@@ -49,7 +49,7 @@ class TextLanguage(Language):
         self._table = table
         self._symbols = Symbols()
         self._guessed: frozenset[str] = frozenset()
-        self._datatypes: frozenset[object] = frozenset()  # the `_meaning` of each declaration
+        self._datatypes: frozenset[object] = frozenset()  # It has each declaration's `_meaning`.
         self._definitions: tuple[Term, ...] = ()
         self._declarations: tuple[str, ...] = ()  # These are the scripts without their assertions.
 
@@ -111,7 +111,7 @@ class TextLanguage(Language):
             return model
         try:
             return values.extended(model, [term], self._expr("term"))
-        except InputError as error:  # Its place is in a text that the user never saw.
+        except InputError as error:  # Its position is in a text that the user never saw.
             raise InputError(error.cause) from None
 
     def declarations(self) -> list[str]:
@@ -127,7 +127,7 @@ class TextLanguage(Language):
         return elaborator.bind_variables(parameters), elaborator.term(body, result)
 
     def declare(self, name: str, sort: Sort) -> None:
-        """`sort` is a guess, which a script's own declaration overrides."""
+        """Declare a constant of a guessed `sort`, which a script's own declaration overrides."""
         self._guessed |= {name}
         self._symbols = self._symbols.copy()
         variable = self._table.variable(name, sort)
@@ -165,7 +165,7 @@ class TextLanguage(Language):
             elif name not in _REPEATABLE or len(command.items) == 1:
                 context.take(command, reader)
             elif name in _DATATYPES:
-                if _meaning(context.symbols, command) not in datatypes:  # else it is a repeat
+                if _meaning(context.symbols, command) not in datatypes:  # A repeat is skipped.
                     context.execute(command, reader)
                     datatypes |= {_meaning(context.symbols, command)}
             elif name in _RECURSIVE:
@@ -177,7 +177,7 @@ class TextLanguage(Language):
         problem = problems.meant(datatypes, declarations)
         symbols = problem.symbols
         functions = symbols.functions
-        if ":named" in text:  # so that the next script may use the same labels
+        if ":named" in text:  # Labels are dropped, so that the next script may use them again.
             functions = {name: f for name, f in functions.items() if f[0].origin != "named"}
         symbols.functions = self._symbols.functions | functions
         symbols.sorts = self._symbols.sorts | symbols.sorts

@@ -46,7 +46,7 @@ def _integer(value: object) -> Value:
     return _real(value) if isinstance(value, numbers.Rational) and value.denominator == 1 else None
 
 
-# For each sort: a conversion that gives None for what it refuses, and what it takes.
+# Each sort has a conversion, which gives None for a wrong value, and a phrase for the error.
 _FROM_PYTHON: dict[Sort, tuple[Callable[[object], Value], str]] = {
     BOOL: (_boolean, "a bool"),
     INT: (_integer, "an int"),
@@ -64,7 +64,7 @@ class Conversion:
 
     def __init__(self, budget: Budget) -> None:
         self._budget = budget
-        # These go by the address of the engine's value, which the entry keeps from being reused.
+        # A key has the `id` of the engine's value. The entry holds that value, so no id is reused.
         self._known: dict[tuple[int, Sort], tuple[Value, PythonValue]] = {}
 
     def to_python(self, sort: Sort, value: Value) -> PythonValue:
@@ -153,7 +153,7 @@ def _constructed(root: Variable, value: Any, leaf: Callable[[Variable, Any], Val
     known: dict[object, Value] = {}
 
     def place(variable: Variable, item: Any) -> object:
-        """z3 makes a new object at each visit of a node, so its own number must serve."""
+        """The key in `known`. z3py makes a new object at each visit of a node, so `id` fails."""
         is_z3 = library_of(item) == Z3 and hasattr(item, "get_id")
         return is_z3, item.get_id() if is_z3 else id(item), variable.sort
 

@@ -28,7 +28,6 @@ class Workspace(Arguments):
         self.lock = RLock()  # A `Solver` and its models hold it while they use the table.
 
     def warn_of_objectives(self) -> None:
-        """Give a warning if what was last read had objectives."""
         if self.language.has_objectives:
             advice = "use qsma.maximize or minimize, or those methods and add_soft of a qsma.Solver"
             warn(f"the objectives are passed over: {advice}")

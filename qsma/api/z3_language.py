@@ -23,7 +23,7 @@ from qsma.languages.z3py.writing import Writer
 class Z3Language(Language):
     def __init__(self, table: TermTable, example: Any) -> None:
         self.symbols = Declarations(table, example.ctx)
-        self._numbering: Numbering | None = None  # It is that of the last model.
+        self._numbering: Numbering | None = None  # It numbers the elements of the last model.
 
     def read(self, arguments: list[Any]) -> list[list[Part]]:
         self.symbols = self.symbols.copy()
@@ -105,7 +105,7 @@ class Z3Language(Language):
 
 
 def _tracked(reading: Reading, formula: Any, guard: Any) -> Part:
-    """A guard is the name of its assertion. It is true too, as any other formula may have it."""
+    """A guard names its assertion. It is asserted too, since other formulas may mention it."""
     if guard is None:
         return Part(reading.read(formula))
     return Part(reading.read(z3.And(formula, guard)), guard.decl().name())

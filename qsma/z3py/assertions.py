@@ -27,8 +27,8 @@ class Assertions:
         self.entries: list[Assertion] = []
         self.space = Workspace()
         self.space.adopt(z3.BoolVal(True, context))
-        self._marks: list[int] = []  # Each open scope began after so many entries.
-        self._given = 0  # The solver has so many entries.
+        self._marks: list[int] = []  # Each open scope began after this many entries.
+        self._given = 0  # The solver has this many of the entries.
         self._guards: list[tuple[int, Term]] = []  # Each is the place of an entry, and its guard.
         self._snapshots: list[Language | None] = []  # The solver has one scope for each.
 
@@ -104,7 +104,7 @@ class Check:
         return self.space.solver.assertions() + self._definitions() + list(self.assumed)
 
     def core(self, is_minimal: bool) -> list[Any]:
-        """After `model` has found none."""
+        """The unsat core of the last call of `model`, which must have returned None."""
         core = self._last_core(list(self.assumed))
         for term in core.copy() if is_minimal else []:
             rest = [each for each in core if each is not term]
@@ -120,7 +120,7 @@ class Check:
         return self.space.solver.check(assumptions=assumptions + self._definitions()).model
 
     def _definitions(self) -> list[Term]:
-        """These are the ones that only this check needs."""
+        """The definitions that only this check needs."""
         return self.space.language.definitions()[self._known :]
 
 

@@ -15,13 +15,13 @@ from qsma.languages.z3py.writing import numeral
 
 
 class Bound(NamedTuple):
-    """It is `value + side * epsilon`. With no `value` it is infinite, and `side` is its sign."""
+    """The bound `value + side * epsilon`. With no `value` it is infinite, of the sign `side`."""
 
     value: Value
     side: int = 0
 
     def coefficients(self, context: Any) -> list[Any]:
-        """Those of infinity, of 1 and of epsilon."""
+        """The coefficients of infinity, of 1 and of epsilon."""
         zero, side = z3.IntVal(0, context), z3.IntVal(self.side, context)
         return [side, zero, zero] if self.value is None else [zero, self._number(context), side]
 

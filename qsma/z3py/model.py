@@ -26,7 +26,7 @@ from qsma.languages.z3py.values import Values
 from qsma.languages.z3py.writing import converted
 from qsma.z3py.errors import as_z3_errors, not_offered
 
-_BY_ZERO = {"/": "(/0 0.0 0.0)", "div": "(div0 0 0)", "mod": "(mod0 0 0)"}  # z3's own functions
+_BY_ZERO = {"/": "(/0 0.0 0.0)", "div": "(div0 0 0)", "mod": "(mod0 0 0)"}  # z3 has these by name.
 
 
 class Solution(Evaluator):
@@ -39,7 +39,7 @@ class Solution(Evaluator):
         super().__init__(arguments, arguments.language.renumbered(model, []), space.lock)
         self._symbols = _symbols(arguments)
         self._written = Values(self._symbols, model)
-        self._updates: dict[Any, Value] = {}  # by z3's declaration
+        self._updates: dict[Any, Value] = {}  # The keys are z3's declarations.
         self._completed: set[Any] = set()  # We have given these symbols their default values.
         self._declared = self._symbols.sorts.declared()
         self.context = self._symbols.context
@@ -75,7 +75,7 @@ class Solution(Evaluator):
 
     def value(self, expression: Any, target: Any, completes: bool) -> Any:
         """The value of `expression`, or None if that takes z3's rewriting: it has a symbol that
-        `target` lacks, or is beyond qsma. If it `completes`, such symbols get values instead."""
+        `target` lacks, or is beyond qsma. With `completes`, such symbols get values instead."""
         with self._lock:
             try:
                 arguments, term = self._read(expression)
@@ -141,7 +141,7 @@ class Model(z3.ModelRef):
     """z3 holds the values. Terms are evaluated by qsma, as z3 would not know the universes."""
 
     def __init__(self, solution: Solution, source: Any = None, context: Any = None) -> None:
-        """It is a copy of `source` in `context`, if these are given."""
+        """Make the model of `solution`, or else a copy of `source` in `context`."""
         context = context or solution.context
         if source is None:
             super().__init__(z3.Z3_mk_model(context.ref()), context)

@@ -54,7 +54,7 @@ class _Enumeration:
         self.priority = priority
         self.assumptions = assumptions
         self.boxes: list[Solution] | None = None  # These models are yet to be given.
-        self.improvements: list[Any] = []  # Each formula says that a known point does not dominate.
+        self.improvements: list[Any] = []  # Each excludes what a known Pareto point dominates.
 
     def continues(self, other: _Enumeration) -> bool:
         numbers = [[each.get_id() for each in side.assumptions] for side in (self, other)]
@@ -68,7 +68,7 @@ class Optimize(StandIn, z3.z3.Optimize):
         z3.z3.Optimize.__init__(self, ctx=ctx)
         self._begin(z3.z3.Optimize, Settings("opt"))
         self._goals: list[_Goal] = []
-        self._goal_marks: list[int] = []  # Each open scope began after so many goals.
+        self._goal_marks: list[int] = []  # Each open scope began after this many goals.
         self._bounds: list[tuple[Bound, Bound]] = []
         self._enumeration: _Enumeration | None = None
         self._on_model: Callable[[Any], object] | None = None
@@ -83,8 +83,8 @@ class Optimize(StandIn, z3.z3.Optimize):
         if isinstance(arg, Iterable | z3.AstVector):
             return [self.add_soft(each, weight, id) for each in arg]
         [formula] = self._formulas([arg])
-        try:
-            cost = Fraction(f"{weight:f}" if isinstance(weight, float) else weight)  # as z3 rounds
+        try:  # z3 rounds a float to six decimals.
+            cost = Fraction(f"{weight:f}" if isinstance(weight, float) else weight)
         except (ArithmeticError, TypeError, ValueError):
             raise Z3InputError(f"a weight must be a number, not {weight!r}") from None
         place = super().add_soft(formula, str(cost), id)._value
@@ -103,7 +103,7 @@ class Optimize(StandIn, z3.z3.Optimize):
         self._enumeration = None
 
     def set_on_model(self, on_model: Callable[[Any], object]) -> None:
-        """It is called once in each check that finds a model, with the best."""
+        """`on_model` is called once in each check that finds a model, with the best one."""
         self._on_model = on_model
 
     def check(self, *assumptions: Any) -> Any:

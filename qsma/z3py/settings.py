@@ -24,7 +24,7 @@ class Settings:
     """What `set` has given a solver. For the rest, z3's global `set_param` counts."""
 
     def __init__(self, module: str) -> None:
-        self._module = module  # This one of z3's modules has the solver's global parameters.
+        self._module = module  # The solver's global parameters are in this module of z3.
         self._values: dict[str, Any] = {}
 
     def update(self, args: Sequence[Any], keys: Mapping[str, Any]) -> None:
@@ -45,7 +45,7 @@ class Settings:
             Settings(self._module).update(["rlimit", int(z3.get_param("rlimit"))], {})
 
     def timeout(self) -> float | None:
-        """In seconds. For z3 a timeout is an unsigned number of milliseconds, and 0 is none."""
+        """The timeout in seconds. z3's is an unsigned number of milliseconds, and 0 is none."""
         names = [f"{self._module}.timeout", "timeout"]
         values = (
             [self._values["timeout"]] if "timeout" in self._values else map(z3.get_param, names)
@@ -54,7 +54,7 @@ class Settings:
         return next((each / 1000 for each in limits if 0 < each < NO_TIMEOUT), None)
 
     def memory(self) -> int | None:
-        """In bytes."""
+        """The memory limit in bytes."""
         megabytes = int(self._values.get("max_memory", 0)) & NO_TIMEOUT
         return megabytes << 20 if 0 < megabytes < NO_TIMEOUT else None
 

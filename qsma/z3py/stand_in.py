@@ -25,22 +25,22 @@ from qsma.z3py.statistics import Statistics
 
 
 class StandIn:
-    """It comes before one of z3's classes among the bases. That class keeps a second copy of the
+    """A mixin that precedes one of z3's classes as a base. That class keeps a second copy of the
     assertions, which it lists and prints, and never checks."""
 
     ctx: Any
 
     def _begin(self, holder: type[Any], settings: Settings) -> None:
-        self._holder = holder  # It is z3's class.
+        self._holder = holder  # This is the class of z3 among the bases.
         self._settings = settings
         self._stack = Assertions(self.ctx)
-        self._guards: set[int] = set()  # by z3's number
+        self._guards: set[int] = set()  # These are z3's ids of the guards in use.
         self._solution: Solution | None = None
         self._model: Model | None = None  # It is made from the solution on demand.
         self._core: list[Any] = []
         self._reason = "unknown"
         self._checks = 0
-        self._seconds = 0.0  # The last check took so long.
+        self._seconds = 0.0  # This is how long the last check took.
 
     def set(self, *args: Any, **keys: Any) -> None:
         judge = self._holder(ctx=self.ctx)
@@ -55,7 +55,7 @@ class StandIn:
         self._holder(ctx=self.ctx).help()
 
     def set_initial_value(self, var: Any, value: Any) -> None:
-        """It is a hint for z3's search, so it has no effect."""
+        """This is only a hint for z3's search, so it has no effect."""
 
     def assert_exprs(self, *args: Any) -> None:
         for formula in self._formulas(args):

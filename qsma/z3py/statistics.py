@@ -12,7 +12,7 @@ class Statistics(z3.Statistics):
         self._counts = sorted((name.replace("-", " "), count) for name, count in counts.items())
 
     def __del__(self) -> None:
-        """It holds nothing of z3's."""
+        """Unlike the base class, this holds no object of z3 to release."""
 
     def __deepcopy__(self, memo: object = None) -> Statistics:
         return self

@@ -16,10 +16,10 @@ from pysmt.typing import PySMTType
 
 from qsma.errors import InputError
 
-BUILDING = RLock()  # hold it to make a node: a formula manager is not thread-safe
+BUILDING = RLock()  # Nodes are made under this lock, as a formula manager is not thread-safe.
 
 _known: WeakSet[Environment] = WeakSet()
-Step = tuple[int, list[int], Any]  # operator, the places of its operands, payload
+Step = tuple[int, list[int], Any]  # A step has an operator, its operands' places and a payload.
 
 
 def environment_of(node: FNode) -> Environment:
@@ -27,7 +27,7 @@ def environment_of(node: FNode) -> Environment:
         for environment in [*reversed(ENVIRONMENTS_STACK), *_known]:
             if node in environment.formula_manager:
                 return environment
-        # pySMT lists only the environments that were entered. The collector can find the others.
+        # pySMT lists only the environments that were entered. `gc` can find the others.
         for referrer in gc.get_referrers(Environment, *Environment.__subclasses__()):
             built = issubclass(type(referrer), Environment) and hasattr(referrer, "formula_manager")
             if built and node in referrer.formula_manager:
@@ -40,7 +40,7 @@ def environment_of(node: FNode) -> Environment:
 
 
 def _normalized(environment: Environment, pysmt_type: PySMTType) -> PySMTType:
-    """pySMT garbles a custom type with parameters inside another type. A copy is as good."""
+    """pySMT's `normalize` garbles nested parametric types, and an equal type serves as well."""
     is_plain = pysmt_type.arity == 0
     return environment.type_manager.normalize(pysmt_type) if is_plain else pysmt_type
 
@@ -60,7 +60,7 @@ def built(steps: list[Step]) -> FNode:
                 nodes.append(manager.create_node(kind, args[:1], args[1:]))
             elif kind == op.FUNCTION:
                 nodes.append(manager.Function(args[-1], args[:-1]))
-            elif kind == op.ARRAY_VALUE:  # pySMT orders the entries by address, so sort them anew
+            elif kind == op.ARRAY_VALUE:  # pySMT orders entries by address, so it must re-sort.
                 entries = dict(zip(args[1::2], args[2::2], strict=True))
                 nodes.append(manager.Array(_normalized(environment, payload), args[0], entries))
             else:
@@ -89,6 +89,6 @@ def beginning(node: FNode, length: int) -> str:
         HRPrinter(stream).printer(node)
     except OverflowError:
         pass
-    except ValueError:  # a numeral that Python will not print
+    except ValueError:  # A numeral has more digits than Python will print.
         return stream.getvalue() + "..."
     return stream.getvalue()

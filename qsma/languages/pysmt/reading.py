@@ -23,7 +23,7 @@ from qsma.languages.algebraic import irrational
 from qsma.languages.pysmt.sorts import sort_for, sort_of, unsupported
 from qsma.languages.pysmt.words import KINDS, read_word
 
-# A coroutine in place of recursion: it yields the body of a quantifier, and is sent its term.
+# This coroutine replaces recursion: it yields the body of a quantifier, and is sent its term.
 _Conversion = Generator[FNode, Term, Term]
 _QUANTIFIERS = {op.EXISTS: exists, op.FORALL: forall}
 
@@ -60,10 +60,10 @@ class _Reading:
     def __init__(self, table: TermTable, free: dict[str, Variable]):
         self.table = table
         self._free = free
-        self._bound: dict[str, list[Variable]] = {}  # the innermost binding is last
+        self._bound: dict[str, list[Variable]] = {}  # The innermost binding is last.
         self._names_free_in: dict[FNode, list[str]] = {}
         self._quantified: dict[tuple[object, ...], Term] = {}
-        self._roots: dict[FNode, tuple[Variable, Term]] = {}  # each with the formula that fixes it
+        self._roots: dict[FNode, tuple[Variable, Term]] = {}  # The term fixes the root's value.
 
     def scope(self, root: FNode) -> _Conversion:
         terms: dict[FNode, Term] = {}
@@ -130,7 +130,7 @@ class _Reading:
             return known
         symbols: dict[FNode, None] = {}
         body = node
-        while body.node_type() == node.node_type():  # nested quantifiers of a kind form one block
+        while body.node_type() == node.node_type():  # Like quantifiers form one block.
             symbols.update(dict.fromkeys(body.quantifier_vars()))
             body = body.arg(0)
         for symbol in symbols:
@@ -166,7 +166,7 @@ def _power(reading: _Reading, node: FNode, args: list[Term]) -> Term:
     for _ in range(exponent.numerator - 1):
         reading.table.budget.limits.poll()  # Each product takes longer than the one before.
         result = nonlinear.multiply(reading.table, result, args[0])
-    return linear.to_real(reading.table, result)  # pySMT's powers are all real
+    return linear.to_real(reading.table, result)  # In pySMT every power is a real.
 
 
 def _divide(reading: _Reading, node: FNode, args: list[Term]) -> Term:

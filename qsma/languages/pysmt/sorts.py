@@ -17,7 +17,7 @@ from qsma.errors import UnsupportedError
 from qsma.languages.pysmt.nodes import BUILDING
 from qsma.languages.smtlib.bitvectors import WIDEST
 
-_DEEPEST_ARRAY = 64  # functions on sorts are recursive
+_DEEPEST_ARRAY = 64  # Array sorts may nest this deep, as the functions on sorts are recursive.
 # Custom types join these as they are met. pySMT compares them by name, whatever the environment.
 _TYPES: dict[Sort, types.PySMTType] = {BOOL: types.BOOL, INT: types.INT, REAL: types.REAL}
 _SORTS = {pysmt_type: sort for sort, pysmt_type in _TYPES.items()}

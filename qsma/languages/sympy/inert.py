@@ -1,7 +1,7 @@
 """Subclasses of SymPy's functions and relations that are evaluated only at numbers.
 
-SymPy's own simplify whenever they are built, and `subs`, `xreplace` and unpickling all build them
-anew. Some of those rules are wrong. For an even `e`, `e/6` is taken to be whole and `e/3` not to
+SymPy simplifies a node whenever it is built, and `subs`, `xreplace` and unpickling all build nodes
+anew. Some of its rules are wrong. For an even `e`, `e/6` is taken to be whole and `e/3` not to
 be; `Mod(2*Mod(n, 5), 3)` squares the inner remainder; and a `Piecewise` within a condition loses a
 Boolean symbol that guards it. Each class here has the name of its base, and so prints as that does.
 """
@@ -19,11 +19,11 @@ from qsma.languages.algebraic import with_plain_roots
 from qsma.languages.sympy.nodes import Stored, arguments, assembled, bottom_up, kind_of
 from qsma.languages.sympy.python_code import Printed
 
-INERT: dict[type, Any] = {}  # our subclass, for each class of SymPy that has one
+INERT: dict[type, Any] = {}  # This maps a class of SymPy to our subclass of it.
 
 
 class _Twin(Stored):
-    """It equals the node of SymPy that has the same arguments.
+    """A node that equals SymPy's own node with the same arguments.
 
     Its hash differs all the same. Otherwise SymPy's caches would put that node in its place, or
     give it the result of a substitution in that node.
@@ -106,7 +106,7 @@ class _Relation(Printed, _Inert):
 
 
 def _is_plain_polynomial(root: Any) -> bool:
-    """Whether SymPy's own relations can be trusted with it, whatever numbers are put in."""
+    """Whether SymPy's own relations are sound on `root`, whatever numbers are substituted."""
     if root.is_Add or root.is_Mul:
         return all(map(_is_plain_polynomial, root.args))
     if root.is_Pow:
@@ -115,7 +115,7 @@ def _is_plain_polynomial(root: Any) -> bool:
 
 
 class _Cases(Printed, _Inert):
-    """Nothing is put into a branch that is not taken, where it might make a divisor zero."""
+    """Substitution skips a branch that is not taken, where it might make a divisor zero."""
 
     __slots__ = ()
 
@@ -156,7 +156,7 @@ class Piecewise(_Cases, sympy.Piecewise): ...
 
 
 class Cases(_Cases, sympy.Expr):
-    """A `Piecewise` in a condition or under a quantifier, which SymPy must not know for one.
+    """A `Piecewise` in a condition or under a quantifier, which SymPy must not recognise.
 
     SymPy relies on there being no `Piecewise` in the condition of another. It lifts each one out
     of a new condition, and would take a test of a bound symbol past its quantifier.
@@ -174,7 +174,7 @@ class Cases(_Cases, sympy.Expr):
 
 
 class ComplexRootOf(_Twin, sympy.ComplexRootOf):
-    """SymPy's own has no code, and `xreplace` takes the symbol of its polynomial for a free one."""
+    """SymPy's root cannot be lambdified, and `xreplace` takes its polynomial's symbol for free."""
 
     def _xreplace(self, rule: Any) -> tuple[Any, bool]:
         return rule.get(self, self), self in rule
@@ -249,6 +249,6 @@ def converted(root: Any, kinds: dict[type, Any], opaque: type | tuple[()]) -> An
 
 
 def rebuilt(kind: Any, args: Sequence[Any]) -> Any:
-    """A node with these arguments, and unsimplified if it has to do with numbers."""
+    """A node with these arguments. Arithmetic, relations, `And` and `Or` are not simplified."""
     is_known = issubclass(kind, (Cases, sympy.Add, sympy.Mul, sympy.Pow, *INERT))
     return assembled(kind, args) if is_known or kind in (sympy.And, sympy.Or) else kind(*args)

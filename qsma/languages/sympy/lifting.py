@@ -1,4 +1,4 @@
-"""Lifts each choice between numbers out of the condition of another, as SymPy has them."""
+"""Lifts each numeric `ite` out of the condition of another, as SymPy's `Piecewise` requires."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ _MOST_STEPS = 5_000  # Lifting can take exponential time, and a long result woul
 
 
 def lifted(table: TermTable, root: Term) -> Term:
-    """An equal term with no choice of numbers in a condition; or `root`, if that is much work."""
+    """An equal term with no numeric `ite` in a condition; or `root`, if that takes too long."""
     found = [root]
     table.budget.within(_MOST_STEPS, lambda: found.append(_Choices(table).rewrite(root)))
     return found[-1]
@@ -36,7 +36,7 @@ class _Choices(Rewriter):
 
 
 class _Conditions(Rewriter):
-    """Shannon's expansion of each constraint, on the condition of its outermost choice."""
+    """Shannon's expansion of each constraint, on the condition of its outermost `ite`."""
 
     def operands(self, term: Term) -> list[Term]:
         if not isinstance(term, Constraint):

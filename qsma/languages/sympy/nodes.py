@@ -27,7 +27,7 @@ def kind_of(node: Any) -> Any:
 
 
 def arguments(node: Any) -> tuple[Any, ...]:
-    """`args` would sort those of `And`, `Or`, `Min` and `Max` again, by a walk over each."""
+    """As `node.args`, which for `And`, `Or`, `Min` and `Max` would walk and sort them again."""
     return tuple(node._args if isinstance(node, LatticeOp) else node.args)
 
 
@@ -38,7 +38,7 @@ def assembled(kind: Any, args: Sequence[Any]) -> Any:
         node._argset = frozenset(args)
     elif isinstance(node, AssocOp | sympy.Pow):
         node.is_commutative = True
-    hash(node)  # The hash is cached now, as asking it of a deep expression first would recurse.
+    hash(node)  # This caches the hash, so that hashing a deep expression later does not recurse.
     return node
 
 

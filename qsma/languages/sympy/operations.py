@@ -40,7 +40,7 @@ def _step(table: TermTable, term: Term, if_negative: int, if_zero: Term) -> Term
 
 
 def _modulo(table: TermTable, args: list[Term]) -> Term:
-    """As in Python, it has the sign of the divisor. Reading deals with a divisor of zero."""
+    """The remainder, with the divisor's sign as in Python. `Reading` handles a divisor of zero."""
     dividend, divisor = args
     if dividend.sort is INT and divisor.sort is INT:
         rest = _rest(table, dividend, divisor, nonlinear.whole_quotient(table, dividend, divisor))

@@ -48,7 +48,7 @@ class Builder:
         return place
 
     def folded(self, head: Any, *operands: int) -> int:
-        """As `step`, but what the numbers and truth values among the operands decide is done."""
+        """As `step`, with constant folding."""
         values = [self.steps[each].head for each in operands]
         if head in CHOICES:
             if values[0] is sympy.true or values[0] is sympy.false:
@@ -62,7 +62,7 @@ class Builder:
         elif all(map(_is_constant, values)) and not isinstance(head, UndefinedFunction):
             value = head(*map(with_plain_roots, values))
             is_nested = isinstance(value, sympy.Expr) and not value.is_Atom
-            return self.step(value.expand() if is_nested else value)  # Radicals stay shallow so.
+            return self.step(value.expand() if is_nested else value)  # This flattens radicals.
         return self.step(head, *operands)
 
     def expression(self, root: Any, leaf: Callable[[Any], int] | None = None) -> int:
@@ -117,7 +117,7 @@ def _has_cases(node: Any) -> bool:
 
 
 def _is_constant(head: Any) -> bool:
-    """A quotient by zero is none. It lies in a branch that is not taken, and must not raise."""
+    """A quotient by zero does not count: it lies in a branch not taken, and must not raise."""
     if isinstance(head, type) or head is sympy.zoo or head is sympy.nan:
         return False
     return head is sympy.true or head is sympy.false or bool(head.is_number)

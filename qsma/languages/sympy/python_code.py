@@ -14,7 +14,7 @@ import sympy
 from qsma.languages.sympy.programs import CHOICES, RELATIONS, Program, program_of
 
 _LONGEST = 200  # A text of more characters gets a name, which bounds both nesting and repetition.
-_WIDEST = 50  # Python compiles a chain of operators by recursion, so a longer one is split.
+_WIDEST = 50  # A chain of more operands is split, as Python compiles it by recursion.
 
 
 class Printed:
@@ -43,9 +43,9 @@ class _Ratio(NamedTuple):
 class _Code:
     def __init__(self, printer: Any, arrays: str | None) -> None:
         self._printer = printer
-        self._arrays = arrays  # the name of the module for arrays, if the code is for those
+        self._arrays = arrays  # This names the array module, such as numpy, or is None for scalars.
         self._prefix = "_s"
-        self._names: dict[str, str] = {}  # by the text that each stands for
+        self._names: dict[str, str] = {}  # This maps a long text to the name that replaces it.
 
     def text(self, program: Program) -> str:
         leaves = {at: self._leaf(step.head) for at, step in enumerate(program) if not step.operands}

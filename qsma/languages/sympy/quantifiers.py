@@ -42,7 +42,7 @@ def _inert(expression: Any) -> Any:
 class Quantifier(Stored, Boolean):
     """Its arguments are a tuple of symbols and a body."""
 
-    sign = ""  # in LaTeX
+    sign = ""  # The sign is in LaTeX.
 
     def __new__(cls, variables: Any, body: Any) -> Any:
         variables, body = sympy.Tuple(*variables), sympy.sympify(body, strict=True)

@@ -35,8 +35,8 @@ class Meaning(NamedTuple):
     defined: Term = TRUE  # For a number, this says where no divisor that it needs is zero.
 
 
-_Part = tuple[Any, bool]  # an expression, and whether it must be a formula
-# A coroutine in place of recursion: it yields its parts, and is sent their meanings.
+_Part = tuple[Any, bool]  # The flag says whether the expression must be a formula.
+# This coroutine replaces recursion: it yields its parts, and is sent their meanings.
 _Conversion = Generator[list[_Part], list[Meaning], Meaning]
 _HIGHEST_DEGREE = 10_000
 _LEAST_MEMBERS = {
@@ -55,7 +55,7 @@ _RELATIONS = {
 
 
 def is_formula(expression: Any) -> bool:
-    """Whether it cannot be a number. A symbol can be either."""
+    """Whether `expression` can only be a formula. A symbol can also be a number."""
     return isinstance(expression, boolalg.Boolean) and not expression.is_Symbol
 
 
@@ -63,21 +63,22 @@ class _Frame:
     def __init__(self, part: _Part, conversion: _Conversion) -> None:
         self.part = part
         self.conversion = conversion
-        self.parts: list[_Part] | None = None  # those that it has last asked for
-        self.meanings: list[Meaning] = []  # theirs, so far
+        self.parts: list[_Part] | None = None  # The conversion has last yielded these.
+        self.meanings: list[Meaning] = []  # These belong to the parts that are done.
 
 
 class Reading:
     def __init__(self, symbols: Symbols) -> None:
         self._symbols = symbols
         self._table = symbols.table
-        # A binder has a number and a Boolean, made in the order written. Its first use keeps one.
+        # A bound symbol's sort is unknown until its first use. So its binder makes both a numeric
+        # and a Boolean variable, which keeps variables in the order written, and the use picks one.
         self._bound: dict[Any, list[list[Variable]]] = {}
-        self._meanings: list[dict[tuple[int, bool], Meaning]] = [{}]  # for each scope, by `id`
-        self._held: list[Any] = []  # so that no `id` is reused
+        self._meanings: list[dict[tuple[int, bool], Meaning]] = [{}]  # Each scope has a cache.
+        self._held: list[Any] = []  # The caches go by `id`, so their nodes must stay alive.
 
     def read(self, expression: Any, wants_formula: bool) -> Meaning:
-        """Hashing or comparing a deep expression would recurse, so only symbols are."""
+        """Only symbols are hashed or compared, as to do so with a deep expression would recurse."""
         stack = [_Frame((expression, wants_formula), self._convert(expression, wants_formula))]
         while True:
             self._table.budget.spend(10)
@@ -142,7 +143,7 @@ class Reading:
         table, (relation, is_mirrored) = self._table, _RELATIONS[node.rel_op]
         sides = node.args[::-1] if is_mirrored else node.args
         infinities = [(side is sympy.oo) - (side is -sympy.oo) for side in sides]
-        if any(infinities):  # as in the bounds of an interval
+        if any(infinities):  # The bounds of an interval may be infinite.
             args = yield [(s, False) for s, sign in zip(sides, infinities, strict=True) if not sign]
             term = BOOL.constant(table, linear.holds(relation, infinities[0] - infinities[1]))
         elif all(isinstance(side, sympy.MatrixBase) for side in sides) and relation == EQ:
@@ -173,7 +174,7 @@ class Reading:
         else:
             cause = f"membership in {type(members).__name__} is not supported"
             raise UnsupportedError(f"{cause}: write it with relations")
-        yield [(element, False)]  # it must be a number
+        yield [(element, False)]  # This checks that the element is a number.
         args = yield [(assembled(kind, [element, other]), True) for kind, other in tests]
         return Meaning(combine(self._table, _terms(args)))
 

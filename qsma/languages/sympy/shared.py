@@ -14,7 +14,7 @@ from qsma.languages.sympy.nodes import Stored, arguments, assembled
 from qsma.languages.sympy.programs import RELATIONS, Builder, Program
 from qsma.languages.sympy.python_code import Printed
 
-_LARGEST_TREE = 10_000  # SymPy takes about a second to substitute in a tree of so many nodes.
+_LARGEST_TREE = 10_000  # SymPy takes about a second to substitute in a tree of this many nodes.
 _DEEPEST_TREE = 40  # SymPy's printers take up to ten of Python's 1,000 frames for each level.
 _OPERANDS_PER_LEVEL = 30  # Python compiles a long sum by recursion, so its width counts as depth.
 _LARGEST_PRINTED = 30  # When a program is printed, a part with more nodes gets a name.
@@ -132,7 +132,7 @@ class Shared(Printed, Stored):
         return result, result is not self
 
     def _rebuilt(self, change: Callable[[Any], Any], functions: dict[Any, Any]) -> Any:
-        """`change` meets each leaf, and each call of a function on leaves."""
+        """The result of applying `change` to each leaf, and to each call on leaves alone."""
         builder, places = Builder(), list[int]()
         for head, operands in self.program:
             args = [places[each] for each in operands]

@@ -1,4 +1,4 @@
-"""What the assumptions on symbols decide at a glance, so that an answer need not repeat it."""
+"""Sign analysis, which drops from an answer the atoms that the symbols' assumptions decide."""
 
 from __future__ import annotations
 

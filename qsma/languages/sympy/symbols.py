@@ -15,7 +15,7 @@ from mcsat.terms.term import Sort, Term, TermTable, Variable
 from qsma.errors import UnsupportedError
 
 _SIGNS = ["positive", "negative", "zero", "nonnegative", "nonpositive", "nonzero"]
-_MEANT = [*_SIGNS, "integer", "noninteger", "even", "odd", "real"]  # assumptions that we keep
+_MEANT = [*_SIGNS, "integer", "noninteger", "even", "odd", "real"]  # These become constraints.
 
 
 class Symbols:
@@ -27,12 +27,12 @@ class Symbols:
 
     def __init__(self, table: TermTable) -> None:
         self.table = table
-        self.variables: dict[Any, Variable] = {}  # for each free symbol
-        self.named: dict[str, Any] = {}  # each symbol, free or bound, by its variables' name
+        self.variables: dict[Any, Variable] = {}  # Only free symbols are keys.
+        self.named: dict[str, Any] = {}  # A variable's name gives its symbol, free or bound.
         self.assumptions: list[Term] = []
-        self.nonzero: dict[Term, None] = {}  # For each divisor, the formula that it is not zero.
+        self.nonzero: dict[Term, None] = {}  # Each key says that some divisor is not zero.
         self._names: dict[Any, str] = {}
-        self._suffixes: dict[str, int] = {}  # the last that was given to a namesake
+        self._suffixes: dict[str, int] = {}  # Each name has the last n that was used in `name!n`.
 
     def copy(self) -> Symbols:
         other = copy(self)

@@ -88,8 +88,8 @@ class _Writing:
         return self._step(sympy.Rational(numerator, denominator))
 
     def _quotient(self, term: Quotient, dividend: int, divisor: int) -> int:
-        """A quotient by zero is 0. The test for that has the very divisor, so that no substitution
-        can make the divisor zero and leave the test open."""
+        """A quotient by zero is 0. The guard tests the divisor's own expression, so that no
+        substitution can make the divisor zero and leave the guard undecided."""
         step, zero, minus = self._step, self._number(0), self._number(-1)
         result = step(sympy.Mul, dividend, step(sympy.Pow, divisor, minus))
         signs = signs_of(self._symbols, term.args[1])

@@ -44,14 +44,14 @@ class Declarations:
         self.context = context
         self.sorts = Sorts(context)
         self.by_name: dict[str, Variable] = {}  # These are the user's constants and functions.
-        self.originals: dict[Variable, Any] = {}  # z3's declaration of every free symbol
+        self.originals: dict[Variable, Any] = {}  # Each free symbol has z3's declaration here.
         self.axioms: tuple[Term, ...] = ()
         self.macros: dict[int, Macro] = {}  # A `RecFunction` that does not recur is expanded.
         self.lifted: dict[Variable, Macro] = {}  # Each of these symbols stands for a lambda.
         self.elements: dict[Variable, int] = {}  # Each element of a model of z3 has its number.
         self.numberings: dict[Sort, Variable] = {}  # These functions give those numbers.
-        self._variables: dict[int, Variable] = {}  # by z3's number for the declaration
-        self._names: dict[int, str] = {}  # Bound symbols have one too.
+        self._variables: dict[int, Variable] = {}  # The keys are z3's ids of declarations.
+        self._names: dict[int, str] = {}  # This has the same keys, and those of bound symbols too.
         self._named: dict[str, Any] = {}
         self._is_sharing = False
 

@@ -41,7 +41,7 @@ _AUXILIARY = re.compile(r"k!\d+")  # A model of z3 gives such names to functions
 
 
 class Operators:
-    """`defined` gives the builder for a `RecFunction`, which takes reading its definition."""
+    """Makes the builder for each function. `defined` does so for a `RecFunction`, by reading it."""
 
     def __init__(self, declarations: Declarations, defined: Callable[[Any], Build]) -> None:
         self._declarations = declarations
@@ -67,7 +67,7 @@ class Operators:
         return lambda args: build(list(map(self.term, args)))
 
     def _on_arrays(self, declaration: Any, kind: int, count: int) -> Build | None:
-        """The functions that take or give a lambda as it is."""
+        """The builder for a function that takes or gives a lambda without lifting it; else None."""
         table, term = self._table, self.term
         if kind == z3.Z3_OP_SELECT:
             return lambda args: lambdas.select(table, args[0], [*map(term, args[1:])])
@@ -159,14 +159,14 @@ class Operators:
         def build(args: list[Term]) -> Term:
             try:
                 return function(Application(self._table, numerals, call, args))
-            except InputError as error:  # its place is in a text that the user never saw
+            except InputError as error:  # Its position is in a text that the user never saw.
                 raise type(error)(error.cause) from None
 
         return build
 
 
 def _updated(table: TermTable, selector: Selector, old: Term, value: Term) -> Term:
-    """A value of another constructor stays as it is."""
+    """`old` with `value` in one field. A value of another constructor stays as it is."""
     constructor = selector.constructor
     fields = [
         value if each is selector else datatypes.selection(table, each, old)

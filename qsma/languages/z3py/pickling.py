@@ -31,7 +31,7 @@ _WITH_FUNCTION = {  # These functions have another one as their parameter.
 
 
 def pack(root: Any) -> list[_Step]:
-    places: dict[int, int] = {}  # These go by z3's numbers, which `held` keeps from being reused.
+    places: dict[int, int] = {}  # The keys are z3's ids, which `held` keeps from being reused.
     held: list[Any] = []
     steps: list[_Step] = []
     stack: list[tuple[Any, tuple[str, list[Any], Any] | None]] = [(root, None)]
@@ -58,7 +58,7 @@ def unpack(steps: list[_Step]) -> Any:
 
 
 def _described(node: Any) -> tuple[str, list[Any], Any]:
-    """The step for a node, with nodes in place of their places."""
+    """The step for a node, except that its parts are still nodes and not places."""
     if isinstance(node, z3.SortRef):
         return _described_sort(node)
     if isinstance(node, z3.FuncDeclRef):
@@ -106,7 +106,7 @@ def _described_declaration(node: Any) -> tuple[str, list[Any], Any]:
 
 
 def _constants(sorts: Any) -> list[Any]:
-    """They stand for the arguments in the text of a call."""
+    """Constants that stand for the arguments in the text of a call."""
     return [z3.Const(f"a{place}", sort) for place, sort in enumerate(sorts)]
 
 
@@ -167,7 +167,7 @@ def _members(sort: Any) -> Iterator[Any]:
 
 
 def _reached(datatype: Any) -> dict[int, Any]:
-    """`datatype` and then the others that its fields lead to, by z3's numbers."""
+    """`datatype` and then the others that its fields lead to, by z3's ids."""
     reached, queue = {datatype.get_id(): datatype}, [datatype]
     for sort in queue:
         for part in [member.range() for member in _members(sort)]:
@@ -213,7 +213,7 @@ def _recursive(script: str) -> Any:
     context = z3.Context()
     stored = z3.parse_smt2_string(script, ctx=context)[0].arg(0)
     call = stored.translate(z3.main_ctx())
-    # Both go through z3's text, which has a few forms of its own.
+    # Printing changes a few forms, so both sides are printed and parsed before they are compared.
     present = z3.parse_smt2_string(_script(call), ctx=z3.Context())[0].arg(0)
     restated = z3.parse_smt2_string(_script(stored), ctx=z3.Context())[0].arg(0)
     theirs = _definitions(present)

@@ -26,7 +26,7 @@ _DEEPEST_CALLS = 100  # Each definition within another takes a few of Python's f
 
 
 class _Scope:
-    """The variables of a quantifier. z3 counts them from the innermost, as de Bruijn does."""
+    """The variables of a quantifier. z3 refers to them by de Bruijn indices."""
 
     def __init__(self, variables: list[Variable], outer: _Scope | None) -> None:
         self.variables = variables
@@ -50,10 +50,10 @@ class _Frame:
         self.node = node
         self.identity = identity
         self.scope = scope
-        self.inner = scope  # that of its parts
+        self.inner = scope  # The parts are read in this scope.
         self.parts: list[Any] = []
         self.terms: list[Operand] = []
-        self.reach = 0  # how many enclosing variables its parts can see into
+        self.reach = 0  # The free de Bruijn indices of its parts are all below this.
         self.build: Build
 
 
@@ -63,12 +63,12 @@ class Reading:
         self._table = declarations.table
         self._context = declarations.context
         self._operators = Operators(declarations, self._defined)
-        self._builders: dict[tuple[int, int], Build] = {}  # by declaration and count of arguments
-        self._reaches: dict[int, int] = {}  # by node
-        self._terms: dict[object, Operand] = {}  # by node, and by scope unless its reach is 0
-        self._held: list[Any] = []  # z3 reuses the number of a node that nobody holds
-        self._unfinished = 0  # So many definitions are being read.
-        self._reentered: set[int] = set()  # One that is called while it is being read recurs.
+        self._builders: dict[tuple[int, int], Build] = {}  # A key is a declaration's id and arity.
+        self._reaches: dict[int, int] = {}  # This has the `reach` of each node, by id.
+        self._terms: dict[object, Operand] = {}  # A key is an id, with the scope if reach > 0.
+        self._held: list[Any] = []  # z3 reuses the id of a node that nobody holds.
+        self._unfinished = 0  # This counts the definitions that are being read.
+        self._reentered: set[int] = set()  # A function that is called within its body recurs.
 
     def read(self, expression: Any) -> Term:
         if expression.ctx is not self._context:

@@ -20,7 +20,7 @@ _NOT_LISTED = (
 
 
 def assertions_of(solver: Any) -> list[Any]:
-    """Raise `InputError` if the list may say less than the solver does."""
+    """The solver's assertions. It is an `InputError` if they may say less than the solver does."""
     formulas, is_optimize = list(solver.assertions()), hasattr(solver, "objectives")
     guards = [guard_of(each) for each in formulas]
     if not is_optimize and _may_rewrite(solver):
@@ -48,7 +48,8 @@ def _is_symbol(formula: Any) -> bool:
 
 
 def _may_rewrite(solver: Any) -> bool:
-    """z3's usual solver does not. Any other is tried out on a copy, which needs its base level."""
+    """Whether the solver may list its assertions in another form. z3's usual one does not. Any
+    other is tried out on a copy, which z3 can make only while no scope is open."""
     if _has_parameter(solver, "ignore_solver1"):
         return False
     if solver.num_scopes():

@@ -39,7 +39,7 @@ def has_part(root: Sort, part: Sort) -> bool:
 
 
 def _constructors(datatype: Any) -> list[int]:
-    """z3's numbers of the constructors that a datatype has now. Each comes with its fields."""
+    """z3's ids of the constructors that a datatype has now. An id also determines the fields."""
     context, sort = datatype.ctx_ref(), datatype.ast
     return [
         z3.Z3_get_func_decl_id(context, z3.Z3_get_datatype_sort_constructor(context, sort, place))
@@ -51,13 +51,13 @@ class Sorts:
     """An array with several indices is read as nested arrays, and so is written back curried."""
 
     def __init__(self, context: Any) -> None:
-        self.functions: dict[Constructor | Selector, Any] = {}  # z3's declaration of each
+        self.functions: dict[Constructor | Selector, Any] = {}  # The values are z3's declarations.
         self.testers: dict[Constructor, Any] = {}
         self._context = context
         self._originals: dict[Sort, Any] = {}
-        self._held: list[Any] = []  # z3 reuses the number of a sort that nobody holds.
-        self._sorts: dict[int, Sort] = {}  # by z3's number
-        self._members: dict[int, Constructor | Selector] = {}  # a tester has its constructor
+        self._held: list[Any] = []  # z3 reuses the id of a sort that nobody holds.
+        self._sorts: dict[int, Sort] = {}  # The keys are z3's ids.
+        self._members: dict[int, Constructor | Selector] = {}  # A tester maps to its constructor.
         self._as_read: dict[Sort, list[int]] = {}  # Each datatype had these `_constructors`.
 
     def write(self, sort: Sort) -> Any:
@@ -97,7 +97,7 @@ class Sorts:
             if isinstance(result, DatatypeSort):
                 complete(result)
         except BaseException as error:
-            self._sorts = before  # a datatype may be half made
+            self._sorts = before  # A datatype may be half made.
             if isinstance(error, NotImplementedError | RecursionError):
                 raise UnsupportedError(f"the sort {sort.name()} is not supported") from None
             raise

@@ -115,7 +115,7 @@ class Values:
         return result
 
     def _body(self, definition: Definition, parameters: list[Any]) -> Any:
-        """Constants give way to their values. Functions stay, since they may recur."""
+        """The body with constants replaced by their values. Functions stay, as they may recur."""
         given = dict(zip(cast(list[Variable], definition.parameters), parameters, strict=True))
         for each in named_variables(self._declarations.table, definition.body):
             if each not in given and not isinstance(each.sort, FunctionSort):

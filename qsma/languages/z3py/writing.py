@@ -81,7 +81,7 @@ class Writer:
         """The variables in `given` are written as those expressions."""
         table, context = self.declarations.table, self.declarations.context
         value = as_number(term)
-        if value is not None:  # z3 would read a fraction as a division
+        if value is not None:  # z3 would read a fraction as a division.
             return numeral(value, term.sort, context)
         if term.symbols & FIELD.symbols:
             term = WithSelectors(table).rewrite(term)
@@ -180,7 +180,8 @@ class _Aliases(Rewriter):
         return result
 
     def _number(self, element: Any) -> Any:
-        """An answer holds for every function that numbers the named elements, and so for this."""
+        """A term for the number of `element`. An answer holds under any function that gives the
+        named elements their numbers, so the others may all get -1."""
         result = z3.RealVal(-1, element.ctx)
         for each, number in self._known.elements.items():
             named = self._known.originals[each]()
