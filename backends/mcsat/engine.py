@@ -79,17 +79,14 @@ class Engine:
         assumptions = assumptions or []
         for formula in assumptions:
             _require_formula(formula)
-        given = assignment
-        if has_composites:
-            assignment = self._flattened(assignment)
+        flat = self._flattened(assignment) if has_composites else assignment
         self._options.statistics.sma_calls += 1
         self._model, self._refuted = None, False
-        if not self._solve(assignment, assumptions):
+        if not self._solve(flat, assumptions):
             self._refuted = True
             return None
-        model = self._model = self._attempt.encoder.models.read(
-            assignment | given if has_composites else given
-        )
+        given = flat | assignment if has_composites else assignment
+        model = self._model = self._attempt.encoder.models.read(given)
         if self._options.self_check:
             self._audit(model, assumptions)
         return model

@@ -38,11 +38,9 @@ class Turns:
         return self._attempts[winner.method], winner.outcome is True
 
     def _attempt(self, method: int) -> Attempt:
-        attempt = self._attempts.get(method)
-        if attempt is None:
-            attempt = Attempt(self._table, self._options, self._question, method)
-            self._attempts[method] = attempt
-        return attempt
+        if method not in self._attempts:
+            self._attempts[method] = Attempt(self._table, self._options, self._question, method)
+        return self._attempts[method]
 
 
 @final

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcsat.terms.boolean import BOOL, FALSE, negate, negate_all
+from mcsat.terms.boolean import BOOL, TRUE, negate, negate_all
 from mcsat.terms.linear import EQ, NE, constraint
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
@@ -51,7 +51,7 @@ def _instance(
 ) -> list[Term]:
     steps.instance(terms)
     literals = substitute_all(table, cube, dict(terms.items()))
-    return [literal for literal in dict.fromkeys(literals) if negate(literal) is not FALSE]
+    return [literal for literal in dict.fromkeys(literals) if literal is not TRUE]
 
 
 def _strongest(table: TermTable, steps: Steps, claim: Term, cube: list[Term]) -> list[Term]:

@@ -190,11 +190,9 @@ class Encoder(Host):
             if slot.first_order:
                 slot.owner = theory
         self.search.add_slot(slot)
-        if is_gate:
-            self._undefined.append(slot)
-        elif isinstance(term, Variable):
+        if isinstance(term, Variable):
             self.models.add(slot)
-        elif slot.first_order:
+        elif is_gate or slot.first_order:
             self._undefined.append(slot)
         return slot
 

@@ -72,9 +72,7 @@ class OrderedTheory(Theory):
         """Put the variables that are not assumed in a better order, if there is one."""
 
     def _is_ordered_for(self, assumed: list[Slot]) -> bool:
-        return len(assumed) == self._assumed and all(
-            self._order[rank] is assumed[rank] for rank in range(len(assumed))
-        )
+        return self._order[: self._assumed] == assumed
 
     def _reorder(self, assumed: list[Slot]) -> None:
         """Start over with `assumed` at the front. The subclass must then refill `atoms`."""

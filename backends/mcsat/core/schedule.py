@@ -19,14 +19,11 @@ class Schedule:
 
     def __init__(self, options: Options) -> None:
         self.has_theory_conflicts = False
-        # A clause of middling glue may go once it has been unused for so many conflicts.
-        self.longest_idle = _IDLE_INTERVALS * options.get(FIRST_REDUCTION)
-        self._first_interval = options.get(FIRST_REDUCTION)
-        self._unit = options.get(RESTART_UNIT)
+        self._first_interval = self._interval = self._until_reduction = options.get(FIRST_REDUCTION)
+        self._unit = self._until_restart = options.get(RESTART_UNIT)
         self._restarts = 0
-        self._until_restart = self._unit
-        self._interval = options.get(FIRST_REDUCTION)
-        self._until_reduction = self._interval
+        # A clause of middling glue may go once it has been unused for so many conflicts.
+        self.longest_idle = _IDLE_INTERVALS * self._first_interval
 
     def count_conflict(self) -> None:
         self._until_restart -= 1

@@ -32,10 +32,8 @@ class ArraysAsFunctions(Rewriter):
         if isinstance(term, Equal):
             left, right = self._element(first), self._element(operands[1])
             index = table.variable("index", self._index(first).sort)
-            same = substitute(
-                table, left.sort.equal(table, left, right), {self._index(first): index}
-            )
-            return forall(table, [index], same)
+            same = left.sort.equal(table, left, right)
+            return forall(table, [index], substitute(table, same, {self._index(first): index}))
         if isinstance(term, Store) and first in self._elements:
             hit = operands[1].sort.equal(table, self._index(first), operands[1])
             self._elements.setdefault(result, ite(table, hit, operands[2], self._elements[first]))

@@ -3,12 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, cast, final
-from mcsat.terms.functions import (
-    Application,
-    DeclaredSort,
-    EqualitySort,
-    Mapping,
-)
+from mcsat.terms.functions import Application, DeclaredSort, EqualitySort, Mapping
 from mcsat.terms.operator import Operator
 from mcsat.terms.term import Sort, Term, TermTable, Value
 
@@ -26,7 +21,7 @@ class ArraySort(EqualitySort):
         super().__init__(name, "Array", Mapping({}, element.default), [index, element])
         self.index = index
         self.element = element
-        self.depth = 1 + max(_depth_of(index), _depth_of(element))
+        self.depth = 1 + max([p.depth if isinstance(p, EqualitySort) else 0 for p in self.parts])
 
     def size(self, values: dict[Term, Value]) -> int:
         indices, elements = self.index.size(values), self.element.size(values)
@@ -55,10 +50,6 @@ def array_sort(index: Sort, element: Sort) -> ArraySort:
         if isinstance(part, EqualitySort) and (part.cardinalities or known is _SORTS):
             known = part.arrays  # The sort is cached on its part, so that both are freed together.
     return cast(ArraySort, known.get(key) or known.setdefault(key, ArraySort(index, element)))
-
-
-def _depth_of(sort: Sort) -> int:
-    return sort.depth if isinstance(sort, EqualitySort) else 0
 
 
 def declared_sorts(terms: list[Term]) -> list[DeclaredSort]:

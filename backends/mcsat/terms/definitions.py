@@ -13,8 +13,6 @@ from mcsat.terms.walk import Rewriter, substitute, subterms
 from mcsat.work.limits import GaveUp
 
 _DEEPEST: Final = 200_000  # At most so many calls may be nested in one evaluation.
-
-
 CONSTANT: Final = Operator("value", "-> :", lambda term, values: term.value)
 
 

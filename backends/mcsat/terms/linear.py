@@ -12,7 +12,7 @@ from mcsat.terms.operator import Operator
 from mcsat.terms.rational import ONE, ZERO, Rational, ratio
 from mcsat.terms.reals import Irrational, Real, real_dot, real_floor, real_sign
 from mcsat.terms.row import Row, combine, total
-from mcsat.terms.term import Sort, Term, TermTable, Value, term_id
+from mcsat.terms.term import Sort, Term, TermTable, Value, symbols_in, term_id
 
 # These relations compare a row with zero.
 GE: Final = 0
@@ -60,9 +60,8 @@ class Sum(Term):
         super().__init__(SUM, sort, row.variables)
         self.row = row
         self.denominator = denominator
-        self.symbols = SUM.symbols  # Its own sort is left out, lest a numeral make a problem mixed.
-        for variable in row.variables:
-            self.symbols |= variable.symbols
+        # Its own sort is left out, so that a numeral does not make a problem mixed.
+        self.symbols = SUM.symbols | symbols_in(row.variables)
 
     def rebuild(self, table: TermTable, args: list[Term]) -> Term:
         term = scale(table, ratio(1, self.denominator), _row_over(table, self.row, args))

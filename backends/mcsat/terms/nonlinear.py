@@ -80,9 +80,8 @@ class Quotient(Term):
             return [*cases, (negate(is_by_zero), [compare(table, undone, EQ, dividend)])]
         for size in (divisor, scale(table, Rational(-1), divisor)):
             below = compare(table, add(table, [undone, size]), GT, dividend)
-            cases.append(
-                (compare(table, size, GT, zero), [compare(table, dividend, GE, undone), below])
-            )
+            is_positive = compare(table, size, GT, zero)
+            cases.append((is_positive, [compare(table, dividend, GE, undone), below]))
         return cases
 
     def definition(self, table: TermTable) -> list[Term]:
@@ -227,7 +226,7 @@ def total_quotient(table: TermTable, dividend: Term, divisor: Term) -> Term:
     if value is not None:
         factor = ZERO if value.numerator == 0 else ONE.over(value)
         return to_real(table, scale(table, factor, dividend))
-    if as_number(dividend) == Rational(0):
+    if as_number(dividend) == ZERO:
         return number(table, ZERO)
     key = (QUOTIENT, dividend, divisor)
     return table.find(key) or table.add(key, Quotient(QUOTIENT, REAL, [dividend, divisor]))
@@ -239,7 +238,8 @@ def by_zero(table: TermTable, operator: str, dividend: Term) -> Term:
 
 def divide(table: TermTable, dividend: Term, divisor: Term) -> Term:
     """SMT-LIB's `/`."""
-    if _is_nonzero_number(divisor):
+    value = as_number(divisor)
+    if value is not None and value.numerator != 0:
         return total_quotient(table, dividend, divisor)
     is_zero_divisor = compare(table, divisor, EQ, number(table, ZERO))
     unspecified = by_zero(table, "/", to_real(table, dividend))
@@ -257,8 +257,3 @@ def integer_division(table: TermTable, operator: str, dividend: Term, divisor: T
         defined = add(table, [dividend, scale(table, Rational(-1), multiple)])
     is_zero_divisor = compare(table, divisor, EQ, number(table, ZERO))
     return ite(table, is_zero_divisor, by_zero(table, operator, dividend), defined)
-
-
-def _is_nonzero_number(term: Term) -> bool:
-    value = as_number(term)
-    return value is not None and value.numerator != 0

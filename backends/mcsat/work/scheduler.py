@@ -69,10 +69,7 @@ class Race:
         """The entrant that answers, or None if all have ended or the race has been wound down."""
         budget, running = self._budget, list(entrants)
         while running and not 0 < self._end < budget.spent():
-            entrant, start = running[0], budget.spent()
-            for each in running:
-                if each.clock < entrant.clock:
-                    entrant = each
+            entrant, start = min(running, key=lambda each: each.clock), budget.spent()
             if self._give_turn(entrant, len(running) > 1 or self._end > 0):
                 return entrant
             entrant.charge(1 + budget.spent() - start)
