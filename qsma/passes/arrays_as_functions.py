@@ -70,12 +70,10 @@ def _points(sort: FunctionSort, model: Model) -> list[tuple[Value, ...]]:
     count, domains = 1, list[list[Value]]()
     for part in sort.domain:
         count *= model.size(part)
-        is_listed = isinstance(part, DeclaredSort) or not is_uninterpreted(part)
-        if not is_listed or not 0 < count <= MOST_LISTED:
+        is_declared = isinstance(part, DeclaredSort)
+        if (is_uninterpreted(part) and not is_declared) or not 0 < count <= MOST_LISTED:
             return []
-        domains.append(
-            list(range(model.size(part))) if isinstance(part, DeclaredSort) else part.values()
-        )
+        domains.append(list(range(model.size(part))) if is_declared else part.values())
     return list(product(*domains))
 
 
@@ -83,9 +81,7 @@ def _array(array: Term, function: Value, model: Model) -> Mapping:
     sort = cast(ArraySort, array.sort)
     size = model.size(sort.index)
     if isinstance(function, Mapping):
-        entries = {
-            cast(tuple[Value, ...], key)[0]: value for key, value in function.entries.items()
-        }
+        entries = {cast(tuple[Value, ...], key)[0]: x for key, x in function.entries.items()}
         return Mapping(entries, function.default, size)
     defined = cast(DefinedFunction, function)
     if not free_variables(defined.table, [defined.definition.body]):

@@ -189,11 +189,8 @@ class _Cells(_ReadOverWrite):
     def _variable(self, sort: Sort, depends_on: list[Term]) -> Variable:
         """For a read or a partial equality, whose other terms must not vary with the array."""
         used = free_variables(self.table, depends_on)
-        if (
-            self._array in used
-            or not self._inner.isdisjoint(used)
-            or len(self.variables) >= _MOST_CELLS
-        ):
+        varies = self._array in used or not self._inner.isdisjoint(used)
+        if varies or len(self.variables) >= _MOST_CELLS:
             raise _StuckError
         self.variables.append(self.table.variable(self._array.name, sort))
         return self.variables[-1]

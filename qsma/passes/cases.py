@@ -48,9 +48,7 @@ def _alternatives(table: TermTable, formula: Term) -> list[list[Term]]:
         choice = next((f for t in atom.args for f in factors(t) if isinstance(f, Ite)), None)
         if choice is not None:
             sides = [(choice.args[0], choice.args[1]), (negate(choice.args[0]), choice.args[2])]
-            return [
-                [guard, substitute(table, formula, {choice: branch})] for guard, branch in sides
-            ]
+            return [[guard, substitute(table, formula, {choice: side})] for guard, side in sides]
         row, relation = oriented(atom, is_positive)
         if relation == NE:
             return [[constraint(table, row.scaled(side), GT)] for side in (1, -1)]

@@ -33,9 +33,8 @@ class _Closure(Rewriter):
         value = self._model.value(operands[0])
         if isinstance(value, DefinedFunction):
             callee = closed(table, self._model, value.definition)
-            return substitute(
-                table, callee.body, dict(zip(callee.parameters, operands[1:], strict=True))
-            )
+            arguments = dict(zip(callee.parameters, operands[1:], strict=True))
+            return substitute(table, callee.body, arguments)
         mapping = cast(Mapping, value)
         default = constant(table, mapping.default, term.sort)
         return with_entries(table, operands[1:], default, list(mapping.entries.items()))

@@ -19,6 +19,7 @@ from mcsat.terms.walk import subterms
 from mcsat.terms.words import Word, constant_value, width_of
 from qsma.passes.base import Pass
 from qsma.passes.int_blasting import Image, IntBlaster, is_linear
+from qsma.passes.slicing import joined
 
 
 @final
@@ -170,10 +171,7 @@ def _word_of_bits(table: TermTable, integer: Term, width: int) -> Term:
     for place in range(width):
         low = mod(table, integer, 2 << place)
         bits.append(ite(table, INT.exceeds(table, _number(table, 1 << place), low), zero, one))
-    word = bits[0]
-    for bit in bits[1:]:
-        word = word_rewriting.apply(table, words.CONCAT, bit, word)
-    return word
+    return joined(table, bits)
 
 
 def _connected(starts: list[Term], neighbours: dict[Term, list[Term]]) -> set[Term]:

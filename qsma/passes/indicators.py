@@ -6,9 +6,10 @@ chain of increments is one sum, and the weights are coefficients, whose common d
 
 from __future__ import annotations
 
+from math import gcd
+
 from mcsat.hints import final
 from mcsat.terms.boolean import Ite, ite
-from mcsat.terms.integers import gcd
 from mcsat.terms.linear import Constraint, NumberSort, Sum, add, linear_form, quotient, scale
 from mcsat.terms.rational import ratio
 from mcsat.terms.row import Row, combine
@@ -86,7 +87,4 @@ class Indicators(Pass):
 def _signed_content(rows: list[Row]) -> int:
     """The greatest common divisor of all their numbers, with the sign of the first."""
     numbers = [n for row in rows for n in [row.constant, *row.coefficients] if n != 0]
-    divisor = 0
-    for each in numbers:
-        divisor = gcd(divisor, each)
-    return -divisor if numbers and numbers[0] < 0 else divisor
+    return -gcd(*numbers) if numbers and numbers[0] < 0 else gcd(*numbers)

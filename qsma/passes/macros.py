@@ -3,16 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Callable, final
-from mcsat.terms.boolean import (
-    BOOL,
-    Ite,
-    atom_of,
-    conjunction,
-    conjuncts,
-    ite,
-    negate,
-    negate_all,
-)
+from mcsat.terms.boolean import BOOL, Ite, atom_of, conjunction, conjuncts, ite, negate, negate_all
 from mcsat.terms.definitions import Definition, Expansion, define_functions
 from mcsat.terms.equations import solved
 from mcsat.terms.functions import APPLY, DeclaredSort, is_uninterpreted

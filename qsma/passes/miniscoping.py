@@ -48,17 +48,11 @@ class Miniscoping(Pass):
 
     def _depth(self, formula: Term) -> int:
         depths = self._depths
-        for term in subterms_where(self.table, formula, self._lacks_depth):
+        for term in subterms_where(self.table, formula, lambda t: t.quantified and t not in depths):
             self.table.budget.spend(1)
             depth = max([depths.get(arg, 0) for arg in term.args])
             depths[term] = depth + 1 if isinstance(term, Exists) else depth
         return depths[formula]
-
-    def _lacks_depth(self, term: Term) -> bool:
-        return term.quantified and term not in self._depths
-
-    def _lacks_newest(self, term: Term) -> bool:
-        return term not in self._newest
 
     def _narrowed(self, formula: Exists) -> Term:
         """Move the block into nested conjunctions and disjunctions, past the parts free of it."""
@@ -103,7 +97,7 @@ class Miniscoping(Pass):
     def _newest_in(self, root: Term) -> int:
         newest = self._newest
         if root not in newest:
-            for term in subterms_where(self.table, root, self._lacks_newest):
+            for term in subterms_where(self.table, root, lambda each: each not in newest):
                 if isinstance(term, Exists):
                     newest[term] = term.free[-1].id if term.free else 0
                 elif term.args:

@@ -8,15 +8,7 @@ That is Farkas's lemma. For polynomials, the sum may also have products of the c
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.terms.boolean import (
-    BOOL,
-    FALSE,
-    atom_of,
-    conjunction,
-    disjunction,
-    ite,
-    negate,
-)
+from mcsat.terms.boolean import BOOL, FALSE, atom_of, conjunction, disjunction, ite, negate
 from mcsat.terms.linear import (
     EQ,
     GE,
@@ -105,10 +97,12 @@ class Multipliers(Pass):
         used = {f: None for each in given for term in each.row.variables for f in factors(term)}
         states = [Row([each], [1], 0) for each in used if each in self._states]
         plain = [each for each in given if not each.has_parameters and each.relation != EQ]
-        products = [_Generator(_ONE, GT, self._states), *self._squares(states, degree)]
+        products = [_Generator(_ONE, GT, self._states)]
+        for root in self._monomials(states, degree // 2)[1:]:
+            products.append(_Generator(expanded(self.table, root, root), GE, self._states))
         for factor in plain:
             products += self._multiples(factor, products, degree)
-        products = sorted(products, key=_degree)[:MOST_PARTS]
+        products = sorted(products, key=lambda each: each.degree)[:MOST_PARTS]
         generators = products + [each for each in plain if each.degree > products[-1].degree]
         for each in given:
             if each.has_parameters:
@@ -118,10 +112,6 @@ class Multipliers(Pass):
                 rows = [expanded(self.table, each.row, row) for row in rows]
                 generators += [_Generator(row, EQ, self._states) for row in rows]
         return generators
-
-    def _squares(self, states: list[Row], degree: int) -> list[_Generator]:
-        rows = [expanded(self.table, m, m) for m in self._monomials(states, degree // 2)[1:]]
-        return [_Generator(row, GE, self._states) for row in rows]
 
     def _multiples(
         self, one: _Generator, others: list[_Generator], degree: int
@@ -192,16 +182,8 @@ def _without_weaker_bounds(generators: list[_Generator]) -> list[_Generator]:
     best: dict[object, _Generator] = {}
     for each in generators:
         row = each.row
-        key = (
-            each.relation,
-            *row.variables,
-            *row.coefficients,
-            each.relation == EQ and row.constant,
-        )
+        constant = row.constant if each.relation == EQ else 0
+        key = (each.relation, constant, *row.variables, *row.coefficients)
         if key not in best or row.constant < best[key].row.constant:
             best[key] = each
     return list(best.values())
-
-
-def _degree(generator: _Generator) -> int:
-    return generator.degree

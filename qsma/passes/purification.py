@@ -7,8 +7,8 @@ from mcsat.terms.boolean import Ite, conjunction, ite
 from mcsat.terms.functions import Equal, has_uninterpreted, is_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import Exists, free_variables
-from mcsat.terms.term import Term, TermTable
-from mcsat.terms.walk import QuantifierRewriter, subterms
+from mcsat.terms.term import NO_ARGS, Term, TermTable
+from mcsat.terms.walk import QuantifierRewriter, Rewriter, subterms
 from qsma.game.polarity import quantified_subformulas
 from qsma.passes.base import Pass
 
@@ -137,3 +137,24 @@ class Purifier:
 
 def _is_scoped_ite(term: Term, scoped: set[Term]) -> bool:
     return isinstance(term, Ite) and term in scoped
+
+
+@final
+class Abstractor(Rewriter):
+    """Replaces each outermost term of the classes `kinds` by a new variable called `name`."""
+
+    def __init__(self, table: TermTable, name: str, kinds: tuple[type[Term], ...]) -> None:
+        super().__init__(table)
+        self.terms: dict[Term, Term] = {}  # This maps each new variable to the term it replaces.
+        self._name = name
+        self._kinds = kinds
+
+    def operands(self, term: Term) -> list[Term]:
+        return NO_ARGS if isinstance(term, self._kinds) else term.args
+
+    def combine(self, term: Term, operands: list[Term]) -> Term:
+        if not isinstance(term, self._kinds):
+            return super().combine(term, operands)
+        variable = self.table.variable(self._name, term.sort)
+        self.terms[variable] = term
+        return variable

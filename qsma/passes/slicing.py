@@ -40,11 +40,11 @@ def sliced(table: TermTable, variables: list[Variable], body: Term) -> tuple[lis
         ]
         block += pieces
         places = {cut: index for index, cut in enumerate(cuts)}
-        replacements[variable] = _joined(table, list(pieces))
+        replacements[variable] = joined(table, list(pieces))
         for each in own:
             if each.operator is EXTRACT:
                 first, last = places[each.numbers[0]], places[each.numbers[0] + each.width]
-                replacements[each] = _joined(table, list(pieces[first:last]))
+                replacements[each] = joined(table, list(pieces[first:last]))
     return block, substitute(table, body, replacements) if replacements else body
 
 
@@ -80,7 +80,7 @@ def _parts(table: TermTable, word: Term) -> list[Term]:
     return parts
 
 
-def _joined(table: TermTable, parts: list[Term]) -> Term:
+def joined(table: TermTable, parts: list[Term]) -> Term:
     """Their concatenation, given the lowest first."""
     word = parts[0]
     for part in parts[1:]:

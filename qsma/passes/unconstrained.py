@@ -71,15 +71,10 @@ class Unconstrained:
         for start in range(len(path) - 1):
             word = path[start]
             bits = free_bits(table, path[start:])
-            if bits is None:
-                continue
-            if is_full(bits[0]):
-                self._replace(word, self._new_variable(variable, word))
-            elif word.operator is BVMUL:
-                self._replace(word, with_bits(table, self._new_variable(variable, word), bits))
-            else:
-                continue
-            return
+            if bits is not None and (is_full(bits[0]) or word.operator is BVMUL):
+                new = self._new_variable(variable, word)
+                self._replace(word, new if is_full(bits[0]) else with_bits(table, new, bits))
+                return
 
     def _replace_atom(self, atom: Term, path: list[Term]) -> bool:
         table, polarity = self._table, self._polarities[atom]

@@ -75,7 +75,6 @@ class _TotalDivisions(Rewriter):
         if test.operator is not BVEQUAL or divisor not in test.args:
             return result
         zero = test.args[1 - test.args.index(divisor)]
-        repeats = constant_value(zero) == 0 and by_zero is division.rebuild(
-            self.table, [dividend, zero]
-        )
-        return division if repeats else result
+        if constant_value(zero) == 0 and by_zero is division.rebuild(self.table, [dividend, zero]):
+            return division
+        return result

@@ -23,11 +23,9 @@ class _Elimination:
     def __init__(self, solver: Solver, formula: Term) -> None:
         self.table = solver.table
         samples = Samples(solver, formula)
-        true, false = solver.sibling(), solver.sibling()
+        true, false = solver.sibling(formula), solver.sibling(negate(formula))
         # The game reuses what it learns from one cube for the next, and nothing else does.
         true.races = false.races = False
-        true.add(formula)
-        false.add(negate(formula))
         self.under = Cover(samples, True, true, false)
         self.over = Cover(samples, False, false, true)
 

@@ -42,16 +42,14 @@ def _over_variables(solver: Solver, a: Term, b: Term) -> Term | None:
     """Each model of `b` is refuted by `a`, and the reason excludes it, until `b` has none left."""
     table = solver.table
     shared = [each for each in _shared(table, a, b) if not is_uninterpreted(each.sort)]
-    refuter, proposer = solver.sibling(), solver.sibling()
-    refuter.add(a)
-    proposer.add(b)
+    of_a, of_b = solver.sibling(a), solver.sibling(b)
 
     def learn(model: Model) -> list[Term]:
-        verdict = refuter.check({v: model.value(v) for v in shared}, wants_reason=True)
+        verdict = of_a.check({v: model.value(v) for v in shared}, wants_reason=True)
         return [] if verdict.holds else [negate(verdict.reason)]
 
-    common = loop.run(proposer.check, lambda lemma: proposer.add(lemma, tracked=True), learn)
-    return conjunction(table, proposer.core) if common is None else None
+    common = loop.run(of_b.check, lambda lemma: of_b.add(lemma, tracked=True), learn)
+    return conjunction(table, of_b.core) if common is None else None
 
 
 def _over_terms(solver: Solver, a: Term, b: Term) -> Term | None:
@@ -65,9 +63,8 @@ def _over_terms(solver: Solver, a: Term, b: Term) -> Term | None:
             if isinstance(term, (Application, Equal)) and not is_uninterpreted(term.sort):
                 names[table.variable("shared", term.sort)] = term
     named = [name.sort.equal(table, name, term) for name, term in names.items()]
-    result = _over_variables(
-        solver, conjunction(table, [a, *named]), conjunction(table, [b, *named])
-    )
+    a, b = conjunction(table, [a, *named]), conjunction(table, [b, *named])
+    result = _over_variables(solver, a, b)
     return None if result is None else substitute(table, result, names)
 
 

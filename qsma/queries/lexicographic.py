@@ -42,10 +42,8 @@ class Lexicographic:
     def optimize(self, objective: Term, maximize: bool) -> tuple[Value, int]:
         """The optimum of the next objective, and on which side of it the solutions stay: -1, 0
         or 1. An infinite one is None, with its sign."""
-        self._so_far, self._is_negated = (
-            Incumbent(True),
-            not maximize and not objective.sort.size({}),
-        )
+        self._so_far = Incumbent(True)
+        self._is_negated = not maximize and not objective.sort.size({})
         if objective.sort.size({}):
             # Among finitely many values an optimum is attained, even in the limit.
             value = self._optimum(objective, maximize).value
@@ -76,11 +74,7 @@ class Lexicographic:
         return search.bound, 0
 
     def model(self) -> Model:
-        if self._model is not None:
-            return self._model
-        search = self._solver.sibling()
-        search.add(self._formula)
-        model = search.check().model
+        model = self._model or self._solver.sibling(self._formula).check().model
         assert model is not None
         return model
 
@@ -139,9 +133,7 @@ class Lexicographic:
         above = compare(table, score, GT, best)
         from_above = False
         if self._nearness:
-            search = self._solver.sibling()
-            search.add(self._in_the_limit(above, self._level))
-            from_above = search.check().holds
+            from_above = self._solver.sibling(self._in_the_limit(above, self._level)).check().holds
         self._restrict(above if from_above else compare(table, score, EQ, best))
         return 1 if from_above else 0
 

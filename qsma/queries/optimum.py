@@ -57,12 +57,10 @@ class Incumbent:
         """Keep this solution, in which the objective has `value`, if it is the best so far."""
         reached = self.reached
         if reached is not None:
-            is_word = isinstance(value, int)
-            gain = (
-                cast(int, value) - cast(int, reached)
-                if is_word
-                else real_compare(cast(Real, value), cast(Real, reached))
-            )
+            if isinstance(value, int):
+                gain = value - cast(int, reached)
+            else:
+                gain = real_compare(cast(Real, value), cast(Real, reached))
             if (gain if self.maximize else -gain) <= 0:
                 return
         self.model, self.reached = model, value
@@ -75,8 +73,7 @@ def optimize(
     next solution must lie beyond it. MBU has a finite basis, so there are finitely many intervals.
     """
     table, sort, so_far = solver.table, objective.sort, so_far or Incumbent(maximize)
-    search = solver.sibling()
-    search.add(formula)
+    search = solver.sibling(formula)
     if sort.size({}):
         return _optimize_finite(search, objective, so_far)
     score = table.variable("objective", sort)
@@ -138,9 +135,8 @@ def _optimize_finite(search: Solver, objective: Term, so_far: Incumbent) -> Opti
     while best != last:
         so_far.offer(model, best)
         ends = [objective, sort.constant(table, goal)]
-        found = search.check(
-            assumptions=[sort.exceeds(table, *ends[:: 1 if maximize else -1])]
-        ).model
+        is_better = sort.exceeds(table, *ends[:: 1 if maximize else -1])
+        found = search.check(assumptions=[is_better]).model
         if found is None:
             so_far.limit = last = goal
         else:

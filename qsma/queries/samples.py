@@ -6,16 +6,16 @@ from mcsat.hints import final
 from mcsat.terms.boolean import atom_of, conjuncts, negate
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
-from mcsat.terms.term import Term, Value
+from mcsat.terms.term import Term, TermTable, Value
 from mcsat.work.caps import MOST_TRIED
 from qsma.solver.solver import Solver
 
 
 @final
 class Sample:
-    def __init__(self, point: dict[Term, Value], model: Model, holds: bool) -> None:
+    def __init__(self, table: TermTable, point: dict[Term, Value], holds: bool) -> None:
         self.point = point
-        self.model = model
+        self.model = Model(table, point.copy())
         self.holds = holds  # the formula's value there
         self.bit = 0  # its bit in the mask of a set of samples
 
@@ -29,12 +29,11 @@ class Samples:
         self.atoms: dict[Term, int] = {}  # each with the samples that satisfy it
         self._table = solver.table
         self._variables = free_variables(solver.table, [formula])
-        self._solver = solver.sibling()
-        self._solver.add(formula)
+        self._solver = solver.sibling(formula)
         self._true = 0  # the samples at which the formula holds
 
     def add(self, model: Model, holds: bool) -> Sample:
-        sample = self._sample({v: model.value(v) for v in self._variables}, holds)
+        sample = Sample(self._table, {v: model.value(v) for v in self._variables}, holds)
         sample.bit = 1 << len(self.all)
         self.all.append(sample)
         if holds:
@@ -80,7 +79,7 @@ class Samples:
                     self.learn(literal)
                     return
             point = {v: v.sort.between(x, far.point[v]) for v, x in near.point.items()}
-            middle = self._sample(point, near.holds)
+            middle = Sample(self._table, point, near.holds)
             if middle.model.satisfies(near_reason):
                 near = middle
             elif middle.model.satisfies(far_reason):
@@ -94,9 +93,6 @@ class Samples:
         candidates = [literal for literal in far_reason if not near.model.holds(literal)]
         candidates += self.reason(outside)
         self.learn(next(each for each in candidates if _separates(each, outside, inside)))
-
-    def _sample(self, point: dict[Term, Value], holds: bool) -> Sample:
-        return Sample(point, Model(self._table, point.copy()), holds)
 
     def _value_and_reason(self, point: dict[Term, Value]) -> tuple[bool, list[Term]]:
         verdict = self._solver.check(point, wants_reason=True)

@@ -27,8 +27,7 @@ class MaxRes:
     def __init__(self, solver: Solver, formula: Term, wishes: list[Wish]) -> None:
         self.bound = ZERO
         self._table = solver.table
-        self._search = solver.sibling()
-        self._search.add(formula)
+        self._search = solver.sibling(formula)
         self._weights: dict[Term, Rational] = {}  # by a variable that implies a wish; all positive
         for wish, weight in wishes:
             if weight.numerator < 0:  # a reward for being false is a cost for being true

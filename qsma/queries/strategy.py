@@ -146,9 +146,7 @@ class _Reading:
 
     def _cover(self, region: Term, failure: Term, met: dict[Term, _Demand]) -> None:
         """As in QSMA: a point at which the formula seems to fail has a wrong value for a block."""
-        table, challenger = self._table, self._solver.sibling()
-        challenger.add(region)
-        challenger.add(failure)
+        table, challenger = self._table, self._solver.sibling(region, failure)
         for literal, demand in met.items():
             challenger.add(implies(table, disjunction(table, demand.regions), literal))
 
@@ -157,9 +155,7 @@ class _Reading:
                 doubted = met.get(negate(literal))
                 if doubted is None:
                     continue
-                if doubted.solver is None:
-                    doubted.solver = self._solver.sibling()
-                    doubted.solver.add(doubted.block)
+                doubted.solver = doubted.solver or self._solver.sibling(doubted.block)
                 point: dict[Term, Value] = {each: model.value(each) for each in doubted.block.free}
                 verdict = doubted.solver.check(point, wants_reason=True)
                 if verdict.holds == doubted.is_own:

@@ -5,13 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from mcsat.hints import final
-from mcsat.terms.boolean import (
-    BOOL,
-    TRUE,
-    Not,
-    conjunction,
-    disjuncts,
-)
+from mcsat.terms.boolean import BOOL, TRUE, Not, conjunction, disjuncts
 from mcsat.terms.equations import solve_definitions
 from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
 from mcsat.terms.model import Model

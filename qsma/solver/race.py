@@ -26,6 +26,7 @@ class _Running(Entrant):
         self.verdict: Verdict | None = None
         self._context = context
         self._goal = goal
+        self._turn = context.options.get(TURN)
 
     def adopt(self, task: Task) -> Task:
         self.task, self.share = task, self.method.share * task.promise
@@ -37,9 +38,7 @@ class _Running(Entrant):
         task = self.task or self.adopt(method.start(self._context, self._goal, method.name))
         if task.is_resumable and must_yield:
             # After a pause the game starts again from the root, so the turns must grow.
-            steps = _FIRST_PAUSE * self._context.options.get(TURN) + int(
-                self.share * self.clock / 2
-            )
+            steps = _FIRST_PAUSE * self._turn + int(self.share * self.clock / 2)
             self._context.table.budget.pausing(steps, self._step)
         else:
             self._step()
@@ -61,7 +60,7 @@ class _Running(Entrant):
 
     def charge(self, steps: int) -> None:
         super().charge(steps)
-        if self.task is None and steps > _GRACE * self._context.options.get(TURN):
+        if self.task is None and steps > _GRACE * self._turn:
             self._context.table.sweep()  # A dropped engine is full of cycles, which would linger.
 
 

@@ -66,9 +66,12 @@ class Solver:
     def assertions(self) -> list[Term]:
         return self._stack.formulas()
 
-    def sibling(self) -> Solver:
-        """An empty solver with the same table and options."""
-        return Solver(self.table, self.options, self.algorithm)
+    def sibling(self, *formulas: Term) -> Solver:
+        """A new solver with the same table and options, which asserts only `formulas`."""
+        solver = Solver(self.table, self.options, self.algorithm)
+        for formula in formulas:
+            solver.add(formula)
+        return solver
 
     def adopt(self, algorithm: str, seed: int, values: dict[Option, int]) -> None:
         """Use these settings for all later checks. What was learnt is dropped."""

@@ -37,7 +37,7 @@ class Solver(Protocol):
     options: Options
 
     def add(self, formula: Term) -> None: ...
-    def sibling(self) -> Self: ...
+    def sibling(self, *formulas: Term) -> Self: ...
     def check(
         self,
         assignment: dict[Term, Value] | None = ...,
@@ -73,7 +73,7 @@ class Synthesiser:
         return terms
 
     def _by_cases(self, premise: Term, goal: Term, outputs: list[Term]) -> Terms | Model:
-        challenger = self._challenger(premise)
+        challenger = self._solver.sibling(premise)
         learner = Cases(self._table, _Responder(self._solver, goal, outputs).respond)
         unserved = loop.run(challenger.check, challenger.add, learner.learn)
         if unserved is not None:
@@ -92,7 +92,7 @@ class Synthesiser:
         if not self._briefly(lambda: plain.extend(map(rewrite, [premise, goal]))):
             return None
         learner = WordLearner(table, plain[0], plain[1], outputs, respond)
-        challenger = self._challenger(plain[0])
+        challenger = self._solver.sibling(plain[0])
         if learner.start(self._solver.options.seed):
             loop.run(lambda: challenger.check(None, learner.failure), lambda _: None, learner.learn)
         return learner.result
@@ -112,7 +112,7 @@ class Synthesiser:
 
     def _shortened(self, premise: Term, cases: list[Case]) -> list[Case]:
         """Drop from each guard the conjuncts that the rest, and the failed guards, imply."""
-        context, shortened = self._challenger(premise), list[Case]()
+        context, shortened = self._solver.sibling(premise), list[Case]()
         for guard, terms in cases:
             kept, untried = [TRUE], conjuncts(guard)
             while untried:
@@ -123,19 +123,13 @@ class Synthesiser:
             context.add(negate(guard))
         return shortened
 
-    def _challenger(self, premise: Term) -> Solver:
-        challenger = self._solver.sibling()
-        challenger.add(premise)
-        return challenger
-
     def _briefly(self, work: Callable[[], None]) -> bool:
         return self._table.budget.within(_STEPS_TO_TRY, work)
 
 
 class _Responder:
     def __init__(self, solver: Solver, goal: Term, outputs: list[Term]) -> None:
-        self._solver = solver.sibling()
-        self._solver.add(goal)
+        self._solver = solver.sibling(goal)
         self._goal = goal
         self._outputs = outputs
         self._variables = free_variables(solver.table, [goal])

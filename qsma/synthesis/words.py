@@ -79,9 +79,8 @@ class WordLearner:
         for index, sample in enumerate(samples, len(self._samples)):
             self._samples.append(sample)
             # A case that serves one sample alone may be right there by chance.
-            if all(
-                not self._serves(c, index) or self._served(c) == 1 << index for c in self._cases
-            ):
+            serving = (each for each in self._cases if self._serves(each, index))
+            if all(self._served(each) == 1 << index for each in serving):
                 response = self._respond(sample)
                 if response is None:
                     self.result = sample
@@ -128,9 +127,8 @@ class WordLearner:
                 values[x] = random.random() < 0.5
             else:
                 special = [random.randrange(-width, width), 1 << random.randrange(width)]
-                values[x] = random.choice([*special, *[random.getrandbits(width)] * 3]) % (
-                    1 << width
-                )
+                value = random.choice([*special, *[random.getrandbits(width)] * 3])
+                values[x] = value % (1 << width)
         return Model(self._table, values)
 
     def _enumerate(self) -> bool:
@@ -147,10 +145,9 @@ class WordLearner:
         while left and len(chosen) <= _MOST_CASES:
             first = (left & -left).bit_length() - 1
             fitting = [case for case in self._cases + self._small if self._serves(case, first)]
-            chosen.append(
-                max(fitting, key=lambda c: ((self._served(c) & left).bit_count(), -c.size))
-            )
-            left &= ~chosen[-1].serves
+            best = max(fitting, key=lambda c: ((self._served(c) & left).bit_count(), -c.size))
+            chosen.append(best)
+            left &= ~best.serves
         return chosen
 
     def _serves(self, case: _Case, index: int) -> bool:
@@ -193,9 +190,7 @@ class WordLearner:
         cubes = [self._excluding(left & ~case.serves, each) for each in (short, usable)]
         guards = [*filter(None, cubes), self._instance(case)]
         # Two comparisons agree, as do the signs in a test for overflow.
-        atoms = [
-            each for each in literals if self._size(each) < _SHORT and not isinstance(each, Not)
-        ]
+        atoms = [a for a in literals if self._size(a) < _SHORT and not isinstance(a, Not)]
         for first, second in combinations(atoms, 2):
             self._table.budget.spend(1)
             differ = literals[first] ^ literals[second]

@@ -54,9 +54,8 @@ class Encoding:
         if not variable.sort.cardinalities:
             return variable
         if variable not in self._variables:
-            self._variables[variable] = self._table.variable(
-                variable.name, self.sort(variable.sort)
-            )
+            sort = self.sort(variable.sort)
+            self._variables[variable] = self._table.variable(variable.name, sort)
         return self._variables[variable]
 
     def constructor(self, original: Constructor) -> Constructor:

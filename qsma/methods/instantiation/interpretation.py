@@ -81,9 +81,7 @@ class Interpretation:
     def _combine(self, term: Term, args: list[Term]) -> Term:
         table, encoding = self._table, self.encoding
         if isinstance(term, Apply):
-            result = self._lookup(
-                cast(FunctionSort, args[0].sort), self._model.value(args[0]), args
-            )
+            result = self._lookup(args[0], args[1:])
             if isinstance(term, Selection):
                 selector = encoding.selector(term.selector)
                 take = selection if is_uninterpreted(args[1].sort) else field
@@ -104,17 +102,14 @@ class Interpretation:
             return exists(table, [encoding.variable(each) for each in term.bound], args[0])
         return term.rebuild(table, args)
 
-    def _lookup(self, sort: FunctionSort, function: Value, args: list[Term]) -> Term:
-        """`args` start with the function's symbol."""
-        table, mapping, constant = self._table, cast(Mapping, function), self.encoding.constant
+    def _lookup(self, symbol: Term, args: list[Term]) -> Term:
+        table, constant = self._table, self.encoding.constant
+        sort, mapping = cast(FunctionSort, symbol.sort), cast(Mapping, self._model.value(symbol))
         result = constant(mapping.default, sort.result)
         for key, value in mapping.entries.items():
             if value != mapping.default:
-                point = cast(tuple[Value, ...], key)
-                hits = [
-                    args[i + 1].sort.equal(table, args[i + 1], constant(point[i], sort.domain[i]))
-                    for i in range(len(point))
-                ]
+                point = zip(args, cast(tuple[Value, ...], key), sort.domain, strict=True)
+                hits = [x.sort.equal(table, x, constant(each, kind)) for x, each, kind in point]
                 result = ite(table, conjunction(table, hits), constant(value, sort.result), result)
         return result
 

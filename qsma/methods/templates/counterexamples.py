@@ -39,9 +39,8 @@ class Counterexamples:
         self._random = Random(options.seed)
         self._engine = Engine(table, options)
         self._engine.add(self._violation)
-        atoms = [
-            each for each in subterms(table, [self._violation]) if isinstance(each, Constraint)
-        ]
+        terms = subterms(table, [self._violation])
+        atoms = [each for each in terms if isinstance(each, Constraint)]
         ends = [-a.row.constant // a.row.coefficients[0] for a in atoms if len(a.args) == 1]
         beside = [end + step for end in ends for step in (1, -1)]
         self._coordinates = list(dict.fromkeys([0, 1, -1, *ends, 2, -2, *beside, 3, -3, 10, -10]))
@@ -70,9 +69,8 @@ class Counterexamples:
         table, states, choice = self._table, self._states, self._random.choice
         is_numeric = all(isinstance(each.sort, NumberSort) for each in states)
         for count in range(2 * MOST_TRIED if is_numeric else 0):
-            start: dict[Term, int] = {
-                s: choice(self._coordinates[: 3 + count // 4]) for s in states
-            }
+            coordinates = self._coordinates[: 3 + count // 4]
+            start: dict[Term, int] = {state: choice(coordinates) for state in states}
             direction = {state: choice([0, 0, 1, -1]) * (count % 2) for state in start}
             far: dict[Term, Value] = {s: Rational(start[s] + direction[s] * _FAR) for s in start}
             if Model(table, far).holds(violation):

@@ -107,10 +107,8 @@ class _Projection:
         for index, (x, y) in enumerate(points):
             if index + 1 < len(points):
                 rise = points[index + 1][1].minus(y).over(points[index + 1][0].minus(x))
-                whole = Rational(
-                    abs(rise.numerator) // rise.denominator * (-1 if rise.numerator < 0 else 1)
-                )
-                slope = whole if parameter.sort is INT else rise
+                whole = abs(rise.numerator) // rise.denominator * (-1 if rise.numerator < 0 else 1)
+                slope = Rational(whole) if parameter.sort is INT else rise
             start = parameter.sort.constant(table, y.minus(slope.times(x)))
             lines.append(add(table, [scale(table, slope, parameter), start]))
         return lines

@@ -54,10 +54,9 @@ class Counterexamples:
                 point = point if first[variable] in values else None
         point = point or self._solve(formula, view, conjunction(table, conditions))
         is_relevant = point is not None and all(known[v] or v.sort.size({}) == 2 for v in first)
-        return {
-            v: known[v].get(value) or self._term(value, v.sort, model)
-            for v, value in (point or first).items()
-        }, is_relevant
+        point = point or first
+        instance = {v: known[v].get(x) or self._term(x, v.sort, model) for v, x in point.items()}
+        return instance, is_relevant
 
     def _question(self, formula: Exists, model: Model) -> tuple[Interpretation, Term]:
         """The body in `model`, with only the bound variables left."""
@@ -73,9 +72,8 @@ class Counterexamples:
 
     def _has_value(self, view: Interpretation, variable: Variable, value: Value) -> Term:
         unknown = view.encoding.variable(variable)
-        return unknown.sort.equal(
-            self._table, unknown, view.encoding.constant(value, variable.sort)
-        )
+        constant = view.encoding.constant(value, variable.sort)
+        return unknown.sort.equal(self._table, unknown, constant)
 
     def _solve(self, formula: Exists, view: Interpretation, question: Term) -> Point | None:
         if question in self._refuted:

@@ -10,7 +10,6 @@ from __future__ import annotations
 
 from mcsat.hints import cast, final
 from mcsat.terms.boolean import implies
-from mcsat.terms.definitions import Definition
 from mcsat.terms.functions import APPLY, has_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import is_by_zero
@@ -83,9 +82,8 @@ class Instantiation:
         """A model of the input that agrees with `model` on the ground terms. Or else None, and
         there are new instances. `by_formulas`, functions are not constant outside their tables."""
         proxies = [proxy for proxy in self._negative if not model.holds(proxy)]
-        first = (
-            completed(self._table, model, list(self._called), {}, False) if by_formulas else model
-        )
+        symbols = list(self._called)
+        first = completed(self._table, model, symbols, {}, False) if by_formulas else model
         self._rounds += 1
         relevant, others = self._counterexamples_in(first, proxies)
         if not relevant and not others:
@@ -121,9 +119,7 @@ class Instantiation:
         symbols = list(self._called)
         formulas = sorted([self._sources[each] for each in proxies], key=term_id)
         witnesses = self._witnesses.definitions(formulas)
-        styles: list[tuple[dict[Term, Definition], bool]] = (
-            [(witnesses, False)] if witnesses else []
-        )
+        styles = [(witnesses, False)] if witnesses else []
         if any(has_slopes(each) and each not in witnesses for each in symbols):
             styles.append((witnesses, True))
         if any(has_slopes(each) for each in witnesses):

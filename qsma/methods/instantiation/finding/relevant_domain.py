@@ -62,7 +62,7 @@ class RelevantDomain:
 
     def terms(self, formula: Exists, variable: Term) -> list[Term]:
         """Those that make an argument equal to a ground one come before its bounds."""
-        sort = variable.sort
+        table, sort = self._table, variable.sort
         if isinstance(sort, EqualitySort) or sort is BOOL:
             return self.by_sort.get(sort, [])
         if formula not in self._uses:
@@ -70,10 +70,8 @@ class RelevantDomain:
         uses, terms = self._uses[formula][variable], list[Term]()
         for place, hole, value in uses.places:
             for argument in self._arguments.get(place, {}):
-                is_plain = value is hole
-                terms.append(
-                    argument if is_plain else substitute(self._table, value, {hole: argument})
-                )
+                term = argument if value is hole else substitute(table, value, {hole: argument})
+                terms.append(term)
         terms += uses.bounds + [each for each in formula.free if each.sort is sort]
         return [each for each in terms if not each.quantified]
 
@@ -89,9 +87,8 @@ class RelevantDomain:
             for place, argument in _places(term):
                 if argument in uses:
                     uses[argument].places[place, argument, argument] = None
-                for variable in [
-                    each for each in argument.args if each in uses and is_sum(argument)
-                ]:
+                summands = [each for each in argument.args if each in uses and is_sum(argument)]
+                for variable in summands:
                     hole = table.variable("argument", argument.sort)
                     value = inverse(table, argument, variable, hole)
                     if value is not None and set(free_variables(table, [value])) <= free | {hole}:

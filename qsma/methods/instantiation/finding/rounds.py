@@ -123,9 +123,8 @@ class Rounds(Task):
         if blamed:
             unfolding.deepen(blamed)
         verdict.model = instantiation.refine(verdict.model, self._by_formulas)
-        self.obstacle = (
-            unsettled(instantiation.open_quantifier) if instantiation.open_quantifier else ""
-        )
+        name = instantiation.open_quantifier
+        self.obstacle = unsettled(name) if name else ""
         if verdict.model is None or blamed:
             return None
         if instantiation.has_open_calls(set(self._definitions.recursive)):

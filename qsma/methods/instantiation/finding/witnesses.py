@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 from mcsat.core.implicant import Implicant
-from mcsat.hints import cast, final
+from mcsat.hints import Final, cast, final
 from mcsat.projection import witnesses
 from mcsat.terms.boolean import conjunction, negate
 from mcsat.terms.definitions import Definition
@@ -12,35 +12,15 @@ from mcsat.terms.functions import APPLY, Application, Equal, EqualitySort
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import Product, Quotient
 from mcsat.terms.quantifier import Exists, free_variables
-from mcsat.terms.term import NO_ARGS, Term, TermTable
-from mcsat.terms.walk import Rewriter, substitute
+from mcsat.terms.term import Term, TermTable
+from mcsat.terms.walk import substitute
 from mcsat.work.caps import MOST_TRIED
 from qsma.methods.base import Oracle
+from qsma.passes.purification import Abstractor
 from qsma.synthesis import loop
 from qsma.synthesis.cases import Case, Cases, decision_list
 
-
-@final
-class _Opaque(Rewriter):
-    """Replaces each term that projection does not look into by a variable."""
-
-    def __init__(self, table: TermTable) -> None:
-        super().__init__(table)
-        self.terms: dict[Term, Term] = {}  # by variable
-
-    def operands(self, term: Term) -> list[Term]:
-        return NO_ARGS if _is_opaque(term) else term.args
-
-    def combine(self, term: Term, operands: list[Term]) -> Term:
-        if not _is_opaque(term):
-            return super().combine(term, operands)
-        name = self.table.variable("opaque", term.sort)
-        self.terms[name] = term
-        return name
-
-
-def _is_opaque(term: Term) -> bool:
-    return isinstance(term, (Application, Equal, Product, Quotient))
+_OPAQUE: Final = (Application, Equal, Product, Quotient)  # Projection does not look into these.
 
 
 @final
@@ -70,7 +50,7 @@ class Witnesses:
         table, body, bound = self._table, formula.args[0], set[Term](formula.bound)
         if body.quantified:
             return None
-        opaque = _Opaque(table)
+        opaque = Abstractor(table, "opaque", _OPAQUE)
         opaque.rewrite(body)
         terms, best = list(opaque.terms.values()), None
         for call in terms:
@@ -78,9 +58,8 @@ class Witnesses:
                 continue
             if len(call.args) - 1 == len(bound) and set(call.args[1:]) == bound:
                 others = free_variables(table, [each for each in terms if each is not call])
-                if call.args[0] not in others and (
-                    best is None or call.args[0].id > best.args[0].id
-                ):
+                is_newest = best is None or call.args[0].id > best.args[0].id
+                if is_newest and call.args[0] not in others:
                     best = call
         return best
 
@@ -91,17 +70,15 @@ class Witnesses:
         for formula, call in zip(formulas, calls, strict=True):
             renaming = dict(zip(call.args[1:], first.args[1:], strict=True))
             parts.append(negate(substitute(table, formula.args[0], renaming)))
-        opaque = _Opaque(table)
+        opaque = Abstractor(table, "opaque", _OPAQUE)
         goal, result = opaque.rewrite(conjunction(table, parts)), opaque.rewrite(first)
         uncovered = [goal]
 
         def respond(model: Model) -> Case | None:
             cube = Implicant(table, model, None).cover([goal])
-            return (
-                None
-                if len(uncovered) > MOST_TRIED
-                else (goal, witnesses(table, [result], cube, model))
-            )
+            if len(uncovered) > MOST_TRIED:
+                return None
+            return goal, witnesses(table, [result], cube, model)
 
         learner = Cases(table, respond)
         loop.run(

@@ -44,7 +44,7 @@ class Axiom:
         self.variables: list[Term] = [each for each in formula.bound if each in used]
         self.count = 0  # its instances in this check
         self.waiting: list[Match] = []  # the cheapest last
-        self.is_crowded = False  # a search has been cut short
+        self._is_crowded = False  # a search has been cut short
         self._graph = graph
         self._evaluator = Evaluator(graph, formula, self.variables)
         self._used: list[Match] = []
@@ -77,15 +77,15 @@ class Axiom:
         if afresh:
             self.waiting = [each for each in self.waiting if not each.matched]  # the offered ones
             self._known_round = 0
-        elif self.is_crowded and self.waiting:
+        elif self._is_crowded and self.waiting:
             return
-        before, self.is_crowded = len(self.waiting), False
+        before, self._is_crowded = len(self.waiting), False
         for trigger in self._triggers:
             if afresh:
                 trigger.since = 0
             self._cost, self._room = trigger.cost, room + self.count
             if not trigger.search(self._report, self._room * MOST_PARTS):
-                self.is_crowded = True
+                self._is_crowded = True
         if len(self.waiting) != before:
             self.waiting.reverse()
             self.waiting.sort(key=_dearest_first)
@@ -156,7 +156,7 @@ class Axiom:
 
 
 def _dearer(patterns: list[Pattern], generations: int) -> list[Pattern]:
-    return [each.dearer(generations) for each in patterns]
+    return [Pattern(each.terms, each.cost + generations) for each in patterns]
 
 
 def _dearest_first(match: Match) -> int:

@@ -140,9 +140,8 @@ class EGraph:
             self.table.budget.spend(2)
             self._count += 1
             args = [vertices[each] for each in operands]
-            made = vertices[term] = Vertex(
-                term, self.symbol(term) if args else 0, args, self._count
-            )
+            symbol = self.symbol(term) if args else LEAF
+            made = vertices[term] = Vertex(term, symbol, args, self._count)
             made.generation, made.level = max(generation, 0), level
             if generation < 0 and isinstance(term, Variable):
                 made.generation = self.generation

@@ -50,9 +50,8 @@ class Enumeration:
                 if isinstance(term, Constraint) or graph.symbol(term) == EQUATION:
                     for each in neighbours(table, term, operand):
                         if bound.isdisjoint(free_variables(table, [each])):
-                            domains[operand].append(
-                                graph.vertex(each, axiom.generation, axiom.level)
-                            )
+                            vertex = graph.vertex(each, axiom.generation, axiom.level)
+                            domains[operand].append(vertex)
                 else:
                     applications = graph.applications[graph.symbol(term)]
                     table.budget.spend(len(applications) >> 2)

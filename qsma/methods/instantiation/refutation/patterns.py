@@ -23,9 +23,6 @@ class Pattern:
         self.terms = terms
         self.cost = cost
 
-    def dearer(self, generations: int) -> Pattern:
-        return Pattern(self.terms, self.cost + generations)
-
 
 @final
 class _Facts:
@@ -91,9 +88,8 @@ class Patterns:
         facts = _Facts(0)
         is_uninterpreted = isinstance(term, (Application, Store, ConstantArray))
         facts.has_arithmetic = not is_uninterpreted
-        facts.is_matchable = is_uninterpreted or (
-            term.sort is not BOOL and not isinstance(term, Ite)
-        )
+        is_logical = term.sort is BOOL or isinstance(term, Ite)
+        facts.is_matchable = (is_uninterpreted or not is_logical) and not term.quantified
         for part in parts:
             facts.variables |= part.variables
             facts.determined |= part.determined
@@ -105,10 +101,8 @@ class Patterns:
             is_offset = not any(each.args for each in summands)
             if is_offset and (len(summands) > 1 or not is_invertible(term, summands[0])):
                 facts.determined = 0
-        facts.size = min(facts.size, DEEPEST_RECURSION)
-        facts.is_matchable = (
-            facts.is_matchable and facts.size < DEEPEST_RECURSION and not term.quantified
-        )
+        if facts.size >= DEEPEST_RECURSION:  # Matching recurses on the symbols of a pattern.
+            facts.size, facts.is_matchable = DEEPEST_RECURSION, False
         return facts
 
     def _covers(self, terms: list[Term]) -> bool:
@@ -136,16 +130,12 @@ class Patterns:
         if not self._covers(calls):
             return []
         facts, premises = self._facts, set(conjuncts(self._formula.args[0]))
-        ranks = {
-            t: (
-                facts[t].has_arithmetic,
-                -facts[t].determined.bit_count(),
-                t not in premises,
-                facts[t].size,
-            )
-            for t in calls
-        }
-        calls = sorted(calls, key=lambda term: ranks[term])[: 2 * MOST_TRIED]
+
+        def rank(call: Term) -> tuple[bool, int, bool, int]:
+            own = facts[call]
+            return own.has_arithmetic, -own.determined.bit_count(), call not in premises, own.size
+
+        calls = sorted(calls, key=rank)[: 2 * MOST_TRIED]
         covers: dict[frozenset[Term], Pattern] = {}
         for first in calls[: 2 * _MOST_MULTIS]:
             terms, determined = [first], facts[first].determined

@@ -33,24 +33,24 @@ def start(context: Context, goal: Goal, name: str) -> Task:
     """A refuter for the goal. The leading one is that of the last check, if that has kept it."""
     if context.nesting > _DEEPEST_NESTING:
         raise GaveUp("quantifiers over arrays alternate too often")
-    kept: list[Refuter] = context.memo.get(name, list)
+    kept: list[EMatching] = context.memo.get(name, list)
     tactic = BROAD if name == "e-matching" else GOAL_DIRECTED
-    refuter = kept.pop() if kept else Refuter(context, tactic, goal, kept)
-    refuter.begin(goal)
+    task = kept.pop() if kept else EMatching(context, tactic, goal, kept)
+    task.begin(goal)
     # Every method must search the ground formulas, so the check's first search is never abandoned.
-    refuter.is_steady = goal.memo.get("first refuter", lambda: refuter) is refuter
-    return refuter
+    task.is_steady = goal.memo.get("first e-matching", lambda: task) is task
+    return task
 
 
 @final
-class Refuter(Task):
+class EMatching(Task):
     """It lasts from check to check. It answers `sat` only if no quantifier needs instances.
 
     Most rounds stop as soon as the trail satisfies the ground formulas. Only some go on to a model,
     for which arithmetic, arrays and the combination of theories may need many lemmas.
     """
 
-    def __init__(self, context: Context, tactic: Tactic, goal: Goal, kept: list[Refuter]) -> None:
+    def __init__(self, context: Context, tactic: Tactic, goal: Goal, kept: list[EMatching]) -> None:
         """To last until the next check, it puts itself in `kept`."""
         super().__init__()
         self.obstacle = unsettled("")
@@ -111,10 +111,8 @@ class Refuter(Task):
             self._search(-1)
             return self._verdict
         budget, selection = self._table.budget, self._selection
-        start, is_due = (
-            budget.spent(),
-            self._patience == 0 and selection.count > 0 and self._models.is_due(),
-        )
+        start = budget.spent()
+        is_due = self._patience == 0 and selection.count > 0 and self._models.is_due()
         is_done = True
         if is_due:  # no model is needed yet, so one that is hard to find is not waited for
             is_done = self._models.attempt(lambda: self._search(_PATIENCE))

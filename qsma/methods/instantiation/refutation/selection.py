@@ -45,7 +45,7 @@ class Selection:
             self._offer_where_no_pattern_is(axioms)
         if self._price > self._enumeration_price:
             self._enumeration_price = self._price
-            idle = sorted([each for each in open_axioms if not each.waiting], key=_count)
+            idle = sorted([a for a in open_axioms if not a.waiting], key=lambda a: a.count)
             for axiom in idle[: 5 + self.count // 20]:
                 self._enumeration.offer(axiom, 2, _ENUMERATION_COST)
         chosen = self._cheapest(axioms)
@@ -101,7 +101,3 @@ class Selection:
                         enough += lowest == 0
         self.count += len(chosen)
         return chosen
-
-
-def _count(axiom: Axiom) -> int:
-    return axiom.count
