@@ -35,9 +35,8 @@ def holds_at_samples(table: TermTable, lemma: list[Term], arguments: dict[Term, 
             point[variable] = _sample(random, variable.sort, point, trial % 2 - 1)
         for unknown, value in centre.items():
             step = ratio(random.choice([0, random.randint(-8, 8)]), 1 if unknown.sort is INT else 3)
-            point[unknown] = step.plus(
-                value.bounds(4)[0] if isinstance(value, Irrational) else value
-            )
+            near = value.bounds(4)[0] if isinstance(value, Irrational) else value
+            point[unknown] = step.plus(near)
         if not any(map(Model(table, point).holds, lemma)):
             return False
     return True

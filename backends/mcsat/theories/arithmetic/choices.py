@@ -140,16 +140,14 @@ class Choices(Theory):
     def _add_summand(self, choice: Ite) -> list[Term]:
         """Return the clauses that it gives a new indicator."""
         condition, then, otherwise = choice.args
-        if as_number(then) == ONE and as_number(otherwise) == ZERO:
-            if condition in self._indicators:
-                return []
-            self._indicators[condition] = choice
-            if isinstance(condition, Constraint) and condition.relation == EQ:
-                side = (*condition.row.variables, *condition.row.coefficients)
-                self._equations.setdefault(side, []).append(condition)
-                self._grown[side] = None
-            return self._waiting.pop(condition, [])
-        return []
+        if as_number(then) != ONE or as_number(otherwise) != ZERO or condition in self._indicators:
+            return []
+        self._indicators[condition] = choice
+        if isinstance(condition, Constraint) and condition.relation == EQ:
+            side = (*condition.row.variables, *condition.row.coefficients)
+            self._equations.setdefault(side, []).append(condition)
+            self._grown[side] = None
+        return self._waiting.pop(condition, [])
 
     def _relax(self, clause: Term) -> None:
         """State a clause as an inequality too: `not a or b` is `(1 - [a]) + [b] >= 1`. Literals
@@ -164,10 +162,8 @@ class Choices(Theory):
             else:
                 rows.append(Row([indicator], [-1], 1))
         if len(rows) > 2:
-            table = self.host.table
-            self.host.define(
-                _BOUND, disjunction(table, [*others, constraint(table, total(rows), GE)])
-            )
+            inequality = constraint(self.host.table, total(rows), GE)
+            self.host.define(_BOUND, disjunction(self.host.table, [*others, inequality]))
 
     def _exclude(self, equations: list[Constraint]) -> None:
         """Of x = 1, x = 2 and x = 3, at most one holds; and one does for an integer from 1 to 3."""
@@ -180,6 +176,5 @@ class Choices(Theory):
         if first.integral and max(shifts) - min(shifts) < len(shifts):
             below = constraint(table, first.row.shifted(max(shifts)).scaled(-1), GT)
             above = constraint(table, first.row.shifted(min(shifts)), GT)
-            self.host.define(
-                _BOUND, disjunction(table, [below, above, constraint(table, excess, GE)])
-            )
+            one_holds = constraint(table, excess, GE)
+            self.host.define(_BOUND, disjunction(table, [below, above, one_holds]))

@@ -95,9 +95,8 @@ class ArithmeticProjector(Projector):
                 return mixed.project(self.host, ring, cube, kept, model)
             from mcsat.theories.arithmetic.nonlinear import projection  # for a quick start
 
-            return projection.project(
-                ring, projection.opened(table, cube, kept, model), kept, model
-            )
+            cube = projection.opened(table, cube, kept, model)
+            return projection.project(ring, cube, kept, model)
         if traits & INTEGERS:
             from mcsat.theories.arithmetic.integer.projection import Projection  # for a quick start
 
@@ -138,9 +137,8 @@ class ArithmeticProjector(Projector):
 
 def _tied_to(table: TermTable, cube: list[Term], kept: set[Term]) -> list[Term]:
     """Without the parts that no chain of numbers links to anything else. The model solves those."""
-    own = {
-        v for v in free_variables(table, cube) if v not in kept and isinstance(v.sort, NumberSort)
-    }
+    free = free_variables(table, cube)
+    own = {v for v in free if v not in kept and isinstance(v.sort, NumberSort)}
     parts = independent_groups(table, cube, own)
     return [
         each for part in parts if not own.issuperset(free_variables(table, part)) for each in part

@@ -99,6 +99,5 @@ class Coordinator(Theory):
         if self._groups is None:
             return False
         traits = self._groups.traits(term)
-        return takes_cells(
-            self.host.method, traits | (0 if traits & INTEGERS else self._shared_traits)
-        )
+        shared = 0 if traits & INTEGERS else self._shared_traits
+        return takes_cells(self.host.method, traits | shared)

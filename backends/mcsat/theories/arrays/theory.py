@@ -94,9 +94,8 @@ class Arrays(Theory):
         if differing:
             self._unwitnessed = [node for node in self._unwitnessed if not _must_differ(node)]
         for equality in differing:
-            self.host.define(
-                _EXTENSIONALITY, disjunction(table, [equality, negate(agreement(table, equality))])
-            )
+            difference = negate(agreement(table, equality))
+            self.host.define(_EXTENSIONALITY, disjunction(table, [equality, difference]))
         return bool(differing)
 
     def _read_over_write(self, clash: list[Cell]) -> list[list[Term]]:

@@ -143,9 +143,8 @@ class Blaster:
             result = self._add(result, row, FALSE)
         for row in subtracted:  # x - y is x + not y + 1
             result = self._add(result, negate_all(row), TRUE)
-        result = self._add(
-            result, [TRUE if offset >> i & 1 else FALSE for i in range(width)], FALSE
-        )
+        offset_bits = [TRUE if offset >> i & 1 else FALSE for i in range(width)]
+        result = self._add(result, offset_bits, FALSE)
         return negate_all(result) if is_complemented else result
 
     def _multiply(self, a: _Bits, b: _Bits) -> _Bits:

@@ -138,9 +138,8 @@ def _membership(table: TermTable, path: list[Term], t: Term) -> Term | None:
         shifts = _shifts(table, word)
         return disjunction(table, [equal(table, each, t) for each in shifts]) if shifts else None
     solution = cast(Term, undo(table, word, place, t))
-    return equal(
-        table, word.rebuild(table, [solution if a is path[1] else a for a in word.args]), t
-    )
+    args = [solution if arg is path[1] else arg for arg in word.args]
+    return equal(table, word.rebuild(table, args), t)
 
 
 def _shifts(table: TermTable, word: Word) -> list[Term]:

@@ -45,9 +45,9 @@ class CubeProjection:
             self._steps[variable] = term
             path = inversion.only_path(involved[0]) if len(involved) == 1 else []
             exact = condition(table, involved[0], path) if path and uses_conditions else None
-            self._add(
-                instance if exact is None else Implicant(table, self._model, None).cover([exact])
-            )
+            if exact is not None:
+                instance = Implicant(table, self._model, None).cover([exact])
+            self._add(instance)
 
     def solution(self) -> dict[Term, Term]:
         """Terms without the eliminated variables. Unless conditions were used, the cube is true of
@@ -98,9 +98,7 @@ class CubeProjection:
 def _aligned(table: TermTable, term: Term, ones: Term, zeros: Term) -> Iterator[Term]:
     """`term` with these bits set and cleared. If they are its lowest, the further results are the
     nearest such words below and above it."""
-    for start in (
-        term,
-        minus(table, term, ones),
-        linear(table, [term, zeros], [1, 1, 0], width_of(term)),
-    ):
+    below = minus(table, term, ones)
+    above = linear(table, [term, zeros], [1, 1, 0], width_of(term))
+    for start in (term, below, above):
         yield apply(table, BVOR, apply(table, BVAND, start, complement(table, zeros)), ones)

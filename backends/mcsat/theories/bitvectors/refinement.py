@@ -20,7 +20,6 @@ from mcsat.work.caps import MOST_PARTS, MOST_TRIED
 
 _MOST_PAIRS: Final = 4  # of equal words in a round, innermost first; those above them follow
 
-
 CIRCUIT: Final = Rule("bit-blasting")
 _NORMAL_FORM: Final = sampled("word-normal-form")
 _OPERATOR: Final = sampled("word-operator")
@@ -55,12 +54,11 @@ class Refinement:
         uses = self._host.options.uses
         if uses("word-normal-forms") and self._normalise(culprits, literals, circuits):
             return
-        hard = [
-            t
-            for t in culprits
-            if not (uses("word-lemmas") and self._learn_lemmas(cast(Word, t), circuits))
-        ]
-        for term in hard if len(hard) == len(culprits) else []:
+        if uses("word-lemmas"):
+            learnt = [self._learn_lemmas(cast(Word, term), circuits) for term in culprits]
+            if any(learnt):
+                return
+        for term in culprits:
             if not (uses("fixed-factor") and self._fix_factor(cast(Word, term), circuits)):
                 self._blast(cast(Word, term))
 

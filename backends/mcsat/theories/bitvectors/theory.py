@@ -140,9 +140,8 @@ class BitVectors(Theory):
         self._unblasted = [slot for slot in waiting if slot in evaluated]
         for slot in waiting:
             if slot not in evaluated:
-                host.define(
-                    CIRCUIT, iff(host.table, slot.term, blaster.atom(cast(Word, slot.term)))
-                )
+                circuit = blaster.atom(cast(Word, slot.term))
+                host.define(CIRCUIT, iff(host.table, slot.term, circuit))
         for condition in blaster.conditions[self._split :]:
             host.split(condition)
         self._split = len(blaster.conditions)
@@ -193,9 +192,8 @@ class BitVectors(Theory):
 
 def _is_needed(atom: Slot) -> bool:
     """Whether it is assigned, and an assertion may rest on that."""
-    return (
-        atom.level != UNASSIGNED and (atom.positive if atom.positive.true else atom.negative).needed
-    )
+    literal = atom.positive if atom.positive.true else atom.negative
+    return atom.level != UNASSIGNED and literal.needed
 
 
 def _has_equation(formula: Term) -> bool:

@@ -39,9 +39,7 @@ def _arranged(table: TermTable, formulas: list[Term], model: Model) -> list[Term
     names: dict[Term, Term] = {}
     for term in terms:
         if isinstance(term.sort, EqualitySort) or isinstance(term, (Application, Equal)):
-            shared.update(
-                {t: None for t in [term, *term.args] if not isinstance(t.sort, EqualitySort)}
-            )
+            shared |= {t: None for t in [term, *term.args] if not isinstance(t.sort, EqualitySort)}
             if not isinstance(term.sort, EqualitySort):
                 names[term] = table.variable("shared", term.sort)
                 model.revise({names[term]: model.value(term)}, [])

@@ -60,8 +60,7 @@ class Flattening:
         self.fields: list[Variable] = []  # new variables for the fields of eliminated ones
         self._table = table
         self._model = model
-        self._replaced: list[Term] = []
-        self._replacements: list[Term] = []
+        self._steps: dict[Term, Term] = {}  # A variable's term may have ones eliminated later.
 
     def variables(self) -> list[Term]:
         free = free_variables(self._table, self.literals)
@@ -87,15 +86,14 @@ class Flattening:
             if term is None:
                 term = self._constructed(variable)
                 pending += [arg for arg in term.args if isinstance(arg.sort, DatatypeSort)]
-            self._replaced.append(variable)
-            self._replacements.append(term)
+            self._steps[variable] = term
             self._cover(substitute_all(self._table, self.literals, {variable: term}))
         while any(_has_fields_on_a_side(atom_of(each)) for each in self.literals):
             self._cover([self._by_fields(each) for each in self.literals])
 
     def solutions(self) -> dict[Term, Term]:
         """A term for each eliminated variable, which may have `fields` in it."""
-        return back_substitute(self._table, self._replaced, self._replacements)
+        return back_substitute(self._table, list(self._steps), list(self._steps.values()))
 
     def name_kept_terms(self) -> None:
         """After `eliminate`, hide what is left of datatypes behind variables of other sorts."""

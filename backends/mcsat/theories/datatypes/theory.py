@@ -114,10 +114,8 @@ class Datatypes(Theory):
             self._congruence.learn(_TESTER, [[negate(test(table, constructor, arg)), is_built]])
 
     def _shape(self, constructor: Constructor, term: Term) -> Term:
-        table = self.host.table
-        return construct(
-            table, constructor, [selected(table, s, term) for s in constructor.selectors]
-        )
+        fields = [selected(self.host.table, each, term) for each in constructor.selectors]
+        return construct(self.host.table, constructor, fields)
 
     def _define_field(self, term: Field) -> None:
         """field(x) = if is_C(x) then sel(x) else the default."""

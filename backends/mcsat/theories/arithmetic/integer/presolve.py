@@ -123,10 +123,7 @@ class Presolver:
         if not equality.alive:
             return
         row = equality.row
-        variable = row.variables[0]
-        for other in row.variables:
-            if self._cost(other, row) < self._cost(variable, row):
-                variable = other
+        variable = min(row.variables, key=lambda each: self._cost(each, row))
         slope = row.coefficient(variable)
         pivot = equality
         if variable.sort is INT and abs(slope) != 1:

@@ -126,10 +126,7 @@ class Projection:
     def _solve(self, equality: Fact) -> None:
         """Take a step of Euclid's algorithm, or substitute and add a divisibility constraint."""
         row, own = equality.row, self._eliminable(equality.row)
-        variable = own[0]
-        for other in own:
-            if abs(row.coefficient(other)) < abs(row.coefficient(variable)):
-                variable = other
+        variable = min(own, key=lambda each: abs(row.coefficient(each)))
         slope = row.coefficient(variable)
         if any(row.coefficient(other) % slope != 0 for other in own):
             step = total([Row([v], [1], 0).scaled(nearest(row.coefficient(v), slope)) for v in own])
@@ -160,8 +157,7 @@ class Projection:
                 for upper in uppers:
                     if self._exact_shadow(variable, lower.row, upper.row) is None:
                         costs[variable] += _INEXACT * lower.row.coefficient(variable).bit_length()
-        least = min(costs.values())
-        return next(variable for variable, cost in costs.items() if cost == least), least
+        return min(costs.items(), key=lambda item: item[1])
 
     def _eliminate(self, variable: Term) -> None:
         facts = self._take(variable)
@@ -247,11 +243,9 @@ class Projection:
         return True
 
     def _tightest(self, variable: Term, bounds: list[Fact]) -> Fact:
-        distances = [
-            self._value(each.row).numerator // abs(each.row.coefficient(variable))
-            for each in bounds
-        ]
-        return bounds[distances.index(min(distances))]
+        return min(
+            bounds, key=lambda b: self._value(b.row).numerator // abs(b.row.coefficient(variable))
+        )
 
     def _record(self, variable: Term, bounds: list[Fact]) -> None:
         if self.steps is not None and bounds:

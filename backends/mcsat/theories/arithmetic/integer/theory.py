@@ -15,8 +15,6 @@ from mcsat.theories.rules import sampled
 from mcsat.work.throttle import Throttle
 
 _FIRST_BRANCHES: Final = 50  # most searches need no more, and the complete procedure can be slow
-
-
 _CONJUNCTION: Final = sampled("integer-conjunction")
 
 

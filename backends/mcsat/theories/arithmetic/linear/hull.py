@@ -39,11 +39,9 @@ class Hulls:
         others: list[Term] = []
         for literal in cube:
             atom = atom_of(literal)
-            if not isinstance(atom, Constraint):
-                others.append(literal)
-            elif _is_weak(atom, atom is literal):
+            if isinstance(atom, Constraint) and _is_weak(atom, atom is literal):
                 weak.append(literal)
-            elif kept.issuperset(atom.args):
+            elif not isinstance(atom, Constraint) or kept.issuperset(atom.args):
                 others.append(literal)
             else:
                 return None
@@ -113,10 +111,7 @@ class _Hull:
                 settled += 1
             else:
                 yield from cone.add(generator)
-        while True:
-            facet = _unconfirmed(cone)
-            if facet is None:
-                break
+        while (facet := _unconfirmed(cone)) is not None:
             generator = yield from tableau.minimize(facet.normal)
             yield len(cone.facets) + len(self._kept) * len(others)
             if inner(facet.normal, generator) >= 0:

@@ -72,8 +72,9 @@ def pivot_of(variable: Term, facts: list[Fact], model: Model) -> tuple[Fact | No
 
 def _eliminate(variable: Term, facts: list[Fact], model: Model) -> list[Fact]:
     nearest, is_pinned = pivot_of(variable, facts, model)
-    if nearest is not None and is_pinned:
-        return _substitute(variable, facts, nearest)
+    if nearest is not None and is_pinned:  # The root of `nearest` is put for the variable.
+        rest = [fact for fact in facts if fact is not nearest]
+        return [Fact(cancel(variable, fact.row, nearest.row), fact.relation) for fact in rest]
     lowers, uppers = sides(variable, facts)
     # An interval with more than one point has room to avoid any disequalities.
     needs_room = len(lowers) + len(uppers) < len(facts)
@@ -91,11 +92,6 @@ def _eliminate(variable: Term, facts: list[Fact], model: Model) -> list[Fact]:
             strict = needs_room or lower.relation == GT or upper.relation == GT
             result.append(Fact(cancel(variable, lower.row, upper.row), GT if strict else GE))
     return result
-
-
-def _substitute(variable: Term, facts: list[Fact], pivot: Fact) -> list[Fact]:
-    """Put for `variable` the root of `pivot`, which is its value in the model."""
-    return [Fact(cancel(variable, f.row, pivot.row), f.relation) for f in facts if f is not pivot]
 
 
 def direction(fact: Fact) -> object:

@@ -13,13 +13,7 @@ from mcsat.terms.boolean import negate_all
 from mcsat.terms.integers import gcd
 from mcsat.terms.linear import EQ, GE, constraint
 from mcsat.terms.rational import ZERO, Rational
-from mcsat.theories.arithmetic.linear.atoms import (
-    Atom,
-    RealVariable,
-    atom_at,
-    estimate,
-    is_strict,
-)
+from mcsat.theories.arithmetic.linear.atoms import Atom, RealVariable, atom_at, estimate, is_strict
 from mcsat.theories.arithmetic.linear.basis import (
     Axis,
     Combination,
@@ -98,9 +92,7 @@ class Simplex(Author):
         """React to a literal that has just restricted its feasible set."""
         atom = atom_at(literal)
         form = atom.range
-        if not isinstance(form, Form):
-            return
-        if form.lower is literal or form.upper is literal:
+        if isinstance(form, Form) and (form.lower is literal or form.upper is literal):
             self._suspect(form)
             if atom.second is None:
                 self._imply_weaker(form, literal, 1 if form.lower is literal else -1)

@@ -123,11 +123,7 @@ class LinearReals(OrderedTheory):
         """The oldest integer whose value is not whole."""
         found = [each for each in self._changes.fractional if each.value.denominator != 1]
         self._changes.fractional = dict.fromkeys(found)
-        oldest: RealVariable | None = None
-        for variable in found:
-            if oldest is None or variable.rank < oldest.rank:
-                oldest = variable
-        return oldest
+        return min(found, key=lambda each: each.rank) if found else None
 
     def adopt(self, values: dict[Term, Rational]) -> None:
         """Give the deferred variables these values, and not those of the simplex."""
@@ -146,17 +142,15 @@ class LinearReals(OrderedTheory):
     def _add_tails(self, product: Product) -> None:
         """A monomial depends on its tail, and that on a shorter one. Giving them their slots from
         the shortest up avoids a recursion as deep as the degree."""
+        if self._in_tails or len(product.args) <= DEEPEST_RECURSION // 4:
+            return
         self._in_tails = True
         for start in range(len(product.args) - 1, 0, -1):
             self.host.slot(monomial(self.host.table, product.args[start:]))
         self._in_tails = False
 
     def _new_variable(self, term: Term) -> RealVariable:
-        if (
-            isinstance(term, Product)
-            and len(term.args) > DEEPEST_RECURSION // 4
-            and not self._in_tails
-        ):
+        if isinstance(term, Product):
             self._add_tails(term)
         inputs = [self.host.slot(argument) for argument in arguments(self.host.table, term)]
         variable = RealVariable(term, len(self._order), self._changes)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from mcsat.hints import final
 from mcsat.terms.linear import EQ, GE, GT, NE, add, number, root, scale
 from mcsat.terms.model import Model
 from mcsat.terms.rational import ZERO, Rational, ratio
@@ -11,28 +10,25 @@ from mcsat.terms.walk import back_substitute, substitute_all
 from mcsat.theories.arithmetic.linear.facts import Fact, facts_of, sides, tightest
 
 
-@final
-class _Interval:
-    """The nearest bounds on a variable. A disequality bounds the side that the model is on."""
-
-    def __init__(self, variable: Term, cube: list[Term], model: Model) -> None:
-        bounds: list[Fact] = []
-        for fact in facts_of(cube):
-            if fact.relation == EQ:
-                bounds = [Fact(fact.row, GE), Fact(fact.row.scaled(-1), GE), *bounds]
-            elif fact.relation == NE:
-                side = 1 if fact.value(model).numerator > 0 else -1
-                bounds.append(Fact(fact.row.scaled(side), GT))
-            else:
-                bounds.append(fact)
-        lowers, uppers = sides(variable, bounds)
-        self.lower = tightest(variable, lowers, model) if lowers else None
-        self.upper = tightest(variable, uppers, model) if uppers else None
+def _interval(variable: Term, cube: list[Term], model: Model) -> tuple[Fact | None, Fact | None]:
+    """The nearest lower and upper bounds. A disequality bounds the side that the model is on."""
+    bounds: list[Fact] = []
+    for fact in facts_of(cube):
+        if fact.relation == EQ:
+            bounds = [Fact(fact.row, GE), Fact(fact.row.scaled(-1), GE), *bounds]
+        elif fact.relation == NE:
+            side = 1 if fact.value(model).numerator > 0 else -1
+            bounds.append(Fact(fact.row.scaled(side), GT))
+        else:
+            bounds.append(fact)
+    lowers, uppers = sides(variable, bounds)
+    lower = tightest(variable, lowers, model) if lowers else None
+    return lower, tightest(variable, uppers, model) if uppers else None
 
 
 def witness(table: TermTable, variable: Term, cube: list[Term], model: Model) -> Term:
-    interval = _Interval(variable, cube, model)
-    ends = [end for end in (interval.lower, interval.upper) if end is not None]
+    lower, upper = _interval(variable, cube, model)
+    ends = [end for end in (lower, upper) if end is not None]
     roots = [root(table, end.row, variable) for end in ends]
     for end, term in zip(ends, roots, strict=True):
         if end.relation == GE:
@@ -40,7 +36,7 @@ def witness(table: TermTable, variable: Term, cube: list[Term], model: Model) ->
     if len(roots) == 2:
         return scale(table, ratio(1, 2), add(table, roots))
     if roots:
-        return add(table, [roots[0], number(table, Rational(1 if interval.upper is None else -1))])
+        return add(table, [roots[0], number(table, Rational(1 if upper is None else -1))])
     return number(table, ZERO)
 
 
@@ -56,6 +52,6 @@ def witnesses(
 
 
 def extremum(variable: Term, cube: list[Term], model: Model, upward: bool) -> Rational | None:
-    interval = _Interval(variable, cube, model)
-    end = interval.upper if upward else interval.lower
+    lower, upper = _interval(variable, cube, model)
+    end = upper if upward else lower
     return None if end is None else ratio(-end.row.constant, end.row.coefficient(variable))

@@ -160,9 +160,7 @@ class Algebraic(Irrational):
         """The minimal polynomial at `numerator / 2^bits`, times 2^(bits * degree)."""
         degree = len(self._coefficients) - 1
         if bits * degree > LONG_BITS:
-            scaled = [
-                fmpz(c) << bits * (degree - power) for power, c in enumerate(self._coefficients)
-            ]
+            scaled = [fmpz(c) << bits * (degree - i) for i, c in enumerate(self._coefficients)]
             return fmpz_poly(scaled)(numerator)
         value = 0
         for step in range(degree + 1):
@@ -225,11 +223,11 @@ def real_roots(coefficients: list[int], budget: Budget | None = None) -> list[Re
     roots: list[Real] = []
     for integers in factors:
         if len(integers) == 2:
-            insert(roots, ratio(-integers[0], integers[1]))
+            _insert(roots, ratio(-integers[0], integers[1]))
             continue
         intervals = isolating_intervals(budget, integers)
         for place, ends in enumerate(intervals, 1):
-            insert(roots, Algebraic(integers, place, len(intervals), ends, budget))
+            _insert(roots, Algebraic(integers, place, len(intervals), ends, budget))
     for below, above in pairwise(roots):
         _separate(budget, below, above)
     return roots
@@ -256,15 +254,10 @@ def root_of(coefficients: list[int], index: int, budget: Budget | None = None) -
     return roots[index - 1]
 
 
-def insert(ascending: list[Real], value: Real) -> None:
-    """Add `value` in its place, unless it is there."""
+def _insert(ascending: list[Real], value: Real) -> None:
+    """Add a root in its place. It is new, as distinct irreducible factors share no root."""
     place = 0
-    while place < len(ascending):
-        order = real_compare(ascending[place], value)
-        if order == 0:
-            return
-        if order > 0:
-            break
+    while place < len(ascending) and real_compare(ascending[place], value) < 0:
         place += 1
     ascending.insert(place, value)
 

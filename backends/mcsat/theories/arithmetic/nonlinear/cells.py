@@ -49,11 +49,7 @@ class Cells:
                     level.delineate(polynomial)
                     level.pair(section, polynomial)
         else:
-            for index, polynomial in enumerate(polynomials):
-                level.delineate(polynomial)
-                for other in polynomials[:index]:
-                    if level.table(polynomial).roots and level.table(other).roots:
-                        level.pair(polynomial, other)
+            level.arrange(polynomials)
         return self._signs(level) if level.needs_no_cell else self.shadow(list(level.below), set())
 
     def with_solution(self, unknown: Term, polynomials: list[Polynomial]) -> list[Term] | None:
@@ -97,11 +93,7 @@ class Cells:
             if family[derived].degree(unknown) > 1:
                 family.append(self._ring.derivative(family[derived], unknown))
             derived += 1
-        for index, polynomial in enumerate(family):
-            level.delineate(polynomial)
-            for other in family[:index]:
-                if level.table(polynomial).roots and level.table(other).roots:
-                    level.pair(polynomial, other)
+        level.arrange(family)
         return [self._sign(each) for each in family]
 
     def _is_interval(self, level: Level, family: list[Polynomial]) -> bool:

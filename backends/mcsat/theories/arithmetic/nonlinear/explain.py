@@ -8,7 +8,7 @@ from mcsat.terms.reals import Real, real_floor
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term
 from mcsat.theories.arithmetic.nonlinear.cells import Cells
-from mcsat.theories.arithmetic.nonlinear.intervals import EVERYTHING, Cut, Intervals, intersection
+from mcsat.theories.arithmetic.nonlinear.intervals import EVERYTHING, Intervals, intersection
 from mcsat.theories.arithmetic.nonlinear.polynomials import Polynomial, Ring
 from mcsat.theories.arithmetic.nonlinear.root_bounds import RootBound
 from mcsat.theories.arithmetic.nonlinear.unknowns import PolynomialAtom, Unknown
@@ -29,7 +29,7 @@ def explain(ring: Ring, cells: Cells, top: Unknown) -> tuple[list[Literal], list
         (rooted if isinstance(atom.term, RootBound) else signed).append(atom.polynomial_of(literal))
         equality = atom.polynomial if atom.is_equation(literal) else equality
     for start, _ in left:
-        floor = _floor(start)
+        floor = real_floor(cast(Real, start.value))
         signed += [ring.of(Row([top.term], [1], -end)) for end in (floor, floor + 1)]
     return core, cells.without_solution(top.term, signed, rooted, equality)
 
@@ -49,10 +49,6 @@ def _minimal_core(top: Unknown, needs_whole: bool) -> tuple[list[Literal], Inter
                 feasible = intersection(feasible, allowed)
                 break
     return core, feasible
-
-
-def _floor(start: Cut) -> int:
-    return real_floor(cast(Real, start.value))
 
 
 def _complexity(literal: Literal) -> tuple[int, int]:

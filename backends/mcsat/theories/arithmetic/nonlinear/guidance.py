@@ -25,13 +25,12 @@ class Guidance:
 
     def count_conflict(self) -> None:
         self._conflicts_left -= 1
-        if self._conflicts_left <= 0 and self.point:
+        if self._conflicts_left <= 0:
             self.point = {}
 
     def is_due(self) -> bool:
-        return (
-            self._throttle.is_due() and not self.point and self._host.options.uses("local-search")
-        )
+        options = self._host.options
+        return self._throttle.is_due() and not self.point and options.uses("local-search")
 
     def attempt(self, fixed: dict[Term, Rational]) -> None:
         host = self._host

@@ -69,6 +69,14 @@ class Level:
             for other in self._reductum(right):
                 self._pair(one, other)
 
+    def arrange(self, polynomials: list[Polynomial]) -> None:
+        """Keep the number and the order of all their real roots."""
+        for index, polynomial in enumerate(polynomials):
+            self.delineate(polynomial)
+            for other in polynomials[:index]:
+                if self.table(polynomial).roots and self.table(other).roots:
+                    self.pair(polynomial, other)
+
     def restrict(self, section: Polynomial, other: Polynomial) -> None:
         """Keep the sign of an irreducible polynomial at the roots of `section`, which must be
         delineated. This is the projection under an equational constraint (McCallum, 1999)."""
@@ -161,7 +169,7 @@ class Level:
             while layer:
                 nonzero = [each for each in layer if point.sign(each) != 0]
                 if nonzero:
-                    self.below[min(nonzero, key=_has_unknowns)] = None
+                    self.below[min(nonzero, key=lambda each: len(each.unknowns) > 0)] = None
                     break
                 self.below.update(dict.fromkeys(layer))
                 derivatives = [
@@ -173,7 +181,3 @@ class Level:
 
     def _size(self, polynomial: Polynomial) -> tuple[int, int]:
         return polynomial.degree(self.unknown), len(polynomial.powers)
-
-
-def _has_unknowns(polynomial: Polynomial) -> bool:
-    return len(polynomial.unknowns) > 0

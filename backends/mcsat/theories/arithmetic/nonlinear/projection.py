@@ -21,9 +21,8 @@ def opened(table: TermTable, cube: list[Term], kept: set[Term], model: Model) ->
     """Put a new variable, under its definition, for each quotient or floor that is not kept."""
     renaming: dict[Term, Term] = {}
     for term in subterms(table, cube):
-        if isinstance(term, (Quotient, Floor)) and not kept.issuperset(
-            free_variables(table, [term])
-        ):
+        is_defined = isinstance(term, (Quotient, Floor))
+        if is_defined and not kept.issuperset(free_variables(table, [term])):
             if isinstance(term, Quotient):
                 cube = cube + next([c, *then] for c, then in term.cases(table) if model.holds(c))
             else:

@@ -146,6 +146,5 @@ class SmallValues(Theory):
                 self.host.learn(_FIXED_FACTOR, sides)
 
     def _equation(self, variable: Term, value: Rational) -> Term:
-        return constraint(
-            self.host.table, Row([variable], [value.denominator], -value.numerator), EQ
-        )
+        row = Row([variable], [value.denominator], -value.numerator)
+        return constraint(self.host.table, row, EQ)

@@ -108,10 +108,8 @@ class Substitutes:
         rows = self._coefficients(polynomial, self._variable)
         literals: list[Term] = []
         for power in range(len(rows) - 1, 0, -1):
-            sign = self._sign(rows[power])
-            literals.append(
-                constraint(self._table, rows[power].scaled(sign or 1), GT if sign else EQ)
-            )
+            row, sign = rows[power], self._sign(rows[power])
+            literals.append(constraint(self._table, row.scaled(sign or 1), GT if sign else EQ))
             if sign != 0:
                 return literals if holds(relation, sign * (side if power % 2 else 1)) else None
         last = constraint(self._table, rows[0], relation)
@@ -125,9 +123,8 @@ class Substitutes:
             f: None for p in polynomials for f in ring.irreducibles(p) if f.degree(variable) == 1
         }
         roots: list[Term] = []
-        for rest, slope in sorted(
-            [self._coefficients(f, variable) for f in found], key=_slope_size
-        ):
+        lines = [self._coefficients(factor, variable) for factor in found]
+        for rest, slope in sorted(lines, key=_slope_size):
             sign = _leading_sign(slope) if is_exact else self._sign(slope) or 1
             dividend, divisor = self._term(rest.scaled(-sign)), self._term(slope.scaled(sign))
             if variable.sort is INT and dividend.sort is INT and divisor.sort is INT:
@@ -148,9 +145,8 @@ class Substitutes:
             a if b is unit else multiply(table, unit, total_quotient(table, a, b))
             for a, b in ratios
         ]
-        distance = total_quotient(
-            table, scale(table, Rational(side), unit), add(table, [unit, *parts])
-        )
+        signed_unit = scale(table, Rational(side), unit)
+        distance = total_quotient(table, signed_unit, add(table, [unit, *parts]))
         return root if step in free_variables(table, [distance]) else add(table, [root, distance])
 
     def _ratios(self, polynomials: list[list[Row]]) -> list[tuple[Term, Term]]:
@@ -176,10 +172,9 @@ class Substitutes:
     def _first_fitting(self, terms: list[Term]) -> Term | None:
         table, variable = self._table, self._variable
         for term in terms:
-            is_free = variable not in free_variables(table, [term])
-            if is_free and self._model.satisfies(
-                substitute_all(table, self._cube, {variable: term})
-            ):
+            if variable in free_variables(table, [term]):
+                continue
+            if self._model.satisfies(substitute_all(table, self._cube, {variable: term})):
                 return term
         return None
 

@@ -144,10 +144,9 @@ class Nlsat(OrderedTheory):
             cast(PolynomialAtom, atom).place(self._assumed)
 
     def _sort(self, variables: list[OrderedVariable]) -> None:
+        unknowns = cast("list[Unknown]", variables)
         atoms = cast("list[PolynomialAtom]", self._atoms)
-        sort_unknowns(
-            cast("list[Unknown]", variables), atoms, self.host.leading, self._abandoned_orders
-        )
+        sort_unknowns(unknowns, atoms, self.host.leading, self._abandoned_orders)
 
     def _scan(self) -> None:
         """Read the trail up to a conflict. This changes nothing that `_reorder` does not reset."""

@@ -52,7 +52,7 @@ class PolynomialAtom(OrderedAtom):
 
     def place(self, assumed: int) -> None:
         """The order has changed, and the unknowns of a rank below `assumed` are assumed."""
-        self.unknowns.sort(key=_rank)
+        self.unknowns.sort(key=lambda unknown: unknown.rank)
         self._stamps = [-1, -1]
         top, term = self.unknowns[-1], self.term
         if isinstance(term, RootBound):
@@ -103,7 +103,3 @@ class PolynomialAtom(OrderedAtom):
         if not literal.positive and term.relation != EQ and not term.integral:
             table = SignTable(table.roots, [-sign for sign in table.signs])
         return where(table, oriented(term, literal.positive)[1])
-
-
-def _rank(unknown: Unknown) -> int:
-    return unknown.rank

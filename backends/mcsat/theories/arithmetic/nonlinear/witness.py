@@ -54,9 +54,8 @@ def witnesses(
         variable, term = _next_witness(ring, left, cube, model)
         left.remove(variable)
         solved[variable] = to_real(table, term) if variable.sort is REAL else term
-        cube = [
-            e for e in substitute_all(table, cube, {variable: solved[variable]}) if e is not TRUE
-        ]
+        instance = substitute_all(table, cube, {variable: solved[variable]})
+        cube = [literal for literal in instance if literal is not TRUE]
     return back_substitute(table, list(solved), list(solved.values()))
 
 

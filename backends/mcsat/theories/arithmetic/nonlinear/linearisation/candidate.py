@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mcsat.core.theory import Host
 from mcsat.hints import cast, final
-from mcsat.terms.linear import EQ, NE, Constraint, holds, oriented
+from mcsat.terms.linear import Constraint, holds, oriented
 from mcsat.terms.nonlinear import Product, factors, halves
 from mcsat.terms.rational import ONE, Rational, paid_product
 from mcsat.terms.row import Row
@@ -70,14 +70,6 @@ class Candidate:
         return row.value(
             [self.values.get(term) or self._true_value(term) for term in row.variables]
         )
-
-    def bounds(self) -> dict[Term, list[Row]]:
-        """For each term, the rows of the premises that bound it alone."""
-        found: dict[Term, list[Row]] = {}
-        for premise in self.premises:
-            if len(premise.row.variables) == 1 and premise.relation not in (EQ, NE):
-                found.setdefault(premise.row.variables[0], []).append(premise.row)
-        return found
 
     def _true_value(self, term: Term) -> Rational:
         if not isinstance(term, Product):

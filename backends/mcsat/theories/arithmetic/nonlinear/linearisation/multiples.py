@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, final
-from mcsat.terms.linear import NE, is_integral
+from mcsat.terms.linear import EQ, NE, is_integral
 from mcsat.terms.nonlinear import Product, cofactor_of
 from mcsat.terms.row import Row, combine, total
 from mcsat.terms.term import Term
@@ -18,9 +18,9 @@ _LONGEST_ROW: Final = 8
 class Multiples:
     """No lemma brings a new product, so these cannot feed on each other."""
 
-    def __init__(self, candidate: Candidate, bounds: dict[Term, list[Row]]) -> None:
+    def __init__(self, candidate: Candidate) -> None:
         self._candidate = candidate
-        self._bounds = bounds
+        self._bounds: dict[Term, list[Row]] = {}  # These rows bound one term alone.
         self._cofactors: dict[Term, dict[Term, None]] = {}  # by the factor that they multiply
         self._premises: dict[Term, list[Premise]] = {}  # short ones, by each of their terms
         for product in candidate.values:
@@ -30,6 +30,8 @@ class Multiples:
             if 1 < len(premise.row.variables) <= _LONGEST_ROW and premise.relation != NE:
                 for term in premise.row.variables:
                     self._premises.setdefault(term, []).append(premise)
+            elif len(premise.row.variables) == 1 and premise.relation not in (EQ, NE):
+                self._bounds.setdefault(premise.row.variables[0], []).append(premise.row)
 
     def of_product(self, product: Term) -> Clauses:
         """From `u <= v` and `w >= 0`, `u*w <= v*w`; and the same for each premise with u."""

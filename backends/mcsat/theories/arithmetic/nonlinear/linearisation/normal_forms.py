@@ -26,9 +26,7 @@ class NormalForms:
     def __init__(self, candidate: Candidate) -> None:
         self._candidate = candidate
         self._budget = candidate.table.budget
-        self._products: list[Term] = [
-            term for term in candidate.values if isinstance(term, Product)
-        ]
+        self._products: list[Term] = [t for t in candidate.values if isinstance(t, Product)]
         self._equations = _connected(candidate, self._products)
         self._rules = Rules(self._budget)
 
@@ -122,9 +120,7 @@ class NormalForms:
         return self._rules.reduced(Form(summands, 0, premises))
 
     def _premises(self, origins: int) -> list[Term]:
-        return [
-            negate(e.literal) for place, e in enumerate(self._equations) if origins >> place & 1
-        ]
+        return [negate(each.literal) for i, each in enumerate(self._equations) if origins >> i & 1]
 
 
 def _division(table: TermTable, term: Term) -> tuple[Row, Row] | None:

@@ -57,9 +57,8 @@ class Propagation:
         for (term, side), bound in self._bounds.items():
             if isinstance(term, Product) and candidate.values[term].compare(bound.value) == side:
                 row = Row([term], [-bound.value.denominator], bound.value.numerator).scaled(side)
-                clauses.append(
-                    [*self._premises(bound.origins), constraint(candidate.table, row, GE)]
-                )
+                premises = self._premises(bound.origins)
+                clauses.append([*premises, constraint(candidate.table, row, GE)])
         return clauses
 
     def _through_row(self, row: Row, is_strict: bool, origins: int) -> None:

@@ -75,7 +75,5 @@ def _around(candidate: Candidate, seed: Premise, size: int) -> list[Premise]:
             del frontier[premise]
             for unknown in premise.unknowns():
                 unknowns.add(unknown)
-                frontier.update(
-                    {each: None for each in users.pop(unknown, []) if each not in taken}
-                )
+                frontier |= {each: None for each in users.pop(unknown, []) if each not in taken}
     return list(taken)

@@ -86,11 +86,11 @@ class Linearisation(Theory):
     ) -> list[tuple[Rule, planes.Clauses]]:
         """The tangents come last and always, as they are sure to exclude the candidate."""
         found: list[tuple[Rule, planes.Clauses]] = []
-        if self.host.method != SMALL_FACTORS and self.host.options.uses("multiples"):
-            multiples = Multiples(candidate, candidate.bounds())
-            found += [(_MULTIPLE, multiples.of_product(each)) for each in suspects]
-            found += [(_MULTIPLE, multiples.of_premise(each)) for each in candidate.violated]
         if self.host.method != SMALL_FACTORS:
+            if self.host.options.uses("multiples"):
+                multiples = Multiples(candidate)
+                found += [(_MULTIPLE, multiples.of_product(each)) for each in suspects]
+                found += [(_MULTIPLE, multiples.of_premise(each)) for each in candidate.violated]
             found += self._costly(candidate)
         for product in suspects:
             clauses = planes.box(candidate, product)
@@ -103,10 +103,8 @@ class Linearisation(Theory):
         if not candidate.violated or not self._throttle.is_due():
             return []
         uses, is_hard = self.host.options.uses, self._rounds > self._cheap_rounds
-        rule, clauses = (
-            _NORMAL_FORM,
-            NormalForms(candidate).lemmas() if uses("normal-forms") else [],
-        )
+        rule = _NORMAL_FORM
+        clauses = NormalForms(candidate).lemmas() if uses("normal-forms") else []
         if not clauses and is_hard and uses("residues"):
             rule = _RESIDUE
             clauses = residues.without_residues(candidate) or residues.between_divisors(candidate)
