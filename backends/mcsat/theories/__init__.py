@@ -1,1 +1,1 @@
-"""The theories, one to a folder. `signature.py` registers them."""
+"""The theories, one to a folder. `registry.py` registers them."""

@@ -33,22 +33,22 @@ from mcsat.terms.walk import subterms_where
 from mcsat.theories.arithmetic.linear.atoms import Atom, RealVariable
 
 _BOUND: Final = Rule("choice-bound")
-_FEWEST_SUMMANDS: Final = 4  # a constraint with so many if-then-elses is a count or a cost
+_FEWEST_SUMMANDS: Final = 4  # A constraint with so many if-then-elses is a count or a cost.
 
 
 @final
 class Choices(Theory):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
-        self._slots_seen = 0  # how many of the host's slots `prepare` has looked at
+        self._slots_seen = 0
         self._assertions_seen = 0
-        self._intervals: dict[Term, list[Rational]] = {}  # least and greatest; empty if unknown
-        self._whole: set[Term] = set()  # those with an interval whose values are integers
-        self._splits: set[frozenset[Term]] = set()  # the clauses of `_round`
-        self._indicators: dict[Term, Term] = {}  # by condition: a summand that is 1 or 0 with it
-        self._waiting: dict[Term, list[Term]] = {}  # asserted clauses, by atoms with no indicator
-        self._equations: dict[object, list[Constraint]] = {}  # counted ones, by their left side
-        self._grown: dict[object, None] = {}  # the left sides that have a new one
+        self._intervals: dict[Term, list[Rational]] = {}  # An empty list stands for unknown ends.
+        self._whole: set[Term] = set()  # These have an interval, and take only integer values.
+        self._splits: set[frozenset[Term]] = set()  # `_round` has added these clauses.
+        self._indicators: dict[Term, Term] = {}  # A condition's indicator is `ite(it, 1, 0)`.
+        self._waiting: dict[Term, list[Term]] = {}  # Clauses wait here for an atom's indicator.
+        self._equations: dict[object, list[Constraint]] = {}  # The keys are left sides.
+        self._grown: dict[object, None] = {}  # These left sides have a new equation.
 
     def prepare(self, assumed: list[Slot]) -> None:
         host = self.host
@@ -100,7 +100,7 @@ class Choices(Theory):
         return term.branching and isinstance(term.sort, NumberSort) and term not in self._intervals
 
     def _interval(self, term: Term) -> list[Rational]:
-        """That of an if-then-else, from those of the terms below it."""
+        """The least and greatest values of an if-then-else, from the intervals of its subterms."""
         ends: list[Rational] = []
         is_whole = True
         for place in [1, 2] if isinstance(term, Ite) else []:
@@ -138,7 +138,7 @@ class Choices(Theory):
         return [root, high] if row.coefficients[0] > 0 else [low, root]
 
     def _add_summand(self, choice: Ite) -> list[Term]:
-        """Return the clauses that it gives a new indicator."""
+        """Take it as its condition's indicator, if it is one. Return the clauses that waited."""
         condition, then, otherwise = choice.args
         if as_number(then) != ONE or as_number(otherwise) != ZERO or condition in self._indicators:
             return []

@@ -8,10 +8,10 @@ from mcsat.terms.linear import INT, REAL, Constraint, Floor, NumberSort, Sum
 from mcsat.terms.nonlinear import Product, Quotient, Root, factors
 from mcsat.terms.term import Sort, Term, TermTable, Variable
 
-# Traits: what a group of variables, or a cube, may have.
+# A group of variables, or a cube, may have these traits.
 INTEGERS: Final = 1
 PRODUCTS: Final = 2
-IRRATIONALS: Final = 4  # constants, or assigned values
+IRRATIONALS: Final = 4  # They may be constants or assigned values.
 
 
 @final
@@ -20,7 +20,7 @@ class _Group:
 
     def __init__(self, traits: int) -> None:
         self.parent = self
-        self.traits = traits  # of the whole group, at its root
+        self.traits = traits  # A root has the traits of its whole group.
 
     def root(self) -> _Group:
         group = self
@@ -44,11 +44,11 @@ class Groups:
     """
 
     def __init__(self, table: TermTable) -> None:
-        self.variable_count = 0  # of the terms that arithmetic takes for unknowns
+        self.variable_count = 0  # It counts the terms that arithmetic takes for unknowns.
         self._table = table
-        self._nonlinear: list[_Group] = []  # the members that brought a product
+        self._nonlinear: list[_Group] = []  # These members brought a product.
         self._seen: set[Term] = set()
-        self._irrational: set[_Group] = set()  # the members that brought an irrational number
+        self._irrational: set[_Group] = set()  # These members brought an irrational number.
         self._groups: dict[Term, _Group] = {}
         self._shared: dict[Sort, _Group] = {INT: _Group(INTEGERS), REAL: _Group(0)}
 

@@ -14,15 +14,15 @@ from mcsat.terms.walk import subterms
 from mcsat.theories.arithmetic.groups import INTEGERS, IRRATIONALS, PRODUCTS
 from mcsat.work.options import Options
 
-STANDARD: Final = 0  # NLSAT for reals, and linearisation wherever there is an integer
-LINEARISED: Final = 1  # linearisation for reals too
-SMALL_FACTORS: Final = 2  # the same, but it first tries small values, which make products linear
-CYLINDRICAL: Final = 3  # NLSAT for integers too; it first tries them small
+STANDARD: Final = 0  # NLSAT takes the reals, and linearisation any group with an integer.
+LINEARISED: Final = 1  # Linearisation takes the reals too.
+SMALL_FACTORS: Final = 2  # Linearisation first tries small values, which make products linear.
+CYLINDRICAL: Final = 3  # NLSAT takes the integers too, and first tries small values for them.
 _NAMES: Final = ["standard", "linearised", "small-factors", "cylindrical"]
 
 UNDECIDABLE: Final = "nonlinear integer arithmetic is undecidable"
-MOST_REFINEMENTS: Final = 1000  # A search over unbounded integers gives up after so many.
-_FEW_VARIABLES: Final = 6  # with no more reals than this, NLSAT is nearly always the best
+MOST_REFINEMENTS: Final = 1000  # A search over unbounded integers gives up after so many rounds.
+_FEW_VARIABLES: Final = 6  # With no more reals than this, NLSAT is nearly always the best.
 
 
 def takes_cells(method: int, traits: int) -> bool:

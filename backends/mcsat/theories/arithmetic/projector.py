@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from mcsat.theories.arithmetic.nonlinear.polynomials import Ring
 
 _NONLINEAR: Final = PRODUCTS | IRRATIONALS
-_FEWEST_LITERALS: Final = 10  # a smaller cube is projected well enough by the model
+_FEWEST_LITERALS: Final = 10  # A smaller cube is projected well enough by the model.
 
 
 @final
@@ -136,7 +136,7 @@ class ArithmeticProjector(Projector):
 
 
 def _tied_to(table: TermTable, cube: list[Term], kept: set[Term]) -> list[Term]:
-    """Without the parts that no chain of numbers links to anything else. The model solves those."""
+    """The cube less its parts that have only numbers to eliminate. The model solves those."""
     free = free_variables(table, cube)
     own = {v for v in free if v not in kept and isinstance(v.sort, NumberSort)}
     parts = independent_groups(table, cube, own)

@@ -29,11 +29,11 @@ class Coordinator(Theory):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self._groups: Groups | None = None
-        self._ungrouped: dict[Term, None] = {}  # formulas yet to be grouped, each once
-        self._numbers: dict[Term, bool] = {}  # for each number with a slot, whether NLSAT took it
+        self._ungrouped: dict[Term, None] = {}  # These formulas are yet to be grouped.
+        self._numbers: dict[Term, bool] = {}  # It says of each number whether NLSAT took it.
         self._linear: Theory | None = None
         self._has_integers = False
-        self._shared_traits = 0  # taken to hold of every group without an integer
+        self._shared_traits = 0  # Every group without an integer is taken to have these.
 
     def preview(self, formulas: list[Term], assignment: dict[Term, Value]) -> bool:
         for formula in formulas:
@@ -59,7 +59,7 @@ class Coordinator(Theory):
             traits, groups.variable_count, bool(assignment), self.host.options
         )
         if has_history and groups.has_irrational_integers():
-            return False  # it may stem from an earlier call's values or assumptions
+            return False  # The mix may stem from an earlier call's values or assumptions.
         return all(self._is_algebraic(term) == has for term, has in self._numbers.items())
 
     def method_for(self, term: Term) -> Theory:

@@ -15,7 +15,7 @@ class Cell:
 
     def __init__(self, read: Node, array: Node | None, before: Cell | None) -> None:
         self.read = read
-        self.array = array  # the store that it passed last, or the constant array that it met
+        self.array = array  # This is the store that it passed last, or the constant array it met.
         self.before = before
 
     def route(self) -> list[Node]:
@@ -33,14 +33,14 @@ class StoreGraph:
     """A read at j crosses `store(a, i, v)`, to a or from it, if i and j have different values."""
 
     def __init__(self, congruence: Congruence, arrays: list[Node], reads: list[Node]) -> None:
-        self.cells: dict[Node, dict[Value, Cell]] = {}  # by root, and by the key of the index
-        self.clashes: list[list[Cell]] = []  # two cells that disagree, or one at a constant array
-        self.components: list[list[Node]] = []  # the connected ones, as lists of roots
+        self.cells: dict[Node, dict[Value, Cell]] = {}  # The keys are a root, and an index's key.
+        self.clashes: list[list[Cell]] = []  # Two cells disagree, or a cell and a constant array.
+        self.components: list[list[Node]] = []  # A connected component is a list of roots.
         self._congruence = congruence
         self._budget = congruence.host.table.budget
-        self._stores: dict[Node, list[Node]] = {}  # the edges at each root
-        self._constants: dict[Node, list[Node]] = {}  # the constant arrays in each class
-        self._written: dict[Node, Value] = {}  # the key of a store's index
+        self._stores: dict[Node, list[Node]] = {}  # These are the edges at each root.
+        self._constants: dict[Node, list[Node]] = {}  # A class has these constant arrays.
+        self._written: dict[Node, Value] = {}  # A store writes at the index with this key.
         for array in arrays:
             self._budget.spend(1)
             self.cells.setdefault(array.root, {})
@@ -81,10 +81,10 @@ class StoreGraph:
         return found
 
     def _propagate(self, reads: list[Node]) -> None:
-        """Breadth first, so that a clash names few stores."""
+        """Reads spread breadth first, so that a clash names few stores."""
         key = self._congruence.key
         queue = [(read.args[0].root, key(read.args[1]), Cell(read, None, None)) for read in reads]
-        stopped: set[Node] = set()  # reads that have clashed
+        stopped: set[Node] = set()  # These reads have clashed.
         for root, index, cell in queue:
             self._budget.spend(1)
             read = cell.read

@@ -38,10 +38,10 @@ class Arrays(Theory):
         self._congruence = cast(Congruence, host.partner(Congruence))
         self._nodes: dict[ArraySort, list[Node]] = {}
         self._reads: dict[ArraySort, list[Node]] = {}
-        self._shared: dict[ArraySort, list[Node]] = {}  # arrays that are arguments or indices
-        self._unwitnessed: list[Node] = []  # equalities of arrays that lack extensionality lemmas
-        self._read_everywhere: set[Node] = set()  # constant arrays with a lemma for each index
-        self._nodes_seen = 0  # how many of the congruence's nodes `prepare` has looked at
+        self._shared: dict[ArraySort, list[Node]] = {}  # These arrays are arguments or indices.
+        self._unwitnessed: list[Node] = []  # These equalities have no extensionality lemma yet.
+        self._read_everywhere: set[Node] = set()  # These constant arrays are read at all indices.
+        self._nodes_seen = 0
 
     def prepare(self, assumed: list[Slot]) -> None:
         nodes = self._congruence.nodes
@@ -52,7 +52,7 @@ class Arrays(Theory):
     def complete(self) -> bool:
         if self._witness_differences():
             return False
-        for sort in sorted(self._nodes, key=lambda each: each.depth):  # inner arrays first
+        for sort in sorted(self._nodes, key=lambda each: each.depth):  # Inner arrays come first.
             graph = StoreGraph(self._congruence, self._nodes[sort], self._reads.get(sort, []))
             lemmas = [each for clash in graph.clashes for each in self._read_over_write(clash)]
             rule = _READ_OVER_WRITE
@@ -79,7 +79,7 @@ class Arrays(Theory):
             return
         if isinstance(term, Select):
             self._reads.setdefault(cast(ArraySort, term.args[0].sort), []).append(node)
-        if isinstance(term, Store):  # store(a, i, v)[i] = v
+        if isinstance(term, Store):  # The axiom is store(a, i, v)[i] = v.
             index, element = node.args[1].term, node.args[2].term
             written = element.sort.equal(table, read(table, term, index), element)
             self._congruence.learn(_WRITTEN, [[written]])

@@ -32,10 +32,10 @@ class Blaster:
     """
 
     def __init__(self, table: TermTable, eager: int) -> None:
-        self.abstractions: dict[Term, Term] = {}  # those variables, by their terms
-        self.meanings: dict[Term, Term] = {}  # This is the same, the other way round.
-        self.multiplies = False  # some word has been multiplied or divided, also by a constant
-        self.conditions: list[Term] = []  # of the if-then-elses met
+        self.abstractions: dict[Term, Term] = {}  # It gives each such term its variable.
+        self.meanings: dict[Term, Term] = {}  # This is the inverse of `abstractions`.
+        self.multiplies = False  # Any product or division sets this, even one by a constant.
+        self.conditions: list[Term] = []  # The if-then-elses met so far have these conditions.
         self._table = table
         self._eager = eager
         self._bits: dict[Term, _Bits] = {}
@@ -46,7 +46,7 @@ class Blaster:
             return a[atom.numbers[0]]
         if atom.operator is words.BVEQUAL:
             return self.same(a, b)
-        if atom.operator is words.BVSLT:  # with the sign bits flipped, the order is unsigned
+        if atom.operator is words.BVSLT:  # With the sign bits flipped, the order is unsigned.
             a, b = [*a[:-1], negate(a[-1])], [*b[:-1], negate(b[-1])]
         elif atom.operator is not words.BVULT:
             raise atom.operator.unhandled()
@@ -58,7 +58,7 @@ class Blaster:
     def bits(self, root: Term) -> _Bits:
         table, bits = self._table, self._bits
         for term in subterms_where(table, root, self._is_new):
-            table.budget.spend(width_of(term))  # gates that fold to constants spend nothing
+            table.budget.spend(width_of(term))  # Gates that fold to constants would spend nothing.
             if isinstance(term, Ite):
                 condition, then, otherwise = term.args
                 self.conditions.append(condition)
@@ -135,13 +135,13 @@ class Blaster:
                 if weight == 0:
                     break
         self.multiplies = self.multiplies or len(added) + len(subtracted) > len(word.args)
-        is_complemented = not added  # -s + c is not (s + not c), which shares the gates of s
+        is_complemented = not added  # We write -s + c as ~(s + ~c), which shares the gates of s.
         if is_complemented:
             added, subtracted, offset = subtracted, added, ~offset
         result = added[0] if added else [FALSE] * width
         for row in added[1:]:
             result = self._add(result, row, FALSE)
-        for row in subtracted:  # x - y is x + not y + 1
+        for row in subtracted:  # The difference x - y is x + not y + 1.
             result = self._add(result, negate_all(row), TRUE)
         offset_bits = [TRUE if offset >> i & 1 else FALSE for i in range(width)]
         result = self._add(result, offset_bits, FALSE)
@@ -199,7 +199,7 @@ class Blaster:
         table = self._table
         size = max([1] + [i + 1 for i in range(len(b)) if b[i] is not FALSE])
         quotient: _Bits = []
-        remainder: _Bits = []  # it is below a divisor other than zero, so `size` bits hold it
+        remainder: _Bits = []  # It is below a divisor other than zero, so `size` bits hold it.
         for bit in a[::-1]:
             table.budget.spend(len(b) >> 3)
             remainder = [bit, *remainder]

@@ -61,7 +61,7 @@ def condition(table: TermTable, literal: Term, path: list[Term]) -> Term | None:
 def free_bits(table: TermTable, path: list[Term]) -> tuple[Term, Term] | None:
     """A mask, and bits outside it, such that the image is every word that has those bits."""
     mask = constant(table, -1, width_of(path[-1]))
-    member = constant(table, 0, width_of(path[-1]))  # of the image
+    member = constant(table, 0, width_of(path[-1]))  # It is always a member of the image.
     for index in range(len(path) - 2, -1, -1):
         word = path[index]
         if not isinstance(word, Word):
@@ -117,7 +117,7 @@ def _last_step(table: TermTable, path: list[Term]) -> Word | None:
 
 
 def _membership(table: TermTable, path: list[Term], t: Term) -> Term | None:
-    """That t is in the image."""
+    """The formula that t is in the image, if one is known."""
     bits = free_bits(table, path)
     if bits is not None:
         if is_full(bits[0]):
@@ -131,7 +131,7 @@ def _membership(table: TermTable, path: list[Term], t: Term) -> Term | None:
     operator, place, s = word.operator, word.args.index(path[1]), word.args[0]
     if operator is words.BVUREM and place == 0:
         return negate(below(table, shifted(table, word.args[1], -1), t))
-    if operator is words.BVUREM:  # else the divisor divides s - t, and exceeds t
+    if operator is words.BVUREM:  # Unless t = s, the divisor divides s - t, and exceeds t.
         proper = conjunction(table, [below(table, t, s), below(table, t, minus(table, s, t))])
         return disjunction(table, [equal(table, t, s), proper])
     if place == 1 and operator is not words.BVUDIV:
@@ -148,7 +148,7 @@ def _shifts(table: TermTable, word: Word) -> list[Term]:
 
 
 def _extremes(table: TermTable, path: list[Term], is_signed: bool, greatest: bool) -> list[Term]:
-    """Members of the image, among which is the greatest, or the least. None if that is unknown."""
+    """Members of the image, among which is the greatest, or the least; or [] if unknown."""
     width = width_of(path[0])
     end = constant(table, (1 << (width - 1) if is_signed else 0) - int(greatest), width)
     bits = free_bits(table, path)
@@ -171,15 +171,15 @@ def _extremes(table: TermTable, path: list[Term], is_signed: bool, greatest: boo
 def _extreme_by_left(
     table: TermTable, word: Word, end: Term, is_signed: bool, greatest: bool
 ) -> Term:
-    """Of `x / s`, `x % s` or an arithmetic `x >> s`. `end` is that of the whole order."""
+    """The extreme of `x / s`, `x % s` or an arithmetic `x >> s`. `end` is that of all words."""
     s = word.args[1]
     zero, one, ones = (constant(table, value, word.width) for value in (0, 1, -1))
     if word.operator is words.BVASHR:
         return apply(table, words.BVASHR, end, s) if is_signed else end
-    if word.operator is words.BVUREM:  # the image is from 0 to s - 1
+    if word.operator is words.BVUREM:  # The image is from 0 to s - 1.
         last = shifted(table, s, -1)
         unsigned, has_end = last if greatest else zero, apply(table, words.BVSLT, last, zero)
-    elif word.operator is words.BVUDIV:  # from 0 to ones / s; but all ones if s is 0
+    elif word.operator is words.BVUDIV:  # The image is from 0 to ones / s, or just ones if s is 0.
         least = ite(table, equal(table, s, zero), ones, zero)
         unsigned = apply(table, words.BVUDIV, ones, s) if greatest else least
         has_end = equal(table, s, one)
@@ -189,7 +189,7 @@ def _extreme_by_left(
 
 
 def _extreme_by_right(table: TermTable, word: Word, is_signed: bool, greatest: bool) -> Term:
-    """Of `s / x`, `s % x` or a shift of s by x; but not the greatest of `s << x`."""
+    """The extreme of `s / x`, `s % x` or a shift of s by x; but not the greatest of `s << x`."""
     operator, s, width = word.operator, word.args[0], word.width
     zero, one, ones = (constant(table, value, width) for value in (0, 1, -1))
     is_negative = apply(table, words.BVSLT, s, zero)
@@ -200,7 +200,7 @@ def _extreme_by_right(table: TermTable, word: Word, is_signed: bool, greatest: b
         return ite(table, is_negative, ones, s) if greatest else ite(table, is_negative, s, zero)
     if operator not in (words.BVUDIV, words.BVUREM, words.BVLSHR):
         raise operator.unhandled()
-    if is_signed and greatest:  # the next value below s is at most its half
+    if is_signed and greatest:  # The next value below s is at most its half.
         halved = shifted(table, s, -1) if operator is words.BVUREM else s
         return ite(table, is_negative, apply(table, words.BVLSHR, halved, one), s)
     if is_signed:

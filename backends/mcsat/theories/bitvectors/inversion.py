@@ -34,8 +34,8 @@ class Inversion:
         self._table = table
         self._variable = variable
         self._model = model
-        self._dependent = {variable}  # the terms in which the variable occurs
-        self._bitwise = {variable}  # those in which each bit depends on the same bit of it alone
+        self._dependent = {variable}  # The variable occurs in these terms.
+        self._bitwise = {variable}  # In these, each bit depends on the same bit of it alone.
         for term in subterms(table, literals):
             inner = [arg for arg in term.args if arg in self._dependent]
             if inner:
@@ -67,7 +67,7 @@ class Inversion:
         found: list[Term] = []
         for side in (0, 1):
             other, width, positive = atom.args[1 - side], width_of(atom.args[0]), atom is literal
-            upward = positive == (side == 1)  # in a comparison, this side must be the greater
+            upward = positive == (side == 1)  # In a comparison, this side must be the greater.
             if atom.operator is not words.BVEQUAL and extreme:
                 least = 1 << (width - 1) if atom.operator is words.BVSLT else 0
                 target = constant(table, least - int(upward), width)
@@ -94,7 +94,7 @@ class Inversion:
         ones = zeros = constant(table, 0, width)
         for literal in literals:
             mismatch = self._mismatch(literal)
-            if mismatch is not None:  # Boole's expansion: each bit must avoid a mismatch
+            if mismatch is not None:  # By Boole's expansion, each bit must avoid a mismatch.
                 ends = [constant(table, value, width) for value in (0, -1)]
                 at = [substitute(table, mismatch, {variable: end}) for end in ends]
                 ones = apply(table, words.BVOR, ones, at[0])
@@ -121,7 +121,7 @@ class Inversion:
         table, width = self._table, width_of(self._variable)
         moved = linear(table, [extend(table, bits, width, False)], [1 << low, 0], width)
         is_slice = bits.operator is words.EXTRACT and width_of(bits.args[0]) == width
-        if is_slice and cast(Word, bits).numbers[0] == low:  # they are in their place already
+        if is_slice and cast(Word, bits).numbers[0] == low:  # The bits are in their place already.
             moved = bits.args[0]
         mask = constant(table, ((1 << width_of(bits)) - 1) << low, width)
         return apply(table, words.BVAND, apply(table, words.BVXOR, self._variable, moved), mask)

@@ -16,7 +16,7 @@ from mcsat.terms.word_rewriting import build
 from mcsat.terms.words import BIT, width_of
 
 _WIDTHS: Final = [2, 4, 8]
-_CONFLICTS: Final = 400  # in each search, after which it chooses for itself
+_CONFLICTS: Final = 400  # After so many conflicts, a search makes its own decisions.
 
 
 @final
@@ -24,10 +24,10 @@ class Narrowing(Theory):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         host.add_leader(self)
-        self._fits: list[list[Literal]] = [[] for _ in _WIDTHS]  # that a variable does, by width
-        self._order: list[Literal] = []  # the same, the narrowest first
-        self._next = 0  # those before it are assigned
-        self._level = 0  # when that was last seen
+        self._fits: list[list[Literal]] = [[] for _ in _WIDTHS]  # Each says that a variable fits.
+        self._order: list[Literal] = []  # It has the same literals, the narrowest first.
+        self._next = 0  # The literals before this place are assigned.
+        self._level = 0  # They were last seen to be so at this level.
         self._end = host.options.statistics.conflicts + _CONFLICTS
 
     def admit(self, variables: list[Term]) -> None:
@@ -43,7 +43,7 @@ class Narrowing(Theory):
 
     def begin(self) -> None:
         self._end = self.host.options.statistics.conflicts + _CONFLICTS
-        if self._order:  # the last model's decisions would otherwise stand
+        if self._order:  # The last model's decisions would otherwise stand.
             self.host.restart()
 
     def backtrack(self, level: int, size: int) -> None:
@@ -51,7 +51,7 @@ class Narrowing(Theory):
             self._next, self._level = 0, 0
 
     def is_narrow(self, clause: Term) -> bool:
-        return True  # it has no atoms of its own
+        return True  # This theory has no atoms of its own.
 
     def lead(self) -> bool:
         trail = self.host.trail

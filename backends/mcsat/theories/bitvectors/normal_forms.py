@@ -22,7 +22,7 @@ from mcsat.theories.rewriting import Form, Rules, divides, graded
 
 @final
 class NormalForms(Rewriter):
-    """Under the equations among some literals. If there is a `model`, an if-then-else takes its
+    """Rewrites under the equations among some literals. Given a `model`, an if-then-else takes its
     branch in that. A set of premises is a bit mask."""
 
     def __init__(self, table: TermTable, literals: list[Term], model: Model | None) -> None:
@@ -30,9 +30,9 @@ class NormalForms(Rewriter):
         self._model = model
         self._given = literals
         equations = [literal for literal in literals if literal.operator is words.BVEQUAL]
-        self._literals: dict[Term, int] = {}  # the premises, each with its bit
-        self._premises: dict[Term, int] = {}  # those under which a term equals its result
-        self._classes: dict[object, tuple[Term, int]] = {}  # a representative, with its premises
+        self._literals: dict[Term, int] = {}  # Each premise has a bit.
+        self._premises: dict[Term, int] = {}  # A term equals its result under these premises.
+        self._classes: dict[object, tuple[Term, int]] = {}  # A representative has premises too.
         self._rules = Rules(table.budget)
         variables = set(free_variables(table, equations))
         self._solutions = find_definitions(table, variables, equations)
@@ -42,9 +42,9 @@ class NormalForms(Rewriter):
                 self._add_rule(equation)
 
     def refutations(self) -> list[list[Term]]:
-        """Valid clauses of which the literals, and the conditions in the model, falsify all."""
+        """Valid clauses that are false under the given literals and the model's conditions."""
         clauses: list[list[Term]] = []
-        seen: dict[Term, tuple[Term, int]] = {}  # a literal and its premises, by its result
+        seen: dict[Term, tuple[Term, int]] = {}  # A result leads to its literal and premises.
         for literal in self._given:
             result, atom = self.rewrite(literal), atom_of(literal)
             premises = self._premises[literal]
@@ -61,7 +61,7 @@ class NormalForms(Rewriter):
         return clauses
 
     def key(self, term: Term) -> tuple[object, int]:
-        """Equal for terms that are equal under their premises, which come second."""
+        """A key and its premises. Terms with one key are equal under their premises."""
         result = self.rewrite(term)
         form, premises = self._reduced(dict(polynomial(self.table, result)), width_of(term))
         return (term.sort, frozenset(form.items())), premises | self._premises[term]
@@ -101,7 +101,7 @@ class NormalForms(Rewriter):
     def _representative(self, term: Term) -> tuple[Term, int]:
         width = width_of(term)
         form, used = self._reduced(dict(polynomial(self.table, term)), width)
-        if not any(form):  # no monomial has a factor
+        if not any(form):  # No monomial has a factor.
             return constant(self.table, form.get((), 0), width), used
         first, needed = self._classes.setdefault((term.sort, frozenset(form.items())), (term, used))
         return first, 0 if first is term else used | needed

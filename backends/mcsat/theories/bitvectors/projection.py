@@ -22,10 +22,10 @@ class CubeProjection:
     term of equal value; or by its value."""
 
     def __init__(self, table: TermTable, cube: list[Term], model: Model) -> None:
-        self.literals: dict[Term, set[Variable]] = {}  # each with its variables
+        self.literals: dict[Term, set[Variable]] = {}  # Each literal comes with its variables.
         self._table = table
         self._model = model
-        self._steps: dict[Term, Term] = {}  # each variable's term, over those that went later
+        self._steps: dict[Term, Term] = {}  # A variable's term may have ones eliminated later.
         self._add(cube)
 
     def eliminate(self, eliminated: list[Term], uses_conditions: bool) -> None:

@@ -18,7 +18,7 @@ from mcsat.theories.bitvectors.normal_forms import NormalForms
 from mcsat.theories.rules import sampled
 from mcsat.work.caps import MOST_PARTS, MOST_TRIED
 
-_MOST_PAIRS: Final = 4  # of equal words in a round, innermost first; those above them follow
+_MOST_PAIRS: Final = 4  # A round equates so many pairs of words. Outer ones follow from these.
 
 CIRCUIT: Final = Rule("bit-blasting")
 _NORMAL_FORM: Final = sampled("word-normal-form")
@@ -32,12 +32,12 @@ class Refinement:
     under the assumed values, and would then say nothing of its bits."""
 
     def __init__(self, host: Host, blaster: Blaster) -> None:
-        self.exact: set[Term] = set()  # the terms whose variables are tied to their circuits
+        self.exact: set[Term] = set()  # The variables of these terms are tied to their circuits.
         self._host = host
         self._blaster = blaster
-        self._lemmas: dict[Term, list[list[Term]]] = {}  # those not yet learnt, by term
-        self._factors: dict[Term, int] = {}  # for how many values of a factor it is defined
-        self._rounds: dict[Term, int] = {}  # how often it has had normal forms computed
+        self._lemmas: dict[Term, list[list[Term]]] = {}  # These are yet to be learnt.
+        self._factors: dict[Term, int] = {}  # A term is defined for so many values of a factor.
+        self._rounds: dict[Term, int] = {}  # Normal forms were computed so often for a term.
         self._paid: set[Term] = set()  # The budget has been charged for their circuits.
 
     def refutes(self, literals: list[Term]) -> bool:

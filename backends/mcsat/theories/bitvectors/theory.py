@@ -33,19 +33,19 @@ class BitVectors(Theory):
         super().__init__(host)
         self._blaster = Blaster(host.table, host.options.get(EAGER_WIDTH))
         self._refinement = Refinement(host, self._blaster)
-        self._bits: dict[Term, list[Slot]] = {}  # of each variable
-        self._early: Slot | None = None  # a bit whose slot is being made, and is not the host's yet
+        self._bits: dict[Term, list[Slot]] = {}  # The keys are variables.
+        self._early: Slot | None = None  # This bit's slot is being made, and is not the host's yet.
         self._atoms: list[Slot] = []
         self._unblasted: list[Slot] = []
-        self._assumed: list[Slot] | None = None  # None if `prepare` has work to do
-        self._completed: dict[Slot, list[Slot]] = {}  # atoms, by their last assumed variable
-        self._values: dict[Term, Value] = {}  # the assumed ones
-        self._auxiliary: set[Slot] = set()  # the atoms that were made for lemmas
-        self._unnarrowed: list[Term] = []  # the variables that `Narrowing` has not been given
-        self._checked = 0  # how many atoms there were at the last check before blasting
-        self._checks = 0  # rounds of that check since then
-        self._split = 0  # how many of the blaster's conditions the search has been told to decide
-        self._visited: set[Term] = set()  # terms whose variables have all been given slots
+        self._assumed: list[Slot] | None = None  # It is None if `prepare` has work to do.
+        self._completed: dict[Slot, list[Slot]] = {}  # Atoms go by their last assumed variable.
+        self._values: dict[Term, Value] = {}  # It has only the assumed values.
+        self._auxiliary: set[Slot] = set()  # These atoms were made for lemmas.
+        self._unnarrowed: list[Term] = []  # `Narrowing` has not been given these variables.
+        self._checked = 0  # There were so many atoms at the last check before blasting.
+        self._checks = 0  # The check under way has had so many rounds.
+        self._split = 0  # The search has been told to decide so many of the blaster's conditions.
+        self._visited: set[Term] = set()  # All the variables of these terms have slots.
 
     def new_slot(self, term: Term) -> Slot:
         slot = Slot(term)
@@ -57,7 +57,7 @@ class BitVectors(Theory):
             self._bits[term] = [
                 early if early and early.term is b else self.host.slot(b) for b in bits
             ]
-        elif term.operator is BIT and _is_variable(term.args[0]):  # an input of the circuits
+        elif term.operator is BIT and _is_variable(term.args[0]):  # It is an input of the circuits.
             if term.args[0] not in self._bits:
                 self._early = slot
                 self.host.slot(term.args[0])
@@ -83,7 +83,7 @@ class BitVectors(Theory):
             self._completed = {slot: [] for slot in assumed}
         evaluated: set[Slot] = set()
         done = 0
-        while assumed != self._assumed:  # again if blasting met new atoms, in if-then-elses
+        while assumed != self._assumed:  # Blasting an if-then-else may bring new atoms.
             self._assumed = assumed
             for slot in self._atoms[done:] if assumed else []:
                 places = [ranks.get(v, -1) for v in free_variables(table, [slot.term])]
@@ -151,7 +151,7 @@ class BitVectors(Theory):
             cast(Narrowing, host.partner(Narrowing)).admit(variables)
 
     def _literals(self) -> list[Term]:
-        """Those of the client on the trail. Facts come before guesses."""
+        """The client's needed literals on the trail, by ascending decision level."""
         atoms = [slot for slot in self._atoms if slot not in self._auxiliary and _is_needed(slot)]
         atoms.sort(key=lambda slot: slot.level)
         return [slot.term if slot.positive.true else negate(slot.term) for slot in atoms]

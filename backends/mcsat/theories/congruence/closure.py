@@ -12,22 +12,22 @@ from mcsat.terms.boolean import FALSE, TRUE
 from mcsat.terms.term import Term
 from mcsat.work.budget import Budget
 
-# The symbol of a node. Each function and array operator gets a number above these.
+# These are symbols of nodes. Each function and array operator gets a number above them.
 LEAF: Final = 0
 EQUATION: Final = 1
 
-# Why the two ends of an edge are equal.
-_GIVEN: Final = 0  # a literal says so
-_CONGRUENT: Final = 1  # their arguments are, pair by pair
-_CROSSED: Final = 2  # they are equations, and their sides are equal crosswise
-_REFLEXIVE: Final = 3  # an equation with equal sides is true
-_DISTINCT: Final = 4  # an equation whose sides equal different constants is false
+# The kind of an edge says why its two ends are equal.
+_GIVEN: Final = 0  # A literal says so.
+_CONGRUENT: Final = 1  # Their arguments are equal, pair by pair.
+_CROSSED: Final = 2  # They are equations, and their sides are equal crosswise.
+_REFLEXIVE: Final = 3  # An equation with equal sides is true.
+_DISTINCT: Final = 4  # An equation whose sides equal different constants is false.
 
-_FREQUENT: Final = 30  # a congruence that so many explanations have used is worth a lemma
-_FREQUENT_PREDICATE: Final = 10  # fewer for predicates, as their lemma needs no atom for results
-_ID_BITS: Final = 28  # enough for the numbers of more nodes than memory can hold
+_FREQUENT: Final = 30  # A congruence that so many explanations have used is worth a lemma.
+_FREQUENT_PREDICATE: Final = 10  # A predicate's lemma is cheaper: it needs no atom for the results.
+_ID_BITS: Final = 28  # So many bits can number more nodes than memory can hold.
 
-Mark = tuple[int, int, int, int]  # a state to go back to: see `Closure.mark`
+Mark = tuple[int, int, int, int]  # `Closure.mark` gives such a state, and `restore` returns to it.
 
 
 @final
@@ -37,16 +37,16 @@ class Node:
         self.symbol = symbol
         self.args = args
         self.number = number
-        self.literal: Literal | None = None  # for a Boolean node, the literal that says it is true
-        self.constant = False  # constants are pairwise distinct, and each is its class's root
-        self.root = self  # the representative of its class
-        self.next = self  # the members of a class form a ring
-        self.size = 1  # of the class, at its root
-        self.weight = 1  # roughly, what it costs to absorb the class: its members and their parents
-        self.parents: list[Node] = []  # the active nodes that have it as an argument
-        self.redundant = False  # it equals a node in the table of signatures, or true or false
-        self.edge: _Edge | None = None  # towards the root of its tree in the proof forest
-        self.visit = 0  # `_clock` at the last search for a common ancestor that passed it
+        self.literal: Literal | None = None  # This literal says that a Boolean node is true.
+        self.constant = False  # Constants are pairwise distinct, and each is its class's root.
+        self.root = self  # The root represents the class.
+        self.next = self  # The members of a class form a ring.
+        self.size = 1  # A root has the size of its class.
+        self.weight = 1  # Absorbing a class costs about this: its members and their parents.
+        self.parents: list[Node] = []  # These active nodes have it as an argument.
+        self.redundant = False  # A redundant node equals one in the signature table, or a truth.
+        self.edge: _Edge | None = None  # It leads towards the root of its tree in the proof forest.
+        self.visit = 0  # The last search for a common ancestor passed it at this `_clock`.
 
 
 @final
@@ -58,9 +58,9 @@ class _Edge:
         self.right = right
         self.kind = kind
         self.literal = literal
-        self.absorbed = left  # once merged: the root of the class that ceased to be
-        self.weight = 0  # and its weight then
-        self.visit = 0  # `_clock` at the last explanation that used it
+        self.absorbed = left  # After the merge, this is the root of the class that ceased to be.
+        self.weight = 0  # That class had this weight.
+        self.visit = 0  # The last explanation that used the edge had this `_clock`.
 
     def other(self, end: Node) -> Node:
         return self.right if end is self.left else self.left
@@ -72,17 +72,17 @@ class Closure:
 
     def __init__(self, budget: Budget) -> None:
         self.nodes: list[Node] = []
-        self.implied: list[Node] = []  # nodes with a literal that have just become true or false
-        self.frequent: list[tuple[Node, Node]] = []  # congruences that many explanations used
-        self._uses: dict[int, int] = {}  # how often explanations used each congruent pair
+        self.implied: list[Node] = []  # These have a literal, and just became true or false.
+        self.frequent: list[tuple[Node, Node]] = []  # Many explanations used these congruences.
+        self._uses: dict[int, int] = {}  # Explanations have used each congruent pair so often.
         self._budget = budget
-        self._table: dict[int, Node] = {}  # by signature; an entry with a former root is never hit
+        self._table: dict[int, Node] = {}  # Keys are signatures; one with an old root is never hit.
         self._pending: list[_Edge] = []
-        self._merges: list[_Edge] = []  # this and the next two are the logs that `restore` undoes
+        self._merges: list[_Edge] = []  # This and the next two are the logs that `restore` undoes.
         self._signatures: list[int] = []
         self._redundant: list[Node] = []
-        self._active = 0  # how many nodes, oldest first, take part in the closure
-        self._clock = 0  # for `visit`
+        self._active = 0  # So many nodes, oldest first, take part in the closure.
+        self._clock = 0  # Each traversal takes a new time, with which it marks what it visits.
         self.true = self.add(TRUE, LEAF, [])
         self.false = self.add(FALSE, LEAF, [])
         self.true.constant = self.false.constant = True
@@ -112,7 +112,7 @@ class Closure:
             self._activate(self.nodes[self._active])
             self._active += 1
         pending = self._pending
-        for edge in pending:  # it grows; oldest first keeps the explanations short
+        for edge in pending:  # The list grows. Taking the oldest first keeps explanations short.
             left, right = edge.left.root, edge.right.root
             if left is right:
                 continue
@@ -272,7 +272,7 @@ def _justify(edge: _Edge, pairs: list[Node], clause: list[Literal]) -> None:
         for index in range(len(left)):
             pairs.append(left[index])
             if edge.kind == _DISTINCT:
-                pairs.append(left[index].root)  # a constant stays the root
+                pairs.append(left[index].root)  # A constant stays the root.
             else:
                 pairs.append(right[index if edge.kind == _CONGRUENT else 1 - index])
 

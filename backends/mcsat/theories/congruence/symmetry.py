@@ -13,7 +13,7 @@ from mcsat.terms.functions import Apply, DeclaredSort, Equal
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Variable, term_id
 
-_MOST_DOMAINS: Final = 4  # sets of constants to test; each costs three passes over the formulas
+_MOST_DOMAINS: Final = 4  # So many sets of constants are tested, each in three passes.
 
 
 def symmetry_breakers(table: TermTable, formulas: list[Term]) -> list[Term]:

@@ -53,22 +53,22 @@ class Congruence(Theory):
         super().__init__(host)
         self.reads_values = True
         self._closure = closure = Closure(host.table.budget)
-        self.nodes = closure.nodes  # oldest first; the list only grows
-        # By family of sorts: how to have its classes given values, when one is first asked for.
+        self.nodes = closure.nodes  # The oldest comes first, and the list only grows.
+        # A family of sorts has a builder, which gives its classes values when one is asked for.
         self.builders: dict[str, Callable[[Sort], None]] = {}
-        self._elements: dict[Sort, list[Node]] = {}  # per declared sort, a node for each value
-        self._values: dict[Node, Value] = {}  # of the classes of equality sorts, by root
+        self._elements: dict[Sort, list[Node]] = {}  # A declared sort has a node for each value.
+        self._values: dict[Node, Value] = {}  # The keys are the roots of classes of equality sorts.
         self._node_of: dict[Term, Node] = {TRUE: closure.true, FALSE: closure.false}
         self._constants: dict[tuple[Sort, Value], Node] = {}
-        self._named: dict[Term, Term] = {}  # compound arguments, by the variables that name them
-        self._symbols: dict[object, int] = {}  # a number for each head of a term
-        self._watchers: dict[Slot, list[Node]] = {}  # the nodes that take their truth from a slot
-        self._implied_by: dict[Slot, Node] = {}  # the node that explains a propagated slot
-        self._applications: list[Node] = []  # of functions, selects and the operators of datatypes
+        self._named: dict[Term, Term] = {}  # Each variable here names a compound argument.
+        self._symbols: dict[object, int] = {}  # Each head of a term has a number.
+        self._watchers: dict[Slot, list[Node]] = {}  # These nodes take their truth from the slot.
+        self._implied_by: dict[Slot, Node] = {}  # The node explains the propagated slot.
+        self._applications: list[Node] = []  # They apply functions, `select` or datatype operators.
         self._levels: list[_Level] = []
         self._reader = host.trail.new_reader()
-        self._read = 0  # how many entries of the trail the closure has been given
-        self._slots_seen = 0  # how many of the host's slots `prepare` has looked at
+        self._read = 0  # The closure has been given so many entries of the trail.
+        self._slots_seen = 0
 
     def consequences(self, formula: Term) -> list[Term]:
         if not has_uninterpreted(formula):
@@ -115,7 +115,7 @@ class Congruence(Theory):
 
     def explain(self, slot: Slot) -> list[Literal]:
         literal = slot.positive if slot.positive.true else slot.negative
-        if not self.host.wants_arguments:  # else it was counted when it was recorded
+        if not self.host.wants_arguments:  # Otherwise it was counted when it was recorded.
             count_lemma(self.host.options, _CLOSURE)
         return self._reason(literal)
 
@@ -157,7 +157,7 @@ class Congruence(Theory):
                 return len(elements)
         return self._values.get(self._node_of[term].root, term.sort.default)
 
-    # The interface. `key` and what follows it are for use in `complete`, and after it.
+    # The interface begins here. `key` and what follows it are for use in `complete`, and after it.
 
     def node(self, root: Term) -> Node:
         """The node of a term, made if it is new."""
@@ -187,7 +187,7 @@ class Congruence(Theory):
         self.host.learn(rule, clauses, self._named)
 
     def key(self, node: Node) -> Value:
-        """Equal for two nodes of a sort exactly if they are equal: their class, or their value."""
+        """The node's class or its value. Two nodes of a sort are equal just if their keys are."""
         term = node.term
         if isinstance(term.sort, EqualitySort):
             return node.root
@@ -224,7 +224,7 @@ class Congruence(Theory):
         if not operands and not isinstance(sort, EqualitySort) and sort is not BOOL:
             if not term.args and not isinstance(term, Variable):
                 return self._constant(term)
-            if term.args:  # its theory gives values to variables only
+            if term.args:  # Its theory gives values to variables only.
                 name = host.table.variable("argument", sort)
                 self._named[name] = term
                 host.define(_ARGUMENT, sort.equal(host.table, name, term))
@@ -240,7 +240,7 @@ class Congruence(Theory):
             self._elements[sort] = []
             host.share(sort.cardinality)
         if isinstance(term, Application) and not operands:
-            node.constant = True  # a constructor without fields
+            node.constant = True  # It is a constructor without fields.
         elif isinstance(term, Application):
             self._applications.append(node)
         return node

@@ -56,8 +56,8 @@ class Flattening:
 
     def __init__(self, table: TermTable, cube: list[Term], model: Model) -> None:
         self.literals = cube
-        self.aliases: dict[Term, Term] = {}  # new variables that stand for terms over kept ones
-        self.fields: list[Variable] = []  # new variables for the fields of eliminated ones
+        self.aliases: dict[Term, Term] = {}  # These new variables stand for terms over kept ones.
+        self.fields: list[Variable] = []  # These new variables are fields of eliminated ones.
         self._table = table
         self._model = model
         self._steps: dict[Term, Term] = {}  # A variable's term may have ones eliminated later.
@@ -79,7 +79,7 @@ class Flattening:
                 continue
             term = self._definition(variable, involved)
             enclosing = [each for each in involved if self._builds_on(atom_of(each), variable)]
-            if term is None and enclosing:  # taken apart, these may define it
+            if term is None and enclosing:  # Taken apart, these may define the variable.
                 self._cover([self._by_fields(e) if e in enclosing else e for e in self.literals])
                 pending.append(variable)
                 continue

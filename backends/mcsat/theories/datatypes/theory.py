@@ -48,10 +48,10 @@ class Datatypes(Theory):
         super().__init__(host)
         self._congruence = congruence = cast(Congruence, host.partner(Congruence))
         congruence.builders["Datatype"] = self._build_values
-        self._nodes: list[Node] = []  # those of a datatype
-        self._constructed: dict[Node, Node] = {}  # by root, a constructor's node in the class
+        self._nodes: list[Node] = []  # The sort of each is a datatype.
+        self._constructed: dict[Node, Node] = {}  # A root leads to a constructor in its class.
         self._split: set[Term] = set()
-        self._nodes_seen = 0  # how many of the congruence's nodes `prepare` has looked at
+        self._nodes_seen = 0
 
     def prepare(self, assumed: list[Slot]) -> None:
         congruence = self._congruence
@@ -144,7 +144,7 @@ class Datatypes(Theory):
         done: set[Node] = set()
         for start in constructed:
             path, places = [] if start in done else [start], {start: 0}
-            followed = [0]  # for each class on the path, how many arguments it has tried
+            followed = [0]  # Each class on the path has tried so many arguments.
             while path:
                 args = constructed[path[-1]].args
                 if followed[-1] == len(args):
@@ -159,7 +159,7 @@ class Datatypes(Theory):
                     steps = [constructed[each] for each in path[places[root] :]]
                     tried = followed[places[root] :]
                     cycles.append([(n, n.args[i - 1]) for n, i in zip(steps, tried, strict=True)])
-                    done.update(path)  # one cycle for each search keeps the lemmas few
+                    done.update(path)  # One cycle for each search keeps the lemmas few.
                     break
                 places[root] = len(path)
                 path.append(root)

@@ -26,8 +26,8 @@ class Values:
         self._roots = [n for n in nodes if n.root is n and _sort_of(n).depth <= depth]
         self._values: dict[Node, Value] = {}
         self._taken: set[Value] = set()
-        self._users: dict[Node, list[Node]] = {}  # the classes whose constructor has it as a field
-        self._last: dict[DatatypeSort, Value] = {}  # the deepest value tried for a free class
+        self._users: dict[Node, list[Node]] = {}  # These classes have the key as a field.
+        self._last: dict[DatatypeSort, Value] = {}  # It is the deepest value tried for the sort.
 
     def build(self) -> None:
         congruence = self._congruence

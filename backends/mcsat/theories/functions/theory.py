@@ -16,9 +16,9 @@ class Functions(Theory):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self.reads_values = True
-        self.applications: dict[Term, list[Node]] = {}  # by function symbol
+        self.applications: dict[Term, list[Node]] = {}  # The keys are function symbols.
         self._congruence = cast(Congruence, host.partner(Congruence))
-        self._nodes_seen = 0  # how many of its nodes `prepare` has looked at
+        self._nodes_seen = 0
 
     def prepare(self, assumed: list[Slot]) -> None:
         nodes = self._congruence.nodes

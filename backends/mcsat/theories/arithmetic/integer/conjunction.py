@@ -26,7 +26,7 @@ from mcsat.theories.arithmetic.integer.lattice import (
 from mcsat.theories.arithmetic.integer.presolve import Line, Presolver
 from mcsat.theories.arithmetic.linear.facts import facts_of
 
-_LARGEST_REDUCED: Final = 60  # dimensions; reduction costs about their fourth power
+_LARGEST_REDUCED: Final = 60  # LLL costs about the fourth power of so many dimensions.
 
 
 @final
@@ -40,7 +40,7 @@ class Outcome:
 
 def solve_conjunction(host: Host, literals: list[Term], fixed: dict[Term, Rational]) -> Outcome:
     """Every term in a row counts as a variable, a floor too. Disequalities are split on demand."""
-    cases: list[list[tuple[int, int]]] = [[]]  # a case picks a sign for some disequalities
+    cases: list[list[tuple[int, int]]] = [[]]  # A case picks a sign for some disequalities.
     origins = 0
     while cases:
         sides = dict(cases.pop())
@@ -149,7 +149,7 @@ def _split_by_boundedness(
         if cone.solve(formulas) is not None:
             break
         core = cone.core()
-        for place in core:  # some of these are bounded, and in a minimal core all are
+        for place in core:  # Some of these are bounded, and in a minimal core all are.
             if unbounded[place]:
                 alone = [relaxed.cone(lines[i].row, GT if i == place else GE) for i in core]
                 unbounded[place] = cone.solve(alone) is not None
@@ -246,7 +246,7 @@ def _cleared(reals: list[Vector], integers: list[Vector]) -> tuple[list[Vector],
 
 
 def _weights(bounded: list[Line]) -> list[int]:
-    """Weights for the reduction: the narrower a row's range of values, the larger."""
+    """Weights for the reduction. The narrower a row's range of values, the larger its weight."""
     constants = {line.direction(): line.row.constant for line in bounded}
     widths = [
         constants.get(line.opposite_direction(), -1 - line.row.constant) + line.row.constant

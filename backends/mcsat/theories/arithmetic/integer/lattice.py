@@ -50,8 +50,8 @@ def reduce_basis(budget: Budget, basis: list[Vector], rows: int) -> None:
     Only the first `rows` entries count for length, and they must be independent.
     """
     size = len(basis)
-    gram = [1] * (size + 1)  # gram[i]: the Gram determinant of the first i vectors
-    scaled = [[0] * index for index in range(size)]  # Gram-Schmidt factors, times gram[j + 1]
+    gram = [1] * (size + 1)  # Item i is the Gram determinant of the first i vectors.
+    scaled = [[0] * index for index in range(size)]  # Item k, j is mu(k, j) * gram[j + 1].
     for k in range(size):
         for j in range(k + 1):
             budget.spend(1 + ((rows + j) >> 3))

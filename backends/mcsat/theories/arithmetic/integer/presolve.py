@@ -32,12 +32,12 @@ class Line:
 @final
 class Presolver:
     def __init__(self, table: TermTable) -> None:
-        self.conflict = 0  # the origins of a false line, if one is found
+        self.conflict = 0  # It holds the origins of a false line, once one is found.
         self._table = table
-        self._lines: dict[object, Line] = {}  # the strongest of each direction
-        self._uses: dict[Term, list[Line]] = {}  # by variable, with lines no longer alive
+        self._lines: dict[object, Line] = {}  # Each direction keeps its strongest line.
+        self._uses: dict[Term, list[Line]] = {}  # The lists may still have dead lines.
         self._equalities: list[Line] = []
-        self._removed: list[tuple[Term, list[Line]]] = []  # each variable, with what bounded it
+        self._removed: list[tuple[Term, list[Line]]] = []  # A variable comes with its last bounds.
 
     def add(self, row: Row, relation: int, origins: int) -> None:
         self._table.budget.spend(2 + len(row.variables))
@@ -139,7 +139,7 @@ class Presolver:
                 self.add(cancel(variable, line.row, pivot.row), line.relation, origins)
 
     def _cost(self, variable: Term, row: Row) -> int:
-        """Reals first, then small coefficients, then few uses."""
+        """A real costs least; then a small coefficient counts, and then few uses."""
         size = abs(row.coefficient(variable)) if variable.sort is INT else 0
         return (size << 20) + min(len(self._uses[variable]), 1000000)
 

@@ -37,7 +37,7 @@ from mcsat.theories.arithmetic.linear import projection as reals
 from mcsat.theories.arithmetic.linear.facts import Fact, facts_of, sides
 from mcsat.theories.arithmetic.linear.projection import EXTRA_ROWS
 
-_INEXACT: Final = 1000000  # the cost of a step that may lose solutions
+_INEXACT: Final = 1000000  # A step that may lose solutions costs at least this much.
 
 
 @final
@@ -47,9 +47,9 @@ class Projection:
     def __init__(self, host: Host, cube: list[Term], kept: set[Term], model: Model) -> None:
         self._host = host
         self._table = host.table
-        self.values: dict[Term, Rational] = {}  # the variables to eliminate, with their values
+        self.values: dict[Term, Rational] = {}  # Its keys are the variables to eliminate.
         self._model = model
-        self.steps: list[tuple[Term, list[Fact]]] | None = None  # for witnesses: bounds used
+        self.steps: list[tuple[Term, list[Fact]]] | None = None  # Witnesses need the bounds used.
         self._others = [each for each in cube if not isinstance(atom_of(each), Constraint)]
         self.literals = [each for each in cube if isinstance(atom_of(each), Constraint)]
         self._facts: list[Fact] = []
@@ -162,7 +162,7 @@ class Projection:
     def _eliminate(self, variable: Term) -> None:
         facts = self._take(variable)
         lowers, uppers = sides(variable, facts)
-        if (lowers and uppers) or self.steps is not None:  # else disequalities are moot
+        if (lowers and uppers) or self.steps is not None:  # Else disequalities are moot.
             for fact in facts:
                 if fact.relation == NE:
                     side = 1 if self._value(fact.row).numerator > 0 else -1
@@ -182,7 +182,7 @@ class Projection:
                 exact = self._exact_shadow(variable, lower.row, upper.row)
                 shadow = exact or _dark_shadow(variable, lower.row, upper.row)
                 if self._value(shadow).numerator < 0:
-                    # A splinter: outside the dark shadow, the variable is near one of the bounds.
+                    # Outside the dark shadow, the variable is near a bound (Pugh's splinters).
                     near = self._tightest(variable, [lower, upper]).row
                     offset = self._value(near).numerator
                     self._facts += [*facts, Fact(near.shifted(-offset), EQ)]
@@ -275,7 +275,7 @@ class Projection:
 
 
 def _dark_shadow(variable: Term, lower: Row, upper: Row) -> Row:
-    """Pugh: bounds this far apart have an integer between them."""
+    """Pugh's dark shadow: bounds this far apart have an integer between them."""
     a, b = lower.coefficient(variable), -upper.coefficient(variable)
     return combine(b, lower, a, upper).shifted(-(a - 1) * (b - 1))
 

@@ -14,7 +14,7 @@ from mcsat.theories.arithmetic.linear.theory import LinearReals
 from mcsat.theories.rules import sampled
 from mcsat.work.throttle import Throttle
 
-_FIRST_BRANCHES: Final = 50  # most searches need no more, and the complete procedure can be slow
+_FIRST_BRANCHES: Final = 50  # Most searches need no more, and the complete procedure can be slow.
 _CONJUNCTION: Final = sampled("integer-conjunction")
 
 
@@ -34,7 +34,7 @@ class Integers(Theory):
         self._conflict: Lemma | None = None
         self._branches_left = 0  # A search may branch so often before the throttle is asked.
         self._throttle = Throttle(host.table.budget)
-        self._branch_atom: Slot | None = None  # the last one made, until the next backtrack
+        self._branch_atom: Slot | None = None  # A backtrack forgets the last branch.
 
     def begin(self) -> None:
         self._conflict, self._branches_left = None, _FIRST_BRANCHES
@@ -66,7 +66,7 @@ class Integers(Theory):
         above = Row([variable.term], [1], -variable.value.floor() - 1)
         formula = constraint(self.host.table, above, GE)
         slot = self.host.derive(formula).slot
-        if slot.level != UNASSIGNED or not slot.derived:  # an input atom, ignored so far
+        if slot.level != UNASSIGNED or not slot.derived:  # The atom is an input, ignored so far.
             self.host.need(formula)
             self.host.need(negate(formula))
         self._branch_atom = slot

@@ -18,9 +18,9 @@ from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.row import dot
 from mcsat.terms.term import Term
 
-EPSILON: Final = 2.0**-51  # four times the relative error of one rounding
-_EXACT: Final = 2**53  # smaller integers are exact as floats
-_SAFE_BITS: Final = 400  # products of such numbers neither overflow nor underflow
+EPSILON: Final = 2.0**-51  # This is four times the relative error of one rounding.
+_EXACT: Final = 2**53  # Smaller integers are exact as floats.
+_SAFE_BITS: Final = 400  # Products of numbers of this length neither overflow nor underflow.
 
 
 def estimate(numerator: int, denominator: int) -> float:
@@ -52,20 +52,20 @@ class Changes:
     """Variables note their new values here, so that nobody has to scan them all."""
 
     def __init__(self) -> None:
-        self.variables: list[RealVariable] = []  # those that were set since the last model
-        self.fractional: dict[RealVariable, None] = {}  # has each integer whose value is not whole
+        self.variables: list[RealVariable] = []  # These were set since the last model.
+        self.fractional: dict[RealVariable, None] = {}  # No fractional integer is missing here.
 
 
 @final
 class RealVariable(OrderedVariable):
     def __init__(self, term: Term, rank: int, changes: Changes) -> None:
         super().__init__(term, rank)
-        self.changed = False  # it is listed in `_changes`
+        self.changed = False  # This says that it is listed in `_changes`.
         self._changes = changes
-        self.value = ZERO  # kept when it is unassigned, to be tried again
+        self.value = ZERO  # The value outlasts a backtrack, to be tried again.
         self.estimate = 0.0
         self.range = Range()
-        self.anchor = self  # the variable whose assignment fixes its value: see dependents.py
+        self.anchor = self  # Assigning the anchor fixes this variable's value: see dependents.py.
 
     def set_value(self, value: Rational) -> None:
         self.value = value
@@ -83,18 +83,18 @@ class Atom(OrderedAtom):
         super().__init__(constraint)
         self.row = constraint.row
         self.relation = constraint.relation
-        self.variables = variables  # of the row, in its order
-        self.top = variables[0]  # a variable of the quantity that it bounds
-        self.range = variables[0].range  # the feasible set of that quantity
-        self.slope = 1  # the quantity's coefficient in the row
-        self.rising = True  # the slope is positive
-        self.second: RealVariable | None = None  # the last of the known variables
-        self.stronger = self.positive  # the bound from which the simplex last implied it
-        self._known: list[RealVariable] = []  # the variables that the root depends on
-        self._coefficients: list[int] = []  # of the known variables
-        self._weights: list[float] = []  # the root is `offset + sum(weight * variable)`
+        self.variables = variables  # They are in the row's order.
+        self.top = variables[0]  # This is a variable of the quantity that the atom bounds.
+        self.range = variables[0].range  # This is the feasible set of that quantity.
+        self.slope = 1  # The quantity has this coefficient in the row.
+        self.rising = True  # This says that the slope is positive.
+        self.second: RealVariable | None = None  # The root is known once this has its value.
+        self.stronger = self.positive  # The simplex last implied the atom from this bound.
+        self._known: list[RealVariable] = []  # The root depends on these variables.
+        self._coefficients: list[int] = []  # There is one for each known variable.
+        self._weights: list[float] = []  # The root is `offset + sum(weight * variable)`.
         self._offset = 0.0
-        self._stamp = -1  # of `second` when the root was computed
+        self._stamp = -1  # `second` had this stamp when the root was computed.
         self._estimate = 0.0
         self._error = 0.0
         self._root: Rational | None = None

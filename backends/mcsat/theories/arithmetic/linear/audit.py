@@ -8,8 +8,8 @@ from mcsat.terms.boolean import atom_of
 from mcsat.terms.linear import EQ, GE, Constraint
 from mcsat.terms.term import Term
 
-# Coefficients by variable, with the constant under None; and whether the sum is above zero,
-# rather than at least zero.
+# An inequality has coefficients by variable, with the constant under None, and a flag that
+# says that their sum is above zero, rather than at least zero.
 _Inequality = tuple[dict[Term | None, int], bool]
 
 
@@ -20,7 +20,7 @@ def is_farkas_sum(lemma: list[Term], weights: list[int]) -> bool:
     for literal, weight in zip(lemma, weights, strict=True):
         ways = _ways_to_fail(literal)
         if len(ways) > 1 or weight == 0 or (weight < 0 and len(ways[0]) == 1):
-            return False  # a disequality cannot be summed, and only an equality can be negated
+            return False  # A disequality cannot be summed, and only an equality can be negated.
         row, strict = ways[0][0]
         is_strict = is_strict or strict
         for key, coefficient in row.items():

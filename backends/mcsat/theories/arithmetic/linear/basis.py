@@ -16,7 +16,7 @@ from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.row import dot
 from mcsat.theories.arithmetic.linear.atoms import EPSILON, Atom, Range, RealVariable, estimate
 
-_LARGE: Final = 1 << 60  # a coefficient this far from zero is not stored in a word
+_LARGE: Final = 1 << 60  # A coefficient this far from zero is not stored in a word.
 
 
 @final
@@ -25,13 +25,13 @@ class Form(Range):
 
     def __init__(self, index: int, coordinates: list[Coordinate], coefficients: list[int]) -> None:
         super().__init__()
-        self.index = index  # for Bland's rule
+        self.index = index  # Bland's rule orders the forms by this.
         self.coordinates = coordinates
         self.coefficients = coefficients
-        self.atoms: list[Atom] = []  # the atoms that compare it with a constant
-        self.axis: Axis | None = None  # if it is nonbasic
-        self.suspect = False  # it may violate a bound
-        self.unchecked = False  # see solution.py
+        self.atoms: list[Atom] = []  # These compare the form with a constant.
+        self.axis: Axis | None = None  # Only a nonbasic form has one.
+        self.suspect = False  # A suspect may violate a bound.
+        self.unchecked = False  # `Solution` has yet to check the form.
         self.norm = 0.0
         self._weights = [estimate(coefficient, 1) for coefficient in coefficients]
         self._estimated = False
@@ -90,9 +90,9 @@ class Axis:
     def __init__(self, index: i64, form: Form) -> None:
         self.index = index
         self.form = form
-        self.length = 0  # how many variables have it in their combination
+        self.length = 0  # So many variables have this axis in their combination.
         self.scratch = 0
-        self._users: list[Coordinate] = []  # those variables; `users` removes stale entries
+        self._users: list[Coordinate] = []  # It may have stale entries, which `users` removes.
 
     def add(self, user: Coordinate) -> None:
         if len(self._users) > 2 * self.length + 8:
@@ -123,9 +123,9 @@ class Combination:
 
     def __init__(self, capacity: i64) -> None:
         self.size: i64 = 0
-        self.denominator = 1  # positive
-        self._words = vec[i64]([0] * (2 * capacity))  # an index and a coefficient for each entry
-        self._large: list[int] | None = None  # the word `_LARGE + n` stands for item n
+        self.denominator = 1  # It is always positive.
+        self._words = vec[i64]([0] * (2 * capacity))  # Each entry is an index and a coefficient.
+        self._large: list[int] | None = None  # The word `_LARGE + n` stands for item n.
 
     def axis(self, place: i64) -> i64:
         return self._words[2 * place]
@@ -183,10 +183,10 @@ class Coordinate:
         self.real = ZERO
         self.delta = ZERO
         self.estimate = 0.0
-        self.forms: list[Form] = []  # the forms that it occurs in
+        self.forms: list[Form] = []  # The variable occurs in these forms.
         self.combination = combination
-        self.moved = False  # see solution.py
-        self.listed = False  # scratch
+        self.moved = False  # `Solution` has yet to copy the value to the variable.
+        self.listed = False  # `Axis.users` sets this for a moment, to find duplicates.
 
 
 def unit(index: i64) -> Combination:

@@ -19,9 +19,9 @@ from mcsat.theories.arithmetic.linear.atoms import RealVariable
 @final
 class Dependents:
     def __init__(self, host: Host) -> None:
-        self.variables: list[RealVariable] = []  # inner ones first
+        self.variables: list[RealVariable] = []  # Inner terms come first.
         self._host = host
-        self._anchored: dict[RealVariable, list[RealVariable]] = {}  # by anchor
+        self._anchored: dict[RealVariable, list[RealVariable]] = {}  # The keys are anchors.
 
     def anchor_all(self, assumed: int) -> None:
         """The order has changed, and the variables of a rank below `assumed` are assumed."""

@@ -11,10 +11,10 @@ Vector = list[int]
 @final
 class Facet:
     def __init__(self, normal: Vector, incident: int) -> None:
-        self.normal = normal  # points inward
-        self.incident = incident  # a bit for each generator that lies on it
-        self.height = 0  # the inner product with the generator being added
-        self.confirmed = False  # the caller knows that no generator will lie beyond it
+        self.normal = normal  # It points inward.
+        self.incident = incident  # It has a bit for each generator that lies on the facet.
+        self.height = 0  # This is the normal's inner product with the generator being added.
+        self.confirmed = False  # The caller sets this if no generator will lie beyond the facet.
 
 
 @final

@@ -17,10 +17,10 @@ from mcsat.theories.arithmetic.linear.facts import Fact, facts_of
 from mcsat.theories.arithmetic.linear.tableau import Tableau
 from mcsat.work.caps import MOST_PARTS, MOST_TRIED
 
-_LARGEST_TABLEAU: Final = 250_000  # entries; a pivot cannot be interrupted
-_WORK_PER_CALL: Final = 16  # times the cube's size squared, as the cost of a piece grows
-_CHEAP_BITS: Final = 12  # determinants of longer coefficients are slow to multiply
-_MOST_WORK_PER_CALL: Final = 50_000_000  # operations on integers
+_LARGEST_TABLEAU: Final = 250_000  # It caps the entries, as a pivot cannot be interrupted.
+_WORK_PER_CALL: Final = 16  # The unit is the cube's size squared, as the cost of a piece grows so.
+_CHEAP_BITS: Final = 12  # Determinants of longer coefficients are slow to multiply.
+_MOST_WORK_PER_CALL: Final = 50_000_000  # The unit is an operation on integers.
 
 
 @final
@@ -30,8 +30,8 @@ class Hulls:
     def __init__(self, table: TermTable, fewest: int) -> None:
         self._table = table
         self._fewest = fewest  # A cube with fewer constraints has few pieces.
-        self._hulls: dict[object, _Hull] = {}  # the least recently used first
-        self._eager = True  # try large cubes on their first call, until one such try fails
+        self._hulls: dict[object, _Hull] = {}  # The least recently used comes first.
+        self._eager = True  # Large cubes are tried on their first call, until one such try fails.
 
     def project(self, cube: list[Term], kept: set[Term]) -> list[Term] | None:
         """The whole projection of a satisfiable cube, if the calls so far have finished it."""
@@ -69,10 +69,10 @@ class Hulls:
 @final
 class _Hull:
     def __init__(self, table: TermTable, facts: list[Fact], kept: list[Term], others: list[Term]):
-        self.literals: list[Term] | None = None  # the result
+        self.literals: list[Term] | None = None  # It is None until the projection is finished.
         self.size = sum(len(fact.row.variables) for fact in facts)
         bits = max(abs(c) for fact in facts for c in fact.row.coefficients).bit_length()
-        self._price = max(1, bits // _CHEAP_BITS) ** 2  # the cost of one operation
+        self._price = max(1, bits // _CHEAP_BITS) ** 2  # One operation counts as so many.
         self._table = table
         self._kept = kept
         self._steps = self._grow(facts, others)

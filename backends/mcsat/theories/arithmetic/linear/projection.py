@@ -13,7 +13,7 @@ from mcsat.terms.row import cancel
 from mcsat.terms.term import Term, TermTable
 from mcsat.theories.arithmetic.linear.facts import Fact, facts_of, sides, tightest
 
-EXTRA_ROWS: Final = 2  # resolve all pairs of bounds if that adds at most so many rows
+EXTRA_ROWS: Final = 2  # All pairs of bounds are resolved if that adds at most so many rows.
 
 
 def project(table: TermTable, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:

@@ -33,7 +33,7 @@ from mcsat.theories.arithmetic.linear.explain import (
 from mcsat.theories.arithmetic.linear.solution import Solution
 from mcsat.work.caps import MOST_TRIED
 
-_BOUNDED: Final = 1e15  # added to the cost of a bounded axis, so free ones enter first
+_BOUNDED: Final = 1e15  # A bounded axis costs so much more, so that free ones enter first.
 
 
 @final
@@ -43,12 +43,12 @@ class Simplex(Author):
     def __init__(self, host: Host, assumed: int) -> None:
         self.solution = Solution()
         self._host = host
-        self._assumed = assumed  # variables of a rank below this are assumed
+        self._assumed = assumed  # Variables of a rank below this are assumed.
         self._coordinates: dict[RealVariable, Coordinate] = {}
-        self._axes: list[Axis] = []  # by index
+        self._axes: list[Axis] = []  # An axis stands at its own index.
         self._forms: dict[object, Form] = {}
         self._suspects: list[Form] = []
-        self._undefined: list[Literal] = []  # equalities and disequalities not yet tied to bounds
+        self._undefined: list[Literal] = []  # These (dis)equalities are not yet tied to bounds.
 
     def place(self, atom: Atom) -> None:
         coordinates: list[Coordinate] = []
@@ -121,7 +121,7 @@ class Simplex(Author):
                 free_pivots -= 1
 
     def explain(self, slot: Slot) -> list[Literal]:
-        if not self._host.wants_arguments:  # else it was counted when it was recorded
+        if not self._host.wants_arguments:  # Otherwise it was counted when it was recorded.
             count_lemma(self._host.options, WEAKER_BOUND)
         implied = slot.positive if slot.positive.true else slot.negative
         return [implied, cast(Atom, slot).stronger.negation]

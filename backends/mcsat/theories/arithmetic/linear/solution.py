@@ -17,9 +17,9 @@ class Solution:
 
     def __init__(self) -> None:
         self._moved: list[Coordinate] = []
-        self._unchecked: list[Form] = []  # those that have moved, or have a new bound
-        self._shifted: dict[Coordinate, None] = {}  # those with an infinitesimal part
-        self._delta = ONE  # the number that last stood for the infinitesimal
+        self._unchecked: list[Form] = []  # These have moved, or have a new bound.
+        self._shifted: dict[Coordinate, None] = {}  # These have an infinitesimal part.
+        self._delta = ONE  # This number last stood for the infinitesimal.
 
     def note_move(self, coordinate: Coordinate) -> None:
         if not coordinate.moved:
@@ -50,7 +50,7 @@ class Solution:
         forms, self._unchecked, delta = self._unchecked, [], self._delta
         for form in forms:
             form.unchecked = False
-        if len(self._shifted) <= len(forms):  # starting afresh is cheap, and gives shorter numbers
+        if len(self._shifted) <= len(forms):  # Starting afresh is cheap, and gives shorter numbers.
             forms, delta = [form for each in self._shifted for form in each.forms], ONE
         for form in forms:
             while not _keeps_its_sides(form, delta):

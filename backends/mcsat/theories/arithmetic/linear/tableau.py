@@ -30,13 +30,13 @@ class Tableau:
     """
 
     def __init__(self, facts: list[Fact], kept: list[Term], others: list[Term]) -> None:
-        self.lines: list[Vector] = []  # directions in which it is unbounded both ways
+        self.lines: list[Vector] = []  # The polyhedron is unbounded both ways along these.
         self._variables = kept + others
         self._column_of = {v: _FIRST_COLUMN + i for i, v in enumerate(self._variables)}
         # A variable with a bound of its own is measured from there, which saves a row.
         self._bounds: dict[Term, Fact] = {}
         self._equations: list[Vector] = []
-        self._slacks: list[Vector] = []  # rows that must not be negative
+        self._slacks: list[Vector] = []  # These rows must not be negative.
         rest: list[Fact] = []
         for fact in facts:
             first = fact.row.variables[0]
@@ -65,7 +65,7 @@ class Tableau:
                 yield self._enter_for_good(column)
         noise = 1
         for row in self._slacks:
-            noise = noise * 75 % 65537  # Lehmer's generator
+            noise = noise * 75 % 65537  # This is Lehmer's random number generator.
             row[_PERTURBATION] = row[_DENOMINATOR] * (1 + noise % 1024)
         for row in self._slacks:
             while _is_negative(row):

@@ -34,12 +34,12 @@ class LinearReals(OrderedTheory):
         self.reports_changes = True
         self._changes = Changes()
         self._reader = host.trail.new_reader()
-        self._started = False  # until `prepare`, there is no order to place atoms in
+        self._started = False  # Until `prepare`, there is no order to place atoms in.
         self._feasible = FeasibleSets(host)
         self._simplex: Simplex | None = None
         self._dependents = Dependents(host)
         self._in_tails = False  # This is set while `_add_tails` runs.
-        self.always_defers = False  # `Integers` sets this: it refines the simplex's solution
+        self.always_defers = False  # `Integers` sets this, as it refines the simplex's solution.
 
     def new_slot(self, term: Term) -> Slot:
         if not isinstance(term, Constraint):
@@ -83,7 +83,7 @@ class LinearReals(OrderedTheory):
             self._read = place + 1
             slot = literal.slot
             if slot.evaluated or (self._simplex is not None and slot.is_implied_by(self._simplex)):
-                continue  # it says nothing new
+                continue  # The literal says nothing new.
             if isinstance(slot, Atom):
                 if slot.top.anchor.deferred and not takes_part(literal):
                     continue

@@ -38,16 +38,16 @@ class Algebraic(Irrational):
     ) -> None:
         super().__init__()
         self._budget = budget
-        self._coefficients = coefficients  # irreducible and primitive, the last one positive
-        self._place = place  # which real root it is, counting from 1
+        self._coefficients = coefficients  # They are irreducible and primitive, and end positive.
+        self._place = place  # The real roots are counted from 1.
         self._hash = hash((place, *coefficients))
         self._count = count  # The polynomial has so many real roots.
-        self._low = ends[0]  # it is the only root between these two
+        self._low = ends[0]  # The number is the only root between these two.
         self._high = ends[1]
         self._rising = sign_of(coefficients, self._low) < 0
-        self._bits = -1  # how many digits after the point are known, or -1 before the first use
-        self._floor = 0  # the number times 2^bits, rounded down
-        self._stride = 1  # how many digits the next step tries to gain
+        self._bits = -1  # So many digits after the point are known; it is -1 before the first use.
+        self._floor = 0  # This is the number times 2^bits, rounded down.
+        self._stride = 1  # The next step tries to gain so many digits.
 
     def polynomial(self) -> list[int]:
         return self._coefficients
@@ -127,7 +127,7 @@ class Algebraic(Irrational):
         return f"root_of({self._coefficients}, {self._place})"
 
     def _search(self, below: int, above: int) -> int:
-        """Its floor, by bisection."""
+        """The floor of this number, by bisection between two integers around it."""
         while above - below > 1:
             middle = (below + above) // 2
             below, above = (middle, above) if self._exceeds(middle, 0) else (below, middle)

@@ -14,10 +14,10 @@ from mcsat.work.throttle import Throttle
 
 @final
 class Guidance:
-    """It lasts for one search."""
+    """Runs the local search under a throttle. Each search of NLSAT makes a new one."""
 
     def __init__(self, host: Host) -> None:
-        self.point: dict[Term, Rational] = {}  # empty while there is none to follow
+        self.point: dict[Term, Rational] = {}  # It is empty while there is no point to follow.
         self._host = host
         self._search: LocalSearch | None = None
         self._throttle = Throttle(host.table.budget, 2 * host.options.get(TURN))

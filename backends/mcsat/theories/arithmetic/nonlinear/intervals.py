@@ -27,7 +27,7 @@ class Cut:
         return (real_compare(mine, theirs) or self.side - other.side) < 0
 
 
-Intervals = list[tuple[Cut, Cut]]  # ascending, with gaps between them
+Intervals = list[tuple[Cut, Cut]]  # The intervals ascend, with gaps between them.
 EVERYTHING: Final[Intervals] = [(Cut(None, -1), Cut(None, 1))]
 
 

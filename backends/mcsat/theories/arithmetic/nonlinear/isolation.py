@@ -59,9 +59,9 @@ def _positive(budget: Budget, original: list[int]) -> list[Interval]:
             start, end = ratio(part.b, part.d), ratio(part.a, part.c) if part.c else limit
             found.append((start, end) if is_rising else (end, start))
         elif changes > 1:
-            least = -_bound_bits(coefficients[::-1])  # every positive root is above 2^least
+            least = -_bound_bits(coefficients[::-1])  # Every positive root is above 2^least.
             halves = [part.above(1 << least)] if least >= 0 else [part.above(1), part.below_one()]
-            parts += halves if is_rising else halves[::-1]  # so that the lower is taken first
+            parts += halves if is_rising else halves[::-1]  # The lower half is taken first.
     return found
 
 

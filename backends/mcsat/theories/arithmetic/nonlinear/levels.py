@@ -21,14 +21,14 @@ class End:
 
     def __init__(self, polynomial: Polynomial, index: int, root: Real, side: int) -> None:
         self.polynomial = polynomial
-        self.index = index  # among the real roots of the polynomial, from 0
+        self.index = index  # The real roots of the polynomial are counted from 0.
         self.root = root
         self.side = side
 
 
 @final
 class Level:
-    """Each promise holds on any connected cell around the point where `below` keeps its signs."""
+    """Each guarantee holds on a connected cell around the point if `below` keeps its signs."""
 
     def __init__(self, ring: Ring, point: Point, order: dict[Term, int], unknown: Term) -> None:
         self.unknown = unknown
@@ -118,7 +118,7 @@ class Level:
         return ends
 
     def conditions(self) -> list[Polynomial]:
-        """If it needs no cell: polynomials whose signs keep its promises, connected or not."""
+        """Polynomials whose signs suffice on any region, connected or not, if `needs_no_cell`."""
         ring, unknown = self._ring, self.unknown
         # The sign of the derivative at a linear root tells on which side of a parabola it is.
         slopes = [
@@ -128,7 +128,7 @@ class Level:
         return [*self.below, *slopes]
 
     def _reductum(self, polynomial: Polynomial) -> list[Polynomial]:
-        """The factors of `polynomial` less its leading terms that vanish, as they must go on to."""
+        """The factors of `polynomial` less its vanishing leading terms, which are kept at zero."""
         parts = self._reducta.get(polynomial)
         if parts is None:
             ring, unknown = self._ring, self.unknown

@@ -20,11 +20,11 @@ from mcsat.terms.term import Term, TermTable
 from mcsat.work.budget import Budget
 from mcsat.work.caps import MOST_TRIED
 
-_MARGINS: Final = [1e-2, 1e-3, 0.0]  # room to round in; without any, the point must be simple
-_PASSES: Final = 3  # over the conditions, in one sweep
+_MARGINS: Final = [1e-2, 1e-3, 0.0]  # A margin leaves room to round the point to simple numbers.
+_PASSES: Final = 3  # One sweep goes over the conditions so often.
 _TOLERANCE: Final = 1e-7
-_FAR: Final = 1e9  # a distance that stands for false, and a coordinate that stands for divergence
-_TINY: Final = 1e-30  # stands for a coordinate of zero, so that it can be divided out
+_FAR: Final = 1e9  # This distance stands for false, and this coordinate for divergence.
+_TINY: Final = 1e-30  # It stands for a coordinate of zero, so that it can be divided out.
 _GRID: Final = 1 << 40
 
 
@@ -37,8 +37,8 @@ class _Condition:
         largest = max([abs(row.constant)] + [abs(each) for each in row.coefficients])
         self.constant = row.constant / largest
         self.weights = vec[float]([each / largest for each in row.coefficients])
-        self.factors = vec[i64]()  # the places of the factors of all monomials
-        self.ends = vec[i64]()  # where those of each monomial end
+        self.factors = vec[i64]()  # It lists the places of the factors of all monomials.
+        self.ends = vec[i64]()  # The factors of each monomial end at these indices.
         for term in row.variables:
             for factor in factors(term):
                 self.factors = append(self.factors, places.setdefault(factor, len(places)))
@@ -55,28 +55,28 @@ class _Node:
         self.condition: _Condition | None = None
         self.parts: list[_Node] = []
         self.needs_all = True
-        self.distance = 0.0  # about how far the point is from satisfying it
+        self.distance = 0.0  # The point is about so far from satisfying the formula.
         self.is_followed = False
 
 
 @final
 class LocalSearch:
     def __init__(self, table: TermTable, formulas: list[Term], slots: dict[Term, Slot]) -> None:
-        """`slots` has those of the unknowns to move, and of the Boolean atoms."""
+        """`slots` gives the truth values of the Boolean atoms."""
         self._budget: Budget = table.budget
         self._slots = slots
         self._places: dict[Term, int] = {}
-        self._nodes: list[_Node] = []  # parts first
+        self._nodes: list[_Node] = []  # A node comes after its parts.
         self._build(table, conjunction(table, formulas))
         self._point = vec[float]([0.0] * len(self._places))
         self._gradient = vec[float]([0.0] * len(self._places))
-        self._mobility = vec[float]([1.0] * len(self._places))  # 0 for an unknown that is assumed
-        self._slope = 0.0  # the length of the last gradient
+        self._mobility = vec[float]([1.0] * len(self._places))  # It is 0 for an assumed unknown.
+        self._slope = 0.0  # The last gradient had this length.
         self._state = 1
         self._starts = 0
-        self._stage = len(_MARGINS)  # which margin it is trying for; after the last, it restarts
-        self._best = _FAR  # the least distance with this margin
-        self._idle = 0  # sweeps since that last fell by much
+        self._stage = len(_MARGINS)  # It indexes `_MARGINS`; past the last, the search restarts.
+        self._best = _FAR  # This is the least distance reached with this margin.
+        self._idle = 0  # So many sweeps have passed since that distance last fell by a tenth.
 
     def sweep(self, fixed: dict[Term, Rational]) -> dict[Term, Rational] | None:
         """Move the point a little. If it satisfies the formulas, return simple numbers near it."""
@@ -98,7 +98,7 @@ class LocalSearch:
         return None
 
     def _restart(self, fixed: dict[Term, Rational]) -> None:
-        """From a random point. Its size varies, and whether it may have negative coordinates."""
+        """Start from a random point. Its scale varies, and so does whether it may be negative."""
         self._starts += 1
         self._stage, self._best, self._idle = 0, _FAR, 0
         scale = [1.0, 1.0, 4.0, 30.0][self._starts % 4]
@@ -174,7 +174,7 @@ class LocalSearch:
                 self._point[place] += step * self._gradient[place]
 
     def _holds(self, literal: Term) -> bool:
-        """By the trail, or else by the phase that the search would try."""
+        """Whether it is true on the trail, or else in the phase that the search would try."""
         slot = self._slots.get(atom_of(literal))
         if slot is None:
             return True

@@ -21,7 +21,7 @@ class SignTable:
 
     def __init__(self, roots: list[Real], signs: list[int]) -> None:
         self.roots = roots
-        self.signs = signs  # one more than the roots; [0] if it vanishes everywhere
+        self.signs = signs  # There is one more than there are roots; [0] means zero everywhere.
 
 
 @final

@@ -24,9 +24,9 @@ class Polynomial:
 
     def __init__(self, row: Row) -> None:
         self.row = row
-        self.degrees: dict[Term, int] = {}  # by unknown
+        self.degrees: dict[Term, int] = {}
         self.unknowns: list[Term] = []
-        # For each summand: its coefficient; and in turns, a place in `unknowns` and its exponent.
+        # A summand has a weight, and powers: a place in `unknowns`, its exponent, and so on.
         self.weights = [row.constant, *row.coefficients]
         self.powers: list[list[int]] = [[]]
         places: dict[Term, int] = {}
@@ -120,7 +120,7 @@ class Ring:
         return result
 
     def resultant(self, left: Polynomial, right: Polynomial, unknown: Term) -> Polynomial:
-        """Up to sign."""
+        """The resultant in `unknown`, up to sign."""
         key = (left, right, unknown)
         result = self._known.get(key) or self._known.get((right, left, unknown))
         if result is None:

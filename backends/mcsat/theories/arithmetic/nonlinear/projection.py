@@ -56,7 +56,7 @@ def project(ring: Ring, cube: list[Term], kept: set[Term], model: Model) -> list
 
 
 def polynomial_of(ring: Ring, literal: Term) -> Polynomial:
-    """That of its atom; or zero, for a literal of another theory."""
+    """The polynomial of a literal's atom; or zero, for a literal of another theory."""
     atom = atom_of(literal)
     return ring.of(atom.row if isinstance(atom, Constraint) else Row([], [], 0))
 
@@ -77,7 +77,7 @@ def _split(
 
 
 def _cost(ring: Ring, cube: list[Term], unknown: Term) -> tuple[int, int]:
-    """Least for an unknown that a linear equality defines; then by degree, and by uses."""
+    """An unknown that a linear equality defines costs least. Then degree counts, and then uses."""
     degrees = [polynomial_of(ring, literal).degree(unknown) for literal in cube]
     for literal, degree in zip(cube, degrees, strict=True):
         if degree == 1 and isinstance(literal, Constraint) and literal.relation == EQ:

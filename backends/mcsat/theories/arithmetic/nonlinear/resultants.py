@@ -15,9 +15,9 @@ from mcsat.hints import Callable, Final
 from mcsat.work.budget import Budget
 from mcsat.work.native import can_be_stopped, stoppable
 
-Coefficients = dict[tuple[int, ...], int]  # a polynomial, by the powers of its unknowns
+Coefficients = dict[tuple[int, ...], int]  # The keys are the powers of a polynomial's unknowns.
 
-_SMALL: Final = 400  # FLINT is left to itself up to this product of sizes and degrees
+_SMALL: Final = 400  # FLINT's own resultant is used up to this product of sizes and degrees.
 _LONG_STEPS: Final = 400_000  # A dearer call of FLINT could outlast a deadline noticeably.
 
 
@@ -26,7 +26,7 @@ def flint_polynomial(terms: Coefficients, unknown_count: int) -> Any:
 
 
 def resultant(budget: Budget, left: Any, right: Any, index: int) -> Any:
-    """That of two of FLINT's polynomials in the unknown at `index`, up to sign."""
+    """The resultant of two of FLINT's polynomials in the unknown at `index`, up to sign."""
     size = len(left) * len(right) * (int(left.degrees()[index]) * int(right.degrees()[index])) ** 2
     if size <= _SMALL:
         budget.spend(20 + size // 4)
@@ -100,7 +100,7 @@ def _paid(budget: Budget, cost: int, operation: Any, left: Any, right: Any) -> A
 
 
 def plain_terms(polynomial: Any) -> Coefficients:
-    """Its coefficients must be whole."""
+    """The terms of a FLINT polynomial, whose coefficients must be whole, in Python's integers."""
     return {tuple(map(int, powers)): int(c.numerator) for powers, c in polynomial.terms()}
 
 

@@ -20,8 +20,8 @@ from mcsat.theories.arithmetic.nonlinear.resultants import Coefficients
 from mcsat.theories.arithmetic.nonlinear.towers import tower_of
 from mcsat.work.budget import STEPS_PER_POLL, Budget
 
-LONG_BITS: Final = 1500  # from this length on, FLINT's integers are faster than Python's
-_MOST_BITS: Final = 100_000  # of precision, before exact arithmetic is tried instead
+LONG_BITS: Final = 1500  # From this length on, FLINT's integers are faster than Python's.
+_MOST_BITS: Final = 100_000  # If a sign may need more precision, exact arithmetic is tried.
 
 
 def sign_at(budget: Budget, polynomial: Polynomial, values: dict[Term, Real]) -> int:
@@ -130,7 +130,7 @@ def sign_among(budget: Budget, terms: Coefficients, numbers: list[Irrational]) -
         return 0
     degrees = [max([powers[place] for powers in terms]) for place in range(len(numbers))]
     error = _error(terms, numbers)
-    bits, tiny = 32 + error.bit_length(), -1  # a value below 2^-tiny can only be zero
+    bits, tiny = 32 + error.bit_length(), -1  # A value below 2^-tiny can only be zero.
     while True:
         value = _approximation(budget, terms, numbers, degrees, bits)
         if abs(value) > error:
@@ -150,7 +150,7 @@ def _approximation(
 ) -> int:
     """The value times 2^bits, in fixed-point arithmetic."""
     cost = 1 + bits // 1000 * (1 + bits // 20_000)
-    ladders: list[list[Any]] = []  # the powers of each number
+    ladders: list[list[Any]] = []  # A ladder has the powers of one number.
     for place, number in enumerate(numbers):
         budget.spend(cost * (degrees[place] + 1))
         base: Any = number.floor_at(bits, budget)
@@ -211,6 +211,6 @@ def _sign_by_arithmetic(budget: Budget, terms: Coefficients, numbers: list[Irrat
         monomial = real_product([n for i, n in enumerate(numbers) for _ in range(powers[i])])
         if place < len(terms):
             total = real_dot(0, [1, coefficient], [total, monomial])
-        else:  # the last sum is the costliest, and comparing saves it
+        else:  # The last sum is the costliest, and comparing saves it.
             order = real_compare(total, real_dot(0, [-coefficient], [monomial]))
     return order

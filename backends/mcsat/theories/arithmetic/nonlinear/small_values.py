@@ -20,9 +20,9 @@ from mcsat.terms.term import Term, Variable
 from mcsat.theories.arithmetic.methods import SMALL_FACTORS
 from mcsat.theories.rules import sampled
 
-_LISTED: Final = [[0, 1], [0, 1, -1], [0, 1, -1, 2, -2]]  # the first domains
+_LISTED: Final = [[0, 1], [0, 1, -1], [0, 1, -1, 2, -2]]  # These are the first domains.
 _FRACTIONS: Final = [Rational(1, 2), Rational(-1, 2), Rational(3), Rational(4), Rational(8)]
-_SIZES: Final = [1, 1, 2, 7, 31, 255, 4095]  # the domains of an integer, by their greatest value
+_SIZES: Final = [1, 1, 2, 7, 31, 255, 4095]  # An integer's successive domains end at these.
 _GUARD: Final = Rule("small-domain")
 _FIXED_FACTOR: Final = sampled("fixed-factor")
 
@@ -33,7 +33,7 @@ class _Domain:
         self.variable = variable
         self.stage = -1
         self.guard: Literal | None = None
-        self.values: list[Rational] = []  # those for which its products have lemmas
+        self.values: list[Rational] = []  # Its products have lemmas for these values.
         self.products: list[Term] = []
 
 
@@ -46,9 +46,9 @@ class SmallValues(Theory):
         super().__init__(host)
         host.add_leader(self)
         self._domains: dict[Term, _Domain] = {}
-        self._queue: list[_Domain] = []  # those that have a guard, in the order of their decisions
-        self._decided = 0  # how many at its front are known to be true
-        self._level = 0  # of the last of those
+        self._queue: list[_Domain] = []  # These have a guard, and are decided in this order.
+        self._decided = 0  # So many guards at the front of the queue are known to be true.
+        self._level = 0  # The last of those was seen to be true at this level.
         self._slots_seen = 0
 
     def backtrack(self, level: int, size: int) -> None:
@@ -64,7 +64,7 @@ class SmallValues(Theory):
             guard = domain.guard
             assert guard is not None
             if guard.false:
-                # At the front it will hold, so the next failure falls to another of the culprits.
+                # At the front it will hold, so the next failure widens another domain.
                 self._queue.remove(domain)
                 self._widen(domain)
                 return True
@@ -97,7 +97,7 @@ class SmallValues(Theory):
         return bool(chosen or products)
 
     def _cover(self, products: list[Term]) -> list[Term]:
-        """Greedily, further factors to choose, until no product has more than one other."""
+        """Further factors, chosen greedily until no product has more than one unchosen."""
         chosen: dict[Term, None] = {}
         while True:
             counts: dict[Term, int] = {}

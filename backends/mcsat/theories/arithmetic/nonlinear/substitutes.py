@@ -116,7 +116,7 @@ class Substitutes:
         return [*literals, last] if self._model.holds(last) else None
 
     def _roots(self, polynomials: list[Polynomial], is_exact: bool) -> list[Term]:
-        """Those of the linear factors, with constant slopes first. For an integer they are rounded
+        """The roots of the linear factors, constant slopes first. For an integer they are rounded
         down, unless they are wanted only if exact."""
         ring, table, variable = self._ring, self._table, self._variable
         found = {
@@ -140,7 +140,7 @@ class Substitutes:
         step = table.variable("step", REAL)
         moved = substitute_all(table, self._cube, {self._variable: add(table, [root, step])})
         ratios = self._ratios([self._coefficients(p, step)[::-1] for p, _ in self._oriented(moved)])
-        unit = ratios[0][1] if ratios else number(table, ONE)  # it clears a denominator
+        unit = ratios[0][1] if ratios else number(table, ONE)  # The unit clears a denominator.
         parts = [
             a if b is unit else multiply(table, unit, total_quotient(table, a, b))
             for a, b in ratios

@@ -26,7 +26,7 @@ from mcsat.work.limits import GaveUp
 from mcsat.work.options import TURN
 
 _CELL: Final = sampled("cell")
-_FIRST_ALLOWANCE: Final = 6  # turns for one propagation, before another order is tried
+_FIRST_ALLOWANCE: Final = 6  # One propagation may take so many turns before another order is tried.
 
 
 @final
@@ -42,10 +42,10 @@ class Nlsat(OrderedTheory):
         host.add_leader(self)
         self._reader = host.trail.new_reader()
         self._ring = Ring(host.table)
-        self._point = Point(host.table.budget, {})  # the last values, assigned or not
-        self._sorted = False  # a new unknown puts the order out of date
-        self._log: list[tuple[int, Unknown, Intervals, list[Literal]]] = []  # to undo, by level
-        self._conflict: tuple[list[Literal], list[Term]] | None = None  # what `_scan` has found
+        self._point = Point(host.table.budget, {})  # It keeps values after a backtrack.
+        self._sorted = False  # A new unknown puts the order out of date.
+        self._log: list[tuple[int, Unknown, Intervals, list[Literal]]] = []  # Backtracks undo it.
+        self._conflict: tuple[list[Literal], list[Term]] | None = None  # `_scan` sets this.
         self._allowance = _FIRST_ALLOWANCE * host.options.get(TURN)
         self._abandoned_orders = 0
         self._guidance = Guidance(host)

@@ -25,8 +25,8 @@ class Tower:
 
     def __init__(self, numbers: list[Irrational], uses_origins: bool) -> None:
         self.numbers = sorted(numbers, key=_generation)
-        self.degree = 1  # at least that of the field
-        self._relations: list[tuple[Coefficients, list[Irrational]]] = []  # with their unknowns
+        self.degree = 1  # The degree of the field is at most this.
+        self._relations: list[tuple[Coefficients, list[Irrational]]] = []  # Each has its unknowns.
         for place, number in enumerate(self.numbers):
             relation: Coefficients = {(i,): c for i, c in enumerate(number.polynomial()) if c != 0}
             unknowns = [number]

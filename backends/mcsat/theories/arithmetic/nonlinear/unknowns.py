@@ -24,8 +24,8 @@ class Unknown(OrderedVariable):
     def __init__(self, term: Term, rank: int) -> None:
         super().__init__(term, rank)
         self.is_whole = term.sort is INT
-        self.restrictions: list[Literal] = []  # true literals in which it alone has no value
-        self.feasible = EVERYTHING  # what they allow it
+        self.restrictions: list[Literal] = []  # In these true literals, it alone has no value.
+        self.feasible = EVERYTHING  # The restrictions allow these values.
 
     def has_value_in(self, intervals: Intervals) -> bool:
         return has_integer(intervals) if self.is_whole else len(intervals) > 0
@@ -37,12 +37,12 @@ class PolynomialAtom(OrderedAtom):
 
     def __init__(self, term: Term, ring: Ring, point: Point) -> None:
         super().__init__(term)
-        self.unknowns: list[Unknown] = []  # by rank
+        self.unknowns: list[Unknown] = []  # They ascend by rank.
         # A root bound says nothing to the theory unless its own unknown is the last, and open.
         self.is_active = True
         self._ring = ring
         self._point = point
-        self._stamps = [-1, -1]  # by sign of the literal: of the unknowns that `_allowed` rests on
+        self._stamps = [-1, -1]  # `_allowed` was computed at these stamps, one for each polarity.
         self._allowed = [EVERYTHING, EVERYTHING]
         if isinstance(term, RootBound):
             self.polynomial = term.polynomial

@@ -41,7 +41,7 @@ NO_TERM = "the witness is not a term: it needs a root of a polynomial"
 def witnesses(
     host: Host, ring: Ring, variables: list[Term], cube: list[Term], model: Model
 ) -> dict[Term, Term]:
-    """One variable at a time, those first that an equation gives."""
+    """Witnesses are found one at a time, first for the variables that an equation gives."""
     table = ring.table
     inputs: set[Term] = {each for each in free_variables(table, cube) if each not in variables}
     left, solved = list(variables), dict[Term, Term]()
@@ -62,7 +62,7 @@ def witnesses(
 def _next_witness(
     ring: Ring, variables: list[Term], cube: list[Term], model: Model
 ) -> tuple[Term, Term]:
-    """A constant is the last resort. Finitely many do only where the inputs are bounded."""
+    """A constant is the last resort. Finitely many suffice only where the inputs are bounded."""
     table = ring.table
     options = {variable: Substitutes(ring, variable, cube, model) for variable in variables}
     solutions = [(variable, each.solving_an_equation()) for variable, each in options.items()]

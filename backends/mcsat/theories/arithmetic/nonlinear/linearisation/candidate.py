@@ -31,9 +31,9 @@ class Candidate:
         self.table = host.table
         self.values = {each.term: each.value for each in variables}
         self.true_values = {term: self._true_value(term) for term in self.values}
-        self.premises: list[Premise] = []  # all but those that the lemmas about products brought
-        self.violated: list[Premise] = []  # the premises that the true products falsify
-        self.is_repairable = True  # the true products satisfy every literal that matters
+        self.premises: list[Premise] = []  # The atoms that lemmas on products brought are left out.
+        self.violated: list[Premise] = []  # The true products falsify these premises.
+        self.is_repairable = True  # This says that the true products satisfy every needed literal.
         self._suspects: dict[Term, None] = {}
         host.table.budget.spend(2 * len(variables) + host.trail.size)
         for literal in host.trail.entries():
@@ -49,7 +49,7 @@ class Candidate:
                     self._suspects.update(dict.fromkeys(premise.row.variables))
 
     def suspects(self) -> list[Term]:
-        """The products that are to blame for a violated literal, and are not that of their halves.
+        """The products behind a violated literal that differ from the product of their halves.
         There is one unless the model is repairable."""
         queue = [term for premise in self.violated for term in premise.row.variables]
         queue = list(dict.fromkeys(queue) or self._suspects)

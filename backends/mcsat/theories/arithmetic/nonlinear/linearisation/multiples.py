@@ -21,8 +21,8 @@ class Multiples:
     def __init__(self, candidate: Candidate) -> None:
         self._candidate = candidate
         self._bounds: dict[Term, list[Row]] = {}  # These rows bound one term alone.
-        self._cofactors: dict[Term, dict[Term, None]] = {}  # by the factor that they multiply
-        self._premises: dict[Term, list[Premise]] = {}  # short ones, by each of their terms
+        self._cofactors: dict[Term, dict[Term, None]] = {}  # The outer keys are factors.
+        self._premises: dict[Term, list[Premise]] = {}  # A short one is under each of its terms.
         for product in candidate.values:
             for factor, cofactor in self._splits(product):
                 self._cofactors.setdefault(factor, {})[cofactor] = None

@@ -80,7 +80,7 @@ class NormalForms:
         """Two remainders by one divisor are equal if their difference is a multiple of it."""
         candidate, table = self._candidate, self._candidate.table
         whole = {term for term in candidate.values if term.sort is INT}
-        known: dict[object, tuple[Row, int]] = {}  # by divisor, and by what it leaves
+        known: dict[object, tuple[Row, int]] = {}  # A key is a divisor and a reduced remainder.
         clauses: Clauses = []
         for term in candidate.values:
             division = _division(table, term)

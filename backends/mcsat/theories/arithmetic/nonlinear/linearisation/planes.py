@@ -19,7 +19,7 @@ from mcsat.terms.term import Term, TermTable
 from mcsat.theories.arithmetic.nonlinear.linearisation.candidate import Candidate
 
 Clauses = list[list[Term]]
-_PRECISIONS: Final = [0, 1, 2, 4, 8, 16, 32, 64]  # binary digits of a point of tangency
+_PRECISIONS: Final = [0, 1, 2, 4, 8, 16, 32, 64]  # A point of tangency has so many binary digits.
 
 
 def sign_rule(candidate: Candidate, left: Row, right: Row) -> Clauses:
@@ -32,13 +32,13 @@ def sign_rule(candidate: Candidate, left: Row, right: Row) -> Clauses:
         return []
     if k == 0:
         return [_case(table, left.scaled(i), right.scaled(j), row.scaled(i * j), GT)]
-    i = i or -k * (j or 1)  # a row that is zero counts with the sign that breaks the rule
+    i = i or -k * (j or 1)  # A row that is zero counts with the sign that breaks the rule.
     j = j or -k * i
     return [_case(table, left.scaled(i), right.scaled(j), row.scaled(i * j), GE)]
 
 
 def signs(candidate: Candidate, product: Term) -> Clauses:
-    """All the cases of that rule for its halves, if the candidate breaks one."""
+    """All the cases of the rule of signs for a product's halves, if the candidate breaks one."""
     table = candidate.table
     x, y = (_offset(half, Rational(0)) for half in halves(table, product))
     if not sign_rule(candidate, x, y):
@@ -92,7 +92,7 @@ def _parabola(candidate: Candidate, x: Term, square: Rational) -> Clauses:
     """A square is above its tangents, and below a secant between that secant's ends."""
     table, a = candidate.table, candidate.values[x]
     is_low = square.compare(a.times(a)) < 0
-    if x.sort is INT and is_low:  # no integer lies between two neighbours
+    if x.sort is INT and is_low:  # No integer lies between two neighbours.
         rows = [expanded(table, _offset(x, a), _offset(x, a).shifted(step)) for step in (1, -1)]
         return [[constraint(table, row, GE)] for row in rows]
     for bits in [] if x.sort is INT else _PRECISIONS:
@@ -121,7 +121,7 @@ def _cases(table: TermTable, left: Row, right: Row, relation: int) -> Clauses:
 
 
 def _case(table: TermTable, left: Row, right: Row, row: Row, relation: int) -> list[Term]:
-    table.budget.spend(30)  # for what it takes to learn a clause, and its new atoms
+    table.budget.spend(30)  # This pays for learning the clause, and for its new atoms.
     premises = [constraint(table, left, relation), constraint(table, right, relation)]
     return [*dict.fromkeys(negate_all(premises)), constraint(table, row, relation)]
 

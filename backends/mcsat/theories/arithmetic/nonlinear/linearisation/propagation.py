@@ -17,7 +17,7 @@ from mcsat.theories.arithmetic.nonlinear.linearisation.planes import Clauses
 from mcsat.work.caps import MOST_BITS
 
 _PASSES: Final = 4
-_GRID: Final = 1 << 10  # a bound with a larger denominator is rounded outwards
+_GRID: Final = 1 << 10  # A bound with a larger denominator is rounded outwards.
 
 
 @final
@@ -33,12 +33,12 @@ class _Bound:
 class Propagation:
     def __init__(self, candidate: Candidate) -> None:
         self._candidate = candidate
-        self._bounds: dict[tuple[Term, int], _Bound] = {}  # by term and side: 1 for an upper bound
-        self._conflict = 0  # the origins of one
+        self._bounds: dict[tuple[Term, int], _Bound] = {}  # The side is 1 for an upper bound.
+        self._conflict = 0  # It holds the origins of a conflict, once one is found.
         self._is_changed = True
 
     def lemmas(self) -> Clauses:
-        """That the premises clash; or else the bounds on products that the candidate breaks."""
+        """A lemma that the premises clash, or else the bounds on products that the model breaks."""
         candidate = self._candidate
         products = [term for term in candidate.values if isinstance(term, Product)]
         for _ in range(_PASSES):
@@ -160,7 +160,7 @@ def _raised(bound: _Bound, exponent: int) -> _Bound:
 
 
 def _extreme(ends: list[_Bound | None], side: int) -> _Bound | None:
-    """The greatest or the least. It rests on the premises of them all."""
+    """The greatest end if `side` is 1, or else the least. It rests on the premises of them all."""
     best: Rational | None = None
     origins = 0
     for end in ends:

@@ -13,7 +13,7 @@ from mcsat.theories.arithmetic.nonlinear.linearisation.candidate import Candidat
 from mcsat.theories.arithmetic.nonlinear.linearisation.planes import Clauses
 from mcsat.work.throttle import Throttle
 
-_SIZES: Final = [8, 4, 16, 8, 32]  # unknowns, in turns
+_SIZES: Final = [8, 4, 16, 8, 32]  # Successive calls take at most so many unknowns.
 
 
 @final
@@ -55,7 +55,7 @@ class Relaxation:
 
 
 def _around(candidate: Candidate, seed: Premise, size: int) -> list[Premise]:
-    """Premises are taken while their unknowns stay so few: those that bring the fewest first."""
+    """Premises linked to `seed`, up to `size` unknowns. Those that add the fewest come first."""
     users: dict[Term, list[Premise]] = {}
     for premise in candidate.premises:
         for unknown in premise.unknowns():

@@ -1,4 +1,4 @@
-"""What no inequality sees: residues of polynomials, and the divisors of a constant."""
+"""Lemmas of divisibility, from the residues of polynomials and the divisors of a constant."""
 
 from __future__ import annotations
 
@@ -92,7 +92,7 @@ def between_divisors(candidate: Candidate) -> Clauses:
 
 
 def _divisors(number: int) -> list[int]:
-    """All of them, of both signs, ascending; or none if they are too many."""
+    """The divisors of both signs, ascending; or none if they are too many."""
     from flint import fmpz  # for a quick start
 
     divisors = [1]
@@ -153,7 +153,7 @@ def _summands(row: Row, modulus: int) -> list[tuple[int, list[Term]]]:
 
 
 def _is_refuted(candidate: Candidate, stages: list[list[_Congruence]], modulus: int) -> bool:
-    """By backtracking. False if there is a solution, or too much to try."""
+    """Whether a backtracking search of bounded length shows that no residues meet them all."""
     residues = [0]
     for _ in range(MOST_LISTED):
         stage = stages[len(residues) - 1]

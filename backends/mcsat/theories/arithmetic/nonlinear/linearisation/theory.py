@@ -26,7 +26,7 @@ from mcsat.work.limits import GaveUp
 from mcsat.work.options import TURN
 from mcsat.work.throttle import Throttle
 
-_STEPS_PER_ROUND: Final = 4000  # roughly, on a small problem
+_STEPS_PER_ROUND: Final = 4000  # A round on a small problem takes about so many steps.
 
 _SIGN: Final = sampled("product-sign")
 _TANGENT_PLANE: Final = sampled("tangent-plane")
@@ -46,12 +46,12 @@ class Linearisation(Theory):
         host.partner(Integers)
         self._linear = cast(LinearReals, host.partner(LinearReals))
         self._relaxation = Relaxation(host)
-        self._own_atoms: set[Term] = set()  # those that its lemmas have brought
+        self._own_atoms: set[Term] = set()  # This theory's lemmas have brought these.
         self._rounds = 0
         # Most searches end within so many rounds, and need neither FLINT nor another method.
         self._cheap_rounds = host.options.get(TURN) // _STEPS_PER_ROUND
         self._is_bounded = False
-        self._throttle = Throttle(host.table.budget)  # It is for the costly sources of lemmas.
+        self._throttle = Throttle(host.table.budget)  # It paces the costly sources of lemmas.
 
     def begin(self) -> None:
         self._rounds, self._is_bounded = 0, False
