@@ -143,9 +143,8 @@ def _optimize(objective: Any, formula: Any, upward: bool, timeout: float | None)
         found, model, reason = optima(space, feasible, goals, model)
         if reason is None:
             model = preferred(space, model, [feasible], [each.term for each in goals])
-        best = replace(
-            _in_order(found) if is_list else found[0], model=space.model(model, [feasible])
-        )
+        optimum = _in_order(found) if is_list else found[0]
+        best = replace(optimum, model=space.model(model, [feasible]))
     if reason is not None:
         raise GaveUpError(reason, best)
     return best
@@ -159,6 +158,5 @@ def _in_order(found: list[Optimum[Any]]) -> Optimum[Any]:
     if any(each.status == "unknown" for each in found):
         return Optimum("unknown", lower=lower, upper=upper)
     is_unbounded = any(each is None for each in values)
-    return Optimum(
-        "unbounded" if is_unbounded else "optimal", values, all(each.attained for each in found)
-    )
+    attained = all(each.attained for each in found)
+    return Optimum("unbounded" if is_unbounded else "optimal", values, attained)

@@ -43,9 +43,8 @@ class Law:
         names = {variable: name_of(key) for key, variable in inputs.items()}
         for place, (name, term) in enumerate(self._routine.outputs):
             is_complete = len(values) == len(inputs) and not has_uninterpreted(term)
-            missing = (
-                [] if is_complete else [v for v in free_variables(table, [term]) if v not in values]
-            )
+            needed = [] if is_complete else free_variables(table, [term])
+            missing = [each for each in needed if each not in values]
             for variable in missing:
                 if is_uninterpreted(variable.sort):
                     raise InputError(f"{name} depends on {variable.name}, which takes no value")
@@ -53,9 +52,8 @@ class Law:
                     raise InputError(f"{name} needs a value for {names[variable]}")
             if not missing:
                 try:
-                    results[place] = Conversion(table.budget).to_python(
-                        term.sort, model.value(term)
-                    )
+                    value = model.value(term)
+                    results[place] = Conversion(table.budget).to_python(term.sort, value)
                 except GaveUp as stop:
                     raise GaveUpError(stop.reason) from None
         return results
@@ -113,9 +111,8 @@ def restored(
     variables = cast(list[Variable], list(context.symbols.of_origin("declared").values()))
     for name, variable in zip(names, variables, strict=True):
         variable.name = name
-    return Law(
-        table, Routine(list(zip(names, variables, strict=True)), terms, summary), unpacked(keys)
-    )
+    inputs = list(zip(names, variables, strict=True))
+    return Law(table, Routine(inputs, terms, summary), unpacked(keys))
 
 
 _read = restored  # Unversioned pickles name it: see qsma/bridge.py.

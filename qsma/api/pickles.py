@@ -24,10 +24,9 @@ class Versioned:
         return object.__new__, (type(self),), (VERSION, self._state())
 
     def __setstate__(self, stored: tuple[int, Any]) -> None:
-        if stored[0] > VERSION:
-            cause = (
-                f"this pickle has format {stored[0]}, and this qsma reads formats up to {VERSION}"
-            )
+        version = stored[0]
+        if version > VERSION:
+            cause = f"this pickle has format {version}, and this qsma reads formats up to {VERSION}"
             raise InputError(f"{cause}: upgrade qsma")
         self._restore(*stored[1])
 

@@ -66,9 +66,7 @@ def plot(
             drawings = [sample(space.table, term, across, up, xs, ys) for term in terms]
         else:
             regions = [cells(space.solver, term, across, up) for term in terms]
-            xs, ys = natural_spans(
-                space.table.budget, [cell for region in regions for cell in region]
-            )
+            xs, ys = natural_spans(space.table.budget, [cell for each in regions for cell in each])
             xs, ys = _span("xlim", xlim, xs), _span("ylim", ylim, ys)
             drawings = [draw(space.table.budget, region, xs, ys) for region in regions]
     if ax is None:

@@ -211,31 +211,28 @@ class QsmaSolver(IncrementalTrackingSolver, UnsatCoreSolver, SmtLibBasicSolver, 
         self._solver.clear()
 
 
-class QsmaEliminator(QuantifierEliminator):
+class _Stateless:
+    """A base of the eliminator and the interpolator, which use a new solver for each call."""
+
     LOGICS = _LOGICS
 
     def __init__(self, environment: Environment, logic: logics.Logic | None = None) -> None:
         super().__init__()
         self.environment = environment
         self.logic = logic
-
-    def eliminate_quantifiers(self, formula: FNode) -> FNode:
-        terms = _Converter(self.environment)
-        with answering():
-            return terms.back(eliminate(terms.solver, terms.formula(formula)))
 
     def _exit(self) -> None:
         pass
 
 
-class QsmaInterpolator(Interpolator):
-    LOGICS = _LOGICS
+class QsmaEliminator(_Stateless, QuantifierEliminator):
+    def eliminate_quantifiers(self, formula: FNode) -> FNode:
+        terms = _Converter(self.environment)
+        with answering():
+            return terms.back(eliminate(terms.solver, terms.formula(formula)))
 
-    def __init__(self, environment: Environment, logic: logics.Logic | None = None) -> None:
-        super().__init__()
-        self.environment = environment
-        self.logic = logic
 
+class QsmaInterpolator(_Stateless, Interpolator):
     def binary_interpolant(self, a: FNode, b: FNode) -> FNode | None:
         sequence = self.sequence_interpolant([a, b])
         return None if sequence is None else sequence[0]
@@ -254,6 +251,3 @@ class QsmaInterpolator(Interpolator):
                 return None
             sequence.append(interpolant)
         return [terms.back(interpolant) for interpolant in sequence[1:]]
-
-    def _exit(self) -> None:
-        pass

@@ -65,9 +65,8 @@ class Record(Versioned):
         while stack:
             part = stack.pop()
             if id(part) not in parts:
-                if missing := [
-                    f for f in part.fields if isinstance(f, Record) and id(f) not in parts
-                ]:
+                missing = [f for f in part.fields if isinstance(f, Record) and id(f) not in parts]
+                if missing:
                     stack += [part, *missing]
                 else:
                     parts[id(part)] = part

@@ -209,11 +209,8 @@ class TextLanguage(Language):
         """A script may replace an earlier one's definition. If it only repeats it, both speak of
         one function, since to prove two of them equal would take induction."""
         functions, is_one = context.symbols.functions, command_name(command) == "define-fun-rec"
-        heads = (
-            [command.items[1]]
-            if is_one
-            else [s.items[0] for s in command.items[1].items if s.items]
-        )
+        first = command.items[1]
+        heads = [first] if is_one else [each.items[0] for each in first.items if each.items]
         earlier = {
             head.text: functions.pop(head.text)[0]
             for head in heads

@@ -79,9 +79,8 @@ class Assertions:
             raise
         for term in space.language.definitions()[known:] + terms[: len(new)]:
             space.solver.add(term)
-        self._guards += zip(
-            [self._given + each for each in tracked], terms[len(new) :], strict=True
-        )
+        places = [self._given + each for each in tracked]
+        self._guards += zip(places, terms[len(new) :], strict=True)
         self._given = height
 
 

@@ -159,9 +159,8 @@ class Model(z3.ModelRef):
         if t.ctx is not self.ctx:
             raise z3.Z3Exception("the expression and the model belong to different contexts")
         if self._home is not None:
-            return self._home.eval(t.translate(self._home.ctx), model_completion).translate(
-                self.ctx
-            )
+            value = self._home.eval(t.translate(self._home.ctx), model_completion)
+            return value.translate(self.ctx)
         if z3.is_const(t) and _has(self, t.decl()):
             return self.get_interp(t)
         value = self._solution.value(t, self, model_completion)

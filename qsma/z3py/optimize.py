@@ -139,8 +139,7 @@ class Optimize(StandIn, z3.z3.Optimize):
         self._take_parsed(parser, s)
 
     def translate(self, target: Any) -> Self:
-        other = type(self)(ctx=target)
-        self._copy_to(other)
+        other = super().translate(target)
         for goal in self._goals:
             expression = moved(goal.expression, target)
             if goal.weight is not None:
@@ -237,9 +236,7 @@ def _objectives(check: Check, groups: list[list[_Goal]]) -> list[Objective]:
         if group[0].weight is None:
             objectives.append(Objective(next(terms), group[0].maximize))
         else:
-            wishes = [
-                (next(terms), ratio(*weight.as_integer_ratio())) for weight in _weights(group)
-            ]
+            wishes = [(next(terms), ratio(*each.as_integer_ratio())) for each in _weights(group)]
             objectives.append(least_cost(check.space.solver, wishes))
     return objectives
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import z3
 
@@ -55,11 +55,6 @@ class Solver(StandIn, z3.z3.Solver):
     def from_file(self, filename: str | PathLike[str]) -> None:
         super().from_file(fspath(filename))
         self._take_parsed(Path(filename).read_text(encoding="utf-8", errors="replace"))
-
-    def translate(self, target: Any) -> Self:
-        other = type(self)(ctx=target)
-        self._copy_to(other)
-        return other
 
     def solutions(self, t: Any) -> Iterator[Any]:
         """Each value that a term, or a list of terms, can have."""

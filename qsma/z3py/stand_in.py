@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import deepcopy
 from itertools import pairwise
 from time import monotonic
-from typing import Any
+from typing import Any, Self, cast
 
 import z3
 
@@ -98,14 +98,20 @@ class StandIn:
         counts |= {"time": round(self._seconds, 3), "num-checks": self._checks}
         return Statistics(counts | {"memory": round(resident_bytes() / 2**20, 2)})
 
+    def translate(self, target: Any) -> Self:
+        other: Self = cast(Any, type(self))(ctx=target)
+        other._settings = deepcopy(self._settings)
+        other._assert(
+            Assertion(moved(formula, other.ctx), None if guard is None else moved(guard, other.ctx))
+            for formula, guard in self._stack.entries
+        )
+        return other
+
     def _formulas(self, args: Sequence[Any]) -> list[Any]:
         """The arguments of `add` or `check`. Each may be a formula or a collection of them."""
         sort, formulas = z3.BoolSort(self.ctx), []
         for arg in args:
-            is_several = isinstance(arg, z3.Goal | z3.AstVector) or (
-                isinstance(arg, Iterable) and not isinstance(arg, str)
-            )
-            if is_several:
+            if isinstance(arg, z3.Goal | z3.AstVector | Iterable) and not isinstance(arg, str):
                 formulas += self._formulas(list(arg))
             else:
                 formulas.append(sort.cast(arg))
@@ -143,13 +149,6 @@ class StandIn:
                 self.assert_exprs(formula)
             else:
                 self.assert_and_track(formula, guard)
-
-    def _copy_to(self, other: StandIn) -> None:
-        other._settings = deepcopy(self._settings)
-        other._assert(
-            Assertion(moved(formula, other.ctx), None if guard is None else moved(guard, other.ctx))
-            for formula, guard in self._stack.entries
-        )
 
     def _decide(self, assumptions: Sequence[Any], work: Callable[[Check], Any]) -> Any:
         """Run `work` under the limits, and return its result, or `unknown`."""

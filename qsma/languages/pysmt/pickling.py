@@ -34,9 +34,8 @@ def pack(root: FNode) -> list[tuple[str, list[int], Any]]:
             else:
                 places[node] = len(steps)
                 payload = None if symbols else _packed_payload(node)
-                steps.append(
-                    (op.op_to_str(node.node_type()), [places[o] for o in operands], payload)
-                )
+                name = op.op_to_str(node.node_type())
+                steps.append((name, [places[each] for each in operands], payload))
     return steps
 
 

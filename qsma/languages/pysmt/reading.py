@@ -63,7 +63,7 @@ class _Reading:
         self._bound: dict[str, list[Variable]] = {}  # The innermost binding is last.
         self._names_free_in: dict[FNode, list[str]] = {}
         self._quantified: dict[tuple[object, ...], Term] = {}
-        self._roots: dict[FNode, tuple[Variable, Term]] = {}  # The term fixes the root's value.
+        self._roots: dict[FNode, tuple[Variable, Irrational, Term]] = {}  # The term pins the value.
 
     def scope(self, root: FNode) -> _Conversion:
         terms: dict[FNode, Term] = {}
@@ -98,24 +98,19 @@ class _Reading:
             if value is None:
                 raise unsupported(f"the algebraic constant {constant}")
             variable = self.table.variable("root", REAL)
-            self._roots[constant] = variable, pinned(self.table, variable, value)
+            self._roots[constant] = variable, value, pinned(self.table, variable, value)
         return self._roots[constant][0]
 
     def closed(self, term: Term) -> Term:
         """`exists roots. term and (each root has its value)`, for a formula. Another term gets
         the values themselves."""
-        if not self._roots:
+        table, roots = self.table, self._roots.values()
+        if not roots:
             return term
         if term.sort is not BOOL:
-            constants: dict[Term, Term] = {
-                variable: real_constant(
-                    self.table, cast(Irrational, irrational(node.constant_value()))
-                )
-                for node, (variable, _) in self._roots.items()
-            }
-            return substitute(self.table, term, constants)
-        body = boolean.conjunction(self.table, [term, *(pin for _, pin in self._roots.values())])
-        return exists(self.table, [variable for variable, _ in self._roots.values()], body)
+            return substitute(table, term, {v: real_constant(table, root) for v, root, _ in roots})
+        body = boolean.conjunction(table, [term, *(pin for _, _, pin in roots)])
+        return exists(table, [variable for variable, _, _ in roots], body)
 
     def _meaning(self, name: str) -> Variable | None:
         bindings = self._bound.get(name)

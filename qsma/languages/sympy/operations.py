@@ -45,10 +45,8 @@ def _modulo(table: TermTable, args: list[Term]) -> Term:
     if dividend.sort is INT and divisor.sort is INT:
         rest = _rest(table, dividend, divisor, nonlinear.whole_quotient(table, dividend, divisor))
         zero = number(table, ZERO, INT)
-        flips = conjunction(
-            table, [compare(table, zero, GT, divisor), compare(table, rest, GT, zero)]
-        )
-        return ite(table, flips, linear.add(table, [rest, divisor]), rest)
+        opposite = [compare(table, zero, GT, divisor), compare(table, rest, GT, zero)]
+        return ite(table, conjunction(table, opposite), linear.add(table, [rest, divisor]), rest)
     quotient = linear.floor(table, nonlinear.total_quotient(table, dividend, divisor))
     return _rest(table, dividend, divisor, quotient)
 

@@ -30,10 +30,6 @@ def _has_placeholder(expression: Any) -> bool:
     return any(each.is_Dummy and each.name in _PLACEHOLDERS for each in expression.free_symbols)
 
 
-def _without_piecewise(expression: Any) -> Any:
-    return converted(expression, {sympy.Piecewise: Cases}, Quantifier)
-
-
 def _inert(expression: Any) -> Any:
     """An equivalent that SymPy does not simplify when something is put into it."""
     return converted(expression, INERT | {sympy.Piecewise: Cases}, Quantifier)
@@ -51,7 +47,8 @@ class Quantifier(Stored, Boolean):
             taken = body.free_symbols | set(variables)
             back = {v: original for v, original in back.items() if original not in taken}
             variables, body = variables.xreplace(back), _inert(body).xreplace(back)
-        return sympy.Basic.__new__(cls, variables, _without_piecewise(body))
+        body = converted(body, {sympy.Piecewise: Cases}, Quantifier)
+        return sympy.Basic.__new__(cls, variables, body)
 
     @property
     def bound_symbols(self) -> list[Any]:

@@ -44,14 +44,7 @@ _LEAST_MEMBERS = {
     sympy.Naturals0: sympy.S.Zero,
     sympy.Naturals: sympy.S.One,
 }
-_RELATIONS = {
-    ">=": (GE, 0),
-    ">": (GT, 0),
-    "<=": (GE, 1),
-    "<": (GT, 1),
-    "==": (EQ, 0),
-    "!=": (EQ, 0),
-}
+_RELATIONS = {">=": GE, ">": GT, "<=": GE, "<": GT, "==": EQ, "!=": EQ}
 
 
 def is_formula(expression: Any) -> bool:
@@ -140,8 +133,8 @@ class Reading:
         return Meaning(CONNECTIVES[type(node)](table, _terms(args)))
 
     def _relation(self, node: Any) -> _Conversion:
-        table, (relation, is_mirrored) = self._table, _RELATIONS[node.rel_op]
-        sides = node.args[::-1] if is_mirrored else node.args
+        table, relation = self._table, _RELATIONS[node.rel_op]
+        sides = node.args[::-1] if node.rel_op in ("<=", "<") else node.args
         infinities = [(side is sympy.oo) - (side is -sympy.oo) for side in sides]
         if any(infinities):  # The bounds of an interval may be infinite.
             args = yield [(s, False) for s, sign in zip(sides, infinities, strict=True) if not sign]
@@ -285,10 +278,8 @@ def _key(part: _Part) -> tuple[int, bool]:
 
 def _advice(node: Any) -> str:
     if node.is_Pow and node.exp.is_Rational:
-        degree = node.exp.q
-        return (
-            f"a root is not supported: write a new symbol r, with Eq(r**{degree}, ...) and r >= 0"
-        )
+        advice = f"write a new symbol r, with Eq(r**{node.exp.q}, ...) and r >= 0"
+        return f"a root is not supported: {advice}"
     if node.is_Pow:
         return "a power needs a whole constant as its exponent"
     name = type(node).__name__

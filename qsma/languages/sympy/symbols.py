@@ -64,11 +64,9 @@ class Symbols:
         if variable.name in self.named:
             return self.named[variable.name]
         original = self.named.get(variable.name.rpartition("!")[0])
-        if original is None:
-            return sympy.Symbol(
-                variable.name, **({"integer": True} if variable.sort is INT else {})
-            )
-        return sympy.Symbol(variable.name, **original.assumptions0)
+        by_sort = {"integer": True} if variable.sort is INT else {}
+        facts = by_sort if original is None else original.assumptions0
+        return sympy.Symbol(variable.name, **facts)
 
 
 def assumed_of(table: TermTable, symbol: Any, term: Term) -> list[Term]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, cast
 
 import sympy
 
@@ -80,7 +80,7 @@ class _Writing:
             roots = value.atoms(sympy.CRootOf)
             return step(value.xreplace({r: inert.ComplexRootOf(r.poly, r.index) for r in roots}))
         if isinstance(term, Apply):
-            function = self._symbols.symbol_of(_function(term))
+            function = self._symbols.symbol_of(cast(Variable, term.args[0]))
             return step(function, *args) if args else step(function())
         raise term.operator.unhandled()
 
@@ -124,12 +124,6 @@ class _Writing:
                 summand = step(sympy.Mul, self._number(coefficient, denominator), summand)
             summands.append(summand)
         return step(sympy.Add, *summands) if len(summands) > 1 else summands[0]
-
-
-def _function(call: Apply) -> Variable:
-    function = call.args[0]
-    assert isinstance(function, Variable)
-    return function
 
 
 def _operands(term: Term) -> list[Term]:

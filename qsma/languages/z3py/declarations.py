@@ -145,8 +145,7 @@ class Declarations:
             self._is_sharing = False
 
     def _sort_of(self, declaration: Any) -> Sort:
-        domain = [self.sorts.read(declaration.domain(i)) for i in range(declaration.arity())]
-        result = self.sorts.read(declaration.range())
+        domain, result = self.sorts.domain(declaration), self.sorts.read(declaration.range())
         return FunctionSort(domain, result) if domain else result
 
     def _name(self, declaration: Any) -> str:

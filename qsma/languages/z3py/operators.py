@@ -78,10 +78,8 @@ class Operators:
             return lambda args: lambdas.constant(table, sort, args[0])
         if kind == z3.Z3_OP_AS_ARRAY:
             return self._as_array(declaration.params()[0])
-        if (
-            count == 0
-            or declaration.domain(min(count, declaration.arity()) - 1).kind() != z3.Z3_ARRAY_SORT
-        ):
+        last = min(count, declaration.arity()) - 1
+        if count == 0 or declaration.domain(last).kind() != z3.Z3_ARRAY_SORT:
             return None
         if kind == z3.Z3_OP_ITE:
             return lambda args: lambdas.ite(table, term(args[0]), args[1], args[2])
@@ -108,7 +106,7 @@ class Operators:
         if _AUXILIARY.fullmatch(function.name()) and self._declarations.known(function) is None:
             cause = f"only the model that it comes from knows the array of {function.name()}"
             raise InputError(f"{cause}: take the value from model.eval(array)")
-        sorts = [self._declarations.sorts.read(function.domain(i)) for i in range(function.arity())]
+        sorts = self._declarations.sorts.domain(function)
         indices = [self._table.variable("index", sort) for sort in sorts]
         call = self.builder(function, len(indices))
         return lambda _: lambdas.abstraction(indices, call([*indices]))

@@ -13,6 +13,7 @@ import z3
 
 from qsma.errors import InputError
 from qsma.languages.z3py.hidden import definition_of
+from qsma.languages.z3py.sorts import index_sorts
 
 # A step has a kind, the places of the earlier steps that it is built from, and its own data.
 _Step = tuple[str, list[int], Any]
@@ -117,9 +118,9 @@ def _script(expression: Any) -> str:
     return str(holder.sexpr())
 
 
-def _parsed(script: str, constants: Any = ()) -> Any:
+def _parsed(script: str, constants: Any = (), context: Any = None) -> Any:
     declarations = {each.decl().name(): each for each in constants}
-    return z3.parse_smt2_string(script, decls=declarations)[0].arg(0)
+    return z3.parse_smt2_string(script, decls=declarations, ctx=context)[0].arg(0)
 
 
 def _described_sort(sort: Any) -> tuple[str, list[Any], Any]:
@@ -129,8 +130,7 @@ def _described_sort(sort: Any) -> tuple[str, list[Any], Any]:
     if kind == z3.Z3_BV_SORT:
         return "BitVec", [], sort.size()
     if kind == z3.Z3_ARRAY_SORT:
-        arity = z3.Z3_get_array_arity(sort.ctx_ref(), sort.ast)
-        return "Array", [*map(sort.domain_n, range(arity)), sort.range()], None
+        return "Array", [*index_sorts(sort), sort.range()], None
     if kind == z3.Z3_UNINTERPRETED_SORT:
         return "declared sort", [], _sort_name(sort)
     if kind != z3.Z3_DATATYPE_SORT or sort.sexpr().startswith("("):
@@ -211,11 +211,11 @@ def _predefined(call: str, *domain: Any) -> Any:
 def _recursive(script: str) -> Any:
     """The main context may have the function already, and would refuse to read it again."""
     context = z3.Context()
-    stored = z3.parse_smt2_string(script, ctx=context)[0].arg(0)
+    stored = _parsed(script, context=context)
     call = stored.translate(z3.main_ctx())
     # Printing changes a few forms, so both sides are printed and parsed before they are compared.
-    present = z3.parse_smt2_string(_script(call), ctx=z3.Context())[0].arg(0)
-    restated = z3.parse_smt2_string(_script(stored), ctx=z3.Context())[0].arg(0)
+    present = _parsed(_script(call), context=z3.Context())
+    restated = _parsed(_script(stored), context=z3.Context())
     theirs = _definitions(present)
     for name, body in _definitions(restated).items():
         if name not in theirs or not theirs[name].translate(context).eq(body.translate(context)):

@@ -169,10 +169,8 @@ class Reading:
             self._define(declaration)
         else:
             self._reentered.add(declaration.get_id())
-        macro, symbol = (
-            declarations.macros.get(declaration.get_id()),
-            declarations.known(declaration),
-        )
+        macro = declarations.macros.get(declaration.get_id())
+        symbol = declarations.known(declaration)
 
         def build(args: list[Operand]) -> Operand:
             terms = list(map(self._operators.term, args))
@@ -185,13 +183,10 @@ class Reading:
 
     def _define(self, declaration: Any) -> None:
         if self._unfinished == _DEEPEST_CALLS:
-            raise UnsupportedError(
-                f"a chain of over {_DEEPEST_CALLS} RecFunctions is not supported"
-            )
+            chain = f"a chain of over {_DEEPEST_CALLS} RecFunctions"
+            raise UnsupportedError(f"{chain} is not supported")
         table, declarations = self._table, self._declarations
-        domain = [
-            declarations.sorts.read(declaration.domain(i)) for i in range(declaration.arity())
-        ]
+        domain = declarations.sorts.domain(declaration)
         # A constant is a call too, so that no result takes it for a variable that may vary.
         sort = FunctionSort(domain or [BOOL], declarations.sorts.read(declaration.range()))
         symbol = declarations.free(declaration, sort)

@@ -103,6 +103,9 @@ class Sorts:
             raise
         return result
 
+    def domain(self, declaration: Any) -> list[Sort]:
+        return [self.read(declaration.domain(i)) for i in range(declaration.arity())]
+
     def constructor(self, declaration: Any) -> Constructor:
         return cast(Constructor, self._member(declaration))
 

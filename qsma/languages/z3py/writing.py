@@ -195,11 +195,9 @@ class _Aliases(Rewriter):
         taken |= {each.decl() for each in self._given.values() if z3.is_app(each)}
         given = dict(self._given)
         for variable in block.bound:
-            constant = self._known.declaration_of(variable)()
-            is_taken = constant.decl() in taken
-            given[variable] = (
-                z3.FreshConst(constant.sort(), variable.name) if is_taken else constant
-            )
+            constant = given[variable] = self._known.declaration_of(variable)()
+            if constant.decl() in taken:
+                given[variable] = z3.FreshConst(constant.sort(), variable.name)
             taken.add(constant.decl())
         return z3.Exists([given[v] for v in block.bound], self._writer.write(block.args[0], given))
 
