@@ -19,9 +19,9 @@ class Call:
     def __init__(self, node: Node, assignment: dict[Term, Value]) -> None:
         self.node = node
         self.assignment = assignment
-        self.assumptions = NO_ARGS  # further conjuncts of F, for this call only
-        self.wants_reason = True  # if not, MBU and MBO are skipped; only the root may do without
-        self.is_reason_used = True  # if not, a false verdict only confirms the parent's model
+        self.assumptions = NO_ARGS  # These are conjuncts of F for this call only.
+        self.wants_reason = True  # If not, MBU and MBO are skipped. Only the root may do without.
+        self.is_reason_used = True  # If not, a false verdict only confirms the parent's model.
 
     def obligations(self) -> list[Term]:
         """The conjuncts of F to take an implicant of. Without MBU, only its proxies are read."""
@@ -31,10 +31,10 @@ class Call:
 @final
 class Verdict:
     def __init__(self, holds: bool, reason: Term, model: Model | None = None) -> None:
-        self.holds = holds  # whether the node is true under the call's assignment
-        self.reason = reason  # true of the assignment; wherever it is true the answer is the same
-        self.model = model  # M', if the node is true and U alone did not show it
-        self.from_finite_basis = True  # the reason is one of finitely many over all assignments
+        self.holds = holds  # The node is true under the call's assignment.
+        self.reason = reason  # It holds at the assignment, and implies the same answer.
+        self.model = model  # This is M', if the node is true and U alone did not show it.
+        self.from_finite_basis = True  # The reason is one of finitely many over all assignments.
 
 
 # A play is one activation of the paper's recursive function. It yields each recursive call and is
@@ -63,7 +63,7 @@ class Game:
     def __init__(self, tree: Tree, options: Options, observers: list[Observer]) -> None:
         self.tree = tree
         self.table = tree.table
-        self.horizon = 0  # how many levels of descendants look-ahead puts into L
+        self.horizon = 0  # Look-ahead puts so many levels of descendants into L.
         self._options = options
         self._observers = observers
         self._players: dict[Node, Player] = {}
@@ -137,7 +137,7 @@ class Game:
         cube = conjunction(self.table, literals)
         if call.node is not self.tree.root:
             call.node.under.append(cube)
-            if engine.implies_generalization:  # MBU was exact, so the cube is a valid O as well
+            if engine.implies_generalization:  # MBU was exact, so the cube is a valid O as well.
                 call.node.over.extend(literals)
         return Verdict(True, cube, model)
 

@@ -18,7 +18,7 @@ class OptiQsma(Game):
     def __init__(self, tree: Tree, options: Options, observers: list[Observer]) -> None:
         super().__init__(tree, options, observers)
         self.horizon = _HORIZON
-        self._last: dict[Node, tuple[Call, Verdict]] = {}  # the latest call on each node
+        self._last: dict[Node, tuple[Call, Verdict]] = {}  # This has the latest call on each node.
 
     def play(self, call: Call) -> Play:
         """As `Qsma.play`, but L has the look-ahead formula, and only FAN nodes get a call."""

@@ -16,7 +16,7 @@ class _Link:
     """How many of a descendant's cubes of U, and clauses of O, the engine has been given."""
 
     def __init__(self, guard: Term) -> None:
-        self.guard = guard  # the premise under which it was given them
+        self.guard = guard  # The engine was given them under this premise.
         self.under = 0
         self.over = 0
 
@@ -31,14 +31,14 @@ class Player:
 
     def __init__(self, node: Node, table: TermTable, options: Options, horizon: int) -> None:
         self.engine = Engine(table, options)
-        self.guard = TRUE  # of new links; every call must assume it, until `unlink`
-        self.seen_ahead: dict[Node, Term] = {}  # descendants whose formula is in L, with guards
+        self.guard = TRUE  # It guards new links. Every call must assume it, until `unlink`.
+        self.seen_ahead: dict[Node, Term] = {}  # L has the formulas of these nodes, under guards.
         self._node = node
         self._table = table
         self._horizon = horizon
         self._links: dict[Node, _Link] = {}
-        self._added = 0  # how many conjuncts of F the engine has; the root gains more over time
-        self._child_counts = (0, 0)  # the node's children, and positive children, at the last call
+        self._added = 0  # The engine has so many conjuncts of F. The root gains more over time.
+        self._child_counts = (0, 0)  # The last call saw so many children, and positive ones.
 
     def extend(self, assignment: dict[Term, Value], assumptions: list[Term]) -> Model | None:
         """Add to the engine what is new in L, and call SMA."""

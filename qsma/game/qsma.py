@@ -29,13 +29,13 @@ class Qsma(Game):
                 return self.lose(call)
             # A proxy outside this implicant of F counts as unassigned, and L' must not rely on it.
             needed = self.implicant(call).cover(call.obligations())
-            sufficient = list(needed)  # L': that implicant, and why each proxy in it is right
-            for literal in needed:  # solutionForAllChildren(n, M')
+            sufficient = list(needed)  # This is L': that implicant, and why each proxy is right.
+            for literal in needed:  # This loop is the paper's solutionForAllChildren(n, M').
                 child = self.tree.node_of.get(atom_of(literal))
                 if child is not None:
                     verdict = yield self.descend(call, child, model)
                     if verdict.holds != model.holds(child.proxy):
                         break
-                    sufficient.append(verdict.reason)  # the part of U, or of not O, that holds
+                    sufficient.append(verdict.reason)  # This part of U, or of not O, holds.
             else:
                 return self.win(call, model, sufficient)

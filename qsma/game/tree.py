@@ -15,17 +15,17 @@ class Node:
     """Stands for `exists variables. F`, where F has a proxy for each quantified subformula."""
 
     def __init__(self, number: int, source: Term, proxy: Variable) -> None:
-        self.number = number  # 0 at the root
-        self.source = source  # the `Exists` that it stands for; TRUE at the root
-        self.proxy = proxy  # the Boolean variable that replaces `source` in a parent's F
+        self.number = number  # The root has number 0.
+        self.source = source  # The node stands for this `Exists`. The root has TRUE.
+        self.proxy = proxy  # This Boolean variable replaces `source` in a parent's F.
         self.variables: list[Variable] = []
-        self.rigid: list[Variable] = []  # the free variables of `source`, outermost first
-        self.formulas: list[Term] = []  # their conjunction is F
-        self.proxied: list[Term] = []  # those of `formulas` in which a proxy occurs
+        self.rigid: list[Variable] = []  # These are free in `source`. The outermost comes first.
+        self.formulas: list[Term] = []  # Their conjunction is F.
+        self.proxied: list[Term] = []  # These are the members of `formulas` that have a proxy.
         self.children: list[Node] = []
-        self.positive: set[Node] = set()  # the children whose proxy occurs positively in F
-        self.under: list[Term] = []  # U is their disjunction: U implies `source`
-        self.over: list[Term] = []  # O is their conjunction: `source` implies O
+        self.positive: set[Node] = set()  # The proxies of these children occur positively in F.
+        self.under: list[Term] = []  # U is their disjunction, and implies `source`.
+        self.over: list[Term] = []  # O is their conjunction, and `source` implies it.
 
     def add(self, formula: Term, has_proxies: bool) -> None:
         self.formulas.append(formula)
@@ -50,10 +50,10 @@ class Tree:
     def __init__(self, table: TermTable) -> None:
         self.table = table
         self.root = Node(0, TRUE, table.variable("p0", BOOL))
-        self.node_of: dict[Term, Node] = {}  # by proxy
-        self._count = 0  # nodes made so far
-        self._owned: set[Variable] = set()  # the variables of all nodes
-        self._unexpanded: list[Node] = []  # new nodes, which have no F and no children yet
+        self.node_of: dict[Term, Node] = {}  # The keys are proxies.
+        self._count = 0  # So many nodes have been made.
+        self._owned: set[Variable] = set()  # These variables belong to some node.
+        self._unexpanded: list[Node] = []  # These new nodes have no F and no children yet.
         self._proxies = QuantifierRewriter(table, self._new_proxy)
 
     def abstract(self, formula: Term) -> Term:
@@ -65,7 +65,7 @@ class Tree:
 
     def reset_root(self, formulas: list[Term]) -> None:
         """Start an empty root. Only the nodes that `formulas` need stay, with their U and O."""
-        self.root = Node(0, TRUE, self.root.proxy)  # a scratch root, to find those nodes
+        self.root = Node(0, TRUE, self.root.proxy)  # This scratch root serves to find those nodes.
         for formula in formulas:
             self.abstract(formula)
         nodes = self.root.descendants()[1:]

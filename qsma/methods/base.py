@@ -113,7 +113,7 @@ class Task:
         self.promise = 1.0  # On this goal, the method's share is multiplied by this.
         self.is_exhausted = False  # Further steps would be of no use.
         self.is_decisive = False  # It is complete for this goal, so it needs no rivals.
-        self.is_steady = False  # The next step would only be repeated if it were abandoned.
+        self.is_steady = False  # Abandoning the next step would be futile, as it must be redone.
         # If this is set, a step may be paused or abandoned, and is then called again. Otherwise a
         # task whose step has raised an exception is dropped.
         self.is_resumable = False

@@ -10,7 +10,7 @@ from mcsat.terms.term import Term
 from mcsat.terms.walk import subterms
 from qsma.methods.stack import Stack
 
-_WEIGHT_OF_APPLICATIONS: Final = 10  # even in a popped assertion, they cause congruence lemmas
+_WEIGHT_OF_APPLICATIONS: Final = 10  # Even in a popped assertion they cause congruence lemmas.
 _NUMBERS: Final = symbols("Int", "Real")
 
 
@@ -20,8 +20,8 @@ class Garbage:
 
     def __init__(self, stack: Stack, tolerated: int) -> None:
         self._stack = stack
-        self._tolerated = tolerated  # the weight allowed beyond the size of the live assertions
-        self._limit = tolerated  # that size is measured again only when the weight passes this
+        self._tolerated = tolerated  # The weight may exceed the live assertions' size by this.
+        self._limit = tolerated  # That size is measured again only when the weight passes this.
         self._weight = 0
         self._symbols = 0
 
@@ -39,10 +39,10 @@ class Garbage:
         for formula in assumptions:
             live |= formula.symbols
         if self._symbols & NONLINEAR and not live & NONLINEAR:
-            return True  # a popped product would send linear constraints to NLSAT, not the simplex
+            return True  # A popped product would send linear constraints to NLSAT.
         is_mixed = (live | self._symbols) & _NUMBERS == _NUMBERS
         if live & NONLINEAR and is_mixed and self._symbols & _NUMBERS:
-            return True  # a popped atom may tie a real product to an integer, which delays NLSAT
+            return True  # A popped atom may tie a real product to an integer, which delays NLSAT.
         if self._weight > self._limit:
             self._limit = len(subterms(self._stack.table, self._stack.formulas())) + self._tolerated
         return self._weight > self._limit

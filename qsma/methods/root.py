@@ -73,9 +73,9 @@ class _State:
         self._game = kind(self._tree, options, observers)
         self._passes = Pipeline(stack.table, options)
         self._garbage = Garbage(stack, options.get(TOLERATED_GARBAGE))
-        self._added: list[Assertion] = []  # the assertions at the last call of `play`
-        self._child_counts: list[int] = []  # for each of those, the root's children before it
-        self._assumed: set[Term] = set()  # the atoms of all assumptions that the root has had
+        self._added: list[Assertion] = []  # These were the assertions at the last call of `play`.
+        self._child_counts: list[int] = []  # The root had so many children before each of those.
+        self._assumed: set[Term] = set()  # These are the atoms of all assumptions so far.
 
     def play(
         self,
@@ -95,7 +95,7 @@ class _State:
         abstractions = [self._abstract(formula) for formula in assumptions]
         unseen = [atom_of(a) for a in assumptions if atom_of(a) not in self._assumed]
         self._assumed.update(unseen)
-        self._garbage.add([atom for atom in unseen if atom.args])  # an assumption lasts one call
+        self._garbage.add([atom for atom in unseen if atom.args])  # An assumption lasts one call.
         # What the root's engine learns of the children must not outlive the innermost level.
         levels = [guard for guard, first in guarded.items() if not first.tracked]
         self._game.player(self._tree.root).guard = levels[-1] if levels else TRUE

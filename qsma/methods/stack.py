@@ -12,10 +12,10 @@ from qsma.passes.purification import is_playable
 class Assertion:
     def __init__(self, formula: Term, depth: int, guard: Term | None, tracked: bool) -> None:
         self.formula = formula
-        self.depth = depth  # of the stack when it was added
-        self.guard = guard  # the root gets `guard => formula`; None if permanent and untracked
-        self.tracked = tracked  # whether unsat cores name it
-        self.symbols = formula.symbols  # the operators and sorts in it and in all below it
+        self.depth = depth  # The stack had this depth when the assertion was added.
+        self.guard = guard  # The root gets `guard => formula`, or if None the formula alone.
+        self.tracked = tracked  # Unsat cores name it.
+        self.symbols = formula.symbols  # The stack adds the symbols of all assertions below it.
 
 
 @final
@@ -24,10 +24,10 @@ class Stack:
 
     def __init__(self, table: TermTable) -> None:
         self.table = table
-        self.depth = 0  # how many pushes are open
+        self.depth = 0  # So many pushes are open.
         self.assertions: list[Assertion] = []
-        self.guarded: dict[Term, Assertion] = {}  # the first assertion under each guard
-        self._playable = 0  # how many assertions, from the bottom, are known to need no instances
+        self.guarded: dict[Term, Assertion] = {}  # This has the first assertion under each guard.
+        self._playable = 0  # So many assertions, from the bottom, are known to need no instances.
 
     def add(self, formula: Term, tracked: bool = False) -> None:
         guard: Term | None = None

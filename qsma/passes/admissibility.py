@@ -21,7 +21,7 @@ from mcsat.terms.walk import substitute, subterms
 from mcsat.terms.words import width_of
 from mcsat.work.caps import MOST_PARTS
 
-_Call = tuple[Definition, Term, Term]  # the caller, the guard and the call
+_Call = tuple[Definition, Term, Term]  # It has the caller, the guard and the call.
 
 
 @final
@@ -50,7 +50,7 @@ class Admissibility:
             [guard for caller, guard, _ in self._calls if caller is d] for d in self._group.values()
         ]
         if all(self._proves(TRUE, disjunction(self._table, each)) for each in guards):
-            return False  # it has no base case to unfold to, as in f(x, y) = f(y, x)
+            return False  # It has no base case to unfold to, as in f(x, y) = f(y, x).
         return self._absorbs(False) or self._absorbs(True) or self._accumulates()
 
     def _terminates(self) -> bool:
@@ -61,7 +61,7 @@ class Admissibility:
             dict(zip(self._group, each, strict=True))
             for each in islice(product(*measures), MOST_PARTS)
         ]
-        pending = [self._calls]  # each has calls that must not follow each other for ever
+        pending = [self._calls]  # Each list has calls that must not follow each other for ever.
         while pending:
             calls = self._cyclic(pending.pop())
             for choice in choices if calls else []:
@@ -91,7 +91,7 @@ class Admissibility:
         for caller, guard, call in self._calls:
             sorts = [call.sort, caller.body.sort]
             if any(is_uninterpreted(sort) for sort in sorts):
-                given, result = call, call  # they have no constants, but any value will then do
+                given, result = call, call  # They have no constants, but any value will do.
             else:
                 given, result = self._constant(sorts[0], truth), self._constant(sorts[1], truth)
             if not self._has_result(caller, guard, call, given, result):
@@ -125,7 +125,7 @@ class Admissibility:
         return sort.constant(self._table, truth if sort is BOOL else sort.default)
 
     def _measures(self, definition: Definition) -> list[Term]:
-        """Terms over the parameters that might fall: those, and what the guards compare."""
+        """Candidates for a measure: the parameters, and the terms that the guards compare."""
         table = self._table
         measures = [
             each
@@ -139,7 +139,8 @@ class Admissibility:
         return list(dict.fromkeys(measures))
 
     def _lowers(self, each: _Call, measures: dict[Term, Term], strictly: bool) -> bool:
-        """Whether the call does not raise the measure; or lowers it, a number by 1 at least."""
+        """Whether the call does not raise the measure. If `strictly`, it must lower the measure,
+        and a number by 1 at least."""
         table, (caller, guard, call) = self._table, each
         callee, before = self._group[call.args[0]], measures[caller.symbol]
         arguments = dict(zip(callee.parameters, call.args[1:], strict=True))

@@ -38,7 +38,7 @@ class BitAbstraction(Pass):
 class _Naming(Rewriter):
     def __init__(self, table: TermTable, formulas: list[Term]) -> None:
         super().__init__(table)
-        self.facts: list[Term] = []  # bounds on the new variables
+        self.facts: list[Term] = []  # These are bounds on the new variables.
         self.names: dict[Term, Term] = {}
         self._scoped = scoped_terms(subterms(table, formulas))
 

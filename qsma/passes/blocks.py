@@ -16,7 +16,7 @@ class Blocks(Pass):
     def __init__(self, table: TermTable) -> None:
         super().__init__(table, "blocks")
         self._merger = QuantifierRewriter(table, self._merged, nested=True)
-        self._blocks: dict[object, Exists] = {}  # the latest innermost block of each outline
+        self._blocks: dict[object, Exists] = {}  # Each outline has its latest innermost block.
 
     def rewrite(self, formula: Term) -> Term:
         return self._merger.rewrite(formula)

@@ -18,8 +18,8 @@ from mcsat.terms.term import Sort, Term, TermTable, Variable
 from mcsat.terms.walk import Rewriter, subterms
 from mcsat.work.caps import DEEPEST_RECURSION, MOST_LISTED
 
-_MOST_CELLS: Final = 60  # the result is quadratic in their number
-_MANY_INDICES: Final = 1 << 16  # more than the cells and the partial equalities can use up
+_MOST_CELLS: Final = 60  # The result is quadratic in the number of cells.
+_MANY_INDICES: Final = 1 << 16  # The cells and partial equalities cannot use up so many indices.
 
 
 class _StuckError(Exception):
@@ -54,7 +54,7 @@ class _ReadOverWrite(Rewriter):
     def __init__(self, table: TermTable, arrays: set[Term], variables: set[Term]) -> None:
         super().__init__(table)
         self.holders = arrays
-        self._elements = variables  # and the terms that have them
+        self._elements = variables  # The terms that have them are added.
         self._reads: dict[tuple[Term, Term], Term] = {}
         self._comparisons = 0
 
@@ -135,8 +135,9 @@ class _Cells(_ReadOverWrite):
         self._array = array
         self._sort = cast(ArraySort, array.sort)
         self._inner = {v for t in subterms(table, [body]) if isinstance(t, Exists) for v in t.bound}
-        self._cells: dict[Term, Term] = {}  # by index; it counts if no earlier index is equal
-        self._equalities: list[tuple[Term, Term, list[Term]]] = []  # variable, other array, indices
+        self._cells: dict[Term, Term] = {}  # An index's cell counts if no earlier index is equal.
+        # Each partial equality has its Boolean variable, the other array and the indices.
+        self._equalities: list[tuple[Term, Term, list[Term]]] = []
 
     def read_base(self, array: Term, index: Term) -> Term:
         if array is not self._array:
@@ -187,7 +188,7 @@ class _Cells(_ReadOverWrite):
         return has_room and not self._sort.cardinalities
 
     def _variable(self, sort: Sort, depends_on: list[Term]) -> Variable:
-        """For a read or a partial equality, whose other terms must not vary with the array."""
+        """A new variable for a read or a partial equality, whose other terms must not vary."""
         used = free_variables(self.table, depends_on)
         varies = self._array in used or not self._inner.isdisjoint(used)
         if varies or len(self.variables) >= _MOST_CELLS:

@@ -14,7 +14,8 @@ from mcsat.work.caps import MOST_PARTS
 def cases_of(table: TermTable, formula: Term, states: set[Term]) -> list[list[Term]] | None:
     """A disjunctive normal form, unless it is too large. Parts without states count as literals."""
     cases: list[list[Term]] = []
-    pending: list[tuple[list[Term], list[Term]]] = [([], [formula])]  # literals, and the rest
+    # A case in the making has its literals, and the formulas still to split.
+    pending: list[tuple[list[Term], list[Term]]] = [([], [formula])]
     while pending:
         if len(cases) + len(pending) > MOST_PARTS:
             return None

@@ -30,9 +30,9 @@ class Conversions(Pass):
     def __init__(self, table: TermTable, products_from: int = 0) -> None:
         super().__init__(table, "conversions")
         self._products_from = products_from
-        self._signed: set[Term] = set()  # the variables whose integers lie around zero
-        self._is_integer: dict[Term, bool] = {}  # for each bit-vector term so far but constants
-        self._integers: dict[Term, Image] = {}  # for the variables that became integers
+        self._signed: set[Term] = set()  # These variables become integers around zero.
+        self._is_integer: dict[Term, bool] = {}  # This has each word so far, except constants.
+        self._integers: dict[Term, Image] = {}  # These variables have become integers.
 
     def plan(self, formulas: list[Term], assignment: dict[Term, Value]) -> bool:
         """Choose what becomes an integer. Return False if earlier results no longer hold."""
@@ -41,7 +41,7 @@ class Conversions(Pass):
         self._signed = _signed_variables(terms) if self._products_from else set()
         known = self._is_integer
         holds = all(known.get(term, choice) == choice for term, choice in plan.items())
-        if not holds or len(known) > 2 * len(terms) + 1000:  # most is then of popped formulas
+        if not holds or len(known) > 2 * len(terms) + 1000:  # Most is then of popped formulas.
             self._is_integer, self._integers = plan, {}
             return False
         known.update(plan)
@@ -148,7 +148,7 @@ def _multiplies(term: Term, least_width: int) -> bool:
 
 
 def _signed_variables(terms: list[Term]) -> set[Term]:
-    """Those that are extended by their sign; and all, if most comparisons are signed."""
+    """The variables that are extended by their sign; or all, if most comparisons are signed."""
     operators = [term.operator for term in terms]
     extended = {term.args[0] for term in terms if term.operator is words.SIGN_EXTEND}
     if operators.count(words.BVSLT) <= operators.count(words.BVULT):

@@ -13,7 +13,7 @@ from mcsat.terms.walk import QuantifierRewriter, substitute
 from mcsat.work.caps import MOST_LISTED
 from qsma.passes.base import Pass
 
-_MOST_CASES: Final = 100_000  # in all
+_MOST_CASES: Final = 100_000  # This bounds the cases of all quantifiers together.
 
 
 @final
@@ -58,7 +58,7 @@ class FiniteRanges(Pass):
 
 
 def _values(variable: Variable, body: Term) -> list[Value] | None:
-    """All those at which `body` may hold, if they are few."""
+    """All the values of `variable` at which `body` may hold, if they are few."""
     sort = variable.sort
     if sort is not INT:
         is_few = not is_uninterpreted(sort) and 0 < sort.size({}) <= MOST_LISTED

@@ -24,7 +24,7 @@ class Indicators(Pass):
     def __init__(self, table: TermTable) -> None:
         super().__init__(table, "indicators")
         self._results: dict[Term, Term] = {}
-        self._finite: set[Term] = set()  # if-then-elses whose conditions alone fix their value
+        self._finite: set[Term] = set()  # Conditions alone fix the values of these if-then-elses.
 
     def rewrite(self, formula: Term) -> Term:
         results = self._results
@@ -66,7 +66,7 @@ class Indicators(Pass):
             and len(shared) == 1
             and isinstance(common.variables[0], Ite)
         ):
-            return term  # a step of a saturating counter, whose bounds are plain only as it stands
+            return term  # Factoring would hide the bounds of this saturating counter.
         rests = [combine(1, then, -1, common), combine(1, otherwise, -1, common)]
         if not all(self._finite.issuperset(rest.variables) for rest in rests):
             return term

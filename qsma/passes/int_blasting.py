@@ -18,7 +18,7 @@ from mcsat.terms.words import Word, constant_value, width_of
 _LINEAR: Final = frozenset(
     ["bvequal", "bvult", "bvslt", "bvsum", "bvnot", "concat", "extract", "sign_extend"]
 )
-_MOST_MULTIPLES: Final = 3  # of the modulus that an equation lists as cases
+_MOST_MULTIPLES: Final = 3  # An equation lists at most so many multiples of the modulus as cases.
 
 
 def is_linear(term: Term) -> bool:
@@ -26,7 +26,7 @@ def is_linear(term: Term) -> bool:
     if not isinstance(term, Word):
         return isinstance(term, (Variable, Ite))
     value = constant_value(term.args[-1]) if term.args else None
-    if term.operator is words.BVAND:  # a mask of adjacent bits
+    if term.operator is words.BVAND:  # The mask must be one run of adjacent bits.
         return value is not None and value & (value + (value & -value)) == 0
     if term.operator is words.BVUDIV or term.operator is words.BVUREM:
         return bool(value)
@@ -46,7 +46,7 @@ class Image:
 @final
 class IntBlaster:
     def __init__(self, table: TermTable) -> None:
-        self.images: dict[Term, Image] = {}  # of the words so far; the caller enters the variables
+        self.images: dict[Term, Image] = {}  # The caller enters the images of the variables.
         self._table = table
 
     def unsigned(self, word: Term) -> Term:
@@ -65,7 +65,7 @@ class IntBlaster:
 
     def add_operation(self, word: Word) -> None:
         image = self._operation(word)
-        if (image.high - image.low).bit_length() > 4 * word.width:  # or the bounds grow without end
+        if (image.high - image.low).bit_length() > 4 * word.width:  # Bounds must not grow forever.
             image = self._reduced(image, 0, word.width)
         self.images[word] = image
 
@@ -123,7 +123,7 @@ class IntBlaster:
         if 0 < b.low == b.high:
             quotient = div(table, a.term, b.low)
         else:
-            quotient = whole_quotient(table, a.term, b.term)  # it is 0 if b is
+            quotient = whole_quotient(table, a.term, b.term)  # It is 0 if b is.
         if word.operator is words.BVUREM:
             multiple = scale(table, Rational(-1), multiply(table, quotient, b.term))
             high = min(a.high, b.high - 1) if b.low > 0 else a.high

@@ -15,8 +15,8 @@ from mcsat.terms.walk import subterms_where
 from mcsat.work.caps import MOST_PARTS
 from qsma.passes.base import Pass
 
-_SHORTEST_CHAIN: Final = 16  # nothing is gained on shorter ones
-_GROWTH: Final = 8  # lifting can be exponential, so it may cost only this multiple of the input
+_SHORTEST_CHAIN: Final = 16  # Nothing is gained on a chain of fewer if-then-elses.
+_GROWTH: Final = 8  # Lifting can be exponential, so it may cost only this multiple of the input.
 
 
 @final
@@ -24,10 +24,10 @@ class Lifting(Pass):
     def __init__(self, table: TermTable) -> None:
         super().__init__(table, "lifting")
         self._results: dict[Term, Term] = {}
-        self._lengths: dict[Term, int] = {}  # how deeply if-then-elses nest in a non-Boolean term
-        self._lifted: dict[Term, Term] = {}  # each literal, with its lifted form
-        self._leaves: dict[Term, set[Value]] = {}  # the values of a chain of numerals
-        self._allowance = 0  # how many more arguments the new atoms may have in all
+        self._lengths: dict[Term, int] = {}  # If-then-elses nest so deeply in a non-Boolean term.
+        self._lifted: dict[Term, Term] = {}  # This has the lifted form of each literal.
+        self._leaves: dict[Term, set[Value]] = {}  # This has the values of each chain of numerals.
+        self._allowance = 0  # The new atoms may have so many more arguments in all.
 
     def rewrite(self, formula: Term) -> Term:
         """Lift each atom that has one long chain of if-then-elses, and no other."""

@@ -132,7 +132,7 @@ def _in_order(table: TermTable, definitions: list[Definition]) -> list[list[Defi
         each.symbol: [v for v in free_variables(table, [each.body]) if v in by_symbol]
         for each in definitions
     }
-    groups: dict[frozenset[Term], list[Definition]] = {}  # by all that they reach
+    groups: dict[frozenset[Term], list[Definition]] = {}  # A key is all that a group reaches.
     for symbol in sorted(by_symbol, key=term_id):
         reached: set[Term] = set()
         queue = [symbol]

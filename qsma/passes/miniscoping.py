@@ -30,9 +30,9 @@ class Miniscoping(Pass):
 
     def __init__(self, table: TermTable) -> None:
         super().__init__(table, "miniscoping")
-        self._depths: dict[Term, int] = {}  # how deeply quantifiers nest in a term
+        self._depths: dict[Term, int] = {}  # Quantifiers nest so deeply in each term.
         self._rewriter = QuantifierRewriter(table, self._narrowed, nested=True)
-        self._newest: dict[Term, int] = {}  # the greatest id of a free variable
+        self._newest: dict[Term, int] = {}  # This has the greatest id of a term's free variables.
 
     def rewrite(self, formula: Term) -> Term:
         if not formula.quantified or self._depth(formula) <= _DEEPEST_AS_STATED:
@@ -58,7 +58,7 @@ class Miniscoping(Pass):
         """Move the block into nested conjunctions and disjunctions, past the parts free of it."""
         body = self._rewriter.results[formula.args[0]]
         oldest = min([variable.id for variable in formula.bound])
-        passed: list[tuple[bool, list[Term]]] = []  # per level: is it negated; the parts outside
+        passed: list[tuple[bool, list[Term]]] = []  # Each level has its sign and its outer parts.
         while isinstance(atom_of(body), And):
             inside, outside = self._split(atom_of(body), oldest)
             if not inside or not outside:

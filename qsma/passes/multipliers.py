@@ -72,7 +72,7 @@ class Multipliers(Pass):
     def _refuted(self, case: list[Term]) -> Term:
         """A literal that is no polynomial constraint is left out, so this may ask too much."""
         table, states = self.table, self._states
-        escapes: list[Term] = []  # a literal without states may simply be false
+        escapes: list[Term] = []  # A literal without states may simply be false.
         given: list[_Generator] = []
         for literal in case:
             atom = atom_of(literal)
@@ -107,7 +107,7 @@ class Multipliers(Pass):
         for each in given:
             if each.has_parameters:
                 generators.append(each)
-            elif each.relation == EQ:  # its multiplier may be any polynomial
+            elif each.relation == EQ:  # Its multiplier may be any polynomial.
                 rows = self._monomials(states, degree - each.degree)
                 rows = [expanded(self.table, each.row, row) for row in rows]
                 generators += [_Generator(row, EQ, self._states) for row in rows]
@@ -127,8 +127,8 @@ class Multipliers(Pass):
         ][:MOST_PARTS]
 
     def _monomials(self, states: list[Row], degree: int) -> list[Row]:
-        """Those up to this degree, the lowest first; but not too many."""
-        found = [(_ONE, 0, 0)]  # each with its degree, and the place of its last factor
+        """The monomials up to this degree, the lowest first, until there are enough."""
+        found = [(_ONE, 0, 0)]  # Each comes with its degree and the place of its last factor.
         for row, own, last in found:
             if own < degree and len(found) < MOST_TRIED:
                 found += [
@@ -142,8 +142,8 @@ class Multipliers(Pass):
         table, zero = self.table, number(self.table, ZERO)
         summands: dict[Term | None, list[Term]] = {}
         signs: list[Term] = []
-        strict: list[Term] = []  # the free multipliers of strict generators
-        chosen: list[Term] = []  # the choices that give a strict generator a multiplier
+        strict: list[Term] = []  # These are the free multipliers of strict generators.
+        chosen: list[Term] = []  # These choices give a strict generator a multiplier.
         for generator in generators:
             coefficients = self._coefficients(generator.row)
             if generator.has_parameters:  # A choice among constants keeps the search linear.
@@ -166,7 +166,7 @@ class Multipliers(Pass):
         return conjunction(table, [*signs, *cancelled, disjunction(table, [*chosen, is_strict])])
 
     def _coefficients(self, row: Row) -> dict[Term | None, Term]:
-        """Over the parameters, for each monomial in the states; None stands for the monomial 1."""
+        """The coefficient, over the parameters, of each monomial in the states. None is 1."""
         table = self.table
         rows: dict[Term | None, list[Row]] = {None: [Row([], [], row.constant)]}
         for term, weight in zip(row.variables, row.coefficients, strict=True):

@@ -53,7 +53,7 @@ class Pipeline:
 
     def rewrite(self, formula: Term) -> Term:
         if not formula.quantified and not formula.branching and self._conversions is None:
-            return formula  # no pass would change it
+            return formula  # No pass would change it.
         result = self._results.get(formula)
         if result is None:
             if formula.quantified and formula.symbols & _WORDS and self._awaits_words:

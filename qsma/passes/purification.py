@@ -20,7 +20,7 @@ class Purification(Pass):
     def __init__(self, table: TermTable) -> None:
         super().__init__(table, "purification")
         self._purifier = Purifier(table)
-        self._definitions: dict[Term, Term] = {}  # by the variable that each defines
+        self._definitions: dict[Term, Term] = {}  # A key is the variable that each defines.
 
     def rewrite(self, formula: Term) -> Term:
         if not formula.quantified or not has_uninterpreted(formula):
@@ -72,7 +72,7 @@ class Purifier:
     """
 
     def __init__(self, table: TermTable) -> None:
-        self.definitions: dict[Term, Term] = {}  # name = term, for each name; callers take them out
+        self.definitions: dict[Term, Term] = {}  # Each name has `name = term`. Callers remove them.
         self._table = table
         self._names: dict[Term, Term] = {}
 

@@ -26,16 +26,16 @@ class Unconstrained:
     """One round over one block. No two of its replacements overlap."""
 
     def __init__(self, table: TermTable, variables: list[Variable], body: Term) -> None:
-        self.variables = list(variables)  # it grows by the new ones
+        self.variables = list(variables)  # The new variables are added.
         self._table = table
         self._body = body
         self._block = set(variables)
-        self._parents: dict[Term, list[Term]] = {}  # once for each place that it has in them
-        self._inner: set[Term] = set()  # the terms with a variable of a block further in
+        self._parents: dict[Term, list[Term]] = {}  # A parent is listed once for each occurrence.
+        self._inner: set[Term] = set()  # These terms have a variable of a block further in.
         self._polarities = {body: _POSITIVE}
         self._replacements: dict[Term, Term] = {}
-        self._above: set[Term] = set()  # the replaced terms, and those that they occur in
-        self._below: set[Term] = set()  # the replaced terms, and those that occur in them
+        self._above: set[Term] = set()  # These are the replaced terms and their ancestors.
+        self._below: set[Term] = set()  # These are the replaced terms and their subterms.
         terms = subterms(table, [body])
         self._inner.update([v for term in terms if isinstance(term, Exists) for v in term.bound])
         for term in terms:
@@ -58,7 +58,7 @@ class Unconstrained:
         return rewriter.rewrite(self._body) if self._replacements else self._body
 
     def _simplify(self, variable: Term) -> None:
-        table, path = self._table, [variable]  # from the highest term that owns it, down
+        table, path = self._table, [variable]  # It leads down from the highest term that owns it.
         while len(self._parents.get(path[0], [])) == 1 and len(path) <= MOST_TRIED:
             parent = self._parents[path[0]][0]
             if not isinstance(parent, Word) or parent in self._inner or parent in self._above:

@@ -22,12 +22,12 @@ class Cover:
     def __init__(self, samples: Samples, holds: bool, inside: Solver, outside: Solver) -> None:
         self.holds = holds
         self.cubes: list[list[Term]] = []
-        self.effort = 0  # in decisions and pivots
+        self.effort = 0  # The unit is a decision or a pivot.
         self._samples = samples
         self._inside = inside
         self._outside = outside
         self._table = inside.table
-        self._uncovered = inside.table.variable("uncovered", BOOL)  # implies that no cube holds
+        self._uncovered = inside.table.variable("uncovered", BOOL)  # It implies that no cube holds.
 
     def grow(self) -> bool:
         """Add a cube, unless the region is covered."""

@@ -15,7 +15,7 @@ from qsma.queries.samples import Samples
 from qsma.queries.specification import eliminated_among_functions, specified
 from qsma.solver.solver import Solver
 
-_TOLERATED_CUBES: Final = 100  # a cover may have this many more cubes than the input has subterms
+_TOLERATED_CUBES: Final = 100  # A cover may have so many more cubes than the input has subterms.
 
 
 @final

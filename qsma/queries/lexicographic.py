@@ -30,10 +30,10 @@ class Lexicographic:
         self._solver = solver
         self._table = solver.table
         self._formula = formula
-        self._gap = solver.table.variable("gap", REAL)  # how far below a supremum a score may be
-        self._height = solver.table.variable("height", REAL)  # what an unbounded score must exceed
-        self._level = solver.table.variable("level", REAL)  # what a score reaches in the limit
-        self._nearness: list[Term] = []  # for each unattained optimum, a bound by gap or height
+        self._gap = solver.table.variable("gap", REAL)  # A score may be so far below a supremum.
+        self._height = solver.table.variable("height", REAL)  # An unbounded score must exceed this.
+        self._level = solver.table.variable("level", REAL)  # A score reaches this in the limit.
+        self._nearness: list[Term] = []  # Each unattained optimum has a bound by gap or height.
         self._model: Model | None = model  # It is a model of the narrowed formula, or None.
         self._last_model = model  # It is a model of the original formula at least.
         self._so_far = Incumbent(True)  # This is for the objective that is being optimised.
@@ -51,7 +51,7 @@ class Lexicographic:
             return value, 0
         score = objective if maximize else scale(self._table, ONE.negated(), objective)
         optimum = self._optimum(score, True)
-        if optimum.status == "infeasible":  # the score tends to -oo as earlier ones improve
+        if optimum.status == "infeasible":  # The score tends to -oo as earlier ones improve.
             return None, -1 if maximize else 1
         if optimum.status == "unbounded":
             self._nearness.append(compare(self._table, score, GT, self._height))
@@ -98,7 +98,7 @@ class Lexicographic:
             self._so_far.evaluate(self._solver, objective, self._model)
 
     def _optimum(self, objective: Term, maximize: bool) -> Optimum:
-        """Among the solutions, or in the limit if an earlier optimum is not attained."""
+        """The optimum among the solutions, or in the limit if an earlier one is not attained."""
         self._begin(objective, maximize)
         if not self._nearness:
             optimum = optimize(self._solver, objective, self._formula, maximize, self._so_far)
@@ -141,7 +141,7 @@ class Lexicographic:
         """The formula that solutions with `condition` come arbitrarily near the optima so far."""
         table = self._table
         near = conjunction(table, [self._formula, condition, *self._nearness])
-        near = specified(self._solver, near)  # or each solution could have functions of its own
+        near = specified(self._solver, near)  # Otherwise each solution could choose its functions.
         own = (self._gap, self._height, level)
         solution = [variable for variable in free_variables(table, [near]) if variable not in own]
         is_positive = compare(table, self._gap, GT, number(table, ZERO))

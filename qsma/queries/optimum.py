@@ -22,10 +22,10 @@ from qsma.solver.solver import Solver
 @final
 class Optimum:
     def __init__(self, status: str, value: Value, attained: bool, model: Model | None) -> None:
-        self.status = status  # "optimal", "unbounded" or "infeasible"
-        self.value = value  # the supremum or infimum, if optimal
+        self.status = status  # It is "optimal", "unbounded" or "infeasible".
+        self.value = value  # This is the supremum or infimum, if the status is "optimal".
         self.attained = attained
-        self.model = model  # a solution, which is optimal if the optimum is attained
+        self.model = model  # This solution is optimal if the optimum is attained.
 
 
 @final
@@ -124,7 +124,7 @@ def optimize(
 
 
 def _optimize_finite(search: Solver, objective: Term, so_far: Incumbent) -> Optimum:
-    """By bisection, as an unsigned number. MBU could give the solutions one by one. A solution
+    """Bisect on the unsigned value, as MBU could give the solutions one by one. A solution
     is often the only one, so the first question is whether there is any better."""
     table, sort, maximize = search.table, objective.sort, so_far.maximize
     so_far.limit = last = sort.size({}) - 1 if maximize else 0

@@ -29,7 +29,7 @@ class Roles(Rewriter):
     def __init__(self, table: TermTable) -> None:
         super().__init__(table)
         self._owned: set[Variable] = set()
-        self._blocks: dict[Term, tuple[list[Variable], Term]] = {}  # by a quantifier with its sign
+        self._blocks: dict[Term, tuple[list[Variable], Term]] = {}  # A key is a signed block.
 
     def operands(self, term: Term) -> list[Term]:
         atom = atom_of(term)
@@ -72,7 +72,7 @@ class Roles(Rewriter):
             test, then, otherwise = atom.args[0], atom.args[1], negate(atom.args[1])
         elif isinstance(atom, Ite):
             test, then, otherwise = atom.args
-        else:  # the quantifier is a condition within a term
+        else:  # The quantifier is a condition within a term.
             test = quantified_subformulas(atom)[0][0]
             then, otherwise = (substitute(table, atom, {test: value}) for value in (TRUE, FALSE))
         cases = [[test, then], [negate(test), otherwise]]

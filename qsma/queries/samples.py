@@ -16,8 +16,8 @@ class Sample:
     def __init__(self, table: TermTable, point: dict[Term, Value], holds: bool) -> None:
         self.point = point
         self.model = Model(table, point.copy())
-        self.holds = holds  # the formula's value there
-        self.bit = 0  # its bit in the mask of a set of samples
+        self.holds = holds  # The formula has this value at the point.
+        self.bit = 0  # This is its bit in the mask of a set of samples.
 
 
 @final
@@ -26,11 +26,11 @@ class Samples:
 
     def __init__(self, solver: Solver, formula: Term) -> None:
         self.all: list[Sample] = []
-        self.atoms: dict[Term, int] = {}  # each with the samples that satisfy it
+        self.atoms: dict[Term, int] = {}  # Each atom has the samples that satisfy it.
         self._table = solver.table
         self._variables = free_variables(solver.table, [formula])
         self._solver = solver.sibling(formula)
-        self._true = 0  # the samples at which the formula holds
+        self._true = 0  # The formula holds at these samples.
 
     def add(self, model: Model, holds: bool) -> Sample:
         sample = Sample(self._table, {v: model.value(v) for v in self._variables}, holds)

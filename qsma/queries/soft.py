@@ -11,7 +11,7 @@ from mcsat.terms.term import Term, TermTable
 from qsma.queries.optimum import Incumbent
 from qsma.solver.solver import Solver
 
-Wish = tuple[Term, Rational]  # a formula, and what it costs if it is false
+Wish = tuple[Term, Rational]  # A wish is a soft constraint, with what it costs if it is false.
 
 
 def cost_of(table: TermTable, wishes: list[Wish]) -> Term:
@@ -28,16 +28,16 @@ class MaxRes:
         self.bound = ZERO
         self._table = solver.table
         self._search = solver.sibling(formula)
-        self._weights: dict[Term, Rational] = {}  # by a variable that implies a wish; all positive
+        self._weights: dict[Term, Rational] = {}  # A key implies a wish. All weights are positive.
         for wish, weight in wishes:
-            if weight.numerator < 0:  # a reward for being false is a cost for being true
+            if weight.numerator < 0:  # A reward for being false is a cost for being true.
                 wish, weight, self.bound = negate(wish), weight.negated(), self.bound.plus(weight)
             if weight.numerator > 0:
                 self._wish(wish, weight)
 
     def solve(self, cost: Term, so_far: Incumbent) -> Model:
         """A model of the formula, which must have one, whose `cost` is then `bound`."""
-        floor: Rational | None = None  # lighter wishes wait, so that cores have high weights
+        floor: Rational | None = None  # Lighter wishes wait, so that cores have high weights.
         while True:
             weights, so_far.limit = self._weights, self.bound
             asked = [v for v in weights if floor is not None and weights[v].compare(floor) >= 0]
@@ -71,7 +71,7 @@ class MaxRes:
             if weights[name].numerator == 0:
                 del weights[name]
         self._search.add(disjunction(table, negate_all(core)))
-        earlier = core[0]  # says that all before the next one hold
+        earlier = core[0]  # It says that all the members before `name` hold.
         for name in core[1:]:
             self._wish(disjunction(table, [name, earlier]), least)
             earlier = conjunction(table, [name, earlier])

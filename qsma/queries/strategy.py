@@ -34,12 +34,13 @@ class WinningStrategy:
     def __init__(self, exists_wins: bool, constants: list[Variable]) -> None:
         self.exists_wins = exists_wins
         self.constants = constants
-        self.terms: dict[Variable, Term] = {}  # for each variable of the winner
-        self.earlier: dict[Variable, list[Variable]] = {}  # the opponent's, in whose scope it lies
-        self.opposing: list[Variable] = []  # all those of the opponent
+        self.terms: dict[Variable, Term] = {}  # Each variable of the winner has a term.
+        # Each variable of the winner lies in the scope of these variables of the opponent.
+        self.earlier: dict[Variable, list[Variable]] = {}
+        self.opposing: list[Variable] = []  # These are all the variables of the opponent.
 
     def variables(self) -> list[Variable]:
-        """Those of both players: the constants, and then the others in the order written."""
+        """The variables of both players: the constants, then the others in the order written."""
         bound = {*self.terms, *self.opposing}.difference(self.constants)
         return self.constants + sorted(bound, key=term_id)
 
@@ -53,7 +54,7 @@ class _Demand:
         self.is_own = is_own
         self.earlier = earlier
         self.regions: list[Term] = []
-        self.solver: Solver | None = None  # asserts the block, once it has been asked
+        self.solver: Solver | None = None  # It asserts the block, and is made on first use.
 
 
 def winning_strategy(solver: Solver, formula: Term, constants: list[Variable]) -> WinningStrategy:
@@ -85,7 +86,7 @@ class _Reading:
         self._solver = solver
         self._table = solver.table
         self._demands: dict[Term, _Demand] = {}
-        self._queue: list[tuple[int, _Demand]] = []  # a block is newer than all those within it
+        self._queue: list[tuple[int, _Demand]] = []  # A block is newer than all those within it.
 
     def run(self, formula: Term, region: Term, earlier: list[Variable]) -> WinningStrategy:
         """`formula` holds throughout `region`."""

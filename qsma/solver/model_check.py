@@ -28,15 +28,15 @@ class ModelCheck:
     def __init__(self, table: TermTable) -> None:
         self._table = table
         self.formulas: list[Term] = []
-        self._marks: list[int] = []  # for each formula, the length of `_terms` before its push
-        self._terms: list[Term] = []  # their subterms outside quantifiers, arguments first
-        self._parents: dict[Term, list[Term]] = {}  # the terms directly above each, oldest first
-        self._asserted: dict[Term, int] = {}  # how often each formula is on the stack
-        self._variables: dict[Term, Value] = {}  # with their last values; None before the first
-        self._model = Model(table, {})  # caches the values of the quantifier-free terms
-        self._truths: dict[Term, bool | None] = {}  # caches those of the others
-        self.last: Model | None = None  # the model that `fault` was last given
-        self.checked = 0  # so many formulas, from the bottom, are known to hold in it
+        self._marks: list[int] = []  # `_terms` had this length before each formula's push.
+        self._terms: list[Term] = []  # These are the subterms outside quantifiers, arguments first.
+        self._parents: dict[Term, list[Term]] = {}  # Each term lists its parents, oldest first.
+        self._asserted: dict[Term, int] = {}  # Each formula is on the stack so often.
+        self._variables: dict[Term, Value] = {}  # Each has its last value, or None at first.
+        self._model = Model(table, {})  # It caches the values of the quantifier-free terms.
+        self._truths: dict[Term, bool | None] = {}  # It caches those of the others.
+        self.last: Model | None = None  # `fault` was last given this model.
+        self.checked = 0  # So many formulas, from the bottom, are known to hold in it.
 
     def push(self, formula: Term) -> None:
         self.formulas.append(formula)

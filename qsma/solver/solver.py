@@ -16,7 +16,7 @@ from qsma.solver.last_model import LastModel
 from qsma.solver.plan import answer
 
 ALGORITHMS: Final = ("optiqsma", "qsma")
-# New terms between sweeps in a nested solver: it asks many small questions beside large engines.
+# A nested solver sweeps after so many new terms, as it asks small questions beside large engines.
 _NESTED_SWEEP: Final = 200_000
 
 
@@ -35,9 +35,9 @@ class Solver:
         self.options = options
         self.algorithm = algorithm
         self.observers: list[Observer] = [self._audit] if options.self_check else []
-        self.core: list[Term] = []  # the unsat core, among tracked assertions and assumptions
-        self.candidate: Model | None = None  # the last model tried, if the check gave up
-        self.races = True  # whether other methods may take turns with the game
+        self.core: list[Term] = []  # The unsat core has tracked assertions and assumptions.
+        self.candidate: Model | None = None  # If the check gave up, it tried this model last.
+        self.races = True  # Other methods may take turns with the game.
         self._stack = Stack(table)
         self._context: Context | None = None  # It holds what the methods have learnt.
         self._last = LastModel(table, self._decide)

@@ -14,7 +14,7 @@ from mcsat.terms.word_rewriting import apply, constant, extend, extract, linear,
 from mcsat.terms.words import constant_value, width_of
 
 _MOST_LEAVES: Final = 16
-_MOST_TERMS: Final = 12_000  # that are built for one size
+_MOST_TERMS: Final = 12_000  # At most so many terms are built for one size.
 _SHIFTS: Final = (words.BVSHL, words.BVLSHR, words.BVASHR)
 
 

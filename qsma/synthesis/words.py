@@ -24,8 +24,8 @@ from qsma.synthesis.cases import Case, Respond, Terms, decision_list
 from qsma.synthesis.word_terms import by_size, leaves
 
 _MOST_CASES: Final = 8
-_FEW_CASES: Final = 3  # with more, larger terms are enumerated
-_SHORT: Final = 40  # the size of a plain comparison
+_FEW_CASES: Final = 3  # With more cases than this, larger terms are enumerated.
+_SHORT: Final = 40  # A plain comparison has fewer characters than this.
 
 
 @final
@@ -35,7 +35,7 @@ class _Case:
     def __init__(self, strategy: Terms, size: int) -> None:
         self.strategy = strategy
         self.size = size
-        self.serves = 0  # the samples at which it satisfies the goal, among the first `tested`
+        self.serves = 0  # It satisfies the goal at these samples, among the first `tested`.
         self.tested = 0
 
 
@@ -54,9 +54,9 @@ class WordLearner:
         self._goal = goal
         self._outputs = outputs
         self._samples: list[Model] = []
-        self._verdicts: dict[object, bool] = {}  # of the goal, by a sample and the outputs' values
-        self._cases: list[_Case] = []  # those that MBU gave
-        self._small: list[_Case] = []  # those that were enumerated
+        self._verdicts: dict[object, bool] = {}  # A key is a sample and the outputs' values.
+        self._cases: list[_Case] = []  # MBU gave these.
+        self._small: list[_Case] = []  # These were enumerated.
         self._sizes: dict[Term, int] = {}
         self._probes = [self._random_sample(Random(seed)) for seed in range(8)]
         atoms = leaves(table, goal, set(outputs), width_of(outputs[0]) or 1)
@@ -226,7 +226,7 @@ def is_over_words(table: TermTable, formulas: list[Term]) -> bool:
 
 
 def text_size(table: TermTable, root: Term, known: dict[Term, int]) -> int:
-    """Roughly its length in SMT-LIB. `known` gains those of its subterms."""
+    """Roughly the length of `root` in SMT-LIB. `known` gains the lengths of its subterms."""
     for term in subterms_where(table, root, lambda each: each not in known):
         known[term] = _own_size(term) + sum(known[arg] for arg in term.args)
     return known[root]

@@ -1,1 +1,1 @@
-"""Functions, arrays and declared sorts under quantifiers, reduced to what the game can play."""
+"""E-matching and MBQI, for functions, arrays and declared sorts under quantifiers."""

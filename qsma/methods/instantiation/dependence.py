@@ -1,4 +1,4 @@
-"""Why there is no result, where it may depend on how functions are interpreted."""
+"""The reasons for `unknown` where a result may depend on how functions are interpreted."""
 
 from __future__ import annotations
 

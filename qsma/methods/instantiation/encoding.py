@@ -17,7 +17,7 @@ from mcsat.terms.model import Model
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 
-# The copies that have been made: by a sort and the sizes of the declared sorts in it.
+# Each copy of a sort is kept under the original and the sizes of the declared sorts in it.
 Copies = dict[tuple[object, ...], Sort]
 
 
@@ -26,7 +26,7 @@ class Encoding:
     """An array or a datatype that holds a declared sort is copied, with the enumeration in it."""
 
     def __init__(self, table: TermTable, model: Model, copies: Copies) -> None:
-        self.assignment: dict[Term, Value] = {}  # new variables that stand for irrational values
+        self.assignment: dict[Term, Value] = {}  # These new variables stand for irrational values.
         self._table = table
         self._model = model
         self._copies = copies
@@ -50,7 +50,7 @@ class Encoding:
         return self._copies[key]
 
     def variable(self, variable: Variable) -> Variable:
-        """What stands for a bound variable."""
+        """The variable of the copied sort that stands for a bound variable."""
         if not variable.sort.cardinalities:
             return variable
         if variable not in self._variables:
@@ -119,7 +119,7 @@ class Encoding:
         return construct(self._table, self.constructor(constructor), args)
 
     def _copy_datatypes(self, first: DatatypeSort) -> None:
-        """They may refer to each other, but never through an array."""
+        """Datatypes may refer to each other, but never through an array."""
         reached, seen = [first], {first}
         for sort in reached:
             self._table.budget.spend(10 + len(sort.constructors))

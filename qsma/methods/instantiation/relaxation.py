@@ -25,13 +25,13 @@ from mcsat.terms.walk import subterms_where
 
 def bounds(table: TermTable, formula: Term) -> tuple[Term, Term]:
     """Formulas (must, may) without functions, where `must => formula => may` is valid."""
-    # A term of another sort has the pair: when it may depend on a function; its value otherwise.
+    # A term that is no formula has another pair: when it may depend on a function, and its value.
     pairs: dict[Term, tuple[Term, Term]] = {}
     for term in subterms_where(table, formula, has_uninterpreted):
         args = [pairs.get(arg, (arg if arg.sort is BOOL else FALSE, arg)) for arg in term.args]
         firsts, seconds = [pair[0] for pair in args], [pair[1] for pair in args]
         if is_uninterpreted(term.sort):
-            continue  # only applications and equalities take it
+            continue  # Only applications and equalities take it as an argument.
         if isinstance(term, Selection) and not is_uninterpreted(term.args[1].sort):
             is_own = test(table, term.selector.constructor, seconds[1])
             depends = disjunction(table, [firsts[1], negate(is_own)])

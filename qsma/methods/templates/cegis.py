@@ -16,7 +16,7 @@ from qsma.synthesis import loop
 
 @final
 class Cegis(Task):
-    """`with_cells`, it also excludes a cell around each candidate that fails."""
+    """If `with_cells`, it also excludes a cell around each candidate that fails."""
 
     def __init__(self, context: Context, goal: Goal, with_cells: bool = False) -> None:
         super().__init__()

@@ -1,6 +1,6 @@
 """States in which a candidate fails a requirement, and what follows from them (CEGIS).
 
-An instance at a point is linear in the coefficients of a template, where a cell is not.
+An instance at a point is linear in the coefficients of a template, whereas a cell is not.
 """
 
 from __future__ import annotations
@@ -22,9 +22,9 @@ from mcsat.work.options import Options
 from qsma.methods.templates.rays import at_infinity
 from qsma.methods.templates.template import Requirement
 
-_Point = dict[Term, Term]  # a constant for each variable
+_Point = dict[Term, Term]  # It has a constant for each variable.
 
-_FAR: Final = 1 << 60  # how far out a ray is sampled
+_FAR: Final = 1 << 60  # A ray is sampled so many steps from its start.
 
 
 @final
@@ -35,7 +35,7 @@ class Counterexamples:
         self._states = requirement.states
         self._parameters = requirement.parameters
         self._violation = requirement.violation
-        self._passed: _Point | None = None  # the last parameters that had no counterexample
+        self._passed: _Point | None = None  # These last parameters had no counterexample.
         self._random = Random(options.seed)
         self._engine = Engine(table, options)
         self._engine.add(self._violation)
@@ -65,7 +65,7 @@ class Counterexamples:
         return negate(conjunction(self._table, cube))
 
     def _sampled(self, violation: Term, candidate: Model) -> list[Term]:
-        """Simple points give simple instances, and cost no search."""
+        """A violation at a simple point or ray, which gives a simple instance without search."""
         table, states, choice = self._table, self._states, self._random.choice
         is_numeric = all(isinstance(each.sort, NumberSort) for each in states)
         for count in range(2 * MOST_TRIED if is_numeric else 0):

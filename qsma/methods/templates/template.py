@@ -27,9 +27,9 @@ class Requirement:
 class Template:
     def __init__(self, table: TermTable) -> None:
         self.table = table
-        self.ground: list[Term] = []  # the formulas, with proxies for their universal parts
-        self.guards: dict[Term, Term] = {}  # to assume; each with the tracked formula behind it
-        self.requirements: dict[Term, Requirement] = {}  # by their blocks
+        self.ground: list[Term] = []  # These are the formulas, with proxies for universal parts.
+        self.guards: dict[Term, Term] = {}  # Each key is assumed, and stands for a tracked formula.
+        self.requirements: dict[Term, Requirement] = {}  # The keys are their blocks.
 
     def add(self, formula: Term, is_tracked: bool) -> bool:
         """Take a formula in, unless it has more than this one alternation."""

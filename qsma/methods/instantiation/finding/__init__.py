@@ -1,1 +1,1 @@
-"""The search for a model: candidates, which the game checks and instances refine."""
+"""MBQI: the search for a model, by candidates that the game checks and instances refine."""

@@ -16,7 +16,7 @@ from mcsat.theories.congruence.projector import Ordered
 from mcsat.work.caps import DEEPEST_RECURSION
 from qsma.passes.closing import closed, with_entries
 
-Row = tuple[tuple[Value, ...], Value]  # of a table: the arguments and the result
+Row = tuple[tuple[Value, ...], Value]  # A row of a table has the arguments and the result.
 
 
 def completed(
@@ -47,7 +47,7 @@ def completed(
 
 def _patched(table: TermTable, definition: Definition, mapping: Mapping) -> Definition:
     function = DefinedFunction(table, definition, Model(table, {}))
-    has_sizes = bool(definition.symbol.sort.cardinalities)  # which that model lacks
+    has_sizes = bool(definition.symbol.sort.cardinalities)  # That empty model has no sizes.
     rows = [row for row in mapping.entries.items() if has_sizes or function.at(row[0]) != row[1]]
     body = with_entries(table, definition.parameters, definition.body, rows)
     return Definition(definition.symbol, definition.parameters, body)
@@ -100,7 +100,7 @@ class _Projection:
         return result
 
     def _lines(self, points: list[tuple[Rational, Rational]]) -> list[Term]:
-        """Through each point and the next, if the sort has such a slope."""
+        """The line through each point and the next. An integer slope is rounded towards zero."""
         table, parameter = self._table, self._parameters[-1]
         slope = Rational(-1) if points[-1][1].compare(points[0][1]) < 0 else ONE
         lines: list[Term] = []

@@ -17,8 +17,8 @@ from qsma.methods.instantiation.encoding import Copies
 from qsma.methods.instantiation.finding.relevant_domain import RelevantDomain
 from qsma.methods.instantiation.interpretation import Interpretation
 
-Instance = dict[Term, Term]  # a term for each bound variable
-Point = dict[Term, Value]  # a value for each
+Instance = dict[Term, Term]  # It has a term for each bound variable.
+Point = dict[Term, Value]  # It has a value for each bound variable.
 
 
 @final
@@ -28,7 +28,7 @@ class Counterexamples:
         self._oracle = oracle
         self._domain = domain
         self._copies: Copies = {}
-        self._refuted: set[Term] = set()  # questions without a solution, which tend to recur
+        self._refuted: set[Term] = set()  # These questions have no solution, and tend to recur.
 
     def exist(self, formula: Exists, model: Model) -> bool:
         view, body = self._question(formula, model)

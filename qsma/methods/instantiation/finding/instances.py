@@ -28,7 +28,7 @@ from qsma.methods.instantiation.relaxation import bounds
 from qsma.methods.instantiation.store import QuantifierStore
 from qsma.passes.purification import Purifier, scoped_terms
 
-_Found = dict[Term, Instance]  # by proxy
+_Found = dict[Term, Instance]  # The keys are proxies.
 
 
 @final
@@ -36,18 +36,18 @@ class Instantiation:
     def __init__(self, store: QuantifierStore, oracle: Oracle) -> None:
         table = store.table
         self.domain = RelevantDomain(table)
-        self.open_quantifier = ""  # the name of one that the last candidate has falsified
+        self.open_quantifier = ""  # The last candidate has falsified the quantifier of this name.
         self._table = table
         self._store = store
         self._counterexamples = Counterexamples(table, oracle, self.domain)
         self._witnesses = Witnesses(table, oracle)
         self._purifier = Purifier(table)
         self._proxies = QuantifierRewriter(table, self._proxy_for)
-        self._sources: dict[Term, Exists] = {}  # the purified subformula of each proxy
-        self._negative: list[Term] = []  # proxies that occur negatively, and so need instances
-        self._constrained: set[tuple[Term, bool]] = set()  # proxy and polarity
-        self._pending: list[Term] = []  # lemmas that are not abstracted yet
-        self._called: dict[Term, None] = {}  # the functions that have bound arguments in those
+        self._sources: dict[Term, Exists] = {}  # This has the purified subformula of each proxy.
+        self._negative: list[Term] = []  # These proxies occur negatively, and so need instances.
+        self._constrained: set[tuple[Term, bool]] = set()  # These have their lemmas, by polarity.
+        self._pending: list[Term] = []  # These lemmas are not abstracted yet.
+        self._called: dict[Term, None] = {}  # These functions have bound arguments in the axioms.
         self._rounds = 0
         self._value_rounds = 0
 
@@ -80,7 +80,7 @@ class Instantiation:
 
     def refine(self, model: Model, by_formulas: bool) -> Model | None:
         """A model of the input that agrees with `model` on the ground terms. Or else None, and
-        there are new instances. `by_formulas`, functions are not constant outside their tables."""
+        there are new instances. If `by_formulas`, functions may vary outside their tables."""
         proxies = [proxy for proxy in self._negative if not model.holds(proxy)]
         symbols = list(self._called)
         first = completed(self._table, model, symbols, {}, False) if by_formulas else model
@@ -88,12 +88,12 @@ class Instantiation:
         relevant, others = self._counterexamples_in(first, proxies)
         if not relevant and not others:
             return first
-        proxies = list(dict.fromkeys([*relevant, *others, *proxies]))  # those that failed first
+        proxies = list(dict.fromkeys([*relevant, *others, *proxies]))  # The failed ones go first.
         self.open_quantifier = self._sources[proxies[0]].name
         for candidate in self._other_completions(model, proxies) if by_formulas else []:
             if not any(self._counterexamples.exist(self._sources[p], candidate) for p in proxies):
                 return candidate
-            # Values in the tables spoil a line, so at first ground terms are taken from it too.
+            # Invented values in a table spoil a line, so early rounds try this candidate too.
             if not relevant and self._rounds <= MOST_TRIED:
                 relevant = self._counterexamples_in(candidate, proxies)[0]
         self._value_rounds += not relevant
@@ -105,7 +105,7 @@ class Instantiation:
         return None
 
     def _counterexamples_in(self, model: Model, proxies: list[Term]) -> tuple[_Found, _Found]:
-        """Those from the relevant domain, and the others."""
+        """The counterexamples from the relevant domain, and the others."""
         relevant: _Found = {}
         others: _Found = {}
         for proxy in proxies:
@@ -115,7 +115,7 @@ class Instantiation:
         return relevant, others
 
     def _other_completions(self, model: Model, proxies: list[Term]) -> list[Model]:
-        """By witnesses, and by lines."""
+        """Completions of `model` by synthesised witnesses, and by lines through its tables."""
         symbols = list(self._called)
         formulas = sorted([self._sources[each] for each in proxies], key=term_id)
         witnesses = self._witnesses.definitions(formulas)

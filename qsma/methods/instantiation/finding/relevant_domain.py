@@ -19,8 +19,8 @@ class _Uses:
     """How a quantifier's body uses one of its variables."""
 
     def __init__(self) -> None:
-        self.bounds: list[Term] = []  # the ground terms that it is compared with
-        # Each place where it is in an argument, with its value in terms of `hole`, that argument.
+        self.bounds: list[Term] = []  # The variable is compared with these ground terms.
+        # A key has an argument's place, a hole for that argument, and the variable solved for it.
         self.places: dict[tuple[object, Term, Term], None] = {}
 
 
@@ -29,10 +29,10 @@ class RelevantDomain:
     """It offers no term with a quantifier inside, since a model could not evaluate that."""
 
     def __init__(self, table: TermTable) -> None:
-        self.by_sort: dict[Sort, list[Term]] = {}  # the ground terms of equality sorts
+        self.by_sort: dict[Sort, list[Term]] = {}  # These are the ground terms of equality sorts.
         self._table = table
         self._seen: set[Term] = set()
-        self._arguments: dict[object, dict[Term, None]] = {}  # ground ones, by place
+        self._arguments: dict[object, dict[Term, None]] = {}  # This has the ground ones by place.
         self._uses: dict[Exists, dict[Term, _Uses]] = {}
 
     def note(self, formula: Term) -> None:
@@ -61,7 +61,7 @@ class RelevantDomain:
         self.by_sort[term.sort].insert(place, term)
 
     def terms(self, formula: Exists, variable: Term) -> list[Term]:
-        """Those that make an argument equal to a ground one come before its bounds."""
+        """The terms to try: first those that make an argument equal a ground one, then bounds."""
         table, sort = self._table, variable.sort
         if isinstance(sort, EqualitySort) or sort is BOOL:
             return self.by_sort.get(sort, [])

@@ -1,4 +1,4 @@
-"""Rounds of instantiation: play the game, add the instances that its model falsifies, repeat."""
+"""Rounds of MBQI: play the game, add the instances that its model falsifies, and repeat."""
 
 from __future__ import annotations
 
@@ -26,11 +26,11 @@ from qsma.passes.macros import Definitions
 from qsma.passes.normal_form import NormalForm
 from qsma.passes.purification import is_playable
 
-# The plan has four kinds of search for a model. In the first, a function is constant but for
+# The plan has four kinds of MBQI. In the first two, a function is constant but for
 # finitely many points, or else is defined by an axiom.
 TABLES: Final = "mbqi-tables"
 EXPANDED: Final = "mbqi-expanded"  # This first writes out the quantifiers over few values.
-# In the other two, functions and arrays go on from their tables in steps, lines or witnesses.
+# In the other two, functions and arrays extend their tables by steps, lines or witnesses.
 SMALL: Final = "mbqi-small"  # This one also keeps the declared sorts as small as they can be.
 
 
@@ -168,13 +168,13 @@ class Rounds(Task):
             raise GaveUp("generalising over a quantifier that ranges over arrays")
         verdict = self._oracle(plain, assignment, self._goal.wants_reason)
         verdict.from_finite_basis = False
-        if verdict.model is not None:  # it may have values for functions that only lemmas brought
+        if verdict.model is not None:  # It may have values for functions that only lemmas brought.
             kept = [v for v in free_variables(table, [plain]) if not is_uninterpreted(v.sort)]
             verdict.model = Model(table, {v: verdict.model.value(v) for v in [*kept, *assignment]})
         return verdict
 
     def _is_valid(self, formula: Term) -> bool:
-        """False also if that is not known."""
+        """Whether the oracle proves `formula`. If it gives up, the answer is False."""
         try:
             return not self._oracle(negate(formula), {}, False).holds
         except GaveUp as stop:

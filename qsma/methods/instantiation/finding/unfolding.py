@@ -19,11 +19,11 @@ from mcsat.work.limits import GaveUp
 @final
 class Unfolding:
     def __init__(self, table: TermTable, definitions: dict[Term, Definition]) -> None:
-        self.stated: list[Term] = []  # the quantifier-free calls that the assertions have
+        self.stated: list[Term] = []  # The assertions have these quantifier-free calls.
         self._table = table
         self._definitions = definitions
-        self._active: dict[Term, Term] = {}  # by call, a variable that is true if it is active
-        self._folded: dict[Term, Term] = {}  # the calls not unfolded yet, by their blockers
+        self._active: dict[Term, Term] = {}  # Each call has a variable that says it is active.
+        self._folded: dict[Term, Term] = {}  # This maps blockers to the calls not unfolded yet.
         self._lemmas: list[Term] = []
         self._rounds = 0
 

@@ -12,9 +12,9 @@ from qsma.methods.instantiation.finding.relevant_domain import RelevantDomain
 @final
 class _Universe:
     def __init__(self, table: TermTable) -> None:
-        self.elements: list[Term] = []  # they need not differ
-        self.bound = table.variable("small", BOOL)  # if true, every ground term equals one of them
-        self.covered = 0  # how many ground terms have the lemma that says so
+        self.elements: list[Term] = []  # They need not differ.
+        self.bound = table.variable("small", BOOL)  # It says that each ground term is an element.
+        self.covered = 0  # So many ground terms have the lemma that says so.
 
 
 @final
@@ -27,11 +27,11 @@ class Universes:
         self._universes: dict[Sort, _Universe] = {}
 
     def bounds(self) -> list[Term]:
-        """To assume."""
+        """The assumptions that keep each sort at its present size."""
         return [each.bound for each in self._universes.values()]
 
     def take_lemmas(self) -> list[Term]:
-        """The first n terms can be taken to be among the first n elements."""
+        """Lemmas that put the first n terms among the first n elements, which breaks symmetry."""
         table, lemmas = self._table, list[Term]()
         for sort, all_terms in self._domain.by_sort.items():
             if not isinstance(sort, DeclaredSort):

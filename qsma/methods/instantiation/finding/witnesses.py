@@ -32,7 +32,7 @@ class Witnesses:
         self._found: dict[tuple[Exists, ...], Definition] = {}
 
     def definitions(self, formulas: list[Exists]) -> dict[Term, Definition]:
-        """For some functions: a body that makes those of `formulas` false which are about it."""
+        """For some functions, a body that falsifies those of `formulas` that call the function."""
         groups: dict[Term, list[Exists]] = {}
         for formula in formulas:
             if formula not in self._calls:
@@ -46,7 +46,7 @@ class Witnesses:
         return {symbol: self._found[tuple(group)] for symbol, group in groups.items()}
 
     def _call_in(self, formula: Exists) -> Term | None:
-        """A call of the bound variables that is its function's only one with any of them."""
+        """A call `f(bound variables)` such that f occurs nowhere else in the body, if any."""
         table, body, bound = self._table, formula.args[0], set[Term](formula.bound)
         if body.quantified:
             return None
@@ -64,7 +64,7 @@ class Witnesses:
         return best
 
     def _synthesised(self, formulas: list[Exists]) -> Definition:
-        """Where no case that has been found applies, the last one is taken."""
+        """A decision list that falsifies `formulas`. Its last case is also the default."""
         table, calls = self._table, [cast(Term, self._calls[each]) for each in formulas]
         first, parts = calls[0], list[Term]()
         for formula, call in zip(formulas, calls, strict=True):

@@ -1,1 +1,1 @@
-"""The search for instances that refute the assertions, on the congruence closure of one engine."""
+"""E-matching: the search for instances that refute the assertions, on one congruence closure."""

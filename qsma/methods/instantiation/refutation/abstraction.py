@@ -1,5 +1,5 @@
-"""The ground formulas that the refuter's engine has: assertions and instances, with a proxy for
-each quantifier that the game does not play."""
+"""The ground formulas that the engine of E-matching has: assertions and instances, with a proxy
+for each quantifier that the game does not play."""
 
 from __future__ import annotations
 
@@ -32,13 +32,14 @@ class Abstraction:
         self._table = graph.table
         self._new_root = new_root
         self._proxies = QuantifierRewriter(graph.table, self._proxy_for)
-        self._sources: dict[Term, Quantifier] = {}  # by proxy
-        self._skolemised: dict[Term, int] = {}  # the level of each proxy's lemma
-        self._universal: dict[Term, tuple[int, int]] = {}  # by negative proxy: generation and level
-        self._axioms: dict[Term, Axiom] = {}  # for those that have been false
+        self._sources: dict[Term, Quantifier] = {}  # The keys are proxies.
+        self._skolemised: dict[Term, int] = {}  # This has the level of each proxy's Skolem lemma.
+        # Each proxy that occurs negatively has a generation and a level.
+        self._universal: dict[Term, tuple[int, int]] = {}
+        self._axioms: dict[Term, Axiom] = {}  # A proxy gets its axiom when it is first false.
         self._array_axioms: dict[Sort, Axiom] = {}
-        self._guards: dict[int, Term] = {}  # by level, other than 0
-        self._formulas: list[tuple[Term, int]] = []  # the live ones, with their levels
+        self._guards: dict[int, Term] = {}  # Each level above 0 has a guard.
+        self._formulas: list[tuple[Term, int]] = []  # These are live. Each comes with its level.
 
     def size(self) -> int:
         return len(self._formulas)
@@ -75,7 +76,7 @@ class Abstraction:
             self.root.stack.add(ground)
 
     def active_axioms(self) -> list[Axiom]:
-        """Those that the assertions need to hold, in the E-graph's current round."""
+        """The axioms that the assertions rely on in the E-graph's current round."""
         axioms: list[Axiom] = []
         for proxy in self._graph.false_variables:
             origin = self._universal.get(proxy)
@@ -88,7 +89,7 @@ class Abstraction:
         return axioms + list(self._array_axioms.values())
 
     def begin(self, store: QuantifierStore) -> None:
-        """A new check starts."""
+        """Start a new check, whose store adopts the quantifiers so far."""
         self.store = store
         store.adopt(list(self._sources.values()))
         for axiom in [*self._axioms.values(), *self._array_axioms.values()]:

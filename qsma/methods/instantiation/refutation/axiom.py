@@ -16,7 +16,7 @@ from qsma.methods.instantiation.refutation.evaluation import (
 )
 from qsma.methods.instantiation.refutation.patterns import Pattern, Patterns
 
-# What a pattern of the reserve adds to the cost, in generations.
+# A reserve pattern costs so many more generations than an inferred pattern, or a stated one.
 _BESIDE_INFERRED: Final = 2
 _BESIDE_STATED: Final = 4
 
@@ -24,11 +24,11 @@ _BESIDE_STATED: Final = 4
 @final
 class Match:
     def __init__(self, binding: list[Vertex], matched: list[Vertex]) -> None:
-        self.binding = binding  # a vertex for each variable
-        self.matched = matched  # the applications that a pattern has matched
-        self.generation = 0  # of the terms that the instance makes
+        self.binding = binding  # It has a vertex for each variable.
+        self.matched = matched  # A pattern has matched these applications.
+        self.generation = 0  # The terms that the instance makes get this generation.
         self.level = 0
-        self.cost = 0  # in half generations; 0 if the instance conflicts with the trail
+        self.cost = 0  # The unit is half a generation. A conflicting instance costs 0.
 
 
 @final
@@ -42,23 +42,23 @@ class Axiom:
         self.level = level
         used = set(free_variables(graph.table, formula.args))
         self.variables: list[Term] = [each for each in formula.bound if each in used]
-        self.count = 0  # its instances in this check
-        self.waiting: list[Match] = []  # the cheapest last
-        self._is_crowded = False  # a search has been cut short
+        self.count = 0  # It has had so many instances in this check.
+        self.waiting: list[Match] = []  # The cheapest comes last.
+        self._is_crowded = False  # The last search was cut short.
         self._graph = graph
         self._evaluator = Evaluator(graph, formula, self.variables)
         self._used: list[Match] = []
-        self._known: set[int] = set()  # hashes of the classes that those and the waiting ones bind
+        self._known: set[int] = set()  # These hash the bindings of used and waiting matches.
         self._known_round: i64 = 0
         self._patterns = Patterns(graph.table, formula, self.variables)
-        self._reserve: list[Pattern] | None = None  # None until patterns have been inferred
+        self._reserve: list[Pattern] | None = None  # It is None until patterns have been inferred.
         patterns = self._patterns.stated()
-        self.is_stated = len(patterns) > 0  # its author has given it patterns
+        self.is_stated = len(patterns) > 0  # Its author has given it patterns.
         if not patterns:
             patterns, reserve = self._patterns.inferred()
             self._reserve = _dearer(reserve, _BESIDE_INFERRED)
         self._triggers = [self._trigger(each) for each in patterns]
-        self._cost = 0  # of the trigger that is searching
+        self._cost = 0  # This is the cost of the trigger that is searching, in generations.
         self._room = 0
 
     def has_triggers(self) -> bool:
@@ -75,7 +75,7 @@ class Axiom:
     def search(self, afresh: bool, room: int) -> None:
         """Bring `waiting` up to date. A match that was passed over is found again only `afresh`."""
         if afresh:
-            self.waiting = [each for each in self.waiting if not each.matched]  # the offered ones
+            self.waiting = [each for each in self.waiting if not each.matched]  # Offered ones stay.
             self._known_round = 0
         elif self._is_crowded and self.waiting:
             return
@@ -91,15 +91,15 @@ class Axiom:
             self.waiting.sort(key=_dearest_first)
 
     def offer(self, binding: list[Vertex], cost: int) -> bool:
-        """Have an instance that no pattern gives wait too. Return whether it is of any use."""
+        """Queue an instance that no pattern gives. Return whether it is of any use."""
         before, self._cost = len(self.waiting), cost
         self._report(binding, [])
         self.waiting.sort(key=_dearest_first)
         return len(self.waiting) > before
 
     def price(self) -> int:
-        """Of the next match. It rises by one each time that the instances double, so that an axiom
-        which matches very often starves no other."""
+        """The price of the next match. It rises by one each time that the instances double, so that
+        an axiom which matches very often starves no other."""
         match = self.waiting[-1]
         return 0 if match.cost == 0 else match.cost + (self.count >> 2).bit_length()
 

@@ -19,7 +19,7 @@ from mcsat.terms.words import BVEQUAL, Word
 from mcsat.theories.congruence.closure import Node
 from mcsat.theories.congruence.theory import Congruence
 
-# The symbol of a vertex. Each function and operator gets a number above these.
+# These are symbols of vertices. Each function and operator gets a number above them.
 LEAF: Final = 0
 EQUATION: Final = 1
 
@@ -33,18 +33,18 @@ class Vertex:
         self.symbol = symbol
         self.args = args
         self.number = number
-        self.generation: i64 = 0  # one more than that of the terms which an instance matched
-        self.level: i64 = 0  # the depth of the assertion stack that it stems from
+        self.generation: i64 = 0  # It is one more than that of the terms its instance matched.
+        self.level: i64 = 0  # The term stems from this depth of the assertion stack.
         self.is_value = not args and not term.args and not isinstance(term, Variable)
-        self.is_stated = False  # an assertion or an instance has it
+        self.is_stated = False  # An assertion or an instance has the term.
         self.node: Node | None = None
-        self.relevant: i64 = 0  # the last round in which it was. The rest holds for that round:
-        self.root = self  # the member of its class that has the lowest generation
-        self.members: list[Vertex] = []  # at a root: the indexed applications in the class
-        self.parents: list[Vertex] = []  # at a root: those with an argument in the class
-        self.indexed: i64 = 0  # the last round in which it stood for all that are congruent to it
-        self.state: i64 = 0  # a hash of its class and its arguments' classes then
-        self.changed: i64 = 0  # the last round in which it entered the index, or `state` changed
+        self.relevant: i64 = 0  # It was last relevant in this round, for which the rest holds.
+        self.root = self  # This member of its class is a value, or else of lowest generation.
+        self.members: list[Vertex] = []  # A root lists the indexed applications in its class.
+        self.parents: list[Vertex] = []  # A root lists those with an argument in its class.
+        self.indexed: i64 = 0  # It last stood for all that are congruent to it in this round.
+        self.state: i64 = 0  # This hashes its class and its arguments' classes in that round.
+        self.changed: i64 = 0  # In this round it last entered the index, or `state` changed.
 
 
 @final
@@ -53,22 +53,23 @@ class EGraph:
         self.table = table
         self.round: i64 = 0
         self.relevant: list[Vertex] = []
-        self.false_variables: list[Term] = []  # those whose falsity an assertion rests on
-        self.applications: list[list[Vertex]] = [[], []]  # by symbol: the indexed ones
-        self.latest: list[int] = [0, 0]  # by symbol: the greatest `changed` among those
-        self.generation = 0  # for the variables that the engine makes up
-        self.level = 0  # for all the terms that it does
+        self.false_variables: list[Term] = []  # An assertion rests on the falsity of these.
+        self.applications: list[list[Vertex]] = [[], []]  # Each symbol lists its indexed ones.
+        self.latest: list[int] = [0, 0]  # Each symbol has the greatest `changed` among those.
+        self.generation = 0  # The variables that the engine makes up get this generation.
+        self.level = 0  # All the terms that the engine makes up get this level.
         self._vertices: dict[Term, Vertex] = {}
         self._symbols: dict[object, int] = {}
         self._signatures: dict[int, Vertex] = {}
-        self._roots: dict[object, Vertex] = {}  # by the closure's class, or by sort and value
+        self._roots: dict[object, Vertex] = {}  # A key is a closure's class, or a sort and a value.
         self._congruence: Congruence | None = None
         self._count = 0
         self.true, self.false = self.vertex(TRUE, 0, 0), self.vertex(FALSE, 0, 0)
         self.true.is_value = self.false.is_value = True
 
     def operands(self, term: Term) -> list[Term]:
-        """A connective has none. The search justifies the inputs that matter, one by one."""
+        """The children of a term's vertex. A connective has none, as the search justifies the
+        inputs that matter one by one."""
         if isinstance(term, Apply):
             return term.args[1:]
         if isinstance(term, (And, Not, Iff, Ite, Exists)):
@@ -79,7 +80,7 @@ class EGraph:
         return term.args
 
     def symbol(self, term: Term) -> int:
-        """For a term that has operands."""
+        """The number of the function or operator of a term that has operands."""
         if isinstance(term, Equal) or term.operator is BVEQUAL:
             return EQUATION
         key = term.head()
@@ -154,7 +155,7 @@ class EGraph:
         self._vertices = {t: v for t, v in self._vertices.items() if v.level <= level}
 
     def update(self, search: Search, by_values: bool) -> None:
-        """Start a round on the trail of `search`. `by_values`, which needs a model, numbers and
+        """Start a round on the trail of `search`. If `by_values`, which needs a model, numbers and
         words with equal values are in one class, though the closure has not merged them."""
         self.round += 1
         self._attach(search)
@@ -203,7 +204,7 @@ class EGraph:
         for theory in search.theories:
             if isinstance(theory, Congruence):
                 congruence = theory
-        if congruence is not self._congruence:  # the engine has been rebuilt
+        if congruence is not self._congruence:  # The engine has been rebuilt.
             self._congruence = congruence
             for vertex in self._vertices.values():
                 vertex.node = None

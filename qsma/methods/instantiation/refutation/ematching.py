@@ -10,7 +10,7 @@ from qsma.methods.instantiation.offsets import inverse, is_invertible, is_sum
 from qsma.methods.instantiation.refutation.egraph import EGraph, Vertex
 from qsma.methods.instantiation.refutation.patterns import Pattern
 
-# Is given a vertex for each variable, and the applications matched. Returns whether to go on.
+# A report gets a vertex for each variable and the matched applications, and says whether to go on.
 Report = Callable[[list[Vertex], list[Vertex]], bool]
 
 
@@ -30,12 +30,12 @@ class _Step:
 
     def __init__(self, call: _Call, filled: set[int], is_old: bool) -> None:
         self.symbol: i64 = call.symbol
-        self.is_old = is_old  # it takes only unchanged vertices, as another plan starts with it
+        self.is_old = is_old  # It skips changed vertices, as another plan starts with them.
         self.anchors = [each for each in call.args if each in filled]
-        self.has_class = call.result in filled  # before it, the class of its result is known
+        self.has_class = call.result in filled  # An earlier step has fixed the class of its result.
         self.result: i64 = call.result
         self.args = call.args
-        self.fills: list[bool] = []  # for each argument, whether its register is still empty
+        self.fills: list[bool] = []  # This says of each argument whether its register is empty.
         for register in call.args:
             self.fills.append(register not in filled)
             filled.add(register)
@@ -50,21 +50,21 @@ class Trigger:
     def __init__(self, graph: EGraph, pattern: Pattern, variables: list[Term], bound: set[Term]):
         """It reports `variables`, which are among the `bound` ones."""
         self.cost = pattern.cost
-        self.since: i64 = 0  # the last round of which it has reported all matches
+        self.since: i64 = 0  # It has reported all matches up to this round.
         self._graph = graph
         self._variables = variables
         self._register_of: dict[Term, int] = {}
         self._calls: list[_Call] = []
         self._ground: list[Term] = []
-        self._offsets: list[Term] = []  # sums of variables and ground terms
-        self._open = set(bound)  # the subterms that have bound variables
+        self._offsets: list[Term] = []  # These are sums of variables and ground terms.
+        self._open = set(bound)  # These subterms have bound variables.
         for term in pattern.terms:
             self._compile(term)
         self._places = [self._register_of.get(each, -1) for each in variables]
         self._registers = [graph.true] * len(self._register_of)
         self._matched = [graph.true] * len(self._calls)
-        self._plans: dict[int, list[_Step]] = {}  # by the call that they start with
-        self._work: i64 = 0  # how many more candidates this search may try
+        self._plans: dict[int, list[_Step]] = {}  # A key is the call that a plan starts with.
+        self._work: i64 = 0  # This search may try so many more candidates.
 
     def search(self, report: Report, work: int) -> bool:
         """Report the matches that are new. Return whether it got to the end.

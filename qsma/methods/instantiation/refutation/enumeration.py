@@ -21,8 +21,8 @@ class Enumeration:
     def __init__(self, graph: EGraph) -> None:
         self._graph = graph
         self._round = 0
-        self._by_sort: dict[Sort, list[Vertex]] = {}  # the relevant classes, oldest first
-        self._inhabitants: dict[Sort, Term] = {}  # for the sorts that have none
+        self._by_sort: dict[Sort, list[Vertex]] = {}  # This has the relevant classes, oldest first.
+        self._inhabitants: dict[Sort, Term] = {}  # A sort with no term gets a new constant.
 
     def offer(self, axiom: Axiom, count: int, cost: int) -> None:
         """Offer the axiom up to `count` instances."""

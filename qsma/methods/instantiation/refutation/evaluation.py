@@ -10,11 +10,11 @@ from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term, term_id
 from qsma.methods.instantiation.refutation.egraph import EQUATION, EGraph, Vertex
 
-# What an instance would do.
-SATISFIED: Final = 0  # nothing: it is true already
-CONFLICTING: Final = 1  # it is false
-PROPAGATING: Final = 2  # it would only relate terms that are there
-CREATING: Final = 3  # it would bring new terms
+# These say what an instance would do.
+SATISFIED: Final = 0  # It is true already.
+CONFLICTING: Final = 1  # It is false.
+PROPAGATING: Final = 2  # It would only relate terms that are there.
+CREATING: Final = 3  # It would bring new terms.
 
 _LEAF: Final = 0
 _NOT: Final = 1
@@ -32,8 +32,8 @@ class _Operation:
         self.kind: i64 = _LEAF
         self.symbol: i64 = 0
         self.is_call = isinstance(term, Application)
-        self.is_conjunct = False  # of the body
-        self.value: Vertex | None = None  # the root of its class, if known
+        self.is_conjunct = False  # The term is a conjunct of the body.
+        self.value: Vertex | None = None  # This is the root of its class, if that is known.
 
 
 @final
@@ -42,7 +42,7 @@ class Evaluator:
         self._graph = graph
         made = {each: _Operation(each, []) for each in variables}
         self._variables = list(made.values())
-        self._ground: list[_Operation] = []  # these are worked out once in a round
+        self._ground: list[_Operation] = []  # These are evaluated once in a round.
         self._open: list[_Operation] = []
         self._round: i64 = 0
         is_open = set(variables)
@@ -87,7 +87,7 @@ class Evaluator:
         return term.args if isinstance(term, (Not, And, Iff, Ite)) else self._graph.operands(term)
 
     def _subterms(self, root: Term) -> list[Term]:
-        """Arguments first. A numeral that an equation is split into may be younger than it."""
+        """The subterms, arguments first. A numeral from an equation may be newer than that."""
         terms, seen = [root], {root}
         for term in terms:
             self._graph.table.budget.spend(2)

@@ -29,11 +29,11 @@ class _Facts:
     """What is known of a term that has bound variables."""
 
     def __init__(self, variables: int) -> None:
-        self.variables = variables  # as a bit mask
+        self.variables = variables  # This is a bit mask.
         self.size = 1
-        self.is_matchable = True  # it has no connective and no inner quantifier's variable
+        self.is_matchable = True  # It has no connective and no inner quantifier's variable.
         self.has_arithmetic = False
-        self.determined = variables  # the variables that a match gives a value
+        self.determined = variables  # A match gives these variables a value.
 
 
 @final
@@ -47,7 +47,7 @@ class Patterns:
         self._facts = {v: _Facts(1 << place) for place, v in enumerate(variables + unused)}
 
     def stated(self) -> list[Pattern]:
-        """Those of the author's that can be used."""
+        """The author's patterns that can be used."""
         patterns = self._formula.patterns
         self._learn([term for pattern in patterns for term in pattern])
         result: list[Pattern] = []
@@ -64,7 +64,7 @@ class Patterns:
         """Patterns to use from the start, and more liberal ones to keep in reserve."""
         terms = [t for t in self._learn(self._formula.args) if self._facts[t].is_matchable]
         calls = [term for term in terms if _is_call(term)]
-        if not self._covers(calls):  # then the operators of arithmetic and of words must do
+        if not self._covers(calls):  # Then the operators of arithmetic and of words must do.
             calls = [
                 t for t in terms if t.args and not is_sum(t) and (t.sort is not BOOL or t in calls)
             ]

@@ -1,4 +1,4 @@
-"""The refuter: one engine, whose search is suspended for each round of instances."""
+"""E-matching as a method: one engine, whose search is suspended for each round of instances."""
 
 from __future__ import annotations
 
@@ -22,15 +22,15 @@ from qsma.passes.base import Chain
 from qsma.passes.normal_form import NormalForm
 
 # Instantiation need not end, so a check stops at any of these.
-_MOST_TERMS: Final = 60_000  # relevant ones, which bounds its memory
+_MOST_TERMS: Final = 60_000  # This counts relevant terms, and so bounds the memory.
 _MOST_INSTANCES: Final = 40_000
 
-_PATIENCE: Final = 6  # see `Engine.patience`
+_PATIENCE: Final = 6  # A round may ask the theories for a model so often: see `Engine.patience`.
 _DEEPEST_NESTING: Final = 6  # This bounds the solvers that MBQI stacks up for inner quantifiers.
 
 
 def start(context: Context, goal: Goal, name: str) -> Task:
-    """A refuter for the goal. The leading one is that of the last check, if that has kept it."""
+    """An E-matching task for the goal. It is that of the last check, if that one was kept."""
     if context.nesting > _DEEPEST_NESTING:
         raise GaveUp("quantifiers over arrays alternate too often")
     kept: list[EMatching] = context.memo.get(name, list)
@@ -62,12 +62,12 @@ class EMatching(Task):
         self._abstraction = Abstraction(store_of(context, goal), self._graph, context.new_root)
         self._goal = goal
         self._assertions: list[Assertion] = []  # The abstraction has caught up with these.
-        self._tracked: dict[Term, Assertion] = {}  # by the variable that each is assumed by
+        self._tracked: dict[Term, Assertion] = {}  # A key is the variable that guards each.
         self._selection = Selection(self._graph, tactic)
-        self._patience = 0  # for the next round, if the last has found no instance
-        self._verdict: Verdict | None = None  # on the ground formulas; None if suspended
+        self._patience = 0  # This is for the next round. It grows while no instance is found.
+        self._verdict: Verdict | None = None  # It is on the ground formulas, or None if suspended.
         self._guesses = 0
-        self._models = Throttle(context.table.budget)  # It is for rounds that go on to a model.
+        self._models = Throttle(context.table.budget)  # It limits the rounds that seek a model.
 
     def has_stalled(self, has_given_up: bool) -> bool:
         """Verifiers ask for unknown soon after their patterns have run out of matches."""
@@ -114,11 +114,11 @@ class EMatching(Task):
         start = budget.spent()
         is_due = self._patience == 0 and selection.count > 0 and self._models.is_due()
         is_done = True
-        if is_due:  # no model is needed yet, so one that is hard to find is not waited for
+        if is_due:  # No model is needed yet, so one that is hard to find is not waited for.
             is_done = self._models.attempt(lambda: self._search(_PATIENCE))
         else:
             self._search(self._patience)
-        if is_due or selection.count == 0:  # so the first rounds are all left to the patterns
+        if is_due or selection.count == 0:  # This leaves the first rounds to the patterns.
             self._models.charge(start)
         if not is_done:
             self._abstraction.rebuild()

@@ -13,9 +13,9 @@ from qsma.methods.instantiation.refutation.tactics import Tactic
 
 Choice = tuple[Axiom, Match]
 
-_RESERVE_AFTER: Final = 500  # instances, from which on the patterns in reserve are used too
-_FIRST_ENUMERATION: Final = 100  # after so many instances, and then each time that they double
-_ENUMERATION_COST: Final = 3  # in generations, if the axiom has patterns
+_RESERVE_AFTER: Final = 500  # After so many instances, the reserve patterns are used too.
+_FIRST_ENUMERATION: Final = 100  # It comes after so many instances, and whenever they double.
+_ENUMERATION_COST: Final = 3  # An axiom with patterns pays so many generations for enumeration.
 
 
 @final
@@ -23,24 +23,24 @@ class Selection:
     """The choices of one check."""
 
     def __init__(self, graph: EGraph, tactic: Tactic) -> None:
-        self.count = 0  # instances chosen so far
+        self.count = 0  # So many instances have been chosen.
         self._graph = graph
         self._tactic = tactic
         self._enumeration = Enumeration(graph)
         self._rescans = Throttle(graph.table.budget)
         self._next_enumeration = _FIRST_ENUMERATION
         self._enumerations = 0
-        self._price = 0  # the last one paid
-        self._enumeration_price = 2 * _ENUMERATION_COST  # above it, idle axioms are offered terms
+        self._price = 0  # This price was paid last.
+        self._enumeration_price = 2 * _ENUMERATION_COST  # Above it, idle axioms are offered terms.
 
     def by_patterns(self, axioms: list[Axiom]) -> list[Choice]:
-        """If there is none, the patterns in use match nothing more."""
+        """The instances of a round. If there are none, the patterns in use match nothing more."""
         afresh = self._rescans.is_due()
         open_axioms = [each for each in axioms if self._tactic.is_liberal or not each.is_stated]
         for axiom in open_axioms if self.count >= _RESERVE_AFTER else []:
             axiom.use_reserve()
         self._search(axioms, afresh)
-        if self.count >= self._next_enumeration:  # or matches that never end would starve it
+        if self.count >= self._next_enumeration:  # Endless matches must not starve enumeration.
             self._next_enumeration = 2 * self.count
             self._offer_where_no_pattern_is(axioms)
         if self._price > self._enumeration_price:
@@ -55,7 +55,7 @@ class Selection:
         return chosen
 
     def by_any_means(self, axioms: list[Axiom]) -> list[Choice]:
-        """For when the patterns in use match nothing more."""
+        """Instances by reserve patterns or enumeration, once the patterns in use match nothing."""
         self._offer_where_no_pattern_is(axioms)
         for axiom in axioms:
             axiom.use_reserve()
@@ -86,7 +86,7 @@ class Selection:
         """The conflicting instances, and then others by price until there are enough."""
         chosen: list[Choice] = []
         enough = 1 + len(self._graph.relevant) // self._tactic.terms_per_instance
-        most = {each: 2 * each.count + MOST_TRIED for each in axioms}  # so counts at most double
+        most = {each: 2 * each.count + MOST_TRIED for each in axioms}  # Counts at most double.
         while len(chosen) < enough:
             axioms = [each for each in axioms if each.waiting and each.count < most[each]]
             if not axioms:

@@ -1,4 +1,4 @@
-"""The ways in which a refuter may choose instances. Each misses proofs that the other finds."""
+"""The ways in which E-matching may choose instances. Each misses proofs that the other finds."""
 
 from __future__ import annotations
 
@@ -10,10 +10,10 @@ class Tactic:
     def __init__(
         self, handicap: int, is_liberal: bool, room: int, uses_values: bool, terms: int
     ) -> None:
-        self.handicap = handicap  # the generation of terms that are not in the last assertion
-        self.is_liberal = is_liberal  # it goes beyond an author's patterns while they still match
-        self.room = room  # for the matches of an axiom that wait, beyond its instances so far
-        self.uses_values = uses_values  # whether, given a model, it matches modulo its values
+        self.handicap = handicap  # Terms outside the last assertion start at this generation.
+        self.is_liberal = is_liberal  # It goes beyond an author's patterns while they still match.
+        self.room = room  # A trigger may queue so many matches, plus one for each instance so far.
+        self.uses_values = uses_values  # Given a model, it matches modulo the model's values.
         # A round takes time linear in the terms, so it adds an instance for every so many of them.
         self.terms_per_instance = terms
 
