@@ -65,7 +65,7 @@ class Algebraic:
 
     def __round__(self, ndigits: int | None = None) -> int | Fraction:
         """Round exactly, as a Fraction does. An irrational number is never halfway."""
-        return self._settled(lambda end: round(end, ndigits) if ndigits is not None else round(end))
+        return self._settled(lambda end: round(end, ndigits))
 
     def __format__(self, specification: str) -> str:
         """Format as a float would, or as a Decimal if a float has too few correct digits."""

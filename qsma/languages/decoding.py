@@ -66,7 +66,4 @@ def decode(chunks: Iterator[bytes], limits: Limits) -> Iterator[str]:
 
 
 def _by_prefix(table: dict[bytes, str], head: bytes, default: str) -> str:
-    for prefix, value in table.items():
-        if head.startswith(prefix):
-            return value
-    return default
+    return next((value for prefix, value in table.items() if head.startswith(prefix)), default)

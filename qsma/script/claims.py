@@ -57,7 +57,8 @@ def format_witness(
     inputs, outputs = _inputs(context, claim), sorted(claim.outputs, key=term_id)
     if notation is not None and notation != "pretty":
         summary = f"{WITNESS}\n{_NEGATED.capitalize()}." if negated else WITNESS
-        return _code(context, inputs, {y: terms[y] for y in outputs}, summary, notation, "witness")
+        routine = _routine(context, inputs, {y: terms[y] for y in outputs}, summary)
+        return _code(context, routine, notation, "witness")
     lines = _definitions(context, inputs, [(y, inputs, terms[y]) for y in outputs], notation, True)
     text = "\n".join(lines) or "; the claim holds, and needs no witness"
     return text + _remark(negated, notation is not None)
@@ -67,34 +68,30 @@ def format_strategy(context: Context, strategy: WinningStrategy, notation: str |
     winner, terms = "exists" if strategy.exists_wins else "forall", strategy.terms
     name_apart(strategy.variables(), context.symbols.has_function)
     if notation is not None and notation != "pretty":
-        summary = STRATEGY.format(winner)
-        return _code(context, strategy.opposing, terms, summary, notation, "strategy")
+        routine = _routine(context, strategy.opposing, terms, STRATEGY.format(winner))
+        return _code(context, routine, notation, "strategy")
     moves = [(y, strategy.earlier[y], term) for y, term in terms.items()]
     lines = _definitions(context, strategy.opposing, moves, notation, False)
     return "\n".join([f"winner: {winner}" if notation else f"; winner: {winner}", *lines])
 
 
 def format_condition(context: Context, condition: Term, language: str) -> str:
-    from qsma.languages.code.choice import code_for  # for a quick start
-
     inputs = [(each.name, each) for each in constants_of(context)]
     routine = Routine(inputs, [("", condition)], CONDITION, is_condition=True)
-    return code_for(context.table, routine, language, "condition").rstrip()
+    return _code(context, routine, language, "condition")
 
 
 def format_counterexample(
     context: Context, claim: Claim, values: dict[Variable, Value], is_pretty: bool, negated: bool
 ) -> str:
     table, inputs = context.table, _inputs(context, claim)
+    point = {x: values.get(x, x.sort.default) for x in inputs}
     if is_pretty and inputs:
-        constants = {x: constant(table, values.get(x, x.sort.default), x.sort) for x in inputs}
+        constants = {x: constant(table, value, x.sort) for x, value in point.items()}
         pairs = [f"{pretty(table, x)} = {pretty(table, each)}" for x, each in constants.items()]
         return "counterexample: " + ", ".join(pairs) + _remark(negated, True)
     printer, prefix = Printer(table), context.symbols.abstract_prefix
-    pairs = [
-        f" ({printer.name(x)} {format_value(values.get(x, x.sort.default), x.sort, prefix)})"
-        for x in inputs
-    ]
+    pairs = [f" ({printer.name(x)} {format_value(point[x], x.sort, prefix)})" for x in inputs]
     return "(counterexample" + "".join(pairs) + ")" + _remark(negated, is_pretty)
 
 
@@ -109,20 +106,16 @@ def constants_of(context: Context) -> list[Variable]:
     return [each for each in declared if not is_uninterpreted(each.sort)]
 
 
-def _code(
-    context: Context,
-    inputs: list[Variable],
-    terms: dict[Variable, Term],
-    summary: str,
-    language: str,
-    name: str,
-) -> str:
+def _routine(
+    context: Context, inputs: list[Variable], terms: dict[Variable, Term], summary: str
+) -> Routine:
+    name_apart([*inputs, *terms], context.symbols.has_function)
+    return Routine([(x.name, x) for x in inputs], [(y.name, t) for y, t in terms.items()], summary)
+
+
+def _code(context: Context, routine: Routine, language: str, name: str) -> str:
     from qsma.languages.code.choice import code_for  # for a quick start
 
-    name_apart([*inputs, *terms], context.symbols.has_function)
-    routine = Routine(
-        [(x.name, x) for x in inputs], [(y.name, t) for y, t in terms.items()], summary
-    )
     return code_for(context.table, routine, language, name).rstrip()
 
 

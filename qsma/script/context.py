@@ -39,7 +39,6 @@ class Context:
     """
 
     def __init__(self, target: Solver | TermTable) -> None:
-        solver = None if isinstance(target, TermTable) else target
         self.table = target if isinstance(target, TermTable) else target.table
         self.depth = 0  # So many pushes are open.
         self.symbols = Symbols()
@@ -47,8 +46,8 @@ class Context:
         self.objectives: list[Objective] = []
         self.settings = Settings()
         self._axioms: list[tuple[Term, int, bool]] = []  # Each is (axiom, depth, is_global).
-        self._solver = solver
-        self._first_seed = 0 if solver is None else solver.options.seed
+        self._solver = None if isinstance(target, TermTable) else target
+        self._first_seed = 0 if self._solver is None else self._solver.options.seed
 
     @property
     def solver(self) -> Solver:

@@ -45,11 +45,13 @@ def _value(context: Context, value: Value, sort: Sort) -> str:
 
 def _by_formulas(context: Context, definitions: list[Definition]) -> list[str]:
     """The lines that end a model, as their bodies may use any symbol. Recursive ones are first."""
+    from qsma.languages.smtlib.printer import Printer  # for a quick start
+
     signatures: list[str] = []
     bodies: list[str] = []
     macros: list[str] = []
     for each in definitions:
-        parameters, body = _function(context, each)
+        parameters, body = Printer(context.table, context.symbols).function(each)
         name = quote_symbol(cast(Variable, each.symbol).name)
         signature = f"{name} {parameters} {each.body.sort.name}"
         if each.is_recursive:
@@ -61,18 +63,10 @@ def _by_formulas(context: Context, definitions: list[Definition]) -> list[str]:
     return [recursive, *macros] if signatures else macros
 
 
-def _function(context: Context, definition: Definition) -> tuple[str, str]:
-    from qsma.languages.smtlib.printer import Printer  # for a quick start
-
-    return Printer(context.table, context.symbols).function(definition)
-
-
 def _definition(context: Context, symbol: Variable, value: Value) -> str:
-    name, sort = quote_symbol(symbol.name), symbol.sort
+    name, sort, prefix = quote_symbol(symbol.name), symbol.sort, context.symbols.abstract_prefix
     if isinstance(sort, FunctionSort):
-        return (
-            f"(define-fun {name} {format_function(value, sort, context.symbols.abstract_prefix)})"
-        )
+        return f"(define-fun {name} {format_function(value, sort, prefix)})"
     remark = f" ; {format_decimal(value)}" if isinstance(value, Irrational) else ""
     return f"(define-fun {name} () {sort.name} {_value(context, value, sort)}){remark}"
 

@@ -10,7 +10,7 @@ from mcsat.terms.rational import Rational
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Term, TermTable
 from mcsat.work.limits import GaveUp
-from qsma.languages.smtlib.values import format_bounds, format_optimum
+from qsma.languages.smtlib.values import format_optimum
 from qsma.queries.objectives import Objective, Optimization, least_cost
 from qsma.script.context import Context
 from qsma.script.objectives import grouped
@@ -30,7 +30,9 @@ def optimization(context: Context, model: Model) -> Optimization:
 def format_objective(objective: Objective) -> str:
     if objective.is_solved:
         return format_optimum(objective.value, objective.side)
-    return format_bounds(objective.lower, objective.upper)
+    lower = format_optimum(objective.lower, -1 if objective.lower is None else 0)
+    upper = format_optimum(objective.upper, 1 if objective.upper is None else 0)
+    return f"(interval {lower} {upper})"  # z3 writes an unknown optimum in this form.
 
 
 def improvement(table: TermTable, objectives: list[Objective]) -> Term:

@@ -24,9 +24,8 @@ def define_recursive(table: TermTable, symbols: Symbols, command: Expr) -> list[
             domain = [each.sort for each in Elaborator(table, symbols).bind_variables(parameters)]
             symbol = function(table, name.symbol(), domain or [BOOL], symbols.sort(result))
             # A constant is a call too, so that no result takes it for a variable that may vary.
-            definition = Definition(
-                [], symbol if domain else apply(table, symbol, [TRUE]), "recursive"
-            )
+            term = symbol if domain else apply(table, symbol, [TRUE])
+            definition = Definition([], term, "recursive")
             symbols.define(symbols.require_new(name, definition), definition)
             defined.append((name.text, definition))
         macros = [

@@ -8,6 +8,7 @@ from qsma.errors import InputError
 from qsma.languages.smtlib.reader import Reader
 from qsma.languages.smtlib.syntax import (
     STRING,
+    SYMBOL_CHARACTERS,
     Expr,
     format_error,
     format_integer,
@@ -237,6 +238,4 @@ def format_statistics(counts: dict[str, int]) -> str:
 
 
 def _as_keyword(name: str) -> str:
-    return "".join(
-        [c if c.isascii() and (c.isalnum() or c in "~!@$%^&*_-+=<>.?/") else "_" for c in name]
-    )
+    return "".join([c if c in SYMBOL_CHARACTERS else "_" for c in name])

@@ -242,11 +242,8 @@ class Generator:
         if operator is words.BVMUL:
             return self._masked(word, f"({a} * {b})")
         if operator is words.EXTRACT:
-            self.named(first)
-            low = word.numbers[0]
-            return self.narrowed(
-                word, f"({self.texts[first]} >> {low})" if low else self.texts[first]
-            )
+            a, low = self.named(first), word.numbers[0]
+            return self.narrowed(word, f"({a} >> {low})" if low else a)
         if operator is words.CONCAT:
             high, low_part = (self.converted(arg, sort) for arg in word.args)
             return f"(({high} << {width_of(last)}) | {low_part})"

@@ -25,7 +25,7 @@ def to_python(table: TermTable, routine: Routine, name: str) -> str:
     lines += [f"# {line}" for line in routine.summary.splitlines()]
     for (original, variable), parameter in inputs:
         renamed = "" if original == parameter else f", named {original!a}"
-        lines.append(f"# {parameter}: {_describe(variable.sort)}{renamed}")
+        lines.append(f"# {parameter}: {_describe(variable)}{renamed}")
     reals = [p for (_, v), p in inputs if v.sort is REAL and v in generator.used]
     body = [f"{parameter} = Fraction({parameter})" for parameter in reals]
     body += [
@@ -44,9 +44,9 @@ def to_python(table: TermTable, routine: Routine, name: str) -> str:
     return "\n    ".join(lines + body).replace("\n    \n", "\n\n") + "\n"
 
 
-def _describe(sort: Sort) -> str:
+def _describe(variable: Term) -> str:
     kinds = {BOOL: "a bool", INT: "an int", REAL: "a number, which is taken exactly"}
-    return kinds.get(sort) or f"an unsigned int of {sort.name[10:-1]} bits"
+    return kinds.get(variable.sort) or f"an unsigned int of {width_of(variable)} bits"
 
 
 class _Python(Generator):

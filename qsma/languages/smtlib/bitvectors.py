@@ -70,7 +70,7 @@ def function(call: Application, name: str) -> Term:
     if name == "bvite":
         call.require_count(3, 3)
         call.require_sort(0, word_sort(1))
-        call.require_sort(2, _word(call, 1).sort)
+        call.require_sort(2, word_argument(call, 1).sort)
         return ite(table, _is_set(table, call.args[0], 0), call.args[1], call.args[2])
     if name == "mkbv":  # Its arguments are formulas, the lowest bit first.
         word, *bits = [_as_bit(table, formula) for formula in call.all_of(BOOL, 1)]
@@ -79,7 +79,7 @@ def function(call: Application, name: str) -> Term:
         return word
     count = 1 if name in _UNARY else 2
     call.require_count(count, -1 if name in _CHAINS else count)
-    result = _word(call, 0)
+    result = word_argument(call, 0)
     if name == "bvnot":
         return complement(table, result)
     if name == "bvneg":
@@ -92,7 +92,7 @@ def function(call: Application, name: str) -> Term:
         return _has_value(table, result, 1 << (width_of(result) - 1))
     for index in range(1, len(call.args)):
         if name == "concat":
-            checked_width(call.expr, width_of(result) + width_of(_word(call, index)))
+            checked_width(call.expr, width_of(result) + width_of(word_argument(call, index)))
         else:
             call.require_sort(index, call.args[0].sort)
         result = binary(table, name.removesuffix("_i"), result, call.args[index])
@@ -102,7 +102,7 @@ def function(call: Application, name: str) -> Term:
 def indexed(call: Application, name: str) -> Term:
     table, head = call.table, call.expr.items[0]
     call.require_count(1, 1)
-    word, width = _word(call, 0), width_of(call.args[0])
+    word, width = word_argument(call, 0), width_of(call.args[0])
     if name == "extract":
         _, high, low = head.arguments(3, "(_ extract high low)")
         if not width > high.numeral() >= low.numeral():
@@ -154,7 +154,7 @@ def _as_bit(table: TermTable, formula: Term) -> Term:
     return ite(table, formula, constant(table, 1, 1), constant(table, 0, 1))
 
 
-def _word(call: Application, index: int) -> Term:
+def word_argument(call: Application, index: int) -> Term:
     if width_of(call.args[index]) == 0:
         raise call.wrong_sort(index, "a bit-vector")
     return call.args[index]

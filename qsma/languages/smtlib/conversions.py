@@ -9,15 +9,13 @@ from mcsat.terms.rational import Rational
 from mcsat.terms.term import Term
 from mcsat.terms.word_rewriting import apply, constant
 from mcsat.terms.words import BVSLT, width_of
-from qsma.languages.smtlib.bitvectors import checked_width
+from qsma.languages.smtlib.bitvectors import checked_width, word_argument
 from qsma.languages.smtlib.operators import Application
 
 
 def to_integer(call: Application, is_signed: bool) -> Term:
     call.require_count(1, 1)
-    table, word, width = call.table, call.args[0], width_of(call.args[0])
-    if width == 0:
-        raise call.wrong_sort(0, "a bit-vector")
+    table, word, width = call.table, word_argument(call, 0), width_of(call.args[0])
     unsigned = natural(table, word)
     if not is_signed:
         return unsigned

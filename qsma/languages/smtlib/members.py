@@ -30,8 +30,8 @@ def member(
     given = call.numerals.arguments_alone(call.expr, args)
     known = [c for family in families for c in _instantiated(symbol, family, given, sort)]
     known = [each for each in known if each.sort is sort] or known
-    fitting = [c for c in known if [s.sort for s in c.selectors] == given]
-    fitting = fitting or [each for each in known if _takes(each, call)]
+    fitting = [each for each in known if _domain(each) == given]
+    fitting = fitting or [each for each in known if call.fits(_domain(each))]
     if len(fitting) > 1 and (wide := widest([each.sort for each in fitting])):
         # `(some 1)` has made an `(Option Int)` on its way, which must not make `none` ambiguous.
         named = [c for c in fitting if c.sort not in cast(SortFamily, c.sort.declaration).inferred]
@@ -94,17 +94,11 @@ def _updated(call: Application, selector: Selector) -> Term:
 
 
 def _constructed(constructor: Constructor, call: Application) -> Term:
-    call.require_count(len(constructor.selectors), len(constructor.selectors))
-    for selector in constructor.selectors:
-        call.require_sort(selector.index, selector.sort)
-    return construct(call.table, constructor, call.args)
+    return construct(call.table, constructor, call.of_sorts(_domain(constructor)))
 
 
-def _takes(constructor: Constructor, call: Application) -> bool:
-    return len(call.args) == len(constructor.selectors) and all(
-        call.numerals.coerced(call.args[each.index], each.sort) is not None
-        for each in constructor.selectors
-    )
+def _domain(constructor: Constructor) -> list[Sort]:
+    return [each.sort for each in constructor.selectors]
 
 
 def _instantiated(

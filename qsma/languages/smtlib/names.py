@@ -82,15 +82,13 @@ class Names:
         if meanings is not None:
             functions = [each for each in meanings if each.domain]
             # The result that `as` asks for outranks an exact fit of the arguments.
-            asked = [e for e in functions if e.result is sort and self._takes(e, call.args)]
+            asked = [each for each in functions if each.result is sort and call.fits(each.domain)]
             sorts_given = self.numerals.arguments_alone(call.expr, call.args)
             fitting = [each for each in asked or functions if each.domain == sorts_given]
-            fitting = (
-                fitting or asked or [each for each in functions if self._takes(each, call.args)]
-            )
+            fitting = fitting or asked or [each for each in functions if call.fits(each.domain)]
             if fitting and (name not in self._symbols.members or _has_result(fitting, sort)):
                 return self._defined(_overload(symbol, fitting, sort), call)
-            standard = predefined(name) if _is_for_standard(name, call.args) else None
+            standard = predefined(name) if call.args and may_take(name, call.args[0].sort) else None
             if name in self._symbols.members:
                 return self._member(symbol, call, sort, standard)
             if standard is not None:
@@ -130,18 +128,11 @@ class Names:
             raise members.misuse(symbol, families, call)
         return self._predefined(symbol.text, otherwise, call)
 
-    def _takes(self, function: Definition, args: list[Term]) -> bool:
-        return len(args) == len(function.domain) and all(
-            self.numerals.coerced(args[i], function.domain[i]) is not None for i in range(len(args))
-        )
-
     def _defined(self, function: Definition, call: Application) -> Term:
-        call.require_count(len(function.domain), len(function.domain))
-        for index, sort in enumerate(function.domain):
-            call.require_sort(index, sort)
+        args = call.of_sorts(function.domain)
         if function.parameters:
-            return self._symbols.expansion(self._table, function, call.args)
-        return apply(self._table, function.body, call.args)
+            return self._symbols.expansion(self._table, function, args)
+        return apply(self._table, function.body, args)
 
     def _predefined(self, name: str, function: Function, call: Application) -> Term:
         """Apply `function`. If that gives a numeral term, record it with its `Real` version."""
@@ -183,10 +174,6 @@ class Names:
         standard = predefined_names() if is_applied else list(CONSTANTS)
         hint = spelling.suggestion(name.text, declared, standard)
         return name.error(f"unknown name {name.brief()}{hint}")
-
-
-def _is_for_standard(name: str, args: list[Term]) -> bool:
-    return len(args) > 0 and may_take(name, args[0].sort)
 
 
 def _is_on_either_sort(name: str, args: list[Term]) -> bool:

@@ -54,6 +54,18 @@ class Application:
             self.require_sort(index, sort)
         return self.args
 
+    def fits(self, domain: list[Sort]) -> bool:
+        """Whether `of_sorts` would accept the arguments."""
+        return len(self.args) == len(domain) and all(
+            self.numerals.coerced(self.args[i], domain[i]) is not None for i in range(len(domain))
+        )
+
+    def of_sorts(self, domain: list[Sort]) -> list[Term]:
+        self.require_count(len(domain), len(domain))
+        for index, sort in enumerate(domain):
+            self.require_sort(index, sort)
+        return self.args
+
     def numbers(self, least: int, most: int = _ANY_NUMBER) -> list[Term]:
         """The arguments, checked to be arithmetic. Sums may mix sorts, so `Int`s may stay."""
         self.require_count(least, most)
@@ -82,18 +94,6 @@ def common_sort(terms: list[Term]) -> Sort:
     return sort
 
 
-def _not(call: Application) -> Term:
-    return negate(call.all_of(BOOL, 1, 1)[0])
-
-
-def _and(call: Application) -> Term:
-    return conjunction(call.table, call.all_of(BOOL, 0))
-
-
-def _or(call: Application) -> Term:
-    return boolean.disjunction(call.table, call.all_of(BOOL, 0))
-
-
 def _implies(call: Application) -> Term:
     args = call.all_of(BOOL, 2)
     return boolean.disjunction(call.table, [*boolean.negate_all(args[:-1]), args[-1]])
@@ -112,10 +112,6 @@ def _equal(call: Application) -> Term:
     return conjunction(call.table, links)
 
 
-def _distinct(call: Application) -> Term:
-    return pairwise_distinct(call.table, call.compared().all_of(None, 1))
-
-
 def pairwise_distinct(table: TermTable, args: list[Term]) -> Term:
     pairs = [args[0].sort.equal(table, a, b) for i, b in enumerate(args) for a in args[:i]]
     return conjunction(table, boolean.negate_all(pairs))
@@ -128,10 +124,6 @@ def _ite(call: Application) -> Term:
     call.require_sort(1, sort)
     call.require_sort(2, sort)
     return boolean.ite(call.table, call.args[0], call.args[1], call.args[2])
-
-
-def _add(call: Application) -> Term:
-    return linear.add(call.table, call.numbers(1))
 
 
 def _subtract(call: Application) -> Term:
@@ -189,15 +181,15 @@ def _descending(table: TermTable, args: list[Term], relation: int) -> Term:
 
 CONSTANTS: Final[dict[str, Term]] = {"true": TRUE, "false": FALSE}
 OPERATORS: Final[dict[str, Callable[[Application], Term]]] = {
-    "not": _not,
-    "and": _and,
-    "or": _or,
+    "not": lambda call: negate(call.all_of(BOOL, 1, 1)[0]),
+    "and": lambda call: conjunction(call.table, call.all_of(BOOL, 0)),
+    "or": lambda call: boolean.disjunction(call.table, call.all_of(BOOL, 0)),
     "=>": _implies,
     "xor": _xor,
     "=": _equal,
-    "distinct": _distinct,
+    "distinct": lambda call: pairwise_distinct(call.table, call.compared().all_of(None, 1)),
     "ite": _ite,
-    "+": _add,
+    "+": lambda call: linear.add(call.table, call.numbers(1)),
     "-": _subtract,
     "*": lambda call: nonlinear.product(call.table, call.numbers(1)),
     "/": _divide,

@@ -162,9 +162,8 @@ def _pieces(term: Term, names: dict[Term, str]) -> list[Piece]:
     test = congruence(atom, positive, names) if isinstance(atom, Constraint) else None
     if test is not None:
         end = f" {format_integer(test.modulus)}) {format_integer(test.residue)})"
-        if test.holds:
-            return ["(= (mod ", test.form, end]
-        return ["(not (= (mod ", test.form, end + ")"]
+        equation: list[Piece] = ["(= (mod ", test.form, end]
+        return equation if test.holds else ["(not ", *equation, ")"]
     if isinstance(atom, Constraint) and (positive or atom.relation != EQ):
         folded, sort = Folded(atom.row, names), INT if atom.integral else REAL
         left, sign, right = comparison(atom, positive, folded.row)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import final
-from mcsat.terms.boolean import BOOL, And, Ite, atom_of, conjunction, ite, negate
+from mcsat.terms.boolean import BOOL, FALSE, TRUE, And, Ite, atom_of, conjunction, ite, negate
 from mcsat.terms.datatypes import Field, selection, test
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import Rewriter, substitute, subterms
@@ -25,17 +25,14 @@ class WithSelectors(Rewriter):
             default = term.sort.constant(table, term.sort.default)
             return ite(table, is_own, selection(table, term.selector, operands[0]), default)
         if isinstance(term, Ite):
-            condition, then, otherwise = operands
-            then, otherwise = (
-                self._given([condition], then),
-                self._given([negate(condition)], otherwise),
-            )
+            condition = operands[0]
+            then = self._given([condition], operands[1])
+            otherwise = self._given([negate(condition)], operands[2])
             return ite(table, condition, then, otherwise)
         if isinstance(term, And):
             known = [each for each in operands if atom_of(each) in self._tests]
-            return conjunction(
-                table, [e if e in known else self._given(known, e) for e in operands]
-            )
+            parts = [each if each in known else self._given(known, each) for each in operands]
+            return conjunction(table, parts)
         result = super().combine(term, operands)
         is_atom = term.sort is BOOL and any(arg.sort is not BOOL for arg in term.args)
         may_test = len(self._tests) > 0 and is_atom and result.branching
@@ -44,15 +41,10 @@ class WithSelectors(Rewriter):
         if len(tests) != 1:
             return result
         # With the default in it, the atom is mostly constant, so this is shorter.
-        return ite(
-            table, tests[0], self._given(tests, result), self._given([negate(tests[0])], result)
-        )
+        then, otherwise = self._given(tests, result), self._given([negate(tests[0])], result)
+        return ite(table, tests[0], then, otherwise)
 
     def _given(self, literals: list[Term], term: Term) -> Term:
-        table = self.table
-        truths = {
-            atom_of(each): BOOL.constant(table, atom_of(each) is each)
-            for each in literals
-            if atom_of(each) in self._tests
-        }
-        return substitute(table, term, truths) if truths else term
+        tested = [each for each in literals if atom_of(each) in self._tests]
+        truths = {atom_of(each): TRUE if atom_of(each) is each else FALSE for each in tested}
+        return substitute(self.table, term, truths) if truths else term

@@ -54,12 +54,6 @@ def format_optimum(value: Value, side: int) -> str:
     return epsilon if is_zero(cast(Real, value)) else f"(+ {text} {epsilon})"
 
 
-def format_bounds(lower: Value, upper: Value) -> str:
-    """An optimum that is not known, as z3 writes it. None is no bound."""
-    ends = [format_optimum(lower, -int(lower is None)), format_optimum(upper, int(upper is None))]
-    return f"(interval {ends[0]} {ends[1]})"
-
-
 def format_constructor(constructor: Constructor) -> str:
     name = quote_symbol(constructor.name)
     return f"(as {name} {constructor.sort.name})" if constructor.is_ambiguous else name

@@ -75,10 +75,7 @@ def named_variables(table: TermTable, root: Term) -> list[Variable]:
 
 
 def joined(items: list[Term], separator: str) -> list[Piece]:
-    pieces: list[Piece] = []
-    for item in items:
-        pieces += [separator, item]
-    return pieces[1:]
+    return joined_lists([[item] for item in items], separator)
 
 
 def joined_lists(items: list[list[Piece]], separator: str) -> list[Piece]:
