@@ -104,13 +104,11 @@ class Cluster:
             checks, error, seconds = future.result()
         except KilledWorker:  # Dask has already tried the file on other workers.
             return Run([], "the worker died: so did each Dask worker that was given the file", 0.0)
-        except CancelledError:
-            if self._client.status != "running":
-                raise self._lost() from None
-            return None
         except Exception as fault:
             if self._client.status != "running":
                 raise self._lost() from None
+            if isinstance(fault, CancelledError):
+                return None
             raise QsmaError(f"a worker of the cluster cannot run qsma: {_brief(fault)}") from None
         return Run([Check(*check) for check in checks], error, seconds)
 

@@ -60,9 +60,8 @@ class Journal:
                 raise InputError(f"cannot resume {self._name}: line {number} {error}") from None
             path = self._locate(stored)
             if path in wanted:
-                if path in runs or stored.sha256 != current_hash(wanted[path]):
-                    continue
-                if retry_unknown and run.gave_up:
+                is_retried = retry_unknown and run.gave_up
+                if is_retried or path in runs or stored.sha256 != current_hash(wanted[path]):
                     continue
                 runs[path] = run
             kept.append(line if line.endswith(b"\n") else line + b"\n")

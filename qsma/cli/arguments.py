@@ -67,21 +67,15 @@ def parse(argv: list[str]) -> Namespace:
     _add_limits(check, "for the whole run")
 
     qe = command("qe", "print a quantifier-free equivalent of a file's assertions")
-    _add_notations(qe)
-    _add_method_flags(qe)
-    _add_limits(qe, "for the whole run")
+    _add_query_flags(qe)
 
     witness = command("witness", "print functions that make a forall-exists claim true")
     claim = "whether the file asserts the claim or its negation; default: by its form"
     _choice(witness, "--claim", ["asserted", "negated"], claim, None)
-    _add_notations(witness)
-    _add_method_flags(witness)
-    _add_limits(witness, "for the whole run")
+    _add_query_flags(witness)
 
     strategy = command("strategy", "print who wins a file's assertions as a game, and how")
-    _add_notations(strategy)
-    _add_method_flags(strategy)
-    _add_limits(strategy, "for the whole run")
+    _add_query_flags(strategy)
 
     crosscheck = bare_command("crosscheck", "compare answers and models with z3")
     crosscheck.add_argument("files", nargs="*", metavar="FILE", help=_FILES)
@@ -145,9 +139,8 @@ def _validate_solve(command: ArgumentParser, options: Namespace) -> None:
         return
     for flag, default in _NOT_BATCH.items():
         if vars(options).pop(flag) != default:
-            command.error(
-                f"argument --{flag.replace('_', '-')}: it is for one file, not for a batch"
-            )
+            name = flag.replace("_", "-")
+            command.error(f"argument --{name}: it is for one file, not for a batch")
     del options.files
     options.command, options.plan = "solve_many", plan
 
@@ -191,10 +184,12 @@ def _add_batch_flags(command: ArgumentParser) -> None:
     _value(group, "--scheduler ADDRESS", _name, "run on this Dask cluster")
 
 
-def _add_notations(command: ArgumentParser) -> None:
+def _add_query_flags(command: ArgumentParser) -> None:
     group = command.add_mutually_exclusive_group()
     _switch(group, "--pretty", "write it in infix notation")
     _choice(group, "--language", ["python", "c"], "write it as a function in this language", None)
+    _add_method_flags(command)
+    _add_limits(command, "for the whole run")
 
 
 def _add_method_flags(command: ArgumentParser) -> None:

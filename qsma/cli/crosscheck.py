@@ -2,14 +2,13 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable
 from importlib.util import find_spec
 
 from mcsat.work.budget import Budget
 from qsma.batch.records import Run, Settings
 from qsma.batch.running import Plan
 from qsma.cli.batches import run_shown
-from qsma.cli.streams import open_reader, report, source_name, write
+from qsma.cli.streams import note, open_reader, report, source_name, write
 from qsma.crosscheck.findings import Finding, Outcome
 from qsma.crosscheck.formulas import random_script
 from qsma.crosscheck.shrinking import shrink
@@ -29,7 +28,7 @@ def crosscheck(
 ) -> int:
     """With a `plan`, the files are a batch."""
     if find_spec("z3") is None:
-        write("stderr", 'qsma: crosscheck needs z3; install the extra "qsma[crosscheck]"\n')
+        note('crosscheck needs z3; install the extra "qsma[crosscheck]"')
         return 2
     from qsma.crosscheck.comparison import compare  # for a quick start
 
@@ -78,7 +77,7 @@ def _save(stem: str, script: str) -> str:
     return path
 
 
-def _any_disagreement(findings: Iterable[Finding]) -> bool:
+def _any_disagreement(findings: list[Finding]) -> bool:
     return any(finding.outcome is Outcome.DISAGREED for finding in findings)
 
 

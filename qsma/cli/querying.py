@@ -1,6 +1,7 @@
 """What `qe`, `witness` and `strategy` share: one query about a script, with its progress shown."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 from mcsat.terms.term import TermTable
 from mcsat.work.options import Options
@@ -12,11 +13,10 @@ from qsma.script.context import Context
 from qsma.solver.solver import Solver
 
 
-class Reply:
-    def __init__(self, text: str, status: int = 0, hint: str | None = None) -> None:
-        self.text = text
-        self.status = status
-        self.hint = hint  # It goes to standard error.
+class Reply(NamedTuple):
+    text: str
+    status: int = 0
+    hint: str | None = None  # It goes to standard error.
 
 
 def run_query(

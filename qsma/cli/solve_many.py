@@ -1,21 +1,16 @@
 """`qsma solve`, on a batch."""
 
+from typing import Any
+
 from qsma.batch.records import Check, Run, Settings
 from qsma.batch.running import Plan
 from qsma.cli.batches import run_shown
 from qsma.languages.smtlib.syntax import printable
 
 
-def solve_many(
-    plan: Plan,
-    algorithm: str,
-    timeout: float | None,
-    memory_limit: int | None,
-    seed: int,
-    self_check: bool,
-) -> int:
-    settings = Settings("solve", timeout, memory_limit, algorithm, seed, self_check)
-    return int(any(run.failed for run in run_shown(plan, settings, _describe)))
+def solve_many(plan: Plan, **settings: Any) -> int:
+    runs = run_shown(plan, Settings("solve", **settings), _describe)
+    return int(any(run.failed for run in runs))
 
 
 def _describe(file: str, run: Run) -> str:

@@ -1,6 +1,7 @@
 """Runs a script, and has z3 judge the answer and the model of each check."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 
 from mcsat.terms.functions import has_uninterpreted
@@ -91,8 +92,7 @@ def _compare_check(
                 return Outcome.DISAGREED, _blame(transcript.script(assumptions), pinned, ask)
             if not model.satisfies([t for t in assertions if not t.quantified]):
                 return Outcome.DISAGREED, f"qsma refutes its own model {pinned}"
-            return Outcome.AGREED, ""
-        if ask(transcript.script(assumptions)):
+        elif ask(transcript.script(assumptions)):
             return Outcome.DISAGREED, "qsma says unsat, z3 says sat"
     except NoAnswerError as reason:
         return Outcome.Z3_GAVE_UP, f"{reason}; qsma says {answer}"
@@ -101,11 +101,9 @@ def _compare_check(
 
 def _blame(script: str, model: PinnedModel, ask: Callable[[str], bool]) -> str:
     """The message for a model that z3 has refuted. It says if the answer is wrong too."""
-    try:
+    with suppress(NoAnswerError):
         if not ask(script):
             return "qsma says sat, z3 says unsat"
-    except NoAnswerError:
-        pass
     return f"z3 refutes qsma's model {model}"
 
 

@@ -79,9 +79,8 @@ class PinnedModel:
         if not isinstance(value, DefinedFunction):
             return f"{start} () {symbol.sort.name} {printer.value(value, symbol.sort)})"
         definition = value.definition
-        if not set(definition.parameters).issuperset(
-            free_variables(context.table, [definition.body])
-        ):
+        used = free_variables(context.table, [definition.body])
+        if not set(definition.parameters).issuperset(used):
             return ""
         parameters, body = printer.function(definition)
         return f"{start} {parameters} {definition.body.sort.name} {body})"
