@@ -28,9 +28,9 @@ HOT = [
     "backends/mcsat/theories/congruence/closure.py",
     "qsma/languages/smtlib/elaborator.py",
     "qsma/languages/smtlib/reader.py",
-    "qsma/methods/instantiation/refutation/egraph.py",
-    "qsma/methods/instantiation/refutation/evaluation.py",
-    "qsma/methods/instantiation/refutation/ematching.py",
+    "qsma/methods/instantiation/ematching/egraph.py",
+    "qsma/methods/instantiation/ematching/evaluation.py",
+    "qsma/methods/instantiation/ematching/matcher.py",
 ]
 WARM = [
     "backends/mcsat/**/*.py",
@@ -71,6 +71,28 @@ KERNEL = [
 ]
 KERNEL_FILE = Path("build", "kernel.c")
 RANGE_CHECK = re.compile(r"(= \(uint64_t\)\w+ < \(uint64_t\)\w+;\s+if )\((\w+)\)")
+# Start-up is most of a typical run, and a tenth of it would go to these parts of mypyc's runtime.
+# `importlib` is replaced by the frozen modules behind it, a process with one thread takes no lock
+# for each module, and `from module import name` takes a loaded module from `sys.modules`. A file is
+# left as it is unless all its patches apply.
+RUNTIME_PATCHES = {
+    "locks.c": {
+        'Module("importlib._bootstrap")': 'Module("_frozen_importlib")',
+        "*acquired_lock = NULL;": """*acquired_lock = NULL;
+    if (PyThreadState_Next(PyInterpreterState_ThreadHead(PyInterpreterState_Get())) == NULL)
+        return CPY_LOCK_ACQUIRED;""",
+    },
+    "misc_ops.c": {
+        'Module("importlib.machinery")': 'Module("_frozen_importlib_external")',
+        '(machinery, "ModuleSpec")': '(PyImport_AddModule("_frozen_importlib"), "ModuleSpec")',
+        "PyObject *mod = PyImport_ImportModuleLevelObject(mod_id, globals, 0, names, 0);": """
+    PyObject *mod = PyImport_GetModule(mod_id);
+    if (mod == NULL && PyErr_Occurred())
+        return NULL;
+    if (!mod || !PyModule_Check(mod) || PyDict_GetItemString(PyModule_GetDict(mod), "__path__"))
+        Py_XSETREF(mod, PyImport_ImportModuleLevelObject(mod_id, globals, 0, names, 0));""",
+    },
+}
 
 
 def sources(patterns: list[str]) -> set[str]:
@@ -157,6 +179,16 @@ def join_kernel(library: Extension) -> None:
     library.sources.append(str(KERNEL_FILE))
 
 
+def patch_runtime() -> None:
+    for name, patches in RUNTIME_PATCHES.items():
+        path = Path("build", name)
+        text = path.read_text("utf-8") if path.exists() else ""
+        if all(text.count(old) == 1 for old in patches):
+            for old, new in patches.items():
+                text = text.replace(old, new)
+            path.write_text(text, "utf-8")
+
+
 def extensions() -> list[Extension]:
     # An editable install is for editing, and compiled modules in the checkout would hide edits.
     builds = {"bdist_wheel", "build", "build_ext"}.intersection(sys.argv)
@@ -168,6 +200,7 @@ def extensions() -> list[Extension]:
     # The library lies outside both packages: in the checkout's root, `qsma` is the source folder.
     modules = mypycify(files, opt_level="2", debug_level="0", multi_file=True, group_name="_qsma")
     join_kernel(modules[0])
+    patch_runtime()
     if sys.platform != "win32":  # a call to an exported function is indirect, and never inlined
         modules[0].extra_compile_args.append("-fvisibility=hidden")
     gc.freeze()  # or Python spends seconds at its exit on collecting mypy's data

@@ -9,6 +9,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
+from qsma.cli.main import EMPTY_PACKAGES
+
 ROOT = Path(__file__).parent.parent
 
 # A module belongs to the longest of these that contains it, and imports from that or later ones.
@@ -165,3 +167,9 @@ main(sys.argv[1:]); print(*sys.modules, file=sys.stderr)"""
         "qsma.methods.instantiation",
     ]
     assert [name for name in modules if within(name, *unused)] == []
+
+
+def test_the_packages_that_the_command_does_not_read_are_empty():
+    for name in EMPTY_PACKAGES.split():
+        [docstring] = ast.parse(Path(import_module(name).__file__).read_text()).body
+        assert isinstance(docstring.value, ast.Constant)

@@ -7,6 +7,11 @@ import sys
 
 from qsma.cli import process
 
+# Every script needs these packages, whose `__init__` files hold only a docstring.
+EMPTY_PACKAGES = """mcsat.work mcsat.terms mcsat.core mcsat.theories mcsat.theories.arithmetic
+    mcsat.theories.arithmetic.linear qsma.languages qsma.languages.smtlib qsma.script qsma.game
+    qsma.passes qsma.methods qsma.solver"""
+
 
 def run() -> None:
     """Run the command line, and leave without freeing memory one object at a time."""
@@ -15,6 +20,7 @@ def run() -> None:
     if _signal.getsignal(_signal.SIGINT) is _signal.default_int_handler:
         _signal.signal(_signal.SIGINT, process.interrupt)
     _load_vecs()
+    _enter_packages()
     process.leave(lambda: main(sys.argv[1:]))
 
 
@@ -35,6 +41,17 @@ def _load_vecs() -> None:
         return
     finally:
         del sys.modules["mypy_extensions"]
+
+
+def _enter_packages() -> None:
+    """Make the empty packages without a search for their files, a twentieth of a typical run."""
+    __import__("mcsat")
+    for name in EMPTY_PACKAGES.split():
+        if name not in sys.modules:
+            parent, _, own = name.rpartition(".")
+            package = sys.modules[name] = type(sys)(name)
+            package.__path__ = [sys.modules[parent].__path__[0] + os.sep + own]
+            setattr(sys.modules[parent], own, package)
 
 
 def main(argv: list[str]) -> int:

@@ -84,13 +84,13 @@ def _integers(context: Context, goal: Goal, name: str) -> Task:
 
 
 def _e_matching(context: Context, goal: Goal, name: str) -> Task:
-    from qsma.methods.instantiation.refutation.refuter import start  # for a quick start
+    from qsma.methods.instantiation.ematching.rounds import start  # for a quick start
 
     return start(context, goal, name)
 
 
 def _mbqi(context: Context, goal: Goal, name: str) -> Task:
-    from qsma.methods.instantiation.finding.rounds import Rounds  # for a quick start
+    from qsma.methods.instantiation.mbqi.rounds import Rounds  # for a quick start
 
     return Rounds(context, goal, name)
 

@@ -10,9 +10,9 @@ import pytest
 
 from mcsat import Engine
 from oracle import World
-from qsma.methods.instantiation.refutation.egraph import EGraph
-from qsma.methods.instantiation.refutation.ematching import Trigger
-from qsma.methods.instantiation.refutation.patterns import Pattern
+from qsma.methods.instantiation.ematching.egraph import EGraph
+from qsma.methods.instantiation.ematching.matcher import Trigger
+from qsma.methods.instantiation.ematching.patterns import Pattern
 
 DECLARATIONS = "(declare-sort U 0)(declare-fun f (U) U)(declare-fun g (U U) U)"
 DECLARATIONS += "".join(f"(declare-const {name} U)" for name in "abcdxy")

@@ -59,6 +59,10 @@ def theory_of_procedure(predicates: list[Term], procedure: Procedure) -> Callabl
 def _load(path: str, file: str) -> object:
     if path not in _CLASSES:
         folder, _, name = path.partition(".")
+        # Compiled, an import statement is far quicker than `__import__`, and most files need these.
+        if folder == "arithmetic":
+            import mcsat.theories.arithmetic.projector  # for a quick start
+            import mcsat.theories.arithmetic.theory  # noqa: F401  # for a quick start
         module = __import__(f"mcsat.theories.{folder}.{file}", fromlist=[name])
         _CLASSES[path] = getattr(module, name)
     return _CLASSES[path]

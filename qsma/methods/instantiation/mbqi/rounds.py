@@ -13,10 +13,10 @@ from mcsat.work.limits import GaveUp
 from qsma.game.game import Verdict
 from qsma.methods.base import Context, Goal, Task
 from qsma.methods.instantiation.dependence import unsettled
-from qsma.methods.instantiation.finding.instances import Instantiation
-from qsma.methods.instantiation.finding.unfolding import Unfolding
-from qsma.methods.instantiation.finding.universes import Universes
 from qsma.methods.instantiation.interpretation import Interpretation
+from qsma.methods.instantiation.mbqi.instances import Instantiation
+from qsma.methods.instantiation.mbqi.unfolding import Unfolding
+from qsma.methods.instantiation.mbqi.universes import Universes
 from qsma.methods.instantiation.store import store_of
 from qsma.methods.stack import Stack
 from qsma.passes.arrays_as_functions import FunctionsForArrays

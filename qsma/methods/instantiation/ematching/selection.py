@@ -6,10 +6,10 @@ from __future__ import annotations
 from mcsat.hints import Final, final
 from mcsat.work.caps import MOST_TRIED
 from mcsat.work.throttle import Throttle
-from qsma.methods.instantiation.refutation.axiom import Axiom, Match
-from qsma.methods.instantiation.refutation.egraph import EGraph
-from qsma.methods.instantiation.refutation.enumeration import Enumeration
-from qsma.methods.instantiation.refutation.tactics import Tactic
+from qsma.methods.instantiation.ematching.axiom import Axiom, Match
+from qsma.methods.instantiation.ematching.egraph import EGraph
+from qsma.methods.instantiation.ematching.enumeration import Enumeration
+from qsma.methods.instantiation.ematching.tactics import Tactic
 
 Choice = tuple[Axiom, Match]
 

@@ -11,9 +11,9 @@ from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Sort, Term
 from mcsat.terms.walk import subterms
 from mcsat.work.caps import MOST_TRIED
+from qsma.methods.instantiation.ematching.axiom import Axiom
+from qsma.methods.instantiation.ematching.egraph import EQUATION, EGraph, Vertex
 from qsma.methods.instantiation.offsets import neighbours
-from qsma.methods.instantiation.refutation.axiom import Axiom
-from qsma.methods.instantiation.refutation.egraph import EQUATION, EGraph, Vertex
 
 
 @final

@@ -11,8 +11,8 @@ from mcsat.terms.quantifier import Exists, annotated, exists
 from mcsat.terms.term import Sort, Term, TermTable
 from mcsat.terms.walk import QuantifierRewriter, subterms
 from qsma.game.polarity import quantified_subformulas
-from qsma.methods.instantiation.refutation.axiom import Axiom
-from qsma.methods.instantiation.refutation.egraph import EGraph
+from qsma.methods.instantiation.ematching.axiom import Axiom
+from qsma.methods.instantiation.ematching.egraph import EGraph
 from qsma.methods.instantiation.store import Quantifier, QuantifierStore
 from qsma.methods.root import Root
 from qsma.methods.stack import Stack

@@ -8,7 +8,7 @@ from mcsat.terms.boolean import And, Iff, Ite, Not, conjuncts
 from mcsat.terms.functions import Application
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term, term_id
-from qsma.methods.instantiation.refutation.egraph import EQUATION, EGraph, Vertex
+from qsma.methods.instantiation.ematching.egraph import EQUATION, EGraph, Vertex
 
 # These say what an instance would do.
 SATISFIED: Final = 0  # It is true already.

@@ -14,8 +14,8 @@ from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import substitute
 from qsma.methods.base import Oracle
 from qsma.methods.instantiation.encoding import Copies
-from qsma.methods.instantiation.finding.relevant_domain import RelevantDomain
 from qsma.methods.instantiation.interpretation import Interpretation
+from qsma.methods.instantiation.mbqi.relevant_domain import RelevantDomain
 
 Instance = dict[Term, Term]  # It has a term for each bound variable.
 Point = dict[Term, Value]  # It has a value for each bound variable.

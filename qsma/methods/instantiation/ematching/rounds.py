@@ -11,11 +11,11 @@ from mcsat.work.throttle import Throttle
 from qsma.game.game import Verdict
 from qsma.methods.base import Context, Goal, Task
 from qsma.methods.instantiation.dependence import unsettled
-from qsma.methods.instantiation.refutation.abstraction import Abstraction
-from qsma.methods.instantiation.refutation.axiom import Axiom, Match
-from qsma.methods.instantiation.refutation.egraph import EGraph
-from qsma.methods.instantiation.refutation.selection import Choice, Selection
-from qsma.methods.instantiation.refutation.tactics import BROAD, GOAL_DIRECTED, Tactic
+from qsma.methods.instantiation.ematching.abstraction import Abstraction
+from qsma.methods.instantiation.ematching.axiom import Axiom, Match
+from qsma.methods.instantiation.ematching.egraph import EGraph
+from qsma.methods.instantiation.ematching.selection import Choice, Selection
+from qsma.methods.instantiation.ematching.tactics import BROAD, GOAL_DIRECTED, Tactic
 from qsma.methods.instantiation.store import store_of
 from qsma.methods.stack import Assertion
 from qsma.passes.base import Chain

@@ -20,10 +20,10 @@ from mcsat.work.caps import MOST_GUESSES, MOST_ROUNDS, MOST_TRIED
 from qsma.game.polarity import quantified_subformulas
 from qsma.methods.base import Oracle
 from qsma.methods.instantiation.dependence import dependence, unsettled
-from qsma.methods.instantiation.finding.completion import completed, has_slopes
-from qsma.methods.instantiation.finding.counterexamples import Counterexamples, Instance
-from qsma.methods.instantiation.finding.relevant_domain import RelevantDomain
-from qsma.methods.instantiation.finding.witnesses import Witnesses
+from qsma.methods.instantiation.mbqi.completion import completed, has_slopes
+from qsma.methods.instantiation.mbqi.counterexamples import Counterexamples, Instance
+from qsma.methods.instantiation.mbqi.relevant_domain import RelevantDomain
+from qsma.methods.instantiation.mbqi.witnesses import Witnesses
 from qsma.methods.instantiation.relaxation import bounds
 from qsma.methods.instantiation.store import QuantifierStore
 from qsma.passes.purification import Purifier, scoped_terms

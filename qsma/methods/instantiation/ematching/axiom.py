@@ -6,15 +6,15 @@ from mcsat.hints import Final, final, i64
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term
 from mcsat.work.caps import MOST_PARTS
-from qsma.methods.instantiation.refutation.egraph import EGraph, Vertex, mix
-from qsma.methods.instantiation.refutation.ematching import Trigger
-from qsma.methods.instantiation.refutation.evaluation import (
+from qsma.methods.instantiation.ematching.egraph import EGraph, Vertex, mix
+from qsma.methods.instantiation.ematching.evaluation import (
     CONFLICTING,
     PROPAGATING,
     SATISFIED,
     Evaluator,
 )
-from qsma.methods.instantiation.refutation.patterns import Pattern, Patterns
+from qsma.methods.instantiation.ematching.matcher import Trigger
+from qsma.methods.instantiation.ematching.patterns import Pattern, Patterns
 
 # A reserve pattern costs so many more generations than an inferred pattern, or a stated one.
 _BESIDE_INFERRED: Final = 2

@@ -6,9 +6,9 @@ from __future__ import annotations
 from mcsat.hints import Callable, final, i64
 from mcsat.terms.term import Term
 from mcsat.terms.walk import substitute, subterms
+from qsma.methods.instantiation.ematching.egraph import EGraph, Vertex
+from qsma.methods.instantiation.ematching.patterns import Pattern
 from qsma.methods.instantiation.offsets import inverse, is_invertible, is_sum
-from qsma.methods.instantiation.refutation.egraph import EGraph, Vertex
-from qsma.methods.instantiation.refutation.patterns import Pattern
 
 # A report gets a vertex for each variable and the matched applications, and says whether to go on.
 Report = Callable[[list[Vertex], list[Vertex]], bool]

@@ -6,7 +6,7 @@ from mcsat.hints import final
 from mcsat.terms.boolean import BOOL, disjunction, negate
 from mcsat.terms.functions import DeclaredSort
 from mcsat.terms.term import Sort, Term, TermTable
-from qsma.methods.instantiation.finding.relevant_domain import RelevantDomain
+from qsma.methods.instantiation.mbqi.relevant_domain import RelevantDomain
 
 
 @final
