@@ -256,3 +256,11 @@ def test_a_record_of_steps_shows_what_has_changed(tmp_path):
     assert again.returncode == 0 and "2 have the same steps and replies" in again.stdout
     starved = steps("--against", record, "--limit", "3000")
     assert starved.returncode == 1 and "round-down.smt2: sat in " in starved.stdout
+
+
+def test_an_ablation_shows_what_a_method_wins():
+    command = [sys.executable, EXAMPLES.parent / "benchmarks/ablate.py", "paper-unsat.smt2"]
+    command += [EXAMPLES.parent / "tests/cases/epr-lock.smt2", "--only", "game", "hull"]
+    done = subprocess.run(command, cwd=EXAMPLES, capture_output=True, text=True, check=True)
+    assert done.stdout.startswith("2 of 2 files are solved.")
+    assert done.stdout.endswith("| `game` | 1 | 1 | - |\n| `hull` | 0 | 0 | - |\n")

@@ -9,12 +9,27 @@ from collections.abc import Callable
 from contextlib import suppress
 from time import monotonic, sleep
 
-from mcsat.work.options import LEADER_SHARE, PHASE, Option
+from mcsat.work.options import (
+    EAGER_WIDTH,
+    LEADER_SHARE,
+    PHASE,
+    RELEVANCY_SIZE,
+    RESTART_UNIT,
+    Option,
+)
 from qsma.batch.forking import ForkedWorkers
-from qsma.solver.solver import Solver
+from qsma.solver.solver import ALGORITHMS, Solver
 
 _HEAD_START = 0.01  # seconds; an easy check is won by the first worker, which keeps its lemmas
-_RIVAL = {LEADER_SHARE: 5, PHASE: 1}
+# These settings give the time to the methods that the default gives the least. The second also
+# changes what it can for a check that has only one method.
+_OTHER_METHODS = {LEADER_SHARE: 5}
+_OTHER_SEARCH = _OTHER_METHODS | {
+    PHASE: 1,
+    RELEVANCY_SIZE: 10**9,
+    EAGER_WIDTH: 64,
+    RESTART_UNIT: 30,
+}
 
 
 class Portfolio:
@@ -76,10 +91,10 @@ class Portfolio:
 
 
 def _strategy(solver: Solver, index: int) -> tuple[str, int, dict[Option, int]]:
-    """Every second racer gives its time to the methods that the first gives the least."""
-    options = solver.options
-    return (
-        solver.algorithm,
-        options.seed + index // 2,
-        options.values | (_RIVAL if index % 2 else {}),
-    )
+    """The algorithm, the seed and the options of a racer. docs/portfolio.md has the table."""
+    algorithm, values = solver.algorithm, solver.options.values
+    if index % 2 == 1:
+        algorithm, values = ALGORITHMS[1 - ALGORITHMS.index(algorithm)], values | _OTHER_SEARCH
+    elif index % 4 == 2:
+        values = values | _OTHER_METHODS
+    return algorithm, solver.options.seed + index // 2, values

@@ -5,6 +5,7 @@ import pytest
 from mcsat.work.budget import Budget
 from mcsat.work.limits import INTERNAL_ERROR, GaveUp
 from mcsat.work.scheduler import Entrant, Race
+from mcsat.work.throttle import Throttle
 
 TURN = 1000
 
@@ -121,3 +122,34 @@ def test_an_outer_quota_is_not_taken_for_an_entrants_own(budget):
     workers = [Worker(budget), Worker(budget)]
     assert not budget.within(20 * TURN, lambda: Race(budget, 10 * TURN).run(workers))
     assert [each.abandoned for each in workers] == [0, 0]
+
+
+def test_throttled_work_keeps_to_a_fifth_of_the_steps():
+    budget, side = Budget(), 0
+    throttle = Throttle(budget, delay=500)
+    assert not throttle.is_due()
+    for turn in range(10_000):
+        budget.spend(100)
+        if throttle.is_due():
+            start = budget.spent()
+            budget.spend(300 + turn % 2000)
+            side += budget.spent() - start
+            throttle.charge(start)
+    assert 0.18 < side / budget.spent() < 0.21
+
+
+def test_the_quotas_of_failed_attempts_grow_until_one_ends():
+    budget, outcomes = Budget(), []
+    throttle = Throttle(budget)
+
+    def work():
+        for _ in range(3000):
+            budget.spend(1000)
+
+    while True not in outcomes:
+        budget.spend(1000)
+        if throttle.is_due():
+            start = budget.spent()
+            outcomes.append(throttle.attempt(work))
+            throttle.charge(start)
+    assert 3 < len(outcomes) < 8

@@ -1,6 +1,7 @@
 """The plan of methods: each row by itself, rows and passes switched off, and limits in steps."""
 
 import re
+from pathlib import Path
 
 import pytest
 
@@ -8,7 +9,7 @@ from mcsat.work.budget import Budget
 from mcsat.work.options import OPTIONS
 from qsma.cli.main import main
 from qsma.languages.smtlib.reader import Reader
-from qsma.solver.catalogue import METHODS, PASSES, SWITCHES
+from qsma.solver.catalogue import HEURISTICS, METHODS, PASSES, SWITCHES
 from qsma.solver.plan import PLAN
 from scripts import pigeonhole, replies
 
@@ -118,6 +119,9 @@ def test_the_queries_take_the_same_flags(run, command):
     [
         (["--method", "blocks"], "'blocks' is not a method;"),
         (["--without", "game,"], "'' is not a method, a pass or a heuristic"),
+        (["--option", "turns=5"], "'turns' is not an option"),
+        (["--option", "turn=0"], "turn takes an integer from 1 to 1000000000"),
+        (["--option", "phase"], "phase takes an integer from 0 to 1"),
         (["--without", "game", "--jobs", "2"], "it is for one file"),
     ],
 )
@@ -125,6 +129,29 @@ def test_wrong_names_and_batches_are_refused(run, capsys, flags, cause):
     with pytest.raises(SystemExit):
         run("", "solve", *flags)
     assert cause in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("name", OPTIONS)
+def test_the_ends_of_an_option_change_no_answer(run, name):
+    option = OPTIONS[name]
+    assert option.least <= option.default <= option.most
+    for script, answer in PROBLEMS["game"], PROBLEMS["cegis"], PROBLEMS["e-matching"]:
+        for value in option.least, option.most:
+            setting = f"{name}={min(value, 10**5)}"
+            assert run(f"{script}(check-sat)", "solve", "--option", setting)[1] == f"{answer}\n"
+
+
+def test_an_option_takes_effect(run):
+    script = f"{COEFFICIENTS}(assert (< 0 a b (- a b)))(check-sat)"
+    assert ":lemmas-farkas" not in run(script, "solve", "--stats")[2]
+    assert ":lemmas-farkas" in run(script, "solve", "--stats", "--option=simplex-dimension=1")[2]
+
+
+def test_the_catalogue_has_just_the_heuristics_that_the_code_asks_for():
+    root = Path(__file__).parents[2]
+    paths = [*root.glob("qsma/**/*.py"), *root.glob("backends/**/*.py")]
+    asked = {n for path in paths for n in re.findall(r'uses\("(.*?)"', path.read_text("utf-8"))}
+    assert asked | {"linearised", "small-factors", "cylindrical"} == set(HEURISTICS)
 
 
 def test_a_limit_in_steps_ends_each_query_at_the_same_place():

@@ -45,6 +45,7 @@ class Choices(Theory):
         self._intervals: dict[Term, list[Rational]] = {}  # An empty list stands for unknown ends.
         self._whole: set[Term] = set()  # These have an interval, and take only integer values.
         self._splits: set[frozenset[Term]] = set()  # `_round` has added these clauses.
+        self._summands: set[Term] = set()  # These if-then-elses are in counts or costs.
         self._indicators: dict[Term, Term] = {}  # A condition's indicator is `ite(it, 1, 0)`.
         self._waiting: dict[Term, list[Term]] = {}  # Clauses wait here for an atom's indicator.
         self._equations: dict[object, list[Constraint]] = {}  # The keys are left sides.
@@ -138,9 +139,20 @@ class Choices(Theory):
         return [root, high] if row.coefficients[0] > 0 else [low, root]
 
     def _add_summand(self, choice: Ite) -> list[Term]:
-        """Take it as its condition's indicator, if it is one. Return the clauses that waited."""
-        condition, then, otherwise = choice.args
-        if as_number(then) != ONE or as_number(otherwise) != ZERO or condition in self._indicators:
+        """Put it between its branches, or else take it as its condition's indicator. Return the
+        clauses that waited for that."""
+        if choice in self._summands:
+            return []
+        self._summands.add(choice)
+        table, (condition, then, otherwise) = self.host.table, choice.args
+        if as_number(then) != ONE or as_number(otherwise) != ZERO:
+            for one, other in ((then, otherwise), (otherwise, then)):
+                below, above = compare(table, other, GT, one), compare(table, one, GT, other)
+                for unless, high, low in (below, one, choice), (above, choice, one):
+                    bound = compare(table, high, GE, low)
+                    self.host.define(_BOUND, disjunction(table, [unless, bound]))
+            return []
+        if condition in self._indicators:
             return []
         self._indicators[condition] = choice
         if isinstance(condition, Constraint) and condition.relation == EQ:
