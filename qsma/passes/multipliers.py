@@ -2,10 +2,12 @@
 
 A conjunction of constraints has no solution if a sum of their multiples is the absurd `0 > 0`.
 That is Farkas's lemma. For polynomials, the sum may also have products of the constraints
-(Handelman) and squares of monomials.
+(Handelman) and squares (Putinar).
 """
 
 from __future__ import annotations
+
+from itertools import combinations
 
 from mcsat.hints import Final, final
 from mcsat.terms.boolean import BOOL, FALSE, atom_of, conjunction, disjunction, ite, negate
@@ -24,8 +26,8 @@ from mcsat.terms.linear import (
 )
 from mcsat.terms.nonlinear import expanded, factors, monomial, multiply
 from mcsat.terms.quantifier import Exists, free_variables
-from mcsat.terms.rational import ONE, ZERO
-from mcsat.terms.row import Row, total
+from mcsat.terms.rational import ONE, ZERO, ratio
+from mcsat.terms.row import Row, combine, total
 from mcsat.terms.term import Term, TermTable
 from mcsat.work.caps import MOST_PARTS, MOST_TRIED
 from qsma.passes.base import SAT_ONLY, Pass
@@ -49,11 +51,15 @@ class _Generator:
 
 @final
 class Multipliers(Pass):
-    """Replaces each universal block by the claim that it has a certificate."""
+    """Replaces each universal block by the claim that it has a certificate for `method`."""
 
-    def __init__(self, table: TermTable, with_products: bool) -> None:
+    def __init__(self, table: TermTable, method: str) -> None:
         super().__init__(table, "multipliers", SAT_ONLY)
-        self._with_products = with_products
+        self._with_products = method != "farkas"
+        self._with_binomials = method == "putinar"  # Otherwise only monomials are squared.
+        # A constraint with parameters gets one of these multipliers or zero, which keeps the search
+        # linear.
+        self._weights = [ONE, ratio(2, 1), ratio(1, 2)] if self._with_binomials else [ONE]
         self._states: set[Term] = set()  # These are the variables of the block in hand.
         self._conditions: dict[Term, Term] = {}
 
@@ -97,20 +103,25 @@ class Multipliers(Pass):
         used = {f: None for each in given for term in each.row.variables for f in factors(term)}
         states = [Row([each], [1], 0) for each in used if each in self._states]
         plain = [each for each in given if not each.has_parameters and each.relation != EQ]
+        monomials = self._monomials(states, degree // 2)
+        pairs = combinations(monomials if self._with_binomials else [], 2)
+        roots = monomials[1:] + [combine(1, a, side, b) for a, b in pairs for side in (1, -1)]
         products = [_Generator(_ONE, GT, self._states)]
-        for root in self._monomials(states, degree // 2)[1:]:
+        for root in roots[:MOST_PARTS]:
             products.append(_Generator(expanded(self.table, root, root), GE, self._states))
         for factor in plain:
             products += self._multiples(factor, products, degree)
         products = sorted(products, key=lambda each: each.degree)[:MOST_PARTS]
         generators = products + [each for each in plain if each.degree > products[-1].degree]
         for each in given:
-            if each.has_parameters:
+            if each.has_parameters and not self._with_binomials:
                 generators.append(each)
             elif each.relation == EQ:  # Its multiplier may be any polynomial.
                 rows = self._monomials(states, degree - each.degree)
                 rows = [expanded(self.table, each.row, row) for row in rows]
                 generators += [_Generator(row, EQ, self._states) for row in rows]
+            elif each.has_parameters:
+                generators += self._multiples(each, products, degree)[:MOST_TRIED]
         return generators
 
     def _multiples(
@@ -146,8 +157,9 @@ class Multipliers(Pass):
         chosen: list[Term] = []  # These choices give a strict generator a multiplier.
         for generator in generators:
             coefficients = self._coefficients(generator.row)
-            if generator.has_parameters:  # A choice among constants keeps the search linear.
-                weights = [ONE, ONE.negated()] if generator.relation == EQ else [ONE]
+            if generator.has_parameters:
+                negatives = [each.negated() for each in self._weights if generator.relation == EQ]
+                weights = self._weights + negatives
                 choices = [table.variable("weight", BOOL) for _ in weights]
                 chosen += choices if generator.relation == GT else []
                 for key, coefficient in coefficients.items():

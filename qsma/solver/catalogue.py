@@ -9,6 +9,7 @@ METHODS = {
     "cegis": "Refines a template's coefficients by counterexamples.",
     "cegis-cells": "Does the same, and also excludes a cell around each failed candidate.",
     "handelman": "Adds products of the constraints, for a nonlinear template.",
+    "putinar": "Adds squares of binomials too, as a Lyapunov function needs.",
     "integers": "Plays the game with wide words written as integers.",
     "integers-cegis": "Runs cegis with wide words written as integers.",
     "e-matching": "Instantiates axioms by their patterns.",

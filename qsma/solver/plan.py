@@ -68,7 +68,7 @@ def _multipliers(context: Context, goal: Goal, name: str) -> Task:
     from qsma.methods.via import Via  # for a quick start
     from qsma.passes.multipliers import Multipliers  # for a quick start
 
-    return Via(context, goal, [Multipliers(context.table, name == "handelman")], GameTask)
+    return Via(context, goal, [Multipliers(context.table, name)], GameTask)
 
 
 def _integers(context: Context, goal: Goal, name: str) -> Task:
@@ -103,6 +103,7 @@ PLAN: Final = [
     Method("cegis", _is_template, _cegis, share=1 / 3, delay=3),
     Method("cegis-cells", _is_template, _cegis, share=1, delay=3),
     Method("handelman", _is_nonlinear_template, _multipliers, share=1, delay=3),
+    Method("putinar", _is_nonlinear_template, _multipliers, share=1 / 4, delay=18),
     # These start late, so that an easy check does not pay for the translation.
     Method("integers", _has_word_arithmetic, _integers, share=1 / 8, delay=18),
     Method("integers-cegis", _has_word_arithmetic, _integers, share=1 / 8, delay=18),

@@ -27,6 +27,7 @@ PROBLEMS = {
     "cegis": (COEFFICIENTS + LINEAR + "(assert (< a 0))", "unsat"),
     "cegis-cells": (COEFFICIENTS + LINEAR + "(assert (<= (+ a b) 0))", "unsat"),
     "handelman": (COEFFICIENTS + QUADRATIC, "sat"),
+    "putinar": (COEFFICIENTS + QUADRATIC, "sat"),
     "integers": (WORDS + "(assert (distinct k #x0000))(assert (bvugt (bvudiv n k) n))", "unsat"),
     "integers-cegis": (
         WORDS

@@ -3,7 +3,9 @@
 import random
 
 import pytest
+import sympy
 
+import qsma
 from mcsat.work.options import TURN, Options
 from oracle import World, nonlinear_oracle
 from qsma.methods.base import Context, Goal
@@ -25,7 +27,7 @@ GROWING = [
     "(=> (>= (+ (* a x) b) 0) (>= (+ (* a (+ x 1)) b) 0))",
     "(< a 0)",
 ]
-MULTIPLIERS = ["farkas", "handelman"]
+MULTIPLIERS = ["farkas", "handelman", "putinar"]
 
 
 def new_world():
@@ -62,11 +64,24 @@ def assert_meets(world, model, bodies):
 
 
 @pytest.mark.parametrize(
-    ("bodies", "name"), [(RANKING, "farkas"), (SQUARE, "handelman"), (LYAPUNOV, "cegis")]
+    ("bodies", "name"),
+    [(RANKING, "farkas"), (SQUARE, "handelman"), (LYAPUNOV, "putinar"), (LYAPUNOV, "cegis")],
 )
 def test_coefficients_are_found(bodies, name):
     world = new_world()
     assert_meets(world, run(world, requirements(bodies), name).model, bodies)
+
+
+def test_a_plant_with_four_states_gets_a_lyapunov_function():
+    """Only `putinar` finds it soon. SymPy checks that the two quadratic forms are semidefinite."""
+    plant = sympy.Matrix([[0, 1, 0, 0], [-3, -2, 1, 0], [0, 0, 0, 1], [1, 0, -2, -3]])
+    x = sympy.Matrix(sympy.symbols("x:4", real=True))
+    p = sympy.Matrix(4, 4, lambda i, j: sympy.Symbol(f"p{min(i, j)}{max(i, j)}", real=True))
+    forms = [p - sympy.eye(4), -(plant.T * p + p * plant) - sympy.eye(4)]
+    claims = [qsma.forall(list(x), (x.T * form * x)[0] >= 0) for form in forms]
+    model = qsma.solve(claims, timeout=120).model
+    values = {each: model[each] for each in p.free_symbols}
+    assert all(form.subs(values).is_positive_semidefinite for form in forms)
 
 
 def test_cells_refute_what_points_cannot():
