@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mcsat.core.encoder import Encoder
 from mcsat.core.projector import Projector
+from mcsat.core.steps import count_step
 from mcsat.core.theory import Host
 from mcsat.hints import final
 from mcsat.terms.boolean import BOOL
@@ -39,6 +40,7 @@ class Projection:
             if projector is None:
                 projector = self._projectors[kind] = kind(self._host)
             cube = projector.project(cube, kept, model)
+            count_step(self._host.options, projector.rule)
             exact = exact and projector.was_exact
             if projector.aliases:
                 aliases |= projector.aliases

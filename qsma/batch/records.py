@@ -16,6 +16,8 @@ class Settings(NamedTuple):
     algorithm: str = "optiqsma"
     seed: int = 0
     self_check: bool = False
+    switched_off: tuple[str, ...] = ()
+    values: tuple[tuple[str, int], ...] = ()  # Each is the name of an option, and its value.
 
 
 class Source(NamedTuple):

@@ -6,7 +6,7 @@ from time import monotonic
 from mcsat.terms.term import TermTable
 from mcsat.work.budget import Budget
 from mcsat.work.limits import GaveUp, Limits
-from mcsat.work.options import Options
+from mcsat.work.options import OPTIONS, Options
 from qsma.batch.messages import CHECK, DEADLINE, EXPECTED, Send
 from qsma.languages.decoding import decompress
 from qsma.languages.smtlib.reader import Reader
@@ -29,9 +29,13 @@ def solve(
     algorithm: str,
     seed: int,
     self_check: bool,
+    switched_off: tuple[str, ...],
+    values: tuple[tuple[str, int], ...],
 ) -> None:
     """Run the checks. Other queries are passed over, as nobody would see their replies."""
-    context = Context(Solver(TermTable(), Options(seed, self_check), algorithm))
+    options = Options(seed, self_check)
+    options.switched_off, options.values = set(switched_off), {OPTIONS[n]: v for n, v in values}
+    context = Context(Solver(TermTable(), options, algorithm))
     queries, limits = Queries(context), context.table.budget.limits
     limits.memory = memory_limit
     if timeout is not None:

@@ -21,7 +21,7 @@ _LOGICS += ["QF_AUFDT", "DT", "AUFDT"]
 _BATCH_FLAGS = ("jobs", "output", "resume", "retry_unknown", "scheduler")
 # A batch refuses these flags, unless they have these defaults.
 _NOT_BATCH = {"certificate": None, "model": False, "stats": False, "trace": False, "portfolio": 1}
-_NOT_BATCH |= {"method": None, "without": None, "option": None, "trace_engine": False}
+_NOT_BATCH |= {"trace_engine": False}
 _MOST_RACERS = 256
 _FILES = "a file, a folder of them, or - for standard input"
 
@@ -138,10 +138,10 @@ def _validate_solve(command: ArgumentParser, options: Namespace) -> None:
         (options.file,) = vars(options).pop("files")
         return
     for flag, default in _NOT_BATCH.items():
-        if vars(options).pop(flag) != default:
+        if getattr(options, flag) != default:
             name = flag.replace("_", "-")
             command.error(f"argument --{name}: it is for one file, not for a batch")
-    del options.files
+    del options.files, options.certificate, options.model, options.portfolio
     options.command, options.plan = "solve_many", plan
 
 

@@ -13,8 +13,8 @@ class Instruments:
     def __init__(
         self, off: set[str], values: dict[Option, int], stats: bool, trace: bool, engine: bool
     ) -> None:
-        self._switched_off = off
-        self._values = values
+        self.switched_off = off
+        self.values = values
         self._stats = stats
         self._traces = trace or engine
         self._traces_search = engine
@@ -22,7 +22,7 @@ class Instruments:
 
     def attach(self, solver: Solver, context: Context) -> None:
         options = solver.options
-        options.switched_off, options.values = self._switched_off, self._values
+        options.switched_off, options.values = self.switched_off, self.values
         if self._traces:
             from qsma.cli.trace import Tracer  # for a quick start
 

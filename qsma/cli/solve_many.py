@@ -5,10 +5,13 @@ from typing import Any
 from qsma.batch.records import Check, Run, Settings
 from qsma.batch.running import Plan
 from qsma.cli.batches import run_shown
+from qsma.cli.instruments import Instruments
 from qsma.languages.smtlib.syntax import printable
 
 
-def solve_many(plan: Plan, **settings: Any) -> int:
+def solve_many(plan: Plan, instruments: Instruments, **settings: Any) -> int:
+    settings["switched_off"] = tuple(instruments.switched_off)
+    settings["values"] = tuple((option.name, n) for option, n in instruments.values.items())
     runs = run_shown(plan, Settings("solve", **settings), _describe)
     return int(any(run.failed for run in runs))
 

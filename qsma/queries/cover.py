@@ -7,9 +7,11 @@ from __future__ import annotations
 
 from mcsat.hints import final
 from mcsat.terms.boolean import BOOL, atom_of, conjunction, disjunction, negate, negate_all
+from mcsat.terms.model import Model
 from mcsat.terms.term import Term
 from qsma.queries.samples import Sample, Samples
 from qsma.solver.solver import Solver
+from qsma.synthesis import loop
 
 
 @final
@@ -79,13 +81,16 @@ class Cover:
         if all(atom_of(literal) in samples.atoms for literal in reason):
             # This lemma is cheap, being found at one point, and may spare a game over the cube.
             self._outside.add(negate(conjunction(self._table, reason)))
-        cube: list[Term] = []
-        while True:
-            cube = self._separating(seed, cube)
-            model = self._outside.check(assumptions=cube).model
-            if model is None:
-                return cube
-            samples.add(model, not self.holds)
+        cube = self._separating(seed, [])
+
+        def learn(counterexample: Model) -> list[Term]:
+            samples.add(counterexample, not self.holds)
+            longer = self._separating(seed, cube)
+            cube.clear()
+            return longer
+
+        loop.run(lambda: self._outside.check(assumptions=cube), cube.append, learn)
+        return cube
 
     def _separating(self, seed: Sample, start: list[Term]) -> list[Term]:
         """A minimal cube, true at `seed`, that no sample outside the region satisfies.

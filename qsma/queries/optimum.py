@@ -5,13 +5,11 @@ from __future__ import annotations
 from mcsat.hints import cast, final
 from mcsat.projection import projector_of
 from mcsat.terms.boolean import conjuncts
-from mcsat.terms.linear import EQ, GE, INT, compare
+from mcsat.terms.linear import EQ, GE, compare
 from mcsat.terms.model import Model
-from mcsat.terms.nonlinear import NONLINEAR
 from mcsat.terms.rational import Rational
 from mcsat.terms.reals import Real, real_compare
 from mcsat.terms.term import Term, Value
-from mcsat.theories.arithmetic.methods import UNDECIDABLE
 from mcsat.work.caps import MOST_GUESSES, MOST_ROUNDS
 from mcsat.work.limits import GaveUp
 from mcsat.work.throttle import Throttle
@@ -77,16 +75,12 @@ def optimize(
     if sort.size({}):
         return _optimize_finite(search, objective, so_far)
     score = table.variable("objective", sort)
-    # With products of integers, MBU may give no more than the value that was found, or all below
-    # it. So the search gallops ahead, and then bisects.
-    mask = formula.symbols | objective.symbols
-    gallops = mask & NONLINEAR != 0 and mask & INT.symbols != 0
-    # An equation makes each check of a given score a subset-sum problem. It pays only for real
-    # polynomials, whose irrational values NLSAT finds faster than evaluation does.
-    is_equation = mask & NONLINEAR != 0 and not gallops
+    projector, mask = projector_of(table, sort.symbols), formula.symbols | objective.symbols
+    # Where MBU has no finite basis, it may give no more than the value that was found, or all
+    # below it. So the search gallops ahead, and then bisects.
+    gallops, is_equation = bool(projector.obstacle(mask)), projector.prefers_equations(mask)
     ends = (objective, score) if maximize else (score, objective)
     search.add(compare(table, ends[0], EQ if is_equation else GE, ends[1]))
-    projector = projector_of(table, sort.symbols)
     best: Value = None
     goal: Value = None
     model: Model | None = None
@@ -110,7 +104,7 @@ def optimize(
                 return Optimum("unbounded", None, False, model)
         leaps_left -= int(gallops and (is_growing or stride == 0))
         if leaps_left < 0:
-            raise GaveUp(UNDECIDABLE)
+            raise GaveUp(projector.obstacle(mask))
         stride = 2 * stride + 1 if is_growing else stride // 2
         goal = best
         if isinstance(best, Rational):

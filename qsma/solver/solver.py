@@ -57,7 +57,7 @@ class Solver:
 
     def pop(self, levels: int = 1) -> None:
         self._stack.pop(levels)
-        self.table.sweep_if_due(self.options.get(SWEEP_INTERVAL))
+        self._sweep_if_due()
 
     def clear(self) -> None:
         self._stack = Stack(self.table)
@@ -85,10 +85,9 @@ class Solver:
         wants_reason: bool = False,
     ) -> Verdict:
         """Can `assignment` be extended to a model of the assertions and `assumptions`?"""
-        table, stack, given = self.table, self._stack, assignment or {}
         self.candidate = None
-        table.sweep_if_due(self.options.get(SWEEP_INTERVAL) or _NESTED_SWEEP * (self._nesting > 0))
-        goal = Goal(stack, assumptions, given, wants_reason)
+        self._sweep_if_due()
+        goal = Goal(self._stack, assumptions, assignment or {}, wants_reason)
         model = self._last.reusable(goal)
         if model is not None and self.options.uses("model-reuse"):
             self.options.announce("the last model still holds")
@@ -127,6 +126,11 @@ class Solver:
             count(self.options.statistics.answers, found.method)
             self.options.statistics.used.add(found.method)
         return found.verdict
+
+    def _sweep_if_due(self) -> None:
+        """Unless an option says when, the table decides. A nested solver only sweeps seldom."""
+        default = _NESTED_SWEEP if self._nesting else 0
+        self.table.sweep_if_due(self.options.get(SWEEP_INTERVAL) or default)
 
     def _forget(self) -> None:
         """Drop all that earlier checks have learnt."""

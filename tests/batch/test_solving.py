@@ -167,3 +167,11 @@ def test_an_unknown_kind_of_check_is_an_error(bench):
 def test_more_jobs_than_files(bench):
     bench.write(a="sat")
     assert bench.run("solve", ".", "--jobs", 10**30) == (0, "./a.smt2: sat\n", "")
+
+
+def test_a_batch_takes_the_choice_of_methods(bench):
+    bench.write(a="(declare-const x Real)(assert (> x 0))(check-sat)")
+    assert bench.run("solve", ".", "--option", "phase=1")[1] == "./a.smt2: sat\n"
+    assert bench.run("solve", ".", "--without", "game")[1].startswith(
+        "./a.smt2: unknown (no method"
+    )

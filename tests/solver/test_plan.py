@@ -123,7 +123,7 @@ def test_the_queries_take_the_same_flags(run, command):
         (["--option", "turns=5"], "'turns' is not an option"),
         (["--option", "turn=0"], "turn takes an integer from 1 to 1000000000"),
         (["--option", "phase"], "phase takes an integer from 0 to 1"),
-        (["--without", "game", "--jobs", "2"], "it is for one file"),
+        (["--stats", "--jobs", "2"], "it is for one file"),
     ],
 )
 def test_wrong_names_and_batches_are_refused(run, capsys, flags, cause):

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from mcsat.core.steps import Rule
 from mcsat.core.theory import Host
-from mcsat.hints import Callable
+from mcsat.hints import Callable, Final
 from mcsat.terms.boolean import atom_of
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable, Value, Variable
 
 Solve = Callable[[TermTable, list[Term], list[Term], Model], dict[Term, Term]]
+_MBU: Final = Rule("mbu")
 
 
 class Projector:
@@ -17,6 +19,7 @@ class Projector:
 
     def __init__(self, host: Host) -> None:
         self.host = host
+        self.rule = _MBU  # The last projection was a step by this rule.
         self.was_exact = False  # If set, the last cube is known to imply its projection.
         self.aliases: dict[Term, Term] = {}  # These new variables stand for terms over kept ones.
 
@@ -48,6 +51,14 @@ class Projector:
         `cube` has no other variable. The result is None if the interval has no end.
         """
         raise NotImplementedError
+
+    def obstacle(self, symbols: int) -> str:
+        """Why MBU has no finite basis for formulas with these symbols, or "" if it has one."""
+        return ""
+
+    def prefers_equations(self, symbols: int) -> bool:
+        """Whether the search finds a term's value faster, by an equation, than evaluation does."""
+        return False
 
     def beyond(self, variable: Term, value: Value, upward: bool) -> Term:
         """The formula that `variable` is above `value`, or below."""

@@ -4,6 +4,7 @@ projected as such whatever else the search has met."""
 from __future__ import annotations
 
 from mcsat.core.projector import Projector
+from mcsat.core.steps import Rule
 from mcsat.core.theory import Host
 from mcsat.hints import Final, cast, final
 from mcsat.terms.linear import INT, REAL, NumberSort
@@ -15,6 +16,7 @@ from mcsat.terms.term import Term, TermTable, Value, Variable, symbols_in
 from mcsat.terms.walk import independent_groups
 from mcsat.theories.arithmetic.groups import INTEGERS, IRRATIONALS, PRODUCTS
 from mcsat.theories.arithmetic.linear.projection import project
+from mcsat.theories.arithmetic.methods import UNDECIDABLE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
 
 _NONLINEAR: Final = PRODUCTS | IRRATIONALS
 _FEWEST_LITERALS: Final = 10  # A smaller cube is projected well enough by the model.
+_LINEAR_MBU: Final = Rule("linear-mbu", is_gap=False)
+_OTHER_MBU: Final = Rule("arithmetic-mbu")
 
 
 @final
@@ -37,6 +41,7 @@ class ArithmeticProjector(Projector):
         variables = free_variables(self.host.table, cube)
         bound = {v for v in variables if v not in kept and isinstance(v.sort, NumberSort)}
         parts = self._parts(cube, variables, bound, model)
+        self.rule = _OTHER_MBU if any(each[1] for each in parts) else _LINEAR_MBU
         result: list[Term] = []
         for part, traits, own in parts:
             result += self._project(part, traits, kept, model) if own else part
@@ -66,6 +71,13 @@ class ArithmeticProjector(Projector):
         from mcsat.theories.arithmetic.linear.witness import extremum  # for a quick start
 
         return extremum(variable, cube, model, upward)
+
+    def obstacle(self, symbols: int) -> str:
+        return UNDECIDABLE if symbols & NONLINEAR and symbols & INT.symbols else ""
+
+    def prefers_equations(self, symbols: int) -> bool:
+        """NLSAT is quick with irrational values. Over integers an equation is a subset sum."""
+        return symbols & NONLINEAR != 0 and not symbols & INT.symbols
 
     def beyond(self, variable: Term, value: Value, upward: bool) -> Term:
         if not isinstance(value, Irrational):
