@@ -115,11 +115,12 @@ def parse(argv: list[str]) -> Namespace:
 def _take_instruments(options: Namespace) -> "Instruments":
     """Remove from `options` the flags that `_add_method_flags` adds."""
     from qsma.cli.instruments import Instruments  # for a quick start
-    from qsma.solver.catalogue import METHODS  # for a quick start
+    from qsma.solver.catalogue import ELIMINATORS, METHODS  # for a quick start
 
     take = vars(options).pop
     chosen, off = take("method"), set(take("without") or [])
-    off |= METHODS.keys() - (chosen or METHODS)
+    for kind in METHODS, ELIMINATORS:  # A choice among one kind leaves the other as it is.
+        off |= kind.keys() - (kind.keys() & (chosen or []) or kind)
     values = dict(take("option") or [])
     return Instruments(off, values, take("stats"), take("trace"), take("trace_engine"))
 
@@ -232,9 +233,9 @@ def _name(text: str) -> str:
 
 
 def _methods(text: str) -> list[str]:
-    from qsma.solver.catalogue import METHODS  # for a quick start
+    from qsma.solver.catalogue import ELIMINATORS, METHODS  # for a quick start
 
-    return _names(text, METHODS, "a method")
+    return _names(text, METHODS | ELIMINATORS, "a method")
 
 
 def _switches(text: str) -> list[str]:

@@ -6,9 +6,10 @@ Samples suggest each cube, and the game either proves it or supplies a sample th
 from __future__ import annotations
 
 from mcsat.hints import final
-from mcsat.terms.boolean import BOOL, atom_of, conjunction, disjunction, negate, negate_all
+from mcsat.terms.boolean import BOOL, TRUE, atom_of, conjunction, disjunction, negate, negate_all
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term
+from qsma.queries.factoring import factored, merge_neighbours
 from qsma.queries.samples import Sample, Samples
 from qsma.solver.solver import Solver
 from qsma.synthesis import loop
@@ -18,7 +19,8 @@ from qsma.synthesis import loop
 class Cover:
     """Cubes within the region where the formula's value is `holds`.
 
-    `inside` asserts that region and `outside` the rest; the opposite cover shares both.
+    `inside` asserts that region and `outside` the rest; the opposite cover shares both. An
+    exception that cuts a call short leaves the cubes right.
     """
 
     def __init__(self, samples: Samples, holds: bool, inside: Solver, outside: Solver) -> None:
@@ -34,7 +36,7 @@ class Cover:
     def grow(self) -> bool:
         """Add a cube, unless the region is covered."""
         samples, statistics = self._samples, self._inside.options.statistics
-        self.effort -= statistics.decisions + statistics.pivots
+        start = statistics.decisions + statistics.pivots
         seeds = self._missed(self.cubes, samples.where(self.holds))
         if not seeds:
             model = self._inside.check(assumptions=[self._uncovered]).model
@@ -45,7 +47,7 @@ class Cover:
         self.cubes.append(cube)
         self._inside.add(disjunction(self._table, negate_all([self._uncovered, *cube])))
         self._outside.add(negate(conjunction(self._table, cube)))
-        self.effort += statistics.decisions + statistics.pivots + 1
+        self.effort += statistics.decisions + statistics.pivots + 1 - start
         return True
 
     def formula(self) -> Term:
@@ -58,16 +60,18 @@ class Cover:
         samples, table = self._samples, self._table
         region = samples.where(self.holds)
         self.cubes.sort(key=lambda cube: -samples.satisfying(cube, region).bit_count())
-        others = self._inside.sibling()
+        others = self._inside.sibling(samples.assumption)
         switches = [table.variable("switch", BOOL) for _ in self.cubes]
         for switch, cube in zip(switches, self.cubes, strict=True):
             others.add(disjunction(table, negate_all([switch, *cube])))
         for index in range(len(self.cubes) - 1, -1, -1):
-            cube, switch = self.cubes.pop(index), switches.pop(index)
-            own_samples = self._missed(self.cubes, samples.satisfying(cube, region))
+            cube, switch = self.cubes[index], switches.pop(index)
+            rest = self.cubes[:index] + self.cubes[index + 1 :]
+            own_samples = self._missed(rest, samples.satisfying(cube, region))
             if own_samples or others.check(assumptions=switches + cube).holds:
-                self.cubes.insert(index, cube)
                 others.add(switch)
+            else:
+                self.cubes = rest
 
     def _missed(self, cubes: list[list[Term]], among: int) -> int:
         for cube in cubes:
@@ -119,3 +123,29 @@ class Cover:
             if not samples.satisfying(shorter, negatives):
                 cube = shorter
         return cube
+
+
+@final
+class Covers:
+    """A formula and its negation are covered in turns, until one is covered. Where the assumption
+    is false, a cube may hold or not."""
+
+    def __init__(self, solver: Solver, formula: Term, assumption: Term) -> None:
+        self.table = solver.table
+        samples = Samples(solver, formula, assumption)
+        true, false = (solver.sibling(each) for each in (formula, negate(formula)))
+        for each in (true, false) if assumption is not TRUE else ():
+            each.add(assumption)
+        # The game reuses what it learns from one cube for the next, and nothing else does.
+        true.races = false.races = False
+        self.under = Cover(samples, True, true, false)
+        self.over = Cover(samples, False, false, true)
+
+    def refine(self) -> Term | None:
+        """Tighten one approximation; or, if that one is exact, return it simplified."""
+        cover = self.under if self.under.effort <= self.over.effort else self.over
+        if cover.grow():
+            return None
+        cover.drop_redundant_cubes()
+        union = factored(self.table, merge_neighbours(self.table, cover.cubes))
+        return union if cover.holds else negate(union)

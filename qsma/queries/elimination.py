@@ -1,78 +1,93 @@
-"""Quantifier elimination: cover the formula and its negation in turns, until one is covered."""
+"""Quantifier elimination: a race of methods, and then the simplifier."""
 
 from __future__ import annotations
 
-from mcsat.hints import Final, Iterator, final
-from mcsat.terms.boolean import And, atom_of, conjunction, conjuncts, negate
+from mcsat.hints import Iterator
+from mcsat.terms.boolean import FALSE, TRUE, And, atom_of, conjunction, conjuncts, negate
 from mcsat.terms.functions import has_uninterpreted
-from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term
-from mcsat.terms.walk import QuantifierRewriter, independent_groups, subterms
-from mcsat.work.limits import GaveUp
-from qsma.queries.cover import Cover
-from qsma.queries.factoring import factored, merge_neighbours
-from qsma.queries.samples import Samples
-from qsma.queries.specification import eliminated_among_functions, specified
+from mcsat.terms.walk import independent_groups
+from qsma.queries.eliminators import Elimination, Question
+from qsma.queries.simplifier import simplified
+from qsma.queries.specification import eliminated_among_functions
 from qsma.solver.solver import Solver
 
-_TOLERATED_CUBES: Final = 100  # A cover may have so many more cubes than the input has subterms.
+
+def eliminate(solver: Solver, formula: Term, assumption: Term = TRUE) -> Term:
+    """A formula without quantifiers that is equivalent wherever `assumption` holds."""
+    return Approximation(solver, formula, assumption).finish()
 
 
-@final
-class _Elimination:
-    def __init__(self, solver: Solver, formula: Term) -> None:
-        self.table = solver.table
-        samples = Samples(solver, formula)
-        true, false = solver.sibling(formula), solver.sibling(negate(formula))
-        # The game reuses what it learns from one cube for the next, and nothing else does.
-        true.races = false.races = False
-        self.under = Cover(samples, True, true, false)
-        self.over = Cover(samples, False, false, true)
-
-    def refine(self) -> Term | None:
-        """Tighten one approximation; or, if that one is exact, return it simplified."""
-        cover = self.under if self.under.effort <= self.over.effort else self.over
-        if cover.grow():
-            return None
-        cover.drop_redundant_cubes()
-        union = factored(self.table, merge_neighbours(self.table, cover.cubes))
-        return union if cover.holds else negate(union)
-
-
-def approximations(solver: Solver, formula: Term) -> Iterator[tuple[Term, Term]]:
+def approximations(
+    solver: Solver, formula: Term, assumption: Term = TRUE
+) -> Iterator[tuple[Term, Term]]:
     """Ever tighter bounds (under, over) on `formula`. The last two are one term."""
-    try:
-        elimination = _Elimination(solver, specified(solver, formula))
-    except GaveUp as stop:
-        solver.table.budget.limits.reraise_if_final(stop)
-        exact = eliminate(solver, formula)
-        yield exact, exact
-        return
-    while (result := elimination.refine()) is None:
-        yield elimination.under.formula(), elimination.over.formula()
+    approximation, last = Approximation(solver, formula, assumption), (FALSE, TRUE)
+    while (result := approximation.refine()) is None:
+        if (bounds := approximation.bounds()) != last:
+            yield (last := bounds)
     yield result, result
 
 
-def eliminate(solver: Solver, formula: Term) -> Term:
-    """An equivalent formula without quantifiers."""
-    if has_uninterpreted(formula):
-        return eliminated_among_functions(solver, formula, eliminate)
-    table, atom = solver.table, atom_of(formula)
-    if not isinstance(atom, And):
-        return _eliminate_whole(solver, formula)
-    groups = independent_groups(table, conjuncts(atom), None)
-    result = conjunction(table, [_eliminate_whole(solver, conjunction(table, g)) for g in groups])
-    return result if atom is formula else negate(result)
+class Approximation:
+    """One elimination, of which each conjunct that shares no variable with the others is a part."""
 
+    def __init__(self, solver: Solver, formula: Term, assumption: Term) -> None:
+        self._solver = solver
+        self._formula = formula
+        self._assumption = assumption
+        self._is_negated = False
+        self._parts: list[Elimination] = []
+        self._results: list[Term] = []  # These are for the first parts.
 
-def _eliminate_whole(solver: Solver, formula: Term) -> Term:
-    """Eliminate by covers. If Boolean structure, such as parity, makes both of them too large,
-    keep that structure and eliminate each quantified subformula by itself."""
-    elimination = _Elimination(solver, formula)
-    limit = len(subterms(solver.table, [formula])) + _TOLERATED_CUBES
-    while (result := elimination.refine()) is None:
-        size = min(len(elimination.under.cubes), len(elimination.over.cubes))
-        if size > limit and not isinstance(atom_of(formula), Exists):
-            rewriter = QuantifierRewriter(solver.table, lambda part: eliminate(solver, part))
-            return rewriter.rewrite(formula)
-    return result
+    def finish(self) -> Term:
+        while (result := self.refine()) is None:
+            pass
+        return result
+
+    def refine(self) -> Term | None:
+        """Work until the bounds may have changed. Return the result if there is one."""
+
+        if not self._parts and (result := self._begin()) is not None:
+            return result
+        part = self._parts[len(self._results)]
+        if part.advance() is not None:
+            self._results.append(simplified(part))
+        if len(self._results) < len(self._parts):
+            return None
+        result = conjunction(self._solver.table, self._results)
+        return negate(result) if self._is_negated else result
+
+    def bounds(self) -> tuple[Term, Term]:
+        """Within the assumption, the first implies the formula, which implies the second."""
+        pairs = [(each, each) for each in self._results]
+        pairs += [each.bounds() for each in self._parts[len(pairs) :]] or [(FALSE, TRUE)] * (
+            not pairs
+        )
+        under, over = (conjunction(self._solver.table, list(s)) for s in zip(*pairs, strict=True))
+        return (negate(over), negate(under)) if self._is_negated else (under, over)
+
+    def _begin(self) -> Term | None:
+        solver, table, formula = self._solver, self._solver.table, self._formula
+        assumption = self._assumption
+        if assumption.quantified or has_uninterpreted(assumption):
+            # Any weaker assumption will do.
+            assumption = eliminate(solver, assumption)
+            assumption = conjunction(
+                table, [c for c in conjuncts(assumption) if not has_uninterpreted(c)]
+            )
+        if has_uninterpreted(formula):
+            return eliminated_among_functions(
+                solver, formula, lambda s, f: eliminate(s, f, assumption)
+            )
+        atom = atom_of(formula)
+        groups = [[formula]]
+        if isinstance(atom, And) and atom.args and assumption is TRUE:
+            groups, self._is_negated = (
+                independent_groups(table, conjuncts(atom), None),
+                atom is not formula,
+            )
+        self._parts = [
+            Elimination(Question(solver, conjunction(table, g), assumption)) for g in groups
+        ]
+        return None

@@ -24,23 +24,24 @@ class Sample:
 class Samples:
     """The samples of one formula. A set of samples is a bit mask."""
 
-    def __init__(self, solver: Solver, formula: Term) -> None:
+    def __init__(self, solver: Solver, formula: Term, assumption: Term) -> None:
+        self.assumption = assumption  # It holds at every sample.
         self.all: list[Sample] = []
         self.atoms: dict[Term, int] = {}  # Each atom has the samples that satisfy it.
         self._table = solver.table
-        self._variables = free_variables(solver.table, [formula])
+        self._variables = free_variables(solver.table, [formula, assumption])
         self._solver = solver.sibling(formula)
         self._true = 0  # The formula holds at these samples.
 
     def add(self, model: Model, holds: bool) -> Sample:
         sample = Sample(self._table, {v: model.value(v) for v in self._variables}, holds)
         sample.bit = 1 << len(self.all)
+        satisfied = [atom for atom in self.atoms if sample.model.holds(atom)]
         self.all.append(sample)
         if holds:
             self._true |= sample.bit
-        for atom in self.atoms:
-            if sample.model.holds(atom):
-                self.atoms[atom] |= sample.bit
+        for atom in satisfied:
+            self.atoms[atom] |= sample.bit
         return sample
 
     def where(self, holds: bool) -> int:

@@ -19,6 +19,13 @@ METHODS = {
     "mbqi-small": "Does the same, with declared sorts as small as they can be.",
     "e-matching-goal": "Instantiates axioms at the terms of the last assertion first.",
 }
+ELIMINATORS = {
+    "cover": "Covers the formula or its negation by cubes, which the game proves.",
+    "substitution": "Takes out reals of low degree by virtual substitution.",
+    "reduced-cover": "Runs cover, once symmetries and linear equations have fixed some reals.",
+    "cylinders": "Builds a cylindrical decomposition, after the same reductions.",
+    "enumeration": "Guesses a short condition on words from samples, and proves it.",
+}
 PASSES = {
     "lifting": "Moves an atom into the branches of a long chain of if-then-elses.",
     "indicators": "Writes an if-then-else in a sum as a multiple of a variable that is 0 or 1.",
@@ -29,6 +36,7 @@ PASSES = {
 HEURISTICS = {
     "model-reuse": "Tries the last model on new assertions before any search.",
     "constant-functions": "Tries all functions constant before any instance.",
+    "simplifier": "Shortens the result of an elimination, or a law.",
     "diamonds": "Adds the equalities that every case of a disjunction implies.",
     "symmetry": "Breaks the symmetries among the constants of a declared sort.",
     "ackermannisation": "Learns the congruences that many conflicts have used.",
@@ -50,4 +58,4 @@ HEURISTICS = {
     "fixed-factor": "Builds a multiplier for one value of an assumed factor.",
     "word-mbo": "Seeks a clause of MBO over words in place of one over bits.",
 }
-SWITCHES = METHODS | PASSES | HEURISTICS
+SWITCHES = METHODS | ELIMINATORS | PASSES | HEURISTICS

@@ -10,6 +10,12 @@ from mcsat.hints import Final, final, mypyc_attr
 from mcsat.work.budget import Budget
 from mcsat.work.limits import GaveUp
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import TypeVar
+
+    _Entrant = TypeVar("_Entrant", bound="Entrant")
+
 # A turn may never end. It is abandoned once it has taken this many times the steps of all its
 # entrant's earlier turns. The quotas thus grow geometrically, and every finite turn is finished.
 _QUOTA_FACTOR: Final = 4
@@ -67,16 +73,23 @@ class Race:
 
     def run(self, entrants: list[Entrant]) -> Entrant | None:
         """The entrant that answers, or None if all have ended or the race has been wound down."""
-        budget, running = self._budget, list(entrants)
-        while running and not 0 < self._end < budget.spent():
-            entrant, start = min(running, key=lambda each: each.clock), budget.spent()
-            if self._give_turn(entrant, len(running) > 1 or self._end > 0):
-                return entrant
-            entrant.charge(1 + budget.spent() - start)
-            if entrant.is_exhausted or entrant.failure is not None:
-                running.remove(entrant)
-            if entrant.has_stalled:
-                self.wind_down()
+        running = list(entrants)
+        while running and not 0 < self._end < self._budget.spent():
+            winner = self.advance(running)
+            if winner is not None:
+                return winner
+        return None
+
+    def advance(self, running: list[_Entrant]) -> _Entrant | None:
+        """Give one turn, and return its entrant if that answers. One that ends leaves `running`."""
+        entrant, start = min(running, key=lambda each: each.clock), self._budget.spent()
+        if self._give_turn(entrant, len(running) > 1 or self._end > 0):
+            return entrant
+        entrant.charge(1 + self._budget.spent() - start)
+        if entrant.is_exhausted or entrant.failure is not None:
+            running.remove(entrant)
+        if entrant.has_stalled:
+            self.wind_down()
         return None
 
     def wind_down(self) -> None:

@@ -23,6 +23,7 @@ class Statistics:
         self.lemmas: dict[str, int] = {}  # The keys are rules.
         self.gaps: dict[str, int] = {}  # These count the steps that no certificate can justify.
         self.answers: dict[str, int] = {}  # The keys are methods.
+        self.eliminations: dict[str, int] = {}  # The keys are methods of elimination.
         self.instances: dict[str, int] = {}  # The keys are the names of quantifiers.
         self.used: set[str] = set()  # These methods, passes and heuristics have had an effect.
 
@@ -41,7 +42,8 @@ class Statistics:
             "deleted-clauses": self.deleted_clauses,
             "deleted-atoms": self.deleted_atoms,
         }
-        for kind, own in ("lemmas", self.lemmas), ("gaps", self.gaps), ("answers", self.answers):
+        kinds = {"lemmas": self.lemmas, "gaps": self.gaps, "answers": self.answers}
+        for kind, own in (kinds | {"eliminations": self.eliminations}).items():
             counts |= {f"{kind}-{name}": count for name, count in sorted(own.items())}
         busiest = sorted(self.instances.items(), key=lambda item: (-item[1], item[0]))
         return counts | {f"instances-{name}": count for name, count in busiest}

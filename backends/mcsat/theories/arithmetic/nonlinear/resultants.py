@@ -31,14 +31,14 @@ def resultant(budget: Budget, left: Any, right: Any, index: int) -> Any:
     if size <= _SMALL:
         budget.spend(20 + size // 4)
         return left.resultant(right, index)
-    a, b = _split(budget, left, index), _split(budget, right, index)
+    a, b = split(budget, left, index), split(budget, right, index)
     if len(a) < len(b):
         a, b = b, a
     g = h = left.context().constant(1)
     while len(b) > 1:
         gap = len(a) - len(b)
-        divisor = _times(budget, g, _power(budget, h, gap))
-        a, b = b, [_over(budget, each, divisor) for each in _pseudo_remainder(budget, a, b)]
+        divisor = times(budget, g, _power(budget, h, gap))
+        a, b = b, [_over(budget, each, divisor) for each in pseudo_remainder(budget, a, b)]
         g = a[-1]
         if gap > 0:
             h = _over(budget, _power(budget, g, gap), _power(budget, h, gap - 1))
@@ -53,7 +53,7 @@ def dense(polynomial: Any, index: int) -> list[int]:
     return [terms.get(power, 0) for power in range(max(terms, default=-1) + 1)]
 
 
-def _split(budget: Budget, polynomial: Any, index: int) -> list[Any]:
+def split(budget: Budget, polynomial: Any, index: int) -> list[Any]:
     """The coefficients of the powers of one unknown, from the constant term up."""
     generator = polynomial.context().gen(index)
     result: list[Any] = []
@@ -64,13 +64,13 @@ def _split(budget: Budget, polynomial: Any, index: int) -> list[Any]:
     return result
 
 
-def _pseudo_remainder(budget: Budget, a: list[Any], b: list[Any]) -> list[Any]:
+def pseudo_remainder(budget: Budget, a: list[Any], b: list[Any]) -> list[Any]:
     rest = list(a)
     while len(rest) >= len(b):
         top = rest.pop()
-        rest = [_times(budget, each, b[-1]) for each in rest]
+        rest = [times(budget, each, b[-1]) for each in rest]
         for back in range(1, len(b)):
-            rest[-back] -= _times(budget, top, b[-1 - back])
+            rest[-back] -= times(budget, top, b[-1 - back])
     while rest and rest[-1].is_zero():
         rest.pop()
     return rest
@@ -79,11 +79,11 @@ def _pseudo_remainder(budget: Budget, a: list[Any], b: list[Any]) -> list[Any]:
 def _power(budget: Budget, base: Any, exponent: int) -> Any:
     result = base.context().constant(1)
     for _ in range(exponent):
-        result = _times(budget, result, base)
+        result = times(budget, result, base)
     return result
 
 
-def _times(budget: Budget, left: Any, right: Any) -> Any:
+def times(budget: Budget, left: Any, right: Any) -> Any:
     return _paid(budget, _cost(left, right), operator.mul, left, right)
 
 

@@ -1,0 +1,1 @@
+"""Elimination over the reals by algebra: symmetries, virtual substitution and cylinders."""

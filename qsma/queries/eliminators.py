@@ -1,0 +1,177 @@
+"""The plan of an elimination: which methods it gets, and how they share its time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from mcsat.terms.boolean import FALSE, TRUE, atom_of
+from mcsat.terms.nonlinear import NONLINEAR
+from mcsat.terms.operator import symbols
+from mcsat.terms.quantifier import Exists
+from mcsat.terms.term import Term
+from mcsat.terms.walk import QuantifierRewriter, subterms
+from mcsat.work.limits import GaveUp
+from mcsat.work.options import TURN
+from mcsat.work.scheduler import Entrant, Race
+from mcsat.work.statistics import count
+from qsma.queries.cover import Covers
+from qsma.solver.solver import Solver
+
+_TOLERATED_CUBES = 100  # A cover may have so many more cubes than the input has subterms.
+_CREDIT = 5  # This is in units of the option `turn`. `Race` explains it.
+_CONNECTIVES = symbols("Bool", "variable", "not", "and", "iff", "ite", "exists")
+_REALS = _CONNECTIVES | symbols("Real", "sum", "constraint", "*", "/", "root-obj")
+
+
+class Question(NamedTuple):
+    solver: Solver
+    formula: Term
+    assumption: Term  # It has no quantifier. Where it is false, the result may be anything.
+
+
+# A method is a function that works for a while, and returns the result if it has found it. After
+# an exception it may be called again.
+Work = Callable[[], Term | None]
+
+
+class Eliminator(NamedTuple):
+    """A row of the plan. `Entrant` in `mcsat.work.scheduler` explains the share and the delay."""
+
+    name: str
+    applies: Callable[[Question], bool]
+    start: Callable[[Elimination], Work]
+    share: float
+    delay: int
+
+
+def has_real_products(question: Question) -> bool:
+    mask = question.formula.symbols | question.assumption.symbols
+    return mask & NONLINEAR != 0 and not mask & ~_REALS
+
+
+def _has_bound_reals(question: Question) -> bool:
+    return question.formula.quantified and has_real_products(question)
+
+
+def _cover(elimination: Elimination) -> Work:
+    """If Boolean structure, such as parity, makes both covers too large, keep that structure and
+    eliminate each quantified subformula by itself."""
+    solver, formula, assumption = elimination.question
+    covers = elimination.covers = Covers(solver, formula, assumption)
+    limit = len(subterms(solver.table, [formula])) + _TOLERATED_CUBES
+    parts = QuantifierRewriter(solver.table, lambda part: elimination.of(part, assumption, PLAN))
+
+    def work() -> Term | None:
+        size = min(len(covers.under.cubes), len(covers.over.cubes))
+        if size > limit and not isinstance(atom_of(formula), Exists):
+            return parts.rewrite(formula)
+        return covers.refine()
+
+    return work
+
+
+def _substitution(elimination: Elimination) -> Work:
+    from qsma.methods.reals.methods import Reals  # for a quick start
+
+    solver, formula, assumption = elimination.question
+    reals = Reals(solver.table, formula, assumption)
+    rest = [COVER, CYLINDERS]
+    return lambda: reals.by_substitution(lambda part, given: elimination.of(part, given, rest))
+
+
+def _reduced_cover(elimination: Elimination) -> Work:
+    from qsma.methods.reals.methods import Reals  # for a quick start
+
+    solver, formula, assumption = elimination.question
+    reals, made = Reals(solver.table, formula, assumption), list[Covers]()
+
+    def work() -> Term | None:
+        if not made:
+            made.append(Covers(solver, reals.reduced(), assumption))
+        return made[0].refine()
+
+    return work
+
+
+def _cylinders(elimination: Elimination) -> Work:
+    from qsma.methods.reals.methods import Reals  # for a quick start
+
+    solver, formula, assumption = elimination.question
+    return Reals(solver.table, formula, assumption).by_cylinders
+
+
+COVER = Eliminator("cover", lambda _: True, _cover, share=1, delay=0)
+CYLINDERS = Eliminator("cylinders", has_real_products, _cylinders, share=1, delay=1)
+PLAN = [
+    COVER,
+    Eliminator("substitution", _has_bound_reals, _substitution, share=2, delay=1),
+    CYLINDERS,
+    Eliminator("reduced-cover", _has_bound_reals, _reduced_cover, share=1, delay=5),
+]
+
+
+class _Running(Entrant):
+    def __init__(self, elimination: Elimination, method: Eliminator) -> None:
+        options = elimination.question.solver.options
+        super().__init__(method.share, method.delay * options.get(TURN))
+        self.method = method
+        self.result: Term | None = None
+        self._elimination = elimination
+        self._work: Work | None = None
+
+    def take_turn(self, must_yield: bool) -> bool:
+        try:
+            self._work = self._work or self.method.start(self._elimination)
+            self.result = self._work()
+        except RecursionError:
+            raise GaveUp("the formula is nested too deeply") from None
+        return self.result is not None
+
+
+class Elimination:
+    """The methods of `plan` take turns on one question."""
+
+    def __init__(self, question: Question, plan: list[Eliminator] = PLAN) -> None:
+        options = question.solver.options
+        self.question = question
+        self.result: Term | None = None
+        self.method = ""  # This one has found the result.
+        self.covers: Covers | None = None
+        self.steps = 0  # It has taken so many.
+        methods = [m for m in plan if m.applies(question) and m.name not in options.switched_off]
+        self._running = [_Running(self, each) for each in methods]
+        self._race = Race(question.solver.table.budget, _CREDIT * options.get(TURN))
+        self._parts: dict[tuple[Term, Term], Elimination] = {}
+
+    def advance(self) -> Term | None:
+        """Give one method a turn. Return the result if there is one."""
+        solver = self.question.solver
+        if self.result is not None:
+            return self.result
+        if not self._running:
+            raise self._race.failure or GaveUp("no method that is switched on applies")
+        start = solver.table.budget.spent()
+        winner = self._race.advance(self._running)
+        self.steps += solver.table.budget.spent() - start
+        if winner is not None:
+            self.result, self.method = winner.result, winner.method.name
+            count(solver.options.statistics.eliminations, self.method)
+            solver.options.statistics.used.add(self.method)
+            solver.options.announce(f"{self.method} eliminates")
+        return self.result
+
+    def bounds(self) -> tuple[Term, Term]:
+        if self.result is not None:
+            return self.result, self.result
+        covers = self.covers
+        return (covers.under.formula(), covers.over.formula()) if covers else (FALSE, TRUE)
+
+    def of(self, formula: Term, assumption: Term, plan: list[Eliminator]) -> Term:
+        """The result for a method's own question. It is resumed if it was cut short before."""
+        if (formula, assumption) not in self._parts:
+            question = Question(self.question.solver, formula, assumption)
+            self._parts[formula, assumption] = Elimination(question, plan)
+        while (result := self._parts[formula, assumption].advance()) is None:
+            pass
+        return result

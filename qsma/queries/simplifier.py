@@ -1,0 +1,66 @@
+"""The simplifier: other methods of elimination are run on a result, and the shortest is kept."""
+
+from __future__ import annotations
+
+from time import monotonic
+
+from mcsat.terms.boolean import BOOL
+from mcsat.terms.term import Term, TermTable
+from mcsat.terms.walk import subterms
+from mcsat.work.limits import GaveUp
+from qsma.queries.eliminators import COVER, CYLINDERS, Elimination, Question
+
+_STEPS_PER_ATOM = 60_000  # A method gets so many steps for each atom that it may save.
+_MOST_STEPS = 2_000_000  # It gets no more than this, plus the steps of the elimination.
+_STEPS_PER_SECOND = 200_000  # It is given so many for each second until the deadline, at most.
+
+
+def size(table: TermTable, formula: Term) -> tuple[int, int]:
+    """How many atoms it has, and how many subterms."""
+    terms = subterms(table, [formula])
+    atoms = [t for t in terms if t.sort is BOOL and t.args and t.args[0].sort is not BOOL]
+    return len(atoms), len(terms)
+
+
+def simplified(elimination: Elimination) -> Term:
+    """Its result, or a shorter one. No method is tried on what it has found itself."""
+    solver, _, assumption = elimination.question
+    table, best = solver.table, elimination.result
+    assert best is not None
+    for method in CYLINDERS, COVER:
+        question, atoms = Question(solver, best, assumption), size(table, best)[0]
+        is_own = elimination.method.endswith(method.name) or (
+            method is COVER and elimination.method == "cylinders"
+        )
+        if (
+            is_own
+            or atoms < 2
+            or not method.applies(question)
+            or not solver.options.uses("simplifier")
+        ):
+            continue
+        steps = min(atoms * _STEPS_PER_ATOM, _MOST_STEPS + elimination.steps)
+        result = _within(Elimination(question, [method]), steps)
+        if result is not None:
+            best = min(best, result, key=lambda each: size(table, each))
+            if method is CYLINDERS and best is result:
+                break
+    return best
+
+
+def _within(elimination: Elimination, steps: int) -> Term | None:
+    budget = elimination.question.solver.table.budget
+    if budget.limits.deadline is not None:
+        steps = min(
+            steps, 1 + int(max(budget.limits.deadline - monotonic(), 0) * _STEPS_PER_SECOND)
+        )
+
+    def work() -> None:
+        while elimination.advance() is None:
+            pass
+
+    try:
+        budget.within(steps, work)
+    except GaveUp as stop:
+        budget.limits.reraise_if_final(stop)
+    return elimination.result
