@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from mcsat.terms.boolean import FALSE, TRUE, atom_of
 from mcsat.terms.nonlinear import NONLINEAR
@@ -15,8 +15,12 @@ from mcsat.work.limits import GaveUp
 from mcsat.work.options import TURN
 from mcsat.work.scheduler import Entrant, Race
 from mcsat.work.statistics import count
+from qsma.methods.base import Memo
 from qsma.queries.cover import Covers
 from qsma.solver.solver import Solver
+
+if TYPE_CHECKING:
+    from qsma.methods.reals.methods import Reals
 
 _TOLERATED_CUBES = 100  # A cover may have so many more cubes than the input has subterms.
 _CREDIT = 5  # This is in units of the option `turn`. `Race` explains it.
@@ -71,37 +75,33 @@ def _cover(elimination: Elimination) -> Work:
     return work
 
 
-def _substitution(elimination: Elimination) -> Work:
+def _reals(elimination: Elimination) -> Reals:
     from qsma.methods.reals.methods import Reals  # for a quick start
 
     solver, formula, assumption = elimination.question
-    reals = Reals(solver.table, formula, assumption)
-    rest = [COVER, CYLINDERS]
-    return lambda: reals.by_substitution(lambda part, given: elimination.of(part, given, rest))
+    return elimination.memo.get("reals", lambda: Reals(solver.table, formula, assumption))
+
+
+def _substitution(elimination: Elimination) -> Work:
+    def finish(block: Term, assumption: Term) -> Term:
+        return elimination.of(block, assumption, [COVER, CYLINDERS])
+
+    return lambda: _reals(elimination).by_substitution(finish)
 
 
 def _reduced_cover(elimination: Elimination) -> Work:
-    from qsma.methods.reals.methods import Reals  # for a quick start
-
-    solver, formula, assumption = elimination.question
-    reals, made = Reals(solver.table, formula, assumption), list[Covers]()
-
-    def work() -> Term | None:
-        if not made:
-            made.append(Covers(solver, reals.reduced(), assumption))
-        return made[0].refine()
-
-    return work
+    solver, _, assumption = elimination.question
+    reduced = _reals(elimination).reduced()
+    if reduced is None:
+        raise GaveUp("no bound variable is cheap to take out")
+    return Covers(solver, reduced, assumption).refine
 
 
 def _cylinders(elimination: Elimination) -> Work:
-    from qsma.methods.reals.methods import Reals  # for a quick start
-
-    solver, formula, assumption = elimination.question
-    return Reals(solver.table, formula, assumption).by_cylinders
+    return _reals(elimination).by_cylinders
 
 
-COVER = Eliminator("cover", lambda _: True, _cover, share=1, delay=0)
+COVER = Eliminator("cover", lambda _: True, _cover, share=2, delay=0)
 CYLINDERS = Eliminator("cylinders", has_real_products, _cylinders, share=1, delay=1)
 PLAN = [
     COVER,
@@ -132,15 +132,17 @@ class _Running(Entrant):
 class Elimination:
     """The methods of `plan` take turns on one question."""
 
-    def __init__(self, question: Question, plan: list[Eliminator] = PLAN) -> None:
+    def __init__(self, question: Question, plan: list[Eliminator] | None = None) -> None:
+        """Users can switch methods off only where no `plan` is given."""
         options = question.solver.options
         self.question = question
         self.result: Term | None = None
         self.method = ""  # This one has found the result.
         self.covers: Covers | None = None
+        self.memo = Memo()  # Methods share here what they derive from the question.
         self.steps = 0  # It has taken so many.
-        methods = [m for m in plan if m.applies(question) and m.name not in options.switched_off]
-        self._running = [_Running(self, each) for each in methods]
+        methods = plan or [each for each in PLAN if each.name not in options.switched_off]
+        self._running = [_Running(self, each) for each in methods if each.applies(question)]
         self._race = Race(question.solver.table.budget, _CREDIT * options.get(TURN))
         self._parts: dict[tuple[Term, Term], Elimination] = {}
 

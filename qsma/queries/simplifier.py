@@ -10,8 +10,8 @@ from mcsat.terms.walk import subterms
 from mcsat.work.limits import GaveUp
 from qsma.queries.eliminators import COVER, CYLINDERS, Elimination, Question
 
-_STEPS_PER_ATOM = 60_000  # A method gets so many steps for each atom that it may save.
-_MOST_STEPS = 2_000_000  # It gets no more than this, plus the steps of the elimination.
+_STEPS_PER_ATOM = 150_000  # A method gets so many steps for each atom that it may save.
+_MOST_STEPS = 4_000_000  # It gets no more than this, plus the steps of the elimination.
 _STEPS_PER_SECOND = 200_000  # It is given so many for each second until the deadline, at most.
 
 

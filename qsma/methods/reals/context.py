@@ -61,8 +61,9 @@ class Facts:
 
     def about(self, variables: int) -> Formula:
         """The conjunction of the facts that have no other variables."""
-        atoms = [self.formulas.atom(signs, factors) for factors, signs in self.signs.items()]
-        return self.formulas.junction(True, [a for a in atoms if not a.free & ~variables])
+        f = self.formulas
+        own = [key for key in self.signs if not any(each.variables & ~variables for each in key)]
+        return f.junction(True, [f.atom(self.signs[key], key) for key in own])
 
     def simplified(self, formula: Formula, visit: Visit | None = None) -> Formula:
         """An equivalent of `formula` wherever the facts hold."""

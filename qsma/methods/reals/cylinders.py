@@ -37,6 +37,8 @@ class Cell(NamedTuple):
 
 
 class Cylinders:
+    """It remembers projections, roots and truths, so work that was cut short is quickly redone."""
+
     def __init__(self, translation: Translation, formula: Formula) -> None:
         self.formulas = f = translation.formulas
         self._translation = translation
@@ -44,7 +46,19 @@ class Cylinders:
         self._path: list[int] = []  # These variables have values, which they got in this order.
         self._polynomials: dict[object, Polynomial] = {}
         self._shadows: dict[Formula, list[Factor]] = {}
+        self._truths: dict[object, bool] = {}
         self._input = f.factors_in(formula)
+
+    def restart(self) -> None:
+        """Forget the point. A stack that was abandoned keeps the old path, and so does no harm."""
+        self._path = []
+
+    def decided(self, formula: Formula) -> bool:
+        """`holds`, for the point of a leaf."""
+        key = (formula, *[self._point.values[self._translation.unknowns[x]] for x in self._path])
+        if key not in self._truths:
+            self._truths[key] = self.holds(formula)
+        return self._truths[key]
 
     def order(self, variables: int, factors: list[Factor] | None = None) -> list[int]:
         """The variables in the order of lifting. Those of low degree are projected first."""
@@ -102,7 +116,8 @@ class Cylinders:
                 roots.setdefault(root, []).append(factor)
         ends: list[Real | None] = [None, *sorted(roots, key=cmp_to_key(real_compare)), None]
         passed = dict.fromkeys(own, 0)  # So many roots of each factor are below the cell.
-        self._path.append(x)
+        path = self._path
+        path.append(x)
         try:
             for low, high in pairwise(ends):
                 self.formulas.budget.spend(30 + 2 * len(own))
@@ -115,7 +130,7 @@ class Cylinders:
                         self._point.values[self._translation.unknowns[x]] = high
                         yield Cell(signs | dict.fromkeys(roots[high], ZERO), roots[high])
         finally:
-            self._path.pop()
+            path.pop()
 
     def restricted(self, formula: Formula, x: int, cell: Cell) -> Formula:
         """`formula` without the atoms that the value of `x`, the latest, has decided."""
@@ -143,7 +158,9 @@ class Cylinders:
         # An open set that is not empty has a point off all the roots.
         atoms = self.formulas.atoms(formula)
         is_open = all((each.signs & ZERO == 0) == formula.is_exists for each in atoms)
-        cells = self.stack(self.shadow(inner), x, not is_open or formula.body.bound != 0)
+        equation = self._equation(formula, x, inner)
+        factors = [equation] if equation else self.shadow(inner)
+        cells = self.stack(factors, x, not is_open or formula.body.bound != 0)
         found = any(self.holds(self.restricted(inner, x, c)) == formula.is_exists for c in cells)
         cells.close()
         return found == formula.is_exists

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
 
 from mcsat.terms.term import Term, TermTable
+from mcsat.work.limits import GaveUp
 from qsma.methods.reals.context import Facts
 from qsma.methods.reals.cylinders import Cylinders
-from qsma.methods.reals.formulas import Block, Formula
+from qsma.methods.reals.formulas import Block, Formula, Junction
 from qsma.methods.reals.reduction import Reduction
 from qsma.methods.reals.solution import solution_formula
 from qsma.methods.reals.translation import Translation
+
+_MOST_LEVELS = 7  # The cells grow doubly exponentially with the number of variables.
 
 
 class Reals:
@@ -23,14 +25,20 @@ class Reals:
         self._formula = self._translation.formula(formula)
         self._assumption = self._translation.formula(assumption)
         self._facts = Facts(self._formulas).with_atoms_of(self._assumption)
+        self._gentle, self._full = (Reduction(self._formulas, each) for each in (True, False))
+        self._cylinders: Cylinders | None = None
 
-    def reduced(self) -> Term:
-        """The formula, less the bound variables that are cheap to take out."""
-        return self._translation.term(self._gently_reduced)
+    def reduced(self) -> Term | None:
+        """The formula, less the bound variables that are cheap to take out, if there are any."""
+        formula = self._reduced(self._gentle)
+        return None if formula.bound == self._formula.bound else self._translation.term(formula)
 
     def by_cylinders(self) -> Term:
-        formula = self._gently_reduced
-        cylinders = Cylinders(self._translation, formula)
+        formula = self._reduced(self._gentle)
+        if _depth(formula) + (formula.free | self._assumption.free).bit_count() > _MOST_LEVELS:
+            raise GaveUp("a decomposition would have too many dimensions")
+        cylinders = self._cylinders = self._cylinders or Cylinders(self._translation, formula)
+        cylinders.restart()
         return self._translation.term(solution_formula(cylinders, formula, self._assumption))
 
     def by_substitution(self, eliminate: Callable[[Term, Term], Term]) -> Term:
@@ -41,14 +49,18 @@ class Reals:
             given = translation.term(facts.about(block.free))
             return translation.formula(eliminate(translation.term(block), given))
 
-        return translation.term(
-            self._facts.simplified(self._facts.simplified(self._reduced, finish))
-        )
+        formula = self._reduced(self._full)
+        blocks = [each for each in self._formulas.subformulas(formula) if isinstance(each, Block)]
+        if len(blocks) == 1 and formula is self._reduced(self._gentle):
+            raise GaveUp("no variable has a low degree")  # The other methods have this very block.
+        return translation.term(self._facts.simplified(self._facts.simplified(formula, finish)))
 
-    @cached_property
-    def _gently_reduced(self) -> Formula:
-        return Reduction(self._formulas, is_gentle=True).reduced(self._formula, self._facts)
+    def _reduced(self, reduction: Reduction) -> Formula:
+        return reduction.reduced(self._formula, self._facts)
 
-    @cached_property
-    def _reduced(self) -> Formula:
-        return Reduction(self._formulas, is_gentle=False).reduced(self._formula, self._facts)
+
+def _depth(formula: Formula) -> int:
+    """The most variables that are bound around any atom."""
+    if isinstance(formula, Block):
+        return formula.variables.bit_count() + _depth(formula.body)
+    return max(map(_depth, formula.parts)) if isinstance(formula, Junction) and formula.bound else 0

@@ -76,7 +76,7 @@ class Polynomials:
         return result
 
     def remainder(self, value: Expanded, divisor: Factor, x: int) -> Expanded:
-        """A positive multiple of the remainder by a divisor that has no variable but `x`."""
+        """The remainder in `x`, times a power of the divisor's leading coefficient."""
         a, b = self.coefficients(value, x), self.coefficients(divisor.value, x)
         result = self.constant(0)
         for coefficient in resultants.pseudo_remainder(self.budget, a, b)[::-1]:

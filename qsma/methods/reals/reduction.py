@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from math import gcd
 
@@ -23,13 +23,14 @@ from qsma.methods.reals.formulas import (
     parts_of,
 )
 from qsma.methods.reals.polynomials import Expanded, Factor, members
+from qsma.methods.reals.s_lemma import by_s_lemma
 from qsma.methods.reals.symmetries import without_symmetry
 from qsma.methods.reals.virtual_terms import Point, elimination_set, roots, substituted
 
 # A step has a kind, an estimate of its result's size, and a function that gives the new body.
 _Step = tuple[int, float, Callable[[], Formula]]
 # These are the kinds of step, the best first.
-_SOLVE, _FACTOR, _DIVIDE, _LINEAR, _CASES, _SQUARE_ROOT, _QUADRATIC = range(7)
+_SOLVE, _FACTOR, _DIVIDE, _LINEAR, _CASES, _SQUARE_ROOT, _QUADRATIC, _EUCLID = range(8)
 
 
 class Reduction:
@@ -37,8 +38,9 @@ class Reduction:
 
     def __init__(self, formulas: Formulas, is_gentle: bool) -> None:
         self._f = formulas
-        self._last_kind = _FACTOR if is_gentle else _QUADRATIC
+        self._last_kind = _FACTOR if is_gentle else _EUCLID
         self._stuck: set[Formula] = set()  # No step applies to these blocks.
+        self._results: dict[object, Formula] = {}
 
     def reduced(self, formula: Formula, facts: Facts) -> Formula:
         """An equivalent formula wherever the facts hold. Its blocks are those that are stuck."""
@@ -53,28 +55,28 @@ class Reduction:
         return f.negate(self._exists(block.variables, f.negate(block.body), facts, True))
 
     def _exists(self, variables: int, body: Formula, facts: Facts, is_whole: bool) -> Formula:
+        """Cases often recur, and a call that was cut short is made again."""
+        key = (variables, body, facts.about(body.free))
+        if key not in self._results:
+            own = Facts(self._f).with_atoms_of(key[2])
+            self._results[key] = self._eliminated(variables, body, own, is_whole)
+        return self._results[key]
+
+    def _eliminated(self, variables: int, body: Formula, facts: Facts, is_whole: bool) -> Formula:
         """Symmetries are sought only while the body `is_whole`, as cases seldom have new ones."""
         f = self._f
         variables, body = self._merged(variables, facts.simplified(body))
         if not variables & body.free:
             return self.reduced(body, facts) if body.bound else body
         if isinstance(body, Junction) and not body.is_and:
-            return f.junction(
-                False, (self._exists(variables, p, facts, is_whole) for p in body.parts)
-            )
+            outer = f.either(*[each for each in body.parts if not each.free & variables])
+            given = facts.with_atoms_of(f.negate(outer))
+            return f.junction(False, self._each(variables, body.parts, facts, given, is_whole))
         groups = _independent(variables, parts_of(body, True))
         if len(groups) > 1:
-            given = facts.with_atoms_of(
-                f.both(*[p for g in groups for p in g if not p.free & variables])
-            )
             inner = [f.both(*each) for each in groups]
-            return f.junction(
-                True,
-                (
-                    self._exists(variables, p, given if p.free & variables else facts, is_whole)
-                    for p in inner
-                ),
-            )
+            given = facts if inner[0].free & variables else facts.with_atoms_of(inner[0])
+            return f.junction(True, self._each(variables, inner, facts, given, is_whole))
         result = without_symmetry(f, variables, body) if is_whole else body
         if result is body:
             result = self._shifted(variables, body)
@@ -83,6 +85,10 @@ class Reduction:
         step = min(self._steps(variables, body, facts), key=lambda s: s[:2], default=None)
         if body.bound and (step is None or step[0] > _DIVIDE):
             result = self.reduced(body, facts)
+        if result is body and step is not None and _SQUARE_ROOT <= step[0] <= self._last_kind:
+            multiplied = by_s_lemma(f, variables, body, facts, self.reduced)
+            if multiplied is not None:
+                return self.reduced(multiplied, facts)
         if result is body and step is not None and step[0] <= self._last_kind:
             result, is_whole = step[2](), is_whole and step[0] <= _FACTOR
         if result is not body:
@@ -90,6 +96,13 @@ class Reduction:
         result = f.block(True, variables, body)
         self._stuck.update((result, f.negate(result)))
         return result
+
+    def _each(
+        self, variables: int, parts: Iterable[Formula], facts: Facts, given: Facts, is_whole: bool
+    ) -> Iterator[Formula]:
+        """The results for `parts`. Those that have any of `variables` may rely on `given`."""
+        for part in parts:
+            yield self._exists(variables, part, given if part.free & variables else facts, is_whole)
 
     def _merged(self, variables: int, body: Formula) -> tuple[int, Formula]:
         """Move the existential quantifiers of the conjuncts to the front."""
@@ -156,6 +169,23 @@ class Reduction:
                     if kind == _CASES and all(has_equation):
                         kind = _DIVIDE
                     yield kind, 1e9 * len(part.parts), partial(self._cases, parts, part)
+        for atom in atoms:
+            is_linear = any(atom.factors[0].degrees[x] == 1 for x in members(atom.free & variables))
+            if (
+                atom.signs == NONZERO
+                and is_linear
+                and atom not in parts
+                and not atom.free & body.bound
+            ):
+                # The atoms of high degree may matter only where this one is false.
+                cases = [f.both(each, body) for each in (atom, f.negate(atom))]
+                yield _EUCLID, atom.factors[0].size, partial(f.either, *cases)
+        equations = [each for each in map(equation_in, parts) if each is not None]
+        for x in members(variables & body.free) if best > _DIVIDE else []:
+            having = sorted([p for p in equations if p.degrees[x]], key=lambda p: p.degrees[x])
+            if len(having) > 1:
+                size = having[0].degrees[x] * having[0].size * having[1].size
+                yield _EUCLID, size, partial(self._divided, parts, having[1], having[0], x)
         quantified = [each.free for each in f.subformulas(body) if isinstance(each, Block)]
         for x in members(variables & body.free) if best > _SOLVE else []:
             own = [each for each in atoms if each.free >> x & 1]
@@ -194,6 +224,20 @@ class Reduction:
             if others.simplified(guard) is not FALSE:
                 cases.append(f.both(guard, substituted(f, body, x, point)))
         return f.junction(False, cases)
+
+    def _divided(
+        self, parts: tuple[Formula, ...], value: Factor, divisor: Factor, x: int
+    ) -> Formula:
+        """Euclid's algorithm on two equations lowers a degree, whatever the degrees are."""
+        f = self._f
+        rest = [each for each in parts if equation_in(each) not in (value, divisor)]
+        leading = f.coefficients(divisor.value, x)[-1]
+        reductum = divisor.value - leading * f.variable(x) ** divisor.degrees[x]
+        regular = [divisor.value, f.remainder(value.value, divisor, x)]
+        return f.either(
+            f.both(f.sign(NONZERO, leading), *[f.sign(ZERO, each) for each in regular], *rest),
+            f.both(*[f.sign(ZERO, each) for each in (leading, reductum, value.value)], *rest),
+        )
 
     def _cases(self, parts: tuple[Formula, ...], split: Junction) -> Formula:
         rest = [each for each in parts if each is not split]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from mcsat.work.limits import GaveUp
 from qsma.methods.reals.cylinders import Cell, Cylinders
 from qsma.methods.reals.formulas import ANY, FALSE, TRUE, Formula, Formulas
@@ -42,12 +44,13 @@ class _Decomposition:
     def formula(self) -> Formula:
         """If signs do not tell a true cell from a false one, derivatives will, by Thom's lemma.
         They are added to as few factors as the truth needs."""
-        self._build(self._factors, True)
+        root = self._prepare(self._factors)
+        self._lift(root, self._formula, self._assumption)
         conflicts = self._conflicts()
         factors = self._boundary() if conflicts else []
-        derived: set[Factor] = set()
+        boundary, derived = set(factors), set[Factor]()
         while conflicts:
-            self._build(factors, False)
+            self._refine(self._prepare(factors), root.pattern, boundary)
             conflicts = self._conflicts()
             chosen = dict(self._to_derive(a, b, derived) for a, b in conflicts)
             derived.update(chosen)
@@ -56,30 +59,47 @@ class _Decomposition:
             ]
         return self._from_signs()
 
-    def _build(self, factors: list[Factor], is_adapted: bool) -> None:
-        """If it `is_adapted` to the formula's atoms, a cell on which they decide it is a leaf."""
+    def _prepare(self, factors: list[Factor]) -> _Node:
+        """Project, and return the root of a new decomposition."""
         self._levels = []
         for x in self._order[::-1]:
             self._levels.insert(0, sorted({p for p in factors if p.degrees[x]}, key=by_number))
             if x != self._order[0]:
                 factors = self._cylinders.projection(sorted(set(factors), key=by_number), x)
         self._layers = [[] for _ in range(len(self._order) + 1)]
-        self._lift(_Node(Cell({}, []), None), 0, self._formula, self._assumption, is_adapted)
+        self._layers[0].append(_Node(Cell({}, []), None))
+        return self._layers[0][0]
 
-    def _lift(
-        self, node: _Node, depth: int, formula: Formula, assumption: Formula, is_adapted: bool
-    ) -> None:
-        cylinders = self._cylinders
-        self._layers[depth].append(node)
+    def _children(self, node: _Node, depth: int) -> Iterator[_Node]:
+        for cell in self._cylinders.stack(self._levels[depth], self._order[depth]):
+            node.children.append(_Node(cell, node))
+            self._layers[depth + 1].append(node.children[-1])
+            yield node.children[-1]
+
+    def _lift(self, node: _Node, formula: Formula, assumption: Formula) -> None:
+        """A cell on which the atoms so far decide the formula is a leaf."""
+        cylinders, depth = self._cylinders, len(node.path())
         is_decided = assumption is FALSE or (assumption is TRUE and formula in (TRUE, FALSE))
-        if depth == len(self._order) or (is_adapted and is_decided):
-            node.pattern = cylinders.holds(formula) if cylinders.holds(assumption) else None
+        if is_decided or depth == len(self._order):
+            node.pattern = cylinders.decided(formula) if cylinders.decided(assumption) else None
             return
         x = self._order[depth]
-        for cell in cylinders.stack(self._levels[depth], x):
-            node.children.append(_Node(cell, node))
-            own = [cylinders.restricted(each, x, cell) for each in (formula, assumption)]
-            self._lift(node.children[-1], depth + 1, own[0], own[1], is_adapted)
+        for child in self._children(node, depth):
+            self._lift(
+                child, *[cylinders.restricted(e, x, child.cell) for e in (formula, assumption)]
+            )
+
+    def _refine(self, node: _Node, pattern: object, boundary: set[Factor]) -> None:
+        """Lift again. The truths are read from `pattern`, by the roots of the `boundary`."""
+        depth, passed = len(node.path()), 0
+        if depth == len(self._order) or pattern is None:
+            node.pattern = pattern
+            return
+        for child in self._children(node, depth):
+            is_root = not boundary.isdisjoint(child.cell.roots_of)
+            own = pattern[2 * passed + is_root] if isinstance(pattern, tuple) else pattern
+            self._refine(child, own, boundary)
+            passed += is_root
 
     def _leaves(self) -> list[_Node]:
         nodes = [node for layer in self._layers for node in layer]

@@ -43,12 +43,13 @@ class Translation:
         table.budget.limits.expect_native_calls()
         self._table = table
         self._leaves = [t for t in subterms(table, roots) if isinstance(t, (Variable, Root))]
-        self.formulas = Formulas(table.budget, len(self._leaves) or 1)
+        self.formulas = Formulas(table.budget, len(self._leaves) + 1)
         # An irrational constant has a real variable here.
         self.variables = [
             each if isinstance(each, Variable) else table.variable("root", REAL)
             for each in self._leaves
         ]
+        self.variables.append(table.variable("multiplier", REAL))  # The S-lemma uses the last.
         # A real stands in for each Boolean variable, wherever a value is wanted for it.
         self.unknowns = [
             v if v.sort is REAL else table.variable("flag", REAL) for v in self.variables
