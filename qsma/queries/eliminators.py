@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from mcsat.terms.boolean import FALSE, TRUE, atom_of
+from mcsat.terms.boolean import FALSE, TRUE, atom_of, negate
 from mcsat.terms.nonlinear import NONLINEAR
 from mcsat.terms.operator import symbols
-from mcsat.terms.quantifier import Exists
-from mcsat.terms.term import Term
+from mcsat.terms.quantifier import Exists, exists, free_variables
+from mcsat.terms.term import Term, Value
 from mcsat.terms.walk import QuantifierRewriter, subterms
 from mcsat.work.limits import GaveUp
 from mcsat.work.options import TURN
 from mcsat.work.scheduler import Entrant, Race
 from mcsat.work.statistics import count
+from qsma.game.game import Verdict
 from qsma.methods.base import Memo
 from qsma.queries.cover import Covers
+from qsma.queries.prefixes import existential_prefix
 from qsma.solver.solver import Solver
 
 if TYPE_CHECKING:
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
 _TOLERATED_CUBES = 100  # A cover may have so many more cubes than the input has subterms.
 _CREDIT = 5  # This is in units of the option `turn`. `Race` explains it.
 _CONNECTIVES = symbols("Bool", "variable", "not", "and", "iff", "ite", "exists")
+_WORDS = symbols("BitVec")
 _REALS = _CONNECTIVES | symbols("Real", "sum", "constraint", "*", "/", "root-obj")
 
 
@@ -52,6 +56,16 @@ class Eliminator(NamedTuple):
 def has_real_products(question: Question) -> bool:
     mask = question.formula.symbols | question.assumption.symbols
     return mask & NONLINEAR != 0 and not mask & ~_REALS
+
+
+def _has_free_words(question: Question) -> bool:
+    solver, formula, assumption = question
+    if not formula.symbols & _WORDS:
+        return False
+    from qsma.synthesis.words import is_over_words  # for a quick start
+
+    table = solver.table
+    return is_over_words(table, [formula, assumption]) and bool(free_variables(table, [formula]))
 
 
 def _has_bound_reals(question: Question) -> bool:
@@ -101,12 +115,39 @@ def _cylinders(elimination: Elimination) -> Work:
     return _reals(elimination).by_cylinders
 
 
+def _enumeration(elimination: Elimination) -> Work:
+    """Quantifiers that alternate are taken one at a time, the innermost first."""
+    from qsma.methods.word_conditions import WordCondition  # for a quick start
+
+    solver, formula, assumption = elimination.question
+    table = solver.table
+
+    def decide(question: Term, assignment: dict[Term, Value], wants_reason: bool) -> Verdict:
+        return solver.sibling(question).check(assignment, [], wants_reason)
+
+    for holds, side in (True, formula), (False, negate(formula)):
+        bound, body = existential_prefix(table, side)
+        if not body.quantified:
+            make = partial(WordCondition, table, decide, bound, body, assumption)
+            step = elimination.memo.get("words", make).step
+            return lambda: result if (result := step()) is None or holds else negate(result)
+
+    def without(block: Exists) -> Term:
+        inner = exists(table, block.bound, parts.results[block.args[0]])
+        return elimination.of(inner, TRUE, [COVER, ENUMERATION])
+
+    parts = QuantifierRewriter(table, without, nested=True)
+    return lambda: parts.rewrite(formula)
+
+
+ENUMERATION = Eliminator("enumeration", _has_free_words, _enumeration, share=2, delay=5)
 COVER = Eliminator("cover", lambda _: True, _cover, share=2, delay=0)
 CYLINDERS = Eliminator("cylinders", has_real_products, _cylinders, share=1, delay=1)
 PLAN = [
     COVER,
     Eliminator("substitution", _has_bound_reals, _substitution, share=2, delay=1),
     CYLINDERS,
+    ENUMERATION,
     Eliminator("reduced-cover", _has_bound_reals, _reduced_cover, share=1, delay=5),
 ]
 

@@ -8,7 +8,7 @@ from mcsat.terms.boolean import BOOL
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import subterms
 from mcsat.work.limits import GaveUp
-from qsma.queries.eliminators import COVER, CYLINDERS, Elimination, Question
+from qsma.queries.eliminators import COVER, CYLINDERS, ENUMERATION, Elimination, Question
 
 _STEPS_PER_ATOM = 150_000  # A method gets so many steps for each atom that it may save.
 _MOST_STEPS = 4_000_000  # It gets no more than this, plus the steps of the elimination.
@@ -23,27 +23,25 @@ def size(table: TermTable, formula: Term) -> tuple[int, int]:
 
 
 def simplified(elimination: Elimination) -> Term:
-    """Its result, or a shorter one. No method is tried on what it has found itself."""
+    """Its result, or a shorter one. The methods are listed by how short their results tend to
+    be, so none is tried after one that has succeeded."""
     solver, _, assumption = elimination.question
     table, best = solver.table, elimination.result
     assert best is not None
-    for method in CYLINDERS, COVER:
+    for method in CYLINDERS, ENUMERATION, COVER:
         question, atoms = Question(solver, best, assumption), size(table, best)[0]
-        is_own = elimination.method.endswith(method.name) or (
-            method is COVER and elimination.method == "cylinders"
-        )
-        if (
-            is_own
-            or atoms < 2
-            or not method.applies(question)
-            or not solver.options.uses("simplifier")
-        ):
+        if atoms < 2 or not method.applies(question) or not solver.options.uses("simplifier"):
             continue
+        if elimination.method.endswith(method.name):
+            break
         steps = min(atoms * _STEPS_PER_ATOM, _MOST_STEPS + elimination.steps)
-        result = _within(Elimination(question, [method]), steps)
+        again = Elimination(question, [method])
+        if method is ENUMERATION:  # The input suggests better terms than the result does.
+            again.question, again.memo = elimination.question, elimination.memo
+        result = _within(again, steps)
         if result is not None:
             best = min(best, result, key=lambda each: size(table, each))
-            if method is CYLINDERS and best is result:
+            if best is result:
                 break
     return best
 

@@ -12,13 +12,13 @@ from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import pinned
 from mcsat.terms.quantifier import Exists, exists, free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
-from mcsat.terms.walk import substitute, subterms
+from mcsat.terms.walk import substitute
 from mcsat.work.limits import GaveUp
-from qsma.game.polarity import quantified_subformulas
 from qsma.methods.instantiation.dependence import dependence, is_only_division
 from qsma.methods.instantiation.relaxation import bounds
 from qsma.passes.purification import Purifier
 from qsma.queries.elimination import eliminate
+from qsma.queries.prefixes import existential_prefix
 from qsma.solver.solver import Solver
 from qsma.synthesis.witnesses import Synthesiser, premise_and_goal
 
@@ -31,14 +31,10 @@ class Claim:
 
     def __init__(self, table: TermTable, formula: Term) -> None:
         self.inputs = [v for v in free_variables(table, [formula]) if not is_uninterpreted(v.sort)]
-        self.outputs: list[Variable] = []
         while (universal := _leading_universal(formula)) is not None:
             self.inputs.extend(universal.bound)
             formula = substitute(table, formula, {universal: universal.args[0]})
-        while blocks := _positive_blocks(table, formula, set(self.outputs)):
-            self.outputs.extend([variable for block in blocks for variable in block.bound])
-            formula = substitute(table, formula, {block: block.args[0] for block in blocks})
-        self.body = formula
+        self.outputs, self.body = existential_prefix(table, formula)
 
 
 @final
@@ -135,16 +131,3 @@ def _leading_universal(formula: Term) -> Exists | None:
         block = quantified[0].args[0]
         return block if isinstance(block, Exists) else None
     return None
-
-
-def _positive_blocks(table: TermTable, formula: Term, taken: set[Variable]) -> list[Exists]:
-    """The outermost existential subformulas whose quantifiers can move to the front."""
-    found = quantified_subformulas(formula)
-    blocked: set[Term] = {term for term, positive in found if not positive}
-    blocked.update(subterms(table, [term.args[0] for term, _ in found]))
-    blocks: list[Exists] = []
-    for term, _ in found:
-        if term not in blocked and taken.isdisjoint(term.bound):
-            taken.update(term.bound)
-            blocks.append(term)
-    return blocks

@@ -21,10 +21,11 @@ from mcsat.terms.word_rewriting import apply, constant
 from mcsat.terms.words import Word, width_of
 from mcsat.work.caps import MOST_GUESSES, MOST_TRIED
 from qsma.synthesis.cases import Case, Respond, Terms, decision_list
-from qsma.synthesis.word_terms import by_size, leaves
+from qsma.synthesis.word_terms import ONE_OPERATOR, enumerator, random_value
 
 _MOST_CASES: Final = 8
 _FEW_CASES: Final = 3  # With more cases than this, larger terms are enumerated.
+_MOST_TERMS: Final = 12_000  # At most so many terms of one size are tried.
 _SHORT: Final = 40  # A plain comparison has fewer characters than this.
 
 
@@ -59,8 +60,10 @@ class WordLearner:
         self._small: list[_Case] = []  # These were enumerated.
         self._sizes: dict[Term, int] = {}
         self._probes = [self._random_sample(Random(seed)) for seed in range(8)]
-        atoms = leaves(table, goal, set(outputs), width_of(outputs[0]) or 1)
-        self._larger = by_size(table, atoms, goal, self._probes) if len(outputs) == 1 else iter([])
+        self._width = width_of(outputs[0]) or 1
+        self._terms = enumerator(table, goal, set(outputs), self._width, self._probes)
+        # Terms of these costs are still to be enumerated: first up to one operator, and then two.
+        self._costs = [range(ONE_OPERATOR + 1), range(ONE_OPERATOR + 1, 2 * ONE_OPERATOR + 1)]
         self._enumerate()
 
     def start(self, seed: int) -> bool:
@@ -119,20 +122,12 @@ class WordLearner:
         return decision_list(table, decided, cases[0].strategy if cases else terms)
 
     def _random_sample(self, random: Random) -> Model:
-        """Each word is random, or small, or has one bit set."""
-        values: dict[Term, Value] = {}
-        for x in self._inputs:
-            width = width_of(x)
-            if x.sort is BOOL:
-                values[x] = random.random() < 0.5
-            else:
-                special = [random.randrange(-width, width), 1 << random.randrange(width)]
-                value = random.choice([*special, *[random.getrandbits(width)] * 3])
-                values[x] = value % (1 << width)
-        return Model(self._table, values)
+        return Model(self._table, {x: random_value(random, x) for x in self._inputs})
 
     def _enumerate(self) -> bool:
-        terms = next(self._larger, [])
+        costs = self._costs.pop(0) if self._costs and len(self._outputs) == 1 else []
+        found = [each for cost in costs for each in self._terms.of_cost(self._width, cost)]
+        terms = [each.term() for each in found[:_MOST_TERMS]]
         self._small += [self._case({self._outputs[0]: term}) for term in terms]
         return bool(terms)
 
