@@ -50,8 +50,9 @@ WARM = [
 # The names of the cold modules in those folders.
 COLD = {"abstract_values", "audit", "declarations", "extensions", "layout", "spelling"}
 COLD |= {"admissibility", "lambdas", "macros", "matching", "unfolding"}
-COLD |= {"cases", "catalogue", "multipliers", "universals", "via"}
+COLD |= {"cases", "catalogue", "knapsack", "multipliers", "one_hot", "ranges", "universals", "via"}
 COLD |= {"claims", "cnf", "optimizing", "recursion", "replay", "unsupported", "witness"}
+COLD |= {"root_terms", "root_variables"}
 # A compiled package cannot import its own compiled modules; the others say why they are here.
 NEVER_COMPILED = {"__init__", "hints", "limits", "native"}
 OBJECTS = Path("build", "objects")

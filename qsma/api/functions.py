@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, cast
 
-from mcsat.terms.boolean import iff, negate
+from mcsat.terms.boolean import TRUE, conjunction, iff, negate
 from mcsat.terms.term import Term
 from qsma.api.arguments import is_several
 from qsma.api.language import Formula, Formulas
@@ -48,30 +48,40 @@ def equivalent(a: Formulas[Formula], b: Formulas[Formula], *, timeout: float | N
         return _is_valid(space, iff(space.table, *space.formulas([a, b])))
 
 
-def eliminate(formula: Formulas[Formula], *, timeout: float | None = None) -> Formula:
+def eliminate(
+    formula: Formulas[Formula],
+    *,
+    assuming: Formulas[Formula] | None = None,
+    timeout: float | None = None,
+) -> Formula:
     """A simplified equivalent of `formula`, with no quantifier. It is never an approximation.
+
+    With `assuming`, it is equivalent wherever that holds, and as short as this allows.
 
     >>> eliminate("(declare-const a Real) (assert (exists ((x Real)) (< a x 1)))")
     '(< a 1.0)'
     """
     with workspace(timeout) as space:
-        result = elimination.eliminate(space.solver, space.within_assumptions(formula))
+        result = elimination.eliminate(space.solver, *_question(space, formula, assuming))
         return cast(Formula, space.write(result))
 
 
 def approximate(
-    formula: Formulas[Formula], *, timeout: float | None = None
+    formula: Formulas[Formula],
+    *,
+    assuming: Formulas[Formula] | None = None,
+    timeout: float | None = None,
 ) -> Iterator[tuple[Formula, Formula]]:
     """Ever tighter pairs `(under, over)`: `under` implies `formula`, which implies `over`.
 
     The two are the same in the last pair. The timeout runs from this call, over all the pairs.
     """
     with workspace(timeout) as space:  # Outside the generator, bad input raises at once.
-        term = space.within_assumptions(formula)
+        question = _question(space, formula, assuming)
 
     def pairs() -> Iterator[tuple[Formula, Formula]]:
         with space.working():
-            for under, over in elimination.approximations(space.solver, term):
+            for under, over in elimination.approximations(space.solver, *question):
                 space.limits.poll()
                 yield space.write(under), space.write(over)
 
@@ -122,6 +132,16 @@ def register_pysmt(environment: Environment | None = None) -> None:
     from qsma.api.pysmt_solvers import register  # for a quick start
 
     register(environment)
+
+
+def _question(space: Workspace, formula: object, assuming: object) -> tuple[Term, Term]:
+    """The formula and the assumption of an elimination."""
+    if assuming is None:
+        return space.within_assumptions(formula), TRUE
+    term, given = space.formulas([formula, assuming])
+    assumption = conjunction(space.table, [space.assumed(), given])
+    elimination.require_consistent(space.solver, assumption)
+    return term, assumption
 
 
 def _is_valid(space: Workspace, formula: Term) -> bool:

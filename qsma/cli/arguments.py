@@ -67,6 +67,9 @@ def parse(argv: list[str]) -> Namespace:
     _add_limits(check, "for the whole run")
 
     qe = command("qe", "print a quantifier-free equivalent of a file's assertions")
+    assume = "a formula over the file's constants; the result need only be right where it holds"
+    qe.add_argument("--assume", action="append", default=[], metavar="TERM", help=assume)
+    _switch(qe, "--approximate", "at the timeout, print the bounds that have been reached")
     _add_query_flags(qe)
 
     witness = command("witness", "print functions that make a forall-exists claim true")
@@ -105,6 +108,8 @@ def parse(argv: list[str]) -> Namespace:
         _validate_solve(solve, options)
     if options.command == "crosscheck":
         _validate_crosscheck(crosscheck, options)
+    if options.command == "qe" and options.approximate and options.language:
+        qe.error("argument --approximate: not allowed with --language")
     if "without" in options:
         options.instruments = _take_instruments(options)
     if options.command == "check" and options.file == options.certificate == "-":

@@ -13,7 +13,7 @@ from qsma.game.optiqsma import OptiQsma
 from qsma.game.tree import Tree
 from qsma.methods.garbage import Garbage
 from qsma.methods.stack import Assertion, Stack
-from qsma.passes.pipeline import Pipeline
+from qsma.passes.pipeline import ROOTS, Pipeline
 
 
 @final
@@ -125,7 +125,9 @@ class _State:
             guards = {each.guard: None for each in popped if each.guard is not None}
             self._garbage.add([*guards, *[each.formula for each in popped]])
             node.formulas.extend([negate(guard) for guard in guards])
-            del node.proxied[len(node.proxied) - sum(each.formula.quantified for each in popped) :]
+            del node.proxied[
+                len(node.proxied) - sum(_has_proxies(each.formula) for each in popped) :
+            ]
             node.positive.difference_update(node.children[self._child_counts[len(added)] :])
             del node.children[self._child_counts[len(added)] :]
             del self._child_counts[len(added) :]
@@ -137,7 +139,7 @@ class _State:
             formula = self._abstract(assertion.formula)
             if assertion.guard is not None:
                 formula = implies(self.stack.table, assertion.guard, formula)
-            self._tree.root.add(formula, assertion.formula.quantified)
+            self._tree.root.add(formula, _has_proxies(assertion.formula))
             self._added.append(assertion)
 
     def _rebuild(self) -> None:
@@ -146,3 +148,8 @@ class _State:
         self._game.forget_removed_nodes()
         self._garbage.clear()
         self._added, self._child_counts, self._assumed = [], [], set()
+
+
+def _has_proxies(formula: Term) -> bool:
+    """A pass turns each root into a quantifier."""
+    return formula.quantified or formula.symbols & ROOTS != 0

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from qsma.passes.conversions import Conversions
 
 CONVERSIONS: Final = symbols("ubv_to_int", "int_to_bv")
+ROOTS: Final = symbols("root")
 _WORDS: Final = symbols("BitVec")
 
 
@@ -30,9 +31,9 @@ class Pipeline:
         self.chain = Chain(options, [*passes, Miniscoping(table)])
         self._results: dict[Term, Term] = {}
         self._table = table
-        # The passes for conversions and for words join the chain when they are first needed.
+        # The passes for conversions, words and roots join the chain when they are first needed.
         self._conversions: Conversions | None = None
-        self._awaits_words = True
+        self._awaits_words = self._awaits_roots = True
 
     def needs_plan(self, mask: int) -> bool:
         """Whether `plan` must be called before a check of formulas with these symbols."""
@@ -52,7 +53,8 @@ class Pipeline:
         return False
 
     def rewrite(self, formula: Term) -> Term:
-        if not formula.quantified and not formula.branching and self._conversions is None:
+        has_roots = formula.symbols & ROOTS != 0
+        if not (formula.quantified or formula.branching or has_roots or self._conversions):
             return formula  # No pass would change it.
         result = self._results.get(formula)
         if result is None:
@@ -61,6 +63,11 @@ class Pipeline:
 
                 self.chain.passes.insert(-1, Words(self._table))
                 self._awaits_words = False
+            if has_roots and self._awaits_roots:
+                from qsma.passes.root_variables import Roots  # for a quick start
+
+                self.chain.passes.insert(0, Roots(self._table))
+                self._awaits_roots = False
             result = self._results[formula] = self.chain.rewrite(formula)
         return result
 

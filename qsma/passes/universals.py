@@ -9,7 +9,7 @@ from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import QuantifierRewriter, skolemised
 from qsma.game.polarity import quantified_subformulas
-from qsma.passes.pipeline import CONVERSIONS
+from qsma.passes.pipeline import CONVERSIONS, ROOTS
 
 
 def opened(table: TermTable, formula: Term, stand_in: Callable[[Exists], Term]) -> Term | None:
@@ -38,5 +38,5 @@ def states_of(table: TermTable, block: Exists) -> list[Variable]:
 
 def _is_plain(block: Exists) -> bool:
     """Whether MBU can project its body, which has been through no pass."""
-    has_conversions = block.symbols & CONVERSIONS != 0
-    return not (block.args[0].quantified or has_uninterpreted(block) or has_conversions)
+    needs_pass = block.symbols & (CONVERSIONS | ROOTS) != 0
+    return not (block.args[0].quantified or has_uninterpreted(block) or needs_pass)

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from mcsat.hints import Iterator
 from mcsat.terms.boolean import FALSE, TRUE, And, atom_of, conjunction, conjuncts, negate
 from mcsat.terms.functions import has_uninterpreted
 from mcsat.terms.term import Term
 from mcsat.terms.walk import independent_groups
+from qsma.errors import InputError
+from qsma.methods.instantiation.dependence import is_only_division
+from qsma.passes.base import Chain
+from qsma.passes.pipeline import ROOTS
 from qsma.queries.eliminators import Elimination, Question
 from qsma.queries.simplifier import simplified
-from qsma.queries.specification import eliminated_among_functions
+from qsma.queries.specification import eliminated_among_functions, specified
 from qsma.solver.solver import Solver
 
 
@@ -70,16 +76,23 @@ class Approximation:
     def _begin(self) -> Term | None:
         solver, table, formula = self._solver, self._solver.table, self._formula
         assumption = self._assumption
-        if assumption.quantified or has_uninterpreted(assumption):
+        if assumption.quantified or assumption.symbols & ROOTS or has_uninterpreted(assumption):
             # Any weaker assumption will do.
             assumption = eliminate(solver, assumption)
             assumption = conjunction(
                 table, [c for c in conjuncts(assumption) if not has_uninterpreted(c)]
             )
+        if formula.symbols & ROOTS:
+            from qsma.passes.root_variables import Roots  # for a quick start
+
+            formula = Chain(solver.options, [Roots(table)]).rewrite(formula)
         if has_uninterpreted(formula):
-            return eliminated_among_functions(
-                solver, formula, lambda s, f: eliminate(s, f, assumption)
-            )
+            formula = conjunction(table, [assumption, formula])  # It may exclude a divisor of zero.
+            if not is_only_division(table, [formula]):
+                return eliminated_among_functions(
+                    solver, formula, partial(eliminate, assumption=assumption)
+                )
+            formula = specified(solver, formula)
         atom = atom_of(formula)
         groups = [[formula]]
         if isinstance(atom, And) and atom.args and assumption is TRUE:
@@ -91,3 +104,9 @@ class Approximation:
             Elimination(Question(solver, conjunction(table, g), assumption)) for g in groups
         ]
         return None
+
+
+def require_consistent(solver: Solver, assumption: Term) -> None:
+    """Under contradictory assumptions every result would be right."""
+    if assumption is not TRUE and not solver.sibling(assumption).check().holds:
+        raise InputError("the assumptions contradict each other")

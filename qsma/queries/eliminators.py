@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 _TOLERATED_CUBES = 100  # A cover may have so many more cubes than the input has subterms.
 _CREDIT = 5  # This is in units of the option `turn`. `Race` explains it.
-_CONNECTIVES = symbols("Bool", "variable", "not", "and", "iff", "ite", "exists")
+_CONNECTIVES = symbols("Bool", "variable", "not", "and", "iff", "ite", "exists", "polymorphic")
 _WORDS = symbols("BitVec")
 _REALS = _CONNECTIVES | symbols("Real", "sum", "constraint", "*", "/", "root-obj")
 

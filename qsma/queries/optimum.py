@@ -13,8 +13,11 @@ from mcsat.terms.term import Term, Value
 from mcsat.work.caps import MOST_GUESSES, MOST_ROUNDS
 from mcsat.work.limits import GaveUp
 from mcsat.work.throttle import Throttle
+from qsma.game.game import Verdict
 from qsma.methods.instantiation.dependence import dependence
 from qsma.solver.solver import Solver
+
+_WITHOUT_REASONS = ("bilevel", "knapsack", "one-hot")
 
 
 @final
@@ -86,7 +89,7 @@ def optimize(
     model: Model | None = None
     beyond: list[Term] = []
     choices_left, leaps_left = MOST_GUESSES, 2 * MOST_ROUNDS
-    stride, is_growing = 0, gallops
+    stride, is_growing, throttle = 0, gallops, Throttle(table.budget)
     while (found := search.check(assumptions=beyond).model) is not None or stride > 0:
         is_growing = is_growing and found is not None
         if found is None:
@@ -95,11 +98,15 @@ def optimize(
             model = found
             if is_equation or not so_far.evaluate(search, objective, model):
                 so_far.offer(model, model.value(score))
-            verdict = search.check({score: model.value(score)}, wants_reason=True)
-            choices_left -= int(not verdict.from_finite_basis)
-            if choices_left < 0:
-                raise dependence(table, [formula, objective])
-            best = projector.extremum(score, conjuncts(verdict.reason), model, maximize)
+            best = model.value(score)
+            verdict = _generalised(search, {score: best}, throttle)
+            if verdict is not None:
+                choices_left -= int(not verdict.from_finite_basis)
+                if choices_left < 0:
+                    raise dependence(table, [formula, objective])
+                best = projector.extremum(score, conjuncts(verdict.reason), model, maximize)
+            elif stride == 0:
+                is_growing = True
             if best is None:
                 return Optimum("unbounded", None, False, model)
         leaps_left -= int(gallops and (is_growing or stride == 0))
@@ -113,8 +120,25 @@ def optimize(
     if model is None:
         return Optimum("infeasible", None, False, None)
     so_far.limit = best
-    optimal = search.check({score: best}).model
+    optimal = model if model.value(score) == best else search.check({score: best}).model
     return Optimum("optimal", best, optimal is not None, optimal or model)
+
+
+def _generalised(search: Solver, point: dict[Term, Value], throttle: Throttle) -> Verdict | None:
+    """A verdict with a reason, which only the game gives. If another method has beaten the game to
+    this solution, that is side work, and the result may be None."""
+    found: list[Verdict] = []
+    start = search.table.budget.spent()
+
+    def ask() -> None:
+        found.append(search.check(point, wants_reason=True))
+
+    if search.method not in _WITHOUT_REASONS:
+        ask()
+    elif throttle.is_due():
+        throttle.attempt(ask)
+        throttle.charge(start)
+    return found[0] if found else None
 
 
 def _optimize_finite(search: Solver, objective: Term, so_far: Incumbent) -> Optimum:

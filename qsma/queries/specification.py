@@ -8,7 +8,7 @@ from mcsat.terms.functions import has_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.term import Term
 from mcsat.terms.walk import QuantifierRewriter, substitute
-from qsma.methods.instantiation.dependence import dependence, is_only_division
+from qsma.methods.instantiation.dependence import dependence
 from qsma.passes.base import Chain
 from qsma.passes.finite_ranges import FiniteRanges
 from qsma.passes.normal_form import NormalForm
@@ -36,7 +36,7 @@ def eliminated_among_functions(
     normal = Chain(solver.options, [NormalForm(table, keeps_patterns=False)]).rewrite(formula)
     if not is_playable(table, normal):
         normal = Chain(solver.options, [FiniteRanges(table)]).rewrite(normal)
-    if is_only_division(table, [formula]) or not is_playable(table, normal):
+    if not is_playable(table, normal):
         return eliminate(solver, specified(solver, formula))
     purifier = Purifier(table)
     plain = QuantifierRewriter(table, lambda part: eliminate(solver, purifier.purified(part)))

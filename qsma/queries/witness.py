@@ -5,12 +5,14 @@ from __future__ import annotations
 from functools import partial
 
 from mcsat.hints import final
-from mcsat.terms.boolean import BOOL, TRUE, Not, conjunction, disjuncts
+from mcsat.terms.boolean import BOOL, TRUE, Ite, Not, conjunction, disjuncts, negate
 from mcsat.terms.equations import solve_definitions
 from mcsat.terms.functions import has_uninterpreted, is_uninterpreted
+from mcsat.terms.linear import EQ, compare, number
 from mcsat.terms.model import Model
-from mcsat.terms.nonlinear import pinned
+from mcsat.terms.nonlinear import DIVISIONS, Quotient, pinned
 from mcsat.terms.quantifier import Exists, exists, free_variables
+from mcsat.terms.rational import ZERO
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import substitute
 from mcsat.work.limits import GaveUp
@@ -22,6 +24,7 @@ from qsma.queries.prefixes import existential_prefix
 from qsma.solver.solver import Solver
 from qsma.synthesis.witnesses import Synthesiser, premise_and_goal
 
+_STEPS_TO_TRY = 300_000
 _Strategy = dict[Variable, Term]
 
 
@@ -131,3 +134,30 @@ def _leading_universal(formula: Term) -> Exists | None:
         block = quantified[0].args[0]
         return block if isinstance(block, Exists) else None
     return None
+
+
+def safe_quotients(solver: Solver, premise: Term, terms: list[Term]) -> set[Term]:
+    """The quotients whose divisors are not zero wherever the premise holds and the terms use them,
+    as far as that is quickly shown."""
+    table, verdicts = solver.table, dict[Term, bool]()
+    stack = [(each, [premise]) for each in terms]
+
+    def walk() -> None:
+        search = solver.sibling()
+        while stack:
+            table.budget.spend(5)
+            term, path = stack.pop()
+            if isinstance(term, Quotient) and verdicts.get(term, True):
+                is_zero = compare(table, term.args[1], EQ, number(table, ZERO))
+                verdicts[term] = not search.check(None, [*path, is_zero]).holds
+            tests = [[], term.args[:1], [negate(term.args[0])]] if isinstance(term, Ite) else []
+            for place, arg in enumerate(term.args):
+                if arg.symbols & DIVISIONS:
+                    stack.append((arg, path + tests[place] if tests else path))
+
+    try:
+        is_done = table.budget.within(_STEPS_TO_TRY, walk)
+    except GaveUp as stop:
+        table.budget.limits.reraise_if_final(stop)
+        return set()
+    return {term for term, is_safe in verdicts.items() if is_safe and is_done}

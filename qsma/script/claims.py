@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from mcsat.hints import Final
-from mcsat.terms.boolean import negate
+from mcsat.terms.boolean import TRUE, negate
 from mcsat.terms.definitions import constant
 from mcsat.terms.functions import FunctionSort, is_uninterpreted
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, Value, Variable, term_id
 from mcsat.terms.words import width_of
+from mcsat.work.options import Options
 from qsma.errors import InputError
 from qsma.languages.code.routine import CONDITION, STRATEGY, WITNESS, Routine
 from qsma.languages.smtlib.pretty import pretty
@@ -16,8 +17,11 @@ from qsma.languages.smtlib.printer import Printer, require_visible
 from qsma.languages.smtlib.syntax import Expr
 from qsma.languages.smtlib.values import format_value
 from qsma.languages.smtlib.writing import name_apart
-from qsma.queries.witness import Claim
+from qsma.passes.pipeline import ROOTS
+from qsma.queries.witness import Claim, safe_quotients
 from qsma.script.context import Context
+from qsma.solver.solver import Solver
+from qsma.synthesis.witnesses import premise_and_goal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -59,7 +63,9 @@ def format_witness(
         summary = f"{WITNESS}\n{_NEGATED.capitalize()}." if negated else WITNESS
         routine = _routine(context, inputs, {y: terms[y] for y in outputs}, summary)
         return _code(context, routine, notation, "witness")
-    lines = _definitions(context, inputs, [(y, inputs, terms[y]) for y in outputs], notation, True)
+    premise = premise_and_goal(context.table, claim.body, set(claim.outputs))[0]
+    functions = [(y, inputs, terms[y]) for y in outputs]
+    lines = _definitions(context, inputs, functions, notation, premise)
     text = "\n".join(lines) or "; the claim holds, and needs no witness"
     return text + _remark(negated, notation is not None)
 
@@ -71,7 +77,7 @@ def format_strategy(context: Context, strategy: WinningStrategy, notation: str |
         routine = _routine(context, strategy.opposing, terms, STRATEGY.format(winner))
         return _code(context, routine, notation, "strategy")
     moves = [(y, strategy.earlier[y], term) for y, term in terms.items()]
-    lines = _definitions(context, strategy.opposing, moves, notation, False)
+    lines = _definitions(context, strategy.opposing, moves, notation, None)
     return "\n".join([f"winner: {winner}" if notation else f"; winner: {winner}", *lines])
 
 
@@ -124,10 +130,10 @@ def _definitions(
     inputs: list[Variable],
     functions: list[tuple[Variable, list[Variable], Term]],
     notation: str | None,
-    follows_script: bool,
+    premise: Term | None,
 ) -> list[str]:
-    """A line for each output with its parameters and its term. If the lines may follow the script,
-    no output takes the name of one of its symbols."""
+    """A line for each output with its parameters and its term. The lines of a witness, which has a
+    `premise`, may follow the script, so there no output takes the name of one of its symbols."""
     table, outputs = context.table, [output for output, _, _ in functions]
     if notation is not None:
         name_apart([*inputs, *outputs], context.symbols.has_function)
@@ -135,7 +141,9 @@ def _definitions(
             pretty(table, y) + (f"({', '.join([pretty(table, x) for x in xs])})" if xs else "")
             for y, xs, _ in functions
         ]
-        return [f"{head} = {pretty(table, f[2])}" for head, f in zip(heads, functions, strict=True)]
+        terms = [term for _, _, term in functions]
+        safe = safe_quotients(Solver(table, Options()), premise or TRUE, terms)
+        return [f"{head} = {pretty(table, t, safe)}" for head, t in zip(heads, terms, strict=True)]
     printer = Printer(table)
     if any(width_of(variable) for variable in inputs + outputs):
         from qsma.languages.smtlib.bitvectors import FUNCTIONS  # for a quick start
@@ -144,10 +152,18 @@ def _definitions(
     called = free_variables(table, [term for _, _, term in functions])
     for symbol in [each for each in called if isinstance(each.sort, FunctionSort)]:
         printer.name(symbol)  # It is named first, so that it keeps its name.
+    has_roots = any(term.symbols & ROOTS for _, _, term in functions)
     has_arrays = any(each.sort.family == "Array" for each in inputs + outputs)
-    printer.reserve([*_CALLED, *context.symbols.members, *["select", "store"] * has_arrays])
+    printer.reserve(
+        [
+            *_CALLED,
+            *["sqrt"] * has_roots,
+            *context.symbols.members,
+            *["select", "store"] * has_arrays,
+        ]
+    )
     parameters = {x: f"({printer.name(x)} {x.sort.name})" for x in inputs}
-    printer.reserve([*(context.symbols.functions if follows_script else []), *_BUILT_IN.split()])
+    printer.reserve([*(context.symbols.functions if premise else []), *_BUILT_IN.split()])
     names = [printer.name(y) for y in outputs]
     bodies = [printer.term(term) for _, _, term in functions]
     require_visible(" ".join(bodies), context.symbols)

@@ -5,6 +5,9 @@ This stands apart from the plan so that a check need not load it.
 
 METHODS = {
     "game": "Plays QSMA or OptiQSMA. It takes every check that needs no instances.",
+    "bilevel": "Learns cuts from a follower's replies to a choice of small integers.",
+    "knapsack": "Solves two constraints on small integers by dynamic programming.",
+    "one-hot": "Plays the game with a Boolean for each value of a small integer.",
     "farkas": "Finds a template's coefficients by Farkas's lemma.",
     "cegis": "Refines a template's coefficients by counterexamples.",
     "cegis-cells": "Does the same, and also excludes a cell around each failed candidate.",

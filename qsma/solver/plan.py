@@ -16,6 +16,13 @@ from qsma.methods.game import GameTask
 _QUANTIFIED_PRODUCTS: Final = symbols("exists", "*")
 _WORD_PRODUCTS: Final = symbols("bvmul", "bvudiv", "bvurem")
 _QUANTIFIED_WORD_SUMS: Final = symbols("exists", "bvsum")
+_QUANTIFIERS: Final = symbols("exists")
+_CHOICES: Final = symbols("Int", "ite")
+_INTEGERS: Final = symbols("Int")
+_CONNECTIVES: Final = _QUANTIFIERS | symbols(
+    "Bool", "variable", "not", "and", "iff", "ite", "polymorphic"
+)
+_LINEAR: Final = _CONNECTIVES | symbols("Int", "Real", "sum", "constraint", "to_int")
 _DECLARED_SORTS: Final = symbols("Declared", "Opaque")
 
 
@@ -46,6 +53,18 @@ def _has_word_arithmetic(goal: Goal) -> bool:
     return goal.admits_rivals and (has_sums or has_products) and not _is_template(goal)
 
 
+def _has_choices(goal: Goal) -> bool:
+    return goal.admits_rivals and not goal.symbols & ~_LINEAR and goal.symbols & _CHOICES != 0
+
+
+def _has_choices_and_quantifiers(goal: Goal) -> bool:
+    return _has_choices(goal) and goal.symbols & _QUANTIFIERS != 0 and goal.symbols & _INTEGERS != 0
+
+
+def _has_choices_alone(goal: Goal) -> bool:
+    return _has_choices(goal) and not goal.symbols & _QUANTIFIERS
+
+
 def _has_axioms(goal: Goal) -> bool:
     return not goal.is_playable
 
@@ -62,6 +81,28 @@ def _cegis(context: Context, goal: Goal, name: str = "cegis") -> Task:
     from qsma.methods.templates.cegis import Cegis  # for a quick start
 
     return Cegis(context, goal, with_cells=name == "cegis-cells")
+
+
+def _bilevel(context: Context, goal: Goal, _name: str) -> Task:
+    from qsma.methods.templates.bilevel import Bilevel  # for a quick start
+
+    return Bilevel(context, goal)
+
+
+def _knapsack(context: Context, goal: Goal, _name: str) -> Task:
+    from qsma.methods.knapsack import KnapsackTask  # for a quick start
+
+    return KnapsackTask(context, goal)
+
+
+def _one_hot(context: Context, goal: Goal, _name: str) -> Task:
+    from qsma.methods.via import Via  # for a quick start
+    from qsma.passes.one_hot import OneHot  # for a quick start
+    from qsma.passes.ranges import ranges_in  # for a quick start
+
+    # A core leaves out tracked formulas, so the ranges must not rest on any.
+    ranges = ranges_in([formula for formula, is_tracked in goal.formulas() if not is_tracked])
+    return Via(context, goal, [OneHot(context.table, ranges)], GameTask)
 
 
 def _multipliers(context: Context, goal: Goal, name: str) -> Task:
@@ -98,6 +139,9 @@ def _mbqi(context: Context, goal: Goal, name: str) -> Task:
 # The first row that applies leads: it starts at once, and has the first turn.
 PLAN: Final = [
     Method("game", _is_playable, _game, share=1 / 3, delay=0),
+    Method("bilevel", _has_choices_and_quantifiers, _bilevel, share=2, delay=6),
+    Method("knapsack", _has_choices_alone, _knapsack, share=1, delay=6),
+    Method("one-hot", _has_choices_alone, _one_hot, share=1 / 3, delay=6),
     # Small certificates come first, as they are soon found or ruled out.
     Method("farkas", _is_template, _multipliers, share=1, delay=0),
     Method("cegis", _is_template, _cegis, share=1 / 3, delay=3),

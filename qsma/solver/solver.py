@@ -37,6 +37,7 @@ class Solver:
         self.observers: list[Observer] = [self._audit] if options.self_check else []
         self.core: list[Term] = []  # The unsat core has tracked assertions and assumptions.
         self.candidate: Model | None = None  # If the check gave up, it tried this model last.
+        self.method = ""  # This one has answered the last check that needed any.
         self.races = True  # Other methods may take turns with the game.
         self._stack = Stack(table)
         self._context: Context | None = None  # It holds what the methods have learnt.
@@ -121,7 +122,7 @@ class Solver:
         except GaveUp:
             self.candidate = goal.candidate
             raise
-        self.core = found.core
+        self.core, self.method = found.core, found.method
         if self._nesting == 0:
             count(self.options.statistics.answers, found.method)
             self.options.statistics.used.add(found.method)

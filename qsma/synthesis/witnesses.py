@@ -2,67 +2,57 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Protocol, Self, cast
+from typing import cast
 
 from mcsat.hints import Final
-from mcsat.projection import witnesses
 from mcsat.terms.arrays import ArraySort, constant_array
 from mcsat.terms.boolean import TRUE, conjunction, conjuncts, disjunction, disjuncts, negate
 from mcsat.terms.datatypes import Constructed, Constructor, construct
 from mcsat.terms.equations import solve_definitions
 from mcsat.terms.functions import is_uninterpreted
-from mcsat.terms.linear import as_number
 from mcsat.terms.model import Model
-from mcsat.terms.nonlinear import is_nonlinear
+from mcsat.terms.operator import symbols
 from mcsat.terms.quantifier import free_variables
-from mcsat.terms.rational import ZERO
-from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
+from mcsat.terms.term import Sort, Term, TermTable, Variable
 from mcsat.terms.walk import QuantifierRewriter, independent_groups, substitute, subterms
 from mcsat.terms.words import width_of
-from mcsat.work.caps import MOST_GUESSES
-from mcsat.work.limits import GaveUp
-from mcsat.work.options import Options
-from qsma.game.game import Verdict
+from qsma.solver.solver import Solver
 from qsma.synthesis import loop
-from qsma.synthesis.cases import Case, Cases, Terms, decision_list
+from qsma.synthesis.cases import Cases, Respond, Terms
+from qsma.synthesis.laws import DecisionList
+from qsma.synthesis.oracles import Eliminate
+from qsma.synthesis.responses import Responder
 from qsma.synthesis.words import WordLearner, is_over_words, text_size
 
+_NUMBERS: Final = symbols("Real")
 _STEPS_TO_TRY: Final = 1_000_000  # This bounds work that would only make a result shorter.
 
 
-class Solver(Protocol):
-    """This is what synthesis needs of the solver, which lies in a layer above."""
-
-    table: TermTable
-    options: Options
-
-    def add(self, formula: Term) -> None: ...
-    def sibling(self, *formulas: Term) -> Self: ...
-    def check(
-        self,
-        assignment: dict[Term, Value] | None = ...,
-        assumptions: list[Term] = ...,
-        wants_reason: bool = ...,
-    ) -> Verdict: ...
-
-
 class Synthesiser:
-    def __init__(self, solver: Solver, eliminate: Callable[[Term], Term]) -> None:
+    def __init__(self, solver: Solver, eliminate: Eliminate) -> None:
         self._solver = solver
         self._table = solver.table
         self._eliminate = eliminate
+        self._hidden: set[Variable] = set()  # These are solved for, but no term is wanted.
 
     def solve(self, region: Term, outputs: list[Variable], body: Term) -> Terms | Model:
         """Terms for the outputs, or inputs within `region` for which there are none."""
         table = self._table
         premise, goal = premise_and_goal(table, body, set(outputs))
         premise = conjunction(table, [region, premise])
-        defined, goal = solve_definitions(table, outputs, goal)
+        multipliers: list[Variable] = []
+        if goal.quantified and goal.symbols & _NUMBERS:
+            from qsma.synthesis.optimality import by_multipliers  # for a quick start
+
+            goal, multipliers = by_multipliers(self._solver, goal, outputs)
+        # No output may be defined by a multiplier, as the result has no terms for those.
+        defined, goal = solve_definitions(table, [] if multipliers else outputs, goal)
+        self._hidden, unknowns = set(multipliers), {*outputs, *multipliers}
         terms: Terms = {y: y.sort.constant(table, y.sort.default) for y in outputs}
         # Parts with no output in common are solved apart, or their cases would multiply.
-        for literals in independent_groups(table, conjuncts(goal), set(outputs)):
+        for literals in independent_groups(table, conjuncts(goal), unknowns):
             part = conjunction(table, literals)
-            own: list[Term] = [each for each in free_variables(table, [part]) if each in terms]
+            own: list[Term] = [each for each in free_variables(table, [part]) if each in unknowns]
             result = self._by_samples(premise, part, own) or self._by_cases(premise, part, own)
             if isinstance(result, Model):
                 return result
@@ -73,22 +63,33 @@ class Synthesiser:
         return terms
 
     def _by_cases(self, premise: Term, goal: Term, outputs: list[Term]) -> Terms | Model:
-        challenger = self._solver.sibling(premise)
-        learner = Cases(self._table, _Responder(self._solver, goal, outputs).respond)
+        challenger, start = self._solver.sibling(premise), self._table.budget.spent()
+        learner = Cases(self._table, self._responder(goal, outputs))
         unserved = loop.run(challenger.check, challenger.add, learner.learn)
         if unserved is not None:
             return unserved
-        last = learner.cases.pop()[1] if learner.cases else {}
-        return decision_list(self._table, self._shortened(premise, learner.cases), last)
+        steps = _STEPS_TO_TRY + 2 * (self._table.budget.spent() - start)
+        cases = [
+            (g, {y: t for y, t in terms.items() if y not in self._hidden})
+            for g, terms in learner.cases
+        ]
+        is_widest = not goal.quantified or not self._hidden.isdisjoint(outputs)
+        law = DecisionList(
+            self._solver, self._eliminate, premise, None if is_widest else goal, cases
+        )
+        return law.terms(steps if self._solver.options.uses("simplifier") else 0)
+
+    def _responder(self, goal: Term, outputs: list[Term]) -> Respond:
+        return Responder(self._solver, self._eliminate, goal, outputs).respond
 
     def _by_samples(self, premise: Term, goal: Term, outputs: list[Term]) -> Terms | Model | None:
         """The result is None unless the goal is over words, and a few cases will do."""
         table, plain = self._table, list[Term]()
         if not is_over_words(table, [premise, goal]) or not any(map(width_of, outputs)):
             return None
-        respond = _Responder(self._solver, goal, outputs).respond
+        respond = self._responder(goal, outputs)
         # Samples are judged by evaluation, for which a quantifier has to go.
-        rewrite = QuantifierRewriter(table, self._eliminate).rewrite
+        rewrite = QuantifierRewriter(table, lambda block: self._eliminate(block, TRUE)).rewrite
         if not self._briefly(lambda: plain.extend(map(rewrite, [premise, goal]))):
             return None
         learner = WordLearner(table, plain[0], plain[1], outputs, respond)
@@ -110,45 +111,8 @@ class Synthesiser:
             self._briefly(learn)
         return min(found, key=partial(text_size, table, known={}))
 
-    def _shortened(self, premise: Term, cases: list[Case]) -> list[Case]:
-        """Drop from each guard the conjuncts that the rest, and the failed guards, imply."""
-        context, shortened = self._solver.sibling(premise), list[Case]()
-        for guard, terms in cases:
-            kept, untried = [TRUE], conjuncts(guard)
-            while untried:
-                conjunct = untried.pop()
-                if context.check(None, [*kept, *untried, negate(conjunct)]).holds:
-                    kept.append(conjunct)
-            shortened.append((conjunction(self._table, kept), terms))
-            context.add(negate(guard))
-        return shortened
-
     def _briefly(self, work: Callable[[], None]) -> bool:
         return self._table.budget.within(_STEPS_TO_TRY, work)
-
-
-class _Responder:
-    def __init__(self, solver: Solver, goal: Term, outputs: list[Term]) -> None:
-        self._solver = solver.sibling(goal)
-        self._goal = goal
-        self._outputs = outputs
-        self._variables = free_variables(solver.table, [goal])
-        self._numerals = 0  # So many cases have had a numeral stand in for a root.
-
-    def respond(self, inputs: Model) -> Case | None:
-        solver, outputs = self._solver, self._outputs
-        response = solver.check({x: inputs.value(x) for x in self._variables if x not in outputs})
-        model = response.model
-        if model is None:
-            return None
-        cube = solver.check({v: model.value(v) for v in self._variables}, [], True).reason
-        terms = witnesses(solver.table, outputs, conjuncts(cube), model)
-        if is_nonlinear(cube) and any(as_number(t) not in (None, ZERO) for t in terms.values()):
-            self._numerals += 1
-            if self._numerals > MOST_GUESSES:
-                raise GaveUp("the witness is not a term: it would take too many constants")
-        # The whole goal is the widest guard, but a guard must be free of quantifiers.
-        return cube if self._goal.quantified else self._goal, terms
 
 
 def premise_and_goal(table: TermTable, body: Term, outputs: set[Variable]) -> tuple[Term, Term]:

@@ -59,7 +59,11 @@ class Solution(Evaluator):
             for each in cast(list[Variable], model.variables()):
                 if each in selectors and model.value(each) != each.sort.default:
                     written.interpret(target, selectors[each], model.value(each), each.sort)
-                elif is_by_zero(each) and model.value(each) != each.sort.default:
+                elif (
+                    is_by_zero(each)
+                    and each.name in _BY_ZERO
+                    and model.value(each) != each.sort.default
+                ):
                     self._interpret_by_zero(target, each)
 
     def has_recursion(self) -> bool:

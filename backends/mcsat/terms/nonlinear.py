@@ -45,7 +45,7 @@ QUOTIENT: Final = Operator("/", "Int|Real Int|Real -> Real", _quotient_value)
 WHOLE_QUOTIENT: Final = Operator("div", "Int Int -> Int", _whole_quotient_value)
 ROOT: Final = Operator("root-obj", "-> Real", lambda term, values: term.value)
 DIVISIONS: Final = symbols("/", "div")
-NONLINEAR: Final = DIVISIONS | symbols("*", "root-obj")
+NONLINEAR: Final = DIVISIONS | symbols("*", "root-obj", "root")
 
 
 def is_nonlinear(term: Term) -> bool:
@@ -131,6 +131,8 @@ _BY_ZERO: Final = {
     "/": Variable("/", FunctionSort([REAL], REAL)),
     "div": Variable("div", FunctionSort([INT], INT)),
     "mod": Variable("mod", FunctionSort([INT], INT)),
+    # So does an even root of a negative number, of that number and the exponent.
+    "^": Variable("^", FunctionSort([REAL, REAL], REAL)),
 }
 
 
@@ -234,6 +236,10 @@ def total_quotient(table: TermTable, dividend: Term, divisor: Term) -> Term:
 
 def by_zero(table: TermTable, operator: str, dividend: Term) -> Term:
     return apply(table, _BY_ZERO[operator], [dividend])
+
+
+def open_power(table: TermTable, base: Term, exponent: Rational) -> Term:
+    return apply(table, _BY_ZERO["^"], [base, number(table, exponent)])
 
 
 def divide(table: TermTable, dividend: Term, divisor: Term) -> Term:

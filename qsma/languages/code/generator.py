@@ -15,6 +15,7 @@ from mcsat.terms.nonlinear import Product, Quotient, Root
 from mcsat.terms.row import Row
 from mcsat.terms.term import Sort, Term, TermTable, Variable
 from mcsat.terms.words import Word, width_of
+from mcsat.theories.arithmetic.roots import RootOf
 from qsma.errors import InputError, UnsupportedError
 from qsma.languages.code.routine import Routine
 from qsma.languages.smtlib.layout import comparison, division, operands
@@ -76,6 +77,9 @@ class Generator:
         raise NotImplementedError
 
     def root(self, term: Root) -> str:
+        raise NotImplementedError
+
+    def root_of(self, term: RootOf) -> str:
         raise NotImplementedError
 
     def require_sort(self, sort: Sort) -> None:
@@ -204,6 +208,8 @@ class Generator:
             return self._division(term, self.numeral(0, term.sort))
         if isinstance(term, Root):
             return self.root(term)
+        if isinstance(term, RootOf):
+            return self.root_of(term)
         if term.operator.name == "ubv_to_int":
             return self.converted(term.args[0], INT)
         if term.operator.name == "int_to_bv":

@@ -1,4 +1,4 @@
-"""A routine as a function in Python. Its arithmetic is exact."""
+"""A routine as a function in Python. Its arithmetic is exact, but for irrational roots."""
 
 from __future__ import annotations
 
@@ -10,11 +10,48 @@ from mcsat.terms.linear import INT, REAL, Floor, Sum
 from mcsat.terms.nonlinear import Root
 from mcsat.terms.term import Sort, Term, TermTable
 from mcsat.terms.words import width_of
+from mcsat.theories.arithmetic.roots import RootOf
 from qsma.languages.code.generator import Generator, bare_sum
 from qsma.languages.code.routine import Routine
 from qsma.languages.smtlib.layout import division
 
 _LONGEST_DECIMAL = 2000  # A numeral of more bits is hexadecimal, as Python limits decimal digits.
+_BUILT_INS = ["abs", "enumerate", "len", "max", "sum", "zip"]  # The function for roots calls these.
+_REAL_ROOT = """\
+def $root(k, p):
+    # The k-th distinct real root of p[0] + p[1]*x + ..., from 1 for the least or -1 for the
+    # greatest, by Sturm's theorem. An irrational root is rounded to 40 digits.
+    p = [Fraction(c) for c in p]
+    while p and not p[-1]:
+        p.pop()
+    chain, rest = [p], [i * c for i, c in enumerate(p)][1:]
+    while rest:
+        chain.append(rest)
+        rest, q = [-c for c in chain[-2]], rest
+        while rest and (len(rest) >= len(q) or not rest[-1]):
+            factor = rest.pop() / q[-1]
+            for i, c in enumerate(q[-2::-1] if factor else []):
+                rest[-1 - i] -= factor * c
+    def at(q, x):
+        return sum(c * x**i for i, c in enumerate(q))
+    def changes(x):
+        signs = [at(q, x) > 0 for q in chain if at(q, x)]
+        return sum(a != b for a, b in zip(signs, signs[1:]))
+    high = 1 + max([abs(c / p[-1]) for c in p], default=0)
+    low, most, fewest = -high, changes(-high), changes(high)
+    if abs(k) > most - fewest:
+        return Fraction(0)
+    above = most - k if k > 0 else fewest - k - 1
+    while (high - low) * 10**40 > abs(high):
+        if low < 0 < high and not p[0] and changes(low) - changes(high) == 1:
+            return Fraction(0)
+        middle = (low + high) / 2
+        while not at(p, middle):
+            middle = (low + middle) / 2
+        low, high = (middle, high) if changes(middle) > above else (low, middle)
+    near = high.limit_denominator(10**15)
+    return near if low < near < high and not at(p, near) else high
+"""
 
 
 def to_python(table: TermTable, routine: Routine, name: str) -> str:
@@ -33,6 +70,8 @@ def to_python(table: TermTable, routine: Routine, name: str) -> str:
         for (_, variable), parameter in inputs
         if width_of(variable) and variable in generator.used
     ]
+    if generator.root_helper:
+        body += _REAL_ROOT.replace("$root", generator.root_helper).splitlines()
     body += generator.declarations.values()
     if routine.is_condition:
         body.append(f"return bool({results[0]})")
@@ -51,8 +90,9 @@ def _describe(variable: Term) -> str:
 
 class _Python(Generator):
     language = "Python"
-    reserved = re.compile("|".join([*keyword.kwlist, "Fraction", "bool"]))
+    reserved = re.compile("|".join([*keyword.kwlist, "Fraction", "bool", *_BUILT_INS]))
     conjunction, disjunction, negation, truth, falsity = " and ", " or ", "not ", "True", "False"
+    root_helper = ""  # This names the function for roots, once there is one.
 
     def temporary(self, sort: Sort, text: str) -> str:
         return self.declare("{} = {}", text)
@@ -87,4 +127,11 @@ class _Python(Generator):
         return self.choice(f"{divisor} > 0", rounded, upward) if sort is INT else rounded
 
     def root(self, term: Root) -> str:
-        raise self.unsupported("an irrational constant")
+        return self._root_call(term.value.index(), [str(each) for each in term.value.polynomial()])
+
+    def root_of(self, term: RootOf) -> str:
+        return self._root_call(term.index, [bare_sum(self.texts[each]) for each in term.args])
+
+    def _root_call(self, index: int, coefficients: list[str]) -> str:
+        self.root_helper = self.root_helper or self.identifier("real_root")
+        return f"{self.root_helper}({index}, [{', '.join(coefficients)}])"

@@ -9,6 +9,8 @@ from mcsat.terms.linear import EQ, GE, INT, REAL, as_number, compare, linear_for
 from mcsat.terms.nonlinear import by_zero, divide, factors, integer_division, power, total_quotient
 from mcsat.terms.rational import ONE, ZERO, Rational
 from mcsat.terms.term import Term
+from mcsat.theories.arithmetic.roots import open_radical, radical, root_of
+from mcsat.work.caps import MOST_PARTS
 from qsma.languages.smtlib.operators import OPERATORS, Application
 from qsma.languages.smtlib.syntax import SYMBOL, Expr, parse_integer
 
@@ -22,9 +24,13 @@ def _power(call: Application, spelling: str) -> Term:
     """The three spellings differ only in what a negative exponent means."""
     table, (base, written) = call.table, call.numbers(2, 2)
     value = as_number(written)
-    if value is None or value.denominator != 1:
-        raise call.expr.items[2].unsupported("an exponent that is not a whole constant")
+    if value is None:
+        raise call.expr.items[2].unsupported("an exponent that is not a constant")
     exponent = value.numerator
+    if value.denominator > MOST_PARTS:
+        raise call.expr.items[2].unsupported(f"a root of a degree above {MOST_PARTS}")
+    if value.denominator > 1:
+        base = open_radical(table, call.numerals.as_real(base), value.denominator)
     if written.sort is REAL or (exponent < 0 and spelling == "pow"):
         base = call.numerals.as_real(base)
     elif exponent < 0:
@@ -77,6 +83,16 @@ def _extreme(call: Application, greatest: bool) -> Term:
     return result
 
 
+def root(call: Application) -> Term:
+    """`((_ root k) c0 c1 ...)` counts from the least root, and `root-from-top` the other way."""
+    head = call.expr.items[0]
+    name, index = head.arguments(2, "(_ root numeral)")
+    if not 0 < index.numeral() <= MOST_PARTS:
+        raise index.error(f"roots count from 1, and to at most {MOST_PARTS}")
+    sign = 1 if name.text == "root" else -1
+    return root_of(call.table, sign * index.numeral(), call.all_of(REAL, 2))
+
+
 def _iff(call: Application) -> Term:
     call.all_of(BOOL, 2)
     return OPERATORS["="](call)
@@ -115,6 +131,7 @@ FUNCTIONS: Final[dict[str, Callable[[Application], Term]]] = {
     "^": lambda call: _power(call, "^"),
     "**": lambda call: _power(call, "**"),
     "pow": lambda call: _power(call, "pow"),
+    "sqrt": lambda call: radical(call.table, call.all_of(REAL, 1, 1)[0], 2),
     "rem": _remainder,
     "min": lambda call: _extreme(call, False),
     "max": lambda call: _extreme(call, True),

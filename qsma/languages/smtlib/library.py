@@ -70,6 +70,8 @@ def indexed(call: Application) -> Term:
 
     if name in bitvectors.INDEXED:
         return bitvectors.indexed(call, name)
+    if name == "root" or name == "root-from-top":
+        return extensions.root(call)
     if name in extensions.COUNTING:
         return extensions.counting(call, name)
     raise head.unsupported(f"the function {head.brief()}")

@@ -15,6 +15,7 @@ from mcsat.terms.row import Row
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import subterms
 from mcsat.terms.words import BIT, BVEQUAL, BVSLT, BVSUM, BVULT, EXTRACT, SIGN_EXTEND, Word
+from mcsat.theories.arithmetic.roots import RootOf
 from qsma.languages.smtlib.layout import Folded, congruence, division, reads_strictly, sides
 from qsma.languages.smtlib.roots import format_decimal
 from qsma.languages.smtlib.selectors import WithSelectors
@@ -35,10 +36,12 @@ _WORD_SIGNS: Final = {BVEQUAL: (" = ", " != "), BVULT: (" <u ", " >=u "), BVSLT:
 _MIRRORED: Final = {GE: " <= ", GT: " < ", EQ: " = ", NE: " != "}
 
 
-def pretty(table: TermTable, term: Term) -> str:
-    """`term` on one line. If sharing would make that huge, a `where` clause names the parts."""
+def pretty(table: TermTable, term: Term, safe: set[Term] | None = None) -> str:
+    """`term` on one line. If sharing would make that huge, a `where` clause names the parts. The
+    quotients in `safe` are written without their case for a divisor of zero."""
     has_fields = term.symbols & FIELD.symbols != 0
-    return _Writer(table).write(WithSelectors(table).rewrite(term) if has_fields else term)
+    writer = _Writer(table, safe or set())
+    return writer.write(WithSelectors(table).rewrite(term) if has_fields else term)
 
 
 def _pretty_number(value: Rational) -> str:
@@ -69,8 +72,9 @@ class _Comparison:
 
 @final
 class _Writer(Notation):
-    def __init__(self, table: TermTable) -> None:
+    def __init__(self, table: TermTable, safe: set[Term]) -> None:
         super().__init__(table)
+        self._safe = safe
         self._names: dict[Term, str] = {}
 
     def write(self, root: Term) -> str:
@@ -132,18 +136,34 @@ class _Writer(Notation):
         if atom.operator.name == "int_to_bv":
             return ["int_to_bv(", atom.args[0], f", {words.width_of(atom)})"]
         if isinstance(atom, Ite):
-            condition, then = self._operand(atom.args[0]), self._operand(atom.args[1])
-            return ["if ", *condition, " then ", *then, " else ", atom.args[2]]
+            condition, then, rest = atom.args
+            if isinstance(then, Ite) and not isinstance(
+                rest, Ite
+            ):  # A list of cases goes on in `else`.
+                condition, then, rest = negate(condition), rest, then
+            return [
+                "if ",
+                *self._operand(condition),
+                " then ",
+                *self._operand(then),
+                " else ",
+                rest,
+            ]
         if isinstance(atom, Floor):
             return _rounding(atom, "div")
         if isinstance(atom, Root):
             return [format_decimal(atom.value)]
+        if isinstance(atom, RootOf):
+            if atom.radicand is not None and len(atom.args) == 3:
+                return ["sqrt(", atom.radicand, ")"]
+            return [f"root({atom.index}; ", *joined(atom.args, ", "), ")"]
         if isinstance(atom, Product):
             return self._product(atom)
         if isinstance(atom, Quotient):
             dividend, divisor = self._factor(atom.args[0]), self._factor(atom.args[1])
             sign = " div " if atom.sort is INT else "/"
-            return ["if ", *divisor, " = 0 then 0 else ", *dividend, sign, *divisor]
+            test: list[Piece] = ["if ", *divisor, " = 0 then 0 else "]
+            return [*([] if atom in self._safe else test), *dividend, sign, *divisor]
         if isinstance(atom, Sum):
             return self._folded_sum(atom.row, atom.denominator)
         return self._application(atom) if isinstance(atom, Apply) else self._array(atom)
@@ -152,6 +172,8 @@ class _Writer(Notation):
         symbol, args = term.args[0], term.args[1:]
         if not isinstance(symbol, Variable) or not is_by_zero(symbol):
             return [symbol, "(", *joined(args, ", "), ")"]
+        if symbol.name == "^":
+            return [*self._factor(args[0]), "^", *self._factor(args[1])]
         if symbol.name == "/":
             return [*self._factor(args[0]), "/0"]
         return [f"{symbol.name}(", args[0], ", 0)"]
@@ -332,7 +354,7 @@ def _is_look_up(term: Term) -> bool:
     """Whether `term` is written as `f(x)` or `a[i]`, and so needs no parentheses."""
     if isinstance(term, Apply):
         return not is_by_zero(term.args[0])
-    return isinstance(term, Application) and not isinstance(term, Tester)
+    return isinstance(term, (Application, RootOf)) and not isinstance(term, Tester)
 
 
 def _simplicity(comparison: _Comparison) -> list[int]:

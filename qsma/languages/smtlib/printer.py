@@ -27,6 +27,7 @@ from mcsat.terms.words import (
     constant_value,
     width_of,
 )
+from mcsat.theories.arithmetic.roots import RootOf
 from qsma.errors import UnsupportedError
 from qsma.languages.smtlib.layout import Folded, comparison, congruence, division
 from qsma.languages.smtlib.library import may_take, predefined
@@ -84,7 +85,7 @@ class Printer(Notation):
         bound = [each for term in terms if isinstance(term, Exists) for each in term.bound]
         names: dict[Term, str] = {v: self.name(v) for v in named_variables(self.table, root)}
         if bound:
-            self.reserve([*REDEFINABLE, "select", "store", *member_names(terms)])
+            self.reserve([*REDEFINABLE, "select", "store", "sqrt", *member_names(terms)])
             names |= {each: self.name(each) for each in bound}
         parts: list[str] = []
         repeated = [t for t in worth_naming(terms) if not bound or self._is_closed(t, bound)]
@@ -103,7 +104,7 @@ class Printer(Notation):
         for variable in named_variables(self.table, definition.body):
             if variable not in definition.parameters:
                 self.name(variable)
-        self.reserve([*REDEFINABLE, "select", "store", *member_names(terms)])
+        self.reserve([*REDEFINABLE, "select", "store", "sqrt", *member_names(terms)])
         pairs = [f"({self.name(cast(Variable, x))} {x.sort.name})" for x in definition.parameters]
         return f"({' '.join(pairs)})", self.term(definition.body)
 
@@ -190,6 +191,12 @@ def _pieces(term: Term, names: dict[Term, str]) -> list[Piece]:
         return _rounding(atom, "div")
     if isinstance(atom, Root):
         return [format_root(atom.value)]
+    if isinstance(atom, RootOf):
+        if atom.radicand is not None and len(atom.args) == 3:
+            return _call("sqrt", [atom.radicand])
+        return _call(
+            f"(_ root{'' if atom.index > 0 else '-from-top'} {abs(atom.index)})", atom.args
+        )
     if isinstance(atom, Product):
         return ["(* ", *_factors(atom), ")"]
     if isinstance(atom, Quotient):  # It is 0 for a zero divisor, where SMT-LIB leaves / open.
@@ -204,7 +211,8 @@ def _pieces(term: Term, names: dict[Term, str]) -> list[Piece]:
         symbol = atom.args[0]
         if isinstance(symbol, Variable) and is_by_zero(symbol):
             zero = format_value(atom.sort.default, atom.sort)
-            return [f"({symbol.name} ", atom.args[1], f" {zero})"]
+            last: Piece = atom.args[2] if len(atom.args) > 2 else zero
+            return [f"({symbol.name} ", atom.args[1], " ", last, ")"]
         return ["(", *joined(atom.args, " "), ")"]
     spelling = atom.operator.spelling
     if spelling == "int_to_bv":

@@ -25,9 +25,10 @@ from qsma.languages.sympy import inert
 from qsma.languages.sympy.nodes import arguments, assembled, bottom_up, kind_of
 from qsma.languages.sympy.programs import Step
 from qsma.languages.sympy.quantifiers import Exists, Forall, Renamed
+from qsma.languages.sympy.roots import RealRoot
 from qsma.languages.sympy.shared import Shared, shared
 
-_OURS = {"cases": inert.Cases, "exists": Exists, "forall": Forall}
+_OURS = {"cases": inert.Cases, "exists": Exists, "forall": Forall, "real-root": RealRoot}
 _KEYS = {kind: key for key, kind in _OURS.items()}
 _Entry = tuple[str, Any, tuple[int, ...]]
 

@@ -13,11 +13,12 @@ from sympy.core.function import UndefinedFunction
 
 from qsma.languages.algebraic import with_plain_roots
 from qsma.languages.sympy.nodes import arguments, bottom_up, kind_of
+from qsma.languages.sympy.roots import RealRoot
 
 RELATIONS = (sympy.Eq, sympy.Ne, sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge)
 CHOICES = (sympy.ITE, sympy.Piecewise)
 _CONNECTIVES = (sympy.And, sympy.Or, sympy.Not, sympy.ITE)
-_OPERATIONS = (*RELATIONS, *_CONNECTIVES, sympy.Add, sympy.Mul, sympy.Mod, sympy.floor)
+_OPERATIONS = (*RELATIONS, *_CONNECTIVES, sympy.Add, sympy.Mul, sympy.Mod, sympy.floor, RealRoot)
 
 
 class Step(NamedTuple):
@@ -107,7 +108,7 @@ def _operands(node: Any) -> Sequence[Any]:
     kind = kind_of(node)
     if _has_cases(node):
         return [each for pair in node.args for each in pair.args]
-    is_power = kind is sympy.Pow and node.exp.is_Integer
+    is_power = kind is sympy.Pow and node.exp.is_Rational
     is_known = is_power or kind in _OPERATIONS or isinstance(kind, UndefinedFunction)
     return arguments(node) if is_known else ()
 

@@ -54,7 +54,9 @@ class _Code:
         values: list[_Ratio] = []
         for place, (head, operands) in enumerate(program):
             args = [values[each] for each in operands]
-            if head is sympy.Pow:
+            if head is sympy.Pow and not program[operands[1]].head.is_Integer:
+                value = self._root(args[0], program[operands[1]].head)
+            elif head is sympy.Pow:
                 value = self._power(args[0], int(program[operands[1]].head))
             else:
                 value = self._operation(head, args) if operands else leaves[place]
@@ -112,6 +114,11 @@ class _Code:
         # A guard discards the quotient where the divisor is zero, so 1 may take its place there.
         divisor = f"({value} + ({value} == 0))"
         return _Ratio("1", 1, (self._short(divisor if size == 1 else f"({divisor}**{size})"),))
+
+    def _root(self, base: _Ratio, value: Any) -> _Ratio:
+        """The base may be negative where a guard discards the result."""
+        root = _Ratio(f"(abs({self._value(base)})**(1 / {value.q}))")
+        return root if value.p == 1 else self._power(root, int(value.p))
 
     def _over_one_denominator(self, args: list[_Ratio]) -> tuple[list[str], int]:
         args = [_Ratio(self._value(each)) if each.below else each for each in args]

@@ -2,7 +2,7 @@
 
 A symbol is a formula where one is expected. Elsewhere it is a real, unless it is declared an
 integer, and its other assumptions become constraints. A relation holds only where both of its sides
-are defined, which is where no divisor in them is zero.
+are defined, which is where no divisor in them is zero and no radicand is negative.
 """
 
 from __future__ import annotations
@@ -20,12 +20,15 @@ from mcsat.terms.linear import EQ, GE, GT, INT, REAL, compare, number, to_real
 from mcsat.terms.quantifier import exists
 from mcsat.terms.rational import ONE, ZERO, ratio
 from mcsat.terms.term import Term, Variable
+from mcsat.theories.arithmetic.roots import radical, root_of
+from mcsat.work.caps import MOST_PARTS
 from qsma.errors import InputError, UnsupportedError
 from qsma.languages.algebraic import exact_value
 from qsma.languages.sympy.inert import Cases
 from qsma.languages.sympy.nodes import arguments, assembled, kind_of
 from qsma.languages.sympy.operations import CONNECTIVES, FUNCTIONS, choice
 from qsma.languages.sympy.quantifiers import Exists, Quantifier
+from qsma.languages.sympy.roots import RealRoot
 from qsma.languages.sympy.shared import Shared
 from qsma.languages.sympy.symbols import Symbols, assumed_of
 
@@ -214,6 +217,12 @@ class Reading:
         if node.is_Pow and node.exp.is_Integer:
             [base] = yield [(node.base, False)]
             return self._power(base, int(node.exp))
+        if node.is_Pow and node.exp.is_Rational and not node.is_number:
+            [base] = yield [(node.base, False)]
+            return self._power(self._radical(base, int(node.exp.q)), int(node.exp.p))
+        if isinstance(node, RealRoot) and node.args[0].is_Integer and node.args[0] != 0:
+            args = yield [(each, False) for each in node.args[1:]]
+            return Meaning(root_of(table, int(node.args[0]), _terms(args)), self._defined(args, []))
         if isinstance(node, AppliedUndef):
             return self._call(node, (yield [(each, False) for each in node.args]))
         if kind_of(node) in FUNCTIONS:
@@ -249,6 +258,16 @@ class Reading:
         quotient = nonlinear.total_quotient(table, number(table, ONE), power)
         return Meaning(quotient, self._defined([base], [base.term]))
 
+    def _radical(self, base: Meaning, degree: int) -> Meaning:
+        """SymPy's root of a negative number is not real, even if its degree is odd."""
+        table = self._table
+        if degree > MOST_PARTS:
+            raise InputError(f"a root has a degree above the limit of {MOST_PARTS}")
+        is_real = compare(table, base.term, GE, number(table, ZERO))
+        return Meaning(
+            radical(table, base.term, degree), conjunction(table, [base.defined, is_real])
+        )
+
     def _piecewise(self, node: Any) -> _Conversion:
         if node.args[-1].cond is not sympy.true:
             raise InputError("a Piecewise needs a value everywhere: end it with (value, True)")
@@ -278,10 +297,9 @@ def _key(part: _Part) -> tuple[int, bool]:
 
 def _advice(node: Any) -> str:
     if node.is_Pow and node.exp.is_Rational:
-        advice = f"write a new symbol r, with Eq(r**{node.exp.q}, ...) and r >= 0"
-        return f"a root is not supported: {advice}"
+        return f"{node} is not a real algebraic number"
     if node.is_Pow:
-        return "a power needs a whole constant as its exponent"
+        return "a power needs a rational constant as its exponent"
     name = type(node).__name__
     if isinstance(node, sympy.Sum | sympy.Product | sympy.Derivative | sympy.Integral):
         return f"{name} is not supported: apply doit() to the formula"

@@ -12,11 +12,13 @@ from mcsat.terms.linear import EQ, INT, Constraint, Floor, Sum
 from mcsat.terms.nonlinear import Product, Quotient, Root
 from mcsat.terms.row import Row
 from mcsat.terms.term import Term, Variable
+from mcsat.theories.arithmetic.roots import RootOf
 from qsma.languages.algebraic import Algebraic
 from qsma.languages.smtlib.layout import Folded, comparison, congruence, division, operands
 from qsma.languages.sympy import inert
 from qsma.languages.sympy.lifting import lifted
 from qsma.languages.sympy.programs import Builder
+from qsma.languages.sympy.roots import RealRoot
 from qsma.languages.sympy.shared import expression_of
 from qsma.languages.sympy.signs import signs_of, simplified
 from qsma.languages.sympy.symbols import Symbols
@@ -79,6 +81,10 @@ class _Writing:
             value = Algebraic(term.value.polynomial(), term.value.index()).to_sympy()
             roots = value.atoms(sympy.CRootOf)
             return step(value.xreplace({r: inert.ComplexRootOf(r.poly, r.index) for r in roots}))
+        if isinstance(term, RootOf):
+            if _is_square_root(term):
+                return step(sympy.Pow, *args, self._number(1, 2))
+            return step(RealRoot, self._number(term.index), *args)
         if isinstance(term, Apply):
             function = self._symbols.symbol_of(cast(Variable, term.args[0]))
             return step(function, *args) if args else step(function())
@@ -127,4 +133,10 @@ class _Writing:
 
 
 def _operands(term: Term) -> list[Term]:
+    if isinstance(term, RootOf) and _is_square_root(term):
+        return [cast(Term, term.radicand)]
     return term.args[1:] if isinstance(term, Apply) else operands(term)
+
+
+def _is_square_root(term: RootOf) -> bool:
+    return term.radicand is not None and len(term.args) == 3

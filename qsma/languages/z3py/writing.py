@@ -20,6 +20,8 @@ from mcsat.terms.quantifier import Exists
 from mcsat.terms.rational import Rational
 from mcsat.terms.term import NO_ARGS, Sort, Term, Value, Variable
 from mcsat.terms.walk import Rewriter
+from mcsat.theories.arithmetic.roots import RootOf
+from qsma.errors import UnsupportedError
 from qsma.languages.smtlib.printer import Printer
 from qsma.languages.smtlib.selectors import WithSelectors
 from qsma.languages.smtlib.syntax import SYMBOL_CHARACTERS, format_integer
@@ -110,6 +112,12 @@ class _Aliases(Rewriter):
     def operands(self, term: Term) -> list[Term]:
         if isinstance(term, Exists):
             return NO_ARGS
+        if isinstance(term, RootOf):
+            if term.radicand is None:
+                raise UnsupportedError(
+                    "z3 has no term for a root of this polynomial: use text or SymPy"
+                )
+            return [term.radicand]
         if isinstance(term, Selection) or (isinstance(term, Apply) and term.args[0].id > 0):
             return term.args[1:]
         access = self._access(term)
@@ -131,6 +139,9 @@ class _Aliases(Rewriter):
         if isinstance(term, Construct | Field | Selection):
             member = term.constructor if isinstance(term, Construct) else term.selector
             return self._call(member, term, operands, lambda *a: called(sorts.functions[member], a))
+        if isinstance(term, RootOf):
+            exponent = z3.Q(1, len(term.args) - 1, self._known.context)
+            return self._call((RootOf, len(term.args)), term, operands, lambda base: base**exponent)
         if isinstance(term, Tester):
             return self._call(term.head(), term, operands, sorts.testers[term.constructor])
         if isinstance(term, Apply) and term.args[0].id > 0:

@@ -57,6 +57,14 @@ class ArithmeticProjector(Projector):
                 solved |= self._witnesses([v for v in variables if v in own], part, traits, model)
         return solved
 
+    def next_witness(self, variable: Term, cube: list[Term], model: Model) -> Term:
+        if variable.sort is INT:
+            return super().next_witness(variable, cube, model)
+        ring = self._polynomials()
+        from mcsat.theories.arithmetic.nonlinear import root_terms  # for a quick start
+
+        return root_terms.witness_with_roots(ring, variable, cube, model)
+
     def extremum(self, variable: Term, cube: list[Term], model: Model, upward: bool) -> Value:
         traits = _traits(cube, [cast(Variable, variable)], model)
         if traits & _NONLINEAR:

@@ -12,6 +12,7 @@ from mcsat.terms.nonlinear import Product, Quotient, Root
 from mcsat.terms.row import Row
 from mcsat.terms.term import Sort, Term, TermTable
 from mcsat.terms.words import width_of
+from mcsat.theories.arithmetic.roots import RootOf
 from qsma.languages.code.c.integers import Integer, Integers
 from qsma.languages.code.c.terms import CGenerator
 from qsma.languages.code.generator import bare
@@ -93,6 +94,8 @@ class ExactGenerator(CGenerator):
         return self._fractions[term]
 
     def _computed(self, term: Term) -> _Fraction:
+        if isinstance(term, RootOf):
+            raise self.unsupported("a root beside integers or words")
         integers = self._integers
         if isinstance(term, Sum):
             top, bottom = self._row(term.row)

@@ -10,6 +10,61 @@ HELPERS = {
 {
     return x - x == 0;
 }""",
+    "sqrt": """/* Newton's iteration, which needs no library. A negative number gives 0. */
+static double $sqrt(double a)
+{
+    double x = a > 1 ? a : 1;
+    if (a <= 0 || a - a != 0)
+        return a <= 0 ? 0 : a;
+    while (x / 2 + a / x / 2 < x)
+        x = x / 2 + a / x / 2;
+    return x;
+}""",
+    "side": """/* The sign of c[0] + c[1]*x + ..., or 0 if that is small by the factor slack. */
+static int $side(int n, const double *c, double x, double slack)
+{
+    double value = 0, size = 0;
+    for (int i = n; i >= 0; i--) {
+        value = value * x + c[i];
+        size = size * (x < 0 ? -x : x) + (c[i] < 0 ? -c[i] : c[i]);
+    }
+    return slack > 0 ? (value > slack * size) - (value < -slack * size) : (value > 0) - (value < 0);
+}""",
+    "roots": """/* The distinct real roots, ascending. Those of the derivative part them. */
+static int $roots(int n, const double *c, double *found)
+{
+    double slope[$degree] = {0}, ends[$degree + 1] = {0}, bound = 1;
+    int count = 0;
+    while (n > 0 && c[n] == 0)
+        n--;
+    if (n <= 0)
+        return 0;
+    for (int i = 0; i < n; i++) {
+        slope[i] = (i + 1) * c[i + 1];
+        bound += c[i] / c[n] < 0 ? -c[i] / c[n] : c[i] / c[n];
+    }
+    const int turns = $roots(n - 1, slope, ends + 1);
+    ends[0] = -2 * bound;
+    for (int i = 0; i <= turns; i++) {
+        double low = ends[i], high = i < turns ? ends[i + 1] : 2 * bound;
+        const int first = $side(n, c, low, i > 0 ? 1e-15 : 0);
+        const int last = $side(n, c, high, i < turns ? 1e-15 : 0);
+        while (first * last < 0 && low < low / 2 + high / 2 && low / 2 + high / 2 < high) {
+            const double middle = low / 2 + high / 2;
+            *($side(n, c, middle, 0) == first ? &low : &high) = middle;
+        }
+        if (first != 0 && first != last)
+            found[count++] = high;
+    }
+    return count;
+}""",
+    "root": """/* The k-th real root, from 1 for the least or -1 for the greatest; or else 0. */
+static double $root(int k, int n, const double *c)
+{
+    double found[$degree] = {0};
+    const int count = $roots(n, c, found);
+    return k > count || -k > count ? 0 : found[k > 0 ? k - 1 : count + k];
+}""",
     "div64": """/* Euclid's quotient, or 0 if b is 0. */
 static int64_t $div64(int64_t a, int64_t b)
 {

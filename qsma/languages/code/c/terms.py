@@ -10,9 +10,10 @@ from mcsat.terms.linear import INT, REAL, Sum
 from mcsat.terms.nonlinear import Root
 from mcsat.terms.term import Sort, Term, TermTable
 from mcsat.terms.words import Word, WordSort
+from mcsat.theories.arithmetic.roots import RootOf
 from qsma.languages.algebraic import Algebraic
 from qsma.languages.code.c.helpers import HELPERS
-from qsma.languages.code.generator import Generator
+from qsma.languages.code.generator import Generator, bare
 from qsma.languages.code.routine import Routine
 
 # Keywords up to C23, what <stdint.h> may define, and macros that are often in force.
@@ -32,6 +33,7 @@ class CGenerator(Generator):
     def __init__(self, table: TermTable, routine: Routine, name: str) -> None:
         super().__init__(table, routine, name)
         self.bits = 64  # No integer's magnitude has more.
+        self.degree = 1  # No polynomial whose root is taken has a higher one.
         self.fits = ""  # This names the variable that an overflow clears, once there is one.
         self._helpers = {kind: self.identifier(f"{name}_{kind}") for kind in HELPERS}
 
@@ -42,7 +44,7 @@ class CGenerator(Generator):
         """The text of every helper, by its name."""
         limbs = -(-(self.bits + _SPARE_BITS) // 32)
         return {
-            name: Template(HELPERS[kind]).substitute(self._helpers, count=limbs)
+            name: Template(HELPERS[kind]).substitute(self._helpers, count=limbs, degree=self.degree)
             for kind, name in self._helpers.items()
         }
 
@@ -96,3 +98,11 @@ class CGenerator(Generator):
 
     def root(self, term: Root) -> str:
         return f"({float(Algebraic(term.value.polynomial(), term.value.index()))!r})"
+
+    def root_of(self, term: RootOf) -> str:
+        coefficients = [bare(self.texts[each]) for each in term.args]
+        if term.radicand is not None and len(coefficients) == 3:
+            return f"{self.helper('sqrt')}(-({coefficients[0]}))"
+        self.degree = max(self.degree, len(coefficients) - 1)
+        array = f"(const double[]){{{', '.join(coefficients)}}}"
+        return f"{self.helper('root')}({term.index}, {len(coefficients) - 1}, {array})"

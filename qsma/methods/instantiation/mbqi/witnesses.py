@@ -14,13 +14,20 @@ from mcsat.terms.nonlinear import Product, Quotient
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import substitute
+from mcsat.theories.arithmetic.roots import RootOf
 from mcsat.work.caps import MOST_TRIED
 from qsma.methods.base import Oracle
 from qsma.passes.purification import Abstractor
 from qsma.synthesis import loop
 from qsma.synthesis.cases import Case, Cases, decision_list
 
-_OPAQUE: Final = (Application, Equal, Product, Quotient)  # Projection does not look into these.
+_OPAQUE: Final = (
+    Application,
+    Equal,
+    Product,
+    Quotient,
+    RootOf,
+)  # Projection does not look into these.
 
 
 @final

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from mcsat.hints import final
 from mcsat.terms.integers import sign
+from mcsat.terms.linear import REAL
+from mcsat.terms.nonlinear import monomial
 from mcsat.terms.rational import Rational
 from mcsat.terms.reals import Irrational, Origin, Real
-from mcsat.terms.term import Term
+from mcsat.terms.row import Row, total
+from mcsat.terms.term import Term, TermTable
 from mcsat.theories.arithmetic.nonlinear.algebraic import rational_between, real_roots, sign_of
 from mcsat.theories.arithmetic.nonlinear.polynomials import Polynomial
 from mcsat.theories.arithmetic.nonlinear.signs import irrationals, reduced, sign_at, univariate
@@ -110,3 +113,16 @@ def _rational_table(budget: Budget, coefficients: list[int]) -> SignTable:
 def _samples(roots: list[Real]) -> list[Rational]:
     ends: list[Real | None] = [None, *roots, None]
     return [rational_between(ends[index], ends[index + 1]) for index in range(len(roots) + 1)]
+
+
+def roots_at(budget: Budget, coefficients: list[Real]) -> list[Real]:
+    """The distinct real roots, ascending, of the polynomial with these coefficients from the
+    constant term up. The zero polynomial counts as having none."""
+    table = TermTable()
+    x, values = table.variable("x", REAL), dict[Term, Real]()
+    rows: list[Row] = []
+    for power, value in enumerate(coefficients):
+        coefficient = table.variable("c", REAL)
+        values[coefficient] = value
+        rows.append(Row([monomial(table, [coefficient, *[x] * power])], [1], 0))
+    return Point(budget, values).table(Polynomial(total(rows)), x).roots
