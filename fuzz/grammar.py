@@ -118,7 +118,7 @@ EXTENSIONS = {
     ),
     "Int": ["(rem {Int} (- 3))", "(** {Int.} 2)", "(^ {Int.} 3)", "(max {Int} (min {Int} 2))"],
     "Real": _lines(
-        """(^ {Real.} 2.0); (pow {Real.} 3); (^ {Real.} (- 1.0))
+        """(^ {Real.} 2.0); (pow {Real.} 3); (^ {Real.} (- 1.0)); (^ (abs {Real.}) 0.5)
         (root-obj (+ (^ x 2) (- 2)) 2); (root-obj (+ (^ x 3) (* (- 3) x) 1) 1)"""
     ),
     "Word": _lines(

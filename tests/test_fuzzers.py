@@ -19,6 +19,11 @@ import setups
 reader = setups.Reader
 setups.Reader = lambda budget, text: reader(budget, text.replace("(< ", "(>= "))
 """
+MISPRINTING = """
+from qsma.queries import elimination
+from mcsat.terms.boolean import TRUE
+elimination.eliminate = lambda *_: TRUE
+"""
 SPOILING = """
 import clients
 send = clients.PipeClient.send
@@ -83,6 +88,7 @@ def run(name, count, folder, fault="", options=(), start=""):
         ("formulas", 60, ["agreed on sat", "agreed on unsat", "certified", "eliminated"]),
         ("polynomials", 60, ["sat", "unsat", "optima", "eliminations"]),
         ("words", 40, ["agreed on sat", "agreed on unsat", "eliminations", "interpolants"]),
+        ("eliminations", 40, ["substitution", "cylinders", "reduced-cover", "enumeration"]),
         ("incremental", 9, ["on a pipe", "through the API", "interpolants", "values"]),
         ("long_scripts", 25, ["agreed on unsat", "eliminations", "optima", "qsma gave up"]),
         pytest.param("smtlib_reader", 300, ["error replies", "other replies"], marks=guided),
@@ -122,12 +128,22 @@ def test_bit_vectors_are_for_formulas_only(tmp_path):
         ("formulas", MISREADING, "z3", 400),
         ("polynomials", MISREPORTING.format(name="check-sat", wrong="'unsat'"), "wrongly", 3000),
         ("words", MISREPORTING.format(name="get-qe", wrong="'true'"), "elimination", 600),
+        ("eliminations", MISPRINTING, "another value", 900),
         ("incremental", SPOILING, "the core is satisfiable", 400),
         ("incremental", FORGETTING, "z3 refutes the model", 200),
         pytest.param("smtlib_reader", CRASHING, "ZeroDivisionError", 40, marks=guided),
         pytest.param("certificate_reader", TRUSTING, "wrong answer", 900, marks=guided),
     ],
-    ids=["formulas", "polynomials", "words", "pipe", "api", "smtlib", "certificate"],
+    ids=[
+        "formulas",
+        "polynomials",
+        "words",
+        "eliminations",
+        "pipe",
+        "api",
+        "smtlib",
+        "certificate",
+    ],
 )
 def test_a_fault_is_found_shrunk_and_saved(name, fault, complaint, longest, tmp_path):
     done = run(name, 200, tmp_path, fault)

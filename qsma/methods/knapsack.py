@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import accumulate
 from math import lcm
 
-from mcsat.terms.boolean import BOOL, TRUE, Ite, atom_of, conjuncts
+from mcsat.terms.boolean import BOOL, FALSE, TRUE, Ite, atom_of, conjuncts
 from mcsat.terms.linear import EQ, GE, GT, NE, REAL, Constraint, as_number, oriented
 from mcsat.terms.model import Model
 from mcsat.terms.rational import Rational
@@ -85,7 +85,7 @@ class Knapsack:
     def _row(self, literal: Term) -> tuple[Row, int] | None:
         atom = atom_of(literal)
         if not isinstance(atom, Constraint):
-            return None
+            return (Row([], [], -1), GE) if literal is FALSE else None
         row, relation = oriented(atom, atom is literal)
         parts: list[tuple[Term, Fraction]] = []
         constant = Fraction(row.constant)

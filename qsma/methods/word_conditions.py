@@ -14,7 +14,8 @@ from mcsat.terms.model import Model
 from mcsat.terms.quantifier import exists, free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
 from mcsat.terms.walk import substitute
-from mcsat.terms.words import width_of
+from mcsat.terms.word_rewriting import shifted
+from mcsat.terms.words import NONLINEAR_WORDS, width_of
 from mcsat.work.caps import MOST_GUESSES, MOST_TRIED
 from mcsat.work.limits import GaveUp
 from qsma.methods.base import Oracle
@@ -40,6 +41,15 @@ class WordCondition:
         self._free = [v for v in free_variables(table, [body, assumption]) if v not in bound]
         self._conditions = Conditions(table, body, set(bound))
         self._instances: list[Term] = []  # Each is the body at some terms.
+        if len(bound) == 1 and body.symbols & NONLINEAR_WORDS:
+            # At an operand and beside it, a product or a quotient is known without its circuit.
+            near = [
+                shifted(table, v, n)
+                for v in self._free
+                if v.sort is bound[0].sort and width_of(v)
+                for n in (0, -1)
+            ]
+            self._instances = [substitute(table, body, {bound[0]: each}) for each in near]
         self._random = Random(0)
         self._seen: set[tuple[Value, ...]] = set()
         self._draws = 0

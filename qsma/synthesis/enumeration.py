@@ -23,7 +23,7 @@ class Production(NamedTuple):
 class Candidate:
     """Most candidates are only evaluated, so the term is built on demand."""
 
-    __slots__ = ("_build", "_parts", "cost", "is_constant", "values")
+    __slots__ = ("_build", "_parts", "cost", "is_constant", "numerals", "values")
 
     def __init__(
         self,
@@ -35,6 +35,7 @@ class Candidate:
         self.values = values  # It has these at the samples.
         self.cost = cost
         self.is_constant = values.count(values[0]) == len(values)
+        self.numerals: int = sum(p.numerals for p in parts) if parts else int(self.is_constant)
         self._build = build
         self._parts = parts
 

@@ -25,7 +25,7 @@ from qsma.synthesis.responses import Responder
 from qsma.synthesis.words import WordLearner, is_over_words, text_size
 
 _NUMBERS: Final = symbols("Real")
-_STEPS_TO_TRY: Final = 1_000_000  # This bounds work that would only make a result shorter.
+_STEPS_TO_TRY: Final = 3_000_000  # This bounds work that would only make a result shorter.
 
 
 class Synthesiser:
@@ -68,7 +68,7 @@ class Synthesiser:
         unserved = loop.run(challenger.check, challenger.add, learner.learn)
         if unserved is not None:
             return unserved
-        steps = _STEPS_TO_TRY + 2 * (self._table.budget.spent() - start)
+        steps = _STEPS_TO_TRY // 3 + 2 * (self._table.budget.spent() - start)
         cases = [
             (g, {y: t for y, t in terms.items() if y not in self._hidden})
             for g, terms in learner.cases

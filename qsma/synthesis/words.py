@@ -127,6 +127,7 @@ class WordLearner:
     def _enumerate(self) -> bool:
         costs = self._costs.pop(0) if self._costs and len(self._outputs) == 1 else []
         found = [each for cost in costs for each in self._terms.of_cost(self._width, cost)]
+        found.sort(key=lambda each: each.numerals)  # Terms over the inputs are the likeliest.
         terms = [each.term() for each in found[:_MOST_TERMS]]
         self._small += [self._case({self._outputs[0]: term}) for term in terms]
         return bool(terms)

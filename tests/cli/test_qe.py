@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from qsma.crosscheck.formulas import DECLARATIONS, Formulas
@@ -36,3 +38,23 @@ def test_a_timeout_is_an_error(qsma, command):
     declarations, hard = pigeonhole()
     script = f"(assert (exists ({declarations.replace('declare-const ', '')}) {hard}))"
     assert qsma(script, command, "--timeout", "0.2") == (1, '(error "in.smt2: timeout")\n', "")
+
+
+def test_an_assumption(qsma):
+    flags = ["qe", "--pretty", "--assume"]
+    assert qsma(BAND, *flags, "(> x 1)") == (0, "x < 3\n", "")
+    assert "contradict each other" in qsma(BAND, *flags, "(> x 1)", "--assume", "(< x 1)")[1]
+    assert "in --assume '(> z 1)': 1:4: " in qsma(BAND, *flags, "(> z 1)")[1]
+
+
+def test_the_bounds_at_a_timeout(qsma):
+    declarations, hard = pigeonhole()
+    seats = " ".join(f"({seat} Bool)" for seat in re.findall(r"const (\w+)", declarations))
+    declarations = "(declare-const x Real)(declare-const y Real)"
+    script = f"{declarations}(assert (> y 0))(assert (or (> x 1) (exists ({seats}) {hard})))"
+    status, text, note = qsma(script, "qe", "--approximate", "--timeout", "1")
+    under, over = re.fullmatch(r"\(under (.*)\)\n\(over (.*)\)\n", text).groups()
+    assert (status, "not an equivalent" in note) == (3, True)
+    exact = "(and (> y 0) (> x 1))"
+    assert not z3_equivalent(declarations, over, "true")
+    assert z3_equivalent(declarations, f"(and (=> {under} {exact}) (=> {exact} {over}))", "true")

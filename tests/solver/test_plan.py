@@ -21,8 +21,12 @@ F = "(declare-fun f (Int) Int)"
 ABOVE = f"{F}(assert (forall ((x Int)) (> (f x) x)))"
 SORT = "(declare-sort U 0)(declare-fun g (U) U)(assert (forall ((u U)) (distinct (g u) u)))"
 FALSE_AXIOM = "(assert (forall ((x Int)) (exists ((y Int)) (= x (* 2 y)))))"
+SMALL = "(declare-const i Int)(declare-const j Int)(assert (<= 0 i 2))(assert (<= 0 j 2))"
 PROBLEMS = {
     "game": (COEFFICIENTS + LINEAR, "sat"),
+    "bilevel": (SMALL + "(assert (forall ((y Int)) (=> (<= 0 y (- 2 i)) (< y j))))", "sat"),
+    "knapsack": (SMALL + "(assert (= (+ (* 3 i) (* 5 j)) 7))", "unsat"),
+    "one-hot": (SMALL + "(assert (distinct i j 0))(assert (distinct (+ i j) 3))", "unsat"),
     "farkas": (COEFFICIENTS + LINEAR, "sat"),
     "cegis": (COEFFICIENTS + LINEAR + "(assert (< a 0))", "unsat"),
     "cegis-cells": (COEFFICIENTS + LINEAR + "(assert (<= (+ a b) 0))", "unsat"),
@@ -110,7 +114,9 @@ def test_passes_change_no_answer(run, names):
 def test_the_queries_take_the_same_flags(run, command):
     script = "(assert (forall ((x Real)) (exists ((y Real)) (< x y))))"
     status, _, err = run(script, command, "--stats", "--without", "blocks")
-    assert status == 0 and re.search(r":answers-game \d+\n :steps \d+\n :milliseconds", err)
+    assert status == 0 and re.search(
+        r":answers-game \d+\n( :elim.*\n)* :steps \d+\n :milliseconds", err
+    )
     status, out, err = run(script, command, "--stats", "--without", "game")
     assert status == 1 and "no method that is switched on applies" in out and ":steps" in err
 
