@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, cast
 
-from mcsat.terms.boolean import TRUE, conjunction, iff, negate
+from mcsat.terms.boolean import conjunction, iff, negate
 from mcsat.terms.term import Term
 from qsma.api.arguments import is_several
 from qsma.api.language import Formula, Formulas
@@ -136,11 +136,10 @@ def register_pysmt(environment: Environment | None = None) -> None:
 
 def _question(space: Workspace, formula: object, assuming: object) -> tuple[Term, Term]:
     """The formula and the assumption of an elimination."""
-    if assuming is None:
-        return space.within_assumptions(formula), TRUE
-    term, given = space.formulas([formula, assuming])
+    term, given = space.formulas([formula, [] if assuming is None else assuming])
     assumption = conjunction(space.table, [space.assumed(), given])
-    elimination.require_consistent(space.solver, assumption)
+    if assuming is not None:
+        elimination.require_consistent(space.solver, assumption)
     return term, assumption
 
 

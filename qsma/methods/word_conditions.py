@@ -37,6 +37,7 @@ class WordCondition:
     ) -> None:
         self._table = table
         self._oracle = oracle
+        bound = [each for each in free_variables(table, [body]) if each in bound]
         self._bound, self._body, self._assumption = bound, body, assumption
         self._free = [v for v in free_variables(table, [body, assumption]) if v not in bound]
         self._conditions = Conditions(table, body, set(bound))

@@ -16,11 +16,10 @@ from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Sort, Term, TermTable, Variable
 from mcsat.terms.walk import QuantifierRewriter, independent_groups, substitute, subterms
 from mcsat.terms.words import width_of
-from qsma.solver.solver import Solver
 from qsma.synthesis import loop
 from qsma.synthesis.cases import Cases, Respond, Terms
 from qsma.synthesis.laws import DecisionList
-from qsma.synthesis.oracles import Eliminate
+from qsma.synthesis.oracles import Eliminate, Solver
 from qsma.synthesis.responses import Responder
 from qsma.synthesis.words import WordLearner, is_over_words, text_size
 

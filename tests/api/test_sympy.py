@@ -167,7 +167,7 @@ def test_a_solver_forgets_the_assumptions_that_it_pops():
         (x > 0.1, 'Rational\\("0.1"\\)'),
         (x**0.5 > 1, "Rational"),
         (sympy.sin(x) > y, "s\\*\\*2 \\+ c\\*\\*2"),
-        (sympy.sqrt(x) > y, "r\\*\\*2"),
+        (2**x > y, "a rational constant"),
         (x > sympy.pi, "pi is not supported"),
         (x + 1, "expected a formula"),
         ((x > 0) & x, "both"),

@@ -122,8 +122,8 @@ def test_known_values(term, value):
 @pytest.mark.parametrize(
     ("term", "complaint"),
     [
-        ("(^ 2 n)", "an exponent that is not a whole constant is not supported"),
-        ("(^ 2.0 0.5)", "an exponent that is not a whole constant is not supported"),
+        ("(^ 2 n)", "an exponent that is not a constant is not supported"),
+        ("(^ 2.0 0.001)", "a root of a degree above 256 is not supported"),
         ("(^ n (- 1))", "is ambiguous with ^"),
         ("(^ n 1000000000)", "a degree above the limit"),
         ("(^ 3 1000000000)", "more than the limit"),

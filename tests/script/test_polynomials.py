@@ -199,9 +199,11 @@ def test_witnesses_where_the_solutions_have_an_inside(sort, body):
     assert not world.is_sat(f"(let ((w {world.text(term)})) (not {body}))")
 
 
-def test_a_witness_that_grows_like_a_root_is_refused():
+def test_a_witness_that_grows_like_a_root_has_one():
     world, solver = solver_for("true")
     solver.options.self_check = False
     claim = Claim(world.table, world.term("(exists ((w Real)) (=> (> r 0) (< r (* w w) (+ r 1))))"))
-    with pytest.raises(GaveUp, match="not a term"):
-        synthesize(solver, claim)
+    [term] = synthesize(solver, claim).terms.values()
+    failure = f"(let ((w {world.text(term)})) (and (> r 0) (not (< r (* w w) (+ r 1)))))"
+    assert "sqrt" in failure
+    assert not solver.check(assumptions=[world.term(failure)]).holds

@@ -19,6 +19,7 @@ from mcsat.terms.row import Row
 from mcsat.terms.term import Sort, Term, TermTable, Variable
 from mcsat.terms.words import Word
 from mcsat.theories.arithmetic.roots import ROOT_OF
+from mcsat.work.limits import GaveUp
 from qsma.errors import UnsupportedError
 from qsma.languages.pysmt.nodes import BUILDING
 from qsma.languages.pysmt.sorts import type_of
@@ -31,7 +32,7 @@ _Writer = Callable[[FormulaManager, Any, list[FNode]], FNode]
 def write(table: TermTable, environment: Environment, root: Term) -> FNode:
     """The formula for `root`. Each variable becomes the symbol of the same name."""
     if root.symbols & ROOT_OF.symbols:
-        raise UnsupportedError("pySMT has no term for a root: use text, SymPy or z3py")
+        raise GaveUp("pySMT has no term for a root: use text, SymPy or z3py")
     manager = environment.formula_manager
     nodes: dict[Term, FNode] = {}
     stack = [root]

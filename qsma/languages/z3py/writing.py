@@ -21,7 +21,7 @@ from mcsat.terms.rational import Rational
 from mcsat.terms.term import NO_ARGS, Sort, Term, Value, Variable
 from mcsat.terms.walk import Rewriter
 from mcsat.theories.arithmetic.roots import RootOf
-from qsma.errors import UnsupportedError
+from mcsat.work.limits import GaveUp
 from qsma.languages.smtlib.printer import Printer
 from qsma.languages.smtlib.selectors import WithSelectors
 from qsma.languages.smtlib.syntax import SYMBOL_CHARACTERS, format_integer
@@ -114,9 +114,7 @@ class _Aliases(Rewriter):
             return NO_ARGS
         if isinstance(term, RootOf):
             if term.radicand is None:
-                raise UnsupportedError(
-                    "z3 has no term for a root of this polynomial: use text or SymPy"
-                )
+                raise GaveUp("z3 has no term for a root of this polynomial: use text or SymPy")
             return [term.radicand]
         if isinstance(term, Selection) or (isinstance(term, Apply) and term.args[0].id > 0):
             return term.args[1:]
