@@ -63,7 +63,9 @@ class SympyLanguage(Language):
         needed = free_variables(self._symbols.table, [self._domain])
         is_decided = not self._domain.quantified and set(model.variables()).issuperset(needed)
         if is_decided and not model.satisfies([self._domain]):
-            raise InputError("the term has no value in this model, as it divides by zero")
+            raise InputError(
+                "the term has no value in this model, as it divides by zero or is not real"
+            )
         return model
 
     def _is_formula(self, argument: Any) -> bool:

@@ -66,7 +66,7 @@ class Pipeline:
             if has_roots and self._awaits_roots:
                 from qsma.passes.root_variables import Roots  # for a quick start
 
-                self.chain.passes.insert(0, Roots(self._table))
+                self.chain.passes.insert(0, Roots(self._table, is_asserted=True))
                 self._awaits_roots = False
             result = self._results[formula] = self.chain.rewrite(formula)
         return result

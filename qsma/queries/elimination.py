@@ -11,6 +11,7 @@ from mcsat.terms.term import Term
 from mcsat.terms.walk import independent_groups
 from qsma.errors import InputError
 from qsma.methods.instantiation.dependence import is_only_division
+from qsma.methods.instantiation.relaxation import bounds
 from qsma.passes.base import Chain
 from qsma.passes.pipeline import ROOTS
 from qsma.queries.eliminators import Elimination, Question
@@ -30,8 +31,8 @@ def approximations(
     """Ever tighter bounds (under, over) on `formula`. The last two are one term."""
     approximation, last = Approximation(solver, formula, assumption), (FALSE, TRUE)
     while (result := approximation.refine()) is None:
-        if (bounds := approximation.bounds()) != last:
-            yield (last := bounds)
+        if (pair := approximation.bounds()) != last:
+            yield (last := pair)
     yield result, result
 
 
@@ -76,16 +77,11 @@ class Approximation:
     def _begin(self) -> Term | None:
         solver, table, formula = self._solver, self._solver.table, self._formula
         assumption = self._assumption
-        if assumption.quantified or assumption.symbols & ROOTS or has_uninterpreted(assumption):
-            # Any weaker assumption will do.
+        if has_uninterpreted(assumption):  # Any weaker assumption will do.
+            weaker = bounds(table, assumption)[1]
+            assumption = TRUE if has_uninterpreted(weaker) else weaker
+        if assumption.quantified or assumption.symbols & ROOTS:
             assumption = eliminate(solver, assumption)
-            assumption = conjunction(
-                table, [c for c in conjuncts(assumption) if not has_uninterpreted(c)]
-            )
-        if formula.symbols & ROOTS:
-            from qsma.passes.root_variables import Roots  # for a quick start
-
-            formula = Chain(solver.options, [Roots(table)]).rewrite(formula)
         if has_uninterpreted(formula):
             formula = conjunction(table, [assumption, formula])  # It may exclude a divisor of zero.
             if not is_only_division(table, [formula]):
@@ -93,6 +89,10 @@ class Approximation:
                     solver, formula, partial(eliminate, assumption=assumption)
                 )
             formula = specified(solver, formula)
+        if formula.symbols & ROOTS:
+            from qsma.passes.root_variables import Roots  # for a quick start
+
+            formula = Chain(solver.options, [Roots(table, is_asserted=False)]).rewrite(formula)
         atom = atom_of(formula)
         groups = [[formula]]
         if isinstance(atom, And) and atom.args and assumption is TRUE:

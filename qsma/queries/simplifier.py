@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from time import monotonic
-
 from mcsat.terms.boolean import BOOL
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import subterms
-from mcsat.work.limits import GaveUp
 from qsma.queries.eliminators import COVER, CYLINDERS, ENUMERATION, Elimination, Question
+from qsma.synthesis.polishing import polish
 
 _STEPS_PER_ATOM = 150_000  # A method gets so many steps for each atom that it may save.
 _MOST_STEPS = 4_000_000  # It gets no more than this, plus the steps of the elimination.
-_STEPS_PER_SECOND = 200_000  # It is given so many for each second until the deadline, at most.
 
 
 def size(table: TermTable, formula: Term) -> tuple[int, int]:
@@ -36,7 +33,8 @@ def simplified(elimination: Elimination) -> Term:
             break
         steps = min(atoms * _STEPS_PER_ATOM, _MOST_STEPS + elimination.steps)
         again = Elimination(question, [method])
-        if method is ENUMERATION:  # The input suggests better terms than the result does.
+        if method is ENUMERATION and method.applies(elimination.question):
+            # The input suggests better terms than the result does.
             again.question, again.memo = elimination.question, elimination.memo
         result = _within(again, steps)
         if result is not None:
@@ -47,18 +45,9 @@ def simplified(elimination: Elimination) -> Term:
 
 
 def _within(elimination: Elimination, steps: int) -> Term | None:
-    budget = elimination.question.solver.table.budget
-    if budget.limits.deadline is not None:
-        steps = min(
-            steps, 1 + int(max(budget.limits.deadline - monotonic(), 0) * _STEPS_PER_SECOND)
-        )
-
     def work() -> None:
         while elimination.advance() is None:
             pass
 
-    try:
-        budget.within(steps, work)
-    except GaveUp as stop:
-        budget.limits.reraise_if_final(stop)
+    polish(elimination.question.solver.table.budget, steps, work)
     return elimination.result

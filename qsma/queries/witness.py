@@ -22,6 +22,7 @@ from qsma.passes.purification import Purifier
 from qsma.queries.elimination import eliminate
 from qsma.queries.prefixes import existential_prefix
 from qsma.solver.solver import Solver
+from qsma.synthesis.polishing import polish
 from qsma.synthesis.witnesses import Synthesiser, premise_and_goal
 
 _STEPS_TO_TRY = 300_000
@@ -155,9 +156,5 @@ def safe_quotients(solver: Solver, premise: Term, terms: list[Term]) -> set[Term
                 if arg.symbols & DIVISIONS:
                     stack.append((arg, path + tests[place] if tests else path))
 
-    try:
-        is_done = table.budget.within(_STEPS_TO_TRY, walk)
-    except GaveUp as stop:
-        table.budget.limits.reraise_if_final(stop)
-        return set()
+    is_done = polish(table.budget, _STEPS_TO_TRY, walk)
     return {term for term, is_safe in verdicts.items() if is_safe and is_done}

@@ -7,10 +7,10 @@ from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, Value, symbols_in
 from mcsat.terms.walk import substitute, subterms
-from mcsat.work.limits import GaveUp
 from qsma.passes.pipeline import ROOTS
 from qsma.synthesis.cases import Case, Terms, decision_list
 from qsma.synthesis.oracles import Eliminate, Solver
+from qsma.synthesis.polishing import polish
 
 
 class DecisionList:
@@ -42,10 +42,7 @@ class DecisionList:
         for stage in (
             (self._drop_covered, self._shorten_guards, self._shorten_terms) if steps else ()
         ):
-            try:
-                self._table.budget.within(steps, stage)
-            except GaveUp as stop:
-                self._table.budget.limits.reraise_if_final(stop)
+            polish(self._table.budget, steps, stage)
         cases = self._settled + self._cases
         return decision_list(self._table, cases[:-1], cases[-1][1] if cases else {})
 

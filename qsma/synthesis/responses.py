@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from mcsat.projection import projector_of, witnesses
 from mcsat.terms.boolean import BOOL, TRUE, conjunction, conjuncts
-from mcsat.terms.linear import EQ, REAL, Constraint, as_number
+from mcsat.terms.linear import REAL, as_number
 from mcsat.terms.model import Model
-from mcsat.terms.nonlinear import Product, is_nonlinear
+from mcsat.terms.nonlinear import is_nonlinear
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.rational import ZERO
 from mcsat.terms.term import Term, Value
 from mcsat.terms.walk import back_substitute, substitute, subterms
 from mcsat.theories.arithmetic.roots import RootOf
-from mcsat.work.caps import MOST_GUESSES, MOST_TRIED
+from mcsat.work.caps import MOST_GUESSES
 from mcsat.work.limits import GaveUp
 from qsma.synthesis.cases import Case, Terms
 from qsma.synthesis.oracles import Eliminate, Solver
@@ -67,13 +67,8 @@ class Responder:
         self._numerals += bool(numerals)
         if self._numerals > 2 * MOST_GUESSES:
             raise GaveUp("the witness is not a term: it would take too many constants")
-        equations = [
-            each for each in literals if isinstance(each, Constraint) and each.relation == EQ
-        ]
-        products = [t for t in subterms(table, [*equations]) if isinstance(t, Product)]
-        is_pinned = any(y.sort is REAL and y in each.args for y in numerals for each in products)
         has_reals = any(y.sort is REAL for y in numerals)
-        return None if is_pinned or (has_reals and self._numerals > MOST_TRIED) else terms
+        return None if has_reals and self._numerals > MOST_GUESSES else terms
 
     def _with_roots(self, point: dict[Term, Value]) -> Case:
         """Each output in turn gets a term over the inputs and the earlier outputs, from the reason
@@ -90,8 +85,10 @@ class Responder:
             cube = solver.check(point, [], True).reason
             if y.sort is BOOL or y not in free_variables(table, [cube]):
                 terms.append(y.sort.constant(table, point[y] if y.sort is BOOL else y.sort.default))
+            elif y.sort is not REAL:
+                terms.append(witnesses(table, [y], conjuncts(cube), Model(table, dict(point)))[y])
             else:
                 projector = projector_of(table, y.sort.symbols)
-                terms.append(projector.next_witness(y, conjuncts(cube), Model(table, dict(point))))
+                terms.append(projector.root_witness(y, conjuncts(cube), Model(table, dict(point))))
             point[y] = Model(table, dict(point)).value(terms[-1])
         return cube, back_substitute(table, order[::-1], terms[::-1])

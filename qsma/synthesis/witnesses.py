@@ -10,12 +10,14 @@ from mcsat.terms.boolean import TRUE, conjunction, conjuncts, disjunction, disju
 from mcsat.terms.datatypes import Constructed, Constructor, construct
 from mcsat.terms.equations import solve_definitions
 from mcsat.terms.functions import is_uninterpreted
+from mcsat.terms.linear import Constraint
 from mcsat.terms.model import Model
 from mcsat.terms.operator import symbols
 from mcsat.terms.quantifier import free_variables
-from mcsat.terms.term import Sort, Term, TermTable, Variable
+from mcsat.terms.term import Sort, Term, TermTable, Variable, symbols_in
 from mcsat.terms.walk import QuantifierRewriter, independent_groups, substitute, subterms
 from mcsat.terms.words import width_of
+from qsma.passes.pipeline import ROOTS
 from qsma.synthesis import loop
 from qsma.synthesis.cases import Cases, Respond, Terms
 from qsma.synthesis.laws import DecisionList
@@ -59,7 +61,16 @@ class Synthesiser:
         for y in outputs:
             if y in defined:
                 terms[y] = self._restated(y, substitute(table, defined[y], terms))
-        return terms
+        return (
+            self._with_exact_conditions(terms) if symbols_in([*terms.values()]) & ROOTS else terms
+        )
+
+    def _with_exact_conditions(self, terms: Terms) -> Terms:
+        """Exported code rounds a root, so none may decide a comparison."""
+        table = self._table
+        atoms = [t for t in subterms(table, [*terms.values()]) if isinstance(t, Constraint)]
+        plain: Terms = {a: self._eliminate(a, TRUE) for a in atoms if a.symbols & ROOTS}
+        return {y: substitute(table, term, plain) for y, term in terms.items()}
 
     def _by_cases(self, premise: Term, goal: Term, outputs: list[Term]) -> Terms | Model:
         challenger, start = self._solver.sibling(premise), self._table.budget.spent()

@@ -161,3 +161,27 @@ def test_a_cost_that_is_not_convex_is_not_taken_for_one():
         f"(assert (forall {A} (=> (> a 0) (exists ((x Real)) (and (<= (- 1) x a) {best})))))"
     )
     assert [law(a=each)["x"] for each in (Fraction(1, 2), 3)] == [-1, 3]
+
+
+def test_a_root_in_a_quotient_and_in_a_call():
+    script = """(declare-const a Real)(declare-const b Real)(declare-fun f (Real) Real)
+        (assert (= b 3))(assert (= (/ (sqrt a) b) 2))(check-sat)(get-value (a))
+        (assert (distinct (f (sqrt a)) (f 6)))(check-sat)"""
+    assert replies(script) == ["sat", "((a 36.0))", "unsat"]
+
+
+def test_a_root_beside_a_datatype(tmp_path, capsys):
+    script = """(declare-datatype E ((A) (B)))(declare-const a Real)
+        (assert (exists ((e E) (y Real)) (and (= (* y y y) a) (= (= e A) (> y 0)))))"""
+    law = printed(tmp_path, capsys, script)
+    claim = "(and (= (* (y a) (y a) (y a)) a) (= (= (e a) A) (> (y a) 0)))"
+    declarations = script.partition("(assert")[0]
+    assert replies(f"{declarations}{law}(assert (not {claim}))(check-sat)") == ["unsat"]
+
+
+def test_no_rounded_root_decides_a_comparison():
+    goal = "(=> (> a 0) (and (= (* y y) a) (= z (ite (> (* y y) a) 1 0))))"
+    scope = {}
+    law = qsma.witness(f"(declare-const a Real)(assert (exists ((y Real) (z Int)) {goal}))")
+    exec(law.to_python(), scope)
+    assert scope["witness"](2)["z"] == 0

@@ -3,6 +3,8 @@
 import pytest
 
 from mcsat.terms.boolean import TRUE
+from mcsat.work.budget import Budget
+from mcsat.work.limits import GaveUp
 from mcsat.work.options import Options
 from oracle import World, z3_says
 from qsma.queries.elimination import approximations, eliminate
@@ -10,6 +12,7 @@ from qsma.queries.eliminators import PLAN
 from qsma.queries.simplifier import size
 from qsma.solver.catalogue import ELIMINATORS
 from qsma.solver.solver import Solver
+from qsma.synthesis.polishing import polish
 
 REALS = "".join(f"(declare-const {name} Real)" for name in "abcd") + "(declare-const p Bool)"
 X, XY = "((x Real))", "((x Real) (y Real))"
@@ -161,3 +164,30 @@ def test_bounds_hold_within_the_assumption():
     for under, over in pairs:
         assert world.implies(f"(and {assumption} {world.text(under)})", text)
         assert world.implies(f"(and {assumption} {text})", world.text(over))
+
+
+def test_an_assumption_may_have_a_quotient():
+    world, text = World(REALS), f"(exists {X} (and (= (* b x) a) (> x 0)))"
+    result = eliminated(world, text, None, "(> (/ a b) 0)")
+    assert not differ(world, result, "(or (> (* a b) 0) (= a b 0))", "(> (/ a b) 0)")
+
+
+def test_a_result_over_words_from_a_formula_with_integers():
+    world = World("(declare-const c (_ BitVec 8))(declare-const d (_ BitVec 8))")
+    result = eliminated(world, "(exists ((n Int)) (ite (> n 0) (bvult c d) (= c #x05)))", None)
+    assert not differ(world, result, "(or (bvult c d) (= c #x05))")
+
+
+def test_polishing_leaves_time_to_give_the_result():
+    budget = Budget()
+    budget.limits.set_timeout(1)
+
+    def endless():
+        while True:
+            budget.spend(1)
+
+    assert not polish(budget, 10**12, endless)
+    assert not budget.limits.stopped
+    budget.limits.set_timeout(0)
+    with pytest.raises(GaveUp, match="timeout"):
+        endless()

@@ -38,10 +38,10 @@ class Projector:
         """
         raise NotImplementedError
 
-    def next_witness(self, variable: Term, cube: list[Term], model: Model) -> Term:
-        """A witness for the only variable of `cube` that is no input. It may use more of the
-        theory's operators than those of `witnesses` do, so that it exists for every cube."""
-        return self.witnesses([variable], cube, model)[variable]
+    def root_witness(self, variable: Term, cube: list[Term], model: Model) -> Term:
+        """A witness for the only variable of `cube` that is no input. Unlike those of `witnesses`
+        it may have roots of polynomials, so that it exists for every cube."""
+        raise NotImplementedError
 
     def through_fields(
         self, variables: list[Term], cube: list[Term], model: Model, solve: Solve

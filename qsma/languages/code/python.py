@@ -6,11 +6,11 @@ import keyword
 import re
 
 from mcsat.terms.boolean import BOOL
-from mcsat.terms.linear import INT, REAL, Floor, Sum
-from mcsat.terms.nonlinear import Root
-from mcsat.terms.term import Sort, Term, TermTable
+from mcsat.terms.linear import INT, REAL, Constraint, Floor, Sum
+from mcsat.terms.nonlinear import ROOT, Root
+from mcsat.terms.term import Sort, Term, TermTable, symbols_in
 from mcsat.terms.words import width_of
-from mcsat.theories.arithmetic.roots import RootOf
+from mcsat.theories.arithmetic.roots import ROOT_OF, RootOf
 from qsma.languages.code.generator import Generator, bare_sum
 from qsma.languages.code.routine import Routine
 from qsma.languages.smtlib.layout import division
@@ -93,6 +93,13 @@ class _Python(Generator):
     reserved = re.compile("|".join([*keyword.kwlist, "Fraction", "bool", *_BUILT_INS]))
     conjunction, disjunction, negation, truth, falsity = " and ", " or ", "not ", "True", "False"
     root_helper = ""  # This names the function for roots, once there is one.
+
+    def visit(self, term: Term, is_shared: bool, is_output: bool) -> None:
+        is_steep = isinstance(term, RootOf) and term.radicand is None
+        is_sharp = is_steep or isinstance(term, Constraint | Floor)
+        if is_sharp and symbols_in(term.args) & (ROOT.symbols | ROOT_OF.symbols):
+            raise self.unsupported("a choice that rounding a root could change")
+        super().visit(term, is_shared, is_output)
 
     def temporary(self, sort: Sort, text: str) -> str:
         return self.declare("{} = {}", text)

@@ -15,7 +15,13 @@ _DEPENDS: Final = "the result may depend on a function, an array or a declared s
 def dependence(table: TermTable, formulas: list[Term], otherwise: str = _DEPENDS) -> GaveUp:
     """Why there is no result: division by zero if that is the only function, or `otherwise`."""
     if is_only_division(table, formulas):
-        return GaveUp("the answer may depend on the result of a division by zero")
+        is_root = any(
+            each.name == "^" and is_by_zero(each) for each in free_variables(table, formulas)
+        )
+        what = (
+            "an even root of a negative number" if is_root else "the result of a division by zero"
+        )
+        return GaveUp(f"the answer may depend on {what}")
     return GaveUp(otherwise)
 
 

@@ -55,7 +55,8 @@ class Cylinders:
 
     def decided(self, formula: Formula) -> bool:
         """`holds`, for the point of a leaf."""
-        key = (formula, *[self._point.values[self._translation.unknowns[x]] for x in self._path])
+        values = [(x, self._point.values[self._translation.unknowns[x]]) for x in self._path]
+        key = (formula, *values)
         if key not in self._truths:
             self._truths[key] = self.holds(formula)
         return self._truths[key]

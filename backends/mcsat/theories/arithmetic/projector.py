@@ -57,9 +57,7 @@ class ArithmeticProjector(Projector):
                 solved |= self._witnesses([v for v in variables if v in own], part, traits, model)
         return solved
 
-    def next_witness(self, variable: Term, cube: list[Term], model: Model) -> Term:
-        if variable.sort is INT:
-            return super().next_witness(variable, cube, model)
+    def root_witness(self, variable: Term, cube: list[Term], model: Model) -> Term:
         ring = self._polynomials()
         from mcsat.theories.arithmetic.nonlinear import root_terms  # for a quick start
 
