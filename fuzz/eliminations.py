@@ -84,7 +84,7 @@ def case(seed: int) -> str:
     formula = body(random.randint(1, 3))
     for name in bound[::-1]:
         formula = f"({random.choice(['exists', 'exists', 'forall'])} (({name} {sort})) {formula})"
-    methods = ["substitution", "cylinders", "reduced-cover"] if is_real else ["enumeration"]
+    methods = ["substitution", "cylinders"] if is_real else ["enumeration"]
     assumption = atom(random, ["a", "b"]) if random.random() < 0.3 else "true"
     declarations = f"(declare-const a {sort})(declare-const b {sort})(declare-const p Bool)"
     return "\n".join(

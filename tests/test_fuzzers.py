@@ -88,7 +88,7 @@ def run(name, count, folder, fault="", options=(), start=""):
         ("formulas", 60, ["agreed on sat", "agreed on unsat", "certified", "eliminated"]),
         ("polynomials", 60, ["sat", "unsat", "optima", "eliminations"]),
         ("words", 40, ["agreed on sat", "agreed on unsat", "eliminations", "interpolants"]),
-        ("eliminations", 40, ["substitution", "cylinders", "reduced-cover", "enumeration"]),
+        ("eliminations", 40, ["substitution", "cylinders", "enumeration"]),
         ("incremental", 9, ["on a pipe", "through the API", "interpolants", "values"]),
         ("long_scripts", 25, ["agreed on unsat", "eliminations", "optima", "qsma gave up"]),
         pytest.param("smtlib_reader", 300, ["error replies", "other replies"], marks=guided),

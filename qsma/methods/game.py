@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from mcsat.hints import final
+from mcsat.hints import Final, final
 from mcsat.terms.nonlinear import PRODUCT
+from mcsat.terms.operator import symbols
 from qsma.game.game import Verdict
 from qsma.methods.base import Context, Goal, Task
+
+_BOUND_INTEGERS: Final = symbols("exists", "Int")
 
 
 @final
@@ -15,8 +18,10 @@ class GameTask(Task):
         self._goal = goal
         self._root = context.memo.get("game", lambda: context.new_root(goal.stack))
         self.is_resumable = True
-        # Without products, the longest stretches between pauses are those that encode the formula.
-        self.is_steady = goal.symbols & PRODUCT.symbols == 0
+        # The longest stretches between pauses are those that encode the formula, unless there are
+        # products, or integers to project.
+        projects_integers = goal.symbols & _BOUND_INTEGERS == _BOUND_INTEGERS
+        self.is_steady = goal.symbols & PRODUCT.symbols == 0 and not projects_integers
 
     def step(self) -> Verdict:
         goal = self._goal

@@ -103,14 +103,6 @@ def _substitution(elimination: Elimination) -> Work:
     return lambda: _reals(elimination).by_substitution(finish)
 
 
-def _reduced_cover(elimination: Elimination) -> Work:
-    solver, _, assumption = elimination.question
-    reduced = _reals(elimination).reduced()
-    if reduced is None:
-        raise GaveUp("no bound variable is cheap to take out")
-    return Covers(solver, reduced, assumption).refine
-
-
 def _cylinders(elimination: Elimination) -> Work:
     return _reals(elimination).by_cylinders
 
@@ -142,13 +134,12 @@ def _enumeration(elimination: Elimination) -> Work:
 
 ENUMERATION = Eliminator("enumeration", _has_free_words, _enumeration, share=2, delay=5)
 COVER = Eliminator("cover", lambda _: True, _cover, share=2, delay=0)
-CYLINDERS = Eliminator("cylinders", has_real_products, _cylinders, share=1, delay=1)
+CYLINDERS = Eliminator("cylinders", has_real_products, _cylinders, share=2, delay=1)
 PLAN = [
     COVER,
     Eliminator("substitution", _has_bound_reals, _substitution, share=2, delay=1),
     CYLINDERS,
     ENUMERATION,
-    Eliminator("reduced-cover", _has_bound_reals, _reduced_cover, share=1, delay=5),
 ]
 
 

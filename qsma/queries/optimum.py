@@ -82,6 +82,7 @@ def optimize(
     # Where MBU has no finite basis, it may give no more than the value that was found, or all
     # below it. So the search gallops ahead, and then bisects.
     gallops, is_equation = bool(projector.obstacle(mask)), projector.prefers_equations(mask)
+    is_discrete = not gallops and not sort.admits(Rational(1, 2))
     ends = (objective, score) if maximize else (score, objective)
     search.add(compare(table, ends[0], EQ if is_equation else GE, ends[1]))
     best: Value = None
@@ -99,7 +100,7 @@ def optimize(
             if is_equation or not so_far.evaluate(search, objective, model):
                 so_far.offer(model, model.value(score))
             best = model.value(score)
-            verdict = _generalised(search, {score: best}, throttle)
+            verdict = _generalised(search, {score: best}, throttle, is_discrete)
             if verdict is not None:
                 choices_left -= int(not verdict.from_finite_basis)
                 if choices_left < 0:
@@ -124,16 +125,18 @@ def optimize(
     return Optimum("optimal", best, optimal is not None, optimal or model)
 
 
-def _generalised(search: Solver, point: dict[Term, Value], throttle: Throttle) -> Verdict | None:
-    """A verdict with a reason, which only the game gives. If another method has beaten the game to
-    this solution, that is side work, and the result may be None."""
+def _generalised(
+    search: Solver, point: dict[Term, Value], throttle: Throttle, is_discrete: bool
+) -> Verdict | None:
+    """A verdict with a reason, which only the game gives. Among discrete scores, or if another
+    method has beaten the game to this solution, that is side work, and the result may be None."""
     found: list[Verdict] = []
     start = search.table.budget.spent()
 
     def ask() -> None:
         found.append(search.check(point, wants_reason=True))
 
-    if search.method not in _WITHOUT_REASONS:
+    if not is_discrete and search.method not in _WITHOUT_REASONS:
         ask()
     elif throttle.is_due():
         throttle.attempt(ask)

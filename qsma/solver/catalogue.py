@@ -25,8 +25,7 @@ METHODS = {
 ELIMINATORS = {
     "cover": "Covers the formula or its negation by cubes, which the game proves.",
     "substitution": "Takes out reals of low degree by virtual substitution.",
-    "reduced-cover": "Runs cover, once symmetries and linear equations have fixed some reals.",
-    "cylinders": "Builds a cylindrical decomposition, after the same reductions.",
+    "cylinders": "Builds a cylindrical algebraic decomposition.",
     "enumeration": "Guesses a short condition on words from samples, and proves it.",
 }
 PASSES = {

@@ -28,11 +28,6 @@ class Reals:
         self._gentle, self._full = (Reduction(self._formulas, each) for each in (True, False))
         self._cylinders: Cylinders | None = None
 
-    def reduced(self) -> Term | None:
-        """The formula, less the bound variables that are cheap to take out, if there are any."""
-        formula = self._reduced(self._gentle)
-        return None if formula.bound == self._formula.bound else self._translation.term(formula)
-
     def by_cylinders(self) -> Term:
         formula = self._reduced(self._gentle)
         if _depth(formula) + (formula.free | self._assumption.free).bit_count() > _MOST_LEVELS:

@@ -23,7 +23,7 @@ from mcsat.terms.model import Model
 from mcsat.terms.rational import Rational
 from mcsat.terms.term import Term, Value, Variable
 from mcsat.terms.walk import substitute
-from mcsat.work.caps import MOST_TRIED
+from mcsat.work.caps import MOST_PARTS, MOST_TRIED
 from qsma.game.game import Verdict
 from qsma.methods.base import Context, Goal, Task
 from qsma.methods.knapsack import Knapsack
@@ -49,6 +49,14 @@ class Bilevel(Task):
         ground = [] if self.is_exhausted else template.ground
         for formula in [*bounds_of(table, self._ranges), *map(self._within.rewrite, ground)]:
             self._root.stack.add(formula)
+        # An instance holds whatever is asserted, so the last check's are kept if its blocks recur.
+        kept: dict[Term, list[Term]] = context.memo.get("bilevel", dict)
+        self._instances = {block: kept.get(block, []) for block in template.requirements}
+        kept.clear()
+        kept.update(self._instances)
+        for block, requirement in template.requirements.items() if ground else ():
+            for instance in self._instances[block]:
+                self._root.stack.add(self._cut(requirement, instance))
 
     def step(self) -> Verdict | None:
         root, guards = self._root, self._template.guards
@@ -60,19 +68,26 @@ class Bilevel(Task):
         """Whether the follower has finitely many replies, or the leader, but for an objective's
         value, has finitely many choices."""
         ranges = self._ranges | ranges_in([requirement.violation])
+        small = {each for each, (low, high) in ranges.items() if high - low < MOST_PARTS}
         leader, follower = (
-            [each.sort is BOOL or each in ranges for each in variables]
+            [each.sort is BOOL or each in small for each in variables]
             for variables in (requirement.parameters, requirement.states)
         )
         return all(follower) or (leader.count(False) <= 1 < leader.count(True))
 
     def _learn(self, choice: Model) -> Iterator[Term]:
         table = self._context.table
-        for requirement in self._template.requirements.values():
+        for block, requirement in self._template.requirements.items():
             reply = self._reply(requirement, choice) if choice.holds(requirement.proxy) else None
             if reply is not None:
                 instance = substitute(table, requirement.violation, self._terms(requirement, reply))
-                yield implies(table, requirement.proxy, negate(self._within.rewrite(instance)))
+                self._instances[block].append(instance)
+                yield self._cut(requirement, instance)
+
+    def _cut(self, requirement: Requirement, instance: Term) -> Term:
+        return implies(
+            self._context.table, requirement.proxy, negate(self._within.rewrite(instance))
+        )
 
     def _reply(self, requirement: Requirement, choice: Model) -> Model | None:
         """A reply that beats the choice, by much if that is cheap to find: its cut is deeper."""
