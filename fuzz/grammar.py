@@ -119,6 +119,7 @@ EXTENSIONS = {
     "Int": ["(rem {Int} (- 3))", "(** {Int.} 2)", "(^ {Int.} 3)", "(max {Int} (min {Int} 2))"],
     "Real": _lines(
         """(^ {Real.} 2.0); (pow {Real.} 3); (^ {Real.} (- 1.0)); (^ (abs {Real.}) 0.5)
+        (sqrt {Real.})
         (root-obj (+ (^ x 2) (- 2)) 2); (root-obj (+ (^ x 3) (* (- 3) x) 1) 1)"""
     ),
     "Word": _lines(
@@ -128,6 +129,7 @@ EXTENSIONS = {
     ),
 }
 FOR_Z3 = """(define-fun pow ((b Real) (e Int)) Real (^ b (to_real e)))
+    (define-fun sqrt ((a Real)) Real (ite (< a 0) 0.0 (^ a 0.5)))
     (define-fun min ((a Int) (b Int)) Int (ite (< a b) a b))
     (define-fun max ((a Int) (b Int)) Int (ite (< a b) b a))
     (define-fun bvite ((c (_ BitVec 1)) (a (_ BitVec 3)) (b (_ BitVec 3))) (_ BitVec 3)

@@ -54,5 +54,5 @@ def random_setup(random: Random) -> Setup:
     )
     if setup.seed % 2 == 0:
         return setup
-    names = [name for name in SWITCHES if name != "game"]
+    names = [name for name in SWITCHES if name not in ("game", "cover")]
     return replace(setup, switched_off=tuple(Random(setup.seed).sample(names, len(names) // 3)))

@@ -10,6 +10,7 @@ from mcsat.core.implicant import Implicant
 from mcsat.hints import cast
 from mcsat.projection import witnesses
 from mcsat.terms.boolean import BOOL, conjunction, negate
+from mcsat.terms.equations import solve_definitions
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import exists, free_variables
 from mcsat.terms.term import Term, TermTable, Value, Variable
@@ -77,7 +78,12 @@ class WordCondition:
         else:
             known = self._instances
             if len(known) >= MOST_GUESSES:
-                known = [*known, exists(self._table, self._bound, self._body)]
+                # With new bound variables, none of `bound` is both free and bound in the check.
+                fresh = [self._table.variable(each.name, each.sort) for each in self._bound]
+                body = substitute(
+                    self._table, self._body, dict(zip(self._bound, fresh, strict=True))
+                )
+                known = [*known, exists(self._table, fresh, body)]
             model = self._model(self._assumption, guess, *map(negate, known))
             if model is None:
                 return guess
@@ -91,7 +97,13 @@ class WordCondition:
         return None
 
     def _model(self, *formulas: Term) -> Model | None:
-        return self._oracle(conjunction(self._table, list(formulas)), {}, False).model
+        """A guess may define a variable, as `c = 1 << s` does, and so spare a circuit."""
+        table, variables = self._table, self._free + self._bound
+        defined, rest = solve_definitions(table, variables, conjunction(table, list(formulas)))
+        model = self._oracle(rest, {}, False).model
+        if model is None:
+            return None
+        return Model(table, {each: model.value(defined.get(each, each)) for each in variables})
 
     def _draw(self, holds: bool) -> None:
         """Give random values to most variables, and solve for the others."""

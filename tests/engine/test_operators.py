@@ -86,3 +86,14 @@ def test_a_term_knows_the_operators_that_occur_in_it():
     )
     present = {name for name, each in OPERATORS.items() if each.symbols & atom.symbols}
     assert present == {"variable", "bvmul", "bvult"}
+
+
+def test_a_quotient_by_a_shifted_one_is_a_shift():
+    table = TermTable()
+    x, s = (table.variable(each, word_rewriting.word_sort(WIDTH)) for each in "xs")
+    power = word_rewriting.apply(table, words.BVSHL, word_rewriting.constant(table, 1, WIDTH), s)
+    quotient = word_rewriting.apply(table, words.BVUDIV, x, power)
+    assert not quotient.symbols & words.BVUDIV.symbols
+    for a, b in itertools.product(range(1 << WIDTH), repeat=2):
+        expected = z3.simplify(z3.UDiv(z3.BitVecVal(a, WIDTH), z3.BitVecVal(1, WIDTH) << b))
+        assert Model(table, {x: a, s: b}).value(quotient) == expected.as_long()

@@ -185,3 +185,9 @@ def test_no_rounded_root_decides_a_comparison():
     law = qsma.witness(f"(declare-const a Real)(assert (exists ((y Real) (z Int)) {goal}))")
     exec(law.to_python(), scope)
     assert scope["witness"](2)["z"] == 0
+
+
+def test_a_move_may_be_a_root():
+    moves = "(forall ((b Real)) (exists ((y Real)) (= y (+ x b))))"
+    plan = qsma.strategy(f"(assert (forall {A} (exists ((x Real)) (and (= (* x x x) a) {moves}))))")
+    assert plan(a=-8, b=5) == {"x": -2, "y": 3}

@@ -365,6 +365,10 @@ def _simpler(table: TermTable, operator: Operator, args: list[Term], width: int)
         return a
     if a is b and (operator is BVUREM or operator is BVLSHR):
         return constant(table, 0, width)
+    if operator is BVUDIV and b.operator is BVSHL and constant_value(b.args[0]) == 1:
+        by_zero = equal(table, b, constant(table, 0, width))
+        quotient = _shared(table, BVLSHR, [a, b.args[1]], [], width)
+        return ite(table, by_zero, constant(table, -1, width), quotient)
     if value is None:
         return None
     if operator is BVSHL:
