@@ -39,11 +39,19 @@ class Knapsack:
 
     def __init__(self, table: TermTable, formulas: list[Term]) -> None:
         self._table = table
-        self._ranges = ranges_in(formulas)
+        literals = [each for formula in formulas for each in conjuncts(formula)]
+        self.is_one = all(
+            each is FALSE or isinstance(atom_of(each), Constraint) for each in literals
+        )
+        self._ranges = ranges_in(formulas) if self.is_one else {}
         self._rows: list[Row] = []
         self._definitions: list[tuple[Term, Row]] = []  # Each variable is the root of its row.
-        within = WithinRanges(table, dict(self._ranges))
-        literals = [each for formula in formulas for each in conjuncts(within.rewrite(formula))]
+        if self.is_one:
+            self._read(literals)
+
+    def _read(self, literals: list[Term]) -> None:
+        within = WithinRanges(self._table, dict(self._ranges))
+        literals = [each for each in map(within.rewrite, literals) if each is not TRUE]
         rows = [self._row(each) for each in literals[:MOST_TRIED]]
         known = [each for each in rows if each is not None]
         self.is_one = len(known) == len(literals) and self._take(known)

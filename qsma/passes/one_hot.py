@@ -24,7 +24,7 @@ from qsma.passes.ranges import Ranges, bounds_of
 
 
 class OneHot(Pass):
-    """It takes the integers that are equated with each other. `ranges` must hold in every model."""
+    """It takes the integers that are asserted to be distinct. `ranges` must hold in every model."""
 
     def __init__(self, table: TermTable, ranges: Ranges) -> None:
         super().__init__(table, "one-hot")
@@ -35,9 +35,13 @@ class OneHot(Pass):
 
     def apply(self, formulas: list[Term]) -> list[Term] | None:
         table = self.table
-        atoms = [each for each in subterms(table, formulas) if isinstance(each, Constraint)]
-        atoms = [a for a in atoms if len(a.args) <= 2 and all(v in self._ranges for v in a.args)]
-        for variable in [v for a in atoms if a.relation == EQ and len(a.args) == 2 for v in a.args]:
+        unequal = [negate(each) for formula in formulas for each in conjuncts(formula)]
+        pairs = [
+            a
+            for a in unequal
+            if isinstance(a, Constraint) and a.relation == EQ and len(a.args) == 2
+        ]
+        for variable in [v for a in pairs if self._ranges.keys() >= set(a.args) for v in a.args]:
             if variable not in self._flags:
                 low, high = self._ranges[variable]
                 self._flags[variable] = {
@@ -45,7 +49,8 @@ class OneHot(Pass):
                 }
         if not self._flags:
             return None
-        own = [each for each in atoms if all(v in self._flags for v in each.args)]
+        atoms = [each for each in subterms(table, formulas) if isinstance(each, Constraint)]
+        own = [a for a in atoms if len(a.args) <= 2 and all(v in self._flags for v in a.args)]
         results = substitute_all(table, formulas, {each: self._by_flags(each) for each in own})
         results = [
             conjunction(table, [result, *self._permutation(formula)])
