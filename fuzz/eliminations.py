@@ -98,9 +98,8 @@ def trial(timeout: float, text: str, counts: Counter[str]) -> None:
     solver.options.switched_off = set() if method == "all" else ELIMINATORS.keys() - {method}
     table, context = solver.table, Context(solver)
     context.load(Reader(table.budget, declarations))
-    terms = [
-        context.elaborator().term(Reader(table.budget, t).next()) for t in (formula, assumption)
-    ]
+    reader = Reader(table.budget, f"{formula} {assumption}")
+    terms = [context.elaborator().term(each) for each in iter(reader.next, None)]
     table.budget.limits.set_timeout(timeout)
     try:
         found = eliminate(solver.sibling(), *terms)
@@ -112,7 +111,8 @@ def trial(timeout: float, text: str, counts: Counter[str]) -> None:
     if found.quantified:
         raise FaultError("a quantifier is left", result)
     script = declarations + "".join(f"(assert {each})" for each in (formula, result, assumption))
-    if not _agree(*z3.parse_smt2_string(script, ctx=z3.Context()), is_real="Real" in declarations):
+    given, eliminated, assumed = z3.parse_smt2_string(script, ctx=z3.Context())
+    if not _agree(given, eliminated, assumed, is_real="Real" in declarations):
         raise FaultError("an elimination has another value", result)
     counts[method] += 1
 

@@ -54,7 +54,6 @@ class Approximation:
 
     def refine(self) -> Term | None:
         """Work until the bounds may have changed. Return the result if there is one."""
-
         if not self._parts and (result := self._begin()) is not None:
             return result
         part = self._parts[len(self._results)]
@@ -67,10 +66,10 @@ class Approximation:
 
     def bounds(self) -> tuple[Term, Term]:
         """Within the assumption, the first implies the formula, which implies the second."""
+        if not self._parts:
+            return FALSE, TRUE
         pairs = [(each, each) for each in self._results]
-        pairs += [each.bounds() for each in self._parts[len(pairs) :]] or [(FALSE, TRUE)] * (
-            not pairs
-        )
+        pairs += [each.bounds() for each in self._parts[len(pairs) :]]
         under, over = (conjunction(self._solver.table, list(s)) for s in zip(*pairs, strict=True))
         return (negate(over), negate(under)) if self._is_negated else (under, over)
 

@@ -20,6 +20,7 @@ from qsma.game.game import Verdict
 from qsma.methods.base import Memo
 from qsma.queries.cover import Covers
 from qsma.queries.prefixes import existential_prefix
+from qsma.solver.plan import CONNECTIVES
 from qsma.solver.solver import Solver
 
 if TYPE_CHECKING:
@@ -27,9 +28,8 @@ if TYPE_CHECKING:
 
 _TOLERATED_CUBES = 100  # A cover may have so many more cubes than the input has subterms.
 _CREDIT = 5  # This is in units of the option `turn`. `Race` explains it.
-_CONNECTIVES = symbols("Bool", "variable", "not", "and", "iff", "ite", "exists", "polymorphic")
 _WORDS = symbols("BitVec")
-_REALS = _CONNECTIVES | symbols("Real", "sum", "constraint", "*", "/", "root-obj")
+_REALS = CONNECTIVES | symbols("Real", "sum", "constraint", "*", "/", "root-obj")
 
 
 class Question(NamedTuple):
@@ -53,7 +53,7 @@ class Eliminator(NamedTuple):
     delay: int
 
 
-def has_real_products(question: Question) -> bool:
+def _has_real_products(question: Question) -> bool:
     mask = question.formula.symbols | question.assumption.symbols
     return mask & NONLINEAR != 0 and not mask & ~_REALS
 
@@ -69,7 +69,7 @@ def _has_free_words(question: Question) -> bool:
 
 
 def _has_bound_reals(question: Question) -> bool:
-    return question.formula.quantified and has_real_products(question)
+    return question.formula.quantified and _has_real_products(question)
 
 
 def _cover(elimination: Elimination) -> Work:
@@ -134,7 +134,7 @@ def _enumeration(elimination: Elimination) -> Work:
 
 ENUMERATION = Eliminator("enumeration", _has_free_words, _enumeration, share=2, delay=5)
 COVER = Eliminator("cover", lambda _: True, _cover, share=2, delay=0)
-CYLINDERS = Eliminator("cylinders", has_real_products, _cylinders, share=2, delay=1)
+CYLINDERS = Eliminator("cylinders", _has_real_products, _cylinders, share=2, delay=1)
 PLAN = [
     COVER,
     Eliminator("substitution", _has_bound_reals, _substitution, share=2, delay=1),

@@ -17,6 +17,7 @@ from qsma.game.game import Verdict
 from qsma.methods.instantiation.dependence import dependence
 from qsma.solver.solver import Solver
 
+# These methods win where the game is slow, so a reason may cost far more than their verdict.
 _WITHOUT_REASONS = ("bilevel", "knapsack", "one-hot")
 
 

@@ -19,10 +19,10 @@ _QUANTIFIED_WORD_SUMS: Final = symbols("exists", "bvsum")
 _QUANTIFIERS: Final = symbols("exists")
 _CHOICES: Final = symbols("Int", "ite")
 _INTEGERS: Final = symbols("Int")
-_CONNECTIVES: Final = _QUANTIFIERS | symbols(
+CONNECTIVES: Final = _QUANTIFIERS | symbols(
     "Bool", "variable", "not", "and", "iff", "ite", "polymorphic"
 )
-_LINEAR: Final = _CONNECTIVES | symbols("Int", "Real", "sum", "constraint", "to_int")
+_LINEAR: Final = CONNECTIVES | symbols("Int", "Real", "sum", "constraint", "to_int")
 _DECLARED_SORTS: Final = symbols("Declared", "Opaque")
 
 

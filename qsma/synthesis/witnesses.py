@@ -78,6 +78,7 @@ class Synthesiser:
         unserved = loop.run(challenger.check, challenger.add, learner.learn)
         if unserved is not None:
             return unserved
+        # Shortening a law may take twice as long as finding it, and a little more.
         steps = _STEPS_TO_TRY // 3 + 2 * (self._table.budget.spent() - start)
         cases = [
             (g, {y: t for y, t in terms.items() if y not in self._hidden})
