@@ -20,9 +20,8 @@ reader = setups.Reader
 setups.Reader = lambda budget, text: reader(budget, text.replace("(< ", "(>= "))
 """
 MISPRINTING = """
-from qsma.queries import elimination
 from mcsat.terms.boolean import TRUE
-elimination.eliminate = lambda *_: TRUE
+fuzzer.eliminate = lambda *_: TRUE
 """
 SPOILING = """
 import clients

@@ -10,7 +10,6 @@ from mcsat.terms.quantifier import free_variables
 from mcsat.terms.reals import real_compare, real_floor
 from mcsat.theories.arithmetic.nonlinear.algebraic import real_roots, root_of
 from mcsat.theories.arithmetic.nonlinear.polynomials import Ring
-from mcsat.work.limits import GaveUp
 from mcsat.work.options import Options
 from oracle import World, nonlinear_oracle, stressed_options
 from qsma.queries.optimum import optimize
@@ -140,11 +139,12 @@ def test_an_irrational_optimum():
     assert (optimum.value, optimum.attained) == (root_of([-2, 0, 1], 2), True)
 
 
-def test_a_witness_is_a_term_or_is_refused():
+def test_a_witness_is_a_polynomial_or_a_root():
     world = world_of()
     claim = Claim(world.table, world.term("(exists ((w Real)) (> w (* x x)))"))
     (term,) = synthesize(Solver(world.table, Options()), claim).terms.values()
     assert not world.is_sat(f"(<= {world.text(term)} (* x x))")
     claim = Claim(world.table, world.term("(exists ((w Real)) (= (* w w w) x))"))
-    with pytest.raises(GaveUp, match="not a term"):
-        synthesize(Solver(world.table, Options()), claim)
+    (term,) = synthesize(Solver(world.table, Options()), claim).terms.values()
+    for root in (-3, 0, 2):
+        assert Model(world.table, {world.term("x"): root**3}).value(term) == root
