@@ -147,4 +147,5 @@ def test_a_witness_is_a_polynomial_or_a_root():
     claim = Claim(world.table, world.term("(exists ((w Real)) (= (* w w w) x))"))
     (term,) = synthesize(Solver(world.table, Options()), claim).terms.values()
     for root in (-3, 0, 2):
-        assert Model(world.table, {world.term("x"): root**3}).value(term) == root
+        model = Model(world.table, {world.term("x"): ratio(root**3, 1)})
+        assert model.value(term) == ratio(root, 1)
