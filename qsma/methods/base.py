@@ -109,6 +109,7 @@ class Task:
 
     def __init__(self) -> None:
         self.core: list[Term] = []  # After unsat, these are the tracked formulas that it needed.
+        self.proof: object = None  # After unsat, this is the method's own evidence, if it has any.
         self.obstacle = ""  # This is the reason for unknown, should the check end now.
         self.promise = 1.0  # On this goal, the method's share is multiplied by this.
         self.is_exhausted = False  # Further steps would be of no use.
@@ -151,7 +152,8 @@ class Method:
 
 @final
 class Answer:
-    def __init__(self, verdict: Verdict, core: list[Term], method: str) -> None:
+    def __init__(self, verdict: Verdict, task: Task, method: str) -> None:
         self.verdict = verdict
-        self.core = [] if verdict.holds else core
+        self.core = [] if verdict.holds else task.core
+        self.proof = task.proof
         self.method = method

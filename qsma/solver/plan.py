@@ -173,7 +173,7 @@ def answer(context: Context, goal: Goal) -> Answer:
     verdict = task.step() if len(methods) == 1 and not task.is_exhausted else None
     if verdict is not None:
         task.finish()
-        return Answer(verdict, task.core, methods[0].name)
+        return Answer(verdict, task, methods[0].name)
     from qsma.solver.race import race  # for a quick start
 
     return race(context, goal, methods, task)

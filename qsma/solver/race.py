@@ -76,7 +76,7 @@ def race(context: Context, goal: Goal, methods: list[Method], leading: Task) -> 
     if not isinstance(winner, _Running):
         raise _failure(entrants)
     context.options.announce(f"{winner.method.name} answers")
-    return Answer(cast(Verdict, winner.verdict), cast(Task, winner.task).core, winner.method.name)
+    return Answer(cast(Verdict, winner.verdict), cast(Task, winner.task), winner.method.name)
 
 
 def _failure(entrants: list[_Running]) -> GaveUp:

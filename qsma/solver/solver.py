@@ -38,6 +38,7 @@ class Solver:
         self.core: list[Term] = []  # The unsat core has tracked assertions and assumptions.
         self.candidate: Model | None = None  # If the check gave up, it tried this model last.
         self.method = ""  # This one has answered the last check that needed any.
+        self.proof: object = None  # That method may have left its evidence for unsat here.
         self.races = True  # Other methods may take turns with the game.
         self._stack = Stack(table)
         self._context: Context | None = None  # It holds what the methods have learnt.
@@ -86,7 +87,7 @@ class Solver:
         wants_reason: bool = False,
     ) -> Verdict:
         """Can `assignment` be extended to a model of the assertions and `assumptions`?"""
-        self.candidate = None
+        self.candidate = self.proof = None
         self._sweep_if_due()
         goal = Goal(self._stack, assumptions, assignment or {}, wants_reason)
         model = self._last.reusable(goal)
@@ -122,7 +123,7 @@ class Solver:
         except GaveUp:
             self.candidate = goal.candidate
             raise
-        self.core, self.method = found.core, found.method
+        self.core, self.method, self.proof = found.core, found.method, found.proof
         if self._nesting == 0:
             count(self.options.statistics.answers, found.method)
             self.options.statistics.used.add(found.method)

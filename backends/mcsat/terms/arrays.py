@@ -32,6 +32,15 @@ class ArraySort(EqualitySort):
         size = cast(int, elements**indices)
         return size if size.bit_length() <= _INEXHAUSTIBLE_BITS else 0
 
+    def constant(self, table: TermTable, value: Value) -> Term:
+        """Stores on a constant array. No formula may define `value`, and no sort be declared."""
+        mapping = cast(Mapping, value)
+        term = constant_array(table, self, self.element.constant(table, mapping.default))
+        for key, element in mapping.entries.items():
+            index = self.index.constant(table, key)
+            term = store(table, term, index, self.element.constant(table, element))
+        return term
+
     def contains(self, value: Value, values: dict[Term, Value]) -> bool:
         if not isinstance(value, Mapping) or not self.element.contains(value.default, values):
             return False

@@ -1,0 +1,1 @@
+"""Constrained Horn clauses: definitions of their predicates, or a derivation of false."""
