@@ -91,17 +91,22 @@ class Engine:
             self._audit(model, assumptions)
         return model
 
-    def generalize(self, formulas: list[Term], kept: set[Term]) -> list[Term]:
-        """MBU: a cube over `kept`, true in the last model, that implies that some values of the
-        other variables satisfy `formulas`. All of `formulas` must hold in the last model.
+    def generalize(
+        self, formulas: list[Term], kept: set[Term], model: Model | None = None
+    ) -> list[Term]:
+        """MBU: a cube over `kept`, true in `model`, that implies that some values of the other
+        variables satisfy `formulas`. Those must hold in `model`, which is by default the last one.
         """
-        model = self._last_model()
+        model = model or self._last_model()
         if self._options.self_check and not model.satisfies(formulas):
             raise AssertionError("self-check: MBU was given a formula that the model falsifies")
         self._options.statistics.mbu_calls += 1
         if self._opaque and not self._opaque.isdisjoint(free_variables(self._table, formulas)):
             raise ValueError("MBU cannot ask a procedure")
-        cube = project_booleans(self.implicant().cover(formulas), kept)
+        implicant = (
+            self.implicant() if model is self._model else Implicant(self._table, model, None)
+        )
+        cube = project_booleans(implicant.cover(formulas), kept)
         projection, exact = self._projection.project(cube, kept, model)
         self.implies_generalization = exact and self._conjuncts().issuperset(cube)
         return projection

@@ -15,6 +15,11 @@ METHODS = {
     "putinar": "Adds squares of binomials too, as a Lyapunov function needs.",
     "integers": "Plays the game with wide words written as integers.",
     "integers-cegis": "Runs cegis with wide words written as integers.",
+    "pdr": "Solves Horn clauses by property-directed reachability.",
+    "guessing": "Guesses invariants of Horn clauses from samples, and keeps the inductive ones.",
+    "unrolling": "Looks for a derivation of false, and accelerates loops that count.",
+    "k-induction": "Proves a transition system safe by induction over several steps.",
+    "cells": "Looks for invariants that speak of all the cells of an array.",
     "e-matching": "Instantiates axioms by their patterns.",
     "mbqi-tables": "Looks for a model whose functions are finite tables.",
     "mbqi-expanded": "Does the same, with the quantifiers over few values written out.",
@@ -33,6 +38,8 @@ PASSES = {
     "indicators": "Writes an if-then-else in a sum as a multiple of a variable that is 0 or 1.",
     "blocks": "Merges adjacent quantifiers, and replaces the variables that equations define.",
     "words": "Slices bound bit-vectors, solves for them, or drops them.",
+    "inlining": "Resolves away the predicates of Horn clauses that lie on no loop of their own.",
+    "slicing": "Drops the arguments of Horn clauses' predicates that no constraint depends on.",
     "miniscoping": "Narrows the scopes of deeply nested quantifiers.",
 }
 HEURISTICS = {

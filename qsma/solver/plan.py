@@ -23,6 +23,7 @@ CONNECTIVES: Final = _QUANTIFIERS | symbols(
     "Bool", "variable", "not", "and", "iff", "ite", "polymorphic"
 )
 _LINEAR: Final = CONNECTIVES | symbols("Int", "Real", "sum", "constraint", "to_int")
+_DECLARED: Final = symbols("Declared")
 _DECLARED_SORTS: Final = symbols("Declared", "Opaque")
 
 
@@ -71,6 +72,21 @@ def _has_axioms(goal: Goal) -> bool:
 
 def _has_axioms_and_sorts(goal: Goal) -> bool:
     return not goal.is_playable and goal.symbols & _DECLARED_SORTS != 0
+
+
+def _is_horn(goal: Goal) -> bool:
+    """Where the game can play, it is complete, and needs no help."""
+    if goal.is_playable or goal.assignment or goal.wants_reason or goal.symbols & _DECLARED:
+        return False
+    from qsma.methods.horn.recognition import clauses_in  # for a quick start
+
+    return clauses_in(goal) is not None
+
+
+def _horn(context: Context, goal: Goal, name: str) -> Task:
+    from qsma.methods.horn.methods import start  # for a quick start
+
+    return start(context, goal, name)
 
 
 def _game(context: Context, goal: Goal, _name: str) -> Task:
@@ -151,6 +167,12 @@ PLAN: Final = [
     # These start late, so that an easy check does not pay for the translation.
     Method("integers", _has_word_arithmetic, _integers, share=1 / 8, delay=18),
     Method("integers-cegis", _has_word_arithmetic, _integers, share=1 / 8, delay=18),
+    # These have large shares, as instances seldom settle Horn clauses that they do not.
+    Method("pdr", _is_horn, _horn, share=16, delay=0),
+    Method("guessing", _is_horn, _horn, share=8, delay=0),
+    Method("unrolling", _is_horn, _horn, share=4, delay=0),
+    Method("k-induction", _is_horn, _horn, share=4, delay=0),
+    Method("cells", _is_horn, _horn, share=8, delay=1),
     Method("e-matching", _has_axioms, _e_matching, share=1 / 2, delay=0),
     # Tables are the simplest models, so the search for them has a head start.
     Method("mbqi-tables", _has_axioms, _mbqi, share=1 / 8, delay=3),

@@ -7,6 +7,7 @@ from mcsat.terms.boolean import TRUE, And, Ite, conjunction, disjunction, negate
 from mcsat.terms.functions import Apply, Computed, Mapping, is_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.operator import Operator
+from mcsat.terms.quantifier import Exists
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import NO_ARGS, Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import Rewriter, substitute, subterms
@@ -37,7 +38,7 @@ def constant(table: TermTable, value: Value, sort: Sort) -> Term:
 
 @final
 class Definition:
-    """`symbol(parameters) = body`, where the body has no quantifier."""
+    """`symbol(parameters) = body`. Only the body of a predicate may have quantifiers."""
 
     def __init__(self, symbol: Term, parameters: list[Term], body: Term) -> None:
         self.symbol = symbol
@@ -126,15 +127,24 @@ class DefinedFunction(Computed):
                 key: Value = tuple([model.value(arg) for arg in call.args[1:]])
                 if key not in callee._results:
                     return callee, key
-        self._results[point] = model.value(definition.body)
+        body, judge = definition.body, self.table.judge
+        self._results[point] = (
+            judge(body, model) if judge and body.quantified else model.value(body)
+        )
         return None
 
     def inputs(self) -> dict[Term, Value]:
         """The values of all but the parameters in its body, among them the sizes of sorts."""
         values: dict[Term, Value] = {}
-        for term in subterms(self.table, [self.definition.body]):
+        terms = subterms(self.table, [self.definition.body])
+        own = {v for term in terms if isinstance(term, Exists) for v in term.bound}
+        for term in terms:
             for each in [term, *term.sort.cardinalities]:
-                if isinstance(each, Variable) and each not in self.definition.parameters:
+                if (
+                    isinstance(each, Variable)
+                    and each not in self.definition.parameters
+                    and each not in own
+                ):
                     values[each] = self._model.value(each)
         return values
 
@@ -157,9 +167,11 @@ def define_functions(table: TermTable, model: Model, definitions: list[Definitio
 
 
 def is_easily_evaluated(model: Model) -> bool:
-    """A recursive call may take any time, and arrays that formulas define cannot be compared."""
+    """Recursion and quantifiers may take any time, and defined arrays cannot be compared."""
     for value in [model.value(each) for each in model.variables()]:
-        if isinstance(value, DefinedFunction) and value.definition.is_recursive:
+        if isinstance(value, DefinedFunction) and (
+            value.definition.is_recursive or value.definition.body.quantified
+        ):
             return False
         if isinstance(value, Mapping) and value.rest is not None:
             return False

@@ -23,9 +23,9 @@ class _Entry:
 # MBU goes down this list, so a theory stands before those whose terms its own may contain.
 _ENTRIES: Final = [
     _Entry("Datatype tester field selection", "datatypes.Datatypes", "datatypes.DatatypeProjector"),
-    _Entry("Declared Cardinal Opaque =", "congruence.Congruence", "congruence.Arrangement"),
-    _Entry("Function apply", "functions.Functions", "congruence.Arrangement"),
-    _Entry("Array select", "arrays.Arrays", "congruence.Arrangement"),
+    _Entry("Declared Cardinal Opaque =", "congruence.Congruence", "arrays.ArrayProjector"),
+    _Entry("Function apply", "functions.Functions", "arrays.ArrayProjector"),
+    _Entry("Array select", "arrays.Arrays", "arrays.ArrayProjector"),
     _Entry("BitVec bvequal bvult bvslt bit", "bitvectors.BitVectors", "bitvectors.WordProjector"),
     _Entry(
         "Int Real constraint root-bound", "arithmetic.Coordinator", "arithmetic.ArithmeticProjector"

@@ -12,14 +12,14 @@ class Fact:
     """A predicate at values, which a clause derives from `premises`. The last fact is false."""
 
     def __init__(
-        self, symbol: Term | None, values: list[Value], source: Term, premises: list[Fact]
+        self, symbol: Term | None, values: list[Value], sources: list[Term], premises: list[Fact]
     ) -> None:
         self.symbol = symbol  # This is None for false, and a Boolean variable if it has no values.
         self.values = values
-        self.source = source  # The clause is this assertion, or a part of it.
+        self.sources = sources  # The clause is the assertion in this list, or a part of it.
         self.premises = premises
-        # The clause is applied so often. If that is more than once, the only premise has the same
-        # symbol, and each application adds the same amounts to the numbers and keeps the rest.
+        # If this is more than 1, the sources are the clauses of a loop, which is taken so often from
+        # the only premise. Each round adds the same amounts to the numbers, and keeps the rest.
         self.repeats = 1
 
     def run(self) -> Iterator[list[Value]]:

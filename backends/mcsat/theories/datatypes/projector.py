@@ -11,12 +11,11 @@ from mcsat.terms.datatypes import (
     Constructed,
     DatatypeSort,
     Field,
-    Tester,
     construct,
     field,
     test,
 )
-from mcsat.terms.functions import Equal, has_uninterpreted
+from mcsat.terms.functions import Application, Equal, EqualitySort, has_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable, Variable
@@ -26,13 +25,12 @@ from mcsat.terms.walk import back_substitute, substitute, substitute_all, subter
 @final
 class DatatypeProjector(Projector):
     def project(self, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
-        flat = Flattening(self.host.table, cube, model)
         if any(has_uninterpreted(literal) for literal in cube):
-            flat.spell_out(kept)
-        # Spelling out can simplify the last function away, and then no later projector applies.
-        if not any(has_uninterpreted(literal) for literal in flat.literals):
-            flat.eliminate([v for v in flat.variables() if v not in kept], True)
-            flat.name_kept_terms()
+            self.aliases = {}
+            return cube  # Datatypes and arrays may hold each other, so they go together.
+        flat = Flattening(self.host.table, cube, model)
+        flat.eliminate([v for v in flat.variables() if v not in kept], True)
+        flat.name_kept_terms()
         self.aliases = flat.aliases
         return project_booleans(flat.literals, kept | set(flat.aliases))
 
@@ -80,32 +78,32 @@ class Flattening:
             term = self._definition(variable, involved)
             enclosing = [each for each in involved if self._builds_on(atom_of(each), variable)]
             if term is None and enclosing:  # Taken apart, these may define the variable.
-                self._cover([self._by_fields(e) if e in enclosing else e for e in self.literals])
+                self.cover([self._by_fields(e) if e in enclosing else e for e in self.literals])
                 pending.append(variable)
                 continue
             if term is None:
                 term = self._constructed(variable)
                 pending += [arg for arg in term.args if isinstance(arg.sort, DatatypeSort)]
             self._steps[variable] = term
-            self._cover(substitute_all(self._table, self.literals, {variable: term}))
+            self.cover(substitute_all(self._table, self.literals, {variable: term}))
         while any(_has_fields_on_a_side(atom_of(each)) for each in self.literals):
-            self._cover([self._by_fields(each) for each in self.literals])
+            self.cover([self._by_fields(each) for each in self.literals])
 
     def solutions(self) -> dict[Term, Term]:
         """A term for each eliminated variable, which may have `fields` in it."""
         return back_substitute(self._table, list(self._steps), list(self._steps.values()))
 
     def name_kept_terms(self) -> None:
-        """After `eliminate`, hide what is left of datatypes behind variables of other sorts."""
+        """After `eliminate`, hide what is left of datatypes and arrays behind variables of other sorts."""
         names: dict[Term, Term] = {
             term: self._alias(term)
             for term in subterms(self._table, self.literals)
-            if isinstance(term, (Field, Tester, Equal)) and not isinstance(term.sort, DatatypeSort)
+            if isinstance(term, (Application, Equal)) and not isinstance(term.sort, EqualitySort)
         }
         self.literals = substitute_all(self._table, self.literals, names)
 
     def spell_out(self, kept: set[Term]) -> None:
-        """Beside functions and arrays, datatypes are left to `Arrangement`. That permutes values,
+        """Beside declared sorts, datatypes are left to `arranged`. That permutes values,
         so it must see no kept datatype, and no field that gives a default."""
         table, model = self._table, self._model
         conditions: list[Term] = []
@@ -131,9 +129,9 @@ class Flattening:
                 args = [built.get(each) or self._alias(each) for each in fields]
                 built[part] = construct(table, constructor, args)
             shapes[variable] = built[variable]
-        self._cover(substitute_all(table, literals, shapes) + conditions)
+        self.cover(substitute_all(table, literals, shapes) + conditions)
 
-    def _cover(self, formulas: list[Term]) -> None:
+    def cover(self, formulas: list[Term]) -> None:
         self.literals = Implicant(self._table, self._model, None).cover(formulas)
 
     def _alias(self, term: Term) -> Term:

@@ -12,7 +12,7 @@ from mcsat.terms.quantifier import free_variables
 from mcsat.terms.rational import ONE, Rational
 from mcsat.terms.term import Term, TermTable, Value
 from mcsat.terms.words import WordSort
-from mcsat.theories.congruence.projector import Ordered
+from mcsat.theories.congruence.arrangement import Ordered
 from mcsat.work.caps import DEEPEST_RECURSION
 from qsma.passes.closing import closed, with_entries
 

@@ -1,4 +1,4 @@
-"""MBU for functions and arrays: keep the arrangement of the terms that they share.
+"""MBU beside declared sorts: keep the arrangement of the terms that theories share.
 
 Literals about functions, arrays and datatypes stay satisfiable when the values of a sort are
 permuted. So it is enough to keep which shared terms are equal (Nelson and Oppen), and there are
@@ -7,9 +7,7 @@ finitely many ways.
 
 from __future__ import annotations
 
-from mcsat.core.implicant import Implicant
-from mcsat.core.projector import Projector, project_booleans
-from mcsat.hints import cast, final
+from mcsat.hints import cast
 from mcsat.terms.boolean import BOOL, negate
 from mcsat.terms.functions import Application, Equal, EqualitySort, is_uninterpreted
 from mcsat.terms.model import Model
@@ -18,22 +16,14 @@ from mcsat.terms.term import Sort, Term, TermTable, Value
 from mcsat.terms.walk import substitute_all, subterms
 
 
-@final
-class Arrangement(Projector):
-    def project(self, cube: list[Term], kept: set[Term], model: Model) -> list[Term]:
-        if any(is_uninterpreted(variable.sort) for variable in kept):
-            raise ValueError("MBU can keep no function, array or element of a declared sort")
-        table = self.host.table
-        formulas = _arranged(table, cube, model)
-        return project_booleans(Implicant(table, model, None).cover(formulas), kept)
-
-
-def _arranged(table: TermTable, formulas: list[Term], model: Model) -> list[Term]:
+def arranged(table: TermTable, formulas: list[Term], kept: set[Term], model: Model) -> list[Term]:
     """`formulas` and the order of the shared terms, with new variables for applications and
     equalities. `model` is extended to those variables.
 
     Wherever the result holds, some functions and arrays make `formulas` hold.
     """
+    if any(is_uninterpreted(variable.sort) for variable in kept):
+        raise ValueError("beside a declared sort, MBU can keep no function, array or element")
     terms = subterms(table, formulas)
     shared: dict[Term, None] = {}
     names: dict[Term, Term] = {}
@@ -46,14 +36,14 @@ def _arranged(table: TermTable, formulas: list[Term], model: Model) -> list[Term
     by_sort: dict[Sort, list[Term]] = {}
     for term in shared:
         by_sort.setdefault(term.sort, []).append(term)
-    kept = [each if model.holds(each) else negate(each) for each in by_sort.pop(BOOL, [])]
+    order = [each if model.holds(each) else negate(each) for each in by_sort.pop(BOOL, [])]
     for sort, group in by_sort.items():
         group.sort(key=lambda term: Ordered(model.value(term)))
         for index in range(1, len(group)):
             low, high = group[index - 1], group[index]
             same = model.value(low) == model.value(high)
-            kept.append(sort.equal(table, high, low) if same else sort.exceeds(table, high, low))
-    return substitute_all(table, formulas + kept, names)
+            order.append(sort.equal(table, high, low) if same else sort.exceeds(table, high, low))
+    return substitute_all(table, formulas + order, names)
 
 
 class Ordered:

@@ -1,0 +1,228 @@
+"""Makes a lemma of a cube that no derivation of some height reaches."""
+
+from __future__ import annotations
+
+from itertools import combinations
+from typing import cast
+
+from mcsat.terms.boolean import atom_of, conjunction, negate
+from mcsat.terms.linear import EQ, GE, GT, Constraint, constraint, oriented
+from mcsat.terms.model import Model
+from mcsat.terms.rational import ZERO, Rational, ratio, simplest_between
+from mcsat.terms.row import Row, combine
+from mcsat.terms.term import Term, TermTable
+from qsma.methods.horn.frames import FOREVER, Rule, Summary
+
+_MOST_FAILURES = 8  # After so many literals in a row have proved needed, the rest are kept too.
+_MOST_RATIOS = 3  # So many sums of one pair of inequalities are tried.
+_MOST_SUMMED = 6  # No sums are tried in a cube with more inequalities.
+
+
+class Blocking:
+    """Questions on which cubes of one predicate are out of reach at one level."""
+
+    def __init__(self, table: TermTable, summary: Summary, level: int) -> None:
+        self.rule: Rule | None = None  # This one has reached the last cube that was not blocked.
+        self.model: Model | None = None  # It did so with these values.
+        self.is_forever = False  # The last cube that was blocked is so at every level.
+        self._table = table
+        self._summary = summary
+        self._level = level
+        self._points: list[Model] = []  # These values of the parameters were within reach.
+
+    def core(self, cube: list[Term], is_inductive: bool = True) -> list[Term] | None:
+        """A part of the cube that is out of reach, if it is. An inductive question assumes that of
+        the premises, as a lowest derivation of a fact in the cube has none in it."""
+        table, level, rules = self._table, self._level, self._summary.rules
+        needed: set[Term] = set()
+        is_forever = True
+        outside = negate(conjunction(table, cube))
+        for rule in rules if self.rule is None else dict.fromkeys([self.rule, *rules]):
+            if level == 0 and rule.premises:
+                is_forever = False
+                continue
+            own = [p for p in rule.premises if is_inductive and p.summary is self._summary]
+            literals = [rule.at_head(each) for each in cube]
+            model = rule.solve(level - 1, [*[p.instantiate(outside) for p in own], *literals])
+            if model is not None:
+                self.rule, self.model = rule, model
+                return None
+            core = rule.prover.core()
+            is_forever = is_forever and not rule.needs_frames(level - 1, core)
+            # Of literals that are the same at the head, one is enough.
+            sources = {literal: each for each, literal in zip(cube, literals, strict=True)}
+            needed.update(sources[each] for each in core if each in sources)
+        self.is_forever = is_forever
+        return [each for each in cube if each in needed]
+
+    def generalised(self, cube: list[Term]) -> tuple[list[Term], int]:
+        """A larger cube than this, which was the last to be blocked, and its level."""
+        cube = self._summed(self._shortened(cube))
+        return cube, FOREVER if self.is_forever else self._level
+
+    def _shortened(self, cube: list[Term]) -> list[Term]:
+        """Drop one literal after another (Bradley 2011)."""
+        failures = 0
+        for literal in cube.copy():
+            if literal in cube and len(cube) > 1 and failures < _MOST_FAILURES:
+                shorter = self._try([each for each in cube if each is not literal])
+                failures = failures + 1 if shorter is None else 0
+                cube = cube if shorter is None else shorter
+        return cube
+
+    def _summed(self, cube: list[Term]) -> list[Term]:
+        """Put a weighted sum in the place of two inequalities. If the clauses are convex, Farkas's
+        lemma says that this ends with a single one."""
+        while 2 <= len(bounds := [e for e in cube if inequality(e) is not None]) <= _MOST_SUMMED:
+            for pair in combinations(bounds, 2):
+                shorter = self._with_sum([each for each in cube if each not in pair], *pair)
+                if shorter is not None:
+                    cube = shorter
+                    break
+            else:
+                break
+        return cube
+
+    def _with_sum(self, rest: list[Term], first: Term, second: Term) -> list[Term] | None:
+        """Each point within reach must falsify the sum, and so bounds the ratio of the weights."""
+        table = self._table
+        (a, a_relation), (b, b_relation) = cast(
+            "list[tuple[Row, int]]", [inequality(first), inequality(second)]
+        )
+        cancelling = [
+            ratio(-c, b.coefficient(v))
+            for v, c in zip(a.variables, a.coefficients, strict=True)
+            if c * b.coefficient(v) < 0
+        ]
+        tried: list[Rational] = []
+        for _ in range(_MOST_RATIOS):
+            low, high = ZERO, None
+            for point in self._points:
+                if point.satisfies(rest):
+                    x, y = _value(a, point), _value(b, point)
+                    if x is None or y is None or (x.numerator >= 0 and y.numerator >= 0):
+                        continue
+                    if y.numerator < 0:
+                        low = max(low, x.over(y).negated(), key=_Key)
+                    elif y.numerator > 0:
+                        bound = x.over(y).negated()
+                        high = bound if high is None else min(high, bound, key=_Key)
+            if high is not None and low.compare(high) >= 0:
+                return None
+            weights = [*cancelling, simplest_between(low, high)]
+            weights = [w for w in weights if low.compare(w) < 0 and w not in tried]
+            weights = [w for w in weights if high is None or w.compare(high) < 0]
+            if not weights or (weights[0] not in cancelling and weights[0].bits() > 5):
+                return None
+            tried.append(weights[0])
+            row = combine(weights[0].denominator, a, weights[0].numerator, b)
+            total = constraint(table, row, GT if GT in (a_relation, b_relation) else GE)
+            shorter = self._try([*rest, total])
+            if shorter is not None:
+                return shorter
+        return None
+
+    def _try(self, cube: list[Term]) -> list[Term] | None:
+        core = self.core(cube)
+        if core is None:
+            assert self.rule is not None and self.model is not None
+            binding = self.rule.clause.head.binding()
+            values = {x: self.model.value(arg) for x, arg in binding.items()}
+            self._points.append(Model(self._table, values))
+        return core
+
+
+class _Key:
+    def __init__(self, value: Rational) -> None:
+        self.value = value
+
+    def __lt__(self, other: _Key) -> bool:
+        return self.value.compare(other.value) < 0
+
+
+def _value(row: Row, point: Model) -> Rational | None:
+    values = [point.value(each) for each in row.variables]
+    rationals = [each for each in values if isinstance(each, Rational)]
+    return row.value(rationals) if len(rationals) == len(values) else None
+
+
+def inequality(literal: Term) -> tuple[Row, int] | None:
+    """The row that the literal says is at least zero, or above it, and which of the two."""
+    atom = atom_of(literal)
+    if not isinstance(atom, Constraint) or atom.relation == EQ:
+        return None
+    return oriented(atom, atom is literal)
+
+
+def as_bounds(table: TermTable, cube: list[Term], model: Model) -> list[Term]:
+    """The cube with two bounds for each equation between numbers, and for each disequality the
+    bound that the model satisfies. A lemma can then keep one side alone."""
+    literals: list[Term] = []
+    for literal in cube:
+        atom = atom_of(literal)
+        if isinstance(atom, Constraint) and atom.relation == EQ:
+            relation = GE if atom is literal else GT
+            sides = [constraint(table, atom.row.scaled(sign), relation) for sign in (1, -1)]
+            literals += [each for each in sides if model.holds(each)]
+        else:
+            literals.append(literal)
+    return list(dict.fromkeys(literals))
+
+
+def extrapolated(table: TermTable, first: list[Term], second: list[Term]) -> list[Term] | None:
+    """If two cubes differ only in the constants of their inequalities, a cube that holds both and
+    all those that go on from them in a line (Vediramana Krishnan and others 2020)."""
+    if len(first) != len(second):
+        return None
+    earlier = {direction(each): each for each in first}
+    fixed: list[Term] = []
+    rising: list[tuple[Row, int, int]] = []
+    falling: list[tuple[Row, int, int]] = []
+    for literal in second:
+        twin = earlier.get(direction(literal))
+        if twin is None:
+            return None
+        new, old = inequality(literal), inequality(twin)
+        if twin is literal or new is None or old is None:
+            fixed.append(twin)
+            continue
+        # Both rows are scaled to the same coefficients, so that their constants can be compared.
+        row = old[0].scaled(new[0].content(0))
+        shift = new[0].constant * old[0].content(0) - row.constant
+        if shift == 0:
+            return None
+        (rising if shift > 0 else falling).append((row, old[1], abs(shift)))
+    if not rising or not falling:
+        return None
+    sums = [
+        constraint(table, combine(t, a, s, b), GT if GT in (p, q) else GE)
+        for a, p, s in rising
+        for b, q, t in falling
+    ]
+    kept = [constraint(table, row, relation) for row, relation, _ in falling]
+    return list(dict.fromkeys(fixed + kept + sums))
+
+
+def direction(literal: Term) -> object:
+    """A key that is the same for inequalities which differ only in their constants."""
+    bound = inequality(literal)
+    if bound is None:
+        return literal
+    slope = bound[0].content(0)
+    return (*bound[0].variables, *[c // slope for c in bound[0].coefficients])
+
+
+def is_within(inner: dict[object, Term], outer: list[Term]) -> bool:
+    """Whether a cube, with its literals keyed by direction, plainly implies `outer`."""
+    for literal in outer:
+        own = inner.get(direction(literal))
+        if own is None:
+            return False
+        tight, loose = inequality(own), inequality(literal)
+        if own is not literal and tight is not None and loose is not None:
+            margin = loose[0].constant * tight[0].content(0) - tight[0].constant * loose[0].content(
+                0
+            )
+            if margin < 0 or (margin == 0 and loose[1] == GT):
+                return False
+    return True

@@ -1,0 +1,205 @@
+"""Invariants of a fixed shape, by symbolic abstraction (Reps, Sagiv and Yorsh 2004).
+
+Each predicate starts as false. While a clause is violated, the point at its head is added to the
+predicate, which becomes the least formula of its shape with all its points. With candidate formulas
+alone this is Houdini (Flanagan and Leino 2001). Each attempt has richer shapes than the last.
+"""
+
+from __future__ import annotations
+
+import os
+
+from mcsat.terms.boolean import FALSE, TRUE, conjunction, disjunction, implies, negate
+from mcsat.terms.model import Model
+from mcsat.terms.reals import Irrational
+from mcsat.terms.term import Term, TermTable
+from qsma.methods.base import Context
+from qsma.methods.horn.clauses import ERROR, Clause, Predicate, Solution, predicates_of
+from qsma.methods.horn.mining import Mine
+from qsma.methods.horn.prover import Prover
+from qsma.methods.horn.regions import Region, Shape
+
+X = os.environ.get("X", "")
+_MOST_CASES = 64  # An attempt that splits one predicate into more is dropped.
+_SLACK = 300  # A search is rebuilt once it has twice its first size, and so many slots more.
+# An attempt may split by control, split by guards, and bound pairs of parameters.
+_ATTEMPTS = [
+    (False, False, False),
+    (False, False, True),
+    (True, False, False),
+    (True, False, True),
+    (True, True, True),
+]
+
+
+class _Guess:
+    """A region for each case that has a point. A case gives each of the tests a truth value."""
+
+    def __init__(self, table: TermTable, shape: Shape, tests: list[Term]) -> None:
+        self._table = table
+        self._shape = shape
+        self._tests = tests
+        self.regions: dict[Term, Region] = {}
+        self.cases: dict[Term, Term] = {}  # Each case is conjoined with its region.
+
+    def add(self, point: Model) -> Term:
+        table = self._table
+        case = conjunction(
+            table, [each if point.holds(each) else negate(each) for each in self._tests]
+        )
+        region = self.regions[case] = self.regions.get(case) or Region(table, self._shape)
+        region.add(point)
+        self.cases[case] = conjunction(table, [case, *region.formulas])
+        return case
+
+    def formula(self) -> Term:
+        return disjunction(self._table, list(self.cases.values()))
+
+
+class _Check:
+    """Looks for violations of one clause, given the invariants that are known."""
+
+    def __init__(self, context: Context, clause: Clause, known: Solution) -> None:
+        table = context.table
+        self.clause = clause
+        self._context = context
+        self._atoms = [each.instantiation(table) for each in clause.body]
+        self._head = clause.head.instantiation(table)
+        self._formulas = [clause.constraint]
+        for atom, instantiation in zip(clause.body, self._atoms, strict=True):
+            self._formulas += map(instantiation.rewrite, known.get(atom.predicate.symbol, []))
+        self._prover = Prover(context, self._formulas)
+        self._most_slots = 0
+
+    def violation(self, premises: list[Term], conclusion: Term) -> Model | None:
+        """The values at the head of an instance of the clause that fails."""
+        if 0 < self._most_slots < self._prover.size():
+            self._prover, self._most_slots = Prover(self._context, self._formulas), 0
+        assumptions = [a.rewrite(each) for a, each in zip(self._atoms, premises, strict=True)]
+        model = self._prover.solve([*assumptions, negate(self._head.rewrite(conclusion))])
+        self._most_slots = self._most_slots or 2 * self._prover.size() + _SLACK
+        if model is None:
+            return None
+        values = {x: model.value(arg) for x, arg in self.clause.head.binding().items()}
+        return Model(self._context.table, values)
+
+
+class Guessing:
+    """It adds what it proves to the `known` invariants. Only a pause may cut a step short."""
+
+    def __init__(self, context: Context, clauses: list[Clause], known: Solution) -> None:
+        self._context = context
+        self._table = context.table
+        self._clauses = clauses
+        self._known = known
+        self._mine = Mine(context.table, clauses)
+        self._attempts = _ATTEMPTS.copy()
+        self._tried: set[object] = set()
+        self._guesses: dict[Predicate, _Guess] = {}
+        self._users: dict[Predicate, list[_Check]] = {}
+        self._queries: list[_Check] = []
+        # Each of these may be violated, where its first premise is in this case.
+        self._pending: dict[tuple[_Check, Term], None] = {}
+        self._unpublished: list[Predicate] = []
+        self._proved: Solution = {}
+        self.is_exhausted = False
+
+    def step(self) -> Solution | None:
+        if self._pending:
+            self._refine()
+        elif self._queries:
+            check = self._queries[-1]
+            premises = [self._guesses[atom.predicate].formula() for atom in check.clause.body]
+            if check.violation(premises, FALSE) is not None:
+                self._queries = []
+            elif len(self._queries) == 1:
+                return self._solution()
+            else:
+                self._queries.pop()
+        elif self._unpublished:
+            predicate = self._unpublished[-1]
+            self._proved[predicate.symbol] = self._essentials(predicate)
+            self._unpublished.pop()
+        else:
+            for symbol, formulas in self._proved.items():
+                self._known.setdefault(symbol, []).extend(formulas)
+                if "g" in X:
+                    from qsma.methods.horn.pdr import show
+
+                    print(
+                        "GUESS",
+                        len(self._attempts),
+                        symbol,
+                        [show(self._table, f) for f in formulas],
+                    )
+            self._begin()
+        return None
+
+    def _begin(self) -> None:
+        self._proved, self.is_exhausted = {}, not self._attempts
+        if self.is_exhausted:
+            return
+        by_control, by_guards, has_pairs = self._attempts.pop(0)
+        mine, predicates = self._mine, predicates_of(self._clauses)[1:]
+        tests = [mine.control(p) * by_control + mine.guards(p) * by_guards for p in predicates]
+        shapes = [mine.shape(each, has_pairs) for each in predicates]
+        key = (*map(len, tests), *[len(each.templates) + len(each.candidates) for each in shapes])
+        if key in self._tried:
+            return
+        self._tried.add(key)
+        self._guesses = {
+            p: _Guess(self._table, shapes[i], tests[i]) for i, p in enumerate(predicates)
+        }
+        self._users, self._unpublished = {each: [] for each in predicates}, predicates
+        for clause in self._clauses:
+            check = _Check(self._context, clause, self._known)
+            if clause.head.predicate is ERROR:
+                self._queries.append(check)
+                continue
+            for predicate in dict.fromkeys(atom.predicate for atom in clause.body):
+                self._users[predicate].append(check)
+            if not clause.body:
+                self._pending[check, TRUE] = None
+
+    def _refine(self) -> None:
+        check, case = next(iter(self._pending))
+        body, head = check.clause.body, check.clause.head.predicate
+        guesses = [self._guesses[atom.predicate] for atom in body]
+        premises = [guesses[0].cases[case]] if len(body) == 1 else [g.formula() for g in guesses]
+        guess = self._guesses[head]
+        point = check.violation(premises, guess.formula())
+        if point is None:
+            del self._pending[check, case]
+        elif len(guess.cases) > _MOST_CASES or any(
+            isinstance(point.value(x), Irrational) for x in head.parameters
+        ):
+            self._pending, self._queries, self._unpublished = {}, [], []
+        else:
+            case = guess.add(point)
+            for user in self._users[head]:
+                self._pending[user, case if len(user.clause.body) == 1 else TRUE] = None
+
+    def _solution(self) -> Solution:
+        solution: Solution = {None: [FALSE]}
+        for predicate, guess in self._guesses.items():
+            formulas = [disjunction(self._table, list(guess.cases))]
+            for case, region in guess.regions.items():
+                formulas += [implies(self._table, case, each) for each in region.formulas]
+            solution[predicate.symbol] = self._known.get(predicate.symbol, []) + formulas
+        return solution
+
+    def _essentials(self, predicate: Predicate) -> list[Term]:
+        """The guess as a list of formulas, without those that follow from the ones before."""
+        table, guess = self._table, self._guesses[predicate]
+        known = self._known.get(predicate.symbol, [])
+        formulas: list[Term] = []
+        covered = disjunction(table, list(guess.cases))
+        if Prover(self._context, known).solve([negate(covered)]) is not None:
+            formulas.append(covered)
+        for case, region in guess.regions.items():
+            prover = Prover(self._context, [*known, case])
+            for formula in region.formulas:
+                if prover.solve([negate(formula)]) is not None:
+                    prover.add(formula)
+                    formulas.append(implies(table, case, formula))
+        return formulas

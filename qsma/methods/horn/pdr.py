@@ -1,0 +1,298 @@
+"""Property-directed reachability for Horn clauses (Komuravelli, Gurfinkel and Chaki 2014).
+
+An *obligation* asks whether a derivation of some height reaches a cube. If the frames below let a
+clause reach it, MBU gives an obligation for a premise. If not, the cube is generalised to a lemma.
+When all the lemmas of one level hold at the next, they are invariants.
+"""
+
+from __future__ import annotations
+
+import os
+from heapq import heappop, heappush
+from itertools import count
+
+from mcsat.terms.boolean import conjunction, conjuncts, negate
+from mcsat.terms.model import Model
+from mcsat.terms.term import Term, TermTable, Value
+from mcsat.terms.walk import substitute_all
+from mcsat.work.limits import BrokenContract
+from qsma.methods.base import Context
+from qsma.methods.horn.clauses import (
+    ERROR,
+    Clause,
+    Inference,
+    Solution,
+    copies,
+    equations,
+    predicates_of,
+)
+from qsma.methods.horn.frames import FOREVER, Lemma, Reached, Rule, Summary
+from qsma.methods.horn.generalisation import (
+    Blocking,
+    as_bounds,
+    direction,
+    extrapolated,
+    is_within,
+)
+from qsma.methods.horn.prover import Prover, pins
+
+X = os.environ.get("X", "")
+_GAS = 10  # A conjecture may give rise to so many obligations.
+
+
+class Obligation:
+    def __init__(self, summary: Summary, cube: list[Term], level: int, parent: Obligation | None):
+        self.summary = summary
+        self.cube = cube
+        self.level = level
+        self.parent = parent
+        self.rule: Rule | None = None  # This one has led to its last child.
+        self.is_queued = False
+        self.is_reached = False
+        # A conjecture need not lead to false. It and its descendants share this count of children.
+        self.gas: list[int] | None = None if parent is None else parent.gas
+
+
+class Pdr:
+    """An exception that cuts a step short loses only the work of that step."""
+
+    def __init__(self, context: Context, clauses: list[Clause], known: Solution, bound: int = 0):
+        """`known` has invariants, and may get more. The first frames sought are those of `bound`."""
+        self._context = context
+        self._table = context.table
+        self._known = known
+        self._adopted: dict[Summary, int] = {}  # So many of the known invariants are lemmas.
+        self._summaries = {each: Summary(each) for each in predicates_of(clauses)}
+        for clause in sorted(clauses, key=lambda each: len(each.body)):
+            rule = Rule(context, clause, self._summaries)
+            self._summaries[clause.head.predicate].rules.append(rule)
+        self._is_linear = all(len(each.body) <= 1 for each in clauses)
+        self._error = self._summaries[ERROR]
+        self._bound = bound
+        self._queue: list[tuple[int, int, Obligation]] = []
+        self._ticks = count()
+        self._pushed = -1  # Lemmas of this level are being pushed, unless it is negative.
+        self._conjectured: set[Term] = set()
+        self._patterns: dict[tuple[Summary, frozenset[object]], list[Term]] = {}
+        self._enqueue(Obligation(self._error, [], bound, None))
+
+    def step(self) -> Solution | Inference | None:
+        self._adopt_invariants()
+        if self._error.reached:
+            return self._derivation()
+        if self._error.frame(FOREVER):
+            return {p.symbol: each.frame(FOREVER) for p, each in self._summaries.items()}
+        if self._pushed >= 0:
+            self._push()
+        elif self._queue:
+            obligation = self._queue[0][2]
+            followers = self._discharge(obligation)
+            heappop(self._queue)
+            obligation.is_queued = False
+            for each in followers:
+                self._enqueue(each)
+        else:
+            self._pushed = 0
+        return None
+
+    def _adopt_invariants(self) -> None:
+        for predicate, summary in self._summaries.items():
+            formulas = self._known.get(predicate.symbol, [])
+            for formula in formulas[self._adopted.get(summary, 0) :]:
+                summary.learn(Lemma(self._table, conjuncts(negate(formula)), FOREVER), FOREVER)
+            self._adopted[summary] = len(formulas)
+
+    def _enqueue(self, obligation: Obligation) -> None:
+        """Lower levels come first, and of one level the latest."""
+        if not obligation.is_queued and obligation.level <= self._bound:
+            obligation.is_queued = True
+            heappush(self._queue, (obligation.level, -next(self._ticks), obligation))
+
+    def _discharge(self, obligation: Obligation) -> list[Obligation]:
+        """Work on the obligation, and return those that are to be queued in its place."""
+        summary, cube = obligation.summary, obligation.cube
+        if obligation.is_reached or (obligation.gas is not None and obligation.gas[0] <= 0):
+            return []
+        keyed = {direction(each): each for each in cube}
+        lemmas = [each for each in summary.lemmas.values() if each.level >= obligation.level]
+        levels = [each.level for each in lemmas if is_within(keyed, each.cube)]
+        if levels:
+            obligation.level = max(levels) + 1
+            return [obligation]
+        blocking = Blocking(self._table, summary, obligation.level)
+        blocking.rule = obligation.rule
+        core = blocking.core(cube, False)
+        if core is None:
+            assert blocking.rule is not None and blocking.model is not None
+            obligation.rule = blocking.rule
+            return self._descend(obligation, blocking.rule, blocking.model)
+        cube, level = blocking.generalised(core)
+        lemma = Lemma(self._table, cube, level)
+        if "t" in X:
+            print(
+                "LEMMA",
+                summary.predicate,
+                level,
+                obligation.gas,
+                show(self._table, lemma.formula),
+                "  FROM",
+                show(self._table, conjunction(self._table, obligation.cube)),
+            )
+        self._learn(summary, lemma, level)
+        obligation.level = level + 1
+        followers = [obligation]
+        pattern = (summary, frozenset(map(direction, cube)))
+        if pattern in self._patterns and "s" not in X:
+            followers += self._conjecture(summary, self._patterns[pattern], cube, level)
+        self._patterns[pattern] = cube
+        return followers
+
+    def _conjecture(
+        self, summary: Summary, first: list[Term], second: list[Term], level: int
+    ) -> list[Obligation]:
+        cube = extrapolated(self._table, first, second)
+        if cube is None or (formula := conjunction(self._table, cube)) in self._conjectured:
+            return []
+        self._conjectured.add(formula)
+        conjecture = Obligation(summary, conjuncts(formula), level, None)
+        conjecture.gas = [_GAS]
+        return [conjecture]
+
+    def _descend(self, obligation: Obligation, rule: Rule, model: Model) -> list[Obligation]:
+        """Put as many premises as can be in their under-approximations. If one is left, it gets an
+        obligation. If none is, the cube has been reached."""
+        table, level = self._table, obligation.level - 1
+        target = [rule.at_head(each) for each in obligation.cube]
+        used: list[Reached] = []
+        for place, premise in enumerate(rule.premises):
+            reached = _reached_in(rule, place, model)
+            if reached is None and premise.summary.reached:
+                rule.catch_up()
+                wishes = [rule.is_reached(each) for each in rule.premises[: place + 1]]
+                better = rule.solve(level, wishes + target, False)
+                if better is not None:
+                    model = better
+                    found = [_reached_in(rule, each, model) for each in range(place + 1)]
+                    *used, reached = [each for each in found if each is not None]
+            if reached is None:
+                break
+            used.append(reached)
+        formulas = [rule.clause.constraint]
+        formulas += [p.instantiate(each.cube) for p, each in zip(rule.premises, used, strict=False)]
+        if len(used) == len(rule.premises):
+            image = self._image(rule, model, formulas)
+            obligation.summary.reached.append(Reached(image, rule.clause, used))
+            obligation.is_reached, parent = True, obligation.parent
+            if parent is None:
+                return []
+            if not parent.is_queued and self._is_linear:
+                parent.level = min(parent.level, self._bound)
+            return [parent]
+        child, *later = rule.premises[len(used) :]
+        formulas += [p.instantiate(each) for p in later for each in p.summary.frame(level)]
+        cube = rule.prover.project(model, formulas + target, child.atom.args)
+        names = dict(zip(child.atom.args, child.summary.predicate.parameters, strict=True))
+        literals = substitute_all(table, as_bounds(table, cube, model), names)
+        if obligation.gas is not None:
+            obligation.gas[0] -= 1
+        followers = [obligation, Obligation(child.summary, literals, level, obligation)]
+        if child.summary is obligation.summary and obligation.gas is None and "c" not in X:
+            followers += self._conjecture(child.summary, obligation.cube, literals, level)
+        return followers
+
+    def _image(self, rule: Rule, model: Model, formulas: list[Term]) -> Term:
+        """A cube of facts that the clause derives, given that `formulas` say so of its body."""
+        table, head = self._table, rule.clause.head
+        names = copies(table, head.predicate.parameters)
+        results = list(names.values())
+        model.revise({y: model.value(arg) for y, arg in zip(results, head.args, strict=True)}, [])
+        cube = rule.prover.project(model, formulas + equations(table, results, head.args), results)
+        return conjunction(table, substitute_all(table, cube, {y: x for x, y in names.items()}))
+
+    def _learn(self, summary: Summary, lemma: Lemma, level: int) -> None:
+        for other in list(summary.lemmas.values()):
+            if other.level <= level and len(other.cube) >= len(lemma.cube):
+                if is_within({direction(each): each for each in other.cube}, lemma.cube):
+                    del summary.lemmas[other.formula]
+        if lemma.formula not in summary.lemmas:
+            summary.learn(lemma, level)
+
+    def _push(self) -> None:
+        """Move up the lemmas of one level that hold at the next."""
+        level, is_empty = self._pushed, True
+        for summary in self._summaries.values():
+            for lemma in [each for each in summary.lemmas.values() if each.level == level]:
+                if lemma.formula in summary.lemmas and not self._is_held_back(lemma):
+                    self._try_to_push(summary, lemma)
+                is_empty = is_empty and (lemma.level > level or lemma.formula not in summary.lemmas)
+        if is_empty:
+            for summary in self._summaries.values():
+                for lemma in list(summary.lemmas.values()):
+                    if level < lemma.level < FOREVER:
+                        summary.learn(lemma, FOREVER)
+        self._pushed += 1
+        if is_empty or level == self._bound:
+            self._pushed, self._bound = -1, self._bound + 1
+            self._enqueue(Obligation(self._error, [], self._bound, None))
+
+    def _try_to_push(self, summary: Summary, lemma: Lemma) -> None:
+        blocking = Blocking(self._table, summary, lemma.level + 1)
+        if blocking.core(lemma.cube, False) is not None:
+            self._learn(summary, lemma, FOREVER if blocking.is_forever else lemma.level + 1)
+            return
+        assert blocking.rule is not None and blocking.model is not None
+        obstacle = []
+        for premise in blocking.rule.premises:
+            values = {x: blocking.model.value(arg) for x, arg in premise.atom.binding().items()}
+            obstacle.append(
+                (premise.summary, Model(self._table, values), len(premise.summary.changes))
+            )
+        lemma.obstacle = obstacle
+
+    def _is_held_back(self, lemma: Lemma) -> bool:
+        """Whether the values that last kept the lemma from the next level are still in the frames."""
+        if lemma.obstacle is None:
+            return False
+        for summary, point, seen in lemma.obstacle:
+            for formula, level in summary.changes[seen:]:
+                if level >= lemma.level and not point.holds(formula):
+                    return False
+        lemma.obstacle = [(each, point, len(each.changes)) for each, point, _ in lemma.obstacle]
+        return True
+
+    def _derivation(self) -> Inference:
+        """Choose values in the reached cubes, from false downwards."""
+        table, root = self._table, self._error.reached[0]
+        last = Inference(root.clause, [])
+        pending = [(last, root)]
+        made: dict[tuple[Reached, tuple[Value, ...]], Inference] = {}
+        provers: dict[Reached, Prover] = {}
+        for step, reached in pending:
+            clause = reached.clause
+            pairs = list(zip(clause.body, reached.premises, strict=True))
+            if reached not in provers:
+                cubes = [atom.instantiation(table).rewrite(each.cube) for atom, each in pairs]
+                provers[reached] = Prover(self._context, [clause.constraint, *cubes])
+            model = provers[reached].solve(pins(table, clause.head.args, step.values))
+            if model is None:
+                raise BrokenContract("a cube that was reached has a fact without premises")
+            for atom, premise in pairs:
+                key = (premise, tuple(model.value(each) for each in atom.args))
+                if key not in made:
+                    made[key] = Inference(premise.clause, list(key[1]))
+                    pending.append((made[key], premise))
+                step.premises.append(made[key])
+        return last
+
+
+def _reached_in(rule: Rule, place: int, model: Model) -> Reached | None:
+    premise = rule.premises[place]
+    cubes = premise.summary.reached
+    return next((each for each in cubes if model.holds(premise.instantiate(each.cube))), None)
+
+
+def show(table: TermTable, term: Term) -> str:
+    from qsma.languages.smtlib.printer import Printer
+    from qsma.languages.smtlib.symbols import Symbols
+
+    return Printer(table, Symbols()).term(term)

@@ -1,0 +1,64 @@
+"""SMA and MBU for the constraint of a clause, which may have quantifiers."""
+
+from __future__ import annotations
+
+from mcsat.engine import Engine
+from mcsat.terms.boolean import FALSE, TRUE, conjunction, conjuncts
+from mcsat.terms.model import Model
+from mcsat.terms.nonlinear import pinned
+from mcsat.terms.quantifier import Exists
+from mcsat.terms.term import Term, TermTable, Value
+from mcsat.terms.walk import QuantifierRewriter
+from qsma.methods.base import Context
+from qsma.methods.stack import Stack
+
+
+class Prover:
+    """An engine; or the game, if the first formulas have a quantifier or later ones are to."""
+
+    def __init__(self, context: Context, formulas: list[Term], is_quantified: bool = False) -> None:
+        self._context = context
+        self._engine = Engine(context.table, context.options)
+        is_quantified = is_quantified or any(each.quantified for each in formulas)
+        self._root = context.new_root(Stack(context.table)) if is_quantified else None
+        for formula in formulas:
+            self.add(formula)
+
+    def add(self, formula: Term) -> None:
+        if self._root is None:
+            self._engine.add(formula)
+        else:
+            self._root.stack.add(formula)
+
+    def solve(self, assumptions: list[Term]) -> Model | None:
+        if self._root is None:
+            return self._engine.extend({}, assumptions)
+        return self._root.play({}, assumptions, False).model
+
+    def core(self) -> set[Term]:
+        return set(self._engine.core() if self._root is None else self._root.core)
+
+    def size(self) -> int:
+        """How many atoms, gates and variables the search has."""
+        return len(self._engine.search().slot_of)
+
+    def project(self, model: Model, formulas: list[Term], kept: list[Term]) -> list[Term]:
+        """MBU. A quantifier gives way to its truth value, and to the game's reason for that."""
+        table, reasons = self._context.table, list[Term]()
+
+        def decided(formula: Exists) -> Term:
+            values: dict[Term, Value] = {each: model.value(each) for each in formula.free}
+            verdict = self._context.oracle(formula, values, True)
+            reasons.append(verdict.reason)
+            return TRUE if verdict.holds else FALSE
+
+        if self._root is not None:
+            rewriter = QuantifierRewriter(table, decided)
+            formulas = [rewriter.rewrite(each) for each in formulas] + reasons
+        cube = self._engine.generalize(formulas, set(kept), model)
+        return conjuncts(conjunction(table, cube))
+
+
+def pins(table: TermTable, terms: list[Term], values: list[Value]) -> list[Term]:
+    """The formulas that the terms have these values."""
+    return [pinned(table, term, value) for term, value in zip(terms, values, strict=True)]
