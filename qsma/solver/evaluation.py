@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import cast
 from mcsat.terms.boolean import FALSE, TRUE
+from mcsat.terms.definitions import DefinedFunction, Expansion
 from mcsat.terms.functions import STAND_IN, Equal, EqualitySort, has_uninterpreted, is_uninterpreted
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
@@ -23,7 +24,7 @@ def evaluate(table: TermTable, oracle: Oracle, term: Term, model: Model) -> Valu
     def decide(formula: Term) -> Term:
         return TRUE if holds(table, oracle, formula, larger or model) else FALSE
 
-    term = QuantifierRewriter(table, decide).rewrite(term)
+    term = QuantifierRewriter(table, decide).rewrite(_expanded(table, term, model))
     try:
         if larger is None:
             return model.value(term)
@@ -48,3 +49,12 @@ def holds(table: TermTable, oracle: Oracle, formula: Term, model: Model) -> bool
         if variable not in values and not is_uninterpreted(variable.sort):
             values[variable] = model.value(variable)
     return oracle(formula, values, False).holds
+
+
+def _expanded(table: TermTable, term: Term, model: Model) -> Term:
+    """`term` without the calls of predicates whose definitions have quantifiers."""
+    symbols = free_variables(table, [term]) if has_uninterpreted(term) else []
+    values = [model.value(each) for each in symbols]
+    definitions = [each.definition for each in values if isinstance(each, DefinedFunction)]
+    macros = {each.symbol: each for each in definitions if each.body.quantified}
+    return Expansion(table, macros).rewrite(term) if macros else term

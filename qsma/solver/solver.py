@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Callable, Final, final
+from mcsat.hints import Final, final
 from mcsat.terms.boolean import TRUE
 from mcsat.terms.model import Model
 from mcsat.terms.term import NO_ARGS, Term, TermTable, Value
@@ -44,7 +44,6 @@ class Solver:
         self._context: Context | None = None  # It holds what the methods have learnt.
         self._last = LastModel(table, self._decide)
         self._nesting = nesting
-        table.judge = table.judge or _judge(table, options)
 
     @property
     def depth(self) -> int:
@@ -153,7 +152,3 @@ class Solver:
         from qsma.solver.audit import audit  # for a quick start
 
         audit(self.table, move, ALGORITHMS[1 - ALGORITHMS.index(self.algorithm)])
-
-
-def _judge(table: TermTable, options: Options) -> Callable[[Term, Model], Value]:
-    return lambda formula, model: Solver(table, options, nesting=1).evaluate(formula, model)

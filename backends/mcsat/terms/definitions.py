@@ -11,7 +11,7 @@ from mcsat.terms.quantifier import Exists
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import NO_ARGS, Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import Rewriter, substitute, subterms
-from mcsat.work.limits import GaveUp
+from mcsat.work.limits import GaveUp, Incomparable
 
 _DEEPEST: Final = 200_000  # At most so many calls may be nested in one evaluation.
 CONSTANT: Final = Operator("value", "-> :", lambda term, values: term.value)
@@ -127,10 +127,11 @@ class DefinedFunction(Computed):
                 key: Value = tuple([model.value(arg) for arg in call.args[1:]])
                 if key not in callee._results:
                     return callee, key
-        body, judge = definition.body, self.table.judge
-        self._results[point] = (
-            judge(body, model) if judge and body.quantified else model.value(body)
-        )
+        if definition.body.quantified:
+            raise Incomparable(
+                f"looking up {definition.symbol!r}, whose definition has a quantifier"
+            )
+        self._results[point] = model.value(definition.body)
         return None
 
     def inputs(self) -> dict[Term, Value]:

@@ -6,7 +6,7 @@ import gc
 import sys
 from _weakref import ReferenceType  # the module `weakref` is slow to import
 
-from mcsat.hints import Callable, Final, final, mypyc_attr
+from mcsat.hints import Final, final, mypyc_attr
 from mcsat.terms.operator import Operator, symbols
 from mcsat.work.budget import Budget
 
@@ -147,8 +147,6 @@ class TermTable:
 
     def __init__(self) -> None:
         self.budget = Budget()
-        # A solver puts here its way to evaluate a quantified formula, given a `Model`.
-        self.judge: Callable[..., Value] | None = None
         self._terms: dict[object, Term] = {}
         self._last_id = 0
         self._swept_id = -1  # This was `_last_id` at the last sweep, or the first check for one.

@@ -27,7 +27,7 @@ class GaveUp(Exception):  # noqa: N818 - an outcome, not a fault
 
 
 class Incomparable(GaveUp):
-    """Evaluation has met two arrays that formulas define. It takes a solver to compare them."""
+    """Evaluation needs a solver: to compare arrays that formulas define, or for a quantifier."""
 
 
 class BrokenContract(GaveUp):

@@ -16,7 +16,7 @@ from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import substitute
 from qsma.methods.base import Context
 from qsma.methods.horn.clauses import Atom, Clause, equations
-from qsma.methods.horn.generalisation import as_bounds
+from qsma.methods.horn.cubes import Cube, as_bounds
 from qsma.methods.horn.prover import Prover
 
 _MOST_CASES = 6  # So many ways through one loop are accelerated.
@@ -50,7 +50,9 @@ def accelerations(context: Context, loop: Clause) -> dict[Clause, Term]:
         stride = {x: amount for x, amount in stride.items() if amount.numerator != 0}
         moved = _moved(table, stride, number(table, ONE, INT))
         step = equations(table, [moved.get(x, x) for x in state], loop.head.args)
-        cube = as_bounds(table, prover.project(model, [loop.constraint, *step], state), model)
+        cube = Cube(
+            as_bounds(table, prover.project(model, [loop.constraint, *step], state), model)
+        ).literals
         guard = conjunction(table, cube)
         prover.add(negate(conjunction(table, [guard, *step])))
         if all(_is_convex(table, each, stride) for each in cube):

@@ -7,6 +7,7 @@ from mcsat.terms.model import Model
 from mcsat.terms.term import Term, TermTable
 from qsma.methods.base import Context
 from qsma.methods.horn.clauses import Atom, Clause, Predicate
+from qsma.methods.horn.cubes import Cube
 from qsma.methods.horn.prover import Prover
 
 FOREVER = 1 << 30  # A lemma of this level is an invariant.
@@ -16,9 +17,9 @@ _SLACK = 150  # A search is rebuilt once it has twice its first size, and so man
 class Lemma:
     """No fact in `cube` has a derivation whose height is at most `level`."""
 
-    def __init__(self, table: TermTable, cube: list[Term], level: int) -> None:
-        self.cube = cube
-        self.formula = negate(conjunction(table, cube))
+    def __init__(self, table: TermTable, literals: list[Term], level: int) -> None:
+        self.cube = Cube(literals)
+        self.formula = negate(conjunction(table, self.cube.literals))
         self.level = level
         # These values for a clause's body have kept the lemma from a higher level. Each is paired
         # with its summary, and with how many changes that had had by then.

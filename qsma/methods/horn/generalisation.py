@@ -5,12 +5,14 @@ from __future__ import annotations
 from itertools import combinations
 from typing import cast
 
-from mcsat.terms.boolean import atom_of, conjunction, negate
-from mcsat.terms.linear import EQ, GE, GT, Constraint, constraint, oriented
+from mcsat.terms.boolean import conjunction, negate
+from mcsat.terms.linear import GE, GT, constraint
 from mcsat.terms.model import Model
 from mcsat.terms.rational import ZERO, Rational, ratio, simplest_between
 from mcsat.terms.row import Row, combine
 from mcsat.terms.term import Term, TermTable
+from qsma.methods.horn.cubes import inequality
+from qsma.methods.horn.families import Families
 from qsma.methods.horn.frames import FOREVER, Rule, Summary
 
 _MOST_FAILURES = 8  # After so many literals in a row have proved needed, the rest are kept too.
@@ -55,9 +57,9 @@ class Blocking:
         self.is_forever = is_forever
         return [each for each in cube if each in needed]
 
-    def generalised(self, cube: list[Term]) -> tuple[list[Term], int]:
+    def generalised(self, cube: list[Term], families: Families) -> tuple[list[Term], int]:
         """A larger cube than this, which was the last to be blocked, and its level."""
-        cube = self._summed(self._shortened(cube))
+        cube = self._summed(self._shortened(cube), families)
         return cube, FOREVER if self.is_forever else self._level
 
     def _shortened(self, cube: list[Term]) -> list[Term]:
@@ -70,12 +72,18 @@ class Blocking:
                 cube = cube if shorter is None else shorter
         return cube
 
-    def _summed(self, cube: list[Term]) -> list[Term]:
+    def _summed(self, cube: list[Term], families: Families) -> list[Term]:
         """Put a weighted sum in the place of two inequalities. If the clauses are convex, Farkas's
         lemma says that this ends with a single one."""
         while 2 <= len(bounds := [e for e in cube if inequality(e) is not None]) <= _MOST_SUMMED:
             for pair in combinations(bounds, 2):
-                shorter = self._with_sum([each for each in cube if each not in pair], *pair)
+                if not families.are_related(list(pair)):
+                    continue
+                shorter = self._with_sum(
+                    [each for each in cube if each not in pair],
+                    *pair,
+                    families.are_computed(list(pair)),
+                )
                 if shorter is not None:
                     cube = shorter
                     break
@@ -83,8 +91,11 @@ class Blocking:
                 break
         return cube
 
-    def _with_sum(self, rest: list[Term], first: Term, second: Term) -> list[Term] | None:
-        """Each point within reach must falsify the sum, and so bounds the ratio of the weights."""
+    def _with_sum(
+        self, rest: list[Term], first: Term, second: Term, is_free: bool
+    ) -> list[Term] | None:
+        """Each point within reach must falsify the sum, and so bounds the ratio of the weights.
+        Unless that `is_free`, it must cancel a variable."""
         table = self._table
         (a, a_relation), (b, b_relation) = cast(
             "list[tuple[Row, int]]", [inequality(first), inequality(second)]
@@ -95,7 +106,7 @@ class Blocking:
             if c * b.coefficient(v) < 0
         ]
         tried: list[Rational] = []
-        for _ in range(_MOST_RATIOS):
+        for _ in range(_MOST_RATIOS if cancelling or is_free else 0):
             low, high = ZERO, None
             for point in self._points:
                 if point.satisfies(rest):
@@ -109,7 +120,7 @@ class Blocking:
                         high = bound if high is None else min(high, bound, key=_Key)
             if high is not None and low.compare(high) >= 0:
                 return None
-            weights = [*cancelling, simplest_between(low, high)]
+            weights = cancelling + [simplest_between(low, high)] * is_free
             weights = [w for w in weights if low.compare(w) < 0 and w not in tried]
             weights = [w for w in weights if high is None or w.compare(high) < 0]
             if not weights or (weights[0] not in cancelling and weights[0].bits() > 5):
@@ -144,85 +155,3 @@ def _value(row: Row, point: Model) -> Rational | None:
     values = [point.value(each) for each in row.variables]
     rationals = [each for each in values if isinstance(each, Rational)]
     return row.value(rationals) if len(rationals) == len(values) else None
-
-
-def inequality(literal: Term) -> tuple[Row, int] | None:
-    """The row that the literal says is at least zero, or above it, and which of the two."""
-    atom = atom_of(literal)
-    if not isinstance(atom, Constraint) or atom.relation == EQ:
-        return None
-    return oriented(atom, atom is literal)
-
-
-def as_bounds(table: TermTable, cube: list[Term], model: Model) -> list[Term]:
-    """The cube with two bounds for each equation between numbers, and for each disequality the
-    bound that the model satisfies. A lemma can then keep one side alone."""
-    literals: list[Term] = []
-    for literal in cube:
-        atom = atom_of(literal)
-        if isinstance(atom, Constraint) and atom.relation == EQ:
-            relation = GE if atom is literal else GT
-            sides = [constraint(table, atom.row.scaled(sign), relation) for sign in (1, -1)]
-            literals += [each for each in sides if model.holds(each)]
-        else:
-            literals.append(literal)
-    return list(dict.fromkeys(literals))
-
-
-def extrapolated(table: TermTable, first: list[Term], second: list[Term]) -> list[Term] | None:
-    """If two cubes differ only in the constants of their inequalities, a cube that holds both and
-    all those that go on from them in a line (Vediramana Krishnan and others 2020)."""
-    if len(first) != len(second):
-        return None
-    earlier = {direction(each): each for each in first}
-    fixed: list[Term] = []
-    rising: list[tuple[Row, int, int]] = []
-    falling: list[tuple[Row, int, int]] = []
-    for literal in second:
-        twin = earlier.get(direction(literal))
-        if twin is None:
-            return None
-        new, old = inequality(literal), inequality(twin)
-        if twin is literal or new is None or old is None:
-            fixed.append(twin)
-            continue
-        # Both rows are scaled to the same coefficients, so that their constants can be compared.
-        row = old[0].scaled(new[0].content(0))
-        shift = new[0].constant * old[0].content(0) - row.constant
-        if shift == 0:
-            return None
-        (rising if shift > 0 else falling).append((row, old[1], abs(shift)))
-    if not rising or not falling:
-        return None
-    sums = [
-        constraint(table, combine(t, a, s, b), GT if GT in (p, q) else GE)
-        for a, p, s in rising
-        for b, q, t in falling
-    ]
-    kept = [constraint(table, row, relation) for row, relation, _ in falling]
-    return list(dict.fromkeys(fixed + kept + sums))
-
-
-def direction(literal: Term) -> object:
-    """A key that is the same for inequalities which differ only in their constants."""
-    bound = inequality(literal)
-    if bound is None:
-        return literal
-    slope = bound[0].content(0)
-    return (*bound[0].variables, *[c // slope for c in bound[0].coefficients])
-
-
-def is_within(inner: dict[object, Term], outer: list[Term]) -> bool:
-    """Whether a cube, with its literals keyed by direction, plainly implies `outer`."""
-    for literal in outer:
-        own = inner.get(direction(literal))
-        if own is None:
-            return False
-        tight, loose = inequality(own), inequality(literal)
-        if own is not literal and tight is not None and loose is not None:
-            margin = loose[0].constant * tight[0].content(0) - tight[0].constant * loose[0].content(
-                0
-            )
-            if margin < 0 or (margin == 0 and loose[1] == GT):
-                return False
-    return True

@@ -11,6 +11,7 @@ import os
 
 from mcsat.terms.boolean import FALSE, TRUE, conjunction, disjunction, implies, negate
 from mcsat.terms.model import Model
+from mcsat.terms.quantifier import free_variables
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Term, TermTable
 from qsma.methods.base import Context
@@ -21,6 +22,7 @@ from qsma.methods.horn.regions import Region, Shape
 
 X = os.environ.get("X", "")
 _MOST_CASES = 64  # An attempt that splits one predicate into more is dropped.
+_FEW = 6  # So many parameters are best explored point by point.
 _SLACK = 300  # A search is rebuilt once it has twice its first size, and so many slots more.
 # An attempt may split by control, split by guards, and bound pairs of parameters.
 _ATTEMPTS = [
@@ -42,15 +44,15 @@ class _Guess:
         self.regions: dict[Term, Region] = {}
         self.cases: dict[Term, Term] = {}  # Each case is conjoined with its region.
 
-    def add(self, point: Model) -> Term:
+    def case_of(self, point: Model) -> Term:
+        literals = [each if point.holds(each) else negate(each) for each in self._tests]
+        return conjunction(self._table, literals)
+
+    def add(self, case: Term, point: Model, free: set[Term]) -> None:
         table = self._table
-        case = conjunction(
-            table, [each if point.holds(each) else negate(each) for each in self._tests]
-        )
         region = self.regions[case] = self.regions.get(case) or Region(table, self._shape)
-        region.add(point)
+        region.add(point, free.difference(free_variables(table, [case])))
         self.cases[case] = conjunction(table, [case, *region.formulas])
-        return case
 
     def formula(self) -> Term:
         return disjunction(self._table, list(self.cases.values()))
@@ -70,6 +72,7 @@ class _Check:
             self._formulas += map(instantiation.rewrite, known.get(atom.predicate.symbol, []))
         self._prover = Prover(context, self._formulas)
         self._most_slots = 0
+        self._last: tuple[Model, list[Term]] | None = None  # It has the premises of a violation.
 
     def violation(self, premises: list[Term], conclusion: Term) -> Model | None:
         """The values at the head of an instance of the clause that fails."""
@@ -80,8 +83,16 @@ class _Check:
         self._most_slots = self._most_slots or 2 * self._prover.size() + _SLACK
         if model is None:
             return None
+        self._last = model, assumptions
         values = {x: model.value(arg) for x, arg in self.clause.head.binding().items()}
         return Model(self._context.table, values)
+
+    def free_parameters(self) -> set[Term]:
+        """Those that the head may have any values for, near the last violation."""
+        assert self._last is not None
+        (model, premises), head = self._last, self.clause.head
+        cube = self._prover.image(model, self._formulas + premises, head)
+        return set(head.predicate.parameters).difference(free_variables(self._context.table, cube))
 
 
 class Guessing:
@@ -175,7 +186,11 @@ class Guessing:
         ):
             self._pending, self._queries, self._unpublished = {}, [], []
         else:
-            case = guess.add(point)
+            case = guess.case_of(point)
+            # MBU costs a few violations, and saves several for each parameter that it frees.
+            count = guess.regions[case].points if case in guess.regions else 0
+            is_due = len(head.parameters) > _FEW and count in (0, 4, 16) and "f" not in X
+            guess.add(case, point, check.free_parameters() if is_due else set())
             for user in self._users[head]:
                 self._pending[user, case if len(user.clause.body) == 1 else TRUE] = None
 

@@ -22,18 +22,12 @@ from qsma.methods.horn.clauses import (
     Clause,
     Inference,
     Solution,
-    copies,
-    equations,
     predicates_of,
 )
+from qsma.methods.horn.cubes import Cube, as_bounds
+from qsma.methods.horn.families import Families
 from qsma.methods.horn.frames import FOREVER, Lemma, Reached, Rule, Summary
-from qsma.methods.horn.generalisation import (
-    Blocking,
-    as_bounds,
-    direction,
-    extrapolated,
-    is_within,
-)
+from qsma.methods.horn.generalisation import Blocking
 from qsma.methods.horn.prover import Prover, pins
 
 X = os.environ.get("X", "")
@@ -41,7 +35,7 @@ _GAS = 10  # A conjecture may give rise to so many obligations.
 
 
 class Obligation:
-    def __init__(self, summary: Summary, cube: list[Term], level: int, parent: Obligation | None):
+    def __init__(self, summary: Summary, cube: Cube, level: int, parent: Obligation | None):
         self.summary = summary
         self.cube = cube
         self.level = level
@@ -66,15 +60,15 @@ class Pdr:
         for clause in sorted(clauses, key=lambda each: len(each.body)):
             rule = Rule(context, clause, self._summaries)
             self._summaries[clause.head.predicate].rules.append(rule)
-        self._is_linear = all(len(each.body) <= 1 for each in clauses)
+        self._families = Families(context.table, clauses)
         self._error = self._summaries[ERROR]
         self._bound = bound
         self._queue: list[tuple[int, int, Obligation]] = []
         self._ticks = count()
         self._pushed = -1  # Lemmas of this level are being pushed, unless it is negative.
         self._conjectured: set[Term] = set()
-        self._patterns: dict[tuple[Summary, frozenset[object]], list[Term]] = {}
-        self._enqueue(Obligation(self._error, [], bound, None))
+        self._patterns: dict[tuple[Summary, frozenset[object]], Cube] = {}
+        self._enqueue(Obligation(self._error, Cube([]), bound, None))
 
     def step(self) -> Solution | Inference | None:
         self._adopt_invariants()
@@ -113,21 +107,20 @@ class Pdr:
         summary, cube = obligation.summary, obligation.cube
         if obligation.is_reached or (obligation.gas is not None and obligation.gas[0] <= 0):
             return []
-        keyed = {direction(each): each for each in cube}
         lemmas = [each for each in summary.lemmas.values() if each.level >= obligation.level]
-        levels = [each.level for each in lemmas if is_within(keyed, each.cube)]
+        levels = [each.level for each in lemmas if cube.is_within(each.cube)]
         if levels:
             obligation.level = max(levels) + 1
             return [obligation]
         blocking = Blocking(self._table, summary, obligation.level)
         blocking.rule = obligation.rule
-        core = blocking.core(cube, False)
+        core = blocking.core(cube.literals, False)
         if core is None:
             assert blocking.rule is not None and blocking.model is not None
             obligation.rule = blocking.rule
             return self._descend(obligation, blocking.rule, blocking.model)
-        cube, level = blocking.generalised(core)
-        lemma = Lemma(self._table, cube, level)
+        literals, level = blocking.generalised(core, self._families)
+        lemma = Lemma(self._table, literals, level)
         if "t" in X:
             print(
                 "LEMMA",
@@ -136,25 +129,32 @@ class Pdr:
                 obligation.gas,
                 show(self._table, lemma.formula),
                 "  FROM",
-                show(self._table, conjunction(self._table, obligation.cube)),
+                show(self._table, conjunction(self._table, cube.literals)),
             )
         self._learn(summary, lemma, level)
-        obligation.level = level + 1
-        followers = [obligation]
-        pattern = (summary, frozenset(map(direction, cube)))
+        while "p" not in X and lemma.level < self._bound and self._try_to_push(summary, lemma):
+            pass
+        obligation.level = lemma.level + 1
+        if obligation.gas is not None:
+            return [obligation] if obligation.parent is None else []
+        followers = [obligation] if "r" not in X else []
+        pattern = (summary, frozenset(lemma.cube.keyed))
         if pattern in self._patterns and "s" not in X:
-            followers += self._conjecture(summary, self._patterns[pattern], cube, level)
-        self._patterns[pattern] = cube
+            followers += self._conjecture(summary, self._patterns[pattern], lemma.cube, level)
+        self._patterns[pattern] = lemma.cube
         return followers
 
     def _conjecture(
-        self, summary: Summary, first: list[Term], second: list[Term], level: int
+        self, summary: Summary, first: Cube, second: Cube, level: int
     ) -> list[Obligation]:
-        cube = extrapolated(self._table, first, second)
-        if cube is None or (formula := conjunction(self._table, cube)) in self._conjectured:
+        cube = first.extrapolated(self._table, second)
+        if cube is None or not self._families.are_computed(first.moved(second)):
+            return []
+        formula = conjunction(self._table, cube.literals)
+        if formula in self._conjectured:
             return []
         self._conjectured.add(formula)
-        conjecture = Obligation(summary, conjuncts(formula), level, None)
+        conjecture = Obligation(summary, cube, level, None)
         conjecture.gas = [_GAS]
         return [conjecture]
 
@@ -162,7 +162,7 @@ class Pdr:
         """Put as many premises as can be in their under-approximations. If one is left, it gets an
         obligation. If none is, the cube has been reached."""
         table, level = self._table, obligation.level - 1
-        target = [rule.at_head(each) for each in obligation.cube]
+        target = [rule.at_head(each) for each in obligation.cube.literals]
         used: list[Reached] = []
         for place, premise in enumerate(rule.premises):
             reached = _reached_in(rule, place, model)
@@ -180,19 +180,15 @@ class Pdr:
         formulas = [rule.clause.constraint]
         formulas += [p.instantiate(each.cube) for p, each in zip(rule.premises, used, strict=False)]
         if len(used) == len(rule.premises):
-            image = self._image(rule, model, formulas)
+            image = conjunction(table, rule.prover.image(model, formulas, rule.clause.head))
             obligation.summary.reached.append(Reached(image, rule.clause, used))
             obligation.is_reached, parent = True, obligation.parent
-            if parent is None:
-                return []
-            if not parent.is_queued and self._is_linear:
-                parent.level = min(parent.level, self._bound)
-            return [parent]
+            return [] if parent is None else [parent]
         child, *later = rule.premises[len(used) :]
         formulas += [p.instantiate(each) for p in later for each in p.summary.frame(level)]
         cube = rule.prover.project(model, formulas + target, child.atom.args)
         names = dict(zip(child.atom.args, child.summary.predicate.parameters, strict=True))
-        literals = substitute_all(table, as_bounds(table, cube, model), names)
+        literals = Cube(substitute_all(table, as_bounds(table, cube, model), names))
         if obligation.gas is not None:
             obligation.gas[0] -= 1
         followers = [obligation, Obligation(child.summary, literals, level, obligation)]
@@ -200,20 +196,11 @@ class Pdr:
             followers += self._conjecture(child.summary, obligation.cube, literals, level)
         return followers
 
-    def _image(self, rule: Rule, model: Model, formulas: list[Term]) -> Term:
-        """A cube of facts that the clause derives, given that `formulas` say so of its body."""
-        table, head = self._table, rule.clause.head
-        names = copies(table, head.predicate.parameters)
-        results = list(names.values())
-        model.revise({y: model.value(arg) for y, arg in zip(results, head.args, strict=True)}, [])
-        cube = rule.prover.project(model, formulas + equations(table, results, head.args), results)
-        return conjunction(table, substitute_all(table, cube, {y: x for x, y in names.items()}))
-
     def _learn(self, summary: Summary, lemma: Lemma, level: int) -> None:
         for other in list(summary.lemmas.values()):
-            if other.level <= level and len(other.cube) >= len(lemma.cube):
-                if is_within({direction(each): each for each in other.cube}, lemma.cube):
-                    del summary.lemmas[other.formula]
+            if other.level <= level and other.cube.is_within(lemma.cube):
+                del summary.lemmas[other.formula]
+        lemma.level = level
         if lemma.formula not in summary.lemmas:
             summary.learn(lemma, level)
 
@@ -233,13 +220,13 @@ class Pdr:
         self._pushed += 1
         if is_empty or level == self._bound:
             self._pushed, self._bound = -1, self._bound + 1
-            self._enqueue(Obligation(self._error, [], self._bound, None))
+            self._enqueue(Obligation(self._error, Cube([]), self._bound, None))
 
-    def _try_to_push(self, summary: Summary, lemma: Lemma) -> None:
+    def _try_to_push(self, summary: Summary, lemma: Lemma) -> bool:
         blocking = Blocking(self._table, summary, lemma.level + 1)
-        if blocking.core(lemma.cube, False) is not None:
+        if blocking.core(lemma.cube.literals, False) is not None:
             self._learn(summary, lemma, FOREVER if blocking.is_forever else lemma.level + 1)
-            return
+            return True
         assert blocking.rule is not None and blocking.model is not None
         obstacle = []
         for premise in blocking.rule.premises:
@@ -248,6 +235,7 @@ class Pdr:
                 (premise.summary, Model(self._table, values), len(premise.summary.changes))
             )
         lemma.obstacle = obstacle
+        return False
 
     def _is_held_back(self, lemma: Lemma) -> bool:
         """Whether the values that last kept the lemma from the next level are still in the frames."""

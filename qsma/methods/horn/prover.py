@@ -8,8 +8,9 @@ from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import pinned
 from mcsat.terms.quantifier import Exists
 from mcsat.terms.term import Term, TermTable, Value
-from mcsat.terms.walk import QuantifierRewriter
+from mcsat.terms.walk import QuantifierRewriter, substitute_all
 from qsma.methods.base import Context
+from qsma.methods.horn.clauses import Atom, copies, equations
 from qsma.methods.stack import Stack
 
 
@@ -57,6 +58,15 @@ class Prover:
             formulas = [rewriter.rewrite(each) for each in formulas] + reasons
         cube = self._engine.generalize(formulas, set(kept), model)
         return conjuncts(conjunction(table, cube))
+
+    def image(self, model: Model, formulas: list[Term], atom: Atom) -> list[Term]:
+        """MBU for the arguments of the atom. The cube is over the predicate's parameters."""
+        table = self._context.table
+        names = copies(table, atom.predicate.parameters)
+        results = list(names.values())
+        model.revise({y: model.value(arg) for y, arg in zip(results, atom.args, strict=True)}, [])
+        cube = self.project(model, formulas + equations(table, results, atom.args), results)
+        return substitute_all(table, cube, {y: x for x, y in names.items()})
 
 
 def pins(table: TermTable, terms: list[Term], values: list[Value]) -> list[Term]:

@@ -51,6 +51,7 @@ class Hull:
         # A row has a coefficient for each term, and a constant. With no point, they imply 1 = 0.
         size = len(terms) + 1
         self._rows: list[dict[int, int]] = [{place: 1} for place in reversed(range(size))]
+        self._formulas: dict[tuple[tuple[int, int], ...], Term | None] = {}  # The keys are rows.
 
     def add(self, point: Model) -> None:
         values = [point.value(each) for each in self._terms]
@@ -59,8 +60,17 @@ class Hull:
         ]
         scale = lcm(*[each.denominator for each in numbers])
         vector = [each.numerator * scale // each.denominator for each in numbers] + [scale]
+        self._satisfy([sum([c * vector[place] for place, c in row.items()]) for row in self._rows])
+
+    def forget(self, free: set[Term]) -> None:
+        """These terms can have any values."""
+        for place, term in enumerate(self._terms):
+            if term in free:
+                self._satisfy([row.get(place, 0) for row in self._rows])
+
+    def _satisfy(self, errors: list[int]) -> None:
+        """Keep the combinations of the rows in which these errors cancel."""
         modulus = self._modulus
-        errors = [sum(c * vector[place] for place, c in row.items()) for row in self._rows]
         errors = [each % modulus for each in errors] if modulus else errors
         wrong = [place for place, error in enumerate(errors) if error]
         if not wrong:
@@ -90,8 +100,11 @@ class Hull:
         return {place: c for place, c in row.items() if c}
 
     def formulas(self, table: TermTable) -> list[Term]:
-        found = [self._formula(table, row) for row in self._rows]
-        return [each for each in found if each is not None]
+        known, keys = self._formulas, [tuple(row.items()) for row in self._rows]
+        self._formulas = {
+            k: known[k] if k in known else self._formula(table, dict(k)) for k in keys
+        }
+        return [each for each in self._formulas.values() if each is not None]
 
     def _formula(self, table: TermTable, row: dict[int, int]) -> Term | None:
         last = len(self._terms)
@@ -130,17 +143,27 @@ class Region:
         self._bounds: dict[Term, tuple[Rational, int]] | None = None  # Each has moved so often.
         self._candidates = shape.candidates
         self.formulas: list[Term] = []
+        self.points = 0
 
-    def add(self, point: Model) -> None:
+    def add(self, point: Model, free: set[Term]) -> None:
+        """Take in the point, and those that differ from it in the `free` parameters alone."""
         table = self._table
+        self.points += 1
         for hull in self._hulls + self._congruences:
             hull.add(point)
+            hull.forget(free)
         self._candidates = [each for each in self._candidates if point.holds(each)]
+        if free:
+            self._candidates = [
+                e for e in self._candidates if free.isdisjoint(free_variables(table, [e]))
+            ]
         if self._bounds is None:
             self._bounds = {t: (cast(Rational, point.value(t)), 0) for t in self._shape.templates}
         for term, (bound, moves) in list(self._bounds.items()):
             value = cast(Rational, point.value(term))
-            if value.compare(bound) > 0:
+            if free and not free.isdisjoint(term.args or [term]):
+                del self._bounds[term]
+            elif value.compare(bound) > 0:
                 above = [each for each in self._shape.templates[term] if each.compare(value) >= 0]
                 if moves < _EXACT_MOVES or above:
                     self._bounds[term] = (value if moves < _EXACT_MOVES else above[0], moves + 1)
