@@ -111,7 +111,7 @@ class Task:
         self.core: list[Term] = []  # After unsat, these are the tracked formulas that it needed.
         self.proof: object = None  # After unsat, this is the method's own evidence, if it has any.
         self.obstacle = ""  # This is the reason for unknown, should the check end now.
-        self.promise = 1.0  # On this goal, the method's share is multiplied by this.
+        self.promise = 1.0  # The method's share of its next turn is multiplied by this.
         self.is_exhausted = False  # Further steps would be of no use.
         self.is_decisive = False  # It is complete for this goal, so it needs no rivals.
         self.is_steady = False  # Abandoning the next step would be futile, as it must be redone.

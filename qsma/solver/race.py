@@ -42,6 +42,7 @@ class _Running(Entrant):
             self._context.table.budget.pausing(steps, self._step)
         else:
             self._step()
+        self.share = method.share * task.promise
         self.is_exhausted, self.has_stalled = task.is_exhausted, task.has_stalled(False)
         return self.verdict is not None
 

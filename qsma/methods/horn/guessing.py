@@ -31,6 +31,7 @@ _ATTEMPTS = [
     (True, False, False),
     (True, False, True),
     (True, True, True),
+    (True, False, True),
 ]
 
 
@@ -48,10 +49,10 @@ class _Guess:
         literals = [each if point.holds(each) else negate(each) for each in self._tests]
         return conjunction(self._table, literals)
 
-    def add(self, case: Term, point: Model, free: set[Term]) -> None:
+    def add(self, case: Term, point: Model, free: set[Term], is_recursive: bool) -> None:
         table = self._table
         region = self.regions[case] = self.regions.get(case) or Region(table, self._shape)
-        region.add(point, free.difference(free_variables(table, [case])))
+        region.add(point, free.difference(free_variables(table, [case])), is_recursive)
         self.cases[case] = conjunction(table, [case, *region.formulas])
 
     def formula(self) -> Term:
@@ -129,6 +130,8 @@ class Guessing:
                 self._queries.pop()
         elif self._unpublished:
             predicate = self._unpublished[-1]
+            regions = self._guesses[predicate].regions.values()
+            self._mine.note(predicate, [each for region in regions for each in region.formulas])
             self._proved[predicate.symbol] = self._essentials(predicate)
             self._unpublished.pop()
         else:
@@ -190,7 +193,7 @@ class Guessing:
             # MBU costs a few violations, and saves several for each parameter that it frees.
             count = guess.regions[case].points if case in guess.regions else 0
             is_due = len(head.parameters) > _FEW and count in (0, 4, 16) and "f" not in X
-            guess.add(case, point, check.free_parameters() if is_due else set())
+            guess.add(case, point, check.free_parameters() if is_due else set(), len(body) > 0)
             for user in self._users[head]:
                 self._pending[user, case if len(user.clause.body) == 1 else TRUE] = None
 

@@ -6,6 +6,8 @@ nothing unsafe are an inductive invariant. Its definition has a quantifier unles
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from mcsat.terms.boolean import FALSE, conjunction, disjunction, negate
 from mcsat.terms.functions import FunctionSort
 from mcsat.terms.quantifier import forall, free_variables
@@ -96,13 +98,17 @@ class Induction:
         self._prover = Prover(self._context, [disjunction(table, initial)], is_quantified)
         return None
 
+    def depth(self) -> int:
+        """The k that it is at."""
+        return len(self._path) - 1
+
     def hints(self, clause: Clause, skolems: dict[Term, Term]) -> list[list[dict[Term, Term]]]:
         """The path from the clause's body takes the clause, and then the path from its head."""
         path = self._path[:-1]
         terms: dict[Term, Term] = {copy: own for own, copy in path[0].variables.items()}
         if clause.head.predicate is self._predicate:
             terms |= dict(zip(path[0].next.args, clause.head.args, strict=True))
-            for earlier, later in zip(path, path[1:], strict=False):
+            for earlier, later in pairwise(path):
                 pairs = [(later.variables[each], copy) for each, copy in earlier.variables.items()]
                 pairs += zip(later.next.args, earlier.next.args, strict=True)
                 terms |= {x: skolems[y] for x, y in pairs if y in skolems}

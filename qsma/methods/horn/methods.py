@@ -18,6 +18,8 @@ from qsma.methods.horn.recognition import clauses_in
 from qsma.methods.horn.replay import replayed
 from qsma.methods.horn.unrolling import Unrolling
 
+_FEW_STEPS = 4  # Induction over more steps than this seldom succeeds.
+
 
 def start(context: Context, goal: Goal, name: str) -> Task:
     kinds = {
@@ -115,6 +117,7 @@ class _Induction(_HornTask):
     def search(self) -> Solution | None:
         solution = self._induction.step()
         self.is_exhausted = self._induction.is_exhausted
+        self.promise = 4 if self._induction.depth() <= _FEW_STEPS else 1 / 4
         return solution
 
     def completed(self, solution: Solution) -> Solution:

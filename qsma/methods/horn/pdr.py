@@ -40,6 +40,7 @@ class Obligation:
         self.cube = cube
         self.level = level
         self.parent = parent
+        self.depth: int = 0 if parent is None else parent.depth + 1
         self.rule: Rule | None = None  # This one has led to its last child.
         self.is_queued = False
         self.is_reached = False
@@ -98,7 +99,10 @@ class Pdr:
 
     def _enqueue(self, obligation: Obligation) -> None:
         """Lower levels come first, and of one level the latest."""
-        if not obligation.is_queued and obligation.level <= self._bound:
+        # A blocked obligation is tried again a level higher, which finds long derivations early. But
+        # without a limit, ever longer chains would keep the frames from being pushed.
+        is_near = max(obligation.level, (obligation.level + obligation.depth) / 2) <= self._bound
+        if is_near and not obligation.is_queued:
             obligation.is_queued = True
             heappush(self._queue, (obligation.level, -next(self._ticks), obligation))
 
@@ -137,7 +141,7 @@ class Pdr:
         obligation.level = lemma.level + 1
         if obligation.gas is not None:
             return [obligation] if obligation.parent is None else []
-        followers = [obligation] if "r" not in X else []
+        followers = [obligation]
         pattern = (summary, frozenset(lemma.cube.keyed))
         if pattern in self._patterns and "s" not in X:
             followers += self._conjecture(summary, self._patterns[pattern], lemma.cube, level)
@@ -191,10 +195,7 @@ class Pdr:
         literals = Cube(substitute_all(table, as_bounds(table, cube, model), names))
         if obligation.gas is not None:
             obligation.gas[0] -= 1
-        followers = [obligation, Obligation(child.summary, literals, level, obligation)]
-        if child.summary is obligation.summary and obligation.gas is None and "c" not in X:
-            followers += self._conjecture(child.summary, obligation.cube, literals, level)
-        return followers
+        return [obligation, Obligation(child.summary, literals, level, obligation)]
 
     def _learn(self, summary: Summary, lemma: Lemma, level: int) -> None:
         for other in list(summary.lemmas.values()):

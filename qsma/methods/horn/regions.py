@@ -28,7 +28,9 @@ from mcsat.terms.term import Term, TermTable
 from mcsat.terms.word_rewriting import constant, equal, linear
 from mcsat.terms.words import signed, trailing_zeros, width_of
 
-_EXACT_MOVES = 1  # A bound follows the points so often, and then only stops at thresholds.
+# A bound follows the points exactly until they have cost so much, and then only stops at thresholds.
+# A point from a recursive clause costs all of it, and any other costs 1.
+_EXACT_MOVES = 12
 _LARGEST_FACTOR = 64  # An equation with a larger coefficient is taken for chance, and not stated.
 
 
@@ -145,7 +147,7 @@ class Region:
         self.formulas: list[Term] = []
         self.points = 0
 
-    def add(self, point: Model, free: set[Term]) -> None:
+    def add(self, point: Model, free: set[Term], is_recursive: bool) -> None:
         """Take in the point, and those that differ from it in the `free` parameters alone."""
         table = self._table
         self.points += 1
@@ -159,6 +161,7 @@ class Region:
             ]
         if self._bounds is None:
             self._bounds = {t: (cast(Rational, point.value(t)), 0) for t in self._shape.templates}
+        cost = _EXACT_MOVES if is_recursive else 1
         for term, (bound, moves) in list(self._bounds.items()):
             value = cast(Rational, point.value(term))
             if free and not free.isdisjoint(term.args or [term]):
@@ -166,7 +169,7 @@ class Region:
             elif value.compare(bound) > 0:
                 above = [each for each in self._shape.templates[term] if each.compare(value) >= 0]
                 if moves < _EXACT_MOVES or above:
-                    self._bounds[term] = (value if moves < _EXACT_MOVES else above[0], moves + 1)
+                    self._bounds[term] = (value if moves < _EXACT_MOVES else above[0], moves + cost)
                 else:
                     del self._bounds[term]
         self.formulas = [each for hull in self._hulls for each in hull.formulas(table)]
