@@ -10,6 +10,7 @@ The names in `__all__`, and the submodule `z3py`, are the public API. All else i
 __all__ = [
     "Algebraic",
     "CertificateError",
+    "Fact",
     "FileResult",
     "Function",
     "GaveUpError",
@@ -19,6 +20,7 @@ __all__ = [
     "QsmaError",
     "Record",
     "Result",
+    "Safety",
     "Solver",
     "Strategy",
     "Table",
@@ -33,6 +35,7 @@ __all__ = [
     "exists",
     "forall",
     "interpolate",
+    "invariant",
     "is_valid",
     "maximize",
     "minimize",
@@ -49,6 +52,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from qsma.api.batches import FileResult, solve_many
     from qsma.api.certificates import certify, check_certificate
+    from qsma.api.derivations import Fact
     from qsma.api.functions import (
         approximate,
         eliminate,
@@ -60,6 +64,7 @@ if TYPE_CHECKING:
         register_pysmt,
         solve,
     )
+    from qsma.api.invariants import Safety, invariant
     from qsma.api.plotting import plot
     from qsma.api.quantifiers import exists, forall
     from qsma.api.results import Model, Optimum, Result, Strategy, Witness
@@ -78,10 +83,12 @@ else:
         "api.quantifiers",
         "api.tables",
         "api.structures",
+        "api.derivations",
         "api.results",
         "api.solver",
         "api.functions",
         "api.synthesis",
+        "api.invariants",
         "api.certificates",
         "api.batches",
         "api.plotting",

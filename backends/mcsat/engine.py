@@ -48,6 +48,8 @@ class Engine:
         self._opaque: set[Term] = set()  # MBU refuses these predicates of the client's theories.
         self._model: Model | None = None
         self._refuted = False
+        self._assignment: dict[Term, Value] = {}  # This was given to the last call of `extend`.
+        self._pins: list[Term] = []  # That call has assumed these, to give arrays their values.
         self._interpolation: Interpolation | None = None  # This is made for the first narrow MBO.
         self.implies_generalization = False  # If set, the assertions imply the last MBU.
         # Unless this is negative, `extend` may ask the theories so many times to make a model of a
@@ -71,21 +73,36 @@ class Engine:
 
         Calls are faster when the entries that change least often come first.
         """
-        has_composites = False
+        has_composites, given = False, assignment
+        pins: dict[Term, Term] = {}
         for variable, value in assignment.items():
-            if not isinstance(variable, Variable) or not variable.sort.admits(value):
-                raise ValueError(f"cannot assign {value!r} to {variable!r}")
-            has_composites = has_composites or variable.sort.is_composite
+            sort = variable.sort
+            if not isinstance(variable, Variable) or not sort.admits(value):
+                if not (
+                    isinstance(variable, Variable) and sort.is_pinned() and sort.contains(value, {})
+                ):
+                    raise ValueError(f"cannot assign {value!r} to {variable!r}")
+                pins[variable] = sort.equal(
+                    self._table, variable, sort.constant(self._table, value)
+                )
+            has_composites = has_composites or sort.is_composite
         assumptions = assumptions or []
         for formula in assumptions:
             _require_formula(formula)
+        self._assignment, self._pins = (
+            assignment,
+            [e for e in pins.values() if e not in assumptions],
+        )
+        if pins:
+            assignment = {v: value for v, value in assignment.items() if v not in pins}
+            assumptions = assumptions + self._pins
         flat = self._flattened(assignment) if has_composites else assignment
         self._options.statistics.sma_calls += 1
         self._model, self._refuted = None, False
         if not self._solve(flat, assumptions):
             self._refuted = True
             return None
-        given = flat | assignment if has_composites else assignment
+        given = flat | given if has_composites else given
         model = self._model = self._attempt.encoder.models.read(given)
         if self._options.self_check:
             self._audit(model, assumptions)
@@ -119,6 +136,8 @@ class Engine:
         """
         self._options.statistics.mbo_calls += 1
         assumed = self._attempt.assumed
+        if self._pins and any(assumed.get(each) in self._pins for each in self._refutation()):
+            return self._by_projection().clause(self._assignment, self.core())
         literals = [each.term() for each in self._refutation() if each not in assumed]
         clause = disjunction(self._table, literals)
         theories = self._attempt.encoder.search.theories
@@ -129,7 +148,8 @@ class Engine:
     def core(self) -> list[Term]:
         """The assumptions that the last refutation needed."""
         assumed = self._attempt.assumed
-        return [assumed[each] for each in self._refutation() if each in assumed]
+        core = [assumed[each] for each in self._refutation() if each in assumed]
+        return [each for each in core if each not in self._pins] if self._pins else core
 
     # The attributes and the methods below are for qsma alone. docs/engine.md lists what is public.
 
@@ -173,13 +193,16 @@ class Engine:
             question.is_first = False
 
     def _widened(self) -> Term | None:
-        from mcsat.interpolation import Interpolation  # for a quick start
-
         if not self._options.uses("word-mbo"):
             return None
+        return self._by_projection().attempt(self._question.assignment, self.core())
+
+    def _by_projection(self) -> Interpolation:
+        from mcsat.interpolation import Interpolation  # for a quick start
+
         if self._interpolation is None:
             self._interpolation = Interpolation(self._table, self._options, self._formulas)
-        return self._interpolation.clause(self._question.assignment, self.core())
+        return self._interpolation
 
     def _flattened(self, assignment: dict[Term, Value]) -> dict[Term, Value]:
         from mcsat.core.components import Components  # for a quick start

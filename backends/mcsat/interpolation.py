@@ -1,4 +1,4 @@
-"""Wider clauses for MBO, where a refutation speaks only of the bits of the assigned values.
+"""Wider clauses for MBO, where a refutation speaks only of assigned bits, or of whole arrays.
 
 Where MBU reasons by intervals or slices, so does the clause (compare Graham-Lengrand, Jovanović and
 Dutertre, IJCAR 2020).
@@ -29,10 +29,10 @@ class Interpolation:
         self._projection = Projection(self._attempt.encoder)
         self._throttle = Throttle(table.budget)  # Only the searches that fail are charged.
 
-    def clause(self, assignment: dict[Term, Value], premises: list[Term]) -> Term | None:
+    def clause(self, assignment: dict[Term, Value], premises: list[Term]) -> Term:
         """A clause that the formulas and `premises` imply, and `assignment` falsifies."""
         table, attempt, question = self._table, self._attempt, self._question
-        kept, found, start = set(assignment), list[Term](), table.budget.spent()
+        kept = set(assignment)
 
         def solve(excluded: list[Term]) -> tuple[bool, list[Term]]:
             question.assumptions = premises + excluded
@@ -44,9 +44,13 @@ class Interpolation:
             cube = Implicant(table, model, search).cover(question.formulas + premises)
             return True, self._projection.project(project_booleans(cube, kept), kept, model)[0]
 
-        if not self._throttle.is_due():
-            return None
-        point = Model(table, assignment.copy())
-        is_found = self._throttle.attempt(lambda: found.extend(by_projection(table, point, solve)))
-        self._throttle.charge(table.budget.spent() if is_found else start)
-        return disjunction(table, found) if is_found else None
+        return disjunction(table, by_projection(table, Model(table, assignment.copy()), solve))
+
+    def attempt(self, assignment: dict[Term, Value], premises: list[Term]) -> Term | None:
+        """`clause` as side work, for a caller that has a narrow one already."""
+        budget, found = self._table.budget, list[Term]()
+        start = budget.spent()
+        if self._throttle.is_due():
+            self._throttle.attempt(lambda: found.append(self.clause(assignment, premises)))
+            self._throttle.charge(budget.spent() if found else start)
+        return found[0] if found else None

@@ -13,7 +13,7 @@ from typing import Any
 from qsma.api.libraries import PYSMT, SYMPY, Z3, is_z3_collection, library_of
 from qsma.errors import InputError
 
-VERSION = 1
+VERSION = 2  # The state of a `Result` ends with its derivation, which version 1 lacks.
 _FOLDERS = {PYSMT: "pysmt", Z3: "z3py", SYMPY: "sympy"}
 
 

@@ -9,6 +9,7 @@ from fractions import Fraction
 from functools import cache
 from typing import TYPE_CHECKING, Any, Generic, Literal, NoReturn, Self, TypeVar
 
+from qsma.api.derivations import Fact
 from qsma.api.display import html_table, show
 from qsma.api.evaluation import Background, Evaluator
 from qsma.api.keys import SymbolMap, are_same
@@ -66,6 +67,10 @@ class Model(_BySymbol[Formula, PythonValue]):
 
             self._source = StoredEvaluator(SymbolMap(self), self._source)
         return self._source.evaluate(term, timeout)
+
+    def _with(self, entries: Any) -> Model[Formula]:
+        """Other values for the same symbols. It is for models of some symbols, with no evaluator."""
+        return Model(entries, self._source if isinstance(self._source, Background) else None)
 
     def _state(self) -> tuple[Any, ...]:
         source = self._source
@@ -265,6 +270,7 @@ class Result(_Report, Generic[Formula]):
     core: tuple[Formula | str, ...] | None = None  # It has assumptions and names of assertions.
     reason: str | None = None  # This says why the status is unknown.
     optima: tuple[Optimum[Formula], ...] = ()  # There is one for each objective of a `Solver`.
+    derivation: tuple[Fact, ...] | None = None  # Horn clauses derive false by these facts.
 
     if not TYPE_CHECKING:
         # `z3.sat == result` asks only z3, which says False unless `result` is an instance of its

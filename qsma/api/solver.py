@@ -14,6 +14,7 @@ from mcsat.terms.rational import Rational
 from mcsat.terms.term import Term, Value, Variable
 from mcsat.work.budget import Budget
 from qsma.api.arguments import flattened, is_several
+from qsma.api.derivations import Fact, facts
 from qsma.api.language import Formula, Formulas, Language, Part
 from qsma.api.optimizing import Goal, optima, read_goal
 from qsma.api.preferences import preferred
@@ -21,6 +22,10 @@ from qsma.api.results import Optimum, Result
 from qsma.api.values import from_python
 from qsma.api.workspace import Workspace, require_formula
 from qsma.errors import GaveUpError, InputError, UnsupportedError
+from qsma.queries.reachability import derivation
+from qsma.synthesis.polishing import polish
+
+_DERIVING_STEPS = 3_000_000  # If instances have refuted Horn clauses, facts are sought so long.
 
 
 class Solver(Generic[Formula]):
@@ -150,7 +155,9 @@ class Solver(Generic[Formula]):
                 reason = self._generalization(verdict.reason if values else TRUE, values)
                 if verdict.model is not None:
                     return self._best(verdict.model, assumed, values, reason)
-                return Result("unsat", None, reason, self._core(assumptions, given))
+                core = self._core(assumptions, given)
+                derived = None if values else self._derivation(assumed)
+                return Result("unsat", None, reason, core, derivation=derived)
         except GaveUpError as stop:
             return Result("unknown", reason=stop.reason)
         finally:
@@ -171,6 +178,22 @@ class Solver(Generic[Formula]):
                 return Result("unknown", best, reason=stop, optima=tuple(found))
         model = preferred(space, model, formulas, [*values, *(g.term for _, g in self._goals)])
         return Result("sat", space.model(model, formulas), reason, optima=tuple(found))
+
+    def _derivation(self, assumed: list[Term]) -> tuple[Fact, ...] | None:
+        """Clauses without variables get none, as many a formula of Booleans is Horn by chance."""
+        space, found = self._space, list[Fact]()
+        if space.solver.method == "game":
+            return None
+
+        def derive() -> None:
+            last = derivation(space.solver, assumed)
+            formulas = [] if last is None else space.solver.assertions() + assumed
+            found.extend(
+                [] if last is None else facts(space.table.budget, space.language, last, formulas)
+            )
+
+        polish(space.table.budget, _DERIVING_STEPS * (space.solver.proof is None), derive)
+        return tuple(found) or None
 
     def _new_definitions(self, before: Language | None) -> list[Term]:
         return self._space.language.definitions()[len(before.definitions() if before else []) :]

@@ -48,10 +48,11 @@ def solve(
             send((CHECK, None, query.check(), query.reason_unknown))
             return
         reader = _reader(text, context.table.budget)
-        for command in context.commands(reader, (*CHECKS, "set-info")):
-            if command_name(command) in CHECKS:
+        for command in context.commands(reader, (*CHECKS, "query", "set-info")):
+            if command_name(command) != "set-info":
                 context.limit_query()
-                answer = queries.check(command)
+                ask = queries.query if command_name(command) == "query" else queries.check
+                answer = ask(command).split()[0]
                 send((CHECK, command.line, answer, queries.reason_unknown))
                 limits.set_timeout(timeout)
                 context.table.budget.limit_steps(0)

@@ -21,7 +21,7 @@ _LOGICS += ["QF_AUFDT", "DT", "AUFDT"]
 _BATCH_FLAGS = ("jobs", "output", "resume", "retry_unknown", "scheduler")
 # A batch refuses these flags, unless they have these defaults.
 _NOT_BATCH = {"certificate": None, "model": False, "stats": False, "trace": False, "portfolio": 1}
-_NOT_BATCH |= {"trace_engine": False}
+_NOT_BATCH |= {"trace_engine": False, "derivation": False}
 _MOST_RACERS = 256
 _FILES = "a file, a folder of them, or - for standard input"
 
@@ -55,6 +55,7 @@ def parse(argv: list[str]) -> Namespace:
     _add_limits(solve, "for each query, after which it says unknown")
     _value(solve, "--certificate OUT", _name, "write a proof of the answers to OUT")
     _switch(solve, "--model", "print a model after each sat")
+    _switch(solve, "--derivation", "print how Horn clauses derive false, after each unsat")
     _add_method_flags(solve)
     _value(solve, "--seed N", int, "vary the search", 0)
     portfolio = "race N strategies on each check, and take the first answer"
@@ -147,7 +148,7 @@ def _validate_solve(command: ArgumentParser, options: Namespace) -> None:
         if getattr(options, flag) != default:
             name = flag.replace("_", "-")
             command.error(f"argument --{name}: it is for one file, not for a batch")
-    del options.files, options.certificate, options.model, options.portfolio
+    del options.files, options.certificate, options.model, options.derivation, options.portfolio
     options.command, options.plan = "solve_many", plan
 
 

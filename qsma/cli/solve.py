@@ -23,6 +23,7 @@ def solve(
     memory_limit: int | None = None,
     certificate: str | None = None,
     model: bool = False,
+    derivation: bool = False,
     seed: int = 0,
     self_check: bool = False,
     portfolio: int = 1,
@@ -34,7 +35,7 @@ def solve(
     limits.memory = memory_limit
     session = Session(solver, write)
     session.interactive, session.timeout, session.print_models = file == "-", timeout, model
-    session.takes_any_option = takes_any_option
+    session.takes_any_option, session.print_derivations = takes_any_option, derivation
     if instruments is not None:
         instruments.attach(solver, session.context)
     cnf_run: CnfRun | None = None  # It takes the session's place if the file is DIMACS.

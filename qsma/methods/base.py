@@ -90,6 +90,7 @@ class Goal:
         )
         # The game's rivals can neither take an assignment nor give a reason.
         self.admits_rivals = self.is_playable and not assignment and not wants_reason
+        self.wants_proof = False  # Only methods that leave a `proof` may take it.
         self.candidate: Model | None = None  # A method puts here the last model that it tried.
         self.memo = Memo()  # Methods share here what they derive from the goal.
 
@@ -142,12 +143,14 @@ class Method:
         start: Callable[[Context, Goal, str], Task],
         share: float,
         delay: int,
+        proves: bool = False,
     ) -> None:
         self.name = name
         self.applies = applies
         self.start = start  # It is given the name too, so that several rows can share it.
         self.share = share
         self.delay = delay  # The unit is the option `turn`.
+        self.proves = proves  # If it answers unsat, its task has a `proof`.
 
 
 @final

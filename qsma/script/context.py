@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mcsat.hints import Final, Iterator, final
-from mcsat.terms.boolean import conjunction
+from mcsat.terms.boolean import BOOL, conjunction
 from mcsat.terms.functions import FunctionSort
 from mcsat.terms.term import Term, TermTable
 from qsma.errors import InputError
@@ -19,14 +19,16 @@ from qsma.script.statement import Statement
 TYPE_CHECKING = False
 if TYPE_CHECKING:  # Checking a certificate reads scripts, and must load no solving code.
     from qsma.script.objectives import Objective
+    from qsma.script.rules import Rule
     from qsma.solver.solver import Solver
 
 _COMMANDS: Final = """assert assert-soft check-sat check-sat-assuming check-sat-assuming-model
-    check-sat-using declare-const declare-datatype declare-datatypes declare-fun declare-sort
-    define-const define-fun define-fun-rec define-funs-rec define-sort echo eval exit get-assertions
-    get-assignment get-info get-interpolant get-model get-objectives get-option get-proof get-qe
-    get-unsat-assumptions get-unsat-core get-unsat-model-interpolant get-value maximize minimize pop
-    push reset reset-assertions set-info set-logic set-option simplify"""
+    check-sat-using declare-const declare-datatype declare-datatypes declare-fun declare-rel
+    declare-sort declare-var define-const define-fun define-fun-rec define-funs-rec define-sort echo
+    eval exit get-assertions get-assignment get-derivation get-info get-interpolant get-model
+    get-objectives get-option get-proof get-qe get-unsat-assumptions get-unsat-core
+    get-unsat-model-interpolant get-value maximize minimize pop push reset reset-assertions rule
+    set-info set-logic set-option simplify"""
 # `take` skips only these. Another command might be a check, whose answer would silently be lost.
 _KNOWN: Final = frozenset([*_COMMANDS.split(), "apply"])
 
@@ -44,6 +46,7 @@ class Context:
         self.symbols = Symbols()
         self.statements: list[Statement] = []
         self.objectives: list[Objective] = []
+        self.rules: list[Rule] = []  # Only `query` heeds these.
         self.settings = Settings()
         self._axioms: list[tuple[Term, int, bool]] = []  # Each is (axiom, depth, is_global).
         self._solver = None if isinstance(target, TermTable) else target
@@ -142,7 +145,7 @@ class Context:
         is_global = self.settings.flags[":global-declarations"]
         self.symbols.depth = None if is_global else self.depth
         if name == "assert":
-            self._assert(command.arguments(1, "(assert term)")[0], reader.last_text())
+            self._assert(command.arguments(1, "(assert term)")[0], reader.last_text(), command.line)
         elif name == "declare-const":
             symbol, sort = command.arguments(2, "(declare-const name sort)")
             self._declare(symbol, [], sort)
@@ -177,6 +180,18 @@ class Context:
             from qsma.script.objectives import read_objective  # for a quick start
 
             self.objectives.append(read_objective(self.elaborator(), command, self.depth))
+        elif name == "declare-rel":  # What follows the sorts only tunes z3.
+            if len(command.items) < 3:
+                raise command.error("expected (declare-rel name (sort ...))")
+            self._declare(command.items[1], command.items[2].elements(), None)
+        elif name == "declare-var":
+            from qsma.script.rules import declare_variable  # for a quick start
+
+            declare_variable(self.table, self.symbols, command)
+        elif name == "rule":
+            from qsma.script.rules import read_rule  # for a quick start
+
+            self.rules.append(read_rule(self.table, self.symbols, command, self.depth))
         elif name == "push":
             self._push(_levels(command))
         elif name == "pop":
@@ -193,11 +208,11 @@ class Context:
             return False
         return True
 
-    def _assert(self, expr: Expr, text: str) -> None:
+    def _assert(self, expr: Expr, text: str, line: int) -> None:
         elaborator = self.elaborator()
         content = elaborator.assertion(expr)
         names = [label.text for label in labels(expr)]
-        statement = Statement(self.table, content, names, text, self.depth)
+        statement = Statement(self.table, content, names, text, line, self.depth)
         formula = None if self._solver is None else statement.for_solver()
         elaborator.commit()
         if formula is not None:
@@ -218,9 +233,9 @@ class Context:
             if is_global:
                 self._add_axiom(axiom, True)
 
-    def _declare(self, symbol: Expr, domain: list[Expr], result: Expr) -> None:
-        name = symbol.symbol()
-        sorts, sort = [self.symbols.sort(expr) for expr in domain], self.symbols.sort(result)
+    def _declare(self, symbol: Expr, domain: list[Expr], result: Expr | None) -> None:
+        name, sorts = symbol.symbol(), [self.symbols.sort(expr) for expr in domain]
+        sort = BOOL if result is None else self.symbols.sort(result)
         variable = self.table.variable(name, FunctionSort(sorts, sort) if sorts else sort)
         definition = Definition([], variable, "declared")
         self.symbols.define(self.symbols.require_new(symbol, definition), definition)
@@ -256,9 +271,11 @@ class Context:
             self.statements.pop()
         while self.objectives and self.objectives[-1].depth > self.depth:
             self.objectives.pop()
+        while self.rules and self.rules[-1].depth > self.depth:
+            self.rules.pop()
 
     def _reset(self, everything: bool) -> None:
-        self.depth, self.statements, self.objectives = 0, [], []
+        self.depth, self.statements, self.objectives, self.rules = 0, [], [], []
         self.symbols.drop_above(-1)
         if everything:
             self.symbols, self.settings, self._axioms = Symbols(), Settings(), []

@@ -30,6 +30,7 @@ class Queries:
         self._context = context
         self._verdict: Verdict | None = None  # It is kept until the assertions change.
         self._check: Check | None = None
+        self._clauses: list[Term] = []  # A `query` has these in place of a check.
         self._proof = ""  # The verdict's proof is made on request.
         self._optimization: Optimization | None = None  # It is there once a model has been found.
         self._candidate: Model | None = None  # After unknown, this is the last model tried.
@@ -62,6 +63,44 @@ class Queries:
         self._candidate = self._context.solver.candidate
         return "unknown"
 
+    def query(self, command: Expr) -> str:
+        """Answer z3's `query`, which says sat if the rules derive its goal."""
+        from qsma.script.derivations import read_clauses  # for a quick start
+
+        self.checks += 1
+        try:
+            clauses, prints = read_clauses(self._context, command)
+            self._begin(None)
+            verdict = self._context.solver.check(assumptions=clauses, wants_proof=True)
+        except (GaveUp, MemoryError) as stop:
+            self._begin(None)
+            self.reason_unknown = stop.reason if isinstance(stop, GaveUp) else "memout"
+            return "unknown"
+        self._verdict, self._clauses = verdict, clauses
+        if verdict.model is None:
+            return "sat\n" + self.derivation() if prints else "sat"
+        return "unsat\n" + self.format_model(verdict.model) if prints else "unsat"
+
+    def get_derivation(self, command: Expr) -> str:
+        command.arguments(0, "(get-derivation)")
+        if self._verdict is None or self._verdict.holds:
+            raise command.error("get-derivation takes a check that has said unsat, or a query sat")
+        text = self.derivation()
+        if not text:
+            raise command.error("there is no derivation: the assertions are not Horn clauses")
+        return text
+
+    def derivation(self) -> str:
+        """How the clauses derive false. It is empty unless they are Horn and have just done so."""
+        from qsma.script.derivations import format_derivation  # for a quick start
+
+        check, context = self._check, self._context
+        if self._verdict is None or self._verdict.holds or (check and check.assignment):
+            return ""
+        return format_derivation(
+            context, self._clauses if check is None else check.assumptions, check is None
+        )
+
     def _begin(self, check: Check | None) -> None:
         front = self._front if self._context.settings.priority == "pareto" else []
         self.invalidate()
@@ -93,6 +132,8 @@ class Queries:
         from qsma.certificate.writer import prove  # for a quick start
 
         assert self._verdict is not None
+        if self._check is None:
+            raise UnsupportedError("a query of rules has none")
         if self._is_past_front:
             raise UnsupportedError("the end of a Pareto front has none")
         if not self._proof:
@@ -265,7 +306,7 @@ class Queries:
     def _refutation(self, command: Expr) -> Verdict:
         name = command.items[0].text
         command.arguments(0, f"({name})")
-        if self._verdict is None or self._verdict.holds:
+        if self._verdict is None or self._verdict.holds or self._check is None:
             raise command.error(f"{name} takes a check that has just said unsat")
         return self._verdict
 

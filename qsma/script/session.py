@@ -27,14 +27,16 @@ _READING_GRACE: Final = 0.2
 # After one of these commands, the last answer and its model cannot be asked about.
 _CHANGES: Final = frozenset(
     """assert assert-soft push pop reset reset-assertions maximize minimize define-fun-rec
-    define-funs-rec""".split()  # noqa: SIM905 - a list would take a line for each
+    define-funs-rec rule""".split()  # noqa: SIM905 - a list would take a line for each
 )
 _QUERIES: Final[dict[str, Callable[[Queries, Expr], str]]] = {
     **dict.fromkeys(CHECKS, Queries.check),
     "eval": Queries.eval,
+    "query": Queries.query,
     "simplify": Queries.simplify,
     "get-assertions": Queries.get_assertions,
     "get-assignment": Queries.get_assignment,
+    "get-derivation": Queries.get_derivation,
     "get-interpolant": Queries.get_interpolant,
     "get-model": Queries.get_model,
     "get-objectives": Queries.get_objectives,
@@ -56,6 +58,7 @@ class Session:
         # A query shares these seconds with the commands before it, unless `interactive` is set.
         self.timeout: float | None = None
         self.print_models = False  # If so, a model follows each sat.
+        self.print_derivations = False  # If so, one follows each refutation of Horn clauses.
         self.takes_any_option = False  # z3's clients expect that no option is `unsupported`.
         self.after_check: Callable[[Queries], None] | None = None  # It has its own timeout.
         self.race: Callable[[Callable[[], str]], str] | None = None  # It runs a portfolio.
@@ -166,6 +169,7 @@ class Session:
             self._has_asked = True
             if name in CHECKS:
                 self._compare_status(command, reply)
+            if name in CHECKS or name == "query":
                 self._finish_check(settings)
             self.start_clock()  # Time spent waiting to write the replies does not count.
 
@@ -179,6 +183,8 @@ class Session:
         model = self._queries.last_model()
         if self.print_models and model is not None:
             self._reply(settings, self._queries.format_model(model))
+        if self.print_derivations and (derivation := self._queries.derivation()):
+            self._reply(settings, derivation)
         if self.after_check is not None:
             self._limits.set_timeout(self.timeout)
             self.after_check(self._queries)

@@ -22,10 +22,12 @@ class Statement:
         content: Term | list[Term],
         names: list[str],
         command: str,
+        line: int,
         depth: int,
     ) -> None:
         self.names = names  # These come from `:named`.
         self.command = command  # It is the text of the whole `assert`.
+        self.line = line
         self.depth = depth  # So many pushes were open.
         self.quantified = isinstance(content, Term) and content.quantified
         self._table = table

@@ -21,6 +21,7 @@ METHODS = {
     "k-induction": "Proves a transition system safe by induction over several steps.",
     "cells": "Looks for invariants that speak of all the cells of an array.",
     "e-matching": "Instantiates axioms by their patterns.",
+    "game-arrays": "Plays the game on bound arrays, by the projections that keep and remove them.",
     "mbqi-tables": "Looks for a model whose functions are finite tables.",
     "mbqi-expanded": "Does the same, with the quantifiers over few values written out.",
     "mbqi-formulas": "Looks for a model whose functions are given by formulas.",

@@ -12,6 +12,7 @@ from mcsat.work.limits import GaveUp
 from mcsat.work.options import EAGER_WIDTH
 from qsma.methods.base import Answer, Context, Goal, Method, Task
 from qsma.methods.game import GameTask
+from qsma.passes.purification import has_playable_arrays
 
 _QUANTIFIED_PRODUCTS: Final = symbols("exists", "*")
 _WORD_PRODUCTS: Final = symbols("bvmul", "bvudiv", "bvurem")
@@ -23,6 +24,7 @@ CONNECTIVES: Final = _QUANTIFIERS | symbols(
     "Bool", "variable", "not", "and", "iff", "ite", "polymorphic"
 )
 _LINEAR: Final = CONNECTIVES | symbols("Int", "Real", "sum", "constraint", "to_int")
+_ARRAYS: Final = symbols("Array", "Opaque")
 _DECLARED: Final = symbols("Declared")
 _DECLARED_SORTS: Final = symbols("Declared", "Opaque")
 
@@ -74,9 +76,17 @@ def _has_axioms_and_sorts(goal: Goal) -> bool:
     return not goal.is_playable and goal.symbols & _DECLARED_SORTS != 0
 
 
+def _has_bound_arrays(goal: Goal) -> bool:
+    if goal.is_playable or goal.assignment or goal.wants_reason or not goal.symbols & _ARRAYS:
+        return False
+    return all(has_playable_arrays(goal.stack.table, each) for each, _ in goal.formulas()[::-1])
+
+
 def _is_horn(goal: Goal) -> bool:
     """Where the game can play, it is complete, and needs no help."""
-    if goal.is_playable or goal.assignment or goal.wants_reason or goal.symbols & _DECLARED:
+    if goal.is_playable and not goal.wants_proof:
+        return False
+    if goal.assignment or goal.wants_reason or goal.symbols & _DECLARED:
         return False
     from qsma.methods.horn.recognition import clauses_in  # for a quick start
 
@@ -91,6 +101,12 @@ def _horn(context: Context, goal: Goal, name: str) -> Task:
 
 def _game(context: Context, goal: Goal, _name: str) -> Task:
     return GameTask(context, goal)
+
+
+def _game_with_arrays(context: Context, goal: Goal, _name: str) -> Task:
+    from qsma.methods.via import Via  # for a quick start
+
+    return Via(context, goal, [], GameTask)
 
 
 def _cegis(context: Context, goal: Goal, name: str = "cegis") -> Task:
@@ -168,12 +184,14 @@ PLAN: Final = [
     Method("integers", _has_word_arithmetic, _integers, share=1 / 8, delay=18),
     Method("integers-cegis", _has_word_arithmetic, _integers, share=1 / 8, delay=18),
     # These have large shares, as instances seldom settle Horn clauses that they do not.
-    Method("pdr", _is_horn, _horn, share=16, delay=0),
-    Method("guessing", _is_horn, _horn, share=8, delay=0),
-    Method("unrolling", _is_horn, _horn, share=4, delay=0),
-    Method("k-induction", _is_horn, _horn, share=4, delay=0),
-    Method("cells", _is_horn, _horn, share=8, delay=1),
+    Method("pdr", _is_horn, _horn, share=16, delay=0, proves=True),
+    Method("guessing", _is_horn, _horn, share=6, delay=0, proves=True),
+    Method("unrolling", _is_horn, _horn, share=4, delay=0, proves=True),
+    # These two start late, as their definitions have quantifiers.
+    Method("k-induction", _is_horn, _horn, share=4, delay=2, proves=True),
+    Method("cells", _is_horn, _horn, share=12, delay=1, proves=True),
     Method("e-matching", _has_axioms, _e_matching, share=1 / 2, delay=0),
+    Method("game-arrays", _has_bound_arrays, _game_with_arrays, share=1 / 2, delay=1),
     # Tables are the simplest models, so the search for them has a head start.
     Method("mbqi-tables", _has_axioms, _mbqi, share=1 / 8, delay=3),
     Method("mbqi-expanded", _has_axioms, _mbqi, share=1 / 8, delay=6),
@@ -186,6 +204,7 @@ PLAN: Final = [
 def answer(context: Context, goal: Goal) -> Answer:
     """The first answer of any method that applies. Raise `GaveUp` if there is none."""
     methods = [method for method in PLAN if method.applies(goal) and context.is_on(method.name)]
+    methods = [each for each in methods if each.proves] if goal.wants_proof else methods
     if not methods:
         raise GaveUp("no method that is switched on applies")
     task = methods[0].start(context, goal, methods[0].name)

@@ -85,12 +85,14 @@ class Solver:
         assignment: dict[Term, Value] | None = None,
         assumptions: list[Term] = NO_ARGS,
         wants_reason: bool = False,
+        wants_proof: bool = False,
     ) -> Verdict:
         """Can `assignment` be extended to a model of the assertions and `assumptions`?"""
         self.candidate = self.proof = None
         self._sweep_if_due()
         goal = Goal(self._stack, assumptions, assignment or {}, wants_reason)
-        model = self._last.reusable(goal)
+        goal.wants_proof = wants_proof
+        model = None if wants_proof else self._last.reusable(goal)
         if model is not None and self.options.uses("model-reuse"):
             self.options.announce("the last model still holds")
             self.core = []

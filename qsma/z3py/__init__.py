@@ -6,8 +6,9 @@
 The names in `__all__` are public; every submodule is private.
 """
 
+from qsma.z3py.fixedpoint import Fixedpoint
 from qsma.z3py.optimize import Optimize
 from qsma.z3py.shortcuts import SimpleSolver, SolverFor, prove, solve
 from qsma.z3py.solver import Solver
 
-__all__ = ["Optimize", "SimpleSolver", "Solver", "SolverFor", "prove", "solve"]
+__all__ = ["Fixedpoint", "Optimize", "SimpleSolver", "Solver", "SolverFor", "prove", "solve"]

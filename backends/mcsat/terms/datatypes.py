@@ -314,8 +314,8 @@ class Tester(Application):
 
 @final
 class Field(Application):
-    """A selector made total: for another constructor it gives the default of its sort. An element
-    of a declared sort has no term, so beside one it is used only if there is no other constructor."""
+    """A selector made total: for another constructor it gives the default of its sort. Beside a
+    declared sort that may have no term, so there it is used only if there is one constructor."""
 
     def __init__(self, selector: Selector, arg: Term) -> None:
         super().__init__(FIELD, selector.sort, [arg])

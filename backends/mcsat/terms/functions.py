@@ -91,7 +91,7 @@ class Computed:
 
 class EqualitySort(Sort):
     """A sort whose equality is left to congruence closure. If it is uninterpreted, a model makes up
-    its values, which cannot be assigned, nor written as terms."""
+    its values, and only the game assigns them. Those with a declared sort have no terms."""
 
     def __init__(self, name: str, family: str, default: Value, parts: list[Sort]) -> None:
         super().__init__(name, family, default)
@@ -104,6 +104,9 @@ class EqualitySort(Sort):
 
     def admits(self, value: Value) -> bool:
         return False
+
+    def is_pinned(self) -> bool:
+        return is_uninterpreted(self) and not self.cardinalities and self.family != "Function"
 
     def equal(self, table: TermTable, left: Term, right: Term) -> Term:
         return self.equation(table, left, right)

@@ -41,6 +41,10 @@ class Sort:
         """Whether a client may assign `value` to a variable of this sort."""
         return isinstance(value, type(self.default))
 
+    def is_pinned(self) -> bool:
+        """Whether the engine can assign its values only by an equation with a constant."""
+        return False
+
     def contains(self, value: Value, values: dict[Term, Value]) -> bool:
         """Whether `value` is of this sort, in a model that gives `values` to `cardinalities`."""
         return self.admits(value)

@@ -35,7 +35,7 @@ class Definition:
         self.result = sort
         if isinstance(sort, FunctionSort):
             self.domain, self.result = sort.domain, sort.result
-        self.origin = origin  # It is "declared", "defined", "recursive" or "named".
+        self.origin = origin  # It is "declared", "defined", "recursive", "named" or "variable".
         self.axiom: Term | None = None  # Only a recursive definition has one.
         self.over_reals: Term | None = None  # A named numeral term has this `Real` version.
         # Equal calls of a macro share one term. Expanding a quantifier makes new variables, which

@@ -34,8 +34,8 @@ _PREFIXES: Final = {
 _COMMANDS: Final = """declare-codatatype declare-codatatypes declare-sort-parameter
     display help apply labels get-consequences get-interpolant-next get-abduct get-qe-disjunct
     get-learned-literals get-difficulty get-timeout-core block-model block-model-values declare-heap
-    declare-pool declare-var declare-rel rule query synth-fun synth-inv constraint inv-constraint
-    check-synth check-allsat include"""
+    declare-pool query synth-fun synth-inv constraint inv-constraint check-synth check-allsat
+    include"""
 
 
 def theory_of_function(name: str) -> str | None:

@@ -18,12 +18,16 @@ class Fact:
         self.values = values
         self.sources = sources  # The clause is the assertion in this list, or a part of it.
         self.premises = premises
-        # If this is more than 1, the sources are the clauses of a loop, which is taken so often from
-        # the only premise. Each round adds the same amounts to the numbers, and keeps the rest.
+        # If this is more than 1, the sources are the clauses of a loop, which is taken so often
+        # from the only premise. Each round adds the same amounts to numbers, and keeps the rest.
         self.repeats = 1
 
+    def first_values(self) -> list[Value]:
+        """The values after the first round."""
+        return next(self.run())
+
     def run(self) -> Iterator[list[Value]]:
-        """The values after each application of the clause. The last are its own."""
+        """The values after each round. The last are its own."""
         for count in range(1, self.repeats):
             yield between(self.premises[0].values, self.values, ratio(count, self.repeats))
         yield self.values

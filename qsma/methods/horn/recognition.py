@@ -6,6 +6,7 @@ conjunction, which must have at most one negated atom: the head.
 
 from __future__ import annotations
 
+from mcsat.terms import operator
 from mcsat.terms.boolean import (
     BOOL,
     And,
@@ -27,6 +28,8 @@ from mcsat.work.caps import MOST_PARTS
 from qsma.methods.base import Goal
 from qsma.methods.horn.clauses import ERROR, Atom, Clause, Given, Predicate
 
+_DECLARED = operator.symbols("Declared")
+
 
 class _NotHornError(Exception):
     pass
@@ -34,11 +37,12 @@ class _NotHornError(Exception):
 
 def clauses_in(goal: Goal) -> list[Clause] | None:
     """The clauses that the goal consists of, or None if it has anything else."""
-    return goal.memo.get("clauses", lambda: _read(goal))
+    formulas = [each.formula for each in goal.assertions()]
+    return goal.memo.get("clauses", lambda: clauses_of(goal.stack.table, formulas))
 
 
-def _read(goal: Goal) -> list[Clause] | None:
-    reader, formulas = _Reader(goal.stack.table), [each.formula for each in goal.assertions()]
+def clauses_of(table: TermTable, formulas: list[Term]) -> list[Clause] | None:
+    reader = _Reader(table)
     try:
         for formula in formulas[
             ::-1
@@ -59,6 +63,8 @@ class _Reader:
         """Each free symbol must be a predicate, or give the results of a partial operator."""
         table = self._table
         symbols = [s for s in free_variables(table, [formula]) if s not in self._predicates]
+        if formula.symbols & _DECLARED:
+            raise _NotHornError
         if any(s.sort is not BOOL and not isinstance(s.sort, FunctionSort) for s in symbols):
             raise _NotHornError
         terms = subterms(table, [formula]) if symbols else []

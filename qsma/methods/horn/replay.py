@@ -15,6 +15,8 @@ from qsma.methods.horn.clauses import Atom, Clause, Given, Inference, Origin, eq
 from qsma.methods.horn.derivation import Fact, between
 from qsma.methods.horn.prover import Prover, pins
 
+_ROUNDS_TO_SETTLE = 4
+
 
 def replayed(context: Context, last: Inference) -> Fact:
     """The fact that `last` derives. Premises come first, as they fix the arguments sliced away."""
@@ -53,12 +55,18 @@ class _Composition:
         kept = step.clause.head.predicate.parameters
         if step.repeats == 1:
             return self._once(premises, kept, step.values)
-        start, end = step.premises[0].values, step.values
-        fact = self._once(premises, kept, between(start, end, ratio(1, step.repeats)))
-        whole = self._repeated(premises[0], fact, step.repeats)
-        for count in range(2, step.repeats + 1) if whole is None else []:
-            fact = self._once([fact], kept, between(start, end, ratio(count, step.repeats)))
-        return whole or fact
+        start, end, fact = step.premises[0].values, step.values, premises[0]
+        for count in range(1, step.repeats + 1):
+            last, fact = (
+                fact,
+                self._once([fact], kept, between(start, end, ratio(count, step.repeats))),
+            )
+            # The arguments that were sliced away may take a round or two to move evenly.
+            if count < min(_ROUNDS_TO_SETTLE, step.repeats - _ROUNDS_TO_SETTLE):
+                whole = self._repeated(last, fact, step.repeats - count + 1)
+                if whole is not None:
+                    return whole
+        return fact
 
     def _unfold(self, origin: Origin) -> tuple[Clause, list[Atom]]:
         """The copy of the clause that gives the head, and the atoms that no copy derives."""
@@ -120,6 +128,8 @@ class _Composition:
                 for term, value in ((before, a), (after, b)):
                     place = add(table, [number(table, value, term.sort), moved])
                     formulas.append(term.sort.equal(table, term, place))
+            elif a != b:
+                return None
             else:
                 formulas += pins(table, [before, after], [a, a])
         body = conjunction(table, formulas)
