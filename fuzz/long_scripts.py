@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from random import Random
 
+from clauses import Clauses
 from clients import PipeClient
 from differential import Case, run
 from grammar import FOR_Z3, SORTS, Grammar
@@ -186,6 +187,23 @@ class _Script:
     def _restart(self) -> None:
         self._commands += ["(reset-assertions)", *self._grammar.declarations()]
         self._heights = [0]
+        if self._random.random() < 0.5:
+            self._horn_clauses()
+
+    def _horn_clauses(self) -> None:
+        """They are Horn only on an empty stack. The last is asserted after a first model."""
+        system = Clauses(self._random, is_finite=True)
+        *rules, query = [system.written(each) for each in system.clauses]
+        self._commands += [
+            "(push 1)",
+            *system.declarations(),
+            *[f"(assert {each})" for each in rules],
+        ]
+        self._check()
+        self._work(f"(check-sat-assuming ({query}))")
+        self._commands.append(f"(assert {query})")
+        self._check()
+        self._commands.append("(pop 1)")
 
 
 def _trial(setup: Setup, judge: Judge, timeout: float, script: str, counts: Counter[str]) -> None:

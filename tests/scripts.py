@@ -11,14 +11,16 @@ from mcsat.terms.term import TermTable
 from mcsat.work.options import Options
 from qsma.languages.smtlib.reader import Reader
 from qsma.script.session import Session
+from qsma.solver.catalogue import METHODS
 from qsma.solver.solver import Solver
 
 COMMAND = [sys.executable, "-P", "-m", "qsma"]
 PATIENCE = 60  # seconds, after which a command counts as hung
 
 
-def run_script(text, algorithm="optiqsma", pipe=False, timeout=None):
-    """The exit status, and the replies on stdout. Errors call the script `in`."""
+def run_script(text, algorithm="optiqsma", pipe=False, timeout=None, only=None):
+    """The exit status, and the replies on stdout. Errors call the script `in`. `only` may list
+    the methods that are to run."""
     written = []
 
     def write(channel, reply):
@@ -26,6 +28,7 @@ def run_script(text, algorithm="optiqsma", pipe=False, timeout=None):
             written.append(reply.removesuffix("\n"))
 
     solver = Solver(TermTable(), Options(), algorithm)
+    solver.options.switched_off = set() if only is None else METHODS.keys() - only
     session = Session(solver, write)
     session.interactive, session.timeout = pipe, timeout
     return session.run(Reader(solver.table.budget, text), "in"), written

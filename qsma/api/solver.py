@@ -10,8 +10,9 @@ from mcsat.terms.boolean import TRUE, conjunction
 from mcsat.terms.linear import REAL
 from mcsat.terms.model import Model
 from mcsat.terms.nonlinear import pinned
+from mcsat.terms.operator import symbols
 from mcsat.terms.rational import Rational
-from mcsat.terms.term import Term, Value, Variable
+from mcsat.terms.term import Term, Value, Variable, symbols_in
 from mcsat.work.budget import Budget
 from qsma.api.arguments import flattened, is_several
 from qsma.api.derivations import Fact, facts
@@ -26,6 +27,7 @@ from qsma.queries.reachability import derivation
 from qsma.synthesis.polishing import polish
 
 _DERIVING_STEPS = 3_000_000  # If instances have refuted Horn clauses, facts are sought so long.
+_QUANTIFIED_CALLS = symbols("exists", "Function")
 
 
 class Solver(Generic[Formula]):
@@ -182,7 +184,8 @@ class Solver(Generic[Formula]):
     def _derivation(self, assumed: list[Term]) -> tuple[Fact, ...] | None:
         """Clauses without variables get none, as many a formula of Booleans is Horn by chance."""
         space, found = self._space, list[Fact]()
-        if space.solver.method == "game":
+        mask = space.solver.symbols() | symbols_in(assumed)
+        if space.solver.proof is None and mask & _QUANTIFIED_CALLS != _QUANTIFIED_CALLS:
             return None
 
         def derive() -> None:

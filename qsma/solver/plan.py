@@ -90,7 +90,8 @@ def _is_horn(goal: Goal) -> bool:
         return False
     from qsma.methods.horn.recognition import clauses_in  # for a quick start
 
-    return clauses_in(goal) is not None
+    clauses = clauses_in(goal)
+    return clauses is not None and (goal.wants_proof or any(each.head.args for each in clauses))
 
 
 def _horn(context: Context, goal: Goal, name: str) -> Task:

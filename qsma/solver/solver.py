@@ -68,6 +68,10 @@ class Solver:
     def assertions(self) -> list[Term]:
         return self._stack.formulas()
 
+    def symbols(self) -> int:
+        """The operators and sorts that occur in the assertions."""
+        return self._stack.symbols()
+
     def sibling(self, *formulas: Term) -> Solver:
         """A new solver with the same table and options, which asserts only `formulas`."""
         solver = Solver(self.table, self.options, self.algorithm)

@@ -39,8 +39,9 @@ def random_body(random, indices, elements):
     return f"({random.choice(['and', 'and', 'xor'])} {first} {literal()})"
 
 
+@pytest.mark.parametrize("only", [None, ["game", "game-arrays"]], ids=["plan", "game"])
 @pytest.mark.parametrize("seed", range(60))
-def test_small_arrays_agree_with_their_expansion(seed):
+def test_small_arrays_agree_with_their_expansion(seed, only):
     """With two indices, stores can cover an array, and it cannot always differ from another."""
     random, sort = Random(seed), "(Array Bool Bool)"
     symbols = f"(declare-const a {sort})(declare-const b {sort})"
@@ -54,7 +55,22 @@ def test_small_arrays_agree_with_their_expansion(seed):
     expanded = f"({outer[1]} {' '.join(f'(let ((m {each})) {row})' for each in arrays)})"
     for sign in ("{}", "(not {})"):
         expected = z3_says(f"{symbols}(assert {sign.format(expanded)})")
-        assert replies(f"{symbols}(assert {sign.format(stated)})(check-sat)") == [expected]
+        script = f"{symbols}(assert {sign.format(stated)})(check-sat)"
+        assert replies(script, only=only) == [expected]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_game_agrees_with_the_elimination_of_arrays(seed):
+    """Elimination replaces an array by its cells, and so shares no code with the projections."""
+    random, sort = Random(seed), "(Array Int Int)"
+    symbols = f"(declare-const a {sort})(declare-const b {sort})"
+    symbols += "(declare-const i Int)(declare-const j Int)"
+    body = random_body(random, ["i", "j", "0"], ["i", "1"])
+    outer, inner = random.choices(["forall", "exists"], k=2)
+    stated = f"({outer} ((m {sort})) ({inner} ((n {sort})) {body}))"
+    [result] = replies(f"{symbols}(get-qe {stated})")
+    script = f"{symbols}(assert (xor {result} {stated}))(check-sat)"
+    assert replies(script, only=["game", "game-arrays"]) == ["unsat"]
 
 
 @pytest.mark.parametrize("seed", range(60))

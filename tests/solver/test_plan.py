@@ -22,6 +22,14 @@ ABOVE = f"{F}(assert (forall ((x Int)) (> (f x) x)))"
 SORT = "(declare-sort U 0)(declare-fun g (U) U)(assert (forall ((u U)) (distinct (g u) u)))"
 FALSE_AXIOM = "(assert (forall ((x Int)) (exists ((y Int)) (= x (* 2 y)))))"
 SMALL = "(declare-const i Int)(declare-const j Int)(assert (<= 0 i 2))(assert (<= 0 j 2))"
+COUNTING = """(declare-fun p (Int Int) Bool)(assert (p 0 0))
+    (assert (forall ((x Int) (y Int)) (=> (p x y) (p (+ x 1) (+ y 2)))))
+    (assert (forall ((x Int) (y Int)) (=> (p x y) {})))"""
+FILLING = """(declare-fun p ((Array Int Int) Int) Bool)(assert (forall ((a (Array Int Int))) (p a 0)))
+    (assert (forall ((a (Array Int Int)) (i Int)) (=> (p a i) (p (store a i 7) (+ i 1)))))
+    (assert (forall ((a (Array Int Int)) (i Int)) (=> (and (p a i) (> i 0)) (= (select a 0) 7))))"""
+WRITTEN = """(declare-const b (Array Int Int))(declare-const i Int)
+    (assert (forall ((a (Array Int Int))) (distinct (store a i 1) b)))(assert (= (select b i) 1))"""
 PROBLEMS = {
     "game": (COEFFICIENTS + LINEAR, "sat"),
     "bilevel": (SMALL + "(assert (forall ((y Int)) (=> (<= 0 y (- 2 i)) (< y j))))", "sat"),
@@ -39,7 +47,13 @@ PROBLEMS = {
             (=> (bvult x #x0100) (= (bvmul k x) (bvadd x x x)))))""",
         "sat",
     ),
+    "pdr": (COUNTING.format("(<= x y)"), "sat"),
+    "guessing": (COUNTING.format("(= (* 2 x) y)"), "sat"),
+    "unrolling": (COUNTING.format("(< y 20)"), "unsat"),
+    "k-induction": (COUNTING.format("(>= y 0)"), "sat"),
+    "cells": (FILLING, "sat"),
     "e-matching": (ABOVE + "(assert (< (f 3) 0))", "unsat"),
+    "game-arrays": (WRITTEN, "unsat"),
     "mbqi-tables": (F + "(assert (forall ((x Int)) (> (f x) 0)))(assert (> (f 2) (f 1)))", "sat"),
     "mbqi-expanded": (F + "(assert (forall ((x Int)) (=> (<= 0 x 3) (> (f x) x))))", "sat"),
     "mbqi-formulas": (ABOVE + SORT, "sat"),

@@ -18,6 +18,7 @@ from qsma.methods.horn.clauses import (
 from qsma.methods.horn.minimisation import minimised
 from qsma.methods.horn.pdr import Pdr
 from qsma.methods.horn.reduction import inlined, pruned, sliced
+from qsma.methods.horn.tidying import tidied
 
 
 class Problem:
@@ -37,7 +38,8 @@ class Problem:
             each.symbol: solution.get(each.symbol, []) for each in predicates_of(self.clauses)
         }
         solution[None] = [FALSE]
-        return self.trivial | self._of_inlined(solution) | solution
+        solution = self.trivial | self._of_inlined(solution) | solution
+        return {symbol: tidied(self._context.table, each) for symbol, each in solution.items()}
 
     def _of_inlined(self, solution: Solution) -> Solution:
         """With the solution put in, the clauses have no recursion, and a solution of their own."""
