@@ -39,13 +39,13 @@ PASSES = {
     "indicators": "Writes an if-then-else in a sum as a multiple of a variable that is 0 or 1.",
     "blocks": "Merges adjacent quantifiers, and replaces the variables that equations define.",
     "words": "Slices bound bit-vectors, solves for them, or drops them.",
-    "inlining": "Resolves away the predicates of Horn clauses that lie on no loop of their own.",
-    "slicing": "Drops the arguments of Horn clauses' predicates that no constraint depends on.",
     "miniscoping": "Narrows the scopes of deeply nested quantifiers.",
 }
 HEURISTICS = {
     "model-reuse": "Tries the last model on new assertions before any search.",
     "constant-functions": "Tries all functions constant before any instance.",
+    "inlining": "Resolves away the predicates of Horn clauses that lie on no loop of their own.",
+    "slicing": "Drops the arguments of Horn clauses' predicates that no constraint depends on.",
     "simplifier": "Shortens the result of an elimination, or a law.",
     "diamonds": "Adds the equalities that every case of a disjunction implies.",
     "symmetry": "Breaks the symmetries among the constants of a declared sort.",

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from mcsat.terms.boolean import atom_of
-from mcsat.terms.linear import EQ, GE, GT, Constraint, constraint, oriented
+from mcsat.terms.boolean import atom_of, conjunction, conjuncts
+from mcsat.terms.linear import EQ, GE, GT, INT, Constraint, Floor, constraint, oriented
 from mcsat.terms.model import Model
+from mcsat.terms.quantifier import free_variables
 from mcsat.terms.row import Row, combine
 from mcsat.terms.term import Term, TermTable
+from mcsat.terms.walk import substitute_all, subterms
 
 
 class Cube:
@@ -83,6 +85,18 @@ def as_bounds(table: TermTable, literals: list[Term], model: Model) -> list[Term
         else:
             results.append(literal)
     return results
+
+
+def with_few_floors(table: TermTable, literals: list[Term], model: Model) -> list[Term]:
+    """Each step back through a remainder nests floors more deeply, and the search over them soon
+    takes longer than one over the values would. So their variables keep their values instead."""
+    floors: list[Term] = [each for each in subterms(table, literals) if isinstance(each, Floor)]
+    if len(floors) <= 1:
+        return literals
+    variables = [each for each in free_variables(table, floors) if each.sort is INT]
+    values: dict[Term, Term] = {each: INT.constant(table, model.value(each)) for each in variables}
+    pins = [INT.equal(table, variable, value) for variable, value in values.items()]
+    return conjuncts(conjunction(table, pins + substitute_all(table, literals, values)))
 
 
 def _direction(literal: Term) -> object:

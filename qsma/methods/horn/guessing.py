@@ -192,7 +192,7 @@ class Guessing:
             case = guess.case_of(point)
             # MBU costs a few violations, and saves several for each parameter that it frees.
             count = guess.regions[case].points if case in guess.regions else 0
-            is_due = len(head.parameters) > _FEW and count in (0, 4, 16) and "f" not in X
+            is_due = len(head.parameters) > _FEW and count in (0, 4, 16)
             guess.add(case, point, check.free_parameters() if is_due else set(), len(body) > 0)
             for user in self._users[head]:
                 self._pending[user, case if len(user.clause.body) == 1 else TRUE] = None

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from fractions import Fraction
 from itertools import combinations
 from math import gcd
@@ -29,7 +28,6 @@ from mcsat.terms.words import BVSLT, width_of
 from qsma.methods.horn.clauses import Atom, Clause, Predicate, predicates_of
 from qsma.methods.horn.regions import Shape
 
-X = os.environ.get("X", "")
 _MOST_ATOMS = 100  # So many are kept for one predicate.
 _MOST_PAIRED = 12  # Sums and differences of two parameters are bounded only among so many.
 _MOST_GUARDS = 4  # A predicate is split by at most so many of the tests in its clauses.
@@ -64,12 +62,7 @@ class Mine:
     def note(self, predicate: Predicate, formulas: list[Term]) -> None:
         """An equation that holds in one case may be a bound in others."""
         for each in formulas:
-            if (
-                isinstance(each, Constraint)
-                and each.relation == EQ
-                and 1 < len(each.args) <= 4
-                and "n" not in X
-            ):
+            if isinstance(each, Constraint) and each.relation == EQ and 1 < len(each.args) <= 4:
                 self._atoms[predicate][each] = None
 
     def shape(self, predicate: Predicate, has_pairs: bool) -> Shape:

@@ -24,7 +24,7 @@ from qsma.methods.horn.clauses import (
     Solution,
     predicates_of,
 )
-from qsma.methods.horn.cubes import Cube, as_bounds
+from qsma.methods.horn.cubes import Cube, as_bounds, with_few_floors
 from qsma.methods.horn.families import Families
 from qsma.methods.horn.frames import FOREVER, Lemma, Reached, Rule, Summary
 from qsma.methods.horn.generalisation import Blocking
@@ -136,14 +136,14 @@ class Pdr:
                 show(self._table, conjunction(self._table, cube.literals)),
             )
         self._learn(summary, lemma, level)
-        while "p" not in X and lemma.level < self._bound and self._try_to_push(summary, lemma):
+        while lemma.level < self._bound and self._try_to_push(summary, lemma):
             pass
         obligation.level = lemma.level + 1
         if obligation.gas is not None:
             return [obligation] if obligation.parent is None else []
         followers = [obligation]
         pattern = (summary, frozenset(lemma.cube.keyed))
-        if pattern in self._patterns and "s" not in X:
+        if pattern in self._patterns:
             followers += self._conjecture(summary, self._patterns[pattern], lemma.cube, level)
         self._patterns[pattern] = lemma.cube
         return followers
@@ -191,6 +191,7 @@ class Pdr:
         child, *later = rule.premises[len(used) :]
         formulas += [p.instantiate(each) for p in later for each in p.summary.frame(level)]
         cube = rule.prover.project(model, formulas + target, child.atom.args)
+        cube = with_few_floors(table, cube, model)
         names = dict(zip(child.atom.args, child.summary.predicate.parameters, strict=True))
         literals = Cube(substitute_all(table, as_bounds(table, cube, model), names))
         if obligation.gas is not None:

@@ -12,7 +12,7 @@ from __future__ import annotations
 from mcsat.core.projector import Projector, project_booleans
 from mcsat.hints import Final, cast, final
 from mcsat.terms.arrays import ArraySort, ConstantArray, Select, Store, select, store
-from mcsat.terms.boolean import BOOL, atom_of, negate
+from mcsat.terms.boolean import BOOL, FALSE, TRUE, atom_of, negate
 from mcsat.terms.datatypes import Constructed, DatatypeSort, Selection, field, test
 from mcsat.terms.equations import solved
 from mcsat.terms.functions import (
@@ -105,27 +105,36 @@ class _Elimination:
         table, atom = self._table, atom_of(literal)
         if not isinstance(atom, Equal) or not isinstance(atom.args[0].sort, ArraySort):
             return [literal]
-        if not self._eliminable([atom]):
-            return [literal]
         left, right = atom.args
-        if atom is not literal:
-            index = self._fresh(cast(ArraySort, left.sort).index, self._difference(left, right))
-            return [negate(self._agree(left, right, index))]
         (base, own), (other, others) = _unstored(left), _unstored(right)
         is_open = any(isinstance(t, Variable) and t not in self._kept for t in (base, other))
-        if base is not other and (is_open or _is_partial_equality(atom)):
-            return [literal]
         indices = list(dict.fromkeys(own + others))
+        if base is not other and (_is_partial_equality(atom) or not self._eliminable([atom])):
+            return [literal]
         cells = [self._agree(left, right, index) for index in indices]
+        for cell in [] if atom is literal else cells:
+            if not self._model.holds(cell):
+                return [negate(cell)]
+        if base is not other and is_open:
+            return [literal]
         if isinstance(base, ConstantArray) and isinstance(other, ConstantArray):
             same = base.args[0].sort.equal(table, base.args[0], other.args[0])
+            if atom is not literal:
+                return [negate(same)] if _has_spare_indices(base) else [self._witnessed(atom)]
             # If the defaults differ, the indices are all that their sort has.
             return [*cells, *([same] if self._model.holds(same) else self._apart(indices))]
         if isinstance(base, ConstantArray):
             base, other = other, base
         for index in [] if base is other else indices:
             other = store(table, other, index, select(table, base, index))
-        return [*cells, base.sort.equal(table, base, other)]
+        elsewhere = base.sort.equal(table, base, other)
+        return [*cells, elsewhere] if atom is literal else [negate(elsewhere)]
+
+    def _witnessed(self, equation: Term) -> Term:
+        """The literal that the two arrays differ at a new index."""
+        left, right = equation.args
+        index = self._fresh(cast(ArraySort, left.sort).index, self._difference(left, right))
+        return negate(self._agree(left, right, index))
 
     def _solve_array(self, array: Variable) -> bool:
         """If `store(array, i, v) = t`, then `array` is `store(t, i, w)` for some w."""
@@ -153,12 +162,21 @@ class _Elimination:
     def _ackermannise(self, symbol: Variable) -> None:
         """Give each cell that is read a variable. What else remains of `symbol` takes its value."""
         table, model, flat = self._table, self._model, self._flat
+        literals: list[Term] = []
+        for literal in flat.literals:
+            atom = atom_of(literal)
+            sides = atom.args if isinstance(atom, Equal) and atom is not literal else []
+            if not any(_unstored(side)[0] is symbol for side in sides):
+                literals.append(literal)
+            elif not _has_spare_indices(symbol):  # Otherwise it can differ where nothing reads it.
+                reads = _Reads(table, model)
+                literals += [reads.rewrite(self._witnessed(atom)), *reads.conditions]
         cells: dict[Value, Term] = {}  # The keys are the values of the arguments.
         firsts: list[list[Term]] = []
         names: dict[Term, Term] = {}
         conditions: list[Term] = []
         places: dict[Value, int] = {}
-        for term in subterms(table, flat.literals):
+        for term in subterms(table, literals):
             if not _reads(term, symbol):
                 continue
             key: Value = tuple([model.value(arg) for arg in term.args[1:]])
@@ -173,7 +191,7 @@ class _Elimination:
         else:
             for place, first in enumerate(firsts):
                 conditions += [self._differ(first, other) for other in firsts[:place]]
-        literals = substitute_all(table, flat.literals + conditions, names)
+        literals = substitute_all(table, literals + conditions, names)
         if symbol in free_variables(table, literals):
             self._replace(symbol, self._constant(symbol))
         else:
@@ -244,7 +262,8 @@ class _Elimination:
 
 @final
 class _Reads(Rewriter):
-    """Moves reads through stores, and decides whose field each selector takes."""
+    """Moves reads through stores. It decides whose field each selector takes, and each formula
+    that is an argument."""
 
     def __init__(self, table: TermTable, model: Model) -> None:
         super().__init__(table)
@@ -252,6 +271,8 @@ class _Reads(Rewriter):
         self._model = model
 
     def combine(self, term: Term, operands: list[Term]) -> Term:
+        if isinstance(term, (Application, Store, ConstantArray)):
+            operands = [self._truth(each) if each.sort is BOOL else each for each in operands]
         table, term = self.table, super().combine(term, operands)
         if isinstance(term, Selection):
             if self._decide(test(table, term.selector.constructor, term.args[1])):
@@ -263,6 +284,9 @@ class _Reads(Rewriter):
                 return element
             term = select(table, array, index)
         return term
+
+    def _truth(self, formula: Term) -> Term:
+        return TRUE if self._decide(formula) else FALSE
 
     def _decide(self, formula: Term) -> bool:
         holds = self._model.holds(formula)
@@ -290,6 +314,11 @@ def _is_partial_equality(equation: Term) -> bool:
         if not isinstance(base, (Store, ConstantArray)) and not isinstance(other, Store):
             return True
     return False
+
+
+def _has_spare_indices(array: Term) -> bool:
+    """Whether no cube can name all the indices."""
+    return not 0 < cast(ArraySort, array.sort).index.size({}) < 1 << 32
 
 
 def _reads(term: Term, symbol: Term) -> bool:
