@@ -21,7 +21,7 @@ from qsma.crosscheck.oracle import NoAnswerError
 from qsma.solver.catalogue import METHODS
 from setups import Setup, random_setup
 
-_OWN = ["pdr", "guessing", "unrolling", "k-induction", "cells"]
+_OWN = ["pdr", "guessing", "unrolling", "k-induction", "cells", "cells-aligned"]
 
 
 def _has_model(clauses: list[Clause]) -> bool:

@@ -112,6 +112,14 @@ def of_text():
         "certificate error": raised(lambda: qsma.check_certificate(script, "")),
         "gave up": raised(lambda: qsma.is_valid("true", timeout=0)),
     }
+    if hasattr(qsma, "invariant"):
+        start = "(declare-const n Int) (declare-const d Int) (assert (= n 0))"
+        found["invariant"] = qsma.invariant({"n": "(+ n 1)"}, initial=start, safe="(>= n 0)")
+        ask = {"initial": start, "safe": "(< n 3000000)", "assumed": "(= d 2)"}
+        found["trace"] = qsma.invariant({"n": "(+ n d)"}, **ask)
+        found["derivation"] = qsma.solve(
+            "(declare-fun p (Int) Bool) (assert (p 1)) (assert (forall ((n Int)) (not (p n))))"
+        )
     return found | ({"defined": qsma.solve(DEFINED)} if hasattr(qsma, "Record") else {})
 
 

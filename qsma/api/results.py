@@ -69,7 +69,7 @@ class Model(_BySymbol[Formula, PythonValue]):
         return self._source.evaluate(term, timeout)
 
     def _with(self, entries: Any) -> Model[Formula]:
-        """Other values for the same symbols. It is for models of some symbols, with no evaluator."""
+        """Other values for the same symbols, for a model that `Workspace.values` has made."""
         return Model(entries, self._source if isinstance(self._source, Background) else None)
 
     def _state(self) -> tuple[Any, ...]:

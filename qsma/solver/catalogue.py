@@ -20,6 +20,7 @@ METHODS = {
     "unrolling": "Looks for a derivation of false, and accelerates loops that count.",
     "k-induction": "Proves a transition system safe by induction over several steps.",
     "cells": "Looks for invariants that speak of all the cells of an array.",
+    "cells-aligned": "Does the same for the cells of several arrays at one offset.",
     "e-matching": "Instantiates axioms by their patterns.",
     "game-arrays": "Plays the game on bound arrays, by the projections that keep and remove them.",
     "mbqi-tables": "Looks for a model whose functions are finite tables.",

@@ -188,9 +188,10 @@ PLAN: Final = [
     Method("pdr", _is_horn, _horn, share=16, delay=0, proves=True),
     Method("guessing", _is_horn, _horn, share=6, delay=0, proves=True),
     Method("unrolling", _is_horn, _horn, share=4, delay=0, proves=True),
-    # These two start late, as their definitions have quantifiers.
+    # These start late, as their definitions have quantifiers.
     Method("k-induction", _is_horn, _horn, share=4, delay=2, proves=True),
-    Method("cells", _is_horn, _horn, share=12, delay=1, proves=True),
+    Method("cells", _is_horn, _horn, share=6, delay=1, proves=True),
+    Method("cells-aligned", _is_horn, _horn, share=12, delay=1, proves=True),
     Method("e-matching", _has_axioms, _e_matching, share=1 / 2, delay=0),
     Method("game-arrays", _has_bound_arrays, _game_with_arrays, share=1 / 2, delay=1),
     # Tables are the simplest models, so the search for them has a head start.

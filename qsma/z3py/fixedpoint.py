@@ -60,7 +60,7 @@ class Fixedpoint(z3.z3.Fixedpoint):
         return vector([rule for rule, _ in self._rules], self.ctx)
 
     def query(self, *query: Any) -> Any:
-        """`sat` if the rules derive the goal: any of some relations, or else all of some formulas."""
+        """`sat` if the rules derive the goal: any of some relations, or all of some formulas."""
         goals = [each for part in query for each in _listed(part)]
         if goals and z3.is_func_decl(goals[0]):
             denials = [_denial(each) for each in goals]
@@ -81,7 +81,7 @@ class Fixedpoint(z3.z3.Fixedpoint):
             space.start(None)
 
     def get_answer(self) -> Any:
-        """After `unsat`, an equation for each relation. After `sat`, the facts that were derived."""
+        """After `unsat`, an equation for each relation. After `sat`, the derived facts."""
         if not isinstance(self._answer, Model):
             return self.get_ground_sat_answer()
         equations: list[Any] = []

@@ -28,6 +28,10 @@ COUNTING = """(declare-fun p (Int Int) Bool)(assert (p 0 0))
 FILLING = """(declare-fun p ((Array Int Int) Int) Bool)(assert (forall ((a (Array Int Int))) (p a 0)))
     (assert (forall ((a (Array Int Int)) (i Int)) (=> (p a i) (p (store a i 7) (+ i 1)))))
     (assert (forall ((a (Array Int Int)) (i Int)) (=> (and (p a i) (> i 0)) (= (select a 0) 7))))"""
+COPYING = """(define-sort A () (Array Int Int))(declare-fun p (A A Int) Bool)
+    (assert (forall ((a A) (b A)) (p a b 0)))
+    (assert (forall ((a A) (b A) (i Int)) (=> (p a b i) (p a (store b i (select a i)) (+ i 1)))))
+    (assert (forall ((a A) (b A) (i Int)) (=> (and (p a b i) (> i 0)) (= (select a 0) (select b 0)))))"""
 WRITTEN = """(declare-const b (Array Int Int))(declare-const i Int)
     (assert (forall ((a (Array Int Int))) (distinct (store a i 1) b)))(assert (= (select b i) 1))"""
 PROBLEMS = {
@@ -52,6 +56,7 @@ PROBLEMS = {
     "unrolling": (COUNTING.format("(< y 20)"), "unsat"),
     "k-induction": (COUNTING.format("(>= y 0)"), "sat"),
     "cells": (FILLING, "sat"),
+    "cells-aligned": (COPYING, "sat"),
     "e-matching": (ABOVE + "(assert (< (f 3) 0))", "unsat"),
     "game-arrays": (WRITTEN, "unsat"),
     "mbqi-tables": (F + "(assert (forall ((x Int)) (> (f x) 0)))(assert (> (f 2) (f 1)))", "sat"),

@@ -26,6 +26,8 @@ class Predicate:
 
 
 ERROR = Predicate(None, [])
+# Each formula holds of all the facts of its predicate, and together they are inductive.
+Invariants = list[tuple[Predicate, Term]]
 
 
 class Atom:
@@ -83,7 +85,7 @@ class Given:
 
 
 class Resolvent:
-    """The origin of a clause in which the body of `inner` takes the `place` of an atom of `outer`."""
+    """The origin of a clause in which the body of `inner` stands for an atom of `outer`."""
 
     def __init__(self, outer: Origin, place: int, inner: Origin, width: int) -> None:
         self.outer = outer
@@ -149,3 +151,10 @@ def instance(table: TermTable, solution: Solution, atom: Atom) -> Term:
     """What the solution says of the atom's arguments."""
     formula = conjunction(table, solution.get(atom.predicate.symbol, []))
     return substitute(table, formula, atom.binding())
+
+
+def as_solution(invariants: Invariants) -> Solution:
+    solution: Solution = {}
+    for predicate, formula in invariants:
+        solution.setdefault(predicate.symbol, []).append(formula)
+    return solution

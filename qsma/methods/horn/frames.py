@@ -11,7 +11,6 @@ from qsma.methods.horn.cubes import Cube
 from qsma.methods.horn.prover import Prover
 
 FOREVER = 1 << 30  # A lemma of this level is an invariant.
-_SLACK = 150  # A search is rebuilt once it has twice its first size, and so many slots more.
 
 
 class Lemma:
@@ -78,8 +77,7 @@ class Rule:
         self.at_head = clause.head.instantiation(table).rewrite
         self._context = context
         self._prover: Prover | None = None
-        self._guards: list[Term] = []  # Each implies the next, and the lemmas of its level.
-        self._most_slots = 0
+        self._guards: dict[int, Term] = {}  # Each implies the lemmas of its level, and higher ones.
 
     @property
     def prover(self) -> Prover:
@@ -91,15 +89,13 @@ class Rule:
         if may_rebuild:
             self.catch_up()
         has_guard = self.premises and level < FOREVER
-        model = self.prover.solve([self._guard(level), *assumptions] if has_guard else assumptions)
-        self._most_slots = self._most_slots or 2 * self.prover.size() + _SLACK
-        return model
+        return self.prover.solve([self._guard(level), *assumptions] if has_guard else assumptions)
 
     def needs_frames(self, level: int, core: set[Term]) -> bool:
-        return 0 <= level < len(self._guards) and self._guards[level] in core
+        return self._guards.get(level) in core
 
     def catch_up(self) -> None:
-        if self._prover is None or 0 < self._most_slots < self._prover.size():
+        if self._prover is None or self._prover.is_cluttered():
             self._rebuild()
         for premise in self.premises:
             changes = premise.summary.changes
@@ -122,10 +118,9 @@ class Rule:
     def _rebuild(self) -> None:
         """Drop the atoms of past questions, and the lemmas that stronger ones have replaced."""
         self._prover = Prover(self._context, [self.clause.constraint])
-        self._guards, self._most_slots = [], 0
+        self._guards = {}
         for premise in self.premises:
-            premise.changes, premise.reached, premise.is_reached = 0, 0, FALSE
-        for premise in self.premises:
+            premise.reached, premise.is_reached = 0, FALSE
             for formula, lemma in premise.summary.lemmas.items():
                 self._add(premise, formula, lemma.level)
             premise.changes = len(premise.summary.changes)
@@ -137,10 +132,13 @@ class Rule:
         )
 
     def _guard(self, level: int) -> Term:
-        guards = self._guards
-        while len(guards) <= level:
-            guard = self._table.variable("level", BOOL)
-            if guards:
-                self.prover.add(implies(self._table, guards[-1], guard))
-            guards.append(guard)
+        table, guards = self._table, self._guards
+        if level not in guards:
+            guard = table.variable("level", BOOL)
+            lower, higher = [e for e in guards if e < level], [e for e in guards if e > level]
+            if lower:
+                self.prover.add(implies(table, guards[max(lower)], guard))
+            if higher:
+                self.prover.add(implies(table, guard, guards[min(higher)]))
+            guards[level] = guard
         return guards[level]

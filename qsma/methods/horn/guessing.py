@@ -7,23 +7,28 @@ alone this is Houdini (Flanagan and Leino 2001). Each attempt has richer shapes 
 
 from __future__ import annotations
 
-import os
-
 from mcsat.terms.boolean import FALSE, TRUE, conjunction, disjunction, implies, negate
+from mcsat.terms.linear import INT
 from mcsat.terms.model import Model
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Term, TermTable
 from qsma.methods.base import Context
-from qsma.methods.horn.clauses import ERROR, Clause, Predicate, Solution, predicates_of
+from qsma.methods.horn.clauses import (
+    ERROR,
+    Clause,
+    Invariants,
+    Predicate,
+    Solution,
+    as_solution,
+    predicates_of,
+)
 from qsma.methods.horn.mining import Mine
 from qsma.methods.horn.prover import Prover
 from qsma.methods.horn.regions import Region, Shape
 
-X = os.environ.get("X", "")
 _MOST_CASES = 64  # An attempt that splits one predicate into more is dropped.
 _FEW = 6  # So many parameters are best explored point by point.
-_SLACK = 300  # A search is rebuilt once it has twice its first size, and so many slots more.
 # An attempt may split by control, split by guards, and bound pairs of parameters.
 _ATTEMPTS = [
     (False, False, False),
@@ -49,10 +54,10 @@ class _Guess:
         literals = [each if point.holds(each) else negate(each) for each in self._tests]
         return conjunction(self._table, literals)
 
-    def add(self, case: Term, point: Model, free: set[Term], is_recursive: bool) -> None:
+    def add(self, case: Term, point: Model, free: set[Term], has_body: bool) -> None:
         table = self._table
         region = self.regions[case] = self.regions.get(case) or Region(table, self._shape)
-        region.add(point, free.difference(free_variables(table, [case])), is_recursive)
+        region.add(point, free.difference(free_variables(table, [case])), has_body)
         self.cases[case] = conjunction(table, [case, *region.formulas])
 
     def formula(self) -> Term:
@@ -72,16 +77,14 @@ class _Check:
         for atom, instantiation in zip(clause.body, self._atoms, strict=True):
             self._formulas += map(instantiation.rewrite, known.get(atom.predicate.symbol, []))
         self._prover = Prover(context, self._formulas)
-        self._most_slots = 0
         self._last: tuple[Model, list[Term]] | None = None  # It has the premises of a violation.
 
     def violation(self, premises: list[Term], conclusion: Term) -> Model | None:
         """The values at the head of an instance of the clause that fails."""
-        if 0 < self._most_slots < self._prover.size():
-            self._prover, self._most_slots = Prover(self._context, self._formulas), 0
+        if self._prover.is_cluttered():
+            self._prover = Prover(self._context, self._formulas)
         assumptions = [a.rewrite(each) for a, each in zip(self._atoms, premises, strict=True)]
         model = self._prover.solve([*assumptions, negate(self._head.rewrite(conclusion))])
-        self._most_slots = self._most_slots or 2 * self._prover.size() + _SLACK
         if model is None:
             return None
         self._last = model, assumptions
@@ -97,13 +100,18 @@ class _Check:
 
 
 class Guessing:
-    """It adds what it proves to the `known` invariants. Only a pause may cut a step short."""
+    """It adds what it proves to the `invariants`. Only a pause may cut a step short."""
 
-    def __init__(self, context: Context, clauses: list[Clause], known: Solution) -> None:
+    def __init__(
+        self, context: Context, clauses: list[Clause], invariants: Invariants, indices: list[Term]
+    ) -> None:
+        """Those parameters that are among the `indices` stand for any index into an array."""
+        self._indices = {each for each in indices if each.sort is INT}
         self._context = context
         self._table = context.table
         self._clauses = clauses
-        self._known = known
+        self._invariants = invariants
+        self._known: Solution = {}  # These were the invariants when the attempt began.
         self._mine = Mine(context.table, clauses)
         self._attempts = _ATTEMPTS.copy()
         self._tried: set[object] = set()
@@ -113,7 +121,7 @@ class Guessing:
         # Each of these may be violated, where its first premise is in this case.
         self._pending: dict[tuple[_Check, Term], None] = {}
         self._unpublished: list[Predicate] = []
-        self._proved: Solution = {}
+        self._proved: Invariants = []
         self.is_exhausted = False
 
     def step(self) -> Solution | None:
@@ -132,30 +140,24 @@ class Guessing:
             predicate = self._unpublished[-1]
             regions = self._guesses[predicate].regions.values()
             self._mine.note(predicate, [each for region in regions for each in region.formulas])
-            self._proved[predicate.symbol] = self._essentials(predicate)
+            self._proved += [(predicate, each) for each in self._essentials(predicate)]
             self._unpublished.pop()
         else:
-            for symbol, formulas in self._proved.items():
-                self._known.setdefault(symbol, []).extend(formulas)
-                if "g" in X:
-                    from qsma.methods.horn.pdr import show
-
-                    print(
-                        "GUESS",
-                        len(self._attempts),
-                        symbol,
-                        [show(self._table, f) for f in formulas],
-                    )
+            self._invariants += self._proved
             self._begin()
         return None
 
     def _begin(self) -> None:
-        self._proved, self.is_exhausted = {}, not self._attempts
+        self._proved, self.is_exhausted = [], not self._attempts
+        self._known = as_solution(self._invariants)
         if self.is_exhausted:
             return
         by_control, by_guards, has_pairs = self._attempts.pop(0)
         mine, predicates = self._mine, predicates_of(self._clauses)[1:]
         tests = [mine.control(p) * by_control + mine.guards(p) * by_guards for p in predicates]
+        for own, predicate in zip(tests, predicates, strict=True):
+            for index in [each for each in predicate.parameters if each in self._indices][:1]:
+                own.extend(mine.positions(predicate, index))
         shapes = [mine.shape(each, has_pairs) for each in predicates]
         key = (*map(len, tests), *[len(each.templates) + len(each.candidates) for each in shapes])
         if key in self._tried:

@@ -17,7 +17,9 @@ from qsma.methods.horn.clauses import (
     ERROR,
     Atom,
     Clause,
+    Invariants,
     Solution,
+    as_solution,
     copies,
     equations,
     instance,
@@ -64,7 +66,7 @@ class _State:
 class Induction:
     """Only a pause may cut a step short."""
 
-    def __init__(self, context: Context, clauses: list[Clause], known: Solution) -> None:
+    def __init__(self, context: Context, clauses: list[Clause], known: Invariants) -> None:
         self._context = context
         self._table = context.table
         self._clauses = clauses
@@ -83,7 +85,7 @@ class Induction:
         if self._base >= 0:
             return self._base_case()
         for state in path:
-            invariant = instance(table, self._known, state.here)
+            invariant = instance(table, as_solution(self._known), state.here)
             if invariant not in self._assumed:
                 self._assumed.add(invariant)
                 self._prover.add(invariant)
@@ -137,5 +139,5 @@ class Induction:
         bound = [each for each in free_variables(table, [danger]) if each not in parameters]
         return {
             None: [FALSE],
-            symbol: [*self._known.get(symbol, []), forall(table, bound, negate(danger))],
+            symbol: [*[each for _, each in self._known], forall(table, bound, negate(danger))],
         }

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from mcsat.terms.boolean import TRUE
+from mcsat.work.limits import OverQuota
 from mcsat.work.options import TURN
 from qsma.game.game import Verdict
 from qsma.methods.base import Context, Goal, Task
+from qsma.methods.horn.addresses import bases
 from qsma.methods.horn.cells import Cells
 from qsma.methods.horn.checking import Hints, checked_model
 from qsma.methods.horn.clauses import Inference, Solution
@@ -22,13 +24,9 @@ _FEW_STEPS = 4  # Induction over more steps than this seldom succeeds.
 
 
 def start(context: Context, goal: Goal, name: str) -> Task:
-    kinds = {
-        "pdr": _Pdr,
-        "guessing": _Guessing,
-        "unrolling": _Unrolling,
-        "k-induction": _Induction,
-        "cells": _Cells,
-    }
+    if name.startswith("cells"):
+        return _Cells(context, goal, is_aligned=name == "cells-aligned")
+    kinds = {"pdr": _Pdr, "guessing": _Guessing, "unrolling": _Unrolling, "k-induction": _Induction}
     return kinds[name](context, goal)
 
 
@@ -58,9 +56,13 @@ class _HornTask(Task):
             budget.pause = 0
             return self._verdict(self._found)
         end = budget.spent() + self.context.options.get(TURN)
-        while self._found is None and not self.is_exhausted and budget.spent() < end:
-            budget.spend(1)
-            self._found = self.search()
+        try:
+            while self._found is None and not self.is_exhausted and budget.spent() < end:
+                budget.spend(1)
+                self._found = self.search()
+        except OverQuota:
+            self.is_resumable = False  # Unlike a pause, this may come in the middle of a change.
+            raise
         self.is_steady = self._found is not None
         return None
 
@@ -86,7 +88,7 @@ class _Pdr(_HornTask):
 class _Guessing(_HornTask):
     def __init__(self, context: Context, goal: Goal) -> None:
         super().__init__(context, goal)
-        self._guessing = Guessing(context, self.problem.clauses, self.problem.invariants)
+        self._guessing = Guessing(context, self.problem.clauses, self.problem.invariants, [])
 
     def search(self) -> Solution | None:
         solution = self._guessing.step()
@@ -117,7 +119,7 @@ class _Induction(_HornTask):
     def search(self) -> Solution | None:
         solution = self._induction.step()
         self.is_exhausted = self._induction.is_exhausted
-        self.promise = 4 if self._induction.depth() <= _FEW_STEPS else 1 / 4
+        self.promise = 6 if self._induction.depth() <= _FEW_STEPS else 1 / 4
         return solution
 
     def completed(self, solution: Solution) -> Solution:
@@ -127,14 +129,20 @@ class _Induction(_HornTask):
 class _Cells(_HornTask):
     """Guessing and PDR take turns on the clauses over cells."""
 
-    def __init__(self, context: Context, goal: Goal) -> None:
+    def __init__(self, context: Context, goal: Goal, is_aligned: bool) -> None:
         super().__init__(context, goal)
-        self._cells = Cells(context.table, self.given)
+        origins = bases(context.table, self.problem.pruned) if is_aligned else None
+        self._cells = Cells(context.table, self.given, origins)
         self.is_exhausted = not self._cells.clauses
         if not self.is_exhausted:
             self.problem = problem = Problem(context, self._cells.clauses)
             self._pdr = Pdr(context, problem.clauses, problem.invariants)
-            self._guessing = Guessing(context, problem.clauses, problem.invariants)
+            self._guessing = Guessing(
+                context,
+                problem.clauses,
+                problem.invariants,
+                self._cells.offsets() if is_aligned else [],
+            )
             self._lead = 0  # PDR has had so many more steps than guessing.
             self.hints = self._cells.hints
 
@@ -142,7 +150,7 @@ class _Cells(_HornTask):
         budget = self.context.table.budget
         start, guesses = budget.spent(), self._lead > 0 and not self._guessing.is_exhausted
         found = self._guessing.step() if guesses else self._pdr.step()
-        self._lead += (budget.spent() - start) * (-2 if guesses else 1)
+        self._lead += (budget.spent() - start) * (-1 if guesses else 1)
         if isinstance(found, Inference):
             self.is_exhausted = True  # The instances may have been too few.
             return None

@@ -49,7 +49,7 @@ class _Support:
         self._cores: dict[tuple[Clause, Term], list[Part]] = {}
 
     def closure(self, allowed: set[Part]) -> list[Part] | None:
-        """Some of the allowed parts, which are inductive and exclude the queries, if it finds any."""
+        """Some of the allowed parts that are inductive and exclude the queries, if it finds any."""
         needed, seen = [_SAFETY], {_SAFETY}
         for symbol, formula in needed:
             for clause in self._defining.get(symbol, []):

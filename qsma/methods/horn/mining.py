@@ -10,12 +10,15 @@ from mcsat.terms.boolean import BOOL, And, Iff, Ite, Not, atom_of, disjunction, 
 from mcsat.terms.functions import EqualitySort
 from mcsat.terms.linear import (
     EQ,
+    GE,
     INT,
     REAL,
     Constraint,
     Floor,
     NumberSort,
+    compare,
     linear_form,
+    number,
     quotient,
 )
 from mcsat.terms.quantifier import free_variables
@@ -23,7 +26,7 @@ from mcsat.terms.rational import ONE, ZERO, Rational, ratio
 from mcsat.terms.row import Row, combine
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import substitute_all, subterms
-from mcsat.terms.word_rewriting import apply, constant
+from mcsat.terms.word_rewriting import apply, constant, equal, extract
 from mcsat.terms.words import BVSLT, width_of
 from qsma.methods.horn.clauses import Atom, Clause, Predicate, predicates_of
 from qsma.methods.horn.regions import Shape
@@ -99,10 +102,12 @@ class Mine:
             )
         for a in predicate.parameters:
             shape.candidates += [a, negate(a)] if a.sort is BOOL else []
-            if width_of(a):
-                shape.candidates.append(
-                    negate(apply(table, BVSLT, a, constant(table, 0, width_of(a))))
-                )
+            if width := width_of(a):
+                shape.candidates.append(negate(apply(table, BVSLT, a, constant(table, 0, width))))
+                for bits in range(1, min(width, 4)):
+                    shape.candidates.append(
+                        equal(table, extract(table, a, 0, bits), constant(table, 0, bits))
+                    )
         others = [each for each in predicate.parameters if each not in numbers]
         for a, b in combinations(others, 2):
             if a.sort is b.sort and isinstance(a.sort, EqualitySort):
@@ -129,6 +134,17 @@ class Mine:
         return [x for x in predicate.parameters if x.sort is BOOL] + (
             counter if len(counter) > 2 else []
         )
+
+    def positions(self, predicate: Predicate, index: Term) -> list[Term]:
+        """The tests that say where an index lies among zero and the bounds of the loops."""
+        pairs = [
+            g for g in self._guards[predicate] if isinstance(g, Constraint) and len(g.args) == 2
+        ]
+        ends = dict.fromkeys(
+            v for g in pairs for v in g.args if g.relation != EQ and v.sort is INT and not v.args
+        )
+        limits = [number(self._table, ZERO, INT), *ends][:_MOST_GUARDS]
+        return [compare(self._table, index, GE, each) for each in limits]
 
     def guards(self, predicate: Predicate) -> list[Term]:
         """The tests that choose among the ways through the predicate's loops."""

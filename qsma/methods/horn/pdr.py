@@ -7,13 +7,12 @@ When all the lemmas of one level hold at the next, they are invariants.
 
 from __future__ import annotations
 
-import os
 from heapq import heappop, heappush
 from itertools import count
 
 from mcsat.terms.boolean import conjunction, conjuncts, negate
 from mcsat.terms.model import Model
-from mcsat.terms.term import Term, TermTable, Value
+from mcsat.terms.term import Term, Value
 from mcsat.terms.walk import substitute_all
 from mcsat.work.limits import BrokenContract
 from qsma.methods.base import Context
@@ -21,6 +20,7 @@ from qsma.methods.horn.clauses import (
     ERROR,
     Clause,
     Inference,
+    Invariants,
     Solution,
     predicates_of,
 )
@@ -30,7 +30,6 @@ from qsma.methods.horn.frames import FOREVER, Lemma, Reached, Rule, Summary
 from qsma.methods.horn.generalisation import Blocking
 from qsma.methods.horn.prover import Prover, pins
 
-X = os.environ.get("X", "")
 _GAS = 10  # A conjecture may give rise to so many obligations.
 
 
@@ -49,14 +48,14 @@ class Obligation:
 
 
 class Pdr:
-    """An exception that cuts a step short loses only the work of that step."""
+    """Only a pause may cut a step short."""
 
-    def __init__(self, context: Context, clauses: list[Clause], known: Solution, bound: int = 0):
-        """`known` has invariants, and may get more. The first frames sought are those of `bound`."""
+    def __init__(self, context: Context, clauses: list[Clause], known: Invariants, bound: int = 0):
+        """Other methods may add to `known`. The first frames sought are those of `bound`."""
         self._context = context
         self._table = context.table
         self._known = known
-        self._adopted: dict[Summary, int] = {}  # So many of the known invariants are lemmas.
+        self._adopted = 0  # So many of the known invariants are lemmas.
         self._summaries = {each: Summary(each) for each in predicates_of(clauses)}
         for clause in sorted(clauses, key=lambda each: len(each.body)):
             rule = Rule(context, clause, self._summaries)
@@ -91,16 +90,16 @@ class Pdr:
         return None
 
     def _adopt_invariants(self) -> None:
-        for predicate, summary in self._summaries.items():
-            formulas = self._known.get(predicate.symbol, [])
-            for formula in formulas[self._adopted.get(summary, 0) :]:
-                summary.learn(Lemma(self._table, conjuncts(negate(formula)), FOREVER), FOREVER)
-            self._adopted[summary] = len(formulas)
+        while self._adopted < len(self._known):
+            predicate, formula = self._known[self._adopted]
+            lemma = Lemma(self._table, conjuncts(negate(formula)), FOREVER)
+            self._summaries[predicate].learn(lemma, FOREVER)
+            self._adopted += 1
 
     def _enqueue(self, obligation: Obligation) -> None:
         """Lower levels come first, and of one level the latest."""
-        # A blocked obligation is tried again a level higher, which finds long derivations early. But
-        # without a limit, ever longer chains would keep the frames from being pushed.
+        # A blocked obligation is tried again a level higher, which finds long derivations early.
+        # But without a limit, ever longer chains would keep the frames from being pushed.
         is_near = max(obligation.level, (obligation.level + obligation.depth) / 2) <= self._bound
         if is_near and not obligation.is_queued:
             obligation.is_queued = True
@@ -125,16 +124,6 @@ class Pdr:
             return self._descend(obligation, blocking.rule, blocking.model)
         literals, level = blocking.generalised(core, self._families)
         lemma = Lemma(self._table, literals, level)
-        if "t" in X:
-            print(
-                "LEMMA",
-                summary.predicate,
-                level,
-                obligation.gas,
-                show(self._table, lemma.formula),
-                "  FROM",
-                show(self._table, conjunction(self._table, cube.literals)),
-            )
         self._learn(summary, lemma, level)
         while lemma.level < self._bound and self._try_to_push(summary, lemma):
             pass
@@ -240,7 +229,7 @@ class Pdr:
         return False
 
     def _is_held_back(self, lemma: Lemma) -> bool:
-        """Whether the values that last kept the lemma from the next level are still in the frames."""
+        """Whether the values that kept the lemma from the next level are still in the frames."""
         if lemma.obstacle is None:
             return False
         for summary, point, seen in lemma.obstacle:
@@ -279,10 +268,3 @@ def _reached_in(rule: Rule, place: int, model: Model) -> Reached | None:
     premise = rule.premises[place]
     cubes = premise.summary.reached
     return next((each for each in cubes if model.holds(premise.instantiate(each.cube))), None)
-
-
-def show(table: TermTable, term: Term) -> str:
-    from qsma.languages.smtlib.printer import Printer
-    from qsma.languages.smtlib.symbols import Symbols
-
-    return Printer(table, Symbols()).term(term)

@@ -10,6 +10,7 @@ from qsma.methods.horn.clauses import (
     Atom,
     Clause,
     Inference,
+    Invariants,
     Solution,
     instance,
     normalised,
@@ -29,7 +30,7 @@ class Problem:
         self.pruned, self.trivial = pruned(table, [normalised(table, each) for each in given])
         clauses = inlined(table, self.pruned) if options.uses("inlining") else self.pruned
         self.clauses = sliced(table, clauses) if options.uses("slicing") else clauses
-        self.invariants: Solution = {}  # These are inductive for `clauses`. Each list only grows.
+        self.invariants: Invariants = []  # These are for `clauses`, and are only ever added to.
 
     def completed(self, solution: Solution) -> Solution:
         """A solution of the given clauses, from one of the reduced ones."""
@@ -56,7 +57,7 @@ class Problem:
             constraint = conjunction(table, [clause.constraint, *parts])
             clauses.append(Clause(body, constraint, head, clause.origin))
         clauses, trivial = pruned(table, clauses)
-        pdr = Pdr(self._context, clauses, {}, len(predicates_of(clauses)))
+        pdr = Pdr(self._context, clauses, [], len(predicates_of(clauses)))
         while (found := pdr.step()) is None:
             pass
         if isinstance(found, Inference):

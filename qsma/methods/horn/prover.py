@@ -13,6 +13,11 @@ from qsma.methods.base import Context
 from qsma.methods.horn.clauses import Atom, copies, equations
 from qsma.methods.stack import Stack
 
+# The methods' own work around a call takes about so many steps, which the scheduler must see.
+_STEPS_PER_CALL = 400
+_STEPS_PER_ASSUMPTION = 40
+_SLACK = 200  # A search may grow to twice its first size, and by so many slots more.
+
 
 class Prover:
     """An engine; or the game, if the first formulas have a quantifier or later ones are to."""
@@ -22,6 +27,7 @@ class Prover:
         self._engine = Engine(context.table, context.options)
         is_quantified = is_quantified or any(each.quantified for each in formulas)
         self._root = context.new_root(Stack(context.table)) if is_quantified else None
+        self._first_size = 0  # The search had so many slots after the first question.
         for formula in formulas:
             self.add(formula)
 
@@ -32,15 +38,21 @@ class Prover:
             self._root.stack.add(formula)
 
     def solve(self, assumptions: list[Term]) -> Model | None:
+        self._context.table.budget.spend(_STEPS_PER_CALL + _STEPS_PER_ASSUMPTION * len(assumptions))
         if self._root is None:
-            return self._engine.extend({}, assumptions)
+            model = self._engine.extend({}, assumptions)
+            self._first_size = self._first_size or self._size()
+            return model
         return self._root.play({}, assumptions, False).model
 
     def core(self) -> set[Term]:
         return set(self._engine.core() if self._root is None else self._root.core)
 
-    def size(self) -> int:
-        """How many atoms, gates and variables the search has."""
+    def is_cluttered(self) -> bool:
+        """Whether the atoms of past questions slow the search enough to start a new prover."""
+        return self._first_size > 0 and 2 * self._first_size + _SLACK < self._size()
+
+    def _size(self) -> int:
         return len(self._engine.search().slot_of)
 
     def project(self, model: Model, formulas: list[Term], kept: list[Term]) -> list[Term]:

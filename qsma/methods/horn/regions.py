@@ -25,11 +25,11 @@ from mcsat.terms.quantifier import free_variables
 from mcsat.terms.rational import ZERO, Rational
 from mcsat.terms.row import Row, total
 from mcsat.terms.term import Term, TermTable
-from mcsat.terms.word_rewriting import constant, equal, linear
+from mcsat.terms.word_rewriting import constant, equal, extract, linear
 from mcsat.terms.words import signed, trailing_zeros, width_of
 
-# A bound follows the points exactly until they have cost so much, and then only stops at thresholds.
-# A point from a recursive clause costs all of it, and any other costs 1.
+# A bound follows so many points of the facts exactly, or one from a clause with a body. After that
+# it stops only at thresholds, so that it moves finitely often.
 _EXACT_MOVES = 12
 _LARGEST_FACTOR = 64  # An equation with a larger coefficient is taken for chance, and not stated.
 
@@ -118,8 +118,12 @@ class Hull:
                 return None
             if 0 < shift < width - 3:
                 return None  # Of congruences, only those on the lowest bits are seldom chance.
+            total_word = linear(table, terms, [c >> shift for c in [*factors, 0]], width)
+            low = extract(table, total_word, 0, width - shift)
             return equal(
-                table, linear(table, terms, [*factors, offset], width), constant(table, 0, width)
+                table,
+                low,
+                constant(table, -(offset >> shift) % (1 << width - shift), width - shift),
             )
         form = total([Row([t], [c], 0) for t, c in zip(terms, factors, strict=True)]).shifted(
             offset
@@ -147,10 +151,11 @@ class Region:
         self.formulas: list[Term] = []
         self.points = 0
 
-    def add(self, point: Model, free: set[Term], is_recursive: bool) -> None:
+    def add(self, point: Model, free: set[Term], has_body: bool) -> None:
         """Take in the point, and those that differ from it in the `free` parameters alone."""
         table = self._table
         self.points += 1
+        table.budget.spend(30 * len(self.formulas or self._shape.templates))
         for hull in self._hulls + self._congruences:
             hull.add(point)
             hull.forget(free)
@@ -161,7 +166,7 @@ class Region:
             ]
         if self._bounds is None:
             self._bounds = {t: (cast(Rational, point.value(t)), 0) for t in self._shape.templates}
-        cost = _EXACT_MOVES if is_recursive else 1
+        cost = _EXACT_MOVES if has_body else 1
         for term, (bound, moves) in list(self._bounds.items()):
             value = cast(Rational, point.value(term))
             if free and not free.isdisjoint(term.args or [term]):

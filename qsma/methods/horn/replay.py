@@ -1,11 +1,12 @@
-"""Turns a method's derivation into one of ground facts by the given clauses, and checks each step."""
+"""Replays a method's derivation in the given clauses, and checks each step of the result."""
 
 from __future__ import annotations
 
-from mcsat.terms.boolean import BOOL, conjunction, negate
+from mcsat.terms.boolean import conjunction, negate
 from mcsat.terms.functions import FunctionSort
 from mcsat.terms.linear import GE, GT, INT, add, compare, number, scale
 from mcsat.terms.model import Model
+from mcsat.terms.operator import symbols
 from mcsat.terms.quantifier import exists, free_variables
 from mcsat.terms.rational import Rational, ratio
 from mcsat.terms.term import Term, Value
@@ -15,7 +16,9 @@ from qsma.methods.horn.clauses import Atom, Clause, Given, Inference, Origin, eq
 from qsma.methods.horn.derivation import Fact, between
 from qsma.methods.horn.prover import Prover, pins
 
-_ROUNDS_TO_SETTLE = 4
+_ROUNDS_TO_SETTLE = 4  # A loop is replayed round by round if it does not move evenly by then.
+_FUNCTIONS = symbols("Function")
+_UNSPECIFIED = "the derivation depends on an unspecified value, such as that of a division by zero"
 
 
 def replayed(context: Context, last: Inference) -> Fact:
@@ -83,8 +86,8 @@ class _Composition:
         assumptions = pins(table, [binding[each] for each in kept], values)
         for atom, premise in zip(self._inputs, premises, strict=True):
             assumptions += pins(table, atom.args, premise.values)
-        if len(self._clauses) * 1000 + 1000 < self._prover.size():
-            self._prover = Prover(self._context, self._formulas)  # Old pins slow it down.
+        if self._prover.is_cluttered():
+            self._prover = Prover(self._context, self._formulas)
         model = self._prover.solve(assumptions)
         if model is None:
             raise GaveUp(_UNSPECIFIED)
@@ -106,7 +109,7 @@ class _Composition:
                 raise BrokenContract("a derivation has a premise of the wrong predicate")
             claims += pins(table, atom.args, premise.values)
         claim, point = conjunction(table, claims), [model.value(each) for each in variables]
-        if claim.quantified or claim.symbols & FunctionSort([], BOOL).symbols:
+        if claim.quantified or claim.symbols & _FUNCTIONS:
             # The step must hold whatever division by zero gives.
             doubt = conjunction(table, [*pins(table, variables, point), negate(claim)])
             if self._context.oracle(doubt, {}, False).holds:
@@ -147,9 +150,6 @@ class _Composition:
         fact = Fact(first.symbol, values, [_assertion(each) for each in self._clauses], [start])
         fact.repeats = repeats
         return fact
-
-
-_UNSPECIFIED = "the derivation depends on an unspecified value, such as that of a division by zero"
 
 
 def _assertion(clause: Clause) -> Term:

@@ -54,7 +54,7 @@ class Unrolling:
         self._loops = [
             each for each in clauses if each.is_loop()
         ]  # These are yet to be accelerated.
-        self.counters: dict[Clause, Term] = {}  # Each of these stands for so many steps of a loop.
+        self._counters: dict[Clause, Term] = {}  # Each of these stands for so many steps of a loop.
         self._defining: dict[Predicate, list[Clause]] = {}
         for clause in clauses:
             self._defining.setdefault(clause.head.predicate, []).append(clause)
@@ -62,19 +62,20 @@ class Unrolling:
         self._nodes: dict[tuple[int, Predicate], Node] = {}
         self._root = Node(context.table, ERROR, 0)
         self._frontier: dict[Term, Node] = {negate(self._root.is_used): self._root}
-        self.prover = Prover(
+        self._prover = Prover(
             context, [self._root.is_used], any(c.constraint.quantified for c in clauses)
         )
         self.is_exhausted = False
 
     def step(self) -> Inference | None:
         if self._loops:
-            self._accelerate(self._loops.pop())
+            self._accelerate(self._loops[-1])
+            self._loops.pop()
             return None
-        model = self.prover.solve(list(self._frontier))
+        model = self._prover.solve(list(self._frontier))
         if model is not None:
             return self._derivation(model)
-        core = self.prover.core()
+        core = self._prover.core()
         self.is_exhausted = not core
         for unused in [each for each in self._frontier if each in core]:
             self._expand(self._frontier.pop(unused))
@@ -83,7 +84,7 @@ class Unrolling:
     def _accelerate(self, loop: Clause) -> None:
         def work() -> None:
             found = accelerations(self._context, loop)
-            self.counters |= found
+            self._counters |= found
             self._defining[loop.head.predicate] += found
 
         polish(self._table.budget, 5 * self._context.options.get(TURN), work)
@@ -102,11 +103,11 @@ class Unrolling:
             copy, guard = clause.substituted(table, terms), table.variable("chosen", BOOL)
             parts = [copy.constraint, *equations(table, copy.head.args, node.atom.args)]
             parts += [each.is_used for each in premises]
-            self.prover.add(implies(table, guard, conjunction(table, parts)))
-            counter = self.counters.get(clause)
+            self._prover.add(implies(table, guard, conjunction(table, parts)))
+            counter = self._counters.get(clause)
             node.choices.append(Choice(clause, guard, premises, counter and terms[counter]))
         guards = [each.guard for each in node.choices]
-        self.prover.add(disjunction(table, [negate(node.is_used), *guards]))
+        self._prover.add(disjunction(table, [negate(node.is_used), *guards]))
 
     def _node(self, parent: int, position: int, atom: Atom) -> Node:
         place = self._places.setdefault((parent, position), len(self._places) + 1)

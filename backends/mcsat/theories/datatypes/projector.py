@@ -94,7 +94,7 @@ class Flattening:
         return back_substitute(self._table, list(self._steps), list(self._steps.values()))
 
     def name_kept_terms(self) -> None:
-        """After `eliminate`, hide what is left of datatypes and arrays behind variables of other sorts."""
+        """After `eliminate`, hide the datatypes and arrays behind variables of other sorts."""
         names: dict[Term, Term] = {
             term: self._alias(term)
             for term in subterms(self._table, self.literals)
