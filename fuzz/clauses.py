@@ -72,7 +72,7 @@ class Clause:
 
 
 class Clauses:
-    """If `is_finite`, all variables are Booleans, or integers that the constraint keeps in `RANGE`."""
+    """If `is_finite`, the variables are Booleans, or integers that are kept within `RANGE`."""
 
     def __init__(self, random: Random, is_finite: bool) -> None:
         self._random = random
@@ -113,12 +113,13 @@ class Clauses:
             + head
             + ")" * (1 + len(premises))
         )
+        denials = " ".join(f"(not {each})" for each in premises)
         matrix = random.choice(
             [
                 f"(=> {body} {head})",
                 nested,
                 f"(=> (and true {' '.join(premises)} (not {head})) (not {constraint}))",
-                f"(let ((c {constraint})) (or (not c) {' '.join(f'(not {each})' for each in premises)} {head}))",
+                f"(let ((c {constraint})) (or (not c) {denials} {head}))",
                 f"(ite {constraint} (=> (and true {' '.join(premises)}) {head}) true)",
             ]
         )
@@ -162,6 +163,11 @@ class Clauses:
     def _condition(self, variables: dict[str, str]) -> str:
         if not self._is_hard or self._random.random() < 0.6:
             return self._term("B", self._random.choice([1, 1, 2]), variables, is_compound=True)
+        if "A" in self._keys and self._random.random() < 0.5:
+            cell = (
+                f"(select {self._term('A', 0, variables)} {self._random.choice(['w', '(+ w 1)'])})"
+            )
+            return f"(forall ((w Int)) (or (< w {self._term('I', 0, variables)}) (>= {cell} 1)))"
         numbers = {name: key for name, key in variables.items() if key == "I"} | {"w": "I"}
         a, b, c = (self._term("I", 0, numbers) for _ in range(3))
         claim = self._random.choice(

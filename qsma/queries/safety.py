@@ -57,7 +57,8 @@ def prove_safety(solver: Solver, system: System) -> Term | list[Fact]:
             raise UnsupportedError(f"a system cannot have the unknown function {symbol.name}")
     if not is_horn(table, clauses):
         raise UnsupportedError(
-            "a system cannot have a declared sort, or an array under a quantifier"
+            "a system cannot have a declared sort, and a quantifier with an array in it must be "
+            "one forall that only reads it"
         )
     model = solver.check(assumptions=clauses, wants_proof=True).model
     if model is None:

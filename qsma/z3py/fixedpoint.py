@@ -175,7 +175,7 @@ class Fixedpoint(z3.z3.Fixedpoint):
         parameters = cast("list[Variable]", value.definition.parameters)
         # The last variable that a quantifier binds has index 0.
         closed = self._space.write(forall(table, parameters[::-1], value.definition.body))
-        return closed.body()
+        return closed.body() if z3.is_quantifier(closed) else z3.Not(closed.arg(0).body())
 
 
 def _constant(table: TermTable, sort: Sort, value: Value) -> Term:

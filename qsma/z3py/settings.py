@@ -46,7 +46,7 @@ class Settings:
 
     def timeout(self) -> float | None:
         """The timeout in seconds. z3's is an unsigned number of milliseconds, and 0 is none."""
-        names = [f"{self._module}.timeout", "timeout"]
+        names = ["timeout"] if self._module == "fp" else [f"{self._module}.timeout", "timeout"]
         values = (
             [self._values["timeout"]] if "timeout" in self._values else map(z3.get_param, names)
         )

@@ -182,6 +182,18 @@ def test_fixedpoint_gives_its_evidence():
     assert engine.get_rule_names_along_trace() == ["step", "start"]
 
 
+def test_fixedpoint_numbers_the_arguments_around_a_quantifier():
+    a = z3.Array("a", z3.IntSort(), z3.IntSort())
+    filled, engine = z3.Function("filled", a.sort(), z3.IntSort(), z3.BoolSort()), Fixedpoint()
+    engine.declare_var(a, x, y)
+    engine.fact(filled(a, 0))
+    engine.rule(filled(z3.Store(a, x, 7), x + 1), filled(a, x))
+    assert engine.query(filled(a, x), y >= 0, y < x, a[y] != 7) == z3.unsat
+    cover = z3.substitute_vars(engine.get_cover_delta(-1, filled), a, x)
+    safe = z3.Implies(z3.And(y >= 0, y < x), a[y] == 7)
+    assert_inductive(cover, {a: z3.Store(a, x, 7), x: x + 1}, x == 0, safe, z3.BoolVal(True))
+
+
 def test_fixedpoint_reads_scripts_and_heeds_its_timeout():
     engine = Fixedpoint()
     [query] = engine.parse_string(

@@ -117,8 +117,17 @@ SAFE = {
             ),
         ],
     ),
+    "an axiom": (
+        f"(declare-fun p ({ARRAY}) Bool)",
+        [
+            forall(f"(a {ARRAY})", f"(=> {forall('k', '(>= (select a k) 0)')} (p a))"),
+            forall(f"(a {ARRAY}) i j", "(=> (p a) (p (store a i (+ (select a j) 1))))"),
+            forall(f"(a {ARRAY})", f"(=> (p a) {forall('k', '(>= (select a k) 0)')})"),
+        ],
+    ),
     "lists": (
-        "(declare-datatypes ((L 0)) (((nil) (cons (hd Int) (tl L)))))\n(declare-fun len (L Int) Bool)",
+        "(declare-datatypes ((L 0)) (((nil) (cons (hd Int) (tl L)))))\n"
+        "(declare-fun len (L Int) Bool)",
         [
             "(len nil 0)",
             forall("(l L) n x", "(=> (len l n) (len (cons x l) (+ n 1)))"),
@@ -225,6 +234,24 @@ def test_a_derivation_follows_an_answer_by_instances():
     )
     assert "(2 false :by (line-1) :from (1))" in replies(ground)[1]
     assert "(p 1 2)" in replies(text)[1]
+
+
+def test_a_derivation_satisfies_the_axioms_of_a_constraint():
+    declaration, [start, step, _] = SAFE["an axiom"]
+    query = forall(f"(a {ARRAY})", "(=> (p a) (>= (select a 4) (select a 5)))")
+    written = replies(
+        script(declaration, [start, step, query]) + "(get-derivation)", only=["unrolling"]
+    )
+    first = re.search(r"\(1 \(p (.*)\) :by", written[1])[1]
+    assert z3_says(f"(declare-const k Int)(assert (< (select {first} k) 0))") == "unsat"
+
+
+def test_no_derivation_comes_from_too_few_instances():
+    """No array is both zero everywhere and one somewhere, but no cell is read to show that."""
+    axioms = f"{forall('k', '(= (select a k) 0)')} {forall('k', '(= (select a (* 2 k)) k)')}"
+    clauses = [forall(f"(a {ARRAY})", f"(=> (and {axioms}) (p 0))"), "(not (p 0))"]
+    text = script("(declare-fun p (Int) Bool)", clauses)
+    assert replies(text, only=["pdr", "unrolling", "cells"], timeout=60) == ["unknown"]
 
 
 def test_the_core_has_the_clauses_of_the_derivation():

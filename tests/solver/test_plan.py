@@ -25,13 +25,15 @@ SMALL = "(declare-const i Int)(declare-const j Int)(assert (<= 0 i 2))(assert (<
 COUNTING = """(declare-fun p (Int Int) Bool)(assert (p 0 0))
     (assert (forall ((x Int) (y Int)) (=> (p x y) (p (+ x 1) (+ y 2)))))
     (assert (forall ((x Int) (y Int)) (=> (p x y) {})))"""
-FILLING = """(declare-fun p ((Array Int Int) Int) Bool)(assert (forall ((a (Array Int Int))) (p a 0)))
+FILLING = """(declare-fun p ((Array Int Int) Int) Bool)
+    (assert (forall ((a (Array Int Int))) (p a 0)))
     (assert (forall ((a (Array Int Int)) (i Int)) (=> (p a i) (p (store a i 7) (+ i 1)))))
     (assert (forall ((a (Array Int Int)) (i Int)) (=> (and (p a i) (> i 0)) (= (select a 0) 7))))"""
 COPYING = """(define-sort A () (Array Int Int))(declare-fun p (A A Int) Bool)
     (assert (forall ((a A) (b A)) (p a b 0)))
     (assert (forall ((a A) (b A) (i Int)) (=> (p a b i) (p a (store b i (select a i)) (+ i 1)))))
-    (assert (forall ((a A) (b A) (i Int)) (=> (and (p a b i) (> i 0)) (= (select a 0) (select b 0)))))"""
+    (assert (forall ((a A) (b A) (i Int))
+        (=> (and (p a b i) (> i 0)) (= (select a 0) (select b 0)))))"""
 WRITTEN = """(declare-const b (Array Int Int))(declare-const i Int)
     (assert (forall ((a (Array Int Int))) (distinct (store a i 1) b)))(assert (= (select b i) 1))"""
 PROBLEMS = {

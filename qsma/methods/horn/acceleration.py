@@ -19,7 +19,7 @@ from qsma.methods.horn.clauses import Atom, Clause, equations
 from qsma.methods.horn.cubes import Cube, as_bounds
 from qsma.methods.horn.prover import Prover
 
-_MOST_CASES = 6  # So many ways through one loop are accelerated.
+_MOST_CASES = 8  # So many ways through one loop are accelerated.
 
 
 def accelerations(context: Context, loop: Clause) -> dict[Clause, Term]:
@@ -39,8 +39,9 @@ def accelerations(context: Context, loop: Clause) -> dict[Clause, Term]:
             formulas += equations(table, [x, x], [after[x], z])
     formulas.append(negate(conjunction(table, equations(table, state, loop.head.args))))
     prover, found = Prover(context, formulas), dict[Clause, Term]()
+    others: list[Term] = []  # Each excludes a stride that has been seen. New ones come first.
     for _ in range(_MOST_CASES):
-        model = prover.solve([])
+        model = prover.solve(others) or prover.solve([])
         if model is None:
             break
         values = {x: (model.value(x), model.value(after[x])) for x in numbers}
@@ -55,6 +56,7 @@ def accelerations(context: Context, loop: Clause) -> dict[Clause, Term]:
         ).literals
         guard = conjunction(table, cube)
         prover.add(negate(conjunction(table, [guard, *step])))
+        others.append(negate(conjunction(table, step)))
         if all(_is_convex(table, each, stride) for each in cube):
             count = table.variable("count", INT)
             last = _moved(table, stride, add(table, [count, number(table, Rational(-1), INT)]))

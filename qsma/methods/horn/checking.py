@@ -12,6 +12,7 @@ from mcsat.terms.term import Term, TermTable, Value
 from mcsat.terms.walk import substitute
 from mcsat.work.limits import BrokenContract
 from qsma.methods.base import Context
+from qsma.methods.horn.axioms import instantiated
 from qsma.methods.horn.clauses import Atom, Clause, Solution, copies, predicates_of
 from qsma.methods.horn.prover import Prover
 
@@ -45,15 +46,15 @@ def checked_model(
 def _violation(
     table: TermTable, clause: Clause, solution: Solution, hints: Hints | None
 ) -> list[Term]:
-    """Formulas that have a model if the clause is false. Without hints, they have one only then."""
+    """Formulas that have a model if the clause is false."""
     conclusions = solution[clause.head.predicate.symbol]
     bound = [v for each in conclusions if hints for v in _universal(each)]
     skolems = copies(table, list(dict.fromkeys(bound)))
     instances = hints(clause, skolems) if hints else [[{}] for _ in clause.body]
-    formulas = [clause.constraint, negate(_instance(table, conclusions, clause.head, skolems))]
+    formulas = [negate(_instance(table, conclusions, clause.head, skolems))]
     for atom, own in zip(clause.body, instances, strict=True):
         formulas += [_instance(table, solution[atom.predicate.symbol], atom, each) for each in own]
-    return formulas
+    return [instantiated(table, clause.constraint, formulas), *formulas]
 
 
 def _universal(formula: Term) -> list[Term]:

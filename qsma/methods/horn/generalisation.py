@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from itertools import combinations
-from typing import cast
 
 from mcsat.terms.boolean import conjunction, negate
 from mcsat.terms.linear import GE, GT, constraint
@@ -14,9 +13,11 @@ from mcsat.terms.term import Term, TermTable
 from qsma.methods.horn.cubes import inequality
 from qsma.methods.horn.families import Families
 from qsma.methods.horn.frames import FOREVER, Rule, Summary
+from qsma.methods.horn.shapes import fraction
 
 _MOST_FAILURES = 8  # After so many literals in a row have proved needed, the rest are kept too.
 _MOST_RATIOS = 3  # So many sums of one pair of inequalities are tried.
+_LONGEST_WEIGHT = 5  # A weight that cancels nothing may have so many bits.
 _MOST_SUMMED = 6  # No sums are tried in a cube with more inequalities.
 
 
@@ -75,63 +76,59 @@ class Blocking:
     def _summed(self, cube: list[Term], families: Families) -> list[Term]:
         """Put a weighted sum in the place of two inequalities. If the clauses are convex, Farkas's
         lemma says that this ends with a single one."""
-        while 2 <= len(bounds := [e for e in cube if inequality(e) is not None]) <= _MOST_SUMMED:
-            for pair in combinations(bounds, 2):
-                if not families.are_related(list(pair)):
-                    continue
-                shorter = self._with_sum(
-                    [each for each in cube if each not in pair],
-                    *pair,
-                    families.are_computed(list(pair)),
-                )
-                if shorter is not None:
-                    cube = shorter
-                    break
+        while True:
+            bounds = {each: bound for each in cube if (bound := inequality(each)) is not None}
+            for first, second in combinations(bounds if len(bounds) <= _MOST_SUMMED else [], 2):
+                if families.are_related([first, second]):
+                    rest = [each for each in cube if each not in (first, second)]
+                    is_free = families.are_computed([first, second])
+                    shorter = self._with_sum(rest, bounds[first], bounds[second], is_free)
+                    if shorter is not None:
+                        cube = shorter
+                        break
             else:
-                break
-        return cube
+                return cube
 
     def _with_sum(
-        self, rest: list[Term], first: Term, second: Term, is_free: bool
+        self, rest: list[Term], first: tuple[Row, int], second: tuple[Row, int], is_free: bool
     ) -> list[Term] | None:
-        """Each point within reach must falsify the sum, and so bounds the ratio of the weights.
-        Unless that `is_free`, it must cancel a variable."""
-        table = self._table
-        (a, a_relation), (b, b_relation) = cast(
-            "list[tuple[Row, int]]", [inequality(first), inequality(second)]
-        )
-        cancelling = [
-            ratio(-c, b.coefficient(v))
-            for v, c in zip(a.variables, a.coefficients, strict=True)
-            if c * b.coefficient(v) < 0
-        ]
+        """Try some weights for the second. Unless the choice `is_free`, they cancel a variable."""
+        a, b, relation = first[0], second[0], GT if GT in (first[1], second[1]) else GE
+        pairs = [(a.coefficient(each), b.coefficient(each)) for each in a.variables]
+        cancelling = [ratio(-p, q) for p, q in pairs if p * q < 0]
         tried: list[Rational] = []
         for _ in range(_MOST_RATIOS if cancelling or is_free else 0):
-            low, high = ZERO, None
-            for point in self._points:
-                if point.satisfies(rest):
-                    x, y = _value(a, point), _value(b, point)
-                    if x is None or y is None or (x.numerator >= 0 and y.numerator >= 0):
-                        continue
-                    if y.numerator < 0:
-                        low = max(low, x.over(y).negated(), key=_Key)
-                    elif y.numerator > 0:
-                        bound = x.over(y).negated()
-                        high = bound if high is None else min(high, bound, key=_Key)
+            low, high = self._weights(rest, a, b)
             if high is not None and low.compare(high) >= 0:
                 return None
-            weights = cancelling + [simplest_between(low, high)] * is_free
-            weights = [w for w in weights if low.compare(w) < 0 and w not in tried]
-            weights = [w for w in weights if high is None or w.compare(high) < 0]
-            if not weights or (weights[0] not in cancelling and weights[0].bits() > 5):
+            weights = [
+                w for w in cancelling if low.compare(w) < 0 and (not high or w.compare(high) < 0)
+            ]
+            simplest = simplest_between(low, high)
+            weights += [simplest] if is_free and simplest.bits() <= _LONGEST_WEIGHT else []
+            weight = next((each for each in weights if each not in tried), None)
+            if weight is None:
                 return None
-            tried.append(weights[0])
-            row = combine(weights[0].denominator, a, weights[0].numerator, b)
-            total = constraint(table, row, GT if GT in (a_relation, b_relation) else GE)
-            shorter = self._try([*rest, total])
+            tried.append(weight)
+            row = combine(weight.denominator, a, weight.numerator, b)
+            shorter = self._try([*rest, constraint(self._table, row, relation)])
             if shorter is not None:
                 return shorter
         return None
+
+    def _weights(self, rest: list[Term], a: Row, b: Row) -> tuple[Rational, Rational | None]:
+        """The interval of the weights w at which `a + w * b` is negative at each known point."""
+        lows, highs = [ZERO], list[Rational]()
+        for point in [each for each in self._points if each.satisfies(rest)]:
+            x, y = _value(a, point), _value(b, point)
+            if (
+                x is not None
+                and y is not None
+                and y.numerator
+                and min(x.numerator, y.numerator) < 0
+            ):
+                (lows if y.numerator < 0 else highs).append(x.over(y).negated())
+        return max(lows, key=fraction), min(highs, key=fraction, default=None)
 
     def _try(self, cube: list[Term]) -> list[Term] | None:
         core = self.core(cube)
@@ -141,14 +138,6 @@ class Blocking:
             values = {x: self.model.value(arg) for x, arg in binding.items()}
             self._points.append(Model(self._table, values))
         return core
-
-
-class _Key:
-    def __init__(self, value: Rational) -> None:
-        self.value = value
-
-    def __lt__(self, other: _Key) -> bool:
-        return self.value.compare(other.value) < 0
 
 
 def _value(row: Row, point: Model) -> Rational | None:

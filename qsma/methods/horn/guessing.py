@@ -25,18 +25,19 @@ from qsma.methods.horn.clauses import (
 )
 from qsma.methods.horn.mining import Mine
 from qsma.methods.horn.prover import Prover
-from qsma.methods.horn.regions import Region, Shape
+from qsma.methods.horn.regions import Region
+from qsma.methods.horn.shapes import Shape
 
 _MOST_CASES = 64  # An attempt that splits one predicate into more is dropped.
 _FEW = 6  # So many parameters are best explored point by point.
-# An attempt may split by control, split by guards, and bound pairs of parameters.
+# An attempt names the kinds of test that it splits by, and says if it bounds pairs of parameters.
 _ATTEMPTS = [
-    (False, False, False),
-    (False, False, True),
-    (True, False, False),
-    (True, False, True),
-    (True, True, True),
-    (True, False, True),
+    ([], False),
+    ([], True),
+    ([Mine.control], False),
+    ([Mine.control], True),
+    ([Mine.control, Mine.guards], True),
+    ([Mine.control, Mine.claims], True),
 ]
 
 
@@ -152,14 +153,14 @@ class Guessing:
         self._known = as_solution(self._invariants)
         if self.is_exhausted:
             return
-        by_control, by_guards, has_pairs = self._attempts.pop(0)
+        kinds, has_pairs = self._attempts.pop(0)
         mine, predicates = self._mine, predicates_of(self._clauses)[1:]
-        tests = [mine.control(p) * by_control + mine.guards(p) * by_guards for p in predicates]
+        tests = [[test for kind in kinds for test in kind(mine, p)] for p in predicates]
         for own, predicate in zip(tests, predicates, strict=True):
             for index in [each for each in predicate.parameters if each in self._indices][:1]:
                 own.extend(mine.positions(predicate, index))
         shapes = [mine.shape(each, has_pairs) for each in predicates]
-        key = (*map(len, tests), *[len(each.templates) + len(each.candidates) for each in shapes])
+        key = (*map(tuple, tests), *[len(each.templates) + len(each.candidates) for each in shapes])
         if key in self._tried:
             return
         self._tried.add(key)

@@ -8,6 +8,7 @@ from mcsat.work.options import TURN
 from qsma.game.game import Verdict
 from qsma.methods.base import Context, Goal, Task
 from qsma.methods.horn.addresses import bases
+from qsma.methods.horn.axioms import strengthened
 from qsma.methods.horn.cells import Cells
 from qsma.methods.horn.checking import Hints, checked_model
 from qsma.methods.horn.clauses import Inference, Solution
@@ -82,7 +83,9 @@ class _Pdr(_HornTask):
         self._pdr = Pdr(context, self.problem.clauses, self.problem.invariants)
 
     def search(self) -> Solution | Inference | None:
-        return self._pdr.step()
+        found = self._pdr.step()
+        self.is_exhausted = isinstance(found, Inference) and not self.problem.is_exact
+        return None if self.is_exhausted else found
 
 
 class _Guessing(_HornTask):
@@ -99,7 +102,8 @@ class _Guessing(_HornTask):
 class _Unrolling(_HornTask):
     def __init__(self, context: Context, goal: Goal) -> None:
         super().__init__(context, goal)
-        self._loops = [each for each in self.problem.clauses if each.is_loop()]
+        if not self.problem.is_exact:
+            self.problem = Problem(context, [strengthened(context.table, c) for c in self.given])
         self._unrolling = Unrolling(context, self.problem.clauses)
 
     def search(self) -> Inference | None:

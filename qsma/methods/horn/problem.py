@@ -5,6 +5,7 @@ from __future__ import annotations
 from mcsat.terms.boolean import FALSE, conjunction, negate
 from mcsat.work.limits import BrokenContract
 from qsma.methods.base import Context
+from qsma.methods.horn.axioms import has_axioms, weakened
 from qsma.methods.horn.clauses import (
     ERROR,
     Atom,
@@ -19,15 +20,18 @@ from qsma.methods.horn.clauses import (
 from qsma.methods.horn.minimisation import minimised
 from qsma.methods.horn.pdr import Pdr
 from qsma.methods.horn.reduction import inlined, pruned, sliced
-from qsma.methods.horn.tidying import tidied
+from qsma.methods.horn.tidying import readable
 
 
 class Problem:
     def __init__(self, context: Context, given: list[Clause]) -> None:
         table, options = context.table, context.options
         self._context = context
-        self.given = given
-        self.pruned, self.trivial = pruned(table, [normalised(table, each) for each in given])
+        # Otherwise the clauses have been weakened, and a derivation from them shows nothing.
+        self.is_exact = not any(has_axioms(table, each) for each in given)
+        self.pruned, self.trivial = pruned(
+            table, [normalised(table, weakened(table, each)) for each in given]
+        )
         clauses = inlined(table, self.pruned) if options.uses("inlining") else self.pruned
         self.clauses = sliced(table, clauses) if options.uses("slicing") else clauses
         self.invariants: Invariants = []  # These are for `clauses`, and are only ever added to.
@@ -40,7 +44,7 @@ class Problem:
         }
         solution[None] = [FALSE]
         solution = self.trivial | self._of_inlined(solution) | solution
-        return {symbol: tidied(self._context.table, each) for symbol, each in solution.items()}
+        return readable(self._context, solution)
 
     def _of_inlined(self, solution: Solution) -> Solution:
         """With the solution put in, the clauses have no recursion, and a solution of their own."""

@@ -26,6 +26,7 @@ from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import skolemised, subterms
 from mcsat.work.caps import MOST_PARTS
 from qsma.methods.base import Goal
+from qsma.methods.horn.axioms import is_axiom
 from qsma.methods.horn.clauses import ERROR, Atom, Clause, Given, Predicate
 
 _DECLARED = operator.symbols("Declared")
@@ -132,8 +133,9 @@ class _Reader:
         constraint, origin = conjunction(self._table, constraints), Given(assertion)
         clause = Clause(body, constraint, heads[0] if heads else Atom(ERROR, []), origin)
         clause = clause.renamed(self._table) if is_later else clause  # No two share a variable.
-        # The game plays the quantifiers of a constraint, so those must have no array or function.
-        terms = subterms(self._table, [constraint]) if constraint.quantified else []
+        # The game plays the other quantifiers of a constraint, so they must have no array.
+        played = [e for e in constraints if e.quantified and not is_axiom(self._table, e)]
+        terms = subterms(self._table, played)
         if len(heads) > 1 or any(isinstance(t, Exists) and has_uninterpreted(t) for t in terms):
             raise _NotHornError
         origin.clause = clause

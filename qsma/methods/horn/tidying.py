@@ -2,11 +2,61 @@
 
 from __future__ import annotations
 
-from mcsat.terms.boolean import atom_of, conjunction, conjuncts, disjunction, negate
+from mcsat.terms.boolean import (
+    TRUE,
+    atom_of,
+    conjunction,
+    conjuncts,
+    disjunction,
+    disjuncts,
+    negate,
+)
 from mcsat.terms.term import Term, TermTable, term_id
+from qsma.methods.base import Context
+from qsma.methods.horn.clauses import Solution
+from qsma.methods.horn.prover import Prover
+from qsma.synthesis.polishing import polish
+
+_SHORTENING_STEPS = 400_000
 
 
-def tidied(table: TermTable, formulas: list[Term]) -> list[Term]:
+def readable(context: Context, solution: Solution) -> Solution:
+    """An equivalent solution. Each literal costs a question, so that work has a limit."""
+    table, lemmas = context.table, {symbol: each.copy() for symbol, each in solution.items()}
+
+    def work() -> None:
+        for formulas in lemmas.values():
+            if any(len(disjuncts(each)) > 1 for each in formulas):
+                _shorten(table, Prover(context, [], any(f.quantified for f in formulas)), formulas)
+
+    polish(table.budget, _SHORTENING_STEPS, work)
+    return {symbol: _tidied(table, formulas) for symbol, formulas in lemmas.items()}
+
+
+def _shorten(table: TermTable, prover: Prover, formulas: list[Term]) -> None:
+    """Drop what the rest makes needless. The conjunction is the same after each change."""
+
+    def written(cubes: list[list[Term]]) -> Term:
+        return disjunction(table, [conjunction(table, _met(table, each)) for each in cubes])
+
+    for place in reversed(range(len(formulas))):
+        rest, outside = formulas[:place] + formulas[place + 1 :], negate(formulas[place])
+        if prover.solve([*rest, outside]) is None:
+            formulas[place] = TRUE
+            continue
+        cubes = [conjuncts(each) for each in disjuncts(formulas[place])]
+        for cube in [each for each in cubes if len(each) > 1 and len(cubes) > 1]:
+            for literal in cube.copy():
+                if prover.solve([*rest, outside, *[e for e in cube if e is not literal]]) is None:
+                    cube.remove(literal)
+        for cube in cubes.copy() if len(cubes) > 1 else []:
+            fewer = [each for each in cubes if each is not cube]
+            if prover.solve([*rest, *cube, negate(written(fewer))]) is None:
+                cubes = fewer
+        formulas[place] = written(cubes)
+
+
+def _tidied(table: TermTable, formulas: list[Term]) -> list[Term]:
     """Formulas with the same conjunction."""
     clauses = [
         frozenset(negate(each) for each in _met(table, conjuncts(negate(formula))))
