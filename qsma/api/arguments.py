@@ -43,6 +43,10 @@ class Arguments:
     def language(self) -> Language:
         return self._language or TextLanguage(self.table)
 
+    @property
+    def library(self) -> str:
+        return self._library
+
     def snapshot(self) -> Language | None:
         return copy(self._language)
 

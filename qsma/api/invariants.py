@@ -6,10 +6,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Generic
 
 from mcsat.terms.boolean import conjunction
-from mcsat.terms.term import Variable
+from mcsat.terms.functions import has_uninterpreted
+from mcsat.terms.term import Term, Variable
 from qsma.api.display import html_table, show
 from qsma.api.keys import are_same
 from qsma.api.language import Formula, Formulas
+from qsma.api.libraries import SYMPY
 from qsma.api.pickles import Versioned, packed, unpacked
 from qsma.api.results import Model
 from qsma.api.systems import read_system
@@ -17,7 +19,11 @@ from qsma.api.traces import Run, listed
 from qsma.api.workspace import Workspace, workspace
 from qsma.errors import InputError
 from qsma.methods.horn.derivation import Fact
+from qsma.queries.elimination import eliminate
 from qsma.queries.safety import prove_safety
+from qsma.synthesis.polishing import polish
+
+_ELIMINATING_STEPS = 3_000_000
 
 
 def invariant(
@@ -45,7 +51,7 @@ def invariant(
         strict = system._replace(safe=conjunction(space.table, [system.safe, premise]))
         found = prove_safety(space.solver, strict)
         if not isinstance(found, list):
-            return Safety(space.write(found))
+            return Safety(space.write(_plain(space, found)))
         size, inputs = len(system.state), system.inputs(space.table)
         last = dict(zip(system.state, found[-1].values, strict=False))
         if not system.is_unsafe_at(space.solver, last):
@@ -53,6 +59,22 @@ def invariant(
             raise InputError(f"the system reaches {space.values(last)}, where {cause}")
         trace = _runs(space, system.state, found, 0)
         return Safety(None, trace, _runs(space, inputs, found[1:], size))
+
+
+def _plain(space: Workspace, formula: Term) -> Term:
+    """The invariant without quantifiers, if it has no array and that is soon done. SymPy's answers
+    cannot have any, so for those it takes as long as it must."""
+    results = [formula]
+    if formula.quantified and space.library == SYMPY:
+        return eliminate(space.solver.sibling(), formula)
+    if formula.quantified and not has_uninterpreted(formula):
+        solver = space.solver.sibling()
+        polish(
+            space.table.budget,
+            _ELIMINATING_STEPS,
+            lambda: results.append(eliminate(solver, formula)),
+        )
+    return results[-1]
 
 
 def _runs(space: Workspace, variables: list[Variable], facts: list[Fact], start: int) -> list[Run]:

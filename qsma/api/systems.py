@@ -11,6 +11,7 @@ from mcsat.terms.linear import INT, REAL, as_number, number, to_real
 from mcsat.terms.nonlinear import pinned
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, Variable
+from mcsat.terms.walk import substitute
 from qsma.api.libraries import SYMPY, library_of
 from qsma.api.values import from_python
 from qsma.api.workspace import Workspace
@@ -56,14 +57,21 @@ def read_system(
         return conjunction(table, own)
 
     def with_inputs(formula: Term) -> Term:
-        inputs = [each for each in free_variables(table, [formula]) if each not in state]
+        inputs = [each for each in free_variables(table, [formula]) if each not in state + after]
         return conjunction(table, [formula, assumed_of(inputs)])
 
     start = with_inputs(conjunction(table, [start, assumed_of(state)]))
     moves = with_inputs(conjunction(table, [allowed, relation]))
     undefined = with_inputs(conjunction(table, [allowed, negate(conjunction(table, domains))]))
     system = System(state, after, start, moves, negate(with_inputs(negate(good))))
-    return system, conjunction(table, [assumed_of(state), negate(undefined)])
+    inputs = set(system.inputs(table))
+    for each in [v for v in free_variables(table, [start, good]) if v in inputs]:
+        raise InputError(
+            f"{each.name} is an input of the step, so initial and safe cannot have it: "
+            "if it stays the same, map it to itself"
+        )
+    later = substitute(table, assumed_of(after), dict(zip(after, state, strict=True)))
+    return system, conjunction(table, [assumed_of(state), later, negate(undefined)])
 
 
 def _read_value(space: Workspace, key: Any, value: Any, domains: list[Term]) -> Term | None:

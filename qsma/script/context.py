@@ -47,6 +47,7 @@ class Context:
         self.statements: list[Statement] = []
         self.objectives: list[Objective] = []
         self.rules: list[Rule] = []  # Only `query` heeds these.
+        self.relations: set[Term] = set()  # These come from `declare-rel`.
         self.settings = Settings()
         self._axioms: list[tuple[Term, int, bool]] = []  # Each is (axiom, depth, is_global).
         self._solver = None if isinstance(target, TermTable) else target
@@ -183,7 +184,7 @@ class Context:
         elif name == "declare-rel":  # What follows the sorts only tunes z3.
             if len(command.items) < 3:
                 raise command.error("expected (declare-rel name (sort ...))")
-            self._declare(command.items[1], command.items[2].elements(), None)
+            self.relations.add(self._declare(command.items[1], command.items[2].elements(), None))
         elif name == "declare-var":
             from qsma.script.rules import declare_variable  # for a quick start
 
@@ -233,12 +234,13 @@ class Context:
             if is_global:
                 self._add_axiom(axiom, True)
 
-    def _declare(self, symbol: Expr, domain: list[Expr], result: Expr | None) -> None:
+    def _declare(self, symbol: Expr, domain: list[Expr], result: Expr | None) -> Term:
         name, sorts = symbol.symbol(), [self.symbols.sort(expr) for expr in domain]
         sort = BOOL if result is None else self.symbols.sort(result)
         variable = self.table.variable(name, FunctionSort(sorts, sort) if sorts else sort)
         definition = Definition([], variable, "declared")
         self.symbols.define(self.symbols.require_new(symbol, definition), definition)
+        return variable
 
     def _define(self, symbol: Expr, parameters: Expr | None, sort: Expr, body: Expr) -> None:
         name = symbol.symbol()

@@ -9,7 +9,15 @@ from mcsat.terms.term import Term, Variable
 from qsma.languages.smtlib.syntax import Expr, format_integer, quote_symbol
 from qsma.languages.smtlib.values import format_value
 from qsma.methods.horn.derivation import Fact, in_order
-from qsma.queries.reachability import NOT_HORN, derivation, is_horn, is_rule
+from qsma.queries.reachability import (
+    NOT_A_GOAL,
+    NOT_A_RULE,
+    STRAY,
+    derivation,
+    is_denial,
+    is_rule,
+    stray_constants,
+)
 from qsma.script.context import Context
 from qsma.script.rules import read_query
 
@@ -17,12 +25,18 @@ from qsma.script.rules import read_query
 def read_clauses(context: Context, query: Expr) -> tuple[list[Term], bool]:
     """The rules and the denial of the goal; and whether the evidence is to be printed."""
     denial, prints = read_query(context.table, context.symbols, query)
+    table, rules = context.table, [rule.formula for rule in context.rules]
     for rule in context.rules:
-        if not is_rule(context.table, rule.formula):
-            raise rule.command.error(f"this is not a rule with a relation as its head: {NOT_HORN}")
-    if not is_horn(context.table, [*context.axioms(), *context.assertions(), denial]):
-        raise query.error(f"the query or an assertion is not a Horn clause: {NOT_HORN}")
-    return [*[rule.formula for rule in context.rules], denial], prints
+        if not rule.has_relation_as_head or not is_rule(table, rule.formula):
+            raise rule.command.error(NOT_A_RULE)
+    assertions = context.axioms() + context.assertions()
+    if not all(is_rule(table, each) for each in assertions):
+        raise query.error(f"a query takes the assertions as rules, and {NOT_A_RULE}")
+    if not is_denial(table, denial):
+        raise query.error(NOT_A_GOAL)
+    for each in stray_constants(table, [*assertions, *rules, denial], context.relations):
+        raise query.error(STRAY.format(quote_symbol(each.name)))
+    return [*rules, denial], prints
 
 
 def format_derivation(context: Context, assumptions: list[Term], is_query: bool) -> str:

@@ -8,6 +8,7 @@ from mcsat.terms.quantifier import forall, free_variables
 from mcsat.terms.term import Term, TermTable, Variable
 from mcsat.terms.walk import substitute
 from qsma.languages.smtlib.elaborator import Elaborator
+from qsma.languages.smtlib.operators import CONSTANTS, OPERATORS
 from qsma.languages.smtlib.symbols import Definition, Symbols
 from qsma.languages.smtlib.syntax import Expr
 
@@ -15,10 +16,18 @@ _PRINTING = (":print-answer", ":print-certificate")
 
 
 class Rule:
-    def __init__(self, formula: Term, command: Expr, depth: int) -> None:
+    def __init__(self, formula: Term, command: Expr, depth: int, symbols: Symbols) -> None:
         self.formula = formula
         self.command = command
         self.depth = depth  # So many pushes were open.
+        # The formula cannot tell `(=> (not p) false)` from `p`, but the text can.
+        head = command.items[1]
+        while head.items and head.items[0].text in ("=>", "forall", "let", "!"):
+            head = head.items[1] if head.items[0].text == "!" else head.items[-1]
+        name = (head.items[0] if head.items else head).text
+        self.has_relation_as_head = name in symbols.functions or not (
+            name in CONSTANTS or name in OPERATORS
+        )
 
 
 def declare_variable(table: TermTable, symbols: Symbols, command: Expr) -> None:
@@ -32,7 +41,7 @@ def read_rule(table: TermTable, symbols: Symbols, command: Expr, depth: int) -> 
     if len(command.items) != 3:
         command.arguments(1, "(rule term), or (rule term name)")
     formula = Elaborator(table, symbols).term(command.items[1], BOOL)
-    return Rule(_closed(table, symbols, formula), command, depth)
+    return Rule(_closed(table, symbols, formula), command, depth, symbols)
 
 
 def read_query(table: TermTable, symbols: Symbols, command: Expr) -> tuple[Term, bool]:

@@ -183,11 +183,20 @@ class Session:
         model = self._queries.last_model()
         if self.print_models and model is not None:
             self._reply(settings, self._queries.format_model(model))
-        if self.print_derivations and (derivation := self._queries.derivation()):
-            self._reply(settings, derivation)
+        if self.print_derivations:
+            self._print_derivation(settings)
         if self.after_check is not None:
             self._limits.set_timeout(self.timeout)
             self.after_check(self._queries)
+
+    def _print_derivation(self, settings: Settings) -> None:
+        try:
+            derivation = self._queries.derivation()
+        except GaveUp as stop:
+            self._write("stderr", f"qsma: no derivation was found: {stop.reason}\n")
+            return
+        if derivation:
+            self._reply(settings, derivation)
 
     def _execute_other(self, name: str, command: Expr) -> str:
         """Carry out a command that neither states the problem nor asks about it."""

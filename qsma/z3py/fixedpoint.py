@@ -18,7 +18,14 @@ from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 from mcsat.work.limits import GaveUp
 from qsma.api.workspace import Workspace
 from qsma.methods.horn.derivation import Fact, in_order
-from qsma.queries.reachability import NOT_HORN, is_horn, is_rule
+from qsma.queries.reachability import (
+    NOT_A_GOAL,
+    NOT_A_RULE,
+    STRAY,
+    is_denial,
+    is_rule,
+    stray_constants,
+)
 from qsma.z3py.assertions import read
 from qsma.z3py.errors import Z3InputError, Z3UnsupportedError, as_z3_errors, not_offered
 from qsma.z3py.model import vector
@@ -35,6 +42,7 @@ class Fixedpoint(z3.z3.Fixedpoint):
             raise Z3UnsupportedError("qsma.z3py.Fixedpoint cannot wrap a fixedpoint of z3")
         self._settings = Settings("fp")
         self._rules: list[tuple[Any, str]] = []  # Each has its name.
+        self._relations: list[Any] = []  # These have been registered.
         self._space = Workspace()  # Each query has a new one.
         self._terms: list[Term] = []  # These are the rules, as the last query read them.
         self._answer: Model | Fact | None = None
@@ -44,6 +52,10 @@ class Fixedpoint(z3.z3.Fixedpoint):
     def set(self, *args: Any, **keys: Any) -> None:
         super().set(*args, **keys)
         self._settings.update(args, keys)
+
+    def register_relation(self, *relations: Any) -> None:
+        super().register_relation(*relations)
+        self._relations += [each for part in relations for each in _listed(part)]
 
     def add_rule(self, head: Any, body: Any = None, name: str | None = None) -> None:
         super().add_rule(head, body, name)
@@ -65,7 +77,7 @@ class Fixedpoint(z3.z3.Fixedpoint):
         if goals and z3.is_func_decl(goals[0]):
             denials = [_denial(each) for each in goals]
         else:
-            denials = [self.abstract(z3.Not(z3.And(*goals, self.ctx)))]
+            denials = [self.abstract(_closed(z3.Not(z3.And(*goals, self.ctx))))]
         space, start = Workspace(), monotonic()
         self._space, self._answer, self._reason = space, None, "ok"
         self._settings.refuse_global_limit()
@@ -136,14 +148,21 @@ class Fixedpoint(z3.z3.Fixedpoint):
     add_cover = not_offered("Fixedpoint.add_cover")
 
     def _decide(self, space: Workspace, denials: list[Any]) -> Any:
+        table = space.table
         space.adopt(z3.BoolVal(True, self.ctx))
         self._terms = read(space, [rule for rule, _ in self._rules])
         for term, (rule, _) in zip(self._terms, self._rules, strict=True):
-            if not is_rule(space.table, term):
-                raise Z3InputError(f"not a rule with a relation as its head: {rule}; {NOT_HORN}")
-        others = read(space, [*self.get_assertions(), *denials]) + space.language.definitions()
-        if not is_horn(space.table, others):
-            raise Z3InputError(f"the query or an assertion is not a Horn clause: {NOT_HORN}")
+            if not _has_relation_as_head(rule) or not is_rule(table, term):
+                raise Z3InputError(f"{NOT_A_RULE}: {rule}")
+        assertions, goals = read(space, list(self.get_assertions())), read(space, denials)
+        if not all(is_rule(table, each) for each in assertions + space.language.definitions()):
+            raise Z3InputError(f"a query takes the assertions as rules, and {NOT_A_RULE}")
+        if not all(is_denial(table, each) for each in goals):
+            raise Z3InputError(NOT_A_GOAL)
+        others = assertions + goals + space.language.definitions()
+        relations = set[Term](space.variables(self._relations))
+        for each in stray_constants(table, self._terms + others, relations):
+            raise Z3InputError(STRAY.format(each.name))
         model = space.solver.check(assumptions=self._terms + others, wants_proof=True).model
         self._answer = model or cast(Fact, space.solver.proof)
         return z3.sat if model is None else z3.unsat
@@ -153,7 +172,10 @@ class Fixedpoint(z3.z3.Fixedpoint):
         holder = z3.z3.Fixedpoint(ctx=self.ctx)
         parse(holder)
         self._rules += [(each, "<null>") for each in holder.get_rules()]
-        return parse(super())
+        queries = parse(super())
+        parsed = [term for each in [*holder.get_rules(), *queries] for term in _subterms(each)]
+        self._relations += [each.decl() for each in parsed if _is_relation(each)]
+        return queries
 
     def _facts(self) -> list[Fact]:
         if not isinstance(self._answer, Fact):
@@ -198,3 +220,33 @@ def _for_all(variables: list[Any], formula: Any) -> Any:
 def _denial(relation: Any) -> Any:
     arguments = _arguments(relation)
     return _for_all(arguments, z3.Not(relation(*arguments)))
+
+
+def _subterms(root: Any) -> list[Any]:
+    terms, seen = [root], {root.get_id()}
+    for term in terms:
+        new = [each for each in term.children() if each.get_id() not in seen]
+        seen.update(each.get_id() for each in new)
+        terms += new
+    return terms
+
+
+def _is_relation(term: Any) -> bool:
+    return bool(z3.is_app_of(term, z3.Z3_OP_UNINTERPRETED) and z3.is_bool(term))
+
+
+def _has_relation_as_head(rule: Any) -> bool:
+    """Once it is read, `Implies(Not(p), False)` cannot be told from `p`."""
+    while z3.is_implies(rule) or (z3.is_quantifier(rule) and rule.is_forall()):
+        rule = rule.children()[-1]
+    return _is_relation(rule)
+
+
+def _closed(denial: Any) -> Any:
+    """A query that z3 has parsed may have de Bruijn's variables outside any quantifier."""
+    terms = _subterms(denial)
+    sorts = {z3.get_var_index(each): each.sort() for each in terms if z3.is_var(each)}
+    if not sorts or any(map(z3.is_quantifier, terms)):
+        return denial
+    names = [z3.FreshConst(sorts.get(i, denial.sort())) for i in range(max(sorts) + 1)]
+    return z3.ForAll(names, z3.substitute_vars(denial, *names))

@@ -12,7 +12,10 @@ from pysmt import shortcuts as s
 from pysmt import typing as types
 
 import qsma
+from mcsat.work.options import Options
 from oracle import z3_says
+from qsma.api import workspace
+from qsma.solver.catalogue import METHODS
 from qsma.z3py import Fixedpoint
 
 x, y, u, x1, y1 = z3.Ints("x y u x1 y1")
@@ -97,6 +100,35 @@ def test_an_array_gets_a_quantified_invariant():
     assert_inductive(result.invariant, step, x == 0, safe, z3.BoolVal(True))
 
 
+def test_a_stride_suggests_a_congruence():
+    n = sympy.Symbol("n", integer=True)
+    found = qsma.invariant({n: n + 2}, initial=sympy.Eq(n, 0), safe=sympy.Ne(n, 1001)).invariant
+    assert [bool(found.subs(n, each)) for each in range(4)] == [True, False, True, False]
+
+
+def test_every_library_can_hold_an_invariant_by_induction(monkeypatch):
+    monkeypatch.setattr(workspace, "Options", lambda: only("k-induction"))
+    a, b, c = sympy.symbols("a b c")
+    found = qsma.invariant({a: b, b: c, c: a}, initial=(a > 0) & (b > 0) & (c > 0), safe=a > 0)
+    assert qsma.equivalent(found.invariant, (a > 0) & (b > 0) & (c > 0))
+
+
+def only(method):
+    options = Options()
+    options.switched_off = METHODS.keys() - {method, "game"}
+    return options
+
+
+def test_pysmt_holds_an_invariant_over_all_cells():
+    cells = s.Symbol("cells", types.ArrayType(types.INT, types.INT))
+    i, k = s.Symbol("filled", types.INT), s.Symbol("place", types.INT)
+    step = {cells: s.Store(cells, i, s.Int(7)), i: s.Plus(i, s.Int(1))}
+    safe = s.Implies(s.And(s.LE(s.Int(0), k), s.LT(k, i)), s.Equals(s.Select(cells, k), s.Int(7)))
+    found = qsma.invariant(step, initial=s.Equals(i, s.Int(0)), safe=safe, timeout=60).invariant
+    assert found.get_free_variables() == {cells, i}
+    assert qsma.is_valid(s.Implies(found, safe), timeout=60)
+
+
 def test_a_long_trace_is_worked_out_on_demand():
     result = qsma.invariant(
         {x: x + 3, y: y + u}, initial=z3.And(x == 0, y == 0), safe=x != 3 * 10**10, assumed=u == 1
@@ -114,6 +146,9 @@ def test_what_sympy_has_taken_for_granted_is_proved():
     assert qsma.invariant({p: p / 2}, initial=p < 1, safe=p < 1).holds
     with pytest.raises(qsma.InputError, match="assumption fails"):
         qsma.invariant({p: p - 1}, initial=sympy.Eq(p, 2), safe=p < 5)
+    q = sympy.Symbol("q", positive=True)
+    with pytest.raises(qsma.InputError, match="assumption fails"):
+        qsma.invariant(sympy.Eq(q, p - 1), next={p: q}, initial=sympy.Eq(p, 2), safe=p < 5)
     with pytest.raises(qsma.InputError, match="undefined"):
         qsma.invariant({r: 1 / r - 1}, initial=sympy.Eq(r, 1), safe=r < 5)
 
@@ -126,6 +161,7 @@ def test_what_sympy_has_taken_for_granted_is_proved():
         ({x: x > 1}, {}, "has sort Bool, not Int"),
         ({x: 0.5}, {}, "must be an int"),
         ({x + 1: x}, {}, "expected a symbol"),
+        ({y: x}, {}, "x is an input of the step"),
         ({}, {}, "needs a state"),
         (x1 == x, {"next": {x: x}}, "stands twice"),
         (x1 == x, {"next": {x1: x}}, "cannot have x"),
@@ -202,6 +238,8 @@ def test_fixedpoint_reads_scripts_and_heeds_its_timeout():
         (rule (=> (and (q a b) (= b 24)) bad))(query bad)"""
     )
     assert engine.query(query) == z3.sat
+    [relation] = engine.parse_string("(declare-rel r (Int Bool))(rule (r 0 true))(query r)")
+    assert engine.query(relation) == z3.sat
     engine.set(timeout=50)
     q = z3.Function("q", z3.IntSort(), z3.IntSort(), z3.BoolSort())
     engine.declare_var(x, y)
@@ -213,3 +251,12 @@ def test_fixedpoint_refuses_a_rule_that_is_a_query():
     engine.rule(x > 0, P(x, y))
     with pytest.raises(z3.Z3Exception, match="relation as its head"):
         engine.query(P(9, 9))
+
+
+@pytest.mark.parametrize(
+    ("goal", "cause"),
+    [(z3.And(P(x, y), z3.Not(P(y, x))), "no negated relation"), (z3.Bool("forgotten"), "neither")],
+)
+def test_fixedpoint_refuses_a_goal_that_it_would_misread(goal, cause):
+    with pytest.raises(z3.Z3Exception, match=cause):
+        counting(Fixedpoint).query(goal)

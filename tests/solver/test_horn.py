@@ -73,6 +73,14 @@ SAFE = {
             forall("(x Real) (y Real)", "(=> (p x y) (>= y 0))"),
         ],
     ),
+    "roots": (
+        "(declare-fun p (Real) Bool)",
+        [
+            "(p 4.0)",
+            forall("(x Real)", "(=> (and (p x) (>= x 0)) (p (^ x 0.5)))"),
+            forall("(x Real)", "(=> (p x) (>= x 1))"),
+        ],
+    ),
     "disturbance": (
         "(declare-fun p (Int) Bool)",
         [
@@ -315,9 +323,13 @@ def test_a_query_prints_its_evidence_on_request():
 @pytest.mark.parametrize(
     ("more", "place", "cause"),
     [
-        ("(rule (=> (p x) (> x 0)))\n(query bad)", "6:1", "not a rule with a relation as its head"),
-        ("(rule (=> (not (p x)) bad))\n(query bad)", "6:1", "no negated one"),
-        ("(declare-const n Int)\n(query (p n))", "7:1", "no other free symbol"),
+        ("(rule (=> (p x) (> x 0)))\n(query bad)", "6:1", "must have a relation as its head"),
+        ("(rule (=> (not (p x)) bad))\n(query bad)", "6:1", "no negated relation"),
+        ("(rule (=> (and (p x) (not bad)) (> x 0)))\n(query bad)", "6:1", "no negated relation"),
+        ("(query (and (p x) (not (p (+ x 1)))))", "6:1", "a query can have no negated relation"),
+        ("(assert (not (p 1)))\n(query (p 9))", "7:1", "takes the assertions as rules"),
+        ("(declare-const b Bool)\n(query (and (p 0) b))", "7:1", "b is neither a relation nor"),
+        ("(declare-const n Int)\n(query (p n))", "7:1", "constant"),
         ("(query x)", "6:8", "expected a relation or a formula"),
         ("(query)", "6:1", "expected (query relation)"),
         ("(rule (p 1) name 5)", "6:1", "(rule term name)"),
@@ -343,3 +355,11 @@ def test_the_command_prints_derivations_and_batches_take_queries(tmp_path):
         "unsat",
         "sat",
     ]
+
+
+def test_a_script_goes_on_where_no_derivation_is_found():
+    text = """(declare-fun p (Int) Bool)(assert (forall ((x Int)) (=> (= x (div 1 0)) (p x))))
+        (assert (forall ((x Int)) (not (p x))))(check-sat)(echo "next")"""
+    done = run_qsma("solve", "--derivation", "-", stdin=text)
+    assert done.stdout == 'unsat\n"next"\n'
+    assert "no derivation was found: the derivation depends on an unspecified" in done.stderr

@@ -15,6 +15,7 @@ from mcsat.terms.boolean import And, Iff, Ite, Not
 from mcsat.terms.functions import Apply, Equal
 from mcsat.terms.linear import INT, REAL, Constraint, Floor, Sum
 from mcsat.terms.nonlinear import Product, Quotient, is_by_zero
+from mcsat.terms.quantifier import Exists
 from mcsat.terms.row import Row
 from mcsat.terms.term import Sort, Term, TermTable, Variable
 from mcsat.terms.words import Word
@@ -30,7 +31,7 @@ _Writer = Callable[[FormulaManager, Any, list[FNode]], FNode]
 
 
 def write(table: TermTable, environment: Environment, root: Term) -> FNode:
-    """The formula for `root`. Each variable becomes the symbol of the same name."""
+    """The formula for `root`. Each free variable becomes the symbol of the same name."""
     if root.symbols & ROOT_OF.symbols:
         raise GaveUp("pySMT has no term for a root: use text, SymPy or z3py")
     manager = environment.formula_manager
@@ -41,8 +42,18 @@ def write(table: TermTable, environment: Environment, root: Term) -> FNode:
         term = stack.pop()
         if term not in nodes:
             parts = _operands(term)
+            for variable in (
+                [v for v in term.bound if v not in nodes] if isinstance(term, Exists) else []
+            ):
+                with BUILDING:  # A fresh symbol captures none of the user's.
+                    nodes[variable] = manager.FreshSymbol(type_of(environment, variable.sort))
             if missing := [operand for operand in parts if operand not in nodes]:
                 stack += [term, *missing]
+            elif isinstance(term, Exists):
+                with BUILDING:
+                    nodes[term] = manager.Exists(
+                        [nodes[v] for v in term.bound], nodes[term.args[0]]
+                    )
             else:
                 writer: _Writer = write_word if isinstance(term, Word) else _WRITERS[type(term)]
                 with BUILDING:

@@ -11,6 +11,7 @@ from mcsat.terms.linear import (
     INT,
     Constraint,
     Floor,
+    Sum,
     compare,
     constraint,
     linear_form,
@@ -49,6 +50,9 @@ class Mine:
             for term in terms:
                 if isinstance(term, Floor):
                     self._moduli |= dict.fromkeys(_prime_powers(linear_form(term.args[0])[1]))
+        for arg in [arg for clause in clauses if clause.body for arg in clause.head.args]:
+            if isinstance(arg, Sum) and arg.args and arg.sort is INT and arg.row.constant:
+                self._moduli |= dict.fromkeys(_prime_powers(arg.row.constant))  # It is a stride.
         for clause in clauses + clauses[::-1]:  # What a clause passes on unchanged keeps its atoms.
             for source in [*clause.body, clause.head]:
                 known = list(self._atoms[source.predicate])[:_MOST_ATOMS]

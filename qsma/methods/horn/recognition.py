@@ -28,6 +28,8 @@ from mcsat.work.caps import MOST_PARTS
 from qsma.methods.base import Goal
 from qsma.methods.horn.axioms import is_axiom
 from qsma.methods.horn.clauses import ERROR, Atom, Clause, Given, Predicate
+from qsma.passes.pipeline import ROOTS
+from qsma.passes.root_variables import Roots
 
 _DECLARED = operator.symbols("Declared")
 
@@ -129,8 +131,14 @@ class _Reader:
             if atom is None:
                 constraints.append(literal)
             else:
+                for place, arg in enumerate(atom.args):
+                    if arg.symbols & ROOTS:
+                        atom.args[place] = self._table.variable("argument", arg.sort)
+                        constraints.append(arg.sort.equal(self._table, atom.args[place], arg))
                 (body if atom_of(literal) is literal else heads).append(atom)
         constraint, origin = conjunction(self._table, constraints), Given(assertion)
+        if constraint.symbols & ROOTS:
+            constraint = Roots(self._table, is_asserted=True).rewrite(constraint)
         clause = Clause(body, constraint, heads[0] if heads else Atom(ERROR, []), origin)
         clause = clause.renamed(self._table) if is_later else clause  # No two share a variable.
         # The game plays the other quantifiers of a constraint, so they must have no array.
