@@ -53,6 +53,7 @@ COLD |= {"admissibility", "lambdas", "macros", "matching", "unfolding"}
 COLD |= {"cases", "catalogue", "knapsack", "multipliers", "one_hot", "ranges", "universals", "via"}
 COLD |= {"claims", "cnf", "optimizing", "recursion", "replay", "unsupported", "witness"}
 COLD |= {"decidable_part", "root_terms", "root_variables", "word_conditions"}
+COLD |= {"derivations", "playable_arrays", "relations"}
 # A compiled package cannot import its own compiled modules; the others say why they are here.
 NEVER_COMPILED = {"__init__", "hints", "limits", "native"}
 OBJECTS = Path("build", "objects")

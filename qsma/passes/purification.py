@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from mcsat.hints import Final, final
-from mcsat.terms.arrays import Select, Store
+from mcsat.hints import final
 from mcsat.terms.boolean import Ite, conjunction, ite
 from mcsat.terms.functions import Equal, has_uninterpreted, is_uninterpreted
 from mcsat.terms.model import Model
-from mcsat.terms.operator import symbols
 from mcsat.terms.quantifier import Exists, free_variables
-from mcsat.terms.term import NO_ARGS, Term, TermTable, symbols_in
+from mcsat.terms.term import NO_ARGS, Term, TermTable
 from mcsat.terms.walk import QuantifierRewriter, Rewriter, subterms
 from qsma.game.polarity import quantified_subformulas
 from qsma.passes.base import Pass
-
-_NEVER_PLAYED: Final = symbols("Declared", "Function")
 
 
 @final
@@ -57,24 +53,6 @@ def is_playable(table: TermTable, formula: Term) -> bool:
     purifier = Purifier(table)
     parts = [part for part, _ in quantified_subformulas(formula) if has_uninterpreted(part)]
     return not any(has_uninterpreted(purifier.purified(part)) for part in parts)
-
-
-def has_playable_arrays(table: TermTable, formula: Term) -> bool:
-    """Whether the game ends on it, although it may bind arrays, and use free ones in any scope.
-
-    MBU has a finite basis unless it must eliminate an index into an array that it keeps. So no
-    index may be bound within a quantifier that has a free array.
-    """
-    terms = subterms(table, [formula]) if formula.quantified else []
-    for block in [each for each in terms if isinstance(each, Exists) and has_uninterpreted(each)]:
-        inner = subterms(table, [Purifier(table).purified(block)])
-        if symbols_in(inner) & _NEVER_PLAYED:
-            return False
-        if any(is_uninterpreted(each.sort) for each in free_variables(table, [inner[-1]])):
-            scoped = scoped_terms(inner)
-            if any(isinstance(t, (Select, Store)) and t.args[1] in scoped for t in inner):
-                return False
-    return True
 
 
 def scoped_terms(terms: list[Term]) -> set[Term]:

@@ -19,7 +19,7 @@ from qsma.script.statement import Statement
 TYPE_CHECKING = False
 if TYPE_CHECKING:  # Checking a certificate reads scripts, and must load no solving code.
     from qsma.script.objectives import Objective
-    from qsma.script.rules import Rule
+    from qsma.script.relations import Rule
     from qsma.solver.solver import Solver
 
 _COMMANDS: Final = """assert assert-soft check-sat check-sat-assuming check-sat-assuming-model
@@ -186,11 +186,11 @@ class Context:
                 raise command.error("expected (declare-rel name (sort ...))")
             self.relations.add(self._declare(command.items[1], command.items[2].elements(), None))
         elif name == "declare-var":
-            from qsma.script.rules import declare_variable  # for a quick start
+            from qsma.script.relations import declare_variable  # for a quick start
 
             declare_variable(self.table, self.symbols, command)
         elif name == "rule":
-            from qsma.script.rules import read_rule  # for a quick start
+            from qsma.script.relations import read_rule  # for a quick start
 
             self.rules.append(read_rule(self.table, self.symbols, command, self.depth))
         elif name == "push":

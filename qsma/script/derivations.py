@@ -19,7 +19,7 @@ from qsma.queries.reachability import (
     stray_constants,
 )
 from qsma.script.context import Context
-from qsma.script.rules import read_query
+from qsma.script.relations import read_query
 
 
 def read_clauses(context: Context, query: Expr) -> tuple[list[Term], bool]:

@@ -12,7 +12,6 @@ from mcsat.work.limits import GaveUp
 from mcsat.work.options import EAGER_WIDTH
 from qsma.methods.base import Answer, Context, Goal, Method, Task
 from qsma.methods.game import GameTask
-from qsma.passes.purification import has_playable_arrays
 
 _QUANTIFIED_PRODUCTS: Final = symbols("exists", "*")
 _WORD_PRODUCTS: Final = symbols("bvmul", "bvudiv", "bvurem")
@@ -79,6 +78,8 @@ def _has_axioms_and_sorts(goal: Goal) -> bool:
 def _has_bound_arrays(goal: Goal) -> bool:
     if goal.is_playable or goal.assignment or goal.wants_reason or not goal.symbols & _ARRAYS:
         return False
+    from qsma.methods.playable_arrays import has_playable_arrays  # for a quick start
+
     return all(has_playable_arrays(goal.stack.table, each) for each, _ in goal.formulas()[::-1])
 
 
