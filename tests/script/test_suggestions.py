@@ -72,7 +72,7 @@ def test_no_predefined_function_is_taken_for_another():
         "(assert (= 0 (default x)))",
         "(assert ((_ map not) x))",
         "(labels)",
-        "(declare-var y Int)",
+        "(declare-pool y Int ())",
     ],
 )
 def test_what_is_known_and_lacking_is_not_supported(command):

@@ -209,6 +209,14 @@ def test_what_is_not_horn_is_left_to_instantiation():
     assert "not Horn clauses" in written[1]
 
 
+@pytest.mark.parametrize("sort", ["(Array Int U)", "Box"])
+def test_a_declared_sort_within_another_is_left_to_instantiation(sort):
+    text = f"""(declare-sort U 0)(declare-datatype Box ((box (u U))))(declare-fun p ({sort}) Bool)
+        (assert (forall ((a {sort})) (p a)))(assert (forall ((a {sort})) (not (p a))))(check-sat)"""
+    assert replies(text, only=["pdr", "game-arrays"]) == ["unknown"]
+    assert replies(text) == ["unsat"]
+
+
 def test_a_derivation_lists_ground_facts_with_their_clauses():
     assert replies(script(*counter(9, "(< y 4)")) + "(get-derivation)", only=["pdr"]) == [
         "unsat",

@@ -141,12 +141,8 @@ class _Cells(_HornTask):
         if not self.is_exhausted:
             self.problem = problem = Problem(context, self._cells.clauses)
             self._pdr = Pdr(context, problem.clauses, problem.invariants)
-            self._guessing = Guessing(
-                context,
-                problem.clauses,
-                problem.invariants,
-                self._cells.offsets() if is_aligned else [],
-            )
+            offsets = self._cells.offsets() if is_aligned else []
+            self._guessing = Guessing(context, problem.clauses, problem.invariants, offsets)
             self._lead = 0  # PDR has had so many more steps than guessing.
             self.hints = self._cells.hints
 

@@ -6,7 +6,6 @@ conjunction, which must have at most one negated atom: the head.
 
 from __future__ import annotations
 
-from mcsat.terms import operator
 from mcsat.terms.boolean import (
     BOOL,
     And,
@@ -30,8 +29,6 @@ from qsma.methods.horn.axioms import is_axiom
 from qsma.methods.horn.clauses import ERROR, Atom, Clause, Given, Predicate
 from qsma.passes.pipeline import ROOTS
 from qsma.passes.root_variables import Roots
-
-_DECLARED = operator.symbols("Declared")
 
 
 class _NotHornError(Exception):
@@ -66,11 +63,11 @@ class _Reader:
         """Each free symbol must be a predicate, or give the results of a partial operator."""
         table = self._table
         symbols = [s for s in free_variables(table, [formula]) if s not in self._predicates]
-        if formula.symbols & _DECLARED:
-            raise _NotHornError
         if any(s.sort is not BOOL and not isinstance(s.sort, FunctionSort) for s in symbols):
             raise _NotHornError
-        terms = subterms(table, [formula]) if symbols else []
+        terms = subterms(table, [formula])
+        if any(each.sort.cardinalities for each in terms):  # A declared sort is, or is in, one.
+            raise _NotHornError
         partial = {each.args[0] for each in terms if isinstance(each, Selection)}
         for symbol in symbols:
             sort = symbol.sort
