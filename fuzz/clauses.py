@@ -187,7 +187,7 @@ class Clauses:
         if not is_compound and (depth <= 0 or random.random() < 0.3):
             return random.choice(names if names and random.random() < 0.75 else _LEAVES[key])
         patterns = [p for p in _PATTERNS[key] if all(c in self._keys for c in p if c.isupper())]
-        pattern = random.choice(patterns)
+        pattern = random.choice(patterns + ["(div I I)"] * (key == "I" and not self._is_finite))
         return "".join(self._term(c, depth - 1, variables) if c.isupper() else c for c in pattern)
 
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from mcsat.hints import final
 from mcsat.terms.boolean import BOOL
+from mcsat.terms.functions import FunctionSort
+from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable
 from qsma.passes.purification import is_playable
 
@@ -66,3 +68,12 @@ class Stack:
                 return False
             self._playable += 1
         return True
+
+
+def has_only_predicates(table: TermTable, formula: Term) -> bool:
+    """Whether each free symbol is a predicate, or is built in, like that for division by zero."""
+    for symbol in free_variables(table, [formula]):
+        sort = symbol.sort
+        if symbol.id != 0 and (sort.result if isinstance(sort, FunctionSort) else sort) is not BOOL:
+            return False
+    return True

@@ -12,6 +12,7 @@ from mcsat.work.limits import GaveUp
 from mcsat.work.options import EAGER_WIDTH
 from qsma.methods.base import Answer, Context, Goal, Method, Task
 from qsma.methods.game import GameTask
+from qsma.methods.stack import has_only_predicates
 
 _QUANTIFIED_PRODUCTS: Final = symbols("exists", "*")
 _WORD_PRODUCTS: Final = symbols("bvmul", "bvudiv", "bvurem")
@@ -88,6 +89,11 @@ def _is_horn(goal: Goal) -> bool:
     if goal.is_playable and not goal.wants_proof:
         return False
     if goal.assignment or goal.wants_reason or goal.symbols & _DECLARED:
+        return False
+    table, formulas = goal.stack.table, goal.formulas()[::-1]
+    if not goal.memo.get(
+        "has only predicates", lambda: all(has_only_predicates(table, f) for f, _ in formulas)
+    ):
         return False
     from qsma.methods.horn.recognition import clauses_in  # for a quick start
 

@@ -283,6 +283,13 @@ def test_no_answer_rests_on_a_division_by_zero():
     assert replies(text, only=["pdr", "unrolling"], timeout=60) == ["unknown"]
 
 
+def test_a_definition_may_need_a_division_by_zero():
+    text = script(
+        "(declare-fun p (Int Int) Bool)", [forall("x y", "(= (< y (div 7 x)) (p x y))"), "(p 4 0)"]
+    )
+    assert replies(text, timeout=60) == ["sat"]
+
+
 def test_nothing_of_a_check_outlives_a_pop():
     declarations, [start, step, _] = counter(9, "true")
     text = f"{declarations}(assert {start})(assert {step})"

@@ -7,7 +7,6 @@ conjunction, which must have at most one negated atom: the head.
 from __future__ import annotations
 
 from mcsat.terms.boolean import (
-    BOOL,
     And,
     Iff,
     Ite,
@@ -17,9 +16,7 @@ from mcsat.terms.boolean import (
     negate,
     negate_all,
 )
-from mcsat.terms.datatypes import Selection
 from mcsat.terms.functions import Apply, FunctionSort, has_uninterpreted
-from mcsat.terms.nonlinear import is_by_zero
 from mcsat.terms.quantifier import Exists, free_variables
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import skolemised, subterms
@@ -27,6 +24,7 @@ from mcsat.work.caps import MOST_PARTS
 from qsma.methods.base import Goal
 from qsma.methods.horn.axioms import is_axiom
 from qsma.methods.horn.clauses import ERROR, Atom, Clause, Given, Predicate
+from qsma.methods.stack import has_only_predicates
 from qsma.passes.pipeline import ROOTS
 from qsma.passes.root_variables import Roots
 
@@ -60,24 +58,16 @@ class _Reader:
         self._mentions: dict[Term, bool] = {}  # It says of each term whether a predicate is in it.
 
     def declare(self, formula: Term) -> None:
-        """Each free symbol must be a predicate, or give the results of a partial operator."""
         table = self._table
-        symbols = [s for s in free_variables(table, [formula]) if s not in self._predicates]
-        if any(s.sort is not BOOL and not isinstance(s.sort, FunctionSort) for s in symbols):
+        if not has_only_predicates(table, formula):
             raise _NotHornError
-        terms = subterms(table, [formula])
-        if any(each.sort.cardinalities for each in terms):  # A declared sort is, or is in, one.
-            raise _NotHornError
-        partial = {each.args[0] for each in terms if isinstance(each, Selection)}
-        for symbol in symbols:
-            sort = symbol.sort
-            if symbol in partial or is_by_zero(symbol):
-                continue
-            if isinstance(sort, FunctionSort) and sort.result is not BOOL:
-                raise _NotHornError
-            domain = sort.domain if isinstance(sort, FunctionSort) else []
-            parameters: list[Term] = [table.variable(f"x{i}", s) for i, s in enumerate(domain)]
-            self._predicates[symbol] = Predicate(symbol, parameters)
+        if any(each.sort.cardinalities for each in subterms(table, [formula])):
+            raise _NotHornError  # It has a declared sort, perhaps within another.
+        for symbol in free_variables(table, [formula]):
+            if symbol.id != 0 and symbol not in self._predicates:
+                domain = symbol.sort.domain if isinstance(symbol.sort, FunctionSort) else []
+                parameters: list[Term] = [table.variable(f"x{i}", s) for i, s in enumerate(domain)]
+                self._predicates[symbol] = Predicate(symbol, parameters)
 
     def clauses(self, assertion: Term) -> list[Clause]:
         found: list[Clause] = []

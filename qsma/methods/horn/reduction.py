@@ -7,6 +7,7 @@ solution goes back once the predicates that were inlined have definitions, in `p
 from __future__ import annotations
 
 from mcsat.terms.boolean import FALSE, TRUE, conjunction
+from mcsat.terms.functions import FunctionSort, has_uninterpreted
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.term import Term, TermTable
 from mcsat.terms.walk import subterms
@@ -115,8 +116,18 @@ def _pays(
                 return False
             if user.origin.size + count * clause.origin.size > MOST_PARTS:
                 return False
+    # A division by zero is one function in a resolvent, but any in each of its parents. A solution
+    # that rests on its being one could not be extended to the predicate.
+    is_shared = sum(counts) > len(users) or _has_functions(table, users)
+    if is_shared and _has_functions(table, defining):
+        return False
     copied = [term for clause in defining for term in clause.terms()] if sum(counts) > 1 else []
     return len(subterms(table, copied)) * (sum(counts) - 1) <= MOST_LISTED
+
+
+def _has_functions(table: TermTable, clauses: list[Clause]) -> bool:
+    terms = [term for clause in clauses for term in clause.terms() if has_uninterpreted(term)]
+    return any(isinstance(each.sort, FunctionSort) for each in free_variables(table, terms))
 
 
 def _resolvents(
