@@ -217,6 +217,18 @@ def test_a_declared_sort_within_another_is_left_to_instantiation(sort):
     assert replies(text) == ["unsat"]
 
 
+def test_a_quantified_definition_shares_its_repeated_terms():
+    """Written out, each link of the chain would double the text."""
+    links = range(40)
+    chain = "".join(
+        f"(let ((t{i + 1} (ite (> t{i} w) t{i} (ite (< y {i}) y t{i})))) " for i in links
+    )
+    step = f"(let ((t0 x)) {chain}(=> (and (p x y) (>= w 0)) (p y t40)){')' * 41}"
+    clauses = ["(p 0 0)", forall("x y w", step), forall("x y", "(=> (p x y) (>= x 0))")]
+    model = solution("(declare-fun p (Int Int) Bool)", [*clauses], only=["k-induction"])
+    assert "forall" in model and len(model) < 20_000
+
+
 def test_a_derivation_lists_ground_facts_with_their_clauses():
     assert replies(script(*counter(9, "(< y 4)")) + "(get-derivation)", only=["pdr"]) == [
         "unsat",

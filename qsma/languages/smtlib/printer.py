@@ -88,11 +88,13 @@ class Printer(Notation):
             self.reserve([*REDEFINABLE, "select", "store", "sqrt", *member_names(terms)])
             names |= {each: self.name(each) for each in bound}
         parts: list[str] = []
-        repeated = [t for t in worth_naming(terms) if not bound or self._is_closed(t, bound)]
-        for term in repeated:
-            name = self.fresh("?t")
-            parts.append(f"(let (({name} {self.text(term, names)})) ")
-            names[term] = name
+        shares = worth_naming(terms)
+        repeated = {t for t in shares if not bound or self._is_closed(t, bound)}
+        for term in terms:
+            if shares and isinstance(term, Exists) and not term.args[0].quantified:
+                self._share_within(term, names)
+            if term in repeated:
+                parts.append(self._let(term, names))
         text = "".join(parts) + self.text(root, names) + ")" * len(repeated)
         if self._symbols is not None:
             require_visible(text, self._symbols)
@@ -119,6 +121,23 @@ class Printer(Notation):
             ]
             return "(store " * len(stores) + self.value(value.rest, sort) + "".join(stores)
         return self.format_value(value, sort)
+
+    def _let(self, term: Term, names: dict[Term, str]) -> str:
+        """The opening of a `let` for the term, which has that name from now on."""
+        text, names[term] = self.text(term, names), self.fresh("?t")
+        return f"(let (({names[term]} {text})) "
+
+    def _share_within(self, block: Exists, names: dict[Term, str]) -> None:
+        """If the body would be far longer than with sharing, write it with `let`s of its own."""
+        own, body = names.copy(), block.args[0]
+        shared = worth_naming(subterms(self.table, [body]))
+        lets = [self._let(each, own) for each in shared if each not in names]
+        if not lets:
+            return
+        variables = " ".join([f"({names[each]} {each.sort.name})" for each in block.bound])
+        start, end = f"({variables}) {''.join(lets)}", ")" * (len(lets) + 1)
+        names[block] = f"(exists {start}{self.text(body, own)}{end}"
+        names[negate(block)] = f"(forall {start}{self.text(negate(body), own)}{end}"
 
     def _is_closed(self, term: Term, bound: list[Variable]) -> bool:
         return set(bound).isdisjoint(free_variables(self.table, [term]))

@@ -24,7 +24,7 @@ from qsma.methods.horn.clauses import (
     predicates_of,
 )
 from qsma.methods.horn.mining import Mine
-from qsma.methods.horn.prover import Prover
+from qsma.methods.horn.prover import Prover, count_dropped
 from qsma.methods.horn.regions import Region
 from qsma.methods.horn.shapes import Shape
 
@@ -92,6 +92,9 @@ class _Check:
         values = {x: model.value(arg) for x, arg in self.clause.head.binding().items()}
         return Model(self._context.table, values)
 
+    def size(self) -> int:
+        return self._prover.size()
+
     def free_parameters(self) -> set[Term]:
         """Those that the head may have any values for, near the last violation."""
         assert self._last is not None
@@ -118,6 +121,7 @@ class Guessing:
         self._tried: set[object] = set()
         self._guesses: dict[Predicate, _Guess] = {}
         self._users: dict[Predicate, list[_Check]] = {}
+        self._checks: list[_Check] = []
         self._queries: list[_Check] = []
         # Each of these may be violated, where its first premise is in this case.
         self._pending: dict[tuple[_Check, Term], None] = {}
@@ -151,6 +155,9 @@ class Guessing:
     def _begin(self) -> None:
         self._proved, self.is_exhausted = [], not self._attempts
         self._known = as_solution(self._invariants)
+        slots = sum(each.size() for each in self._checks)
+        self._checks, self._users = [], {}
+        count_dropped(self._context, slots)
         if self.is_exhausted:
             return
         kinds, has_pairs = self._attempts.pop(0)
@@ -170,6 +177,7 @@ class Guessing:
         self._users, self._unpublished = {each: [] for each in predicates}, predicates
         for clause in self._clauses:
             check = _Check(self._context, clause, self._known)
+            self._checks.append(check)
             if clause.head.predicate is ERROR:
                 self._queries.append(check)
                 continue

@@ -17,6 +17,7 @@ from qsma.methods.horn.guessing import Guessing
 from qsma.methods.horn.induction import Induction, is_transition_system
 from qsma.methods.horn.pdr import Pdr
 from qsma.methods.horn.problem import Problem
+from qsma.methods.horn.prover import count_dropped
 from qsma.methods.horn.recognition import clauses_in
 from qsma.methods.horn.replay import replayed
 from qsma.methods.horn.unrolling import Unrolling
@@ -109,6 +110,10 @@ class _Unrolling(_HornTask):
     def search(self) -> Inference | None:
         found = self._unrolling.step()
         self.is_exhausted = found is None and self._unrolling.is_exhausted
+        if self.is_exhausted:  # The other methods can use its memory.
+            slots = self._unrolling.size()
+            del self._unrolling
+            count_dropped(self.context, slots)
         return found
 
 

@@ -16,6 +16,7 @@ from qsma.methods.stack import Stack
 # The methods' own work around a call takes about so many steps, which the scheduler must see.
 _STEPS_PER_CALL = 400
 _STEPS_PER_ASSUMPTION = 40
+_SLOTS_PER_SWEEP = 100_000
 _SLACK = 200  # A search may grow to twice its first size, and by so many slots more.
 
 
@@ -27,6 +28,7 @@ class Prover:
         self._engine = Engine(context.table, context.options)
         is_quantified = is_quantified or any(each.quantified for each in formulas)
         self._root = context.new_root(Stack(context.table)) if is_quantified else None
+        self._has_played = False
         self._first_size = 0  # The search had so many slots after the first question.
         for formula in formulas:
             self.add(formula)
@@ -41,19 +43,27 @@ class Prover:
         self._context.table.budget.spend(_STEPS_PER_CALL + _STEPS_PER_ASSUMPTION * len(assumptions))
         if self._root is None:
             model = self._engine.extend({}, assumptions)
-            self._first_size = self._first_size or self._size()
+            self._first_size = self._first_size or self.size()
             return model
-        return self._root.play({}, assumptions, False).model
+        self._has_played = False  # A play that is cut short loses the root's engine.
+        model = self._root.play({}, assumptions, False).model
+        self._has_played = True
+        return model
 
     def core(self) -> set[Term]:
         return set(self._engine.core() if self._root is None else self._root.core)
 
     def is_cluttered(self) -> bool:
         """Whether the atoms of past questions slow the search enough to start a new prover."""
-        return self._first_size > 0 and 2 * self._first_size + _SLACK < self._size()
+        if self._first_size == 0 or self.size() <= 2 * self._first_size + _SLACK:
+            return False
+        count_dropped(self._context, self.size())
+        return True
 
-    def _size(self) -> int:
-        return len(self._engine.search().slot_of)
+    def size(self) -> int:
+        """How many atoms, gates and variables the search has."""
+        engine = self._root.engine() if self._root and self._has_played else self._engine
+        return len(engine.search().slot_of)
 
     def project(self, model: Model, formulas: list[Term], kept: list[Term]) -> list[Term]:
         """MBU. A quantifier gives way to its truth value, and to the game's reason for that."""
@@ -79,6 +89,15 @@ class Prover:
         model.revise({y: model.value(arg) for y, arg in zip(results, atom.args, strict=True)}, [])
         cube = self.project(model, formulas + equations(table, results, atom.args), results)
         return substitute_all(table, cube, {y: x for x, y in names.items()})
+
+
+def count_dropped(context: Context, slots: int) -> None:
+    """A dropped search is full of cycles, which would linger until a full collection."""
+    dropped = context.memo.get("dropped slots", lambda: [0])
+    dropped[0] += slots
+    if dropped[0] > _SLOTS_PER_SWEEP:
+        dropped[0] = 0
+        context.table.sweep()
 
 
 def pins(table: TermTable, terms: list[Term], values: list[Value]) -> list[Term]:

@@ -28,6 +28,10 @@ from qsma.methods.horn.clauses import (
 from qsma.methods.horn.prover import Prover
 from qsma.synthesis.polishing import polish
 
+# A tree of derivations grows exponentially, so these two bound the memory that it takes.
+_MOST_SLOTS = 150_000
+_MOST_EXPANDED = 16  # So many nodes are expanded between two searches.
+
 
 class Node:
     def __init__(self, table: TermTable, predicate: Predicate, place: int) -> None:
@@ -76,10 +80,13 @@ class Unrolling:
         if model is not None:
             return self._derivation(model)
         core = self._prover.core()
-        self.is_exhausted = not core
-        for unused in [each for each in self._frontier if each in core]:
+        self.is_exhausted = not core or self._prover.size() > _MOST_SLOTS
+        for unused in [each for each in self._frontier if each in core][:_MOST_EXPANDED]:
             self._expand(self._frontier.pop(unused))
         return None
+
+    def size(self) -> int:
+        return self._prover.size()
 
     def _accelerate(self, loop: Clause) -> None:
         def work() -> None:
