@@ -11,10 +11,9 @@ import z3
 from mcsat.terms.definitions import DefinedFunction
 from mcsat.terms.functions import FunctionSort, apply
 from mcsat.terms.model import Model
-from mcsat.terms.nonlinear import real_constant
+from mcsat.terms.nonlinear import value_term
 from mcsat.terms.quantifier import forall
-from mcsat.terms.reals import Irrational, Real
-from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
+from mcsat.terms.term import Term, Variable
 from mcsat.work.limits import GaveUp
 from qsma.api.workspace import Workspace
 from qsma.methods.horn.derivation import Fact, in_order
@@ -113,8 +112,8 @@ class Fixedpoint(z3.z3.Fixedpoint):
             if symbol is not None and isinstance(symbol.sort, FunctionSort):
                 for values in fact.run():
                     args = [
-                        _constant(table, *each)
-                        for each in zip(symbol.sort.domain, values, strict=True)
+                        value_term(table, *each)
+                        for each in zip(values, symbol.sort.domain, strict=True)
                     ]
                     atoms.append(self._space.write(apply(table, symbol, args)))
             elif symbol is not None:
@@ -198,11 +197,6 @@ class Fixedpoint(z3.z3.Fixedpoint):
         # The last variable that a quantifier binds has index 0.
         closed = self._space.write(forall(table, parameters[::-1], value.definition.body))
         return closed.body() if z3.is_quantifier(closed) else z3.Not(closed.arg(0).body())
-
-
-def _constant(table: TermTable, sort: Sort, value: Value) -> Term:
-    is_irrational = isinstance(value, Irrational)
-    return real_constant(table, cast(Real, value)) if is_irrational else sort.constant(table, value)
 
 
 def _listed(formulas: Any) -> list[Any]:

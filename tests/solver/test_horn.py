@@ -282,6 +282,16 @@ def test_no_derivation_comes_from_too_few_instances():
     assert replies(text, only=["pdr", "unrolling", "cells"], timeout=60) == ["unknown"]
 
 
+def test_a_derivation_may_have_an_irrational_number_in_an_array():
+    sort = "(Array Int Real)"
+    clauses = [
+        forall("(x Real)", f"(=> (= (* x x) 2) (p ((as const {sort}) x)))"),
+        forall(f"(a {sort})", "(=> (p a) (< (select a 0) 0))"),
+    ]
+    text = script(f"(declare-fun p ({sort}) Bool)", clauses)
+    assert replies(text, only=["pdr"], timeout=60) == ["unsat"]
+
+
 def test_the_core_has_the_clauses_of_the_derivation():
     declarations, clauses = counter(9, "(< y 4)")
     named = [f"(! {each} :named c{i})" for i, each in enumerate([*clauses, "(p 9 0)"])]

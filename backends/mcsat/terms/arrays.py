@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mcsat.hints import Final, cast, final
 from mcsat.terms.functions import Application, DeclaredSort, EqualitySort, Mapping
+from mcsat.terms.nonlinear import value_term
 from mcsat.terms.operator import Operator
 from mcsat.terms.term import Sort, Term, TermTable, Value
 
@@ -35,10 +36,10 @@ class ArraySort(EqualitySort):
     def constant(self, table: TermTable, value: Value) -> Term:
         """Stores on a constant array. No formula may define `value`, and no sort be declared."""
         mapping = cast(Mapping, value)
-        term = constant_array(table, self, self.element.constant(table, mapping.default))
+        term = constant_array(table, self, value_term(table, mapping.default, self.element))
         for key, element in mapping.entries.items():
-            index = self.index.constant(table, key)
-            term = store(table, term, index, self.element.constant(table, element))
+            index = value_term(table, key, self.index)
+            term = store(table, term, index, value_term(table, element, self.element))
         return term
 
     def contains(self, value: Value, values: dict[Term, Value]) -> bool:

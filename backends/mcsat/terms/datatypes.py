@@ -19,9 +19,8 @@ from mcsat.terms.functions import (
     FunctionSort,
     is_uninterpreted,
 )
-from mcsat.terms.nonlinear import real_constant
+from mcsat.terms.nonlinear import value_term
 from mcsat.terms.operator import Operator, symbols
-from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 
 _INEXHAUSTIBLE: Final = 1 << 64  # A sort with so many values counts as infinite.
@@ -159,9 +158,7 @@ class DatatypeSort(EqualitySort):
 
     def constant(self, table: TermTable, value: Value) -> Term:
         def leaf(part: Value, sort: Sort) -> Term:
-            if isinstance(part, Irrational):
-                return real_constant(table, part)
-            return sort.constant(table, part)
+            return value_term(table, part, sort)
 
         def node(constructor: Constructor, args: list[Term]) -> Term:
             return construct(table, constructor, args)

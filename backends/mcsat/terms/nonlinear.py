@@ -27,7 +27,7 @@ from mcsat.terms.operator import Operator, symbols
 from mcsat.terms.rational import ONE, ZERO, Rational, paid_product
 from mcsat.terms.reals import Irrational, Real, is_zero, real_inverse, real_product
 from mcsat.terms.row import Row, total
-from mcsat.terms.term import NO_ARGS, Term, TermTable, Value, Variable, term_id
+from mcsat.terms.term import NO_ARGS, Sort, Term, TermTable, Value, Variable, term_id
 
 
 def _quotient_value(term: Term, values: list[Real]) -> Value:
@@ -105,6 +105,13 @@ def real_constant(table: TermTable, value: Real) -> Term:
         return number(table, value)
     key = (ROOT, value)
     return table.find(key) or table.add(key, Root(value))
+
+
+def value_term(table: TermTable, value: Value, sort: Sort) -> Term:
+    """Like `Sort.constant`, but the value may be irrational."""
+    if isinstance(value, Irrational):
+        return real_constant(table, value)
+    return sort.constant(table, value)
 
 
 def isolation(table: TermTable, term: Term, value: Irrational) -> list[Term]:

@@ -27,10 +27,9 @@ from mcsat.terms.functions import (
 )
 from mcsat.terms.linear import EQ, GE, Constraint, NumberSort, constraint, oriented
 from mcsat.terms.model import Model
-from mcsat.terms.nonlinear import real_constant
+from mcsat.terms.nonlinear import value_term
 from mcsat.terms.quantifier import free_variables
 from mcsat.terms.rational import Rational
-from mcsat.terms.reals import Irrational
 from mcsat.terms.term import Sort, Term, TermTable, Value, Variable
 from mcsat.terms.walk import Rewriter, substitute_all, subterms
 from mcsat.theories.congruence.arrangement import Ordered, arranged
@@ -243,10 +242,7 @@ class _Elimination:
         return self._constant(index)
 
     def _constant(self, variable: Term) -> Term:
-        value = self._model.value(variable)
-        if isinstance(value, Irrational):
-            return real_constant(self._table, value)
-        return variable.sort.constant(self._table, value)
+        return value_term(self._table, self._model.value(variable), variable.sort)
 
     def _replace(self, variable: Term, term: Term) -> None:
         self._flat.cover(substitute_all(self._table, self._flat.literals, {variable: term}))
